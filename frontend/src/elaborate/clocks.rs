@@ -1,0 +1,383 @@
+//! Clock inference (§6.1 of the Vélus paper), by unification.
+//!
+//! A constant takes the clock that its context needs, and is then put under the `when`s that say so. A local
+//! variable may be left to take a clock in the same way. What nothing decides is on the base clock.
+
+use super::node::clock_cycles;
+use super::{Res, Scope, fail};
+use crate::lustre::{Call, Expr, ExprKind, Program, streams};
+use crate::{Clock, Diagnostic, Dialect, Name, Span, VarId, Vars};
+
+#[derive(Clone, Copy, PartialEq)]
+enum Term {
+    Known(Clock),
+    Unknown(usize),
+}
+
+#[derive(Clone, Copy)]
+struct Stream {
+    clock: Term,
+    /// The variable that it is, which is anonymous for an output of a nested call.
+    name: Option<VarId>,
+    span: Span,
+}
+
+/// Infers the clocks of the node in `scope`, and samples its constants.
+pub(super) fn infer(program: &Program, scope: &mut Scope) {
+    let Scope { node, errors, deduced, claimed, .. } = scope;
+    let vars = node.vars.clone();
+    let clocks = vars.all().iter().map(|var| Term::Known(var.clock)).collect();
+    let (solutions, anonymous, stack, leaves, held, branches) = Default::default();
+    let mut solver = Solver { program, vars: &vars, clocks, solutions, anonymous, stack, leaves, held, branches };
+    for x in deduced.iter() {
+        solver.clocks[x.index()] = solver.unknown();
+    }
+    let mut results = Vec::new();
+    for &(x, clock, span) in claimed.iter() {
+        results.push(solver.unify(solver.var(x, vars[x].span), Stream { clock: Term::Known(clock), name: None, span }));
+    }
+    for equation in &mut node.equations {
+        results.push(solver.equation(&equation.lhs, &mut equation.rhs));
+    }
+    for property in &mut node.properties {
+        results.push(solver.expr(&mut property.expr, &[]));
+    }
+    let samples_branches = solver.settle(&mut results);
+    for &x in deduced.iter() {
+        results.push(solver.nameable(solver.var(x, vars[x].span)).map(|clock| node.vars[x].clock = clock));
+    }
+    let mut failures: Vec<Diagnostic> =
+        results.into_iter().filter_map(|result| result.err()?.0).map(|error| *error).collect();
+    failures.extend(clock_cycles(&node.vars));
+    if failures.is_empty() {
+        for (leaf, clock) in std::mem::take(&mut solver.leaves) {
+            match solver.nameable(Stream { clock, name: None, span: leaf.span }) {
+                Ok(Clock::Base) => {}
+                Ok(clock) => {
+                    *leaf =
+                        std::mem::replace(leaf, Expr::boolean(false, leaf.span)).sampled(&node.vars, Clock::Base, clock)
+                }
+                Err(failure) => failures.extend(failure.0.map(|error| *error)),
+            }
+        }
+    }
+    if !failures.is_empty() {
+        errors.append(&mut failures);
+        node.vars = vars;
+    } else if samples_branches {
+        let vars = node.vars.clone();
+        node.walk_mut(&mut |expr| sample_branches(program, &vars, expr));
+    }
+}
+
+/// Puts `when` around each branch of a `merge` that is on the clock of its variable, as Kind 2 does.
+fn sample_branches(program: &Program, vars: &Vars, expr: &mut Expr) {
+    let ExprKind::Merge(x, branches) = &mut expr.kind else { return };
+    for (tag, branch) in vars[*x].ty.tags().zip(branches) {
+        for part in branch {
+            if streams(program, vars, part).first().is_some_and(|stream| stream.clock != Clock::On(*x, tag)) {
+                *part = ExprKind::When(vec![part.clone()], *x, tag).at(part.span);
+            }
+        }
+    }
+}
+
+struct Solver<'p, 'e> {
+    program: &'p Program,
+    vars: &'p Vars,
+    /// The clock of each variable, and then of each anonymous one.
+    clocks: Vec<Term>,
+    solutions: Vec<Option<Term>>,
+    /// For each anonymous variable, the node and the output that it stands for.
+    anonymous: Vec<(&'p Name, &'p Name)>,
+    /// Each expression that is visited pushes its streams here.
+    stack: Vec<Stream>,
+    /// The constants, to be sampled once their clocks are known.
+    leaves: Vec<(&'e mut Expr, Term)>,
+    /// For each `current`, its operand and its result.
+    held: Vec<(Stream, Stream)>,
+    /// In Kind 2, each stream of each branch of each `merge`, with the clock that it is sampled to if need be.
+    branches: Vec<(Stream, Clock)>,
+}
+
+impl<'p, 'e> Solver<'p, 'e> {
+    fn unknown(&mut self) -> Term {
+        self.solutions.push(None);
+        Term::Unknown(self.solutions.len() - 1)
+    }
+
+    fn resolve(&self, mut term: Term) -> Term {
+        while let Term::Unknown(unknown) = term
+            && let Some(solution) = self.solutions[unknown]
+        {
+            term = solution;
+        }
+        term
+    }
+
+    fn var(&self, x: VarId, span: Span) -> Stream {
+        Stream { clock: self.clocks[x.index()], name: Some(x), span }
+    }
+
+    /// The tests that make up a clock, outermost first, as far as they are known.
+    fn tests(&self, term: Term) -> Vec<String> {
+        let parent = |term: &Term| match self.resolve(*term) {
+            Term::Known(Clock::On(x, _)) => Some(self.clocks[x.index()]),
+            _ => None,
+        };
+        let chain = std::iter::successors(Some(term), parent).take(64).filter_map(|term| match self.resolve(term) {
+            Term::Known(Clock::On(x, tag)) => Some(match x.index().checked_sub(self.vars.count()) {
+                None => self.vars.test_text(x, tag),
+                Some(n) => format!("<output {} of {}>", self.anonymous[n].1, self.anonymous[n].0),
+            }),
+            _ => None,
+        });
+        chain.collect::<Vec<_>>().into_iter().rev().collect()
+    }
+
+    fn describe(&self, term: Term) -> String {
+        match self.tests(term).as_slice() {
+            [] => "the base clock".to_owned(),
+            tests => format!("`. on {}`", tests.join(" on ")),
+        }
+    }
+
+    /// Puts `found` on the clock of `expected`.
+    fn unify(&mut self, expected: Stream, found: Stream) -> Res<()> {
+        match (self.resolve(expected.clock), self.resolve(found.clock)) {
+            (a, b) if a == b => {}
+            // The later unknown points to the earlier, which keeps chains short.
+            (Term::Unknown(a), Term::Unknown(b)) => self.solutions[a.max(b)] = Some(Term::Unknown(a.min(b))),
+            (Term::Unknown(unknown), known) | (known, Term::Unknown(unknown)) => self.solutions[unknown] = Some(known),
+            _ => return fail(self.mismatch(expected, found)),
+        }
+        Ok(())
+    }
+
+    fn mismatch(&self, expected: Stream, found: Stream) -> Diagnostic {
+        let (wanted, actual) = (self.describe(expected.clock), self.describe(found.clock));
+        let (slow, fast) = (self.tests(expected.clock), self.tests(found.clock));
+        let help = match (slow.strip_prefix(fast.as_slice()), fast.strip_prefix(slow.as_slice())) {
+            _ if slow.iter().chain(&fast).any(|test| test.starts_with('<')) => {
+                "name the outputs of the inner call in an equation of their own".to_owned()
+            }
+            (Some(more), _) => format!("sample it: `(…) when {}`", more.join(" when ")),
+            (_, Some(more)) => format!(
+                "sample the other side too, with `when {}`, or fill the gaps of this one with `merge`",
+                more.join(" when ")
+            ),
+            _ => "bring both to a common clock with `merge`".to_owned(),
+        };
+        Diagnostic::error(found.span, format!("expected a stream on {wanted}, found one on {actual}"))
+            .label(found.span, format!("this is on {actual}"))
+            .label(expected.span, format!("this calls for {wanted}"))
+            .help(help)
+    }
+
+    /// The clock of a stream, which must not test an anonymous variable.
+    fn nameable(&self, stream: Stream) -> Res<Clock> {
+        match self.resolve(stream.clock) {
+            Term::Known(Clock::On(x, _)) if x.index() >= self.vars.count() => {
+                let error = Diagnostic::error(
+                    stream.span,
+                    format!("this would be on {}, which has no name here", self.describe(stream.clock)),
+                );
+                fail(error.help("name the outputs of that call in an equation of their own"))
+            }
+            Term::Known(clock) => Ok(clock),
+            Term::Unknown(_) => Ok(Clock::Base),
+        }
+    }
+
+    /// Solves what had to wait for the other equations. Says whether a branch of a `merge` is to be sampled.
+    fn settle(&mut self, results: &mut Vec<Res<()>>) -> bool {
+        loop {
+            let waiting = std::mem::take(&mut self.held);
+            results.extend(waiting.iter().map(|&(operand, result)| self.hold(operand, result)));
+            if self.held.len() == waiting.len() {
+                break;
+            }
+        }
+        for (operand, _) in std::mem::take(&mut self.held) {
+            results.push(fail(not_sampled(operand.span)));
+        }
+        let mut samples = false;
+        for (stream, clock) in std::mem::take(&mut self.branches) {
+            if let Some(x) = clock.var().filter(|_| self.resolve(stream.clock) != Term::Known(clock)) {
+                samples = true;
+                results.push(self.unify(self.var(x, self.vars[x].span), stream));
+            }
+        }
+        samples
+    }
+
+    /// The result of `current` is on the clock that its operand is sampled from.
+    fn hold(&mut self, operand: Stream, result: Stream) -> Res<()> {
+        match self.resolve(operand.clock) {
+            Term::Known(Clock::On(x, _)) => self.unify(result, self.var(x, result.span)),
+            Term::Known(Clock::Base) => fail(not_sampled(operand.span)),
+            Term::Unknown(_) => {
+                self.held.push((operand, result));
+                Ok(())
+            }
+        }
+    }
+
+    fn equation(&mut self, lhs: &[VarId], rhs: &'e mut [Expr]) -> Res<()> {
+        self.stack.clear();
+        for expr in rhs {
+            self.expr(expr, &lhs[self.stack.len()..])?;
+        }
+        (0..lhs.len()).try_for_each(|n| self.unify(self.var(lhs[n], self.vars[lhs[n]].span), self.stack[n]))
+    }
+
+    /// Visits a list, and says where its streams begin on the stack.
+    fn list(&mut self, list: &'e mut [Expr]) -> Res<usize> {
+        let start = self.stack.len();
+        list.iter_mut().try_for_each(|expr| self.expr(expr, &[]))?;
+        Ok(start)
+    }
+
+    fn single(&mut self, expr: &'e mut Expr) -> Res<Stream> {
+        let start = self.list(std::slice::from_mut(expr))?;
+        Ok(self.stack.remove(start))
+    }
+
+    /// Pops the streams from `start` on, which must all be on the clock of `expected`, and says how many they are.
+    fn pop_on(&mut self, start: usize, expected: Stream) -> Res<usize> {
+        let width = self.stack.len() - start;
+        (start..start + width).try_for_each(|position| self.unify(expected, self.stack[position]))?;
+        self.stack.truncate(start);
+        Ok(width)
+    }
+
+    /// Pops the streams from `second` on, each of which must be on the clock of its like from `first` on.
+    fn pop_alike(&mut self, first: usize, second: usize, span: Span) -> Res<()> {
+        for offset in 0..second - first {
+            self.unify(self.stack[first + offset], self.stack[second + offset])?;
+            self.stack[first + offset] = Stream { name: None, span, ..self.stack[first + offset] };
+        }
+        self.stack.truncate(second);
+        Ok(())
+    }
+
+    fn push(&mut self, width: usize, clock: Term, span: Span) {
+        self.stack.extend(std::iter::repeat_n(Stream { clock, name: None, span }, width));
+    }
+
+    /// Pushes the streams of `expr`. If it is a call, `names` begins with the variables that receive its outputs.
+    fn expr(&mut self, expr: &'e mut Expr, names: &[VarId]) -> Res<()> {
+        let (span, start) = (expr.span, self.stack.len());
+        if let ExprKind::Const(..) | ExprKind::Free(_) | ExprKind::Bound(..) = expr.kind {
+            let clock = self.unknown();
+            self.leaves.push((expr, clock));
+            self.push(1, clock, span);
+            return Ok(());
+        }
+        match &mut expr.kind {
+            ExprKind::Const(..) | ExprKind::Free(_) | ExprKind::Bound(..) => {}
+            ExprKind::Var(x) => self.stack.push(self.var(*x, span)),
+            ExprKind::Op(_, _, operands) => {
+                self.list(operands)?;
+                let first = self.stack[start];
+                self.pop_on(start, first)?;
+                self.push(1, first.clock, span);
+            }
+            ExprKind::Own(array, indices) => {
+                self.list(indices)?;
+                self.pop_on(start, self.var(*array, span))?;
+                self.push(1, self.clocks[array.index()], span);
+            }
+            ExprKind::Loop(repeated) => {
+                let body = self.single(&mut repeated.body)?;
+                self.push(1, body.clock, span);
+            }
+            ExprKind::Fby(first, then) | ExprKind::Arrow(first, then) => {
+                self.list(first)?;
+                let second = self.list(then)?;
+                self.pop_alike(start, second, span)?;
+            }
+            ExprKind::When(list, x, tag) => {
+                self.list(list)?;
+                let width = self.pop_on(start, self.var(*x, self.vars[*x].span))?;
+                self.push(width, Term::Known(Clock::On(*x, *tag)), span);
+            }
+            ExprKind::Merge(x, branches) => {
+                let mut width = 0;
+                for (tag, branch) in self.vars[*x].ty.tags().zip(branches) {
+                    self.list(branch)?;
+                    width = self.stack.len() - start;
+                    let clock = Clock::On(*x, tag);
+                    if self.program.dialect == Dialect::Kind2 {
+                        self.branches.extend(self.stack.drain(start..).map(|stream| (stream, clock)));
+                    }
+                    self.pop_on(start, Stream { clock: Term::Known(clock), name: None, span })?;
+                }
+                self.push(width, self.clocks[x.index()], span);
+            }
+            ExprKind::Case(condition, cases) => {
+                let condition = self.single(condition)?;
+                let mut width = 0;
+                for arm in cases.arms_mut() {
+                    self.list(arm)?;
+                    width = self.pop_on(start, condition)?;
+                }
+                self.push(width, condition.clock, span);
+            }
+            ExprKind::Current(nils, held) => {
+                self.list(nils)?;
+                let second = self.list(held)?;
+                (start..second).try_for_each(|n| self.hold(self.stack[second + n - start], self.stack[n]))?;
+                self.stack.truncate(second);
+            }
+            ExprKind::Call(call) => self.call(call, names, span)?,
+        }
+        Ok(())
+    }
+
+    fn call(&mut self, call: &'e mut Call, names: &[VarId], span: Span) -> Res<()> {
+        let callee = &self.program[call.node];
+        let base = self.single(&mut call.base)?;
+        let start = self.list(&mut call.args)?;
+        let args = self.stack.split_off(start);
+        let first_anonymous = self.clocks.len();
+        let name = |x: VarId| match x.index().checked_sub(args.len()) {
+            None => args[x.index()].name.ok_or_else(|| {
+                let error = Diagnostic::error(
+                    args[x.index()].span,
+                    format!("this argument is a clock in `{}`, so it must be a variable", callee.name),
+                );
+                error
+                    .label(callee.vars[x].span, "other clocks test this input")
+                    .help("name it in an equation of its own")
+            }),
+            Some(output) => Ok(names.get(output).copied().unwrap_or(VarId((first_anonymous + output) as u32))),
+        };
+        let instantiate = |clock| match clock {
+            Clock::Base => Ok(base.clock),
+            Clock::On(x, tag) => name(x).map(|x| Term::Known(Clock::On(x, tag))),
+        };
+        for y in callee.vars.output_ids() {
+            let clock = instantiate(callee.vars[y].clock)?;
+            self.clocks.push(clock);
+            self.anonymous.push((&callee.name, &callee.vars[y].name));
+            self.stack.push(Stream { clock, name: Some(name(y)?), span });
+        }
+        for (&arg, input) in args.iter().zip(callee.vars.inputs()) {
+            self.unify(Stream { clock: instantiate(input.clock)?, name: None, span: input.span }, arg)?;
+        }
+        let restart = call.restart.as_mut().map(|condition| self.single(condition)).transpose()?;
+        if let Some(activation) = &mut call.activation {
+            let condition = self.single(&mut activation.condition)?;
+            restart.into_iter().chain([condition]).try_for_each(|control| self.unify(base, control))?;
+            let defaults = self.list(&mut activation.defaults)?;
+            self.pop_alike(start, defaults, span)?;
+        }
+        Ok(())
+    }
+}
+
+fn not_sampled(span: Span) -> Diagnostic {
+    Diagnostic::error(span, "`current` holds a sampled stream, and this one is on the base clock")
+        .help("remove the `current`")
+}

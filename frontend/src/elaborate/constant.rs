@@ -1,0 +1,206 @@
+//! Constants, folded by the operators that run.
+
+use super::scope::Binding;
+use super::types::Declared;
+use super::{Elaborator, Lazy, REPORTED, Res, Scope, circular, deeper, fail};
+use crate::lustre::{Expr, ExprKind, FreeConstant};
+use crate::syntax::ast::{self, Ident};
+use crate::{BigInt, Diagnostic, Name, Range, Role, Type, Value, Vars};
+
+/// How many operators a constant that cannot be folded may have. It is copied to each place that uses it.
+const LARGEST_UNFOLDED: u64 = 10_000;
+
+/// The value of an expression that is the same at every tick, given the values of the enclosing loops' variables.
+pub(super) fn fold(expr: &Expr, bound: &[Value]) -> Option<Value> {
+    match &expr.kind {
+        ExprKind::Const(value, _) => Some(value.clone()),
+        ExprKind::Bound(depth, _) => bound.iter().rev().nth(*depth).cloned(),
+        ExprKind::Op(op, ty, operands) => {
+            let values: Option<Vec<Value>> = operands.iter().map(|operand| deeper(|| fold(operand, bound))).collect();
+            Some(op.apply(ty, &values?, expr.span))
+        }
+        ExprKind::Case(condition, cases) => match cases.select(fold(condition, bound)?.tag()?).as_slice() {
+            [chosen] => deeper(|| fold(chosen, bound)),
+            _ => None,
+        },
+        _ => None,
+    }
+}
+
+/// Whether an expression is the same at every tick, known or not.
+pub(super) fn is_constant(expr: &Expr, vars: &Vars) -> bool {
+    !expr.any(&|part| match part.kind {
+        ExprKind::Var(x) => vars[x].role != Role::Parameter,
+        ExprKind::Const(..) | ExprKind::Free(_) | ExprKind::Op(..) | ExprKind::Case(..) | ExprKind::Bound(..) => false,
+        _ => true,
+    })
+}
+
+/// Whether each integer in `value` is within its subrange.
+fn within(value: &Value, ty: &Type, range: Option<&Range>) -> bool {
+    match ty {
+        Type::Array(array) => value.parts().iter().all(|part| within(part, &array.element, range)),
+        Type::Record(record) => {
+            value.parts().iter().zip(&record.fields).all(|(v, f)| within(v, &f.ty, f.range.as_deref()))
+        }
+        _ => range.zip(value.to_integer()).is_none_or(|(range, number)| range.contains(&number)),
+    }
+}
+
+impl<'a> Elaborator<'a> {
+    /// The global constant `name`, if there is one.
+    pub(super) fn global_constant(&mut self, name: &Ident) -> Option<Res<(Expr, Type)>> {
+        Some(match self.constants.get(&name.name)?.clone() {
+            Lazy::Done(constant) => Ok(constant),
+            Lazy::Failed => Err(REPORTED),
+            Lazy::Underway => fail(circular("constant", name)),
+            Lazy::Pending(decl) => {
+                self.constants.insert(name.name.clone(), Lazy::Underway);
+                let constant = deeper(|| self.constant(&mut Scope::default(), decl));
+                let constant = self.report(constant);
+                self.constants.insert(name.name.clone(), constant.clone().map_or(Lazy::Failed, Lazy::Done));
+                constant.ok_or(REPORTED)
+            }
+        })
+    }
+
+    /// A constant of a node or a contract, whose state so far is `state`.
+    pub(super) fn local_constant(
+        &mut self,
+        scope: &mut Scope<'a>,
+        name: &Ident,
+        state: Lazy<&'a ast::ConstDecl, (Expr, Type)>,
+    ) -> Res<(Expr, Type)> {
+        match state {
+            Lazy::Done(constant) => Ok(constant),
+            Lazy::Failed => Err(REPORTED),
+            Lazy::Underway => fail(circular("constant", name)),
+            Lazy::Pending(decl) => {
+                scope.names.insert(name.name.clone(), Binding::Constant(Lazy::Underway));
+                let binders = std::mem::take(&mut scope.binders);
+                let constant = deeper(|| self.constant(scope, decl));
+                scope.binders = binders;
+                let constant = scope.report(constant);
+                scope
+                    .names
+                    .insert(name.name.clone(), Binding::Constant(constant.clone().map_or(Lazy::Failed, Lazy::Done)));
+                constant.ok_or(REPORTED)
+            }
+        }
+    }
+
+    fn constant(&mut self, scope: &mut Scope<'a>, decl: &'a ast::ConstDecl) -> Res<(Expr, Type)> {
+        let declared = decl.ty.as_ref().map(|ty| self.ty(scope, ty)).transpose()?;
+        let Some(definition) = &decl.value else { return self.free_constant(&decl.name, declared.ok_or(REPORTED)?) };
+        let (expr, ty) = self.single(scope, definition)?;
+        let Declared { ty: expected, range } = declared.unwrap_or_else(|| ty.clone().into());
+        if expected != ty {
+            return fail(self.mismatch(expr.span, &ty, &expected));
+        }
+        let refused =
+            |why: String| fail(Diagnostic::error(expr.span, format!("the constant `{}` {why}", decl.name.name)));
+        match fold(&expr, &[]) {
+            Some(value) => match value.fault() {
+                Some(fault) => refused(format!("has no value: it comes to {}", fault.cause)),
+                None if !within(&value, &ty, range.as_deref()) => refused("is outside its subrange".to_owned()),
+                None => Ok((ExprKind::Const(value, ty.clone()).at(expr.span), ty)),
+            },
+            None if !is_constant(&expr, &scope.node.vars) => refused("changes from tick to tick".to_owned()),
+            None if expr.operators(&[]) > LARGEST_UNFOLDED => {
+                refused(format!("has more than {LARGEST_UNFOLDED} operators"))
+            }
+            None => Ok((expr, ty)),
+        }
+    }
+
+    fn free_constant(&mut self, name: &Ident, declared: Declared) -> Res<(Expr, Type)> {
+        let is_size = self.sizes.iter().position(|size| *size == name.name);
+        let value = match (self.given(name, &declared)?, is_size) {
+            (Some(value), _) => Some(value),
+            (None, Some(rank)) => Some(self.stand_in(&name.name, &declared, rank)),
+            (None, None) => None,
+        };
+        let Declared { ty, range } = declared;
+        let kind = value.map(|value| ExprKind::Const(value, ty.clone())).unwrap_or_else(|| {
+            let free = &mut self.out.program.free;
+            let mut taken = crate::Fresh::avoiding(free.iter().map(|constant| &constant.name));
+            free.push(FreeConstant { name: taken.like(&name.name), ty: ty.clone(), range });
+            ExprKind::Free(free.len() - 1)
+        });
+        Ok((kind.at(name.span), ty))
+    }
+
+    /// The value that the user gave for `name`.
+    pub(super) fn given(&mut self, name: &Ident, declared: &Declared) -> Res<Option<Value>> {
+        let Some((_, text)) = self.rules.given.iter().rfind(|(given, _)| *given == name.name) else { return Ok(None) };
+        self.out.used.insert(name.name.clone());
+        let mut cells = text.split([',', '[', ']']).map(str::trim).filter(|cell| !cell.is_empty());
+        let value = read_value(&declared.ty, &mut cells).and_then(|value| match cells.next() {
+            Some(_) => Err("there are too many values".to_owned()),
+            None if !within(&value, &declared.ty, declared.range.as_deref()) => {
+                Err("it is outside its subrange".to_owned())
+            }
+            None => Ok(value),
+        });
+        value.map(Some).map_err(|why| {
+            Diagnostic::error(name.span, format!("`{text}` is no value for `{}`: {why}", name.name)).into()
+        })
+    }
+
+    /// A value for an array size that has none, so that the rest can be checked. Later ones are larger.
+    pub(super) fn stand_in(&mut self, name: &Name, declared: &Declared, rank: usize) -> Value {
+        let bound =
+            |pick: fn(&Range) -> &Option<BigInt>| i64::try_from(pick(declared.range.as_deref()?).as_ref()?).ok();
+        let number = (3 + rank as i64)
+            .max(bound(|range| &range.low).unwrap_or(0))
+            .min(bound(|range| &range.high).unwrap_or(i64::MAX));
+        let number = if declared.ty.is_integer() { number } else { 0 };
+        self.out.stand_ins.push((None, name.clone(), number));
+        if declared.ty.is_integer() { Value::nth(&declared.ty, number) } else { Value::default_of(&declared.ty) }
+    }
+
+    /// The value of an expression that types depend on.
+    ///
+    /// If it needs `const` inputs or free constants, they are noted and it fails without a message: the node, or the
+    /// whole file, is then elaborated again with values for them.
+    pub(super) fn static_value(&mut self, scope: &mut Scope<'a>, expr: &Expr) -> Res<Value> {
+        if let Some(value) = fold(expr, &[]) {
+            return match value.fault() {
+                Some(fault) => {
+                    fail(Diagnostic::error(expr.span, format!("this has no value: it comes to {}", fault.cause)))
+                }
+                None => Ok(value),
+            };
+        }
+        if !is_constant(expr, &scope.node.vars) || expr.any(&|part| matches!(part.kind, ExprKind::Bound(..))) {
+            let error = Diagnostic::error(expr.span, "this must be known before the program runs");
+            return fail(error.help("use literals, constants and `const` inputs"));
+        }
+        expr.walk(&mut |part| match part.kind {
+            ExprKind::Var(x) => scope.sizes.push(x.index()),
+            ExprKind::Free(position) if !self.sizes.contains(&self.out.program.free[position].name) => {
+                self.sizes.push(self.out.program.free[position].name.clone());
+            }
+            _ => {}
+        });
+        if scope.sizes.is_empty() {
+            fail(Diagnostic::error(expr.span, "this must be known before the program runs"))
+        } else {
+            Err(REPORTED)
+        }
+    }
+
+    pub(super) fn static_integer(&mut self, scope: &mut Scope<'a>, expr: &'a ast::Expr) -> Res<BigInt> {
+        let (expr, ty) = self.single(scope, expr)?;
+        let number = ty.is_integer().then(|| self.static_value(scope, &expr)).transpose()?;
+        number.and_then(|value| value.to_integer()).ok_or_else(|| self.mismatch(expr.span, &ty, &self.int()).into())
+    }
+}
+
+/// A value of any type from its scalars, in order.
+fn read_value<'t>(ty: &Type, cells: &mut impl Iterator<Item = &'t str>) -> Result<Value, String> {
+    if ty.is_aggregate() {
+        return ty.parts().map(|part| read_value(part, cells)).collect();
+    }
+    Value::parse(cells.next().ok_or("there are too few values")?, ty)
+}

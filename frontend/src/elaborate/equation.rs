@@ -1,0 +1,286 @@
+//! Equations: their left sides, and that each variable has exactly one.
+
+use super::scope::{Binding, Pieces};
+use super::{Elaborator, REPORTED, Res, Scope, fail};
+use crate::lustre::{Binder, Equation, Expr, ExprKind, Loop, LoopKind};
+use crate::syntax::ast::{self, ExprKind as Source, Ident, Pattern, Selector};
+use crate::{Clock, Diagnostic, Dialect, Op, Role, Span, Type, Value, Var, VarId, counted};
+
+impl Scope<'_> {
+    /// The variable `x`; if it is defined piece by piece, its pieces put together.
+    pub(super) fn read(&self, x: VarId, span: Span) -> Expr {
+        let assembled =
+            self.pieces.get(&x).and_then(|pieces| assemble(pieces, &self.node.vars[x].ty, &mut Vec::new(), span).ok());
+        assembled.unwrap_or(ExprKind::Var(x).at(span))
+    }
+}
+
+/// The part at `path` of a variable, from its pieces; or the path of a part that none of them covers.
+fn assemble(pieces: &Pieces, ty: &Type, path: &mut Vec<usize>, span: Span) -> Result<Expr, Vec<usize>> {
+    match pieces.range(path.clone()..).next() {
+        Some((found, &piece)) if found == path => Ok(ExprKind::Var(piece).at(span)),
+        Some((found, _)) if found.starts_with(path) => {
+            let parts = ty.parts().enumerate().map(|(position, part)| {
+                path.push(position);
+                let part = assemble(pieces, part, path, span);
+                path.pop();
+                part
+            });
+            Ok(ExprKind::Op(Op::Build, ty.clone(), parts.collect::<Result<_, _>>()?).at(span))
+        }
+        _ => Err(path.clone()),
+    }
+}
+
+fn defined_twice(name: &Ident, first: Span) -> Diagnostic {
+    let error = Diagnostic::error(name.span, format!("`{}` is defined twice", name.name));
+    error.label(first, "first defined here").help("keep one of the two definitions")
+}
+
+impl<'a> Elaborator<'a> {
+    pub(super) fn body(&mut self, scope: &mut Scope<'a>, equations: &'a [ast::Equation]) {
+        self.introduce_locals(scope, equations);
+        let declared = scope.node.vars.count();
+        let mut defined: Vec<Option<Span>> = vec![None; declared];
+        let sides: Vec<Option<Vec<VarId>>> = equations
+            .iter()
+            .map(|equation| {
+                let lhs = equation.lhs.iter().map(|pattern| {
+                    let x = self.target(scope, pattern, &mut defined);
+                    scope.report(x)
+                });
+                lhs.collect::<Vec<_>>().into_iter().collect()
+            })
+            .collect();
+        for (x, span) in scope.node.vars.ids().zip(defined) {
+            let var = &scope.node.vars[x];
+            if span.is_none() && !var.is_input() {
+                let error = Diagnostic::error(var.span, format!("`{}` has no equation", var.name));
+                scope.errors.push(error.help("define it, or remove its declaration"));
+            }
+            match scope.pieces.get(&x).map(|pieces| assemble(pieces, &var.ty, &mut Vec::new(), var.span)) {
+                Some(Ok(whole)) => scope.node.equations.push(Equation::define(x, whole)),
+                Some(Err(path)) => {
+                    let step = |(text, ty): (String, &'_ Type), position| {
+                        (text + &ty.selector(position), ty.part(position).cloned())
+                    };
+                    let (missing, _) =
+                        path.into_iter().fold((var.name.to_string(), Some(var.ty.clone())), |(text, ty), position| {
+                            ty.map_or((String::new(), None), |ty| step((text, &ty), position))
+                        });
+                    scope.errors.push(Diagnostic::error(var.span, format!("`{missing}` has no equation")));
+                }
+                None => {}
+            }
+        }
+        for (equation, lhs) in equations.iter().zip(sides) {
+            let rhs = match &lhs {
+                Some(lhs) => self.right_side(scope, equation, lhs),
+                None if equation.lhs.iter().any(|pattern| !pattern.selectors.is_empty()) => continue,
+                None => self.expr(scope, &equation.rhs).map(|typed| typed.exprs),
+            };
+            if let Some((rhs, lhs)) = scope.report(rhs).zip(lhs) {
+                scope.node.equations.push(Equation { lhs, rhs, span: equation.span });
+            }
+        }
+    }
+
+    /// The names of the indices, if `pattern` is that of a definition by index.
+    fn indices(&self, scope: &Scope, pattern: &'a Pattern) -> Option<Vec<&'a Ident>> {
+        let constant = |name: &Ident| scope.names.contains_key(&name.name) || self.constants.contains_key(&name.name);
+        let index = |selector: &'a Selector| match selector {
+            Selector::Index(index) => {
+                index.as_name().filter(|name| self.rules.dialect == Dialect::Kind2 || !constant(name))
+            }
+            _ => None,
+        };
+        pattern.selectors.iter().map(index).collect::<Option<Vec<_>>>().filter(|names| !names.is_empty())
+    }
+
+    /// The variable that receives the stream for `pattern`.
+    fn target(&mut self, scope: &mut Scope<'a>, pattern: &'a Pattern, defined: &mut [Option<Span>]) -> Res<VarId> {
+        let name = &pattern.var;
+        let x = match scope.names.get(&name.name) {
+            Some(Binding::Var(x)) if !scope.node.vars[*x].is_input() => *x,
+            Some(Binding::Var(x)) => {
+                let error =
+                    Diagnostic::error(name.span, format!("`{}` is an input, so it cannot be defined", name.name));
+                return fail(
+                    error.label(scope.node.vars[*x].span, "declared here").help("define a new local variable"),
+                );
+            }
+            Some(Binding::Constant(_)) => {
+                return fail(Diagnostic::error(name.span, format!("`{}` is a constant", name.name)));
+            }
+            Some(Binding::Untyped) => return Err(REPORTED),
+            None => return fail(super::unknown("variable", name, scope.names.keys())),
+        };
+        let whole = pattern.selectors.is_empty() || self.indices(scope, pattern).is_some();
+        if let Some(first) = defined[x.index()].replace(name.span)
+            && (whole || !scope.pieces.contains_key(&x))
+        {
+            return fail(defined_twice(name, first));
+        }
+        if whole { Ok(x) } else { self.piece(scope, x, pattern) }
+    }
+
+    /// A new variable for the part of `x` that `pattern` selects.
+    fn piece(&mut self, scope: &mut Scope<'a>, x: VarId, pattern: &'a Pattern) -> Res<VarId> {
+        let (name, span) = (&pattern.var, pattern.var.span);
+        scope.pieces.entry(x).or_default();
+        let (mut ty, mut path, mut slice) = (scope.node.vars[x].ty.clone(), Vec::new(), None);
+        for selector in &pattern.selectors {
+            if slice.is_some() {
+                return fail(Diagnostic::error(span, "on the left of an equation, nothing may follow a slice"));
+            }
+            let positions = self.positions(scope, &ty, span, selector)?;
+            ty = ty.part(positions[0]).cloned().ok_or(REPORTED)?;
+            if matches!(selector, Selector::Slice(..)) { slice = Some(positions) } else { path.push(positions[0]) }
+        }
+        let add =
+            |scope: &mut Scope, ty: Type| scope.add(self.out.program.global_names(), &name.name, Role::Local, ty, span);
+        let place = |scope: &mut Scope, path: Vec<usize>| {
+            let pieces = &scope.pieces[&x];
+            let inside = (0..path.len()).find_map(|length| pieces.get(&path[..length]));
+            let around = pieces.range(path.clone()..).next().filter(|(other, _)| other.starts_with(&path));
+            if let Some(&other) = inside.or(around.map(|(_, piece)| piece)) {
+                return fail(defined_twice(name, scope.node.vars[other].span));
+            }
+            let piece = add(scope, ty.clone());
+            scope.pieces.entry(x).or_default().insert(path, piece);
+            Ok(piece)
+        };
+        let Some(positions) = slice else { return place(scope, path) };
+        let all = add(scope, ty.array(positions.len()));
+        for (index, position) in positions.into_iter().enumerate() {
+            let piece = place(scope, [path.as_slice(), &[position]].concat())?;
+            let index = ExprKind::Const(Value::nth(&self.int(), index as i64), self.int()).at(span);
+            let element = ExprKind::Op(Op::Index, ty.clone(), vec![ExprKind::Var(all).at(span), index]);
+            scope.node.equations.push(Equation::define(piece, element.at(span)));
+        }
+        Ok(all)
+    }
+
+    fn right_side(&mut self, scope: &mut Scope<'a>, equation: &'a ast::Equation, lhs: &[VarId]) -> Res<Vec<Expr>> {
+        if let Some(indices) = equation.lhs.iter().find_map(|pattern| self.indices(scope, pattern)) {
+            let [x] = lhs else {
+                return fail(Diagnostic::error(equation.span, "an array defined by index needs an equation to itself"));
+            };
+            let array = self.by_index(scope, *x, &indices, &equation.rhs);
+            (scope.own, scope.binders) = (None, Vec::new());
+            return Ok(vec![array?]);
+        }
+        let typed = self.expr(scope, &equation.rhs)?;
+        self.expect_definition(scope, lhs, &typed.types, equation.rhs.span)?;
+        Ok(typed.exprs)
+    }
+
+    /// Checks that the streams at `span` are of the types of `lhs`.
+    pub(super) fn expect_definition(&self, scope: &Scope, lhs: &[VarId], types: &[Type], span: Span) -> Res<()> {
+        if lhs.len() != types.len() {
+            let message = format!(
+                "this is {}, but the equation defines {}",
+                counted(types.len(), "stream"),
+                counted(lhs.len(), "variable")
+            );
+            return fail(Diagnostic::error(span, message));
+        }
+        match lhs.iter().map(|&x| &scope.node.vars[x]).zip(types).find(|(var, ty)| var.ty != **ty) {
+            Some((var, ty)) => fail(
+                self.mismatch(span, ty, &var.ty).label(var.span, format!("`{}` is `{}`", var.name, self.show(&var.ty))),
+            ),
+            None => Ok(()),
+        }
+    }
+
+    fn by_index(&mut self, scope: &mut Scope<'a>, x: VarId, indices: &[&Ident], body: &'a ast::Expr) -> Res<Expr> {
+        let mut ty = scope.node.vars[x].ty.clone();
+        for index in indices {
+            let Type::Array(array) = ty else {
+                return fail(Diagnostic::error(
+                    index.span,
+                    format!("this indexes `{}`, which is not an array", self.show(&ty)),
+                ));
+            };
+            scope.binders.push((index.name.clone(), Binder { ty: self.int(), domain: Some(0..array.size as i64) }));
+            ty = array.element.clone();
+        }
+        scope.own = Some((x, indices.len()));
+        let body = self.of_type(scope, body, &ty)?;
+        let binders = scope.binders.iter().map(|(_, binder)| binder.clone()).collect();
+        let span = body.span;
+        Ok(ExprKind::Loop(Box::new(Loop { kind: LoopKind::Array, binders, body })).at(span))
+    }
+
+    /// Declares the variables that have an equation and no declaration, with the types that their equations give.
+    fn introduce_locals(&mut self, scope: &mut Scope<'a>, equations: &'a [ast::Equation]) {
+        let undeclared = |scope: &Scope, pattern: &Pattern| {
+            pattern.selectors.is_empty() && !scope.names.contains_key(&pattern.var.name)
+        };
+        let mut pending: Vec<_> =
+            equations.iter().filter(|eq| eq.lhs.iter().any(|pattern| undeclared(scope, pattern))).collect();
+        for pattern in pending.iter().flat_map(|equation| &equation.lhs) {
+            if undeclared(scope, pattern) {
+                scope.names.insert(pattern.var.name.clone(), Binding::Untyped);
+            }
+        }
+        let is_untyped =
+            |scope: &Scope, pattern: &Pattern| matches!(scope.names.get(&pattern.var.name), Some(Binding::Untyped));
+        loop {
+            let before = pending.len();
+            pending.retain(|equation| {
+                let Some(types) = self.guess(scope, &equation.rhs).filter(|types| types.len() == equation.lhs.len())
+                else {
+                    return true;
+                };
+                for (pattern, ty) in equation.lhs.iter().zip(types) {
+                    if is_untyped(scope, pattern) {
+                        let Ident { name, span } = pattern.var.clone();
+                        let warning = Diagnostic::warning(
+                            span,
+                            format!("`{name}` is not declared; it is taken as a local variable"),
+                        );
+                        scope.errors.push(warning.help(format!("declare it: `var {name}: {};`", self.show(&ty))));
+                        let x =
+                            scope.node.vars.push(Var { span, ..Var::new(name.clone(), Role::Local, ty, Clock::Base) });
+                        scope.deduced.push(x);
+                        scope.names.insert(name, Binding::Var(x));
+                    }
+                }
+                false
+            });
+            if pending.len() == before {
+                break;
+            }
+            // Equations tend to be written in one order or its reverse.
+            pending.reverse();
+        }
+        for pattern in pending.iter().flat_map(|equation| &equation.lhs) {
+            if is_untyped(scope, pattern) {
+                let error = Diagnostic::error(
+                    pattern.var.span,
+                    format!("`{}` is not declared, and its type cannot be deduced", pattern.var.name),
+                );
+                scope.errors.push(error.help("declare it after `var`"));
+            }
+        }
+    }
+
+    /// The types of an expression in which some variables have none yet, if another part of it gives them away.
+    fn guess(&mut self, scope: &mut Scope<'a>, expr: &'a ast::Expr) -> Option<Vec<Type>> {
+        super::deeper(|| match &*expr.kind {
+            Source::Fby(a, b) | Source::Arrow(a, b) => self.guess(scope, a).or_else(|| self.guess(scope, b)),
+            Source::Pre(inner) | Source::Current(inner) | Source::When(inner, _) => self.guess(scope, inner),
+            Source::Merge(_, arms) | Source::Case(_, arms) => arms.iter().find_map(|(_, arm)| self.guess(scope, arm)),
+            Source::List(list) => {
+                Some(list.iter().map(|item| self.guess(scope, item)).collect::<Option<Vec<_>>>()?.concat())
+            }
+            Source::Op(op, ..) if op.is_comparison() || *op == Op::Not => Some(vec![Type::Bool]),
+            kind => self.expr(scope, expr).map(|typed| typed.types).ok().or_else(|| match kind {
+                Source::Call(call) => self.output_types(scope, &call.node).ok(),
+                Source::Op(_, _, operands) => operands.iter().rev().find_map(|operand| self.guess(scope, operand)),
+                _ => None,
+            }),
+        })
+    }
+}

@@ -1,0 +1,342 @@
+//! Types of expressions. Their clocks are inferred afterwards, by [`clocks`](super::clocks).
+
+use super::scope::Binding;
+use super::{Elaborator, REPORTED, Res, Scope, deeper, fail, unknown};
+use crate::lustre::{Expr, ExprKind};
+use crate::syntax::ast::{self, Arm, ExprKind as Source, Ident, Test};
+use crate::{Cases, Diagnostic, Dialect, IntType, Name, Op, Span, Tag, Type, Value, VarId, counted, join};
+
+/// A list of expressions, and the type of each of their streams.
+#[derive(Default)]
+pub(super) struct Typed {
+    pub exprs: Vec<Expr>,
+    pub types: Vec<Type>,
+}
+
+impl From<(Expr, Type)> for Typed {
+    fn from((expr, ty): (Expr, Type)) -> Typed {
+        Typed { exprs: vec![expr], types: vec![ty] }
+    }
+}
+
+impl Typed {
+    /// One expression made of these, with the same streams.
+    fn wrapped(self, span: Span, wrap: impl FnOnce(Vec<Expr>) -> ExprKind) -> Typed {
+        Typed { exprs: vec![wrap(self.exprs).at(span)], types: self.types }
+    }
+}
+
+pub(super) fn nils(types: &[Type], span: Span) -> Vec<Expr> {
+    types.iter().map(|ty| Expr::nil(ty, span)).collect()
+}
+
+impl<'a> Elaborator<'a> {
+    pub(super) fn list(&mut self, scope: &mut Scope<'a>, list: &'a [ast::Expr]) -> Res<Typed> {
+        let mut all = Typed::default();
+        for expr in list {
+            let Typed { exprs, types } = self.expr(scope, expr)?;
+            all.exprs.extend(exprs);
+            all.types.extend(types);
+        }
+        Ok(all)
+    }
+
+    /// An expression that stands for any number of streams.
+    pub(super) fn expr(&mut self, scope: &mut Scope<'a>, expr: &'a ast::Expr) -> Res<Typed> {
+        let span = expr.span;
+        deeper(|| match &*expr.kind {
+            Source::List(list) => self.list(scope, list),
+            Source::Pre(delayed) => {
+                let delayed = self.delayed(scope, delayed)?;
+                let first = nils(&delayed.types, span);
+                Ok(delayed.wrapped(span, |then| ExprKind::Fby(first, then)))
+            }
+            Source::Current(held) => {
+                let held = self.streams(scope, held)?;
+                let first = nils(&held.types, span);
+                Ok(held.wrapped(span, |held| ExprKind::Current(first, held)))
+            }
+            Source::Fby(a, b) => {
+                let (first, then) = (self.streams(scope, a)?, self.delayed(scope, b)?);
+                self.expect_types(&then.types, b.span, &first.types, a.span)?;
+                Ok(first.wrapped(span, |first| ExprKind::Fby(first, then.exprs)))
+            }
+            Source::Arrow(a, b) => {
+                let (first, then) = (self.streams(scope, a)?, self.streams(scope, b)?);
+                self.expect_types(&then.types, b.span, &first.types, a.span)?;
+                Ok(first.wrapped(span, |first| ExprKind::Arrow(first, then.exprs)))
+            }
+            Source::When(sampled, test) => {
+                let (x, tag) = self.test(scope, test)?;
+                Ok(self.streams(scope, sampled)?.wrapped(span, |list| ExprKind::When(list, x, tag)))
+            }
+            Source::Merge(var, arms) => {
+                let x = self.clock_var(scope, var)?;
+                if let Some((wildcard, _)) = arms.iter().find(|(label, _)| label.name == "_") {
+                    return fail(
+                        Diagnostic::error(wildcard.span, "each branch of a `merge` has its own clock")
+                            .help("list the constructors"),
+                    );
+                }
+                let (cases, types) = self.arms(scope, &scope.node.vars[x].ty.clone(), var.span, arms)?;
+                Ok(Typed { exprs: vec![ExprKind::Merge(x, cases.into_arms()).at(span)], types })
+            }
+            Source::Case(condition, arms) => {
+                let (condition, ty) = self.single(scope, condition)?;
+                let (cases, types) = self.arms(scope, &ty, condition.span, arms)?;
+                Ok(Typed { exprs: vec![ExprKind::Case(Box::new(condition), cases).at(span)], types })
+            }
+            Source::Call(call) => self.call(scope, call, span),
+            _ => self.single(scope, expr).map(Typed::from),
+        })
+    }
+
+    /// An expression that stands for one stream or more.
+    fn streams(&mut self, scope: &mut Scope<'a>, expr: &'a ast::Expr) -> Res<Typed> {
+        let typed = self.expr(scope, expr)?;
+        if typed.types.is_empty() { fail(Diagnostic::error(expr.span, "this stands for no stream")) } else { Ok(typed) }
+    }
+
+    fn delayed(&mut self, scope: &mut Scope<'a>, expr: &'a ast::Expr) -> Res<Typed> {
+        let own = scope.own.take();
+        let typed = self.streams(scope, expr);
+        scope.own = own;
+        typed
+    }
+
+    /// An expression that stands for exactly one stream.
+    pub(super) fn single(&mut self, scope: &mut Scope<'a>, expr: &'a ast::Expr) -> Res<(Expr, Type)> {
+        let span = expr.span;
+        deeper(|| match &*expr.kind {
+            Source::Number(text) => self.literal(text, false, None, span),
+            Source::Name(name) => self.name(scope, name),
+            Source::Mode(path) => {
+                let name: Name = format!("::{}", join(path.iter().map(|step| &step.name), "::")).into();
+                self.name(scope, &Ident { name, span })
+            }
+            Source::Op(op, spelling, operands) => self.operator(scope, *op, spelling, operands, span),
+            Source::Cast(operand, ty) => self.cast(scope, operand, ty, span),
+            Source::Quantifier(kind, binders, body) => self.quantifier(scope, *kind, binders, body, span),
+            Source::Array(_) | Source::Tuple(_) | Source::Repeat(..) | Source::Record(..) => {
+                self.construction(scope, expr)
+            }
+            Source::Select(whole, selector) => self.selection(scope, whole, selector, span),
+            Source::Update(whole, selector, new) => self.update(scope, whole, selector, new, span),
+            _ => {
+                let mut typed = self.expr(scope, expr)?;
+                match (typed.exprs.len(), typed.types.len()) {
+                    (1, 1) => Ok((typed.exprs.remove(0), typed.types.remove(0))),
+                    (_, width) => fail(
+                        Diagnostic::error(span, format!("expected one stream, found {width}"))
+                            .help("give the streams names in an equation of their own"),
+                    ),
+                }
+            }
+        })
+    }
+
+    /// An expression that stands for one stream of type `expected`.
+    pub(super) fn of_type(&mut self, scope: &mut Scope<'a>, expr: &'a ast::Expr, expected: &Type) -> Res<Expr> {
+        let (expr, ty) = self.single(scope, expr)?;
+        if ty == *expected { Ok(expr) } else { fail(self.mismatch(expr.span, &ty, expected)) }
+    }
+
+    /// Checks the streams at `span` against those at `because`.
+    pub(super) fn expect_types(&self, found: &[Type], span: Span, expected: &[Type], because: Span) -> Res<()> {
+        if found.len() != expected.len() {
+            let error = Diagnostic::error(
+                span,
+                format!("expected {}, found {}", counted(expected.len(), "stream"), found.len()),
+            );
+            return fail(error.label(because, format!("this has {}", counted(expected.len(), "stream"))));
+        }
+        let Some(position) = found.iter().zip(expected).position(|(a, b)| a != b) else { return Ok(()) };
+        let which = if found.len() == 1 { "this".to_owned() } else { format!("stream {} of this", position + 1) };
+        let error = self.mismatch(span, &found[position], &expected[position]);
+        fail(error.label(because, format!("{which} is `{}`", self.show(&expected[position]))))
+    }
+
+    pub(super) fn name(&mut self, scope: &mut Scope<'a>, name: &Ident) -> Res<(Expr, Type)> {
+        let span = name.span;
+        let constant = |value, ty: Type| Ok((ExprKind::Const(value, ty.clone()).at(span), ty));
+        let used_here = |(expr, ty): (Expr, Type)| (Expr { span, ..expr }, ty);
+        if let Some(depth) = scope.binders.iter().rev().position(|(bound, _)| *bound == name.name) {
+            let ty = &scope.binders[scope.binders.len() - 1 - depth].1.ty;
+            return Ok((ExprKind::Bound(depth, ty.clone()).at(span), ty.clone()));
+        }
+        match scope.names.get(&name.name).cloned() {
+            Some(Binding::Var(x)) => Ok((scope.read(x, span), scope.node.vars[x].ty.clone())),
+            Some(Binding::Constant(state)) => self.local_constant(scope, name, state).map(used_here),
+            Some(Binding::Untyped) => Err(REPORTED),
+            None => match (self.global_constant(name), self.constructors.get(&name.name), name.name.as_str()) {
+                (Some(global), ..) => global.map(used_here),
+                (_, Some((ty, tag)), _) => constant(Value::Enum(*tag), ty.clone()),
+                (.., "true" | "True") => constant(Value::Bool(true), Type::Bool),
+                (.., "false" | "False") => constant(Value::Bool(false), Type::Bool),
+                (.., mode) if mode.starts_with("::") => fail(unknown("mode", name, scope.names.keys())),
+                _ => {
+                    let known = scope.names.keys().chain(self.constants.keys()).chain(self.constructors.keys());
+                    fail(unknown("variable or constant", name, known))
+                }
+            },
+        }
+    }
+
+    fn clock_var(&mut self, scope: &mut Scope<'a>, name: &Ident) -> Res<VarId> {
+        let (expr, _) = self.name(scope, name)?;
+        let error = || Diagnostic::error(name.span, format!("`{}` is not a variable", name.name));
+        expr.as_var().ok_or_else(|| error().help("a clock tests a variable: define one with this value").into())
+    }
+
+    /// The constructor `label` of the type `ty`, which the expression at `tested` has.
+    fn tag(&self, label: &Ident, ty: &Type, tested: Span) -> Res<Tag> {
+        let named = |tag: &Tag| {
+            ty.constructor(*tag) == label.name
+                || (*ty == Type::Bool && label.name.eq_ignore_ascii_case(ty.constructor(*tag)))
+        };
+        match ty.tags().find(named) {
+            Some(tag) => Ok(tag),
+            None if matches!(label.name.as_str(), "true" | "false") => fail(self.mismatch(tested, ty, &Type::Bool)),
+            None if ty.constructors().is_none() => {
+                fail(Diagnostic::error(tested, format!("expected an enumeration, found `{}`", self.show(ty))))
+            }
+            None => fail(
+                Diagnostic::error(label.span, format!("`{}` is no constructor of `{ty}`", label.name))
+                    .help(format!("its constructors are {}", join(ty.tags().map(|tag| ty.constructor(tag)), ", "))),
+            ),
+        }
+    }
+
+    pub(super) fn test(&mut self, scope: &mut Scope<'a>, test: &Test) -> Res<(VarId, Tag)> {
+        let x = self.clock_var(scope, &test.var)?;
+        Ok((x, self.tag(&test.constructor, &scope.node.vars[x].ty, test.var.span)?))
+    }
+
+    /// Branches that cover `ty`, and the types of their streams.
+    fn arms(
+        &mut self,
+        scope: &mut Scope<'a>,
+        ty: &Type,
+        tested: Span,
+        arms: &'a [Arm],
+    ) -> Res<(Cases<Vec<Expr>>, Vec<Type>)> {
+        let (mut listed, mut default, mut types) = (Vec::<(Tag, _)>::new(), None, Vec::new());
+        for (position, (label, branch)) in arms.iter().enumerate() {
+            let tag = (label.name != "_" || position == 0).then(|| self.tag(label, ty, tested)).transpose()?;
+            if default.is_some() || listed.iter().any(|(earlier, _)| Some(*earlier) == tag) {
+                let error = Diagnostic::error(label.span, format!("an earlier branch covers `{}`", label.name));
+                return fail(error.help("remove one of the two"));
+            }
+            let typed = self.streams(scope, branch)?;
+            if position == 0 {
+                types = typed.types;
+            } else {
+                self.expect_types(&typed.types, branch.span, &types, arms[0].1.span)?;
+            }
+            match tag {
+                Some(tag) => listed.push((tag, typed.exprs)),
+                None => default = Some(typed.exprs),
+            }
+        }
+        let missing: Vec<Tag> = ty.tags().filter(|tag| listed.iter().all(|(covered, _)| covered != tag)).collect();
+        if default.is_none() && !missing.is_empty() {
+            let names = join(missing.iter().map(|&tag| format!("`{}`", ty.constructor(tag))), ", ");
+            return fail(
+                Diagnostic::error(tested, format!("there is no branch for {names}"))
+                    .help("give each constructor a branch"),
+            );
+        }
+        Ok((Cases::with_default(ty.tags().count(), listed, default.unwrap_or_default()), types))
+    }
+
+    fn operator(
+        &mut self,
+        scope: &mut Scope<'a>,
+        op: Op,
+        spelling: &Ident,
+        operands: &'a [ast::Expr],
+        span: Span,
+    ) -> Res<(Expr, Type)> {
+        let dialect = self.rules.dialect;
+        let Typed { exprs, types } = match (op, operands) {
+            (Op::Neg, [ast::Expr { kind, .. }]) if let Source::Number(text) = &**kind => {
+                return self.literal(text, true, None, span);
+            }
+            (Op::AtMostOne | Op::Nor, _) => self.list(scope, operands)?,
+            _ => {
+                let mut all = Typed::default();
+                for operand in operands {
+                    let (expr, ty) = if matches!(op, Op::Eq | Op::Ne) {
+                        self.comparand(scope, operand)?
+                    } else {
+                        self.single(scope, operand)?
+                    };
+                    all.exprs.push(expr);
+                    all.types.push(ty);
+                }
+                all
+            }
+        };
+        let euclidean = matches!(types.first(), Some(Type::Integer | Type::Int(IntType::Wide)));
+        let op = match op {
+            Op::Div if euclidean => Op::DivEuclid,
+            Op::Mod if euclidean => Op::ModEuclid,
+            _ => op,
+        };
+        let logical = dialect != Dialect::Velus && matches!(spelling.name.as_str(), "and" | "or" | "xor");
+        let result = match op {
+            Op::Floor => Some(self.int()).filter(|int| op.accepts(dialect, &types, int)),
+            _ => op.result(dialect, &types).filter(|ty| !logical || *ty == Type::Bool),
+        };
+        if let Some(ty) = result {
+            let ty = super::types::bounded(ty, span)?;
+            return Ok((Expr::apply(op, ty.clone(), exprs, span), ty));
+        }
+        let shown = join(types.iter().map(|ty| format!("`{}`", self.show(ty))), " and ");
+        let mut error = Diagnostic::error(
+            spelling.span,
+            format!("`{}` does not apply to {}", spelling.name, if types.is_empty() { "nothing" } else { &shown }),
+        );
+        for (operand, ty) in exprs.iter().zip(&types) {
+            error = error.label(operand.span, format!("this is `{}`", self.show(ty)));
+        }
+        fail(match types.as_slice() {
+            [a, b] if a != b && a.is_numeric() && b.is_numeric() && dialect != Dialect::Velus => error
+                .help(format!("the {dialect} dialect does not mix types: convert one, as in `{}(…)`", self.show(a))),
+            _ => error,
+        })
+    }
+
+    /// An operand of `=` or `<>`. A list of streams is compared as a tuple.
+    fn comparand(&mut self, scope: &mut Scope<'a>, operand: &'a ast::Expr) -> Res<(Expr, Type)> {
+        let Typed { mut exprs, mut types } = self.streams(scope, operand)?;
+        if exprs.len() == 1 && types.len() == 1 {
+            return Ok((exprs.remove(0), types.remove(0)));
+        }
+        let ty = Type::tuple(types.into_iter().map(|ty| (ty, None)));
+        Ok((Expr::apply(Op::Build, ty.clone(), exprs, operand.span), ty))
+    }
+
+    fn cast(
+        &mut self,
+        scope: &mut Scope<'a>,
+        operand: &'a ast::Expr,
+        ty: &'a ast::TypeExpr,
+        span: Span,
+    ) -> Res<(Expr, Type)> {
+        let to = self.ty(scope, ty)?.ty;
+        let (expr, from) = match &*operand.kind {
+            Source::Number(text) => self.literal(text, false, Some(&to), operand.span)?,
+            _ => self.single(scope, operand)?,
+        };
+        let floors = self.rules.dialect == Dialect::Kind2 && from.is_real() && to.is_integer();
+        let op = if floors { Op::Floor } else { Op::Cast };
+        match op.accepts(self.rules.dialect, std::slice::from_ref(&from), &to) {
+            true => Ok((Expr::apply(op, to.clone(), vec![expr], span), to)),
+            false if from == to => Ok((expr, to)),
+            false => {
+                fail(Diagnostic::error(span, format!("`{}` cannot be cast to `{}`", self.show(&from), self.show(&to))))
+            }
+        }
+    }
+}

@@ -1,0 +1,250 @@
+//! From the syntax tree to a typed and clocked [`Program`].
+//!
+//! Types, constants and nodes are elaborated on first use, so they may be declared in any order. A node whose array
+//! sizes depend on `const` inputs is a template: it becomes one node for each tuple of values that it is called with.
+
+mod aggregate;
+mod call;
+mod clocks;
+mod constant;
+mod contract;
+mod equation;
+mod expr;
+mod literal;
+mod node;
+mod quantifier;
+mod scope;
+mod types;
+
+use std::collections::hash_map::Entry;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::lustre::{Expr, NodeId, Program, check_causality};
+use crate::syntax::ast::{self, Ident};
+use crate::{Diagnostic, Dialect, Fresh, Name, Numbers, Severity, Span, Tag, Type, Value, limits};
+use scope::Scope;
+use types::Declared;
+
+/// The rules to elaborate by.
+#[derive(Clone, Copy)]
+pub(crate) struct Rules<'a> {
+    pub dialect: Dialect,
+    pub numbers: Numbers,
+    /// Whether a local without a clock annotation has its clock deduced.
+    pub deduce_clocks: bool,
+    /// Values for free constants, and for the `const` inputs of a template that nothing calls.
+    pub given: &'a [(String, String)],
+}
+
+/// What elaboration makes of a file.
+pub(crate) struct Elaborated {
+    /// Meaningless if one of the diagnostics is an error.
+    pub program: Program,
+    pub diagnostics: Vec<Diagnostic>,
+    /// The array sizes that nothing gave a value: the node if they are its inputs, and the value that stands in.
+    pub stand_ins: Vec<(Option<NodeId>, Name, i64)>,
+    /// The names among [`Rules::given`] that were of use.
+    pub used: FxHashSet<Name>,
+}
+
+/// A failure with its message, or without one if it follows from a failure that is already reported.
+struct Failure(Option<Box<Diagnostic>>);
+
+impl From<Diagnostic> for Failure {
+    fn from(error: Diagnostic) -> Failure {
+        Failure(Some(Box::new(error)))
+    }
+}
+
+type Res<T> = Result<T, Failure>;
+
+const REPORTED: Failure = Failure(None);
+
+fn fail<T>(error: Diagnostic) -> Res<T> {
+    Err(error.into())
+}
+
+/// A declaration that is elaborated on first use.
+#[derive(Clone)]
+enum Lazy<D, T> {
+    Pending(D),
+    Underway,
+    Done(T),
+    Failed,
+}
+
+struct Elaborator<'a> {
+    file: &'a ast::File,
+    rules: Rules<'a>,
+    out: Elaborated,
+    types: FxHashMap<Name, Lazy<&'a ast::TypeDecl, Declared>>,
+    constants: FxHashMap<Name, Lazy<&'a ast::ConstDecl, (Expr, Type)>>,
+    constructors: FxHashMap<Name, (Type, Tag)>,
+    /// The position of each node's declaration.
+    declarations: FxHashMap<Name, usize>,
+    /// For each declaration, the inputs whose values its types depend on.
+    templates: Vec<Vec<usize>>,
+    /// For each declaration, the nodes made from it, each with the values of those inputs.
+    instances: Vec<Vec<(Vec<Value>, Option<NodeId>)>>,
+    /// The declarations being elaborated, callers first, and the same as a set.
+    callers: Vec<usize>,
+    underway: Vec<bool>,
+    /// For each node, whether it has state.
+    stateful: Vec<bool>,
+    node_names: Fresh,
+    /// The free constants that are array sizes.
+    sizes: Vec<Name>,
+}
+
+/// Elaborates a file that declares one node at least.
+pub(crate) fn elaborate(file: &ast::File, rules: Rules) -> Elaborated {
+    let mut sizes = Vec::new();
+    loop {
+        let mut elaborator = Elaborator::new(file, rules, sizes.clone());
+        elaborator.everything();
+        if elaborator.sizes.len() == sizes.len() {
+            return elaborator.out;
+        }
+        sizes = elaborator.sizes;
+    }
+}
+
+impl<'a> Elaborator<'a> {
+    fn new(file: &'a ast::File, rules: Rules<'a>, sizes: Vec<Name>) -> Self {
+        let (types, free, nodes) = Default::default();
+        let program = Program { dialect: rules.dialect, numbers: rules.numbers, types, free, nodes, main: NodeId(0) };
+        Elaborator {
+            file,
+            rules,
+            out: Elaborated { program, diagnostics: Vec::new(), stand_ins: Vec::new(), used: FxHashSet::default() },
+            types: file.types.iter().rev().map(|decl| (decl.name.name.clone(), Lazy::Pending(decl))).collect(),
+            constants: file.constants.iter().rev().map(|decl| (decl.name.name.clone(), Lazy::Pending(decl))).collect(),
+            constructors: FxHashMap::default(),
+            declarations: file.nodes.iter().enumerate().rev().map(|(n, decl)| (decl.name.name.clone(), n)).collect(),
+            templates: vec![Vec::new(); file.nodes.len()],
+            instances: vec![Vec::new(); file.nodes.len()],
+            callers: Vec::new(),
+            underway: vec![false; file.nodes.len()],
+            stateful: Vec::new(),
+            node_names: Fresh::avoiding(file.nodes.iter().map(|decl| &decl.name.name)),
+            sizes,
+        }
+    }
+
+    fn everything(&mut self) {
+        let file = self.file;
+        let constructors = file.types.iter().flat_map(|decl| match &decl.definition {
+            ast::TypeDefinition::Enum(constructors) => constructors.as_slice(),
+            _ => &[],
+        });
+        let repeated = [
+            repeats(file.types.iter().map(|decl| &decl.name)),
+            repeats(constructors.chain(file.constants.iter().map(|decl| &decl.name))),
+            repeats(file.nodes.iter().map(|decl| &decl.name)),
+            repeats(file.contracts.iter().map(|decl| &decl.name)),
+        ];
+        self.out.diagnostics.extend(repeated.into_iter().flatten());
+        // Enumerations first: their constructors are names that the other declarations may use.
+        let is_enum = |decl: &&ast::TypeDecl| matches!(decl.definition, ast::TypeDefinition::Enum(_));
+        for decl in file.types.iter().filter(is_enum).chain(&file.types) {
+            let _ = self.named_type(&decl.name);
+        }
+        for decl in &file.constants {
+            let _ = self.global_constant(&decl.name);
+        }
+        self.all_nodes();
+        file.contracts.iter().for_each(|contract| self.check_contract(contract));
+        self.check_sizes();
+        self.out.diagnostics.extend(check_causality(&self.out.program).into_iter().map(|(_, cycle)| cycle));
+        // A template or a contract that is used twice is at fault once.
+        let mut seen = FxHashSet::default();
+        self.out.diagnostics.retain(|found| seen.insert((found.span.start, found.message.clone())));
+        self.out.diagnostics.sort_by_key(|found| (found.severity == Severity::Warning, found.span.start));
+    }
+
+    fn check_sizes(&mut self) {
+        let program = &self.out.program;
+        let mut depths = Vec::new();
+        for (node, operators) in program.nodes.iter().zip(program.operators()) {
+            let mut depth = 1;
+            node.for_each_call(|call| depth = depth.max(depths[call.node.index()] + 1));
+            depths.push(depth);
+            let excess = match () {
+                _ if operators > limits::OPERATORS => format!("comes to more than {} operators", limits::OPERATORS),
+                _ if depth > limits::NESTING => format!("nests calls more than {} deep", limits::NESTING),
+                _ => continue,
+            };
+            let error = Diagnostic::error(node.span, format!("`{}` {excess}", node.name));
+            self.out
+                .diagnostics
+                .push(error.note("each call and each definition by index counts for all that it expands to"));
+            return;
+        }
+    }
+
+    /// Records a failure, and goes on without the result.
+    fn report<T>(&mut self, result: Res<T>) -> Option<T> {
+        result.map_err(|failure| self.out.diagnostics.extend(failure.0.map(|error| *error))).ok()
+    }
+
+    fn int(&self) -> Type {
+        self.rules.dialect.int(self.rules.numbers)
+    }
+
+    fn real(&self) -> Type {
+        self.rules.dialect.real(self.rules.numbers)
+    }
+
+    /// A type as the program's author would write it.
+    fn show(&self, ty: &Type) -> String {
+        self.out.program.notation().ty(ty, None)
+    }
+
+    fn mismatch(&self, span: Span, found: &Type, expected: &Type) -> Diagnostic {
+        let (found_text, name) = (self.show(found), self.show(expected));
+        let error = Diagnostic::error(span, format!("expected `{name}`, found `{found_text}`"));
+        match self.rules.dialect {
+            _ if !(found.is_numeric() && expected.is_numeric()) => error,
+            Dialect::Velus => error.help(format!("convert it: `(… : {name})`")),
+            _ => error.help(format!("convert it: `{name}(…)`")),
+        }
+    }
+}
+
+/// An error for each name that an earlier one repeats.
+fn repeats<'i>(names: impl Iterator<Item = &'i Ident>) -> Vec<Diagnostic> {
+    let mut first = FxHashMap::default();
+    let repeated = names.filter_map(|name| match first.entry(&name.name) {
+        Entry::Occupied(earlier) => Some(declared_twice(name, *earlier.get())),
+        Entry::Vacant(free) => {
+            free.insert(name.span);
+            None
+        }
+    });
+    repeated.collect()
+}
+
+fn declared_twice(name: &Ident, first: Span) -> Diagnostic {
+    Diagnostic::error(name.span, format!("`{}` is declared twice", name.name))
+        .label(first, "first declared here")
+        .help("rename one of the two")
+}
+
+/// "No such thing", with a guess at what was meant.
+fn unknown<'n>(what: &str, name: &Ident, known: impl IntoIterator<Item = &'n Name>) -> Diagnostic {
+    let error = Diagnostic::error(name.span, format!("there is no {what} `{}`", name.name));
+    match crate::diagnostic::closest(&name.name, known.into_iter().map(Name::as_str)) {
+        Some(guess) => error.help(format!("did you mean `{guess}`?")),
+        None => error.help("declare it, or check its spelling"),
+    }
+}
+
+fn circular(what: &str, name: &Ident) -> Diagnostic {
+    Diagnostic::error(name.span, format!("the {what} `{}` is defined in terms of itself", name.name))
+}
+
+/// Runs a step of a recursion whose depth the program decides.
+fn deeper<T>(step: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(256 << 10, 8 << 20, step)
+}

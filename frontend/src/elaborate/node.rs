@@ -1,0 +1,202 @@
+//! The declarations of a node.
+
+use std::sync::Arc;
+
+use super::scope::Binding;
+use super::{Elaborator, Lazy, Res, Scope, clocks, fail, repeats};
+use crate::graph::Graph;
+use crate::lustre::{Expr, ExprKind, NodeId, Property, PropertyKind};
+use crate::syntax::ast::{NodeDecl, TypeExpr, VarDecl};
+use crate::{Clock, Diagnostic, Dialect, Range, Role, Type, Value, Var, VarId, Vars, join};
+
+impl<'a> Elaborator<'a> {
+    /// Elaborates a node into `scope`, with these values for some `const` inputs. Says whether its declarations
+    /// are sound, so that calls to it can be checked.
+    pub(super) fn node(&mut self, scope: &mut Scope<'a>, decl: &'a NodeDecl, values: &[(usize, Value)]) -> bool {
+        let node = &mut scope.node;
+        (node.name, node.span, node.marked_main) = (decl.name.name.clone(), decl.name.span, decl.marked_main);
+        (node.function, node.imported) = (decl.function, decl.equations.is_none());
+        let roles = [(&decl.inputs, Role::Input), (&decl.outputs, Role::Output), (&decl.locals, Role::Local)];
+        let declared: Vec<(&VarDecl, Role)> =
+            roles.iter().flat_map(|(list, role)| list.iter().map(|var| (var, *role))).collect();
+        scope.errors = repeats(declared.iter().map(|(var, _)| &var.name).chain(decl.constants.iter().map(|c| &c.name)));
+        scope.names.extend(decl.constants.iter().map(|c| (c.name.name.clone(), Binding::Constant(Lazy::Pending(c)))));
+        if !(self.declare(scope, &declared, values) && scope.errors.is_empty() && self.declare_clocks(scope, &declared))
+        {
+            return false;
+        }
+        for constant in &decl.constants {
+            let _ = self.name(scope, &constant.name);
+        }
+        if let Some(equations) = &decl.equations {
+            self.body(scope, equations);
+        }
+        scope.specifying = true;
+        for property in &decl.properties {
+            self.property(scope, property.kind, property.name.clone(), &property.expr);
+        }
+        for (var, role) in &declared {
+            let kind = match role {
+                Role::Input => PropertyKind::Assume,
+                Role::Output => PropertyKind::Guarantee,
+                _ => PropertyKind::Check,
+            };
+            var.predicate.iter().for_each(|predicate| self.property(scope, kind, None, predicate));
+        }
+        self.contract(scope, &decl.contract, "");
+        if scope.sizes.is_empty() {
+            clocks::infer(&self.out.program, scope);
+        }
+        true
+    }
+
+    pub(super) fn property(
+        &mut self,
+        scope: &mut Scope<'a>,
+        kind: PropertyKind,
+        name: Option<crate::Name>,
+        expr: &'a crate::syntax::ast::Expr,
+    ) {
+        let expr = self.of_type(scope, expr, &Type::Bool);
+        if let Some(expr) = scope.report(expr) {
+            scope.node.properties.push(Property { kind, name, expr });
+        }
+    }
+
+    /// Gives each variable its type; says whether all have one.
+    fn declare(&mut self, scope: &mut Scope<'a>, declared: &[(&'a VarDecl, Role)], values: &[(usize, Value)]) -> bool {
+        for &(var, role) in declared {
+            let role = if var.constant && role == Role::Input { Role::Parameter } else { role };
+            scope
+                .node
+                .vars
+                .push(Var { span: var.name.span, ..Var::new(var.name.name.clone(), role, Type::Bool, Clock::Base) });
+            scope.names.insert(var.name.name.clone(), Binding::Untyped);
+        }
+        // The types of the others may mention the `const` inputs.
+        let comes_first =
+            |x: &VarId| declared[x.index()].0.constant && !matches!(declared[x.index()].0.ty, TypeExpr::Array(..));
+        let ids = scope.node.vars.ids();
+        let mut sound = true;
+        for x in ids.clone().filter(comes_first).chain(ids.filter(|x| !comes_first(x))) {
+            let decl = declared[x.index()].0;
+            let ty = self.ty(scope, &decl.ty);
+            let Some(ty) = scope.report(ty) else {
+                sound = false;
+                continue;
+            };
+            let var = &mut scope.node.vars[x];
+            (var.ty, var.range) = (ty.ty, ty.range);
+            let binding = match values.iter().find(|(input, _)| *input == x.index()) {
+                None => Binding::Var(x),
+                Some((_, value)) if !value.has_type(&var.ty) => {
+                    scope.errors.push(Diagnostic::error(var.span, "a call passes this input a value of another type"));
+                    return false;
+                }
+                Some((_, value)) => {
+                    if var.ty == self.int() {
+                        var.range = Some(Arc::new(Range { low: value.to_integer(), high: value.to_integer() }));
+                    }
+                    Binding::Constant(Lazy::Done((
+                        ExprKind::Const(value.clone(), var.ty.clone()).at(var.span),
+                        var.ty.clone(),
+                    )))
+                }
+            };
+            scope.names.insert(decl.name.name.clone(), binding);
+        }
+        if !sound && scope.errors.is_empty() && scope.sizes.is_empty() && self.out.diagnostics.is_empty() {
+            scope.errors.push(
+                Diagnostic::error(scope.node.span, "a type in this node depends on one of its variables")
+                    .help("use a constant or a `const` input"),
+            );
+        }
+        sound
+    }
+
+    /// Gives each variable its declared clock; says whether these make sense together.
+    fn declare_clocks(&mut self, scope: &mut Scope<'a>, declared: &[(&'a VarDecl, Role)]) -> bool {
+        for (x, &(decl, role)) in scope.node.vars.ids().zip(declared) {
+            match &decl.clock {
+                None if role == Role::Local && self.rules.deduce_clocks => scope.deduced.push(x),
+                None => {}
+                Some(tests) => {
+                    let clock = self.declared_clock(scope, x, tests);
+                    scope.node.vars[x].clock = scope.report(clock).unwrap_or(Clock::Base);
+                }
+            }
+        }
+        scope.errors.extend(clock_cycles(&scope.node.vars));
+        scope.errors.is_empty()
+    }
+
+    pub(super) fn declared_clock(
+        &mut self,
+        scope: &mut Scope<'a>,
+        x: VarId,
+        tests: &'a [crate::syntax::ast::Test],
+    ) -> Res<Clock> {
+        let mut clock = Clock::Base;
+        for test in tests {
+            let (y, tag) = self.test(scope, test)?;
+            let (var, tested) = (&scope.node.vars[x], &scope.node.vars[y]);
+            let hidden = match var.role {
+                Role::Input | Role::Parameter => (!tested.is_input()).then_some("an input may only test inputs"),
+                Role::Output => (tested.role == Role::Local).then_some("an output may only test inputs and outputs"),
+                _ => None,
+            };
+            if let Some(rule) = hidden {
+                let error = Diagnostic::error(
+                    test.var.span,
+                    format!("the clock of `{}` tests `{}`, which a caller does not have", var.name, tested.name),
+                );
+                return fail(error.label(tested.span, "declared here").help(format!("the clock of {rule}")));
+            }
+            if test.in_full {
+                scope.claimed.push((y, clock, test.var.span));
+            }
+            clock = Clock::On(y, tag);
+        }
+        Ok(clock)
+    }
+
+    pub(super) fn add_node(&mut self, scope: Scope) -> NodeId {
+        let node = scope.node;
+        let has_state = |expr: &Expr| match &expr.kind {
+            ExprKind::Fby(..) | ExprKind::Arrow(..) | ExprKind::Current(..) => true,
+            ExprKind::Call(call) => self.stateful[call.node.index()],
+            _ => false,
+        };
+        let stateful = node
+            .equations
+            .iter()
+            .filter(|eq| !node.is_ghost(eq))
+            .flat_map(|eq| &eq.rhs)
+            .find(|rhs| rhs.any(&has_state));
+        if let Some(expr) = stateful.filter(|_| node.function && self.rules.dialect != Dialect::Velus) {
+            let error = Diagnostic::error(expr.span, format!("the function `{}` has state", node.name));
+            self.out.diagnostics.push(error.help("declare it as a `node`"));
+        }
+        self.stateful.push(stateful.is_some() || (node.imported && !node.function));
+        self.out.program.nodes.push(node);
+        NodeId(self.out.program.nodes.len() as u32 - 1)
+    }
+}
+
+/// An error for each cycle of variables whose clocks test one another.
+pub(super) fn clock_cycles(vars: &Vars) -> Vec<Diagnostic> {
+    let edges: Vec<_> = vars.iter().filter_map(|(x, var)| Some((x.0, var.clock.var()?.0))).collect();
+    if edges.iter().all(|(x, tested)| tested < x) {
+        return Vec::new();
+    }
+    let graph = Graph::new(vars.count(), &edges);
+    let report = |knot: Vec<usize>| {
+        let cycle = graph.cycle_through(knot.iter().copied().min().unwrap_or_default(), &knot);
+        let first = &vars.all()[cycle[0]];
+        let names = cycle.iter().take(12).chain(&cycle[..1]).map(|&x| &vars.all()[x].name);
+        Diagnostic::error(first.span, format!("the clock of `{}` depends on itself", first.name))
+            .note(format!("the cycle: {}", join(names, " -> ")))
+            .help("put one of these variables on the base clock")
+    };
+    graph.knots().into_iter().map(report).collect()
+}

@@ -1,0 +1,144 @@
+//! `forall` and `exists`, with the bounds that their guards put on their variables.
+
+use super::constant::fold;
+use super::{Elaborator, Res, Scope, fail};
+use crate::lustre::{Binder, Expr, ExprKind, Loop, LoopKind};
+use crate::syntax::ast;
+use crate::{Diagnostic, Op, Span, Type, limits};
+
+/// What is known of an integer: its least and its greatest value.
+type Bounds = (Option<i64>, Option<i64>);
+
+impl<'a> Elaborator<'a> {
+    pub(super) fn quantifier(
+        &mut self,
+        scope: &mut Scope<'a>,
+        kind: LoopKind,
+        declarations: &'a [ast::VarDecl],
+        body: &'a ast::Expr,
+        span: Span,
+    ) -> Res<(Expr, Type)> {
+        let outer = scope.binders.len();
+        let guarded = self.guarded_body(scope, kind, declarations, body);
+        let mut binders: Vec<Binder> = scope.binders.split_off(outer).into_iter().map(|(_, binder)| binder).collect();
+        let (mut bounds, guards, body) = guarded?;
+        // Innermost first, as `Bound` counts them.
+        bounds.reverse();
+        bounds.extend(scope.binders.iter().rev().map(|(_, binder)| bounds_of(binder)));
+        for _ in 0..=binders.len() {
+            guards.iter().for_each(|guard| narrow(guard, &mut bounds));
+        }
+        for (binder, bounds) in binders.iter_mut().rev().zip(bounds).filter(|(binder, _)| binder.ty == self.int()) {
+            // Where the guards leave no value, any one will do: they are false of it.
+            let domain = bounds.0.zip(bounds.1).map(|(low, high)| low..high.max(low).saturating_add(1));
+            binder.domain = domain
+                .filter(|domain| domain.end.abs_diff(domain.start) <= limits::LEAVES as u64 && !domain.is_empty());
+        }
+        if let Some(unbounded) = binders.iter().position(|binder| binder.domain.is_none()).filter(|_| !scope.specifying)
+        {
+            let name = &declarations[unbounded].name;
+            let error =
+                Diagnostic::error(name.span, format!("nothing bounds `{}`, so this cannot be computed", name.name));
+            return fail(error.help("declare it in a subrange, or move the quantifier to a property"));
+        }
+        // The guards decide first: `i < n => a[i] > 0` must not fault where `i` is out of range.
+        let vacuous = || Expr::boolean(kind == LoopKind::Forall, span);
+        let body = guards.into_iter().rfold(body, |body, guard| Expr::if_else(guard, body, vacuous()));
+        Ok((ExprKind::Loop(Box::new(Loop { kind, binders, body })).at(span), Type::Bool))
+    }
+
+    /// Brings the variables into scope, and gives their declared bounds, the guards, and what these guard.
+    fn guarded_body(
+        &mut self,
+        scope: &mut Scope<'a>,
+        kind: LoopKind,
+        declarations: &'a [ast::VarDecl],
+        body: &'a ast::Expr,
+    ) -> Res<(Vec<Bounds>, Vec<Expr>, Expr)> {
+        let declared = declarations.iter().map(|decl| self.ty(scope, &decl.ty)).collect::<Res<Vec<_>>>()?;
+        let (mut bounds, mut guards) = (Vec::new(), Vec::new());
+        for (position, (decl, declared)) in declarations.iter().zip(declared).enumerate() {
+            let range = declared.range.as_deref();
+            let word = |bound: Option<&crate::BigInt>| i64::try_from(bound?).ok();
+            let known = (word(range.and_then(|r| r.low.as_ref())), word(range.and_then(|r| r.high.as_ref())));
+            let domain = match &declared.ty {
+                Type::Int(int) if int.bits() == 8 => Some(int.min() as i64..int.max() as i64 + 1),
+                ty if ty.is_integer() => known.0.zip(known.1).map(|(low, high)| low..high.saturating_add(1)),
+                ty => ty.constructors().map(|count| 0..count as i64),
+            };
+            if domain.as_ref().is_none_or(|domain| domain.end.abs_diff(domain.start) > limits::LEAVES as u64) {
+                let this = ExprKind::Bound(declarations.len() - 1 - position, declared.ty.clone()).at(decl.name.span);
+                guards.extend(this.within(&declared.ty, range, &self.int(), &scope.node.vars, crate::Clock::Base));
+            }
+            bounds.push(known);
+            scope.binders.push((decl.name.name.clone(), Binder { ty: declared.ty, domain }));
+        }
+        for predicate in declarations.iter().filter_map(|decl| decl.predicate.as_ref()) {
+            guards.push(self.of_type(scope, predicate, &Type::Bool)?);
+        }
+        let mut body = self.of_type(scope, body, &Type::Bool)?;
+        let connective = if kind == LoopKind::Forall { Op::Implies } else { Op::And };
+        while let ExprKind::Op(op, _, operands) = &mut body.kind
+            && *op == connective
+            && let (Some(rest), Some(guard)) = (operands.pop(), operands.pop())
+        {
+            conjuncts(guard, &mut guards);
+            body = rest;
+        }
+        if kind == LoopKind::Exists {
+            // The last conjunct may be a bound too.
+            guards.push(std::mem::replace(&mut body, Expr::boolean(true, Span::default())));
+            if !matches!(guards.last().map(|last| &last.kind), Some(ExprKind::Op(op, ..)) if op.is_comparison())
+                || guards.len() == 1
+            {
+                body = guards.pop().unwrap_or(body);
+            }
+        }
+        Ok((bounds, guards, body))
+    }
+}
+
+fn conjuncts(expr: Expr, all: &mut Vec<Expr>) {
+    match expr.kind {
+        ExprKind::Op(Op::And, _, operands) if operands.len() == 2 => {
+            operands.into_iter().for_each(|operand| conjuncts(operand, all))
+        }
+        _ => all.push(expr),
+    }
+}
+
+fn bounds_of(binder: &Binder) -> Bounds {
+    binder.domain.as_ref().map_or((None, None), |domain| (Some(domain.start), Some(domain.end - 1)))
+}
+
+/// Narrows the bounds of the variables that `guard` compares with constants or with each other.
+fn narrow(guard: &Expr, bounds: &mut [Bounds]) {
+    let ExprKind::Op(op, _, operands) = &guard.kind else { return };
+    let [a, b] = operands.as_slice() else { return };
+    let mut at_most = |small: &Expr, large: &Expr, gap: i64| {
+        let known = |expr: &Expr| match expr.kind {
+            ExprKind::Bound(depth, _) => bounds[depth],
+            _ => {
+                let number = fold(expr, &[]).and_then(|value| i64::try_from(value.to_integer()?).ok());
+                (number, number)
+            }
+        };
+        let (low, high) =
+            (known(small).0.map(|n| n.saturating_add(gap)), known(large).1.map(|n| n.saturating_sub(gap)));
+        if let ExprKind::Bound(depth, _) = small.kind {
+            bounds[depth].1 = bounds[depth].1.into_iter().chain(high).min();
+        }
+        if let ExprKind::Bound(depth, _) = large.kind {
+            bounds[depth].0 = bounds[depth].0.max(low);
+        }
+    };
+    match op {
+        Op::Lt | Op::Le => at_most(a, b, i64::from(*op == Op::Lt)),
+        Op::Gt | Op::Ge => at_most(b, a, i64::from(*op == Op::Gt)),
+        Op::Eq => {
+            at_most(a, b, 0);
+            at_most(b, a, 0);
+        }
+        _ => {}
+    }
+}

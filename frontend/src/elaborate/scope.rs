@@ -1,0 +1,72 @@
+//! What names mean within a node.
+
+use rustc_hash::FxHashMap;
+
+use super::{Lazy, Res};
+use crate::lustre::{Binder, Expr, Node};
+use crate::syntax::ast;
+use crate::{Clock, Diagnostic, Fresh, Name, Role, Span, Type, Var, VarId};
+
+#[derive(Clone)]
+pub(super) enum Binding<'a> {
+    Var(VarId),
+    Constant(Lazy<&'a ast::ConstDecl, (Expr, Type)>),
+    /// A variable whose type is not known: not yet, or because of an error.
+    Untyped,
+}
+
+/// The parts of a variable that have equations of their own: `a[0] = …; a[1].x = …`.
+pub(super) type Pieces = std::collections::BTreeMap<Vec<usize>, VarId>;
+
+/// A node while it is elaborated. Global declarations are elaborated in an empty one.
+#[derive(Default)]
+pub(super) struct Scope<'a> {
+    pub node: Node,
+    pub names: FxHashMap<Name, Binding<'a>>,
+    pub errors: Vec<Diagnostic>,
+    /// The variables whose clocks are to be deduced.
+    pub deduced: Vec<VarId>,
+    /// Variables, each with the clock that a `:: . on …` annotation says that it is on.
+    pub claimed: Vec<(VarId, Clock, Span)>,
+    /// The `const` inputs that turned out to be array sizes.
+    pub sizes: Vec<usize>,
+    /// The variables of the enclosing loops, outermost first.
+    pub binders: Vec<(Name, Binder)>,
+    /// The array that is being defined by index, with its number of indices; `None` under a delay.
+    pub own: Option<(VarId, usize)>,
+    /// Whether a quantifier may be unbounded here.
+    pub specifying: bool,
+    pub pieces: FxHashMap<VarId, Pieces>,
+    /// The contracts being imported, outermost first.
+    pub imports: Vec<Name>,
+    /// How many clauses have been imported.
+    pub imported: usize,
+    fresh: Option<Fresh>,
+}
+
+impl Scope<'_> {
+    /// Records a failure, and goes on without the result.
+    pub fn report<T>(&mut self, result: Res<T>) -> Option<T> {
+        result.map_err(|failure| self.errors.extend(failure.0.map(|error| *error))).ok()
+    }
+
+    /// Adds a variable that the source does not declare under a name of its own, and whose clock is deduced.
+    /// All those that it does must have been added. `globals` are the other names to avoid.
+    pub fn add<'g>(
+        &mut self,
+        globals: impl Iterator<Item = &'g Name>,
+        like: &str,
+        role: Role,
+        ty: Type,
+        span: Span,
+    ) -> VarId {
+        let Scope { fresh, node, .. } = self;
+        let fresh = fresh.get_or_insert_with(|| {
+            let taken: Vec<Name> = globals.cloned().collect();
+            Fresh::avoiding(taken.iter().chain(node.vars.all().iter().map(|var| &var.name)))
+        });
+        let x = node.vars.push(Var { span, ..Var::new(fresh.like(like), role, ty, Clock::Base) });
+        self.deduced.push(x);
+        x
+    }
+}

@@ -1,0 +1,221 @@
+//! Initialization analysis: warns where a `nil` can reach an output, a clock or a property.
+//!
+//! Each stream is judged by when it may be `nil`: never, at its first tick only, or later too. `pre` makes the first
+//! tick `nil` and moves the others on; `->` hides the first tick of its right operand. A node is judged once for each
+//! way in which its inputs may be `nil`, starting from the nodes that no other calls.
+
+use std::collections::VecDeque;
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use crate::lustre::{Call, Expr, ExprKind, NodeId, Program};
+use crate::{Diagnostic, Span, VarId};
+
+/// How many steps of a path are shown.
+const LONGEST_PATH: usize = 8;
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+enum Ticks {
+    #[default]
+    Never,
+    First,
+    Any,
+}
+
+/// When a stream may be `nil`, and one way in which it can come to be.
+#[derive(Clone, Default)]
+struct Nil {
+    ticks: Ticks,
+    path: Option<Rc<Step>>,
+}
+
+struct Step {
+    span: Span,
+    remark: String,
+    length: usize,
+    before: Option<Rc<Step>>,
+}
+
+impl Nil {
+    fn or(self, other: Nil) -> Nil {
+        if other.ticks > self.ticks { other } else { self }
+    }
+
+    /// The same `nil`, at any tick: after a delay, or on a faster clock.
+    fn moved(self) -> Nil {
+        if self.ticks == Ticks::Never { self } else { Nil { ticks: Ticks::Any, ..self } }
+    }
+
+    fn through(self, span: Span, remark: impl FnOnce() -> String) -> Nil {
+        let length = self.path.as_ref().map_or(0, |step| step.length) + 1;
+        if self.ticks == Ticks::Never || length > LONGEST_PATH {
+            return self;
+        }
+        Nil { path: Some(Rc::new(Step { span, remark: remark(), length, before: self.path })), ..self }
+    }
+}
+
+/// The warnings for a well-formed program.
+pub(crate) fn analyse(program: &Program) -> Vec<Diagnostic> {
+    let mut called = vec![false; program.nodes.len()];
+    let mut has_nil = false;
+    for node in &program.nodes {
+        node.for_each_call(|call| called[call.node.index()] = true);
+        node.walk(&mut |expr| has_nil |= matches!(expr.kind, ExprKind::Const(..)) && expr.is_nil());
+    }
+    let mut analysis =
+        Analysis { program, outputs: FxHashMap::default(), warned: FxHashSet::default(), warnings: Vec::new() };
+    for id in program.node_ids().filter(|&id| has_nil && (!called[id.index()] || id == program.main)) {
+        let vars = &program[id].vars;
+        let outputs = analysis.node(id, vec![Nil::default(); vars.inputs().len()]);
+        for (var, nil) in vars.outputs().iter().zip(outputs) {
+            analysis.reaches(&nil, var.span, || format!("the output `{}`", var.name));
+        }
+    }
+    analysis.warnings.sort_by_key(|warning| warning.span.start);
+    analysis.warnings
+}
+
+struct Analysis<'p> {
+    program: &'p Program,
+    outputs: FxHashMap<(NodeId, Vec<Ticks>), Vec<Nil>>,
+    warned: FxHashSet<u32>,
+    warnings: Vec<Diagnostic>,
+}
+
+/// A node while it is judged.
+struct Frame {
+    node: NodeId,
+    vars: Vec<Nil>,
+}
+
+impl Analysis<'_> {
+    fn reaches(&mut self, nil: &Nil, span: Span, what: impl FnOnce() -> String) {
+        if nil.ticks == Ticks::Never || !self.warned.insert(span.start) {
+            return;
+        }
+        let when = if nil.ticks == Ticks::First { "at its first tick" } else { "at its first tick or later" };
+        let mut steps: Vec<&Step> = std::iter::successors(nil.path.as_deref(), |step| step.before.as_deref()).collect();
+        steps.reverse();
+        let warning = Diagnostic::warning(span, format!("{} may be nil {when}", what()));
+        let labelled = steps
+            .iter()
+            .enumerate()
+            .fold(warning, |warning, (n, step)| warning.label(step.span, format!("{}. {}", n + 1, step.remark)));
+        self.warnings.push(labelled.help("give it a first value: `0 -> pre x` rather than `pre x`"));
+    }
+
+    /// The outputs of a node, given its inputs.
+    fn node(&mut self, id: NodeId, inputs: Vec<Nil>) -> Vec<Nil> {
+        let key = (id, inputs.iter().map(|nil| nil.ticks).collect());
+        if let Some(known) = self.outputs.get(&key) {
+            return known.clone();
+        }
+        let node = &self.program[id];
+        let mut frame = Frame { node: id, vars: inputs };
+        frame.vars.resize(node.vars.count(), Nil::default());
+        let mut readers = vec![Vec::new(); node.vars.count()];
+        for (position, equation) in node.equations.iter().enumerate() {
+            for expr in &equation.rhs {
+                expr.walk(&mut |part| part.mentioned().into_iter().for_each(|x| readers[x.index()].push(position)));
+            }
+        }
+        let mut pending: VecDeque<usize> = (0..node.equations.len()).collect();
+        let mut queued = vec![true; node.equations.len()];
+        while let Some(position) = pending.pop_front() {
+            queued[position] = false;
+            let equation = &node.equations[position];
+            for (&x, nil) in equation.lhs.iter().zip(self.list(&frame, &equation.rhs)) {
+                if nil.ticks > frame.vars[x.index()].ticks {
+                    frame.vars[x.index()] =
+                        nil.through(equation.span, || format!("it reaches `{}`", node.vars[x].name));
+                    pending.extend(
+                        readers[x.index()].iter().filter(|&&reader| !std::mem::replace(&mut queued[reader], true)),
+                    );
+                }
+            }
+        }
+        for property in &node.properties {
+            let nil = self.joined(&frame, std::slice::from_ref(&property.expr));
+            self.reaches(&nil, property.expr.span, || "this property".to_owned());
+        }
+        let outputs = frame.vars[node.vars.inputs().len()..node.vars.interface().len()].to_vec();
+        self.outputs.insert(key, outputs.clone());
+        outputs
+    }
+
+    fn list(&mut self, frame: &Frame, list: &[Expr]) -> Vec<Nil> {
+        list.iter().flat_map(|expr| self.expr(frame, expr)).collect()
+    }
+
+    fn joined(&mut self, frame: &Frame, list: &[Expr]) -> Nil {
+        self.list(frame, list).into_iter().fold(Nil::default(), Nil::or)
+    }
+
+    fn pairwise(&mut self, frame: &Frame, a: &[Expr], b: &[Expr], combine: impl Fn(Nil, Nil) -> Nil) -> Vec<Nil> {
+        self.list(frame, a).into_iter().zip(self.list(frame, b)).map(|(a, b)| combine(a, b)).collect()
+    }
+
+    fn either(&mut self, frame: &Frame, branches: &[Vec<Expr>]) -> Vec<Nil> {
+        let branches = branches.iter().map(|branch| self.list(frame, branch));
+        branches.reduce(|a, b| a.into_iter().zip(b).map(|(a, b)| a.or(b)).collect()).unwrap_or_default()
+    }
+
+    fn clock(&mut self, frame: &Frame, x: VarId) {
+        let var = &self.program[frame.node].vars[x];
+        self.reaches(&frame.vars[x.index()], var.span, || format!("the clock `{}`", var.name));
+    }
+
+    fn expr(&mut self, frame: &Frame, expr: &Expr) -> Vec<Nil> {
+        let first = |nil: Nil| Nil { ticks: nil.ticks.min(Ticks::First), ..nil };
+        match &expr.kind {
+            ExprKind::Const(..) if expr.is_nil() => {
+                vec![
+                    Nil { ticks: Ticks::First, path: None }
+                        .through(expr.span, || "this has no value at first".to_owned()),
+                ]
+            }
+            ExprKind::Const(..) | ExprKind::Free(_) | ExprKind::Bound(..) => vec![Nil::default()],
+            ExprKind::Var(x) => vec![frame.vars[x.index()].clone()],
+            ExprKind::Op(_, _, operands) => vec![self.joined(frame, operands)],
+            ExprKind::Own(array, indices) => vec![self.joined(frame, indices).or(frame.vars[array.index()].clone())],
+            ExprKind::Loop(repeated) => self.expr(frame, &repeated.body),
+            ExprKind::Fby(a, b) => self.pairwise(frame, a, b, |a, b| first(a).or(b.moved())),
+            ExprKind::Arrow(a, b) => {
+                self.pairwise(frame, a, b, |a, b| if b.ticks == Ticks::Any { b } else { first(a) })
+            }
+            ExprKind::Current(a, b) => self.pairwise(frame, a, b, |a, _| a.moved()),
+            ExprKind::When(list, x, _) => {
+                self.clock(frame, *x);
+                self.list(frame, list)
+            }
+            ExprKind::Merge(x, branches) => {
+                self.clock(frame, *x);
+                self.either(frame, branches).into_iter().map(Nil::moved).collect()
+            }
+            ExprKind::Case(condition, cases) => {
+                let condition = self.joined(frame, std::slice::from_ref(condition));
+                self.either(frame, cases.arms()).into_iter().map(|nil| nil.or(condition.clone())).collect()
+            }
+            ExprKind::Call(call) => self.call(frame, call),
+        }
+    }
+
+    fn call(&mut self, frame: &Frame, call: &Call) -> Vec<Nil> {
+        let condition = call.activation.as_ref().map(|activation| &activation.condition);
+        for control in call.restart.iter().chain(condition) {
+            let nil = self.joined(frame, std::slice::from_ref(control));
+            self.reaches(&nil, control.span, || "this condition".to_owned());
+        }
+        let inputs = self.list(frame, &call.args);
+        let outputs = stacker::maybe_grow(256 << 10, 8 << 20, || self.node(call.node, inputs));
+        match &call.activation {
+            Some(activation) => {
+                outputs.into_iter().zip(self.list(frame, &activation.defaults)).map(|(a, b)| a.or(b).moved()).collect()
+            }
+            None if call.restart.is_some() => outputs.into_iter().map(Nil::moved).collect(),
+            None => outputs,
+        }
+    }
+}

@@ -1,0 +1,19 @@
+//! The sizes beyond which a program is refused at once, rather than left to exhaust the machine.
+
+/// Bytes of program text, included files counted.
+pub const SOURCE_BYTES: usize = 256 << 20;
+
+/// Levels of nesting in an expression or a type, and the depth of the call graph.
+pub const NESTING: usize = 20_000;
+
+/// Scalars in one value of an array or record type.
+pub const LEAVES: usize = 1 << 20;
+
+/// Stream operators in a node, once every call and every definition by index is expanded.
+pub const OPERATORS: u64 = 20_000_000;
+
+/// Bits in an unbounded integer, or in the numerator and denominator of a rational together.
+pub const NUMBER_BITS: usize = 1 << 20;
+
+/// The stack that a thread needs to take a program nested to [`NESTING`] through every stage.
+pub const STACK_BYTES: usize = 256 << 20;

@@ -1,0 +1,314 @@
+//! Programs as text that means the same when it is read back.
+
+use std::fmt;
+
+use super::notation::{MergeStyle, Notation, Piece, Style};
+use super::{Binder, Call, Equation, Expr, ExprKind, LoopKind, Node, Program, Property, PropertyKind, streams};
+use crate::syntax::precedence::Class;
+use crate::{Dialect, Name, Numbers, Op, Range, Role, Tag, Type, VarId, Vars, join, put};
+
+impl fmt::Display for Program {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(&self.print(Style::default()))
+    }
+}
+
+impl Program {
+    /// The notation of its dialect, in the default style.
+    pub fn notation(&self) -> Notation {
+        Notation { dialect: self.dialect, numbers: self.numbers, style: Style::default() }
+    }
+
+    /// Its text, which begins with a comment that states the dialect.
+    pub fn print(&self, style: Style) -> String {
+        let notation = Notation { style, ..self.notation() };
+        let mut text = format!("--@dialect {}\n", self.dialect);
+        if self.dialect == Dialect::Kind2 && self.numbers == Numbers::Machine {
+            text.push_str("--@numbers machine\n");
+        }
+        for ty in &self.types {
+            put!(text, "\ntype {ty} = {};\n", type_definition(ty, notation));
+        }
+        for constant in &self.free {
+            put!(text, "\nconst {}: {};\n", constant.name, notation.ty(&constant.ty, constant.range.as_deref()));
+        }
+        // Unless it is marked, the main node is the last.
+        let goes_last = |id: &super::NodeId| *id == self.main && !self[*id].marked_main;
+        for id in self.node_ids().filter(|id| !goes_last(id)).chain(self.node_ids().filter(goes_last)) {
+            text.push('\n');
+            Printer::new(self, &self[id].vars, notation).node(&self[id], &mut text);
+        }
+        text
+    }
+
+    /// The text of an expression over `vars`.
+    pub fn print_expr(&self, vars: &Vars, expr: &Expr) -> String {
+        let style = Style { infer_sampling: true, ..Style::default() };
+        Printer::new(self, vars, Notation { style, ..self.notation() }).expr(expr).text
+    }
+}
+
+fn type_definition(ty: &Type, notation: Notation) -> String {
+    match ty {
+        Type::Enum(enumeration) if notation.dialect == Dialect::Velus => {
+            format!("| {}", join(&enumeration.constructors, " | "))
+        }
+        Type::Enum(enumeration) => format!("enum {{ {} }}", join(&enumeration.constructors, ", ")),
+        Type::Record(record) => {
+            let fields =
+                record.fields.iter().map(|f| format!("{}: {}", f.name, notation.ty(&f.ty, f.range.as_deref())));
+            format!("struct {{ {} }}", join(fields, "; "))
+        }
+        _ => notation.ty(ty, None),
+    }
+}
+
+struct Printer<'p> {
+    program: &'p Program,
+    vars: &'p Vars,
+    notation: Notation,
+    /// The names of the enclosing loops' variables, outermost first.
+    binders: Vec<Name>,
+    /// Names that no variable has, for those of loops.
+    spare: Vec<Name>,
+    /// Whether the context fixes the clock of the expression being printed, so that `when`s can be inferred.
+    clock_is_known: bool,
+}
+
+impl<'p> Printer<'p> {
+    fn new(program: &'p Program, vars: &'p Vars, notation: Notation) -> Self {
+        Printer { program, vars, notation, binders: Vec::new(), spare: Vec::new(), clock_is_known: true }
+    }
+
+    fn node(&mut self, node: &Node, text: &mut String) {
+        let keyword = if node.function { "function" } else { "node" };
+        let imported = if node.imported { " imported" } else { "" };
+        put!(*text, "{keyword}{imported} {}{};\n", node.name, self.notation.signature(self.vars));
+        let in_contract =
+            |property: &&Property| matches!(property.kind, PropertyKind::Assume | PropertyKind::Guarantee);
+        let mut contract = String::new();
+        for equation in node.equations.iter().filter(|equation| node.is_ghost(equation)) {
+            let ghosts = equation.lhs.iter().map(|&x| self.notation.declaration(&self.vars[x], self.vars));
+            put!(contract, "  var {} = {};\n", join(ghosts, ", "), self.list(&equation.rhs).text);
+        }
+        node.properties.iter().filter(in_contract).for_each(|property| self.property(property, &mut contract));
+        if !contract.is_empty() {
+            put!(*text, "(*@contract\n{contract}*)\n");
+        }
+        if node.imported {
+            return;
+        }
+        for (position, var) in self.vars.locals().iter().filter(|var| var.role == Role::Local).enumerate() {
+            put!(
+                *text,
+                "{}  {};\n",
+                if position == 0 { "var\n" } else { "" },
+                self.notation.declaration(var, self.vars)
+            );
+        }
+        text.push_str("let\n");
+        for equation in node.equations.iter().filter(|equation| !node.is_ghost(equation)) {
+            put!(*text, "  {};\n", self.equation(equation));
+        }
+        node.properties
+            .iter()
+            .filter(|property| !in_contract(property))
+            .for_each(|property| self.property(property, text));
+        text.push_str(if node.marked_main { "  --%MAIN;\ntel\n" } else { "tel\n" });
+    }
+
+    fn property(&mut self, property: &Property, text: &mut String) {
+        let keyword = match property.kind {
+            PropertyKind::Assert => "assert",
+            PropertyKind::Assume => "assume",
+            PropertyKind::Guarantee => "guarantee",
+            PropertyKind::Check => "--%PROPERTY",
+            PropertyKind::Reachable => "--%PROPERTY reachable",
+        };
+        let quoted = |name: &Name| format!(" \"{}\"", name.replace('\\', "\\\\").replace('"', "\\\""));
+        let name = property.name.as_ref().map(quoted).unwrap_or_default();
+        put!(*text, "  {keyword}{name} {};\n", self.explicitly(|this| this.expr(&property.expr)).text);
+    }
+
+    fn equation(&mut self, equation: &Equation) -> String {
+        let names = join(equation.lhs.iter().map(|&x| &self.vars[x].name), ", ");
+        match (equation.lhs.len(), equation.rhs.as_slice()) {
+            (1, [Expr { kind: ExprKind::Loop(array), .. }]) if array.kind == LoopKind::Array => {
+                let (indices, body) = self.under(&array.binders, &array.body);
+                format!("{names}[{}] = {}", join(indices, "]["), body.text)
+            }
+            (1, rhs) => format!("{names} = {}", self.list(rhs).text),
+            (_, rhs) => format!("({names}) = {}", self.list(rhs).text),
+        }
+    }
+
+    /// Names the variables of a loop, and prints its body.
+    fn under(&mut self, binders: &[Binder], body: &Expr) -> (Vec<Name>, Piece) {
+        let (outer, inner) = (self.binders.len(), self.binders.len() + binders.len());
+        if self.spare.len() < inner {
+            let mut fresh = self.program.fresh(self.vars);
+            self.spare = ["i", "j", "k"].into_iter().cycle().take(inner.max(3)).map(|name| fresh.like(name)).collect();
+        }
+        self.binders.extend_from_slice(&self.spare[outer..inner]);
+        let body = self.expr(body);
+        (self.binders.split_off(outer), body)
+    }
+
+    /// Prints with every `when`, where the context does not fix the clock.
+    fn explicitly<T>(&mut self, print: impl FnOnce(&mut Self) -> T) -> T {
+        let before = std::mem::replace(&mut self.clock_is_known, false);
+        let printed = print(self);
+        self.clock_is_known = before;
+        printed
+    }
+
+    fn commas(&mut self, list: &[Expr]) -> String {
+        join(list.iter().map(|expr| self.expr(expr).text), ", ")
+    }
+
+    fn list(&mut self, list: &[Expr]) -> Piece {
+        match list {
+            [single] => self.expr(single),
+            _ => Piece::atom(format!("({})", self.commas(list))),
+        }
+    }
+
+    fn name(&self, x: VarId) -> &'p str {
+        &self.vars[x].name
+    }
+
+    fn type_of(&self, expr: &Expr) -> Type {
+        match &expr.kind {
+            ExprKind::Op(_, ty, _) => ty.clone(),
+            _ => streams(self.program, self.vars, expr).remove(0).ty,
+        }
+    }
+
+    fn expr(&mut self, expr: &Expr) -> Piece {
+        let notation = self.notation;
+        match &expr.kind {
+            ExprKind::Const(value, ty) => notation.constant(value, ty),
+            ExprKind::Free(position) => Piece::atom(self.program.free[*position].name.as_str()),
+            ExprKind::Var(x) => Piece::atom(self.name(*x)),
+            ExprKind::Bound(depth, _) => Piece::atom(self.binders[self.binders.len() - 1 - depth].as_str()),
+            ExprKind::Own(array, indices) => {
+                Piece::atom(format!("{}[{}]", self.name(*array), join(indices.iter().map(|i| self.expr(i).text), "][")))
+            }
+            ExprKind::Op(op, ty, operands) => {
+                let print = |this: &mut Self| operands.iter().map(|operand| this.expr(operand)).collect();
+                // Without its `when`, `-(1 when c)` would be read as the constant `-1`.
+                let folds = matches!(op, Op::Neg | Op::Cast | Op::Build | Op::Repeat);
+                let pieces = if folds { self.explicitly(print) } else { print(self) };
+                notation.op(*op, ty, pieces, || self.type_of(&operands[0]))
+            }
+            ExprKind::Fby(first, then) if first.iter().all(Expr::is_nil) => {
+                notation.prefix(Class::Pre, "pre ", self.list(then))
+            }
+            ExprKind::Fby(first, then) => notation.infix(Class::Fby, self.list(first), "fby", self.list(then)),
+            ExprKind::Arrow(first, then) => notation.infix(Class::Arrow, self.list(first), "->", self.list(then)),
+            ExprKind::When(..)
+                if notation.style.infer_sampling && self.clock_is_known && expr.as_slow_constant().is_some() =>
+            {
+                self.expr(expr.unsampled())
+            }
+            ExprKind::When(list, x, tag) => {
+                let inferable = list.len() > 1 || list[0].as_slow_constant().is_none();
+                let sampled = if inferable { self.list(list) } else { self.explicitly(|this| this.list(list)) };
+                notation.when(sampled, &self.vars.test_text(*x, *tag))
+            }
+            // Kind 2 samples a branch that is on the clock of the variable.
+            ExprKind::Merge(x, branches) if notation.dialect == Dialect::Kind2 => {
+                self.explicitly(|this| this.merge(*x, branches))
+            }
+            ExprKind::Merge(x, branches) => self.merge(*x, branches),
+            ExprKind::Case(condition, cases) => match self.type_of(condition) {
+                Type::Bool => {
+                    let (condition, then) = (self.expr(condition), self.list(cases.select(Tag::TRUE)));
+                    notation.if_else(condition, then, self.list(cases.select(Tag::FALSE)))
+                }
+                ty => {
+                    let mut text = format!("case {} of", self.expr(condition).text);
+                    for (tag, arm) in cases.labelled() {
+                        put!(text, " ({} => {})", tag.map_or("_", |tag| ty.constructor(tag)), self.list(arm).text);
+                    }
+                    Piece::loose(text)
+                }
+            },
+            ExprKind::Current(_, held) => {
+                notation.prefix(Class::Pre, "current ", self.explicitly(|this| this.list(held)))
+            }
+            ExprKind::Call(call) if self.program[call.node].vars.outputs().is_empty() => {
+                self.explicitly(|this| this.call(call))
+            }
+            ExprKind::Call(call) => self.call(call),
+            ExprKind::Loop(quantifier) => {
+                let (names, body) = self.under(&quantifier.binders, &quantifier.body);
+                let declarations = names.iter().zip(&quantifier.binders).map(|(name, binder)| {
+                    let int = binder.ty == notation.dialect.int(notation.numbers);
+                    let bounds = |domain: std::ops::Range<i64>| Range {
+                        low: Some(domain.start.into()),
+                        high: Some((domain.end - 1).into()),
+                    };
+                    format!(
+                        "{name}: {}",
+                        notation.ty(&binder.ty, binder.domain.clone().filter(|_| int).map(bounds).as_ref())
+                    )
+                });
+                let keyword = if quantifier.kind == LoopKind::Exists { "exists" } else { "forall" };
+                notation.prefix(Class::Quantifier, &format!("{keyword} ({}) ", join(declarations, "; ")), body)
+            }
+        }
+    }
+
+    fn merge(&mut self, x: VarId, branches: &[Vec<Expr>]) -> Piece {
+        let (name, ty) = (self.name(x), &self.vars[x].ty);
+        match (self.notation.style.merge, ty, branches) {
+            (MergeStyle::Enclosed, Type::Bool, [no, yes]) => {
+                Piece::atom(format!("merge({name}; {}; {})", self.list(yes).text, self.list(no).text))
+            }
+            (MergeStyle::Juxtaposed, Type::Bool, [no, yes]) => {
+                // `(true -> b)` would be read as a labelled branch, and `f (b)` as a call.
+                let mut operand = |list: &[Expr]| match (self.list(list), list) {
+                    (piece, [Expr { kind: ExprKind::Const(..), .. }]) => piece.enclosed(),
+                    (piece, [Expr { kind: ExprKind::Var(_), .. }])
+                        if self.program.node_named(&piece.text).is_none() =>
+                    {
+                        piece.text
+                    }
+                    (piece, [Expr { kind: ExprKind::Arrow(..), .. }]) => format!("(({}))", piece.text),
+                    (piece, _) => format!("({})", piece.text),
+                };
+                Piece::loose(format!("merge {name} {} {}", operand(yes), operand(no)))
+            }
+            (style, ..) => {
+                let arrow = if style == MergeStyle::DoubleArrows { "=>" } else { "->" };
+                let tags: Vec<Tag> = if *ty == Type::Bool { ty.tags().rev().collect() } else { ty.tags().collect() };
+                let arms = tags
+                    .into_iter()
+                    .map(|tag| format!("({} {arrow} {})", ty.constructor(tag), self.list(&branches[tag.index()]).text));
+                Piece::loose(format!("merge {name} {}", join(arms, " ")))
+            }
+        }
+    }
+
+    fn call(&mut self, call: &Call) -> Piece {
+        let mut callee = self.program[call.node].name.to_string();
+        if let Some(condition) = &call.restart {
+            callee = format!("(restart {callee} every {})", self.explicitly(|this| this.expr(condition)).text);
+        }
+        let args = self.commas(&call.args);
+        Piece::atom(match &call.activation {
+            None => format!("{callee}({args})"),
+            Some(activation) if activation.defaults.iter().all(Expr::is_nil) => {
+                format!("(activate {callee} every {})({args})", self.expr(&activation.condition).text)
+            }
+            Some(activation) => {
+                format!(
+                    "condact({}, {callee}({args}), {})",
+                    self.expr(&activation.condition).text,
+                    self.commas(&activation.defaults)
+                )
+            }
+        })
+    }
+}

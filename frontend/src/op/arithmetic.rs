@@ -1,0 +1,163 @@
+//! Arithmetic and conversions on defined numbers.
+
+use std::ops::{Add, Div, Mul, Sub};
+
+use dashu_base::{BitTest, DivEuclid, RemEuclid};
+
+use crate::{BigInt, BigRational, Cause, FloatType, IntType, Op, Type, Value, limits};
+
+/// A binary operator whose operands are converted to the type of its result.
+#[inline]
+pub(super) fn arithmetic(op: Op, ty: &Type, a: &Value, b: &Value) -> Result<Value, Cause> {
+    match (ty, a, b) {
+        (Type::Int(int), Value::Int(s, a), Value::Int(t, b)) if s == int && t == int => machine(op, *int, *a, *b),
+        (Type::Float(FloatType::F32), Value::F32(a), Value::F32(b)) => Ok(Value::F32(field(op, *a, *b))),
+        (Type::Float(FloatType::F64), Value::F64(a), Value::F64(b)) => Ok(Value::F64(field(op, *a, *b))),
+        (Type::Integer, Value::Integer(x), Value::Integer(y)) => small(op, *x, *y).map_or_else(|| big(op, a, b), Ok),
+        (Type::Integer, ..) => big(op, a, b),
+        (Type::Rational, Value::Rational(a), Value::Rational(b)) => rational(op, a, b),
+        _ => converted(op, ty, a, b),
+    }
+}
+
+fn converted(op: Op, ty: &Type, a: &Value, b: &Value) -> Result<Value, Cause> {
+    assert!(ty.is_numeric(), "{op:?} has no result of type {ty}");
+    arithmetic(op, ty, &cast(a, ty)?, &cast(b, ty)?)
+}
+
+#[inline]
+fn machine(op: Op, int: IntType, a: i64, b: i64) -> Result<Value, Cause> {
+    let bits = match op {
+        Op::Add => a.wrapping_add(b),
+        Op::Sub => a.wrapping_sub(b),
+        Op::Mul => a.wrapping_mul(b),
+        Op::And => a & b,
+        Op::Or => a | b,
+        Op::Xor => a ^ b,
+        _ => divide(op, int, int.number(a), int.number(b))? as i64,
+    };
+    Ok(int.wrap(bits))
+}
+
+fn divide(op: Op, int: IntType, a: i128, b: i128) -> Result<i128, Cause> {
+    match op {
+        _ if b == 0 => Err(Cause::DivisionByZero),
+        _ if b == -1 && a == int.min() => Err(Cause::DivisionOverflow),
+        Op::Div => Ok(a / b),
+        Op::Mod => Ok(a % b),
+        Op::DivEuclid => Ok(a.div_euclid(b)),
+        _ => Ok(a.rem_euclid(b)),
+    }
+}
+
+fn field<T, R>(op: Op, a: T, b: T) -> R
+where
+    T: Add<Output = R> + Sub<Output = R> + Mul<Output = R> + Div<Output = R>,
+{
+    match op {
+        Op::Add => a + b,
+        Op::Sub => a - b,
+        Op::Mul => a * b,
+        _ => a / b,
+    }
+}
+
+/// Unbounded arithmetic while the result fits a word.
+#[inline]
+fn small(op: Op, a: i64, b: i64) -> Option<Value> {
+    let number = match op {
+        Op::Add => a.checked_add(b),
+        Op::Sub => a.checked_sub(b),
+        Op::Mul => a.checked_mul(b),
+        Op::DivEuclid => a.checked_div_euclid(b),
+        _ => a.checked_rem_euclid(b),
+    };
+    number.map(Value::Integer)
+}
+
+fn big(op: Op, a: &Value, b: &Value) -> Result<Value, Cause> {
+    let (a, b) = a.to_integer().zip(b.to_integer()).expect("the operands are integers");
+    let number: BigInt = match op {
+        Op::DivEuclid | Op::ModEuclid if b.is_zero() => return Err(Cause::DivisionByZero),
+        Op::DivEuclid => a.div_euclid(b),
+        Op::ModEuclid => a.rem_euclid(b).into(),
+        _ => field(op, a, b),
+    };
+    if number.bit_len() > limits::NUMBER_BITS { Err(Cause::TooLarge) } else { Ok(number.into()) }
+}
+
+fn rational(op: Op, a: &BigRational, b: &BigRational) -> Result<Value, Cause> {
+    if op == Op::Div && b.is_zero() {
+        return Err(Cause::DivisionByZero);
+    }
+    let number: BigRational = field(op, a, b);
+    let bits = number.numerator().bit_len() + number.denominator().bit_len();
+    if bits > limits::NUMBER_BITS { Err(Cause::TooLarge) } else { Ok(number.into()) }
+}
+
+pub(super) fn shift(op: Op, ty: &Type, a: &Value, amount: &Value) -> Result<Value, Cause> {
+    let Value::Int(int, bits) = cast(a, ty)? else { panic!("a shift has no result of type {ty}") };
+    let amount = cast(amount, &Type::Int(IntType::I64))?.position(int.bits() as usize).ok_or(Cause::Shift)?;
+    Ok(int.wrap(if op == Op::Shl { bits << amount } else { (int.number(bits) >> amount) as i64 }))
+}
+
+pub(super) fn negate(number: Value) -> Value {
+    match number {
+        Value::Int(int, bits) => int.wrap(bits.wrapping_neg()),
+        Value::F32(x) => Value::F32(-x),
+        Value::F64(x) => Value::F64(-x),
+        Value::Rational(x) => (-&*x).into(),
+        _ => (-number.to_integer().expect("the operand is a number")).into(),
+    }
+}
+
+pub(super) fn floor(real: &Value) -> Value {
+    match real {
+        Value::F32(x) => Value::F32(x.floor()),
+        Value::F64(x) => Value::F64(x.floor()),
+        Value::Rational(x) => x.floor().into(),
+        _ => real.clone(),
+    }
+}
+
+/// The conversion of a boolean or a number to another such type.
+pub(super) fn cast(value: &Value, ty: &Type) -> Result<Value, Cause> {
+    match value {
+        Value::Bool(bit) => Ok(Value::nth(ty, i64::from(*bit))),
+        Value::Int(IntType::U64, bits) if *bits < 0 => Ok(from_exact(&BigRational::from(*bits as u64), ty)),
+        Value::Int(_, number) | Value::Integer(number) => Ok(Value::nth(ty, *number)),
+        Value::BigInteger(number) => Ok(from_exact(&BigInt::clone(number).into(), ty)),
+        Value::F32(x) => from_float(f64::from(*x), ty),
+        Value::F64(x) => from_float(*x, ty),
+        Value::Rational(x) if ty.is_integer() => Value::integer(ty, &x.trunc()).ok_or(Cause::Cast),
+        Value::Rational(x) => Ok(from_exact(x, ty)),
+        _ => panic!("{value:?} cannot be cast"),
+    }
+}
+
+fn from_exact(number: &BigRational, ty: &Type) -> Value {
+    match ty {
+        Type::Bool => Value::Bool(!number.is_zero()),
+        Type::Int(int) => {
+            let low = number.trunc().rem_euclid(BigInt::ONE << 64);
+            int.wrap(u64::try_from(low).unwrap_or_default() as i64)
+        }
+        Type::Float(FloatType::F32) => Value::F32(number.to_f32().value()),
+        Type::Float(FloatType::F64) => Value::F64(number.to_f64().value()),
+        Type::Integer => number.trunc().into(),
+        _ => number.clone().into(),
+    }
+}
+
+fn from_float(x: f64, ty: &Type) -> Result<Value, Cause> {
+    match ty {
+        Type::Bool => Ok(Value::Bool(x != 0.0)),
+        Type::Float(FloatType::F32) => Ok(Value::F32(x as f32)),
+        Type::Float(FloatType::F64) => Ok(Value::F64(x)),
+        Type::Int(int) if !x.is_nan() && (int.min()..=int.max()).contains(&(x as i128)) => {
+            Ok(int.wrap(x as i128 as i64))
+        }
+        Type::Int(_) => Err(Cause::Cast),
+        _ => BigRational::try_from(x).map(|exact| from_exact(&exact, ty)).map_err(|_| Cause::Cast),
+    }
+}

@@ -1,0 +1,103 @@
+//! The scalar operators: functions of the values of one tick.
+
+mod apply;
+mod arithmetic;
+mod typing;
+
+/// An operator on values. The type of its result completes it: that is what a cast casts to.
+///
+/// Operands of different types, which only the `velus` dialect allows, are first converted as C would.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Op {
+    /// `-a`.
+    Neg,
+    /// `not a`; of a number, whether it is zero.
+    Not,
+    /// `lnot a`.
+    BitNot,
+    /// A conversion between scalars. Integers wrap around, and reals go toward zero.
+    Cast,
+    /// A real to the greatest integer that is not above it.
+    Floor,
+    /// `a + b`.
+    Add,
+    /// `a - b`.
+    Sub,
+    /// `a * b`.
+    Mul,
+    /// `a / b`; toward zero on integers.
+    Div,
+    /// The remainder of [`Op::Div`], with the sign of `a`.
+    Mod,
+    /// The integer quotient whose remainder is never negative.
+    DivEuclid,
+    /// The remainder of [`Op::DivEuclid`].
+    ModEuclid,
+    /// `a and b`, bit by bit on integers.
+    And,
+    /// `a or b`, bit by bit on integers.
+    Or,
+    /// `a xor b`, bit by bit on integers.
+    Xor,
+    /// `a => b`.
+    Implies,
+    /// `a lsl b`.
+    Shl,
+    /// `a lsr b`, which keeps the sign of a signed `a`.
+    Shr,
+    /// `a = b`, part by part on arrays and records.
+    Eq,
+    /// `a <> b`.
+    Ne,
+    /// `a < b`.
+    Lt,
+    /// `a <= b`.
+    Le,
+    /// `a > b`.
+    Gt,
+    /// `a >= b`.
+    Ge,
+    /// `#(a, b, …)`.
+    AtMostOne,
+    /// `nor(a, b, …)`.
+    Nor,
+    /// An array, record or tuple from its parts.
+    Build,
+    /// `a^n`.
+    Repeat,
+    /// The field at this position.
+    Field(u32),
+    /// A record with another value in the field at this position.
+    WithField(u32),
+    /// `a[i]`.
+    Index,
+    /// `a[i := v]`.
+    WithIndex,
+    /// Elements of an array, at regular intervals.
+    Slice {
+        /// The index of the first.
+        first: u32,
+        /// The distance to the next.
+        step: i32,
+    },
+    /// `a | b`.
+    Concat,
+}
+
+impl Op {
+    /// Whether it is one of the six comparisons.
+    #[inline]
+    pub fn is_comparison(self) -> bool {
+        matches!(self, Op::Eq | Op::Ne | Op::Lt | Op::Le | Op::Gt | Op::Ge)
+    }
+
+    /// Whether it is a quotient or a remainder.
+    pub fn is_division(self) -> bool {
+        matches!(self, Op::Div | Op::Mod | Op::DivEuclid | Op::ModEuclid)
+    }
+
+    /// The index in its operand of element `position` of a slice.
+    pub fn sliced(first: u32, step: i32, position: usize) -> i64 {
+        i64::from(first) + i64::from(step) * position as i64
+    }
+}

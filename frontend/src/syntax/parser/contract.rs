@@ -1,0 +1,117 @@
+//! Properties and contracts.
+
+use super::{KIND2, Parse, Parser};
+use crate::Op;
+use crate::lustre::PropertyKind;
+use crate::syntax::ast::*;
+use crate::syntax::lexer::{Annotation, Kind};
+
+impl Parser<'_, '_> {
+    /// A keyword, perhaps a name in quotes, and an expression.
+    pub(super) fn property(&mut self, kind: PropertyKind) -> Parse<Property> {
+        self.advance();
+        let name = self.string();
+        self.eat(":");
+        Ok(Property { kind, name, expr: self.expr()? })
+    }
+
+    /// What follows `check` or `--%PROPERTY`. `check p provided g` also asks that `g` be reachable.
+    pub(super) fn check(&mut self) -> Parse<Vec<Property>> {
+        let word = self.ahead(1).text;
+        let qualified = matches!(word, "invariant" | "reachable") && !self.variables.contains(word);
+        self.position += usize::from(qualified);
+        let kind = if qualified && word == "reachable" { PropertyKind::Reachable } else { PropertyKind::Check };
+        let property = self.property(kind)?;
+        if matches!(self.peek().text, "within" | "from" | "at") {
+            return self.refuse("time bounds on reachability");
+        }
+        if !self.eat("provided") {
+            return Ok(vec![property]);
+        }
+        let guard = self.expr()?;
+        let span = property.expr.span.to(guard.span);
+        let expr = ExprKind::Op(Op::Implies, Ident::new("provided", span), vec![guard.clone(), property.expr]).at(span);
+        Ok(vec![Property { expr, ..property }, Property { kind: PropertyKind::Reachable, name: None, expr: guard }])
+    }
+
+    pub(super) fn close_annotation(&mut self) -> Parse<()> {
+        if self.eat("*)") || self.eat("*/") { Ok(()) } else { Err(self.expected("the end of the annotation")) }
+    }
+
+    /// The contract after the signature of a node, if it has one.
+    pub(super) fn contract(&mut self, clauses: &mut Vec<Clause>) -> Parse<()> {
+        if self.eat_of("con", KIND2) {
+            self.clauses(clauses)?;
+            self.expect("noc")?;
+        } else if self.peek().kind == Kind::Annotation(Annotation::Contract) {
+            self.advance();
+            self.out.annotated = true;
+            self.clauses(clauses)?;
+            self.close_annotation()?;
+        }
+        Ok(())
+    }
+
+    pub(super) fn contract_declaration(&mut self) -> Parse<NodeDecl> {
+        self.eat_of("contract", KIND2);
+        let mut contract = self.signature(false)?;
+        self.expect("let")?;
+        self.clauses(&mut contract.contract)?;
+        self.expect("tel")?;
+        let _ = self.eat(";") || self.eat(".");
+        Ok(contract)
+    }
+
+    fn clauses(&mut self, clauses: &mut Vec<Clause>) -> Parse<()> {
+        loop {
+            self.eat("weakly");
+            let clause = match self.peek().text {
+                "const" => {
+                    clauses.extend(self.constants(false)?.into_iter().map(Clause::Const));
+                    continue;
+                }
+                "assume" => Clause::Property(self.property(PropertyKind::Assume)?),
+                "guarantee" => Clause::Property(self.property(PropertyKind::Guarantee)?),
+                "var" => {
+                    self.advance();
+                    let ghosts = self.separated(",", Self::var_group)?.concat();
+                    self.expect("=")?;
+                    Clause::Ghosts(ghosts, self.expr()?)
+                }
+                "mode" => self.mode()?,
+                "import" => self.import()?,
+                "assumption_vars" => return self.refuse("`assumption_vars`"),
+                "noc" | "tel" | "*)" | "*/" => return Ok(()),
+                _ => return Err(self.expected("`assume`, `guarantee`, `mode`, `var`, `const` or `import`")),
+            };
+            self.expect(";")?;
+            clauses.push(clause);
+        }
+    }
+
+    fn mode(&mut self) -> Parse<Clause> {
+        self.advance();
+        let name = self.name("the name of a mode")?;
+        self.expect("(")?;
+        let mut all = |keyword| {
+            let mut properties = Vec::new();
+            while self.at(keyword) {
+                properties.push(self.property(PropertyKind::Guarantee)?);
+                self.expect(";")?;
+            }
+            Parse::Ok(properties)
+        };
+        let (requires, ensures) = (all("require")?, all("ensure")?);
+        self.expect(")")?;
+        Ok(Clause::Mode { name, requires, ensures })
+    }
+
+    fn import(&mut self) -> Parse<Clause> {
+        self.advance();
+        let contract = self.name("the name of a contract")?;
+        let args = self.arguments()?;
+        self.expect("returns")?;
+        self.expect("(")?;
+        Ok(Clause::Import { contract, args, results: self.until(")", |parser| parser.name("an output"))? })
+    }
+}

@@ -1,0 +1,352 @@
+//! Declarations, and the bodies of nodes.
+
+use super::{KIND2, NOT_VELUS, Parse, Parser, V6, VELUS};
+use crate::lustre::PropertyKind;
+use crate::syntax::ast::*;
+use crate::syntax::lexer::{Annotation, Kind};
+
+impl Parser<'_, '_> {
+    pub(super) fn file(&mut self) {
+        while !self.at_end() {
+            let start = self.position;
+            self.depth = 0;
+            self.variables.clear();
+            if let Err(error) = self.declaration() {
+                self.out.errors.push(*error);
+                if matches!(self.tokens[start].text, "package" | "model") {
+                    return;
+                }
+                self.position = self.position.max(start + 1);
+                self.skip_until(|parser| matches!(parser.peek().text, "node" | "function") && parser.is_name(1));
+            }
+        }
+    }
+
+    fn declaration(&mut self) -> Parse<()> {
+        let _ = self.eat_of("unsafe", V6) || self.eat_of("opaque", KIND2) || self.eat_of("transparent", KIND2);
+        let external = self.eat_of("extern", V6);
+        match self.peek().text {
+            "node" | "function" => {
+                let node = self.node(external)?;
+                self.out.file.nodes.push(node);
+            }
+            "type" => self.types()?,
+            "const" | "param" => {
+                let constants = self.constants(true)?;
+                self.out.file.constants.extend(constants);
+            }
+            "contract" => {
+                let contract = self.contract_declaration()?;
+                self.out.file.contracts.push(contract);
+            }
+            "include" => {
+                self.eat_of("include", NOT_VELUS);
+                let span = self.peek().span;
+                let name = self.string().ok_or_else(|| self.expected("a file name in double quotes"))?;
+                self.out.includes.push(Ident { name, span });
+                self.eat(";");
+            }
+            "package" | "model" | "open" => return self.refuse("packages"),
+            "external" => return self.refuse("external functions"),
+            _ if matches!(self.peek().kind, Kind::Annotation(_)) => {
+                return Err(Box::new(self.expected("a declaration").help("this annotation belongs inside a node")));
+            }
+            _ => return Err(self.expected("`node`, `function`, `type` or `const`")),
+        }
+        Ok(())
+    }
+
+    pub(super) fn string(&mut self) -> Option<crate::Name> {
+        (self.peek().kind == Kind::Text).then(|| {
+            let text = self.advance().text;
+            text[1..text.len() - 1].replace("\\\"", "\"").replace("\\\\", "\\").into()
+        })
+    }
+
+    /// Whether another item of a `var`, `const` or `type` section follows.
+    pub(super) fn section_goes_on(&self) -> bool {
+        self.is_name(0) && matches!(self.ahead(1).text, ":" | "," | "=")
+    }
+
+    /// `const a = 1; b, c: int;`.
+    pub(super) fn constants(&mut self, global: bool) -> Parse<Vec<ConstDecl>> {
+        self.advance();
+        self.only(NOT_VELUS);
+        let mut constants = Vec::new();
+        loop {
+            let names = self.separated(",", |parser| {
+                if global { &mut parser.globals } else { &mut parser.variables }
+                    .insert(parser.tokens[parser.position].text);
+                parser.name("the name of a constant")
+            })?;
+            let ty = self.eat(":").then(|| self.type_expr()).transpose()?;
+            if self.at("|") {
+                return self.refuse("refinement types");
+            }
+            let value = (self.eat("=")).then(|| self.expr()).transpose()?;
+            if ty.is_none() && value.is_none() {
+                return Err(self.expected("`:` or `=`"));
+            }
+            self.expect(";")?;
+            constants.extend(names.into_iter().map(|name| ConstDecl { name, ty: ty.clone(), value: value.clone() }));
+            if !self.section_goes_on() {
+                return Ok(constants);
+            }
+        }
+    }
+
+    /// A name, its inputs and its outputs.
+    pub(super) fn signature(&mut self, function: bool) -> Parse<NodeDecl> {
+        let name = self.name("a name")?;
+        match self.peek().text {
+            "<" => return self.refuse("polymorphism"),
+            "<<" | "=" => return self.refuse("static parameters"),
+            _ => {}
+        }
+        let inputs = self.parameters()?;
+        self.eat(";");
+        self.expect("returns")?;
+        let outputs = self.parameters()?;
+        if self.at("=") {
+            return self.refuse("static parameters");
+        }
+        self.eat(";");
+        let (contract, locals, constants, properties) = Default::default();
+        let (equations, marked_main) = (None, false);
+        Ok(NodeDecl {
+            name,
+            function,
+            inputs,
+            outputs,
+            contract,
+            locals,
+            constants,
+            equations,
+            properties,
+            marked_main,
+        })
+    }
+
+    pub(super) fn parameters(&mut self) -> Parse<Vec<VarDecl>> {
+        self.expect("(")?;
+        Ok(self.until(")", Self::var_group)?.concat())
+    }
+
+    fn node(&mut self, external: bool) -> Parse<NodeDecl> {
+        let function = self.advance().text == "function";
+        let imported = (self.is_name(1) && self.eat_of("imported", KIND2)) || external;
+        let mut node = self.signature(function)?;
+        self.contract(&mut node.contract)?;
+        if imported || (function && !self.body_follows()) {
+            self.only(NOT_VELUS);
+            return Ok(node);
+        }
+        loop {
+            match self.peek().text {
+                "var" => self.locals(&mut node.locals)?,
+                "const" | "param" => node.constants.extend(self.constants(false)?),
+                _ if self.peek().kind == Kind::Annotation(Annotation::Main) => node.marked_main |= self.main_mark()?,
+                _ => break,
+            }
+        }
+        self.expect("let")?;
+        node.equations = Some(Vec::new());
+        while !self.eat("tel") {
+            if self.at_end() || self.at("node") {
+                return Err(Box::new(
+                    self.expected("`tel`").label(node.name.span, "the body of this node is not closed"),
+                ));
+            }
+            if let Some(block) = self.control_block() {
+                return self.refuse(block);
+            }
+            if let Err(error) = self.item(&mut node) {
+                self.out.errors.push(*error);
+                self.recover_in_body();
+            }
+        }
+        let _ = self.eat(";") || self.eat(".");
+        Ok(node)
+    }
+
+    /// Whether a function has a body: its local constants look like the global ones after one that has none.
+    fn body_follows(&self) -> bool {
+        let decisive = |text: &&str| matches!(*text, "let" | "var" | "node" | "function" | "type" | "contract");
+        matches!(self.tokens[self.position..].iter().map(|token| token.text).find(decisive), Some("let" | "var"))
+    }
+
+    /// Skips to what looks like the next item of a body.
+    fn recover_in_body(&mut self) {
+        self.depth = 0;
+        self.skip_until(|parser| {
+            let after_semicolon = parser.tokens[parser.position - 1].text == ";";
+            let defines = parser.is_name(0) && matches!(parser.ahead(1).text, "=" | ",");
+            matches!(parser.peek().text, "tel" | "node") || (after_semicolon && defines)
+        });
+    }
+
+    fn locals(&mut self, locals: &mut Vec<VarDecl>) -> Parse<()> {
+        self.expect("var")?;
+        while self.section_goes_on() || self.at("(") {
+            locals.extend(self.var_group()?);
+            if !self.at("let") {
+                self.expect(";")?;
+            }
+        }
+        Ok(())
+    }
+
+    /// `x, y: int when c`, or `(x: int; y: bool) when c`.
+    pub(super) fn var_group(&mut self) -> Parse<Vec<VarDecl>> {
+        let mut group = if self.at("(") {
+            self.descend()?;
+            let group = self.parameters()?;
+            self.depth -= 1;
+            group
+        } else {
+            let constant = self.is_name(1) && self.eat_of("const", NOT_VELUS);
+            if self.at("last") && self.is_name(1) {
+                return self.refuse("`last` variables");
+            }
+            let names = self.separated(",", |parser| {
+                parser.variables.insert(parser.peek().text);
+                parser.name("the name of a variable")
+            })?;
+            self.expect(":")?;
+            let ty = self.type_expr()?;
+            let mut group: Vec<VarDecl> = names
+                .into_iter()
+                .map(|name| VarDecl { name, constant, ty: ty.clone(), clock: None, predicate: None })
+                .collect();
+            if self.eat_of("|", KIND2) {
+                group[0].predicate = Some(self.expr()?);
+            }
+            group
+        };
+        if let Some(clock) = self.declared_clock()? {
+            group.iter_mut().for_each(|var| var.clock = Some(clock.clone()));
+        }
+        Ok(group)
+    }
+
+    fn declared_clock(&mut self) -> Parse<Option<Vec<Test>>> {
+        if self.at("when") || self.at("whenot") {
+            return Ok(Some(vec![self.sampling()?]));
+        }
+        if !self.eat_of("::", VELUS) {
+            return Ok(None);
+        }
+        self.expect(".")?;
+        let mut tests = Vec::new();
+        while self.at("on") || self.at("onot") {
+            tests.push(self.sampling()?);
+        }
+        Ok(Some(tests))
+    }
+
+    /// `when`, `whenot`, `on` or `onot`, and the test after it.
+    pub(super) fn sampling(&mut self) -> Parse<Test> {
+        let keyword = self.advance();
+        let fused = matches!(keyword.text, "whenot" | "onot");
+        if fused {
+            self.only(VELUS);
+        }
+        let negated = fused || self.eat("not");
+        let named = |parser: &mut Self| {
+            parser
+                .name("a variable")
+                .map_err(|error| Box::new(error.help("a clock tests a variable: name the condition")))
+        };
+        let constructor = if !negated
+            && self.peek().kind == Kind::Word
+            && self.ahead(1).text == "("
+            && !self.variables.contains(self.peek().text)
+        {
+            self.ident()
+        } else {
+            Ident::new(if negated { "false" } else { "true" }, keyword.span)
+        };
+        let parenthesized = self.eat("(");
+        let var = named(self)?;
+        if parenthesized && !self.eat(")") {
+            return Err(Box::new(self.expected("`)`").help("a clock tests a variable: name the condition")));
+        }
+        Ok(Test { var, constructor, in_full: keyword.text.starts_with("on") })
+    }
+
+    /// The name of the control block that begins here, if one does.
+    fn control_block(&self) -> Option<&'static str> {
+        if matches!(self.ahead(1).text, "=" | "," | "[" | ".") {
+            return None;
+        }
+        match self.peek().text {
+            "automaton" => Some("automata"),
+            "if" => Some("`if` blocks"),
+            "switch" | "present" | "cond" | "when" => Some("`switch`, `cond` and `when` blocks"),
+            "reset" => Some("`reset` blocks"),
+            "frame" => Some("frame blocks"),
+            "last" => Some("`last` variables"),
+            "var" | "let" | "do" => Some("local blocks"),
+            _ => None,
+        }
+    }
+
+    fn item(&mut self, node: &mut NodeDecl) -> Parse<()> {
+        let start = self.peek();
+        let defines = self.variables.contains(start.text) && matches!(self.ahead(1).text, "=" | "," | "[" | ".");
+        match (start.kind, start.text) {
+            (Kind::Annotation(Annotation::Main), _) => {
+                node.marked_main |= self.main_mark()?;
+                return Ok(());
+            }
+            (Kind::Annotation(Annotation::Property), _) => {
+                self.out.annotated = true;
+                node.properties.extend(self.check()?);
+                if !start.text.starts_with("--") {
+                    self.eat(";");
+                    return self.close_annotation();
+                }
+            }
+            (_, "assert") => node.properties.push(self.property(PropertyKind::Assert)?),
+            (_, "check") if !defines => {
+                self.only(KIND2);
+                node.properties.extend(self.check()?);
+            }
+            _ => {
+                let lhs = self.patterns()?;
+                self.expect("=")?;
+                let rhs = self.expr()?;
+                node.equations.get_or_insert_default().push(Equation { lhs, rhs, span: self.since(start.span) });
+            }
+        }
+        if self.at("tel") { Ok(()) } else { self.expect(";") }
+    }
+
+    fn patterns(&mut self) -> Parse<Vec<Pattern>> {
+        let pattern = |parser: &mut Self| {
+            parser.variables.insert(parser.peek().text);
+            let var = parser.name("an equation")?;
+            let mut selectors = Vec::new();
+            while parser.at("[") || parser.at(".") {
+                let index = parser.ahead(1).text;
+                let by_index = parser.at("[") && parser.is_name(1) && parser.ahead(2).text == "]";
+                let constant = parser.globals.contains(index) || parser.variables.contains(index);
+                parser.only(if by_index && !constant { KIND2 } else { NOT_VELUS });
+                selectors.push(parser.selector()?);
+            }
+            Ok(Pattern { var, selectors })
+        };
+        if self.eat("(") { self.until(")", pattern) } else { self.separated(",", pattern) }
+    }
+
+    /// `--%MAIN` in any of its spellings; false for `--!MAIN: false`.
+    fn main_mark(&mut self) -> Parse<bool> {
+        let block = !self.advance().text.starts_with("--");
+        let marked = !self.eat(":") || self.advance().text != "false";
+        self.eat(";");
+        if block {
+            self.close_annotation()?;
+        }
+        Ok(marked)
+    }
+}

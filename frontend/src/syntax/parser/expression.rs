@@ -1,0 +1,217 @@
+//! Operators: infix, prefix and postfix.
+
+use super::{KIND2, NOT_KIND2, NOT_VELUS, Parse, Parser, Tools, V6, VELUS};
+use crate::lustre::LoopKind;
+use crate::syntax::ast::*;
+use crate::syntax::precedence::Class;
+use crate::{Dialect, Op};
+
+const ALL: Tools = &Dialect::ALL;
+
+/// The binary operator that is spelled `text`, how it binds, and which tools spell it so.
+fn binary(text: &str) -> Option<(Op, Class, Tools)> {
+    Some(match text {
+        "+" => (Op::Add, Class::Sum, ALL),
+        "-" => (Op::Sub, Class::Sum, ALL),
+        "*" => (Op::Mul, Class::Product, ALL),
+        "/" => (Op::Div, Class::Product, ALL),
+        "div" => (Op::Div, Class::Product, NOT_VELUS),
+        "mod" => (Op::Mod, Class::Product, ALL),
+        "%" => (Op::Mod, Class::Product, V6),
+        "=" => (Op::Eq, Class::Equality, ALL),
+        "<>" => (Op::Ne, Class::Equality, ALL),
+        "<" => (Op::Lt, Class::Order, ALL),
+        "<=" => (Op::Le, Class::Order, ALL),
+        ">" => (Op::Gt, Class::Order, ALL),
+        ">=" => (Op::Ge, Class::Order, ALL),
+        "and" => (Op::And, Class::And, ALL),
+        "or" => (Op::Or, Class::Or, ALL),
+        "xor" => (Op::Xor, Class::Xor, ALL),
+        "=>" => (Op::Implies, Class::Implies, NOT_VELUS),
+        "land" => (Op::And, Class::BitAnd, VELUS),
+        "&&" => (Op::And, Class::BitAnd, KIND2),
+        "lor" => (Op::Or, Class::BitOr, VELUS),
+        "||" => (Op::Or, Class::BitOr, KIND2),
+        "lxor" => (Op::Xor, Class::Xor, VELUS),
+        "lsl" => (Op::Shl, Class::Shift, VELUS),
+        "lsh" => (Op::Shl, Class::Shift, KIND2),
+        "lsr" => (Op::Shr, Class::Shift, VELUS),
+        "rsh" => (Op::Shr, Class::Shift, KIND2),
+        "|" => (Op::Concat, Class::Concat, NOT_VELUS),
+        _ => return None,
+    })
+}
+
+impl Parser<'_, '_> {
+    pub(super) fn expr(&mut self) -> Parse<Expr> {
+        self.expr_from(0)
+    }
+
+    /// An expression whose operators bind at level `loosest` or tighter.
+    pub(super) fn expr_from(&mut self, loosest: u8) -> Parse<Expr> {
+        let (outer, deepest) = (self.depth, std::mem::take(&mut self.deepest));
+        self.descend()?;
+        let mut left = self.prefixed()?;
+        while let Some((class, tools)) = self.following()
+            && class.level(self.dialect) >= loosest
+        {
+            self.only(tools);
+            self.reach(self.deepest + 1)?;
+            left = self.continued(left, class)?;
+        }
+        (self.depth, self.deepest) = (outer, self.deepest.max(deepest));
+        Ok(left)
+    }
+
+    /// The operator that follows an operand here, if one does.
+    fn following(&self) -> Option<(Class, Tools)> {
+        Some(match self.peek().text {
+            ";" | ")" | "," => return None,
+            "->" => (Class::Arrow, ALL),
+            "fby" => (Class::Fby, NOT_KIND2),
+            "when" | "whenot" => (Class::When, ALL),
+            "^" => (Class::Repeat, NOT_VELUS),
+            "[" => (Class::Index, NOT_VELUS),
+            "." => (Class::Field, NOT_VELUS),
+            "{" => (Class::Index, KIND2),
+            "==>" => (Class::Implies, KIND2),
+            text => binary(text).map(|(_, class, tools)| (class, tools))?,
+        })
+    }
+
+    /// The operand on the right of an operator of `class`.
+    fn operand(&mut self, class: Class) -> Parse<Expr> {
+        self.expr_from(class.operands(self.dialect).1)
+    }
+
+    fn continued(&mut self, left: Expr, class: Class) -> Parse<Expr> {
+        let start = left.span;
+        let kind = match class {
+            Class::When => ExprKind::When(left, self.sampling()?),
+            Class::Field | Class::Index => return self.selected(left),
+            _ if matches!((self.peek().text, self.ahead(1).text), ("==>", _) | ("and", "then") | ("or", "else")) => {
+                return self.refuse("lazy operators");
+            }
+            _ => {
+                let operator = self.ident();
+                let right = self.operand(class)?;
+                match binary(&operator.name) {
+                    Some((op, ..)) => ExprKind::Op(op, operator, vec![left, right]),
+                    None if class == Class::Arrow => ExprKind::Arrow(left, right),
+                    None if class == Class::Fby => ExprKind::Fby(left, right),
+                    None => ExprKind::Repeat(left, right),
+                }
+            }
+        };
+        Ok(kind.at(self.since(start)))
+    }
+
+    /// `.x`, `[i]` or `[a..b step s]`.
+    pub(super) fn selector(&mut self) -> Parse<Selector> {
+        if self.eat(".") {
+            return Ok(Selector::Field(self.name("the name of a field")?));
+        }
+        self.expect("[")?;
+        let first = self.expr()?;
+        self.rest_of_selector(first)
+    }
+
+    fn rest_of_selector(&mut self, first: Expr) -> Parse<Selector> {
+        let selector = if self.eat("..") {
+            Selector::Slice(first, self.expr()?, self.eat_of("step", V6).then(|| self.expr()).transpose()?)
+        } else {
+            Selector::Index(first)
+        };
+        self.expect("]").map(|()| selector)
+    }
+
+    /// A selection from `whole`, or updates of it: `[i := v; j := w]`, `{x := v}`.
+    fn selected(&mut self, mut whole: Expr) -> Parse<Expr> {
+        let start = whole.span;
+        if self.at(".") {
+            return Ok(ExprKind::Select(whole, self.selector()?).at(self.since(start)));
+        }
+        let closer = if self.advance().text == "[" { "]" } else { "}" };
+        loop {
+            let key = self.expr()?;
+            if closer == "]" && !self.at(":=") {
+                return Ok(ExprKind::Select(whole, self.rest_of_selector(key)?).at(self.since(start)));
+            }
+            self.only(KIND2);
+            self.expect(":=")?;
+            self.reach(self.deepest + 1)?;
+            let new = self.expr()?;
+            let last = !self.eat(";");
+            if last {
+                self.expect(closer)?;
+            }
+            whole = ExprKind::Update(whole, Selector::Index(key), new).at(self.since(start));
+            if last {
+                return Ok(whole);
+            }
+        }
+    }
+
+    fn prefixed(&mut self) -> Parse<Expr> {
+        let start = self.peek();
+        let unary = |parser: &mut Self, op, class, tools| {
+            parser.only(tools);
+            Parse::Ok(ExprKind::Op(op, parser.ident(), vec![parser.operand(class)?]))
+        };
+        let kind = match start.text {
+            "-" => unary(self, Op::Neg, Class::Neg, ALL)?,
+            "not" => unary(self, Op::Not, Class::Not, ALL)?,
+            "!" => unary(self, Op::BitNot, Class::BitNot, KIND2)?,
+            "if" => self.conditional()?,
+            "when" => self.when_on()?,
+            _ if self.at_declared() => return self.primary(true),
+            "lnot" => unary(self, Op::BitNot, Class::BitNot, VELUS)?,
+            "pre" | "current" => {
+                self.eat_of(start.text, if start.text == "pre" { NOT_VELUS } else { V6 });
+                let operand = self.operand(Class::Pre)?;
+                if start.text == "pre" { ExprKind::Pre(operand) } else { ExprKind::Current(operand) }
+            }
+            "int" | "real" | "int8" | "int16" | "int32" | "int64" | "uint8" | "uint16" | "uint32" | "uint64" => {
+                self.only(NOT_VELUS);
+                self.note_type_name();
+                let ty = TypeExpr::Named(self.ident());
+                ExprKind::Cast(self.operand(Class::Cast)?, ty)
+            }
+            "forall" | "exists" => {
+                self.eat_of(start.text, KIND2);
+                let kind = if start.text == "forall" { LoopKind::Forall } else { LoopKind::Exists };
+                ExprKind::Quantifier(kind, self.parameters()?, self.operand(Class::Quantifier)?)
+            }
+            _ => return self.primary(true),
+        };
+        Ok(kind.at(self.since(start.span)))
+    }
+
+    fn conditional(&mut self) -> Parse<ExprKind> {
+        let keyword = self.advance().span;
+        let condition = self.expr()?;
+        self.expect("then")?;
+        let then = self.expr()?;
+        self.expect("else")?;
+        let otherwise = self.operand(Class::Else)?;
+        Ok(ExprKind::Case(
+            condition,
+            vec![(Ident::new("true", keyword), then), (Ident::new("false", keyword), otherwise)],
+        ))
+    }
+
+    /// `when e on c`.
+    fn when_on(&mut self) -> Parse<ExprKind> {
+        let keyword = self.position;
+        self.eat_of("when", NOT_VELUS);
+        let sampled = self.expr()?;
+        match self.peek().text {
+            "on" | "onot" => Ok(ExprKind::When(sampled, self.sampling()?)),
+            "then" => {
+                self.position = keyword;
+                self.refuse("lazy operators")
+            }
+            _ => Err(self.expected("`on`")),
+        }
+    }
+}

@@ -1,0 +1,219 @@
+//! A recursive-descent parser, with precedence climbing for expressions.
+//!
+//! A word is a keyword only where the file has not declared it as a name, so `current` can be an operator in one
+//! program and a node in another. After an error the parser skips to the next equation or declaration.
+
+mod contract;
+mod declaration;
+mod expression;
+mod primary;
+mod types;
+
+use rustc_hash::FxHashSet;
+
+use super::ast::{File, Ident};
+use super::lexer::{Kind, Token};
+use crate::{Diagnostic, Dialect, Span, limits};
+
+/// Words that no dialect lets a program declare.
+const RESERVED: [&str; 19] = [
+    "node", "returns", "var", "let", "tel", "if", "then", "else", "and", "or", "xor", "not", "mod", "when", "true",
+    "false", "assert", "bool", "int",
+];
+
+/// Which dialects' own tools have a construct.
+type Tools = &'static [Dialect];
+const VELUS: Tools = &[Dialect::Velus];
+const V6: Tools = &[Dialect::V6];
+const KIND2: Tools = &[Dialect::Kind2];
+const NOT_VELUS: Tools = &[Dialect::V6, Dialect::Kind2];
+const NOT_V6: Tools = &[Dialect::Velus, Dialect::Kind2];
+const NOT_KIND2: Tools = &[Dialect::Velus, Dialect::V6];
+
+/// What the files of a program come to.
+#[derive(Default)]
+pub(crate) struct Parsed {
+    pub file: File,
+    /// The files named by `include`, not yet read.
+    pub includes: Vec<Ident>,
+    pub errors: Vec<Diagnostic>,
+    /// For each of [`Dialect::ALL`], how many constructs were met that its tool lacks.
+    pub foreign: [usize; 3],
+    /// Whether there are properties or contracts in comments, which only Kind 2 reads.
+    pub annotated: bool,
+}
+
+type Parse<T> = Result<T, Box<Diagnostic>>;
+
+struct Parser<'a, 's> {
+    tokens: &'a [Token<'s>],
+    position: usize,
+    dialect: Dialect,
+    out: &'a mut Parsed,
+    /// The nodes and functions that the file declares.
+    nodes: FxHashSet<&'s str>,
+    /// Its constants and constructors, so far.
+    globals: FxHashSet<&'s str>,
+    /// The variables of the node being read.
+    variables: FxHashSet<&'s str>,
+    /// How far below the root of its tree the construct being read is.
+    depth: usize,
+    /// The same for the lowest leaf of the expression being read.
+    deepest: usize,
+}
+
+/// Adds the declarations among `tokens` to `out`.
+pub(crate) fn parse(tokens: &[Token], dialect: Dialect, out: &mut Parsed) {
+    let declares = |pair: &&[Token]| matches!(pair[0].text, "node" | "function" | "imported");
+    let nodes = tokens.windows(2).filter(declares).map(|pair| pair[1].text).collect();
+    let (globals, variables) = Default::default();
+    Parser { tokens, position: 0, dialect, out, nodes, globals, variables, depth: 0, deepest: 0 }.file();
+}
+
+impl<'s> Parser<'_, 's> {
+    fn ahead(&self, n: usize) -> Token<'s> {
+        self.tokens[(self.position + n).min(self.tokens.len() - 1)]
+    }
+
+    fn peek(&self) -> Token<'s> {
+        self.tokens[self.position]
+    }
+
+    fn at(&self, text: &str) -> bool {
+        self.peek().text == text
+    }
+
+    fn at_end(&self) -> bool {
+        self.peek().kind == Kind::End
+    }
+
+    fn advance(&mut self) -> Token<'s> {
+        let token = self.peek();
+        self.position += usize::from(!self.at_end());
+        token
+    }
+
+    fn eat(&mut self, text: &str) -> bool {
+        let found = self.at(text);
+        self.position += usize::from(found);
+        found
+    }
+
+    /// Eats `text`, which only `tools` have.
+    fn eat_of(&mut self, text: &str, tools: Tools) -> bool {
+        let found = self.eat(text);
+        if found {
+            self.only(tools);
+        }
+        found
+    }
+
+    fn expect(&mut self, text: &str) -> Parse<()> {
+        if self.eat(text) {
+            return Ok(());
+        }
+        let error = self.expected(&format!("`{text}`"));
+        Err(match text {
+            ";" | ")" | "]" | "}" => Box::new(error.label(self.previous(), format!("add `{text}` after this"))),
+            _ => error,
+        })
+    }
+
+    fn previous(&self) -> Span {
+        self.tokens[self.position.saturating_sub(1)].span
+    }
+
+    /// From `start` to the last token taken.
+    fn since(&self, start: Span) -> Span {
+        start.to(self.previous())
+    }
+
+    fn expected(&self, what: &str) -> Box<Diagnostic> {
+        let token = self.peek();
+        let found = if self.at_end() { "the end of the file".to_owned() } else { format!("`{}`", token.text) };
+        Box::new(Diagnostic::error(token.span, format!("expected {what}, found {found}")))
+    }
+
+    /// Refuses, by its name, a construct that begins at the next token.
+    fn refuse<T>(&self, what: &str) -> Parse<T> {
+        let error = Diagnostic::error(self.peek().span, format!("Sheen does not take {what}"));
+        Err(Box::new(error.help("write it with plain nodes and equations")))
+    }
+
+    /// Notes a construct that only `tools` have.
+    fn only(&mut self, tools: Tools) {
+        for (count, dialect) in self.out.foreign.iter_mut().zip(Dialect::ALL) {
+            *count += usize::from(!tools.contains(&dialect));
+        }
+    }
+
+    /// Whether the token `n` ahead can be a name.
+    fn is_name(&self, n: usize) -> bool {
+        let token = self.ahead(n);
+        token.kind == Kind::Word && !RESERVED.contains(&token.text)
+    }
+
+    fn name(&mut self, what: &str) -> Parse<Ident> {
+        if !self.is_name(0) {
+            return Err(self.expected(what));
+        }
+        Ok(self.ident())
+    }
+
+    /// The next token, whatever it is, as a name.
+    fn ident(&mut self) -> Ident {
+        let token = self.advance();
+        Ident::new(token.text, token.span)
+    }
+
+    /// Whether the next word is one that the file declares, and so no keyword here.
+    fn at_declared(&self) -> bool {
+        let word = self.peek().text;
+        self.variables.contains(word)
+            || self.globals.contains(word)
+            || (self.ahead(1).text == "(" && self.nodes.contains(word))
+    }
+
+    /// One or more of `item`, with `separator` between them.
+    fn separated<T>(&mut self, separator: &str, mut item: impl FnMut(&mut Self) -> Parse<T>) -> Parse<Vec<T>> {
+        let mut items = vec![item(self)?];
+        while self.eat(separator) {
+            items.push(item(self)?);
+        }
+        Ok(items)
+    }
+
+    /// Any number of `item` up to `closer`, with `;` or `,` between them and perhaps after the last.
+    fn until<T>(&mut self, closer: &str, mut item: impl FnMut(&mut Self) -> Parse<T>) -> Parse<Vec<T>> {
+        let mut items = Vec::new();
+        while !self.eat(closer) {
+            items.push(item(self)?);
+            if !self.eat(";") && !self.eat(",") {
+                self.expect(closer)?;
+                break;
+            }
+        }
+        Ok(items)
+    }
+
+    /// Goes one level deeper into the tree being built.
+    fn descend(&mut self) -> Parse<()> {
+        self.depth += 1;
+        self.reach(self.depth)
+    }
+
+    fn reach(&mut self, depth: usize) -> Parse<()> {
+        self.deepest = self.deepest.max(depth);
+        if depth <= limits::NESTING {
+            return Ok(());
+        }
+        let error = Diagnostic::error(self.peek().span, format!("this is nested more than {} deep", limits::NESTING));
+        Err(Box::new(error.help("give a name to a part of it")))
+    }
+
+    fn skip_until(&mut self, stop: impl Fn(&Self) -> bool) {
+        while !self.at_end() && !stop(self) {
+            self.advance();
+        }
+    }
+}

@@ -1,0 +1,308 @@
+//! The types of values.
+
+use std::fmt;
+use std::sync::Arc;
+
+use crate::{BigInt, Name, Value, join};
+
+/// A constructor of an enumeration, by position. `bool` is the enumeration of `false`, then `true`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Tag(pub u32);
+
+impl Tag {
+    /// The constructor `false`.
+    pub const FALSE: Tag = Tag(0);
+    /// The constructor `true`.
+    pub const TRUE: Tag = Tag(1);
+
+    /// The position, for indexing.
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+/// A machine integer type. Arithmetic on it wraps around.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[allow(missing_docs, reason = "the names are Rust's own")]
+pub enum IntType {
+    I8,
+    I16,
+    I32,
+    I64,
+    U8,
+    U16,
+    U32,
+    U64,
+    /// Kind 2's `int` under machine numbers: 64 bits and signed, yet another type than its `int64`.
+    Wide,
+}
+
+impl IntType {
+    /// The eight types that have a width in their name.
+    pub const SIZED: [IntType; 8] =
+        [Self::I8, Self::I16, Self::I32, Self::I64, Self::U8, Self::U16, Self::U32, Self::U64];
+
+    /// The width.
+    pub fn bits(self) -> u32 {
+        match self {
+            Self::I8 | Self::U8 => 8,
+            Self::I16 | Self::U16 => 16,
+            Self::I32 | Self::U32 => 32,
+            Self::I64 | Self::U64 | Self::Wide => 64,
+        }
+    }
+
+    /// Whether it has negative values.
+    pub fn is_signed(self) -> bool {
+        !matches!(self, Self::U8 | Self::U16 | Self::U32 | Self::U64)
+    }
+
+    /// The least value.
+    pub fn min(self) -> i128 {
+        if self.is_signed() { -(1 << (self.bits() - 1)) } else { 0 }
+    }
+
+    /// The greatest value.
+    pub fn max(self) -> i128 {
+        (1 << (self.bits() - u32::from(self.is_signed()))) - 1
+    }
+
+    /// The value of this type that has the low bits of `bits`.
+    #[inline]
+    pub fn wrap(self, bits: i64) -> Value {
+        let spare = 64 - self.bits();
+        let high = bits << spare;
+        Value::Int(self, if self.is_signed() { high >> spare } else { (high as u64 >> spare) as i64 })
+    }
+
+    /// The number that `bits` stands for in a [`Value::Int`] of this type.
+    #[inline]
+    pub fn number(self, bits: i64) -> i128 {
+        if self == Self::U64 { i128::from(bits as u64) } else { i128::from(bits) }
+    }
+}
+
+/// An IEEE 754 binary format.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum FloatType {
+    /// binary32.
+    F32,
+    /// binary64.
+    F64,
+}
+
+/// The type of the values of a stream.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Type {
+    /// `bool`.
+    Bool,
+    /// A machine integer.
+    Int(IntType),
+    /// A floating-point number.
+    Float(FloatType),
+    /// An unbounded integer.
+    Integer,
+    /// An exact fraction.
+    Rational,
+    /// A declared enumeration.
+    Enum(Arc<EnumType>),
+    /// A declared record, or a tuple.
+    Record(Arc<RecordType>),
+    /// An array.
+    Array(Arc<ArrayType>),
+}
+
+/// A declared enumeration.
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub struct EnumType {
+    /// Its name.
+    pub name: Name,
+    /// Its constructors, by [`Tag`].
+    pub constructors: Vec<Name>,
+}
+
+/// A declared record, or a tuple: a record without a name whose fields are numbered.
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub struct RecordType {
+    /// Its name, unless it is a tuple.
+    pub name: Option<Name>,
+    /// Its fields, in order.
+    pub fields: Vec<Field>,
+}
+
+/// A field of a record.
+#[derive(Clone, Debug)]
+pub struct Field {
+    /// Its name; in a tuple, its position in decimal.
+    pub name: Name,
+    /// Its type.
+    pub ty: Type,
+    /// The subrange that it is declared in, which is no part of its type.
+    pub range: Option<Arc<Range>>,
+}
+
+impl PartialEq for Field {
+    fn eq(&self, other: &Field) -> bool {
+        self.name == other.name && self.ty == other.ty
+    }
+}
+
+impl Eq for Field {}
+
+impl std::hash::Hash for Field {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        self.name.hash(state);
+    }
+}
+
+/// An array of one element or more.
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub struct ArrayType {
+    /// The type of its elements.
+    pub element: Type,
+    /// Their number.
+    pub size: usize,
+}
+
+/// The bounds of a subrange, both included. On an array, they hold for each integer in it.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Range {
+    /// The least value, if there is one.
+    pub low: Option<BigInt>,
+    /// The greatest value, if there is one.
+    pub high: Option<BigInt>,
+}
+
+impl Range {
+    /// Whether `number` is within the bounds.
+    pub fn contains(&self, number: &BigInt) -> bool {
+        self.low.as_ref().is_none_or(|low| low <= number) && self.high.as_ref().is_none_or(|high| number <= high)
+    }
+}
+
+impl fmt::Display for Range {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let bound = |bound: &Option<BigInt>| bound.as_ref().map_or("*".to_owned(), BigInt::to_string);
+        write!(f, "[{}, {}]", bound(&self.low), bound(&self.high))
+    }
+}
+
+impl Type {
+    /// The array of `size` elements of this type.
+    pub fn array(&self, size: usize) -> Type {
+        Type::Array(Arc::new(ArrayType { element: self.clone(), size }))
+    }
+
+    /// The tuple of these types, each with its subrange.
+    pub fn tuple(types: impl IntoIterator<Item = (Type, Option<Arc<Range>>)>) -> Type {
+        let field = |(position, (ty, range)): (usize, _)| Field { name: position.to_string().into(), ty, range };
+        Type::Record(Arc::new(RecordType { name: None, fields: types.into_iter().enumerate().map(field).collect() }))
+    }
+
+    /// The number of constructors, if a clock or a `case` can branch on this type.
+    pub fn constructors(&self) -> Option<usize> {
+        match self {
+            Type::Bool => Some(2),
+            Type::Enum(enumeration) => Some(enumeration.constructors.len()),
+            _ => None,
+        }
+    }
+
+    /// Every constructor; none if this is neither `bool` nor an enumeration.
+    pub fn tags(&self) -> impl DoubleEndedIterator<Item = Tag> + use<> {
+        (0..self.constructors().unwrap_or(0) as u32).map(Tag)
+    }
+
+    /// The name of a constructor of this type.
+    pub fn constructor(&self, tag: Tag) -> &str {
+        match self {
+            Type::Enum(enumeration) => &enumeration.constructors[tag.index()],
+            _ if tag == Tag::TRUE => "true",
+            _ => "false",
+        }
+    }
+
+    /// Whether it is an integer type, bounded or not.
+    pub fn is_integer(&self) -> bool {
+        matches!(self, Type::Int(_) | Type::Integer)
+    }
+
+    /// Whether it is a float or a rational.
+    pub fn is_real(&self) -> bool {
+        matches!(self, Type::Float(_) | Type::Rational)
+    }
+
+    /// Whether it is a type of numbers.
+    pub fn is_numeric(&self) -> bool {
+        self.is_integer() || self.is_real()
+    }
+
+    /// Whether it is an array, a record or a tuple.
+    pub fn is_aggregate(&self) -> bool {
+        matches!(self, Type::Record(_) | Type::Array(_))
+    }
+
+    /// The number of its elements or fields; zero for a scalar.
+    pub fn arity(&self) -> usize {
+        match self {
+            Type::Record(record) => record.fields.len(),
+            Type::Array(array) => array.size,
+            _ => 0,
+        }
+    }
+
+    /// The type of its element or field at `position`, if it has one there.
+    pub fn part(&self, position: usize) -> Option<&Type> {
+        match self {
+            Type::Record(record) => record.fields.get(position).map(|field| &field.ty),
+            Type::Array(array) => (position < array.size).then_some(&array.element),
+            _ => None,
+        }
+    }
+
+    /// The type that is left after `indices` indices.
+    pub fn element(&self, indices: usize) -> &Type {
+        (0..indices).fold(self, |ty, _| ty.part(0).unwrap_or(ty))
+    }
+
+    /// The types of its elements or fields, in order.
+    pub fn parts(&self) -> impl Iterator<Item = &Type> {
+        (0..).map_while(|position| self.part(position))
+    }
+
+    /// How its element or field at `position` is selected: `[2]` or `.x`.
+    pub fn selector(&self, position: usize) -> String {
+        match self {
+            Type::Record(record) if record.name.is_some() => format!(".{}", record.fields[position].name),
+            _ => format!("[{position}]"),
+        }
+    }
+
+    /// The number of scalars in a value of this type.
+    pub fn leaves(&self) -> usize {
+        match self {
+            Type::Record(record) => record.fields.iter().fold(0, |sum, field| sum.saturating_add(field.ty.leaves())),
+            Type::Array(array) => array.size.saturating_mul(array.element.leaves()),
+            _ => 1,
+        }
+    }
+}
+
+impl fmt::Display for Type {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Type::Bool => f.write_str("bool"),
+            Type::Integer | Type::Int(IntType::Wide) => f.write_str("int"),
+            Type::Int(int) => write!(f, "{}int{}", if int.is_signed() { "" } else { "u" }, int.bits()),
+            Type::Float(FloatType::F32) => f.write_str("float32"),
+            Type::Float(FloatType::F64) => f.write_str("float64"),
+            Type::Rational => f.write_str("real"),
+            Type::Enum(enumeration) => f.write_str(&enumeration.name),
+            Type::Record(record) => match &record.name {
+                Some(name) => f.write_str(name),
+                None => write!(f, "[{}]", join(self.parts(), ", ")),
+            },
+            Type::Array(array) => write!(f, "{}^{}", array.element, array.size),
+        }
+    }
+}

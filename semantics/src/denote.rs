@@ -1,0 +1,258 @@
+//! The streams that expressions, equations and nodes stand for (§2.2 of the Vélus paper).
+
+use std::rc::Rc;
+
+use sheen_frontend::lustre::{Binder, Call, Expr, ExprKind, Loop, LoopKind, NodeId, Program};
+use sheen_frontend::{Clock, Op, Span, Tag, Type, Value, VarId};
+
+use crate::Sample;
+use crate::instance::{Child, Instance};
+use crate::operators::{self, Site, Stream};
+use crate::shared::Shared;
+
+pub(crate) type Boxed<'p> = Box<dyn Iterator<Item = Sample> + 'p>;
+pub(crate) type Named<'p> = Shared<'p, Sample>;
+
+/// An operator this deep in an expression gets a shared stream of its own, which bounds the depth of the stack.
+const DEEPEST: usize = 200;
+
+fn boxed<'p>(stream: impl Stream + 'p) -> Boxed<'p> {
+    Box::new(stream)
+}
+
+/// The rule for nodes (Fig. 8d): a history that maps the inputs to these streams and satisfies every equation.
+///
+/// The instance is active where `base` is present.
+pub(crate) fn node<'p>(
+    program: &'p Program,
+    id: NodeId,
+    base: Boxed<'p>,
+    inputs: Vec<Boxed<'p>>,
+    site: &Site,
+) -> Instance<'p> {
+    let node = &program[id];
+    let history = node.vars.ids().map(|_| Shared::undefined()).collect();
+    let mut this =
+        Denotation { program, instance: Instance::new(id, history), site, bound: Vec::new(), own: None, depth: 0 };
+    this.instance.base.define(base);
+    for (x, stream) in node.vars.input_ids().zip(inputs) {
+        this.var(x).define(stream);
+    }
+    // The rule for equations (Fig. 8b). Each variable is there to be read already, so their order is immaterial.
+    for equation in &node.equations {
+        for (&x, stream) in equation.lhs.iter().zip(this.list(&equation.rhs)) {
+            this.var(x).define(stream);
+        }
+    }
+    // Nothing says what the outputs of an imported node are.
+    for y in node.vars.output_ids().filter(|_| node.imported) {
+        let unknown = Expr::nil(&node.vars[y].ty, node.span).sampled(&node.vars, Clock::Base, node.vars[y].clock);
+        let stream = this.single(&unknown);
+        this.var(y).define(stream);
+    }
+    for property in &node.properties {
+        let stream = this.shared(&property.expr);
+        this.instance.properties.push(stream);
+    }
+    this.instance
+}
+
+struct Denotation<'p, 's> {
+    program: &'p Program,
+    instance: Instance<'p>,
+    site: &'s Site,
+    /// The values of the enclosing loops' variables, outermost first.
+    bound: Vec<Value>,
+    own: Option<Elements<'p>>,
+    depth: usize,
+}
+
+/// The elements of the array that is being defined by index, and which of them is being defined.
+#[derive(Clone)]
+struct Elements<'p> {
+    streams: Rc<[Named<'p>]>,
+    binders: Rc<[Binder]>,
+    current: usize,
+}
+
+impl<'p> Denotation<'p, '_> {
+    fn var(&self, x: VarId) -> &Named<'p> {
+        &self.instance.history[x.index()]
+    }
+
+    fn constant(&self, value: Value) -> Boxed<'p> {
+        boxed(operators::constant(self.instance.base.read().map(|pace| pace.is_present()), value))
+    }
+
+    fn list(&mut self, list: &[Expr]) -> Vec<Boxed<'p>> {
+        let mut streams = Vec::with_capacity(list.len());
+        list.iter().for_each(|expr| self.expr(expr, &mut streams));
+        streams
+    }
+
+    fn single(&mut self, expr: &Expr) -> Boxed<'p> {
+        self.list(std::slice::from_ref(expr)).remove(0)
+    }
+
+    fn shared(&mut self, expr: &Expr) -> Named<'p> {
+        let stream = self.single(expr);
+        self.instance.share(stream)
+    }
+
+    /// For each stream of the branches, that stream of each branch.
+    fn across(&mut self, branches: &[Vec<Expr>]) -> Vec<Vec<Boxed<'p>>> {
+        let mut columns: Vec<Vec<Boxed>> = Vec::new();
+        for branch in branches {
+            let streams = self.list(branch);
+            columns.resize_with(streams.len(), Vec::new);
+            columns.iter_mut().zip(streams).for_each(|(column, stream)| column.push(stream));
+        }
+        columns
+    }
+
+    /// Appends the streams of `expr` to `out`.
+    fn expr(&mut self, expr: &Expr, out: &mut Vec<Boxed<'p>>) {
+        self.depth += 1;
+        if self.depth.is_multiple_of(DEEPEST) {
+            let mut streams = Vec::new();
+            stacker::maybe_grow(1 << 20, 8 << 20, || self.rule(expr, &mut streams));
+            out.extend(streams.into_iter().map(|stream| boxed(self.instance.share(stream).read())));
+        } else {
+            self.rule(expr, out);
+        }
+        self.depth -= 1;
+    }
+
+    /// The rules for expressions (Fig. 8). An operator on lists applies to each stream of them.
+    fn rule(&mut self, expr: &Expr, out: &mut Vec<Boxed<'p>>) {
+        let (run, span) = (self.site, expr.span);
+        let site = || run.at(span);
+        match &expr.kind {
+            ExprKind::Const(value, _) => out.push(self.constant(value.clone())),
+            ExprKind::Free(position) => out.push(self.constant(Value::nil(&self.program.free[*position].ty, span))),
+            ExprKind::Bound(depth, _) => out.push(self.constant(self.bound[self.bound.len() - 1 - depth].clone())),
+            ExprKind::Var(x) => out.push(boxed(self.var(*x).read())),
+            ExprKind::Op(op, ty, operands) => out.push(lifted(*op, ty.clone(), self.list(operands), site(), span)),
+            ExprKind::Fby(first, then) => {
+                for (xs, ys) in self.list(first).into_iter().zip(self.list(then)) {
+                    out.push(boxed(operators::fby(xs, self.instance.share(ys).read(), site())));
+                }
+            }
+            ExprKind::Arrow(first, then) => {
+                let pairs = self.list(first).into_iter().zip(self.list(then));
+                out.extend(pairs.map(|(xs, ys)| boxed(operators::arrow(xs, ys, site()))));
+            }
+            ExprKind::When(list, x, tag) => {
+                let sampled = self.list(list).into_iter();
+                out.extend(sampled.map(|xs| boxed(operators::when(xs, self.var(*x).read(), *tag, site()))));
+            }
+            ExprKind::Merge(x, branches) => {
+                let columns = self.across(branches).into_iter();
+                out.extend(columns.map(|branches| boxed(operators::merge(self.var(*x).read(), branches, site()))));
+            }
+            ExprKind::Case(condition, cases) => {
+                let condition = self.shared(condition);
+                for arms in self.across(cases.arms()) {
+                    out.push(boxed(operators::case(condition.read(), cases.with_arms(arms), site())));
+                }
+            }
+            ExprKind::Current(nils, held) => {
+                let pairs = self.list(nils).into_iter().zip(self.list(held));
+                out.extend(pairs.map(|(nils, xs)| boxed(operators::hold(nils, xs, site()))));
+            }
+            ExprKind::Call(call) => out.extend(self.call(call, span)),
+            ExprKind::Loop(repeated) => out.push(self.repeated(repeated, span)),
+            ExprKind::Own(array, indices) => out.push(self.own(*array, indices, span)),
+        }
+    }
+
+    /// The outputs of a call. `condact` samples what the instance sees, and holds what it gives.
+    fn call(&mut self, call: &Call, span: Span) -> Vec<Boxed<'p>> {
+        let site = self.site.at(span);
+        let condition = call.activation.as_ref().map(|activation| self.shared(&activation.condition));
+        let seen = |xs: Boxed<'p>| match &condition {
+            Some(cs) => boxed(operators::when(xs, cs.read(), Tag::TRUE, site.clone())),
+            None => xs,
+        };
+        let base = seen(self.single(&call.base));
+        let base = self.instance.share(base);
+        let args: Vec<Named> = self.list(&call.args).into_iter().map(|xs| self.instance.share(seen(xs))).collect();
+        self.instance.share(boxed(operators::paced(
+            base.read(),
+            args.iter().map(Shared::read).collect(),
+            site.clone(),
+        )));
+
+        let (program, callee, run) = (self.program, call.node, site.clone());
+        let fresh = move |tick| {
+            let inputs = args.iter().map(|xs| boxed(xs.since(tick))).collect();
+            Rc::new(stacker::maybe_grow(1 << 20, 8 << 20, || {
+                node(program, callee, boxed(base.since(tick)), inputs, &run)
+            }))
+        };
+        let outputs = program[callee].vars.output_ids().map(VarId::index);
+        let (child, outputs): (_, Vec<Boxed>) = match &call.restart {
+            None => {
+                let instance = fresh(0);
+                let outputs = outputs.map(|y| boxed(instance.history[y].read())).collect();
+                (Child::Fixed(instance), outputs)
+            }
+            Some(condition) => {
+                let in_charge = Shared::undefined();
+                in_charge.define(Box::new(operators::restart(seen(self.single(condition)), fresh, site.clone())));
+                let output = |y: usize| {
+                    let ticks = in_charge.read().zip(0..);
+                    boxed(ticks.map_while(move |((instance, born), tick): ((Rc<Instance>, u64), u64)| {
+                        instance.history[y].at(tick - born)
+                    }))
+                };
+                let outputs = outputs.map(output).collect();
+                (Child::Restarted(in_charge), outputs)
+            }
+        };
+        self.instance.children.push((span, child));
+        let Some(activation) = &call.activation else { return outputs };
+        let pairs = self.list(&activation.defaults).into_iter().zip(outputs);
+        pairs.map(|(defaults, ys)| boxed(operators::hold(defaults, ys, site.clone()))).collect()
+    }
+
+    /// A copy of the body for each value of the variables, made into an array, a conjunction or a disjunction.
+    fn repeated(&mut self, repeated: &Loop, span: Span) -> Boxed<'p> {
+        let (kind, binders) = (repeated.kind, Rc::<[Binder]>::from(repeated.binders.as_slice()));
+        let copies: Rc<[Named]> = (0..Binder::combinations(&binders)).map(|_| self.instance.anonymous()).collect();
+        for (current, copy) in copies.iter().enumerate() {
+            if kind == LoopKind::Array {
+                self.own = Some(Elements { streams: Rc::clone(&copies), binders: Rc::clone(&binders), current });
+            }
+            self.bound.extend(Binder::combination(&binders, current));
+            copy.define(self.single(&repeated.body));
+            self.bound.truncate(self.bound.len() - binders.len());
+        }
+        boxed(operators::lift(copies.iter().map(Shared::read).collect(), self.site.at(span), move |values| {
+            kind.combine(&binders, values, span)
+        }))
+    }
+
+    /// An earlier element of the array that is being defined.
+    fn own(&mut self, array: VarId, indices: &[Expr], span: Span) -> Boxed<'p> {
+        let Elements { streams, binders, current } = self.own.clone().expect("`Own` is inside a definition by index");
+        let ty = self.program[self.instance.node()].vars[array].ty.element(indices.len()).clone();
+        let indices =
+            operators::lift(self.list(indices), self.site.at(span), |values| values.iter().cloned().collect());
+        let site = self.site.at(span);
+        boxed(indices.zip(0..).map_while(move |(indices, tick)| {
+            let Sample::Present(indices) = indices else { return Some(Sample::Absent) };
+            match Binder::earlier(&binders, indices.parts(), current, span) {
+                Ok(position) => streams[position].at(tick),
+                Err(why) => site.result(Value::undefined(&ty, why)),
+            }
+        }))
+    }
+}
+
+fn lifted<'p>(op: Op, ty: Type, operands: Vec<Boxed<'p>>, site: Site, span: Span) -> Boxed<'p> {
+    match <[_; 2]>::try_from(operands) {
+        Ok([xs, ys]) => boxed(operators::binary(op, ty, xs, ys, site)),
+        Err(operands) => boxed(operators::lift(operands, site, move |values| op.apply(&ty, values, span))),
+    }
+}

@@ -1,0 +1,83 @@
+//! Traces: a row of samples for each tick, and the files that hold them.
+
+mod column;
+mod read;
+mod write;
+
+pub use column::{Column, columns};
+pub use read::{Reader, TraceError};
+pub use write::{Format, Writer, chronogram};
+
+use sheen_frontend::VarId;
+
+use crate::{Machine, Sample, Stuck};
+
+/// A finite trace of the first variables of a node.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Trace {
+    /// The rows, end to end.
+    samples: Vec<Sample>,
+    ticks: usize,
+}
+
+impl Trace {
+    /// Runs `machine` on `inputs`, until they end or it is stuck.
+    pub fn record(machine: &mut (impl Machine + ?Sized), inputs: &Trace) -> (Trace, Option<Stuck>) {
+        let mut trace = Trace { samples: Vec::with_capacity(inputs.ticks * machine.vars().count()), ticks: 0 };
+        for inputs in inputs.rows() {
+            let complete = trace.samples.len();
+            if let Err(stuck) = machine.step(inputs, &mut trace.samples) {
+                trace.samples.truncate(complete);
+                return (trace, Some(stuck));
+            }
+            trace.ticks += 1;
+        }
+        (trace, None)
+    }
+
+    /// How many rows it has.
+    pub fn ticks(&self) -> usize {
+        self.ticks
+    }
+
+    /// How many samples each row has.
+    pub fn width(&self) -> usize {
+        self.samples.len().checked_div(self.ticks).unwrap_or(0)
+    }
+
+    /// The row of `tick`, indexed by variable.
+    pub fn row(&self, tick: usize) -> &[Sample] {
+        let width = self.width();
+        &self.samples[tick * width..][..width]
+    }
+
+    /// Each row.
+    pub fn rows(&self) -> impl ExactSizeIterator<Item = &[Sample]> + Clone {
+        let width = self.width();
+        (0..self.ticks).map(move |tick| &self.samples[tick * width..][..width])
+    }
+
+    /// The stream of `x`.
+    pub fn stream(&self, x: VarId) -> impl Iterator<Item = &Sample> {
+        self.rows().map(move |row| &row[x.index()])
+    }
+
+    /// Adds a row, as wide as the others.
+    pub fn push(&mut self, row: impl IntoIterator<Item = Sample>) {
+        self.samples.extend(row);
+        self.ticks += 1;
+    }
+
+    /// Its first `ticks` rows.
+    pub fn prefix(&self, ticks: usize) -> Trace {
+        self.rows().take(ticks).collect()
+    }
+}
+
+impl<R: AsRef<[Sample]>> FromIterator<R> for Trace {
+    fn from_iter<I: IntoIterator<Item = R>>(rows: I) -> Trace {
+        let mut trace = Trace::default();
+        rows.into_iter().for_each(|row| trace.push(row.as_ref().iter().cloned()));
+        trace
+    }
+}

@@ -1,0 +1,78 @@
+//! Which heading of a file stands for which column.
+
+use rustc_hash::FxHashMap;
+use sheen_frontend::join;
+
+use crate::trace::Column;
+
+/// A name without what varies between tools: letter case, and `a[0].x` against `a_0_x`.
+fn loosely(name: &str) -> String {
+    name.to_lowercase().replace(['[', '.'], "_").replace(']', "")
+}
+
+/// Finds columns by name: exactly, or else loosely where only one fits.
+pub(super) struct Headings {
+    exact: FxHashMap<String, usize>,
+    loose: FxHashMap<String, Vec<usize>>,
+    names: Vec<String>,
+}
+
+impl Headings {
+    pub fn new(columns: &[Column]) -> Headings {
+        let names: Vec<String> = columns.iter().map(|column| column.name.clone()).collect();
+        let mut loose: FxHashMap<String, Vec<usize>> = FxHashMap::default();
+        for (position, name) in names.iter().enumerate() {
+            loose.entry(loosely(name)).or_default().push(position);
+        }
+        Headings { exact: names.iter().cloned().zip(0..).collect(), loose, names }
+    }
+
+    /// The columns that `heading` may stand for.
+    pub fn candidates(&self, heading: &str) -> &[usize] {
+        match self.exact.get(heading) {
+            Some(position) => std::slice::from_ref(position),
+            None => self.loose.get(&loosely(heading)).map_or(&[], Vec::as_slice),
+        }
+    }
+
+    /// For each column, the position of its heading, if it has one. Headings that name no column are passed over.
+    pub fn place<S: AsRef<str>>(&self, headings: &[S]) -> Result<Vec<Option<usize>>, String> {
+        let mut places: Vec<Option<usize>> = vec![None; self.names.len()];
+        let heading = |position: usize| headings[position].as_ref();
+        let (exact, loose): (Vec<usize>, _) =
+            (0..headings.len()).partition(|&position| self.exact.contains_key(heading(position)));
+        for position in exact.into_iter().chain(loose) {
+            let is_exact = self.exact.contains_key(heading(position));
+            let settled =
+                |column: usize| !is_exact && places[column].is_some_and(|other| heading(other) == self.names[column]);
+            let open: Vec<usize> =
+                self.candidates(heading(position)).iter().copied().filter(|&column| !settled(column)).collect();
+            match open[..] {
+                [] => {}
+                [column] if places[column].is_none() => places[column] = Some(position),
+                [column] => return Err(format!("`{}` is there twice: remove one", self.names[column])),
+                _ => {
+                    let names = join(open.iter().map(|&column| format!("`{}`", self.names[column])), " or ");
+                    return Err(format!("`{}` may be {names}: spell it as the program does", heading(position)));
+                }
+            }
+        }
+        Ok(places)
+    }
+
+    /// [`Headings::place`], where every column must have a heading.
+    pub fn place_all<S: AsRef<str>>(&self, headings: &[S]) -> Result<Vec<usize>, String> {
+        let places = self.place(headings)?;
+        places.iter().copied().collect::<Option<_>>().ok_or_else(|| {
+            let missing = self
+                .names
+                .iter()
+                .zip(&places)
+                .filter(|(_, place)| place.is_none())
+                .map(|(name, _)| format!("`{name}`"));
+            let count = missing.clone().count();
+            let more = if count > 8 { format!(" and {} more", count - 8) } else { String::new() };
+            format!("there is no column for {}{more}", join(missing.take(8), ", "))
+        })
+    }
+}

@@ -1,0 +1,195 @@
+//! Reading traces, as people and other tools write them, a tick at a time.
+//!
+//! The format is told from the first lines. Each format yields a cell for each [`Column`]; this module turns the cells
+//! into samples and holds them to their clocks.
+
+mod cell;
+mod delimited;
+mod headings;
+mod json;
+mod lines;
+mod rif;
+
+use std::fmt;
+use std::io::Read;
+use std::path::Path;
+
+use sheen_frontend::{Clock, Role, Type, Value, VarId, Vars};
+
+use super::{Column, Trace, columns};
+use crate::{Sample, misaligned};
+use cell::Decimals;
+use lines::Lines;
+
+/// What is wrong with a trace, and where.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct TraceError {
+    /// The line, from 1; zero if the file as a whole is at fault.
+    pub line: usize,
+    /// The tick that the row would have been.
+    pub tick: Option<usize>,
+    /// The heading of the column.
+    pub column: Option<String>,
+    /// The cause, and what would mend it.
+    pub message: String,
+}
+
+impl TraceError {
+    fn at(line: usize, message: impl Into<String>) -> TraceError {
+        TraceError { line, tick: None, column: None, message: message.into() }
+    }
+
+    fn in_column(self, name: &str) -> TraceError {
+        TraceError { column: Some(name.to_owned()), ..self }
+    }
+}
+
+impl fmt::Display for TraceError {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let line = (self.line > 0).then(|| format!("line {}", self.line));
+        let row = self.tick.map(|tick| format!("row {} (tick {tick})", tick + 1));
+        let column = self.column.as_ref().map(|name| format!("column `{name}`"));
+        let place = sheen_frontend::join([line, row, column].into_iter().flatten(), ", ");
+        write!(f, "{place}{}{}", if place.is_empty() { "" } else { ": " }, self.message)
+    }
+}
+
+impl std::error::Error for TraceError {}
+
+type Result<T> = std::result::Result<T, TraceError>;
+
+/// The cells of one tick, in the order of the columns, each with its line.
+type Cells = Vec<(usize, String)>;
+
+/// A format.
+trait Source {
+    /// The next tick. It reads no further than it must, so that a program can answer before more is typed.
+    fn tick(&mut self, lines: &mut Lines, columns: &[Column]) -> Result<Option<Cells>>;
+
+    /// What a comma within a number may be.
+    fn decimals(&self) -> Decimals {
+        Decimals::default()
+    }
+}
+
+/// The rows of a trace file. Each is indexed by variable, and ends with the last variable that is read.
+pub struct Reader<'r> {
+    lines: Lines<'r>,
+    source: Box<dyn Source>,
+    decimals: Decimals,
+    vars: Vars,
+    wanted: Vec<VarId>,
+    columns: Vec<Column>,
+    /// Whether the variables are inputs, which must be defined and respect their clocks.
+    inputs: bool,
+    /// The first value of each `const` input.
+    parameters: Vec<Option<Value>>,
+    tick: usize,
+}
+
+impl<'r> Reader<'r> {
+    /// Reads the inputs of a node with these variables. The extension of `path` is a hint at the format.
+    pub fn inputs(file: impl Read + 'r, path: &Path, vars: &Vars) -> Result<Self> {
+        Reader::new(file, path, vars, vars.input_ids().collect(), true)
+    }
+
+    /// Reads its outputs, which may be `nil`.
+    pub fn outputs(file: impl Read + 'r, path: &Path, vars: &Vars) -> Result<Self> {
+        Reader::new(file, path, vars, vars.output_ids().collect(), false)
+    }
+
+    fn new(file: impl Read + 'r, path: &Path, vars: &Vars, wanted: Vec<VarId>, inputs: bool) -> Result<Self> {
+        let mut lines = Lines::new(file)?;
+        let columns = columns(vars, wanted.iter().copied());
+        let named_rif = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("rif"));
+        let source: Box<dyn Source> = match lines.peek_filled()? {
+            Some(first) if json::begins(&first) => Box::new(json::Json::new(&columns)),
+            _ if rif::begins(&mut lines)? || named_rif => Box::new(rif::Rif::new(&columns, inputs)),
+            _ => delimited::open(&mut lines, &columns)?,
+        };
+        let (decimals, parameters) = (source.decimals(), vec![None; wanted.len()]);
+        Ok(Reader { lines, source, decimals, vars: vars.clone(), wanted, columns, inputs, parameters, tick: 0 })
+    }
+
+    /// All the rows that are left.
+    pub fn into_trace(self) -> Result<Trace> {
+        self.collect()
+    }
+
+    fn row(&mut self, cells: &Cells) -> Result<Vec<Sample>> {
+        let mut row = vec![Sample::Absent; self.wanted.last().map_or(0, |x| x.index() + 1)];
+        let mut starts = Vec::with_capacity(self.wanted.len());
+        let mut next = 0;
+        for &x in &self.wanted {
+            starts.push(next);
+            let leaves = next..next + self.vars[x].ty.leaves();
+            next = leaves.end;
+            let absent = |leaf: usize| matches!(cells[leaf].1.as_str(), "" | "_");
+            if leaves.clone().all(absent) {
+                continue;
+            }
+            let values = leaves.map(|leaf| {
+                let ((line, text), column) = (&cells[leaf], &self.columns[leaf]);
+                let value = match absent(leaf) {
+                    true => Err(format!("it is absent, while other parts of `{}` are present", self.vars[x].name)),
+                    false => cell::read(text, &column.ty, &mut self.decimals, !self.inputs),
+                };
+                value.map_err(|why| TraceError::at(*line, why).in_column(&column.name))
+            });
+            row[x.index()] =
+                Sample::Present(assemble(&self.vars[x].ty, &mut values.collect::<Result<Vec<_>>>()?.into_iter()));
+        }
+        match self.inputs.then(|| self.contradiction(&row)).flatten() {
+            Some((x, why)) => {
+                Err(TraceError::at(cells[starts[x.index()]].0, why).in_column(&self.columns[starts[x.index()]].name))
+            }
+            None => Ok(row),
+        }
+    }
+
+    /// An input that contradicts its clock, or its being `const`, and how.
+    fn contradiction(&mut self, row: &[Sample]) -> Option<(VarId, String)> {
+        if let Some(mut x) = misaligned(self.vars.inputs(), row, row.iter().any(Sample::is_present)) {
+            // If the variable that its clock tests is wrong too, that is the one to mend.
+            for (tested, _) in self.vars.ancestry(self.vars[x].clock) {
+                if Sample::ticks(self.vars[tested].clock, row, true) == Some(!row[tested.index()].is_present()) {
+                    x = tested;
+                }
+            }
+            let var = &self.vars[x];
+            let why = match (var.clock, row[x.index()].is_present()) {
+                (Clock::Base, _) => "it has no value, but it is on the base clock: give it one".to_owned(),
+                (clock, true) => {
+                    format!("it has a value, but its clock `{}` does not tick: write `_`", self.vars.clock_text(clock))
+                }
+                (clock, false) => {
+                    format!("it has no value, but its clock `{}` ticks: give it one", self.vars.clock_text(clock))
+                }
+            };
+            return Some((x, why));
+        }
+        self.wanted.iter().filter(|&&x| self.vars[x].role == Role::Parameter).find_map(|&x| {
+            let value = row[x.index()].value()?;
+            (self.parameters[x.index()].get_or_insert_with(|| value.clone()) != value)
+                .then(|| (x, "it is `const`, but its value changes".to_owned()))
+        })
+    }
+}
+
+impl Iterator for Reader<'_> {
+    type Item = Result<Vec<Sample>>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let row = self.source.tick(&mut self.lines, &self.columns).transpose()?.and_then(|cells| self.row(&cells));
+        self.tick += 1;
+        Some(row.map_err(|error| TraceError { tick: Some(self.tick - 1), ..error }))
+    }
+}
+
+/// A value from its scalars, in order.
+fn assemble(ty: &Type, leaves: &mut impl Iterator<Item = Value>) -> Value {
+    match ty.is_aggregate() {
+        true => ty.parts().map(|part| assemble(part, leaves)).collect(),
+        false => leaves.next().expect("there is a cell for each scalar"),
+    }
+}

@@ -1,0 +1,207 @@
+//! Writing traces, a tick at a time and in bounded memory.
+
+mod table;
+mod waveform;
+
+use std::io::{self, Write};
+use std::str::FromStr;
+
+use sheen_frontend::{Role, Type, Value, VarId, Vars, join};
+
+pub use table::chronogram;
+
+use super::{Column, columns};
+use crate::Sample;
+
+/// The formats that a trace can be written in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Format {
+    /// A chronogram: a line for each variable, and a gap where it is absent.
+    Table,
+    /// A header of names, then a line for each tick.
+    Csv,
+    /// An array with an object for each tick, as Kind 2 reads it. `null` is absence.
+    Json,
+    /// The Reactive Input Format of the Lustre V6 tools.
+    Rif,
+    /// A value change dump, for waveform viewers. `z` is absence, and `x` is `nil`.
+    Vcd,
+}
+
+impl FromStr for Format {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Format, String> {
+        match name {
+            "table" => Ok(Format::Table),
+            "csv" => Ok(Format::Csv),
+            "json" => Ok(Format::Json),
+            "rif" => Ok(Format::Rif),
+            "vcd" => Ok(Format::Vcd),
+            _ => Err(format!("no format `{name}`; the formats are table, csv, json, rif and vcd")),
+        }
+    }
+}
+
+/// Writes some variables of a node, row by row.
+pub struct Writer<W> {
+    out: W,
+    vars: Vars,
+    shown: Vec<VarId>,
+    columns: Vec<Column>,
+    tick: usize,
+    state: State,
+}
+
+enum State {
+    Table(table::Block),
+    Csv,
+    Json,
+    Rif,
+    Vcd(waveform::Waveform),
+}
+
+impl<W: Write> Writer<W> {
+    /// Begins a trace of the variables `shown`, of the node called `node`.
+    pub fn new(
+        mut out: W,
+        format: Format,
+        node: &str,
+        vars: &Vars,
+        shown: impl IntoIterator<Item = VarId>,
+    ) -> io::Result<Self> {
+        let shown: Vec<VarId> = shown.into_iter().collect();
+        let columns = columns(vars, shown.iter().copied());
+        let state = match format {
+            Format::Table => {
+                State::Table(table::Block::new(columns.iter().map(|column| column.name.clone()).collect(), 0))
+            }
+            // Empty lines are no rows, so a trace of nothing numbers its ticks.
+            Format::Csv if columns.is_empty() => writeln!(out, "tick").map(|()| State::Csv)?,
+            Format::Csv => {
+                writeln!(out, "{}", join(columns.iter().map(|column| &column.name), ",")).map(|()| State::Csv)?
+            }
+            Format::Json => write!(out, "[").map(|()| State::Json)?,
+            Format::Rif => {
+                for (pragma, inputs) in [("inputs", true), ("outputs", false)] {
+                    let listed = columns.iter().filter(|column| vars[column.var].is_input() == inputs);
+                    writeln!(
+                        out,
+                        "#{pragma}{}",
+                        join(listed.map(|c| format!(" \"{}\":{}", c.name, rif_type(&c.ty))), "")
+                    )?;
+                }
+                State::Rif
+            }
+            Format::Vcd => State::Vcd(waveform::Waveform::begin(&mut out, node, &columns)?),
+        };
+        Ok(Writer { out, vars: vars.clone(), shown, columns, tick: 0, state })
+    }
+
+    /// Adds a tick. `row` is indexed by variable.
+    pub fn row(&mut self, row: &[Sample]) -> io::Result<()> {
+        let Writer { out, vars, columns, tick, .. } = self;
+        match &mut self.state {
+            State::Table(block) => block.push(out, columns.iter().map(|column| table::cell(column, row)).collect())?,
+            State::Csv if columns.is_empty() => writeln!(out, "{tick}")?,
+            State::Csv => {
+                for (position, column) in columns.iter().enumerate() {
+                    out.write_all(&b","[..position.min(1)])?;
+                    match column.value(row) {
+                        Some(value) => write!(out, "{}", value.display(&column.ty))?,
+                        None => out.write_all(b"_")?,
+                    }
+                }
+                out.write_all(b"\n")?;
+            }
+            State::Json => {
+                let member = |&x: &VarId| {
+                    let value = row[x.index()].value().map_or("null".to_owned(), |value| json(value, &vars[x].ty));
+                    format!("\"{}\": {value}", vars[x].name)
+                };
+                write!(
+                    out,
+                    "{}\n  {{{}}}",
+                    if *tick == 0 { "" } else { "," },
+                    join(self.shown.iter().map(member), ", ")
+                )?;
+            }
+            State::Rif => {
+                let cells = |inputs: bool| {
+                    let listed =
+                        columns.iter().filter(|c| matches!(vars[c.var].role, Role::Input | Role::Parameter) == inputs);
+                    join(listed.map(|column| rif_cell(column, row) + " "), "")
+                };
+                writeln!(out, "#step {}\n{}#outs {}", *tick + 1, cells(true), cells(false).trim_end())?;
+            }
+            State::Vcd(waveform) => waveform.tick(out, *tick, columns, row)?,
+        }
+        *tick += 1;
+        Ok(())
+    }
+
+    /// Writes all that it has been given, for a reader that is waiting for it.
+    pub fn flush(&mut self) -> io::Result<()> {
+        if let State::Table(block) = &mut self.state {
+            block.flush(&mut self.out)?;
+        }
+        self.out.flush()
+    }
+
+    /// Ends the trace.
+    pub fn finish(mut self) -> io::Result<W> {
+        match self.state {
+            State::Json => writeln!(self.out, "\n]")?,
+            State::Vcd(_) => writeln!(self.out, "#{}", self.tick)?,
+            _ => {}
+        }
+        self.flush().map(|()| self.out)
+    }
+}
+
+impl super::Trace {
+    /// The variables `shown` of this trace, as CSV.
+    pub fn to_csv(&self, vars: &Vars, shown: impl IntoIterator<Item = VarId>) -> String {
+        let written = Writer::new(Vec::new(), Format::Csv, "", vars, shown).and_then(|mut writer| {
+            self.rows().try_for_each(|row| writer.row(row))?;
+            writer.finish()
+        });
+        String::from_utf8_lossy(&written.unwrap_or_default()).into_owned()
+    }
+}
+
+/// Reals are strings, as Kind 2 wants them; so are the values that JSON has no word for.
+fn json(value: &Value, ty: &Type) -> String {
+    let parts = || value.parts().iter().zip(ty.parts()).map(|(part, ty)| json(part, ty));
+    match (value, ty) {
+        (Value::Aggregate(_), Type::Record(record)) if record.name.is_some() => {
+            format!(
+                "{{{}}}",
+                join(
+                    record.fields.iter().zip(parts()).map(|(field, part)| format!("\"{}\": {part}", field.name)),
+                    ", "
+                )
+            )
+        }
+        (Value::Aggregate(_), _) => format!("[{}]", join(parts(), ", ")),
+        (Value::Bool(_) | Value::Int(..) | Value::Integer(_) | Value::BigInteger(_), _) => {
+            value.display(ty).to_string()
+        }
+        _ => format!("\"{}\"", value.display(ty)),
+    }
+}
+
+fn rif_type(ty: &Type) -> String {
+    match ty {
+        _ if ty.is_integer() => "int".to_owned(),
+        _ if ty.is_real() => "real".to_owned(),
+        _ => ty.to_string(),
+    }
+}
+
+fn rif_cell(column: &Column, row: &[Sample]) -> String {
+    match column.value(row) {
+        Some(Value::Bool(bit)) => if *bit { "t" } else { "f" }.to_owned(),
+        _ => column.cell(row),
+    }
+}

@@ -1,0 +1,82 @@
+//! Value change dumps. One tick is one unit of time.
+//!
+//! Booleans and machine integers are wires, which float (`z`) when absent and are unknown (`x`) when `nil`. The other
+//! types have no such states, so each has a wire beside it, `NAME_present`, that is 1, `z` or `x`.
+
+use std::io::{self, Write};
+
+use sheen_frontend::{FloatType, Op, Span, Type, Value};
+use vcd::{IdCode, TimescaleUnit, Value as Bit, VarType};
+
+use crate::Sample;
+use crate::trace::Column;
+
+pub(super) struct Waveform {
+    /// For each column, its signal and the wire beside it.
+    signals: Vec<(IdCode, Option<IdCode>)>,
+    /// What each column was at the tick before.
+    before: Vec<Option<Option<Value>>>,
+}
+
+fn bits(ty: &Type) -> Option<u32> {
+    match ty {
+        Type::Bool => Some(1),
+        Type::Int(int) => Some(int.bits()),
+        _ => None,
+    }
+}
+
+impl Waveform {
+    pub fn begin(out: impl Write, node: &str, columns: &[Column]) -> io::Result<Waveform> {
+        let mut dump = vcd::Writer::new(out);
+        dump.timescale(1, TimescaleUnit::S)?;
+        dump.add_module(node)?;
+        let signals = columns.iter().map(|column| {
+            // Viewers take brackets for a range of bits, and dots for scopes.
+            let name = column.name.replace(['[', '.'], "_").replace(']', "");
+            let (kind, width) = match &column.ty {
+                Type::Int(int) if int.is_signed() => (VarType::Integer, int.bits()),
+                Type::Float(_) | Type::Rational => (VarType::Real, 64),
+                ty => bits(ty).map_or((VarType::String, 1), |width| (VarType::Wire, width)),
+            };
+            let signal = dump.add_var(kind, width, &name, None)?;
+            let presence = bits(&column.ty).is_none().then(|| dump.add_wire(1, &format!("{name}_present")));
+            Ok((signal, presence.transpose()?))
+        });
+        let signals = signals.collect::<io::Result<_>>()?;
+        dump.upscope()?;
+        dump.enddefinitions()?;
+        Ok(Waveform { signals, before: vec![None; columns.len()] })
+    }
+
+    pub fn tick(&mut self, out: impl Write, tick: usize, columns: &[Column], row: &[Sample]) -> io::Result<()> {
+        let mut dump = vcd::Writer::new(out);
+        dump.timestamp(tick as u64)?;
+        for ((column, &(signal, presence)), before) in columns.iter().zip(&self.signals).zip(&mut self.before) {
+            let value = column.value(row);
+            if before.replace(value.cloned()).is_some_and(|before| before.as_ref() == value) {
+                continue;
+            }
+            let state = value.map_or(Bit::Z, |value| if value.is_defined() { Bit::V1 } else { Bit::X });
+            if let Some(presence) = presence {
+                dump.change_scalar(presence, state)?;
+            }
+            match (value, bits(&column.ty)) {
+                (Some(Value::Bool(bit)), _) => dump.change_scalar(signal, *bit)?,
+                (Some(Value::Int(int, number)), _) => {
+                    dump.change_vector(signal, (0..int.bits()).rev().map(|n| Bit::from(number >> n & 1 == 1)))?
+                }
+                (_, Some(1)) => dump.change_scalar(signal, state)?,
+                (_, Some(_)) => dump.change_vector(signal, [state])?,
+                _ if column.ty.is_real() => {
+                    let double = value.map(|value| {
+                        Op::Cast.apply(&Type::Float(FloatType::F64), std::slice::from_ref(value), Span::default())
+                    });
+                    dump.change_real(signal, if let Some(Value::F64(x)) = double { x } else { f64::NAN })?;
+                }
+                _ => dump.change_string(signal, &column.cell(row))?,
+            }
+        }
+        Ok(())
+    }
+}
