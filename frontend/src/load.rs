@@ -122,12 +122,12 @@ impl Loaded {
         Reading::of(&self.sources.files[0].path, &self.sources.files[0].text, dialect)
     }
 
-    /// The same files read in another dialect, if it accepts them.
-    pub fn in_dialect(&self, dialect: Dialect) -> Option<Program> {
-        self.reading(dialect)
-            .elaborated(&self.options, dialect != Dialect::Velus)
-            .ok()
-            .map(|elaborated| elaborated.program)
+    /// The same files as each of the [`rivals`](Loaded::rivals) reads them, if it accepts them.
+    pub fn rival_programs(&self) -> Vec<Program> {
+        let read = |&rival: &Dialect| {
+            self.reading(rival).elaborated(&self.options, true).ok().map(|elaborated| elaborated.program)
+        };
+        self.rivals.iter().filter_map(read).collect()
     }
 
     /// Warnings that take a further analysis: where a `nil` can reach an output, a clock or a property.

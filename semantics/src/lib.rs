@@ -21,11 +21,13 @@ mod inputs;
 mod instance;
 mod machine;
 pub mod operators;
+mod rivals;
 mod sample;
 mod shared;
 pub mod trace;
 
 pub use inputs::{RandomInputs, Temper, random_value};
 pub use instance::{Instance, Reference};
-pub use machine::{Machine, Stuck};
+pub use machine::{Machine, Stuck, faulty_output};
+pub use rivals::Rivals;
 pub use sample::{Sample, misaligned};

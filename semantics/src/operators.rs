@@ -58,10 +58,7 @@ impl Site {
     /// The constructor of a value that decides presence, which cannot be left undefined.
     #[inline]
     pub(crate) fn test(&self, value: &Value) -> Option<Tag> {
-        match value {
-            Value::Undefined(why) => self.stop(Stuck::UndefinedClock(self.span, *why)),
-            _ => value.tag(),
-        }
+        value.checked_tag().map_or_else(|why| self.stop(Stuck::UndefinedClock(self.span, why)), Some)
     }
 
     /// The result of a scalar operator, which in a strict run must not be a fault.

@@ -38,6 +38,18 @@ impl Sample {
         }
     }
 
+    /// Whether a main node is active on these inputs: when one is present, or if it has none.
+    pub fn activates(inputs: &[Sample]) -> bool {
+        inputs.is_empty() || inputs.iter().any(Sample::is_present)
+    }
+
+    /// Puts `inputs` at the start of `row`, and makes the rest absent.
+    pub fn begin_tick(row: &mut [Sample], inputs: &[Sample]) {
+        let (first, rest) = row.split_at_mut(inputs.len());
+        first.clone_from_slice(inputs);
+        rest.fill(Sample::Absent);
+    }
+
     /// Whether `clock` ticks, given the samples of a node's variables and whether the node is active. `None` if it
     /// tests an undefined value.
     #[inline]

@@ -1,6 +1,5 @@
 //! Arrays, records and tuples: making them, selecting from them, updating them.
 
-use super::constant::fold;
 use super::scope::Binding;
 use super::types::bounded;
 use super::{Elaborator, Res, Scope, fail, repeats, unknown};
@@ -146,7 +145,7 @@ impl<'a> Elaborator<'a> {
         let is_built = piece(0).is_some();
         if let (Selector::Index(index), Type::Array(array)) = (selector, &ty) {
             let index = self.index(scope, index)?;
-            let known = fold(&index, &[]).and_then(|value| value.position(array.size)).filter(|_| is_built);
+            let known = index.fold(&[]).and_then(|value| value.position(array.size)).filter(|_| is_built);
             let element = match (known, expr.kind) {
                 (Some(position), ExprKind::Op(_, _, mut parts)) => parts.swap_remove(position),
                 (_, kind) => ExprKind::Op(Op::Index, array.element.clone(), vec![kind.at(expr.span), index]).at(span),
@@ -228,7 +227,7 @@ fn never_earlier(indices: &[Expr], binders: &[Binder]) -> bool {
     let mut later = false;
     for current in (0..count.min(64)).chain(count.saturating_sub(64)..count) {
         let bound: Vec<Value> = Binder::combination(binders, current).collect();
-        let Some(values) = indices.iter().map(|index| fold(index, &bound)).collect::<Option<Vec<_>>>() else {
+        let Some(values) = indices.iter().map(|index| index.fold(&bound)).collect::<Option<Vec<_>>>() else {
             return false;
         };
         match Binder::position(binders, &values) {

@@ -53,10 +53,7 @@ pub(super) fn infer(program: &Program, scope: &mut Scope) {
         for (leaf, clock) in std::mem::take(&mut solver.leaves) {
             match solver.nameable(Stream { clock, name: None, span: leaf.span }) {
                 Ok(Clock::Base) => {}
-                Ok(clock) => {
-                    *leaf =
-                        std::mem::replace(leaf, Expr::boolean(false, leaf.span)).sampled(&node.vars, Clock::Base, clock)
-                }
+                Ok(clock) => *leaf = leaf.take().sampled(&node.vars, Clock::Base, clock),
                 Err(failure) => failures.extend(failure.0.map(|error| *error)),
             }
         }

@@ -10,28 +10,16 @@ use crate::{BigInt, Diagnostic, Name, Range, Role, Type, Value, Vars};
 /// How many operators a constant that cannot be folded may have. It is copied to each place that uses it.
 const LARGEST_UNFOLDED: u64 = 10_000;
 
-/// The value of an expression that is the same at every tick, given the values of the enclosing loops' variables.
-pub(super) fn fold(expr: &Expr, bound: &[Value]) -> Option<Value> {
-    match &expr.kind {
-        ExprKind::Const(value, _) => Some(value.clone()),
-        ExprKind::Bound(depth, _) => bound.iter().rev().nth(*depth).cloned(),
-        ExprKind::Op(op, ty, operands) => {
-            let values: Option<Vec<Value>> = operands.iter().map(|operand| deeper(|| fold(operand, bound))).collect();
-            Some(op.apply(ty, &values?, expr.span))
-        }
-        ExprKind::Case(condition, cases) => match cases.select(fold(condition, bound)?.tag()?).as_slice() {
-            [chosen] => deeper(|| fold(chosen, bound)),
-            _ => None,
-        },
-        _ => None,
-    }
-}
-
 /// Whether an expression is the same at every tick, known or not.
 pub(super) fn is_constant(expr: &Expr, vars: &Vars) -> bool {
     !expr.any(&|part| match part.kind {
         ExprKind::Var(x) => vars[x].role != Role::Parameter,
-        ExprKind::Const(..) | ExprKind::Free(_) | ExprKind::Op(..) | ExprKind::Case(..) | ExprKind::Bound(..) => false,
+        ExprKind::Const(..)
+        | ExprKind::Free(_)
+        | ExprKind::Op(..)
+        | ExprKind::Case(..)
+        | ExprKind::Bound(..)
+        | ExprKind::When(..) => false,
         _ => true,
     })
 }
@@ -99,13 +87,14 @@ impl<'a> Elaborator<'a> {
         }
         let refused =
             |why: String| fail(Diagnostic::error(expr.span, format!("the constant `{}` {why}", decl.name.name)));
-        match fold(&expr, &[]) {
+        let sampled = expr.any(&|part| matches!(part.kind, ExprKind::When(..)));
+        match expr.fold(&[]).filter(|_| !sampled) {
             Some(value) => match value.fault() {
                 Some(fault) => refused(format!("has no value: it comes to {}", fault.cause)),
                 None if !within(&value, &ty, range.as_deref()) => refused("is outside its subrange".to_owned()),
                 None => Ok((ExprKind::Const(value, ty.clone()).at(expr.span), ty)),
             },
-            None if !is_constant(&expr, &scope.node.vars) => refused("changes from tick to tick".to_owned()),
+            None if sampled || !is_constant(&expr, &scope.node.vars) => refused("changes from tick to tick".to_owned()),
             None if expr.operators(&[]) > LARGEST_UNFOLDED => {
                 refused(format!("has more than {LARGEST_UNFOLDED} operators"))
             }
@@ -164,7 +153,7 @@ impl<'a> Elaborator<'a> {
     /// If it needs `const` inputs or free constants, they are noted and it fails without a message: the node, or the
     /// whole file, is then elaborated again with values for them.
     pub(super) fn static_value(&mut self, scope: &mut Scope<'a>, expr: &Expr) -> Res<Value> {
-        if let Some(value) = fold(expr, &[]) {
+        if let Some(value) = expr.fold(&[]) {
             return match value.fault() {
                 Some(fault) => {
                     fail(Diagnostic::error(expr.span, format!("this has no value: it comes to {}", fault.cause)))

@@ -1,6 +1,5 @@
 //! `forall` and `exists`, with the bounds that their guards put on their variables.
 
-use super::constant::fold;
 use super::{Elaborator, Res, Scope, fail};
 use crate::lustre::{Binder, Expr, ExprKind, Loop, LoopKind};
 use crate::syntax::ast;
@@ -119,7 +118,7 @@ fn narrow(guard: &Expr, bounds: &mut [Bounds]) {
         let known = |expr: &Expr| match expr.kind {
             ExprKind::Bound(depth, _) => bounds[depth],
             _ => {
-                let number = fold(expr, &[]).and_then(|value| i64::try_from(value.to_integer()?).ok());
+                let number = expr.fold(&[]).and_then(|value| i64::try_from(value.to_integer()?).ok());
                 (number, number)
             }
         };

@@ -351,6 +351,23 @@ impl Expr {
         self.as_slow_constant().is_some_and(|value| value.find_undefined(|cause| cause == Cause::Nil).is_some())
     }
 
+    /// Its value, if that is the same at every tick, given those of the enclosing loops' variables, outermost first.
+    pub fn fold(&self, bound: &[Value]) -> Option<Value> {
+        match &self.unsampled().kind {
+            ExprKind::Const(value, _) => Some(value.clone()),
+            ExprKind::Bound(depth, _) => bound.iter().rev().nth(*depth).cloned(),
+            ExprKind::Op(op, ty, operands) => {
+                let values: Option<Vec<Value>> = operands.iter().map(|operand| operand.fold(bound)).collect();
+                Some(op.apply(ty, &values?, self.span))
+            }
+            ExprKind::Case(condition, cases) => match cases.select(condition.fold(bound)?.tag()?).as_slice() {
+                [chosen] => chosen.fold(bound),
+                _ => None,
+            },
+            _ => None,
+        }
+    }
+
     /// The variable, if this is one.
     pub fn as_var(&self) -> Option<VarId> {
         match self.kind {

@@ -1,7 +1,7 @@
 //! How types, constants and operators are written. The printers of all the stages share this.
 
 use crate::syntax::precedence::{ATOM, Class};
-use crate::{Clock, Dialect, FloatType, IntType, Numbers, Op, Range, Type, Value, Var, Vars, join, put};
+use crate::{Cases, Clock, Dialect, FloatType, IntType, Numbers, Op, Range, Tag, Type, Value, Var, Vars, join, put};
 
 /// Choices among spellings that mean the same.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -14,10 +14,14 @@ pub struct Style {
     pub merge: MergeStyle,
     /// `whenot c` rather than `when not c`.
     pub whenot: bool,
+    /// `when e on c` rather than `e when c`.
+    pub when_on: bool,
     /// `:: . on c` in declarations rather than `when c`.
     pub full_clocks: bool,
     /// `int32` and `double` rather than `int` and `real`, and `uint` and `float` too, in the `velus` dialect.
     pub other_type_names: bool,
+    /// Declare the first constants, and aliases for their types, after the nodes.
+    pub declarations: bool,
 }
 
 /// The spellings of `merge`.
@@ -102,16 +106,75 @@ impl Notation {
 
     /// `operand when test`.
     pub fn when(&self, operand: Piece, test: &str) -> Piece {
+        if self.style.when_on {
+            return Piece::loose(format!("when {} on {test}", operand.enclosed()));
+        }
+        self.sampled(operand, test)
+    }
+
+    fn sampled(&self, operand: Piece, test: &str) -> Piece {
         match test.strip_prefix("not ") {
             Some(var) if self.style.whenot => self.postfix(Class::When, operand, &format!(" whenot {var}")),
             _ => self.postfix(Class::When, operand, &format!(" when {test}")),
         }
     }
 
-    /// `if condition then then else otherwise`.
-    pub fn if_else(&self, condition: Piece, then: Piece, otherwise: Piece) -> Piece {
+    /// `if`, or `case` if the condition's type `ty` is an enumeration.
+    pub fn case(&self, condition: Piece, ty: &Type, arms: Cases<Piece>) -> Piece {
+        if *ty != Type::Bool {
+            let arm = |(tag, arm): (Option<Tag>, &Piece)| {
+                format!("({} => {})", tag.map_or("_", |tag| ty.constructor(tag)), arm.text)
+            };
+            return Piece::loose(format!("case {} of {}", condition.text, join(arms.labelled().map(arm), " ")));
+        }
+        let [otherwise, then] = <[Piece; 2]>::try_from(arms.into_arms()).expect("`if` has two arms");
         let head = format!("if {} then {} else ", self.operand(condition, 0), self.operand(then, 0));
         self.prefix(Class::Else, &head, otherwise)
+    }
+
+    /// `merge` with labelled branches, one for each constructor of `var` in order.
+    pub fn merge(&self, var: &Var, branches: Vec<Piece>) -> Piece {
+        let arrow = if self.style.merge == MergeStyle::DoubleArrows { "=>" } else { "->" };
+        let arms = var
+            .ty
+            .tags()
+            .zip(branches)
+            .map(|(tag, branch)| format!("({} {arrow} {})", var.ty.constructor(tag), branch.text));
+        let mut arms: Vec<String> = arms.collect();
+        if var.ty == Type::Bool {
+            arms.reverse();
+        }
+        Piece::loose(format!("merge {} {}", var.name, arms.join(" ")))
+    }
+
+    /// The comments that state the dialect, and the declarations of these enumerations and records.
+    pub fn preamble(&self, types: &[Type]) -> String {
+        let mut text = format!("--@dialect {}\n", self.dialect);
+        if self.dialect == Dialect::Kind2 && self.numbers == Numbers::Machine {
+            text.push_str("--@numbers machine\n");
+        }
+        for ty in types {
+            let definition = match ty {
+                Type::Enum(enumeration) if self.dialect == Dialect::Velus => {
+                    format!("| {}", join(&enumeration.constructors, " | "))
+                }
+                Type::Enum(enumeration) => format!("enum {{ {} }};", join(&enumeration.constructors, ", ")),
+                Type::Record(record) => {
+                    let fields =
+                        record.fields.iter().map(|f| format!("{}: {}", f.name, self.ty(&f.ty, f.range.as_deref())));
+                    format!("struct {{ {} }};", join(fields, "; "))
+                }
+                _ => continue,
+            };
+            put!(text, "\ntype {ty} = {definition}\n");
+        }
+        text
+    }
+
+    /// `keyword`, and a line for each declaration; nothing if there is none.
+    pub fn section<'v>(&self, keyword: &str, declared: impl IntoIterator<Item = &'v Var>, vars: &Vars) -> String {
+        let lines: String = declared.into_iter().map(|var| format!("  {};\n", self.declaration(var, vars))).collect();
+        if lines.is_empty() { lines } else { format!("{keyword}\n{lines}") }
     }
 
     /// A type, with its subrange.
@@ -142,7 +205,7 @@ impl Notation {
                 put!(text, " :: {}", vars.clock_text(clock).replace(" on not ", " onot "));
                 text
             }
-            Clock::On(x, tag) => self.when(Piece::atom(text), &vars.test_text(x, tag)).text,
+            Clock::On(x, tag) => self.sampled(Piece::atom(text), &vars.test_text(x, tag)).text,
         }
     }
 

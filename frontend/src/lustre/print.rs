@@ -5,7 +5,10 @@ use std::fmt;
 use super::notation::{MergeStyle, Notation, Piece, Style};
 use super::{Binder, Call, Equation, Expr, ExprKind, LoopKind, Node, Program, Property, PropertyKind, streams};
 use crate::syntax::precedence::Class;
-use crate::{Dialect, Name, Numbers, Op, Range, Role, Tag, Type, VarId, Vars, join, put};
+use crate::{Dialect, Name, Op, Range, Role, Type, Value, VarId, Vars, join, put};
+
+/// How many constants [`Style::declarations`] declares. The others stay literals.
+const MOST_DECLARED: usize = 8;
 
 impl fmt::Display for Program {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
@@ -22,44 +25,39 @@ impl Program {
     /// Its text, which begins with a comment that states the dialect.
     pub fn print(&self, style: Style) -> String {
         let notation = Notation { style, ..self.notation() };
-        let mut text = format!("--@dialect {}\n", self.dialect);
-        if self.dialect == Dialect::Kind2 && self.numbers == Numbers::Machine {
-            text.push_str("--@numbers machine\n");
-        }
-        for ty in &self.types {
-            put!(text, "\ntype {ty} = {};\n", type_definition(ty, notation));
-        }
+        let mut text = notation.preamble(&self.types);
         for constant in &self.free {
             put!(text, "\nconst {}: {};\n", constant.name, notation.ty(&constant.ty, constant.range.as_deref()));
         }
         // Unless it is marked, the main node is the last.
+        let mut constants = Vec::new();
         let goes_last = |id: &super::NodeId| *id == self.main && !self[*id].marked_main;
         for id in self.node_ids().filter(|id| !goes_last(id)).chain(self.node_ids().filter(goes_last)) {
             text.push('\n');
-            Printer::new(self, &self[id].vars, notation).node(&self[id], &mut text);
+            let mut printer = Printer { constants, ..Printer::new(self, &self[id].vars, notation) };
+            printer.node(&self[id], &mut text);
+            constants = printer.constants;
+        }
+        for (position, (value, ty)) in constants.iter().enumerate() {
+            let (name, value) = (self.declared_name(position), notation.constant(value, ty).text);
+            put!(text, "\nconst {name}: {name} = {value};\ntype {name} = {};\n", notation.ty(ty, None));
         }
         text
+    }
+
+    /// The name of the constant at `position` among those that [`Style::declarations`] declares, and of its type.
+    fn declared_name(&self, position: usize) -> String {
+        let variables = self.nodes.iter().flat_map(|node| node.vars.all()).map(|var| var.name.to_string());
+        let taken =
+            variables.chain(self.global_names().map(Name::to_string)).chain(self.types.iter().map(Type::to_string));
+        let primes = taken.filter(|name| name.starts_with('K')).map(|name| name.len()).max().unwrap_or(0);
+        format!("K{}{position}", "_".repeat(primes))
     }
 
     /// The text of an expression over `vars`.
     pub fn print_expr(&self, vars: &Vars, expr: &Expr) -> String {
         let style = Style { infer_sampling: true, ..Style::default() };
         Printer::new(self, vars, Notation { style, ..self.notation() }).expr(expr).text
-    }
-}
-
-fn type_definition(ty: &Type, notation: Notation) -> String {
-    match ty {
-        Type::Enum(enumeration) if notation.dialect == Dialect::Velus => {
-            format!("| {}", join(&enumeration.constructors, " | "))
-        }
-        Type::Enum(enumeration) => format!("enum {{ {} }}", join(&enumeration.constructors, ", ")),
-        Type::Record(record) => {
-            let fields =
-                record.fields.iter().map(|f| format!("{}: {}", f.name, notation.ty(&f.ty, f.range.as_deref())));
-            format!("struct {{ {} }}", join(fields, "; "))
-        }
-        _ => notation.ty(ty, None),
     }
 }
 
@@ -71,13 +69,23 @@ struct Printer<'p> {
     binders: Vec<Name>,
     /// Names that no variable has, for those of loops.
     spare: Vec<Name>,
+    /// The constants that are to be declared.
+    constants: Vec<(Value, Type)>,
     /// Whether the context fixes the clock of the expression being printed, so that `when`s can be inferred.
     clock_is_known: bool,
 }
 
 impl<'p> Printer<'p> {
     fn new(program: &'p Program, vars: &'p Vars, notation: Notation) -> Self {
-        Printer { program, vars, notation, binders: Vec::new(), spare: Vec::new(), clock_is_known: true }
+        Printer {
+            program,
+            vars,
+            notation,
+            binders: Vec::new(),
+            spare: Vec::new(),
+            constants: Vec::new(),
+            clock_is_known: true,
+        }
     }
 
     fn node(&mut self, node: &Node, text: &mut String) {
@@ -98,14 +106,11 @@ impl<'p> Printer<'p> {
         if node.imported {
             return;
         }
-        for (position, var) in self.vars.locals().iter().filter(|var| var.role == Role::Local).enumerate() {
-            put!(
-                *text,
-                "{}  {};\n",
-                if position == 0 { "var\n" } else { "" },
-                self.notation.declaration(var, self.vars)
-            );
-        }
+        text.push_str(&self.notation.section(
+            "var",
+            self.vars.locals().iter().filter(|var| var.role == Role::Local),
+            self.vars,
+        ));
         text.push_str("let\n");
         for equation in node.equations.iter().filter(|equation| !node.is_ghost(equation)) {
             put!(*text, "  {};\n", self.equation(equation));
@@ -187,6 +192,14 @@ impl<'p> Printer<'p> {
     fn expr(&mut self, expr: &Expr) -> Piece {
         let notation = self.notation;
         match &expr.kind {
+            ExprKind::Const(value, ty)
+                if notation.style.declarations
+                    && ty.constructors().is_none()
+                    && self.constants.len() < MOST_DECLARED =>
+            {
+                self.constants.push((value.clone(), ty.clone()));
+                Piece::atom(self.program.declared_name(self.constants.len() - 1))
+            }
             ExprKind::Const(value, ty) => notation.constant(value, ty),
             ExprKind::Free(position) => Piece::atom(self.program.free[*position].name.as_str()),
             ExprKind::Var(x) => Piece::atom(self.name(*x)),
@@ -221,19 +234,9 @@ impl<'p> Printer<'p> {
                 self.explicitly(|this| this.merge(*x, branches))
             }
             ExprKind::Merge(x, branches) => self.merge(*x, branches),
-            ExprKind::Case(condition, cases) => match self.type_of(condition) {
-                Type::Bool => {
-                    let (condition, then) = (self.expr(condition), self.list(cases.select(Tag::TRUE)));
-                    notation.if_else(condition, then, self.list(cases.select(Tag::FALSE)))
-                }
-                ty => {
-                    let mut text = format!("case {} of", self.expr(condition).text);
-                    for (tag, arm) in cases.labelled() {
-                        put!(text, " ({} => {})", tag.map_or("_", |tag| ty.constructor(tag)), self.list(arm).text);
-                    }
-                    Piece::loose(text)
-                }
-            },
+            ExprKind::Case(condition, cases) => {
+                notation.case(self.expr(condition), &self.type_of(condition), cases.map(|arm| self.list(arm)))
+            }
             ExprKind::Current(_, held) => {
                 notation.prefix(Class::Pre, "current ", self.explicitly(|this| this.list(held)))
             }
@@ -261,8 +264,8 @@ impl<'p> Printer<'p> {
     }
 
     fn merge(&mut self, x: VarId, branches: &[Vec<Expr>]) -> Piece {
-        let (name, ty) = (self.name(x), &self.vars[x].ty);
-        match (self.notation.style.merge, ty, branches) {
+        let (notation, name, ty) = (self.notation, self.name(x), &self.vars[x].ty);
+        match (notation.style.merge, ty, branches) {
             (MergeStyle::Enclosed, Type::Bool, [no, yes]) => {
                 Piece::atom(format!("merge({name}; {}; {})", self.list(yes).text, self.list(no).text))
             }
@@ -280,14 +283,7 @@ impl<'p> Printer<'p> {
                 };
                 Piece::loose(format!("merge {name} {} {}", operand(yes), operand(no)))
             }
-            (style, ..) => {
-                let arrow = if style == MergeStyle::DoubleArrows { "=>" } else { "->" };
-                let tags: Vec<Tag> = if *ty == Type::Bool { ty.tags().rev().collect() } else { ty.tags().collect() };
-                let arms = tags
-                    .into_iter()
-                    .map(|tag| format!("({} {arrow} {})", ty.constructor(tag), self.list(&branches[tag.index()]).text));
-                Piece::loose(format!("merge {name} {}", join(arms, " ")))
-            }
+            _ => notation.merge(&self.vars[x], branches.iter().map(|branch| self.list(branch)).collect()),
         }
     }
 

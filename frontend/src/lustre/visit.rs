@@ -39,6 +39,39 @@ impl Expr {
         each_child!(&mut self.kind, f, iter_mut, arms_mut, &mut);
     }
 
+    /// Replaces each direct subexpression by the expressions that `f` pushes for it, which have as many streams.
+    pub fn expand_children(&mut self, mut f: impl FnMut(Expr, &mut Vec<Expr>)) {
+        let (lists, singles): (Vec<&mut Vec<Expr>>, Vec<&mut Expr>) = match &mut self.kind {
+            ExprKind::Const(..) | ExprKind::Free(_) | ExprKind::Var(_) | ExprKind::Bound(..) => return,
+            ExprKind::Op(_, _, list) | ExprKind::When(list, ..) | ExprKind::Own(_, list) => (vec![list], vec![]),
+            ExprKind::Fby(a, b) | ExprKind::Arrow(a, b) | ExprKind::Current(a, b) => (vec![a, b], vec![]),
+            ExprKind::Merge(_, branches) => (branches.iter_mut().collect(), vec![]),
+            ExprKind::Case(condition, cases) => (cases.arms_mut().iter_mut().collect(), vec![condition]),
+            ExprKind::Call(call) => {
+                let (condition, defaults) =
+                    call.activation.as_mut().map(|a| (&mut a.condition, &mut a.defaults)).unzip();
+                (
+                    [&mut call.args].into_iter().chain(defaults).collect(),
+                    call.restart.iter_mut().chain(condition).collect(),
+                )
+            }
+            ExprKind::Loop(repeated) => (vec![], vec![&mut repeated.body]),
+        };
+        for single in singles {
+            let mut replacement = Vec::new();
+            f(single.take(), &mut replacement);
+            *single = replacement.remove(0);
+        }
+        for list in lists {
+            std::mem::take(list).into_iter().for_each(|expr| f(expr, list));
+        }
+    }
+
+    /// Moves the expression out, leaving a placeholder.
+    pub fn take(&mut self) -> Expr {
+        std::mem::replace(self, Expr::boolean(false, self.span))
+    }
+
     /// Calls `f` on this expression, and then on all those within it.
     pub fn walk<'a>(&'a self, f: &mut impl FnMut(&'a Expr)) {
         f(self);

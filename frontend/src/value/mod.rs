@@ -185,6 +185,15 @@ impl Value {
         }
     }
 
+    /// The constructor of a boolean or an enumeration, or why it has none.
+    #[inline]
+    pub fn checked_tag(&self) -> Result<Tag, Undefined> {
+        match self {
+            Value::Undefined(why) => Err(*why),
+            _ => Ok(self.tag().expect("only a boolean or an enumeration is tested")),
+        }
+    }
+
     /// The number, for an integer that is defined.
     pub fn to_integer(&self) -> Option<BigInt> {
         match self {

@@ -1,0 +1,305 @@
+#include <errno.h>
+#include <stdint.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* A scalar of a port, which is a column of the trace. */
+struct sheen_column {
+    char *name;
+    const struct sheen_type *type;
+    char *place;
+    size_t port;
+    size_t cell;
+};
+
+struct sheen_trace {
+    const struct sheen_node *node;
+    struct sheen_column *columns;
+    size_t count, inputs;
+    char *text;
+    size_t capacity;
+    char **cells;
+    size_t width, room;
+    unsigned long line;
+};
+
+static void *sheen_grow(void *old, size_t bytes)
+{
+    void *grown = realloc(old, bytes);
+    if (!grown) {
+        fputs("error: out of memory\n", stderr);
+        exit(2);
+    }
+    return grown;
+}
+
+static int sheen_fail(const struct sheen_trace *trace, const char *column, const char *why)
+{
+    fprintf(stderr, "error: line %lu, column `%s`: %s\n", trace->line, column, why);
+    return 2;
+}
+
+static void sheen_add_columns(struct sheen_trace *trace, const char *stem, const char *suffix,
+                              const struct sheen_type *type, char *place, size_t port)
+{
+    char *name = strcat(strcpy(sheen_grow(0, strlen(stem) + strlen(suffix) + 1), stem), suffix);
+    if (type->kind != SHEEN_ARRAY && type->kind != SHEEN_RECORD) {
+        struct sheen_column column = {name, type, place, port, 0};
+        if ((trace->count & (trace->count - 1)) == 0)
+            trace->columns = sheen_grow(trace->columns, (2 * trace->count + 1) * sizeof column);
+        trace->columns[trace->count++] = column;
+        return;
+    }
+    for (size_t n = 0; n < type->count; n++) {
+        char index[32];
+        const struct sheen_part *part = &type->parts[type->kind == SHEEN_ARRAY ? 0 : n];
+        sprintf(index, "[%lu]", (unsigned long)n);
+        sheen_add_columns(trace, name, part->name ? part->name : index, part->type,
+                          place + (part->name ? part->offset : n * part->type->size), port);
+    }
+    free(name);
+}
+
+/* Splits the next line that is not blank into trimmed cells. Returns 0 at the end of the file. */
+static int sheen_read_line(struct sheen_trace *trace, FILE *in)
+{
+    size_t length;
+    char *cell;
+    do {
+        int c;
+        trace->line++;
+        for (length = 0;; length++) {
+            if (length == trace->capacity)
+                trace->text = sheen_grow(trace->text, trace->capacity = 2 * length + 64);
+            if ((c = getc(in)) == EOF || c == '\n')
+                break;
+            trace->text[length] = (char)c;
+        }
+        trace->text[length] = 0;
+        if (c == EOF && length == 0)
+            return 0;
+    } while (strspn(trace->text, " \t\r") == length);
+    cell = trace->text + (strncmp(trace->text, "\xef\xbb\xbf", 3) ? 0 : 3);
+    for (trace->width = 0; cell; trace->width++) {
+        char *comma = strchr(cell, ',');
+        char *end = comma ? comma : cell + strlen(cell);
+        while (end > cell && strchr(" \t\r\"", end[-1]))
+            end--;
+        *end = 0;
+        if (trace->width == trace->room)
+            trace->cells = sheen_grow(trace->cells, (trace->room = 2 * trace->room + 8) * sizeof cell);
+        trace->cells[trace->width] = cell + strspn(cell, " \t\"");
+        cell = comma ? comma + 1 : 0;
+    }
+    return 1;
+}
+
+static uint64_t sheen_load(const void *place, size_t size)
+{
+    union { uint8_t u8; uint16_t u16; uint32_t u32; uint64_t u64; } bits;
+    memcpy(&bits, place, size);
+    return size == 1 ? bits.u8 : size == 2 ? bits.u16 : size == 4 ? bits.u32 : bits.u64;
+}
+
+static void sheen_store(void *place, size_t size, uint64_t value)
+{
+    uint8_t u8 = (uint8_t)value;
+    uint16_t u16 = (uint16_t)value;
+    uint32_t u32 = (uint32_t)value;
+    memcpy(place, size == 1 ? (void *)&u8 : size == 2 ? (void *)&u16 : size == 4 ? (void *)&u32 : (void *)&value, size);
+}
+
+static int sheen_one_of(const char *text, const char *words)
+{
+    char word[10];
+    return strlen(text) <= 5 && !strchr(text, ' ') && sprintf(word, " %.5s ", text) > 0 && strstr(words, word);
+}
+
+/* Reads a cell into its column. Returns 0 if it is no value of that type. */
+static int sheen_parse(const struct sheen_column *column, const char *text)
+{
+    const struct sheen_type *type = column->type;
+    uint64_t value = 0, most = UINT64_MAX >> (64 - 8 * type->size);
+    char *end = 0;
+    errno = 0;
+    switch (type->kind) {
+    case SHEEN_BOOL:
+        value = (uint64_t)sheen_one_of(text, " true True TRUE t T tt 1 ");
+        if (!value && !sheen_one_of(text, " false False FALSE f F ff 0 "))
+            return 0;
+        break;
+    case SHEEN_ENUM:
+        while (value < type->count && strcmp(text, type->parts[value].name))
+            value++;
+        if (value == type->count)
+            return 0;
+        break;
+    case SHEEN_REAL:
+        if (type->size == sizeof(float))
+            *(float *)(void *)column->place = strtof(text, &end);
+        else
+            *(double *)(void *)column->place = strtod(text, &end);
+        return *end == 0;
+    case SHEEN_SIGNED: {
+        long long number = strtoll(text, &end, 10);
+        if (*end || errno || number > (long long)(most / 2) || number < -(long long)(most / 2) - 1)
+            return 0;
+        value = (uint64_t)number;
+        break;
+    }
+    default:
+        value = strtoull(text, &end, 10);
+        if (*end || errno || text[0] == '-' || value > most)
+            return 0;
+    }
+    sheen_store(column->place, type->size, value);
+    return 1;
+}
+
+/* Writes the shortest decimal that reads back as `x`, with an exponent if it is very large or very small. */
+static void sheen_print_real(FILE *out, double x, int single)
+{
+    char text[40], *mark;
+    int digits = 0, exponent;
+    double size = x < 0 ? -x : x;
+    if (x != x || size - size != 0) {
+        fputs(x != x ? "nan" : x < 0 ? "-inf" : "inf", out);
+        return;
+    }
+    do
+        sprintf(text, "%.*e", digits++, x);
+    while (digits < 17 && (single ? (double)strtof(text, 0) : strtod(text, 0)) != x);
+    mark = strchr(text, 'e');
+    exponent = atoi(mark + 1);
+    *mark = 0;
+    if (exponent < -4 || exponent >= 16)
+        fprintf(out, "%se%d", text, exponent);
+    else {
+        *mark = 'e';
+        fprintf(out, "%.*f", digits - 1 - exponent > 1 ? digits - 1 - exponent : 1, strtod(text, 0));
+    }
+}
+
+static void sheen_print(FILE *out, const struct sheen_column *column)
+{
+    const struct sheen_type *type = column->type;
+    uint64_t value = sheen_load(column->place, type->size), sign = (uint64_t)1 << (8 * type->size - 1);
+    if (type->kind == SHEEN_BOOL)
+        fputs(value ? "true" : "false", out);
+    else if (type->kind == SHEEN_ENUM)
+        fputs(value < type->count ? type->parts[value].name : "?", out);
+    else if (type->kind == SHEEN_REAL && type->size == sizeof(float))
+        sheen_print_real(out, *(float *)(void *)column->place, 1);
+    else if (type->kind == SHEEN_REAL)
+        sheen_print_real(out, *(double *)(void *)column->place, 0);
+    else if (type->kind == SHEEN_SIGNED && value >= sign)
+        fprintf(out, "-%llu", (unsigned long long)(sign - (value - sign)));
+    else
+        fprintf(out, "%llu", (unsigned long long)value);
+}
+
+/* Whether the clock of a port ticks, at a tick where the node is active. */
+static int sheen_ticks(const struct sheen_node *node, size_t port)
+{
+    const struct sheen_port *tested;
+    if (node->ports[port].tested < 0)
+        return 1;
+    tested = &node->ports[node->ports[port].tested];
+    return sheen_ticks(node, (size_t)node->ports[port].tested)
+        && sheen_load(tested->place, tested->type->size) == node->ports[port].tag;
+}
+
+static int sheen_is_absent(const char *cell)
+{
+    return cell[0] == 0 || strcmp(cell, "_") == 0;
+}
+
+static int sheen_read_header(struct sheen_trace *trace, FILE *in)
+{
+    size_t cell = 0;
+    if (!sheen_read_line(trace, in)) {
+        fputs("error: there is no header: begin with a line of names\n", stderr);
+        return 2;
+    }
+    /* Each search starts where the last one ended, since the columns are mostly in order. */
+    for (size_t n = 0; n < trace->inputs; n++) {
+        size_t tried = 0;
+        for (; tried < trace->width && strcmp(trace->cells[cell], trace->columns[n].name); tried++)
+            cell = (cell + 1) % trace->width;
+        if (tried == trace->width)
+            return sheen_fail(trace, trace->columns[n].name, "the header lacks it");
+        trace->columns[n].cell = cell;
+    }
+    return 0;
+}
+
+/* One tick, on the line that has been read. Where every input is absent, the node does not run. */
+static int sheen_tick(struct sheen_trace *trace, size_t width, FILE *out)
+{
+    int active = trace->inputs == 0;
+    for (size_t n = 0; n < trace->inputs; n++) {
+        const struct sheen_column *column = &trace->columns[n];
+        if (column->cell >= trace->width || trace->width > width)
+            return sheen_fail(trace, column->name, "the line does not have as many cells as the header");
+        if (sheen_is_absent(trace->cells[column->cell]))
+            memset(column->place, 0, column->type->size);
+        else if (sheen_parse(column, trace->cells[column->cell]))
+            active = 1;
+        else
+            return sheen_fail(trace, column->name, "this is no value of its type");
+    }
+    for (size_t n = 0; active && n < trace->inputs; n++) {
+        const struct sheen_column *column = &trace->columns[n];
+        int absent = sheen_is_absent(trace->cells[column->cell]);
+        if (sheen_ticks(trace->node, column->port) == absent)
+            return sheen_fail(trace, column->name, absent ? "it has no value, but its clock ticks" : "it has a value, but its clock does not tick");
+    }
+    if (active)
+        trace->node->step();
+    for (size_t n = trace->inputs; n < trace->count; n++) {
+        if (n > trace->inputs)
+            putc(',', out);
+        if (active && sheen_ticks(trace->node, trace->columns[n].port))
+            sheen_print(out, &trace->columns[n]);
+        else
+            putc('_', out);
+    }
+    return 0;
+}
+
+int sheen_run(const struct sheen_node *node, FILE *in, FILE *out)
+{
+    struct sheen_trace trace = {node, 0, 0, 0, 0, 0, 0, 0, 0, 0};
+    /* Behind a pipe or a terminal, someone may be waiting for each tick. */
+    int status, interactive = ftell(in) < 0;
+    size_t width;
+    for (size_t port = 0; port < node->inputs + node->outputs; port++) {
+        sheen_add_columns(&trace, node->ports[port].name, "", node->ports[port].type, node->ports[port].place, port);
+        if (port < node->inputs)
+            trace.inputs = trace.count;
+    }
+    status = sheen_read_header(&trace, in);
+    width = trace.width;
+    for (size_t n = trace.inputs; !status && n < trace.count; n++)
+        fprintf(out, "%s%s", n > trace.inputs ? "," : "", trace.columns[n].name);
+    if (!status)
+        fputs(node->outputs ? "\n" : "tick\n", out);
+    node->reset();
+    for (unsigned long tick = 0; !status && !(interactive && fflush(out)) && sheen_read_line(&trace, in); tick++) {
+        status = sheen_tick(&trace, width, out);
+        if (!status && !node->outputs)
+            fprintf(out, "%lu", tick);
+        if (!status)
+            putc('\n', out);
+    }
+    for (size_t n = 0; n < trace.count; n++)
+        free(trace.columns[n].name);
+    free(trace.columns);
+    free(trace.text);
+    free(trace.cells);
+    if (fflush(out) || ferror(out)) {
+        fputs("error: cannot write the outputs\n", stderr);
+        return 2;
+    }
+    return status;
+}

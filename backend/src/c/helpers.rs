@@ -1,0 +1,90 @@
+//! The operators whose plain C has undefined behaviour, as inline functions that have none.
+
+use sheen_frontend::{IntType, Op, Type};
+
+use super::unit::{Unit, int_name, short_name};
+
+impl Unit<'_> {
+    /// The name of a helper, which is defined if it was not. `definition` gives its result type, parameters and value.
+    fn helper(&mut self, name: String, definition: impl FnOnce() -> (String, String, String)) -> String {
+        let name = format!("sheen_{name}");
+        if !self.helpers.contains_key(&name) {
+            let (result, parameters, value) = definition();
+            self.helpers.insert(
+                name.clone(),
+                format!("\nstatic inline {result} {name}({parameters})\n{{\n    return {value};\n}}\n"),
+            );
+        }
+        name
+    }
+
+    /// An operator on integers of type `int`. The amount of a shift is a `uint64_t`.
+    pub(super) fn integer_helper(&mut self, op: Op, int: IntType) -> String {
+        let verb = format!("{op:?}").to_lowercase().replace("euclid", "_euclid");
+        self.helper(format!("{verb}_{}", short_name(&Type::Int(int))), || {
+            let (t, bits) = (int_name(int), int.bits());
+            // Unsigned arithmetic wraps around, provided that it is no narrower than `int`.
+            let u = if bits == 64 { "uint64_t" } else { "uint32_t" };
+            let faults = if int.is_signed() {
+                format!("b == 0 || (b == -1 && a == INT{bits}_MIN)")
+            } else {
+                "b == 0".to_owned()
+            };
+            let value = match op {
+                Op::Neg => format!("({t})(0u - ({u})a)"),
+                Op::BitNot => format!("({t})~({u})a"),
+                Op::Add => format!("({t})(({u})a + ({u})b)"),
+                Op::Sub => format!("({t})(({u})a - ({u})b)"),
+                Op::Mul => format!("({t})(({u})a * ({u})b)"),
+                Op::And => format!("({t})(a & b)"),
+                Op::Or => format!("({t})(a | b)"),
+                Op::Xor => format!("({t})(a ^ b)"),
+                Op::Div => format!("({t})({faults} ? 0 : a / b)"),
+                Op::Mod => format!("({t})({faults} ? 0 : a % b)"),
+                Op::DivEuclid => format!("{faults} ? 0 : a % b >= 0 ? a / b : b > 0 ? a / b - 1 : a / b + 1"),
+                Op::ModEuclid => format!("{faults} ? 0 : a % b >= 0 ? a % b : b > 0 ? a % b + b : a % b - b"),
+                Op::Shl => format!("({t})(b < {bits} ? ({u})a << b : 0u)"),
+                Op::Shr if int.is_signed() => format!("({t})(b >= {bits} ? 0 : a < 0 ? ~(~a >> b) : a >> b)"),
+                _ => format!("({t})(b < {bits} ? a >> b : 0)"),
+            };
+            let parameters = match op {
+                Op::Neg | Op::BitNot => format!("{t} a"),
+                Op::Shl | Op::Shr => format!("{t} a, uint64_t b"),
+                _ => format!("{t} a, {t} b"),
+            };
+            (t, parameters, value)
+        })
+    }
+
+    /// A comparison that, written out, a compiler might call always true. Booleans and enumerations are `uint32_t`s.
+    pub(super) fn comparison_helper(&mut self, op: Op, symbol: &str, ty: &Type) -> String {
+        let ty = if ty.is_numeric() { ty } else { &Type::Int(IntType::U32) };
+        let t = self.ty(ty);
+        let name = format!("{}_{}", format!("{op:?}").to_lowercase(), short_name(ty));
+        self.helper(name, || ("bool".to_owned(), format!("{t} a, {t} b"), format!("a {symbol} b")))
+    }
+
+    /// A `double` to an integer, toward zero or downward.
+    pub(super) fn real_helper(&mut self, op: Op, int: IntType) -> String {
+        let verb = if op == Op::Floor { "floor" } else { "truncate" };
+        self.helper(format!("{verb}_{}", short_name(&Type::Int(int))), || {
+            let (t, least, beyond) = (int_name(int), int.min(), int.max() + 1);
+            // No `double` lies between -2^63 - 1 and -2^63.
+            let above = if op == Op::Floor || (int.is_signed() && int.bits() == 64) {
+                format!(">= {least}.0")
+            } else {
+                format!("> {}.0", least - 1)
+            };
+            let converted =
+                if op == Op::Floor { format!("({t})(({t})a - ((double)({t})a > a))") } else { format!("({t})a") };
+            (t, "double a".to_owned(), format!("a {above} && a < {beyond}.0 ? {converted} : 0"))
+        })
+    }
+
+    /// An index, or zero if it is out of range.
+    pub(super) fn index_helper(&mut self) -> String {
+        self.helper("index".to_owned(), || {
+            ("uint64_t".to_owned(), "uint64_t a, uint64_t size".to_owned(), "a < size ? a : 0".to_owned())
+        })
+    }
+}

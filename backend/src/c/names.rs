@@ -1,0 +1,132 @@
+//! Lustre names as C names. A name is kept unless C, its library or the generated code may have a use for it.
+
+use rustc_hash::FxHashSet;
+
+/// The keywords of C up to C23 and of GNU C, and the macros and objects in lower case of the standard headers.
+const RESERVED: &[&str] = &[
+    "alignas",
+    "alignof",
+    "and",
+    "asm",
+    "assert",
+    "auto",
+    "bool",
+    "break",
+    "case",
+    "char",
+    "complex",
+    "const",
+    "constexpr",
+    "continue",
+    "default",
+    "do",
+    "double",
+    "else",
+    "enum",
+    "errno",
+    "extern",
+    "false",
+    "float",
+    "for",
+    "goto",
+    "i386",
+    "if",
+    "imaginary",
+    "inline",
+    "int",
+    "linux",
+    "long",
+    "main",
+    "math_errhandling",
+    "noreturn",
+    "nullptr",
+    "offsetof",
+    "register",
+    "restrict",
+    "return",
+    "self",
+    "short",
+    "signed",
+    "sizeof",
+    "static",
+    "static_assert",
+    "stderr",
+    "stdin",
+    "stdout",
+    "struct",
+    "switch",
+    "thread_local",
+    "true",
+    "typedef",
+    "typeof",
+    "typeof_unqual",
+    "union",
+    "unix",
+    "unsigned",
+    "void",
+    "volatile",
+    "while",
+];
+
+/// The families of standard macros in capitals that have no underscore, by how they begin.
+const MACROS: &[&str] = &[
+    "E", "SIG", "PRI", "SCN", "NULL", "NAN", "INFINITY", "BUFSIZ", "FILE", "NDEBUG", "WIN", "WNO", "WST", "WEX", "WUN",
+    "WCO", "NFDBITS", "MAXFLOAT",
+];
+
+/// Whether a header may define `name`. Capitals with an underscore are left to macros, and `_t` to types.
+fn is_reserved(name: &str) -> bool {
+    let shouts = name.starts_with(|c: char| c.is_ascii_uppercase())
+        && name.chars().nth(1).is_none_or(|c| !c.is_ascii_lowercase());
+    let is_macro = shouts
+        && (name == "I"
+            || name.contains('_')
+            || (name.len() > 2 && MACROS.iter().any(|family| name.starts_with(family))));
+    is_macro || name.ends_with("_t") || RESERVED.binary_search(&name).is_ok()
+}
+
+/// A scope of C names.
+#[derive(Clone, Debug, Default)]
+pub(super) struct Names {
+    taken: FxHashSet<String>,
+}
+
+impl Names {
+    /// A new name in this scope that is `prefix` and `wanted`, or close to that, and that `outer` does not have.
+    pub fn claim(&mut self, prefix: &str, wanted: &str, outer: Option<&Names>) -> String {
+        let mut stem = wanted.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
+        if stem.starts_with('_') || stem.to_ascii_lowercase().starts_with("sheen_") {
+            stem.insert(0, 'v');
+        } else if is_reserved(&stem) {
+            stem.push('_');
+        }
+        let (mut name, mut number) = (format!("{prefix}{stem}"), 1);
+        while self.taken.contains(&name) || outer.is_some_and(|outer| outer.taken.contains(&name)) {
+            number += 1;
+            name = format!("{prefix}{stem}_{number}");
+        }
+        self.taken.insert(name.clone());
+        name
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_reserved_words_are_sorted_for_the_search() {
+        assert!(RESERVED.is_sorted());
+    }
+
+    #[test]
+    fn names_are_kept_unless_they_clash() {
+        let mut names = Names::default();
+        let claimed = ["OK", "Speed", "while", "while_", "int8_t", "EOF", "INT32_MAX", "_x", "sheen_add_i32", "x'"]
+            .map(|name| names.claim("", name, None));
+        assert_eq!(
+            claimed,
+            ["OK", "Speed", "while_", "while__2", "int8_t_", "EOF_", "INT32_MAX_", "v_x", "vsheen_add_i32", "x_"]
+        );
+    }
+}

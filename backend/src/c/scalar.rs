@@ -1,0 +1,159 @@
+//! Operators on scalars as C expressions. Every conversion is written out, so none is left to C's own rules.
+
+use sheen_frontend::{FloatType, IntType, Op, Type, Value, join};
+
+use super::function::Function;
+use super::{CONVERSION, DIVISION, FLOAT_CAST, SHIFT, WRAPPING};
+
+/// How deeply an expression nests before a part of it gets a variable. C promises 63 levels of parentheses.
+pub(super) const DEEPEST: usize = 24;
+
+/// A C expression without effects. If its type is an array or a record, it is an lvalue.
+#[derive(Clone, Debug)]
+pub(super) struct Code {
+    pub text: String,
+    form: Form,
+    depth: usize,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Form {
+    /// It needs no parentheses, and a compiler that looks for comparisons that are always true finds nothing in it.
+    Opaque,
+    /// It needs no parentheses.
+    Tight,
+    Loose,
+}
+
+impl Code {
+    pub fn opaque(text: String, depth: usize) -> Code {
+        Code { text, form: Form::Opaque, depth }
+    }
+
+    pub fn enclosed(&self) -> String {
+        if self.form == Form::Loose { format!("({})", self.text) } else { self.text.clone() }
+    }
+
+    pub fn depth(&self) -> usize {
+        self.depth
+    }
+}
+
+fn comparison_symbol(op: Op) -> &'static str {
+    match op {
+        Op::Eq => "==",
+        Op::Ne | Op::Xor => "!=",
+        Op::Lt => "<",
+        Op::Le => "<=",
+        Op::Gt => ">",
+        _ => ">=",
+    }
+}
+
+impl Function<'_, '_> {
+    pub fn constant(&mut self, value: &Value, ty: &Type) -> Code {
+        if ty.is_aggregate() {
+            return Code::opaque(self.aggregate_constant(value, ty), 0);
+        }
+        let at_edge = match (value, ty) {
+            (Value::Int(int, bits), _) => [int.min(), int.max()].contains(&int.number(*bits)),
+            (Value::Undefined(_), _) => true,
+            _ => false,
+        };
+        Code { text: self.unit.scalar(value, ty), form: if at_edge { Form::Tight } else { Form::Opaque }, depth: 0 }
+    }
+
+    /// `op` on operands of these types.
+    pub fn apply(&mut self, op: Op, ty: &Type, operands: Vec<Code>, types: &[Type]) -> Code {
+        let code = if ty.is_aggregate() || types.iter().any(Type::is_aggregate) {
+            self.aggregate(op, ty, &operands, types)
+        } else {
+            let depth = 1 + operands.iter().map(Code::depth).max().unwrap_or(0);
+            let convert =
+                |(position, operand)| self.convert(operand, &types[position], &op.converts_to(position, types, ty));
+            let converted: Vec<Code> = operands.into_iter().enumerate().map(convert).collect();
+            Code { depth, ..self.scalar(op, ty, converted, &op.converts_to(0, types, ty)) }
+        };
+        if code.depth < DEEPEST {
+            return code;
+        }
+        let variable = self.temporary(ty);
+        self.line(format_args!("{variable} = {};", code.text));
+        Code::opaque(variable, 0)
+    }
+
+    fn call(helper: String, operands: &[Code]) -> Code {
+        Code::opaque(format!("{helper}({})", join(operands.iter().map(|operand| &operand.text), ", ")), 0)
+    }
+
+    fn convert(&mut self, operand: Code, from: &Type, to: &Type) -> Code {
+        match (from, to) {
+            _ if from == to => operand,
+            (_, Type::Bool) => {
+                let zero = self.constant(&Value::default_of(from), from);
+                self.compare(Op::Ne, from, operand, zero)
+            }
+            (Type::Float(_), Type::Int(int)) => self.round(Op::Cast, *int, operand),
+            _ => {
+                self.unit.tally.note(CONVERSION);
+                Code { text: format!("({}){}", self.unit.ty(to), operand.enclosed()), form: Form::Tight, ..operand }
+            }
+        }
+    }
+
+    fn round(&mut self, op: Op, int: IntType, operand: Code) -> Code {
+        self.unit.tally.note(FLOAT_CAST);
+        Self::call(self.unit.real_helper(op, int), &[operand])
+    }
+
+    pub fn compare(&mut self, op: Op, ty: &Type, a: Code, b: Code) -> Code {
+        let symbol = comparison_symbol(op);
+        if a.text != b.text && (ty.is_real() || *ty == Type::Bool || (a.form, b.form) == (Form::Opaque, Form::Opaque)) {
+            return Code { text: format!("{} {symbol} {}", a.enclosed(), b.enclosed()), form: Form::Loose, depth: 0 };
+        }
+        Self::call(self.unit.comparison_helper(op, symbol, ty), &[a, b])
+    }
+
+    /// `op` on operands that are converted already, the first of them to `operand_type`.
+    fn scalar(&mut self, op: Op, ty: &Type, mut operands: Vec<Code>, operand_type: &Type) -> Code {
+        let loose = |text| Code { text, form: Form::Loose, depth: 0 };
+        let infix = |symbol: &str| loose(join(operands.iter().map(Code::enclosed), symbol));
+        match (op, ty) {
+            (Op::Cast, _) => self.convert(operands.remove(0), operand_type, ty),
+            (Op::Floor, Type::Int(int)) => self.round(op, *int, operands.remove(0)),
+            (Op::Not, _) => loose(format!("!{}", operands[0].enclosed())),
+            (Op::And, Type::Bool) => infix(" && "),
+            (Op::Or, Type::Bool) => infix(" || "),
+            (Op::Implies, _) => loose(format!("!{} || {}", operands[0].enclosed(), operands[1].enclosed())),
+            (Op::Nor, _) => loose(format!("!({})", infix(" || ").text)),
+            (Op::AtMostOne, _) => loose(format!(
+                "{} <= 1",
+                Self::call(self.unit.integer_helper(Op::Add, IntType::I32), &[loose("0".to_owned()), infix(" + ")])
+                    .text
+            )),
+            (_, Type::Bool) => self.compare(op, operand_type, operands.remove(0), operands.remove(0)),
+            (_, Type::Int(int)) => {
+                let is_shift = matches!(op, Op::Shl | Op::Shr);
+                self.unit.tally.note(if is_shift {
+                    SHIFT
+                } else if op.is_division() {
+                    DIVISION
+                } else {
+                    WRAPPING
+                });
+                if is_shift {
+                    operands[1] = loose(format!("(uint64_t){}", operands[1].enclosed()));
+                }
+                Self::call(self.unit.integer_helper(op, *int), &operands)
+            }
+            (Op::Neg, _) => loose(format!("-{}", operands[0].enclosed())),
+            (_, Type::Float(FloatType::F32 | FloatType::F64)) => infix(match op {
+                Op::Add => " + ",
+                Op::Sub => " - ",
+                Op::Mul => " * ",
+                _ => " / ",
+            }),
+            _ => panic!("C has no {op:?} on {ty}"),
+        }
+    }
+}

@@ -1,0 +1,33 @@
+//! The back end: NLustre to Stc, to Obc, to C (§6 of the Vélus paper).
+//!
+//! ```
+//! use sheen_backend::{arginit, c, fuse, schedule, to_obc, to_stc};
+//! use sheen_frontend::lustre::Program;
+//! use sheen_normalize::{Tally, transcribe};
+//!
+//! let normal: Program = "node count() returns (n: int) let n = 0 fby (n + 1); tel".parse()?;
+//! let tally = &mut Tally::default();
+//! let stc = schedule::run(&to_stc::run(&transcribe::run(&normal, tally), tally), tally);
+//! let obc = arginit::run(&fuse::run(&to_obc::run(&stc, tally), tally), tally);
+//! assert!(c::generate(&obc, "", tally).header("count").contains("void count_step("));
+//! # Ok::<(), sheen_frontend::Rejected>(())
+//! ```
+//!
+//! Each language is a folder with its syntax, printer, checker and interpreter. Each pass is a file beside them, with a
+//! function `run` and the list `RULES` of the cases that it tells apart.
+
+pub mod arginit;
+pub mod c;
+pub mod fuse;
+pub mod obc;
+pub mod process;
+pub mod schedule;
+pub mod stc;
+pub mod to_obc;
+pub mod to_stc;
+
+/// The indentation of code at `depth`. It stops growing, or a long `else if` would take quadratic space.
+fn margin(depth: usize, width: usize) -> &'static str {
+    const SPACES: &str = "                                                                                ";
+    &SPACES[..(depth * width).min(SPACES.len())]
+}

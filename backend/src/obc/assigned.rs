@@ -1,0 +1,147 @@
+//! Definite assignment: a static check that no variable is read, passed or returned before it has a value.
+//!
+//! It shares nothing with argument initialization, and does not trust validity assertions. It runs forward, where the
+//! pass runs backward, and it has to follow the tests: in `if c { x := 1 }; …; if c { f(x) }`, `x` has a value.
+//!
+//! Its invariant: where a variable has the *condition* `c = true ∧ m = A`, it has a value in every execution in which `c`
+//! and `m` now hold those constructors. A condition is dropped when a variable that it tests may change.
+
+use rustc_hash::FxHashMap;
+use sheen_frontend::{Cases, Name, Tag, VarId};
+
+use super::{Block, Class, Expr, Program, Stmt, UNDEFINED_ARGUMENT, UNDEFINED_READ, UNDEFINED_RESULT};
+
+/// A variable that may be used before it has a value.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Unassigned {
+    /// How it is used: one of [`UNDEFINED_ARGUMENT`], [`UNDEFINED_READ`] and [`UNDEFINED_RESULT`].
+    pub kind: &'static str,
+    /// The class.
+    pub class: Name,
+    /// The variable.
+    pub var: Name,
+}
+
+/// Checks each `step` of a well-typed program, given that its inputs have values and that the methods that it calls
+/// return values.
+pub fn check_assigned(program: &Program) -> Result<(), Unassigned> {
+    program.classes.iter().try_for_each(|class| {
+        check_class(class).map_err(|(kind, x)| Unassigned {
+            kind,
+            class: class.name.clone(),
+            var: class.vars[x].name.clone(),
+        })
+    })
+}
+
+type Misuse = (&'static str, VarId);
+
+/// A conjunction of tests. The empty one always holds.
+type Condition = Vec<(VarId, Tag)>;
+
+/// What a block assigns, with conditions that are relative to entering it.
+type Assigned = FxHashMap<VarId, Vec<Condition>>;
+
+fn check_class(class: &Class) -> Result<(), Misuse> {
+    let mut analysis =
+        Analysis { class, frames: Vec::new(), path: Vec::new(), is_tested: vec![false; class.vars.count()] };
+    let given = class.vars.input_ids().chain(class.states.iter().copied());
+    analysis.frames.push(Frame { assigned: given.map(|x| (x, vec![Vec::new()])).collect(), ..Frame::default() });
+    analysis.block(&class.step)?;
+    class.vars.output_ids().try_for_each(|y| analysis.require(y, UNDEFINED_RESULT))
+}
+
+/// A block that is being analysed.
+#[derive(Default)]
+struct Frame {
+    assigned: Assigned,
+    /// What it may have written so far.
+    written: Vec<VarId>,
+}
+
+struct Analysis<'a> {
+    class: &'a Class,
+    /// The enclosing blocks, outermost first.
+    frames: Vec<Frame>,
+    /// The tests that hold here. One is `None` if it is no plain variable, or if that has changed since.
+    path: Vec<Option<(VarId, Tag)>>,
+    /// Whether a variable may be in some condition or in the path.
+    is_tested: Vec<bool>,
+}
+
+impl Analysis<'_> {
+    fn holds(&self, test: (VarId, Tag)) -> bool {
+        self.path.contains(&Some(test)) || self.class.vars[test.0].ty.constructors() == Some(1)
+    }
+
+    fn require(&self, x: VarId, kind: &'static str) -> Result<(), Misuse> {
+        let mut conditions = self.frames.iter().filter_map(|frame| frame.assigned.get(&x)).flatten();
+        if conditions.any(|condition| condition.iter().all(|&test| self.holds(test))) { Ok(()) } else { Err((kind, x)) }
+    }
+
+    fn read(&self, expr: &Expr, kind: &'static str) -> Result<(), Misuse> {
+        match expr {
+            Expr::Op(_, operands) => operands.iter().try_for_each(|operand| self.read(operand, UNDEFINED_READ)),
+            _ => expr.place().map_or(Ok(()), |x| self.require(x, kind)),
+        }
+    }
+
+    fn write(&mut self, x: VarId) {
+        if self.is_tested[x.index()] {
+            let path = &self.path;
+            // A condition that contradicts the path is about executions that do not come here.
+            let elsewhere =
+                |&(y, tag): &(VarId, Tag)| y != x && path.iter().flatten().any(|&(z, other)| z == y && other != tag);
+            let survives =
+                |condition: &Condition| condition.iter().all(|&(y, _)| y != x) || condition.iter().any(elsewhere);
+            self.frames
+                .iter_mut()
+                .flat_map(|frame| frame.assigned.values_mut())
+                .for_each(|conditions| conditions.retain(survives));
+            self.path.iter_mut().filter(|test| test.is_some_and(|(y, _)| y == x)).for_each(|test| *test = None);
+        }
+        let frame = self.frames.last_mut().expect("there is a frame");
+        frame.assigned.insert(x, vec![Vec::new()]);
+        frame.written.push(x);
+    }
+
+    fn block(&mut self, block: &Block) -> Result<(), Misuse> {
+        for stmt in block {
+            let kind = if matches!(stmt, Stmt::Step { .. }) { UNDEFINED_ARGUMENT } else { UNDEFINED_READ };
+            stmt.exprs().iter().try_for_each(|expr| self.read(expr, kind))?;
+            stmt.written().iter().for_each(|&x| self.write(x));
+            if let Stmt::Switch(condition, cases) = stmt {
+                self.switch(condition.place(), cases)?;
+            }
+        }
+        Ok(())
+    }
+
+    fn switch(&mut self, tested: Option<VarId>, cases: &Cases<Block>) -> Result<(), Misuse> {
+        tested.into_iter().for_each(|x| self.is_tested[x.index()] = true);
+        let mut arms = Vec::new();
+        for (tag, arm) in cases.labelled() {
+            self.frames.push(Frame::default());
+            self.path.push(tested.zip(tag));
+            self.block(arm)?;
+            self.path.pop();
+            arms.extend(self.frames.pop().map(|frame| (tag, frame)));
+        }
+        // Afterwards the variable tells which branch was taken, unless one of them has changed it.
+        let telling = tested.filter(|x| arms.iter().all(|(_, arm)| !arm.written.contains(x)));
+        let outer = self.frames.last_mut().expect("there is a frame");
+        for (position, (tag, arm)) in arms.iter().enumerate() {
+            for (x, condition) in arm.assigned.iter().flat_map(|(x, conditions)| conditions.iter().map(move |c| (x, c)))
+            {
+                let everywhere =
+                    arms.iter().all(|(_, other)| other.assigned.get(x).is_some_and(|known| known.contains(condition)));
+                let guarded = telling.zip(*tag).map(|test| [&[test], condition.as_slice()].concat());
+                let joined = if everywhere { (position == 0).then(|| condition.clone()) } else { guarded };
+                outer.assigned.entry(*x).or_default().extend(joined);
+            }
+        }
+        arms.into_iter().for_each(|(_, arm)| outer.written.extend(arm.written));
+        outer.written.dedup();
+        Ok(())
+    }
+}

@@ -1,0 +1,393 @@
+//! What a campaign has exercised: "no difference" says nothing of what was never tried.
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+use serde::{Deserialize, Serialize};
+use sheen_frontend::lustre::{Call, Expr, ExprKind, LoopKind, MergeStyle, Node, Program, PropertyKind, feedback};
+use sheen_frontend::{Clock, Dialect, FloatType, IntType, Op, Role, Type, Value};
+use sheen_normalize::{Tally, rules};
+
+use crate::{Case, History, Stage, edit};
+
+rules! {
+    VELUS = "dialect velus",
+    V6 = "dialect v6",
+    KIND2 = "dialect kind2",
+    FBY = "fby",
+    ARROW = "->",
+    PRE = "pre",
+    WHEN = "when",
+    WHEN_ENUM = "when C(x)",
+    MERGE = "merge",
+    MERGE_ENUM = "merge on an enumeration",
+    MERGE_SPELLINGS = "merge in another spelling",
+    IF = "if",
+    CASE = "case",
+    WILDCARD = "case with a wildcard",
+    CURRENT = "current",
+    LIST = "an operator on a list",
+    CALL = "call",
+    RESTART = "restart",
+    CONDACT = "condact, activate",
+    FEEDBACK = "feedback through a call",
+    ALIASED = "a variable passed twice",
+    NO_INPUT = "a node without inputs",
+    NO_OUTPUT = "a node without outputs",
+    SLOW_INPUT = "a subsampled input",
+    SLOW_OUTPUT = "a subsampled output",
+    DEPTH_2 = "a clock of depth 2 or 3",
+    DEPTH_4 = "a clock of depth 4 or more",
+    PARAMETER = "a const input",
+    SUBRANGE = "a subrange",
+    DECLARATIONS = "declared constants and type aliases",
+    NARROW = "8 and 16-bit integers",
+    WIDE = "64-bit integers",
+    UNSIGNED = "unsigned integers",
+    SINGLE = "float32",
+    DOUBLE = "float64",
+    EDGE = "a literal at the edge of its type",
+    ARITHMETIC = "+ - *",
+    DIVISION = "/ mod, toward zero",
+    EUCLIDEAN = "div mod, Euclidean",
+    BITWISE = "bitwise operators",
+    SHIFT = "shifts",
+    LOGIC = "not and or xor",
+    IMPLIES = "=>",
+    EXCLUSION = "#",
+    NOR = "nor",
+    COMPARISON = "comparisons",
+    MIXED = "operands of different types",
+    CAST = "casts",
+    FLOOR = "floor",
+    RECORD = "a record",
+    TUPLE = "a tuple",
+    ARRAY = "an array literal",
+    REPEAT = "^",
+    FIELD = "a field",
+    INDEX = "an index",
+    UPDATE = "a functional update",
+    SLICE = "a slice",
+    CONCAT = "a concatenation",
+    EQUALITY = "equality of arrays or records",
+    BY_INDEX = "a definition by index",
+    OWN = "a lower index of the same array",
+    QUANTIFIER = "forall, exists",
+    ASSERT = "assert",
+    PROPERTY = "a property",
+    CONTRACT = "a contract",
+}
+
+const CONSTRUCTS: &str = "constructs";
+
+const ACTIVE: &str = "equations that were ever active";
+const OBSERVED: &str = "equations that reach an output";
+const DEFINED: &str = "output values that were defined";
+const COMPLETE: &str = "runs that reached their last tick";
+const REFUSED: &str = "broken programs that were refused";
+
+/// So many out of so many.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Share {
+    /// How many.
+    pub part: u64,
+    /// Out of how many.
+    pub whole: u64,
+}
+
+impl Share {
+    /// The part of a hundred.
+    pub fn percent(self) -> f64 {
+        100.0 * self.part as f64 / self.whole.max(1) as f64
+    }
+}
+
+/// Counts of what some cases exercised.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(from = "Table", into = "Table")]
+pub struct Coverage {
+    /// What was counted in this process, where a rule is a pointer.
+    tally: Tally,
+    shares: BTreeMap<&'static str, Share>,
+    /// What was read from a report, and the empty rows.
+    stored: Table,
+}
+
+/// [`Coverage`] as a report holds it.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+struct Table {
+    /// For the constructs, and for each stage, how often each construct or rule was met.
+    counts: BTreeMap<String, BTreeMap<String, u64>>,
+    shares: BTreeMap<String, Share>,
+}
+
+/// The groups of rows in the order in which they are shown, each with its rows.
+fn groups() -> impl Iterator<Item = (&'static str, &'static [&'static str])> {
+    [(CONSTRUCTS, RULES)].into_iter().chain(Stage::ALL.iter().map(|stage| (stage.name(), stage.rules())))
+}
+
+impl From<Table> for Coverage {
+    fn from(stored: Table) -> Coverage {
+        Coverage { stored, ..Coverage::default() }
+    }
+}
+
+impl From<Coverage> for Table {
+    fn from(coverage: Coverage) -> Table {
+        let mut table = coverage.stored;
+        for (group, rules) in groups().filter(|(_, rules)| rules.iter().any(|rule| coverage.tally.count(rule) > 0)) {
+            let counts = table.counts.entry(group.to_owned()).or_default();
+            rules.iter().for_each(|rule| *counts.entry(rule.to_string()).or_default() += coverage.tally.count(rule));
+        }
+        coverage
+            .shares
+            .into_iter()
+            .for_each(|(name, share)| add_share(table.shares.entry(name.to_owned()).or_default(), share));
+        table
+    }
+}
+
+fn add_share(sum: &mut Share, share: Share) {
+    *sum = Share { part: sum.part + share.part, whole: sum.whole + share.whole };
+}
+
+impl PartialEq for Coverage {
+    fn eq(&self, other: &Coverage) -> bool {
+        Table::from(self.clone()) == Table::from(other.clone())
+    }
+}
+
+impl Coverage {
+    /// The constructs of a case, and how much of it came alive. `refused` is the fate of its broken twin.
+    pub(crate) fn of(case: &Case, history: &History, refused: bool) -> Coverage {
+        let (program, style) = (&case.program, case.style());
+        let mut tally = Tally::default();
+        tally.note(match program.dialect {
+            Dialect::Velus => VELUS,
+            Dialect::V6 => V6,
+            Dialect::Kind2 => KIND2,
+        });
+        program.nodes.iter().for_each(|node| Census { program, node, tally: &mut tally }.node());
+        tally.add(MERGE_SPELLINGS, if style.merge == MergeStyle::Arrows { 0 } else { tally.count(MERGE) as usize });
+        tally.add(DECLARATIONS, usize::from(style.declarations));
+
+        let share = |flags: &mut dyn Iterator<Item = bool>| {
+            flags.fold(Share::default(), |share, flag| Share {
+                part: share.part + u64::from(flag),
+                whole: share.whole + 1,
+            })
+        };
+        let instances = history.instances();
+        let mut active = program
+            .node_ids()
+            .flat_map(|id| program[id].equations.iter().map(move |equation| (id, equation)))
+            .map(|(id, equation)| {
+                let was_active = |instance: &&History| match equation.lhs.as_slice() {
+                    [] => instance.active.contains(&true),
+                    lhs => lhs.iter().any(|&x| instance.trace.stream(x).any(|sample| sample.is_present())),
+                };
+                instances.iter().filter(|instance| instance.node == id).any(was_active)
+            });
+        let mut observed = program.nodes.iter().flat_map(|node| edit::needed_equations(node, node.vars.output_ids()));
+        let mut defined = case
+            .vars()
+            .output_ids()
+            .flat_map(|y| history.trace.stream(y))
+            .filter_map(|sample| sample.value())
+            .map(Value::is_defined);
+        let shares = BTreeMap::from([
+            (ACTIVE, share(&mut active)),
+            (OBSERVED, share(&mut observed)),
+            (DEFINED, share(&mut defined)),
+            (COMPLETE, Share { part: u64::from(history.trace.ticks() == case.inputs.ticks()), whole: 1 }),
+            (REFUSED, Share { part: u64::from(refused), whole: 1 }),
+        ]);
+        Coverage { tally, shares, stored: Table::default() }
+    }
+
+    pub(crate) fn add_rules(&mut self, tally: &Tally) {
+        tally.iter().for_each(|(rule, times)| self.tally.add(rule, times as usize));
+    }
+
+    /// Adds the counts of `other`.
+    pub fn add(&mut self, other: &Coverage) {
+        self.add_rules(&other.tally);
+        other.shares.iter().for_each(|(name, share)| add_share(self.shares.entry(name).or_default(), *share));
+        other
+            .stored
+            .shares
+            .iter()
+            .for_each(|(name, share)| add_share(self.stored.shares.entry(name.clone()).or_default(), *share));
+        for (group, counts) in &other.stored.counts {
+            let ours = self.stored.counts.entry(group.clone()).or_default();
+            counts.iter().for_each(|(row, count)| *ours.entry(row.clone()).or_default() += count);
+        }
+    }
+
+    /// Each group that was reached, `constructs` or a stage, with its rows and their counts.
+    pub fn rows(&self) -> Vec<(String, Vec<(String, u64)>)> {
+        let rank = |names: &mut dyn Iterator<Item = &str>, name: &str| names.take_while(|known| *known != name).count();
+        let mut all: Vec<(String, Vec<_>)> = Table::from(self.clone())
+            .counts
+            .into_iter()
+            .map(|(group, rows)| (group, rows.into_iter().collect()))
+            .collect();
+        all.sort_by_key(|(group, _)| rank(&mut groups().map(|(name, _)| name), group));
+        for (group, rows) in &mut all {
+            let known = groups().find(|(name, _)| name == group).map_or(&[][..], |(_, rules)| rules);
+            rows.sort_by_key(|(row, _): &(String, u64)| rank(&mut known.iter().copied(), row));
+        }
+        all
+    }
+
+    /// The shares: of equations that were active, of outputs that were defined, and so on.
+    pub fn shares(&self) -> BTreeMap<String, Share> {
+        Table::from(self.clone()).shares
+    }
+}
+
+/// A table in two columns.
+impl fmt::Display for Coverage {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        for (group, rows) in self.rows() {
+            writeln!(f, "{group}: {} of {} met", rows.iter().filter(|(_, count)| *count > 0).count(), rows.len())?;
+            let width = rows.iter().map(|(row, _)| row.len()).max().unwrap_or(0);
+            for line in rows.chunks(if width <= 36 { 2 } else { 1 }) {
+                let cells: String = line.iter().map(|(row, count)| format!("{count:>11}  {row:width$}")).collect();
+                writeln!(f, "{}", cells.trim_end())?;
+            }
+        }
+        self.shares().iter().try_for_each(|(name, share)| writeln!(f, "{:>10.1}%  {name}", share.percent()))
+    }
+}
+
+/// Counts the constructs of a node.
+struct Census<'a> {
+    program: &'a Program,
+    node: &'a Node,
+    tally: &'a mut Tally,
+}
+
+impl Census<'_> {
+    fn note_if(&mut self, construct: &'static str, holds: bool) {
+        self.tally.add(construct, usize::from(holds));
+    }
+
+    fn node(&mut self) {
+        let (node, vars) = (self.node, &self.node.vars);
+        self.note_if(NO_INPUT, vars.inputs().is_empty());
+        self.note_if(NO_OUTPUT, vars.outputs().is_empty());
+        self.note_if(FEEDBACK, self.program.dialect.allows_feedback() && !feedback(self.program, node).is_empty());
+        for var in vars.all() {
+            let depth = vars.ancestry(var.clock).count();
+            self.note_if(SLOW_INPUT, var.is_input() && var.clock != Clock::Base);
+            self.note_if(SLOW_OUTPUT, var.role == Role::Output && var.clock != Clock::Base);
+            self.note_if(if depth < 4 { DEPTH_2 } else { DEPTH_4 }, depth >= 2);
+            self.note_if(PARAMETER, var.role == Role::Parameter);
+            self.note_if(SUBRANGE, var.range.is_some());
+            match var.ty {
+                Type::Int(int) => {
+                    self.note_if(if int.bits() < 32 { NARROW } else { WIDE }, int.bits() != 32);
+                    self.note_if(UNSIGNED, !int.is_signed());
+                }
+                Type::Float(width) => self.tally.note(if width == FloatType::F32 { SINGLE } else { DOUBLE }),
+                _ => {}
+            }
+        }
+        for property in &node.properties {
+            self.tally.note(match property.kind {
+                PropertyKind::Assert => ASSERT,
+                PropertyKind::Assume | PropertyKind::Guarantee => CONTRACT,
+                _ => PROPERTY,
+            });
+        }
+        node.walk(&mut |expr| self.expr(expr));
+    }
+
+    fn expr(&mut self, expr: &Expr) {
+        let vars = &self.node.vars;
+        let is_bool = |x| vars[x].ty == Type::Bool;
+        let (construct, list): (_, &[Expr]) = match &expr.kind {
+            ExprKind::Const(Value::Int(int, bits), _)
+                if *bits != 0 && [int.min(), IntType::max(*int)].contains(&int.number(*bits)) =>
+            {
+                (EDGE, &[])
+            }
+            ExprKind::Const(..) | ExprKind::Free(_) | ExprKind::Var(_) | ExprKind::Bound(..) => return,
+            ExprKind::When(..) if expr.as_slow_constant().is_some() => return,
+            ExprKind::Op(op, ty, operands) => (self.op(*op, ty, operands), &[]),
+            ExprKind::Fby(first, then) => (if first.iter().all(Expr::is_nil) { PRE } else { FBY }, then),
+            ExprKind::Arrow(_, then) => (ARROW, then),
+            ExprKind::When(list, x, _) => (if is_bool(*x) { WHEN } else { WHEN_ENUM }, list),
+            ExprKind::Merge(x, branches) => (if is_bool(*x) { MERGE } else { MERGE_ENUM }, &branches[0]),
+            ExprKind::Case(_, cases) if cases.arms().len() < cases.constructors() => (WILDCARD, &cases.arms()[0]),
+            ExprKind::Case(_, cases) => (if cases.arms().len() == 2 { IF } else { CASE }, &cases.arms()[0]),
+            ExprKind::Current(_, held) => (CURRENT, held),
+            ExprKind::Call(call) => (self.call(call), &[]),
+            ExprKind::Loop(repeated) => (if repeated.kind == LoopKind::Array { BY_INDEX } else { QUANTIFIER }, &[]),
+            ExprKind::Own(..) => (OWN, &[]),
+        };
+        self.tally.note(construct);
+        self.note_if(LIST, list.len() > 1);
+    }
+
+    fn call(&mut self, call: &Call) -> &'static str {
+        let passed: Vec<_> = call.args.iter().filter_map(Expr::as_var).collect();
+        self.note_if(ALIASED, (1..passed.len()).any(|n| passed[..n].contains(&passed[n])));
+        self.note_if(RESTART, call.restart.is_some());
+        self.note_if(CONDACT, call.activation.is_some());
+        CALL
+    }
+
+    fn op(&mut self, op: Op, ty: &Type, operands: &[Expr]) -> &'static str {
+        // Only where the type is at hand; that is enough to show that it happens.
+        let type_of = |operand: &Expr| match &operand.unsampled().kind {
+            ExprKind::Const(_, ty) | ExprKind::Op(_, ty, _) => Some(ty.clone()),
+            ExprKind::Var(x) => Some(self.node.vars[*x].ty.clone()),
+            _ => None,
+        };
+        let types: Vec<Type> = operands.iter().take(2).filter_map(type_of).collect();
+        self.note_if(MIXED, matches!(&types[..], [a, b] if a != b && a.usual(b).is_some()) && !ty.is_aggregate());
+        match (op, ty) {
+            (Op::Neg | Op::Add | Op::Sub | Op::Mul, _) => ARITHMETIC,
+            (Op::Div | Op::Mod, _) => DIVISION,
+            (Op::DivEuclid | Op::ModEuclid, _) => EUCLIDEAN,
+            (Op::Not | Op::And | Op::Or | Op::Xor, Type::Bool) => LOGIC,
+            (Op::Not | Op::BitNot | Op::And | Op::Or | Op::Xor, _) => BITWISE,
+            (Op::Shl | Op::Shr, _) => SHIFT,
+            (Op::Implies, _) => IMPLIES,
+            (Op::AtMostOne, _) => EXCLUSION,
+            (Op::Nor, _) => NOR,
+            (Op::Eq | Op::Ne, _) if types.iter().any(Type::is_aggregate) => EQUALITY,
+            (Op::Eq | Op::Ne | Op::Lt | Op::Le | Op::Gt | Op::Ge, _) => COMPARISON,
+            (Op::Cast, _) => CAST,
+            (Op::Floor, _) => FLOOR,
+            (Op::Build, Type::Record(record)) => {
+                if record.name.is_some() {
+                    RECORD
+                } else {
+                    TUPLE
+                }
+            }
+            (Op::Build, _) => ARRAY,
+            (Op::Repeat, _) => REPEAT,
+            (Op::Field(_), _) => FIELD,
+            (Op::Index, _) => INDEX,
+            (Op::WithField(_) | Op::WithIndex, _) => UPDATE,
+            (Op::Slice { .. }, _) => SLICE,
+            (Op::Concat, _) => CONCAT,
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    /// A tally knows a rule by its description alone.
+    #[test]
+    fn no_two_rules_are_described_alike() {
+        let mut seen = std::collections::BTreeSet::new();
+        for rule in super::groups().flat_map(|(_, rules)| rules) {
+            assert!(seen.insert(rule), "{rule}");
+        }
+    }
+}

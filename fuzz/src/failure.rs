@@ -1,0 +1,154 @@
+//! A theorem that does not hold, and how that is shown.
+
+use std::fmt;
+
+use sheen_frontend::lustre::IllFormed;
+use sheen_frontend::{Name, VarId, Vars};
+use sheen_semantics::trace::{Column, Trace, chronogram, columns};
+use sheen_semantics::{Sample, Stuck};
+
+use crate::Stage;
+
+/// How many ticks are shown before a difference, and after it.
+const CONTEXT: (usize, usize) = (7, 2);
+
+/// How many other columns are shown beside the one that differs.
+const MOST_COLUMNS: usize = 16;
+
+/// A theorem that does not hold of a case.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Failure {
+    /// The stage to blame: the first at which something is wrong.
+    pub stage: Stage,
+    /// The name of the function in [`theorems`](crate::theorems) that failed.
+    pub theorem: &'static str,
+    /// What went wrong, in words that do not depend on the case. With the stage, it tells faults apart.
+    pub kind: String,
+    /// What went wrong in this case.
+    pub message: String,
+    /// The tick, unless it was found without running.
+    pub tick: Option<usize>,
+    /// The traces, if they differ.
+    pub difference: Option<Box<Difference>>,
+}
+
+/// Two traces of a node that should agree.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Difference {
+    /// The node.
+    pub node: Name,
+    /// The variables that both traces have.
+    pub vars: Vars,
+    /// The first scalar that differs.
+    pub column: Column,
+    /// What the reference gave.
+    pub expected: Trace,
+    /// What the stage gave.
+    pub actual: Trace,
+}
+
+/// `text` without what is particular to a case: numbers, and whatever is quoted.
+pub(crate) fn generic(text: &str) -> String {
+    let line = text.lines().next().unwrap_or_default();
+    let line = line.split(" (in the equation").next().unwrap_or_default();
+    let unquoted = line.split(['`', '\'']).enumerate().map(|(n, part)| if n % 2 == 0 { part } else { "…" });
+    unquoted.collect::<String>().replace(|c: char| c.is_ascii_digit(), "")
+}
+
+impl Failure {
+    /// A failure of `theorem`, at the stage `source` until the harness says otherwise.
+    pub(crate) fn new(theorem: &'static str, kind: impl Into<String>, message: impl Into<String>) -> Failure {
+        Failure {
+            stage: Stage::Source,
+            theorem,
+            kind: kind.into(),
+            message: message.into(),
+            tick: None,
+            difference: None,
+        }
+    }
+
+    pub(crate) fn at_tick(self, tick: usize) -> Failure {
+        Failure { tick: Some(tick), ..self }
+    }
+
+    pub(crate) fn ill_formed(theorem: &'static str, error: IllFormed) -> Failure {
+        Failure::new(theorem, generic(&error.reason), error.to_string())
+    }
+
+    pub(crate) fn stuck(theorem: &'static str, stuck: &Stuck, tick: usize) -> Failure {
+        let kind = if let Stuck::Trap { kind, .. } = stuck { kind.to_string() } else { stuck.to_string() };
+        Failure::new(theorem, kind, stuck.to_string()).at_tick(tick)
+    }
+
+    /// Checks that `agree(actual, expected)` holds of each sample of the variables that both traces have.
+    pub(crate) fn compare(
+        theorem: &'static str,
+        (node, vars): (&Name, &Vars),
+        [expected, actual]: [&Trace; 2],
+        agree: impl Fn(&Sample, &Sample) -> bool,
+    ) -> Result<(), Failure> {
+        let shared = vars.count().min(expected.width()).min(actual.width());
+        let differing = |(tick, (theirs, ours)): (usize, (&[Sample], &[Sample]))| {
+            Some((tick, VarId((0..shared).find(|&x| !agree(&ours[x], &theirs[x]))? as u32)))
+        };
+        let Some((tick, x)) = expected.rows().zip(actual.rows()).enumerate().find_map(differing) else { return Ok(()) };
+        let (theirs, ours) = (expected.row(tick), actual.row(tick));
+        let leaf = |column: &Column, row| column.value(row).cloned().map_or(Sample::Absent, Sample::Present);
+        let mut leaves = columns(vars, [x]);
+        let column = leaves.swap_remove(
+            leaves.iter().position(|column| !agree(&leaf(column, ours), &leaf(column, theirs))).unwrap_or(0),
+        );
+        let shown = |row| column.value(row).map_or("absent".to_owned(), |value| value.display(&column.ty).to_string());
+        let message = format!("`{}` of `{node}` is {}, and should be {}", column.name, shown(ours), shown(theirs));
+        let kind = if theirs[x.index()].is_present() == ours[x.index()].is_present() {
+            "a wrong value"
+        } else {
+            "a wrong presence"
+        };
+        let vars = vars.all()[..shared].iter().cloned().collect();
+        let difference =
+            Difference { node: node.clone(), vars, column, expected: expected.clone(), actual: actual.clone() };
+        Err(Failure { difference: Some(Box::new(difference)), ..Failure::new(theorem, kind, message).at_tick(tick) })
+    }
+
+    /// Whether both are taken to be the same fault.
+    pub fn is_like(&self, other: &Failure) -> bool {
+        (self.stage, &self.kind) == (other.stage, &other.kind)
+    }
+
+    /// The failure in one line.
+    pub fn summary(&self) -> String {
+        let tick = self.tick.map(|tick| format!(", tick {tick}")).unwrap_or_default();
+        format!("stage {}{tick}: {}", self.stage, self.message.lines().next().unwrap_or_default())
+    }
+}
+
+impl Difference {
+    /// The two chronograms around `tick`, under these titles.
+    pub fn around(&self, tick: usize, titles: [&str; 2]) -> String {
+        let interface = columns(&self.vars, self.vars.ids().take(self.vars.interface().len()));
+        let mut shown: Vec<Column> =
+            interface.into_iter().filter(|column| *column != self.column).take(MOST_COLUMNS).collect();
+        shown.push(Column { name: format!("{} (!)", self.column.name), ..self.column.clone() });
+        let first = tick.saturating_sub(CONTEXT.0);
+        let table = |trace: &Trace| chronogram(&shown, trace.rows().take(tick + CONTEXT.1 + 1).skip(first), first);
+        format!("{}:\n{}\n{}:\n{}", titles[0], table(&self.expected), titles[1], table(&self.actual))
+    }
+}
+
+impl fmt::Display for Failure {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        writeln!(f, "{} [{}]", self.summary(), self.theorem)?;
+        self.message.lines().skip(1).try_for_each(|line| writeln!(f, "  {line}"))?;
+        match (&self.difference, self.tick) {
+            (Some(difference), Some(tick)) => {
+                write!(f, "\n{}", difference.around(tick, ["expected", self.stage.name()]))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+impl std::error::Error for Failure {}

@@ -1,0 +1,196 @@
+//! Calls: subsampled, nested, restarted, activated, and with feedback.
+
+use sheen_frontend::lustre::{Activation, Call, Expr, ExprKind, NodeId, instantiate};
+use sheen_frontend::{Clock, Role, Span, Type, Value, VarId, Vars};
+
+use super::Feature;
+use super::expr::at;
+use super::node::{Builder, Shape};
+
+/// How many operators the instances within one node may come to.
+const BUDGET: usize = 500;
+
+/// What a caller must know of a node.
+#[derive(Clone, Default)]
+pub(super) struct Callee {
+    /// For each output, whether it is defined when the inputs are.
+    pub defined: Vec<bool>,
+    /// A node whose outputs are just like its first inputs.
+    pub feeder: Option<NodeId>,
+    /// An input that no output needs in the same tick.
+    pub late: Option<VarId>,
+    /// How many operators an instance of it comes to.
+    pub cost: usize,
+    pub called: bool,
+}
+
+fn is_tested(vars: &Vars, x: VarId) -> bool {
+    vars.interface().iter().any(|var| var.clock.var() == Some(x))
+}
+
+impl Builder<'_, '_, '_> {
+    /// An earlier node that `fits` and that this one can afford.
+    pub fn callee(&mut self, fits: impl Fn(&Vars, &Callee) -> bool) -> Option<NodeId> {
+        let copies: usize = self.binders.iter().map(|binder| binder.count()).product();
+        let (program, callees, spent) = (&self.g.program, &self.g.callees, self.summary.cost);
+        let affordable = |id: &NodeId| {
+            spent + copies * callees[id.index()].cost <= BUDGET && fits(&program[*id].vars, &callees[id.index()])
+        };
+        let candidates: Vec<NodeId> = program.node_ids().filter(affordable).collect();
+        self.g.choices.among(candidates.into_iter())
+    }
+
+    /// `x, y = f(…)`, with a new variable for each output.
+    pub fn call_equation(&mut self, callee: NodeId) {
+        let base = self.clock();
+        let (call, names) = self.call(callee, base, 1, true);
+        let (vars, first) = (self.g.program[callee].vars.clone(), self.node.vars.count());
+        let name = |x: VarId| {
+            names.get(x.index()).copied().unwrap_or(Some(VarId((first + x.index()).wrapping_sub(names.len()) as u32)))
+        };
+        let holds_nil = call.activation.as_ref().is_some_and(|activation| activation.defaults.iter().any(Expr::is_nil));
+        let mut lhs = Vec::new();
+        for (position, output) in vars.outputs().iter().enumerate() {
+            let clock = instantiate(output.clock, base, name).expect("the arguments that clocks test are variables");
+            lhs.push(self.declare(Role::Local, (output.ty.clone(), clock)));
+            let defined = self.g.callees[callee.index()].defined[position];
+            self.facts[first + position].defined = defined && (self.defined || call.activation.is_none()) && !holds_nil;
+        }
+        self.define(lhs, vec![at(ExprKind::Call(Box::new(call)))]);
+    }
+
+    /// A call whose outputs are these streams, which are on one clock; for a single stream, after some coercion.
+    pub fn nested_call(&mut self, shapes: &[Shape], depth: usize) -> Option<Expr> {
+        let (must_be_defined, clock) = (self.defined, shapes[0].1);
+        let callee = self.callee(|vars, callee| {
+            let same =
+                || vars.outputs().iter().zip(shapes).all(|(var, (ty, _))| var.ty == *ty && var.clock == Clock::Base);
+            vars.outputs().len() == shapes.len()
+                && (shapes.len() == 1 || same())
+                && !(must_be_defined && callee.defined.contains(&false))
+        })?;
+        // Where a node without inputs runs is inferred from the context, which sampling would hide.
+        let movable = shapes.len() == 1 && !self.g.program[callee].vars.inputs().is_empty();
+        let base = if movable && self.g.choices.percent(25) { self.clock() } else { clock };
+        let (call, names) = self.call(callee, base, depth, true);
+        let call = at(ExprKind::Call(Box::new(call)));
+        let ([output], [(ty, _)]) = (self.g.program[callee].vars.outputs(), shapes) else { return Some(call) };
+        let (from, on) = (output.ty.clone(), instantiate(output.clock, base, |x| names[x.index()])?);
+        let converted = self.converted(call, &from, ty, on);
+        Some(self.reclocked(converted, ty, on, clock))
+    }
+
+    /// A call on `base`, and for each input the variable that is passed, where a clock tests it.
+    fn call(&mut self, callee: NodeId, base: Clock, depth: usize, may_activate: bool) -> (Call, Vec<Option<VarId>>) {
+        let (vars, known) = (self.g.program[callee].vars.clone(), self.g.callees[callee.index()].clone());
+        self.g.callees[callee.index()].called = true;
+        self.summary.cost += known.cost * self.binders.iter().map(|binder| binder.count()).product::<usize>();
+        // The callee takes its inputs to be defined.
+        let was_defined = std::mem::replace(&mut self.defined, true);
+        let escapes = |feeder: &NodeId| {
+            let fed = self.g.program[*feeder].vars.outputs().len();
+            vars.outputs().iter().any(|output| vars.ancestry(output.clock).any(|(x, _)| x.index() < fed))
+        };
+        let feeder = known.feeder.filter(|feeder| !escapes(feeder));
+        let fed = feeder.map_or(0, |feeder| self.g.program[feeder].vars.outputs().len());
+        let mut args: Vec<Expr> = feeder
+            .map(|feeder| at(ExprKind::Call(Box::new(self.call(feeder, base, 0, false).0))))
+            .into_iter()
+            .collect();
+
+        let mut names = vec![None; vars.inputs().len()];
+        let mut tested: Vec<VarId> = vars.input_ids().skip(fed).filter(|&x| is_tested(&vars, x)).collect();
+        tested.sort_by_key(|&x| vars.ancestry(vars[x].clock).count());
+        let shape = |names: &[Option<VarId>], x: VarId| {
+            (
+                vars[x].ty.clone(),
+                instantiate(vars[x].clock, base, |x| names[x.index()]).expect("outer clocks are named first"),
+            )
+        };
+        for x in tested {
+            names[x.index()] = Some(self.named(shape(&names, x)));
+        }
+        let mut run: Vec<Shape> = Vec::new();
+        for x in vars.input_ids().skip(fed) {
+            let (ty, clock) = shape(&names, x);
+            let arg = match names[x.index()] {
+                Some(name) => vec![self.var(name)],
+                None if vars[x].role == Role::Parameter => vec![self.constant(&ty, clock)],
+                None if known.late == Some(x) && self.holes.is_some() => self.later(&[(ty, clock)], depth),
+                None => {
+                    run.push((ty, clock));
+                    continue;
+                }
+            };
+            args.extend(self.arguments(&std::mem::take(&mut run), depth).into_iter().chain(arg));
+        }
+        args.extend(self.arguments(&run, depth));
+
+        let mut call = Call::new(callee, args, &self.node.vars, base, Span::default());
+        let unclocked = may_activate && vars.interface().iter().all(|var| var.clock == Clock::Base);
+        let condition = (unclocked && self.g.sometimes(Feature::Condact, 35)).then(|| self.expr(&Type::Bool, base, 1));
+        if self.g.sometimes(Feature::Restart, 35) {
+            let clock = if condition.is_none() && self.g.sometimes(Feature::RestartOnAnyClock, 70) {
+                self.restart_clock(base)
+            } else {
+                base
+            };
+            call.restart = Some(self.seldom(clock));
+        }
+        self.defined = was_defined;
+        call.activation = condition.map(|condition| {
+            let shapes: Vec<Shape> = vars.outputs().iter().map(|var| (var.ty.clone(), base)).collect();
+            let nil = |(ty, _): &Shape| {
+                Expr::slow(Value::nil(ty, Span::default()), ty.clone(), &self.node.vars, base, Span::default())
+            };
+            let defaults = if !self.defined && self.g.choices.percent(40) {
+                shapes.iter().map(nil).collect()
+            } else {
+                self.list(&shapes, 0)
+            };
+            Activation { condition, defaults }
+        });
+        (call, names)
+    }
+
+    fn arguments(&mut self, shapes: &[Shape], depth: usize) -> Vec<Expr> {
+        let depth = if self.g.choices.percent(40) { 0 } else { depth.min(1) };
+        self.list(shapes, depth)
+    }
+
+    /// A defined variable of this shape. It may well be passed for another input too.
+    fn named(&mut self, (ty, clock): Shape) -> VarId {
+        let existing =
+            self.g.choices.percent(80).then(|| self.operand(|var| var.ty == ty && var.clock == clock)).flatten();
+        existing.unwrap_or_else(|| {
+            // Its equation is outside of any loop.
+            let (binders, own) = (std::mem::take(&mut self.binders), self.own.take());
+            let hidden =
+                self.looping.map(|(array, _)| (array, std::mem::take(&mut self.facts[array.index()].available)));
+            let rhs = self.expr(&ty, clock, 0);
+            hidden.into_iter().for_each(|(array, available)| self.facts[array.index()].available = available);
+            (self.binders, self.own) = (binders, own);
+            self.bind((ty, clock), rhs)
+        })
+    }
+
+    /// Often a faster clock than `base`, so that restarts fall while the instance is inactive.
+    fn restart_clock(&mut self, base: Clock) -> Clock {
+        let faster: Vec<Clock> = self.node.vars.ancestry(base).map(|(x, _)| self.node.vars[x].clock).collect();
+        self.g
+            .choices
+            .percent(65)
+            .then(|| self.g.choices.among(faster.into_iter()))
+            .flatten()
+            .unwrap_or_else(|| self.clock())
+    }
+
+    /// A condition that is not true so often that an instance never gets far.
+    fn seldom(&mut self, clock: Clock) -> Expr {
+        let first = self.expr(&Type::Bool, clock, 0);
+        if self.g.choices.percent(50) {
+            return first;
+        }
+        super::expr::apply(sheen_frontend::Op::And, &Type::Bool, [first, self.expr(&Type::Bool, clock, 1)])
+    }
+}

@@ -1,0 +1,243 @@
+//! What the generator may produce.
+
+use std::str::FromStr;
+
+use sheen_frontend::{Dialect, Numbers};
+
+macro_rules! features {
+    ($($(#[doc = $doc:literal])* $feature:ident = $name:literal,)*) => {
+        /// Something that a generated program may have or lack.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[non_exhaustive]
+        pub enum Feature {
+            $($(#[doc = $doc])* $feature,)*
+        }
+
+        impl Feature {
+            /// Every feature.
+            pub const ALL: &[Feature] = &[$(Feature::$feature),*];
+
+            /// Its name in a target file.
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Feature::$feature => $name,)*
+                }
+            }
+        }
+    };
+}
+
+features! {
+    /// `when` and `merge`.
+    Clocks = "clocks",
+    /// Clocks that are sampled from clocks, to a depth of six.
+    NestedClocks = "nested-clocks",
+    /// Inputs on slower clocks.
+    SlowInputs = "slow-inputs",
+    /// Outputs on slower clocks.
+    SlowOutputs = "slow-outputs",
+    /// Several nodes, and calls.
+    Calls = "calls",
+    /// Calls within expressions.
+    NestedCalls = "nested-calls",
+    /// Calls whose clocks test an unnamed output of another call.
+    AnonymousClocks = "anonymous-clocks",
+    /// Nodes without inputs, or without outputs.
+    EmptyInterfaces = "empty-interfaces",
+    /// `restart`, on the clock of the call.
+    Restart = "restart",
+    /// `restart` on other clocks.
+    RestartOnAnyClock = "restart-on-any-clock",
+    /// Operators on lists of streams.
+    Lists = "lists",
+    /// `fby`.
+    Fby = "fby",
+    /// `->`.
+    Arrow = "arrow",
+    /// `pre`.
+    Pre = "pre",
+    /// Delays that feed one another.
+    DelayCycles = "delay-cycles",
+    /// `current`.
+    Current = "current",
+    /// `condact` and `activate`.
+    Condact = "condact",
+    /// An output of a call that feeds one of its inputs.
+    Feedback = "feedback",
+    /// `const` inputs.
+    ConstInputs = "const-inputs",
+    /// Enumerations.
+    Enums = "enums",
+    /// `case`.
+    Case = "case",
+    /// Records.
+    Records = "records",
+    /// Tuple types.
+    Tuples = "tuples",
+    /// Arrays.
+    Arrays = "arrays",
+    /// Slices and concatenation.
+    Slices = "slices",
+    /// Functional update of arrays and records.
+    Updates = "updates",
+    /// Equality of arrays and records.
+    AggregateEquality = "aggregate-equality",
+    /// Arrays that are defined by index.
+    ByIndex = "by-index",
+    /// `forall` and `exists`.
+    Quantifiers = "quantifiers",
+    /// Inputs in a subrange.
+    Subranges = "subranges",
+    /// `real`.
+    Reals = "reals",
+    /// `float32`.
+    Singles = "singles",
+    /// Integers with a width in their name.
+    SizedIntegers = "sized-integers",
+    /// Operands of different types.
+    MixedOperands = "mixed-operands",
+    /// Casts between numbers.
+    Casts = "casts",
+    /// Booleans as numbers, and numbers as booleans.
+    BooleanCasts = "boolean-casts",
+    /// Bitwise operators and shifts.
+    Bitwise = "bitwise",
+    /// Division and remainder.
+    Division = "division",
+    /// Products of two streams.
+    Products = "products",
+    /// `#` and `nor`.
+    Exclusion = "exclusion",
+    /// `=>`.
+    Implication = "implication",
+    /// Numbers at the edges of their types, as literals and as inputs.
+    Boundaries = "boundaries",
+    /// Values that may be `nil` or a fault.
+    Undefined = "undefined",
+    /// Names that C or a pass has a use for.
+    AwkwardNames = "awkward-names",
+    /// `assert`.
+    Assertions = "assertions",
+    /// Properties and contracts.
+    Properties = "properties",
+}
+
+impl FromStr for Feature {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Feature, String> {
+        Feature::ALL.iter().copied().find(|feature| feature.name() == name).ok_or_else(|| {
+            format!(
+                "no feature `{name}`; the features are {}",
+                sheen_frontend::join(Feature::ALL.iter().map(|f| f.name()), ", ")
+            )
+        })
+    }
+}
+
+/// A set of [`Feature`]s.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Features(u64);
+
+impl Features {
+    /// Every feature.
+    pub const ALL: Features = Features((1 << Feature::ALL.len()) - 1);
+
+    /// Whether `feature` is among them.
+    pub fn has(self, feature: Feature) -> bool {
+        self.0 >> feature as u32 & 1 == 1
+    }
+
+    /// These, less `features`.
+    pub fn without(self, features: &[Feature]) -> Features {
+        Features(features.iter().fold(self.0, |bits, &feature| bits & !(1 << feature as u32)))
+    }
+
+    /// These, less what the tool of `dialect` has no spelling for.
+    pub(super) fn of(self, dialect: Dialect) -> Features {
+        use Feature::*;
+        match dialect {
+            Dialect::Velus => self.without(&[
+                Pre,
+                Current,
+                Condact,
+                Feedback,
+                ConstInputs,
+                Records,
+                Tuples,
+                Arrays,
+                Quantifiers,
+                Subranges,
+                Implication,
+                Properties,
+            ]),
+            Dialect::V6 => self.without(&[
+                Restart,
+                Condact,
+                Case,
+                Tuples,
+                Updates,
+                ByIndex,
+                Quantifiers,
+                Subranges,
+                Singles,
+                SizedIntegers,
+                MixedOperands,
+                BooleanCasts,
+                Bitwise,
+                Properties,
+            ]),
+            Dialect::Kind2 => self.without(&[Case, Singles, MixedOperands, BooleanCasts]),
+        }
+    }
+}
+
+impl FromIterator<Feature> for Features {
+    fn from_iter<I: IntoIterator<Item = Feature>>(features: I) -> Features {
+        Features(features.into_iter().fold(0, |bits, feature| bits | 1 << feature as u32))
+    }
+}
+
+/// How large a case is.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Size {
+    /// One or two nodes of a few equations.
+    Small,
+    /// Some twenty equations in all.
+    Medium,
+    /// Some fifty.
+    Large,
+}
+
+impl FromStr for Size {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Size, String> {
+        match name {
+            "small" => Ok(Size::Small),
+            "medium" => Ok(Size::Medium),
+            "large" => Ok(Size::Large),
+            _ => Err(format!("a size is `small`, `medium` or `large`, not `{name}`")),
+        }
+    }
+}
+
+/// What the generator may produce.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Config {
+    /// The dialect of every case; without one, each case picks its own.
+    pub dialect: Option<Dialect>,
+    /// The numbers of the `kind2` dialect. Only machine numbers go through C.
+    pub numbers: Numbers,
+    /// What a program may have. Each case switches some of it off (*swarm testing*), so the rest is denser.
+    pub features: Features,
+    /// The size of every case; without one, each case picks its own.
+    pub size: Option<Size>,
+}
+
+impl Default for Config {
+    fn default() -> Config {
+        Config { dialect: None, numbers: Numbers::Machine, features: Features::ALL, size: None }
+    }
+}

@@ -1,0 +1,279 @@
+//! Expressions of a given type and clock: the operators on streams.
+
+use sheen_frontend::lustre::{Binder, Expr, ExprKind, Loop, LoopKind};
+use sheen_frontend::{Cases, Clock, Op, Span, Tag, Type, Value, Var, VarId};
+
+use super::Feature;
+use super::node::{Builder, Hole, Shape};
+
+pub(super) fn at(kind: ExprKind) -> Expr {
+    kind.at(Span::default())
+}
+
+pub(super) fn apply<const N: usize>(op: Op, ty: &Type, operands: [Expr; N]) -> Expr {
+    Expr::apply(op, ty.clone(), operands.into(), Span::default())
+}
+
+#[derive(Clone, Copy)]
+enum Form {
+    Pointwise,
+    Delay,
+    Arrow,
+    When,
+    Merge,
+    Case,
+    Call,
+    Current,
+    Leaf,
+}
+
+impl Builder<'_, '_, '_> {
+    pub fn var(&mut self, x: VarId) -> Expr {
+        self.facts[x.index()].used = true;
+        at(ExprKind::Var(x))
+    }
+
+    pub fn literal(&self, value: Value, ty: &Type, clock: Clock) -> Expr {
+        Expr::slow(value, ty.clone(), &self.node.vars, clock, Span::default())
+    }
+
+    pub fn number(&self, number: i64, ty: &Type, clock: Clock) -> Expr {
+        self.literal(Value::nth(ty, number), ty, clock)
+    }
+
+    pub fn constant(&mut self, ty: &Type, clock: Clock) -> Expr {
+        let value = self.g.value(ty);
+        self.literal(value, ty, clock)
+    }
+
+    /// A variable that may be read here and that `fits`: most often one that nothing has read yet.
+    pub fn operand(&mut self, fits: impl Fn(&Var) -> bool) -> Option<VarId> {
+        let (vars, facts, defined) = (&self.node.vars, &self.facts, self.defined);
+        let readable = vars
+            .ids()
+            .filter(|&x| facts[x.index()].available && (facts[x.index()].defined || !defined) && fits(&vars[x]));
+        let choices = &mut self.g.choices;
+        let unused =
+            choices.percent(70).then(|| choices.among(readable.clone().filter(|x| !facts[x.index()].used))).flatten();
+        unused.or_else(|| choices.among(readable))
+    }
+
+    /// A variable or a constant, with as little around it as gives it this type and this clock.
+    pub fn leaf(&mut self, ty: &Type, clock: Clock) -> Expr {
+        if let Some(indexed) =
+            (!self.binders.is_empty() && self.g.choices.percent(60)).then(|| self.indexed(ty, clock)).flatten()
+        {
+            return indexed;
+        }
+        let readable = |x: &VarId| self.facts[x.index()].available && (self.facts[x.index()].defined || !self.defined);
+        let operand = match (self.favourite.take().filter(readable), self.g.choices.below(10)) {
+            (Some(favourite), _) => Some(favourite),
+            (_, 0 | 1) => None,
+            (_, 2 | 3) => self.operand(|_| true),
+            _ => self.operand(|var| var.ty == *ty).or_else(|| self.operand(|_| true)),
+        };
+        match operand {
+            Some(x) => self.coerced(x, ty, clock),
+            None => self.constant(ty, clock),
+        }
+    }
+
+    /// A leaf that uses a variable of an enclosing loop.
+    fn indexed(&mut self, ty: &Type, clock: Clock) -> Option<Expr> {
+        let (int, depth) = (self.g.int(), self.g.choices.below(self.binders.len()));
+        let binder = self.binders[self.binders.len() - 1 - depth].clone();
+        let bound = |this: &Self, depth: usize, ty: &Type, clock| {
+            at(ExprKind::Bound(depth, ty.clone())).sampled(&this.node.vars, Clock::Base, clock)
+        };
+        let own = self.own.filter(|&own| self.node.vars[own].clock == clock && self.g.choices.percent(40));
+        if let Some(own) = own.filter(|&own| self.looping == Some((own, self.binders.len()))) {
+            // `if i = 0 then … else a[i - 1]`, along one dimension.
+            let index = |level: usize| match bound(self, level, &int, clock) {
+                i if level == depth => apply(Op::Sub, &int, [i, self.number(1, &int, clock)]),
+                i => i,
+            };
+            let element = self.node.vars[own].ty.element(self.binders.len()).clone();
+            let earlier = at(ExprKind::Own(own, (0..self.binders.len()).rev().map(index).collect()));
+            let earlier = self.converted(earlier, &element, ty, clock);
+            if !self.defined && self.g.choices.percent(20) {
+                return Some(earlier);
+            }
+            let is_first = apply(Op::Eq, &Type::Bool, [bound(self, depth, &int, clock), self.number(0, &int, clock)]);
+            return Some(Expr::if_else(is_first, self.constant(ty, clock), earlier));
+        }
+        let domain = binder.domain.clone()?;
+        let covers = |var: &Var| {
+            binder.ty == int
+                && domain.start >= 0
+                && matches!(&var.ty, Type::Array(array) if array.size as i64 >= domain.end)
+        };
+        let Some(array) = self.g.choices.percent(60).then(|| self.operand(covers)).flatten() else {
+            return Some(self.converted(bound(self, depth, &binder.ty, clock), &binder.ty, ty, clock));
+        };
+        let whole = self.node.vars[array].ty.clone();
+        let element =
+            apply(Op::Index, whole.element(1), [self.coerced(array, &whole, clock), bound(self, depth, &int, clock)]);
+        Some(self.converted(element, whole.element(1), ty, clock))
+    }
+
+    pub fn expr(&mut self, ty: &Type, clock: Clock, depth: usize) -> Expr {
+        if depth == 0 { self.leaf(ty, clock) } else { self.list(&[(ty.clone(), clock)], depth).remove(0) }
+    }
+
+    /// Expressions whose streams have these shapes.
+    pub fn list(&mut self, shapes: &[Shape], depth: usize) -> Vec<Expr> {
+        let Some(((ty, clock), others)) = shapes.split_first() else { return Vec::new() };
+        let (clock, single) = (*clock, others.is_empty());
+        if depth == 0 || !(single || self.g.has(Feature::Lists)) {
+            return shapes.iter().map(|(ty, clock)| self.expr(ty, *clock, depth)).collect();
+        }
+        let (g, alike) = (&*self.g, usize::from(others.iter().all(|(_, other)| *other == clock)));
+        let weights = [
+            (if single { 3 } else { 0 }, Form::Leaf),
+            (if single { 22 } else { 6 }, Form::Pointwise),
+            (usize::from(self.can_delay()) * 10, Form::Delay),
+            (g.weight(Feature::Arrow, 4), Form::Arrow),
+            (alike * usize::from(clock != Clock::Base) * 4, Form::When),
+            (alike * g.weight(Feature::Clocks, 5), Form::Merge),
+            (alike * 6, Form::Case),
+            (alike * g.weight(Feature::NestedCalls, if single { 5 } else { 12 }), Form::Call),
+            (alike * g.weight(Feature::Current, 2), Form::Current),
+        ];
+        let depth = depth - 1;
+        let on = |clock: Clock| -> Vec<Shape> { shapes.iter().map(|(ty, _)| (ty.clone(), clock)).collect() };
+        let whole = match self.g.choices.weighted(&weights) {
+            Form::Leaf => Some(self.leaf(ty, clock)),
+            Form::Pointwise => None,
+            Form::Delay => Some(self.delay(shapes, depth)),
+            Form::Arrow => Some(at(ExprKind::Arrow(self.list(shapes, depth), self.list(shapes, depth)))),
+            Form::When => match clock {
+                Clock::On(x, tag) => {
+                    Some(at(ExprKind::When(self.list(&on(self.node.vars[x].clock), depth + 1), x, tag)))
+                }
+                Clock::Base => None,
+            },
+            Form::Merge => self.tested(Some(clock)).map(|x| {
+                let depth = if self.node.vars[x].ty.tags().count() > 3 { 0 } else { depth };
+                at(ExprKind::Merge(
+                    x,
+                    self.node.vars[x].ty.tags().map(|tag| self.list(&on(Clock::On(x, tag)), depth)).collect(),
+                ))
+            }),
+            Form::Case => Some(self.conditional(shapes, depth)),
+            Form::Call => self.nested_call(shapes, depth),
+            Form::Current => self.tested(Some(clock)).and_then(|x| self.current(x, shapes, depth)),
+        };
+        match whole {
+            Some(whole) => vec![whole],
+            None if single => vec![self.operator(ty, clock, depth)],
+            None => {
+                let (first, second) = shapes.split_at(self.g.choices.within(1..=shapes.len() - 1));
+                [self.list(first, depth + 1), self.list(second, depth + 1)].concat()
+            }
+        }
+    }
+
+    pub fn can_delay(&self) -> bool {
+        self.g.has(Feature::Fby) || (self.g.has(Feature::Pre) && self.g.has(Feature::Arrow))
+    }
+
+    fn nils(&self, shapes: &[Shape]) -> Vec<Expr> {
+        shapes.iter().map(|(ty, clock)| self.literal(Value::nil(ty, Span::default()), ty, *clock)).collect()
+    }
+
+    /// `first fby then`, or `first -> pre then`.
+    pub fn delayed(&mut self, first: Vec<Expr>, then: Vec<Expr>, shapes: &[Shape]) -> Expr {
+        if self.g.has(Feature::Fby) && !(self.g.has(Feature::Arrow) && self.g.sometimes(Feature::Pre, 60)) {
+            return at(ExprKind::Fby(first, then));
+        }
+        at(ExprKind::Arrow(first, vec![at(ExprKind::Fby(self.nils(shapes), then))]))
+    }
+
+    /// Streams that are read a tick later, and so may depend on anything.
+    pub fn later(&mut self, shapes: &[Shape], depth: usize) -> Vec<Expr> {
+        if let Some(holes) = &mut self.holes {
+            holes.push(Hole { shapes: shapes.to_vec(), depth, defined: self.defined, near: self.node.vars.count() });
+            return vec![at(ExprKind::Free(holes.len() - 1))];
+        }
+        self.list(shapes, depth)
+    }
+
+    fn delay(&mut self, shapes: &[Shape], depth: usize) -> Expr {
+        // Under a delay, the array that is being defined is an ordinary variable.
+        let own = self.own.take();
+        own.into_iter().for_each(|own| self.facts[own.index()].available = true);
+        let then = self.later(shapes, depth);
+        own.into_iter().for_each(|own| {
+            self.facts[own.index()] = super::node::Facts { available: false, used: false, ..self.facts[own.index()] }
+        });
+        self.own = own;
+        if !self.defined && self.g.sometimes(Feature::Pre, 50) {
+            return at(ExprKind::Fby(self.nils(shapes), then));
+        }
+        let first = match self.g.choices.percent(45) {
+            true => self.list(shapes, depth.min(1)),
+            false => shapes.iter().map(|(ty, clock)| self.constant(ty, *clock)).collect(),
+        };
+        self.delayed(first, then, shapes)
+    }
+
+    /// `if`, or `case` with or without a wildcard.
+    fn conditional(&mut self, shapes: &[Shape], depth: usize) -> Expr {
+        let enumeration =
+            self.g.sometimes(Feature::Case, 40).then(|| self.g.type_where(|ty| matches!(ty, Type::Enum(_)))).flatten();
+        let ty = enumeration.unwrap_or(Type::Bool);
+        let condition = self.expr(&ty, shapes[0].1, depth);
+        let count = ty.tags().count();
+        let mut tags: Vec<Tag> = ty.tags().collect();
+        if count > 2 && self.g.choices.percent(50) {
+            self.g.choices.shuffle(&mut tags);
+            tags.truncate(self.g.choices.within(1..=count - 2));
+        }
+        let depth = if tags.len() > 3 { 0 } else { depth };
+        let listed: Vec<(Tag, Vec<Expr>)> = tags.into_iter().map(|tag| (tag, self.list(shapes, depth))).collect();
+        let default = if listed.len() < count { self.list(shapes, depth) } else { Vec::new() };
+        at(ExprKind::Case(Box::new(condition), Cases::with_default(count, listed, default)))
+    }
+
+    /// `current` of streams that `x` samples. To be defined, it is read only at a tick of theirs or just after one.
+    fn current(&mut self, x: VarId, shapes: &[Shape], depth: usize) -> Option<Expr> {
+        let (clock, tag, ty) = (shapes[0].1, self.tag(x), self.node.vars[x].ty.clone());
+        if self.defined && !self.can_delay() {
+            return None;
+        }
+        let slow: Vec<Shape> = shapes.iter().map(|(ty, _)| (ty.clone(), Clock::On(x, tag))).collect();
+        let current = at(ExprKind::Current(self.nils(shapes), self.list(&slow, depth)));
+        if !self.defined {
+            return Some(current);
+        }
+        let ticks = apply(Op::Eq, &Type::Bool, [self.var(x), self.number(tag.0.into(), &ty, clock)]);
+        let ticked =
+            self.delayed(vec![self.number(0, &Type::Bool, clock)], vec![ticks.clone()], &[(Type::Bool, clock)]);
+        let otherwise = self.list(shapes, 0);
+        Some(at(ExprKind::Case(
+            Box::new(apply(Op::Or, &Type::Bool, [ticks, ticked])),
+            Cases::if_else(vec![current], otherwise),
+        )))
+    }
+
+    pub fn quantifier(&mut self, clock: Clock, depth: usize) -> Expr {
+        let enumeration =
+            self.g.choices.percent(20).then(|| self.g.type_where(|ty| ty.constructors().is_some())).flatten();
+        let start = self.g.choices.pick(&[0, 0, 0, 1, -1]);
+        let binder = match enumeration {
+            Some(ty) => Binder { domain: Some(0..ty.tags().count() as i64), ty },
+            None => Binder { ty: self.g.int(), domain: Some(start..start + self.g.choices.within(1..=3) as i64) },
+        };
+        self.binders.push(binder.clone());
+        let holes = self.holes.take();
+        let mut body = self.expr(&Type::Bool, clock, depth.max(1));
+        self.holes = holes;
+        self.binders.pop();
+        // Elaboration would take these for guards, and the program would not read back the same.
+        if matches!(body.kind, ExprKind::Op(Op::Implies | Op::And, ..)) {
+            body = apply(Op::Not, &Type::Bool, [body]);
+        }
+        let kind = self.g.choices.pick(&[LoopKind::Forall, LoopKind::Exists]);
+        at(ExprKind::Loop(Box::new(Loop { kind, binders: vec![binder], body })))
+    }
+}

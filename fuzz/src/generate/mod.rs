@@ -1,0 +1,130 @@
+//! Random programs that are well-typed, well-clocked and causal by construction, with inputs for them.
+//!
+//! An expression is grown from the type and the clock that it must have. Causality comes from the order of work: an
+//! equation may use the variables that exist so far, and the right side of each delay is left as a hole, to be filled
+//! once all of them do. A variable that nothing uses yet is preferred as an operand, and those that are left at the end
+//! go into the outputs, so that nearly all of a program is observed.
+
+mod call;
+mod choices;
+mod coerce;
+mod config;
+mod expr;
+mod names;
+mod node;
+mod operator;
+mod types;
+
+use arbitrary::{Arbitrary, Unstructured};
+use sheen_frontend::lustre::{NodeId, Program};
+use sheen_frontend::{Dialect, Numbers, Type};
+use sheen_semantics::{RandomInputs, Temper};
+
+pub use config::{Config, Feature, Features, Size};
+
+use crate::Case;
+use choices::Choices;
+
+/// How many random bytes a case is made from. The largest use about half.
+const ENTROPY: usize = 16 << 10;
+
+impl Case {
+    /// The case that the bytes of `source` describe. Any bytes will do; none give the smallest case.
+    pub fn generate(source: &mut Unstructured, config: &Config) -> Case {
+        let mut choices = Choices(source);
+        let seed = choices.seed();
+        let dialect = config.dialect.unwrap_or_else(|| {
+            choices.pick(&[Dialect::Velus, Dialect::Velus, Dialect::V6, Dialect::Kind2, Dialect::Kind2])
+        });
+        let size =
+            config.size.unwrap_or_else(|| choices.weighted(&[(2, Size::Small), (5, Size::Medium), (3, Size::Large)]));
+        let (allowed, kept) = (config.features.of(dialect), choices.pick(&[100, 90, 80, 65]));
+        let features = Feature::ALL
+            .iter()
+            .copied()
+            .filter(|&feature| allowed.has(feature) && choices.percent(feature.chance(kept)))
+            .collect();
+        let numbers = if dialect == Dialect::Kind2 { config.numbers } else { Numbers::Machine };
+        let program =
+            Program { dialect, numbers, types: Vec::new(), free: Vec::new(), nodes: Vec::new(), main: NodeId(0) };
+        let mut generator = Generator { choices, features, program, palette: Vec::new(), callees: Vec::new() };
+        generator.choose_types();
+        let (nodes, equations, ticks) = match size {
+            Size::Small => (1..=2, 1..=4, 4..=30),
+            Size::Medium => (2..=4, 2..=7, 30..=80),
+            Size::Large => (3..=6, 4..=11, 50..=90),
+        };
+        let nodes = if generator.has(Feature::Calls) { generator.choices.within(nodes) } else { 1 };
+        for left in (0..nodes).rev() {
+            let equations =
+                generator.choices.within(equations.clone()) * if nodes == 1 && size != Size::Small { 3 } else { 1 };
+            node::add(&mut generator, equations, left == 0);
+        }
+        let temper = if generator.has(Feature::Boundaries) { Temper::Wild } else { Temper::Mild };
+        let program = generator.program.rooted_at(NodeId(nodes as u32 - 1));
+        let inputs = RandomInputs::new(&program[program.main].vars, seed, temper)
+            .take(generator.choices.within(ticks))
+            .collect();
+        Case { program, inputs, seed }
+    }
+
+    /// Case number `index` of the campaign with this `seed`.
+    pub fn numbered(seed: u64, index: u64, config: &Config) -> Case {
+        let mut rng = fastrand::Rng::with_seed(
+            fastrand::Rng::with_seed(seed).u64(..) ^ index.wrapping_mul(0x9e37_79b9_7f4a_7c15),
+        );
+        let mut bytes = [0; ENTROPY];
+        rng.fill(&mut bytes);
+        Case::generate(&mut Unstructured::new(&bytes), config)
+    }
+}
+
+impl<'a> Arbitrary<'a> for Case {
+    fn arbitrary(source: &mut Unstructured<'a>) -> arbitrary::Result<Case> {
+        Ok(Case::generate(source, &Config::default()))
+    }
+}
+
+impl Feature {
+    /// The chance in a hundred that a case has it, where most features have the chance `kept`.
+    fn chance(self, kept: usize) -> usize {
+        match self {
+            // Much else depends on these.
+            Feature::Clocks | Feature::Calls | Feature::Fby => kept.max(92),
+            // This one hides what it touches from comparison.
+            Feature::Undefined => kept / 3,
+            _ => kept,
+        }
+    }
+}
+
+/// A program while it is generated.
+struct Generator<'u, 'data> {
+    choices: Choices<'u, 'data>,
+    features: Features,
+    program: Program,
+    /// The types that its variables have; the commoner ones several times.
+    palette: Vec<Type>,
+    /// What a caller must know of each node.
+    callees: Vec<call::Callee>,
+}
+
+impl Generator<'_, '_> {
+    fn has(&self, feature: Feature) -> bool {
+        self.features.has(feature)
+    }
+
+    /// `weight` if the case has `feature`, and else none.
+    fn weight(&self, feature: Feature, weight: usize) -> usize {
+        if self.has(feature) { weight } else { 0 }
+    }
+
+    /// True `percent` times in a hundred, if the case has `feature`.
+    fn sometimes(&mut self, feature: Feature, percent: usize) -> bool {
+        self.has(feature) && self.choices.percent(percent)
+    }
+
+    fn int(&self) -> Type {
+        self.program.dialect.int(self.program.numbers)
+    }
+}

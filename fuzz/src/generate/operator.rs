@@ -1,0 +1,255 @@
+//! Expressions of a given type and clock: the scalar operators, guarded where the result must be defined.
+
+use sheen_frontend::lustre::Expr;
+use sheen_frontend::{Clock, Dialect, IntType, Op, Type};
+
+use super::Feature;
+use super::expr::apply;
+use super::node::Builder;
+
+impl Builder<'_, '_, '_> {
+    /// An operator whose operands are `depth` deep.
+    pub fn operator(&mut self, ty: &Type, clock: Clock, depth: usize) -> Expr {
+        if self.g.choices.percent(30)
+            && let Some(whole) = self.g.type_where(|whole| whole.parts().any(|part| part == ty))
+        {
+            return self.selection(&whole, ty, clock, depth);
+        }
+        match ty {
+            Type::Bool => self.predicate(clock, depth),
+            Type::Enum(_) => self.leaf(ty, clock),
+            Type::Array(_) | Type::Record(_) => self.aggregate(ty, clock, depth),
+            // In C's arithmetic, no operator but a cast has a narrow result.
+            _ if self.g.program.dialect == Dialect::Velus && ty.promoted() != *ty => {
+                apply(Op::Cast, ty, [self.arithmetic(&ty.promoted(), clock, depth)])
+            }
+            _ => self.arithmetic(ty, clock, depth),
+        }
+    }
+
+    /// A type that C converts to `ty` beside an operand of that type.
+    fn convertible(&mut self, ty: &Type) -> Type {
+        let booleans = self.g.has(Feature::BooleanCasts);
+        let converts = |other: &Type| other.usual(ty).as_ref() == Some(ty) && (booleans || *other != Type::Bool);
+        self.g
+            .sometimes(Feature::MixedOperands, 40)
+            .then(|| self.g.type_where(converts))
+            .flatten()
+            .unwrap_or(ty.clone())
+    }
+
+    /// Two operands that come to `ty`.
+    fn pair(&mut self, ty: &Type, clock: Clock, depth: usize) -> [Expr; 2] {
+        let mut types = [self.convertible(ty), ty.clone()];
+        if *ty == Type::Int(IntType::I32) && types[0].is_integer() {
+            types[1] = self.convertible(ty);
+        }
+        self.g.choices.shuffle(&mut types);
+        types.map(|ty| self.expr(&ty, clock, depth))
+    }
+
+    fn predicate(&mut self, clock: Clock, depth: usize) -> Expr {
+        let (g, boolean) = (&*self.g, &Type::Bool);
+        let not_velus = usize::from(g.program.dialect != Dialect::Velus);
+        let ops = [
+            (4, Op::Not),
+            (3, Op::And),
+            (3, Op::Or),
+            (3, Op::Xor),
+            (g.weight(Feature::Implication, 2), Op::Implies),
+            (g.weight(Feature::Exclusion, 1), Op::AtMostOne),
+            (g.weight(Feature::Exclusion, not_velus), Op::Nor),
+            (5, Op::Eq),
+            (10, Op::Lt),
+        ];
+        if self.binders.len() < 3 && self.g.sometimes(Feature::Quantifiers, 12) {
+            return self.quantifier(clock, depth);
+        }
+        match self.g.choices.weighted(&ops) {
+            Op::Not => {
+                let number =
+                    self.g.sometimes(Feature::BooleanCasts, 15).then(|| self.g.type_where(Type::is_numeric)).flatten();
+                apply(Op::Not, boolean, [self.expr(number.as_ref().unwrap_or(boolean), clock, depth)])
+            }
+            op @ (Op::AtMostOne | Op::Nor) => {
+                let shapes = vec![(Type::Bool, clock); self.g.choices.within(1..=3)];
+                Expr::apply(op, Type::Bool, self.list(&shapes, depth), Default::default())
+            }
+            Op::Eq => {
+                let whole = self.g.has(Feature::AggregateEquality);
+                let ty = self.g.type_where(|ty| whole || !ty.is_aggregate()).unwrap_or(Type::Bool);
+                apply(self.g.choices.pick(&[Op::Eq, Op::Ne]), boolean, self.pair(&ty, clock, depth))
+            }
+            Op::Lt => {
+                let ty = self.g.type_where(Type::is_numeric).unwrap_or(self.g.int());
+                apply(self.g.choices.pick(&[Op::Lt, Op::Le, Op::Gt, Op::Ge]), boolean, self.pair(&ty, clock, depth))
+            }
+            op => apply(op, boolean, [self.expr(boolean, clock, depth), self.expr(boolean, clock, depth)]),
+        }
+    }
+
+    fn arithmetic(&mut self, ty: &Type, clock: Clock, depth: usize) -> Expr {
+        let g = &*self.g;
+        let euclidean = matches!(ty, Type::Integer | Type::Int(IntType::Wide));
+        let bits = g.weight(Feature::Bitwise, usize::from(ty.is_integer() && !euclidean));
+        let ops = [
+            (8, Op::Add),
+            (6, Op::Sub),
+            (4, Op::Mul),
+            (2, Op::Neg),
+            (g.weight(Feature::Division, 3), if euclidean { Op::DivEuclid } else { Op::Div }),
+            (
+                g.weight(Feature::Division, 2 * usize::from(ty.is_integer())),
+                if euclidean { Op::ModEuclid } else { Op::Mod },
+            ),
+            (g.weight(Feature::Casts, 4), Op::Cast),
+            (bits, Op::BitNot),
+            (bits, Op::And),
+            (bits, Op::Or),
+            (bits, Op::Xor),
+            (bits, Op::Shl),
+            (bits, Op::Shr),
+        ];
+        let promotes = |other: &Type| other.is_integer() && other.promoted() == *ty;
+        match self.g.choices.weighted(&ops) {
+            op @ (Op::Neg | Op::BitNot) => {
+                let narrow = self.g.has(Feature::MixedOperands).then(|| self.g.type_where(promotes)).flatten();
+                apply(op, ty, [self.expr(narrow.as_ref().unwrap_or(ty), clock, depth)])
+            }
+            Op::Cast => self.cast(ty, clock, depth),
+            op @ (Op::Shl | Op::Shr) => self.shift(op, ty, clock, depth),
+            op if op.is_division() => self.division(op, ty, clock, depth),
+            Op::Mul if !self.g.has(Feature::Products) => {
+                apply(Op::Mul, ty, [self.expr(ty, clock, depth), self.constant(ty, clock)])
+            }
+            op => apply(op, ty, self.pair(ty, clock, depth)),
+        }
+    }
+
+    fn may_fault(&mut self) -> bool {
+        !self.defined && self.g.choices.percent(60)
+    }
+
+    /// `if low <= x and x <= high then x else fallback`, for a leaf `x`.
+    fn clamped(&mut self, ty: &Type, clock: Clock, [low, high, fallback]: [i64; 3]) -> Expr {
+        let x = self.leaf(ty, clock);
+        let at_most = |a, b| apply(Op::Le, &Type::Bool, [a, b]);
+        let within =
+            [at_most(self.number(low, ty, clock), x.clone()), at_most(x.clone(), self.number(high, ty, clock))];
+        Expr::if_else(apply(Op::And, &Type::Bool, within), x, self.number(fallback, ty, clock))
+    }
+
+    fn division(&mut self, op: Op, ty: &Type, clock: Clock, depth: usize) -> Expr {
+        let is_float = matches!(ty, Type::Float(_)) && self.g.has(Feature::Boundaries);
+        if self.g.has(Feature::Products) && (is_float || self.may_fault()) {
+            return apply(op, ty, self.pair(ty, clock, depth));
+        }
+        let negative = !matches!(ty, Type::Int(int) if !int.is_signed()) && self.g.choices.percent(35);
+        let divisor = match self.g.sometimes(Feature::Products, 50) {
+            true => self.clamped(ty, clock, if negative { [-100, -2, -3] } else { [1, 100, 3] }),
+            false => {
+                let size = self.g.choices.pick(&[2, 3, 7, 4, 100]);
+                self.number(if negative { -size } else { size }, ty, clock)
+            }
+        };
+        let dividend = self.convertible(ty);
+        apply(op, ty, [self.expr(&dividend, clock, depth), divisor])
+    }
+
+    fn shift(&mut self, op: Op, ty: &Type, clock: Clock, depth: usize) -> Expr {
+        let width = if let Type::Int(int) = ty { i64::from(int.bits()) } else { 1 };
+        let other = self.g.sometimes(Feature::MixedOperands, 50).then(|| self.g.type_where(Type::is_integer)).flatten();
+        let of = other.unwrap_or(ty.clone());
+        let amount = match self.g.choices.below(3) {
+            _ if self.may_fault() => self.expr(&of, clock, depth),
+            0 => self.clamped(&of, clock, [0, width - 1, 1]),
+            _ => {
+                let amount = self.g.choices.pick(&[1, 2, 0, 5, width - 1]);
+                self.number(amount, &of, clock)
+            }
+        };
+        apply(op, ty, [self.expr(ty, clock, depth), amount])
+    }
+
+    fn cast(&mut self, to: &Type, clock: Clock, depth: usize) -> Expr {
+        let booleans = self.g.has(Feature::BooleanCasts);
+        let from = self
+            .g
+            .type_where(|from| from != to && (from.is_numeric() || (booleans && *from == Type::Bool)))
+            .unwrap_or(to.clone());
+        if !(from.is_real() && to.is_integer()) {
+            return apply(Op::Cast, to, [self.expr(&from, clock, depth)]);
+        }
+        let least = if matches!(to, Type::Int(int) if !int.is_signed()) { 0 } else { -128 };
+        let operand =
+            if self.may_fault() { self.expr(&from, clock, depth) } else { self.clamped(&from, clock, [least, 127, 1]) };
+        apply(if self.g.program.dialect == Dialect::Kind2 { Op::Floor } else { Op::Cast }, to, [operand])
+    }
+
+    fn index(&mut self, size: usize, clock: Clock, depth: usize) -> Expr {
+        let int = self.g.int();
+        match self.g.choices.below(size + 1) {
+            _ if self.may_fault() => self.expr(&int, clock, depth),
+            position if position < size => self.number(position as i64, &int, clock),
+            _ => self.clamped(&int, clock, [0, size as i64 - 1, 0]),
+        }
+    }
+
+    /// A part of type `ty` of some `whole`.
+    fn selection(&mut self, whole: &Type, ty: &Type, clock: Clock, depth: usize) -> Expr {
+        let operand = self.expr(whole, clock, depth);
+        match whole {
+            Type::Array(array) => apply(Op::Index, ty, [operand, self.index(array.size, clock, depth)]),
+            _ => apply(Op::Field(whole.parts().take_while(|part| *part != ty).count() as u32), ty, [operand]),
+        }
+    }
+
+    fn aggregate(&mut self, ty: &Type, clock: Clock, depth: usize) -> Expr {
+        let (g, size, element) = (&*self.g, ty.arity(), ty.element(1));
+        let array = usize::from(matches!(ty, Type::Array(_)));
+        let ops = [
+            (4, Op::Build),
+            (array, Op::Repeat),
+            (g.weight(Feature::Updates, 3), if array == 1 { Op::WithIndex } else { Op::WithField(0) }),
+            (g.weight(Feature::Slices, 2 * array), Op::Slice { first: 0, step: 1 }),
+            (g.weight(Feature::Slices, 2 * array * usize::from(size > 1)), Op::Concat),
+        ];
+        match self.g.choices.weighted(&ops) {
+            Op::Repeat => apply(Op::Repeat, ty, [self.expr(element, clock, depth)]),
+            Op::WithIndex => apply(
+                Op::WithIndex,
+                ty,
+                [self.expr(ty, clock, depth), self.index(size, clock, depth), self.expr(element, clock, depth)],
+            ),
+            Op::WithField(_) => {
+                let position = self.g.choices.below(size);
+                let operands = [self.expr(ty, clock, depth), self.expr(ty.part(position).unwrap_or(ty), clock, depth)];
+                apply(Op::WithField(position as u32), ty, operands)
+            }
+            Op::Concat => {
+                let left = self.g.choices.within(1..=size - 1);
+                apply(Op::Concat, ty, [left, size - left].map(|size| self.expr(&element.array(size), clock, depth)))
+            }
+            Op::Slice { .. } => {
+                let step: i32 = if size > 1 && self.g.program.dialect == Dialect::V6 {
+                    self.g.choices.pick(&[1, -1, 2])
+                } else {
+                    1
+                };
+                let (reach, before) = ((size - 1) * step.unsigned_abs() as usize, self.g.choices.below(2));
+                let whole = element.array(before + reach + self.g.choices.within(1..=2));
+                let first = (before + if step < 0 { reach } else { 0 }) as u32;
+                apply(Op::Slice { first, step }, ty, [self.expr(&whole, clock, depth)])
+            }
+            _ => {
+                let depth = if size > 3 { 0 } else { depth.min(1) };
+                Expr::apply(
+                    Op::Build,
+                    ty.clone(),
+                    ty.parts().map(|part| self.expr(part, clock, depth)).collect(),
+                    Default::default(),
+                )
+            }
+        }
+    }
+}

@@ -1,0 +1,67 @@
+//! The whole history of a run of the reference: every variable of every instance.
+
+use sheen_frontend::Span;
+use sheen_frontend::lustre::{NodeId, Program};
+use sheen_semantics::trace::Trace;
+use sheen_semantics::{Instance, Machine, Reference, Stuck};
+
+/// What an instance and those within it did, tick by tick. Where it was restarted, its successors continue it.
+#[derive(Clone, Debug, PartialEq)]
+pub struct History {
+    /// The node that it is an instance of.
+    pub node: NodeId,
+    /// Its variables.
+    pub trace: Trace,
+    /// For each tick, whether it was active.
+    pub active: Vec<bool>,
+    /// The instances that it calls, in the order of the calls in the source, which the passes do not change.
+    pub children: Vec<History>,
+    /// Why the run ended before its inputs did. Only the main instance says.
+    pub stuck: Option<Stuck>,
+    call: Span,
+}
+
+impl History {
+    /// Runs the main node on `inputs`, until they end or it is stuck.
+    pub fn record(program: &Program, inputs: &Trace) -> History {
+        let mut reference = Reference::new(program, program.main);
+        let mut history = History::new(program.main, Span::default());
+        let mut row = Vec::new();
+        let stuck = inputs.rows().find_map(|inputs| {
+            row.clear();
+            reference.step(inputs, &mut row).map(|()| history.observe(reference.main())).err()
+        });
+        history.sort();
+        History { stuck, ..history }
+    }
+
+    fn new(node: NodeId, call: Span) -> History {
+        History { node, trace: Trace::default(), active: Vec::new(), children: Vec::new(), stuck: None, call }
+    }
+
+    fn observe(&mut self, instance: &Instance) {
+        self.trace.push(instance.samples());
+        self.active.push(instance.is_active());
+        for (position, (call, child)) in instance.children().enumerate() {
+            if position == self.children.len() {
+                self.children.push(History::new(child.node(), call));
+            }
+            self.children[position].observe(&child);
+        }
+    }
+
+    fn sort(&mut self) {
+        self.children.sort_by_key(|child| (child.call.start, child.call.end));
+        self.children.iter_mut().for_each(History::sort);
+    }
+
+    /// This instance, and then all those within it.
+    pub fn instances(&self) -> Vec<&History> {
+        let (mut all, mut pending) = (Vec::new(), vec![self]);
+        while let Some(history) = pending.pop() {
+            all.push(history);
+            pending.extend(history.children.iter().rev());
+        }
+        all
+    }
+}

@@ -1,0 +1,100 @@
+//! Which passes run, and in what order.
+
+use std::sync::Arc;
+
+use sheen_frontend::lustre::{ExprKind, Program};
+use sheen_normalize::Tally;
+
+use crate::{Code, Stage};
+
+/// Takes the code before a pass and what Sheen's pass made of it, and gives the code after it.
+type Amendment = Arc<dyn Fn(&Code, Code) -> Code + Send + Sync>;
+
+/// Checks that the passes can take a program: all that its outputs need has a body or a value.
+pub fn runnable(program: &Program) -> Result<(), String> {
+    let code = sheen_normalize::lower::without_specifications(program).rooted_at(program.main);
+    if let Some(node) = code.nodes.iter().find(|node| node.imported) {
+        return Err(format!("`{}` is imported, so there is no code for it: give it a body", node.name));
+    }
+    let mut free = None;
+    code.nodes.iter().for_each(|node| {
+        node.walk(&mut |expr| free = free.or(if let ExprKind::Free(n) = expr.kind { Some(n) } else { None }))
+    });
+    match free.map(|position| &program.free[position].name) {
+        Some(name) => Err(format!("the constant `{name}` has no value: give it one with `--const {name}=VALUE`")),
+        None => Ok(()),
+    }
+}
+
+/// A pass in a [`Pipeline`].
+#[derive(Clone)]
+pub struct Step {
+    /// The stage whose promises its result must keep.
+    pub stage: Stage,
+    /// Whether the pass is left out, so that its checks apply to the code as it was.
+    pub skipped: bool,
+    amendment: Option<Amendment>,
+}
+
+impl Step {
+    /// The code after this pass. `prefix` begins the global names of C.
+    pub fn run(&self, before: &Code, prefix: &str, tally: &mut Tally) -> Code {
+        let after = if self.skipped { before.clone() } else { self.stage.pass(before, prefix, tally) };
+        match &self.amendment {
+            Some(amend) => amend(before, after),
+            None => after,
+        }
+    }
+}
+
+/// The passes that take a program from `source` to some later stage.
+#[derive(Clone)]
+pub struct Pipeline {
+    steps: Vec<Step>,
+}
+
+impl Pipeline {
+    /// The passes of the Vélus paper, down to C.
+    pub fn standard() -> Pipeline {
+        Pipeline {
+            steps: Stage::ALL[1..].iter().map(|&stage| Step { stage, skipped: false, amendment: None }).collect(),
+        }
+    }
+
+    /// Ends it at `stage`.
+    pub fn until(mut self, stage: Stage) -> Pipeline {
+        self.steps.retain(|step| step.stage <= stage);
+        self
+    }
+
+    /// Leaves out the pass of `stage`, and keeps its checks. The stage must be [skippable](Stage::is_skippable).
+    pub fn skip(mut self, stage: Stage) -> Pipeline {
+        assert!(stage.is_skippable(), "the later passes need `{stage}`");
+        self.steps.iter_mut().filter(|step| step.stage == stage).for_each(|step| step.skipped = true);
+        self
+    }
+
+    /// Replaces the pass of `stage` by `amend`, which is given the code before it and what Sheen's pass makes of that.
+    pub fn amend(mut self, stage: Stage, amend: impl Fn(&Code, Code) -> Code + Send + Sync + 'static) -> Pipeline {
+        if let Some(step) = self.steps.iter_mut().find(|step| step.stage == stage) {
+            step.amendment = Some(Arc::new(amend));
+        }
+        self
+    }
+
+    /// Its passes, in order.
+    pub fn steps(&self) -> &[Step] {
+        &self.steps
+    }
+
+    /// The last stage that it reaches.
+    pub fn end(&self) -> Stage {
+        self.steps.last().map_or(Stage::Source, |step| step.stage)
+    }
+
+    /// The code at its last stage, with nothing checked.
+    pub fn compile(&self, program: &Program) -> Code {
+        let tally = &mut Tally::default();
+        self.steps.iter().fold(Code::Lustre(program.clone()), |code, step| step.run(&code, "", tally))
+    }
+}

@@ -1,0 +1,164 @@
+//! The stages of the compiler, and a program at any of them.
+
+use std::fmt;
+use std::str::FromStr;
+
+use sheen_backend::{arginit, c, fuse, obc, schedule, stc, to_obc, to_stc};
+use sheen_frontend::{join, lustre};
+use sheen_normalize::{Tally, init, lower, nlustre, transcribe, unnest};
+use sheen_semantics::{Machine, Reference};
+
+/// A stage of the compiler, named after the pass that leads to it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[non_exhaustive]
+pub enum Stage {
+    /// Lustre, elaborated.
+    Source,
+    /// Lustre without what the Vélus paper's lacks.
+    Lower,
+    /// Lustre after unnesting and distribution.
+    Unnest,
+    /// Lustre after expression initialization.
+    Init,
+    /// NLustre.
+    Nlustre,
+    /// Stc.
+    Stc,
+    /// Stc, scheduled.
+    Schedule,
+    /// Obc.
+    Obc,
+    /// Obc after fusion.
+    Fuse,
+    /// Obc after argument initialization.
+    Arginit,
+    /// C.
+    C,
+}
+
+impl Stage {
+    /// Every stage, in order.
+    pub const ALL: &[Stage] = {
+        use Stage::*;
+        &[Source, Lower, Unnest, Init, Nlustre, Stc, Schedule, Obc, Fuse, Arginit, C]
+    };
+
+    /// The name that `--stage` takes.
+    pub fn name(self) -> &'static str {
+        match self {
+            Stage::Source => "source",
+            Stage::Lower => "lower",
+            Stage::Unnest => "unnest",
+            Stage::Init => "init",
+            Stage::Nlustre => "nlustre",
+            Stage::Stc => "stc",
+            Stage::Schedule => "schedule",
+            Stage::Obc => "obc",
+            Stage::Fuse => "fuse",
+            Stage::Arginit => "arginit",
+            Stage::C => "c",
+        }
+    }
+
+    /// Whether the later passes can do without its pass.
+    pub fn is_skippable(self) -> bool {
+        matches!(self, Stage::Fuse | Stage::Arginit)
+    }
+
+    /// The cases that its pass tells apart.
+    pub(crate) fn rules(self) -> &'static [&'static str] {
+        match self {
+            Stage::Source => &[],
+            Stage::Lower => lower::RULES,
+            Stage::Unnest => unnest::RULES,
+            Stage::Init => init::RULES,
+            Stage::Nlustre => transcribe::RULES,
+            Stage::Stc => to_stc::RULES,
+            Stage::Schedule => schedule::RULES,
+            Stage::Obc => to_obc::RULES,
+            Stage::Fuse => fuse::RULES,
+            Stage::Arginit => arginit::RULES,
+            Stage::C => c::RULES,
+        }
+    }
+
+    /// Sheen's own pass for this stage, on the code of the stage before. `prefix` begins the global names of C.
+    pub fn pass(self, before: &Code, prefix: &str, tally: &mut Tally) -> Code {
+        match (self, before) {
+            (Stage::Source, _) => before.clone(),
+            (Stage::Lower, Code::Lustre(program)) => {
+                let code = lower::without_specifications(program);
+                // What only a contract calls may have no body, or use a constant that has no value.
+                let is_open = !code.free.is_empty() || code.nodes.iter().any(|node| node.imported);
+                Code::Lustre(lower::run(&if is_open { code.rooted_at(code.main) } else { code }, tally))
+            }
+            (Stage::Unnest, Code::Lustre(program)) => Code::Lustre(unnest::run(program, tally)),
+            (Stage::Init, Code::Lustre(program)) => Code::Lustre(init::run(program, tally)),
+            (Stage::Nlustre, Code::Lustre(program)) => Code::Nlustre(transcribe::run(program, tally)),
+            (Stage::Stc, Code::Nlustre(program)) => Code::Stc(to_stc::run(program, tally)),
+            (Stage::Schedule, Code::Stc(program)) => Code::Stc(schedule::run(program, tally)),
+            (Stage::Obc, Code::Stc(program)) => Code::Obc(to_obc::run(program, tally)),
+            (Stage::Fuse, Code::Obc(program)) => Code::Obc(fuse::run(program, tally)),
+            (Stage::Arginit, Code::Obc(program)) => Code::Obc(arginit::run(program, tally)),
+            (Stage::C, Code::Obc(program)) => Code::C(c::generate(program, prefix, tally)),
+            _ => panic!("the pass `{self}` is given code of another language"),
+        }
+    }
+}
+
+impl fmt::Display for Stage {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl FromStr for Stage {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Stage, String> {
+        let found = Stage::ALL.iter().copied().find(|stage| stage.name() == name);
+        found.ok_or_else(|| format!("no stage `{name}`; the stages are {}", join(Stage::ALL, ", ")))
+    }
+}
+
+/// A program in one of the languages of the pipeline.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Code {
+    /// From `source` to `init`.
+    Lustre(lustre::Program),
+    /// At `nlustre`.
+    Nlustre(nlustre::Program),
+    /// At `stc` and `schedule`.
+    Stc(stc::Program),
+    /// From `obc` to `arginit`.
+    Obc(obc::Program),
+    /// At `c`.
+    C(c::Program),
+}
+
+impl Code {
+    /// Its main node under the semantics of `stage`. C has none here: a compiler runs it.
+    pub fn machine(&self, stage: Stage) -> Option<Box<dyn Machine + '_>> {
+        Some(match self {
+            Code::Lustre(program) => Box::new(Reference::new(program, program.main)),
+            Code::Nlustre(program) => Box::new(nlustre::Interpreter::new(program)),
+            Code::Stc(program) if stage < Stage::Schedule => Box::new(stc::Interpreter::simultaneous(program)),
+            Code::Stc(program) => Box::new(stc::Interpreter::sequential(program)),
+            Code::Obc(program) if stage < Stage::Arginit => Box::new(obc::Interpreter::new(program)),
+            Code::Obc(program) => Box::new(obc::Interpreter::like_c(program)),
+            Code::C(_) => return None,
+        })
+    }
+}
+
+impl fmt::Display for Code {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Code::Lustre(program) => program.fmt(f),
+            Code::Nlustre(program) => program.fmt(f),
+            Code::Stc(program) => program.fmt(f),
+            Code::Obc(program) => program.fmt(f),
+            Code::C(program) => program.fmt(f),
+        }
+    }
+}

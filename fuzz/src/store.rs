@@ -1,0 +1,101 @@
+//! Reading and writing files, such that a failure never leaves half of one in place of a good one.
+
+use std::io::{self, Write};
+use std::path::Path;
+
+use serde::de::DeserializeOwned;
+
+use crate::Error;
+
+/// An error for a failure to `verb` the file at `path`.
+pub fn failed<'p>(verb: &'static str, path: &'p Path) -> impl FnOnce(io::Error) -> Error + 'p {
+    move |cause| Error::File { verb, path: path.to_owned(), cause }
+}
+
+/// The bytes of a file.
+pub fn read(path: &Path) -> Result<Vec<u8>, Error> {
+    std::fs::read(path).map_err(failed("read", path))
+}
+
+fn parent(path: &Path) -> Result<&Path, Error> {
+    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+    std::fs::create_dir_all(folder).map_err(failed("create", folder)).map(|()| folder)
+}
+
+/// Temporary files that have the permissions of any other once they are in place.
+fn builder() -> tempfile::Builder<'static, 'static> {
+    let mut builder = tempfile::Builder::new();
+    builder.prefix(".sheen-");
+    builder
+}
+
+#[cfg(unix)]
+fn with_mode(mut builder: tempfile::Builder<'static, 'static>, mode: u32) -> tempfile::Builder<'static, 'static> {
+    builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(mode));
+    builder
+}
+
+#[cfg(not(unix))]
+fn with_mode(builder: tempfile::Builder<'static, 'static>, _: u32) -> tempfile::Builder<'static, 'static> {
+    builder
+}
+
+/// Writes files, and the folders that they are in. None takes its place until all are written.
+pub fn write_all<P: AsRef<Path>, T: AsRef<[u8]>>(files: &[(P, T)]) -> Result<(), Error> {
+    let mut drafts = Vec::new();
+    for (path, text) in files {
+        let path = path.as_ref();
+        // A device, such as standard output, cannot be replaced.
+        if path.metadata().is_ok_and(|existing| !existing.is_file()) {
+            std::fs::write(path, text).map_err(failed("write", path))?;
+            continue;
+        }
+        let mut draft = with_mode(builder(), 0o666).tempfile_in(parent(path)?).map_err(failed("write", path))?;
+        draft
+            .as_file_mut()
+            .write_all(text.as_ref())
+            .and_then(|()| draft.as_file().sync_all())
+            .map_err(failed("write", path))?;
+        drafts.push((draft, path));
+    }
+    drafts
+        .into_iter()
+        .try_for_each(|(draft, path)| draft.persist(path).map(drop).map_err(|error| failed("write", path)(error.error)))
+}
+
+/// Writes a file, whole or not at all.
+pub fn write(path: &Path, text: impl AsRef<[u8]>) -> Result<(), Error> {
+    write_all(&[(path, text)])
+}
+
+/// Writes a new folder of files, whole or not at all. If it is there already, it is left as it is.
+pub(crate) fn write_folder(path: &Path, files: &[(String, String)]) -> Result<(), Error> {
+    let draft = with_mode(builder(), 0o777).tempdir_in(parent(path)?).map_err(failed("write", path))?;
+    files
+        .iter()
+        .try_for_each(|(name, text)| std::fs::write(draft.path().join(name), text))
+        .map_err(failed("write", path))?;
+    match std::fs::rename(draft.path(), path) {
+        Err(_) if path.is_dir() => Ok(()),
+        renamed => renamed.map_err(failed("write", path)),
+    }
+}
+
+/// Reads a JSON file whose member `version` is `newest` at most.
+pub(crate) fn read_json<T: DeserializeOwned>(path: &Path, newest: u64) -> Result<T, Error> {
+    let malformed = |why: String| Error::Malformed { path: path.to_owned(), why };
+    let value: serde_json::Value =
+        serde_json::from_str(&sheen_frontend::decode(&read(path)?)).map_err(|error| malformed(error.to_string()))?;
+    match value["version"].as_u64() {
+        None => Err(malformed("it has no format `version`".to_owned())),
+        Some(version) if version > newest => Err(malformed(format!(
+            "it has format version {version}, and this Sheen reads up to {newest}: upgrade Sheen"
+        ))),
+        Some(_) => serde_json::from_str(&value.to_string()).map_err(|error| malformed(error.to_string())),
+    }
+}
+
+/// `value` as JSON, indented and with a final newline.
+pub(crate) fn json(value: &impl serde::Serialize) -> String {
+    serde_json::to_string_pretty(value).expect("a report has only strings for keys") + "\n"
+}

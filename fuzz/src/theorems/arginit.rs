@@ -1,0 +1,51 @@
+//! Theorems about argument initialization (§6.4 of the Vélus paper).
+
+use sheen_backend::obc::{self, Interpreter, Program};
+use sheen_frontend::Clock;
+use sheen_semantics::Machine;
+use sheen_semantics::trace::Trace;
+
+use super::Holds;
+use crate::Failure;
+
+/// On these inputs, no call in `after` receives an undefined value and no method returns one; and each variable of the
+/// main class that has a value in `before` has the same in `after`.
+///
+/// Gives the trace of `after`.
+pub fn arguments_are_defined(before: &Program, after: &Program, inputs: &Trace) -> Holds<Trace> {
+    const NAME: &str = "arguments_are_defined";
+    let (mut old, mut new) = (Interpreter::new(before), Interpreter::like_c(after));
+    let (mut trace, mut row) = (Trace::default(), Vec::new());
+    for (tick, inputs) in inputs.rows().enumerate() {
+        old.step(inputs, &mut row).map_err(|stuck| Failure::stuck(NAME, &stuck, tick))?;
+        row.clear();
+        new.step(inputs, &mut row).map_err(|stuck| Failure::stuck(NAME, &stuck, tick))?;
+        trace.push(row.drain(..));
+        if let Some(x) = old.variables().iter().zip(new.variables()).position(|(old, new)| old.is_some() && old != new)
+        {
+            let message = format!("`{}` had a value, and now has another", new.vars().all()[x].name);
+            return Err(Failure::new(NAME, "a value is overwritten", message).at_tick(tick));
+        }
+    }
+    Ok(trace)
+}
+
+/// On any inputs, each variable has a value where it is read, passed or returned.
+pub fn arguments_are_assigned(program: &Program) -> Holds {
+    obc::check_assigned(program).map_err(|unassigned| {
+        let obc::Unassigned { kind, class, var } = unassigned;
+        Failure::new("arguments_are_assigned", kind, format!("on some path, {kind}: `{var}` in `{class}`"))
+    })
+}
+
+/// §6.2: where no node has an input or an output on a slower clock, no write is added.
+pub fn no_needless_writes(before: &Program, after: &Program) -> Holds {
+    let subsamples = before.classes.iter().flat_map(|class| class.vars.interface()).any(|var| var.clock != Clock::Base);
+    match after.assignments().saturating_sub(before.assignments()) {
+        added if added > 0 && !subsamples => {
+            let message = format!("{} added, though no node subsamples", sheen_frontend::counted(added, "write"));
+            Err(Failure::new("no_needless_writes", "a needless write", message))
+        }
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,22 @@
+//! What Vélus proves, and more, as functions that can fail.
+//!
+//! Each takes a program, and whatever else it needs, and gives a [`Failure`](crate::Failure) that bears its name. The
+//! property tests, the campaigns and the fuzz targets all call these same functions.
+
+mod arginit;
+mod frontend;
+mod passes;
+mod semantics;
+
+pub use arginit::{arguments_are_assigned, arguments_are_defined, no_needless_writes};
+pub use frontend::{checker_is_sound, reads_back, text_is_safe};
+pub use passes::{
+    history_is_preserved, is_idempotent, is_in_promised_form, is_well_formed, no_double_writes, one_flag_per_clock,
+    refines_reference, schedule_is_valid,
+};
+pub use semantics::{
+    clocks_are_aligned, has_meaning, idle_ticks_change_nothing, is_deterministic, order_is_immaterial, prefix_suffices,
+};
+
+/// What a theorem gives.
+pub type Holds<T = ()> = Result<T, crate::Failure>;

@@ -1,0 +1,106 @@
+//! Theorems about the passes.
+
+use rustc_hash::FxHashSet;
+use sheen_backend::{obc, stc};
+use sheen_frontend::Value;
+use sheen_frontend::lustre::{self, ExprKind, Node, Program};
+use sheen_normalize::{Tally, init, lower, nlustre, unnest};
+use sheen_semantics::trace::Trace;
+use sheen_semantics::{Sample, Stuck};
+
+use super::Holds;
+use crate::{Code, Failure, History, Stage};
+
+/// The code is well-typed, well-clocked and causal, as far as its language has those notions.
+pub fn is_well_formed(code: &Code) -> Holds {
+    let checked = match code {
+        Code::Lustre(program) => lustre::check(program),
+        Code::Nlustre(program) => nlustre::check(program),
+        Code::Stc(program) => stc::check(program),
+        Code::Obc(program) => obc::check(program),
+        Code::C(_) => Ok(()),
+    };
+    checked.map_err(|error| Failure::ill_formed("is_well_formed", error))
+}
+
+/// A well-formed Lustre program is in the form that the passes up to `stage` promise.
+pub fn is_in_promised_form(stage: Stage, program: &Program) -> Holds {
+    let forms: [(Stage, fn(&Program) -> _); 3] =
+        [(Stage::Lower, lower::check), (Stage::Unnest, unnest::check), (Stage::Init, init::check)];
+    let checked = forms.into_iter().filter(|(since, _)| *since <= stage).try_for_each(|(_, check)| check(program));
+    checked.map_err(|error| Failure::ill_formed("is_in_promised_form", error))
+}
+
+/// §4.1: a pass changes nothing in what it has made.
+pub fn is_idempotent(after: &Code, pass: impl Fn(&Code, &mut Tally) -> Code) -> Holds {
+    let message = "the pass changes its own result";
+    if pass(after, &mut Tally::default()) == *after {
+        Ok(())
+    } else {
+        Err(Failure::new("is_idempotent", message, message))
+    }
+}
+
+/// §5.1: expression initialization adds one `true fby false` for each clock at most.
+pub fn one_flag_per_clock(before: &Program, after: &Program) -> Holds {
+    let is = |list: &[lustre::Expr], value| {
+        list.first().and_then(lustre::Expr::as_slow_constant) == Some(&Value::Bool(value))
+    };
+    let has_two = |(old, new): &(&Node, &Node)| {
+        let mut clocks = FxHashSet::default();
+        new.equations.iter().any(|equation| match (equation.lhs.as_slice(), &equation.rhs[0].kind) {
+            ([x], ExprKind::Fby(first, then))
+                if x.index() >= old.vars.count() && is(first, true) && is(then, false) =>
+            {
+                !clocks.insert(new.vars[*x].clock)
+            }
+            _ => false,
+        })
+    };
+    let kind = "a clock has two initialization flags";
+    match before.nodes.iter().zip(&after.nodes).find(has_two) {
+        Some((node, _)) => Err(Failure::new("one_flag_per_clock", kind, format!("in `{}`, {kind}", node.name))),
+        None => Ok(()),
+    }
+}
+
+/// Theorems 4.1 and 5.1: each variable of each instance of `before` has the same stream after the pass.
+///
+/// Gives the history of `after`.
+pub fn history_is_preserved(before: &Program, expected: &History, after: &Program, inputs: &Trace) -> Holds<History> {
+    const NAME: &str = "history_is_preserved";
+    let actual = History::record(after, inputs);
+    let (theirs, ours) = (expected.instances(), actual.instances());
+    if actual.trace.ticks() > 0
+        && !theirs.iter().map(|history| history.node).eq(ours.iter().map(|history| history.node))
+    {
+        return Err(Failure::new(NAME, "the instances are not the same", "the instances are not the same"));
+    }
+    let differences = theirs.iter().zip(&ours).filter_map(|(theirs, ours)| {
+        let node = &before[theirs.node];
+        Failure::compare(NAME, (&node.name, &node.vars), [&theirs.trace, &ours.trace], Sample::eq).err()
+    });
+    // Among the earliest, the innermost instance is nearest to the cause.
+    match (differences.rev().min_by_key(|failure| failure.tick), &actual.stuck) {
+        (Some(failure), _) => Err(failure),
+        (None, Some(stuck)) => Err(Failure::stuck(NAME, stuck, actual.trace.ticks())),
+        (None, None) => Ok(actual),
+    }
+}
+
+/// A stage's `actual` trace of `node` refines the reference's, and its run went on as long.
+pub fn refines_reference(node: &Node, expected: &Trace, actual: &Trace, stuck: Option<&Stuck>) -> Holds {
+    Failure::compare("refines_reference", (&node.name, &node.vars), [expected, actual], Sample::refines)?;
+    stuck.map_or(Ok(()), |stuck| Err(Failure::stuck("refines_reference", stuck, actual.ticks())))
+}
+
+/// The schedule defines each variable before it is read, reads each state before it is updated, and resets each
+/// instance before its step.
+pub fn schedule_is_valid(program: &stc::Program) -> Holds {
+    stc::check_schedule(program).map_err(|error| Failure::ill_formed("schedule_is_valid", error))
+}
+
+/// §6.4: before argument initialization, no path writes a variable twice.
+pub fn no_double_writes(program: &obc::Program) -> Holds {
+    obc::check_single_writes(program).map_err(|error| Failure::ill_formed("no_double_writes", error))
+}

@@ -1,0 +1,47 @@
+//! `sheen check`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use sheen_frontend::counted;
+
+use super::options::Reading;
+use super::{Outcome, Status, Unable, terminal};
+
+/// Check that programs are well-typed, well-clocked and causal
+#[derive(Args)]
+#[command(after_help = "Example:\n  sheen check models/*.lus --dialect kind2")]
+pub struct Check {
+    /// The Lustre programs
+    #[arg(required = true)]
+    files: Vec<PathBuf>,
+    #[command(flatten)]
+    reading: Reading,
+}
+
+impl Check {
+    pub fn run(self) -> Outcome {
+        let mut worst = Status::Fine;
+        for file in &self.files {
+            match self.reading.load(file, false) {
+                Ok(Ok(loaded)) => {
+                    terminal::diagnostics(&loaded.ambiguity(), &loaded.sources);
+                    let nodes = counted(loaded.program.nodes.len(), "node");
+                    terminal::print(format_args!(
+                        "{}: ok, {nodes} in the {} dialect\n",
+                        file.display(),
+                        loaded.program.dialect
+                    ))?;
+                }
+                Ok(Err(_)) => worst = worst.max(Status::Finding),
+                Err(unable) => {
+                    if let Unable::Because(reason) = unable {
+                        terminal::error(reason);
+                    }
+                    worst = Status::Unable;
+                }
+            }
+        }
+        Ok(worst)
+    }
+}

@@ -1,0 +1,92 @@
+//! `sheen fuzz`.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::{Args, ValueEnum};
+use indicatif::{ProgressBar, ProgressStyle};
+use sheen_frontend::counted;
+use sheen_fuzz::{Campaign, CampaignReport, Limit, store};
+
+use super::options::{Generator, Passes};
+use super::{Outcome, Status, terminal};
+
+const EXAMPLES: &str = "\
+Examples:
+  sheen fuzz --cases 20000
+  sheen fuzz --time 10m --until arginit --seed 42 --out nightly
+  sheen fuzz --skip arginit --cases 200
+
+Ctrl-C ends a campaign with its report and its findings.";
+
+/// Check every stage on random programs, and shrink what fails
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Fuzz {
+    /// How many cases to check
+    #[arg(long, value_name = "N", default_value_t = 1000)]
+    cases: u64,
+    /// How long to go on instead: `90` seconds, `10m`, `1h`
+    #[arg(long, value_name = "T", conflicts_with = "cases", value_parser = duration)]
+    time: Option<Duration>,
+    /// How many threads [default: one for each core]
+    #[arg(long, short, value_name = "J")]
+    jobs: Option<NonZeroUsize>,
+    /// The folder for the report and the findings [default: sheen-findings, if there are any]
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// How the report is printed
+    #[arg(long, value_name = "FORMAT", default_value = "text")]
+    format: ReportFormat,
+    #[command(flatten)]
+    generator: Generator,
+    #[command(flatten)]
+    passes: Passes,
+}
+
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum ReportFormat {
+    Text,
+    Json,
+}
+
+/// A number of seconds, or a time with its unit.
+pub fn duration(text: &str) -> Result<Duration, String> {
+    match text.parse::<f64>() {
+        Ok(seconds) => Duration::try_from_secs_f64(seconds).map_err(|error| error.to_string()),
+        Err(_) => humantime::parse_duration(text).map_err(|error| error.to_string()),
+    }
+}
+
+impl Fuzz {
+    pub fn run(self) -> Outcome {
+        let mut campaign =
+            Campaign::new(self.generator.seed, self.out.clone().unwrap_or_else(|| "sheen-findings".into()));
+        campaign.limit = self.time.map_or(Limit::Cases(self.cases), Limit::Time);
+        campaign.jobs = self.jobs.map_or(campaign.jobs, usize::from);
+        (campaign.config, campaign.setup) = (self.generator.config(), self.passes.setup());
+        // Better to learn now than after an hour that the folder cannot be made.
+        self.out.iter().try_for_each(|out| std::fs::create_dir_all(out).map_err(store::failed("create", out)))?;
+        // It draws nothing unless standard error is a terminal.
+        let bar = ProgressBar::new(self.time.map_or(self.cases, |time| time.as_secs()));
+        bar.set_style(
+            ProgressStyle::with_template("{wide_bar} {msg}, {eta} left").expect("the template is well-formed"),
+        );
+        let report = campaign.run(&terminal::STOP, &mut |report| {
+            bar.set_position(if self.time.is_some() { report.seconds as u64 } else { report.cases });
+            bar.set_message(format!(
+                "{}, {}",
+                counted(report.cases, "case"),
+                counted(report.findings.len(), "finding")
+            ));
+        });
+        bar.finish_and_clear();
+        let report = report?;
+        let stored = (self.out.is_some() || !report.findings.is_empty())
+            .then(|| store::write(&campaign.out.join(CampaignReport::FILE), report.to_json()));
+        terminal::print(if self.format == ReportFormat::Json { report.to_json() } else { report.to_string() })?;
+        stored.transpose()?;
+        Ok(Status::finding_if(!report.findings.is_empty()))
+    }
+}

@@ -1,0 +1,106 @@
+//! The command line: a file for each subcommand, and what they share.
+
+mod check;
+mod compile;
+mod diff;
+mod fuzz;
+mod generate;
+mod options;
+mod replay;
+mod run;
+pub mod terminal;
+mod test;
+
+use clap::{CommandFactory, Parser};
+
+const EXAMPLES: &str = "\
+Examples:
+  sheen fuzz --cases 1000              hold every pass to the reference on random programs
+  sheen run model.lus --ticks 10       show what a program means
+  sheen diff model.lus                 take it through every stage, down to running C
+  sheen test models/                   run a folder of regression cases
+
+Exit status: 0 all is well, 1 a finding, 2 the command could not do its job.";
+
+/// A reference semantics for Lustre, and a harness that holds compilers to it.
+#[derive(Parser)]
+#[command(name = "sheen", version, after_help = EXAMPLES, max_term_width = 100)]
+pub enum Command {
+    Check(check::Check),
+    Run(run::Run),
+    Compile(compile::Compile),
+    Diff(diff::Diff),
+    Gen(generate::Generate),
+    Fuzz(fuzz::Fuzz),
+    Replay(replay::Replay),
+    Test(test::Test),
+    /// Print a completion script for a shell
+    #[command(after_help = "Example:\n  sheen completions bash > ~/.local/share/bash-completion/completions/sheen")]
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+/// The exit status.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Status {
+    Fine = 0,
+    Finding = 1,
+    Unable = 2,
+}
+
+impl Status {
+    fn finding_if(found: bool) -> Status {
+        if found { Status::Finding } else { Status::Fine }
+    }
+}
+
+/// Why a command could not do its job.
+pub enum Unable {
+    Because(String),
+    /// The reasons have been printed.
+    Said,
+}
+
+impl From<sheen_fuzz::Error> for Unable {
+    fn from(error: sheen_fuzz::Error) -> Unable {
+        Unable::Because(error.to_string())
+    }
+}
+
+/// Files have errors of their own, with their names. What is left is standard output.
+impl From<std::io::Error> for Unable {
+    fn from(error: std::io::Error) -> Unable {
+        Unable::Because(format!("cannot write to standard output: {error}"))
+    }
+}
+
+type Outcome<T = Status> = Result<T, Unable>;
+
+impl Command {
+    pub fn run(self) -> Status {
+        terminal::on_interrupt(matches!(self, Command::Fuzz(_)));
+        let outcome = match self {
+            Command::Check(command) => command.run(),
+            Command::Run(command) => command.run(),
+            Command::Compile(command) => command.run(),
+            Command::Diff(command) => command.run(),
+            Command::Gen(command) => command.run(),
+            Command::Fuzz(command) => command.run(),
+            Command::Replay(command) => command.run(),
+            Command::Test(command) => command.run(),
+            Command::Completions { shell } => {
+                let mut script = Vec::new();
+                clap_complete::generate(shell, &mut Command::command(), "sheen", &mut script);
+                terminal::print(String::from_utf8_lossy(&script)).map(|()| Status::Fine)
+            }
+        };
+        outcome.unwrap_or_else(|unable| {
+            if let Unable::Because(reason) = unable {
+                terminal::error(reason);
+            }
+            Status::Unable
+        })
+    }
+}

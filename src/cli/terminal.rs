@@ -1,0 +1,53 @@
+//! Results go to standard output; diagnostics and progress go to standard error.
+
+use std::fmt::Display;
+use std::io::{self, IsTerminal, Write};
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use sheen_frontend::{Diagnostic, Sources};
+
+use super::Outcome;
+
+/// How many diagnostics of one program are shown.
+const MOST_DIAGNOSTICS: usize = 50;
+
+/// Set by Ctrl-C, for a command that winds down by itself.
+pub static STOP: AtomicBool = AtomicBool::new(false);
+
+/// Makes Ctrl-C end the command and the programs that it runs; or, if `gently`, first only set [`STOP`].
+pub fn on_interrupt(gently: bool) {
+    // Without a handler, the signal still ends the command.
+    let _ = ctrlc::set_handler(move || {
+        if !gently || STOP.swap(true, Ordering::Relaxed) {
+            sheen_backend::process::exit_with_all(130);
+        }
+    });
+}
+
+/// Writes a result.
+pub fn print(text: impl Display) -> Outcome<()> {
+    let mut out = io::BufWriter::new(io::stdout().lock());
+    Ok(write!(out, "{text}").and_then(|()| out.flush())?)
+}
+
+/// Writes to standard error. If that fails, there is nowhere left to say so.
+fn say(text: impl Display) {
+    let _ = io::stderr().write_all(text.to_string().as_bytes());
+}
+
+pub fn error(text: impl Display) {
+    say(format_args!("error: {text}\n"));
+}
+
+pub fn note(text: impl Display) {
+    say(format_args!("note: {text}\n"));
+}
+
+pub fn diagnostics<'d>(diagnostics: impl IntoIterator<Item = &'d Diagnostic>, sources: &Sources) {
+    let colour = io::stderr().is_terminal() && std::env::var_os("NO_COLOR").is_none_or(|value| value.is_empty());
+    let mut diagnostics = diagnostics.into_iter();
+    diagnostics.by_ref().take(MOST_DIAGNOSTICS).for_each(|diagnostic| say(diagnostic.render(sources, colour)));
+    if let more @ 1.. = diagnostics.count() {
+        note(format_args!("{more} more are not shown"));
+    }
+}

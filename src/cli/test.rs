@@ -1,0 +1,65 @@
+//! `sheen test`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use sheen_fuzz::regression::{self, Verdict};
+
+use super::options::{Passes, Reading};
+use super::{Outcome, Status, Unable, terminal};
+
+const EXAMPLES: &str = "\
+A case is NAME.lus with NAME.in.csv and NAME.out.csv; or with NAME.NODE.in.csv and NAME.NODE.out.csv;
+or the folder of a finding.
+
+Examples:
+  sheen test models --bless
+  sheen test models";
+
+/// Run regression cases through every stage, and compare them with their recorded traces
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Test {
+    /// Folders of cases, searched in depth; or programs
+    #[arg(required = true, value_name = "DIR")]
+    paths: Vec<PathBuf>,
+    /// Record the expected traces that are missing or have changed, and random inputs where there are none
+    #[arg(long)]
+    bless: bool,
+    #[command(flatten)]
+    reading: Reading,
+    #[command(flatten)]
+    passes: Passes,
+}
+
+impl Test {
+    pub fn run(self) -> Outcome {
+        let mut tests = Vec::new();
+        for path in &self.paths {
+            match regression::discover(path)? {
+                none if none.is_empty() => {
+                    return Err(Unable::Because(format!(
+                        "there is no `.lus` file and no finding in `{}`",
+                        path.display()
+                    )));
+                }
+                found => tests.extend(found),
+            }
+        }
+        let (harness, options) = (self.passes.setup().harness()?.for_written_programs(), self.reading.options(false));
+        let mut failed = 0;
+        for test in &tests {
+            let (word, details) = match test.run(&harness, &options, self.bless)? {
+                Verdict::Passed => ("ok", String::new()),
+                Verdict::Blessed => ("blessed", String::new()),
+                Verdict::Failed(details) => {
+                    ("FAILED", details.lines().map(|line| format!("    {line}").trim_end().to_owned() + "\n").collect())
+                }
+            };
+            failed += usize::from(!details.is_empty());
+            terminal::print(format_args!("{word:7} {}\n{details}", test.path().display()))?;
+        }
+        terminal::print(format_args!("{} passed, {failed} failed\n", tests.len() - failed))?;
+        Ok(Status::finding_if(failed > 0))
+    }
+}

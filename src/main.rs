@@ -1,0 +1,25 @@
+//! The `sheen` command.
+
+mod cli;
+
+use std::process::ExitCode;
+
+use clap::Parser;
+
+/// A campaign allocates small things by the hundred million.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
+fn main() -> ExitCode {
+    let command = cli::Command::parse();
+    let worker = std::thread::Builder::new().name("sheen".to_owned()).stack_size(sheen_frontend::limits::STACK_BYTES);
+    match worker.spawn(move || command.run()).map(|thread| thread.join()) {
+        Ok(Ok(status)) => ExitCode::from(status as u8),
+        // The panic has been printed.
+        Ok(Err(_)) => ExitCode::from(cli::Status::Unable as u8),
+        Err(error) => {
+            cli::terminal::error(format_args!("cannot start a thread: {error}"));
+            ExitCode::from(cli::Status::Unable as u8)
+        }
+    }
+}
