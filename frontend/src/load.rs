@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::str::FromStr;
 
 use crate::elaborate::{Elaborated, Rules, elaborate};
-use crate::lustre::{NodeId, Program, check_causality};
+use crate::lustre::{NodeId, Program, check_causality, cycles_are_conditional};
 use crate::syntax::lexer::tokenize;
 use crate::syntax::parser::{Parsed, parse};
 use crate::{Diagnostic, Dialect, Name, Numbers, Severity, Sources, Span, decode, initialization, limits};
@@ -48,6 +48,9 @@ pub struct Rejected {
     pub diagnostics: Vec<Diagnostic>,
     /// The text that they refer to.
     pub sources: Sources,
+    /// Whether it is a model for JKind, which takes *algebraic loops* as constraints: it has `--%PROPERTY`s, and all
+    /// that is wrong with it are cycles through the conditions of `if`s. It is a good model, with no run to compute.
+    pub is_constraint_model: bool,
 }
 
 impl fmt::Display for Rejected {
@@ -102,7 +105,12 @@ pub fn load(path: &Path, bytes: &[u8], options: &Options) -> Result<Loaded, Reje
                 });
             }
             Err(_) if !candidates.is_empty() && reading.is_beyond_velus(&options) => {}
-            Err(diagnostics) => return Err(reading.rejected(diagnostics)),
+            Err(diagnostics) => {
+                return Err(Rejected {
+                    is_constraint_model: reading.is_constraint_model(&options),
+                    ..reading.rejected(diagnostics)
+                });
+            }
         }
     }
 }
@@ -183,7 +191,7 @@ impl Reading {
     }
 
     fn rejected(&self, diagnostics: Vec<Diagnostic>) -> Rejected {
-        Rejected { diagnostics, sources: self.sources.clone() }
+        Rejected { diagnostics, sources: self.sources.clone(), is_constraint_model: false }
     }
 
     fn read(&mut self, path: &Path, text: String) {
@@ -264,7 +272,7 @@ impl Reading {
             return Err(self.parsed.errors.clone());
         }
         let elaborated = self.elaborate(options, deduce_clocks);
-        if elaborated.diagnostics.iter().any(|diagnostic| diagnostic.severity == Severity::Error) {
+        if elaborated.is_rejected() {
             return Err(elaborated.diagnostics);
         }
         match options.constants.iter().find(|(name, _)| !elaborated.used.contains(name.as_str())) {
@@ -276,15 +284,23 @@ impl Reading {
         }
     }
 
+    /// The program with its clocks deduced, if it has no error but cycles.
+    fn but_for_cycles(&self, options: &Options) -> Option<Program> {
+        let Elaborated { program, diagnostics, .. } =
+            self.parsed.errors.is_empty().then(|| self.elaborate(options, true))?;
+        let errors = diagnostics.iter().filter(|diagnostic| diagnostic.severity == Severity::Error).count();
+        (errors == check_causality(&program).len()).then_some(program)
+    }
+
     /// Whether all that is wrong with the file is that Vélus deduces no clocks and allows no feedback.
     fn is_beyond_velus(&self, options: &Options) -> bool {
-        if self.dialect != Dialect::Velus {
-            return false;
-        }
-        let Elaborated { mut program, diagnostics, .. } = self.elaborate(options, true);
-        let errors = diagnostics.iter().filter(|diagnostic| diagnostic.severity == Severity::Error).count();
-        let cycles = check_causality(&program).len();
-        program.dialect = Dialect::V6;
-        errors == cycles && (cycles == 0 || check_causality(&program).is_empty())
+        let program = (self.dialect == Dialect::Velus).then(|| self.but_for_cycles(options)).flatten();
+        program.is_some_and(|program| check_causality(&Program { dialect: Dialect::V6, ..program }).is_empty())
+    }
+
+    fn is_constraint_model(&self, options: &Options) -> bool {
+        let program =
+            (self.dialect == Dialect::Kind2 && self.parsed.annotated).then(|| self.but_for_cycles(options)).flatten();
+        program.is_some_and(|program| !check_causality(&program).is_empty() && cycles_are_conditional(&program))
     }
 }

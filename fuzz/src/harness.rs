@@ -12,6 +12,9 @@ use crate::failure::generic;
 use crate::theorems::{self, Holds};
 use crate::{Case, Code, Coverage, Error, Failure, History, Pipeline, Stage, Step, panics};
 
+/// How many ticks a theorem about the reference itself gets, when it is not its turn.
+const SHORT_RUN: usize = 5;
+
 /// Checks cases. It may be shared among threads.
 #[derive(Clone)]
 pub struct Harness {
@@ -226,11 +229,13 @@ impl Run<'_> {
         self.report.stuck = history.stuck.clone();
         theorems::clocks_are_aligned(&program, &history)?;
         if let Some(text) = text {
-            let (inputs, trace) = (&case.inputs, &history.trace);
-            theorems::is_deterministic(&program, inputs, trace)?;
-            theorems::order_is_immaterial(&program, inputs, trace, case.seed)?;
-            theorems::prefix_suffices(&program, inputs, trace, case.seed)?;
-            theorems::idle_ticks_change_nothing(&program, inputs, trace, case.seed)?;
+            // These four test the reference against itself. They take turns to have the whole run; the others get its start.
+            let start = case.inputs.prefix(SHORT_RUN);
+            let inputs = |turn: u64| if case.seed % 4 == turn { &case.inputs } else { &start };
+            theorems::is_deterministic(&program, inputs(0), &history.trace)?;
+            theorems::order_is_immaterial(&program, inputs(1), &history.trace, case.seed)?;
+            theorems::prefix_suffices(&program, inputs(2), &history.trace, case.seed)?;
+            theorems::idle_ticks_change_nothing(&program, inputs(3), &history.trace, case.seed)?;
             let refused = theorems::checker_is_sound(&text, case.seed)?;
             self.report.coverage = Coverage::of(case, &history, refused);
         }

@@ -2,22 +2,23 @@
 
 use std::rc::Rc;
 
+use rustc_hash::FxHashMap;
 use sheen_frontend::lustre::{Binder, Call, Expr, ExprKind, Loop, LoopKind, NodeId, Program};
 use sheen_frontend::{Clock, Op, Span, Tag, Type, Value, VarId};
 
 use crate::Sample;
 use crate::instance::{Child, Instance};
 use crate::operators::{self, Site, Stream};
-use crate::shared::Shared;
+use crate::shared::{Any, Shared};
 
-pub(crate) type Boxed<'p> = Box<dyn Iterator<Item = Sample> + 'p>;
+pub(crate) type Operand<'p> = Any<'p, Sample>;
 pub(crate) type Named<'p> = Shared<'p, Sample>;
 
 /// An operator this deep in an expression gets a shared stream of its own, which bounds the depth of the stack.
 const DEEPEST: usize = 200;
 
-fn boxed<'p>(stream: impl Stream + 'p) -> Boxed<'p> {
-    Box::new(stream)
+fn boxed<'p>(stream: impl Stream + 'p) -> Operand<'p> {
+    Any::Boxed(Box::new(stream))
 }
 
 /// The rule for nodes (Fig. 8d): a history that maps the inputs to these streams and satisfies every equation.
@@ -26,14 +27,15 @@ fn boxed<'p>(stream: impl Stream + 'p) -> Boxed<'p> {
 pub(crate) fn node<'p>(
     program: &'p Program,
     id: NodeId,
-    base: Boxed<'p>,
-    inputs: Vec<Boxed<'p>>,
+    base: Operand<'p>,
+    inputs: Vec<Operand<'p>>,
     site: &Site,
 ) -> Instance<'p> {
     let node = &program[id];
     let history = node.vars.ids().map(|_| Shared::undefined()).collect();
-    let mut this =
-        Denotation { program, instance: Instance::new(id, history), site, bound: Vec::new(), own: None, depth: 0 };
+    let instance = Instance::new(id, history);
+    let (paces, sampled, bound) = (vec![instance.base.clone()], FxHashMap::default(), Vec::new());
+    let mut this = Denotation { program, instance, site, paces, sampled, bound, own: None, depth: 0 };
     this.instance.base.define(base);
     for (x, stream) in node.vars.input_ids().zip(inputs) {
         this.var(x).define(stream);
@@ -61,6 +63,10 @@ struct Denotation<'p, 's> {
     program: &'p Program,
     instance: Instance<'p>,
     site: &'s Site,
+    /// The base clock, and `true` under each chain of `when`s so far.
+    paces: Vec<Named<'p>>,
+    /// The position there of a pace under one more `when`.
+    sampled: FxHashMap<(usize, VarId, Tag), usize>,
     /// The values of the enclosing loops' variables, outermost first.
     bound: Vec<Value>,
     own: Option<Elements<'p>>,
@@ -80,17 +86,30 @@ impl<'p> Denotation<'p, '_> {
         &self.instance.history[x.index()]
     }
 
-    fn constant(&self, value: Value) -> Boxed<'p> {
-        boxed(operators::constant(self.instance.base.read().map(|pace| pace.is_present()), value))
+    /// The stream that is present where the slow constant `expr` is: `true`, under the same `when`s. The constants that
+    /// are sampled alike share it.
+    fn pace(&mut self, expr: &Expr) -> usize {
+        let ExprKind::When(list, x, tag) = &expr.kind else { return 0 };
+        let key = (self.pace(&list[0]), *x, *tag);
+        self.sampled.get(&key).copied().unwrap_or_else(|| {
+            let sampled = operators::when(self.paces[key.0].read(), self.var(*x).read(), *tag, self.site.at(expr.span));
+            self.paces.push(self.instance.share(boxed(sampled)));
+            self.sampled.insert(key, self.paces.len() - 1);
+            self.paces.len() - 1
+        })
     }
 
-    fn list(&mut self, list: &[Expr]) -> Vec<Boxed<'p>> {
+    fn constant(&self, pace: usize, value: Value) -> Operand<'p> {
+        boxed(operators::constant(self.paces[pace].view(Sample::is_present), value))
+    }
+
+    fn list(&mut self, list: &[Expr]) -> Vec<Operand<'p>> {
         let mut streams = Vec::with_capacity(list.len());
         list.iter().for_each(|expr| self.expr(expr, &mut streams));
         streams
     }
 
-    fn single(&mut self, expr: &Expr) -> Boxed<'p> {
+    fn single(&mut self, expr: &Expr) -> Operand<'p> {
         self.list(std::slice::from_ref(expr)).remove(0)
     }
 
@@ -100,8 +119,8 @@ impl<'p> Denotation<'p, '_> {
     }
 
     /// For each stream of the branches, that stream of each branch.
-    fn across(&mut self, branches: &[Vec<Expr>]) -> Vec<Vec<Boxed<'p>>> {
-        let mut columns: Vec<Vec<Boxed>> = Vec::new();
+    fn across(&mut self, branches: &[Vec<Expr>]) -> Vec<Vec<Operand<'p>>> {
+        let mut columns: Vec<Vec<Operand>> = Vec::new();
         for branch in branches {
             let streams = self.list(branch);
             columns.resize_with(streams.len(), Vec::new);
@@ -111,12 +130,12 @@ impl<'p> Denotation<'p, '_> {
     }
 
     /// Appends the streams of `expr` to `out`.
-    fn expr(&mut self, expr: &Expr, out: &mut Vec<Boxed<'p>>) {
+    fn expr(&mut self, expr: &Expr, out: &mut Vec<Operand<'p>>) {
         self.depth += 1;
         if self.depth.is_multiple_of(DEEPEST) {
             let mut streams = Vec::new();
             stacker::maybe_grow(1 << 20, 8 << 20, || self.rule(expr, &mut streams));
-            out.extend(streams.into_iter().map(|stream| boxed(self.instance.share(stream).read())));
+            out.extend(streams.into_iter().map(|stream| self.instance.share(stream).read().into()));
         } else {
             self.rule(expr, out);
         }
@@ -124,15 +143,20 @@ impl<'p> Denotation<'p, '_> {
     }
 
     /// The rules for expressions (Fig. 8). An operator on lists applies to each stream of them.
-    fn rule(&mut self, expr: &Expr, out: &mut Vec<Boxed<'p>>) {
+    fn rule(&mut self, expr: &Expr, out: &mut Vec<Operand<'p>>) {
         let (run, span) = (self.site, expr.span);
         let site = || run.at(span);
         match &expr.kind {
-            ExprKind::Const(value, _) => out.push(self.constant(value.clone())),
-            ExprKind::Free(position) => out.push(self.constant(Value::nil(&self.program.free[*position].ty, span))),
-            ExprKind::Bound(depth, _) => out.push(self.constant(self.bound[self.bound.len() - 1 - depth].clone())),
-            ExprKind::Var(x) => out.push(boxed(self.var(*x).read())),
-            ExprKind::Op(op, ty, operands) => out.push(lifted(*op, ty.clone(), self.list(operands), site(), span)),
+            ExprKind::Const(value, _) => out.push(self.constant(0, value.clone())),
+            ExprKind::Free(position) => out.push(self.constant(0, Value::nil(&self.program.free[*position].ty, span))),
+            ExprKind::Bound(depth, _) => out.push(self.constant(0, self.bound[self.bound.len() - 1 - depth].clone())),
+            ExprKind::Var(x) => out.push(self.var(*x).read().into()),
+            ExprKind::Op(op, ty, operands) => {
+                let first = out.len();
+                operands.iter().for_each(|operand| self.expr(operand, out));
+                let lifted = lifted(*op, ty.clone(), out.drain(first..), site(), span);
+                out.push(lifted);
+            }
             ExprKind::Fby(first, then) => {
                 for (xs, ys) in self.list(first).into_iter().zip(self.list(then)) {
                     out.push(boxed(operators::fby(xs, self.instance.share(ys).read(), site())));
@@ -142,9 +166,17 @@ impl<'p> Denotation<'p, '_> {
                 let pairs = self.list(first).into_iter().zip(self.list(then));
                 out.extend(pairs.map(|(xs, ys)| boxed(operators::arrow(xs, ys, site()))));
             }
+            ExprKind::When(..) if let Some(value) = expr.as_slow_constant() => {
+                let pace = self.pace(expr);
+                out.push(self.constant(pace, value.clone()));
+            }
             ExprKind::When(list, x, tag) => {
-                let sampled = self.list(list).into_iter();
-                out.extend(sampled.map(|xs| boxed(operators::when(xs, self.var(*x).read(), *tag, site()))));
+                let first = out.len();
+                list.iter().for_each(|sampled| self.expr(sampled, out));
+                for _ in first..out.len() {
+                    let xs = out.remove(first);
+                    out.push(boxed(operators::when(xs, self.var(*x).read(), *tag, site())));
+                }
             }
             ExprKind::Merge(x, branches) => {
                 let columns = self.across(branches).into_iter();
@@ -167,10 +199,10 @@ impl<'p> Denotation<'p, '_> {
     }
 
     /// The outputs of a call. `condact` samples what the instance sees, and holds what it gives.
-    fn call(&mut self, call: &Call, span: Span) -> Vec<Boxed<'p>> {
+    fn call(&mut self, call: &Call, span: Span) -> Vec<Operand<'p>> {
         let site = self.site.at(span);
         let condition = call.activation.as_ref().map(|activation| self.shared(&activation.condition));
-        let seen = |xs: Boxed<'p>| match &condition {
+        let seen = |xs: Operand<'p>| match &condition {
             Some(cs) => boxed(operators::when(xs, cs.read(), Tag::TRUE, site.clone())),
             None => xs,
         };
@@ -185,21 +217,25 @@ impl<'p> Denotation<'p, '_> {
 
         let (program, callee, run) = (self.program, call.node, site.clone());
         let fresh = move |tick| {
-            let inputs = args.iter().map(|xs| boxed(xs.since(tick))).collect();
+            let inputs = args.iter().map(|xs| xs.since(tick).into()).collect();
             Rc::new(stacker::maybe_grow(1 << 20, 8 << 20, || {
-                node(program, callee, boxed(base.since(tick)), inputs, &run)
+                node(program, callee, base.since(tick).into(), inputs, &run)
             }))
         };
         let outputs = program[callee].vars.output_ids().map(VarId::index);
-        let (child, outputs): (_, Vec<Boxed>) = match &call.restart {
+        let (child, outputs): (_, Vec<Operand>) = match &call.restart {
             None => {
                 let instance = fresh(0);
-                let outputs = outputs.map(|y| boxed(instance.history[y].read())).collect();
+                let outputs = outputs.map(|y| instance.history[y].read().into()).collect();
                 (Child::Fixed(instance), outputs)
             }
             Some(condition) => {
                 let in_charge = Shared::undefined();
-                in_charge.define(Box::new(operators::restart(seen(self.single(condition)), fresh, site.clone())));
+                in_charge.define(Any::Boxed(Box::new(operators::restart(
+                    seen(self.single(condition)),
+                    fresh,
+                    site.clone(),
+                ))));
                 let output = |y: usize| {
                     let ticks = in_charge.read().zip(0..);
                     boxed(ticks.map_while(move |((instance, born), tick): ((Rc<Instance>, u64), u64)| {
@@ -217,7 +253,7 @@ impl<'p> Denotation<'p, '_> {
     }
 
     /// A copy of the body for each value of the variables, made into an array, a conjunction or a disjunction.
-    fn repeated(&mut self, repeated: &Loop, span: Span) -> Boxed<'p> {
+    fn repeated(&mut self, repeated: &Loop, span: Span) -> Operand<'p> {
         let (kind, binders) = (repeated.kind, Rc::<[Binder]>::from(repeated.binders.as_slice()));
         let copies: Rc<[Named]> = (0..Binder::combinations(&binders)).map(|_| self.instance.anonymous()).collect();
         for (current, copy) in copies.iter().enumerate() {
@@ -234,7 +270,7 @@ impl<'p> Denotation<'p, '_> {
     }
 
     /// An earlier element of the array that is being defined.
-    fn own(&mut self, array: VarId, indices: &[Expr], span: Span) -> Boxed<'p> {
+    fn own(&mut self, array: VarId, indices: &[Expr], span: Span) -> Operand<'p> {
         let Elements { streams, binders, current } = self.own.clone().expect("`Own` is inside a definition by index");
         let ty = self.program[self.instance.node()].vars[array].ty.element(indices.len()).clone();
         let indices =
@@ -250,9 +286,17 @@ impl<'p> Denotation<'p, '_> {
     }
 }
 
-fn lifted<'p>(op: Op, ty: Type, operands: Vec<Boxed<'p>>, site: Site, span: Span) -> Boxed<'p> {
-    match <[_; 2]>::try_from(operands) {
-        Ok([xs, ys]) => boxed(operators::binary(op, ty, xs, ys, site)),
-        Err(operands) => boxed(operators::lift(operands, site, move |values| op.apply(&ty, values, span))),
+fn lifted<'p>(
+    op: Op,
+    ty: Type,
+    mut operands: impl ExactSizeIterator<Item = Operand<'p>>,
+    site: Site,
+    span: Span,
+) -> Operand<'p> {
+    if operands.len() == 2
+        && let (Some(xs), Some(ys)) = (operands.next(), operands.next())
+    {
+        return boxed(operators::binary(op, ty, xs, ys, site));
     }
+    boxed(operators::lift(operands.collect(), site, move |values| op.apply(&ty, values, span)))
 }

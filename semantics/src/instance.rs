@@ -6,9 +6,9 @@ use std::rc::Rc;
 use sheen_frontend::lustre::{NodeId, Program};
 use sheen_frontend::{Span, Value, VarId, Vars};
 
-use crate::denote::{self, Boxed, Named};
+use crate::denote::{self, Named, Operand};
 use crate::operators::{self, Site};
-use crate::shared::Shared;
+use crate::shared::{Any, Shared};
 use crate::{Machine, Sample, Stuck};
 
 /// An instance of a node: its *history*, which gives each variable a stream, and the instances that it calls.
@@ -42,7 +42,10 @@ impl<'p> Instance<'p> {
         self.anonymous[self.anonymous.len() - 1].clone()
     }
 
-    pub(crate) fn share(&mut self, stream: Boxed<'p>) -> Named<'p> {
+    pub(crate) fn share(&mut self, stream: Operand<'p>) -> Named<'p> {
+        if let Some(shared) = stream.as_whole() {
+            return shared.clone();
+        }
         let shared = self.anonymous();
         shared.define(stream);
         shared
@@ -118,14 +121,14 @@ impl<'p> Reference<'p> {
     pub fn new(program: &'p Program, main: NodeId) -> Self {
         let vars = &program[main].vars;
         let inputs = Rc::new(RefCell::new(Vec::new()));
-        let input = |x: VarId| -> Boxed {
+        let input = |x: VarId| -> Operand {
             let inputs: Rc<RefCell<Vec<Sample>>> = Rc::clone(&inputs);
-            Box::new(std::iter::from_fn(move || inputs.borrow().get(x.index()).cloned()))
+            Any::Boxed(Box::new(std::iter::from_fn(move || inputs.borrow().get(x.index()).cloned())))
         };
         // A main node without inputs is active at every tick.
         let always = vars.inputs().is_empty();
         let ticks = operators::base_of(vars.input_ids().map(input).collect()).map(move |any| any || always);
-        let base = Box::new(operators::constant(ticks, Value::Bool(true)));
+        let base = Any::Boxed(Box::new(operators::constant(ticks, Value::Bool(true))));
         let site = Site::default();
         let main = denote::node(program, main, base, vars.input_ids().map(input).collect(), &site);
         Reference { vars, main, inputs, site }

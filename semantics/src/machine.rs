@@ -96,3 +96,10 @@ impl fmt::Display for Stuck {
 }
 
 impl std::error::Error for Stuck {}
+
+/// Interpreters box the reason, so that a value and its error fit two registers.
+impl From<Box<Stuck>> for Stuck {
+    fn from(stuck: Box<Stuck>) -> Stuck {
+        *stuck
+    }
+}

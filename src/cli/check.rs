@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use sheen_frontend::counted;
+use sheen_frontend::{Severity, counted};
 
 use super::options::Reading;
 use super::{Outcome, Status, Unable, terminal};
@@ -33,7 +33,18 @@ impl Check {
                         loaded.program.dialect
                     ))?;
                 }
-                Ok(Err(_)) => worst = worst.max(Status::Finding),
+                Ok(Err(mut model)) if model.is_constraint_model => {
+                    model.diagnostics.iter_mut().for_each(|cycle| cycle.severity = Severity::Warning);
+                    terminal::diagnostics(&model.diagnostics, &model.sources);
+                    terminal::print(format_args!(
+                        "{}: ok for JKind, which takes algebraic loops as constraints; it cannot be run or compiled\n",
+                        file.display()
+                    ))?;
+                }
+                Ok(Err(rejected)) => {
+                    terminal::diagnostics(&rejected.diagnostics, &rejected.sources);
+                    worst = worst.max(Status::Finding);
+                }
                 Err(unable) => {
                     if let Unable::Because(reason) = unable {
                         terminal::error(reason);

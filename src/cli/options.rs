@@ -54,7 +54,7 @@ impl Reading {
         }
     }
 
-    /// Reads a program, and shows its errors or its warnings.
+    /// Reads a program, and shows its warnings if it is accepted.
     pub fn load(&self, path: &Path, machine: bool) -> Outcome<Result<Loaded, Rejected>> {
         let mut bytes = Vec::new();
         open(path)?
@@ -62,9 +62,8 @@ impl Reading {
             .read_to_end(&mut bytes)
             .map_err(store::failed("read", path))?;
         let loaded = sheen_frontend::load(path, &bytes, &self.options(machine));
-        match &loaded {
-            Ok(loaded) => terminal::diagnostics(loaded.warnings.iter().chain(&loaded.lint()), &loaded.sources),
-            Err(rejected) => terminal::diagnostics(&rejected.diagnostics, &rejected.sources),
+        if let Ok(loaded) = &loaded {
+            terminal::diagnostics(loaded.warnings.iter().chain(&loaded.lint()), &loaded.sources);
         }
         Ok(loaded)
     }
@@ -85,7 +84,10 @@ pub struct Source {
 impl Source {
     /// The accepted program, with the main node that was asked for.
     pub fn load(&self, machine: bool) -> Outcome<Loaded> {
-        let mut loaded = self.reading.load(&self.file, machine)?.map_err(|_| Unable::Said)?;
+        let mut loaded = self.reading.load(&self.file, machine)?.map_err(|rejected| {
+            terminal::diagnostics(&rejected.diagnostics, &rejected.sources);
+            Unable::Said
+        })?;
         let program = &mut loaded.program;
         if let Some(name) = &self.node {
             program.main = program.node_named(name).ok_or_else(|| {

@@ -74,9 +74,16 @@ impl Analysis<'_> {
         self.path.contains(&Some(test)) || self.class.vars[test.0].ty.constructors() == Some(1)
     }
 
+    /// Whether no execution takes this path, as it tests a variable for two constructors.
+    fn is_dead(&self) -> bool {
+        let tests = self.path.iter().flatten();
+        tests.clone().any(|(x, tag)| tests.clone().any(|(y, other)| x == y && tag != other))
+    }
+
     fn require(&self, x: VarId, kind: &'static str) -> Result<(), Misuse> {
         let mut conditions = self.frames.iter().filter_map(|frame| frame.assigned.get(&x)).flatten();
-        if conditions.any(|condition| condition.iter().all(|&test| self.holds(test))) { Ok(()) } else { Err((kind, x)) }
+        let is_assigned = conditions.any(|condition| condition.iter().all(|&test| self.holds(test)));
+        if is_assigned || self.is_dead() { Ok(()) } else { Err((kind, x)) }
     }
 
     fn read(&self, expr: &Expr, kind: &'static str) -> Result<(), Misuse> {

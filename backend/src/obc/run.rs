@@ -2,6 +2,7 @@
 
 use sheen_frontend::lustre::NodeId;
 use sheen_frontend::{Tag, Value, VarId, Vars};
+use sheen_normalize::nlustre::Operator;
 use sheen_semantics::{Machine, Sample, Stuck};
 
 use super::{Block, Class, Expr, Program, Stmt};
@@ -53,11 +54,12 @@ impl<'p> Interpreter<'p> {
 }
 
 #[cold]
-fn trap<T>(kind: &'static str, class: &Class, x: VarId) -> Result<T, Stuck> {
-    Err(Stuck::Trap { kind, detail: format!("`{}` in `{}`", class.vars[x].name, class.name) })
+fn trap<T>(kind: &'static str, class: &Class, x: VarId) -> Result<T, Box<Stuck>> {
+    Err(Box::new(Stuck::Trap { kind, detail: format!("`{}` in `{}`", class.vars[x].name, class.name) }))
 }
 
-fn value(class: &Class, this: &Object, expr: &Expr) -> Result<Value, Stuck> {
+#[inline]
+fn value(class: &Class, this: &Object, expr: &Expr) -> Result<Value, Box<Stuck>> {
     let read = |values: &[Option<Value>], x: VarId| {
         values[x.index()].clone().map_or_else(|| trap(UNDEFINED_READ, class, x), Ok)
     };
@@ -65,8 +67,12 @@ fn value(class: &Class, this: &Object, expr: &Expr) -> Result<Value, Stuck> {
         Expr::Const(value, _) => Ok(value.clone()),
         Expr::Var(x) | Expr::Valid(x) => read(&this.variables, *x),
         Expr::State(x) => read(&this.state, *x),
-        Expr::Op(operator, operands) => operator.apply_to(operands, |operand| value(class, this, operand)),
+        Expr::Op(operator, operands) => applied(class, this, operator, operands),
     }
+}
+
+fn applied(class: &Class, this: &Object, operator: &Operator, operands: &[Expr]) -> Result<Value, Box<Stuck>> {
+    operator.apply_to(operands, |operand| value(class, this, operand))
 }
 
 impl Code<'_> {
@@ -76,7 +82,7 @@ impl Code<'_> {
         Object { variables: vec![None; class.vars.count()], state: vec![None; class.vars.count()], instances }
     }
 
-    fn block(self, class: &Class, this: &mut Object, block: &Block) -> Result<(), Stuck> {
+    fn block(self, class: &Class, this: &mut Object, block: &Block) -> Result<(), Box<Stuck>> {
         let callee = |instance: usize| &self.program.classes[class.instances[instance].of.index()];
         for stmt in block {
             match stmt {
@@ -111,7 +117,7 @@ impl Code<'_> {
     }
 
     /// The `step` method of an object whose inputs are in place.
-    fn step(self, class: &Class, this: &mut Object) -> Result<(), Stuck> {
+    fn step(self, class: &Class, this: &mut Object) -> Result<(), Box<Stuck>> {
         self.block(class, this, &class.step)?;
         match self.like_c.then(|| class.vars.output_ids().find(|y| this.variables[y.index()].is_none())) {
             Some(Some(y)) => trap(UNDEFINED_RESULT, class, y),

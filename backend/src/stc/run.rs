@@ -57,7 +57,7 @@ impl Code<'_> {
     }
 
     /// A transition of an instance whose inputs are in place.
-    fn step(&self, id: NodeId, this: &mut Instance) -> Result<(), Stuck> {
+    fn step(&self, id: NodeId, this: &mut Instance) -> Result<(), Box<Stuck>> {
         let system = &self.program.systems[id.index()];
         let mut frame = Frame { vars: &system.vars, samples: &mut this.samples };
         for (x, _) in &system.states {

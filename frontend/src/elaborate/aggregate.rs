@@ -145,9 +145,14 @@ impl<'a> Elaborator<'a> {
         let is_built = piece(0).is_some();
         if let (Selector::Index(index), Type::Array(array)) = (selector, &ty) {
             let index = self.index(scope, index)?;
-            let known = index.fold(&[]).and_then(|value| value.position(array.size)).filter(|_| is_built);
+            let known = index.fold(&[]).filter(|_| is_built).map(|value| value.position(array.size));
             let element = match (known, expr.kind) {
-                (Some(position), ExprKind::Op(_, _, mut parts)) => parts.swap_remove(position),
+                (Some(Some(position)), ExprKind::Op(_, _, mut parts)) => parts.swap_remove(position),
+                // It is a fault whatever the pieces are, so it depends on none.
+                (Some(None), _) => {
+                    let any = ExprKind::Const(Value::default_of(&ty), ty.clone()).at(expr.span);
+                    ExprKind::Op(Op::Index, array.element.clone(), vec![any, index]).at(span)
+                }
                 (_, kind) => ExprKind::Op(Op::Index, array.element.clone(), vec![kind.at(expr.span), index]).at(span),
             };
             return Ok((element, array.element.clone()));

@@ -5,7 +5,7 @@
 
 use super::node::clock_cycles;
 use super::{Res, Scope, fail};
-use crate::lustre::{Call, Expr, ExprKind, Program, streams};
+use crate::lustre::{Call, Equation, Expr, ExprKind, Node, Program, streams};
 use crate::{Clock, Diagnostic, Dialect, Name, Span, VarId, Vars};
 
 #[derive(Clone, Copy, PartialEq)]
@@ -25,10 +25,14 @@ struct Stream {
 /// Infers the clocks of the node in `scope`, and samples its constants.
 pub(super) fn infer(program: &Program, scope: &mut Scope) {
     let Scope { node, errors, deduced, claimed, .. } = scope;
+    if program.dialect == Dialect::V6 {
+        name_clock_arguments(program, node);
+    }
     let vars = node.vars.clone();
     let clocks = vars.all().iter().map(|var| Term::Known(var.clock)).collect();
-    let (solutions, anonymous, stack, leaves, held, branches) = Default::default();
-    let mut solver = Solver { program, vars: &vars, clocks, solutions, anonymous, stack, leaves, held, branches };
+    let (solutions, anonymous, stack, leaves, held, branches, skips) = Default::default();
+    let mut solver =
+        Solver { program, vars: &vars, clocks, solutions, anonymous, stack, leaves, held, branches, skips };
     for x in deduced.iter() {
         solver.clocks[x.index()] = solver.unknown();
     }
@@ -42,7 +46,14 @@ pub(super) fn infer(program: &Program, scope: &mut Scope) {
     for property in &mut node.properties {
         results.push(solver.expr(&mut property.expr, &[]));
     }
-    let samples_branches = solver.settle(&mut results);
+    let samples_more = solver.settle(&mut results) || !solver.skips.is_empty();
+    let skipped = |&span: &Span| {
+        Diagnostic::warning(
+            span,
+            "this stream is faster than the variable that samples it; it is first sampled to that clock",
+        )
+    };
+    errors.extend(solver.skips.iter().map(skipped));
     for &x in deduced.iter() {
         results.push(solver.nameable(solver.var(x, vars[x].span)).map(|clock| node.vars[x].clock = clock));
     }
@@ -61,19 +72,46 @@ pub(super) fn infer(program: &Program, scope: &mut Scope) {
     if !failures.is_empty() {
         errors.append(&mut failures);
         node.vars = vars;
-    } else if samples_branches {
+    } else if samples_more {
         let vars = node.vars.clone();
-        node.walk_mut(&mut |expr| sample_branches(program, &vars, expr));
+        node.walk_mut(&mut |expr| sample_operands(program, &vars, expr));
     }
 }
 
-/// Puts `when` around each branch of a `merge` that is on the clock of its variable, as Kind 2 does.
-fn sample_branches(program: &Program, vars: &Vars, expr: &mut Expr) {
-    let ExprKind::Merge(x, branches) = &mut expr.kind else { return };
-    for (tag, branch) in vars[*x].ty.tags().zip(branches) {
-        for part in branch {
-            if streams(program, vars, part).first().is_some_and(|stream| stream.clock != Clock::On(*x, tag)) {
-                *part = ExprKind::When(vec![part.clone()], *x, tag).at(part.span);
+/// V6 lets an argument that is a clock in the callee be an expression. Where that is just how a variable is defined,
+/// it is that variable.
+fn name_clock_arguments(program: &Program, node: &mut Node) {
+    let is_unnamed = |call: &Call, position: usize| {
+        let callee = &program[call.node].vars;
+        let is_tested = callee.interface().iter().any(|var| var.clock.var() == Some(VarId(position as u32)));
+        is_tested && call.args.len() == callee.inputs().len() && call.args[position].as_var().is_none()
+    };
+    let mut needed = false;
+    node.for_each_call(|call| needed |= (0..call.args.len()).any(|position| is_unnamed(call, position)));
+    let equations = if needed { node.equations.clone() } else { return };
+    node.walk_mut(&mut |expr| {
+        let ExprKind::Call(call) = &mut expr.kind else { return };
+        for position in 0..call.args.len() {
+            let defines =
+                |equation: &&Equation| equation.lhs.len() == 1 && equation.rhs == call.args[position..=position];
+            if let Some(equation) = equations.iter().find(defines).filter(|_| is_unnamed(call, position)) {
+                call.args[position].kind = ExprKind::Var(equation.lhs[0]);
+            }
+        }
+    });
+}
+
+/// Puts in the `when`s that Kind 2 lets the branches of a `merge` leave out, and V6 the operand of another `when`.
+fn sample_operands(program: &Program, vars: &Vars, expr: &mut Expr) {
+    let operands: Vec<(Clock, &mut Vec<Expr>)> = match &mut expr.kind {
+        ExprKind::Merge(x, branches) => vars[*x].ty.tags().map(|tag| Clock::On(*x, tag)).zip(branches).collect(),
+        ExprKind::When(list, x, _) => vec![(vars[*x].clock, list)],
+        _ => return,
+    };
+    for (clock, list) in operands {
+        for part in list {
+            if let Some(stream) = streams(program, vars, part).first() {
+                *part = part.take().sampled(vars, stream.clock, clock);
             }
         }
     }
@@ -95,6 +133,8 @@ struct Solver<'p, 'e> {
     held: Vec<(Stream, Stream)>,
     /// In Kind 2, each stream of each branch of each `merge`, with the clock that it is sampled to if need be.
     branches: Vec<(Stream, Clock)>,
+    /// In V6, each `when` that leaves out the tests between the clock of its operand and that of its variable.
+    skips: Vec<Span>,
 }
 
 impl<'p, 'e> Solver<'p, 'e> {
@@ -137,6 +177,18 @@ impl<'p, 'e> Solver<'p, 'e> {
             [] => "the base clock".to_owned(),
             tests => format!("`. on {}`", tests.join(" on ")),
         }
+    }
+
+    /// Whether `slow` is known to be on a clock that is sampled from that of `fast`.
+    fn is_faster(&self, fast: Stream, slow: Stream) -> bool {
+        let parent = |term: &Term| match *term {
+            Term::Known(Clock::On(x, _)) => Some(self.resolve(self.clocks[x.index()])),
+            _ => None,
+        };
+        let mut ancestors =
+            std::iter::successors(Some(self.resolve(slow.clock)), parent).skip(1).take(self.clocks.len());
+        matches!(self.resolve(fast.clock), Term::Known(_))
+            && ancestors.any(|ancestor| ancestor == self.resolve(fast.clock))
     }
 
     /// Puts `found` on the clock of `expected`.
@@ -296,7 +348,14 @@ impl<'p, 'e> Solver<'p, 'e> {
             }
             ExprKind::When(list, x, tag) => {
                 self.list(list)?;
-                let width = self.pop_on(start, self.var(*x, self.vars[*x].span))?;
+                let (width, tested) = (self.stack.len() - start, self.var(*x, self.vars[*x].span));
+                if self.program.dialect == Dialect::V6
+                    && (start..start + width).all(|n| self.is_faster(self.stack[n], tested))
+                {
+                    self.skips.push(span);
+                    self.stack.truncate(start);
+                }
+                self.pop_on(start, tested)?;
                 self.push(width, Term::Known(Clock::On(*x, *tag)), span);
             }
             ExprKind::Merge(x, branches) => {

@@ -6,6 +6,9 @@ use crate::lustre::{Binder, Equation, Expr, ExprKind, Loop, LoopKind};
 use crate::syntax::ast::{self, ExprKind as Source, Ident, Pattern, Selector};
 use crate::{Clock, Diagnostic, Dialect, Op, Role, Span, Type, Value, Var, VarId, counted};
 
+/// The largest array that is defined element by element, when it is not causal as a whole.
+const MOST_UNROLLED: usize = 1024;
+
 impl Scope<'_> {
     /// The variable `x`; if it is defined piece by piece, its pieces put together.
     pub(super) fn read(&self, x: VarId, span: Span) -> Expr {
@@ -54,7 +57,15 @@ impl<'a> Elaborator<'a> {
             .collect();
         for (x, span) in scope.node.vars.ids().zip(defined) {
             let var = &scope.node.vars[x];
-            if span.is_none() && !var.is_input() {
+            let may_stay_open =
+                self.rules.dialect == Dialect::Kind2 && var.role == Role::Output && matches!(var.ty, Type::Array(_));
+            if span.is_none() && may_stay_open {
+                scope.errors.push(Diagnostic::warning(
+                    var.span,
+                    format!("the array `{}` has no equation, so it is nil", var.name),
+                ));
+                scope.node.equations.push(Equation::define(x, Expr::nil(&var.ty, var.span)));
+            } else if span.is_none() && !var.is_input() {
                 let error = Diagnostic::error(var.span, format!("`{}` has no equation", var.name));
                 scope.errors.push(error.help("define it, or remove its declaration"));
             }
@@ -75,6 +86,14 @@ impl<'a> Elaborator<'a> {
         }
         for (equation, lhs) in equations.iter().zip(sides) {
             let rhs = match &lhs {
+                Some(lhs)
+                    if let [x] = lhs[..]
+                        && let Some(pieces) = scope.pieces.get(&x).cloned() =>
+                {
+                    let unrolled = self.element_by_element(scope, equation, pieces);
+                    scope.report(unrolled);
+                    continue;
+                }
                 Some(lhs) => self.right_side(scope, equation, lhs),
                 None if equation.lhs.iter().any(|pattern| !pattern.selectors.is_empty()) => continue,
                 None => self.expr(scope, &equation.rhs).map(|typed| typed.exprs),
@@ -121,7 +140,33 @@ impl<'a> Elaborator<'a> {
         {
             return fail(defined_twice(name, first));
         }
-        if whole { Ok(x) } else { self.piece(scope, x, pattern) }
+        if !whole {
+            return self.piece(scope, x, pattern);
+        }
+        let ty = scope.node.vars[x].ty.clone();
+        if !pattern.selectors.is_empty()
+            && self.unrolled.contains(&scope.node.span.start)
+            && ty.leaves() <= MOST_UNROLLED
+        {
+            let mut paths = vec![Vec::new()];
+            for size in (0..pattern.selectors.len()).map(|dimension| ty.element(dimension).arity()) {
+                paths = paths
+                    .into_iter()
+                    .flat_map(|path| (0..size).map(move |position| [path.as_slice(), &[position]].concat()))
+                    .collect();
+            }
+            for path in paths {
+                let piece = scope.add(
+                    self.out.program.global_names(),
+                    &name.name,
+                    Role::Local,
+                    ty.element(path.len()).clone(),
+                    name.span,
+                );
+                scope.pieces.entry(x).or_default().insert(path, piece);
+            }
+        }
+        Ok(x)
     }
 
     /// A new variable for the part of `x` that `pattern` selects.
@@ -130,11 +175,12 @@ impl<'a> Elaborator<'a> {
         scope.pieces.entry(x).or_default();
         let (mut ty, mut path, mut slice) = (scope.node.vars[x].ty.clone(), Vec::new(), None);
         for selector in &pattern.selectors {
-            if slice.is_some() {
-                return fail(Diagnostic::error(span, "on the left of an equation, nothing may follow a slice"));
-            }
-            let positions = self.positions(scope, &ty, span, selector)?;
-            ty = ty.part(positions[0]).cloned().ok_or(REPORTED)?;
+            // After a slice, positions count within the slice.
+            let within: Option<Vec<usize>> = slice.take();
+            let viewed = within.as_ref().map_or(ty.clone(), |slice| ty.array(slice.len()));
+            let mut positions = self.positions(scope, &viewed, span, selector)?;
+            ty = viewed.part(positions[0]).cloned().ok_or(REPORTED)?;
+            within.iter().for_each(|slice| positions.iter_mut().for_each(|position| *position = slice[*position]));
             if matches!(selector, Selector::Slice(..)) { slice = Some(positions) } else { path.push(positions[0]) }
         }
         let add =
@@ -173,6 +219,26 @@ impl<'a> Elaborator<'a> {
         let typed = self.expr(scope, &equation.rhs)?;
         self.expect_definition(scope, lhs, &typed.types, equation.rhs.span)?;
         Ok(typed.exprs)
+    }
+
+    /// A definition by index as an equation for each element, in which the indices are constants.
+    fn element_by_element(&mut self, scope: &mut Scope<'a>, equation: &'a ast::Equation, pieces: Pieces) -> Res<()> {
+        let indices = self.indices(scope, &equation.lhs[0]).ok_or(REPORTED)?;
+        let hidden: Vec<_> = indices.iter().map(|index| scope.names.get(&index.name).cloned()).collect();
+        let defined = pieces.into_iter().try_for_each(|(path, piece)| {
+            for (index, position) in indices.iter().zip(path) {
+                let constant = ExprKind::Const(Value::nth(&self.int(), position as i64), self.int()).at(index.span);
+                scope.names.insert(index.name.clone(), Binding::Constant(super::Lazy::Done((constant, self.int()))));
+            }
+            let rhs = self.of_type(scope, &equation.rhs, &scope.node.vars[piece].ty.clone())?;
+            scope.node.equations.push(Equation { span: equation.span, ..Equation::define(piece, rhs) });
+            Ok(())
+        });
+        for (index, binding) in indices.into_iter().zip(hidden) {
+            scope.names.remove(&index.name);
+            scope.names.extend(binding.map(|binding| (index.name.clone(), binding)));
+        }
+        defined
     }
 
     /// Checks that the streams at `span` are of the types of `lhs`.

@@ -309,7 +309,12 @@ impl<'a> Elaborator<'a> {
 
     /// An operand of `=` or `<>`. A list of streams is compared as a tuple.
     fn comparand(&mut self, scope: &mut Scope<'a>, operand: &'a ast::Expr) -> Res<(Expr, Type)> {
-        let Typed { mut exprs, mut types } = self.streams(scope, operand)?;
+        let Typed { mut exprs, mut types } = self.expr(scope, operand)?;
+        // All empty lists are equal.
+        if types.is_empty() {
+            exprs.push(Expr::boolean(true, operand.span));
+            types.push(Type::Bool);
+        }
         if exprs.len() == 1 && types.len() == 1 {
             return Ok((exprs.remove(0), types.remove(0)));
         }

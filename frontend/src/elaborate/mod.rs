@@ -20,7 +20,7 @@ use std::collections::hash_map::Entry;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::lustre::{Expr, NodeId, Program, check_causality};
+use crate::lustre::{Expr, ExprKind, NodeId, Program, check_causality};
 use crate::syntax::ast::{self, Ident};
 use crate::{Diagnostic, Dialect, Fresh, Name, Numbers, Severity, Span, Tag, Type, Value, limits};
 use scope::Scope;
@@ -95,23 +95,37 @@ struct Elaborator<'a> {
     node_names: Fresh,
     /// The free constants that are array sizes.
     sizes: Vec<Name>,
+    /// The nodes whose definitions by index are taken element by element, each by the place of its name.
+    unrolled: Vec<u32>,
 }
 
 /// Elaborates a file that declares one node at least.
 pub(crate) fn elaborate(file: &ast::File, rules: Rules) -> Elaborated {
-    let mut sizes = Vec::new();
+    let (mut sizes, mut unrolled) = (Vec::new(), Vec::new());
+    let mut first_cycles = None;
     loop {
-        let mut elaborator = Elaborator::new(file, rules, sizes.clone());
+        let mut elaborator =
+            Elaborator { sizes: sizes.clone(), unrolled: unrolled.clone(), ..Elaborator::new(file, rules) };
         elaborator.everything();
-        if elaborator.sizes.len() == sizes.len() {
-            return elaborator.out;
+        if elaborator.sizes.len() > sizes.len() {
+            sizes = elaborator.sizes;
+        } else if unrolled.is_empty() && !elaborator.unrolled.is_empty() {
+            // Arrays that depend on one another as wholes may not do so element by element.
+            (unrolled, first_cycles) = (elaborator.unrolled, Some(elaborator.out));
+        } else {
+            return first_cycles.filter(|_| elaborator.out.is_rejected()).unwrap_or(elaborator.out);
         }
-        sizes = elaborator.sizes;
+    }
+}
+
+impl Elaborated {
+    pub fn is_rejected(&self) -> bool {
+        self.diagnostics.iter().any(|diagnostic| diagnostic.severity == Severity::Error)
     }
 }
 
 impl<'a> Elaborator<'a> {
-    fn new(file: &'a ast::File, rules: Rules<'a>, sizes: Vec<Name>) -> Self {
+    fn new(file: &'a ast::File, rules: Rules<'a>) -> Self {
         let (types, free, nodes) = Default::default();
         let program = Program { dialect: rules.dialect, numbers: rules.numbers, types, free, nodes, main: NodeId(0) };
         Elaborator {
@@ -128,7 +142,8 @@ impl<'a> Elaborator<'a> {
             underway: vec![false; file.nodes.len()],
             stateful: Vec::new(),
             node_names: Fresh::avoiding(file.nodes.iter().map(|decl| &decl.name.name)),
-            sizes,
+            sizes: Vec::new(),
+            unrolled: Vec::new(),
         }
     }
 
@@ -156,7 +171,12 @@ impl<'a> Elaborator<'a> {
         self.all_nodes();
         file.contracts.iter().for_each(|contract| self.check_contract(contract));
         self.check_sizes();
-        self.out.diagnostics.extend(check_causality(&self.out.program).into_iter().map(|(_, cycle)| cycle));
+        for (id, cycle) in check_causality(&self.out.program) {
+            let node = &self.out.program[id];
+            self.unrolled
+                .extend(node.exprs().any(|expr| matches!(expr.kind, ExprKind::Loop(_))).then_some(node.span.start));
+            self.out.diagnostics.push(cycle);
+        }
         // A template or a contract that is used twice is at fault once.
         let mut seen = FxHashSet::default();
         self.out.diagnostics.retain(|found| seen.insert((found.span.start, found.message.clone())));

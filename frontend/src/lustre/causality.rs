@@ -16,17 +16,26 @@ type Summary = Vec<Vec<usize>>;
 
 /// An error for each cycle in the program.
 pub(crate) fn check_causality(program: &Program) -> Vec<(NodeId, Diagnostic)> {
+    cycles(program, true)
+}
+
+/// Whether each cycle of the program goes through the condition of an `if`.
+pub(crate) fn cycles_are_conditional(program: &Program) -> bool {
+    cycles(program, false).is_empty()
+}
+
+fn cycles(program: &Program, conditions: bool) -> Vec<(NodeId, Diagnostic)> {
     let mut summaries = Vec::new();
     let mut errors = Vec::new();
     for id in program.node_ids() {
         let node = &program[id];
-        let mut graph = Dependencies::of(program, node, None).graph();
+        let mut graph = Dependencies::of(program, node, None, conditions).graph();
         let mut knots = graph.knots();
         if !knots.is_empty() && program.dialect.allows_feedback() {
             while summaries.len() < id.index() {
-                summaries.push(summarize(program, &program.nodes[summaries.len()], &summaries));
+                summaries.push(summarize(program, &program.nodes[summaries.len()], &summaries, conditions));
             }
-            graph = Dependencies::of(program, node, Some(&summaries)).graph();
+            graph = Dependencies::of(program, node, Some(&summaries), conditions).graph();
             knots = graph.knots();
         }
         errors.extend(knots.iter().map(|knot| (id, report(program, node, &graph, knot))));
@@ -36,7 +45,7 @@ pub(crate) fn check_causality(program: &Program) -> Vec<(NodeId, Diagnostic)> {
 
 /// The equations of `node` that hold a call whose inputs depend on its outputs, by position.
 pub fn feedback(program: &Program, node: &Node) -> Vec<usize> {
-    let dependencies = Dependencies::of(program, node, None);
+    let dependencies = Dependencies::of(program, node, None, true);
     let equation_of = |vertex: &usize| {
         let call = dependencies.calls.binary_search_by_key(vertex, |&(hub, _)| hub as usize).ok()?;
         Some(dependencies.calls[call].1)
@@ -47,8 +56,8 @@ pub fn feedback(program: &Program, node: &Node) -> Vec<usize> {
     equations
 }
 
-fn summarize(program: &Program, node: &Node, summaries: &[Summary]) -> Summary {
-    let graph = Dependencies::of(program, node, Some(summaries)).graph();
+fn summarize(program: &Program, node: &Node, summaries: &[Summary], conditions: bool) -> Summary {
+    let graph = Dependencies::of(program, node, Some(summaries), conditions).graph();
     let needed = |output: VarId| {
         let reached = graph.reached([output.index()]);
         (0..node.vars.inputs().len()).filter(|&input| node.imported || reached[input]).collect()
@@ -105,6 +114,8 @@ impl Targets<'_> {
 struct Dependencies<'p> {
     program: &'p Program,
     summaries: Option<&'p [Summary]>,
+    /// Whether a conditional depends on its condition.
+    conditions: bool,
     vertices: u32,
     edges: Vec<(u32, u32)>,
     /// The vertex of each call, with the position of its equation.
@@ -113,10 +124,10 @@ struct Dependencies<'p> {
 }
 
 impl<'p> Dependencies<'p> {
-    fn of(program: &'p Program, node: &Node, summaries: Option<&'p [Summary]>) -> Self {
+    fn of(program: &'p Program, node: &Node, summaries: Option<&'p [Summary]>, conditions: bool) -> Self {
         let vertices = node.vars.count() as u32;
         let edges = node.vars.iter().filter_map(|(x, var)| Some((x.0, Clock::var(var.clock)?.0))).collect();
-        let mut this = Dependencies { program, summaries, vertices, edges, calls: Vec::new(), equation: 0 };
+        let mut this = Dependencies { program, summaries, conditions, vertices, edges, calls: Vec::new(), equation: 0 };
         for (position, equation) in node.equations.iter().enumerate() {
             this.equation = position;
             this.list(&equation.rhs, Targets::Each(&equation.lhs));
@@ -156,7 +167,7 @@ impl<'p> Dependencies<'p> {
                 let width = cases.arms().iter().fold(0, |_, arm| self.list(arm, targets));
                 let hub = self.vertex();
                 self.expr(condition, Targets::All(hub));
-                self.link(targets, width, hub);
+                self.link(targets, if self.conditions { width } else { 0 }, hub);
                 width
             }
             ExprKind::Call(call) => self.call(call, targets),

@@ -15,8 +15,8 @@ mod visit;
 use std::ops::Index;
 use std::sync::Arc;
 
-pub(crate) use causality::check_causality;
 pub use causality::feedback;
+pub(crate) use causality::{check_causality, cycles_are_conditional};
 pub use check::{IllFormed, Stream, check, instantiate, streams};
 pub use loops::{Binder, Loop, LoopKind};
 pub use notation::{MergeStyle, Notation, Piece, Style};

@@ -329,7 +329,7 @@ impl Notation {
             Op::Field(position) => match first().selector(position as usize) {
                 // `0^2.x` would begin the number `2.x`.
                 field if field.starts_with('.') && a.text.ends_with(|c: char| c.is_ascii_digit()) && a.level < ATOM => {
-                    Piece::atom(a.enclosed() + &field)
+                    self.postfix(Class::Field, Piece::atom(a.enclosed()), &field)
                 }
                 field => self.postfix(if field.starts_with('.') { Class::Field } else { Class::Index }, a, &field),
             },

@@ -112,7 +112,9 @@ impl<'p> Printer<'p> {
             self.vars,
         ));
         text.push_str("let\n");
-        for equation in node.equations.iter().filter(|equation| !node.is_ghost(equation)) {
+        for equation in
+            node.equations.iter().filter(|equation| !node.is_ghost(equation) && !equation.rhs.iter().all(Expr::is_nil))
+        {
             put!(*text, "  {};\n", self.equation(equation));
         }
         node.properties

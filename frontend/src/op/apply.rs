@@ -52,6 +52,7 @@ impl Op {
             (Op::Or, Value::Bool(a), Value::Bool(b)) => return Value::Bool(a | b),
             (Op::Xor, Value::Bool(a), Value::Bool(b)) => return Value::Bool(a ^ b),
             (Op::Implies, Value::Bool(a), Value::Bool(b)) => return Value::Bool(!a | b),
+            (Op::Index, ..) if let Some(position) = b.position(a.parts().len()) => return a.parts()[position].clone(),
             (Op::Build | Op::AtMostOne | Op::Nor | Op::WithField(_) | Op::Concat | Op::Index, ..) => {
                 return self.apply(ty, &[a.clone(), b.clone()], span);
             }

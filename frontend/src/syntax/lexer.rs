@@ -1,13 +1,14 @@
 //! Text to tokens. No word is reserved here: most keywords are ordinary names in some dialect.
 
 use logos::{FilterResult, Lexer, Logos};
+use rustc_hash::FxHashSet;
 
 use crate::{Diagnostic, Span};
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 #[logos(skip r"[ \t\n\x0b\x0c\x1a\u{a0}\u{feff}]+")]
 pub(crate) enum Kind {
-    #[regex(r"[A-Za-z_~][A-Za-z0-9_~']*")]
+    #[regex(r"[A-Za-z_~][A-Za-z0-9_~!']*")]
     Word,
     #[regex(r"\.?[0-9]", number)]
     Number,
@@ -107,7 +108,54 @@ pub(crate) fn tokenize(text: &str, offset: u32) -> Result<Vec<Token<'_>>, Diagno
         };
         tokens.push(Token { kind, text: &text[range.clone()], span: span(range.start, range.end) });
     }
+    if tokens.iter().any(|token| token.kind == Kind::Annotation(Annotation::Property))
+        && tokens.iter().any(|token| token.text == ".")
+    {
+        tokens = with_dotted_names(tokens, |span| &text[(span.start - offset) as usize..(span.end - offset) as usize]);
+    }
     let end = text.trim_end().len();
     tokens.push(Token { kind: Kind::End, text: "", span: span(end, end) });
     Ok(tokens)
+}
+
+/// JKind lets a name have dots and indices in it: `msg.buff[0]`. Where the file declares such a run of tokens, it is
+/// made one word.
+fn with_dotted_names<'s>(tokens: Vec<Token<'s>>, text: impl Fn(Span) -> &'s str) -> Vec<Token<'s>> {
+    // Where the run that begins with the word at `start` ends.
+    let run = |start: usize| {
+        let mut end = start + 1;
+        loop {
+            end += match &tokens[end..] {
+                [dot, word, ..]
+                    if (dot.text, word.kind, dot.span.start) == (".", Kind::Word, tokens[end - 1].span.end) =>
+                {
+                    2
+                }
+                [open, index, close, ..] if (open.text, index.kind, close.text) == ("[", Kind::Number, "]") => 3,
+                _ => return end,
+            };
+        }
+    };
+    let follows = |position: usize| tokens.get(position).map_or("", |token| token.text);
+    let starts = (1..tokens.len())
+        .filter(|&n| tokens[n].kind == Kind::Word && matches!(follows(n + 1), "." | "[") && follows(n - 1) != ".");
+    let whole = |start: usize| text(tokens[start].span.to(tokens[run(start) - 1].span));
+    // `(p.x : int)` is a cast if `p` is declared.
+    let plain: FxHashSet<&str> =
+        (0..tokens.len()).filter(|&n| matches!(follows(n + 1), ":" | ",")).map(follows).collect();
+    let is_declared = |&n: &usize| match (follows(n - 1), follows(run(n))) {
+        ("(" | ";" | "var", ":") => !plain.contains(follows(n)),
+        around => around == ("function", "("),
+    };
+    let declared: FxHashSet<&str> = starts.filter(is_declared).map(whole).collect();
+    if declared.is_empty() {
+        return tokens;
+    }
+    let (mut joined, mut start) = (Vec::with_capacity(tokens.len()), 0);
+    while let Some(&first) = tokens.get(start) {
+        start = if declared.contains(whole(start)) { run(start) } else { start + 1 };
+        let span = first.span.to(tokens[start - 1].span);
+        joined.push(Token { text: text(span), span, ..first });
+    }
+    joined
 }

@@ -11,7 +11,7 @@ use crate::{BigInt, BigRational, FloatType, IntType, Span, Tag, Type};
 ///
 /// Equality is bit for bit, with all NaNs alike. Only a scalar is ever undefined: an array or a record is
 /// undefined part by part.
-#[derive(Clone, Debug)]
+#[derive(Debug)]
 pub enum Value {
     /// A boolean.
     Bool(bool),
@@ -77,6 +77,18 @@ impl fmt::Display for Cause {
     }
 }
 
+/// By hand, so that the commonest values are copied in line.
+impl Clone for Value {
+    #[inline(always)]
+    fn clone(&self) -> Value {
+        match *self {
+            Value::Bool(bit) => Value::Bool(bit),
+            Value::Int(int, bits) => Value::Int(int, bits),
+            _ => self.cloned(),
+        }
+    }
+}
+
 impl PartialEq for Value {
     #[inline]
     fn eq(&self, other: &Value) -> bool {
@@ -118,6 +130,22 @@ impl FromIterator<Value> for Value {
 }
 
 impl Value {
+    fn cloned(&self) -> Value {
+        use Value::*;
+        match self {
+            Bool(bit) => Bool(*bit),
+            Int(int, bits) => Int(*int, *bits),
+            F32(x) => F32(*x),
+            F64(x) => F64(*x),
+            Integer(number) => Integer(*number),
+            BigInteger(number) => BigInteger(Arc::clone(number)),
+            Rational(number) => Rational(Arc::clone(number)),
+            Enum(tag) => Enum(*tag),
+            Aggregate(parts) => Aggregate(Arc::clone(parts)),
+            Undefined(why) => Undefined(*why),
+        }
+    }
+
     /// The value of type `ty` whose every scalar is `leaf` of that scalar's type.
     fn filled(ty: &Type, leaf: &impl Fn(&Type) -> Value) -> Value {
         match ty {

@@ -8,7 +8,7 @@ use super::expr::at;
 use super::node::{Builder, Shape};
 
 /// How many operators the instances within one node may come to.
-const BUDGET: usize = 500;
+const BUDGET: usize = 160;
 
 /// What a caller must know of a node.
 #[derive(Clone, Default)]
@@ -42,7 +42,8 @@ impl Builder<'_, '_, '_> {
 
     /// `x, y = f(…)`, with a new variable for each output.
     pub fn call_equation(&mut self, callee: NodeId) {
-        let base = self.clock();
+        // The text of a call without inputs and outputs cannot say that it is on another clock.
+        let base = if self.g.program[callee].vars.interface().is_empty() { Clock::Base } else { self.clock() };
         let (call, names) = self.call(callee, base, 1, true);
         let (vars, first) = (self.g.program[callee].vars.clone(), self.node.vars.count());
         let name = |x: VarId| {
@@ -176,7 +177,7 @@ impl Builder<'_, '_, '_> {
 
     /// Often a faster clock than `base`, so that restarts fall while the instance is inactive.
     fn restart_clock(&mut self, base: Clock) -> Clock {
-        let faster: Vec<Clock> = self.node.vars.ancestry(base).map(|(x, _)| self.node.vars[x].clock).collect();
+        let faster = self.faster_clocks(base);
         self.g
             .choices
             .percent(65)
@@ -188,7 +189,7 @@ impl Builder<'_, '_, '_> {
     /// A condition that is not true so often that an instance never gets far.
     fn seldom(&mut self, clock: Clock) -> Expr {
         let first = self.expr(&Type::Bool, clock, 0);
-        if self.g.choices.percent(50) {
+        if self.g.choices.percent(15) {
             return first;
         }
         super::expr::apply(sheen_frontend::Op::And, &Type::Bool, [first, self.expr(&Type::Bool, clock, 1)])

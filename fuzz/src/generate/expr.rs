@@ -58,6 +58,18 @@ impl Builder<'_, '_, '_> {
         unused.or_else(|| choices.among(readable))
     }
 
+    /// The clocks that `clock` is sampled from, nearest first.
+    pub fn faster_clocks(&self, clock: Clock) -> Vec<Clock> {
+        self.node.vars.ancestry(clock).map(|(x, _)| self.node.vars[x].clock).collect()
+    }
+
+    /// A type that `fits`: most often that of a variable on `clock`, so that there is something to compute with.
+    pub fn operand_type(&mut self, clock: Clock, fits: impl Fn(&Type) -> bool) -> Option<Type> {
+        let at_hand =
+            self.g.choices.percent(80).then(|| self.operand(|var| var.clock == clock && fits(&var.ty))).flatten();
+        at_hand.map(|x| self.node.vars[x].ty.clone()).or_else(|| self.g.type_where(fits))
+    }
+
     /// A variable or a constant, with as little around it as gives it this type and this clock.
     pub fn leaf(&mut self, ty: &Type, clock: Clock) -> Expr {
         if let Some(indexed) =
@@ -66,12 +78,18 @@ impl Builder<'_, '_, '_> {
             return indexed;
         }
         let readable = |x: &VarId| self.facts[x.index()].available && (self.facts[x.index()].defined || !self.defined);
-        let operand = match (self.favourite.take().filter(readable), self.g.choices.below(10)) {
-            (Some(favourite), _) => Some(favourite),
-            (_, 0 | 1) => None,
-            (_, 2 | 3) => self.operand(|_| true),
-            _ => self.operand(|var| var.ty == *ty).or_else(|| self.operand(|_| true)),
-        };
+        let favourite = self.favourite.take().filter(readable);
+        // A coercion takes many operators, so most leaves are variables that need none.
+        let (faster, kind) = (self.faster_clocks(clock), self.g.choices.below(20));
+        let operand = favourite.or_else(|| match kind {
+            0 | 1 => None,
+            2 => self.operand(|_| true),
+            3 => self.operand(|var| var.ty == *ty),
+            _ => self.operand(|var| var.ty == *ty && var.clock == clock).or_else(|| {
+                let sampled = self.operand(|var| var.ty == *ty && faster.contains(&var.clock));
+                sampled.or_else(|| self.operand(|var| kind < 9 && var.clock == clock))
+            }),
+        });
         match operand {
             Some(x) => self.coerced(x, ty, clock),
             None => self.constant(ty, clock),
@@ -129,7 +147,7 @@ impl Builder<'_, '_, '_> {
         }
         let (g, alike) = (&*self.g, usize::from(others.iter().all(|(_, other)| *other == clock)));
         let weights = [
-            (if single { 3 } else { 0 }, Form::Leaf),
+            (if single && self.nesting > 0 { 40 } else { 0 }, Form::Leaf),
             (if single { 22 } else { 6 }, Form::Pointwise),
             (usize::from(self.can_delay()) * 10, Form::Delay),
             (g.weight(Feature::Arrow, 4), Form::Arrow),
@@ -141,6 +159,7 @@ impl Builder<'_, '_, '_> {
         ];
         let depth = depth - 1;
         let on = |clock: Clock| -> Vec<Shape> { shapes.iter().map(|(ty, _)| (ty.clone(), clock)).collect() };
+        self.nesting += 1;
         let whole = match self.g.choices.weighted(&weights) {
             Form::Leaf => Some(self.leaf(ty, clock)),
             Form::Pointwise => None,
@@ -163,14 +182,16 @@ impl Builder<'_, '_, '_> {
             Form::Call => self.nested_call(shapes, depth),
             Form::Current => self.tested(Some(clock)).and_then(|x| self.current(x, shapes, depth)),
         };
-        match whole {
+        let list = match whole {
             Some(whole) => vec![whole],
             None if single => vec![self.operator(ty, clock, depth)],
             None => {
                 let (first, second) = shapes.split_at(self.g.choices.within(1..=shapes.len() - 1));
-                [self.list(first, depth + 1), self.list(second, depth + 1)].concat()
+                [self.list(first, depth.max(1)), self.list(second, depth)].concat()
             }
-        }
+        };
+        self.nesting -= 1;
+        list
     }
 
     pub fn can_delay(&self) -> bool {

@@ -37,7 +37,7 @@ impl Case {
             choices.pick(&[Dialect::Velus, Dialect::Velus, Dialect::V6, Dialect::Kind2, Dialect::Kind2])
         });
         let size =
-            config.size.unwrap_or_else(|| choices.weighted(&[(2, Size::Small), (5, Size::Medium), (3, Size::Large)]));
+            config.size.unwrap_or_else(|| choices.weighted(&[(2, Size::Small), (6, Size::Medium), (2, Size::Large)]));
         let (allowed, kept) = (config.features.of(dialect), choices.pick(&[100, 90, 80, 65]));
         let features = Feature::ALL
             .iter()
@@ -51,8 +51,8 @@ impl Case {
         generator.choose_types();
         let (nodes, equations, ticks) = match size {
             Size::Small => (1..=2, 1..=4, 4..=30),
-            Size::Medium => (2..=4, 2..=7, 30..=80),
-            Size::Large => (3..=6, 4..=11, 50..=90),
+            Size::Medium => (2..=3, 3..=9, 35..=80),
+            Size::Large => (3..=5, 4..=9, 40..=85),
         };
         let nodes = if generator.has(Feature::Calls) { generator.choices.within(nodes) } else { 1 };
         for left in (0..nodes).rev() {

@@ -44,6 +44,8 @@ pub(super) struct Builder<'g, 'u, 'data> {
     pub facts: Vec<Facts>,
     /// `None` once they are being filled, and inside a loop: a delay then gets its right side at once.
     pub holes: Option<Vec<Hole>>,
+    /// How many operators are above the expression being generated. Below the first, half of them are leaves.
+    pub nesting: usize,
     /// The variable to prefer as the next operand.
     pub favourite: Option<VarId>,
     /// Whether the expression being generated must be defined.
@@ -68,6 +70,7 @@ pub(super) fn add(g: &mut Generator, equations: usize, is_main: bool) {
         node,
         facts,
         holes: Some(Vec::new()),
+        nesting: 0,
         favourite: None,
         defined: true,
         binders,
@@ -143,7 +146,11 @@ impl Builder<'_, '_, '_> {
             let tested = self.g.choices.among(tested.map(|(x, _)| x).collect::<Vec<_>>().into_iter());
             let slow = tested.filter(|_| self.g.has(Feature::Clocks) && self.g.sometimes(Feature::SlowInputs, 45));
             let clock = slow.filter(|&x| self.may_test(x)).map_or(Clock::Base, |x| Clock::On(x, self.tag(x)));
-            let ty = if position == 0 && self.g.choices.percent(60) { Type::Bool } else { self.g.any_type() };
+            let ty = match position {
+                0 if self.g.choices.percent(70) => Type::Bool,
+                1 if self.g.choices.percent(50) => self.g.int(),
+                _ => self.g.any_type(),
+            };
             let constant =
                 clock == Clock::Base && ty.constructors().is_none() && self.g.sometimes(Feature::ConstInputs, 10);
             let x = self.declare(if constant { Role::Parameter } else { Role::Input }, (ty, clock));
@@ -217,10 +224,10 @@ impl Builder<'_, '_, '_> {
             (g.features.has(Feature::Lists) as usize * 5, Kind::List),
             (g.program.nodes.len().min(1) * 5, Kind::Call),
             (g.features.has(Feature::DelayCycles) as usize * 2, Kind::Cycle),
-            (g.features.has(Feature::Clocks) as usize * 3, Kind::Clocks),
+            (g.features.has(Feature::Clocks) as usize * 2, Kind::Clocks),
             (g.features.has(Feature::ByIndex) as usize * 4, Kind::ByIndex),
         ]);
-        let depth = self.g.choices.pick(&[1, 2, 2, 3]);
+        let depth = self.g.choices.pick(&[1, 1, 1, 2, 2, 3]);
         match kind {
             Kind::Call if let Some(callee) = self.callee(|_, _| true) => self.call_equation(callee),
             Kind::ByIndex if let Some(ty) = self.g.type_where(|ty| matches!(ty, Type::Array(_))) => {
@@ -230,12 +237,19 @@ impl Builder<'_, '_, '_> {
             Kind::Clocks => self.clock_tower(),
             Kind::List => {
                 let shapes = self.shapes();
-                let rhs = self.list(&shapes, depth.min(2));
+                let rhs = self.list(&shapes, 1 + depth / 3);
                 let lhs = shapes.into_iter().map(|shape| self.declare(Role::Local, shape)).collect();
                 self.define(lhs, rhs);
             }
             _ => {
-                let (ty, clock) = (self.g.any_type(), self.clock());
+                let clock = self.clock();
+                let ty = self
+                    .g
+                    .choices
+                    .percent(65)
+                    .then(|| self.operand_type(clock, |_| true))
+                    .flatten()
+                    .unwrap_or_else(|| self.g.any_type());
                 let rhs = self.expr(&ty, clock, depth);
                 self.bind((ty, clock), rhs);
             }
@@ -286,9 +300,9 @@ impl Builder<'_, '_, '_> {
     fn clock_tower(&mut self) {
         let was_defined = std::mem::replace(&mut self.defined, true);
         let mut clock = Clock::Base;
-        for _ in 0..if self.g.has(Feature::NestedClocks) { self.g.choices.pick(&[1, 2, 1, 4, 2, 5]) } else { 1 } {
+        for _ in 0..if self.g.has(Feature::NestedClocks) { self.g.choices.pick(&[1, 1, 1, 2, 1, 2, 4, 5]) } else { 1 } {
             let x = self.declare(Role::Local, (Type::Bool, clock));
-            let mut rhs = self.expr(&Type::Bool, clock, 1);
+            let mut rhs = self.leaf(&Type::Bool, clock);
             if self.can_delay() {
                 let flipped = Expr::apply(Op::Not, Type::Bool, vec![self.var(x)], Span::default());
                 let first = self.constant(&Type::Bool, clock);
@@ -300,11 +314,12 @@ impl Builder<'_, '_, '_> {
                 };
             }
             self.define(vec![x], vec![rhs]);
+            self.facts[x.index()].used = true;
             clock = Clock::On(x, Tag::TRUE);
         }
         self.defined = was_defined;
         let ty = self.g.any_type();
-        let rhs = self.expr(&ty, clock, 2);
+        let rhs = self.expr(&ty, clock, 1);
         self.bind((ty, clock), rhs);
     }
 
@@ -317,7 +332,7 @@ impl Builder<'_, '_, '_> {
             .collect();
         let holes = self.holes.take();
         (self.looping, self.own) = (Some((array, dimensions)), Some(array));
-        let body = self.expr(ty.element(dimensions), clock, depth + 1);
+        let body = self.expr(ty.element(dimensions), clock, depth.max(2));
         (self.holes, self.looping, self.own) = (holes, None, None);
         let repeated = Loop { kind: LoopKind::Array, binders: std::mem::take(&mut self.binders), body };
         self.define(vec![array], vec![ExprKind::Loop(Box::new(repeated)).at(Span::default())]);
@@ -367,8 +382,10 @@ impl Builder<'_, '_, '_> {
             .ids()
             .filter(|&x| self.facts[x.index()].is_spare() && !self.node.vars[x].is_input())
             .collect();
-        let (slow, room) =
-            (self.g.sometimes(Feature::SlowOutputs, 60), if is_main { 12 } else { self.g.choices.pick(&[1, 1, 2, 3]) });
+        let (slow, room) = (
+            self.g.sometimes(Feature::SlowOutputs, if is_main { 90 } else { 65 }),
+            if is_main { usize::MAX } else { self.g.choices.pick(&[1, 1, 2, 3, 5]) },
+        );
         let (mut exported, mut absorbed) = (Vec::new(), Vec::new());
         for x in unused.into_iter().rev() {
             let fits = exported.len() < room && (slow || self.node.vars[x].clock == Clock::Base);
@@ -437,9 +454,9 @@ impl Builder<'_, '_, '_> {
         g.choices.shuffle(&mut node.equations[..body]);
         summary.late = summary.late.and_then(|late| order.iter().position(|&x| x == late)).map(|x| VarId(x as u32));
         summary.defined = node.vars.output_ids().map(|y| facts[order[y.index()].index()].defined).collect();
-        node.walk(&mut |_| summary.cost += 1);
-        g.callees.push(summary);
         g.program.nodes.push(node);
+        summary.cost = g.program.operators().pop().unwrap_or(0) as usize;
+        g.callees.push(summary);
     }
 
     /// A node whose outputs, with a clock among them, could be the first inputs of this one.

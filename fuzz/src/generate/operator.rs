@@ -77,11 +77,11 @@ impl Builder<'_, '_, '_> {
             }
             Op::Eq => {
                 let whole = self.g.has(Feature::AggregateEquality);
-                let ty = self.g.type_where(|ty| whole || !ty.is_aggregate()).unwrap_or(Type::Bool);
+                let ty = self.operand_type(clock, |ty| whole || !ty.is_aggregate()).unwrap_or(Type::Bool);
                 apply(self.g.choices.pick(&[Op::Eq, Op::Ne]), boolean, self.pair(&ty, clock, depth))
             }
             Op::Lt => {
-                let ty = self.g.type_where(Type::is_numeric).unwrap_or(self.g.int());
+                let ty = self.operand_type(clock, Type::is_numeric).unwrap_or(self.g.int());
                 apply(self.g.choices.pick(&[Op::Lt, Op::Le, Op::Gt, Op::Ge]), boolean, self.pair(&ty, clock, depth))
             }
             op => apply(op, boolean, [self.expr(boolean, clock, depth), self.expr(boolean, clock, depth)]),
@@ -174,8 +174,7 @@ impl Builder<'_, '_, '_> {
     fn cast(&mut self, to: &Type, clock: Clock, depth: usize) -> Expr {
         let booleans = self.g.has(Feature::BooleanCasts);
         let from = self
-            .g
-            .type_where(|from| from != to && (from.is_numeric() || (booleans && *from == Type::Bool)))
+            .operand_type(clock, |from| from != to && (from.is_numeric() || (booleans && *from == Type::Bool)))
             .unwrap_or(to.clone());
         if !(from.is_real() && to.is_integer()) {
             return apply(Op::Cast, to, [self.expr(&from, clock, depth)]);

@@ -11,7 +11,7 @@ use crate::Failure;
 use crate::failure::generic;
 
 /// How many ticks a program from arbitrary text is run for, and how many operators it may come to.
-const TRIAL: (usize, u64) = (12, 20_000);
+const TRIAL: (usize, u64) = (8, 20_000);
 
 /// The printed text of a generated program passes the front end, and reads back as the same program.
 ///

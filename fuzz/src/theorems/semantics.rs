@@ -44,7 +44,7 @@ fn agrees(theorem: &'static str, variant: &Program, inputs: &Trace, expected: &T
     let node = &variant[variant.main];
     let (actual, stuck) = Trace::record(&mut Reference::new(variant, variant.main), inputs);
     Failure::compare(theorem, (&node.name, &node.vars), [expected, &actual], Sample::eq)?;
-    let early = stuck.filter(|_| actual.ticks() < expected.ticks());
+    let early = stuck.filter(|_| actual.ticks() < expected.ticks().min(inputs.ticks()));
     early.map_or(Ok(()), |stuck| Err(Failure::stuck(theorem, &stuck, actual.ticks())))
 }
 
@@ -76,7 +76,7 @@ pub fn order_is_immaterial(program: &Program, inputs: &Trace, trace: &Trace, see
 
 /// A prefix of the outputs depends on that prefix of the inputs alone: other inputs after it change nothing in it.
 pub fn prefix_suffices(program: &Program, inputs: &Trace, trace: &Trace, seed: u64) -> Holds {
-    let kept = Rng::with_seed(seed).usize(..=trace.ticks() / 2);
+    let kept = Rng::with_seed(seed).usize(..=trace.ticks().min(inputs.ticks()));
     let mut altered = inputs.prefix(kept);
     RandomInputs::new(&program[program.main].vars, !seed, Temper::Mild).take(2).for_each(|row| altered.push(row));
     agrees("prefix_suffices", program, &altered, &trace.prefix(kept))

@@ -54,7 +54,7 @@ impl Code<'_> {
     }
 
     /// A tick of an instance whose inputs are in place.
-    fn step(&self, id: NodeId, instance: &mut Instance) -> Result<(), Stuck> {
+    fn step(&self, id: NodeId, instance: &mut Instance) -> Result<(), Box<Stuck>> {
         let node = &self.program.nodes[id.index()];
         let mut frame = Frame { vars: &node.vars, samples: &mut instance.samples };
         for &position in &self.orders[id.index()] {

@@ -1,0 +1,118 @@
+//! Planted bugs in the translation to Obc, in fusion and in C.
+
+use sheen_backend::fuse;
+use sheen_backend::obc::{Block, Expr, Program, Stmt};
+use sheen_frontend::Tag;
+use sheen_normalize::Tally;
+
+use crate::{Bug, bug};
+
+pub fn bugs() -> Vec<Bug> {
+    vec![
+        bug!(Obc, "a restart misses a nested instance", |_ = Stc, after = Obc| {
+            // The instance is still reset at the start, as `reset` is left alone, so only a run can tell.
+            *after = after.map_steps(|class| {
+                let mut step = class.step.clone();
+                each_block(&mut step, &mut |block| {
+                    block.retain(|stmt| !matches!(stmt, Stmt::Reset(n) if !after.classes[class.instances[*n].of.index()].instances.is_empty()));
+                });
+                step
+            });
+        }),
+        bug!(Obc, "`reset` leaves out the instances", |_ = Stc, after = Obc| {
+            after.classes.iter_mut().for_each(|class| class.reset.retain(|stmt| !matches!(stmt, Stmt::Reset(_))));
+        }),
+        bug!(Obc, "only the innermost test of a clock is made", |_ = Stc, after = Obc| unguard(after, |inner| matches!(inner, Stmt::Switch(_, cases) if cases.arms().iter().any(Vec::is_empty)))),
+        bug!(Obc, "a state is updated off its clock", |_ = Stc, after = Obc| unguard(after, |inner| matches!(inner, Stmt::Store(_, Expr::Const(..))))),
+        bug!(Obc, "every argument is asserted valid", |_ = Stc, after = Obc| {
+            each_step(after, |block| {
+                for stmt in block {
+                    let Stmt::Step { args, .. } = stmt else { continue };
+                    args.iter_mut().for_each(|arg| *arg = if let Expr::Var(x) = *arg { Expr::Valid(x) } else { arg.clone() });
+                }
+            })
+        }),
+        bug!(Fuse, "conditionals are fused across a write to a guard", |_ = Obc, after = Obc| {
+            each_step(after, |block| {
+                let crosses = |three: &[Stmt]| match three {
+                    [first @ Stmt::Switch(a, _), Stmt::Store(x, _), Stmt::Switch(b, _)] => {
+                        let mut guards = false;
+                        first.walk(&mut |stmt| guards |= matches!(stmt, Stmt::Switch(Expr::State(tested), _) if tested == x));
+                        a == b && guards
+                    }
+                    _ => false,
+                };
+                // The updates that the scheduler leaves between two conditionals.
+                let updates = |from: usize| block[from..].iter().take_while(|stmt| matches!(stmt, Stmt::Store(..))).count();
+                let crossed = (0..block.len()).find(|&n| {
+                    let end = n + 1 + updates(n + 1);
+                    end < block.len() && (n + 1..end).any(|store| crosses(&[block[n].clone(), block[store].clone(), block[end].clone()]))
+                });
+                if let Some(position) = crossed {
+                    let end = position + updates(position + 1);
+                    block[position..=end].rotate_left(1);
+                }
+            });
+            *after = fuse::run(after, &mut Tally::default());
+        }),
+        bug!(Fuse, "conditionals on different variables are fused", |before = Obc, after = Obc| {
+            *after = before.clone();
+            each_step(after, |block| {
+                for position in 1..block.len() {
+                    if let [.., Stmt::Switch(first @ Expr::Var(_), a), Stmt::Switch(second @ Expr::Var(_), b)] = &mut block[..=position]
+                        && a.arms().len() == 2
+                        && a.same_shape(b)
+                    {
+                        *second = first.clone();
+                    }
+                }
+            });
+            *after = fuse::run(after, &mut Tally::default());
+        }),
+        bug!(Fuse, "the `else` branches are joined in the wrong order", |_ = Obc, after = Obc| {
+            each_step(after, |block| {
+                for stmt in block {
+                    let Stmt::Switch(_, cases) = stmt else { continue };
+                    cases.arms_mut()[Tag::FALSE.index()].reverse();
+                }
+            })
+        }),
+        bug!(C, "a narrowing cast is missing", |_ = Obc, after = C| {
+            after.definitions = ["(int8_t)", "(uint8_t)", "(int16_t)", "(uint16_t)"].iter().fold(after.definitions.clone(), |text, cast| text.replace(cast, ""));
+        }),
+        bug!(C, "a `float` is widened too early", |_ = Obc, after = C| after.definitions = after.definitions.replace("(float)", "(double)")),
+        bug!(C, "Euclidean division is C's", |_ = Obc, after = C| {
+            after.helpers.values_mut().for_each(|helper| *helper = helper.replace("a % b >= 0 ?", "1 ?"));
+        }),
+        bug!(C, "a right shift loses the sign", |_ = Obc, after = C| {
+            after.helpers.values_mut().for_each(|helper| *helper = helper.replace("~(~a >> b)", "(int64_t)((uint32_t)a >> b)"));
+        }),
+    ]
+}
+
+/// Calls `change` on `block`, and on each block within it.
+fn each_block(block: &mut Block, change: &mut impl FnMut(&mut Block)) {
+    change(block);
+    for stmt in block {
+        if let Stmt::Switch(_, cases) = stmt {
+            cases.arms_mut().iter_mut().for_each(|arm| each_block(arm, change));
+        }
+    }
+}
+
+fn each_step(program: &mut Program, mut change: impl FnMut(&mut Block)) {
+    program.classes.iter_mut().for_each(|class| each_block(&mut class.step, &mut change));
+}
+
+/// Takes each statement of which `test` holds out of the conditional that has only it.
+fn unguard(program: &mut Program, test: impl Fn(&Stmt) -> bool) {
+    for stmt in program.classes.iter_mut().flat_map(|class| &mut class.step) {
+        if let Stmt::Switch(_, cases) = stmt
+            && let [inner] = cases.arms().concat().as_slice()
+            && cases.arms().len() > 1
+            && test(inner)
+        {
+            *stmt = inner.clone();
+        }
+    }
+}

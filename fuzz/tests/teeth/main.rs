@@ -1,0 +1,98 @@
+//! Measures the harness: bugs of the kinds that real compilers have had are planted one at a time, and each must be
+//! found, blamed on its stage, and shrunk.
+//!
+//! `SEEDS=9 cargo test --release -p sheen-fuzz --test teeth -- --nocapture` prints the table in the manual.
+
+mod dataflow;
+mod defaults;
+mod imperative;
+
+use std::sync::Arc;
+
+use rayon::prelude::*;
+use sheen_backend::c::Build;
+use sheen_fuzz::{Case, Code, Config, Finding, Harness, Pipeline, Stage, toolchain};
+
+/// How many cases a bug may take to show.
+const PATIENCE: u64 = 4000;
+
+/// A pass with a bug: it is given the code before Sheen's pass and after it.
+type Faulty = Arc<dyn Fn(&Code, Code) -> Code + Send + Sync>;
+
+struct Bug {
+    stage: Stage,
+    what: &'static str,
+    pass: Faulty,
+}
+
+/// A bug that changes the result of a pass in place.
+macro_rules! bug {
+    ($stage:ident, $what:literal, |$before:pat_param = $from:ident, $after:ident = $to:ident| $body:expr) => {
+        $crate::Bug {
+            stage: sheen_fuzz::Stage::$stage,
+            what: $what,
+            pass: std::sync::Arc::new(move |before, mut after| {
+                if let (sheen_fuzz::Code::$from($before), sheen_fuzz::Code::$to($after)) = (before, &mut after) {
+                    $body;
+                }
+                after
+            }),
+        }
+    };
+}
+pub(crate) use bug;
+
+/// How many cases it took, and the equations and the ticks of the shrunk one.
+fn hunt(bug: &Bug, seed: u64) -> [usize; 3] {
+    let pass = Arc::clone(&bug.pass);
+    let pipeline = Pipeline::standard().amend(bug.stage, move |before, after| pass(before, after));
+    let (harness, batch) = match bug.stage {
+        Stage::C => (
+            Harness::new(pipeline).with_toolchain(toolchain(Build::Tiny).or_else(|_| toolchain(Build::Plain)).unwrap()),
+            20,
+        ),
+        _ => (Harness::new(pipeline.until(Stage::Arginit)), 1),
+    };
+    let found = (0..PATIENCE).step_by(batch).find_map(|first| {
+        let cases: Vec<Case> =
+            (first..).take(batch).map(|index| Case::numbered(seed, index, &Config::default())).collect();
+        let reports = harness.check_all(&cases).unwrap();
+        (first..)
+            .zip(cases)
+            .zip(reports)
+            .find_map(|((index, case), mut report)| Some((index, case, report.failures.pop()?)))
+    });
+    let (index, case, failure) = found.unwrap_or_else(|| panic!("not found with seed {seed}: {}", bug.what));
+    assert_eq!(failure.stage, bug.stage, "{}, with seed {seed}: {failure}", bug.what);
+    let finding = Finding::shrunk(&harness, case, failure, || false);
+    assert!(finding.case.equations() <= 6, "{}, with seed {seed}: {}{:?}", bug.what, finding.failure, finding.case);
+    [index as usize + 1, finding.case.equations(), finding.case.inputs.ticks()]
+}
+
+fn median(mut numbers: Vec<usize>) -> usize {
+    numbers.sort_unstable();
+    numbers[numbers.len() / 2]
+}
+
+#[test]
+fn every_planted_bug_is_found_blamed_and_shrunk() {
+    let seeds: u64 = std::env::var("SEEDS").map_or(1, |seeds| seeds.parse().unwrap());
+    let mut bugs: Vec<Bug> = [dataflow::bugs(), imperative::bugs(), defaults::bugs()].into_iter().flatten().collect();
+    bugs.retain(|bug| std::env::var("BUG").map_or(true, |part| bug.what.contains(&part)));
+    bugs.sort_by_key(|bug| bug.stage);
+    let pool = rayon::ThreadPoolBuilder::new().stack_size(32 << 20).build().unwrap();
+    let hunts: Vec<Vec<[usize; 3]>> = pool.install(|| {
+        bugs.par_iter().with_max_len(1).map(|bug| (1..=seeds).map(|seed| hunt(bug, seed)).collect()).collect()
+    });
+    println!(
+        "| stage | planted bug | cases, median | cases, most | equations, most | ticks, most |\n| --- | --- | --: | --: | --: | --: |"
+    );
+    let mut medians = Vec::new();
+    for (bug, hunts) in bugs.iter().zip(&hunts) {
+        let [cases, equations, ticks] = [0, 1, 2].map(|column| hunts.iter().map(|hunt| hunt[column]).max().unwrap());
+        medians.push(median(hunts.iter().map(|hunt| hunt[0]).collect()));
+        println!("| {} | {} | {} | {cases} | {equations} | {ticks} |", bug.stage, bug.what, medians[medians.len() - 1]);
+    }
+    println!("{} bugs, and a median of {} cases", bugs.len(), median(medians.clone()));
+    assert!(median(medians) <= 100);
+}
