@@ -276,13 +276,14 @@ impl Run<'_> {
             (_, Code::Obc(new)) => theorems::no_double_writes(new)?,
             _ => {}
         }
-        // A wrong value says more than a broken rule, so the schedule is run before it is validated.
+        // A wrong value says more than a broken rule, so the code is run before it is analysed.
         if let Some(mut machine) = after.machine(stage) {
             let (actual, stuck) = Trace::record(machine.as_mut(), &oracle.inputs);
             theorems::refines_reference(&without_ghosts(main), &oracle.expected, &actual, stuck.as_ref())?;
         }
         match after {
             Code::Stc(new) if stage == Stage::Schedule => theorems::schedule_is_valid(new),
+            Code::Obc(new) => theorems::reads_are_assigned(new),
             _ => Ok(()),
         }
     }

@@ -42,7 +42,7 @@ impl Code {
 fn comparison_symbol(op: Op) -> &'static str {
     match op {
         Op::Eq => "==",
-        Op::Ne | Op::Xor => "!=",
+        Op::Ne => "!=",
         Op::Lt => "<",
         Op::Le => "<=",
         Op::Gt => ">",
@@ -131,7 +131,12 @@ impl Function<'_, '_> {
                 Self::call(self.unit.integer_helper(Op::Add, IntType::I32), &[loose("0".to_owned()), infix(" + ")])
                     .text
             )),
-            (_, Type::Bool) => self.compare(op, operand_type, operands.remove(0), operands.remove(0)),
+            (_, Type::Bool) => self.compare(
+                if op == Op::Xor { Op::Ne } else { op },
+                operand_type,
+                operands.remove(0),
+                operands.remove(0),
+            ),
             (_, Type::Int(int)) => {
                 let is_shift = matches!(op, Op::Shl | Op::Shr);
                 self.unit.tally.note(if is_shift {

@@ -22,11 +22,13 @@ pub struct Unassigned {
     pub var: Name,
 }
 
-/// Checks each `step` of a well-typed program, given that its inputs have values and that the methods that it calls
-/// return values.
-pub fn check_assigned(program: &Program) -> Result<(), Unassigned> {
+/// Checks each `step` of a well-typed program.
+///
+/// If `like_c`, every input has a value and every argument and result must. Otherwise only those do whose clocks tick,
+/// and an argument that is not asserted valid need not.
+pub fn check_assigned(program: &Program, like_c: bool) -> Result<(), Unassigned> {
     program.classes.iter().try_for_each(|class| {
-        check_class(class).map_err(|(kind, x)| Unassigned {
+        check_class(class, like_c).map_err(|(kind, x)| Unassigned {
             kind,
             class: class.name.clone(),
             var: class.vars[x].name.clone(),
@@ -42,13 +44,16 @@ type Condition = Vec<(VarId, Tag)>;
 /// What a block assigns, with conditions that are relative to entering it.
 type Assigned = FxHashMap<VarId, Vec<Condition>>;
 
-fn check_class(class: &Class) -> Result<(), Misuse> {
-    let mut analysis =
-        Analysis { class, frames: Vec::new(), path: Vec::new(), is_tested: vec![false; class.vars.count()] };
-    let given = class.vars.input_ids().chain(class.states.iter().copied());
-    analysis.frames.push(Frame { assigned: given.map(|x| (x, vec![Vec::new()])).collect(), ..Frame::default() });
+fn check_class(class: &Class, like_c: bool) -> Result<(), Misuse> {
+    let states = class.states.iter().map(|&x| (x, vec![Vec::new()])).collect();
+    let frames = vec![Frame { assigned: states, written: Vec::new() }];
+    let mut analysis = Analysis { class, like_c, frames, path: Vec::new(), is_tested: vec![false; class.vars.count()] };
+    class.vars.input_ids().for_each(|x| analysis.receive(x));
     analysis.block(&class.step)?;
-    class.vars.output_ids().try_for_each(|y| analysis.require(y, UNDEFINED_RESULT))
+    class.vars.output_ids().try_for_each(|y| {
+        analysis.path = analysis.owed(y).into_iter().map(Some).collect();
+        analysis.require(y, UNDEFINED_RESULT)
+    })
 }
 
 /// A block that is being analysed.
@@ -61,6 +66,7 @@ struct Frame {
 
 struct Analysis<'a> {
     class: &'a Class,
+    like_c: bool,
     /// The enclosing blocks, outermost first.
     frames: Vec<Frame>,
     /// The tests that hold here. One is `None` if it is no plain variable, or if that has changed since.
@@ -72,6 +78,18 @@ struct Analysis<'a> {
 impl Analysis<'_> {
     fn holds(&self, test: (VarId, Tag)) -> bool {
         self.path.contains(&Some(test)) || self.class.vars[test.0].ty.constructors() == Some(1)
+    }
+
+    /// When a variable that crosses the boundary of a method has a value.
+    fn owed(&self, x: VarId) -> Condition {
+        if self.like_c { Vec::new() } else { self.class.vars.ancestry(self.class.vars[x].clock).collect() }
+    }
+
+    /// `x` comes from the caller or from a callee.
+    fn receive(&mut self, x: VarId) {
+        let condition = self.owed(x);
+        condition.iter().for_each(|(tested, _)| self.is_tested[tested.index()] = true);
+        self.frames.last_mut().expect("there is a frame").assigned.insert(x, vec![condition]);
     }
 
     /// Whether no execution takes this path, as it tests a variable for two constructors.
@@ -114,9 +132,13 @@ impl Analysis<'_> {
 
     fn block(&mut self, block: &Block) -> Result<(), Misuse> {
         for stmt in block {
-            let kind = if matches!(stmt, Stmt::Step { .. }) { UNDEFINED_ARGUMENT } else { UNDEFINED_READ };
-            stmt.exprs().iter().try_for_each(|expr| self.read(expr, kind))?;
+            let is_call = matches!(stmt, Stmt::Step { .. });
+            let mut read = stmt.exprs().iter().filter(|expr| self.like_c || !(is_call && matches!(expr, Expr::Var(_))));
+            read.try_for_each(|expr| {
+                self.read(expr, if is_call && self.like_c { UNDEFINED_ARGUMENT } else { UNDEFINED_READ })
+            })?;
             stmt.written().iter().for_each(|&x| self.write(x));
+            stmt.written().iter().filter(|_| is_call).for_each(|&x| self.receive(x));
             if let Stmt::Switch(condition, cases) = stmt {
                 self.switch(condition.place(), cases)?;
             }

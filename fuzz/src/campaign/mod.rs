@@ -181,7 +181,7 @@ impl Ledger<'_> {
             });
             self.faults[position].cases += 1;
             // The analysis of assignments may be first to see what a later run will show, and a run is the better evidence.
-            if self.faults[position].state.is_err() && failure.theorem != "arguments_are_assigned" {
+            if self.faults[position].state.is_err() && !failure.theorem.ends_with("_are_assigned") {
                 self.faults[position].state = Ok(self.record(index, case.clone(), failure)?);
             }
         }

@@ -154,7 +154,10 @@ impl Builder<'_, '_, '_> {
             (alike * usize::from(clock != Clock::Base) * 4, Form::When),
             (alike * g.weight(Feature::Clocks, 5), Form::Merge),
             (alike * 6, Form::Case),
-            (alike * g.weight(Feature::NestedCalls, if single { 5 } else { 12 }), Form::Call),
+            (
+                alike * g.weight(Feature::NestedCalls, if single && self.binders.is_empty() { 6 } else { 16 }),
+                Form::Call,
+            ),
             (alike * g.weight(Feature::Current, 2), Form::Current),
         ];
         let depth = depth - 1;

@@ -28,6 +28,27 @@ use choices::Choices;
 /// How many random bytes a case is made from. The largest use about half.
 const ENTROPY: usize = 16 << 10;
 
+/// What a plain function lacks.
+const STATE_AND_CLOCKS: &[Feature] = {
+    use Feature::*;
+    &[
+        Clocks,
+        AnonymousClocks,
+        Restart,
+        Lists,
+        Fby,
+        Arrow,
+        Pre,
+        Current,
+        Condact,
+        Feedback,
+        ByIndex,
+        Quantifiers,
+        Assertions,
+        Properties,
+    ]
+};
+
 impl Case {
     /// The case that the bytes of `source` describe. Any bytes will do; none give the smallest case.
     pub fn generate(source: &mut Unstructured, config: &Config) -> Case {
@@ -51,14 +72,19 @@ impl Case {
         generator.choose_types();
         let (nodes, equations, ticks) = match size {
             Size::Small => (1..=2, 1..=4, 4..=30),
-            Size::Medium => (2..=3, 3..=9, 35..=80),
+            Size::Medium => (2..=3, 3..=9, 40..=82),
             Size::Large => (3..=5, 4..=9, 40..=85),
         };
         let nodes = if generator.has(Feature::Calls) { generator.choices.within(nodes) } else { 1 };
         for left in (0..nodes).rev() {
             let equations =
                 generator.choices.within(equations.clone()) * if nodes == 1 && size != Size::Small { 3 } else { 1 };
+            // Some nodes are plain functions, which a loop can expand.
+            if left > 0 && generator.sometimes(Feature::ByIndex, 25) {
+                generator.features = features.without(STATE_AND_CLOCKS);
+            }
             node::add(&mut generator, equations, left == 0);
+            generator.features = features;
         }
         let temper = if generator.has(Feature::Boundaries) { Temper::Wild } else { Temper::Mild };
         let program = generator.program.rooted_at(NodeId(nodes as u32 - 1));

@@ -384,7 +384,15 @@ impl Builder<'_, '_, '_> {
             .collect();
         let (slow, room) = (
             self.g.sometimes(Feature::SlowOutputs, if is_main { 90 } else { 65 }),
-            if is_main { usize::MAX } else { self.g.choices.pick(&[1, 1, 2, 3, 5]) },
+            if is_main {
+                usize::MAX
+            } else {
+                if self.g.has(Feature::Lists) {
+                    self.g.choices.pick(&[1, 1, 2, 3, 5])
+                } else {
+                    self.g.choices.pick(&[1, 1, 1, 3])
+                }
+            },
         );
         let (mut exported, mut absorbed) = (Vec::new(), Vec::new());
         for x in unused.into_iter().rev() {

@@ -40,9 +40,18 @@ pub fn arguments_are_defined(before: &Program, after: &Program, inputs: &Trace) 
 
 /// On any inputs, each variable has a value where it is read, passed or returned.
 pub fn arguments_are_assigned(program: &Program) -> Holds {
-    obc::check_assigned(program).map_err(|unassigned| {
-        let obc::Unassigned { kind, class, var } = unassigned;
-        Failure::new("arguments_are_assigned", kind, format!("on some path, {kind}: `{var}` in `{class}`"))
+    assigned("arguments_are_assigned", program, true)
+}
+
+/// Before the pass, on any inputs: each variable has a value where it is read or asserted valid, and each output where
+/// its clock ticks.
+pub fn reads_are_assigned(program: &Program) -> Holds {
+    assigned("reads_are_assigned", program, false)
+}
+
+fn assigned(theorem: &'static str, program: &Program, like_c: bool) -> Holds {
+    obc::check_assigned(program, like_c).map_err(|obc::Unassigned { kind, class, var }| {
+        Failure::new(theorem, kind, format!("on some path, {kind}: `{var}` in `{class}`"))
     })
 }
 

@@ -8,7 +8,7 @@ mod frontend;
 mod passes;
 mod semantics;
 
-pub use arginit::{arguments_are_assigned, arguments_are_defined, no_needless_writes};
+pub use arginit::{arguments_are_assigned, arguments_are_defined, no_needless_writes, reads_are_assigned};
 pub use frontend::{checker_is_sound, reads_back, text_is_safe};
 pub use passes::{
     history_is_preserved, is_idempotent, is_in_promised_form, is_well_formed, no_double_writes, one_flag_per_clock,

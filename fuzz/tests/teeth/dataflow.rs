@@ -9,16 +9,16 @@ use crate::{Bug, bug};
 
 pub fn bugs() -> Vec<Bug> {
     vec![
-        bug!(Lower, "`condact` gives its default at every inactive tick", |_ = Lustre, after = Lustre| {
-            added(after, "held", |_, rhs| {
+        bug!(Lower, "`condact` gives its default at every inactive tick", |before = Lustre, after = Lustre| {
+            added(before, after, "held", |rhs| {
                 rhs.walk_mut(&mut |expr| match &mut expr.kind {
                     ExprKind::Fby(first, then) if !first[0].is_nil() => then.clone_from(first),
                     _ => {}
                 });
             })
         }),
-        bug!(Lower, "an inlined call loses its restart", |_ = Lustre, after = Lustre| {
-            added(after, "pending", |_, rhs| {
+        bug!(Lower, "an inlined call loses its restart", |before = Lustre, after = Lustre| {
+            added(before, after, "pending", |rhs| {
                 if let ExprKind::Op(_, _, operands) = &mut rhs.kind {
                     operands[0] = Expr::boolean(false, rhs.span);
                 }
@@ -45,8 +45,8 @@ pub fn bugs() -> Vec<Bug> {
         bug!(Init, "each use gets a flag of its own", |before = Lustre, after = Lustre| {
             before.nodes.iter().zip(&mut after.nodes).for_each(|(old, new)| duplicate_flag(old, new));
         }),
-        bug!(Init, "the first value of a `fby` is delayed too", |_ = Lustre, after = Lustre| {
-            added(after, "init", |_, rhs| {
+        bug!(Init, "the first value of a `fby` is delayed too", |before = Lustre, after = Lustre| {
+            added(before, after, "init", |rhs| {
                 if let ExprKind::Fby(first, then) = &mut rhs.kind {
                     first.clone_from(then);
                 }
@@ -92,20 +92,14 @@ pub fn bugs() -> Vec<Bug> {
     ]
 }
 
-/// Changes the equation of each variable that a pass has named after `stem`.
-fn added(program: &mut Program, stem: &str, change: impl Fn(VarId, &mut Expr)) {
-    for node in &mut program.nodes {
-        for equation in &mut node.equations {
-            match equation.lhs[..] {
-                // The generator has such names too, but gives them no place in the source of their own equation.
-                [x, ..]
-                    if node.vars[x].name.starts_with(stem) && node.vars[x].span.start == equation.rhs[0].span.start =>
-                {
-                    change(x, &mut equation.rhs[0])
-                }
-                _ => {}
-            }
-        }
+/// Changes the equation of each variable that the pass has added, and named after `stem`.
+fn added(before: &Program, after: &mut Program, stem: &str, change: impl Fn(&mut Expr)) {
+    for (old, new) in before.nodes.iter().zip(&mut after.nodes) {
+        let is_added = |x: &VarId| x.index() >= old.vars.count() && new.vars[*x].name.starts_with(stem);
+        new.equations
+            .iter_mut()
+            .filter(|equation| equation.lhs.first().is_some_and(is_added))
+            .for_each(|equation| change(&mut equation.rhs[0]));
     }
 }
 

@@ -29,9 +29,9 @@ pub fn bugs() -> Vec<Bug> {
     let slips = [
         (Slip::NoW1, "`w1` is empty"),
         (Slip::NoW2, "`w2` is empty"),
-        (Slip::NoW, "`w` is empty"),
-        (Slip::SometimesOfConditional, "`sometimes` lacks what only one branch always writes"),
-        (Slip::SometimesOfSequence, "`sometimes` of a sequence is that of its first statement"),
+        (Slip::NoW, "`w` is counted, and not written"),
+        (Slip::SometimesOfConditional, "`sometimes` keeps what every branch writes"),
+        (Slip::SometimesOfSequence, "`sometimes` of a sequence takes in `always`"),
         (Slip::AlwaysIsUnion, "`always` is the union over the branches"),
         (Slip::RequiredStaysInBranch, "`required` does not leave a branch"),
         (Slip::RequiredOutlivesCall, "`required` keeps the results of a call"),
@@ -89,7 +89,11 @@ impl Figure<'_> {
     fn sequence(&self, required: Set, block: &[Stmt]) -> Quadruple {
         block.iter().rfold(Quadruple { required, ..Quadruple::default() }, |second, stmt| {
             let first = self.statement(second.required, stmt);
-            let later = self.unless(Slip::SometimesOfSequence, &second.sometimes - &first.always);
+            let later = if self.slip == Slip::SometimesOfSequence {
+                &second.sometimes | &first.always
+            } else {
+                &second.sometimes - &first.always
+            };
             Quadruple {
                 block: [first.block, second.block].concat(),
                 required: first.required,
@@ -112,18 +116,24 @@ impl Figure<'_> {
                 let inside = |n, branch: &Quadruple| {
                     self.unless(if n == 0 { Slip::NoW2 } else { Slip::NoW1 }, &always_required - &branch.always)
                 };
-                let w =
-                    self.unless(Slip::NoW, union(&|n, branch| &(&branch.sometimes & &required) - &inside(n, branch)));
+                let w = union(&|n, branch| &(&branch.sometimes & &required) - &inside(n, branch));
                 let in_some = union(&|n, branch| &branch.always | &inside(n, branch));
-                let in_all = &in_some - &union(&|n, branch| &in_some - &(&branch.always | &inside(n, branch)));
+                let in_all = &in_some
+                    - &self.unless(
+                        Slip::AlwaysIsUnion,
+                        union(&|n, branch| &in_some - &(&branch.always | &inside(n, branch))),
+                    );
                 let sometimes = &union(&|n, branch| &branch.sometimes - &inside(n, branch))
-                    | &self.unless(Slip::SometimesOfConditional, &in_some - &in_all);
+                    | &(&in_some - &self.unless(Slip::SometimesOfConditional, in_all.clone()));
                 let arms = branches
                     .arms()
                     .iter()
                     .enumerate()
                     .map(|(n, branch)| [self.writes(&inside(n, branch)), branch.block.clone()].concat());
-                let mut block = [self.writes(&w), vec![Stmt::Switch(test, cases.with_arms(arms.collect()))]];
+                let mut block = [
+                    self.writes(&self.unless(Slip::NoW, w.clone())),
+                    vec![Stmt::Switch(test, cases.with_arms(arms.collect()))],
+                ];
                 block.rotate_left(usize::from(self.slip == Slip::DefaultAfterBranch));
                 Quadruple {
                     block: block.concat(),
@@ -131,7 +141,7 @@ impl Figure<'_> {
                         | &self.unless(Slip::RequiredStaysInBranch, union(&|_, b| b.required.clone())))
                         - &w,
                     sometimes: &sometimes - &w,
-                    always: &if self.slip == Slip::AlwaysIsUnion { in_some } else { in_all } | &w,
+                    always: &in_all | &w,
                 }
             }
             Stmt::Step { outputs, instance, args } => {

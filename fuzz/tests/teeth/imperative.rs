@@ -2,7 +2,7 @@
 
 use sheen_backend::fuse;
 use sheen_backend::obc::{Block, Expr, Program, Stmt};
-use sheen_frontend::Tag;
+use sheen_frontend::{Tag, VarId};
 use sheen_normalize::Tally;
 
 use crate::{Bug, bug};
@@ -33,28 +33,9 @@ pub fn bugs() -> Vec<Bug> {
             })
         }),
         bug!(Fuse, "conditionals are fused across a write to a guard", |_ = Obc, after = Obc| {
-            each_step(after, |block| {
-                let crosses = |three: &[Stmt]| match three {
-                    [first @ Stmt::Switch(a, _), Stmt::Store(x, _), Stmt::Switch(b, _)] => {
-                        let mut guards = false;
-                        first.walk(&mut |stmt| guards |= matches!(stmt, Stmt::Switch(Expr::State(tested), _) if tested == x));
-                        a == b && guards
-                    }
-                    _ => false,
-                };
-                // The updates that the scheduler leaves between two conditionals.
-                let updates = |from: usize| block[from..].iter().take_while(|stmt| matches!(stmt, Stmt::Store(..))).count();
-                let crossed = (0..block.len()).find(|&n| {
-                    let end = n + 1 + updates(n + 1);
-                    end < block.len() && (n + 1..end).any(|store| crosses(&[block[n].clone(), block[store].clone(), block[end].clone()]))
-                });
-                if let Some(position) = crossed {
-                    let end = position + updates(position + 1);
-                    block[position..=end].rotate_left(1);
-                }
-            });
-            *after = fuse::run(after, &mut Tally::default());
-        }),
+                    each_step(after, sink_across_guard_write);
+        *after = fuse::run(after, &mut Tally::default());
+                }),
         bug!(Fuse, "conditionals on different variables are fused", |before = Obc, after = Obc| {
             *after = before.clone();
             each_step(after, |block| {
@@ -115,4 +96,30 @@ fn unguard(program: &mut Program, test: impl Fn(&Stmt) -> bool) {
             *stmt = inner.clone();
         }
     }
+}
+
+/// Moves a conditional down to the next one with its test. It looks out for what the conditional writes, and forgets that
+/// a statement in between may write a state that it tests.
+fn sink_across_guard_write(block: &mut Block) {
+    let collect = |stmts: &[Stmt], pick: fn(&Stmt, &mut Vec<VarId>)| {
+        let mut found = Vec::new();
+        stmts.iter().for_each(|stmt| stmt.walk(&mut |inner| pick(inner, &mut found)));
+        found
+    };
+    let written = |stmts: &[Stmt]| collect(stmts, |stmt, found| found.extend(stmt.written()));
+    let read = |stmts: &[Stmt]| {
+        collect(stmts, |stmt, found| stmt.exprs().iter().for_each(|expr| expr.reads(&mut |x| found.push(x))))
+    };
+    let tested = |stmts: &[Stmt]| {
+        collect(stmts, |stmt, found| found.extend(if let Stmt::Switch(test, _) = stmt { test.place() } else { None }))
+    };
+    let meet = |a: Vec<VarId>, b: Vec<VarId>| a.iter().any(|x| b.contains(x));
+    let sinkable = (0..block.len()).find_map(|first| {
+        let Stmt::Switch(test, _) = &block[first] else { return None };
+        let second =
+            (first + 1..block.len()).find(|&n| matches!(&block[n], Stmt::Switch(other, _) if other == test))?;
+        let (moved, between) = (&block[first..=first], &block[first + 1..second]);
+        (meet(tested(moved), written(between)) && !meet(written(moved), read(between))).then_some(first..second)
+    });
+    sinkable.into_iter().for_each(|range| block[range].rotate_left(1));
 }

@@ -1,7 +1,7 @@
 //! Measures the harness: bugs of the kinds that real compilers have had are planted one at a time, and each must be
 //! found, blamed on its stage, and shrunk.
 //!
-//! `SEEDS=9 cargo test --release -p sheen-fuzz --test teeth -- --nocapture` prints the table in the manual.
+//! `SEEDS=9 cargo test --release --workspace --test teeth -- --nocapture` prints the table in the manual.
 
 mod dataflow;
 mod defaults;
@@ -43,7 +43,7 @@ macro_rules! bug {
 pub(crate) use bug;
 
 /// How many cases it took, and the equations and the ticks of the shrunk one.
-fn hunt(bug: &Bug, seed: u64) -> [usize; 3] {
+fn hunt(bug: &Bug, seed: u64) -> Result<[usize; 3], String> {
     let pass = Arc::clone(&bug.pass);
     let pipeline = Pipeline::standard().amend(bug.stage, move |before, after| pass(before, after));
     let (harness, batch) = match bug.stage {
@@ -62,11 +62,12 @@ fn hunt(bug: &Bug, seed: u64) -> [usize; 3] {
             .zip(reports)
             .find_map(|((index, case), mut report)| Some((index, case, report.failures.pop()?)))
     });
-    let (index, case, failure) = found.unwrap_or_else(|| panic!("not found with seed {seed}: {}", bug.what));
-    assert_eq!(failure.stage, bug.stage, "{}, with seed {seed}: {failure}", bug.what);
-    let finding = Finding::shrunk(&harness, case, failure, || false);
-    assert!(finding.case.equations() <= 6, "{}, with seed {seed}: {}{:?}", bug.what, finding.failure, finding.case);
-    [index as usize + 1, finding.case.equations(), finding.case.inputs.ticks()]
+    let (index, case, failure) = found.ok_or(format!("{}, with seed {seed}: not found", bug.what))?;
+    let Finding { case, failure, .. } = Finding::shrunk(&harness, case, failure, || false);
+    if failure.stage != bug.stage || case.equations() > 6 {
+        return Err(format!("{}, with seed {seed}: {}{case:?}", bug.what, failure.summary()));
+    }
+    Ok([index as usize + 1, case.equations(), case.inputs.ticks()])
 }
 
 fn median(mut numbers: Vec<usize>) -> usize {
@@ -81,7 +82,7 @@ fn every_planted_bug_is_found_blamed_and_shrunk() {
     bugs.retain(|bug| std::env::var("BUG").map_or(true, |part| bug.what.contains(&part)));
     bugs.sort_by_key(|bug| bug.stage);
     let pool = rayon::ThreadPoolBuilder::new().stack_size(32 << 20).build().unwrap();
-    let hunts: Vec<Vec<[usize; 3]>> = pool.install(|| {
+    let hunts: Vec<Result<Vec<[usize; 3]>, String>> = pool.install(|| {
         bugs.par_iter().with_max_len(1).map(|bug| (1..=seeds).map(|seed| hunt(bug, seed)).collect()).collect()
     });
     println!(
@@ -89,10 +90,13 @@ fn every_planted_bug_is_found_blamed_and_shrunk() {
     );
     let mut medians = Vec::new();
     for (bug, hunts) in bugs.iter().zip(&hunts) {
+        let Ok(hunts) = hunts else { continue };
         let [cases, equations, ticks] = [0, 1, 2].map(|column| hunts.iter().map(|hunt| hunt[column]).max().unwrap());
         medians.push(median(hunts.iter().map(|hunt| hunt[0]).collect()));
         println!("| {} | {} | {} | {cases} | {equations} | {ticks} |", bug.stage, bug.what, medians[medians.len() - 1]);
     }
     println!("{} bugs, and a median of {} cases", bugs.len(), median(medians.clone()));
+    let missed: Vec<String> = hunts.into_iter().filter_map(Result::err).collect();
+    assert!(missed.is_empty(), "{}", missed.join("\n"));
     assert!(median(medians) <= 100);
 }

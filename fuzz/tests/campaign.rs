@@ -1,0 +1,21 @@
+//! A short campaign through every stage. It is the only test that cargo-mutants is given.
+
+use sheen_fuzz::{Campaign, Limit};
+
+#[test]
+fn a_short_campaign_is_clean() {
+    let out = tempfile::tempdir().unwrap();
+    let mut campaign = Campaign::new(1, out.path().to_owned());
+    campaign.limit = Limit::Cases(1000);
+    // The first finding is enough: there is no need to shrink it, or to go on.
+    let stop = false.into();
+    let report = campaign.run(&stop, &mut |report| assert!(report.findings.is_empty(), "{report}")).unwrap();
+    assert_eq!((report.cases, report.findings.len()), (1000, 0), "{report}");
+
+    let unmet: Vec<_> =
+        report.coverage.rows().into_iter().flat_map(|(_, rows)| rows).filter(|(_, count)| *count == 0).collect();
+    assert_eq!(unmet, [], "each construct and each rule is met");
+    for (name, share) in report.coverage.shares() {
+        assert!(share.percent() > 70.0, "{name}: {share:?}");
+    }
+}

@@ -1,0 +1,140 @@
+//! The theorems about the front end and the reference, each given something of which it does not hold.
+//!
+//! Those about the passes have the planted bugs of `teeth`.
+
+use sheen_frontend::lustre::{ExprKind, Program, Style};
+use sheen_frontend::{Clock, Op, Tag, Value, VarId};
+use sheen_fuzz::theorems::{self, Holds};
+use sheen_fuzz::{Case, Code, Config, Harness, History, Pipeline, Stage};
+use sheen_semantics::trace::Trace;
+use sheen_semantics::{RandomInputs, Sample, Temper};
+
+const GOOD: &str =
+    "node main(c: bool; x: int) returns (y: int when c; z: int) let y = x when c; z = x + (0 fby z); tel";
+
+fn good() -> (Program, Trace) {
+    let program: Program = GOOD.parse().unwrap();
+    let inputs = RandomInputs::new(&program[program.main].vars, 1, Temper::Mild).take(30).collect();
+    (program, inputs)
+}
+
+#[track_caller]
+fn assert_refuted<T>(holds: Holds<T>, theorem: &str, kind: &str) {
+    let failure = holds.err().expect("the theorem should fail");
+    assert_eq!((failure.theorem, failure.kind.as_str()), (theorem, kind));
+}
+
+#[test]
+fn a_wrong_annotation_is_misaligned() {
+    let (mut program, inputs) = good();
+    program.nodes[0].vars[VarId(2)].clock = Clock::On(VarId(0), Tag::FALSE);
+    let history = History::record(&program, &inputs);
+    assert_refuted(
+        theorems::clocks_are_aligned(&program, &history),
+        "clocks_are_aligned",
+        "a variable is not on its clock",
+    );
+    assert_refuted(
+        theorems::is_well_formed(&Code::Lustre(program)),
+        "is_well_formed",
+        "the two sides have different clocks",
+    );
+}
+
+#[test]
+fn an_ill_clocked_or_cyclic_program_has_no_meaning() {
+    for (operand, kind) in [(VarId(2), "operands disagree on presence"), (VarId(3), "a stream needs its own value")] {
+        let (mut program, inputs) = good();
+        let ExprKind::Op(Op::Add, _, operands) = &mut program.nodes[0].equations[1].rhs[0].kind else {
+            panic!("it is a sum")
+        };
+        operands[0].kind = ExprKind::Var(operand);
+        assert_refuted(theorems::has_meaning(&program, &inputs), "has_meaning", kind);
+        assert_refuted(
+            theorems::reads_back(&program, Style::default()).map_err(|mut failure| {
+                failure.kind.truncate("it is refused".len());
+                failure
+            }),
+            "reads_back",
+            "it is refused",
+        );
+    }
+}
+
+#[test]
+fn a_program_that_prints_as_another_does_not_read_back() {
+    let (mut program, _) = good();
+    program.nodes[0].vars[VarId(1)].name = "x: int; extra".into();
+    program.nodes[0]
+        .equations
+        .iter_mut()
+        .for_each(|equation| equation.rhs[0].rename(&|x| if x == VarId(1) { VarId(3) } else { x }));
+    program.nodes[0].equations[1].rhs =
+        "node f() returns (z: int) let z = 1; tel".parse::<Program>().unwrap().nodes.remove(0).equations.remove(0).rhs;
+    assert_refuted(theorems::reads_back(&program, Style::default()), "reads_back", "it reads back as another program");
+}
+
+#[test]
+fn another_trace_is_noticed_by_each_theorem_about_the_reference() {
+    let (program, inputs) = good();
+    let altered =
+        |row: &[Sample]| [&row[..3], &[Sample::Present(Value::nth(&program.nodes[0].vars[VarId(3)].ty, 999))]].concat();
+    let wrong: Trace = History::record(&program, &inputs).trace.rows().map(altered).collect();
+    assert_refuted(theorems::is_deterministic(&program, &inputs, &wrong), "is_deterministic", "a wrong value");
+    assert_refuted(theorems::order_is_immaterial(&program, &inputs, &wrong, 1), "order_is_immaterial", "a wrong value");
+    assert_refuted(theorems::prefix_suffices(&program, &inputs, &wrong, 1), "prefix_suffices", "a wrong value");
+    assert_refuted(
+        theorems::idle_ticks_change_nothing(&program, &inputs, &wrong, 1),
+        "idle_ticks_change_nothing",
+        "a wrong value",
+    );
+}
+
+#[test]
+fn a_pass_that_adds_a_node_each_time_is_not_idempotent() {
+    let grow = |code: &Code, _: &mut _| {
+        let Code::Lustre(program) = code else { panic!("it is Lustre") };
+        Code::Lustre(program.with_nodes([program.nodes.clone(), program.nodes.clone()].concat()))
+    };
+    assert_refuted(
+        theorems::is_idempotent(&Code::Lustre(good().0), grow),
+        "is_idempotent",
+        "the pass changes its own result",
+    );
+}
+
+#[test]
+fn a_second_write_is_noticed() {
+    let Code::Obc(program) = Pipeline::standard().until(Stage::Fuse).compile(&good().0) else { panic!("it is Obc") };
+    let twice = program.map_steps(|class| [class.step.clone(), class.step.clone()].concat());
+    assert_refuted(theorems::no_double_writes(&twice), "no_double_writes", "… may be written twice");
+}
+
+#[test]
+fn most_broken_programs_are_refused_and_some_are_not() {
+    let refused = (0..200).filter(|&index| {
+        let case = Case::numbered(3, index, &Config::default());
+        theorems::checker_is_sound(&case.program.to_string(), index).unwrap()
+    });
+    assert!((100..200).contains(&refused.count()));
+}
+
+#[test]
+fn a_pass_that_panics_is_a_finding_and_the_campaign_goes_on() {
+    let harness = Harness::new(Pipeline::standard().until(Stage::Arginit).amend(Stage::Stc, |_, after| match &after {
+        Code::Stc(program) if program.systems.iter().any(|system| !system.states.is_empty()) => {
+            panic!("no room for a state")
+        }
+        _ => after,
+    }));
+    let out = tempfile::tempdir().unwrap();
+    let mut campaign = sheen_fuzz::Campaign::new(1, out.path().to_owned());
+    campaign.limit = sheen_fuzz::Limit::Cases(60);
+    let report = campaign.run_on(&harness, &false.into()).unwrap();
+    let [finding] = report.findings.as_slice() else { panic!("{report}") };
+    assert_eq!(
+        (report.cases, finding.stage.as_str(), finding.theorem.as_str(), finding.equations),
+        (60, "stc", "never_panics", 1)
+    );
+    assert!(finding.message.ends_with("no room for a state") && finding.cases > 30, "{report}");
+}

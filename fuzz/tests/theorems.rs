@@ -1,0 +1,138 @@
+//! The theorems, over random programs.
+//!
+//! proptest draws the bytes that the generator reads, so it shrinks a failing case by shrinking them. The runs are seeded;
+//! `PROPTEST_CASES` makes them longer.
+
+use proptest::prelude::*;
+use proptest::test_runner::{Config as Runner, RngSeed};
+use sheen_backend::obc;
+use sheen_frontend::lustre::Program;
+use sheen_fuzz::theorems::{self, Holds};
+use sheen_fuzz::{Case, Code, Config, History, Pipeline, Stage};
+use sheen_normalize::Tally;
+use sheen_semantics::trace::Trace;
+
+/// Cases whose programs have been read from text, as those of the harness are.
+fn cases() -> impl Strategy<Value = Case> {
+    proptest::collection::vec(any::<u8>(), 0..6000).prop_map(|bytes| {
+        let case = Case::generate(&mut arbitrary::Unstructured::new(&bytes), &Config::default());
+        Case { program: case.program.to_string().parse().unwrap_or(case.program.clone()), ..case }
+    })
+}
+
+fn at(stage: Stage, case: &Case) -> Code {
+    Pipeline::standard().until(stage).compile(&case.program)
+}
+
+fn lustre(stage: Stage, case: &Case) -> Program {
+    let Code::Lustre(program) = at(stage, case) else { panic!("`{stage}` is not Lustre") };
+    program
+}
+
+fn obc(stage: Stage, case: &Case) -> obc::Program {
+    let Code::Obc(program) = at(stage, case) else { panic!("`{stage}` is not Obc") };
+    program
+}
+
+fn reference(case: &Case) -> Holds<Trace> {
+    theorems::has_meaning(&case.program, &case.inputs).map(|history| history.trace)
+}
+
+/// A test for each `name(case) { … }`, whose body may use `?` on a theorem.
+macro_rules! theorems {
+    ($($name:ident($case:ident) $body:block)*) => {
+        proptest! {
+            #![proptest_config(Runner { rng_seed: RngSeed::Fixed(2021), failure_persistence: None, ..Runner::default() })]
+            $(#[test] fn $name($case in cases()) { $body })*
+        }
+    };
+}
+
+theorems! {
+    generated_programs_read_back(case) {
+        theorems::reads_back(&case.program, case.style())?;
+    }
+
+    broken_programs_are_refused_or_have_a_meaning(case) {
+        let text = case.program.print(case.style());
+        (0..4).try_for_each(|attempt| theorems::checker_is_sound(&text, case.seed ^ attempt).map(drop))?;
+    }
+
+    truncated_text_is_safe(case) {
+        let text = case.program.print(case.style());
+        theorems::text_is_safe(&text.as_bytes()[..case.seed as usize % text.len()])?;
+    }
+
+    clocks_are_aligned(case) {
+        theorems::clocks_are_aligned(&case.program, &theorems::has_meaning(&case.program, &case.inputs)?)?;
+    }
+
+    the_reference_is_deterministic(case) {
+        theorems::is_deterministic(&case.program, &case.inputs, &reference(&case)?)?;
+    }
+
+    order_is_immaterial(case) {
+        theorems::order_is_immaterial(&case.program, &case.inputs, &reference(&case)?, case.seed)?;
+    }
+
+    a_prefix_suffices(case) {
+        theorems::prefix_suffices(&case.program, &case.inputs, &reference(&case)?, case.seed)?;
+    }
+
+    idle_ticks_change_nothing(case) {
+        theorems::idle_ticks_change_nothing(&case.program, &case.inputs, &reference(&case)?, case.seed)?;
+    }
+
+    normalization_preserves_the_history(case) {
+        let inputs = case.inputs.prefix(reference(&case)?.ticks());
+        let [lowered, unnested, initialized] = [Stage::Lower, Stage::Unnest, Stage::Init].map(|stage| lustre(stage, &case));
+        let history = theorems::history_is_preserved(&lowered, &History::record(&lowered, &inputs), &unnested, &inputs)?;
+        theorems::history_is_preserved(&unnested, &history, &initialized, &inputs)?;
+    }
+
+    normalization_keeps_its_promises(case) {
+        for stage in [Stage::Lower, Stage::Unnest, Stage::Init] {
+            theorems::is_in_promised_form(stage, &lustre(stage, &case))?;
+            theorems::is_idempotent(&at(stage, &case), |code, tally| stage.pass(code, "", tally))?;
+        }
+        theorems::one_flag_per_clock(&lustre(Stage::Unnest, &case), &lustre(Stage::Init, &case))?;
+    }
+
+    normalized_text_is_accepted_and_means_the_same(case) {
+        let (expected, main) = (reference(&case)?, &case.program[case.program.main]);
+        for stage in [Stage::Lower, Stage::Unnest, Stage::Init] {
+            let read: Program = at(stage, &case).to_string().parse()?;
+            let actual = History::record(&read, &case.inputs.prefix(expected.ticks()));
+            theorems::refines_reference(main, &expected, &actual.trace, actual.stuck.as_ref())?;
+        }
+    }
+
+    every_stage_is_well_formed_and_refines_the_reference(case) {
+        let (expected, mut code) = (reference(&case)?, Code::Lustre(case.program.clone()));
+        for step in Pipeline::standard().until(Stage::Arginit).steps() {
+            code = step.run(&code, "", &mut Tally::default());
+            theorems::is_well_formed(&code)?;
+            let (actual, stuck) = Trace::record(code.machine(step.stage).unwrap().as_mut(), &case.inputs.prefix(expected.ticks()));
+            theorems::refines_reference(&case.program[case.program.main], &expected, &actual, stuck.as_ref())?;
+        }
+    }
+
+    the_schedule_is_valid(case) {
+        let Code::Stc(scheduled) = at(Stage::Schedule, &case) else { panic!("`schedule` is not Stc") };
+        theorems::schedule_is_valid(&scheduled)?;
+    }
+
+    obc_writes_once_and_before_it_reads(case) {
+        for program in [obc(Stage::Obc, &case), obc(Stage::Fuse, &case)] {
+            theorems::no_double_writes(&program)?;
+            theorems::reads_are_assigned(&program)?;
+        }
+    }
+
+    arguments_are_initialized(case) {
+        let (before, after) = (obc(Stage::Fuse, &case), obc(Stage::Arginit, &case));
+        theorems::arguments_are_defined(&before, &after, &case.inputs.prefix(reference(&case)?.ticks()))?;
+        theorems::arguments_are_assigned(&after)?;
+        theorems::no_needless_writes(&before, &after)?;
+    }
+}

@@ -1,0 +1,229 @@
+//! The subcommands, end to end.
+
+#![cfg(unix)]
+
+mod common;
+
+use std::os::unix::fs::PermissionsExt;
+use std::process::Stdio;
+
+use common::{Ran, Sandbox, from_corpus, has};
+use serde_json::Value;
+
+fn json(text: &str) -> Value {
+    serde_json::from_str(text).unwrap()
+}
+
+impl Sandbox {
+    /// Runs with `CC` set to a shell script.
+    fn with_compiler(&self, script: &str, line: &str) -> Ran {
+        self.write("compiler", format!("#!/bin/sh\n{script}\n"));
+        std::fs::set_permissions(self.path("compiler"), std::fs::Permissions::from_mode(0o755)).unwrap();
+        self.command(line).env("CC", "./compiler").env("SHEEN_CC_TIMEOUT", "5").output().unwrap().into()
+    }
+}
+
+#[test]
+fn the_generated_files_build_strictly_and_the_driver_speaks_csv() {
+    for name in [
+        "velus/retrigger",
+        "velus/floats",
+        "velus/awkward_names",
+        "velus/traffic_light",
+        "velus/swap",
+        "kind2/records",
+        "kind2/large_array",
+    ] {
+        let sandbox = from_corpus(name);
+        let build =
+            "sheen compile p.lus -o out --main && cc -std=c99 -pedantic -Wall -Wextra -Werror -O2 out/*.c -o model";
+        let outputs = sandbox.shell(&format!("{build} && ./model < in.csv")).expect(0);
+        let expected = sandbox.sheen("run p.lus --input in.csv --format csv --numbers machine").expect(0);
+        assert_eq!(outputs, expected, "{name}");
+        assert!(sandbox.read("out/p.c").len() < 5000, "{name}");
+    }
+}
+
+#[test]
+fn the_driver_refuses_inputs_that_contradict_their_clocks() {
+    let sandbox = from_corpus("velus/slow_expression").file("bad.csv", "fast,c,slow\r\n1,true,2\r\n1,false,2\r\n");
+    let ran = sandbox.shell("sheen compile p.lus -o out --main && cc out/*.c -o model && ./model < bad.csv");
+    ran.complains(2, "line 3, column `slow`: it has a value, but its clock does not tick");
+    assert_eq!(ran.stdout, "y\n4\n");
+}
+
+#[test]
+fn diff_prints_a_line_for_each_stage() {
+    let sandbox = from_corpus("velus/slow_argument");
+    insta::assert_snapshot!(sandbox.sheen("diff p.lus --input in.csv").expect(0));
+    assert!(sandbox.sheen("diff p.lus --skip fuse").expect(0).contains("fuse      ok  100 ticks; the pass is skipped"));
+    sandbox.sheen("diff p.lus --skip schedule").complains(2, "only `fuse` and `arginit` can be skipped");
+}
+
+#[test]
+fn diff_shows_the_stage_the_tick_the_variable_and_both_chronograms() {
+    let wrong = r#"sed -i.old 's/(uint32_t)a - (uint32_t)b/(uint32_t)a - (uint32_t)b + (a == 1)/' batch.c 2>/dev/null; exec cc "$@""#;
+    insta::assert_snapshot!(from_corpus("velus/timer").with_compiler(wrong, "diff p.lus --input in.csv").expect(1));
+}
+
+#[test]
+fn a_campaign_does_not_depend_on_its_threads() {
+    let report = |jobs: usize| {
+        let mut report = json(
+            &Sandbox::new()
+                .sheen(&format!("fuzz --seed 9 --cases 150 --skip arginit --until arginit --format json --jobs {jobs}"))
+                .expect(1),
+        );
+        report["seconds"].take();
+        report
+    };
+    assert_eq!(report(1), report(3));
+}
+
+#[test]
+fn the_papers_bug_is_found_shrunk_stored_and_replayed() {
+    for seed in 0..5 {
+        let sandbox = Sandbox::new();
+        let report = json(
+            &sandbox
+                .sheen(&format!("fuzz --skip arginit --seed {seed} --cases 200 --format json --out found"))
+                .expect(1),
+        );
+        assert_eq!(report, json(&sandbox.read("found/report.json")));
+        let findings = report["findings"].as_array().unwrap();
+        assert!(
+            findings.iter().any(|finding| finding["kind"] == "a call receives an undefined value")
+                && findings.len() <= 2,
+            "{findings:#?}"
+        );
+        for finding in findings {
+            let small = finding["equations"].as_u64().unwrap() <= 4 && finding["ticks"].as_u64().unwrap() <= 2;
+            assert!(small && finding["stage"] == "arginit" && finding["tick"].is_u64(), "{finding:#}");
+            let folder = finding["path"].as_str().unwrap();
+            assert!(sandbox.read(&format!("{folder}/before.txt")).contains("class main"));
+            assert!(sandbox.sheen(&format!("replay {folder}")).expect(1).contains("arginit   FAILED at tick"));
+        }
+        // With the pass, they are regression cases that pass.
+        assert!(sandbox.sheen("test found").expect(0).ends_with(&format!("{} passed, 0 failed\n", findings.len())));
+    }
+}
+
+#[test]
+fn stored_findings_and_reports_still_open() {
+    let stored = common::corpus().join("findings");
+    for folder in std::fs::read_dir(&stored).unwrap().map(|entry| entry.unwrap().path()).filter(|path| path.is_dir()) {
+        let replayed = Ran::from(Sandbox::new().command("replay").arg(folder).output().unwrap()).expect(1);
+        assert!(replayed.contains("undefined value"), "{replayed}");
+    }
+    let report = sheen_fuzz::CampaignReport::open(&stored.join("report.json")).unwrap();
+    assert_eq!(json(&report.to_json()), json(&std::fs::read_to_string(stored.join("report.json")).unwrap()));
+    Sandbox::new().file("f/finding.json", "{\"version\": 99}").sheen("replay f").complains(2, "format version 99");
+}
+
+#[test]
+fn memory_sanitizer_flags_the_code_that_lacks_the_pass() {
+    let sandbox = from_corpus("velus/slow_argument");
+    let with = sandbox.sheen("diff p.lus --input in.csv --sanitize");
+    assert_eq!(with.status, 0, "{with:#?}");
+    if has("clang with MemorySanitizer", !with.stderr.contains("MemorySanitizer is skipped")) {
+        let without = sandbox.sheen("diff p.lus --input in.csv --sanitize --skip arginit").expect(1);
+        assert!(
+            without.contains("stage c: the C crashes") && without.contains("use-of-uninitialized-value"),
+            "{without}"
+        );
+    }
+}
+
+#[test]
+fn undefined_behaviour_sanitizer_flags_plain_signed_arithmetic() {
+    let plain = r#"sed -i.old 's/(int32_t)((uint32_t)a + (uint32_t)b)/a + b/' batch.c 2>/dev/null; exec cc "$@""#;
+    let said = from_corpus("velus/wrapping").with_compiler(plain, "diff p.lus --input in.csv --sanitize").expect(1);
+    assert!(said.contains("signed integer overflow"), "{said}");
+}
+
+#[test]
+fn ctrl_c_ends_a_campaign_with_its_report_and_its_findings() {
+    let sandbox = Sandbox::new();
+    let child = sandbox
+        .command("fuzz --time 10m --skip arginit --until arginit --format json --out found")
+        .stdout(Stdio::piped())
+        .spawn()
+        .unwrap();
+    let is_finding = |entry: std::io::Result<std::fs::DirEntry>| {
+        entry.unwrap().file_name().to_string_lossy().starts_with("arginit-")
+    };
+    while !std::fs::read_dir(sandbox.path("found")).is_ok_and(|mut entries| entries.any(is_finding)) {
+        std::thread::sleep(std::time::Duration::from_millis(20));
+    }
+    sandbox.shell(&format!("kill -INT {}", child.id())).expect(0);
+    let report = json(&Ran::from(child.wait_with_output().unwrap()).expect(1));
+    assert!(report["interrupted"] == true && report == json(&sandbox.read("found/report.json")));
+    sandbox.sheen(&format!("replay {}", report["findings"][0]["path"].as_str().unwrap())).expect(1);
+}
+
+#[test]
+fn a_generated_program_passes_diff_on_its_own_inputs() {
+    let sandbox = Sandbox::new();
+    let said = sandbox
+        .shell("sheen gen --seed 4 --case 2 --inputs in.csv > p.lus && sheen diff p.lus --input in.csv")
+        .expect(0);
+    assert_eq!(said.lines().filter(|line| line.contains(" ok ")).count(), 11);
+    assert_eq!(sandbox.sheen("gen --seed 4 --case 2").expect(0), sandbox.read("p.lus"));
+}
+
+#[test]
+fn regression_cases_are_blessed_and_show_what_changed() {
+    let counter = |step: u8| {
+        format!(
+            "node up(c: bool) returns (n: int) let n = 0 fby (if c then n + {step} else n); tel\nnode main(c: bool) returns (n: int) let n = up(not c); tel"
+        )
+    };
+    let sandbox = Sandbox::new().file("models/counter.lus", counter(1)).file("models/deep/other.lus", counter(1));
+    sandbox.write("models/counter.up.in.csv", "c\n1\n0\n1\n1\n");
+    assert!(sandbox.sheen("test models").expect(1).ends_with("0 passed, 2 failed\n"));
+    assert!(
+        sandbox
+            .sheen("test models --bless")
+            .expect(0)
+            .starts_with("blessed models/counter.up.in.csv\nblessed models/deep/other.lus\n")
+    );
+    assert_eq!(sandbox.read("models/counter.up.out.csv"), "n\n0\n1\n1\n2\n");
+    assert!(sandbox.sheen("test models").expect(0).ends_with("2 passed, 0 failed\n"));
+    sandbox.write("models/counter.lus", counter(2));
+    insta::assert_snapshot!(sandbox.sheen("test models").expect(1));
+    sandbox.sheen("test nowhere").complains(2, "cannot read `nowhere`");
+}
+
+#[test]
+fn what_keeps_a_command_from_its_job_gets_one_line() {
+    let sandbox = from_corpus("velus/timer");
+    let one_line = |ran: Ran, complaint: &str| {
+        ran.complains(2, complaint);
+        assert_eq!(ran.stderr.lines().count(), 1, "{}", ran.stderr);
+    };
+    one_line(sandbox.sheen("run absent.lus"), "cannot read `absent.lus`");
+    one_line(sandbox.sheen("run p.lus --node other"), "there is no node `other` in `p.lus`; it has timer");
+    one_line(
+        sandbox.command("diff p.lus").env("CC", "no-such-compiler").output().unwrap().into(),
+        "cannot run the C compiler `no-such-compiler`",
+    );
+    one_line(
+        sandbox.with_compiler("echo no licence >&2; exit 1", "diff p.lus"),
+        "does not work: exit status: 1: no licence",
+    );
+    one_line(sandbox.with_compiler("sleep 600", "diff p.lus"), "it ran out of time");
+    let closed = sandbox
+        .shell("{ sheen run p.lus --ticks 10000000 --format csv; echo $? > status; } | head -1; exit $(cat status)");
+    one_line(closed, "cannot write to standard output");
+    if cfg!(target_os = "linux") {
+        one_line(sandbox.shell("sheen run p.lus > /dev/full"), "No space left on device");
+    }
+}
+
+#[test]
+fn a_failed_compilation_leaves_the_files_as_they_were() {
+    let sandbox = from_corpus("velus/timer").file("out/p.h", "good").file("out/p.c/in the way", "");
+    sandbox.sheen("compile p.lus -o out").complains(2, "cannot write `out/p.c`");
+    assert_eq!(sandbox.read("out/p.h"), "good");
+    assert_eq!(std::fs::read_dir(sandbox.path("out")).unwrap().count(), 2);
+}
