@@ -253,12 +253,7 @@ impl Run<'_> {
                 }
                 if old != new && stage == Stage::Lower {
                     let history = History::record(new, &oracle.inputs);
-                    theorems::refines_reference(
-                        &without_ghosts(main),
-                        &oracle.expected,
-                        &history.trace,
-                        history.stuck.as_ref(),
-                    )?;
+                    theorems::refines_reference(main, &oracle.expected, &history.trace, history.stuck.as_ref())?;
                     oracle.history = history;
                 } else if old != new {
                     oracle.history = theorems::history_is_preserved(old, &oracle.history, new, &oracle.inputs)?;
@@ -279,7 +274,7 @@ impl Run<'_> {
         // A wrong value says more than a broken rule, so the code is run before it is analysed.
         if let Some(mut machine) = after.machine(stage) {
             let (actual, stuck) = Trace::record(machine.as_mut(), &oracle.inputs);
-            theorems::refines_reference(&without_ghosts(main), &oracle.expected, &actual, stuck.as_ref())?;
+            theorems::refines_reference(main, &oracle.expected, &actual, stuck.as_ref())?;
         }
         match after {
             Code::Stc(new) if stage == Stage::Schedule => theorems::schedule_is_valid(new),
@@ -287,10 +282,4 @@ impl Run<'_> {
             _ => Ok(()),
         }
     }
-}
-
-/// The name and the variables of `node` that compiled code has too.
-fn without_ghosts(node: &sheen_frontend::lustre::Node) -> sheen_frontend::lustre::Node {
-    let vars = node.vars.all().iter().take_while(|var| var.role != sheen_frontend::Role::Ghost).cloned().collect();
-    sheen_frontend::lustre::Node { name: node.name.clone(), vars, ..Default::default() }
 }

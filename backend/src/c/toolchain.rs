@@ -89,9 +89,7 @@ impl Toolchain {
             Build::Optimized => (cc, "-O2"),
             Build::Tiny => ("tcc", ""),
             Build::Sanitized => (cc, "-O0 -fsanitize=undefined,address,float-cast-overflow -fno-sanitize-recover=all"),
-            Build::MemorySanitized => {
-                ("clang", "-O0 -fsanitize=memory -Xclang -enable-noundef-analysis -fsanitize-memory-param-retval")
-            }
+            Build::MemorySanitized => ("clang", "-O0 -fsanitize=memory -fsanitize-memory-param-retval"),
         };
         let words: Vec<&str> =
             if Path::new(compiler).is_file() { vec![compiler] } else { compiler.split_whitespace().collect() };

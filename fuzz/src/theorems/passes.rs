@@ -90,7 +90,9 @@ pub fn history_is_preserved(before: &Program, expected: &History, after: &Progra
 
 /// A stage's `actual` trace of `node` refines the reference's, and its run went on as long.
 pub fn refines_reference(node: &Node, expected: &Trace, actual: &Trace, stuck: Option<&Stuck>) -> Holds {
-    Failure::compare("refines_reference", (&node.name, &node.vars), [expected, actual], Sample::refines)?;
+    // Compiled code does not have the ghost variables of a contract.
+    let vars = node.vars.all().iter().take_while(|var| var.role != sheen_frontend::Role::Ghost).cloned().collect();
+    Failure::compare("refines_reference", (&node.name, &vars), [expected, actual], Sample::refines)?;
     stuck.map_or(Ok(()), |stuck| Err(Failure::stuck("refines_reference", stuck, actual.ticks())))
 }
 

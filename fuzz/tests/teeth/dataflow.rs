@@ -2,7 +2,7 @@
 
 use sheen_backend::stc::{Constraint, System};
 use sheen_frontend::lustre::{Equation, Expr, ExprKind, Node, Program};
-use sheen_frontend::{Clock, Role, Tag, Type, Value, Var, VarId};
+use sheen_frontend::{Clock, Op, Role, Tag, Type, Value, Var, VarId};
 use sheen_normalize::{Tally, nlustre, unnest};
 
 use crate::{Bug, bug};
@@ -18,12 +18,13 @@ pub fn bugs() -> Vec<Bug> {
             })
         }),
         bug!(Lower, "an inlined call loses its restart", |before = Lustre, after = Lustre| {
-            added(before, after, "pending", |rhs| {
-                if let ExprKind::Op(_, _, operands) = &mut rhs.kind {
-                    operands[0] = Expr::boolean(false, rhs.span);
-                }
-            })
-        }),
+                   added(before, after, "pending", |rhs| {
+                       if let ExprKind::Op(_, _, operands) = &mut rhs.kind {
+                           let signal = operands[0].clone();
+        operands[0] = ExprKind::Op(Op::Xor, Type::Bool, vec![signal.clone(), signal]).at(rhs.span);
+                       }
+                   })
+               }),
         bug!(Unnest, "NormArg is forgotten", |_ = Lustre, after = Lustre| after.nodes.iter_mut().for_each(forget_norm_arg)),
         bug!(Unnest, "`when` is distributed into a delay", |before = Lustre, after = Lustre| {
             let mut wrong = before.clone();

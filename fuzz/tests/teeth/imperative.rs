@@ -33,7 +33,7 @@ pub fn bugs() -> Vec<Bug> {
             })
         }),
         bug!(Fuse, "conditionals are fused across a write to a guard", |_ = Obc, after = Obc| {
-                    each_step(after, sink_across_guard_write);
+                    each_step(after, hoist_across_guard_write);
         *after = fuse::run(after, &mut Tally::default());
                 }),
         bug!(Fuse, "conditionals on different variables are fused", |before = Obc, after = Obc| {
@@ -98,9 +98,9 @@ fn unguard(program: &mut Program, test: impl Fn(&Stmt) -> bool) {
     }
 }
 
-/// Moves a conditional down to the next one with its test. It looks out for what the conditional writes, and forgets that
-/// a statement in between may write a state that it tests.
-fn sink_across_guard_write(block: &mut Block) {
+/// Moves a conditional up to the last one with its test. It looks out for what the assignments and the calls in the
+/// conditional read, and forgets that a statement in between may write one of its guards.
+fn hoist_across_guard_write(block: &mut Block) {
     let collect = |stmts: &[Stmt], pick: fn(&Stmt, &mut Vec<VarId>)| {
         let mut found = Vec::new();
         stmts.iter().for_each(|stmt| stmt.walk(&mut |inner| pick(inner, &mut found)));
@@ -108,18 +108,22 @@ fn sink_across_guard_write(block: &mut Block) {
     };
     let written = |stmts: &[Stmt]| collect(stmts, |stmt, found| found.extend(stmt.written()));
     let read = |stmts: &[Stmt]| {
-        collect(stmts, |stmt, found| stmt.exprs().iter().for_each(|expr| expr.reads(&mut |x| found.push(x))))
+        collect(stmts, |stmt, found| {
+            if !matches!(stmt, Stmt::Switch(..)) {
+                stmt.exprs().iter().for_each(|expr| expr.reads(&mut |x| found.push(x)));
+            }
+        })
     };
     let tested = |stmts: &[Stmt]| {
         collect(stmts, |stmt, found| found.extend(if let Stmt::Switch(test, _) = stmt { test.place() } else { None }))
     };
     let meet = |a: Vec<VarId>, b: Vec<VarId>| a.iter().any(|x| b.contains(x));
-    let sinkable = (0..block.len()).find_map(|first| {
+    let hoistable = (0..block.len()).find_map(|first| {
         let Stmt::Switch(test, _) = &block[first] else { return None };
         let second =
             (first + 1..block.len()).find(|&n| matches!(&block[n], Stmt::Switch(other, _) if other == test))?;
-        let (moved, between) = (&block[first..=first], &block[first + 1..second]);
-        (meet(tested(moved), written(between)) && !meet(written(moved), read(between))).then_some(first..second)
+        let (between, moved) = (&block[first + 1..second], &block[second..=second]);
+        (meet(tested(moved), written(between)) && !meet(read(moved), written(between))).then_some(first + 1..=second)
     });
-    sinkable.into_iter().for_each(|range| block[range].rotate_left(1));
+    hoistable.into_iter().for_each(|range| block[range].rotate_right(1));
 }

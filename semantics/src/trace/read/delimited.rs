@@ -37,17 +37,20 @@ fn split(text: &str, delimiter: u8) -> Vec<String> {
     record.iter().map(unquoted).collect()
 }
 
-/// The text of a line after its comment mark, if it has one.
+/// The text of a line after its comment mark, if it has one. A spreadsheet's `#N/A` is a cell to complain of, and
+/// `--5` is no comment either.
 fn comment(text: &str) -> Option<&str> {
-    ["#", "--", "//", "%"].into_iter().find_map(|mark| text.trim_start().strip_prefix(mark))
+    ["#", "--", "//", "%"]
+        .into_iter()
+        .find_map(|mark| text.trim_start().strip_prefix(mark))
+        .filter(|rest| !is_cell_error(rest))
 }
 
 /// The next line that is neither blank, nor a comment, nor a spreadsheet's empty row.
 fn next_row(lines: &mut Lines) -> Result<Option<Line>> {
     loop {
         match lines.next_filled()? {
-            // A spreadsheet's `#N/A` is a cell to complain of, and `--5` is no comment either.
-            Some(line) if comment(&line.text).is_some_and(|rest| !is_cell_error(rest)) => {}
+            Some(line) if comment(&line.text).is_some() => {}
             Some(line) if line.text.chars().all(|c| matches!(c, ',' | ';' | '"') || c.is_whitespace()) => {}
             other => return Ok(other),
         }
