@@ -163,6 +163,9 @@ fn the_dialect_is_the_first_whose_tool_has_every_construct() {
     assert_eq!(dialect("", "s = x when c; y = merge c (true -> s) (false -> 0);"), "v6");
     assert_eq!(dialect("", "s = x; y = condact(c, lag(s), 0);"), "kind2");
     assert_eq!(dialect("", "s = x; y = s; --%PROPERTY y = x;\n"), "kind2");
+    let array = |equations| format!("const k = 0; node f(x: int) returns (a: int^2) let {equations} tel");
+    assert_eq!(dialect(&array("a[k] = x; a[1] = x;"), "s = x; y = s;"), "v6");
+    assert_eq!(dialect(&array("a[k] = x;"), "s = x; y = s;"), "kind2");
     assert_eq!(dialect("--@dialect kind2", "s = x; y = s;"), "kind2");
 }
 

@@ -105,6 +105,7 @@ pub fn load(path: &Path, bytes: &[u8], options: &Options) -> Result<Loaded, Reje
                 });
             }
             Err(_) if !candidates.is_empty() && reading.is_beyond_velus(&options) => {}
+            Err(_) if candidates.contains(&Dialect::Kind2) && reading.is_beyond_v6(&options) => {}
             Err(diagnostics) => {
                 return Err(Rejected {
                     is_constraint_model: reading.is_constraint_model(&options),
@@ -296,6 +297,13 @@ impl Reading {
     fn is_beyond_velus(&self, options: &Options) -> bool {
         let program = (self.dialect == Dialect::Velus).then(|| self.but_for_cycles(options)).flatten();
         program.is_some_and(|program| check_causality(&Program { dialect: Dialect::V6, ..program }).is_empty())
+    }
+
+    /// Whether the file makes sense once its indices shadow constants, as they do in Kind 2.
+    fn is_beyond_v6(&self, options: &Options) -> bool {
+        let file = &self.sources.files[0];
+        self.parsed.index_may_shadow
+            && Reading::of(&file.path, &file.text, Dialect::Kind2).elaborated(options, true).is_ok()
     }
 
     fn is_constraint_model(&self, options: &Options) -> bool {

@@ -9,8 +9,8 @@ use super::options::{Passes, Reading};
 use super::{Outcome, Status, Unable, terminal};
 
 const EXAMPLES: &str = "\
-A case is NAME.lus with NAME.in.csv and NAME.out.csv; or with NAME.NODE.in.csv and NAME.NODE.out.csv;
-or the folder of a finding.
+A case is NAME.lus with NAME.in.csv and NAME.out.csv, or with NAME.NODE.in.csv and
+NAME.NODE.out.csv; or the folder of a finding.
 
 Examples:
   sheen test models --bless

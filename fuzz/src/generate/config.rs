@@ -5,7 +5,7 @@ use std::str::FromStr;
 use sheen_frontend::{Dialect, Numbers};
 
 macro_rules! features {
-    ($($(#[doc = $doc:literal])* $feature:ident = $name:literal,)*) => {
+    ($($(#[doc = $doc:literal])* $feature:ident,)*) => {
         /// Something that a generated program may have or lack.
         #[derive(Clone, Copy, Debug, PartialEq, Eq)]
         #[non_exhaustive]
@@ -16,123 +16,103 @@ macro_rules! features {
         impl Feature {
             /// Every feature.
             pub const ALL: &[Feature] = &[$(Feature::$feature),*];
-
-            /// Its name in a target file.
-            pub fn name(self) -> &'static str {
-                match self {
-                    $(Feature::$feature => $name,)*
-                }
-            }
         }
     };
 }
 
 features! {
     /// `when` and `merge`.
-    Clocks = "clocks",
+    Clocks,
     /// Clocks that are sampled from clocks, to a depth of six.
-    NestedClocks = "nested-clocks",
+    NestedClocks,
     /// Inputs on slower clocks.
-    SlowInputs = "slow-inputs",
+    SlowInputs,
     /// Outputs on slower clocks.
-    SlowOutputs = "slow-outputs",
+    SlowOutputs,
     /// Several nodes, and calls.
-    Calls = "calls",
+    Calls,
     /// Calls within expressions.
-    NestedCalls = "nested-calls",
+    NestedCalls,
     /// Calls whose clocks test an unnamed output of another call.
-    AnonymousClocks = "anonymous-clocks",
+    AnonymousClocks,
     /// Nodes without inputs, or without outputs.
-    EmptyInterfaces = "empty-interfaces",
+    EmptyInterfaces,
     /// `restart`, on the clock of the call.
-    Restart = "restart",
+    Restart,
     /// `restart` on other clocks.
-    RestartOnAnyClock = "restart-on-any-clock",
+    RestartOnAnyClock,
     /// Operators on lists of streams.
-    Lists = "lists",
+    Lists,
     /// `fby`.
-    Fby = "fby",
+    Fby,
     /// `->`.
-    Arrow = "arrow",
+    Arrow,
     /// `pre`.
-    Pre = "pre",
+    Pre,
     /// Delays that feed one another.
-    DelayCycles = "delay-cycles",
+    DelayCycles,
     /// `current`.
-    Current = "current",
+    Current,
     /// `condact` and `activate`.
-    Condact = "condact",
+    Condact,
     /// An output of a call that feeds one of its inputs.
-    Feedback = "feedback",
+    Feedback,
     /// `const` inputs.
-    ConstInputs = "const-inputs",
+    ConstInputs,
     /// Enumerations.
-    Enums = "enums",
+    Enums,
     /// `case`.
-    Case = "case",
+    Case,
     /// Records.
-    Records = "records",
+    Records,
     /// Tuple types.
-    Tuples = "tuples",
+    Tuples,
     /// Arrays.
-    Arrays = "arrays",
+    Arrays,
     /// Slices and concatenation.
-    Slices = "slices",
+    Slices,
     /// Functional update of arrays and records.
-    Updates = "updates",
+    Updates,
     /// Equality of arrays and records.
-    AggregateEquality = "aggregate-equality",
+    AggregateEquality,
     /// Arrays that are defined by index.
-    ByIndex = "by-index",
+    ByIndex,
     /// `forall` and `exists`.
-    Quantifiers = "quantifiers",
+    Quantifiers,
     /// Inputs in a subrange.
-    Subranges = "subranges",
+    Subranges,
     /// `real`.
-    Reals = "reals",
+    Reals,
     /// `float32`.
-    Singles = "singles",
+    Singles,
     /// Integers with a width in their name.
-    SizedIntegers = "sized-integers",
+    SizedIntegers,
     /// Operands of different types.
-    MixedOperands = "mixed-operands",
+    MixedOperands,
     /// Casts between numbers.
-    Casts = "casts",
+    Casts,
     /// Booleans as numbers, and numbers as booleans.
-    BooleanCasts = "boolean-casts",
+    BooleanCasts,
     /// Bitwise operators and shifts.
-    Bitwise = "bitwise",
+    Bitwise,
     /// Division and remainder.
-    Division = "division",
+    Division,
     /// Products of two streams.
-    Products = "products",
+    Products,
     /// `#` and `nor`.
-    Exclusion = "exclusion",
+    Exclusion,
     /// `=>`.
-    Implication = "implication",
+    Implication,
     /// Numbers at the edges of their types, as literals and as inputs.
-    Boundaries = "boundaries",
+    Boundaries,
     /// Values that may be `nil` or a fault.
-    Undefined = "undefined",
+    Undefined,
     /// Names that C or a pass has a use for.
-    AwkwardNames = "awkward-names",
+    AwkwardNames,
     /// `assert`.
-    Assertions = "assertions",
+    Assertions,
     /// Properties and contracts.
-    Properties = "properties",
-}
-
-impl FromStr for Feature {
-    type Err = String;
-
-    fn from_str(name: &str) -> Result<Feature, String> {
-        Feature::ALL.iter().copied().find(|feature| feature.name() == name).ok_or_else(|| {
-            format!(
-                "no feature `{name}`; the features are {}",
-                sheen_frontend::join(Feature::ALL.iter().map(|f| f.name()), ", ")
-            )
-        })
-    }
+    Properties,
 }
 
 /// A set of [`Feature`]s.

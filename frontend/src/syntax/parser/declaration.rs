@@ -332,6 +332,7 @@ impl Parser<'_, '_> {
                 let by_index = parser.at("[") && parser.is_name(1) && parser.ahead(2).text == "]";
                 let constant = parser.globals.contains(index) || parser.variables.contains(index);
                 parser.only(if by_index && !constant { KIND2 } else { NOT_VELUS });
+                parser.out.index_may_shadow |= by_index && constant;
                 selectors.push(parser.selector()?);
             }
             Ok(Pattern { var, selectors })

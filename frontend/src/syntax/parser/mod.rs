@@ -41,6 +41,8 @@ pub(crate) struct Parsed {
     pub foreign: [usize; 3],
     /// Whether there are properties or contracts in comments, which only Kind 2 reads.
     pub annotated: bool,
+    /// Whether an equation defines `a[k]` for a declared `k`: one element in V6, and all of them in Kind 2.
+    pub index_may_shadow: bool,
 }
 
 type Parse<T> = Result<T, Box<Diagnostic>>;
