@@ -59,6 +59,7 @@ fn a_trace_reads_the_same_however_it_is_saved() {
         "tick,on,x,r,y,note\n0,true,1,0.5,1,\"a, b\"\n1,false,_,-1.25,0,\n",
         "# on,x,r\ntrue,1.0,0.5\nfalse,_,-1.25\n",
         "on,true,false\nr,0.5,-5/4\nx,1,_\n",
+        "// from the bench\n[{\"on\": true, \"x\": 1, \"r\": 0.5}, {\"on\": false, \"r\": -1.25}]",
         "[\n  {\"on\": true, \"x\": 1, \"r\": \"1/2\"},\n  {\"on\": false,\n   \"r\": -1.25}\n]\n",
         "{\"on\": true, \"x\": \"1\", \"r\": {\"num\": 1, \"den\": 2}}\n{\"on\": false, \"x\": null, \"r\": \"-1.25\"}\n",
         "# a comment\n#inputs \"r\":real \"on\":bool \"x\":int\n#outputs \"y\":int\n#step 1\n0.5 t 1 #outs 1\n#step 2\n-1.25 f\n_\nq\n",
@@ -81,9 +82,9 @@ fn what_is_wrong_or_ambiguous_is_named_with_its_line_and_its_column() {
         ("on,x,r\nyes,1,0\n", "line 2, row 1 (tick 0), column `on`: cannot read `yes` as `bool`"),
         ("on,x,r\ntrue,1.5,0\n", "column `x`: cannot read `1.5` as `int`"),
         ("on,x,r\ntrue,nil,0\n", "column `x`: an input cannot be `nil`"),
-        ("on,x,r\ntrue,1,0,5\n", "line 2, row 1 (tick 0): there are 4 cells, but the header has 3"),
-        ("on,x,r\ntrue,1\n", "column `r`: there are 2 cells"),
-        ("on x r\nfalse 1\n", "line 2, row 1 (tick 0), column `r`: there are 2 cells"),
+        ("on,x,r\ntrue,1,0,5\n", "line 2, row 1 (tick 0): it has 4 cells, but the header has 3"),
+        ("on,x,r\ntrue,1\n", "column `r`: it has 2 cells"),
+        ("on x r\nfalse 1\n", "line 2, row 1 (tick 0), column `r`: it has 2 cells"),
         ("on\tx\tr\ntrue\t1\t1,250\n", "column `r`: cannot read `1,250` as `real`: it may be `1250` or `1.250`"),
         ("on;x;r\ntrue;1;0,5\ntrue;1;1.250\n", "line 3, row 2 (tick 1), column `r`: cannot read `1.250`"),
         ("on;x;r\ntrue;1;1.250,5\n", "a separator of thousands"),
@@ -104,6 +105,7 @@ fn what_is_wrong_or_ambiguous_is_named_with_its_line_and_its_column() {
     for (trace, complaint) in complaints {
         run(PROGRAM, trace).complains(2, complaint);
     }
+    Sandbox::with(PROGRAM).file("in.rif", "").sheen("run p.lus --input in.rif").complains(2, "there is no header");
 }
 
 #[test]

@@ -118,7 +118,7 @@ fn check(vars: &Vars, block: &[Stmt], wanted: &Set) -> bool {
 
 /// For each size up to `most`, every block of that size over two variables.
 fn blocks(most: usize) -> Vec<Vec<Block>> {
-    let simple = vec![assign(0), assign(1), call(&[], &[0]), call(&[], &[1]), call(&[1], &[0])];
+    let simple = [assign(0), assign(1), call(&[], &[0]), call(&[], &[1]), call(&[1], &[0])];
     let (mut blocks, mut stmts): (Vec<Vec<Block>>, Vec<Vec<Stmt>>) = (vec![vec![Vec::new()]], vec![Vec::new()]);
     for size in 1..=most {
         let arms = (0..size).flat_map(|left| {

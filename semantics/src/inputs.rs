@@ -48,11 +48,6 @@ impl RandomInputs {
         self.spells[x.index()] = (favourite, [0, 0, 0, 10, 13, 16][self.rng.usize(..6)]);
     }
 
-    /// Forgets the values of the `const` inputs, so that the next row draws others.
-    pub fn redraw_parameters(&mut self) {
-        self.parameters.fill(None);
-    }
-
     fn value(&mut self, x: VarId) -> Value {
         if self.rng.u8(..10) == 0 {
             self.new_spell(x);

@@ -67,11 +67,6 @@ impl<'p> Instance<'p> {
         self.node
     }
 
-    /// Whether the latest tick was the first since it was started or restarted.
-    pub fn is_fresh(&self) -> bool {
-        self.age.get() <= 1
-    }
-
     /// Whether it was active at the latest tick.
     pub fn is_active(&self) -> bool {
         self.base.latest().is_some_and(|pace| pace.is_present())

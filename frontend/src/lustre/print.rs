@@ -53,12 +53,6 @@ impl Program {
         let primes = taken.filter(|name| name.starts_with('K')).map(|name| name.len()).max().unwrap_or(0);
         format!("K{}{position}", "_".repeat(primes))
     }
-
-    /// The text of an expression over `vars`.
-    pub fn print_expr(&self, vars: &Vars, expr: &Expr) -> String {
-        let style = Style { infer_sampling: true, ..Style::default() };
-        Printer::new(self, vars, Notation { style, ..self.notation() }).expr(expr).text
-    }
 }
 
 struct Printer<'p> {

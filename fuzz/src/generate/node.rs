@@ -1,9 +1,7 @@
-//! Nodes: their inputs, their equations and their outputs.
+//! A node under construction: its variables and their clocks.
 
-use std::sync::Arc;
-
-use sheen_frontend::lustre::{Binder, Equation, Expr, ExprKind, Loop, LoopKind, Node, NodeId, Property, PropertyKind};
-use sheen_frontend::{Clock, Op, Range, Role, Span, Tag, Type, Var, VarId};
+use sheen_frontend::lustre::{Binder, Equation, Expr, Node, NodeId};
+use sheen_frontend::{Clock, Role, Span, Tag, Type, Var, VarId};
 
 use super::call::Callee;
 use super::{Feature, Generator, names};
@@ -23,7 +21,7 @@ pub(super) struct Facts {
 }
 
 impl Facts {
-    fn is_spare(self) -> bool {
+    pub fn is_spare(self) -> bool {
         self.available && !self.used
     }
 }
@@ -117,56 +115,6 @@ impl Builder<'_, '_, '_> {
         x
     }
 
-    fn inputs(&mut self, is_main: bool) {
-        let feeder =
-            self.g.sometimes(Feature::AnonymousClocks, 60).then(|| self.feeder()).flatten().filter(|_| !is_main);
-        if let Some(feeder) = feeder {
-            let vars = self.g.program[feeder].vars.clone();
-            for output in vars.outputs() {
-                let shift = |x: VarId| Some(VarId(x.0 - vars.inputs().len() as u32));
-                let clock =
-                    sheen_frontend::lustre::instantiate(output.clock, Clock::Base, shift).unwrap_or(Clock::Base);
-                self.declare(Role::Input, (output.ty.clone(), clock));
-            }
-        }
-        self.summary.feeder = feeder;
-        let fed = self.node.vars.count();
-        let count = if self.g.sometimes(Feature::EmptyInterfaces, 6) {
-            0
-        } else {
-            self.g.choices.within(1..=4) + usize::from(is_main)
-        };
-        for position in 0..count {
-            let tested = self
-                .node
-                .vars
-                .iter()
-                .skip(fed)
-                .filter(|(_, var)| var.ty.constructors().is_some() && var.role == Role::Input);
-            let tested = self.g.choices.among(tested.map(|(x, _)| x).collect::<Vec<_>>().into_iter());
-            let slow = tested.filter(|_| self.g.has(Feature::Clocks) && self.g.sometimes(Feature::SlowInputs, 45));
-            let clock = slow.filter(|&x| self.may_test(x)).map_or(Clock::Base, |x| Clock::On(x, self.tag(x)));
-            let ty = match position {
-                0 if self.g.choices.percent(70) => Type::Bool,
-                1 if self.g.choices.percent(50) => self.g.int(),
-                _ => self.g.any_type(),
-            };
-            let constant =
-                clock == Clock::Base && ty.constructors().is_none() && self.g.sometimes(Feature::ConstInputs, 10);
-            let x = self.declare(if constant { Role::Parameter } else { Role::Input }, (ty, clock));
-            if is_main && self.node.vars[x].ty == self.g.int() && self.g.sometimes(Feature::Subranges, 20) {
-                let low = self.g.choices.pick(&[0, -3, 1]);
-                self.node.vars[x].range = Some(Arc::new(Range { low: Some(low.into()), high: Some((low + 4).into()) }));
-            }
-        }
-        self.facts.iter_mut().for_each(|facts| facts.available = true);
-        // An input that is only read under delays, so that a caller may feed an output back into it.
-        if !is_main && self.g.sometimes(Feature::Feedback, 50) {
-            let ty = self.g.any_type();
-            self.summary.late = Some(self.declare(Role::Input, (ty, Clock::Base)));
-        }
-    }
-
     pub fn tag(&mut self, x: VarId) -> Tag {
         let ty = &self.node.vars[x].ty;
         if *ty == Type::Bool {
@@ -177,7 +125,7 @@ impl Builder<'_, '_, '_> {
     }
 
     /// Whether a clock may test `x`, as far as the depth of its own clock goes.
-    fn may_test(&self, x: VarId) -> bool {
+    pub fn may_test(&self, x: VarId) -> bool {
         self.node.vars.ancestry(self.node.vars[x].clock).count() < 1 + self.g.weight(Feature::NestedClocks, 5)
     }
 
@@ -207,249 +155,6 @@ impl Builder<'_, '_, '_> {
         }
     }
 
-    fn equation(&mut self) {
-        #[derive(Clone, Copy)]
-        enum Kind {
-            Single,
-            List,
-            Call,
-            Cycle,
-            Clocks,
-            ByIndex,
-        }
-        self.defined = !self.g.sometimes(Feature::Undefined, 35);
-        let g = &mut *self.g;
-        let kind = g.choices.weighted(&[
-            (20, Kind::Single),
-            (g.features.has(Feature::Lists) as usize * 5, Kind::List),
-            (g.program.nodes.len().min(1) * 5, Kind::Call),
-            (g.features.has(Feature::DelayCycles) as usize * 2, Kind::Cycle),
-            (g.features.has(Feature::Clocks) as usize * 2, Kind::Clocks),
-            (g.features.has(Feature::ByIndex) as usize * 4, Kind::ByIndex),
-        ]);
-        let depth = self.g.choices.pick(&[1, 1, 1, 2, 2, 3]);
-        match kind {
-            Kind::Call if let Some(callee) = self.callee(|_, _| true) => self.call_equation(callee),
-            Kind::ByIndex if let Some(ty) = self.g.type_where(|ty| matches!(ty, Type::Array(_))) => {
-                self.by_index(ty, depth)
-            }
-            Kind::Cycle if self.can_delay() => self.delay_cycle(),
-            Kind::Clocks => self.clock_tower(),
-            Kind::List => {
-                let shapes = self.shapes();
-                let rhs = self.list(&shapes, 1 + depth / 3);
-                let lhs = shapes.into_iter().map(|shape| self.declare(Role::Local, shape)).collect();
-                self.define(lhs, rhs);
-            }
-            _ => {
-                let clock = self.clock();
-                let ty = self
-                    .g
-                    .choices
-                    .percent(65)
-                    .then(|| self.operand_type(clock, |_| true))
-                    .flatten()
-                    .unwrap_or_else(|| self.g.any_type());
-                let rhs = self.expr(&ty, clock, depth);
-                self.bind((ty, clock), rhs);
-            }
-        }
-    }
-
-    /// The shapes of a list: at times the outputs of a node, and at times on several clocks.
-    fn shapes(&mut self) -> Vec<Shape> {
-        let (clock, mixed) = (self.clock(), self.g.choices.percent(20));
-        match self
-            .g
-            .choices
-            .percent(40)
-            .then(|| self.callee(|vars, _| (2..=4).contains(&vars.outputs().len())))
-            .flatten()
-        {
-            Some(callee) => self.g.program[callee].vars.outputs().iter().map(|var| (var.ty.clone(), clock)).collect(),
-            None => (0..self.g.choices.within(2..=3))
-                .map(|_| (self.g.any_type(), if mixed { self.clock() } else { clock }))
-                .collect(),
-        }
-    }
-
-    /// `x = a fby y; y = b fby x`, of two to four variables. Each may also compute with the next but one.
-    fn delay_cycle(&mut self) {
-        let (ty, clock) = (self.g.any_type(), self.clock());
-        let ring: Vec<VarId> =
-            (0..self.g.choices.within(2..=4)).map(|_| self.declare(Role::Local, (ty.clone(), clock))).collect();
-        let mut definitions = Vec::new();
-        for position in 0..ring.len() {
-            let mut next = self.var(ring[(position + 1) % ring.len()]);
-            if ty.is_numeric() && ty == ty.promoted() && self.g.choices.percent(40) {
-                let other = if self.g.choices.percent(50) {
-                    self.var(ring[(position + 2) % ring.len()])
-                } else {
-                    self.leaf(&ty, clock)
-                };
-                next = Expr::apply(Op::Add, ty.clone(), vec![next, other], Span::default());
-            }
-            let first = self.constant(&ty, clock);
-            definitions.push(self.delayed(vec![first], vec![next], &[(ty.clone(), clock)]));
-        }
-        self.facts[ring[0].index()].used = false;
-        ring.into_iter().zip(definitions).for_each(|(x, rhs)| self.define(vec![x], vec![rhs]));
-    }
-
-    /// Clock variables, each on the clock of the one before and true more often than not, and a stream under the last.
-    fn clock_tower(&mut self) {
-        let was_defined = std::mem::replace(&mut self.defined, true);
-        let mut clock = Clock::Base;
-        for _ in 0..if self.g.has(Feature::NestedClocks) { self.g.choices.pick(&[1, 1, 1, 2, 1, 2, 4, 5]) } else { 1 } {
-            let x = self.declare(Role::Local, (Type::Bool, clock));
-            let mut rhs = self.leaf(&Type::Bool, clock);
-            if self.can_delay() {
-                let flipped = Expr::apply(Op::Not, Type::Bool, vec![self.var(x)], Span::default());
-                let first = self.constant(&Type::Bool, clock);
-                let toggle = self.delayed(vec![first], vec![flipped], &[(Type::Bool, clock)]);
-                rhs = if self.g.choices.percent(30) {
-                    toggle
-                } else {
-                    Expr::apply(Op::Or, Type::Bool, vec![toggle, rhs], Span::default())
-                };
-            }
-            self.define(vec![x], vec![rhs]);
-            self.facts[x.index()].used = true;
-            clock = Clock::On(x, Tag::TRUE);
-        }
-        self.defined = was_defined;
-        let ty = self.g.any_type();
-        let rhs = self.expr(&ty, clock, 1);
-        self.bind((ty, clock), rhs);
-    }
-
-    fn by_index(&mut self, ty: Type, depth: usize) {
-        let clock = self.clock();
-        let array = self.declare(Role::Local, (ty.clone(), clock));
-        let dimensions = 1 + usize::from(matches!(ty.element(1), Type::Array(_)) && self.g.choices.percent(70));
-        self.binders = (0..dimensions)
-            .map(|n| Binder { ty: self.g.int(), domain: Some(0..ty.element(n).arity() as i64) })
-            .collect();
-        let holes = self.holes.take();
-        (self.looping, self.own) = (Some((array, dimensions)), Some(array));
-        let body = self.expr(ty.element(dimensions), clock, depth.max(2));
-        (self.holes, self.looping, self.own) = (holes, None, None);
-        let repeated = Loop { kind: LoopKind::Array, binders: std::mem::take(&mut self.binders), body };
-        self.define(vec![array], vec![ExprKind::Loop(Box::new(repeated)).at(Span::default())]);
-    }
-
-    fn fill_holes(&mut self) {
-        fn fill(mut expr: Expr, fillings: &mut [Vec<Expr>], out: &mut Vec<Expr>) {
-            match expr.kind {
-                ExprKind::Free(hole) => out.append(&mut fillings[hole]),
-                _ => {
-                    expr.expand_children(|child, list| fill(child, fillings, list));
-                    out.push(expr);
-                }
-            }
-        }
-        self.facts.iter_mut().for_each(|facts| facts.available = true);
-        let early = self.facts.len();
-        let (with_holes, holes) = (self.node.equations.len(), self.holes.take().unwrap_or_default());
-        let filling = |hole: Hole| {
-            let near = VarId(hole.near as u32);
-            (self.defined, self.favourite) =
-                (hole.defined, self.node.vars.get(near).filter(|_| self.g.choices.percent(60)).map(|_| near));
-            // To be read under its own delay does not take a variable to an output.
-            let was_used = self.facts.get(hole.near).map(|facts| facts.used);
-            let filling = self.list(&hole.shapes, hole.depth);
-            was_used.into_iter().for_each(|used| self.facts[hole.near].used = used);
-            filling
-        };
-        let mut fillings: Vec<Vec<Expr>> = holes.into_iter().map(filling).collect();
-        for equation in &mut self.node.equations[..with_holes] {
-            std::mem::take(&mut equation.rhs).into_iter().for_each(|expr| fill(expr, &mut fillings, &mut equation.rhs));
-        }
-        // No output may need the late input in the same tick, and what was made just now may.
-        let late = self.summary.late.map(VarId::index);
-        late.into_iter().chain(early..self.facts.len()).for_each(|x| self.facts[x].available = false);
-        self.favourite = None;
-    }
-
-    /// Makes outputs of the variables that nothing uses, or of expressions that use them.
-    fn outputs(&mut self, is_main: bool) {
-        if self.g.sometimes(Feature::EmptyInterfaces, if is_main { 1 } else { 3 }) {
-            return;
-        }
-        let unused: Vec<VarId> = self
-            .node
-            .vars
-            .ids()
-            .filter(|&x| self.facts[x.index()].is_spare() && !self.node.vars[x].is_input())
-            .collect();
-        let (slow, room) = (
-            self.g.sometimes(Feature::SlowOutputs, if is_main { 90 } else { 65 }),
-            if is_main {
-                usize::MAX
-            } else {
-                if self.g.has(Feature::Lists) {
-                    self.g.choices.pick(&[1, 1, 2, 3, 5])
-                } else {
-                    self.g.choices.pick(&[1, 1, 1, 3])
-                }
-            },
-        );
-        let (mut exported, mut absorbed) = (Vec::new(), Vec::new());
-        for x in unused.into_iter().rev() {
-            let fits = exported.len() < room && (slow || self.node.vars[x].clock == Clock::Base);
-            if fits { exported.push(x) } else { absorbed.push(x) }
-        }
-        if exported.is_empty() || !absorbed.is_empty() {
-            absorbed.extend((exported.len() == room).then(|| exported.pop()).flatten());
-            // Outputs are not worth much unless they are defined, and one undefined operand would spoil this one.
-            let (kept, spoiled): (Vec<VarId>, _) = absorbed.into_iter().partition(|x| self.facts[x.index()].defined);
-            exported.push(self.digest(&kept, true));
-            exported.extend((!spoiled.is_empty()).then(|| self.digest(&spoiled, false)));
-        }
-        for x in exported {
-            let tested: Vec<VarId> = self.node.vars.ancestry(self.node.vars[x].clock).map(|(x, _)| x).collect();
-            for y in tested.into_iter().chain([x]) {
-                if !self.node.vars[y].is_input() {
-                    self.node.vars[y].role = Role::Output;
-                }
-            }
-        }
-    }
-
-    /// A variable on the base clock that depends on each of `vars`.
-    fn digest(&mut self, vars: &[VarId], defined: bool) -> VarId {
-        self.defined = defined;
-        let (ty, op) = if self.g.choices.percent(25) { (Type::Bool, Op::Xor) } else { (self.g.int(), Op::Add) };
-        let terms: Vec<Expr> = vars.iter().map(|&x| self.coerced(x, &ty, Clock::Base)).collect();
-        let sum = terms.into_iter().reduce(|a, b| Expr::apply(op, ty.clone(), vec![a, b], Span::default()));
-        let rhs = sum.unwrap_or_else(|| self.expr(&ty, Clock::Base, 1));
-        self.bind((ty, Clock::Base), rhs)
-    }
-
-    fn properties(&mut self) {
-        self.defined = true;
-        let kinds = [(Feature::Assertions, PropertyKind::Assert), (Feature::Properties, PropertyKind::Check)];
-        for (feature, kind) in kinds {
-            if self.g.sometimes(feature, 15) {
-                let expr = self.expr(&Type::Bool, Clock::Base, 1);
-                self.node.properties.push(Property { kind, name: None, expr });
-            }
-        }
-        if self.g.sometimes(Feature::Properties, 15) {
-            for (x, var) in self.node.vars.iter() {
-                self.facts[x.index()].available &= var.role != Role::Local;
-            }
-            let ty = self.g.any_type();
-            let rhs = self.leaf(&ty, Clock::Base);
-            let ghost = self.declare(Role::Ghost, (ty, Clock::Base));
-            self.define(vec![ghost], vec![rhs]);
-            for kind in [PropertyKind::Assume, PropertyKind::Guarantee] {
-                let expr = self.coerced(ghost, &Type::Bool, Clock::Base);
-                self.node.properties.push(Property { kind, name: None, expr });
-            }
-        }
-    }
-
     /// Puts the declarations and the equations in any order, and adds the node to the program.
     fn finish(self) {
         let Builder { g, mut node, facts, mut summary, .. } = self;
@@ -468,7 +173,7 @@ impl Builder<'_, '_, '_> {
     }
 
     /// A node whose outputs, with a clock among them, could be the first inputs of this one.
-    fn feeder(&mut self) -> Option<NodeId> {
+    pub fn feeder(&mut self) -> Option<NodeId> {
         self.callee(|vars, callee| {
             let inputs = vars.inputs().len();
             let tested = || vars.outputs().iter().filter_map(|var| var.clock.var());

@@ -36,7 +36,12 @@ pub(super) fn constant_equation(case: &Case, site: usize) -> Proposals {
     let streams: Vec<Stream> =
         equation.lhs.iter().map(|&x| Stream { ty: vars[x].ty.clone(), clock: vars[x].clock, name: None }).collect();
     let is_constant = equation.rhs.iter().all(|expr| expr.as_slow_constant().is_some()) || streams.is_empty();
-    let proposal = |rhs| swept_first(changed(case, id, |node| Some(node.equations[position].rhs = rhs)));
+    let proposal = |rhs| {
+        swept_first(changed(case, id, |node| {
+            node.equations[position].rhs = rhs;
+            Some(())
+        }))
+    };
     Some(constants(vars, &streams).into_iter().filter(|_| !is_constant).flat_map(proposal).collect())
 }
 
@@ -143,7 +148,12 @@ pub(super) fn simplify(case: &Case, site: usize) -> Proposals {
         replacements.extend(variables.into_iter().chain(parts(program, vars, &expr, &own)).map(|part| vec![part]));
         replacements.extend(plainer_forms(program, &expr));
     }
-    let proposal = |replacement: Vec<Expr>| changed(case, id, |node| Some(replace(node, position, |_| replacement)));
+    let proposal = |replacement: Vec<Expr>| {
+        changed(case, id, |node| {
+            replace(node, position, |_| replacement);
+            Some(())
+        })
+    };
     let mut proposals: Vec<Case> =
         replacements.into_iter().flat_map(|replacement| swept_first(proposal(replacement))).collect();
     if own.len() > 1

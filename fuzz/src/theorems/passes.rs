@@ -25,9 +25,9 @@ pub fn is_well_formed(code: &Code) -> Holds {
 
 /// A well-formed Lustre program is in the form that the passes up to `stage` promise.
 pub fn is_in_promised_form(stage: Stage, program: &Program) -> Holds {
-    let forms: [(Stage, fn(&Program) -> _); 3] =
-        [(Stage::Lower, lower::check), (Stage::Unnest, unnest::check), (Stage::Init, init::check)];
-    let checked = forms.into_iter().filter(|(since, _)| *since <= stage).try_for_each(|(_, check)| check(program));
+    let checks = [lower::check, unnest::check, init::check];
+    let forms = [Stage::Lower, Stage::Unnest, Stage::Init].into_iter().zip(checks);
+    let checked = forms.filter(|(since, _)| *since <= stage).try_for_each(|(_, check)| check(program));
     checked.map_err(|error| Failure::ill_formed("is_in_promised_form", error))
 }
 

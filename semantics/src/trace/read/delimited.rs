@@ -161,11 +161,8 @@ impl Source for ByTick {
         let Some(line) = next_row(lines)? else { return Ok(None) };
         let mut cells = split(&line.text, self.delimiter);
         let miscounted = |advice: &str| {
-            let counts = format!(
-                "there are {}, but the header has {}",
-                sheen_frontend::counted(cells.len(), "cell"),
-                self.width
-            );
+            let counts =
+                format!("it has {}, but the header has {}", sheen_frontend::counted(cells.len(), "cell"), self.width);
             TraceError::at(line.number, format!("{counts}: {advice}"))
         };
         if cells.iter().skip(self.width).any(|cell| !cell.is_empty()) {

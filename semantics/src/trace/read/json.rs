@@ -7,8 +7,20 @@ use super::lines::{Line, Lines};
 use super::{Cells, Result, Source, TraceError};
 use crate::trace::Column;
 
-/// Whether a file with this first line is JSON.
-pub(super) fn begins(first: &str) -> bool {
+/// Whether the file is JSON. If so, the comments at its top are used up.
+pub(super) fn begins(lines: &mut Lines) -> Result<bool> {
+    let mut comments = Vec::new();
+    while lines.peek_filled()?.is_some_and(|text| text.trim_start().starts_with("//")) {
+        comments.extend(lines.next_filled()?);
+    }
+    let found = lines.peek_filled()?.is_some_and(|text| opens(&text));
+    if !found {
+        comments.into_iter().rev().for_each(|line| lines.put_back(line));
+    }
+    Ok(found)
+}
+
+fn opens(first: &str) -> bool {
     let mut marks = first.chars().filter(|c| !c.is_whitespace());
     matches!((marks.next(), marks.next()), (Some('['), None | Some('{' | ']')) | (Some('{'), None | Some('"' | '}')))
 }

@@ -102,10 +102,12 @@ impl<'r> Reader<'r> {
         let mut lines = Lines::new(file)?;
         let columns = columns(vars, wanted.iter().copied());
         let named_rif = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("rif"));
-        let source: Box<dyn Source> = match lines.peek_filled()? {
-            Some(first) if json::begins(&first) => Box::new(json::Json::new(&columns)),
-            _ if rif::begins(&mut lines)? || named_rif => Box::new(rif::Rif::new(&columns, inputs)),
-            _ => delimited::open(&mut lines, &columns)?,
+        let source: Box<dyn Source> = if json::begins(&mut lines)? {
+            Box::new(json::Json::new(&columns))
+        } else if rif::begins(&mut lines)? || (named_rif && lines.peek_filled()?.is_some()) {
+            Box::new(rif::Rif::new(&columns, inputs))
+        } else {
+            delimited::open(&mut lines, &columns)?
         };
         let (decimals, parameters) = (source.decimals(), vec![None; wanted.len()]);
         Ok(Reader { lines, source, decimals, vars: vars.clone(), wanted, columns, inputs, parameters, tick: 0 })
