@@ -227,3 +227,52 @@ fn includes_are_read_once_and_never_in_a_cycle() {
     sandbox.write("lib/b.lus", "include \"../p.lus\"\nconst K = 21;");
     sandbox.sheen("check p.lus").complains(1, "it includes itself");
 }
+
+#[test]
+fn arrays_may_ripple_through_slices() {
+    for equations in
+        ["a[0] = x; a[1..2] = a[0..1];", "a = [x] | a[0..1];", "a = if x > 0 then [x, a[0], a[1]] else x^3;"]
+    {
+        let sandbox = Sandbox::with(&format!(
+            "node main() returns (a: int^3) var x: int; let x = 1 -> pre x + 1; {equations} tel"
+        ));
+        assert_streams(&sandbox, "--ticks 2", &["a[0]: 1 2", "a[1]: 1 2", "a[2]: 1 2"]);
+    }
+    Sandbox::with("node main() returns (a: int^2) let a = [a[1], a[0]]; tel")
+        .sheen("check p.lus")
+        .complains(1, "depends on itself");
+}
+
+#[test]
+fn kind2_may_discard_outputs_and_number_the_parts_of_a_tuple() {
+    let sandbox = Sandbox::with(
+        "node two() returns (a, b: int) let a = 1; b = 2; tel
+         node main() returns (y, z: int) var t: [int, int]; let y, _ = two(); _, z = (0, t.%1); t = '(3, 4); tel",
+    );
+    assert_streams(&sandbox, "--ticks 1", &["y: 1", "z: 4"]);
+}
+
+#[test]
+fn a_negated_division_that_jkind_reads_otherwise_gets_a_warning() {
+    let warns = |body: &str| {
+        let sandbox =
+            Sandbox::with(&format!("-- @dialect kind2\nnode main(x: int) returns (y: int) let y = {body}; tel"));
+        sandbox.sheen("check p.lus").stderr.contains("JKind")
+    };
+    assert_eq!(
+        ["-x div 2", "-7 mod 2", "-(x div 2)", "(-x) div 2", "-x * 2"].map(warns),
+        [true, true, false, false, false]
+    );
+}
+
+#[test]
+fn an_activation_that_is_merged_on_its_own_condition_is_never_nil() {
+    let warns = |condition: &str| {
+        let program = format!(
+            "node id(x: int) returns (y: int) let y = x; tel
+             node main(c, d: bool; x: int) returns (y: int) let y = merge(c; (activate id every {condition})(x); 0 when not c); tel"
+        );
+        Sandbox::with(&program).sheen("check p.lus").stderr.contains("may be nil")
+    };
+    assert_eq!(["c", "d"].map(warns), [false, true]);
+}

@@ -20,7 +20,7 @@ pub mod arginit;
 pub mod c;
 pub mod fuse;
 pub mod obc;
-pub mod process;
+
 pub mod schedule;
 pub mod stc;
 pub mod to_obc;

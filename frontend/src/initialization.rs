@@ -10,7 +10,7 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::lustre::{Call, Expr, ExprKind, NodeId, Program};
-use crate::{Diagnostic, Span, VarId};
+use crate::{Diagnostic, Span, Tag, VarId};
 
 /// How many steps of a path are shown.
 const LONGEST_PATH: usize = 8;
@@ -103,7 +103,9 @@ impl Analysis<'_> {
             .iter()
             .enumerate()
             .fold(warning, |warning, (n, step)| warning.label(step.span, format!("{}. {}", n + 1, step.remark)));
-        self.warnings.push(labelled.help("give it a first value: `0 -> pre x` rather than `pre x`"));
+        self.warnings.push(labelled.help(
+            "give it a first value: `0 -> pre x`, or a `merge` with a default in place of `current` or `activate`",
+        ));
     }
 
     /// The outputs of a node, given its inputs.
@@ -186,9 +188,20 @@ impl Analysis<'_> {
                 self.pairwise(frame, a, b, |a, b| if b.ticks == Ticks::Any { b } else { first(a) })
             }
             ExprKind::Current(a, b) => self.pairwise(frame, a, b, |a, _| a.moved()),
-            ExprKind::When(list, x, _) => {
+            ExprKind::When(list, x, tag) => {
                 self.clock(frame, *x);
-                self.list(frame, list)
+                // Where its own condition holds, an activated call gives none of its defaults.
+                let runs = |call: &Call| {
+                    *tag == Tag::TRUE
+                        && call.activation.as_ref().is_some_and(|activation| activation.condition.as_var() == Some(*x))
+                };
+                let sampled = |expr: &Expr| match &expr.kind {
+                    ExprKind::Call(call) if runs(call) => {
+                        self.call(frame, &Call { activation: None, ..Call::clone(call) })
+                    }
+                    _ => self.expr(frame, expr),
+                };
+                list.iter().flat_map(sampled).collect()
             }
             ExprKind::Merge(x, branches) => {
                 self.clock(frame, *x);

@@ -118,10 +118,12 @@ pub fn load(path: &Path, bytes: &[u8], options: &Options) -> Result<Loaded, Reje
 
 /// The value in a comment such as `--@dialect v6`.
 fn directive<T: FromStr<Err = String>>(text: &str, name: &str) -> Result<Option<T>, Diagnostic> {
-    let named =
-        |(at, _): (usize, &str)| Some((at, text[at + 3..].strip_prefix(name)?.lines().next().unwrap_or_default()));
-    let Some((at, rest)) = text.match_indices("--@").find_map(named) else { return Ok(None) };
-    let span = Span { start: at as u32, end: (at + 3 + name.len() + rest.len()) as u32 };
+    let named = |(at, _): (usize, &str)| {
+        let after = text[at + 2..].trim_start_matches(' ').strip_prefix('@')?.strip_prefix(name)?;
+        Some((at, text.len() - after.len(), after.lines().next().unwrap_or_default()))
+    };
+    let Some((at, end, rest)) = text.match_indices("--").find_map(named) else { return Ok(None) };
+    let span = Span { start: at as u32, end: (end + rest.len()) as u32 };
     let word = rest.split([' ', '\t', ';', ':', '=']).find(|word| !word.is_empty()).unwrap_or_default();
     word.parse().map(Some).map_err(|why| Diagnostic::error(span, why))
 }

@@ -52,6 +52,8 @@ pub enum Role {
     Output,
     /// A local variable.
     Local,
+    /// A local boolean that is false where the property with this number fails. The generated C reports that.
+    Monitor(u32),
     /// A variable of the contract, which the outputs cannot depend on.
     Ghost,
 }

@@ -9,7 +9,7 @@ pub(crate) fn rearrange(node: &mut Node, mut order: Vec<VarId>) -> Vec<VarId> {
     order.sort_by_key(|&x| match node.vars[x].role {
         Role::Input | Role::Parameter => 0,
         Role::Output => 1,
-        Role::Local => 2,
+        Role::Local | Role::Monitor(_) => 2,
         Role::Ghost => 3,
     });
     let mut renamed = vec![VarId(u32::MAX); node.vars.count()];

@@ -7,6 +7,7 @@ use sheen_frontend::lustre::Program;
 use sheen_normalize::Tally;
 use sheen_semantics::Stuck;
 use sheen_semantics::trace::Trace;
+use sheen_verify::Prover;
 
 use crate::failure::generic;
 use crate::theorems::{self, Holds};
@@ -21,6 +22,7 @@ pub struct Harness {
     pub(crate) pipeline: Pipeline,
     toolchains: Vec<Arc<Toolchain>>,
     generated: bool,
+    prover: Option<Prover>,
 }
 
 /// What came of checking a case.
@@ -35,8 +37,12 @@ pub struct Report {
     pub ticks: usize,
     /// How it did.
     pub stuck: Option<Stuck>,
+    /// How many samples of the outputs were undefined, in whole or in part. A stage may give any value for those.
+    pub undefined: usize,
     /// What argument initialization cost, if it was reached.
     pub writes: Option<Writes>,
+    /// What the prover said of each property, if it was asked.
+    pub(crate) proofs: Vec<sheen_verify::Status>,
     /// What the case exercised.
     pub coverage: Coverage,
 }
@@ -63,7 +69,7 @@ impl Harness {
     /// A harness for generated cases, with every theorem. If the pipeline goes down to C, it needs a
     /// [toolchain](Harness::with_toolchain).
     pub fn new(pipeline: Pipeline) -> Harness {
-        Harness { pipeline, toolchains: Vec::new(), generated: true }
+        Harness { pipeline, toolchains: Vec::new(), generated: true, prover: None }
     }
 
     /// For programs that people wrote. It leaves out the theorems that test the front end and the reference on variants
@@ -76,6 +82,11 @@ impl Harness {
     pub fn with_toolchain(mut self, toolchain: Arc<Toolchain>) -> Harness {
         self.toolchains.push(toolchain);
         self
+    }
+
+    /// Also gives each generated case, with random properties, to this prover.
+    pub(crate) fn with_prover(self, prover: Option<Prover>) -> Harness {
+        Harness { prover, ..self }
     }
 
     /// The same harness, with its pipeline ended at `stage`.
@@ -195,6 +206,9 @@ impl Run<'_> {
             history,
         };
         self.report.ticks = oracle.expected.ticks();
+        let outputs = source[source.main].vars.output_ids().flat_map(|y| oracle.expected.stream(y));
+        self.report.undefined =
+            outputs.filter(|sample| sample.value().is_some_and(|value| !value.is_defined())).count();
         self.report.passed.push(Stage::Source);
         let (mut code, prefix) = (Code::Lustre(source.clone()), format!("p{}_", self.position));
         for step in self.harness.pipeline.steps() {
@@ -238,6 +252,10 @@ impl Run<'_> {
             theorems::idle_ticks_change_nothing(&program, inputs(3), &history.trace, case.seed)?;
             let refused = theorems::checker_is_sound(&text, case.seed)?;
             self.report.coverage = Coverage::of(case, &history, refused);
+            theorems::system_refines_reference(&program, inputs(case.seed / 4 % 4), case.seed)?;
+            if let Some(prover) = &self.harness.prover {
+                self.report.proofs = theorems::proofs_are_sound(&program, &history.trace, case.seed, prover)?;
+            }
         }
         Ok((program, history))
     }

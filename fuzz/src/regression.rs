@@ -5,9 +5,11 @@
 
 use std::path::{Path, PathBuf};
 
-use sheen_frontend::{Numbers, Options, load};
+use sheen_frontend::lustre::Program;
+use sheen_frontend::{Diagnostic, Loaded, Numbers, Options, Severity, Sources, load};
 use sheen_semantics::trace::{Reader, Trace};
-use sheen_semantics::{RandomInputs, Reference, Sample, Temper};
+use sheen_semantics::{Machine, Reference, Sample, Temper, faulty_output};
+use sheen_verify::{Watch, with_subranges};
 
 use crate::finding::MANIFEST;
 use crate::{Case, Error, Failure, Harness, StoredFinding, runnable, store};
@@ -127,16 +129,15 @@ fn stages(harness: &Harness, case: &Case) -> Result<Verdict, Error> {
 }
 
 /// The program with the main node that `label` names, if it names one.
-fn read_program(path: &Path, label: Option<&str>, options: &Options) -> Result<sheen_frontend::lustre::Program, Error> {
+fn read_program(path: &Path, label: Option<&str>, options: &Options) -> Result<(Program, Sources), Error> {
     let malformed = |why: String| Error::Malformed { path: path.to_owned(), why };
-    let program = load(path, &store::read(path)?, options)
-        .map_err(|rejected| malformed(format!("it is refused\n{}", rejected.to_string().trim_end())))?
-        .program;
+    let Loaded { program, sources, .. } = load(path, &store::read(path)?, options)
+        .map_err(|rejected| malformed(format!("it is refused\n{}", rejected.to_string().trim_end())))?;
     let program = program.rooted_at(label.and_then(|name| program.node_named(name)).unwrap_or(program.main));
-    runnable(&program).map(|()| program).map_err(malformed)
+    runnable(&program).map(|()| (program, sources)).map_err(malformed)
 }
 
-fn read_inputs(path: &Path, program: sheen_frontend::lustre::Program) -> Result<Case, Error> {
+fn read_inputs(path: &Path, program: Program) -> Result<Case, Error> {
     let inputs =
         Reader::inputs(store::read(path)?.as_slice(), path, &program[program.main].vars).and_then(Reader::into_trace);
     Ok(Case {
@@ -152,37 +153,62 @@ fn model(
     options: &Options,
     bless: bool,
 ) -> Result<Verdict, Error> {
-    let program = read_program(path, label, options)?;
+    let (program, sources) = read_program(path, label, options)?;
+    let outputs = inputs.with_extension("").with_extension("out.csv");
     if !inputs.exists() {
+        if outputs.exists() {
+            return Ok(Verdict::Failed(format!(
+                "there is no `{}`: restore it, or remove `{}` and let `--bless` record both\n",
+                inputs.display(),
+                outputs.display()
+            )));
+        }
         if !bless {
             return Ok(Verdict::Failed(format!(
                 "there is no `{}`: write it, or let `--bless` record random inputs\n",
                 inputs.display()
             )));
         }
-        let random = RandomInputs::new(&program[program.main].vars, 0, Temper::Mild).take(BLESSED_TICKS).collect();
+        let random =
+            sheen_verify::random_inputs(&program, 0, Temper::Mild).map(|(row, _)| row).take(BLESSED_TICKS).collect();
         store::write(inputs, Case { program: program.clone(), inputs: random, seed: 0 }.inputs_csv())?;
     }
     let case = read_inputs(inputs, program)?;
-    let (trace, stuck) = Trace::record(&mut Reference::new(&case.program, case.program.main), &case.inputs);
-    if let Some(stuck) = stuck {
-        return Ok(Verdict::Failed(format!("the run stops at tick {}: {stuck}\n", trace.ticks())));
-    }
+    let trace = match monitored(&case, &sources) {
+        Ok(trace) => trace,
+        Err(errors) => return Ok(Verdict::Failed(errors.iter().map(|error| error.render(&sources, false)).collect())),
+    };
     // The expected trace is in the numbers of the dialect; compiled code has machine numbers.
     let compiled = match case.program.numbers {
         Numbers::Machine => case.clone(),
         Numbers::Exact => read_inputs(
             inputs,
-            read_program(path, label, &Options { numbers: Some(Numbers::Machine), ..options.clone() })?,
+            read_program(path, label, &Options { numbers: Some(Numbers::Machine), ..options.clone() })?.0,
         )?,
     };
-    let outputs = inputs.with_extension("").with_extension("out.csv");
     match (stages(harness, &compiled)?, changes(&case, &trace, &outputs)?) {
         (Verdict::Passed, Some(_)) if bless => {
             store::write(&outputs, trace.to_csv(case.vars(), case.vars().output_ids())).map(|()| Verdict::Blessed)
         }
         (Verdict::Passed, Some(changes)) => Ok(Verdict::Failed(changes)),
         (verdict, _) => Ok(verdict),
+    }
+}
+
+/// The trace of the reference; or else the properties that fail, and why the run stops if it does.
+fn monitored(case: &Case, sources: &Sources) -> Result<Trace, Vec<Diagnostic>> {
+    let program = &with_subranges(&case.program);
+    let (mut reference, mut watch) = (Reference::new(program, program.main), Watch::new(program, sources));
+    let mut errors = Vec::new();
+    let tick = |(tick, inputs)| {
+        let mut row = Vec::new();
+        reference.step(inputs, &mut row).map_err(|stuck| stuck.diagnostic(tick))?;
+        errors.extend(watch.look(&reference)?.into_iter().filter(|news| news.severity == Severity::Error));
+        faulty_output(case.vars(), &row, tick).map_or(Ok(row), |fault| Err(Box::new(fault)))
+    };
+    match case.inputs.rows().enumerate().map(tick).collect() {
+        Ok(trace) if errors.is_empty() => Ok(trace),
+        ended => Err(errors.into_iter().chain(ended.err().map(|error| *error)).collect()),
     }
 }
 

@@ -6,10 +6,15 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 use sheen_backend::c::{Build, ToolError, Toolchain};
 
+use sheen_verify::{Prover, Solver};
+
 use crate::{Error, Harness, Pipeline, Stage};
 
 /// How long one run of a C compiler, or of what it builds, may take.
 const TIME_LIMIT: Duration = Duration::from_secs(300);
+
+/// How long the prover may take on one case.
+const PROOF_TIME: Duration = Duration::from_millis(500);
 
 /// Which of Sheen's own passes run, and how the C is built.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -22,11 +27,13 @@ pub struct Setup {
     pub skip: Vec<Stage>,
     /// Whether the C is built with sanitizers: UBSan and ASan, and MemorySanitizer where clang is installed.
     pub sanitize: bool,
+    /// Whether each case is given to the prover too, with random properties.
+    pub prove: bool,
 }
 
 impl Default for Setup {
     fn default() -> Setup {
-        Setup { until: Stage::C, skip: Vec::new(), sanitize: false }
+        Setup { until: Stage::C, skip: Vec::new(), sanitize: false, prove: false }
     }
 }
 
@@ -55,9 +62,16 @@ impl Setup {
         self.harness_with(Build::Plain)
     }
 
+    /// A harness without a C compiler.
+    pub(crate) fn bare_harness(&self) -> Result<Harness, Error> {
+        let solver =
+            self.prove.then(|| Solver::find(None)).transpose().map_err(|error| Error::Impossible(error.to_string()))?;
+        Ok(Harness::new(self.pipeline()?).with_prover(solver.map(|solver| Prover::new(solver, PROOF_TIME))))
+    }
+
     /// The same, with `build` unless it has sanitizers.
     pub(crate) fn harness_with(&self, build: Build) -> Result<Harness, Error> {
-        let harness = Harness::new(self.pipeline()?);
+        let harness = self.bare_harness()?;
         if self.until < Stage::C {
             return Ok(harness);
         }

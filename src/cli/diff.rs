@@ -1,9 +1,10 @@
 //! `sheen diff`.
 
 use clap::Args;
-use sheen_frontend::counted;
+use sheen_frontend::{Dialect, counted};
 use sheen_fuzz::{Case, Report, Setup, Stage};
 use sheen_semantics::Temper;
+use sheen_semantics::trace::Trace;
 
 use super::options::{Inputs, Passes, Source, bind_at_random};
 use super::{Outcome, Status, Unable, terminal};
@@ -35,8 +36,13 @@ impl Diff {
         bind_at_random(&mut loaded.program, self.inputs.seed);
         let program = loaded.program.rooted_at(loaded.program.main);
         sheen_fuzz::runnable(&program).map_err(Unable::Because)?;
-        let inputs =
-            self.inputs.rows(&program[program.main].vars, USUAL_TICKS, Temper::Wild)?.collect::<Outcome<_>>()?;
+        let inputs: Trace = self.inputs.rows(&program, USUAL_TICKS, Temper::Wild)?.collect::<Outcome<_>>()?;
+        if inputs.ticks() == 0 {
+            return Err(Unable::Because("there are no ticks, so there is nothing to compare".to_owned()));
+        }
+        if program.dialect == Dialect::Kind2 {
+            terminal::note("the stages are compared on machine numbers: a 64-bit `int` and a binary64 `real`");
+        }
         let (case, setup) = (Case { program, inputs, seed: self.inputs.seed }, self.passes.setup());
         let report = setup.harness()?.for_written_programs().check(&case)?;
         if let Some(stuck) = &report.stuck {
@@ -57,6 +63,9 @@ pub fn show(report: &Report, setup: &Setup) -> Outcome {
             Some(Some(tick)) => format!("FAILED at tick {tick}"),
             Some(None) => "FAILED".to_owned(),
             None if !report.passed.contains(&stage) => "not reached".to_owned(),
+            None if stage == Stage::Source && report.undefined > 0 => {
+                format!("ok  the reference, {ticks}; not compared: {}", counted(report.undefined, "undefined output"))
+            }
             None if stage == Stage::Source => format!("ok  the reference, {ticks}"),
             None => format!("ok  {ticks}"),
         };

@@ -36,6 +36,9 @@ pub struct Fuzz {
     /// The folder for the report and the findings [default: sheen-findings, if there are any]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
+    /// Give each case to the prover too, with random properties
+    #[arg(long)]
+    prove: bool,
     /// How the report is printed
     #[arg(long, value_name = "FORMAT", default_value = "text")]
     format: ReportFormat,
@@ -66,6 +69,7 @@ impl Fuzz {
         campaign.limit = self.time.map_or(Limit::Cases(self.cases), Limit::Time);
         campaign.jobs = self.jobs.map_or(campaign.jobs, usize::from);
         (campaign.config, campaign.setup) = (self.generator.config(), self.passes.setup());
+        campaign.setup.prove = self.prove;
         // Better to learn now than after an hour that the folder cannot be made.
         self.out.iter().try_for_each(|out| std::fs::create_dir_all(out).map_err(store::failed("create", out)))?;
         // It draws nothing unless standard error is a terminal.

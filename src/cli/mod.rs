@@ -6,6 +6,7 @@ mod diff;
 mod fuzz;
 mod generate;
 mod options;
+mod prove;
 mod replay;
 mod run;
 pub mod terminal;
@@ -19,8 +20,10 @@ Examples:
   sheen run model.lus --ticks 10       show what a program means
   sheen diff model.lus                 take it through every stage, down to running C
   sheen test models/                   run a folder of regression cases
+  sheen prove model.lus                prove or falsify its properties and contracts
 
-Exit status: 0 all is well, 1 a finding, 2 the command could not do its job.";
+Exit status: 0 all is well, 1 a finding, 2 the command could not do its job, 3 a proof was
+inconclusive.";
 
 /// A reference semantics for Lustre, and a harness that holds compilers to it.
 #[derive(Parser)]
@@ -34,6 +37,7 @@ pub enum Command {
     Fuzz(fuzz::Fuzz),
     Replay(replay::Replay),
     Test(test::Test),
+    Prove(prove::Prove),
     /// Print a completion script for a shell
     #[command(after_help = "Example:\n  sheen completions bash > ~/.local/share/bash-completion/completions/sheen")]
     Completions {
@@ -48,6 +52,7 @@ pub enum Status {
     Fine = 0,
     Finding = 1,
     Unable = 2,
+    Inconclusive = 3,
 }
 
 impl Status {
@@ -69,10 +74,20 @@ impl From<sheen_fuzz::Error> for Unable {
     }
 }
 
+impl From<sheen_verify::Error> for Unable {
+    fn from(error: sheen_verify::Error) -> Unable {
+        Unable::Because(error.to_string())
+    }
+}
+
 /// Files have errors of their own, with their names. What is left is standard output.
 impl From<std::io::Error> for Unable {
     fn from(error: std::io::Error) -> Unable {
-        Unable::Because(format!("cannot write to standard output: {error}"))
+        match error.kind() {
+            // Whoever was reading has had enough, as `head` does.
+            std::io::ErrorKind::BrokenPipe => Unable::Said,
+            _ => Unable::Because(format!("cannot write to standard output: {error}")),
+        }
     }
 }
 
@@ -90,6 +105,7 @@ impl Command {
             Command::Fuzz(command) => command.run(),
             Command::Replay(command) => command.run(),
             Command::Test(command) => command.run(),
+            Command::Prove(command) => command.run(),
             Command::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut Command::command(), "sheen", &mut script);

@@ -5,10 +5,10 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use sheen_frontend::lustre::Program;
-use sheen_frontend::{Dialect, Loaded, Numbers, Options, Rejected, Vars, join, limits};
+use sheen_frontend::{Dialect, Loaded, Numbers, Options, Rejected, join, limits};
 use sheen_fuzz::{Config, Setup, Size, Stage, store};
 use sheen_semantics::trace::Reader;
-use sheen_semantics::{RandomInputs, Sample, Temper, random_value};
+use sheen_semantics::{Sample, Temper, random_value};
 
 use super::{Outcome, Unable, terminal};
 
@@ -138,16 +138,21 @@ impl Inputs {
         self.input.as_deref() == Some(Path::new("-"))
     }
 
-    /// The rows for a node with these variables, each read when it is asked for. Random ones are `usual_ticks` long.
-    pub fn rows(&self, vars: &Vars, usual_ticks: usize, temper: Temper) -> Outcome<Rows<'_>> {
+    /// The rows for the main node, each read when it is asked for. Random ones are `usual_ticks` long.
+    pub fn rows(&self, program: &Program, usual_ticks: usize, temper: Temper) -> Outcome<Rows<'_>> {
         let Some(path) = &self.input else {
-            return Ok(Box::new(
-                RandomInputs::new(vars, self.seed, temper).take(self.ticks.unwrap_or(usual_ticks)).map(Ok),
-            ));
+            let mut said = false;
+            let rows = sheen_verify::random_inputs(program, self.seed, temper).take(self.ticks.unwrap_or(usual_ticks));
+            return Ok(Box::new(rows.enumerate().map(move |(tick, (row, is_broken))| {
+ if is_broken && !std::mem::replace(&mut said, true) {
+ terminal::note(format_args!("at tick {tick}, no random inputs were found that keep the assertions and the assumptions; give some with `--input`"));
+ }
+ Ok(row)
+})));
         };
         let name = if self.is_standard_input() { "standard input".to_owned() } else { path.display().to_string() };
         let located = move |error| Unable::Because(format!("{name}: {error}"));
-        let reader = Reader::inputs(open(path)?, path, vars).map_err(&located)?;
+        let reader = Reader::inputs(open(path)?, path, &program[program.main].vars).map_err(&located)?;
         Ok(Box::new(reader.take(self.ticks.unwrap_or(usize::MAX)).map(move |row| row.map_err(&located))))
     }
 }

@@ -5,10 +5,11 @@ use std::io::{self, BufWriter};
 use clap::Args;
 use sheen_backend::c::{Build, Outcome as Ran};
 use sheen_frontend::lustre::Program;
-use sheen_frontend::{Diagnostic, Loaded, Role, VarId, Vars};
+use sheen_frontend::{Diagnostic, Loaded, Role, Severity, VarId};
 use sheen_fuzz::{Code, Pipeline, Stage};
 use sheen_semantics::trace::{Format, Trace, Writer};
-use sheen_semantics::{Machine, Reference, Rivals, Sample, Stuck, Temper};
+use sheen_semantics::{Machine, Reference, Rivals, Sample, Temper};
+use sheen_verify::{Watch, with_subranges};
 
 use super::options::{Inputs, Rows, Source, bind_at_random};
 use super::{Outcome, Status, Unable, terminal};
@@ -22,7 +23,7 @@ Examples:
   sheen run counter.lus --input inputs.csv --format csv
   sensor | sheen run filter.lus --input -";
 
-/// Run a program, and print its trace
+/// Run a program, print its trace, and monitor its properties
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Run {
@@ -57,23 +58,20 @@ impl Run {
         let mut loaded = self.source.load(self.stage == Stage::C)?;
         bind_at_random(&mut loaded.program, self.inputs.seed);
         let program = &loaded.program.rooted_at(loaded.program.main);
-        let rows = self.inputs.rows(&program[program.main].vars, USUAL_TICKS, Temper::Mild)?;
+        let rows = self.inputs.rows(program, USUAL_TICKS, Temper::Mild)?;
         if self.stage == Stage::Source {
             for node in program.nodes.iter().filter(|node| node.imported) {
                 terminal::note(format_args!("`{}` is imported, so its outputs are nil", node.name));
             }
-            let reference = Reference::new(program, program.main);
-            return self.show(&loaded, program, &mut if self.strict { reference.strict() } else { reference }, rows);
+            return self.monitor(&loaded, &with_subranges(program), rows);
         }
         sheen_fuzz::runnable(program).map_err(Unable::Because)?;
         let code = Pipeline::standard().until(self.stage).compile(program);
         let Code::C(compiled) = &code else {
-            return self.show(
-                &loaded,
-                program,
-                code.machine(self.stage).expect("only C has no interpreter").as_mut(),
-                rows,
-            );
+            let mut machine = code.machine(self.stage).expect("only C has no interpreter");
+            return self.show(&loaded, program, rows, &mut |tick, inputs, row| {
+                Ok(machine.step(inputs, row).map_err(|stuck| stuck.diagnostic(tick))?)
+            });
         };
         let inputs: Trace = rows.collect::<Outcome<_>>()?;
         match sheen_fuzz::toolchain(Build::Plain)
@@ -83,7 +81,10 @@ impl Run {
         {
             Ran::Ran(trace) => {
                 let rows = Box::new(inputs.rows().map(|row| Ok(row.to_vec())));
-                self.show(&loaded, program, &mut Recorded { vars: &program[program.main].vars, trace, tick: 0 }, rows)
+                self.show(&loaded, program, rows, &mut |tick, _, row| {
+                    row.extend_from_slice(trace.row(tick));
+                    Ok(())
+                })
             }
             Ran::Refused(complaint) | Ran::Crashed(complaint) => {
                 terminal::error(format_args!("the generated C fails: {complaint}"));
@@ -92,14 +93,31 @@ impl Run {
         }
     }
 
-    fn show(&self, loaded: &Loaded, program: &Program, machine: &mut dyn Machine, rows: Rows) -> Outcome {
+    /// Runs the reference. A property that fails is reported, and the run goes on.
+    fn monitor(&self, loaded: &Loaded, program: &Program, rows: Rows) -> Outcome {
+        let reference = Reference::new(program, program.main);
+        let mut reference = if self.strict { reference.strict() } else { reference };
+        let (mut watch, mut failed) = (Watch::new(program, &loaded.sources), false);
+        let status = self.show(loaded, program, rows, &mut |tick, inputs, row| {
+            reference.step(inputs, row).map_err(|stuck| stuck.diagnostic(tick))?;
+            let news = watch.look(&reference)?;
+            failed |= news.iter().any(|news| news.severity == Severity::Error);
+            if !news.is_empty() {
+                terminal::diagnostics(&news, &loaded.sources);
+            }
+            Ok(())
+        })?;
+        Ok(status.max(Status::finding_if(failed)))
+    }
+
+    fn show(&self, loaded: &Loaded, program: &Program, rows: Rows, step: &mut Step) -> Outcome {
         let (node, streaming) = (&program[program.main], self.inputs.is_standard_input());
         let format = self.format.unwrap_or(if streaming { Format::Csv } else { Format::Table });
         let is_shown = |x: &VarId| match node.vars[*x].role {
             Role::Input | Role::Parameter => !matches!(format, Format::Csv | Format::Json),
             Role::Output => true,
             Role::Local => self.all,
-            Role::Ghost => false,
+            Role::Monitor(_) | Role::Ghost => false,
         };
         let out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
         let mut writer = Writer::new(out, format, &node.name, &node.vars, node.vars.ids().filter(is_shown))?;
@@ -108,9 +126,9 @@ impl Run {
         let (mut row, mut ending) = (Vec::new(), Ok(None));
         for (tick, inputs) in rows.enumerate() {
             row.clear();
-            ending = inputs.map(|inputs| match machine.step(&inputs, &mut row) {
+            ending = inputs.map(|inputs| match step(tick, &inputs, &mut row) {
                 Ok(()) => sheen_semantics::faulty_output(&node.vars, &row, tick),
-                Err(stuck) => Some(stuck.diagnostic(tick)),
+                Err(error) => Some(*error),
             });
             if !matches!(ending, Ok(None)) {
                 break;
@@ -133,21 +151,5 @@ impl Run {
     }
 }
 
-/// A run of the C, played back.
-struct Recorded<'v> {
-    vars: &'v Vars,
-    trace: Trace,
-    tick: usize,
-}
-
-impl Machine for Recorded<'_> {
-    fn vars(&self) -> &Vars {
-        self.vars
-    }
-
-    fn step(&mut self, _: &[Sample], row: &mut Vec<Sample>) -> Result<(), Stuck> {
-        row.extend_from_slice(self.trace.row(self.tick));
-        self.tick += 1;
-        Ok(())
-    }
-}
+/// Given a tick and its inputs, appends its row; or says why the run stops.
+type Step<'a> = dyn FnMut(usize, &[Sample], &mut Vec<Sample>) -> Result<(), Box<Diagnostic>> + 'a;

@@ -19,7 +19,7 @@ pub fn on_interrupt(gently: bool) {
     // Without a handler, the signal still ends the command.
     let _ = ctrlc::set_handler(move || {
         if !gently || STOP.swap(true, Ordering::Relaxed) {
-            sheen_backend::process::exit_with_all(130);
+            sheen_process::exit_with_all(130);
         }
     });
 }

@@ -78,7 +78,7 @@ static int sheen_read_line(struct sheen_trace *trace, FILE *in)
         trace->text[length] = 0;
         if (c == EOF && length == 0)
             return 0;
-    } while (strspn(trace->text, " \t\r") == length);
+    } while (strspn(trace->text, " \t\r,") == length);
     cell = trace->text + (strncmp(trace->text, "\xef\xbb\xbf", 3) ? 0 : 3);
     for (trace->width = 0; cell; trace->width++) {
         char *comma = strchr(cell, ',');
@@ -267,6 +267,9 @@ static int sheen_tick(struct sheen_trace *trace, size_t width, FILE *out)
     return 0;
 }
 
+/* The tick that is being computed. */
+static unsigned long sheen_now;
+
 int sheen_run(const struct sheen_node *node, FILE *in, FILE *out)
 {
     struct sheen_trace trace = {node, 0, 0, 0, 0, 0, 0, 0, 0, 0};
@@ -285,10 +288,10 @@ int sheen_run(const struct sheen_node *node, FILE *in, FILE *out)
     if (!status)
         fputs(node->outputs ? "\n" : "tick\n", out);
     node->reset();
-    for (unsigned long tick = 0; !status && !(interactive && fflush(out)) && sheen_read_line(&trace, in); tick++) {
+    for (sheen_now = 0; !status && !(interactive && fflush(out)) && sheen_read_line(&trace, in); sheen_now++) {
         status = sheen_tick(&trace, width, out);
         if (!status && !node->outputs)
-            fprintf(out, "%lu", tick);
+            fprintf(out, "%lu", sheen_now);
         if (!status)
             putc('\n', out);
     }

@@ -1,6 +1,6 @@
 //! A class as a struct and two functions, and the statements in them.
 
-use sheen_frontend::{Cases, Tag, Type, VarId, join, put};
+use sheen_frontend::{Cases, Role, Tag, Type, VarId, join, put};
 use sheen_normalize::nlustre::Function as Computes;
 
 use super::names::Names;
@@ -135,7 +135,14 @@ impl Function<'_, '_> {
     }
 
     fn block(&mut self, block: &Block) {
-        block.iter().for_each(|stmt| self.stmt(stmt));
+        for stmt in block {
+            self.stmt(stmt);
+            for &x in stmt.written() {
+                if let Role::Monitor(number) = self.class.vars[x].role {
+                    self.line(format!("if (!{}) sheen_check_failed({number});", self.place(x)));
+                }
+            }
+        }
     }
 
     fn stmt(&mut self, stmt: &Stmt) {

@@ -94,6 +94,11 @@ impl Function<'_, '_> {
                 self.compare(Op::Ne, from, operand, zero)
             }
             (Type::Float(_), Type::Int(int)) => self.round(Op::Cast, *int, operand),
+            // tcc 0.9.27 keeps the sign when it makes this conversion in one step.
+            (Type::Int(IntType::I8), Type::Int(IntType::U16)) => {
+                let promoted = self.convert(operand, from, &from.promoted());
+                self.convert(promoted, &from.promoted(), to)
+            }
             _ => {
                 self.unit.tally.note(CONVERSION);
                 Code { text: format!("({}){}", self.unit.ty(to), operand.enclosed()), form: Form::Tight, ..operand }

@@ -8,11 +8,11 @@ use std::process::Command;
 use std::time::Duration;
 
 use sheen_frontend::{join, put};
+use sheen_process::{self as process, Finished};
 use sheen_semantics::trace::{Reader, Trace};
 use tempfile::TempDir;
 
 use super::{INCLUDES, PRAGMAS, Program, driver};
-use crate::process::{self, Finished};
 
 /// What the generated code must build with.
 const STRICT: [&str; 6] = ["-std=c99", "-pedantic", "-Wall", "-Wextra", "-Werror", "-ffp-contract=off"];
@@ -124,6 +124,10 @@ impl Toolchain {
             self.compiler(folder, &["-c".into(), "driver.c".into(), "-o".into(), self.driver()], limit)?;
         if finished.succeeded() {
             finished = self.link(folder, &[], limit)?;
+        }
+        if finished.succeeded() && !folder.join("batch").with_extension(std::env::consts::EXE_EXTENSION).exists() {
+            finished.stderr = "it writes no executable".to_owned();
+            return Err(self.broken(&finished));
         }
         if finished.succeeded() {
             finished = self.execute(folder, 0)?;

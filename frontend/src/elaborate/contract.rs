@@ -53,7 +53,7 @@ impl<'a> Elaborator<'a> {
             if let Some(expr) = applies.reduce(|a, b| connect(Op::Or, a, b)) {
                 scope.node.properties.push(Property {
                     kind: PropertyKind::Guarantee,
-                    name: Some("some mode applies".into()),
+                    name: Some(Property::SOME_MODE.into()),
                     expr,
                 });
             }

@@ -1,13 +1,10 @@
 //! Equations: their left sides, and that each variable has exactly one.
 
 use super::scope::{Binding, Pieces};
-use super::{Elaborator, REPORTED, Res, Scope, fail};
+use super::{Elaborator, MOST_UNROLLED, REPORTED, Res, Scope, fail};
 use crate::lustre::{Binder, Equation, Expr, ExprKind, Loop, LoopKind};
 use crate::syntax::ast::{self, ExprKind as Source, Ident, Pattern, Selector};
 use crate::{Clock, Diagnostic, Dialect, Op, Role, Span, Type, Value, Var, VarId, counted};
-
-/// The largest array that is defined element by element, when it is not causal as a whole.
-const MOST_UNROLLED: usize = 1024;
 
 impl Scope<'_> {
     /// The variable `x`; if it is defined piece by piece, its pieces put together.
@@ -306,10 +303,13 @@ impl<'a> Elaborator<'a> {
                             span,
                             format!("`{name}` is not declared; it is taken as a local variable"),
                         );
-                        scope.errors.push(warning.help(format!("declare it: `var {name}: {};`", self.show(&ty))));
-                        let x =
-                            scope.node.vars.push(Var { span, ..Var::new(name.clone(), Role::Local, ty, Clock::Base) });
-                        scope.deduced.push(x);
+                        let x = if name.starts_with(ast::DISCARDED) {
+                            scope.add(self.out.program.global_names(), "unused", Role::Local, ty, span)
+                        } else {
+                            scope.errors.push(warning.help(format!("declare it: `var {name}: {};`", self.show(&ty))));
+                            scope.deduced.push(VarId(scope.node.vars.count() as u32));
+                            scope.node.vars.push(Var { span, ..Var::new(name.clone(), Role::Local, ty, Clock::Base) })
+                        };
                         scope.names.insert(name, Binding::Var(x));
                     }
                 }

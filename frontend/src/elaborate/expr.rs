@@ -262,6 +262,14 @@ impl<'a> Elaborator<'a> {
             (Op::Neg, [ast::Expr { kind, .. }]) if let Source::Number(text) = &**kind => {
                 return self.literal(text, true, None, span);
             }
+            (Op::Neg, [operand]) if dialect == Dialect::Kind2 && is_bare_division(operand) => {
+                let warning = Diagnostic::warning(
+                    span,
+                    "Kind 2 negates the result of this division, and so does Sheen; JKind negates its first operand",
+                );
+                scope.errors.push(warning.help("say which with parentheses: `-(a div b)` or `(-a) div b`"));
+                self.list(scope, operands)?
+            }
             (Op::AtMostOne | Op::Nor, _) => self.list(scope, operands)?,
             _ => {
                 let mut all = Typed::default();
@@ -344,4 +352,9 @@ impl<'a> Elaborator<'a> {
             }
         }
     }
+}
+
+/// Whether it is `a div b` or `a mod b`, without parentheses around it.
+fn is_bare_division(expr: &ast::Expr) -> bool {
+    matches!(&*expr.kind, Source::Op(_, operator, operands) if matches!(operator.name.as_str(), "div" | "mod") && operands[0].span.start == expr.span.start)
 }

@@ -13,6 +13,7 @@ mod expr;
 mod literal;
 mod node;
 mod quantifier;
+mod scalarize;
 mod scope;
 mod types;
 
@@ -20,7 +21,7 @@ use std::collections::hash_map::Entry;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::lustre::{Expr, ExprKind, NodeId, Program, check_causality};
+use crate::lustre::{Expr, NodeId, Program, check_causality};
 use crate::syntax::ast::{self, Ident};
 use crate::{Diagnostic, Dialect, Fresh, Name, Numbers, Severity, Span, Tag, Type, Value, limits};
 use scope::Scope;
@@ -56,6 +57,9 @@ impl From<Diagnostic> for Failure {
         Failure(Some(Box::new(error)))
     }
 }
+
+/// The most scalars in an array or a record that is taken apart, when it is not causal as a whole.
+const MOST_UNROLLED: usize = 1024;
 
 type Res<T> = Result<T, Failure>;
 
@@ -95,7 +99,7 @@ struct Elaborator<'a> {
     node_names: Fresh,
     /// The free constants that are array sizes.
     sizes: Vec<Name>,
-    /// The nodes whose definitions by index are taken element by element, each by the place of its name.
+    /// The nodes whose arrays and records are taken part by part, each by the place of its name.
     unrolled: Vec<u32>,
 }
 
@@ -173,9 +177,20 @@ impl<'a> Elaborator<'a> {
         self.check_sizes();
         for (id, cycle) in check_causality(&self.out.program) {
             let node = &self.out.program[id];
-            self.unrolled
-                .extend(node.exprs().any(|expr| matches!(expr.kind, ExprKind::Loop(_))).then_some(node.span.start));
-            self.out.diagnostics.push(cycle);
+            let largest = node
+                .vars
+                .all()
+                .iter()
+                .filter(|var| !var.is_input() && var.ty.is_aggregate())
+                .map(|var| var.ty.leaves())
+                .max();
+            self.unrolled.extend(largest.map(|_| node.span.start));
+            self.out.diagnostics.push(match largest {
+                Some(leaves) if leaves > MOST_UNROLLED => cycle.note(format!(
+                    "an array of more than {MOST_UNROLLED} scalars counts as one stream, whichever element is read"
+                )),
+                _ => cycle,
+            });
         }
         // A template or a contract that is used twice is at fault once.
         let mut seen = FxHashSet::default();

@@ -30,6 +30,9 @@ impl<'a> Elaborator<'a> {
         }
         if let Some(equations) = &decl.equations {
             self.body(scope, equations);
+            if self.unrolled.contains(&decl.name.span.start) {
+                self.scalarize(scope);
+            }
         }
         scope.specifying = true;
         for property in &decl.properties {

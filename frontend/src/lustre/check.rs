@@ -76,7 +76,7 @@ impl Vars {
         let rank = |role| match role {
             Role::Input | Role::Parameter => 0,
             Role::Output => 1,
-            Role::Local | Role::Ghost => 2,
+            Role::Local | Role::Monitor(_) | Role::Ghost => 2,
         };
         let mut names = FxHashSet::with_capacity_and_hasher(self.count(), Default::default());
         let mut edges = Vec::new();

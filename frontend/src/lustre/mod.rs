@@ -268,6 +268,11 @@ impl Node {
     }
 }
 
+impl Property {
+    /// The name of the guarantee that a contract with modes has besides its own.
+    pub const SOME_MODE: &str = "some mode applies";
+}
+
 impl Equation {
     /// `x = expr`.
     pub fn define(x: VarId, expr: Expr) -> Equation {

@@ -102,7 +102,7 @@ impl<'p> Printer<'p> {
         }
         text.push_str(&self.notation.section(
             "var",
-            self.vars.locals().iter().filter(|var| var.role == Role::Local),
+            self.vars.locals().iter().filter(|var| var.role != Role::Ghost),
             self.vars,
         ));
         text.push_str("let\n");

@@ -187,3 +187,6 @@ impl Expr {
         }
     }
 }
+
+/// How the name of each `_` on the left of an equation begins. No program can write it.
+pub(crate) const DISCARDED: &str = "_ ";

@@ -78,7 +78,7 @@ impl Campaign {
         // A compiler that the user has named is the one to test.
         let tiny = std::env::var_os("CC").is_none().then(|| toolchain(Build::Tiny).ok()).flatten();
         let bulk = match tiny {
-            Some(tiny) => (Build::Tiny, Harness::new(self.setup.pipeline()?).with_toolchain(tiny)),
+            Some(tiny) => (Build::Tiny, self.setup.bare_harness()?.with_toolchain(tiny)),
             None => (Build::Plain, self.setup.harness()?),
         };
         Ok(Harnesses([bulk, (Build::Optimized, optimized)]))

@@ -34,6 +34,9 @@ pub struct CampaignReport {
     pub ticks: u64,
     /// What argument initialization cost, over all the cases.
     pub writes: Writes,
+    /// How many properties the prover called valid, unknown and falsified.
+    #[serde(default)]
+    pub proofs: [u64; 3],
     /// What the cases exercised.
     pub coverage: Coverage,
     /// One for each distinct fault.
@@ -92,7 +95,7 @@ impl CampaignReport {
     pub const FILE: &str = "report.json";
 
     pub(super) fn new(campaign: &Campaign) -> CampaignReport {
-        let (cases, seconds, interrupted, equations, ticks, writes, coverage, findings) = Default::default();
+        let (cases, seconds, interrupted, equations, ticks, writes, proofs, coverage, findings) = Default::default();
         let (seed, setup) = (campaign.seed, campaign.setup.clone());
         CampaignReport {
             version: VERSION,
@@ -104,6 +107,7 @@ impl CampaignReport {
             equations,
             ticks,
             writes,
+            proofs,
             coverage,
             findings,
         }
@@ -115,6 +119,7 @@ impl CampaignReport {
         self.equations += case.equations() as u64;
         self.ticks += report.ticks as u64;
         self.writes = Writes { added: self.writes.added + writes.added, naive: self.writes.naive + writes.naive };
+        report.proofs.iter().for_each(|&status| self.proofs[status as usize] += 1);
         self.coverage.add(&report.coverage);
     }
 
@@ -168,6 +173,10 @@ impl fmt::Display for CampaignReport {
             writeln!(f)?;
         }
         writeln!(f, "{}", self.headline())?;
+        if self.setup.prove {
+            let [valid, unknown, falsified] = self.proofs;
+            writeln!(f, "properties: {valid} valid, {falsified} falsified, {unknown} unknown")?;
+        }
         if self.writes.naive > 0 {
             writeln!(f, "argument initialization: {}", self.writes)?;
         }

@@ -1,7 +1,7 @@
 //! Calls: subsampled, nested, restarted, activated, and with feedback.
 
 use sheen_frontend::lustre::{Activation, Call, Expr, ExprKind, NodeId, instantiate};
-use sheen_frontend::{Clock, Role, Span, Type, Value, VarId, Vars};
+use sheen_frontend::{Cases, Clock, Dialect, Role, Span, Type, Value, VarId, Vars};
 
 use super::Feature;
 use super::expr::at;
@@ -74,11 +74,29 @@ impl Builder<'_, '_, '_> {
         let movable = shapes.len() == 1 && !self.g.program[callee].vars.inputs().is_empty();
         let base = if movable && self.g.choices.percent(25) { self.clock() } else { clock };
         let (call, names) = self.call(callee, base, depth, true);
-        let call = at(ExprKind::Call(Box::new(call)));
+        let call = self.anchored(call);
         let ([output], [(ty, _)]) = (self.g.program[callee].vars.outputs(), shapes) else { return Some(call) };
         let (from, on) = (output.ty.clone(), instantiate(output.clock, base, |x| names[x.index()])?);
         let converted = self.converted(call, &from, ty, on);
         Some(self.reclocked(converted, ty, on, clock))
+    }
+
+    /// A nested call. In a branch of a `merge`, Kind 2 runs a call without inputs on the clock of the merge unless an operand
+    /// beside it says otherwise, so one that runs on a slower clock gets such an operand.
+    fn anchored(&mut self, call: Call) -> Expr {
+        let (clock, condition) = (call.clock(), call.base.clone());
+        let outputs: Vec<_> =
+            self.g.program[call.node].vars.outputs().iter().map(|var| (var.ty.clone(), var.clock)).collect();
+        let is_adrift = call.args.is_empty()
+            && call.activation.is_none()
+            && clock != Clock::Base
+            && outputs.iter().all(|(_, own)| *own == Clock::Base);
+        let call = at(ExprKind::Call(Box::new(call)));
+        if !is_adrift || self.g.program.dialect != Dialect::Kind2 {
+            return call;
+        }
+        let others = outputs.iter().map(|(ty, _)| self.constant(ty, clock)).collect();
+        at(ExprKind::Case(Box::new(condition), Cases::if_else(vec![call], others)))
     }
 
     /// A call on `base`, and for each input the variable that is passed, where a clock tests it.

@@ -42,7 +42,8 @@ fn inline(builder: &mut Builder, outputs: &[VarId], call: &Call, span: Span) -> 
     renamed.extend((0..callee.vars.locals().len()).map(|n| VarId((builder.vars.count() + n) as u32)));
     for var in &callee.vars.all()[first_local..] {
         let clock = sheen_frontend::lustre::instantiate(var.clock, base, |x| Some(renamed[x.index()])).unwrap_or(base);
-        builder.local(&var.name, var.ty.clone(), clock, var.span);
+        let copy = builder.local(&var.name, var.ty.clone(), clock, var.span);
+        builder.vars[copy].role = var.role;
     }
     for expr in callee.exprs_mut() {
         expr.rename(&|x| renamed[x.index()]);

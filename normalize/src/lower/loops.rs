@@ -5,7 +5,7 @@
 //! instance of a node with state, is unrolled.
 
 use sheen_frontend::lustre::{Binder, Call, Equation, Expr, ExprKind, Loop, LoopKind, Node, Program};
-use sheen_frontend::{Clock, Op, Span, Type, Value, VarId, Vars};
+use sheen_frontend::{Clock, Op, Role, Span, Type, Value, VarId, Vars};
 
 use super::{INDEXED_ARROW, INDEXED_DELAY, INDEXED_FUNCTION, INVARIANT, KEPT_LOOP, Lower, UNROLLED, is_combinational};
 
@@ -227,7 +227,10 @@ struct Expander<'a> {
 impl Expander<'_> {
     fn call(&mut self, call: &Call, args: &[Expr]) -> Option<Expr> {
         let callee = &self.program[call.node];
-        let is_plain = call.restart.is_none() && call.activation.is_none() && callee.properties.is_empty();
+        let is_plain = call.restart.is_none()
+            && call.activation.is_none()
+            && callee.properties.is_empty()
+            && !callee.vars.locals().iter().any(|var| matches!(var.role, Role::Monitor(_)));
         let one_each = args.len() == callee.vars.inputs().len() && args.iter().all(|arg| arg.width(self.program) == 1);
         let unclocked = callee.vars.all().iter().all(|var| var.clock == Clock::Base);
         let output = callee.vars.output_ids().next().filter(|_| callee.vars.outputs().len() == 1)?;

@@ -324,6 +324,13 @@ impl Parser<'_, '_> {
 
     fn patterns(&mut self) -> Parse<Vec<Pattern>> {
         let pattern = |parser: &mut Self| {
+            if parser.at("_") && !parser.variables.contains("_") {
+                parser.only(KIND2);
+                let span = parser.advance().span;
+                let var =
+                    crate::syntax::ast::Ident::new(&format!("{}{}", crate::syntax::ast::DISCARDED, span.start), span);
+                return Ok(Pattern { var, selectors: Vec::new() });
+            }
             parser.variables.insert(parser.peek().text);
             let var = parser.name("an equation")?;
             let mut selectors = Vec::new();

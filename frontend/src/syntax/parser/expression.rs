@@ -109,6 +109,9 @@ impl Parser<'_, '_> {
     /// `.x`, `[i]` or `[a..b step s]`.
     pub(super) fn selector(&mut self) -> Parse<Selector> {
         if self.eat(".") {
+            if self.eat_of("%", KIND2) {
+                return Ok(Selector::Index(self.primary(false)?));
+            }
             return Ok(Selector::Field(self.name("the name of a field")?));
         }
         self.expect("[")?;

@@ -29,7 +29,7 @@ impl Parser<'_, '_> {
                 self.advance();
                 ExprKind::Mode(self.separated("::", |parser| parser.name("the name of a mode"))?)
             }
-            "{" => return self.refuse("maps and sets"),
+            "{" => return self.refuse("maps and sets; a tuple is written `'(a, b)`"),
             "#" => self.builtin(Op::AtMostOne, NOT_KIND2)?,
             _ if !self.is_name(0) => return Err(self.expected("an expression")),
             "merge" if !declared => self.merge()?,

@@ -1,0 +1,88 @@
+//! `sheen prove`.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use clap::Args;
+use sheen_fuzz::store;
+use sheen_verify::{Prover, Report, Solver};
+
+use super::fuzz::{ReportFormat, duration};
+use super::options::Source;
+use super::{Outcome, Status, terminal};
+
+const EXAMPLES: &str = "\
+Without `--node`, it analyses the nodes marked `--%MAIN`, or else each node that no other calls.
+
+Examples:
+  sheen prove model.lus --timeout 10
+  sheen prove model.lus --modular --format json
+  sheen prove model.lus --out failures && sheen run model.lus --input failures/main.1.in.csv
+
+Exit status: 0 every property is valid, 1 one is falsified, 3 one is unknown.";
+
+/// Prove or falsify properties and contracts, with an SMT solver
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Prove {
+    /// How long it may take in all: `90` seconds, `10m`
+    #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = duration)]
+    timeout: Duration,
+    /// Prove callees first, and replace each by its contract in its callers
+    #[arg(long)]
+    modular: bool,
+    /// z3 or cvc5 [default: the first that is installed]
+    #[arg(long, value_name = "NAME")]
+    solver: Option<Solver>,
+    /// Save the inputs of each counterexample in this folder, as NODE.N.in.csv
+    #[arg(short, long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// How the report is printed
+    #[arg(long, value_name = "FORMAT", default_value = "text")]
+    format: ReportFormat,
+    #[command(flatten)]
+    source: Source,
+}
+
+impl Prove {
+    pub fn run(self) -> Outcome {
+        let loaded = self.source.load(false)?;
+        terminal::diagnostics(&loaded.ambiguity(), &loaded.sources);
+        let mut prover = Prover::new(Solver::find(self.solver)?, self.timeout);
+        prover.modular = self.modular;
+        let roots =
+            if self.source.node.is_some() { vec![loaded.program.main] } else { sheen_verify::roots(&loaded.program) };
+        for (_, name, value) in loaded
+            .stand_ins
+            .iter()
+            .filter(|(node, ..)| node.is_some_and(|node| node != loaded.program.main && roots.contains(&node)))
+        {
+            terminal::note(format_args!("the array size `{name}` is taken as {value}; `--const {name}=N` sets it"));
+        }
+        let report = prover.prove(&loaded.program, &roots)?;
+        if report.analyses.is_empty() {
+            terminal::note("there is nothing to prove: state a property with `check`, `--%PROPERTY` or a contract");
+        }
+        let is_json = self.format == ReportFormat::Json;
+        terminal::print(if is_json { report.json(&loaded.sources) } else { report.text(&loaded.sources) })?;
+        self.save(&report)?;
+        Ok(match report.status() {
+            sheen_verify::Status::Valid => Status::Fine,
+            sheen_verify::Status::Falsified => Status::Finding,
+            sheen_verify::Status::Unknown => Status::Inconclusive,
+        })
+    }
+
+    fn save(&self, report: &Report) -> Outcome<()> {
+        let Some(folder) = &self.out else { return Ok(()) };
+        let mut files = Vec::new();
+        for analysis in &report.analyses {
+            for (number, found) in (1..).zip(analysis.outcomes.iter().filter_map(|outcome| outcome.counterexample())) {
+                files.push((folder.join(format!("{}.{number}.in.csv", analysis.node)), found.inputs_csv()));
+            }
+        }
+        store::write_all(&files)?;
+        files.iter().for_each(|(path, _)| terminal::note(format_args!("a counterexample is in `{}`", path.display())));
+        Ok(())
+    }
+}

@@ -1,0 +1,50 @@
+//! Properties and contracts: checked while a program runs, and proved under the semantics that is compiled.
+//!
+//! ```
+//! use sheen_frontend::lustre::Program;
+//! use sheen_semantics::{Machine, Reference};
+//! use sheen_verify::{Monitor, Sight};
+//!
+//! let program: Program = "node f() returns (n: int) let n = 0 -> pre n + 1; check n < 2; tel".parse()?;
+//! let (mut reference, mut monitor) = (Reference::new(&program, program.main), Monitor::new(&program));
+//! let broken = (0..).find(|_| {
+//!     reference.step(&[], &mut Vec::new()).unwrap();
+//!     monitor.look(&reference).iter().any(|(_, sight)| *sight == Sight::False)
+//! });
+//! assert_eq!(broken, Some(2));
+//! # Ok::<(), sheen_frontend::Rejected>(())
+//! ```
+//!
+//! [`Monitor`] is the checked semantics of the Pipit paper (§3.2), and [`System`] its transition system (§4). A
+//! [`Prover`] gives the system to an SMT solver, and replays on the reference whatever counterexample comes back.
+
+mod inputs;
+mod monitor;
+mod place;
+mod prove;
+mod smt;
+mod specification;
+mod system;
+
+pub use inputs::random_inputs;
+pub use monitor::{Monitor, Sight, Watch};
+pub use place::Place;
+pub use prove::{Analysis, Counterexample, Doubt, Engine, Outcome, Prover, Report, Status, Verdict, roots};
+pub use smt::Solver;
+pub use specification::{Instrumented, instrumented, with_subranges};
+pub use system::{Run, System};
+
+/// Why a program could not be analysed. None of these is a verdict.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum Error {
+    /// The solver is not installed.
+    #[error("cannot run `{0}`: {1}; install Z3 (`apt install z3`, `brew install z3`) or cvc5")]
+    NoSolver(Solver, std::io::Error),
+    /// The solver ended, or said something unexpected.
+    #[error("`{0}` fails: {1}")]
+    Solver(Solver, String),
+    /// The node has no transition system.
+    #[error("`{0}` cannot be analysed: {1}")]
+    Unsupported(sheen_frontend::Name, String),
+}

@@ -1,0 +1,164 @@
+//! The checked semantics (§3.2 of the Pipit paper): the properties of every instance, as the reference runs.
+
+use std::rc::{Rc, Weak};
+
+use sheen_frontend::lustre::{Program, PropertyKind};
+use sheen_frontend::{Cause, Diagnostic, Sources, Undefined, Value};
+use sheen_semantics::{Instance, Reference, Sample};
+
+use crate::Place;
+use crate::place::Path;
+use crate::specification::is_assumed;
+
+/// What is seen of a property at a tick where it is owed and does not hold. A reachability check stands for its negation.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Sight {
+    /// It is false.
+    False,
+    /// It, or an assumption that it is owed under, is undefined.
+    Undefined(Undefined),
+}
+
+/// Looks at a run of the reference, tick by tick.
+///
+/// A property counts at the ticks where its instance is active and its own clock ticks. A check or a guarantee is owed
+/// only while the assumptions and the assertions of that instance have held, since it was started or restarted.
+pub struct Monitor<'p> {
+    program: &'p Program,
+    /// For each node, whether it or a node that it calls has a property.
+    relevant: Vec<bool>,
+    main: Record<'p>,
+}
+
+/// What is remembered of an instance.
+struct Record<'p> {
+    path: Path,
+    /// A restart puts another in its place.
+    instance: Weak<Instance<'p>>,
+    /// The worst that has been seen of its assumptions.
+    assumed: Option<Sight>,
+    children: Vec<Record<'p>>,
+}
+
+impl<'p> Monitor<'p> {
+    /// For a run of the main node of `program`. [`with_subranges`](crate::with_subranges) lets it see those too.
+    pub fn new(program: &'p Program) -> Self {
+        let mut relevant = Vec::new();
+        for node in &program.nodes {
+            let mut any = !node.properties.is_empty();
+            node.for_each_call(|call| any |= relevant[call.node.index()]);
+            relevant.push(any);
+        }
+        Monitor { program, relevant, main: Record::new(Path::root(&program[program.main])) }
+    }
+
+    /// What does not hold at the tick that `reference` has just taken.
+    pub fn look(&mut self, reference: &Reference<'p>) -> Vec<(Place, Sight)> {
+        let mut seen = Vec::new();
+        if self.relevant[self.program.main.index()] {
+            self.main.look(reference.main(), self.program, &self.relevant, &mut seen);
+        }
+        seen
+    }
+}
+
+impl<'p> Record<'p> {
+    fn new(path: Path) -> Self {
+        Record { path, instance: Weak::new(), assumed: None, children: Vec::new() }
+    }
+
+    fn look(&mut self, instance: &Instance<'p>, program: &Program, relevant: &[bool], seen: &mut Vec<(Place, Sight)>) {
+        let node = &program[instance.node()];
+        for assumptions in [true, false] {
+            for (position, (property, sample)) in node.properties.iter().zip(instance.properties()).enumerate() {
+                let sight = match sample {
+                    _ if is_assumed(property.kind) != assumptions => continue,
+                    Sample::Present(Value::Undefined(why)) => Sight::Undefined(why),
+                    Sample::Present(Value::Bool(bit)) if bit == (property.kind == PropertyKind::Reachable) => {
+                        Sight::False
+                    }
+                    _ => continue,
+                };
+                let sight = match self.assumed {
+                    Some(Sight::False) if assumptions => sight,
+                    _ if assumptions => *self.assumed.insert(sight),
+                    Some(Sight::False) => continue,
+                    doubt => doubt.unwrap_or(sight),
+                };
+                seen.push((Place::new(&self.path, node, position), sight));
+            }
+        }
+        let children = instance.children().enumerate().filter(|(_, (_, child))| relevant[child.node().index()]);
+        for (slot, (position, (span, child))) in children.enumerate() {
+            if slot == self.children.len() {
+                let copy = instance.children().take(position).filter(|(other, _)| *other == span).count();
+                self.children.push(Record::new(self.path.call(&program[child.node()], span, copy)));
+            }
+            let record = &mut self.children[slot];
+            if record.instance.as_ptr() != Rc::as_ptr(&child) {
+                (record.instance, record.assumed) = (Rc::downgrade(&child), None);
+            }
+            stacker::maybe_grow(256 << 10, 8 << 20, || record.look(&child, program, relevant, seen));
+        }
+    }
+}
+
+/// A [`Monitor`] that speaks to people: once of each property that fails, and once of each that is `nil`.
+pub struct Watch<'p> {
+    monitor: Monitor<'p>,
+    sources: &'p Sources,
+    said: Vec<(Place, bool)>,
+    tick: usize,
+}
+
+impl<'p> Watch<'p> {
+    /// For a run of the main node of `program`, which was read from `sources`.
+    pub fn new(program: &'p Program, sources: &'p Sources) -> Self {
+        Watch { monitor: Monitor::new(program), sources, said: Vec::new(), tick: 0 }
+    }
+
+    /// What there is to say of the tick that `reference` has just taken; or the error, if a fault reaches a property.
+    pub fn look(&mut self, reference: &Reference<'p>) -> Result<Vec<Diagnostic>, Box<Diagnostic>> {
+        let (tick, mut news) = (self.tick, Vec::new());
+        self.tick += 1;
+        for (place, sight) in self.monitor.look(reference) {
+            let key = (place, sight == Sight::False);
+            if (key.1 && key.0.kind == PropertyKind::Reachable) || (self.said.contains(&key) && !is_fault(sight)) {
+                continue;
+            }
+            let (place, what) = (&key.0, key.0.describe(self.sources));
+            let diagnostic = match sight {
+                Sight::False => {
+                    blamed(Diagnostic::error(place.span, format!("at tick {tick}, the {what} is false")), place)
+                }
+                Sight::Undefined(why) if is_fault(sight) => {
+                    Diagnostic::error(place.span, format!("at tick {tick}, {} reaches the {what}", why.cause))
+                        .label(why.span, "it happens here")
+                }
+                Sight::Undefined(why) => {
+                    let message = format!("at tick {tick}, the {what} depends on nil, so it is not checked");
+                    Diagnostic::warning(place.span, message).label(why.span, "the nil comes from here")
+                }
+            };
+            let diagnostic = diagnostic.note(format!("in the instance {}", place.instance(self.sources)));
+            if is_fault(sight) {
+                return Err(Box::new(diagnostic));
+            }
+            news.push(diagnostic);
+            self.said.push(key);
+        }
+        Ok(news)
+    }
+}
+
+fn is_fault(sight: Sight) -> bool {
+    matches!(sight, Sight::Undefined(why) if why.cause != Cause::Nil)
+}
+
+fn blamed(error: Diagnostic, place: &Place) -> Diagnostic {
+    match place.call() {
+        _ if place.is_trusted() => error.note("the inputs are to blame"),
+        Some(call) if place.kind == PropertyKind::Assume => error.label(call, "this caller is to blame"),
+        _ => error,
+    }
+}

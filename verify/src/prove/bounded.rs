@@ -1,0 +1,71 @@
+//! Bounded model checking: the shortest run that breaks a claim.
+
+use super::board::Board;
+use super::{Doubt, Engine, Verdict, replay};
+use crate::Run;
+use crate::smt::{Answer, Formula, Halt, Session};
+
+pub(super) fn run(board: &Board) -> Result<(), Halt> {
+    let mut run = board.unrolling(true)?;
+    loop {
+        let (tick, mut clear) = (run.ticks - 1, Vec::new());
+        let mut groups = vec![board.open(tick)];
+        while let Some(group) = groups.pop().filter(|group| !group.is_empty()) {
+            let claims: Vec<Formula> = group.iter().map(|&claim| board.encoding.claim(claim)).collect();
+            let broken = format!("(not {})", Formula::all(&claims).at(tick));
+            match run.session.suppose(&broken, |session| refute(board, session, &group, tick))? {
+                (_, Some(rest)) => groups.extend((!rest.is_empty()).then_some(rest)),
+                (Answer::Unsat, _) => {
+                    run.assert(&Formula::all(&claims), tick)?;
+                    clear.extend(group);
+                }
+                // What the solver cannot tell of one claim should not hold up the others.
+                _ if group.len() > 1 => groups.extend(group.into_iter().map(|claim| vec![claim])),
+                _ => {}
+            }
+        }
+        board.searched(if clear.is_empty() { usize::MAX } else { run.ticks }, &clear);
+        if clear.is_empty() {
+            return Ok(());
+        }
+        run.extend()?;
+    }
+}
+
+/// Settles the claims of `group` that the model breaks at `tick`, and gives the others.
+fn refute(board: &Board, session: &mut Session, group: &[usize], tick: usize) -> Result<Vec<usize>, Halt> {
+    let (system, chosen) = (board.system, &board.encoding.chosen);
+    let truths = session.values(group.iter().map(|&claim| board.encoding.claim(claim).at(tick)))?;
+    let (mut run, mut rows, mut is_exact) = (Run::new(system.clone()), Vec::new(), true);
+    for tick in 0..=tick {
+        let values = session.values(chosen.iter().map(|&term| system.name(term).at(tick)))?;
+        run.try_choices(&mut |term, ty| {
+            let value = chosen.binary_search(&term).ok().map(|position| values[position].value(ty));
+            is_exact &= value != Some(None);
+            value.flatten().unwrap_or_else(|| sheen_frontend::Value::default_of(ty))
+        });
+        rows.push(run.row());
+        run.commit();
+    }
+    let (mut holding, mut broken) = (Vec::new(), Vec::new());
+    group
+        .iter()
+        .zip(truths)
+        .for_each(|(&claim, truth)| if truth.atom() == Some("true") { &mut holding } else { &mut broken }.push(claim));
+    if broken.is_empty() {
+        // The model does not satisfy what was asked.
+        broken = std::mem::take(&mut holding);
+    }
+    for claim in broken {
+        board.settle(
+            claim,
+            match replay::confirm(board, claim, &run, &rows) {
+                Ok(counterexample) => Verdict::Fails { engine: Engine::Bounded, counterexample },
+                Err(doubt) => {
+                    Verdict::Unknown { searched: tick, doubt: if is_exact { doubt } else { Doubt::Irrational } }
+                }
+            },
+        );
+    }
+    Ok(holding)
+}

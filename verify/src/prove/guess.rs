@@ -1,0 +1,156 @@
+//! Candidate invariants: simple facts that hold at every tick of some random runs.
+
+use fastrand::Rng;
+use rustc_hash::FxHashMap;
+use sheen_frontend::{Op, Span, Type, Value};
+use sheen_semantics::{Sample, Temper, random_value};
+
+use super::board::Board;
+use super::{Engine, Verdict, replay};
+use crate::inputs::RespectfulInputs;
+use crate::smt::{Formula, application, literal};
+use crate::system::term::{Head, Term};
+
+const RUNS: u64 = 24;
+const TICKS: usize = 40;
+
+/// How many booleans, and how many numbers, are related two by two.
+const MOST_PAIRED: [usize; 2] = [60, 24];
+
+/// How many terms of each of the two kinds are watched.
+const MOST_WATCHED: usize = 400;
+
+/// What the random runs showed.
+pub(super) struct Guesses {
+    pub candidates: Vec<Formula>,
+    /// The claims that one of them broke.
+    pub broken: Vec<(usize, Verdict)>,
+}
+
+/// A term, with its value at each tick of each run.
+type Watched = (Term, Vec<Value>);
+
+pub(super) fn guess(board: &Board) -> Guesses {
+    let (system, cone) = (board.system, &board.encoding.cone);
+    let is_test = |term: &Term| matches!(system.terms[*term].head, Head::Op(op) if op.is_comparison());
+    let flags = board.encoding.states.iter().filter(|state| state.initial == Value::Bool(true)).map(|state| state.term);
+    let mut seen = rustc_hash::FxHashSet::default();
+    let terms: Vec<Term> = flags
+        .chain(system.named.iter().copied())
+        .chain(cone.iter().copied().filter(is_test))
+        .filter(|&term| cone.binary_search(&term).is_ok() && !system.terms.is_open(term) && seen.insert(term))
+        .filter(|&term| !matches!(system.terms[term].head, Head::Const(_) | Head::Free(_)))
+        .collect();
+    let [mut booleans, mut numbers] = [true, false].map(|boolean| -> Vec<Watched> {
+        let chosen = terms.iter().filter(|&&term| (system.terms[term].ty == Type::Bool) == boolean);
+        chosen.take(MOST_WATCHED).map(|&term| (term, Vec::new())).collect()
+    });
+    let broken = simulate(board, &mut booleans.iter_mut().chain(&mut numbers).collect::<Vec<_>>());
+    let mut candidates = Vec::new();
+    if booleans.iter().chain(&numbers).any(|(_, values)| !values.is_empty()) {
+        let [booleans, numbers] = [booleans, numbers].map(|watched| representatives(board, watched, &mut candidates));
+        clauses(board, &booleans, &mut candidates);
+        orderings(board, &numbers, &mut candidates);
+    }
+    Guesses { candidates, broken }
+}
+
+/// Records the watched terms along runs that keep the assumptions, for a tenth of the time that is left at most.
+fn simulate(board: &Board, watched: &mut [&mut Watched]) -> Vec<(usize, Verdict)> {
+    let (mut broken, rest) = (Vec::<(usize, Verdict)>::new(), board.time_left().mul_f64(0.9));
+    let is_huge = |value: &Value| match value {
+        Value::Rational(x) => i128::try_from(x.numerator()).is_err() || u128::try_from(x.denominator()).is_err(),
+        _ => matches!(value, Value::BigInteger(_)),
+    };
+    for seed in 0..RUNS {
+        let mut inputs = RespectfulInputs::new(board.program, board.system.clone(), seed, Temper::Mild);
+        let (rng, mut rows) = (&mut Rng::with_seed(seed), Vec::<Vec<Sample>>::new());
+
+        while rows.len() < TICKS && board.time_left() > rest && !board.crew.is_dismissed() {
+            inputs.next_with(&mut |ty| random_value(ty, None, Temper::Mild, rng));
+            let run = inputs.run();
+            if inputs.is_broken() || board.encoding.cone.iter().any(|&term| is_huge(run.value(term))) {
+                break;
+            }
+            watched.iter_mut().for_each(|(term, values)| values.push(run.value(*term).clone()));
+            rows.push(run.row());
+            for claim in board.open(0).into_iter().filter(|_| board.encoding.is_computable()) {
+                if *run.value(board.system.claims[claim].holds) == Value::Bool(false)
+                    && broken.iter().all(|(other, _)| *other != claim)
+                    && let Ok(counterexample) = replay::confirm(board, claim, run, &rows)
+                {
+                    broken.push((claim, Verdict::Fails { engine: Engine::Simulation, counterexample }));
+                }
+            }
+        }
+    }
+    broken
+}
+
+/// One term for each sequence of values. The others are guessed to equal it.
+fn representatives(board: &Board, watched: Vec<Watched>, candidates: &mut Vec<Formula>) -> Vec<Watched> {
+    let (system, mut kept, mut classes) = (board.system, Vec::new(), FxHashMap::<String, Term>::default());
+    for (term, values) in watched.into_iter().filter(|(_, values)| values.iter().all(Value::is_defined)) {
+        let key = format!("{}{values:?}", system.terms[term].ty);
+        if values.iter().all(|value| *value == values[0]) {
+            candidates.push(Formula(format!("(= {} {})", system.name(term).0, literal(&values[0]))));
+        }
+        match classes.get(&key) {
+            Some(&first) if values.iter().any(|value| *value != values[0]) => {
+                candidates.push(Formula(format!("(= {} {})", system.name(term).0, system.name(first).0)));
+            }
+            _ => {
+                classes.insert(key, term);
+                kept.push((term, values));
+            }
+        }
+    }
+    kept
+}
+
+/// The clauses of two literals.
+fn clauses(board: &Board, booleans: &[Watched], candidates: &mut Vec<Formula>) {
+    let booleans = &booleans[..booleans.len().min(MOST_PAIRED[0])];
+    let name = |term: Term, is: bool| format!("(= {} {is})", board.system.name(term).0);
+    for (position, (a, xs)) in booleans.iter().enumerate() {
+        for (b, ys) in &booleans[..position] {
+            let mut met = [[false; 2]; 2];
+            xs.iter().zip(ys).for_each(|(x, y)| {
+                met[usize::from(*x == Value::Bool(true))][usize::from(*y == Value::Bool(true))] = true
+            });
+            for (x, y) in [(0, 0), (0, 1), (1, 0), (1, 1)].into_iter().filter(|&(x, y)| !met[x][y]) {
+                candidates.push(Formula(format!("(or {} {})", name(*a, x == 0), name(*b, y == 0))));
+            }
+        }
+    }
+}
+
+/// Bounds among the constants of the system, and orderings of two numbers.
+fn orderings(board: &Board, numbers: &[Watched], candidates: &mut Vec<Formula>) {
+    let terms = &board.system.terms;
+    let at_most = |a: &Value, b: &Value| Op::Le.apply_binary(&Type::Bool, a, b, Span::default()) == Value::Bool(true);
+    let mut guess = |ty: &Type, a: &str, b: &str| {
+        candidates.push(Formula(application(Op::Le, ty, &Type::Bool, &format!("{a} {b}"))))
+    };
+    for (position, (a, xs)) in numbers.iter().enumerate() {
+        let (ty, name) = (&terms[*a].ty, board.system.name(*a).0);
+        let written =
+            board.encoding.cone.iter().filter(|&&term| terms[term].ty == *ty).filter_map(|&term| terms.value(term));
+        let mut bounds: Vec<Value> = [0, 1].map(|number| Value::nth(ty, number)).into();
+        written.take(12).for_each(|value| bounds.extend((!bounds.contains(value)).then(|| value.clone())));
+        for bound in &bounds {
+            if xs.iter().all(|x| at_most(bound, x)) {
+                guess(ty, &literal(bound), &name);
+            }
+            if xs.iter().all(|x| at_most(x, bound)) {
+                guess(ty, &name, &literal(bound));
+            }
+        }
+        let others = numbers.iter().take(if position < MOST_PAIRED[1] { MOST_PAIRED[1] } else { 0 });
+        for (b, _) in
+            others.filter(|(b, ys)| b != a && terms[*b].ty == *ty && xs.iter().zip(ys).all(|(x, y)| at_most(x, y)))
+        {
+            guess(ty, &name, &board.system.name(*b).0);
+        }
+    }
+}

@@ -1,0 +1,60 @@
+//! A counterexample is believed once the reference gives it too.
+
+use sheen_frontend::{Name, Undefined, Value, Vars};
+use sheen_semantics::trace::Trace;
+use sheen_semantics::{Machine, Reference, Sample};
+
+use super::Doubt;
+use super::board::Board;
+use crate::{Monitor, Run, Sight};
+
+/// A run of the reference, at the last tick of which a property does not hold.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Counterexample {
+    /// The variables of the main node.
+    pub vars: Vars,
+    /// What the reference gives them.
+    pub trace: Trace,
+    /// Each constant that is declared without a value, with the text of the one that it has here.
+    pub constants: Vec<(Name, String)>,
+    /// If the reference has the property undefined rather than false: the undefined value, which the solver has chosen.
+    pub undefined: Option<Undefined>,
+}
+
+/// Replays the `rows` of `run`, which is at the last of them.
+pub(super) fn confirm(
+    board: &Board,
+    claim: usize,
+    run: &Run,
+    rows: &[Vec<Sample>],
+) -> Result<Box<Counterexample>, Doubt> {
+    let (place, values): (_, Vec<Value>) = (&board.system.claims[claim].place, run.constants());
+    let mut program = board.program.clone();
+    let constants = program
+        .free
+        .iter()
+        .zip(&values)
+        .map(|(free, value)| (free.name.clone(), value.display(&free.ty).to_string()))
+        .collect();
+    program.bind(&values);
+    let vars = program[program.main].vars.clone();
+    let (mut reference, mut monitor) = (Reference::new(&program, program.main), Monitor::new(&program));
+    let (mut trace, mut seen, mut agrees) = (Vec::new(), Vec::new(), run.broken_claims().any(|broken| broken == place));
+    for chosen in rows {
+        let mut row = Vec::new();
+        reference.step(&chosen[..vars.inputs().len()], &mut row).map_err(|_| Doubt::UndefinedClock)?;
+        seen = monitor.look(&reference);
+        if seen.iter().any(|(place, sight)| place.is_trusted() && *sight == Sight::False) {
+            return Err(Doubt::NoReplay);
+        }
+        agrees &= chosen.iter().zip(&row).all(|(ours, theirs)| ours.refines(theirs));
+        trace.push(row);
+    }
+    let undefined = match seen.iter().find(|(other, _)| other == place) {
+        Some((_, Sight::False)) => None,
+        Some((_, Sight::Undefined(why))) if agrees => Some(*why),
+        _ => return Err(Doubt::NoReplay),
+    };
+    Ok(Box::new(Counterexample { vars, trace: trace.into_iter().collect(), constants, undefined }))
+}

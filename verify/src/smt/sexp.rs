@@ -1,0 +1,111 @@
+//! What a solver says, and the values in it.
+
+use std::fmt;
+use std::io::BufRead;
+
+use sheen_frontend::{BigInt, BigRational, FloatType, Type, Value, join};
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum Sexp {
+    Atom(String),
+    List(Vec<Sexp>),
+}
+
+impl Sexp {
+    /// The next one; `None` if the input ends first.
+    pub fn read(input: &mut impl BufRead) -> Option<Sexp> {
+        let (mut open, mut atom, mut quote): (Vec<Vec<Sexp>>, _, _) = (Vec::new(), String::new(), None);
+        for c in std::io::Read::bytes(input).map_while(Result::ok).map(char::from) {
+            if quote.is_some() || !(c.is_whitespace() || c == '(' || c == ')') {
+                quote = if quote == Some(c) { None } else { quote.or(matches!(c, '"' | '|').then_some(c)) };
+                atom.push(c);
+                continue;
+            }
+            if !atom.is_empty() {
+                let done = Sexp::Atom(std::mem::take(&mut atom));
+                let Some(list) = open.last_mut() else { return Some(done) };
+                list.push(done);
+            }
+            if c == '(' {
+                open.push(Vec::new());
+            } else if c == ')' {
+                let done = Sexp::List(open.pop()?);
+                let Some(list) = open.last_mut() else { return Some(done) };
+                list.push(done);
+            }
+        }
+        None
+    }
+
+    pub fn items(&self) -> &[Sexp] {
+        match self {
+            Sexp::Atom(_) => &[],
+            Sexp::List(items) => items,
+        }
+    }
+
+    pub fn atom(&self) -> Option<&str> {
+        match self {
+            Sexp::Atom(atom) => Some(atom),
+            Sexp::List(_) => None,
+        }
+    }
+
+    /// The value of type `ty` that it is. An irrational number is none.
+    pub fn value(&self, ty: &Type) -> Option<Value> {
+        Some(match ty {
+            Type::Bool => Value::Bool(self.atom()?.parse().ok()?),
+            Type::Int(int) => int.wrap(self.bits()?.0 as i64),
+            Type::Float(FloatType::F32) => Value::F32(
+                self.special().map_or_else(|| Some(f32::from_bits(self.fields()? as u32)), |x| Some(x as f32))?,
+            ),
+            Type::Float(FloatType::F64) => Value::F64(self.special().or_else(|| self.fields().map(f64::from_bits))?),
+            Type::Rational => self.number()?.into(),
+            Type::Integer => self.number()?.trunc().into(),
+            _ => Value::nth(ty, self.atom()?.parse().ok()?),
+        })
+    }
+
+    fn number(&self) -> Option<BigRational> {
+        match self.items() {
+            [op, x] if op.atom()? == "-" => Some(-x.number()?),
+            [op, x, y] if op.atom()? == "/" => Some(x.number()? / y.number().filter(|y| !y.is_zero())?),
+            _ => {
+                let (whole, decimals) = self.atom()?.split_once('.').unwrap_or((self.atom()?, ""));
+                let digits: BigInt = format!("{whole}{decimals}").parse().ok()?;
+                Some(BigRational::from(digits) / BigRational::from(BigInt::from(10).pow(decimals.len())))
+            }
+        }
+    }
+
+    /// A bit-vector, and its width.
+    fn bits(&self) -> Option<(u64, usize)> {
+        let (digits, each) = self
+            .atom()?
+            .strip_prefix("#b")
+            .map(|digits| (digits, 1))
+            .or(self.atom()?.strip_prefix("#x").map(|digits| (digits, 4)))?;
+        Some((u64::from_str_radix(digits, 1 << each).ok()?, digits.len() * each))
+    }
+
+    /// The bits of `(fp sign exponent significand)`.
+    fn fields(&self) -> Option<u64> {
+        self.items().get(1..4)?.iter().try_fold(0, |high, field| field.bits().map(|(low, width)| high << width | low))
+    }
+
+    fn special(&self) -> Option<f64> {
+        let named =
+            [("+zero", 0.0), ("-zero", -0.0), ("+oo", f64::INFINITY), ("-oo", f64::NEG_INFINITY), ("NaN", f64::NAN)];
+        let name = self.items().get(1)?.atom()?;
+        named.into_iter().find(|(known, _)| *known == name).map(|(_, value)| value)
+    }
+}
+
+impl fmt::Display for Sexp {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Sexp::Atom(atom) => f.write_str(atom),
+            Sexp::List(items) => stacker::maybe_grow(64 << 10, 8 << 20, || write!(f, "({})", join(items, " "))),
+        }
+    }
+}

@@ -1,0 +1,100 @@
+//! Types, values and operators in SMT-LIB. Machine integers are bit-vectors, and floats are IEEE's, rounded to nearest.
+
+use sheen_frontend::{BigInt, FloatType, Op, Type, Value};
+
+pub(crate) fn sort(ty: &Type) -> String {
+    match ty {
+        Type::Bool => "Bool".to_owned(),
+        Type::Int(int) => format!("(_ BitVec {})", int.bits()),
+        Type::Float(float) => format!("(_ FloatingPoint {})", format(*float)),
+        Type::Rational => "Real".to_owned(),
+        _ => "Int".to_owned(),
+    }
+}
+
+fn format(float: FloatType) -> &'static str {
+    if float == FloatType::F32 { "8 24" } else { "11 53" }
+}
+
+/// A scalar that is defined.
+pub(crate) fn literal(value: &Value) -> String {
+    let signed = |number: &BigInt, suffix: &str| match *number < BigInt::ZERO {
+        true => format!("(- {}{suffix})", -number),
+        false => format!("{number}{suffix}"),
+    };
+    let fields = |bits: String, exponent: usize| {
+        format!("(fp #b{} #b{} #b{})", &bits[..1], &bits[1..=exponent], &bits[exponent + 1..])
+    };
+    match value {
+        Value::Bool(bit) => bit.to_string(),
+        Value::Enum(tag) => tag.0.to_string(),
+        Value::Int(int, bits) => format!("(_ bv{} {})", *bits as u64 & (u64::MAX >> (64 - int.bits())), int.bits()),
+        Value::F32(x) => fields(format!("{:032b}", x.to_bits()), 8),
+        Value::F64(x) => fields(format!("{:064b}", x.to_bits()), 11),
+        Value::Rational(x) if x.denominator().is_one() => signed(x.numerator(), ".0"),
+        Value::Rational(x) => format!("(/ {} {}.0)", signed(x.numerator(), ".0"), x.denominator()),
+        _ => signed(&value.to_integer().expect("a constant is a scalar, and is defined"), ""),
+    }
+}
+
+/// `op` on operands of type `from`, with a result of type `to`.
+pub(crate) fn application(op: Op, from: &Type, to: &Type, operands: &str) -> String {
+    let signed = matches!(from, Type::Int(int) if int.is_signed());
+    let bits = |if_signed, otherwise| if signed { if_signed } else { otherwise };
+    let [plain, vector, float] = match op {
+        Op::Cast | Op::Floor => return conversion(op, from, to, operands),
+        Op::Not | Op::BitNot => ["not", "bvnot", ""],
+        Op::Neg => ["-", "bvneg", "fp.neg"],
+        Op::Add => ["+", "bvadd", "fp.add RNE"],
+        Op::Sub => ["-", "bvsub", "fp.sub RNE"],
+        Op::Mul => ["*", "bvmul", "fp.mul RNE"],
+        Op::Div => ["/", bits("bvsdiv", "bvudiv"), "fp.div RNE"],
+        Op::Mod => ["", bits("bvsrem", "bvurem"), ""],
+        Op::DivEuclid => ["div", "", ""],
+        Op::ModEuclid => ["mod", "", ""],
+        Op::And => ["and", "bvand", ""],
+        Op::Or => ["or", "bvor", ""],
+        Op::Xor => ["xor", "bvxor", ""],
+        Op::Shl => ["", "bvshl", ""],
+        Op::Shr => ["", bits("bvashr", "bvlshr"), ""],
+        Op::Eq => ["=", "=", "fp.eq"],
+        Op::Lt => ["<", bits("bvslt", "bvult"), "fp.lt"],
+        Op::Le => ["<=", bits("bvsle", "bvule"), "fp.leq"],
+        Op::Gt => [">", bits("bvsgt", "bvugt"), "fp.gt"],
+        Op::Ge => [">=", bits("bvsge", "bvuge"), "fp.geq"],
+        _ => panic!("{op:?} is not in a system"),
+    };
+    let function = match from {
+        Type::Int(_) => vector,
+        Type::Float(_) => float,
+        _ => plain,
+    };
+    format!("({function} {operands})")
+}
+
+fn conversion(op: Op, from: &Type, to: &Type, x: &str) -> String {
+    match (from, to) {
+        (Type::Int(from), Type::Int(to)) => match to.bits().checked_sub(from.bits()) {
+            Some(more) => format!("((_ {}_extend {more}) {x})", if from.is_signed() { "sign" } else { "zero" }),
+            None => format!("((_ extract {} 0) {x})", to.bits() - 1),
+        },
+        (Type::Int(int), Type::Integer) if int.is_signed() => {
+            format!("(ite (bvslt {x} (_ bv0 {})) (- (bv2nat (bvneg {x}))) (bv2nat {x}))", int.bits())
+        }
+        (Type::Int(_), Type::Integer) => format!("(bv2nat {x})"),
+        (Type::Int(int), Type::Float(float)) if !int.is_signed() => {
+            format!("((_ to_fp_unsigned {}) RNE {x})", format(*float))
+        }
+        (_, Type::Float(float)) => format!("((_ to_fp {}) RNE {x})", format(*float)),
+        (Type::Float(_), Type::Int(int)) => {
+            let (sign, rounding) =
+                (if int.is_signed() { 's' } else { 'u' }, if op == Op::Floor { "RTN" } else { "RTZ" });
+            format!("((_ fp.to_{sign}bv {}) {rounding} {x})", int.bits())
+        }
+        (Type::Float(_), _) => format!("(fp.to_real {x})"),
+        (_, Type::Int(int)) => format!("((_ int2bv {}) {x})", int.bits()),
+        (_, Type::Rational) => format!("(to_real {x})"),
+        _ if op == Op::Floor => format!("(to_int {x})"),
+        _ => format!("(ite (< {x} 0.0) (- (to_int (- {x}))) (to_int {x}))"),
+    }
+}

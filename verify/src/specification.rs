@@ -1,0 +1,101 @@
+//! Rewritings of what a program assumes and claims.
+
+use sheen_frontend::lustre::{Equation, Expr, ExprKind, Node, Program, Property, PropertyKind, streams};
+use sheen_frontend::{Clock, Op, Role, Sources, Span, Type, Value, Var, VarId};
+
+use crate::place::{noun, title};
+
+/// The program with each subrange as a property: assumed of an input, guaranteed of an output, and checked of the rest.
+pub fn with_subranges(program: &Program) -> Program {
+    let (int, mut program) = (program.dialect.int(program.numbers), program.clone());
+    for Node { vars, properties, .. } in &mut program.nodes {
+        for (x, var) in vars.iter() {
+            let kind = match var.role {
+                Role::Input | Role::Parameter => PropertyKind::Assume,
+                Role::Output => PropertyKind::Guarantee,
+                _ => PropertyKind::Check,
+            };
+            let within = ExprKind::Var(x).at(var.span).within(&var.ty, var.range.as_deref(), &int, vars, var.clock);
+            let name = || Some(format!("{} is in its subrange", var.name).into());
+            properties.extend(within.map(|expr| Property { kind, name: name(), expr }));
+        }
+    }
+    program
+}
+
+/// A program that computes its own monitors, for the compiler.
+pub struct Instrumented {
+    /// It has no properties. A variable with the role [`Role::Monitor`] is false where one of them fails.
+    pub program: Program,
+    /// For each monitor, what to say then.
+    pub messages: Vec<String>,
+    /// The properties without a monitor, because a quantifier in them is unbounded.
+    pub omitted: Vec<Span>,
+}
+
+/// Makes each property of `program` a variable, with the meaning that [`Monitor`](crate::Monitor) gives it.
+pub fn instrumented(program: &Program, sources: &Sources) -> Instrumented {
+    let source = with_subranges(program);
+    let mut out = Instrumented { program: source.clone(), messages: Vec::new(), omitted: Vec::new() };
+    let is_unbounded =
+        |expr: &Expr| matches!(&expr.kind, ExprKind::Loop(each) if each.binders.iter().any(|it| it.domain.is_none()));
+    for node in out.program.nodes.iter_mut().filter(|node| !node.imported) {
+        let (mut fresh, span) = (source.fresh(&node.vars), node.span);
+        node.vars.ids().for_each(|x| {
+            if node.vars[x].role == Role::Ghost {
+                node.vars[x].role = Role::Local;
+            }
+        });
+        let properties =
+            std::mem::take(&mut node.properties).into_iter().filter(|it| it.kind != PropertyKind::Reachable);
+        let (omitted, properties): (Vec<_>, Vec<_>) = properties.partition(|it| it.expr.any(&is_unbounded));
+        out.omitted.extend(omitted.iter().map(|property| property.expr.span));
+        let (assumed, owed): (Vec<_>, Vec<_>) = properties.into_iter().partition(|it| is_assumed(it.kind));
+        let mut monitor = |node: &mut Node, property: &Property, clock, holds: Expr| {
+            let (span, role) = (property.expr.span, Role::Monitor(out.messages.len() as u32));
+            let (noun, title) = (noun(property.kind), title(property.name.as_ref(), span, sources));
+            out.messages.push(format!("{}: the {noun} `{title}` of `{}` is false", sources.locate(span), node.name));
+            let x = node.vars.push(Var { span, ..Var::new(fresh.numbered("check"), role, Type::Bool, clock) });
+            node.equations.push(Equation::define(x, holds));
+            x
+        };
+        let logic = |op, operands| ExprKind::Op(op, Type::Bool, operands).at(span);
+        let clock_of = |node: &Node, property: &Property| streams(&source, &node.vars, &property.expr)[0].clock;
+        let mut now = Vec::new();
+        for property in &assumed {
+            let x = monitor(node, property, clock_of(node, property), property.expr.clone());
+            now.push(true_where_absent(node, x));
+        }
+        let kept = now.into_iter().reduce(|a, b| logic(Op::And, vec![a, b])).filter(|_| !owed.is_empty()).map(|now| {
+            let name = source.fresh(&node.vars).like("assumed");
+            let kept = node.vars.push(Var { span, ..Var::new(name, Role::Local, Type::Bool, Clock::Base) });
+            let before = ExprKind::Fby(vec![Expr::boolean(true, span)], vec![ExprKind::Var(kept).at(span)]).at(span);
+            node.equations.push(Equation::define(kept, logic(Op::And, vec![now, before])));
+            node.function = false;
+            ExprKind::Var(kept).at(span)
+        });
+        for property in &owed {
+            let (clock, mut holds) = (clock_of(node, property), property.expr.clone());
+            if let Some(kept) = kept.clone() {
+                holds = logic(Op::Implies, vec![kept.sampled(&node.vars, Clock::Base, clock), holds]);
+            }
+            monitor(node, property, clock, holds);
+        }
+    }
+    out
+}
+
+/// Whether the other properties of an instance are owed only while one of this kind has held.
+pub(crate) fn is_assumed(kind: PropertyKind) -> bool {
+    matches!(kind, PropertyKind::Assume | PropertyKind::Assert)
+}
+
+/// The boolean `x`, on the base clock.
+fn true_where_absent(node: &Node, x: VarId) -> Expr {
+    let (vars, span) = (&node.vars, node.vars[x].span);
+    vars.ancestry(vars[x].clock).fold(ExprKind::Var(x).at(span), |inner, (tested, on)| {
+        let absent = |tag| Expr::slow(Value::Bool(true), Type::Bool, vars, Clock::On(tested, tag), span);
+        let branches = vars[tested].ty.tags().map(|tag| vec![if tag == on { inner.clone() } else { absent(tag) }]);
+        ExprKind::Merge(tested, branches.collect()).at(span)
+    })
+}

@@ -1,0 +1,133 @@
+//! A system under construction: its terms, its state, and the variables that are read before they are defined.
+
+use rustc_hash::FxHashMap;
+use sheen_frontend::{Type, Value};
+
+use super::State;
+use super::symbolic::{Stream, Symbolic};
+use super::term::{Head, Term, Terms};
+
+pub(super) struct Builder {
+    pub terms: Terms,
+    pub states: Vec<State>,
+    /// What each alias stands for.
+    aliases: Vec<Term>,
+    /// How many free and quantified variables there are.
+    numbered: u32,
+    /// The variables of the enclosing unbounded quantifiers.
+    pub quantified: Vec<Term>,
+    /// For a clock and a restart condition, whether the clock has not ticked yet.
+    firsts: FxHashMap<(Term, Term), Term>,
+}
+
+impl Builder {
+    pub fn new() -> Builder {
+        let (states, aliases, numbered, quantified, firsts) = Default::default();
+        Builder { terms: Terms::new(), states, aliases, numbered, quantified, firsts }
+    }
+
+    pub fn variable(&mut self, head: fn(u32) -> Head, ty: &Type) -> Term {
+        self.numbered += 1;
+        self.terms.make(head(self.numbered), Vec::new(), ty)
+    }
+
+    /// Any value, at each tick and for each value of the quantified variables.
+    pub fn arbitrary(&mut self, ty: &Type) -> Symbolic {
+        Symbolic::of(ty, &mut |ty| {
+            if self.quantified.is_empty() {
+                return self.variable(Head::Free, ty);
+            }
+            let args = [&[self.variable(Head::Free, &Type::Integer)], &self.quantified[..]].concat();
+            self.terms.make(Head::Apply(format!("any {}", self.numbered).into()), args, ty)
+        })
+    }
+
+    /// A value that can be read at once, and [defined](Builder::define) later.
+    pub fn alias(&mut self, ty: &Type) -> Symbolic {
+        Symbolic::of(ty, &mut |ty| {
+            self.aliases.push(Term::FALSE);
+            self.terms.make(Head::Alias(self.aliases.len() as u32 - 1), Vec::new(), ty)
+        })
+    }
+
+    pub fn define(&mut self, alias: &Symbolic, value: &Symbolic) {
+        for (alias, term) in alias.scalars().into_iter().zip(value.scalars()) {
+            if let Head::Alias(position) = self.terms[alias].head {
+                self.aliases[position as usize] = term;
+            }
+        }
+    }
+
+    /// A new state. `step` is given its value before the tick, and gives its next value and a result.
+    pub fn state<T>(&mut self, initial: Value, ty: &Type, step: impl FnOnce(&mut Terms, Term) -> (Term, T)) -> T {
+        let term = self.terms.make(Head::State(self.states.len() as u32), Vec::new(), ty);
+        let (next, result) = step(&mut self.terms, term);
+        self.states.push(State { term, initial, next });
+        result
+    }
+
+    /// Whether `clock` has not ticked before this tick, since the start or the latest `restart`.
+    pub fn is_first(&mut self, clock: Term, restart: Term) -> Term {
+        self.firsts.get(&(clock, restart)).copied().unwrap_or_else(|| {
+            let first = self.state(Value::Bool(true), &Type::Bool, |terms, before| {
+                let (first, silent) = (terms.or(restart, before), terms.not(clock));
+                (terms.and(first, silent), first)
+            });
+            self.firsts.insert((clock, restart), first);
+            first
+        })
+    }
+
+    /// A memory on the clock of `first`, which it starts from. For each scalar of it and of `other`, `step` gives what
+    /// is to be remembered and what is to be seen.
+    pub fn memory(
+        &mut self,
+        first: &Stream,
+        other: &Symbolic,
+        restart: Term,
+        step: impl Fn(&mut Terms, Term, Term) -> (Term, Term),
+    ) -> Stream {
+        let is_first = self.is_first(first.present, restart);
+        let value = first.value.zip(other, &mut |initial, other| {
+            let ty = self.terms[initial].ty.clone();
+            self.state(Value::default_of(&ty), &ty, |terms, before| {
+                let held = terms.ite(is_first, initial, before);
+                let (kept, seen) = step(terms, held, other);
+                (terms.ite(first.present, kept, before), seen)
+            })
+        });
+        Stream { value, present: first.present }
+    }
+
+    /// Starts on the copy of the terms that has no aliases.
+    pub fn resolver(&self) -> Resolver<'_> {
+        Resolver { from: self, to: Terms::new(), copies: vec![None; self.terms.count()] }
+    }
+}
+
+/// Copies terms, each alias replaced by what it stands for. A causal program has no cycle among them.
+pub(super) struct Resolver<'b> {
+    from: &'b Builder,
+    pub to: Terms,
+    copies: Vec<Option<Term>>,
+}
+
+impl Resolver<'_> {
+    pub fn term(&mut self, term: Term) -> Term {
+        self.copies[term.index()].unwrap_or_else(|| {
+            let shape = &self.from.terms[term];
+            let copy = stacker::maybe_grow(64 << 10, 8 << 20, || match shape.head {
+                Head::Alias(position) => self.term(self.from.aliases[position as usize]),
+                _ => {
+                    let args = shape.args.iter().map(|&arg| self.term(arg)).collect();
+                    self.to.make(shape.head.clone(), args, &shape.ty)
+                }
+            });
+            *self.copies[term.index()].insert(copy)
+        })
+    }
+
+    pub fn value(&mut self, value: &Symbolic) -> Symbolic {
+        value.map(&mut |term| self.term(term))
+    }
+}

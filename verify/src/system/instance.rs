@@ -1,0 +1,225 @@
+//! The translation of nodes: their equations, and who answers for each of their properties.
+
+use rustc_hash::FxHashMap;
+use sheen_frontend::lustre::{ExprKind, Node, NodeId, Program, Property, PropertyKind};
+use sheen_frontend::{Clock, Role, Span, Type, Value, Vars};
+
+use super::builder::Builder;
+use super::symbolic::{Stream, Symbolic};
+use super::term::{Head, Term};
+use super::{Claim, State, System};
+use crate::place::Path;
+use crate::{Error, Place};
+
+/// The most terms in a system.
+const MOST_TERMS: usize = 4_000_000;
+
+/// Pipit's *blessing*: what has been proved of callees is assumed of their instances, while their assumptions hold.
+#[derive(Clone, Default)]
+pub(crate) struct Blessing {
+    /// The nodes whose every property is proved.
+    pub proved: Vec<NodeId>,
+    /// Whether those that guarantee something are replaced by their contracts.
+    pub abstracts: bool,
+}
+
+impl Blessing {
+    pub fn replaces(&self, program: &Program, id: NodeId) -> bool {
+        let has_contract = program[id].properties.iter().any(|property| property.kind == PropertyKind::Guarantee);
+        program[id].imported || (self.abstracts && has_contract && self.proved.contains(&id))
+    }
+}
+
+pub(super) struct Translator<'p> {
+    pub program: &'p Program,
+    blessing: &'p Blessing,
+    pub builder: Builder,
+    pub constants: Vec<Symbolic>,
+    rely: Vec<Term>,
+    claims: Vec<Claim>,
+    named: Vec<Term>,
+}
+
+/// An instance while it is translated.
+pub(super) struct Frame<'p> {
+    pub node: &'p Node,
+    pub path: Path,
+    /// Whether it is active.
+    pub base: Term,
+    /// Whether a fresh instance takes over at this tick, active or not.
+    pub restart: Term,
+    /// If it is, or is within, a blessed instance: whether the assumptions of that one have held.
+    pub blessed: Option<Term>,
+    pub vars: Vec<Symbolic>,
+    /// The values of the enclosing loops' variables, outermost first.
+    pub bound: Vec<Symbolic>,
+    /// The elements so far of the array that is being defined by index, each with its indices.
+    pub own: Vec<(Vec<usize>, Symbolic)>,
+    /// How many calls it has made at each place.
+    pub calls: FxHashMap<(u32, u32), usize>,
+}
+
+impl<'p> Frame<'p> {
+    pub fn new(node: &'p Node, path: Path, base: Term, restart: Term, blessed: Option<Term>) -> Self {
+        let (vars, bound, own, calls) = Default::default();
+        Frame { node, path, base, restart, blessed, vars, bound, own, calls }
+    }
+}
+
+pub(crate) fn translate(program: &Program, blessing: &Blessing) -> Result<System, Error> {
+    let node = &program[program.main];
+    let (constants, rely, claims, named) = Default::default();
+    let mut this = Translator { program, blessing, builder: Builder::new(), constants, rely, claims, named };
+    let mut frame = Frame::new(node, Path::root(node), Term::TRUE, Term::FALSE, None);
+    this.free_constants(&mut frame);
+    let inputs: Vec<Symbolic> = node.vars.inputs().iter().map(|var| this.builder.arbitrary(&var.ty)).collect();
+    frame.vars.clone_from(&inputs);
+    for (x, var) in node.vars.iter().filter(|(_, var)| var.role == Role::Parameter) {
+        let present = this.ticks(&frame, var.clock);
+        frame.vars[x.index()] = this.unchanging(inputs[x.index()].clone(), present);
+    }
+    let vars = this.instance(&mut frame, program.main);
+
+    let unsupported = |why: String| Err(Error::Unsupported(node.name.clone(), why));
+    if this.is_too_large() {
+        return unsupported(format!("it comes to more than {MOST_TERMS} terms"));
+    }
+    let mut resolver = this.builder.resolver();
+    let state =
+        |state: &State| State { term: resolver.term(state.term), next: resolver.term(state.next), ..state.clone() };
+    let system = System {
+        states: this.builder.states.iter().map(state).collect(),
+        rely: this.rely.iter().map(|&term| resolver.term(term)).filter(|&term| term != Term::TRUE).collect(),
+        claims: this.claims.into_iter().map(|claim| Claim { holds: resolver.term(claim.holds), ..claim }).collect(),
+        named: this.named.iter().map(|&term| resolver.term(term)).collect(),
+        inputs: inputs.iter().map(|input| resolver.value(input)).collect(),
+        constants: this.constants.iter().map(|constant| resolver.value(constant)).collect(),
+        vars: vars
+            .iter()
+            .map(|x| Stream { value: resolver.value(&x.value), present: resolver.term(x.present) })
+            .collect(),
+        terms: resolver.to,
+    };
+    match system.states.iter().any(|state| system.terms.is_open(state.next)) {
+        true => {
+            unsupported("a delay depends on the variable of an unbounded quantifier; write `(pre a)[i]`".to_owned())
+        }
+        false => Ok(system),
+    }
+}
+
+impl<'p> Translator<'p> {
+    pub fn is_too_large(&self) -> bool {
+        self.builder.terms.count() > MOST_TERMS
+    }
+
+    /// The stream that keeps the first value of `value`.
+    fn unchanging(&mut self, value: Symbolic, present: Term) -> Symbolic {
+        let first = Stream { value, present };
+        self.builder.memory(&first, &first.value, Term::FALSE, |_, held, _| (held, held)).value
+    }
+
+    fn free_constants(&mut self, frame: &mut Frame<'p>) {
+        let int = self.program.dialect.int(self.program.numbers);
+        for (position, free) in self.program.free.iter().enumerate() {
+            let any = self.builder.arbitrary(&free.ty);
+            let constant = self.unchanging(any, Term::TRUE);
+            self.named.extend(constant.scalars());
+            self.constants.push(constant);
+            let read = ExprKind::Free(position).at(Span::default());
+            if let Some(within) = read.within(&free.ty, free.range.as_deref(), &int, &Vars::default(), Clock::Base) {
+                let within = self.single(frame, &within).value.scalar();
+                self.rely.push(within);
+            }
+        }
+    }
+
+    /// Whether `clock` ticks.
+    pub fn ticks(&mut self, frame: &Frame, clock: Clock) -> Term {
+        frame.node.vars.path(Clock::Base, clock).into_iter().fold(frame.base, |ticks, (x, tag)| {
+            let holds = self.builder.terms.is(frame.vars[x.index()].scalar(), tag);
+            self.builder.terms.and(ticks, holds)
+        })
+    }
+
+    /// The variables of an instance of the node `id`, whose inputs are in `frame`.
+    pub fn instance(&mut self, frame: &mut Frame<'p>, id: NodeId) -> Vec<Stream> {
+        let (node, is_main) = (frame.node, frame.path.is_root());
+        let is_replaced = node.imported || (!is_main && self.blessing.replaces(self.program, id));
+        let args: Vec<Term> = frame.vars.iter().flat_map(Symbolic::scalars).collect();
+        for var in &node.vars.all()[frame.vars.len()..] {
+            let mut scalars = 0;
+            frame.vars.push(match var.role {
+                // A function gives the same outputs for the same inputs, in any instance and at any tick.
+                Role::Output if is_replaced && node.function => Symbolic::of(&var.ty, &mut |ty| {
+                    scalars += 1;
+                    let name = format!("{} {} {scalars}", node.name, var.name);
+                    self.builder.terms.make(Head::Apply(name.into()), args.clone(), ty)
+                }),
+                Role::Output | Role::Local if is_replaced => self.builder.arbitrary(&var.ty),
+                _ => self.builder.alias(&var.ty),
+            });
+        }
+        let kept = self.builder.alias(&Type::Bool);
+        let outer = frame.blessed;
+        if !is_main && self.blessing.proved.contains(&id) {
+            frame.blessed = outer.or(Some(kept.scalar()));
+        }
+        for equation in node.equations.iter().filter(|equation| !is_replaced || node.is_ghost(equation)) {
+            for (x, stream) in equation.lhs.iter().zip(self.list(frame, &equation.rhs)) {
+                self.builder.define(&frame.vars[x.index()], &stream.value);
+            }
+        }
+        self.properties(frame, &kept, outer, is_replaced);
+        self.named.extend(frame.vars.iter().flat_map(Symbolic::scalars));
+        node.vars
+            .iter()
+            .map(|(x, var)| Stream { value: frame.vars[x.index()].clone(), present: self.ticks(frame, var.clock) })
+            .collect()
+    }
+
+    /// Sorts the properties into assumptions and claims, and defines `kept`: whether the assumptions have held so far.
+    /// `outer` is the blessing of the caller.
+    fn properties(&mut self, frame: &mut Frame<'p>, kept: &Symbolic, outer: Option<Term>, is_replaced: bool) {
+        let (node, mut assumed) = (frame.node, Term::TRUE);
+        for (position, property) in node.properties.iter().enumerate() {
+            let is_contract = matches!(property.kind, PropertyKind::Assume | PropertyKind::Guarantee);
+            if (is_replaced && !is_contract) || (frame.blessed.is_some() && property.kind == PropertyKind::Reachable) {
+                continue;
+            }
+            let (place, Stream { value, present }) =
+                (Place::new(&frame.path, node, position), self.single(frame, &property.expr));
+            let terms = &mut self.builder.terms;
+            let value =
+                if property.kind == PropertyKind::Reachable { terms.not(value.scalar()) } else { value.scalar() };
+            let now = terms.implies(present, value);
+            let (holds, blessed) = match property.kind {
+                _ if place.is_trusted() => (now, Some(Term::TRUE)),
+                PropertyKind::Assume => {
+                    assumed = terms.and(assumed, now);
+                    (now, outer)
+                }
+                _ => {
+                    // That some mode applies is about the inputs, so it is not for an imported node to promise.
+                    let is_promised = node.imported && property.name.as_deref() != Some(Property::SOME_MODE);
+                    (terms.implies(kept.scalar(), now), frame.blessed.or(is_promised.then_some(Term::TRUE)))
+                }
+            };
+            let holds = terms.implies(blessed.unwrap_or(Term::TRUE), holds);
+            let holds = terms.forall(&self.builder.quantified, holds);
+            match blessed {
+                Some(_) => self.rely.push(holds),
+                None => self.claims.push(Claim { place, holds }),
+            }
+        }
+        let so_far = match assumed == Term::TRUE || !self.builder.quantified.is_empty() {
+            true => assumed,
+            false => self.builder.state(Value::Bool(true), &Type::Bool, |terms, before| {
+                let before = terms.or(frame.restart, before);
+                let so_far = terms.and(before, assumed);
+                (so_far, so_far)
+            }),
+        };
+        self.builder.define(kept, &Symbolic::Scalar(so_far));
+    }
+}

@@ -1,0 +1,95 @@
+//! Transition systems (§4 of the Pipit paper): a node as a step function of its state and of free variables.
+//!
+//! It is made from the source program, and owes nothing to the compiler. Every instance is expanded, and every array and
+//! record is taken apart. Each stream is a value and a condition for its presence.
+
+mod builder;
+mod expr;
+mod instance;
+mod operator;
+mod run;
+mod symbolic;
+pub(crate) mod term;
+
+pub(crate) use instance::Blessing;
+pub use run::Run;
+use sheen_frontend::Value;
+use sheen_frontend::lustre::Program;
+
+use crate::{Error, Place};
+use symbolic::{Stream, Symbolic};
+use term::{Head, Term, Terms};
+
+/// The transition system of a main node, which is active at every tick. It prints as SMT-LIB.
+#[derive(Clone, Debug)]
+pub struct System {
+    pub(crate) terms: Terms,
+    pub(crate) states: Vec<State>,
+    /// What is taken on trust at each tick.
+    pub(crate) rely: Vec<Term>,
+    /// The paper's *guarantee*: what must be shown at each tick.
+    pub(crate) claims: Vec<Claim>,
+    /// The scalars of the variables of all the instances.
+    pub(crate) named: Vec<Term>,
+    /// The free variables that the inputs come from.
+    inputs: Vec<Symbolic>,
+    /// The variables of the main node.
+    vars: Vec<Stream>,
+    /// The constants that are declared without a value.
+    constants: Vec<Symbolic>,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct State {
+    pub term: Term,
+    pub initial: Value,
+    pub next: Term,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Claim {
+    pub place: Place,
+    /// True, too, where the property is absent or not owed.
+    pub holds: Term,
+}
+
+impl System {
+    /// The system of the main node of `program`.
+    pub fn new(program: &Program) -> Result<System, Error> {
+        System::blessed(program, &Blessing::default())
+    }
+
+    pub(crate) fn blessed(program: &Program, blessing: &Blessing) -> Result<System, Error> {
+        instance::translate(program, blessing)
+    }
+
+    /// Whether it takes anything on trust.
+    pub fn has_assumptions(&self) -> bool {
+        !self.rely.is_empty()
+    }
+
+    /// The terms that the assumptions and the claims depend on, at this tick or through the state, in order.
+    pub(crate) fn cone(&self) -> Vec<Term> {
+        let mut reached = vec![false; self.terms.count()];
+        let mut pending: Vec<Term> = self.claims.iter().map(|claim| claim.holds).chain(self.rely.clone()).collect();
+        while let Some(term) = pending.pop() {
+            if !std::mem::replace(&mut reached[term.index()], true) {
+                pending.extend(&self.terms[term].args);
+                pending.extend(self.state(term).map(|state| state.next));
+            }
+        }
+        self.terms.all().filter(|term| reached[term.index()]).collect()
+    }
+
+    pub(crate) fn state(&self, term: Term) -> Option<&State> {
+        match self.terms[term].head {
+            Head::State(position) => Some(&self.states[position as usize]),
+            _ => None,
+        }
+    }
+
+    /// Whether the value of `term` at a tick is chosen, rather than computed.
+    pub(crate) fn is_chosen(&self, term: Term) -> bool {
+        matches!(self.terms[term].head, Head::Free(_) | Head::Apply(_) | Head::Forall) && !self.terms.is_open(term)
+    }
+}

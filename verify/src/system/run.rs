@@ -1,0 +1,104 @@
+//! A system, executed.
+
+use std::sync::Arc;
+
+use sheen_frontend::{Span, Type, Value};
+use sheen_semantics::Sample;
+
+use super::System;
+use super::symbolic::Symbolic;
+use super::term::{Head, Term};
+use crate::Place;
+
+/// A run of a [`System`]. A tick is first tried, and can be tried again until it is committed.
+pub struct Run {
+    system: Arc<System>,
+    state: Vec<Value>,
+    /// Each term, at the latest tick that was tried.
+    values: Vec<Value>,
+}
+
+impl Run {
+    /// Before the first tick.
+    pub fn new(system: impl Into<Arc<System>>) -> Run {
+        let system = system.into();
+        let state = system.states.iter().map(|state| state.initial.clone()).collect();
+        Run { values: vec![Value::Bool(false); system.terms.count()], state, system }
+    }
+
+    /// Tries a tick, at which `chosen` gives the value of each term that is not computed.
+    pub(crate) fn try_choices(&mut self, chosen: &mut dyn FnMut(Term, &Type) -> Value) {
+        let terms = &self.system.terms;
+        for term in terms.all().filter(|&term| !terms.is_open(term)) {
+            let (shape, values) = (&terms[term], &self.values);
+            let arg = |position: usize| &values[shape.args[position].index()];
+            self.values[term.index()] = match &shape.head {
+                Head::Const(constant) => constant.0.clone(),
+                Head::State(position) => self.state[*position as usize].clone(),
+                Head::Op(op) if shape.args.len() == 2 => op.apply_binary(&shape.ty, arg(0), arg(1), Span::default()),
+                Head::Op(op) => op.apply(&shape.ty, std::slice::from_ref(arg(0)), Span::default()),
+                Head::Ite => match arg(0) {
+                    Value::Bool(bit) => arg(2 - usize::from(*bit)).clone(),
+                    undefined => undefined.clone(),
+                },
+                _ => chosen(term, &shape.ty),
+            };
+        }
+    }
+
+    /// Tries a tick on these inputs, one of which is present at least. The other free variables are `arbitrary`.
+    pub fn try_inputs(&mut self, inputs: &[Sample], arbitrary: &mut dyn FnMut(&Type) -> Value) {
+        fn give(given: &mut rustc_hash::FxHashMap<Term, Value>, input: &Symbolic, value: &Value) {
+            match input {
+                Symbolic::Scalar(term) => drop(given.insert(*term, value.clone())),
+                Symbolic::Parts(parts) => parts.iter().zip(value.parts()).for_each(|(a, b)| give(given, a, b)),
+            }
+        }
+        let mut given = Default::default();
+        for (input, sample) in self.system.inputs.iter().zip(inputs) {
+            sample.value().into_iter().for_each(|value| give(&mut given, input, value));
+        }
+        self.try_choices(&mut |term, ty| given.remove(&term).unwrap_or_else(|| arbitrary(ty)));
+    }
+
+    /// Takes the tick that was tried last.
+    pub fn commit(&mut self) {
+        self.state = self.system.states.iter().map(|state| self.value(state.next).clone()).collect();
+    }
+
+    pub(crate) fn value(&self, term: Term) -> &Value {
+        &self.values[term.index()]
+    }
+
+    fn whole(&self, value: &Symbolic) -> Value {
+        match value {
+            Symbolic::Scalar(term) => self.value(*term).clone(),
+            Symbolic::Parts(parts) => parts.iter().map(|part| self.whole(part)).collect(),
+        }
+    }
+
+    fn is_false(&self, term: Term) -> bool {
+        *self.value(term) == Value::Bool(false)
+    }
+
+    /// The variables of the main node.
+    pub fn row(&self) -> Vec<Sample> {
+        let samples = self.system.vars.iter().map(|var| (!self.is_false(var.present)).then(|| self.whole(&var.value)));
+        samples.map(|value| value.map_or(Sample::Absent, Sample::Present)).collect()
+    }
+
+    /// The constants that are declared without a value.
+    pub(crate) fn constants(&self) -> Vec<Value> {
+        self.system.constants.iter().map(|constant| self.whole(constant)).collect()
+    }
+
+    /// Whether something that is taken on trust is false.
+    pub fn breaks_rely(&self) -> bool {
+        self.system.rely.iter().any(|&term| self.is_false(term))
+    }
+
+    /// The claims that are false.
+    pub fn broken_claims(&self) -> impl Iterator<Item = &Place> {
+        self.system.claims.iter().filter(|claim| self.is_false(claim.holds)).map(|claim| &claim.place)
+    }
+}

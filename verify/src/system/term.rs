@@ -1,0 +1,203 @@
+//! Terms over the scalars of one tick. Equal terms are one term, and what can be folded is.
+
+use std::hash::{Hash, Hasher};
+use std::ops::Index;
+
+use rustc_hash::FxHashMap;
+use sheen_frontend::{Name, Op, Span, Tag, Type, Value};
+
+/// A term, by position. It comes after its operands.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Term(pub u32);
+
+impl Term {
+    pub const FALSE: Term = Term(0);
+    pub const TRUE: Term = Term(1);
+
+    pub fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Constant(pub Value);
+
+impl Hash for Constant {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        match &self.0 {
+            Value::Int(_, number) | Value::Integer(number) => number.hash(state),
+            other => format!("{other:?}").hash(state),
+        }
+    }
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) enum Head {
+    Const(Constant),
+    /// Any value, anew at each tick: an input, a `nil`, a fault, an output of a node without a body.
+    Free(u32),
+    /// The state at this position, as it is before the tick.
+    State(u32),
+    /// A variable whose equation may not have been met yet. None is left in a finished system.
+    Alias(u32),
+    /// A variable of an unbounded quantifier. Inner ones have higher numbers.
+    Bound(u32),
+    /// An operator whose operands are of one type, and that cannot fault where its result is used.
+    Op(Op),
+    Ite,
+    /// A function of which nothing is known.
+    Apply(Name),
+    /// The operands are its variables, and then its body.
+    Forall,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Shape {
+    pub head: Head,
+    pub args: Vec<Term>,
+    pub ty: Type,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Terms {
+    shapes: Vec<Shape>,
+    /// For each term, the outermost quantified variable that is free in it.
+    open: Vec<Option<u32>>,
+    known: FxHashMap<Shape, Term>,
+}
+
+impl Index<Term> for Terms {
+    type Output = Shape;
+
+    fn index(&self, term: Term) -> &Shape {
+        &self.shapes[term.index()]
+    }
+}
+
+impl Terms {
+    pub fn new() -> Terms {
+        let mut terms = Terms { shapes: Vec::new(), open: Vec::new(), known: FxHashMap::default() };
+        for bit in [false, true] {
+            terms.constant(Value::Bool(bit), &Type::Bool);
+        }
+        terms
+    }
+
+    pub fn count(&self) -> usize {
+        self.shapes.len()
+    }
+
+    pub fn all(&self) -> impl Iterator<Item = Term> + use<> {
+        (0..self.count() as u32).map(Term)
+    }
+
+    /// Whether it has a value only under a quantifier.
+    pub fn is_open(&self, term: Term) -> bool {
+        self.open[term.index()].is_some()
+    }
+
+    pub fn value(&self, term: Term) -> Option<&Value> {
+        match &self[term].head {
+            Head::Const(Constant(value)) => Some(value),
+            _ => None,
+        }
+    }
+
+    pub fn make(&mut self, head: Head, args: Vec<Term>, ty: &Type) -> Term {
+        if let Some(simpler) = self.simplified(&head, &args, ty) {
+            return simpler;
+        }
+        let shape = Shape { head, args, ty: ty.clone() };
+        if let Some(&term) = self.known.get(&shape) {
+            return term;
+        }
+        let open = |term: &Term| self.open[term.index()];
+        self.open.push(match (&shape.head, &shape.args[..]) {
+            (Head::Bound(number), _) => Some(*number),
+            (Head::Forall, [first, .., body]) => open(body).filter(|&outer| Some(outer) < open(first)),
+            (_, args) => args.iter().filter_map(open).min(),
+        });
+        let term = Term(self.count() as u32);
+        self.shapes.push(shape.clone());
+        self.known.insert(shape, term);
+        term
+    }
+
+    fn simplified(&mut self, head: &Head, args: &[Term], ty: &Type) -> Option<Term> {
+        const T: Term = Term::TRUE;
+        const F: Term = Term::FALSE;
+        Some(match (head, args) {
+            (Head::Op(Op::And), &[T, x] | &[x, T]) | (Head::Op(Op::Or), &[F, x] | &[x, F]) => x,
+            (Head::Op(Op::And), [F, _] | [_, F]) => F,
+            (Head::Op(Op::Or), [T, _] | [_, T]) => T,
+            (Head::Op(Op::And | Op::Or), &[x, y]) | (Head::Ite, &[_, x, y]) if x == y => x,
+            (Head::Op(Op::Eq), &[x, y]) if x == y && !matches!(self[x].ty, Type::Float(_)) => T,
+            (Head::Op(Op::Not), &[x]) if self[x].head == Head::Op(Op::Not) => self[x].args[0],
+            (Head::Ite, &[T, x, _] | &[F, _, x]) => x,
+            (Head::Ite, &[c, T, x]) => self.or(c, x),
+            (Head::Ite, &[c, x, F]) => self.and(c, x),
+            (Head::Forall, &[.., body]) if !self.is_open(body) => body,
+            (Head::Op(op), _) => {
+                let values: Vec<Value> = args.iter().map(|&arg| self.value(arg).cloned()).collect::<Option<_>>()?;
+                let value = Some(op.apply(ty, &values, Span::default())).filter(Value::is_defined)?;
+                self.constant(value, ty)
+            }
+            _ => return None,
+        })
+    }
+
+    pub fn constant(&mut self, value: Value, ty: &Type) -> Term {
+        self.make(Head::Const(Constant(value)), Vec::new(), ty)
+    }
+
+    pub fn number(&mut self, number: i64, ty: &Type) -> Term {
+        self.constant(Value::nth(ty, number), ty)
+    }
+
+    /// An operator whose result is of the type of its operands, or a comparison.
+    pub fn op(&mut self, op: Op, a: Term, b: Term) -> Term {
+        let ty = if op.is_comparison() { Type::Bool } else { self[a].ty.clone() };
+        self.make(Head::Op(op), vec![a, b], &ty)
+    }
+
+    /// The same, with a number for its second operand.
+    pub fn op_number(&mut self, op: Op, a: Term, number: i64) -> Term {
+        let b = self.number(number, &self[a].ty.clone());
+        self.op(op, a, b)
+    }
+
+    pub fn not(&mut self, a: Term) -> Term {
+        self.make(Head::Op(Op::Not), vec![a], &Type::Bool)
+    }
+
+    pub fn and(&mut self, a: Term, b: Term) -> Term {
+        self.op(Op::And, a, b)
+    }
+
+    pub fn or(&mut self, a: Term, b: Term) -> Term {
+        self.op(Op::Or, a, b)
+    }
+
+    pub fn implies(&mut self, a: Term, b: Term) -> Term {
+        let not_a = self.not(a);
+        self.or(not_a, b)
+    }
+
+    pub fn ite(&mut self, condition: Term, then: Term, otherwise: Term) -> Term {
+        self.make(Head::Ite, vec![condition, then, otherwise], &self[then].ty.clone())
+    }
+
+    /// Whether a boolean or an enumeration is `tag`.
+    pub fn is(&mut self, x: Term, tag: Tag) -> Term {
+        match self[x].ty {
+            Type::Bool if tag == Tag::TRUE => x,
+            Type::Bool => self.not(x),
+            _ => self.op_number(Op::Eq, x, tag.0.into()),
+        }
+    }
+
+    /// `body`, for all values of `variables`.
+    pub fn forall(&mut self, variables: &[Term], body: Term) -> Term {
+        if variables.is_empty() { body } else { self.make(Head::Forall, [variables, &[body]].concat(), &Type::Bool) }
+    }
+}
