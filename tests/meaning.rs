@@ -276,3 +276,14 @@ fn an_activation_that_is_merged_on_its_own_condition_is_never_nil() {
     };
     assert_eq!(["c", "d"].map(warns), [false, true]);
 }
+
+#[test]
+fn a_call_that_is_a_branch_of_a_kind2_merge_runs_only_where_it_is_chosen() {
+    let sandbox = Sandbox::with(
+        "--@dialect kind2
+         node sum(x: int) returns (y: int) let y = x + (0 -> pre y); tel
+         node main() returns (bare, nested: int) var c: bool;
+         let c = false -> not pre c; bare = merge(c; sum(1); 0); nested = merge(c; sum(1) + 0; 0); tel",
+    );
+    assert_streams(&sandbox, "--ticks 4", &["bare: 0 1 0 2", "nested: 0 2 0 4"]);
+}

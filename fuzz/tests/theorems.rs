@@ -83,6 +83,10 @@ theorems! {
         theorems::idle_ticks_change_nothing(&case.program, &case.inputs, &reference(&case)?, case.seed)?;
     }
 
+    the_transition_system_refines_the_reference(case) {
+        theorems::system_refines_reference(&case.program, &case.inputs, case.seed)?;
+    }
+
     normalization_preserves_the_history(case) {
         let inputs = case.inputs.prefix(reference(&case)?.ticks());
         let [lowered, unnested, initialized] = [Stage::Lower, Stage::Unnest, Stage::Init].map(|stage| lustre(stage, &case));

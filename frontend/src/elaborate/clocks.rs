@@ -102,7 +102,9 @@ fn name_clock_arguments(program: &Program, node: &mut Node) {
 }
 
 /// Puts in the `when`s that Kind 2 lets the branches of a `merge` leave out, and V6 the operand of another `when`.
+/// A branch that is just a call runs only where it is chosen, so it is the arguments that are sampled.
 fn sample_operands(program: &Program, vars: &Vars, expr: &mut Expr) {
+    let is_merge = matches!(expr.kind, ExprKind::Merge(..));
     let operands: Vec<(Clock, &mut Vec<Expr>)> = match &mut expr.kind {
         ExprKind::Merge(x, branches) => vars[*x].ty.tags().map(|tag| Clock::On(*x, tag)).zip(branches).collect(),
         ExprKind::When(list, x, _) => vec![(vars[*x].clock, list)],
@@ -110,8 +112,18 @@ fn sample_operands(program: &Program, vars: &Vars, expr: &mut Expr) {
     };
     for (clock, list) in operands {
         for part in list {
-            if let Some(stream) = streams(program, vars, part).first() {
-                *part = part.take().sampled(vars, stream.clock, clock);
+            let Some(from) = streams(program, vars, part).first().map(|stream| stream.clock) else { continue };
+            let is_plain = |call: &Call| {
+                call.restart.is_none()
+                    && call.activation.is_none()
+                    && program[call.node].vars.interface().iter().all(|var| var.clock == Clock::Base)
+            };
+            let sample = |expr: &mut Expr| *expr = expr.take().sampled(vars, from, clock);
+            match &mut part.kind {
+                ExprKind::Call(call) if is_merge && is_plain(call) => {
+                    call.args.iter_mut().chain([&mut call.base]).for_each(sample)
+                }
+                _ => sample(part),
             }
         }
     }

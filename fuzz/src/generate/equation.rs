@@ -4,6 +4,7 @@ use sheen_frontend::lustre::{Binder, Expr, ExprKind, Loop, LoopKind};
 use sheen_frontend::{Clock, Op, Role, Span, Tag, Type, VarId};
 
 use super::Feature;
+use super::expr::apply;
 use super::node::{Builder, Hole, Shape};
 
 impl Builder<'_, '_, '_> {
@@ -16,11 +17,14 @@ impl Builder<'_, '_, '_> {
             Cycle,
             Clocks,
             ByIndex,
+            Ladder,
         }
         self.defined = !self.g.sometimes(Feature::Undefined, 35);
         let g = &mut *self.g;
+        let ladders = usize::from(g.choices.percent(30));
         let kind = g.choices.weighted(&[
             (20, Kind::Single),
+            (ladders, Kind::Ladder),
             (g.features.has(Feature::Lists) as usize * 5, Kind::List),
             (g.program.nodes.len().min(1) * 5, Kind::Call),
             (g.features.has(Feature::DelayCycles) as usize * 2, Kind::Cycle),
@@ -35,6 +39,7 @@ impl Builder<'_, '_, '_> {
             }
             Kind::Cycle if self.can_delay() => self.delay_cycle(),
             Kind::Clocks => self.clock_tower(),
+            Kind::Ladder => self.ladder(),
             Kind::List => {
                 let shapes = self.shapes();
                 let rhs = self.list(&shapes, 1 + depth / 3);
@@ -54,6 +59,19 @@ impl Builder<'_, '_, '_> {
                 self.bind((ty, clock), rhs);
             }
         }
+    }
+
+    /// `if … else if …`, in which a test may be nested more deeply than a C compiler need allow.
+    fn ladder(&mut self) {
+        let (ty, clock) = (self.g.any_type(), self.clock());
+        let mut rhs = self.leaf(&ty, clock);
+        for _ in 0..self.g.choices.within(2..=3) {
+            let nesting = self.g.choices.pick(&[0, 0, 25]);
+            let test =
+                (0..nesting).fold(self.expr(&Type::Bool, clock, 1), |test, _| apply(Op::Not, &Type::Bool, [test]));
+            rhs = Expr::if_else(test, self.leaf(&ty, clock), rhs);
+        }
+        self.bind((ty, clock), rhs);
     }
 
     /// The shapes of a list: at times the outputs of a node, and at times on several clocks.

@@ -1,7 +1,7 @@
 //! Expressions of a given type and clock: the scalar operators, guarded where the result must be defined.
 
 use sheen_frontend::lustre::Expr;
-use sheen_frontend::{Clock, Dialect, IntType, Op, Type};
+use sheen_frontend::{Clock, Dialect, FloatType, IntType, Op, Type, Value};
 
 use super::Feature;
 use super::expr::apply;
@@ -180,8 +180,23 @@ impl Builder<'_, '_, '_> {
             return apply(Op::Cast, to, [self.expr(&from, clock, depth)]);
         }
         let least = if matches!(to, Type::Int(int) if !int.is_signed()) { 0 } else { -128 };
-        let operand =
+        let mut operand =
             if self.may_fault() { self.expr(&from, clock, depth) } else { self.clamped(&from, clock, [least, 127, 1]) };
+        if let (Type::Float(float), Type::Int(int)) = (&from, to)
+            && self.g.sometimes(Feature::Boundaries, 60)
+        {
+            // The last reals that fit, on either side.
+            let edge = self.g.choices.pick(&[
+                int.max() as f64 + 0.5,
+                int.max() as f64,
+                int.min() as f64,
+                int.min() as f64 + 0.5,
+            ]);
+            let edge = if *float == FloatType::F32 { Value::F32(edge as f32) } else { Value::F64(edge) };
+            if Op::Floor.apply(to, std::slice::from_ref(&edge), Default::default()).is_defined() {
+                operand = Expr::if_else(self.leaf(&Type::Bool, clock), self.literal(edge, &from, clock), operand);
+            }
+        }
         apply(if self.g.program.dialect == Dialect::Kind2 { Op::Floor } else { Op::Cast }, to, [operand])
     }
 

@@ -10,6 +10,10 @@ use crate::System;
 use crate::system::State;
 use crate::system::term::{Head, Term};
 
+/// The most operators that a `define-fun` expands to. Z3 takes exponential time on deep ones, so a larger term is a
+/// constant with an equation. So is a quantifier, to which a model gives no value otherwise.
+const LARGEST_MACRO: usize = 16;
+
 /// SMT-LIB about one tick, with `@` where its number goes.
 #[derive(Clone, Debug)]
 pub(crate) struct Formula(pub String);
@@ -44,22 +48,23 @@ impl<'s> Encoding<'s> {
         let (cone, terms) = (system.cone(), &system.terms);
         let states: Vec<&State> = cone.iter().filter_map(|&term| system.state(term)).collect();
         let chosen = cone.iter().copied().filter(|&term| system.is_chosen(term)).collect();
-        let (mut functions, mut tick) = (BTreeSet::new(), String::new());
+        let (mut functions, mut tick, mut sizes) = (BTreeSet::new(), String::new(), vec![0; terms.count()]);
         for &term in &cone {
             let (shape, name, sort) = (&terms[term], system.name(term).0, sort(&terms[term].ty));
             if let Head::Apply(function) = &shape.head {
                 let operands = join(shape.args.iter().map(|&arg| super::sort(&terms[arg].ty)), " ");
                 functions.insert(format!("(declare-fun |{function}| ({operands}) {sort})\n"));
             }
+            let size = 1 + shape.args.iter().map(|arg| sizes[arg.index()]).sum::<usize>();
             match shape.head {
-                _ if terms.is_open(term) => continue,
+                _ if terms.is_open(term) => {}
                 Head::Const(_) => {}
                 Head::Free(_) | Head::State(_) => put!(tick, "(declare-const {name} {sort})\n"),
-                // A model gives no value to a quantifier, only to a name for it.
-                Head::Forall => {
-                    put!(tick, "(declare-const {name} Bool) (assert (= {name} {}))\n", system.definition(term))
+                Head::Op(_) | Head::Ite if size <= LARGEST_MACRO => {
+                    sizes[term.index()] = size;
+                    put!(tick, "(define-fun {name} () {sort} {})\n", system.definition(term));
                 }
-                _ => put!(tick, "(define-fun {name} () {sort} {})\n", system.definition(term)),
+                _ => put!(tick, "(declare-const {name} {sort}) (assert (= {name} {}))\n", system.definition(term)),
             }
         }
         let rely: Vec<Formula> = system
