@@ -140,3 +140,9 @@ theorems! {
         theorems::no_needless_writes(&before, &after)?;
     }
 }
+
+#[test]
+fn a_cast_that_overflows_to_infinity_reads_back() {
+    let program: Program = "node f() returns (y: float32) let y = (1.0e308 : float32); tel".parse().unwrap();
+    theorems::reads_back(&program, Default::default()).unwrap();
+}

@@ -8,6 +8,7 @@ use sheen_frontend::{Op, Role, Span, Type, Value, Vars};
 use sheen_semantics::{RandomInputs, Sample, Temper};
 
 use crate::specification::is_assumed;
+use crate::system::term::Term;
 use crate::{Run, System};
 
 /// How many terms may be computed in trying rows for one tick. It comes to between 8 rows and 1000.
@@ -26,6 +27,8 @@ pub(crate) struct RespectfulInputs {
     /// How many at most.
     most_attempts: usize,
     broken: bool,
+    /// What is kept true, besides the assumptions.
+    pub wanted: Term,
 }
 
 impl RespectfulInputs {
@@ -46,6 +49,7 @@ impl RespectfulInputs {
             attempts,
             most_attempts: attempts,
             broken: false,
+            wanted: Term::TRUE,
         }
     }
 
@@ -84,7 +88,7 @@ impl RespectfulInputs {
         for attempt in 0.. {
             let row = self.draw(attempt)?;
             self.run.try_inputs(&row, arbitrary);
-            self.broken = self.run.breaks_rely();
+            self.broken = self.run.breaks_rely() || *self.run.value(self.wanted) == Value::Bool(false);
             if !self.broken || attempt + 1 >= self.attempts {
                 self.previous = row;
                 break;

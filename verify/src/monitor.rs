@@ -7,7 +7,7 @@ use sheen_frontend::{Cause, Diagnostic, Sources, Undefined, Value};
 use sheen_semantics::{Instance, Reference, Sample};
 
 use crate::Place;
-use crate::place::Path;
+use crate::place::{Path, extent};
 use crate::specification::is_assumed;
 
 /// What is seen of a property at a tick where it is owed and does not hold. A reachability check stands for its negation.
@@ -91,7 +91,8 @@ impl<'p> Record<'p> {
         let children = instance.children().enumerate().filter(|(_, (_, child))| relevant[child.node().index()]);
         for (slot, (position, (span, child))) in children.enumerate() {
             if slot == self.children.len() {
-                let copy = instance.children().take(position).filter(|(other, _)| *other == span).count();
+                let copy =
+                    instance.children().take(position).filter(|(other, _)| extent(*other) == extent(span)).count();
                 self.children.push(Record::new(self.path.call(&program[child.node()], span, copy)));
             }
             let record = &mut self.children[slot];

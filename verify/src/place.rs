@@ -8,8 +8,14 @@ use sheen_frontend::{Name, Sources, Span, put};
 struct Hop {
     callee: Name,
     span: Span,
+    /// Spans all compare equal, and these do not.
+    extent: (u32, u32),
     /// How many earlier calls of the same instance are written there, as those of a loop are.
     copy: usize,
+}
+
+pub(crate) fn extent(span: Span) -> (u32, u32) {
+    (span.start, span.end)
 }
 
 /// An instance, by the calls that lead to it.
@@ -31,7 +37,7 @@ impl Path {
     /// The instance of `callee` that this one makes at `span`, after `copy` others there.
     pub fn call(&self, callee: &Node, span: Span, copy: usize) -> Path {
         let mut path = self.clone();
-        path.hops.push(Hop { callee: callee.name.clone(), span, copy });
+        path.hops.push(Hop { callee: callee.name.clone(), span, extent: extent(span), copy });
         path
     }
 }
@@ -95,7 +101,7 @@ impl Place {
     /// Its instance, with the line and the column of each call: `main > counter@7:12`.
     pub fn instance(&self, sources: &Sources) -> String {
         let mut text = self.path.root.to_string();
-        for Hop { callee, span, copy } in &self.path.hops {
+        for Hop { callee, span, copy, .. } in &self.path.hops {
             let at = sources.locate(*span);
             put!(text, " > {callee}@{}:{}", at.line, at.column);
             if *copy > 0 {

@@ -315,6 +315,8 @@ impl Expr {
             && let Some(values) = operands.iter().map(constant).collect::<Option<Vec<_>>>()
             && let value = op.apply(&ty, &values, span)
             && value.is_defined()
+// No literal is infinite.
+&& !matches!(value, Value::F32(x) if x.is_infinite())
         {
             return ExprKind::Const(value, ty).at(span);
         }

@@ -1,12 +1,15 @@
 //! Candidate invariants: simple facts that hold at every tick of some random runs.
+//!
+//! Many properties are owed only while a premise has held, which random inputs soon break. So there are further runs that keep
+//! such a premise, and what is guessed from those is guessed under it.
 
 use fastrand::Rng;
 use rustc_hash::FxHashMap;
-use sheen_frontend::{Op, Span, Type, Value};
+use sheen_frontend::{Op, Span, Type, Value, join};
 use sheen_semantics::{Sample, Temper, random_value};
 
 use super::board::Board;
-use super::{Engine, Verdict, replay};
+use super::{Engine, Verdict, affine, replay};
 use crate::inputs::RespectfulInputs;
 use crate::smt::{Formula, application, literal};
 use crate::system::term::{Head, Term};
@@ -16,6 +19,9 @@ const TICKS: usize = 40;
 
 /// How many booleans, and how many numbers, are related two by two.
 const MOST_PAIRED: [usize; 2] = [60, 24];
+
+/// How many premises get guesses of their own.
+const MOST_GUARDS: usize = 2;
 
 /// How many terms of each of the two kinds are watched.
 const MOST_WATCHED: usize = 400;
@@ -41,29 +47,71 @@ pub(super) fn guess(board: &Board) -> Guesses {
         .filter(|&term| cone.binary_search(&term).is_ok() && !system.terms.is_open(term) && seen.insert(term))
         .filter(|&term| !matches!(system.terms[term].head, Head::Const(_) | Head::Free(_)))
         .collect();
-    let [mut booleans, mut numbers] = [true, false].map(|boolean| -> Vec<Watched> {
-        let chosen = terms.iter().filter(|&&term| (system.terms[term].ty == Type::Bool) == boolean);
-        chosen.take(MOST_WATCHED).map(|&term| (term, Vec::new())).collect()
-    });
-    let broken = simulate(board, &mut booleans.iter_mut().chain(&mut numbers).collect::<Vec<_>>());
-    let mut candidates = Vec::new();
-    if booleans.iter().chain(&numbers).any(|(_, values)| !values.is_empty()) {
-        let [booleans, numbers] = [booleans, numbers].map(|watched| representatives(board, watched, &mut candidates));
-        clauses(board, &booleans, &mut candidates);
-        orderings(board, &numbers, &mut candidates);
+    let (mut guesses, mut guards) = (Guesses { candidates: Vec::new(), broken: Vec::new() }, vec![Term::TRUE]);
+    while let Some(guard) = guards.pop() {
+        let [mut booleans, mut numbers] = [true, false].map(|boolean| -> Vec<Watched> {
+            let chosen = terms.iter().filter(|&&term| (system.terms[term].ty == Type::Bool) == boolean);
+            chosen.take(MOST_WATCHED).map(|&term| (term, Vec::new())).collect()
+        });
+        let ticks = simulate(
+            board,
+            guard,
+            &mut booleans.iter_mut().chain(&mut numbers).collect::<Vec<_>>(),
+            &mut guesses.broken,
+        );
+        if ticks.is_empty() {
+            continue;
+        }
+        let mut facts = Vec::new();
+        let [booleans, numbers] = [booleans, numbers].map(|watched| representatives(board, watched, &mut facts));
+        if guard == Term::TRUE {
+            guards.extend(
+                booleans
+                    .iter()
+                    .filter(|(_, values)| is_premise(values, &ticks))
+                    .map(|(term, _)| *term)
+                    .take(MOST_GUARDS),
+            );
+        }
+        clauses(board, &booleans, &mut facts);
+        orderings(board, &numbers, &mut facts);
+        sums(board, &numbers, &mut facts);
+        guesses
+            .candidates
+            .extend(facts.iter().map(|fact| Formula(format!("(=> {} {})", system.name(guard).0, fact.0))));
     }
-    Guesses { candidates, broken }
+    guesses
 }
 
-/// Records the watched terms along runs that keep the assumptions, for a tenth of the time that is left at most.
-fn simulate(board: &Board, watched: &mut [&mut Watched]) -> Vec<(usize, Verdict)> {
-    let (mut broken, rest) = (Vec::<(usize, Verdict)>::new(), board.time_left().mul_f64(0.9));
+/// Whether a boolean may say that something has held so far: it can outlast the first tick, and once false it stays so.
+fn is_premise(values: &[Value], ticks: &[usize]) -> bool {
+    let steps = || {
+        values
+            .windows(2)
+            .zip(&ticks[1..])
+            .filter(|(_, tick)| **tick > 0)
+            .map(|(pair, _)| [&pair[0], &pair[1]].map(|it| *it == Value::Bool(true)))
+    };
+    [[true, true], [true, false]].iter().all(|wanted| steps().any(|step| step == *wanted))
+        && steps().all(|step| step != [false, true])
+}
+
+/// Records the watched terms along runs that keep the assumptions and `guard`, for a tenth of the time that is left at most.
+/// Gives the tick of each record.
+fn simulate(
+    board: &Board,
+    guard: Term,
+    watched: &mut [&mut Watched],
+    broken: &mut Vec<(usize, Verdict)>,
+) -> Vec<usize> {
+    let (mut ticks, rest) = (Vec::new(), board.time_left().mul_f64(0.9));
     let is_huge = |value: &Value| match value {
         Value::Rational(x) => i128::try_from(x.numerator()).is_err() || u128::try_from(x.denominator()).is_err(),
         _ => matches!(value, Value::BigInteger(_)),
     };
     for seed in 0..RUNS {
         let mut inputs = RespectfulInputs::new(board.program, board.system.clone(), seed, Temper::Mild);
+        inputs.wanted = guard;
         let (rng, mut rows) = (&mut Rng::with_seed(seed), Vec::<Vec<Sample>>::new());
 
         while rows.len() < TICKS && board.time_left() > rest && !board.crew.is_dismissed() {
@@ -73,6 +121,7 @@ fn simulate(board: &Board, watched: &mut [&mut Watched]) -> Vec<(usize, Verdict)
                 break;
             }
             watched.iter_mut().for_each(|(term, values)| values.push(run.value(*term).clone()));
+            ticks.push(rows.len());
             rows.push(run.row());
             for claim in board.open(0).into_iter().filter(|_| board.encoding.is_computable()) {
                 if *run.value(board.system.claims[claim].holds) == Value::Bool(false)
@@ -84,7 +133,7 @@ fn simulate(board: &Board, watched: &mut [&mut Watched]) -> Vec<(usize, Verdict)
             }
         }
     }
-    broken
+    ticks
 }
 
 /// One term for each sequence of values. The others are guessed to equal it.
@@ -151,6 +200,24 @@ fn orderings(board: &Board, numbers: &[Watched], candidates: &mut Vec<Formula>) 
             others.filter(|(b, ys)| b != a && terms[*b].ty == *ty && xs.iter().zip(ys).all(|(x, y)| at_most(x, y)))
         {
             guess(ty, &name, &board.system.name(*b).0);
+        }
+    }
+}
+
+/// Linear equations with small coefficients, among unbounded integers.
+fn sums(board: &Board, numbers: &[Watched], candidates: &mut Vec<Formula>) {
+    let integers: Vec<&Watched> =
+        numbers.iter().filter(|(term, _)| board.system.terms[*term].ty == Type::Integer).take(MOST_PAIRED[1]).collect();
+    let point = |sample: usize| integers.iter().filter_map(|(_, values)| values[sample].to_integer()).collect();
+    let samples = integers.first().map_or(0, |(_, values)| values.len());
+    let names: Vec<String> =
+        integers.iter().map(|(term, _)| board.system.name(*term).0).chain(["1".to_owned()]).collect();
+    for equation in affine::equations((0..samples).map(point), integers.len()) {
+        let used = || equation.iter().zip(&names).filter(|(coefficient, _)| !coefficient.is_zero());
+        if used().count() > 1 && used().all(|(coefficient, _)| i16::try_from(coefficient).is_ok()) {
+            let products =
+                used().map(|(coefficient, name)| format!("(* {} {name})", literal(&coefficient.clone().into())));
+            candidates.push(Formula(format!("(= 0 (+ {}))", join(products, " "))));
         }
     }
 }

@@ -1,5 +1,6 @@
 //! The prover: several engines side by side, each with a solver of its own, around one [board](board::Board).
 
+mod affine;
 mod analysis;
 mod board;
 mod bounded;

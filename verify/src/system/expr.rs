@@ -6,6 +6,7 @@ use sheen_frontend::{Span, Tag};
 use super::instance::{Frame, Translator};
 use super::symbolic::{Stream, Symbolic};
 use super::term::{Head, Term};
+use crate::place::extent;
 
 impl<'p> Translator<'p> {
     pub fn list(&mut self, frame: &mut Frame<'p>, list: &[Expr]) -> Vec<Stream> {
@@ -127,7 +128,7 @@ impl<'p> Translator<'p> {
         let restart = self.builder.terms.and(restart, runs.unwrap_or(Term::TRUE));
         let restart = self.builder.terms.or(frame.restart, restart);
 
-        let (callee, copies) = (&self.program[call.node], frame.calls.entry((span.start, span.end)).or_default());
+        let (callee, copies) = (&self.program[call.node], frame.calls.entry(extent(span)).or_default());
         let path = frame.path.call(callee, span, std::mem::replace(copies, *copies + 1));
         let mut inner = Frame::new(callee, path, runs.unwrap_or(base), restart, frame.blessed);
         inner.vars = args.into_iter().map(|arg| arg.value).collect();
