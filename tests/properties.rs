@@ -2,7 +2,7 @@
 
 mod common;
 
-use common::{Sandbox, from_corpus, has};
+use common::{Sandbox, corpus, from_corpus, has};
 
 fn has_z3() -> bool {
     has("Z3", std::process::Command::new("z3").arg("--version").output().is_ok())
@@ -148,7 +148,7 @@ fn a_modular_proof_says_what_it_rests_on_and_looks_inside_a_weak_contract() {
         let said = |claim, exit| Sandbox::with(&program(claim)).sheen("prove p.lus --modular").expect(exit);
         assert!(said("y > 0", 0).contains("resting on the proved contracts of `twice`"));
         assert!(said("y <= 18", 0).contains("resting on the proved properties of `twice`"));
-        assert!(said("twice(x - 2) >= 0", 1).contains("falsified  p.lus:1:57: assumption `x >= 0`"));
+        assert!(said("twice(x - 2) >= 0", 1).contains("falsified  p.lus:1:56: assumption `x >= 0`"));
     }
 }
 
@@ -211,19 +211,19 @@ fn the_emitted_system_is_smt_lib() {
 #[test]
 fn the_trigger_fetch_is_never_late_unless_the_schedule_is_crowded() {
     if has_z3() {
-        let sandbox = from_corpus("ttcan/fetch");
-        assert!(sandbox.sheen("prove p.lus --timeout 300").expect(0).ends_with("7 valid, 0 falsified, 0 unknown\n"));
-        sandbox.sheen("prove p.lus --node fetch --const n=6 --timeout 300").expect(0);
-        let spaced = sandbox.read("p.lus");
-        let unchecked = spaced.replace("i < j and meet", "false and meet");
+        let fetch = std::fs::read_to_string(corpus().join("ttcan/fetch.lus")).unwrap();
+        let sandbox = from_corpus("ttcan/driver").file("fetch.lus", &fetch);
+        assert!(sandbox.sheen("prove p.lus --timeout 300").expect(0).ends_with("8 valid, 0 falsified, 0 unknown\n"));
+        sandbox.sheen("prove fetch.lus --const n=6 --timeout 300").expect(0);
+        // The third trigger now shares the time mark and some cycles of the second.
         sandbox.write(
             "p.lus",
-            unchecked.replace(
-                "mark = 5; offset = uint8 15; repeat = uint8 16",
-                "mark = 3; offset = uint8 0; repeat = uint8 1",
-            ),
+            sandbox.read("p.lus").replace("mark = 3; offset = uint8 0;", "mark = 3; offset = uint8 1;"),
         );
-        assert!(sandbox.sheen("prove p.lus --timeout 5").expect(1).contains("falsified"));
+        assert!(sandbox.sheen("prove p.lus --timeout 300").expect(1).contains("7 valid, 1 falsified"));
+        sandbox.write("fetch.lus", fetch.replace("i < j and meet", "false and meet"));
+        let said = sandbox.sheen("prove p.lus --timeout 300").expect(1);
+        assert!(said.lines().any(|line| line.starts_with("falsified") && line.ends_with("is late`")), "{said}");
     }
 }
 

@@ -8,7 +8,7 @@ use super::Engine;
 use super::board::Board;
 use crate::Solver;
 use crate::smt::{Answer, Formula, Halt, Sexp, sort};
-use crate::system::term::Head;
+use crate::system::term::{Head, Term};
 
 /// The rewritings that these turn off can leave quantifiers in the invariant.
 const OPTIONS: &str = "(set-logic HORN) (set-option :fp.engine spacer) (set-option :fp.xform.slice false) \
@@ -47,17 +47,20 @@ pub(super) fn run(board: &Board) -> Result<(), Halt> {
     }
 }
 
-/// The invariant, of the state before the tick or after it.
+/// What the invariant speaks of: the state, before the tick or after it, and the values that never change.
+fn subjects<'b>(board: &'b Board, after: bool) -> impl Iterator<Item = Term> + 'b {
+    let states = board.encoding.states.iter().map(move |state| if after { state.next } else { state.term });
+    states.chain(board.encoding.chosen.iter().copied().filter(|&term| board.system.terms.is_rigid(term)))
+}
+
 fn invariant(board: &Board, after: bool) -> Formula {
-    let names =
-        board.encoding.states.iter().map(|state| board.system.name(if after { state.next } else { state.term }).0);
-    Formula(format!("(invariant {})", join(names, " ")))
+    Formula(format!("(invariant {})", join(subjects(board, after).map(|term| board.system.name(term).0), " ")))
 }
 
 /// The definition of an invariant that implies `claim`.
 fn search(board: &Board, claim: usize, lemmas: &Formula, limit: Duration) -> Result<Option<String>, Halt> {
     let (system, encoding, mut session) = (board.system, board.encoding, board.crew.hire()?);
-    let sorts = join(encoding.states.iter().map(|state| sort(&system.terms[state.term].ty)), " ");
+    let sorts = join(subjects(board, false).map(|term| sort(&system.terms[term].ty)), " ");
     session.say(format_args!(
         "(set-option :timeout {}) {OPTIONS} (declare-fun invariant ({sorts}) Bool)",
         limit.as_millis()

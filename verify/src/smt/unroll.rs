@@ -35,9 +35,9 @@ pub(crate) struct Encoding<'s> {
     pub states: Vec<&'s State>,
     /// The terms whose values make up a run, with the initial state.
     pub chosen: Vec<Term>,
-    /// The declarations of the functions.
-    functions: String,
-    /// The declarations and the definitions of the terms.
+    /// The functions, and the terms that are the same at every tick.
+    preamble: String,
+    /// The other terms.
     tick: Formula,
     pub rely: Formula,
     pub initial: Formula,
@@ -48,23 +48,25 @@ impl<'s> Encoding<'s> {
         let (cone, terms) = (system.cone(), &system.terms);
         let states: Vec<&State> = cone.iter().filter_map(|&term| system.state(term)).collect();
         let chosen = cone.iter().copied().filter(|&term| system.is_chosen(term)).collect();
-        let (mut functions, mut tick, mut sizes) = (BTreeSet::new(), String::new(), vec![0; terms.count()]);
+        let (mut functions, mut texts, mut sizes) =
+            (BTreeSet::new(), [String::new(), String::new()], vec![0; terms.count()]);
         for &term in &cone {
             let (shape, name, sort) = (&terms[term], system.name(term).0, sort(&terms[term].ty));
             if let Head::Apply(function) = &shape.head {
                 let operands = join(shape.args.iter().map(|&arg| super::sort(&terms[arg].ty)), " ");
                 functions.insert(format!("(declare-fun |{function}| ({operands}) {sort})\n"));
             }
+            let text = &mut texts[usize::from(terms.is_rigid(term))];
             let size = 1 + shape.args.iter().map(|arg| sizes[arg.index()]).sum::<usize>();
             match shape.head {
                 _ if terms.is_open(term) => {}
                 Head::Const(_) => {}
-                Head::Free(_) | Head::State(_) => put!(tick, "(declare-const {name} {sort})\n"),
+                Head::Free(_) | Head::Rigid(_) | Head::State(_) => put!(*text, "(declare-const {name} {sort})\n"),
                 Head::Op(_) | Head::Ite if size <= LARGEST_MACRO => {
                     sizes[term.index()] = size;
-                    put!(tick, "(define-fun {name} () {sort} {})\n", system.definition(term));
+                    put!(*text, "(define-fun {name} () {sort} {})\n", system.definition(term));
                 }
-                _ => put!(tick, "(declare-const {name} {sort}) (assert (= {name} {}))\n", system.definition(term)),
+                _ => put!(*text, "(declare-const {name} {sort}) (assert (= {name} {}))\n", system.definition(term)),
             }
         }
         let rely: Vec<Formula> = system
@@ -77,13 +79,14 @@ impl<'s> Encoding<'s> {
             .iter()
             .map(|state| Formula(format!("(= {} {})", system.name(state.term).0, literal(&state.initial))))
             .collect();
-        let (functions, tick) = (functions.into_iter().collect(), Formula(tick));
+        let [tick, rigid] = texts;
+        let (preamble, tick) = (functions.into_iter().chain([rigid]).collect(), Formula(tick));
         Encoding {
             system,
             cone,
             states,
             chosen,
-            functions,
+            preamble,
             tick,
             rely: Formula::all(&rely),
             initial: Formula::all(&initial),
@@ -92,7 +95,7 @@ impl<'s> Encoding<'s> {
 
     /// Whether a run is determined by its free variables: there is no unknown function and no quantifier.
     pub fn is_computable(&self) -> bool {
-        self.chosen.iter().all(|&term| matches!(self.system.terms[term].head, Head::Free(_)))
+        self.chosen.iter().all(|&term| matches!(self.system.terms[term].head, Head::Free(_) | Head::Rigid(_)))
     }
 
     /// The claim at this position.
@@ -106,6 +109,7 @@ impl System {
     pub(crate) fn name(&self, term: Term) -> Formula {
         Formula(match &self.terms[term].head {
             Head::Const(constant) => literal(&constant.0),
+            _ if self.terms.is_rigid(term) => format!("k{}", term.0),
             Head::State(_) => format!("s{}@", term.0),
             Head::Free(_) => format!("x{}@", term.0),
             _ => format!("t{}@", term.0),
@@ -116,7 +120,7 @@ impl System {
     fn domain(&self, term: Term) -> Option<Formula> {
         let shape = &self.terms[term];
         let Type::Enum(enumeration) = &shape.ty else { return None };
-        matches!(shape.head, Head::Free(_) | Head::State(_) | Head::Bound(_) | Head::Apply(_))
+        matches!(shape.head, Head::Free(_) | Head::Rigid(_) | Head::State(_) | Head::Bound(_) | Head::Apply(_))
             .then(|| Formula(format!("(<= 0 {} {})", self.name(term).0, enumeration.constructors.len() - 1)))
     }
 
@@ -167,8 +171,11 @@ impl fmt::Display for System {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let encoding = Encoding::new(self);
         let plain = |formula: &Formula| formula.0.replace('@', "");
-        writeln!(f, "; One tick of what the properties depend on: sN is the state, and xN is an input or any value.")?;
-        write!(f, "(set-logic ALL)\n{}{}\n", encoding.functions, plain(&encoding.tick))?;
+        writeln!(
+            f,
+            "; One tick of what the properties depend on: sN is the state, xN is an input or any value, and kN never changes."
+        )?;
+        write!(f, "(set-logic ALL)\n{}{}\n", encoding.preamble, plain(&encoding.tick))?;
         writeln!(f, "(define-fun init () Bool {})", plain(&encoding.initial))?;
         for state in &encoding.states {
             let (name, sort) = (plain(&self.name(state.term)), sort(&self.terms[state.term].ty));
@@ -190,7 +197,7 @@ pub(crate) struct Unrolling<'e> {
 impl<'e> Unrolling<'e> {
     /// The first tick: from the initial state, or else from any.
     pub fn new(mut session: Session<'e>, encoding: &'e Encoding<'e>, initial: bool) -> Result<Self, Halt> {
-        session.say(&encoding.functions)?;
+        session.say(&encoding.preamble)?;
         let mut unrolling = Unrolling { session, encoding, ticks: 0 };
         unrolling.extend()?;
         if initial {

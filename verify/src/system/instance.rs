@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 use sheen_frontend::lustre::{ExprKind, Node, NodeId, Program, Property, PropertyKind};
-use sheen_frontend::{Clock, Role, Span, Type, Value, Vars};
+use sheen_frontend::{Clock, Role, Span, Type, Value, Var, Vars};
 
 use super::builder::Builder;
 use super::symbolic::{Stream, Symbolic};
@@ -72,11 +72,19 @@ pub(crate) fn translate(program: &Program, blessing: &Blessing) -> Result<System
     let mut this = Translator { program, blessing, builder: Builder::new(), constants, rely, claims, named };
     let mut frame = Frame::new(node, Path::root(node), Term::TRUE, Term::FALSE, None);
     this.free_constants(&mut frame);
-    let inputs: Vec<Symbolic> = node.vars.inputs().iter().map(|var| this.builder.arbitrary(&var.ty)).collect();
+    let input = |var: &Var| {
+        if var.role == Role::Parameter && var.clock == Clock::Base {
+            this.rigid(&var.ty)
+        } else {
+            this.builder.arbitrary(&var.ty)
+        }
+    };
+    let inputs: Vec<Symbolic> = node.vars.inputs().iter().map(input).collect();
     frame.vars.clone_from(&inputs);
-    for (x, var) in node.vars.iter().filter(|(_, var)| var.role == Role::Parameter) {
-        let present = this.ticks(&frame, var.clock);
-        frame.vars[x.index()] = this.unchanging(inputs[x.index()].clone(), present);
+    // A `const` input on a slower clock gets its value at its first tick.
+    for (x, var) in node.vars.iter().filter(|(_, var)| var.role == Role::Parameter && var.clock != Clock::Base) {
+        let first = Stream { value: inputs[x.index()].clone(), present: this.ticks(&frame, var.clock) };
+        frame.vars[x.index()] = this.builder.memory(&first, &first.value, Term::FALSE, |_, held, _| (held, held)).value;
     }
     let vars = this.instance(&mut frame, program.main);
 
@@ -113,17 +121,14 @@ impl<'p> Translator<'p> {
         self.builder.terms.count() > MOST_TERMS
     }
 
-    /// The stream that keeps the first value of `value`.
-    fn unchanging(&mut self, value: Symbolic, present: Term) -> Symbolic {
-        let first = Stream { value, present };
-        self.builder.memory(&first, &first.value, Term::FALSE, |_, held, _| (held, held)).value
+    fn rigid(&mut self, ty: &Type) -> Symbolic {
+        Symbolic::of(ty, &mut |ty| self.builder.variable(Head::Rigid, ty))
     }
 
     fn free_constants(&mut self, frame: &mut Frame<'p>) {
         let int = self.program.dialect.int(self.program.numbers);
         for (position, free) in self.program.free.iter().enumerate() {
-            let any = self.builder.arbitrary(&free.ty);
-            let constant = self.unchanging(any, Term::TRUE);
+            let constant = self.rigid(&free.ty);
             self.named.extend(constant.scalars());
             self.constants.push(constant);
             let read = ExprKind::Free(position).at(Span::default());

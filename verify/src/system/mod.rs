@@ -90,6 +90,7 @@ impl System {
 
     /// Whether the value of `term` at a tick is chosen, rather than computed.
     pub(crate) fn is_chosen(&self, term: Term) -> bool {
-        matches!(self.terms[term].head, Head::Free(_) | Head::Apply(_) | Head::Forall) && !self.terms.is_open(term)
+        matches!(self.terms[term].head, Head::Free(_) | Head::Rigid(_) | Head::Apply(_) | Head::Forall)
+            && !self.terms.is_open(term)
     }
 }

@@ -16,6 +16,7 @@ pub struct Run {
     state: Vec<Value>,
     /// Each term, at the latest tick that was tried.
     values: Vec<Value>,
+    started: bool,
 }
 
 impl Run {
@@ -23,13 +24,13 @@ impl Run {
     pub fn new(system: impl Into<Arc<System>>) -> Run {
         let system = system.into();
         let state = system.states.iter().map(|state| state.initial.clone()).collect();
-        Run { values: vec![Value::Bool(false); system.terms.count()], state, system }
+        Run { values: vec![Value::Bool(false); system.terms.count()], state, system, started: false }
     }
 
     /// Tries a tick, at which `chosen` gives the value of each term that is not computed.
     pub(crate) fn try_choices(&mut self, chosen: &mut dyn FnMut(Term, &Type) -> Value) {
-        let terms = &self.system.terms;
-        for term in terms.all().filter(|&term| !terms.is_open(term)) {
+        let (terms, started) = (&self.system.terms, self.started);
+        for term in terms.all().filter(|&term| !(terms.is_open(term) || (started && terms.is_rigid(term)))) {
             let (shape, values) = (&terms[term], &self.values);
             let arg = |position: usize| &values[shape.args[position].index()];
             self.values[term.index()] = match &shape.head {
@@ -63,6 +64,7 @@ impl Run {
 
     /// Takes the tick that was tried last.
     pub fn commit(&mut self) {
+        self.started = true;
         self.state = self.system.states.iter().map(|state| self.value(state.next).clone()).collect();
     }
 

@@ -36,6 +36,8 @@ pub(crate) enum Head {
     Const(Constant),
     /// Any value, anew at each tick: an input, a `nil`, a fault, an output of a node without a body.
     Free(u32),
+    /// Any value, but the same at every tick: a `const` input, or a constant that is declared without one.
+    Rigid(u32),
     /// The state at this position, as it is before the tick.
     State(u32),
     /// A variable whose equation may not have been met yet. None is left in a finished system.
@@ -63,6 +65,8 @@ pub(crate) struct Terms {
     shapes: Vec<Shape>,
     /// For each term, the outermost quantified variable that is free in it.
     open: Vec<Option<u32>>,
+    /// For each term, whether it is the same at every tick.
+    rigid: Vec<bool>,
     known: FxHashMap<Shape, Term>,
 }
 
@@ -76,7 +80,7 @@ impl Index<Term> for Terms {
 
 impl Terms {
     pub fn new() -> Terms {
-        let mut terms = Terms { shapes: Vec::new(), open: Vec::new(), known: FxHashMap::default() };
+        let mut terms = Terms { shapes: Vec::new(), open: Vec::new(), rigid: Vec::new(), known: FxHashMap::default() };
         for bit in [false, true] {
             terms.constant(Value::Bool(bit), &Type::Bool);
         }
@@ -94,6 +98,10 @@ impl Terms {
     /// Whether it has a value only under a quantifier.
     pub fn is_open(&self, term: Term) -> bool {
         self.open[term.index()].is_some()
+    }
+
+    pub fn is_rigid(&self, term: Term) -> bool {
+        self.rigid[term.index()]
     }
 
     pub fn value(&self, term: Term) -> Option<&Value> {
@@ -117,6 +125,8 @@ impl Terms {
             (Head::Forall, [first, .., body]) => open(body).filter(|&outer| Some(outer) < open(first)),
             (_, args) => args.iter().filter_map(open).min(),
         });
+        let varies = matches!(shape.head, Head::Free(_) | Head::State(_) | Head::Alias(_) | Head::Bound(_));
+        self.rigid.push(!varies && shape.args.iter().all(|&arg| self.is_rigid(arg)));
         let term = Term(self.count() as u32);
         self.shapes.push(shape.clone());
         self.known.insert(shape, term);
