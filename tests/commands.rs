@@ -244,3 +244,9 @@ fn what_was_not_compared_does_not_pass_in_silence() {
     assert!(sandbox.sheen("test p.lus --bless").expect(1).contains("at tick 1, a division by zero"));
     sandbox.sheen("diff p.lus --ticks 0").complains(2, "nothing to compare");
 }
+
+#[test]
+fn constants_that_no_literal_spells_go_through_c() {
+    let program = "const NONE = 0.0 / 0.0; LOW = -1.0 / 0.0; node main(c: bool) returns (y: real) let y = if c then NONE else LOW; tel";
+    assert!(!Sandbox::with(program).sheen("diff p.lus").expect(0).contains("not compared"));
+}

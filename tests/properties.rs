@@ -195,6 +195,13 @@ fn a_counterexample_that_does_not_replay_is_no_failure() {
 }
 
 #[test]
+fn a_solver_that_proves_anything_is_caught_by_a_campaign() {
+    let (sandbox, _) = with_solver("while read -r line; do case $line in *check-sat*) echo unsat;; esac; done", "");
+    let ran = sandbox.shell("PATH=$PWD/bin:$PATH sheen fuzz --prove --cases 3 --size small --until source");
+    assert!(ran.expect(1).contains("a run falsifies a property that is called valid"));
+}
+
+#[test]
 fn without_a_solver_it_says_how_to_get_one() {
     let ran: common::Ran = Sandbox::with(CONTRACT).command("prove p.lus").env("PATH", "").output().unwrap().into();
     ran.complains(2, "apt install z3");

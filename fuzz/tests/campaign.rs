@@ -1,6 +1,6 @@
 //! A short campaign through every stage. It is the only test that cargo-mutants is given.
 
-use sheen_fuzz::{Campaign, Limit};
+use sheen_fuzz::{Campaign, Limit, Stage};
 
 #[test]
 fn a_short_campaign_is_clean() {
@@ -12,8 +12,11 @@ fn a_short_campaign_is_clean() {
     let report = campaign.run(&stop, &mut |report| assert!(report.findings.is_empty(), "{report}")).unwrap();
     assert_eq!((report.cases, report.findings.len()), (1000, 0), "{report}");
 
-    let unmet: Vec<_> =
-        report.coverage.rows().into_iter().flat_map(|(_, rows)| rows).filter(|(_, count)| *count == 0).collect();
+    let groups = report.coverage.rows();
+    assert!(groups.len() > Stage::ALL.len() / 2, "{groups:?}");
+    let rows: Vec<_> = groups.into_iter().flat_map(|(_, rows)| rows).collect();
+    assert!(rows.iter().any(|(_, count)| *count > 10_000), "{rows:?}");
+    let unmet: Vec<_> = rows.into_iter().filter(|(_, count)| *count == 0).collect();
     assert_eq!(unmet, [], "each construct and each rule is met");
     for (name, share) in report.coverage.shares() {
         assert!(share.percent() > 70.0, "{name}: {share:?}");

@@ -138,3 +138,38 @@ fn a_pass_that_panics_is_a_finding_and_the_campaign_goes_on() {
     );
     assert!(finding.message.ends_with("no room for a state") && finding.cases > 30, "{report}");
 }
+
+#[test]
+fn a_wrong_annotation_parts_the_transition_system_from_the_reference() {
+    let (mut program, inputs) = good();
+    program.nodes[0].vars[VarId(2)].clock = Clock::On(VarId(0), Tag::FALSE);
+    assert_refuted(
+        theorems::system_refines_reference(&program, &inputs, 1),
+        "system_refines_reference",
+        "a wrong presence",
+    );
+}
+
+#[test]
+fn what_a_pass_should_have_removed_is_noticed() {
+    let left = [
+        (Stage::Lower, "var a: int^2; let a[i] = 0 -> pre x + i; y = a[0];"),
+        (Stage::Unnest, "let y = 1 + (0 fby x);"),
+        (Stage::Init, "let y = x fby x;"),
+    ];
+    for (stage, body) in left {
+        let program: Program = format!("node main(x: int) returns (y: int) {body} tel").parse().unwrap();
+        assert!(theorems::is_in_promised_form(stage, &program).is_err(), "{body}");
+    }
+}
+
+#[test]
+fn a_value_that_argument_initialization_changes_is_noticed() {
+    let obc = |text: &str| match Pipeline::standard().until(Stage::Arginit).compile(&text.parse().unwrap()) {
+        Code::Obc(program) => program,
+        _ => panic!("it is Obc"),
+    };
+    let (before, after) = (obc(GOOD), obc(&GOOD.replace("0 fby", "1 fby")));
+    assert!(theorems::arguments_are_defined(&before, &before, &good().1).is_ok());
+    assert!(theorems::arguments_are_defined(&before, &after, &good().1).is_err());
+}
