@@ -150,7 +150,14 @@ impl Builder<'_, '_, '_> {
             .collect();
         let holes = self.holes.take();
         (self.looping, self.own) = (Some((array, dimensions)), Some(array));
-        let body = self.expr(ty.element(dimensions), clock, depth.max(2));
+        let mut body = self.expr(ty.element(dimensions), clock, depth.max(2));
+        if self.g.sometimes(Feature::Quantifiers, 50) {
+            let mut test = self.quantifier(clock, 1);
+            if self.g.choices.percent(40) {
+                test = apply(Op::Xor, &Type::Bool, [test, self.quantifier(clock, 1)]);
+            }
+            body = Expr::if_else(test, body, self.leaf(ty.element(dimensions), clock));
+        }
         (self.holes, self.looping, self.own) = (holes, None, None);
         let repeated = Loop { kind: LoopKind::Array, binders: std::mem::take(&mut self.binders), body };
         self.define(vec![array], vec![ExprKind::Loop(Box::new(repeated)).at(Span::default())]);

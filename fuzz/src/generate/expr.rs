@@ -105,8 +105,10 @@ impl Builder<'_, '_, '_> {
         };
         let own = self.own.filter(|&own| self.node.vars[own].clock == clock && self.g.choices.percent(40));
         if let Some(own) = own.filter(|&own| self.looping == Some((own, self.binders.len()))) {
-            // `if i = 0 then … else a[i - 1]`, along one dimension.
+            // `if i = 0 then … else a[i - 1]`, or `a[0]`, along one dimension.
+            let from_start = self.g.choices.percent(30);
             let index = |level: usize| match bound(self, level, &int, clock) {
+                _ if level == depth && from_start => self.number(0, &int, clock),
                 i if level == depth => apply(Op::Sub, &int, [i, self.number(1, &int, clock)]),
                 i => i,
             };
@@ -291,6 +293,11 @@ impl Builder<'_, '_, '_> {
         self.binders.push(binder.clone());
         let holes = self.holes.take();
         let mut body = self.expr(&Type::Bool, clock, depth.max(1));
+        if self.binders.len() > 1 && self.can_delay() && self.g.choices.percent(60) {
+            // State within two loops, which one of them may have to be unrolled for.
+            let (first, then) = (self.constant(&Type::Bool, clock), self.leaf(&Type::Bool, clock));
+            body = apply(Op::Xor, &Type::Bool, [body, self.delayed(vec![first], vec![then], &[(Type::Bool, clock)])]);
+        }
         self.holes = holes;
         self.binders.pop();
         // Elaboration would take these for guards, and the program would not read back the same.

@@ -15,21 +15,14 @@ use crate::Failure;
 pub fn arguments_are_defined(before: &Program, after: &Program, inputs: &Trace) -> Holds<Trace> {
     const NAME: &str = "arguments_are_defined";
     let mut new = Interpreter::like_c(after);
-    // Only a new write can overwrite a value.
-    let mut old = (after.assignments() != before.assignments()).then(|| Interpreter::new(before));
+    let mut old = Interpreter::new(before);
     let (mut trace, mut row) = (Trace::default(), Vec::new());
     for (tick, inputs) in inputs.rows().enumerate() {
-        old.iter_mut()
-            .try_for_each(|old| old.step(inputs, &mut row))
-            .map_err(|stuck| Failure::stuck(NAME, &stuck, tick))?;
+        old.step(inputs, &mut row).map_err(|stuck| Failure::stuck(NAME, &stuck, tick))?;
         row.clear();
         new.step(inputs, &mut row).map_err(|stuck| Failure::stuck(NAME, &stuck, tick))?;
         trace.push(row.drain(..));
-        if let Some(x) = old
-            .iter()
-            .flat_map(Interpreter::variables)
-            .zip(new.variables())
-            .position(|(old, new)| old.is_some() && old != new)
+        if let Some(x) = old.variables().iter().zip(new.variables()).position(|(old, new)| old.is_some() && old != new)
         {
             let message = format!("`{}` had a value, and now has another", new.vars().all()[x].name);
             return Err(Failure::new(NAME, "a value is overwritten", message).at_tick(tick));

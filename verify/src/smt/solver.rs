@@ -133,7 +133,7 @@ pub(crate) struct Session<'c> {
 
 impl Session<'_> {
     fn halt(&self, why: impl fmt::Display) -> Halt {
-        match self.crew.is_dismissed() {
+        match self.crew.is_dismissed() || Instant::now() >= self.crew.deadline {
             true => Halt::Dismissed,
             false => Halt::Failed(Error::Solver(self.crew.solver, why.to_string().chars().take(300).collect())),
         }
