@@ -287,3 +287,10 @@ fn a_call_that_is_a_branch_of_a_kind2_merge_runs_only_where_it_is_chosen() {
     );
     assert_streams(&sandbox, "--ticks 4", &["bare: 0 1 0 2", "nested: 0 2 0 4"]);
 }
+
+#[test]
+fn a_branch_of_a_kind2_merge_is_sampled_whole_or_not_at_all() {
+    let program = "--@dialect kind2
+        node main(c: bool; x: int) returns (y, z: int) let y, z = merge(c; pre (x when c, x); (x, x)); tel";
+    Sandbox::with(program).sheen("check p.lus").complains(1, "some of these streams are sampled");
+}

@@ -74,7 +74,10 @@ pub(super) fn infer(program: &Program, scope: &mut Scope) {
         node.vars = vars;
     } else if samples_more {
         let vars = node.vars.clone();
-        node.walk_mut(&mut |expr| sample_operands(program, &vars, expr));
+        let mut mixed = None;
+        node.walk_mut(&mut |expr| mixed = mixed.or_else(|| sample_operands(program, &vars, expr)));
+        let error = |span| Diagnostic::error(span, "some of these streams are sampled, and some are not");
+        errors.extend(mixed.map(|span| error(span).help("sample all of them with `when`, or none")));
     }
 }
 
@@ -103,16 +106,22 @@ fn name_clock_arguments(program: &Program, node: &mut Node) {
 
 /// Puts in the `when`s that Kind 2 lets the branches of a `merge` leave out, and V6 the operand of another `when`.
 /// A branch that is just a call runs only where it is chosen, so it is the arguments that are sampled.
-fn sample_operands(program: &Program, vars: &Vars, expr: &mut Expr) {
+///
+/// Gives the place of an operand that cannot be sampled, because its streams are on several clocks.
+fn sample_operands(program: &Program, vars: &Vars, expr: &mut Expr) -> Option<Span> {
     let is_merge = matches!(expr.kind, ExprKind::Merge(..));
     let operands: Vec<(Clock, &mut Vec<Expr>)> = match &mut expr.kind {
         ExprKind::Merge(x, branches) => vars[*x].ty.tags().map(|tag| Clock::On(*x, tag)).zip(branches).collect(),
         ExprKind::When(list, x, _) => vec![(vars[*x].clock, list)],
-        _ => return,
+        _ => return None,
     };
     for (clock, list) in operands {
         for part in list {
-            let Some(from) = streams(program, vars, part).first().map(|stream| stream.clock) else { continue };
+            let streams = streams(program, vars, part);
+            let Some(from) = streams.first().map(|stream| stream.clock) else { continue };
+            if streams.iter().any(|stream| stream.clock != from) {
+                return Some(part.span);
+            }
             let is_plain = |call: &Call| {
                 call.restart.is_none()
                     && call.activation.is_none()
@@ -127,6 +136,7 @@ fn sample_operands(program: &Program, vars: &Vars, expr: &mut Expr) {
             }
         }
     }
+    None
 }
 
 struct Solver<'p, 'e> {
