@@ -35,7 +35,7 @@ pub(super) fn run(board: &Board) -> Result<(), Halt> {
 /// Settles the claims of `group` that the model breaks at `tick`, and gives the others.
 fn refute(board: &Board, session: &mut Session, group: &[usize], tick: usize) -> Result<Vec<usize>, Halt> {
     let (system, chosen) = (board.system, &board.encoding.chosen);
-    let truths = session.values(group.iter().map(|&claim| board.encoding.claim(claim).at(tick)))?;
+    let truths = session.truths(group.iter().map(|&claim| board.encoding.claim(claim).at(tick)))?;
     let (mut run, mut rows, mut is_exact) = (Run::new(system.clone()), Vec::new(), true);
     for tick in 0..=tick {
         let values = session.values(chosen.iter().map(|&term| system.name(term).at(tick)))?;
@@ -48,10 +48,7 @@ fn refute(board: &Board, session: &mut Session, group: &[usize], tick: usize) ->
         run.commit();
     }
     let (mut holding, mut broken) = (Vec::new(), Vec::new());
-    group
-        .iter()
-        .zip(truths)
-        .for_each(|(&claim, truth)| if truth.atom() == Some("true") { &mut holding } else { &mut broken }.push(claim));
+    group.iter().zip(truths).for_each(|(&claim, truth)| if truth { &mut holding } else { &mut broken }.push(claim));
     if broken.is_empty() {
         // The model does not satisfy what was asked.
         broken = std::mem::take(&mut holding);

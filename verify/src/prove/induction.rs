@@ -24,17 +24,16 @@ pub(super) fn run(board: &Board) -> Result<(), Halt> {
         }
         while !claims.is_empty() {
             let formulas: Vec<Formula> = claims.iter().map(|&claim| board.encoding.claim(claim)).collect();
-            let all = Formula::all(&formulas);
-            let step = format!("(and true {} (not {}))", join((0..k).map(|tick| all.at(tick)), " "), all.at(k));
+            let step = Formula::all(&formulas).fails_after(0..k);
             let look = |session: &mut Session| {
-                Ok((repetitions(board, session, k)?, session.values(formulas.iter().map(|claim| claim.at(k)))?))
+                Ok((repetitions(board, session, k)?, session.truths(formulas.iter().map(|claim| claim.at(k)))?))
             };
             match path.session.suppose(&step, look)? {
                 (Answer::Unsat, _) => board.prove(&std::mem::take(&mut claims), Vec::new(), Engine::Induction, k),
                 (_, Some((repeated, _))) if !repeated.is_empty() => path.session.say(repeated)?,
-                (_, Some((_, truths))) if truths.iter().any(|truth| truth.atom() != Some("true")) => {
+                (_, Some((_, truths))) if truths.contains(&false) => {
                     let mut truths = truths.iter();
-                    claims.retain(|_| truths.next().is_some_and(|truth| truth.atom() == Some("true")));
+                    claims.retain(|_| truths.next() == Some(&true));
                 }
                 _ => drop(claims.pop()),
             }

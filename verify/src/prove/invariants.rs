@@ -5,8 +5,6 @@
 
 use std::time::Duration;
 
-use sheen_frontend::join;
-
 use super::board::Board;
 use super::{Engine, guess};
 use crate::smt::{Answer, Formula, Halt, Unrolling};
@@ -54,16 +52,15 @@ fn winnow(path: &mut Unrolling, mut candidates: Vec<Candidate>, assumed: usize) 
     let last = path.ticks - 1;
     loop {
         let all = Formula::all(candidates.iter().map(|candidate| &candidate.formula));
-        let question =
-            format!("(and true {} (not {}))", join((last - assumed..last).map(|tick| all.at(tick)), " "), all.at(last));
+        let question = all.fails_after(last - assumed..last);
         match path
             .session
-            .suppose(&question, |session| session.values(candidates.iter().map(|it| it.formula.at(last))))?
+            .suppose(&question, |session| session.truths(candidates.iter().map(|it| it.formula.at(last))))?
         {
             (Answer::Unsat, _) => return Ok(candidates),
-            (_, Some(truths)) if truths.iter().any(|truth| truth.atom() != Some("true")) => {
+            (_, Some(truths)) if truths.contains(&false) => {
                 let mut truths = truths.iter();
-                candidates.retain(|_| truths.next().is_some_and(|truth| truth.atom() == Some("true")));
+                candidates.retain(|_| truths.next() == Some(&true));
             }
             _ => return Ok(Vec::new()),
         }

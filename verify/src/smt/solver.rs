@@ -171,6 +171,11 @@ impl Session<'_> {
         values.filter(|values| values.len() == terms.len()).ok_or_else(|| self.halt(reply))
     }
 
+    /// Whether each of these is true in the model.
+    pub fn truths(&mut self, formulas: impl IntoIterator<Item = String>) -> Result<Vec<bool>, Halt> {
+        Ok(self.values(formulas)?.iter().map(|value| value.atom() == Some("true")).collect())
+    }
+
     /// Checks with `formula` asserted for the while. If it is satisfiable, `look` reads the model.
     pub fn suppose<T>(
         &mut self,

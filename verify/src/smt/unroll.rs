@@ -23,6 +23,11 @@ impl Formula {
         self.0.replace('@', &format!("_{tick}"))
     }
 
+    /// That it holds at each of `ticks`, and not at the tick after them.
+    pub fn fails_after(&self, ticks: std::ops::Range<usize>) -> String {
+        format!("(and true {} (not {}))", join(ticks.clone().map(|tick| self.at(tick)), " "), self.at(ticks.end))
+    }
+
     pub fn all<'f>(formulas: impl IntoIterator<Item = &'f Formula>) -> Formula {
         Formula(format!("(and true {})", join(formulas.into_iter().map(|formula| &formula.0), " ")))
     }
