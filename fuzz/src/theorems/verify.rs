@@ -23,6 +23,7 @@ pub fn system_refines_reference(program: &Program, inputs: &Trace, seed: u64) ->
     let (mut run, mut reference, mut monitor) =
         (Run::new(system), Reference::new(program, program.main), Monitor::new(program));
     let (main, mut expected, mut actual, mut disputed) = (&program[program.main], Vec::new(), Vec::new(), None);
+    let mut trusted = true;
     for inputs in inputs.rows().filter(|inputs| Sample::activates(inputs)) {
         let mut row = Vec::new();
         if reference.step(inputs, &mut row).is_err() {
@@ -34,20 +35,23 @@ pub fn system_refines_reference(program: &Program, inputs: &Trace, seed: u64) ->
         let is_broken = |place: &Place| {
             if place.is_trusted() { run.breaks_rely() } else { run.broken_claims().any(|it| it == place) }
         };
-        // After a broken assertion, the monitor is silent on what the system need not get right.
         let missed = seen.iter().any(|(place, sight)| *sight == Sight::False && !is_broken(place));
-        let invented = run.broken_claims().any(|place| seen.iter().all(|(other, _)| other != place))
-            || (run.breaks_rely() && !seen.iter().any(|(place, _)| place.is_trusted()));
-        let trusted = !run.breaks_rely();
-        disputed = disputed
-            .or(Some((missed || invented && trusted).then_some(expected.len())).filter(|it| it.is_some() || !trusted));
+        let invented = match run.breaks_rely() {
+            true => !seen.iter().any(|(place, _)| place.is_trusted()),
+            false => run.broken_claims().any(|place| seen.iter().all(|(other, _)| other != place)),
+        };
+        if trusted && (missed || invented) {
+            disputed.get_or_insert(expected.len());
+        }
+        // After a broken assertion, the monitor is silent on what the system need not get right.
+        trusted &= !run.breaks_rely();
         expected.push(row);
         actual.push(run.row());
     }
     let [expected, actual] = [expected, actual].map(Trace::from_iter);
     Failure::compare(NAME, (&main.name, &main.vars), [&expected, &actual], Sample::refines)?;
     let message = "the system and the monitor disagree on a property";
-    disputed.flatten().map_or(Ok(()), |tick| Err(Failure::new(NAME, message, message).at_tick(tick)))
+    disputed.map_or(Ok(()), |tick| Err(Failure::new(NAME, message, message).at_tick(tick)))
 }
 
 /// With random properties added to `program`: no run of the reference falsifies one that the prover calls valid, and each
