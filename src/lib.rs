@@ -1,16 +1,65 @@
-//! An executable reference semantics for Lustre, and a differential test harness that holds compilers to it.
+//! An executable reference semantics for Lustre, and a differential test harness that holds compiler passes to it.
+//!
+//! Give a [`Pass`] a function from the language of a [`Stage`] to the same language. Sheen generates well-clocked
+//! programs, compares what your function makes of them with the reference, and shrinks the first that goes wrong.
 //!
 //! ```
-//! use sheen::{Case, Config, Harness, Pipeline, Stage};
+//! use sheen::lustre::{ExprKind, Program};
+//! use sheen::{Pass, Stage};
 //!
-//! let harness = Harness::new(Pipeline::standard().until(Stage::Arginit));
-//! for index in 0..20 {
-//!     let case = Case::numbered(7, index, &Config::default());
-//!     assert_eq!(harness.check(&case)?.failures, []);
+//! // `a -> b` is not `a fby b`.
+//! fn careless(mut program: Program) -> Program {
+//!     for node in &mut program.nodes {
+//!         node.walk_mut(&mut |expr| {
+//!             if let ExprKind::Arrow(first, then) = &expr.kind {
+//!                 expr.kind = ExprKind::Fby(first.clone(), then.clone());
+//!             }
+//!         });
+//!     }
+//!     program
 //! }
-//! # Ok::<(), sheen::Error>(())
+//!
+//! let finding = Pass::new("careless", Stage::Source, careless).fuzz(100).unwrap_err();
+//! assert_eq!(finding.failure.blamed(), "careless");
+//! assert!(finding.case.equations() <= 2);
 //! ```
+//!
+//! A [`Case`] is also `Arbitrary`, for cargo-fuzz, and `cases` is a strategy for proptest. The modules have the trees
+//! that passes work on. What this crate exports stays compatible from release to release; the `sheen-*` crates behind it
+//! make no such promise.
 
-pub use sheen_frontend::Dialect;
-pub use sheen_frontend::lustre::Program;
-pub use sheen_fuzz::{Case, Config, Error, Failure, Harness, Pipeline, Report, Stage, shrink};
+#[cfg(feature = "proptest")]
+pub use sheen_fuzz::cases;
+pub use sheen_fuzz::{Case, Config, Failure, Feature, Features, Finding, Language, Pass, Size, Stage, shrink};
+
+/// What the languages have in common: variables, clocks, types, values and operators.
+pub mod common {
+    pub use sheen_frontend::{
+        Cases, Clock, Dialect, FloatType, IntType, Name, Numbers, Op, Role, Span, Tag, Type, Value, Var, VarId, Vars,
+    };
+    pub use sheen_semantics::Sample;
+    pub use sheen_semantics::trace::Trace;
+}
+
+/// Lustre, from the stage `source` to `init`. A program parses from text, and displays as text.
+pub mod lustre {
+    pub use sheen_frontend::lustre::{
+        Activation, Binder, Call, Equation, Expr, ExprKind, Loop, LoopKind, Node, NodeId, Program, Property,
+        PropertyKind, Stream, streams,
+    };
+}
+
+/// NLustre, from the stage `nlustre` to `select`.
+pub mod nlustre {
+    pub use sheen_normalize::nlustre::{Control, Equation, Expr, Function, Node, Operator, Program};
+}
+
+/// Stc, at the stages `stc` and `schedule`. Its expressions are those of [`nlustre`].
+pub mod stc {
+    pub use sheen_backend::stc::{Constraint, Instance, Program, System};
+}
+
+/// Obc, from the stage `obc` to `arginit`.
+pub mod obc {
+    pub use sheen_backend::obc::{Block, Class, Expr, Program, Stmt};
+}

@@ -23,7 +23,7 @@ fn stages() {
             let mut snapshot =
                 format!("==== trace\n{}", sandbox.sheen("run p.lus --input in.csv --ticks 14").expect(0));
             let mut before = String::new();
-            for stage in Stage::ALL {
+            for stage in Stage::ALL.iter().filter(|stage| !stage.is_optimization()) {
                 let code = sandbox.sheen(&format!("compile p.lus --emit {stage}")).expect(0);
                 snapshot += &if code == before {
                     format!("\n==== {stage}: unchanged\n")

@@ -158,8 +158,8 @@ impl PartialEq for Coverage {
 }
 
 impl Coverage {
-    /// The constructs of a case, and how much of it came alive. `refused` is the fate of its broken twin.
-    pub(crate) fn of(case: &Case, history: &History, refused: bool) -> Coverage {
+    /// The constructs of a case, and how much of it came alive. `refused` is the fate of its broken twin, if it had one.
+    pub(crate) fn of(case: &Case, history: &History, refused: Option<bool>) -> Coverage {
         let (program, style) = (&case.program, case.style());
         let mut tally = Tally::default();
         tally.note(match program.dialect {
@@ -177,7 +177,8 @@ impl Coverage {
                 whole: share.whole + 1,
             })
         };
-        let instances = history.instances();
+        let mut instances = vec![Vec::new(); program.nodes.len()];
+        history.instances().into_iter().for_each(|instance| instances[instance.node.index()].push(instance));
         let mut active = program
             .node_ids()
             .flat_map(|id| program[id].equations.iter().map(move |equation| (id, equation)))
@@ -186,7 +187,7 @@ impl Coverage {
                     [] => instance.active.contains(&true),
                     lhs => lhs.iter().any(|&x| instance.trace.stream(x).any(|sample| sample.is_present())),
                 };
-                instances.iter().filter(|instance| instance.node == id).any(was_active)
+                instances[id.index()].iter().any(was_active)
             });
         let mut observed = program.nodes.iter().flat_map(|node| edit::needed_equations(node, node.vars.output_ids()));
         let mut defined = case
@@ -195,13 +196,13 @@ impl Coverage {
             .flat_map(|y| history.trace.stream(y))
             .filter_map(|sample| sample.value())
             .map(Value::is_defined);
-        let shares = BTreeMap::from([
+        let mut shares = BTreeMap::from([
             (ACTIVE, share(&mut active)),
             (OBSERVED, share(&mut observed)),
             (DEFINED, share(&mut defined)),
             (COMPLETE, Share { part: u64::from(history.trace.ticks() == case.inputs.ticks()), whole: 1 }),
-            (REFUSED, Share { part: u64::from(refused), whole: 1 }),
         ]);
+        shares.extend(refused.map(|refused| (REFUSED, Share { part: u64::from(refused), whole: 1 })));
         Coverage { tally, shares, stored: Table::default() }
     }
 
@@ -259,6 +260,16 @@ impl fmt::Display for Coverage {
         }
         self.shares().iter().try_for_each(|(name, share)| writeln!(f, "{:>10.1}%  {name}", share.percent()))
     }
+}
+
+/// The operators and the kinds of calls in `program`, as the table names them.
+pub(crate) fn constructs(program: &Program) -> Vec<String> {
+    let mut tally = Tally::default();
+    for node in &program.nodes {
+        node.walk(&mut |expr| Census { program, node, tally: &mut tally }.expr(expr));
+    }
+    let is_incidental = |rule: &str| [EDGE, ALIASED].contains(&rule);
+    RULES.iter().filter(|rule| tally.count(rule) > 0 && !is_incidental(rule)).map(|rule| rule.to_string()).collect()
 }
 
 /// Counts the constructs of a node.

@@ -19,9 +19,12 @@ const MOST_COLUMNS: usize = 16;
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub struct Failure {
-    /// The stage to blame: the first at which something is wrong.
+    /// The first stage at which something is wrong; or the one whose code was given to a pass or a tool that is not
+    /// Sheen's. [`Failure::blamed`] tells the two apart.
     pub stage: Stage,
-    /// The name of the function in [`theorems`](crate::theorems) that failed.
+    /// The name of that pass or tool, if it is to blame.
+    pub(crate) outsider: Option<Box<str>>,
+    /// The name of the theorem.
     pub theorem: &'static str,
     /// What went wrong, in words that do not depend on the case. With the stage, it tells faults apart.
     pub kind: String,
@@ -30,12 +33,12 @@ pub struct Failure {
     /// The tick, unless it was found without running.
     pub tick: Option<usize>,
     /// The traces, if they differ.
-    pub difference: Option<Box<Difference>>,
+    pub(crate) difference: Option<Box<Difference>>,
 }
 
 /// Two traces of a node that should agree.
 #[derive(Clone, Debug, PartialEq)]
-pub struct Difference {
+pub(crate) struct Difference {
     /// The node.
     pub node: Name,
     /// The variables that both traces have.
@@ -61,12 +64,22 @@ impl Failure {
     pub(crate) fn new(theorem: &'static str, kind: impl Into<String>, message: impl Into<String>) -> Failure {
         Failure {
             stage: Stage::Source,
+            outsider: None,
             theorem,
             kind: kind.into(),
             message: message.into(),
             tick: None,
             difference: None,
         }
+    }
+
+    pub(crate) fn blaming(self, stage: Stage, outsider: Option<&str>) -> Failure {
+        Failure { stage, outsider: outsider.map(Box::from), ..self }
+    }
+
+    /// The name of what is to blame: your pass or tool, or else a stage of Sheen's.
+    pub fn blamed(&self) -> &str {
+        self.outsider.as_deref().unwrap_or(self.stage.name())
     }
 
     pub(crate) fn at_tick(self, tick: usize) -> Failure {
@@ -114,14 +127,14 @@ impl Failure {
     }
 
     /// Whether both are taken to be the same fault.
-    pub fn is_like(&self, other: &Failure) -> bool {
-        (self.stage, &self.kind) == (other.stage, &other.kind)
+    pub(crate) fn is_like(&self, other: &Failure) -> bool {
+        (self.blamed(), &self.kind) == (other.blamed(), &other.kind)
     }
 
     /// The failure in one line.
     pub fn summary(&self) -> String {
         let tick = self.tick.map(|tick| format!(", tick {tick}")).unwrap_or_default();
-        format!("stage {}{tick}: {}", self.stage, self.message.lines().next().unwrap_or_default())
+        format!("stage {}{tick}: {}", self.blamed(), self.message.lines().next().unwrap_or_default())
     }
 }
 
@@ -144,7 +157,7 @@ impl fmt::Display for Failure {
         self.message.lines().skip(1).try_for_each(|line| writeln!(f, "  {line}"))?;
         match (&self.difference, self.tick) {
             (Some(difference), Some(tick)) => {
-                write!(f, "\n{}", difference.around(tick, ["expected", self.stage.name()]))
+                write!(f, "\n{}", difference.around(tick, ["expected", self.blamed()]))
             }
             _ => Ok(()),
         }

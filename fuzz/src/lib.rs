@@ -22,6 +22,8 @@ mod finding;
 mod generate;
 mod harness;
 mod history;
+mod outside;
+pub mod page;
 mod panics;
 mod pipeline;
 pub mod regression;
@@ -29,20 +31,27 @@ mod setup;
 mod shrink;
 mod stage;
 pub mod store;
+#[cfg(feature = "proptest")]
+mod strategy;
+mod target;
 pub mod theorems;
 
-pub use campaign::{Campaign, CampaignReport, FindingSummary, Limit};
+pub use campaign::{Campaign, CampaignReport, FindingSummary, Limit, Shard, Shards};
 pub use case::Case;
 pub use coverage::{Coverage, Share};
-pub use failure::{Difference, Failure};
+pub use failure::Failure;
 pub use finding::{Finding, StoredFinding};
 pub use generate::{Config, Feature, Features, Size};
 pub use harness::{Harness, Report, Writes};
 pub use history::History;
+pub use outside::{Language, Pass, Reduction, ShellCommand, compare_programs};
 pub use pipeline::{Pipeline, Step, runnable};
-pub use setup::{Setup, toolchain};
+pub use setup::{COMMAND_TIME, Setup, toolchain};
 pub use shrink::shrink;
 pub use stage::{Code, Stage};
+#[cfg(feature = "proptest")]
+pub use strategy::cases;
+pub use target::Target;
 
 /// Why the harness could not do its job. None of these is a finding.
 #[derive(Debug, thiserror::Error)]

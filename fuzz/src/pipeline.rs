@@ -56,9 +56,21 @@ pub struct Pipeline {
 impl Pipeline {
     /// The passes of the Vélus paper, down to C.
     pub fn standard() -> Pipeline {
+        let mut pipeline = Pipeline::optimizing();
+        pipeline.steps.retain(|step| !step.stage.is_optimization());
+        pipeline
+    }
+
+    /// The same with the passes of `-O`.
+    pub fn optimizing() -> Pipeline {
         Pipeline {
             steps: Stage::ALL[1..].iter().map(|&stage| Step { stage, skipped: false, amendment: None }).collect(),
         }
+    }
+
+    /// The fewest passes that lead to `stage`.
+    pub fn to(stage: Stage) -> Pipeline {
+        if stage.is_optimization() { Pipeline::optimizing() } else { Pipeline::standard() }.until(stage)
     }
 
     /// Ends it at `stage`.
@@ -67,7 +79,7 @@ impl Pipeline {
         self
     }
 
-    /// Leaves out the pass of `stage`, and keeps its checks. The stage must be [skippable](Stage::is_skippable).
+    /// Leaves out the pass of `stage`, and keeps its checks. It must be `fuse`, `arginit` or one of `-O`.
     pub fn skip(mut self, stage: Stage) -> Pipeline {
         assert!(stage.is_skippable(), "the later passes need `{stage}`");
         self.steps.iter_mut().filter(|step| step.stage == stage).for_each(|step| step.skipped = true);

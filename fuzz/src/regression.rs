@@ -60,10 +60,7 @@ pub fn discover(path: &Path) -> Result<Vec<Test>, Error> {
     } else {
         path
     };
-    let listed = std::fs::read_dir(folder)
-        .and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect::<std::io::Result<Vec<_>>>());
-    let mut entries = listed.map_err(store::failed("read", folder))?;
-    entries.sort();
+    let entries = store::list(folder)?;
     let name = |path: &Path| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
     let traced = |path: &Path| INPUTS.iter().find_map(|extension| Some(name(path).strip_suffix(extension)?.to_owned()));
     let has_program = |stem: &str| folder.join(format!("{stem}.lus")).is_file();

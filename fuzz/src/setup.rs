@@ -4,52 +4,86 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
-use sheen_backend::c::{Build, ToolError, Toolchain};
+use sheen_backend::c::{Build, Toolchain};
 
 use sheen_verify::{Prover, Solver};
 
-use crate::{Error, Harness, Pipeline, Stage};
+use crate::outside::{Filter, Outsider};
+use crate::target::Tool;
+use crate::{Error, Harness, Pipeline, ShellCommand, Stage, Target};
 
 /// How long one run of a C compiler, or of what it builds, may take.
 const TIME_LIMIT: Duration = Duration::from_secs(300);
 
+/// How long one run of an outside pass or tool may take, unless the user or the target says.
+pub const COMMAND_TIME: Duration = Duration::from_secs(20);
+
 /// How long the prover may take on one case.
 const PROOF_TIME: Duration = Duration::from_millis(500);
 
-/// Which of Sheen's own passes run, and how the C is built.
+/// What is under test: which of Sheen's own passes run and how the C is built, or else whose pass or tool.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 #[non_exhaustive]
 pub struct Setup {
     /// The last stage.
     pub until: Stage,
-    /// The passes that are left out. Each must be [skippable](Stage::is_skippable).
+    /// The passes that are left out. Each must be `fuse`, `arginit` or one of `-O`.
     pub skip: Vec<Stage>,
     /// Whether the C is built with sanitizers: UBSan and ASan, and MemorySanitizer where clang is installed.
     pub sanitize: bool,
     /// Whether each case is given to the prover too, with random properties.
     pub prove: bool,
+    /// Whether the passes of `-O` run.
+    pub optimize: bool,
+    /// A command that reads Lustre and writes Lustre, to test in place of Sheen's passes.
+    pub pass: Option<String>,
+    /// The name or the file of a target, to test in place of them.
+    pub target: Option<String>,
+    /// How many seconds one run of either may take, if not the usual time.
+    pub timeout: Option<u32>,
 }
 
 impl Default for Setup {
     fn default() -> Setup {
-        Setup { until: Stage::C, skip: Vec::new(), sanitize: false, prove: false }
+        Setup {
+            until: Stage::C,
+            skip: Vec::new(),
+            sanitize: false,
+            prove: false,
+            optimize: false,
+            pass: None,
+            target: None,
+            timeout: None,
+        }
     }
 }
 
 impl Setup {
     /// Its pipeline.
     pub fn pipeline(&self) -> Result<Pipeline, Error> {
-        match self.skip.iter().find(|stage| !stage.is_skippable()) {
-            Some(stage) => Err(Error::Impossible(format!(
-                "the later passes need `{stage}`; only `fuse` and `arginit` can be skipped"
-            ))),
-            None => Ok(self
-                .skip
-                .iter()
-                .fold(Pipeline::standard(), |pipeline, &stage| pipeline.skip(stage))
-                .until(self.until)),
+        if let Some(stage) = self.skip.iter().find(|stage| !stage.is_skippable()) {
+            return Err(Error::Impossible(format!(
+                "the later passes need `{stage}`; only `fuse` and `arginit` can be skipped, and those of `-O`"
+            )));
         }
+        let whole =
+            if self.optimize || self.until.is_optimization() { Pipeline::optimizing() } else { Pipeline::standard() };
+        Ok(self.skip.iter().fold(whole, |pipeline, &stage| pipeline.skip(stage)).until(self.end()))
+    }
+
+    /// The last of Sheen's stages. A pass or a target is given the source.
+    pub(crate) fn end(&self) -> Stage {
+        if self.pass.is_some() || self.target.is_some() { Stage::Source } else { self.until }
+    }
+
+    fn outsider(&self) -> Result<Option<Outsider>, Error> {
+        let limit = self.timeout.map(|seconds| Duration::from_secs(seconds.into()));
+        Ok(match (&self.pass, &self.target) {
+            (Some(line), _) => Some(Outsider::Filter(Filter(ShellCommand::new(line, limit.unwrap_or(COMMAND_TIME))))),
+            (_, Some(name)) => Some(Outsider::Tool(Arc::new(Tool::find(Target::open(name)?, limit)?))),
+            _ => None,
+        })
     }
 
     /// The stages that it checks, from `source` on.
@@ -66,13 +100,14 @@ impl Setup {
     pub(crate) fn bare_harness(&self) -> Result<Harness, Error> {
         let solver =
             self.prove.then(|| Solver::find(None)).transpose().map_err(|error| Error::Impossible(error.to_string()))?;
-        Ok(Harness::new(self.pipeline()?).with_prover(solver.map(|solver| Prover::new(solver, PROOF_TIME))))
+        let harness = Harness::new(self.pipeline()?).with_prover(solver.map(|solver| Prover::new(solver, PROOF_TIME)));
+        Ok(self.outsider()?.into_iter().fold(harness, Harness::with_outsider))
     }
 
     /// The same, with `build` unless it has sanitizers.
     pub(crate) fn harness_with(&self, build: Build) -> Result<Harness, Error> {
         let harness = self.bare_harness()?;
-        if self.until < Stage::C {
+        if self.end() < Stage::C {
             return Ok(harness);
         }
         if !self.sanitize {
@@ -82,18 +117,43 @@ impl Setup {
         Ok(toolchain(Build::MemorySanitized).into_iter().fold(harness, Harness::with_toolchain))
     }
 
-    /// The flags that ask for it.
+    /// The flags of `sheen diff` that ask for it, each after a space.
     pub fn flags(&self) -> String {
-        let skipped: String = self.skip.iter().map(|stage| format!(" --skip {stage}")).collect();
-        let until = if self.until == Stage::C { String::new() } else { format!(" --until {}", self.until) };
-        format!("{skipped}{until}{}", if self.sanitize { " --sanitize" } else { "" })
+        let others = [
+            (self.until != Stage::C).then(|| format!("--until {}", self.until)),
+            self.sanitize.then(|| "--sanitize".to_owned()),
+            self.optimize.then(|| "-O".to_owned()),
+            self.pass.as_ref().map(|line| format!("--pass {}", quoted(line))),
+            self.target.as_ref().map(|name| format!("--target {}", quoted(name))),
+            self.timeout.map(|seconds| format!("--timeout {seconds}")),
+        ];
+        let skipped = self.skip.iter().map(|stage| format!("--skip {stage}"));
+        skipped.chain(others.into_iter().flatten()).map(|flag| format!(" {flag}")).collect()
+    }
+
+    /// The same without the folder of its target, which need not be the same on every machine.
+    pub(crate) fn portable(&self) -> Setup {
+        let name = |path: &String| path.rsplit(std::path::MAIN_SEPARATOR).next().unwrap_or_default().to_owned();
+        Setup { target: self.target.as_ref().map(name), ..self.clone() }
     }
 }
 
+/// `word` as a shell would take it.
+pub(crate) fn quoted(word: &str) -> String {
+    let is_plain = !word.is_empty() && word.chars().all(|c| c.is_alphanumeric() || "_-+=./:,@%".contains(c));
+    if is_plain { word.to_owned() } else { format!("'{}'", word.replace('\'', r"'\''")) }
+}
+
 /// A toolchain with the usual time limit, or that of `SHEEN_CC_TIMEOUT` in seconds.
-pub fn toolchain(build: Build) -> Result<Arc<Toolchain>, ToolError> {
-    let stated = std::env::var("SHEEN_CC_TIMEOUT").ok().and_then(|seconds| seconds.parse().ok());
-    Toolchain::new(build, stated.map_or(TIME_LIMIT, Duration::from_secs)).map(Arc::new)
+pub fn toolchain(build: Build) -> Result<Arc<Toolchain>, Error> {
+    let limit =
+        match std::env::var("SHEEN_CC_TIMEOUT").ok().filter(|text| !text.is_empty()) {
+            None => TIME_LIMIT,
+            Some(text) => Duration::from_secs(text.parse().map_err(|_| {
+                Error::Impossible(format!("SHEEN_CC_TIMEOUT is a whole number of seconds, not `{text}`"))
+            })?),
+        };
+    Ok(Arc::new(Toolchain::new(build, limit)?))
 }
 
 impl Serialize for Stage {

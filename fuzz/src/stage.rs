@@ -4,7 +4,8 @@ use std::fmt;
 use std::str::FromStr;
 
 use sheen_backend::{arginit, c, fuse, obc, schedule, stc, to_obc, to_stc};
-use sheen_frontend::{join, lustre};
+use sheen_frontend::{Vars, join, lustre};
+use sheen_normalize::optimize::{inline, propagate, prune, select, share};
 use sheen_normalize::{Tally, init, lower, nlustre, transcribe, unnest};
 use sheen_semantics::{Machine, Reference};
 
@@ -22,6 +23,16 @@ pub enum Stage {
     Init,
     /// NLustre.
     Nlustre,
+    /// NLustre with small nodes inlined. This and the next four are the stages of `-O`.
+    Inline,
+    /// NLustre after the propagation of copies and constants.
+    Propagate,
+    /// NLustre with common right sides shared.
+    Share,
+    /// NLustre without dead equations and state.
+    Prune,
+    /// NLustre with selections in place of unpredictable branches.
+    Select,
     /// Stc.
     Stc,
     /// Stc, scheduled.
@@ -40,7 +51,10 @@ impl Stage {
     /// Every stage, in order.
     pub const ALL: &[Stage] = {
         use Stage::*;
-        &[Source, Lower, Unnest, Init, Nlustre, Stc, Schedule, Obc, Fuse, Arginit, C]
+        &[
+            Source, Lower, Unnest, Init, Nlustre, Inline, Propagate, Share, Prune, Select, Stc, Schedule, Obc, Fuse,
+            Arginit, C,
+        ]
     };
 
     /// The name that `--stage` takes.
@@ -51,6 +65,11 @@ impl Stage {
             Stage::Unnest => "unnest",
             Stage::Init => "init",
             Stage::Nlustre => "nlustre",
+            Stage::Inline => "inline",
+            Stage::Propagate => "propagate",
+            Stage::Share => "share",
+            Stage::Prune => "prune",
+            Stage::Select => "select",
             Stage::Stc => "stc",
             Stage::Schedule => "schedule",
             Stage::Obc => "obc",
@@ -60,9 +79,14 @@ impl Stage {
         }
     }
 
+    /// Whether only `-O` has it.
+    pub fn is_optimization(self) -> bool {
+        (Stage::Inline..=Stage::Select).contains(&self)
+    }
+
     /// Whether the later passes can do without its pass.
-    pub fn is_skippable(self) -> bool {
-        matches!(self, Stage::Fuse | Stage::Arginit)
+    pub(crate) fn is_skippable(self) -> bool {
+        self.is_optimization() || matches!(self, Stage::Fuse | Stage::Arginit)
     }
 
     /// The cases that its pass tells apart.
@@ -73,6 +97,11 @@ impl Stage {
             Stage::Unnest => unnest::RULES,
             Stage::Init => init::RULES,
             Stage::Nlustre => transcribe::RULES,
+            Stage::Inline => inline::RULES,
+            Stage::Propagate => propagate::RULES,
+            Stage::Share => share::RULES,
+            Stage::Prune => prune::RULES,
+            Stage::Select => select::RULES,
             Stage::Stc => to_stc::RULES,
             Stage::Schedule => schedule::RULES,
             Stage::Obc => to_obc::RULES,
@@ -83,7 +112,7 @@ impl Stage {
     }
 
     /// Sheen's own pass for this stage, on the code of the stage before. `prefix` begins the global names of C.
-    pub fn pass(self, before: &Code, prefix: &str, tally: &mut Tally) -> Code {
+    pub(crate) fn pass(self, before: &Code, prefix: &str, tally: &mut Tally) -> Code {
         match (self, before) {
             (Stage::Source, _) => before.clone(),
             (Stage::Lower, Code::Lustre(program)) => {
@@ -95,6 +124,11 @@ impl Stage {
             (Stage::Unnest, Code::Lustre(program)) => Code::Lustre(unnest::run(program, tally)),
             (Stage::Init, Code::Lustre(program)) => Code::Lustre(init::run(program, tally)),
             (Stage::Nlustre, Code::Lustre(program)) => Code::Nlustre(transcribe::run(program, tally)),
+            (Stage::Inline, Code::Nlustre(program)) => Code::Nlustre(inline::run(program, tally)),
+            (Stage::Propagate, Code::Nlustre(program)) => Code::Nlustre(propagate::run(program, tally)),
+            (Stage::Share, Code::Nlustre(program)) => Code::Nlustre(share::run(program, tally)),
+            (Stage::Prune, Code::Nlustre(program)) => Code::Nlustre(prune::run(program, tally)),
+            (Stage::Select, Code::Nlustre(program)) => Code::Nlustre(select::run(program, tally)),
             (Stage::Stc, Code::Nlustre(program)) => Code::Stc(to_stc::run(program, tally)),
             (Stage::Schedule, Code::Stc(program)) => Code::Stc(schedule::run(program, tally)),
             (Stage::Obc, Code::Stc(program)) => Code::Obc(to_obc::run(program, tally)),
@@ -137,6 +171,17 @@ pub enum Code {
 }
 
 impl Code {
+    /// The variables of its main node, if it has one and is not C.
+    pub(crate) fn main_vars(&self) -> Option<&Vars> {
+        match self {
+            Code::Lustre(program) => Some(&program.nodes.get(program.main.index())?.vars),
+            Code::Nlustre(program) => Some(&program.nodes.get(program.main.index())?.vars),
+            Code::Stc(program) => Some(&program.systems.get(program.main.index())?.vars),
+            Code::Obc(program) => Some(&program.classes.get(program.main.index())?.vars),
+            Code::C(_) => None,
+        }
+    }
+
     /// Its main node under the semantics of `stage`. C has none here: a compiler runs it.
     pub fn machine(&self, stage: Stage) -> Option<Box<dyn Machine + '_>> {
         Some(match self {

@@ -1,7 +1,7 @@
 //! Reading and writing files, such that a failure never leaves half of one in place of a good one.
 
 use std::io::{self, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use serde::de::DeserializeOwned;
 
@@ -69,11 +69,14 @@ pub fn write(path: &Path, text: impl AsRef<[u8]>) -> Result<(), Error> {
 }
 
 /// Writes a new folder of files, whole or not at all. If it is there already, it is left as it is.
-pub(crate) fn write_folder(path: &Path, files: &[(String, String)]) -> Result<(), Error> {
+pub(crate) fn write_folder(path: &Path, files: &[(String, impl AsRef<[u8]>)]) -> Result<(), Error> {
     let draft = with_mode(builder(), 0o777).tempdir_in(parent(path)?).map_err(failed("write", path))?;
     files
         .iter()
-        .try_for_each(|(name, text)| std::fs::write(draft.path().join(name), text))
+        .map(|(name, text)| (draft.path().join(name), text))
+        .try_for_each(|(file, text)| {
+            std::fs::create_dir_all(file.with_file_name("")).and_then(|()| std::fs::write(file, text))
+        })
         .map_err(failed("write", path))?;
     match std::fs::rename(draft.path(), path) {
         Err(_) if path.is_dir() => Ok(()),
@@ -88,9 +91,7 @@ pub(crate) fn read_json<T: DeserializeOwned>(path: &Path, newest: u64) -> Result
         serde_json::from_str(&sheen_frontend::decode(&read(path)?)).map_err(|error| malformed(error.to_string()))?;
     match value["version"].as_u64() {
         None => Err(malformed("it has no format `version`".to_owned())),
-        Some(version) if version > newest => Err(malformed(format!(
-            "it has format version {version}, and this Sheen reads up to {newest}: upgrade Sheen"
-        ))),
+        Some(version) if version > newest => Err(malformed(too_new(version, newest))),
         Some(_) => serde_json::from_str(&value.to_string()).map_err(|error| malformed(error.to_string())),
     }
 }
@@ -98,4 +99,31 @@ pub(crate) fn read_json<T: DeserializeOwned>(path: &Path, newest: u64) -> Result
 /// `value` as JSON, indented and with a final newline.
 pub(crate) fn json(value: &impl serde::Serialize) -> String {
     serde_json::to_string_pretty(value).expect("a report has only strings for keys") + "\n"
+}
+
+/// What is said of a file from a later release.
+pub(crate) fn too_new(version: u64, newest: u64) -> String {
+    format!("it has format version {version}, and this Sheen reads up to {newest}: upgrade Sheen")
+}
+
+/// The paths in a folder, in the order of their names.
+pub(crate) fn list(folder: &Path) -> Result<Vec<PathBuf>, Error> {
+    let listed = std::fs::read_dir(folder).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
+    let mut paths: Vec<PathBuf> = listed.map_err(failed("read", folder))?;
+    paths.sort();
+    Ok(paths)
+}
+
+/// Copies a folder, whole or not at all, unless the copy is there already.
+pub(crate) fn copy_folder(from: &Path, to: &Path) -> Result<(), Error> {
+    let (mut files, mut pending) = (Vec::new(), list(from)?);
+    while let Some(path) = pending.pop() {
+        if path.is_dir() && !path.is_symlink() {
+            pending.extend(list(&path)?);
+        } else {
+            let name = path.strip_prefix(from).unwrap_or(&path).to_string_lossy().into_owned();
+            files.push((name, read(&path)?));
+        }
+    }
+    write_folder(to, &files)
 }

@@ -97,7 +97,7 @@ theorems! {
     normalization_keeps_its_promises(case) {
         for stage in [Stage::Lower, Stage::Unnest, Stage::Init] {
             theorems::is_in_promised_form(stage, &lustre(stage, &case))?;
-            theorems::is_idempotent(&at(stage, &case), |code, tally| stage.pass(code, "", tally))?;
+            theorems::is_idempotent(&at(stage, &case), |code, tally| Pipeline::to(stage).steps().last().unwrap().run(code, "", tally))?;
         }
         theorems::one_flag_per_clock(&lustre(Stage::Unnest, &case), &lustre(Stage::Init, &case))?;
     }

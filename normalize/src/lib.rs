@@ -19,6 +19,7 @@ mod builder;
 pub mod init;
 pub mod lower;
 pub mod nlustre;
+pub mod optimize;
 mod tally;
 pub mod transcribe;
 pub mod unnest;

@@ -44,6 +44,18 @@ pub fn run(program: &Program, tally: &mut Tally) -> Program {
     program.with_nodes(program.nodes.iter().map(|node| self::node(program, node, tally)).collect())
 }
 
+/// Unnests the equations that are `chosen`, and leaves the others as they are.
+pub fn some(program: &Program, chosen: impl Fn(&Equation) -> bool) -> Program {
+    let node = |node: &Node| {
+        let mut pass = Unnest { builder: Builder::new(program, node), tally: &mut Tally::default() };
+        for equation in &node.equations {
+            if chosen(equation) { pass.equation(equation) } else { pass.builder.equations.push(equation.clone()) }
+        }
+        pass.builder.finish(node, node.properties.clone())
+    };
+    program.with_nodes(program.nodes.iter().map(node).collect())
+}
+
 pub(crate) fn node(program: &Program, node: &Node, tally: &mut Tally) -> Node {
     let mut pass = Unnest { builder: Builder::new(program, node), tally };
     node.equations.iter().for_each(|equation| pass.equation(equation));

@@ -1,20 +1,66 @@
 //! Running outside programs: with a time limit, with no shell, and leaving no process behind.
+//!
+//! ```
+//! use std::{process::Command, time::Duration};
+//!
+//! let finished = sheen_process::run(Command::new("sleep").arg("60"), None, Duration::from_millis(50))?;
+//! assert_eq!(finished.ending, sheen_process::Ending::TimedOut);
+//! # Ok::<(), std::io::Error>(())
+//! ```
 
+use std::fmt;
 use std::fs::File;
 use std::io::{self, Read, Seek};
 use std::process::{Command, ExitStatus, Stdio};
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 use wait_timeout::ChildExt;
 
-/// How much of each output of a program is kept, in bytes.
-const LONGEST_OUTPUT: u64 = 1 << 30;
+/// How often the length of the outputs is looked at.
+const GLANCE: Duration = Duration::from_millis(10);
+
+/// What a program may use before it is killed.
+#[derive(Clone, Copy, Debug)]
+pub struct Limits {
+    /// The time.
+    pub time: Duration,
+    /// The bytes of its two outputs together.
+    pub output: u64,
+}
+
+/// That time, and a gibibyte of output.
+impl From<Duration> for Limits {
+    fn from(time: Duration) -> Limits {
+        Limits { time, output: 1 << 30 }
+    }
+}
+
+/// How a program ended.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Ending {
+    /// By itself.
+    Exited(ExitStatus),
+    /// It was killed, for it ran out of time.
+    TimedOut,
+    /// It was killed, for it wrote too much.
+    Flooded,
+}
+
+impl fmt::Display for Ending {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Ending::Exited(status) => status.fmt(f),
+            Ending::TimedOut => f.write_str("it ran out of time"),
+            Ending::Flooded => f.write_str("it writes without end"),
+        }
+    }
+}
 
 /// What came of running a program.
 #[derive(Clone, Debug)]
 pub struct Finished {
-    /// How it ended; `None` if it ran out of time.
-    pub status: Option<ExitStatus>,
+    /// How it ended.
+    pub ending: Ending,
     /// Its standard output.
     pub stdout: String,
     /// Its standard error.
@@ -24,7 +70,12 @@ pub struct Finished {
 impl Finished {
     /// Whether it ended in time, with status zero.
     pub fn succeeded(&self) -> bool {
-        self.status.is_some_and(|status| status.success())
+        self.code() == Some(0)
+    }
+
+    /// Its exit status, unless a signal ended it.
+    pub fn code(&self) -> Option<i32> {
+        if let Ending::Exited(status) = self.ending { status.code() } else { None }
     }
 
     /// How it ended, and the first things that it complained of.
@@ -35,30 +86,36 @@ impl Finished {
             .filter(|line| !line.trim().is_empty())
             .take(12)
             .map(|line| line.chars().take(300).collect::<String>());
-        let ended = self.status.map_or("it ran out of time".to_owned(), |status| status.to_string());
-        std::iter::once(ended).chain(lines).collect::<Vec<_>>().join("\n")
+        std::iter::once(self.ending.to_string()).chain(lines).collect::<Vec<_>>().join("\n")
     }
 }
 
-/// Runs `command` on `stdin`, for `limit` at most.
+/// Runs `command` on `stdin`, within `limits`.
 ///
 /// It gets a process group of its own. So whatever it starts ends with it, and Ctrl-C at a terminal does not reach it,
 /// where it would look like a crash.
-pub fn run(command: &mut Command, stdin: Option<File>, limit: Duration) -> io::Result<Finished> {
+pub fn run(command: &mut Command, stdin: Option<File>, limits: impl Into<Limits>) -> io::Result<Finished> {
     let (mut stdout, mut stderr) = (tempfile::tempfile()?, tempfile::tempfile()?);
     command.stdin(stdin.map_or_else(Stdio::null, Stdio::from)).stdout(stdout.try_clone()?).stderr(stderr.try_clone()?);
-    let mut child = Group::spawn(command)?;
-    let status = child.0.wait_timeout(limit)?;
+    let (mut child, limits, start) = (Group::spawn(command)?, limits.into(), Instant::now());
+    let ending = loop {
+        match child.0.wait_timeout(GLANCE)? {
+            Some(status) => break Ending::Exited(status),
+            None if stdout.metadata()?.len() + stderr.metadata()?.len() > limits.output => break Ending::Flooded,
+            None if start.elapsed() > limits.time => break Ending::TimedOut,
+            None => {}
+        }
+    };
     drop(child);
     let text = |file: &mut File| {
         let mut bytes = Vec::new();
         file.rewind()?;
-        file.take(LONGEST_OUTPUT).read_to_end(&mut bytes)?;
+        file.take(limits.output).read_to_end(&mut bytes)?;
         io::Result::Ok(
             String::from_utf8(bytes).unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned()),
         )
     };
-    Ok(Finished { status, stdout: text(&mut stdout)?, stderr: text(&mut stderr)? })
+    Ok(Finished { ending, stdout: text(&mut stdout)?, stderr: text(&mut stderr)? })
 }
 
 /// The process groups that are running.

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 use sheen_frontend::{Severity, counted};
 
-use super::options::Reading;
+use super::source::Reading;
 use super::{Outcome, Status, Unable, terminal};
 
 /// Check that programs are well-typed, well-clocked and causal

@@ -8,7 +8,7 @@ use sheen_frontend::Diagnostic;
 use sheen_fuzz::{Code, Setup, Stage, store};
 use sheen_verify::{System, instrumented, with_subranges};
 
-use super::options::Source;
+use super::source::Source;
 use super::{Outcome, Status, Unable, terminal};
 
 const EXAMPLES: &str = "\
@@ -20,7 +20,7 @@ Examples:
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Compile {
-    /// Print this stage: source, lower, unnest, init, nlustre, stc, schedule, obc, fuse, arginit or c; or smt, the transition system [default: c]
+    /// Print this stage: source, lower, unnest, init, nlustre, stc, schedule, obc, fuse, arginit, c, or one of -O; or smt, the transition system [default: c]
     #[arg(long, value_name = "STAGE", conflicts_with = "out")]
     emit: Option<Emit>,
     /// Put monitors of the properties, the contracts and the subranges in the code
@@ -32,7 +32,10 @@ pub struct Compile {
     /// Also write NAME_main.c, a program that reads the inputs as CSV and writes the outputs
     #[arg(long, requires = "out")]
     main: bool,
-    /// Leave out `fuse` or `arginit`
+    /// Optimize: add the stages inline, propagate, share, prune and select
+    #[arg(short = 'O', long)]
+    optimize: bool,
+    /// Leave out `fuse`, `arginit` or a pass of -O
     #[arg(long, value_name = "PASS")]
     skip: Vec<Stage>,
     #[command(flatten)]
@@ -64,7 +67,7 @@ impl Compile {
             let system = System::new(&with_subranges(&self.source.load(false)?.program))?;
             return terminal::print(system).map(|()| Status::Fine);
         };
-        (setup.until, setup.skip) = (stage, self.skip);
+        (setup.until, setup.skip, setup.optimize) = (stage, self.skip, self.optimize);
         let loaded = self.source.load(true)?;
         terminal::diagnostics(&loaded.ambiguity(), &loaded.sources);
         let program =

@@ -1,13 +1,18 @@
 //! `sheen diff`.
 
+use std::path::{Path, PathBuf};
+use std::time::Instant;
+
 use clap::Args;
-use sheen_frontend::{Dialect, counted};
-use sheen_fuzz::{Case, Report, Setup, Stage};
+use sheen_frontend::lustre::Program;
+use sheen_frontend::{Dialect, Loaded, Numbers, Severity};
+use sheen_fuzz::{Case, Finding, Report, Setup, Stage, Target, page, store};
 use sheen_semantics::Temper;
 use sheen_semantics::trace::Trace;
 
-use super::options::{Inputs, Passes, Source, bind_at_random};
-use super::{Outcome, Status, Unable, terminal};
+use super::options::{Outside, Passes};
+use super::source::{Inputs, Source, bind_at_random};
+use super::{Outcome, Unable, terminal, verdicts};
 
 /// How many random ticks are run unless `--ticks` says otherwise.
 const USUAL_TICKS: usize = 100;
@@ -15,67 +20,110 @@ const USUAL_TICKS: usize = 100;
 const EXAMPLES: &str = "\
 Examples:
   sheen diff model.lus --ticks 1000 --seed 7
-  sheen diff model.lus --input inputs.csv --skip arginit --sanitize";
+  sheen diff model.lus --input inputs.csv --skip arginit --html report.html
+  sheen diff model.lus --against rewritten.lus
+  sheen diff model.lus --target heptagon";
 
-/// Run every stage of the compiler on the same inputs, and compare each with the reference
+/// Compare each stage of the compiler, or your own pass or compiler, with the reference
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Diff {
+    /// Compare with this program instead, whose main node has the same inputs and outputs
+    #[arg(long, value_name = "FILE", group = "outsider")]
+    against: Option<PathBuf>,
+    /// Also write a page with the waveforms, and with what fails shrunk
+    #[arg(long, value_name = "FILE")]
+    html: Option<PathBuf>,
     #[command(flatten)]
     source: Source,
     #[command(flatten)]
     inputs: Inputs,
     #[command(flatten)]
     passes: Passes,
+    #[command(flatten)]
+    outside: Outside,
 }
 
 impl Diff {
     pub fn run(self) -> Outcome {
-        let mut loaded = self.source.load(true)?;
+        let (start, mut setup) = (Instant::now(), self.outside.setup(&self.passes));
+        let target = self.outside.target.as_deref().map(Target::open).transpose()?;
+        // Only where code is generated must the numbers be a machine's.
+        let machine = target
+            .as_ref()
+            .map_or(self.against.is_none() && setup.pass.is_none(), |it| it.numbers() == Numbers::Machine);
+        let mut loaded = self.source.load(machine)?;
         terminal::diagnostics(&loaded.ambiguity(), &loaded.sources);
-        bind_at_random(&mut loaded.program, self.inputs.seed);
-        let program = loaded.program.rooted_at(loaded.program.main);
-        sheen_fuzz::runnable(&program).map_err(Unable::Because)?;
-        let inputs: Trace = self.inputs.rows(&program, USUAL_TICKS, Temper::Wild)?.collect::<Outcome<_>>()?;
-        if inputs.ticks() == 0 {
-            return Err(Unable::Because("there are no ticks, so there is nothing to compare".to_owned()));
-        }
-        if program.dialect == Dialect::Kind2 {
+        let other = self.against.as_ref().map(|path| self.other(path, &loaded.program)).transpose()?;
+        let case = self.case(&mut loaded, target.as_ref())?;
+        if machine && target.is_none() && case.program.dialect == Dialect::Kind2 {
             terminal::note("the stages are compared on machine numbers: a 64-bit `int` and a binary64 `real`");
         }
-        let (case, setup) = (Case { program, inputs, seed: self.inputs.seed }, self.passes.setup());
-        let report = setup.harness()?.for_written_programs().check(&case)?;
+        let (lines, report, findings) = if let Some((name, other)) = &other {
+            setup.until = Stage::Source;
+            let (report, finding) = sheen_fuzz::compare_programs(&case, other, name)?;
+            (verdicts::lines(&report, &setup, Some(name))?, report, finding.into_iter().collect())
+        } else {
+            self.check(&case, &setup)?
+        };
         if let Some(stuck) = &report.stuck {
             let mut warning = stuck.diagnostic(report.ticks).note("the stages are compared up to that tick");
-            warning.severity = sheen_frontend::Severity::Warning;
+            warning.severity = Severity::Warning;
             terminal::diagnostics([&warning], &loaded.sources);
         }
-        show(&report, &setup)
+        let status = verdicts::show(&lines, &report)?;
+        if let Some(path) = &self.html {
+            let title = format!("Sheen on {}", self.source.file.display());
+            store::write(path, page::of_case(&title, &case, &lines, start.elapsed().as_secs_f64(), &findings))?;
+        }
+        Ok(status)
     }
-}
 
-/// Prints a line for each stage, and then what failed.
-pub fn show(report: &Report, setup: &Setup) -> Outcome {
-    let ticks = counted(report.ticks, "tick");
-    for stage in setup.stages()? {
-        let failure = report.failures.iter().find(|failure| failure.stage == stage);
-        let verdict = match failure.map(|failure| failure.tick) {
-            Some(Some(tick)) => format!("FAILED at tick {tick}"),
-            Some(None) => "FAILED".to_owned(),
-            None if !report.passed.contains(&stage) => "not reached".to_owned(),
-            None if stage == Stage::Source && report.undefined > 0 => {
-                format!("ok  the reference, {ticks}; not compared: {}", counted(report.undefined, "undefined output"))
-            }
-            None if stage == Stage::Source => format!("ok  the reference, {ticks}"),
-            None => format!("ok  {ticks}"),
-        };
-        let remark = match report.writes.filter(|_| stage == Stage::Arginit) {
-            _ if setup.skip.contains(&stage) => "; the pass is skipped".to_owned(),
-            Some(writes) => format!("; {writes}"),
-            None => String::new(),
-        };
-        terminal::print(format_args!("{stage:9} {verdict}{remark}\n"))?;
+    /// The lines of the verdicts and the report; and for a page, the findings.
+    fn check(&self, case: &Case, setup: &Setup) -> Outcome<(String, Report, Vec<Finding>)> {
+        let harness = setup.harness()?.for_written_programs();
+        let report = harness.check(case)?;
+        let shown = report.failures.iter().filter(|_| self.html.is_some());
+        let findings = shown.map(|failure| harness.shrink(case.clone(), failure.clone(), || false)).collect();
+        Ok((verdicts::lines(&report, setup, harness.outsider())?, report, findings))
     }
-    report.failures.iter().try_for_each(|failure| terminal::print(format_args!("\n{failure}")))?;
-    Ok(Status::finding_if(!report.failures.is_empty()))
+
+    /// The program at `path` and its name. It is read as `first` was, and has the same main node if it has one so called.
+    fn other(&self, path: &Path, first: &Program) -> Outcome<(String, Program)> {
+        let mut other =
+            self.source.reading.or_dialect(first.dialect).accepted(path, first.numbers == Numbers::Machine)?.program;
+        other.main = other.node_named(&first[first.main].name).unwrap_or(other.main);
+        if let Some(constant) = first.free.iter().chain(&other.free).next() {
+            let name = &constant.name;
+            return Err(Unable::Because(format!(
+                "the constant `{name}` has no value: give it one with `--const {name}=VALUE`"
+            )));
+        }
+        sheen_fuzz::runnable(&other).map_err(Unable::Because)?;
+        Ok((path.display().to_string(), other))
+    }
+
+    fn case(&self, loaded: &mut Loaded, target: Option<&Target>) -> Outcome<Case> {
+        bind_at_random(&mut loaded.program, self.inputs.seed);
+        let mut program = loaded.program.rooted_at(loaded.program.main);
+        sheen_fuzz::runnable(&program).map_err(Unable::Because)?;
+        if let Some(target) = target {
+            program = target.adopt(&program)?;
+        }
+        let temper = if target.is_some() { Temper::Mild } else { Temper::Wild };
+        let inputs: Trace = self.inputs.rows(&program, USUAL_TICKS, temper)?.collect::<Outcome<_>>()?;
+        let mut case = Case { program, inputs, seed: self.inputs.seed };
+        if let Some(ticks) =
+            target.map(|it| it.defined_ticks(&case, false)).filter(|&ticks| ticks < case.inputs.ticks())
+        {
+            terminal::note(format_args!(
+                "from tick {ticks} on, the tool owes nothing: an operator faults or overflows, or the node is idle"
+            ));
+            case.inputs = case.inputs.prefix(ticks);
+        }
+        match case.inputs.ticks() {
+            0 => Err(Unable::Because("there are no ticks, so there is nothing to compare".to_owned())),
+            _ => Ok(case),
+        }
+    }
 }

@@ -4,12 +4,12 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use clap::{Args, ValueEnum};
+use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
 use sheen_frontend::counted;
-use sheen_fuzz::{Campaign, CampaignReport, Limit, store};
+use sheen_fuzz::{Campaign, Limit, Shard, store};
 
-use super::options::{Generator, Passes};
+use super::options::{Generator, Outside, Passes, ReportFormat, duration};
 use super::{Outcome, Status, terminal};
 
 const EXAMPLES: &str = "\
@@ -17,6 +17,8 @@ Examples:
   sheen fuzz --cases 20000
   sheen fuzz --time 10m --until arginit --seed 42 --out nightly
   sheen fuzz --skip arginit --cases 200
+  sheen fuzz --pass './my-pass --inline' --without arrays,records
+  sheen fuzz --target heptagon --cases 5000 --shard 2/4 --out shards
 
 Ctrl-C ends a campaign with its report and its findings.";
 
@@ -30,14 +32,17 @@ pub struct Fuzz {
     /// How long to go on instead: `90` seconds, `10m`, `1h`
     #[arg(long, value_name = "T", conflicts_with = "cases", value_parser = duration)]
     time: Option<Duration>,
+    /// Take only this share of the cases, such as 2/4; `sheen report` merges the shares
+    #[arg(long, value_name = "I/N")]
+    shard: Option<Shard>,
     /// How many threads [default: one for each core]
     #[arg(long, short, value_name = "J")]
     jobs: Option<NonZeroUsize>,
-    /// The folder for the report and the findings [default: sheen-findings, if there are any]
+    /// The folder for the report and the findings [default: sheen-findings]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     /// Give each case to the prover too, with random properties
-    #[arg(long)]
+    #[arg(long, conflicts_with = "outsider")]
     prove: bool,
     /// How the report is printed
     #[arg(long, value_name = "FORMAT", default_value = "text")]
@@ -46,20 +51,8 @@ pub struct Fuzz {
     generator: Generator,
     #[command(flatten)]
     passes: Passes,
-}
-
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-pub enum ReportFormat {
-    Text,
-    Json,
-}
-
-/// A number of seconds, or a time with its unit.
-pub fn duration(text: &str) -> Result<Duration, String> {
-    match text.parse::<f64>() {
-        Ok(seconds) => Duration::try_from_secs_f64(seconds).map_err(|error| error.to_string()),
-        Err(_) => humantime::parse_duration(text).map_err(|error| error.to_string()),
-    }
+    #[command(flatten)]
+    outside: Outside,
 }
 
 impl Fuzz {
@@ -68,12 +61,13 @@ impl Fuzz {
             Campaign::new(self.generator.seed, self.out.clone().unwrap_or_else(|| "sheen-findings".into()));
         campaign.limit = self.time.map_or(Limit::Cases(self.cases), Limit::Time);
         campaign.jobs = self.jobs.map_or(campaign.jobs, usize::from);
-        (campaign.config, campaign.setup) = (self.generator.config(), self.passes.setup());
-        campaign.setup.prove = self.prove;
+        (campaign.config, campaign.setup) = (self.generator.config(), self.outside.setup(&self.passes));
+        (campaign.setup.prove, campaign.shard) = (self.prove, self.shard);
         // Better to learn now than after an hour that the folder cannot be made.
         self.out.iter().try_for_each(|out| std::fs::create_dir_all(out).map_err(store::failed("create", out)))?;
         // It draws nothing unless standard error is a terminal.
-        let bar = ProgressBar::new(self.time.map_or(self.cases, |time| time.as_secs()));
+        let cases = self.shard.map_or(self.cases, |shard| shard.share(self.cases));
+        let bar = ProgressBar::new(self.time.map_or(cases, |time| time.as_secs()));
         bar.set_style(
             ProgressStyle::with_template("{wide_bar} {msg}, {eta} left").expect("the template is well-formed"),
         );
@@ -87,10 +81,16 @@ impl Fuzz {
         });
         bar.finish_and_clear();
         let report = report?;
-        let stored = (self.out.is_some() || !report.findings.is_empty())
-            .then(|| store::write(&campaign.out.join(CampaignReport::FILE), report.to_json()));
+        let stored = report.store(&campaign.out);
         terminal::print(if self.format == ReportFormat::Json { report.to_json() } else { report.to_string() })?;
-        stored.transpose()?;
+        match stored {
+            Ok(page) => terminal::note(format_args!("the report is in `{}`", page.display())),
+            // A clean campaign has done its job, even in a folder that is not for writing.
+            Err(error) if self.out.is_none() && self.shard.is_none() && report.findings.is_empty() => {
+                terminal::note(error)
+            }
+            Err(error) => return Err(error.into()),
+        }
         Ok(Status::finding_if(!report.findings.is_empty()))
     }
 }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use sheen_fuzz::{Case, store};
+use sheen_fuzz::{Case, Target, store};
 
 use super::options::Generator;
 use super::{Outcome, Status, terminal};
@@ -17,17 +17,30 @@ pub struct Generate {
     /// Which case of the campaign with this seed
     #[arg(long, value_name = "N", default_value_t = 0)]
     case: u64,
-    /// Write its inputs to this file, as CSV
+    /// Write its inputs to this file: as CSV, or as the target reads them
     #[arg(long, value_name = "FILE")]
     inputs: Option<PathBuf>,
+    /// Write it for this compiler: heptagon, kind2, lustrec, velus, or a TOML file that describes one
+    #[arg(long, value_name = "NAME|FILE")]
+    target: Option<String>,
     #[command(flatten)]
     generator: Generator,
 }
 
 impl Generate {
     pub fn run(self) -> Outcome {
-        let case = Case::numbered(self.generator.seed, self.case, &self.generator.config());
-        self.inputs.iter().try_for_each(|path| store::write(path, case.inputs_csv()))?;
-        terminal::print(case.program.print(case.style())).map(|()| Status::Fine)
+        let (seed, config) = (self.generator.seed, self.generator.config());
+        let (program, inputs) = match self.target.as_deref().map(Target::open).transpose()? {
+            Some(target) => {
+                let case = target.case(seed, self.case, &config)?;
+                (target.spell(&case.program)?, target.inputs(&case))
+            }
+            None => {
+                let case = Case::numbered(seed, self.case, &config);
+                (case.program.print(case.style()), case.inputs_csv())
+            }
+        };
+        self.inputs.iter().try_for_each(|path| store::write(path, &inputs))?;
+        terminal::print(program).map(|()| Status::Fine)
     }
 }

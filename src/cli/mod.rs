@@ -8,15 +8,21 @@ mod generate;
 mod options;
 mod prove;
 mod replay;
+mod report;
 mod run;
+mod shrink;
+mod source;
+mod target;
 pub mod terminal;
 mod test;
+mod verdicts;
 
 use clap::{CommandFactory, Parser};
 
 const EXAMPLES: &str = "\
 Examples:
   sheen fuzz --cases 1000              hold every pass to the reference on random programs
+  sheen fuzz --target heptagon         do the same to another compiler
   sheen run model.lus --ticks 10       show what a program means
   sheen diff model.lus                 take it through every stage, down to running C
   sheen test models/                   run a folder of regression cases
@@ -35,7 +41,10 @@ pub enum Command {
     Diff(diff::Diff),
     Gen(generate::Generate),
     Fuzz(fuzz::Fuzz),
+    Report(report::Report),
     Replay(replay::Replay),
+    Shrink(shrink::Shrink),
+    Target(target::Target),
     Test(test::Test),
     Prove(prove::Prove),
     /// Print a completion script for a shell
@@ -95,7 +104,7 @@ type Outcome<T = Status> = Result<T, Unable>;
 
 impl Command {
     pub fn run(self) -> Status {
-        terminal::on_interrupt(matches!(self, Command::Fuzz(_)));
+        terminal::on_interrupt(matches!(self, Command::Fuzz(_) | Command::Shrink(_)));
         let outcome = match self {
             Command::Check(command) => command.run(),
             Command::Run(command) => command.run(),
@@ -103,6 +112,9 @@ impl Command {
             Command::Diff(command) => command.run(),
             Command::Gen(command) => command.run(),
             Command::Fuzz(command) => command.run(),
+            Command::Report(command) => command.run(),
+            Command::Shrink(command) => command.run(),
+            Command::Target(command) => command.run(),
             Command::Replay(command) => command.run(),
             Command::Test(command) => command.run(),
             Command::Prove(command) => command.run(),

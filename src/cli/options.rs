@@ -1,172 +1,27 @@
-//! The options that several subcommands have.
+//! The options that say what is generated and what is tested.
 
-use std::io::Read;
-use std::path::{Path, PathBuf};
+use std::time::Duration;
 
-use clap::Args;
-use sheen_frontend::lustre::Program;
-use sheen_frontend::{Dialect, Loaded, Numbers, Options, Rejected, join, limits};
-use sheen_fuzz::{Config, Setup, Size, Stage, store};
-use sheen_semantics::trace::Reader;
-use sheen_semantics::{Sample, Temper, random_value};
+use clap::{Args, ValueEnum};
+use sheen_backend::c::Build;
+use sheen_frontend::{Dialect, Numbers};
+use sheen_fuzz::{Config, Feature, Setup, Size, Stage, Target};
 
-use super::{Outcome, Unable, terminal};
-
-/// How a program is read.
-#[derive(Args)]
-#[command(next_help_heading = "Reading the program")]
-pub struct Reading {
-    /// velus, v6 or kind2 [default: what a `--@dialect` comment says, else the first whose tool has all of the file]
-    #[arg(long, value_name = "NAME")]
-    dialect: Option<Dialect>,
-    /// exact or machine: what `int` and `real` are in kind2. C always has machine numbers
-    #[arg(long, value_name = "KIND")]
-    numbers: Option<Numbers>,
-    /// A value for a constant that is declared without one
-    #[arg(long = "const", value_name = "NAME=VALUE", value_parser = assignment)]
-    constants: Vec<(String, String)>,
-}
-
-fn assignment(text: &str) -> Result<(String, String), &'static str> {
-    text.split_once('=')
-        .map(|(name, value)| (name.trim().to_owned(), value.trim().to_owned()))
-        .ok_or("expected NAME=VALUE")
-}
-
-/// The file at `path`, or standard input for `-`.
-fn open(path: &Path) -> Outcome<Box<dyn Read>> {
-    if path == Path::new("-") {
-        return Ok(Box::new(std::io::stdin()));
-    }
-    Ok(Box::new(std::fs::File::open(path).map_err(store::failed("read", path))?))
-}
-
-impl Reading {
-    /// With `machine`, the numbers are C's whatever the user said.
-    pub fn options(&self, machine: bool) -> Options {
-        if machine && self.numbers == Some(Numbers::Exact) {
-            terminal::note("compiled code has machine numbers, so `--numbers exact` does not apply");
-        }
-        Options {
-            dialect: self.dialect,
-            numbers: if machine { Some(Numbers::Machine) } else { self.numbers },
-            constants: self.constants.clone(),
-        }
-    }
-
-    /// Reads a program, and shows its warnings if it is accepted.
-    pub fn load(&self, path: &Path, machine: bool) -> Outcome<Result<Loaded, Rejected>> {
-        let mut bytes = Vec::new();
-        open(path)?
-            .take(limits::SOURCE_BYTES as u64 + 1)
-            .read_to_end(&mut bytes)
-            .map_err(store::failed("read", path))?;
-        let loaded = sheen_frontend::load(path, &bytes, &self.options(machine));
-        if let Ok(loaded) = &loaded {
-            terminal::diagnostics(loaded.warnings.iter().chain(&loaded.lint()), &loaded.sources);
-        }
-        Ok(loaded)
-    }
-}
-
-/// A program and its main node.
-#[derive(Args)]
-pub struct Source {
-    /// The Lustre program
-    pub file: PathBuf,
-    /// The main node [default: the one marked `--%MAIN`, else the last]
-    #[arg(long, value_name = "NAME")]
-    pub node: Option<String>,
-    #[command(flatten)]
-    reading: Reading,
-}
-
-impl Source {
-    /// The accepted program, with the main node that was asked for.
-    pub fn load(&self, machine: bool) -> Outcome<Loaded> {
-        let mut loaded = self.reading.load(&self.file, machine)?.map_err(|rejected| {
-            terminal::diagnostics(&rejected.diagnostics, &rejected.sources);
-            Unable::Said
-        })?;
-        let program = &mut loaded.program;
-        if let Some(name) = &self.node {
-            program.main = program.node_named(name).ok_or_else(|| {
-                let names = join(program.nodes.iter().take(30).map(|node| &node.name), ", ");
-                Unable::Because(format!("there is no node `{name}` in `{}`; it has {names}", self.file.display()))
-            })?;
-        }
-        for (_, name, value) in
-            loaded.stand_ins.iter().filter(|(node, ..)| node.is_none_or(|node| node == program.main))
-        {
-            terminal::note(format_args!("the array size `{name}` is taken as {value}; `--const {name}=N` sets it"));
-        }
-        Ok(loaded)
-    }
-}
-
-/// Gives each constant that has no value a random one, and says so.
-pub fn bind_at_random(program: &mut Program, seed: u64) {
-    let rng = &mut fastrand::Rng::with_seed(seed);
-    let values: Vec<_> =
-        program.free.iter().map(|free| random_value(&free.ty, free.range.as_deref(), Temper::Mild, rng)).collect();
-    for (free, value) in program.free.iter().zip(&values) {
-        let shown: String = value.display(&free.ty).to_string().chars().take(200).collect();
-        terminal::note(format_args!("the constant `{0}` is taken as {shown}; `--const {0}=VALUE` sets it", free.name));
-    }
-    program.bind(&values);
-}
-
-/// Where the inputs come from.
-#[derive(Args)]
-#[command(next_help_heading = "Inputs")]
-pub struct Inputs {
-    /// A trace of the inputs, as CSV, JSON or RIF; `-` is standard input [default: random inputs]
-    #[arg(long, value_name = "TRACE")]
-    input: Option<PathBuf>,
-    /// How many ticks to run at most
-    #[arg(long, value_name = "N")]
-    ticks: Option<usize>,
-    /// The seed of the random inputs
-    #[arg(long, value_name = "S", default_value_t = 0)]
-    pub seed: u64,
-}
-
-pub type Rows<'a> = Box<dyn Iterator<Item = Outcome<Vec<Sample>>> + 'a>;
-
-impl Inputs {
-    pub fn is_standard_input(&self) -> bool {
-        self.input.as_deref() == Some(Path::new("-"))
-    }
-
-    /// The rows for the main node, each read when it is asked for. Random ones are `usual_ticks` long.
-    pub fn rows(&self, program: &Program, usual_ticks: usize, temper: Temper) -> Outcome<Rows<'_>> {
-        let Some(path) = &self.input else {
-            let mut said = false;
-            let rows = sheen_verify::random_inputs(program, self.seed, temper).take(self.ticks.unwrap_or(usual_ticks));
-            return Ok(Box::new(rows.enumerate().map(move |(tick, (row, is_broken))| {
- if is_broken && !std::mem::replace(&mut said, true) {
- terminal::note(format_args!("at tick {tick}, no random inputs were found that keep the assertions and the assumptions; give some with `--input`"));
- }
- Ok(row)
-})));
-        };
-        let name = if self.is_standard_input() { "standard input".to_owned() } else { path.display().to_string() };
-        let located = move |error| Unable::Because(format!("{name}: {error}"));
-        let reader = Reader::inputs(open(path)?, path, &program[program.main].vars).map_err(&located)?;
-        Ok(Box::new(reader.take(self.ticks.unwrap_or(usize::MAX)).map(move |row| row.map_err(&located))))
-    }
-}
+use super::terminal;
 
 /// Which passes run.
 #[derive(Args)]
 #[command(next_help_heading = "The pipeline")]
 pub struct Passes {
-    /// The last stage: source, lower, unnest, init, nlustre, stc, schedule, obc, fuse, arginit or c
+    /// The last stage: source, lower, unnest, init, nlustre, stc, schedule, obc, fuse, arginit, c, or one of -O
     #[arg(long, value_name = "STAGE", default_value = "c")]
     until: Stage,
-    /// Leave out `fuse` or `arginit`, and keep its checks
+    /// Leave out `fuse`, `arginit` or a pass of -O, and keep its checks
     #[arg(long, value_name = "PASS")]
     skip: Vec<Stage>,
+    /// Optimize: add the stages inline, propagate, share, prune and select
+    #[arg(short = 'O', long)]
+    optimize: bool,
     /// Build the C with UBSan and ASan, and with MemorySanitizer if clang is installed
     #[arg(long)]
     sanitize: bool,
@@ -175,13 +30,42 @@ pub struct Passes {
 impl Passes {
     pub fn setup(&self) -> Setup {
         let mut setup = Setup::default();
-        (setup.until, setup.skip, setup.sanitize) = (self.until, self.skip.clone(), self.sanitize);
-        if self.sanitize
-            && self.until == Stage::C
-            && sheen_fuzz::toolchain(sheen_backend::c::Build::MemorySanitized).is_err()
-        {
+        (setup.until, setup.skip) = (self.until, self.skip.clone());
+        (setup.optimize, setup.sanitize) = (self.optimize, self.sanitize);
+        if self.sanitize && self.until == Stage::C && sheen_fuzz::toolchain(Build::MemorySanitized).is_err() {
             terminal::note("MemorySanitizer is skipped: it needs clang 14 or later, with its runtime libraries");
         }
+        setup
+    }
+}
+
+/// What is tested in place of Sheen's own passes.
+#[derive(Args)]
+#[command(next_help_heading = "Your pass or compiler")]
+#[command(group = clap::ArgGroup::new("outsider").conflicts_with_all(["until", "skip", "optimize", "sanitize"]))]
+pub struct Outside {
+    /// Test this shell command, which reads Lustre from its standard input or from the file {}, and prints Lustre
+    #[arg(long, value_name = "COMMAND", group = "outsider")]
+    pass: Option<String>,
+    /// Test this compiler: heptagon, kind2, lustrec, velus, or a TOML file that describes one
+    #[arg(long, value_name = "NAME|FILE", group = "outsider")]
+    pub target: Option<String>,
+    /// How long one run of either may take [default: what the target says, or 20]
+    #[arg(long, value_name = "SECONDS", requires = "outsider", value_parser = clap::value_parser!(u32).range(1..))]
+    timeout: Option<u32>,
+}
+
+impl Outside {
+    /// The setup of `passes`, with this under test.
+    pub fn setup(&self, passes: &Passes) -> Setup {
+        let mut setup = passes.setup();
+        // A finding may be replayed from any folder.
+        let anchored = |name: &String| match std::fs::canonicalize(name) {
+            Ok(path) if Target::built_in().all(|known| known != name) => path.to_string_lossy().into_owned(),
+            _ => name.clone(),
+        };
+        (setup.pass, setup.target, setup.timeout) =
+            (self.pass.clone(), self.target.as_ref().map(anchored), self.timeout);
         setup
     }
 }
@@ -194,17 +78,43 @@ pub struct Generator {
     #[arg(long, value_name = "S", default_value_t = 0)]
     pub seed: u64,
     /// velus, v6 or kind2 [default: each case picks one]
-    #[arg(long, value_name = "NAME")]
+    #[arg(long, value_name = "NAME", conflicts_with = "target")]
     dialect: Option<Dialect>,
+    /// exact or machine: what `int` and `real` are in kind2 [default: machine]
+    #[arg(long, value_name = "KIND", conflicts_with = "target")]
+    numbers: Option<Numbers>,
     /// small, medium or large [default: each case picks one]
     #[arg(long, value_name = "SIZE")]
     size: Option<Size>,
+    /// Generate only these features, such as `clocks,calls,fby`
+    #[arg(long, value_name = "FEATURES", value_delimiter = ',')]
+    only: Vec<Feature>,
+    /// Generate none of these features, such as `arrays,restart`
+    #[arg(long, value_name = "FEATURES", value_delimiter = ',')]
+    without: Vec<Feature>,
 }
 
 impl Generator {
     pub fn config(&self) -> Config {
         let mut config = Config::default();
-        (config.dialect, config.size) = (self.dialect, self.size);
+        let features = if self.only.is_empty() { config.features } else { self.only.iter().copied().collect() };
+        (config.dialect, config.size, config.features) = (self.dialect, self.size, features.without(&self.without));
+        config.numbers = self.numbers.unwrap_or(config.numbers);
         config
+    }
+}
+
+/// How a report is printed.
+#[derive(Clone, Copy, PartialEq, ValueEnum)]
+pub enum ReportFormat {
+    Text,
+    Json,
+}
+
+/// A number of seconds, or a time with its unit.
+pub fn duration(text: &str) -> Result<Duration, String> {
+    match text.parse::<f64>() {
+        Ok(seconds) => Duration::try_from_secs_f64(seconds).map_err(|error| error.to_string()),
+        Err(_) => humantime::parse_duration(text).map_err(|error| error.to_string()),
     }
 }

@@ -7,8 +7,8 @@ use clap::Args;
 use sheen_fuzz::store;
 use sheen_verify::{Prover, Report, Solver};
 
-use super::fuzz::{ReportFormat, duration};
-use super::options::Source;
+use super::options::{ReportFormat, duration};
+use super::source::Source;
 use super::{Outcome, Status, terminal};
 
 const EXAMPLES: &str = "\

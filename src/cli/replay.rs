@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 use sheen_fuzz::StoredFinding;
 
-use super::Outcome;
+use super::{Outcome, terminal, verdicts};
 
 /// Check the case of a finding again, with the settings that found it
 #[derive(Args)]
@@ -20,6 +20,13 @@ pub struct Replay {
 impl Replay {
     pub fn run(self) -> Outcome {
         let finding = StoredFinding::open(&self.finding)?;
-        super::diff::show(&finding.replay()?, finding.setup())
+        let setup = finding.setup();
+        // They come from the folder, which may come from anyone.
+        if setup.pass.is_some() || setup.target.is_some() {
+            terminal::note(format_args!("the finding is replayed with{}", setup.flags()));
+        }
+        let harness = finding.harness()?;
+        let report = harness.check(&finding.case()?)?;
+        verdicts::show(&verdicts::lines(&report, &setup, harness.outsider())?, &report)
     }
 }

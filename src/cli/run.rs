@@ -11,7 +11,7 @@ use sheen_semantics::trace::{Format, Trace, Writer};
 use sheen_semantics::{Machine, Reference, Rivals, Sample, Temper};
 use sheen_verify::{Watch, with_subranges};
 
-use super::options::{Inputs, Rows, Source, bind_at_random};
+use super::source::{Inputs, Rows, Source, bind_at_random};
 use super::{Outcome, Status, Unable, terminal};
 
 /// How many random ticks are run unless `--ticks` says otherwise.
@@ -33,6 +33,9 @@ pub struct Run {
     /// Run the code of this stage, rather than the reference on the source
     #[arg(long, value_name = "STAGE", default_value = "source")]
     stage: Stage,
+    /// With --stage, optimize: add the stages inline, propagate, share, prune and select
+    #[arg(short = 'O', long, requires = "stage")]
+    optimize: bool,
     /// table, csv, json, rif or vcd [default: table; csv with `--input -`]
     #[arg(long, value_name = "FORMAT")]
     format: Option<Format>,
@@ -52,6 +55,9 @@ impl Run {
                 "from `obc` on, locals are not streams: leave out `--all`, or use an earlier stage".to_owned(),
             ));
         }
+        if self.all && (self.optimize || self.stage.is_optimization()) {
+            return Err(Unable::Because("`-O` does not keep the locals: leave out `--all`".to_owned()));
+        }
         if self.strict && self.stage != Stage::Source {
             return Err(Unable::Because("`--strict` is for the reference: leave out `--stage`".to_owned()));
         }
@@ -66,7 +72,8 @@ impl Run {
             return self.monitor(&loaded, &with_subranges(program), rows);
         }
         sheen_fuzz::runnable(program).map_err(Unable::Because)?;
-        let code = Pipeline::standard().until(self.stage).compile(program);
+        let pipeline = if self.optimize { Pipeline::optimizing().until(self.stage) } else { Pipeline::to(self.stage) };
+        let code = pipeline.compile(program);
         let Code::C(compiled) = &code else {
             let mut machine = code.machine(self.stage).expect("only C has no interpreter");
             return self.show(&loaded, program, rows, &mut |tick, inputs, row| {
@@ -74,8 +81,8 @@ impl Run {
             });
         };
         let inputs: Trace = rows.collect::<Outcome<_>>()?;
-        match sheen_fuzz::toolchain(Build::Plain)
-            .and_then(|cc| cc.run(&[(compiled, &inputs)]))
+        match sheen_fuzz::toolchain(Build::Plain)?
+            .run(&[(compiled, &inputs)])
             .map_err(sheen_fuzz::Error::from)?
             .remove(0)
         {

@@ -5,7 +5,8 @@ use std::path::PathBuf;
 use clap::Args;
 use sheen_fuzz::regression::{self, Verdict};
 
-use super::options::{Passes, Reading};
+use super::options::Passes;
+use super::source::Reading;
 use super::{Outcome, Status, Unable, terminal};
 
 const EXAMPLES: &str = "\

@@ -263,6 +263,7 @@ impl Function<'_, '_> {
                 let operands: Vec<Code> = operands.iter().map(|operand| self.expr(operand)).collect();
                 match &operator.function {
                     Computes::Scalar(op) => self.apply(*op, &operator.ty, operands, &types),
+                    Computes::Select => self.select(&operator.ty, &operands),
                     Computes::Loop(kernel) => self.kernel(kernel, &operands),
                 }
             }
@@ -274,7 +275,7 @@ impl Function<'_, '_> {
 fn is_inline(expr: &Expr, vars: &sheen_frontend::Vars, depth: usize) -> bool {
     match expr {
         Expr::Op(operator, operands) => {
-            let plain = matches!(operator.function, Computes::Scalar(_)) && depth < super::scalar::DEEPEST / 2;
+            let plain = !matches!(operator.function, Computes::Loop(_)) && depth < super::scalar::DEEPEST / 2;
             plain
                 && !operator.ty.is_aggregate()
                 && operands.iter().all(|e| !e.ty(vars).is_aggregate() && is_inline(e, vars, depth + 1))

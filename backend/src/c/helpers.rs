@@ -1,6 +1,6 @@
 //! The operators whose plain C has undefined behaviour, as inline functions that have none.
 
-use sheen_frontend::{IntType, Op, Type};
+use sheen_frontend::{FloatType, IntType, Op, Type};
 
 use super::unit::{Unit, int_name, short_name};
 
@@ -79,6 +79,25 @@ impl Unit<'_> {
                 if op == Op::Floor { format!("({t})(({t})a - ((double)({t})a > a))") } else { format!("({t})a") };
             (t, "double a".to_owned(), format!("a {above} && a < {beyond}.0 ? {converted} : 0"))
         })
+    }
+
+    /// A choice between two values that is made with masks, so that it stays free of branches.
+    pub(super) fn select_helper(&mut self, ty: &Type) -> String {
+        let ty = if let Type::Enum(_) = ty { &Type::Int(IntType::U32) } else { ty };
+        let t = self.ty(ty);
+        let is_wide = matches!(ty, Type::Float(FloatType::F64)) || matches!(ty, Type::Int(int) if int.bits() == 64);
+        let u = if is_wide { "uint64_t" } else { "uint32_t" };
+        let masked = |a: &str, b: &str| format!("{b} ^ (({a} ^ {b}) & (0u - ({u})c))");
+        let value = match ty {
+            Type::Bool => "(c & a) | ((c ^ 1) & b)".to_owned(),
+            Type::Float(_) => {
+                let union = format!("(union {{ {t} real; {u} bits; }})");
+                let [a, b] = ["a", "b"].map(|x| format!("{union}{{{x}}}.bits"));
+                format!("{union}{{.bits = {}}}.real", masked(&a, &b))
+            }
+            _ => format!("({t})({})", masked(&format!("({u})a"), &format!("({u})b"))),
+        };
+        self.helper(format!("select_{}", short_name(ty)), || (t.clone(), format!("bool c, {t} a, {t} b"), value))
     }
 
     /// An index, or zero if it is out of range.

@@ -74,6 +74,19 @@ impl Function<'_, '_> {
             let converted: Vec<Code> = operands.into_iter().enumerate().map(convert).collect();
             Code { depth, ..self.scalar(op, ty, converted, &op.converts_to(0, types, ty)) }
         };
+        self.shallow(code, ty)
+    }
+
+    /// The second operand or the third, as the first says.
+    pub fn select(&mut self, ty: &Type, operands: &[Code]) -> Code {
+        let depth = 1 + operands.iter().map(Code::depth).max().unwrap_or(0);
+        let Code { text, .. } = Self::call(self.unit.select_helper(ty), operands);
+        let text = if let Type::Enum(_) = ty { format!("({}){text}", self.unit.ty(ty)) } else { text };
+        self.shallow(Code { text, form: Form::Tight, depth }, ty)
+    }
+
+    /// `code`, or a variable for it if it nests too deeply.
+    fn shallow(&mut self, code: Code, ty: &Type) -> Code {
         if code.depth < DEEPEST {
             return code;
         }

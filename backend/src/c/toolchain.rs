@@ -172,7 +172,7 @@ impl Toolchain {
             self.link(folder.path(), &cases.iter().map(|(program, _)| *program).collect::<Vec<_>>(), self.limit)?;
         if !built.succeeded() {
             // Only a complaint about the text is the fault of a program; a full disk, say, is not.
-            if built.status.is_none() || !built.stderr.contains("batch.c:") {
+            if built.code().is_none() || !built.stderr.contains("batch.c:") {
                 return Err(self.broken(&built));
             }
             let (first, second) = cases.split_at(cases.len() / 2);

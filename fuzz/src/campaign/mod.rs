@@ -3,7 +3,10 @@
 //! A case depends on the seed and on its number alone. Workers take batches of numbers in turn, and their reports are
 //! put back in order before anything is concluded, so each fault is shrunk from the first case that shows it.
 
+mod ledger;
+mod merge;
 mod report;
+mod shard;
 
 use std::collections::BTreeMap;
 use std::path::PathBuf;
@@ -12,10 +15,13 @@ use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
 use sheen_backend::c::Build;
+use sheen_frontend::Numbers;
 
+use ledger::Ledger;
 pub use report::{CampaignReport, FindingSummary};
+pub use shard::{Shard, Shards};
 
-use crate::{Case, Config, Error, Failure, Finding, Harness, Report, Setup, Stage, toolchain};
+use crate::{Case, Config, Error, Harness, Report, Setup, Stage, toolchain};
 
 /// How many cases share one run of the C compiler.
 const BATCH: u64 = 48;
@@ -40,6 +46,8 @@ pub struct Campaign {
     pub seed: u64,
     /// When it ends.
     pub limit: Limit,
+    /// The part of the cases that it takes, unless it takes all.
+    pub shard: Option<Shard>,
     /// How many threads check cases.
     pub jobs: usize,
     /// What is generated.
@@ -57,8 +65,12 @@ type Batch = Result<Vec<(u64, Case, Report)>, Error>;
 struct Harnesses([(Build, Harness); 2]);
 
 impl Harnesses {
+    fn is_optimized(index: u64) -> bool {
+        index / BATCH % OPTIMIZED_EVERY == 1
+    }
+
     fn for_case(&self, index: u64) -> &(Build, Harness) {
-        &self.0[usize::from(index / BATCH % OPTIMIZED_EVERY == 1)]
+        &self.0[usize::from(Harnesses::is_optimized(index))]
     }
 }
 
@@ -66,11 +78,15 @@ impl Campaign {
     /// A thousand cases of every kind through every stage, on every core.
     pub fn new(seed: u64, out: PathBuf) -> Campaign {
         let jobs = std::thread::available_parallelism().map_or(1, usize::from);
-        Campaign { seed, limit: Limit::Cases(1000), jobs, config: Config::default(), setup: Setup::default(), out }
+        let (config, setup) = Default::default();
+        Campaign { seed, limit: Limit::Cases(1000), shard: None, jobs, config, setup, out }
     }
 
     fn harnesses(&self) -> Result<Harnesses, Error> {
-        if self.setup.sanitize || self.setup.until < Stage::C {
+        if self.config.numbers == Numbers::Exact && self.setup.end() == Stage::C {
+            return Err(Error::Impossible("C has no exact numbers: add `--until arginit`".to_owned()));
+        }
+        if self.setup.sanitize || self.setup.end() < Stage::C {
             let harness = self.setup.harness()?;
             return Ok(Harnesses([(Build::Plain, harness.clone()), (Build::Plain, harness)]));
         }
@@ -105,8 +121,7 @@ impl Campaign {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.jobs).stack_size(32 << 20).build();
         let pool = pool.map_err(|error| Error::Impossible(format!("cannot start {} threads: {error}", self.jobs)))?;
         let (next, (sender, receiver)) = (AtomicU64::new(0), mpsc::sync_channel::<(u64, Batch)>(4 * self.jobs));
-        let mut ledger =
-            Ledger { campaign: self, harnesses, stop, report: CampaignReport::new(self), faults: Vec::new() };
+        let mut ledger = Ledger::new(self, harnesses, stop);
         pool.in_place_scope(|scope| {
             for sender in std::iter::repeat_n(sender, self.jobs) {
                 let next = &next;
@@ -144,63 +159,19 @@ impl Campaign {
     /// Checks the batch with this number, unless the campaign ends before it.
     fn batch(&self, number: u64, harnesses: &Harnesses) -> Option<Batch> {
         let end = if let Limit::Cases(cases) = self.limit { cases } else { u64::MAX };
-        let indices = number * BATCH..end.min((number + 1) * BATCH);
-        let cases: Vec<Case> = indices.clone().map(|index| Case::numbered(self.seed, index, &self.config)).collect();
-        let reports = (!cases.is_empty()).then(|| harnesses.for_case(indices.start).1.check_all(&cases))?;
-        Some(reports.map(|reports| {
-            indices.zip(cases).zip(reports).map(|((index, case), report)| (index, case, report)).collect()
-        }))
-    }
-}
-
-/// Takes the reports in the order of their cases.
-struct Ledger<'a> {
-    campaign: &'a Campaign,
-    harnesses: &'a Harnesses,
-    stop: &'a AtomicBool,
-    report: CampaignReport,
-    faults: Vec<Fault>,
-}
-
-/// A distinct fault.
-struct Fault {
-    failure: Failure,
-    /// How many cases have shown it.
-    cases: u64,
-    /// Its position among the findings; or its first case, while it waits for one whose run shows it.
-    state: Result<usize, (u64, Case)>,
-}
-
-impl Ledger<'_> {
-    fn enter(&mut self, index: u64, case: Case, report: Report) -> Result<(), Error> {
-        self.report.count(&case, &report);
-        for failure in report.failures {
-            let position = self.faults.iter().position(|fault| fault.failure.is_like(&failure)).unwrap_or_else(|| {
-                self.faults.push(Fault { failure: failure.clone(), cases: 0, state: Err((index, case.clone())) });
-                self.faults.len() - 1
-            });
-            self.faults[position].cases += 1;
-            // The analysis of assignments may be first to see what a later run will show, and a run is the better evidence.
-            if self.faults[position].state.is_err() && !failure.theorem.ends_with("_are_assigned") {
-                self.faults[position].state = Ok(self.record(index, case.clone(), failure)?);
-            }
-        }
-        Ok(())
-    }
-
-    fn record(&mut self, index: u64, case: Case, failure: Failure) -> Result<usize, Error> {
-        let (build, harness) = self.harnesses.for_case(index);
-        let finding = Finding::shrunk(harness, case, failure, || self.stop.load(Ordering::Relaxed));
-        let path = finding.write(&self.campaign.out, &self.campaign.setup, *build)?;
-        self.report.findings.push(FindingSummary::new(&finding, path, index));
-        Ok(self.report.findings.len() - 1)
-    }
-
-    fn close(&mut self) -> Result<(), Error> {
-        for Fault { failure, cases, state } in std::mem::take(&mut self.faults) {
-            let position = state.or_else(|(index, case)| self.record(index, case, failure))?;
-            self.report.findings[position].cases = cases;
-        }
-        Ok(())
+        // Only Sheen's own C gains by company. Where each case waits for a tool, Ctrl-C should not wait for many.
+        let size = if harnesses.0[0].1.outsider.is_some() || self.setup.prove { 1 } else { BATCH };
+        let numbers = (number * size..(number + 1) * size).map(|nth| self.shard.map_or(nth, |shard| shard.case(nth)));
+        let indices: Vec<u64> = numbers.take_while(|&index| index < end).collect();
+        let check = |indices: &[u64]| {
+            let harness = &harnesses.for_case(indices[0]).1;
+            let cases = indices.iter().map(|&index| harness.case(self.seed, index, &self.config));
+            let cases = cases.collect::<Result<Vec<Case>, Error>>()?;
+            let reports = harness.check_all(&cases)?;
+            Ok(indices.iter().zip(cases).zip(reports).map(|((&index, case), report)| (index, case, report)).collect())
+        };
+        let alike = indices.chunk_by(|&a, &b| Harnesses::is_optimized(a) == Harnesses::is_optimized(b));
+        let checked: Result<Vec<Vec<_>>, Error> = alike.map(check).collect();
+        (!indices.is_empty()).then(|| checked.map(|parts| parts.into_iter().flatten().collect()))
     }
 }

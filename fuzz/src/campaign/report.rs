@@ -4,22 +4,32 @@ use std::fmt;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
-use sheen_frontend::counted;
+use sheen_frontend::{counted, join};
 
-use super::Campaign;
+use super::{Campaign, Limit, Shards};
 use crate::{Case, Coverage, Error, Finding, Report, Setup, Writes, store};
 
 /// The version of the format of a report.
 const VERSION: u64 = 1;
 
 /// The report of a campaign. It is stored, and printed by `--format json`, as one JSON object.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct CampaignReport {
     /// The version of this format.
     pub version: u64,
+    /// The version of Sheen. A seed gives the same cases only within one.
+    pub release: String,
     /// The seed.
     pub seed: u64,
+    /// The flags of the generator.
+    pub generator: String,
+    /// How many cases the whole campaign was to have, unless a time was its limit.
+    pub limit: Option<u64>,
+    /// The shards that it covers, unless it is of a whole campaign.
+    pub shards: Option<Shards>,
+    /// The name of the pass or the tool under test, if that is not Sheen's.
+    pub subject: Option<String>,
     /// What was checked.
     pub setup: Setup,
     /// How many cases were.
@@ -35,12 +45,13 @@ pub struct CampaignReport {
     /// What argument initialization cost, over all the cases.
     pub writes: Writes,
     /// How many properties the prover called valid, unknown and falsified.
-    #[serde(default)]
     pub proofs: [u64; 3],
     /// What the cases exercised.
     pub coverage: Coverage,
     /// One for each distinct fault.
     pub findings: Vec<FindingSummary>,
+    /// How many further cases an outside pass or tool gave a wrong trace for. They were not shrunk.
+    pub unexamined: u64,
 }
 
 /// A finding, in a report.
@@ -69,13 +80,19 @@ pub struct FindingSummary {
     pub cases: u64,
     /// The text of its shrunk program.
     pub program: String,
+    /// For a wrong trace of an outside pass or tool: the constructs of that program, which tell its cause from others.
+    pub constructs: Vec<String>,
+    /// For the same: the numbers of the cases that were shrunk to those constructs.
+    pub examined: Vec<u64>,
+    /// Whether only an analysis saw the fault in its cases, and no run did.
+    pub provisional: bool,
 }
 
 impl FindingSummary {
     pub(super) fn new(finding: &Finding, path: PathBuf, case: u64) -> FindingSummary {
         let failure = &finding.failure;
         FindingSummary {
-            stage: failure.stage.to_string(),
+            stage: failure.blamed().to_owned(),
             theorem: failure.theorem.to_owned(),
             kind: failure.kind.clone(),
             message: failure.message.lines().next().unwrap_or_default().to_owned(),
@@ -86,39 +103,54 @@ impl FindingSummary {
             case,
             cases: 1,
             program: finding.program_text(),
+            constructs: Vec::new(),
+            examined: Vec::new(),
+            provisional: false,
         }
+    }
+
+    /// How often it was seen, how small it is, and where.
+    pub(crate) fn remark(&self) -> String {
+        let size = format!("{} and {}", counted(self.equations, "equation"), counted(self.ticks, "tick"));
+        format!("seen in {}, and shrunk to {size} in {}", counted(self.cases, "case"), self.path.display())
     }
 }
 
 impl CampaignReport {
-    /// The name of its file in the folder of a campaign.
-    pub const FILE: &str = "report.json";
-
-    pub(super) fn new(campaign: &Campaign) -> CampaignReport {
-        let (cases, seconds, interrupted, equations, ticks, writes, proofs, coverage, findings) = Default::default();
-        let (seed, setup) = (campaign.seed, campaign.setup.clone());
+    pub(super) fn new(campaign: &Campaign, subject: Option<&str>) -> CampaignReport {
         CampaignReport {
             version: VERSION,
-            seed,
-            setup,
-            cases,
-            seconds,
-            interrupted,
-            equations,
-            ticks,
-            writes,
-            proofs,
-            coverage,
-            findings,
+            release: env!("CARGO_PKG_VERSION").to_owned(),
+            seed: campaign.seed,
+            generator: campaign.config.to_string(),
+            limit: if let Limit::Cases(cases) = campaign.limit { Some(cases) } else { None },
+            shards: campaign.shard.map(Shards::from),
+            subject: subject.map(str::to_owned),
+            setup: campaign.setup.clone(),
+            ..CampaignReport::default()
         }
     }
 
+    pub(super) fn sort_findings(&mut self) {
+        self.findings.sort_by(|a, b| (a.case, &a.stage).cmp(&(b.case, &b.stage)));
+    }
+
+    /// Writes it in the folder `out` as JSON and as a page, and gives the path of the page. The files of a shard have its
+    /// number in their names, so that shards can share a folder.
+    pub fn store(&self, out: &Path) -> Result<PathBuf, Error> {
+        let stem = match &self.shards {
+            Some(Shards { numbers, of }) if let [number] = numbers[..] => format!("report-{number}-of-{of}"),
+            _ => "report".to_owned(),
+        };
+        let [json, html] = ["json", "html"].map(|extension| out.join(format!("{stem}.{extension}")));
+        store::write_all(&[(&json, self.to_json()), (&html, crate::page::of_campaign(self))]).map(|()| html)
+    }
+
     pub(super) fn count(&mut self, case: &Case, report: &Report) {
-        let writes = report.writes.unwrap_or_default();
         self.cases += 1;
         self.equations += case.equations() as u64;
         self.ticks += report.ticks as u64;
-        self.writes = Writes { added: self.writes.added + writes.added, naive: self.writes.naive + writes.naive };
+        self.writes += report.writes.unwrap_or_default();
         report.proofs.iter().for_each(|&status| self.proofs[status as usize] += 1);
         self.coverage.add(&report.coverage);
     }
@@ -136,10 +168,12 @@ impl CampaignReport {
     /// The size and the speed of the campaign, in one line.
     pub fn headline(&self) -> String {
         let each = |total: u64| total as f64 / self.cases.max(1) as f64;
+        let shards = self.shards.as_ref().map(|it| format!(", shard {} of {}", join(&it.numbers, ", "), it.of));
+        let shards = shards.unwrap_or_default();
         format!(
-            "{} up to {} with seed {}, in {:.1} s ({:.0} a second); {:.1} equations and {:.1} ticks on average{}",
+            "{} {} with seed {}{shards}, in {:.1} s ({:.0} a second); {:.1} equations and {:.1} ticks on average{}",
             counted(self.cases, "case"),
-            self.setup.until,
+            self.subject.as_ref().map_or(format!("up to {}", self.setup.until), |name| format!("through {name}")),
             self.seed,
             self.seconds,
             self.cases as f64 / self.seconds.max(1e-9),
@@ -147,6 +181,12 @@ impl CampaignReport {
             each(self.ticks),
             if self.interrupted { "; interrupted" } else { "" },
         )
+    }
+}
+
+impl std::ops::AddAssign for Writes {
+    fn add_assign(&mut self, other: Writes) {
+        *self = Writes { added: self.added + other.added, naive: self.naive + other.naive };
     }
 }
 
@@ -162,17 +202,14 @@ impl fmt::Display for CampaignReport {
         for finding in &self.findings {
             let tick = finding.tick.map(|tick| format!(", tick {tick}")).unwrap_or_default();
             writeln!(f, "finding at stage {}{tick}: {}", finding.stage, finding.message)?;
-            let size = format!("{} and {}", counted(finding.equations, "equation"), counted(finding.ticks, "tick"));
-            writeln!(
-                f,
-                "  seen in {}, and shrunk to {size} in {}\n",
-                counted(finding.cases, "case"),
-                finding.path.display()
-            )?;
+            writeln!(f, "  {}\n", finding.remark())?;
             finding.program.lines().try_for_each(|line| writeln!(f, "{}", format!("    {line}").trim_end()))?;
             writeln!(f)?;
         }
         writeln!(f, "{}", self.headline())?;
+        if self.unexamined > 0 {
+            writeln!(f, "a wrong trace that was not shrunk: {}", counted(self.unexamined, "more case"))?;
+        }
         if self.setup.prove {
             let [valid, unknown, falsified] = self.proofs;
             writeln!(f, "properties: {valid} valid, {falsified} falsified, {unknown} unknown")?;

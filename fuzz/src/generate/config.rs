@@ -1,8 +1,9 @@
 //! What the generator may produce.
 
+use std::fmt;
 use std::str::FromStr;
 
-use sheen_frontend::{Dialect, Numbers};
+use sheen_frontend::{Dialect, Numbers, join};
 
 macro_rules! features {
     ($($(#[doc = $doc:literal])* $feature:ident,)*) => {
@@ -113,6 +114,28 @@ features! {
     Assertions,
     /// Properties and contracts.
     Properties,
+    /// Without `Clocks`: `merge`, each branch of which is sampled on the spot.
+    Merges,
+    /// Indices that are not constants.
+    VariableIndices,
+}
+
+/// In lower case, with hyphens: `nested-clocks`.
+impl fmt::Display for Feature {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        format!("{self:?}").char_indices().try_for_each(|(position, letter)| {
+            write!(f, "{}{}", if position > 0 && letter.is_uppercase() { "-" } else { "" }, letter.to_ascii_lowercase())
+        })
+    }
+}
+
+impl FromStr for Feature {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Feature, String> {
+        let found = Feature::ALL.iter().copied().find(|feature| feature.to_string() == name);
+        found.ok_or_else(|| format!("no feature `{name}`; the features are {}", join(Feature::ALL, ", ")))
+    }
 }
 
 /// A set of [`Feature`]s.
@@ -128,6 +151,11 @@ impl Features {
         self.0 >> feature as u32 & 1 == 1
     }
 
+    /// Each of them.
+    pub fn iter(self) -> impl Iterator<Item = Feature> {
+        Feature::ALL.iter().copied().filter(move |&feature| self.has(feature))
+    }
+
     /// These, less `features`.
     pub fn without(self, features: &[Feature]) -> Features {
         Features(features.iter().fold(self.0, |bits, &feature| bits & !(1 << feature as u32)))
@@ -136,7 +164,7 @@ impl Features {
     /// These, less what the tool of `dialect` has no spelling for.
     pub(super) fn of(self, dialect: Dialect) -> Features {
         use Feature::*;
-        match dialect {
+        let spelled = match dialect {
             Dialect::Velus => self.without(&[
                 Pre,
                 Current,
@@ -168,7 +196,8 @@ impl Features {
                 Properties,
             ]),
             Dialect::Kind2 => self.without(&[Case, Singles, MixedOperands, BooleanCasts]),
-        }
+        };
+        if spelled.has(Clocks) { spelled.without(&[Merges]) } else { spelled }
     }
 }
 
@@ -214,10 +243,35 @@ pub struct Config {
     pub features: Features,
     /// The size of every case; without one, each case picks its own.
     pub size: Option<Size>,
+    /// Whether the programs are for a target, whose features need not be those of the dialect's own tool.
+    pub(crate) for_target: bool,
+    /// Whether the inputs and the outputs of the main node are all booleans and numbers.
+    pub(crate) plain_interface: bool,
 }
 
 impl Default for Config {
     fn default() -> Config {
-        Config { dialect: None, numbers: Numbers::Machine, features: Features::ALL, size: None }
+        Config {
+            dialect: None,
+            numbers: Numbers::Machine,
+            features: Features::ALL,
+            size: None,
+            for_target: false,
+            plain_interface: false,
+        }
+    }
+}
+
+/// The flags of the command line that ask for it.
+impl fmt::Display for Config {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let without = join(Features::ALL.iter().filter(|&feature| !self.features.has(feature)), ",");
+        let flags = [
+            self.dialect.map(|dialect| format!("--dialect {dialect}")),
+            self.size.map(|size| format!("--size {size:?}").to_lowercase()),
+            (self.numbers == Numbers::Exact).then(|| "--numbers exact".to_owned()),
+            (!without.is_empty()).then(|| format!("--without {without}")),
+        ];
+        f.write_str(&join(flags.into_iter().flatten(), " "))
     }
 }

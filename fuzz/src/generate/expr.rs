@@ -154,7 +154,7 @@ impl Builder<'_, '_, '_> {
             (usize::from(self.can_delay()) * 10, Form::Delay),
             (g.weight(Feature::Arrow, 4), Form::Arrow),
             (alike * usize::from(clock != Clock::Base) * 4, Form::When),
-            (alike * g.weight(Feature::Clocks, 5), Form::Merge),
+            (alike * g.weight(Feature::Clocks, 5).max(g.weight(Feature::Merges, 5)), Form::Merge),
             (alike * 6, Form::Case),
             (
                 alike * g.weight(Feature::NestedCalls, if single && self.binders.is_empty() { 6 } else { 16 }),
@@ -178,10 +178,12 @@ impl Builder<'_, '_, '_> {
             },
             Form::Merge => self.tested(Some(clock)).map(|x| {
                 let depth = if self.node.vars[x].ty.tags().count() > 3 { 0 } else { depth };
-                at(ExprKind::Merge(
-                    x,
-                    self.node.vars[x].ty.tags().map(|tag| self.list(&on(Clock::On(x, tag)), depth)).collect(),
-                ))
+                let tags = self.node.vars[x].ty.tags();
+                let branch = |tag| match self.g.has(Feature::Clocks) {
+                    true => self.list(&on(Clock::On(x, tag)), depth),
+                    false => vec![at(ExprKind::When(self.list(shapes, depth), x, tag))],
+                };
+                at(ExprKind::Merge(x, tags.map(branch).collect()))
             }),
             Form::Case => Some(self.conditional(shapes, depth)),
             Form::Call => self.nested_call(shapes, depth),

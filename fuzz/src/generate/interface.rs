@@ -41,7 +41,7 @@ impl Builder<'_, '_, '_> {
             let ty = match position {
                 0 if self.g.choices.percent(70) => Type::Bool,
                 1 if self.g.choices.percent(50) => self.g.int(),
-                _ => self.g.any_type(),
+                _ => Some(self.g.any_type()).filter(|ty| self.g.may_cross(ty, is_main)).unwrap_or(self.g.int()),
             };
             let constant =
                 clock == Clock::Base && ty.constructors().is_none() && self.g.sometimes(Feature::ConstInputs, 10);
@@ -84,7 +84,11 @@ impl Builder<'_, '_, '_> {
         );
         let (mut exported, mut absorbed) = (Vec::new(), Vec::new());
         for x in unused.into_iter().rev() {
-            let fits = exported.len() < room && (slow || self.node.vars[x].clock == Clock::Base);
+            let vars = &self.node.vars;
+            let mut crossing = vars.ancestry(vars[x].clock).map(|(tested, _)| tested).chain([x]);
+            let fits = exported.len() < room
+                && (slow || vars[x].clock == Clock::Base)
+                && crossing.all(|y| self.g.may_cross(&vars[y].ty, is_main));
             if fits { exported.push(x) } else { absorbed.push(x) }
         }
         if exported.is_empty() || !absorbed.is_empty() {

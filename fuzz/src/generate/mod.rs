@@ -35,6 +35,7 @@ const STATE_AND_CLOCKS: &[Feature] = {
     use Feature::*;
     &[
         Clocks,
+        Merges,
         AnonymousClocks,
         Restart,
         Lists,
@@ -61,7 +62,8 @@ impl Case {
         });
         let size =
             config.size.unwrap_or_else(|| choices.weighted(&[(2, Size::Small), (6, Size::Medium), (2, Size::Large)]));
-        let (allowed, kept) = (config.features.of(dialect), choices.pick(&[100, 90, 80, 65]));
+        let allowed = if config.for_target { config.features } else { config.features.of(dialect) };
+        let kept = choices.pick(&[100, 90, 80, 65]);
         let features = Feature::ALL
             .iter()
             .copied()
@@ -70,7 +72,8 @@ impl Case {
         let numbers = if dialect == Dialect::Kind2 { config.numbers } else { Numbers::Machine };
         let program =
             Program { dialect, numbers, types: Vec::new(), free: Vec::new(), nodes: Vec::new(), main: NodeId(0) };
-        let mut generator = Generator { choices, features, program, palette: Vec::new(), callees: Vec::new() };
+        let (palette, callees, plain_interface) = (Vec::new(), Vec::new(), config.plain_interface);
+        let mut generator = Generator { choices, features, plain_interface, program, palette, callees };
         generator.choose_types();
         let (nodes, equations, ticks) = match size {
             Size::Small => (1..=2, 1..=4, 4..=30),
@@ -130,6 +133,7 @@ impl Feature {
 struct Generator<'u, 'data> {
     choices: Choices<'u, 'data>,
     features: Features,
+    plain_interface: bool,
     program: Program,
     /// The types that its variables have; the commoner ones several times.
     palette: Vec<Type>,
@@ -150,6 +154,11 @@ impl Generator<'_, '_> {
     /// True `percent` times in a hundred, if the case has `feature`.
     fn sometimes(&mut self, feature: Feature, percent: usize) -> bool {
         self.has(feature) && self.choices.percent(percent)
+    }
+
+    /// Whether an input or an output of a node may be of type `ty`.
+    fn may_cross(&self, ty: &Type, is_main: bool) -> bool {
+        !(is_main && self.plain_interface) || *ty == Type::Bool || ty.is_numeric()
     }
 
     fn int(&self) -> Type {

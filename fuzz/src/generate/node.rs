@@ -139,8 +139,9 @@ impl Builder<'_, '_, '_> {
                 && clock.is_none_or(|clock| clock == var.clock)
                 && self.may_test(x)
         };
+        let may_sample = self.g.has(Feature::Clocks) || (clock.is_some() && self.g.has(Feature::Merges));
         let candidates: Vec<VarId> =
-            self.node.vars.iter().filter(fits).map(|(x, _)| x).filter(|_| self.g.has(Feature::Clocks)).collect();
+            self.node.vars.iter().filter(fits).map(|(x, _)| x).filter(|_| may_sample).collect();
         let x = self.g.choices.among(candidates.into_iter())?;
         self.facts[x.index()].used = true;
         Some(x)

@@ -202,8 +202,9 @@ impl Builder<'_, '_, '_> {
 
     fn index(&mut self, size: usize, clock: Clock, depth: usize) -> Expr {
         let int = self.g.int();
-        match self.g.choices.below(size + 1) {
-            _ if self.may_fault() => self.expr(&int, clock, depth),
+        let varies = self.g.has(Feature::VariableIndices);
+        match self.g.choices.below(size + usize::from(varies)) {
+            _ if varies && self.may_fault() => self.expr(&int, clock, depth),
             position if position < size => self.number(position as i64, &int, clock),
             _ => self.clamped(&int, clock, [0, size as i64 - 1, 0]),
         }

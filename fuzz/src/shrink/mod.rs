@@ -27,6 +27,7 @@ const REDUCTIONS: &[fn(&Case, usize) -> Proposals] = &[
     inputs::fewer_ticks,
     structure::callee_as_main,
     structure::sweep,
+    structure::drop_node,
     structure::one_output,
     structure::drop_output,
     structure::drop_equation,
@@ -42,48 +43,74 @@ const REDUCTIONS: &[fn(&Case, usize) -> Proposals] = &[
 ];
 
 /// The smallest case that can be reached from `case` while `is_interesting` holds. It should hold of `case`.
-pub fn shrink(case: Case, is_interesting: impl FnMut(&Case) -> bool) -> Case {
-    let mut shrinker = Shrinker { best: case, is_interesting, seen: FxHashSet::default() };
-    while REDUCTIONS.iter().fold(false, |any, reduction| shrinker.exhaust(*reduction) | any) {}
-    shrinker.exhaust(names::rename);
+pub fn shrink(case: Case, mut is_interesting: impl FnMut(&Case) -> bool) -> Case {
+    let mut shrinker = Shrinker::new(case);
+    while let Some(candidate) = shrinker.candidate() {
+        if is_interesting(&candidate) {
+            shrinker.accept(candidate);
+        }
+    }
     shrinker.best
 }
 
-struct Shrinker<F> {
-    best: Case,
-    is_interesting: F,
+/// The search for a smaller case, one candidate at a time.
+#[derive(Clone)]
+pub(crate) struct Shrinker {
+    pub best: Case,
+    /// The position in [`REDUCTIONS`]. The renaming comes after them.
+    reduction: usize,
+    site: usize,
+    /// The proposals at that site that are left, once they are made.
+    proposals: Option<std::vec::IntoIter<Case>>,
+    /// Whether this round of the reductions has had a success.
+    progressed: bool,
     /// The hashes of the candidates so far, so that none is tried twice and no two reductions undo each other for ever.
     seen: FxHashSet<u64>,
 }
 
-impl<F: FnMut(&Case) -> bool> Shrinker<F> {
-    /// Tries a reduction at each site, and says whether it ever succeeded.
-    fn exhaust(&mut self, reduction: fn(&Case, usize) -> Proposals) -> bool {
-        let (mut site, mut succeeded) = (0, false);
-        // The case may fail because the reference or the checker panics on it, and reductions use those.
-        while self.seen.len() < MOST_ATTEMPTS
-            && let Ok(Some(proposals)) = panics::catch(|| reduction(&self.best, site))
-        {
-            // After a success, the same number is that of the next site.
-            if proposals.into_iter().any(|proposal| self.offer(proposal)) { succeeded = true } else { site += 1 }
-        }
-        succeeded
+impl Shrinker {
+    pub fn new(best: Case) -> Shrinker {
+        Shrinker { best, reduction: 0, site: 0, proposals: None, progressed: false, seen: FxHashSet::default() }
     }
 
-    fn offer(&mut self, proposal: Case) -> bool {
-        let Ok(Some(text)) =
-            panics::catch(|| lustre::check(&proposal.program).ok().map(|()| proposal.program.to_string()))
-        else {
-            return false;
-        };
-        let hash = BuildHasherDefault::<FxHasher>::default().hash_one((&text, proposal.inputs_csv()));
-        let Some(program) = self.seen.insert(hash).then(|| text.parse().ok()).flatten() else { return false };
-        let candidate = Case { program, ..proposal };
-        let taken = candidate != self.best && (self.is_interesting)(&candidate);
-        if taken {
-            self.best = candidate;
+    /// The next case to try, until there is none.
+    pub fn candidate(&mut self) -> Option<Case> {
+        while self.reduction <= REDUCTIONS.len() && self.seen.len() < MOST_ATTEMPTS {
+            match self.proposals.as_mut().map(Iterator::next) {
+                Some(Some(proposal)) if let Some(candidate) = self.vetted(&proposal) => return Some(candidate),
+                Some(Some(_)) => {}
+                Some(None) => (self.site, self.proposals) = (self.site + 1, None),
+                None => self.propose(),
+            }
         }
-        taken
+        None
+    }
+
+    /// Goes on from the latest candidate. The same number is now that of the next site.
+    pub fn accept(&mut self, candidate: Case) {
+        (self.best, self.proposals, self.progressed) = (candidate, None, true);
+    }
+
+    /// Makes the proposals at this site, or moves on to the next reduction.
+    fn propose(&mut self) {
+        let reduction = REDUCTIONS.get(self.reduction).copied().unwrap_or(names::rename);
+        // The case may fail because the reference or the checker panics on it, and reductions use those.
+        self.proposals = panics::catch(|| reduction(&self.best, self.site)).ok().flatten().map(Vec::into_iter);
+        if self.proposals.is_none() {
+            (self.reduction, self.site) = (self.reduction + 1, 0);
+            if self.reduction == REDUCTIONS.len() && std::mem::take(&mut self.progressed) {
+                self.reduction = 0;
+            }
+        }
+    }
+
+    /// The proposal as the front end reads it, if it is valid and new.
+    fn vetted(&mut self, proposal: &Case) -> Option<Case> {
+        let text =
+            panics::catch(|| lustre::check(&proposal.program).ok().map(|()| proposal.program.to_string())).ok()??;
+        let hash = BuildHasherDefault::<FxHasher>::default().hash_one((&text, proposal.inputs_csv()));
+        let program = self.seen.insert(hash).then(|| text.parse().ok())??;
+        Some(Case { program, inputs: proposal.inputs.clone(), seed: proposal.seed }).filter(|case| *case != self.best)
     }
 }
 

@@ -103,7 +103,32 @@ pub(super) fn callee_as_main(case: &Case, site: usize) -> Proposals {
             .map(|(row, _)| &row[..vars.inputs().len()]);
         Case { inputs: realigned(vars, rows), program: program.clone(), seed: case.seed }
     };
-    Some(instances.take(3).map(proposal).collect())
+    let mut proposals: Vec<Case> = instances.take(3).map(proposal).collect();
+    if proposals.is_empty() {
+        let inputs = realigned(vars, [vec![Sample::Absent; vars.inputs().len()]]);
+        proposals.push(Case { inputs, program: program.clone(), seed: case.seed });
+    }
+    Some(proposals)
+}
+
+/// Drops one node that nothing calls, and keeps the others.
+pub(super) fn drop_node(case: &Case, site: usize) -> Proposals {
+    let (mut copy, id) = (case.clone(), case.program.node_ids().rev().nth(site)?);
+    let mut is_needed = false;
+    let mut renumber = |node: &mut NodeId| {
+        is_needed |= *node == id;
+        node.0 -= u32::from(*node > id);
+    };
+    copy.program.nodes.remove(id.index());
+    renumber(&mut copy.program.main);
+    for node in &mut copy.program.nodes {
+        node.walk_mut(&mut |expr| {
+            if let ExprKind::Call(call) = &mut expr.kind {
+                renumber(&mut call.node);
+            }
+        });
+    }
+    Some((!is_needed).then_some(copy).into_iter().collect())
 }
 
 /// Makes one variable, with those that its clock tests, the only output of the main node.

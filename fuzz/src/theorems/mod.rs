@@ -7,6 +7,7 @@ mod arginit;
 mod frontend;
 mod passes;
 mod semantics;
+mod traces;
 mod verify;
 
 pub use arginit::{arguments_are_assigned, arguments_are_defined, no_needless_writes, reads_are_assigned};
@@ -18,6 +19,7 @@ pub use passes::{
 pub use semantics::{
     clocks_are_aligned, has_meaning, idle_ticks_change_nothing, is_deterministic, order_is_immaterial, prefix_suffices,
 };
+pub use traces::trace_is_safe;
 pub use verify::{proofs_are_sound, system_refines_reference};
 
 /// What a theorem gives.

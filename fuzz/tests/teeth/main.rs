@@ -63,7 +63,7 @@ fn hunt(bug: &Bug, seed: u64) -> Result<[usize; 3], String> {
             .find_map(|((index, case), mut report)| Some((index, case, report.failures.pop()?)))
     });
     let (index, case, failure) = found.ok_or(format!("{}, with seed {seed}: not found", bug.what))?;
-    let Finding { case, failure, .. } = Finding::shrunk(&harness, case, failure, || false);
+    let Finding { case, failure, .. } = harness.shrink(case, failure, || false);
     if failure.stage != bug.stage || case.equations() > 6 {
         return Err(format!("{}, with seed {seed}: {}{case:?}", bug.what, failure.summary()));
     }

@@ -23,6 +23,8 @@ pub enum Function {
     Scalar(Op),
     /// A definition by index, or a quantifier.
     Loop(Arc<Kernel>),
+    /// `if` on scalars, with both values computed. Only `-O` makes it.
+    Select,
 }
 
 /// A loop whose body has no state and names no variable.
@@ -60,6 +62,10 @@ impl Operator {
     pub fn apply(&self, operands: &[Value]) -> Value {
         match &self.function {
             Function::Scalar(op) => op.apply(&self.ty, operands, self.span),
+            Function::Select => match operands[0].checked_tag() {
+                Ok(tag) => operands[2 - tag.index()].clone(),
+                Err(why) => Value::Undefined(why),
+            },
             Function::Loop(kernel) => {
                 Evaluation { operands, bound: Vec::new(), outermost: kernel, elements: Vec::new(), span: self.span }
                     .whole()
@@ -81,6 +87,7 @@ impl Operator {
     pub fn accepts(&self, dialect: Dialect, operands: &[Type]) -> bool {
         match &self.function {
             Function::Scalar(op) => op.accepts(dialect, operands, &self.ty),
+            Function::Select => !self.ty.is_aggregate() && operands == [Type::Bool, self.ty.clone(), self.ty.clone()],
             Function::Loop(kernel) => kernel.ty() == self.ty && kernel.body.is_well_typed(dialect, operands),
         }
     }
@@ -89,6 +96,7 @@ impl Operator {
     pub fn print(&self, notation: &Notation, operands: Vec<Piece>, first: impl FnOnce() -> Type) -> Piece {
         match &self.function {
             Function::Scalar(op) => notation.op(*op, &self.ty, operands, first),
+            Function::Select => Piece::atom(format!("select({})", join(operands.iter().map(|it| &it.text), ", "))),
             Function::Loop(kernel) => kernel.print(notation, &operands, 0),
         }
     }

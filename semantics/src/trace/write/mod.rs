@@ -162,7 +162,12 @@ impl<W: Write> Writer<W> {
 impl super::Trace {
     /// The variables `shown` of this trace, as CSV.
     pub fn to_csv(&self, vars: &Vars, shown: impl IntoIterator<Item = VarId>) -> String {
-        let written = Writer::new(Vec::new(), Format::Csv, "", vars, shown).and_then(|mut writer| {
+        self.to_text(Format::Csv, vars, shown)
+    }
+
+    /// The same in any format.
+    pub fn to_text(&self, format: Format, vars: &Vars, shown: impl IntoIterator<Item = VarId>) -> String {
+        let written = Writer::new(Vec::new(), format, "", vars, shown).and_then(|mut writer| {
             self.rows().try_for_each(|row| writer.row(row))?;
             writer.finish()
         });

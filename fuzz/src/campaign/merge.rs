@@ -1,0 +1,140 @@
+//! The reports of the shards of a campaign, as the report that one run would have given.
+
+use std::path::{Path, PathBuf};
+
+use sheen_frontend::join;
+
+use super::ledger::MOST_EXAMINED;
+use super::{CampaignReport, FindingSummary};
+use crate::{Error, store};
+
+impl CampaignReport {
+    /// Merges the reports at `paths`. Each is a report, or a folder with reports in it or in the folders that it holds.
+    /// The [`shards`](CampaignReport::shards) of the result tell whether any are missing.
+    pub fn merge(paths: &[PathBuf]) -> Result<CampaignReport, Error> {
+        let mut files = Vec::new();
+        // A shard that never started has no folder, and is named among the missing.
+        for path in paths.iter().filter(|path| path.exists()) {
+            files.extend(reports_at(path)?);
+        }
+        let nothing = || {
+            Error::Impossible(format!("there is no report in `{}`", join(paths.iter().map(|it| it.display()), "`, `")))
+        };
+        let (first, others) = files.split_first().ok_or_else(nothing)?;
+        let mut merged = relocated(first)?;
+        for file in others {
+            let malformed = |why| Error::Malformed { path: file.clone(), why };
+            merged
+                .absorb(relocated(file)?)
+                .map_err(|why| malformed(format!("it does not go with `{}`: {why}", first.display())))?;
+        }
+        merged.regroup();
+        merged.shards.take_if(|shards| shards.missing().next().is_none());
+        Ok(merged)
+    }
+
+    /// Copies the folder of each finding into `out`, and refers to it there.
+    pub fn gather_findings(&mut self, out: &Path) -> Result<(), Error> {
+        for finding in &mut self.findings {
+            let copy = out.join(finding.path.file_name().unwrap_or_default());
+            store::copy_folder(&std::mem::replace(&mut finding.path, copy), &finding.path)?;
+        }
+        Ok(())
+    }
+
+    fn absorb(&mut self, other: CampaignReport) -> Result<(), String> {
+        let settings = |report: &CampaignReport| {
+            let limit = report.limit.map_or("--time".to_owned(), |cases| format!("--cases {cases}"));
+            let prove = if report.setup.prove { " --prove" } else { "" };
+            let flags = format!(
+                "--seed {} {limit} {}{}{prove}",
+                report.seed,
+                report.generator,
+                report.setup.portable().flags()
+            );
+            join(flags.split(' ').filter(|word| !word.is_empty()), " ")
+        };
+        if settings(&other) != settings(self) {
+            return Err(format!("it was run with `{}`, and not `{}`", settings(&other), settings(self)));
+        }
+        if other.release != self.release {
+            return Err(format!("it is from Sheen {}, whose cases are not those of {}", other.release, self.release));
+        }
+        let (Some(ours), Some(theirs)) = (&mut self.shards, other.shards) else {
+            return Err("one of them is a whole campaign, and no shard".to_owned());
+        };
+        if theirs.of != ours.of {
+            return Err(format!("it is one of {} shards, and not of {}", theirs.of, ours.of));
+        }
+        if let Some(number) = theirs.numbers.iter().find(|number| ours.numbers.contains(number)) {
+            return Err(format!("shard {number}/{} is there twice", ours.of));
+        }
+        ours.numbers.extend(theirs.numbers);
+        ours.numbers.sort_unstable();
+        self.cases += other.cases;
+        self.equations += other.equations;
+        self.ticks += other.ticks;
+        self.unexamined += other.unexamined;
+        self.writes += other.writes;
+        self.proofs.iter_mut().zip(other.proofs).for_each(|(sum, count)| *sum += count);
+        self.seconds = self.seconds.max(other.seconds);
+        self.interrupted |= other.interrupted;
+        self.coverage.add(&other.coverage);
+        self.findings.extend(other.findings);
+        Ok(())
+    }
+
+    /// Keeps one finding for each fault: the one that a single run would have shrunk.
+    fn regroup(&mut self) {
+        let mut examined: Vec<u64> = self.findings.iter().flat_map(|finding| finding.examined.clone()).collect();
+        examined.sort_unstable();
+        let beyond = examined.get(MOST_EXAMINED).copied().unwrap_or(u64::MAX);
+        self.unexamined += examined.len().saturating_sub(MOST_EXAMINED) as u64;
+        let mut all = std::mem::take(&mut self.findings);
+        all.sort_by_key(|finding| (finding.provisional, finding.case));
+        for mut finding in all {
+            if !finding.examined.is_empty() {
+                finding.examined.retain(|&case| case < beyond);
+                finding.cases = finding.examined.len() as u64;
+            }
+            let cause = |it: &FindingSummary| (it.stage.clone(), it.kind.clone(), it.constructs.clone());
+            match self.findings.iter_mut().find(|known| cause(known) == cause(&finding)) {
+                Some(known) => {
+                    known.cases += finding.cases;
+                    known.examined.extend(finding.examined);
+                    known.examined.sort_unstable();
+                }
+                None => self.findings.extend((finding.cases > 0).then_some(finding)),
+            }
+        }
+        self.sort_findings();
+    }
+}
+
+/// The report in `file`. Its findings are beside it, wherever it has been moved.
+fn relocated(file: &Path) -> Result<CampaignReport, Error> {
+    let mut report = CampaignReport::open(file)?;
+    for finding in &mut report.findings {
+        finding.path = file.with_file_name(finding.path.file_name().unwrap_or_default());
+    }
+    Ok(report)
+}
+
+/// The reports of shards at `path`; or else that of a whole campaign.
+fn reports_at(path: &Path) -> Result<Vec<PathBuf>, Error> {
+    if path.is_file() {
+        return Ok(vec![path.to_owned()]);
+    }
+    let mut paths = store::list(path)?;
+    for folder in paths.clone().iter().filter(|path| path.is_dir()) {
+        paths.extend(store::list(folder)?);
+    }
+    let is_of_shard = |path: &PathBuf| {
+        let name = path.file_name().unwrap_or_default().to_string_lossy();
+        name.starts_with("report-") && name.contains("-of-") && name.ends_with(".json")
+    };
+    paths.retain(is_of_shard);
+    let whole = path.join("report.json");
+    paths.extend((paths.is_empty() && whole.is_file()).then_some(whole));
+    Ok(paths)
+}

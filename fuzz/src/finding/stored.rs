@@ -1,0 +1,148 @@
+//! A shrunk failing case as a folder that stands on its own.
+
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+use sheen_backend::c::Build;
+use sheen_frontend::{Options, decode, load};
+use sheen_semantics::trace::Reader;
+
+use super::Exhibit;
+use crate::{Case, Error, Finding, Harness, Setup, Stage, store, target};
+
+/// The version of the format of a finding.
+const VERSION: u64 = 1;
+
+/// The file that makes a folder a finding.
+pub(crate) const MANIFEST: &str = "finding.json";
+
+/// The files of the code before the pass and after it, and those of the three traces.
+const CODE: [&str; 2] = ["before.txt", "after.txt"];
+const TRACES: [&str; 3] = ["inputs.csv", "expected.csv", "actual.csv"];
+
+/// `finding.json`.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+struct Manifest {
+    version: u64,
+    stage: String,
+    theorem: String,
+    kind: String,
+    message: String,
+    tick: Option<usize>,
+    variable: Option<String>,
+    equations: usize,
+    ticks: usize,
+    /// The seed of the case, in decimal: not every reader of JSON keeps 64 bits of a number.
+    seed: String,
+    setup: Setup,
+    /// Whether the C was built with `-O2`.
+    #[serde(default)]
+    optimized: bool,
+}
+
+impl Finding {
+    /// Writes it as a new folder in `out`, named after what it blames and its contents, and gives the path.
+    pub(crate) fn write(&self, out: &Path, setup: &Setup, build: Build) -> Result<PathBuf, Error> {
+        let (Finding { case, failure, .. }, exhibit) = (self, self.exhibit());
+        // FNV-1a: the name must be the same in every release and on every machine.
+        let bytes = [&failure.kind, &exhibit.program, &exhibit.traces[0], &setup.portable().flags()]
+            .map(String::as_str)
+            .concat();
+        let hash = bytes.bytes().fold(0x811c_9dc5_u32, |hash, byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193));
+        let path = out.join(format!("{}-{hash:08x}", exhibit.blamed));
+        let manifest = Manifest {
+            version: VERSION,
+            stage: exhibit.blamed,
+            theorem: failure.theorem.to_owned(),
+            kind: failure.kind.clone(),
+            message: exhibit.message,
+            tick: exhibit.tick,
+            variable: exhibit.variable,
+            equations: case.equations(),
+            ticks: case.inputs.ticks(),
+            seed: case.seed.to_string(),
+            setup: setup.clone(),
+            optimized: build == Build::Optimized,
+        };
+        let own =
+            [(MANIFEST, store::json(&manifest)), ("README.md", self.readme(setup)), ("program.lus", exhibit.program)];
+        let texts =
+            own.into_iter().chain(TRACES.into_iter().zip(exhibit.traces)).chain(CODE.into_iter().zip(exhibit.code));
+        let files: Vec<_> =
+            texts.map(|(name, text)| (name.to_owned(), text)).chain(self.evidence.files.clone()).collect();
+        store::write_folder(&path, &files).map(|()| path)
+    }
+
+    fn readme(&self, setup: &Setup) -> String {
+        let (failure, commands) = (&self.failure, &self.evidence.commands);
+        let mut text = format!("# A finding at stage `{}`\n\n```text\n{failure}```\n\n", failure.blamed());
+        if !commands.is_empty() {
+            let (program, commands) = (&self.evidence.code[0], commands.join("\n    "));
+            text += &format!(
+                "```text\n{program}```\n\nTo see it with the tool alone, in the folder `tool`:\n\n    {commands}\n\n"
+            );
+        }
+        text + &format!(
+            "To see it again, in this folder:\n\n    sheen replay .\n    sheen diff program.lus --input inputs.csv{}\n\n\
+             `before.txt` and `after.txt` are the code before the pass and after it. `expected.csv` is what the reference gives,\n\
+             and `actual.csv` what the stage gave, as far as it ran.\n",
+            setup.flags(),
+        )
+    }
+}
+
+/// A finding as it was read from its folder.
+#[derive(Clone, Debug)]
+pub struct StoredFinding {
+    folder: PathBuf,
+    manifest: Manifest,
+}
+
+impl StoredFinding {
+    /// Opens the finding in a folder. `path` may also be a file in it.
+    pub fn open(path: &Path) -> Result<StoredFinding, Error> {
+        let folder = if path.is_file() { path.parent().unwrap_or(path) } else { path };
+        Ok(StoredFinding { folder: folder.to_owned(), manifest: store::read_json(&folder.join(MANIFEST), VERSION)? })
+    }
+
+    /// The settings that it was found with. Where the file of its target is gone, its own copy stands in.
+    pub fn setup(&self) -> Setup {
+        let (mut setup, copy) = (self.manifest.setup.clone(), self.folder.join(target::COPY));
+        if copy.is_file() && setup.target.as_ref().is_some_and(|path| !Path::new(path).is_file()) {
+            setup.target = Some(copy.to_string_lossy().into_owned());
+        }
+        setup
+    }
+
+    pub(crate) fn exhibit(&self) -> Exhibit {
+        let text = |name: &str| store::read(&self.folder.join(name)).map(|bytes| decode(&bytes)).unwrap_or_default();
+        let Manifest { stage: blamed, message, tick, variable, .. } = self.manifest.clone();
+        let (program, traces, code) = (text("program.lus"), TRACES.map(text), CODE.map(text));
+        Exhibit { blamed, message, tick, variable, program, traces, code }
+    }
+
+    /// Its case.
+    pub fn case(&self) -> Result<Case, Error> {
+        let (path, trace) = (self.folder.join("program.lus"), self.folder.join(TRACES[0]));
+        let malformed = |path: &Path, why: String| Error::Malformed { path: path.to_owned(), why };
+        let program = load(&path, &store::read(&path)?, &Options::default())
+            .map_err(|rejected| malformed(&path, format!("it is refused\n{rejected}")))?
+            .program;
+        let inputs = Reader::inputs(store::read(&trace)?.as_slice(), &trace, &program[program.main].vars)
+            .and_then(Reader::into_trace);
+        let seed = self
+            .manifest
+            .seed
+            .parse()
+            .map_err(|_| malformed(&self.folder.join(MANIFEST), "its `seed` is no number".to_owned()))?;
+        Ok(Case { inputs: inputs.map_err(|error| malformed(&trace, error.to_string()))?, program, seed })
+    }
+
+    /// The harness that found it.
+    pub fn harness(&self) -> Result<Harness, Error> {
+        let harness =
+            self.setup().harness_with(if self.manifest.optimized { Build::Optimized } else { Build::Plain })?;
+        // It may have been edited since, into something that the generator would not write.
+        Ok(if self.manifest.stage == Stage::Source.name() { harness } else { harness.for_written_programs() })
+    }
+}

@@ -1,0 +1,171 @@
+//! Takes a case through the pipeline, and checks the theorems at each stage.
+
+mod oracle;
+mod run;
+
+use std::sync::Arc;
+
+pub(crate) use oracle::Oracle;
+use run::Run;
+use sheen_backend::c::{self, Outcome, Toolchain};
+use sheen_frontend::lustre::Node;
+use sheen_semantics::Stuck;
+use sheen_semantics::trace::Trace;
+use sheen_verify::Prover;
+
+use crate::failure::generic;
+use crate::outside::Outsider;
+use crate::theorems::{self, Holds};
+use crate::{Case, Config, Coverage, Error, Failure, Pipeline, Stage};
+
+/// Checks cases. It may be shared among threads.
+#[derive(Clone)]
+pub struct Harness {
+    pub(crate) pipeline: Pipeline,
+    toolchains: Vec<Arc<Toolchain>>,
+    generated: bool,
+    prover: Option<Prover>,
+    pub(crate) outsider: Option<Outsider>,
+}
+
+/// What came of checking a case.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Report {
+    /// The stages at which every theorem held.
+    pub passed: Vec<Stage>,
+    /// The first that did not. After a skipped pass, the C that was built without it may add one of its own.
+    pub failures: Vec<Failure>,
+    /// How many ticks were compared: fewer than the inputs have, if an undefined value reached a clock.
+    pub ticks: usize,
+    /// How it did.
+    pub stuck: Option<Stuck>,
+    /// How many samples of the outputs were undefined, in whole or in part. A stage may give any value for those.
+    pub undefined: usize,
+    /// What argument initialization cost, if it was reached.
+    pub writes: Option<Writes>,
+    /// What the prover said of each property, if it was asked.
+    pub(crate) proofs: Vec<sheen_verify::Status>,
+    /// What the case exercised.
+    pub coverage: Coverage,
+}
+
+/// The cost of argument initialization.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+pub struct Writes {
+    /// The assignments that the pass added.
+    pub added: u64,
+    /// Those that initializing every local variable and output would add.
+    pub naive: u64,
+}
+
+/// A case that has reached C, and what that must give.
+struct Pending {
+    program: c::Program,
+    main: Node,
+    inputs: Trace,
+    expected: Trace,
+}
+
+impl Harness {
+    /// A harness for generated cases, with every theorem. If the pipeline goes down to C, it needs a
+    /// [toolchain](Harness::with_toolchain).
+    pub fn new(pipeline: Pipeline) -> Harness {
+        Harness { pipeline, toolchains: Vec::new(), generated: true, prover: None, outsider: None }
+    }
+
+    /// For programs that people wrote. It leaves out the theorems that test the front end and the reference on variants
+    /// of a program, which say nothing about that program.
+    pub fn for_written_programs(self) -> Harness {
+        Harness { generated: false, ..self }
+    }
+
+    /// Builds and runs the C with this toolchain, besides any others.
+    pub fn with_toolchain(mut self, toolchain: Arc<Toolchain>) -> Harness {
+        self.toolchains.push(toolchain);
+        self
+    }
+
+    /// Also gives each generated case, with random properties, to this prover.
+    pub(crate) fn with_prover(self, prover: Option<Prover>) -> Harness {
+        Harness { prover, ..self }
+    }
+
+    /// Gives the code of the last stage to `outsider`, which is then what is under test.
+    pub(crate) fn with_outsider(self, outsider: Outsider) -> Harness {
+        Harness { outsider: Some(outsider), ..self.for_written_programs() }
+    }
+
+    /// The same harness, ended where `failure` is blamed.
+    pub(crate) fn until(&self, failure: &Failure) -> Harness {
+        let outsider = self.outsider.clone().filter(|_| failure.outsider.is_some());
+        Harness { pipeline: self.pipeline.clone().until(failure.stage), outsider, ..self.clone() }
+    }
+
+    /// The name of the pass or the tool that it tests, if that is not Sheen's.
+    pub fn outsider(&self) -> Option<&str> {
+        self.outsider.as_ref().map(Outsider::name)
+    }
+
+    /// Case number `index` of a campaign with this harness.
+    pub(crate) fn case(&self, seed: u64, index: u64, config: &Config) -> Result<Case, Error> {
+        self.outsider
+            .as_ref()
+            .map_or_else(|| Ok(Case::numbered(seed, index, config)), |it| it.case(seed, index, config))
+    }
+
+    /// Checks a case.
+    pub fn check(&self, case: &Case) -> Result<Report, Error> {
+        Ok(self.check_all(std::slice::from_ref(case))?.remove(0))
+    }
+
+    /// Checks several, with one run of each C compiler for them all.
+    pub fn check_all(&self, cases: &[Case]) -> Result<Vec<Report>, Error> {
+        if self.pipeline.end() == Stage::C && self.toolchains.is_empty() {
+            return Err(Error::Impossible("the pipeline goes down to C, and the harness has no toolchain".to_owned()));
+        }
+        let (mut reports, mut pending) = (Vec::with_capacity(cases.len()), Vec::new());
+        for (position, case) in cases.iter().enumerate() {
+            let (report, compiled) = Run::check(self, position, case)?;
+            reports.push(report);
+            pending.extend(compiled.map(|compiled| (position, compiled)));
+        }
+        for toolchain in &self.toolchains {
+            let outcomes =
+                toolchain.run(&pending.iter().map(|(_, case)| (&case.program, &case.inputs)).collect::<Vec<_>>())?;
+            let mut outcomes = outcomes.into_iter();
+            pending.retain(|(position, case)| {
+                let failure = outcomes.next().and_then(|outcome| judge(case, outcome).err());
+                reports[*position].failures.extend(failure.clone().map(|failure| failure.blaming(Stage::C, None)));
+                failure.is_none()
+            });
+        }
+        pending.iter().for_each(|(position, _)| reports[*position].passed.push(Stage::C));
+        Ok(reports)
+    }
+}
+
+fn judge(case: &Pending, outcome: Outcome) -> Holds {
+    let telling = |complaint: &str| {
+        let line = complaint
+            .lines()
+            .find(|line| line.contains("error") || line.contains("Sanitizer"))
+            .or(complaint.lines().next());
+        let line = line.unwrap_or_default().rsplit("error: ").next().unwrap_or_default();
+        // A sanitizer's line begins with a process number, and goes on with addresses.
+        line.rsplit("==").next().unwrap_or_default().split(" on ").next().unwrap_or_default().to_owned()
+    };
+    let failure = |theorem, what: &str, complaint: String| {
+        let line = telling(&complaint);
+        Err(Failure::new(
+            theorem,
+            format!("{what}: {}", generic(line.split(':').take(3).collect::<String>().as_str())),
+            format!("{what}: {line}\n{complaint}"),
+        ))
+    };
+    match outcome {
+        Outcome::Ran(actual) => theorems::refines_reference(&case.main, &case.expected, &actual, None),
+        Outcome::Refused(complaint) => failure("is_well_formed", "the C does not build", complaint),
+        Outcome::Crashed(complaint) => failure("refines_reference", "the C crashes", complaint),
+    }
+}

@@ -1,0 +1,58 @@
+//! What the reference says of a case, which every stage is held to.
+
+use sheen_frontend::Role;
+use sheen_frontend::lustre::{Node, Program};
+use sheen_semantics::trace::Trace;
+
+use crate::theorems::{self, Holds};
+use crate::{Code, History, Report, Stage};
+
+pub(crate) struct Oracle<'a> {
+    pub source: &'a Program,
+    /// The name of the main node, and those of its variables that are compared.
+    pub main: Node,
+    /// The inputs, as far as the reference ran.
+    pub inputs: Trace,
+    pub expected: Trace,
+    /// The history of the latest stage in Lustre.
+    pub history: History,
+}
+
+impl<'a> Oracle<'a> {
+    /// The oracle whose `history` that is. `report` learns how much there is to compare.
+    pub fn new(source: &'a Program, inputs: &Trace, history: History, report: &mut Report) -> Oracle<'a> {
+        let (Node { name, vars, .. }, expected) = (&source[source.main], history.trace.clone());
+        let outputs = vars.output_ids().flat_map(|y| expected.stream(y));
+        report.undefined = outputs.filter(|sample| sample.value().is_some_and(|value| !value.is_defined())).count();
+        (report.ticks, report.stuck) = (expected.ticks(), history.stuck.clone());
+        report.passed.push(Stage::Source);
+        let vars = vars.all().iter().take_while(|var| var.role != Role::Ghost).cloned().collect();
+        let main = Node { name: name.clone(), vars, ..Node::default() };
+        Oracle { source, main, inputs: inputs.prefix(expected.ticks()), expected, history }
+    }
+
+    /// From here on, the local variables of the main node need not be those of the source.
+    pub fn observe_interface_only(&mut self) {
+        self.main.vars.truncate(self.main.vars.interface().len());
+    }
+
+    /// Well-formed `code` refines the reference, and is as the passes after `stage` need it.
+    pub fn holds_of(&self, stage: Stage, code: &Code) -> Holds {
+        match code {
+            Code::Lustre(program) => theorems::is_in_promised_form(stage, program)?,
+            Code::Obc(program) if stage < Stage::Arginit => theorems::no_double_writes(program)?,
+            _ => {}
+        }
+        // A wrong value says more than a broken rule, so the code is run before it is analysed.
+        if let Some(mut machine) = code.machine(stage) {
+            let (actual, stuck) = Trace::record(machine.as_mut(), &self.inputs);
+            theorems::refines_reference(&self.main, &self.expected, &actual, stuck.as_ref())?;
+        }
+        match code {
+            Code::Stc(program) if stage == Stage::Schedule => theorems::schedule_is_valid(program),
+            Code::Obc(program) if stage == Stage::Arginit => theorems::arguments_are_assigned(program),
+            Code::Obc(program) => theorems::reads_are_assigned(program),
+            _ => Ok(()),
+        }
+    }
+}

@@ -1,0 +1,91 @@
+//! A tool that did not end well, as a failure whose kind tells its cause from others.
+
+use std::sync::LazyLock;
+
+use regex_lite::Regex;
+use rustc_hash::FxHashSet;
+use sheen_frontend::lustre::Program;
+use sheen_process::{Ending, Finished};
+
+use crate::Failure;
+use crate::failure::generic;
+use crate::target::Messages;
+
+/// How many lines of what a tool said are kept, and how much of each.
+const KEPT: (usize, usize) = (16, 300);
+
+/// What the run-time systems of the usual languages say when a program fails an assertion or lets an exception out.
+static CRASH: LazyLock<Regex> = LazyLock::new(|| {
+    let signs = "fatal error: exception|assert(ion|_)? ?fail|internal (compiler )?error|panicked at|traceback|exception in thread";
+    Regex::new(&format!("(?i){signs}")).expect("the pattern is well-formed")
+});
+
+/// What a tool was asked to do.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Step {
+    /// Read a program.
+    Compile,
+    /// Build the code that was generated.
+    Build,
+    /// Run that code.
+    Run,
+    /// Read a program and run it.
+    Interpret,
+}
+
+/// The failure of a `step` on `program` that ended so.
+pub(crate) fn complaint(step: Step, finished: &Finished, program: &Program, messages: &Messages) -> Failure {
+    let said = match step {
+        Step::Run => finished.stderr.clone(),
+        _ => format!("{}\n{}", finished.stderr, finished.stdout),
+    };
+    let is_crash = messages.crash.as_ref().map_or(&*CRASH, |pattern| &pattern.0);
+    // A shell reports a signal as 128 and its number.
+    let crashed = finished.code().is_none_or(|code| code > 128) || is_crash.is_match(&said);
+    let subject = match step {
+        Step::Compile | Step::Interpret => "the tool",
+        Step::Build => "the build",
+        Step::Run => "the generated code",
+    };
+    let (theorem, what) = match step {
+        _ if !matches!(finished.ending, Ending::Exited(_)) => {
+            let what = format!("a time-out of {subject}");
+            return Failure::new("ends_in_time", &what, format!("{what}: {}", finished.ending));
+        }
+        Step::Build => ("code_builds", "the generated code does not build".to_owned()),
+        _ if crashed || step == Step::Run => ("never_crashes", format!("a crash of {subject}")),
+        _ => ("takes_valid_programs", "a valid program is refused".to_owned()),
+    };
+    let lines = || said.lines().map(str::trim_end).filter(|line| !line.trim().is_empty());
+    let stated = messages.cause.as_ref().and_then(|pattern| pattern.0.captures(&said)?.iter().flatten().last());
+    let telling = stated
+        .map(|found| found.as_str())
+        .or_else(|| lines().find(|line| is_crash.is_match(line)))
+        .or_else(|| lines().find(|line| line.to_lowercase().contains("error")))
+        .or_else(|| lines().next())
+        .map_or(finished.ending.to_string(), |line| sheen_frontend::join(line.split_whitespace().take(40), " "));
+    let excerpt = lines().take(KEPT.0).map(|line| line.chars().take(KEPT.1).collect::<String>());
+    let message = format!("{what}: {telling}\n{}\n{}", finished.ending, sheen_frontend::join(excerpt, "\n"));
+    Failure::new(theorem, format!("{what}: {}", cause(&telling, program)), message)
+}
+
+/// `line` without what is particular to `program`: its names, numbers, paths, and whatever is quoted.
+fn cause(line: &str, program: &Program) -> String {
+    let names: FxHashSet<&str> = program
+        .nodes
+        .iter()
+        .flat_map(|node| node.vars.all().iter().map(|var| &var.name).chain([&node.name]))
+        .chain(program.global_names())
+        .map(|name| name.as_str())
+        .collect();
+    // A temporary folder has another name each time.
+    let line = sheen_frontend::join(line.split(' ').filter(|word| !word.contains("/sheen-")), " ");
+    let words = line.split_inclusive(|c: char| !(c.is_alphanumeric() || c == '_')).map(|piece| {
+        let word = piece.trim_end_matches(|c: char| !(c.is_alphanumeric() || c == '_'));
+        // The article is a name of shrunk programs too, so it goes whether or not this one has it.
+        let is_particular =
+            names.contains(word) || word.len() == 1 || word == "main" || word.contains(char::is_numeric);
+        if is_particular { &piece[word.len()..] } else { piece }
+    });
+    sheen_frontend::join(generic(&words.collect::<String>()).split_whitespace(), " ")
+}

@@ -1,0 +1,78 @@
+//! Shrinking a written program for as long as a command succeeds on it.
+
+use std::path::{Path, PathBuf};
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use sheen_frontend::lustre::{MergeStyle, Style};
+
+use super::ShellCommand;
+use crate::shrink::Shrinker;
+use crate::{Case, Error};
+
+/// A program that a command succeeds on, and a way to print it that the command still succeeds on.
+pub struct Reduction {
+    command: ShellCommand,
+    /// The name of the file of each candidate.
+    name: PathBuf,
+    case: Case,
+    style: Style,
+    /// Whether candidates state their dialect. Other tools take that comment for an annotation, and refuse it.
+    states_dialect: bool,
+}
+
+impl Reduction {
+    /// Checks that `command` succeeds on the `original` text of `file`, and on its `case` as Sheen prints it.
+    pub fn new(command: ShellCommand, file: &Path, original: &str, case: Case) -> Result<Reduction, Error> {
+        let name = file.file_name().filter(|name| *name != "-").map_or("program.lus".into(), PathBuf::from);
+        let (command, style) = (command.about(file), Style::default());
+        let mut reduction = Reduction { command, name, case, style, states_dialect: original.contains("--@dialect") };
+        for merge in [MergeStyle::Arrows, MergeStyle::DoubleArrows, MergeStyle::Enclosed, MergeStyle::Juxtaposed] {
+            for (infer_sampling, full_parentheses) in [(true, false), (false, false), (false, true)] {
+                reduction.style = Style { merge, infer_sampling, full_parentheses, ..Style::default() };
+                if reduction.succeeds(&reduction.text(&reduction.case), &reduction.case.inputs_csv())? {
+                    return Ok(reduction);
+                }
+            }
+        }
+        let finished = reduction.command.run(&reduction.name, original, &reduction.case.inputs_csv())?;
+        Err(Error::Impossible(match finished.succeeded() {
+            true => "the command succeeds on the file, but not once Sheen has printed it: it may need a comment, a declared \
+                     constant or a spelling, which `sheen compile --emit source` shows to be gone"
+                .to_owned(),
+            false => format!("the command does not succeed on `{}` itself: {}", file.display(), finished.complaint()),
+        }))
+    }
+
+    fn text(&self, case: &Case) -> String {
+        let text = case.program.print(self.style);
+        let lines = text.split_inclusive('\n');
+        lines.skip_while(|line| !self.states_dialect && (line.starts_with("--@") || line.trim().is_empty())).collect()
+    }
+
+    fn succeeds(&self, program: &str, inputs: &str) -> Result<bool, Error> {
+        Ok(self.command.run(&self.name, program, inputs)?.succeeded())
+    }
+
+    /// Whether the command succeeds on an empty file, as one does that never looks at the candidate.
+    pub fn succeeds_on_nothing(&self) -> Result<bool, Error> {
+        self.succeeds("", "")
+    }
+
+    /// The smallest case that is reached before `stop` is set, and its text.
+    pub fn run(&self, stop: &AtomicBool) -> Result<(Case, String), Error> {
+        // Many candidates differ in their inputs alone, which most commands do not read.
+        let (mut shrinker, mut accepted) = (Shrinker::new(self.case.clone()), None);
+        while let Some(candidate) = shrinker.candidate().filter(|_| !stop.load(Ordering::Relaxed)) {
+            let files = (
+                self.text(&candidate),
+                if self.command.reads_inputs() { candidate.inputs_csv() } else { String::new() },
+            );
+            if accepted.as_ref() == Some(&files) || self.succeeds(&files.0, &files.1)? {
+                accepted = Some(files);
+                shrinker.accept(candidate);
+            }
+        }
+        let text = self.text(&shrinker.best);
+        Ok((shrinker.best, text))
+    }
+}

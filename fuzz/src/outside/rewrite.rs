@@ -1,0 +1,76 @@
+//! A program that should mean what another does, though only their interfaces are alike.
+
+use sheen_frontend::lustre::{Node, Program, instantiate};
+use sheen_frontend::{Clock, VarId, Vars, counted};
+use sheen_semantics::trace::Trace;
+use sheen_semantics::{Reference, Sample};
+
+use super::Evidence;
+use crate::harness::Oracle;
+use crate::theorems::{self, Holds};
+use crate::{Case, Error, Failure, Finding, Report, Stage};
+
+/// For each input and output of `ours`, that of `theirs`: the one of the same name if each has one, and else the one at
+/// the same position.
+pub(super) fn correspondence(ours: &Vars, theirs: &Vars) -> Result<Vec<VarId>, String> {
+    let sizes = |vars: &Vars| {
+        format!("{} and {}", counted(vars.inputs().len(), "input"), counted(vars.outputs().len(), "output"))
+    };
+    if sizes(ours) != sizes(theirs) {
+        return Err(format!("it has {}, and should have {}", sizes(theirs), sizes(ours)));
+    }
+    let named: rustc_hash::FxHashMap<_, _> =
+        theirs.iter().take(theirs.interface().len()).map(|(x, var)| ((&var.name, var.is_input()), x)).collect();
+    let by_name: Option<Vec<VarId>> =
+        ours.interface().iter().map(|var| named.get(&(&var.name, var.is_input())).copied()).collect();
+    let order = by_name.unwrap_or_else(|| theirs.ids().take(theirs.interface().len()).collect());
+    for (var, &x) in ours.interface().iter().zip(&order) {
+        let other = &theirs[x];
+        if other.ty != var.ty {
+            return Err(format!("`{}` is of type `{}`, and should be of type `{}`", other.name, other.ty, var.ty));
+        }
+        if instantiate(var.clock, Clock::Base, |tested| Some(order[tested.index()])) != Some(other.clock) {
+            let (is, should) = (theirs.clock_text(other.clock), ours.clock_text(var.clock));
+            return Err(format!("`{}` is on the clock `{is}`, and should be on `{should}`", other.name));
+        }
+    }
+    Ok(order)
+}
+
+/// The failure of a pass that changes the interface of the main node.
+pub(super) fn changed_interface(why: String) -> Failure {
+    let kind = "the interface of the main node is changed";
+    Failure::new("keeps_the_interface", kind, format!("{kind}: {why}"))
+}
+
+/// The outputs of `rewritten` refine those of the oracle's program.
+pub(super) fn check(rewritten: &Program, oracle: &mut Oracle) -> Holds {
+    oracle.observe_interface_only();
+    let order = correspondence(&oracle.main.vars, &rewritten[rewritten.main].vars).map_err(changed_interface)?;
+    let permuted = |inputs: &[Sample]| {
+        let mut row = inputs.to_vec();
+        inputs.iter().zip(&order).for_each(|(sample, x)| row[x.index()] = sample.clone());
+        row
+    };
+    let inputs: Trace = oracle.inputs.rows().map(permuted).collect();
+    let (theirs, stuck) = Trace::record(&mut Reference::new(rewritten, rewritten.main), &inputs);
+    let actual = theirs.rows().map(|row| order.iter().map(|x| row[x.index()].clone()).collect::<Vec<_>>()).collect();
+    theorems::refines_reference(&oracle.main, &oracle.expected, &actual, stuck.as_ref())
+}
+
+/// Runs `other` on the inputs of `case`. Wherever an output of the case is defined, `other` must give the same. A
+/// failure is blamed on `name`, and is not shrunk.
+pub fn compare_programs(case: &Case, other: &Program, name: &str) -> Result<(Report, Option<Finding>), Error> {
+    let Node { name: node, vars, .. } = &other[other.main];
+    correspondence(case.vars(), vars)
+        .map_err(|why| Error::Impossible(format!("`{node}` in `{name}` has another interface: {why}")))?;
+    let mut report = Report::default();
+    let history = theorems::has_meaning(&case.program, &case.inputs);
+    let holds = history.and_then(|history| {
+        let mut oracle = Oracle::new(&case.program, &case.inputs, history, &mut report);
+        check(other, &mut oracle).map_err(|failure| failure.blaming(Stage::Source, Some(name)))
+    });
+    report.failures.extend(holds.clone().err());
+    let evidence = || Evidence { code: [case.program.to_string(), other.to_string()], ..Evidence::default() };
+    Ok((report, holds.err().map(|failure| Finding::new(case.clone(), failure, Default::default(), evidence()))))
+}

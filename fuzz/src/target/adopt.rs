@@ -1,0 +1,62 @@
+//! A written program under a target's arithmetic.
+
+use std::path::Path;
+use std::sync::Arc;
+
+use sheen_frontend::lustre::{ExprKind, Program, Style};
+use sheen_frontend::{Field, FloatType, Options, RecordType, Type, Value, load};
+use sheen_normalize::lower;
+
+use super::Target;
+use crate::{Error, Feature};
+
+impl Target {
+    /// The program with the same operators, bound in the same way, on the numbers that the tool has. It has no
+    /// properties and no subranges.
+    pub fn adopt(&self, program: &Program) -> Result<Program, Error> {
+        let mut program = lower::without_specifications(program).rooted_at(program.main);
+        let narrows = self.takes().has(Feature::Singles) && !self.takes().has(Feature::Reals);
+        program.types.iter_mut().for_each(|ty| *ty = adopted(ty, narrows));
+        for node in &mut program.nodes {
+            for x in node.vars.ids() {
+                (node.vars[x].ty, node.vars[x].range) = (adopted(&node.vars[x].ty, narrows), None);
+            }
+            node.walk_mut(&mut |expr| match &mut expr.kind {
+                ExprKind::Const(value, ty) if narrows => (*value, *ty) = (single(value), adopted(ty, narrows)),
+                ExprKind::Op(_, ty, _) => *ty = adopted(ty, narrows),
+                _ => {}
+            });
+        }
+        let text = program.print(Style { full_parentheses: true, ..Style::default() });
+        let options = Options { dialect: Some(self.dialect()), numbers: Some(self.numbers()), ..Options::default() };
+        load(Path::new("program.lus"), text.as_bytes(), &options).map(|loaded| loaded.program).map_err(|rejected| {
+            let (name, dialect, why) = (self.name(), self.dialect(), &rejected.diagnostics[0].message);
+            Error::Impossible(format!("the target `{name}` has the rules of {dialect}, by which {why}"))
+        })
+    }
+}
+
+/// `ty` without subranges; and if it `narrows`, with `float32` for `float64`.
+fn adopted(ty: &Type, narrows: bool) -> Type {
+    match ty {
+        Type::Float(_) if narrows => Type::Float(FloatType::F32),
+        Type::Array(array) => adopted(&array.element, narrows).array(array.size),
+        Type::Record(record) => {
+            let field =
+                |field: &Field| Field { name: field.name.clone(), ty: adopted(&field.ty, narrows), range: None };
+            Type::Record(Arc::new(RecordType {
+                name: record.name.clone(),
+                fields: record.fields.iter().map(field).collect(),
+            }))
+        }
+        _ => ty.clone(),
+    }
+}
+
+fn single(value: &Value) -> Value {
+    match value {
+        Value::F64(x) => Value::F32(*x as f32),
+        Value::Aggregate(parts) => parts.iter().map(single).collect(),
+        _ => value.clone(),
+    }
+}

@@ -1,0 +1,162 @@
+//! The traces that go to a tool and come from it.
+
+use std::path::Path;
+
+use serde_json::Value as Json;
+use sheen_frontend::{Op, Span, Type, Value, Var, Vars, join, put};
+use sheen_semantics::Sample;
+use sheen_semantics::trace::{Column, Format, Reader, Trace, columns};
+
+use super::description::{Absent, Description, InputFormat, OutputFormat, Tolerance};
+
+impl Description {
+    /// The inputs and the outputs, under the names that the tool knows.
+    fn interface(&self, vars: &Vars) -> Vars {
+        vars.interface().iter().map(|var| Var { name: self.identifier(&var.name).into(), ..var.clone() }).collect()
+    }
+
+    /// The name of the file of inputs.
+    pub(super) fn inputs_file(&self) -> &'static str {
+        match self.inputs.format {
+            InputFormat::Words => "stdin.txt",
+            InputFormat::Csv => "stdin.csv",
+            InputFormat::Json => "stdin.json",
+            InputFormat::Rif => "stdin.rif",
+        }
+    }
+
+    /// The inputs as the tool reads them.
+    pub(super) fn write_inputs(&self, vars: &Vars, inputs: &Trace) -> String {
+        let vars = &self.interface(vars);
+        let filled = |(sample, var): (&Sample, &Var)| match (sample, self.inputs.absent) {
+            (Sample::Absent, Absent::Filled) => Sample::Present(Value::default_of(&var.ty)),
+            _ => sample.clone(),
+        };
+        let rows = inputs.rows().map(|row| row.iter().zip(vars.inputs()).map(filled).collect::<Vec<_>>());
+        let format = match self.inputs.format {
+            InputFormat::Words => {
+                let columns = columns(vars, vars.input_ids());
+                let line =
+                    |row: Vec<Sample>| join(columns.iter().filter_map(|column| self.word(column, &row)), " ") + "\n";
+                return rows.map(line).collect();
+            }
+            InputFormat::Csv => Format::Csv,
+            InputFormat::Json => Format::Json,
+            InputFormat::Rif => Format::Rif,
+        };
+        rows.collect::<Trace>().to_text(format, vars, vars.input_ids())
+    }
+
+    fn word(&self, column: &Column, row: &[Sample]) -> Option<String> {
+        match (column.value(row), &self.inputs.booleans) {
+            (None, _) if self.inputs.absent == Absent::Omitted => None,
+            (Some(Value::Bool(bit)), Some(words)) => Some(words[usize::from(*bit)].clone()),
+            (Some(Value::Enum(tag)), _) => Some(self.constructor(&column.ty, *tag)),
+            _ => Some(column.cell(row)),
+        }
+    }
+
+    /// The trace that the tool printed, with the inputs put before it. What its format cannot tell is taken from
+    /// `expected`: which outputs are absent, and the digits that it does not print.
+    pub(super) fn read_outputs(&self, printed: &str, vars: &Vars, expected: &Trace) -> Result<Trace, String> {
+        let (vars, outputs) = (&self.interface(vars), self.outputs.get_ref());
+        let (text, hint) = match outputs.format {
+            OutputFormat::Words => (self.words(printed, vars, expected), ""),
+            OutputFormat::Kind2 => (kind2(printed, vars)?, ""),
+            OutputFormat::Csv | OutputFormat::Json => (printed.to_owned(), ""),
+            OutputFormat::Rif => (printed.to_owned(), "outputs.rif"),
+        };
+        let reader = Reader::outputs(text.as_bytes(), Path::new(hint), vars).map_err(|error| error.to_string())?;
+        let mut trace = Trace::default();
+        for (expected, row) in expected.rows().zip(reader) {
+            let row = row.map_err(|error| sheen_semantics::trace::TraceError { line: 0, ..error }.to_string())?;
+            let samples = vars.iter().zip(expected).map(|((x, var), expected)| match (expected, row.get(x.index())) {
+                (Sample::Present(expected), Some(Sample::Present(actual))) => {
+                    Sample::Present(outputs.tolerance.absorb(actual, expected))
+                }
+                (Sample::Absent, _) if outputs.absent == Absent::Filled => Sample::Absent,
+                (_, Some(actual)) if !var.is_input() => actual.clone(),
+                _ => expected.clone(),
+            });
+            trace.push(samples);
+        }
+        Ok(trace)
+    }
+
+    /// The values that the pattern finds, one for each scalar of each output in turn, as CSV.
+    fn words(&self, printed: &str, vars: &Vars, expected: &Trace) -> String {
+        let (outputs, columns) = (self.outputs.get_ref(), columns(vars, vars.output_ids()));
+        let mut words: Box<dyn Iterator<Item = &str>> = match &outputs.pattern {
+            Some(pattern) => Box::new(
+                pattern.0.captures_iter(printed).filter_map(|found| Some(found.iter().flatten().last()?.as_str())),
+            ),
+            None => Box::new(printed.split_whitespace()),
+        };
+        let mut csv = header(&columns);
+        for row in expected.rows() {
+            let cell = |column: &Column| match (column.value(row), outputs.absent) {
+                (None, Absent::Omitted) => Some("_"),
+                // It may be anything, even something that is no value of its type.
+                (None, Absent::Filled) => words.next().map(|_| "_"),
+                (Some(Value::Undefined(_)), _) => words.next().map(|_| "nil"),
+                _ => words.next(),
+            };
+            let Some(cells) = columns.iter().map(cell).collect::<Option<Vec<_>>>() else { break };
+            put!(csv, "{}\n", if cells.is_empty() { "0".to_owned() } else { cells.join(",") });
+        }
+        csv
+    }
+}
+
+fn header(columns: &[Column]) -> String {
+    if columns.is_empty() { "tick\n".to_owned() } else { join(columns.iter().map(|column| &column.name), ",") + "\n" }
+}
+
+/// The execution in an answer of Kind 2, as CSV.
+fn kind2(printed: &str, vars: &Vars) -> Result<String, String> {
+    let answer: Json = serde_json::from_str(printed).map_err(|error| error.to_string())?;
+    let execution = answer.as_array().into_iter().flatten().find(|object| object["objectType"] == "execution");
+    let streams = execution.and_then(|it| it["trace"][0]["streams"].as_array()).ok_or("there is no execution")?;
+    let (columns, mut values) = (columns(vars, vars.output_ids()), Vec::new());
+    for column in &columns {
+        let stream = streams.iter().find(|stream| stream["name"] == *column.name && stream["class"] == "output");
+        values
+            .push(stream.and_then(|it| it["instantValues"].as_array()).ok_or(format!("`{}` is missing", column.name))?);
+    }
+    let cell = |pair: &Json| match &pair[1] {
+        Json::Object(fraction) => {
+            format!("{}/{}", fraction.get("num").unwrap_or(&Json::Null), fraction.get("den").unwrap_or(&Json::Null))
+        }
+        Json::String(text) => text.clone(),
+        other => other.to_string(),
+    };
+    let ticks = values.iter().map(|pairs| pairs.len()).min().unwrap_or(0);
+    let rows = (0..ticks).map(|tick| join(values.iter().map(|pairs| cell(&pairs[tick])), ",") + "\n");
+    Ok(header(&columns) + &rows.collect::<String>())
+}
+
+impl Tolerance {
+    /// `actual`, with each real that is near enough to its like in `expected` replaced by that.
+    fn absorb(self, actual: &Value, expected: &Value) -> Value {
+        let double = |value: &Value| match value {
+            Value::F32(_) | Value::F64(_) | Value::Rational(_) if self.absolute > 0.0 || self.relative > 0.0 => {
+                let wide = Type::Float(sheen_frontend::FloatType::F64);
+                if let Value::F64(x) = Op::Cast.apply(&wide, std::slice::from_ref(value), Span::default()) {
+                    Some(x)
+                } else {
+                    None
+                }
+            }
+            _ => None,
+        };
+        match (actual, double(actual).zip(double(expected))) {
+            (Value::Aggregate(parts), _) => {
+                parts.iter().zip(expected.parts()).map(|(a, b)| self.absorb(a, b)).collect()
+            }
+            (_, Some((a, b))) if b.is_finite() && (a - b).abs() <= self.absolute + self.relative * b.abs() => {
+                expected.clone()
+            }
+            _ => actual.clone(),
+        }
+    }
+}

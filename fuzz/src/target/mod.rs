@@ -1,0 +1,262 @@
+//! Outside compilers and interpreters. A TOML file says what one takes, how it spells that, and how it is run.
+
+mod adopt;
+mod description;
+mod exchange;
+mod needs;
+mod spell;
+mod syntax;
+mod template;
+mod tool;
+
+use std::ops::Range;
+use std::path::{Path, PathBuf};
+
+pub(crate) use description::Messages;
+use description::{Description, OutputFormat, Overflow, VERSION};
+use sheen_frontend::lustre::{Equation, ExprKind, Program};
+use sheen_frontend::{Dialect, Numbers, Op, Type, join};
+use sheen_normalize::{Tally, lower, unnest};
+use sheen_semantics::trace::Trace;
+use sheen_semantics::{Reference, Sample};
+pub(crate) use tool::Tool;
+
+use crate::{Case, Config, Error, Feature, Features, store};
+
+/// The targets that come with Sheen.
+const BUILT_IN: [(&str, &str); 4] = [
+    ("heptagon", include_str!("built-in/heptagon.toml")),
+    ("kind2", include_str!("built-in/kind2.toml")),
+    ("lustrec", include_str!("built-in/lustrec.toml")),
+    ("velus", include_str!("built-in/velus.toml")),
+];
+
+/// What a finding calls its copy of a target's file.
+pub(crate) const COPY: &str = "target.toml";
+
+/// The holes of a command that depend on the case.
+const HOLES: [&str; 4] = ["file", "inputs", "node", "ticks"];
+
+/// What has no spelling in a target, or would make a program fault.
+const BEYOND_TARGETS: [Feature; 6] = {
+    use Feature::*;
+    [ByIndex, Quantifiers, Subranges, Undefined, Assertions, Properties]
+};
+
+/// How many programs are generated in search of one that a target admits.
+const MOST_ATTEMPTS: u64 = 500;
+
+/// An outside compiler or interpreter, as its file describes it.
+#[derive(Clone, Debug)]
+pub struct Target {
+    description: Description,
+    text: String,
+    /// Where its file is.
+    folder: PathBuf,
+    is_built_in: bool,
+}
+
+impl Target {
+    /// The built-in target of this name, or else the one in this file.
+    pub fn open(name: &str) -> Result<Target, Error> {
+        let path = Path::new(name);
+        let built_in = BUILT_IN.iter().find(|(known, _)| *known == name);
+        let text = match built_in {
+            Some((_, text)) => text.to_string(),
+            None if path.extension().is_some() || path.exists() => sheen_frontend::decode(&store::read(path)?),
+            None => {
+                let names = join(Target::built_in(), ", ");
+                return Err(Error::Impossible(format!(
+                    "no target `{name}`; there are {names}, or give a `.toml` file"
+                )));
+            }
+        };
+        let description = describe(&text).map_err(|(span, why)| {
+            let line = span.map(|span| format!("line {}: ", text[..span.start].matches('\n').count() + 1));
+            Error::Malformed { path: path.to_owned(), why: line.unwrap_or_default() + &why }
+        })?;
+        let folder =
+            std::path::absolute(path).map_err(store::failed("read", path))?.with_file_name("").components().collect();
+        Ok(Target { description, text, folder, is_built_in: built_in.is_some() })
+    }
+
+    /// The names of the built-in targets.
+    pub fn built_in() -> impl Iterator<Item = &'static str> {
+        BUILT_IN.iter().map(|(name, _)| *name)
+    }
+
+    /// What its findings are blamed on.
+    pub fn name(&self) -> &str {
+        self.description.name.get_ref()
+    }
+
+    /// The text of its file.
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    /// The dialect whose arithmetic it has.
+    pub fn dialect(&self) -> Dialect {
+        self.description.arithmetic.dialect.0
+    }
+
+    /// Its numbers.
+    pub fn numbers(&self) -> Numbers {
+        let stated = self.description.arithmetic.numbers.as_ref().map(|numbers| numbers.0);
+        if self.dialect() == Dialect::Kind2 { stated.unwrap_or_default() } else { Numbers::Machine }
+    }
+
+    fn takes(&self) -> Features {
+        self.description.takes.iter().map(|feature| feature.get_ref().0).collect()
+    }
+
+    fn program_file(&self) -> &str {
+        self.description.files.program.as_ref().map_or("program.lus", |name| name.get_ref())
+    }
+
+    /// What `program` has that the tool does not take.
+    fn lacks(&self, program: &Program) -> Vec<Feature> {
+        let takes = self.takes();
+        let is_taken = |feature| takes.has(feature) || (feature == Feature::Merges && takes.has(Feature::Clocks));
+        needs::needs(program).iter().filter(|&feature| !is_taken(feature)).collect()
+    }
+
+    fn takes_interface(&self, program: &Program) -> bool {
+        let is_plain = |ty: &Type| *ty == Type::Bool || ty.is_numeric();
+        !self.description.plain_interface || program[program.main].vars.interface().iter().all(|var| is_plain(&var.ty))
+    }
+
+    /// Case number `index` of a campaign with this `seed`: one that the tool takes, and that is defined throughout.
+    pub fn case(&self, seed: u64, index: u64, config: &Config) -> Result<Case, Error> {
+        let config = Config {
+            dialect: Some(self.dialect()),
+            numbers: self.numbers(),
+            features: self.takes().iter().filter(|&feature| config.features.has(feature)).collect(),
+            size: config.size,
+            for_target: true,
+            plain_interface: self.description.plain_interface,
+        };
+        let attempt = |attempt: u64| {
+            let mut case = Case::numbered(seed ^ attempt.rotate_right(16), index, &config);
+            case.inputs = case.inputs.prefix(self.description.most_ticks.map_or(usize::MAX, usize::from));
+            (self.lacks(&case.program).is_empty() && self.takes_interface(&case.program)).then_some(())?;
+            case.inputs = case.inputs.prefix(self.defined_ticks(&case, true));
+            (case.inputs.ticks() > 0).then_some(case)
+        };
+        let failure =
+            || Error::Impossible(format!("no program is found that `{}` takes: let it take more", self.name()));
+        (0..MOST_ATTEMPTS).find_map(attempt).ok_or_else(failure)
+    }
+
+    /// Whether it might have been given this case by [`Target::case`].
+    pub(crate) fn admits(&self, case: &Case) -> bool {
+        self.lacks(&case.program).is_empty()
+            && self.takes_interface(&case.program)
+            && self.defined_ticks(case, true) == case.inputs.ticks()
+    }
+
+    /// For how many ticks the tool owes the outputs of a case: until an input is idle, or an operator faults, or
+    /// overflows where the tool leaves that undefined. With `outputs`, also until an output is `nil`.
+    pub fn defined_ticks(&self, case: &Case, outputs: bool) -> usize {
+        let mut program = lower::without_specifications(&case.program);
+        for node in program.nodes.iter_mut().filter(|_| self.description.arithmetic.overflow == Overflow::Undefined) {
+            // The exact result, cast to its type, is a fault if it does not fit.
+            node.walk_mut(&mut |expr| match &mut expr.kind {
+                ExprKind::Op(Op::Neg | Op::Add | Op::Sub | Op::Mul, ty, _) if matches!(*ty, Type::Int(int) if int.is_signed()) => {
+                    let ty = std::mem::replace(ty, Type::Rational);
+                    expr.kind = ExprKind::Op(Op::Cast, ty, vec![expr.take()]);
+                }
+                _ => {}
+            });
+        }
+        let (trace, _) = Trace::record(&mut Reference::new(&program, program.main).strict(), &case.inputs);
+        let is_owed = |row: &&[Sample]| {
+            let is_defined = |y: sheen_frontend::VarId| row[y.index()].value().is_none_or(|value| value.is_defined());
+            Sample::activates(&row[..case.inputs.width()]) && (!outputs || case.vars().output_ids().all(is_defined))
+        };
+        trace.rows().take_while(is_owed).count()
+    }
+
+    /// `program` in the tool's syntax, without its properties. If it has constructs that the tool lacks, it is
+    /// lowered, and then unnested, as far as it takes to be rid of them.
+    pub fn spell(&self, program: &Program) -> Result<String, Error> {
+        let refusal = |why: String| Err(Error::Impossible(format!("the target `{}` does not take {why}", self.name())));
+        let mut program = lower::without_specifications(program).rooted_at(program.main);
+        crate::runnable(&program).map_err(Error::Impossible)?;
+        if !self.takes_interface(&program) {
+            return refusal("a main node with inputs or outputs other than booleans and numbers".to_owned());
+        }
+        // Whether a written program depends on `nil` is for its run to tell.
+        let lacks = |program: &Program| {
+            self.lacks(program).into_iter().filter(|it| *it != Feature::Undefined).collect::<Vec<_>>()
+        };
+        let lacked = lacks(&program);
+        for pass in [lower::run, unnest::run] {
+            if !lacks(&program).is_empty() {
+                program = pass(&program, &mut Tally::default());
+            }
+        }
+        if !lacks(&program).is_empty() {
+            return refusal(format!("what this program has: {}", join(lacked, ", ")));
+        }
+        if self.description.spelling("restart-equation").is_some() {
+            let is_restarted = |kind: &ExprKind| matches!(kind, ExprKind::Call(call) if call.restart.is_some());
+            let restarts = |equation: &Equation| equation.rhs.iter().any(|rhs| rhs.any(&|it| is_restarted(&it.kind)));
+            if [Feature::Current, Feature::Condact].iter().any(|&feature| self.takes().has(feature)) {
+                program = lower::run(&program, &mut Tally::default());
+            }
+            program = unnest::some(&program, restarts);
+        }
+        Ok(spell::program(&self.description, &program))
+    }
+
+    /// The inputs of a case, as the tool reads them.
+    pub fn inputs(&self, case: &Case) -> String {
+        self.description.write_inputs(case.vars(), &case.inputs)
+    }
+}
+
+/// Reads and checks the text of a target. An error has its place in the text, if it has one.
+fn describe(text: &str) -> Result<Description, (Option<Range<usize>>, String)> {
+    #[derive(serde::Deserialize)]
+    struct Versioned {
+        version: u64,
+    }
+    let located = |error: toml::de::Error| (error.span().filter(|span| span.end > 0), error.message().to_owned());
+    if let newer @ 2.. = toml::from_str::<Versioned>(text).map_err(located)?.version {
+        return Err((None, store::too_new(newer, VERSION)));
+    }
+    let description: Description = toml::from_str(text).map_err(located)?;
+    let require = |holds: bool, span, why: &str| if holds { Ok(()) } else { Err((Some(span), why.to_owned())) };
+    for name in [Some(&description.name), description.files.program.as_ref()].into_iter().flatten() {
+        let is_plain = name.get_ref().starts_with(char::is_alphanumeric)
+            && name.get_ref().chars().all(|c| c.is_alphanumeric() || "._-".contains(c));
+        require(is_plain, name.span(), "a name has only letters, digits, `.`, `_` and `-`")?;
+    }
+    for feature in &description.takes {
+        let name = feature.get_ref().0;
+        require(
+            !BEYOND_TARGETS.contains(&name),
+            feature.span(),
+            &format!("no target is given programs with `{name}`"),
+        )?;
+    }
+    for (key, spelling) in &description.syntax {
+        syntax::check(key.get_ref(), spelling.get_ref()).map_err(|why| (Some(key.span()), why))?;
+    }
+    let known: Vec<&str> =
+        HOLES.into_iter().chain(["here", "sheen"]).chain(description.places.keys().map(String::as_str)).collect();
+    let commands = &description.commands;
+    for words in commands.compile.iter().chain(&commands.build).chain([&commands.run]) {
+        require(!words.get_ref().is_empty(), words.span(), "a command has one word at least")?;
+        words
+            .get_ref()
+            .iter()
+            .try_for_each(|word| template::check(word, &known))
+            .map_err(|why| (Some(words.span()), why))?;
+    }
+    let outputs = description.outputs.get_ref();
+    let has_use = outputs.pattern.is_none() || outputs.format == OutputFormat::Words;
+    require(has_use, description.outputs.span(), "`pattern` is for the format `words`")?;
+    Ok(description)
+}

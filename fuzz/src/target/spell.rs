@@ -1,0 +1,291 @@
+//! A program in a target's own syntax, with parentheses around every operand that has an operator.
+
+use rustc_hash::FxHashSet;
+use sheen_frontend::lustre::{Call, Equation, Expr, ExprKind, Node, Notation, Piece, Program, Style, streams};
+use sheen_frontend::{Clock, Op, Role, Tag, Type, Value, Var, VarId, Vars, join, put};
+
+use super::description::Description;
+use super::{syntax, template};
+
+/// The text of a program whose constructs the target takes.
+pub(super) fn program(target: &Description, program: &Program) -> String {
+    let notation = Notation { style: Style { full_parentheses: true, ..Style::default() }, ..program.notation() };
+    let mut speller = Speller { target, program, notation, vars: &program[program.main].vars };
+    let mut parts = vec![speller.fill("preamble", &[])];
+    parts.extend(program.types.iter().map(|ty| speller.definition(ty)));
+    for node in &program.nodes {
+        speller.vars = &node.vars;
+        parts.push(speller.node(node));
+    }
+    join(parts.iter().filter(|part| !part.is_empty()), "\n\n") + "\n"
+}
+
+impl Description {
+    /// A name of a variable, a node, a type or a field, as the tool takes it.
+    pub(super) fn identifier(&self, name: &str) -> String {
+        match name {
+            _ if self.names.lower_case && !name.starts_with(|c: char| c.is_ascii_lowercase()) => format!("v_{name}"),
+            _ if self.names.reserved.iter().any(|word| word == name) => format!("{name}_"),
+            _ => name.to_owned(),
+        }
+    }
+
+    /// The name of a constructor.
+    pub(super) fn constructor(&self, ty: &Type, tag: Tag) -> String {
+        let mut name = ty.constructor(tag).to_owned();
+        if self.names.lower_case && *ty != Type::Bool {
+            name.get_mut(..1).into_iter().for_each(str::make_ascii_uppercase);
+        }
+        name
+    }
+
+    pub(super) fn spelling(&self, key: &str) -> Option<&str> {
+        self.syntax.get(key).map(|spelling| spelling.get_ref().as_str()).or_else(|| syntax::usual(key))
+    }
+}
+
+struct Speller<'a> {
+    target: &'a Description,
+    program: &'a Program,
+    notation: Notation,
+    vars: &'a Vars,
+}
+
+impl Speller<'_> {
+    fn fill(&self, key: &str, values: &[(&str, &str)]) -> String {
+        template::fill(self.target.spelling(key).unwrap_or_default(), values)
+    }
+
+    fn name(&self, x: VarId) -> String {
+        self.target.identifier(&self.vars[x].name)
+    }
+
+    fn ty(&self, ty: &Type) -> String {
+        match ty {
+            Type::Array(array) => {
+                self.fill("array", &[("type", &self.ty(&array.element)), ("size", &array.size.to_string())])
+            }
+            Type::Record(record) if record.name.is_none() => {
+                format!("[{}]", join(ty.parts().map(|it| self.ty(it)), ", "))
+            }
+            Type::Enum(_) | Type::Record(_) => self.target.identifier(&ty.to_string()),
+            _ => self.target.spelling(&ty.to_string()).map_or_else(|| self.notation.ty(ty, None), str::to_owned),
+        }
+    }
+
+    fn field(&self, record: &Type, position: usize) -> String {
+        self.target.identifier(&record.selector(position)[1..])
+    }
+
+    fn definition(&self, ty: &Type) -> String {
+        let name = &self.ty(ty);
+        if let Type::Enum(_) = ty {
+            let constructors = ty.tags().map(|tag| self.target.constructor(ty, tag));
+            return self.fill(
+                "enum",
+                &[("name", name), ("constructors", &join(constructors, &self.fill("enum-separator", &[])))],
+            );
+        }
+        let field = |(position, part)| {
+            self.fill("record-field", &[("name", &self.field(ty, position)), ("type", &self.ty(part))])
+        };
+        self.fill("record", &[("name", name), ("fields", &join(ty.parts().enumerate().map(field), "; "))])
+    }
+
+    fn test(&self, x: VarId, tag: Tag) -> String {
+        let ty = &self.vars[x].ty;
+        let key = match (ty, tag) {
+            (Type::Bool, Tag::TRUE) => "test",
+            (Type::Bool, _) => "test-not",
+            _ => "test-enum",
+        };
+        self.fill(key, &[("x", &self.name(x)), ("constructor", &self.target.constructor(ty, tag))])
+    }
+
+    fn node(&self, node: &Node) -> String {
+        let mut tested: FxHashSet<VarId> = self.vars.all().iter().filter_map(|var| var.clock.var()).collect();
+        node.walk(&mut |expr| match &expr.kind {
+            ExprKind::When(_, x, _) | ExprKind::Merge(x, _) => _ = tested.insert(*x),
+            _ => {}
+        });
+        let declaration = |(x, var): (VarId, &Var)| {
+            let mut ty = self.ty(&var.ty);
+            if tested.contains(&x) {
+                ty = self.fill("clock-type", &[("type", &ty)]);
+            }
+            if let Clock::On(y, tag) = var.clock {
+                let tests = self.vars.path(Clock::Base, var.clock).into_iter().map(|(y, tag)| self.test(y, tag));
+                let tests = join(tests, &self.fill("test-separator", &[]));
+                ty = self.fill("slow-type", &[("type", &ty), ("test", &self.test(y, tag)), ("tests", &tests)]);
+            }
+            format!("{}{}: {ty}", if var.role == Role::Parameter { "const " } else { "" }, self.name(x))
+        };
+        let mut declarations = self.vars.iter().map(declaration);
+        let inputs = join(declarations.by_ref().take(self.vars.inputs().len()), "; ");
+        let outputs = join(declarations.by_ref().take(self.vars.outputs().len()), "; ");
+        let mut locals = String::from(if self.vars.locals().is_empty() { "" } else { "var\n" });
+        declarations.for_each(|local| put!(locals, "  {local};\n"));
+        let equations = join(node.equations.iter().map(|equation| format!("  {};\n", self.equation(equation))), "");
+        let name = self.target.identifier(&node.name);
+        let parts = [
+            ("name", &name),
+            ("inputs", &inputs),
+            ("outputs", &outputs),
+            ("locals", &locals),
+            ("equations", &equations),
+        ];
+        self.fill("node", &parts.map(|(hole, text)| (hole, text.as_str())))
+    }
+
+    fn equation(&self, equation: &Equation) -> String {
+        let names = join(equation.lhs.iter().map(|&x| self.name(x)), ", ");
+        let lhs = if equation.lhs.len() == 1 { names } else { format!("({names})") };
+        match equation.rhs.as_slice() {
+            [Expr { kind: ExprKind::Call(call), .. }]
+                if let Some(condition) = &call.restart
+                    && self.target.spelling("restart-equation").is_some() =>
+            {
+                let plain = format!("{lhs} = {}", self.call(&Call { restart: None, ..Call::clone(call) }));
+                self.fill("restart-equation", &[("equation", &plain), ("c", &self.operand(condition))])
+            }
+            rhs => format!("{lhs} = {}", self.list(rhs).text),
+        }
+    }
+
+    fn operand(&self, expr: &Expr) -> String {
+        self.expr(expr).enclosed()
+    }
+
+    fn commas(&self, list: &[Expr]) -> String {
+        join(list.iter().map(|expr| self.operand(expr)), ", ")
+    }
+
+    fn list(&self, list: &[Expr]) -> Piece {
+        if let [single] = list { self.expr(single) } else { Piece::atom(format!("({})", self.commas(list))) }
+    }
+
+    fn type_of(&self, expr: &Expr) -> Type {
+        match &expr.kind {
+            ExprKind::Op(_, ty, _) => ty.clone(),
+            _ => streams(self.program, self.vars, expr).remove(0).ty,
+        }
+    }
+
+    /// A branch for each constructor of `ty`, `true` before `false`.
+    fn branches<'e>(&self, key: &str, ty: &Type, arms: impl Iterator<Item = (Option<Tag>, &'e Vec<Expr>)>) -> String {
+        let branch = |(tag, arm): (Option<Tag>, &Vec<Expr>)| {
+            let constructor = tag.map_or("_".to_owned(), |tag| self.target.constructor(ty, tag));
+            self.fill(key, &[("constructor", &constructor), ("a", &self.list(arm).enclosed())])
+        };
+        let mut branches: Vec<String> = arms.map(branch).collect();
+        if *ty == Type::Bool {
+            branches.reverse();
+        }
+        branches.join(" ")
+    }
+
+    fn expr(&self, expr: &Expr) -> Piece {
+        let list = |list: &[Expr]| self.list(list).enclosed();
+        Piece::loose(match &expr.kind {
+            ExprKind::Const(value, ty) => return self.constant(value, ty),
+            ExprKind::Var(x) => return Piece::atom(self.name(*x)),
+            ExprKind::Op(Op::Index, _, operands)
+                if operands[1].as_slow_constant().is_some() && self.target.spelling("constant-index").is_some() =>
+            {
+                let (array, index) = (self.operand(&operands[0]), self.operand(operands[1].unsampled()));
+                self.fill("constant-index", &[("a", &array), ("b", &index)])
+            }
+            ExprKind::Op(op, ty, operands) => {
+                let texts = operands.iter().map(|operand| self.operand(operand)).collect();
+                self.op(*op, ty, texts, &self.type_of(&operands[0]))
+            }
+            ExprKind::Fby(first, then) if first.iter().all(Expr::is_nil) => self.fill("pre", &[("a", &list(then))]),
+            ExprKind::Fby(first, then) => self.fill("fby", &[("a", &list(first)), ("b", &list(then))]),
+            ExprKind::Arrow(first, then) => self.fill("arrow", &[("a", &list(first)), ("b", &list(then))]),
+            ExprKind::Current(_, held) => self.fill("current", &[("a", &list(held))]),
+            ExprKind::When(sampled, x, tag) => {
+                self.fill("when", &[("a", &list(sampled)), ("test", &self.test(*x, *tag))])
+            }
+            ExprKind::Merge(x, branches) => match &self.vars[*x].ty {
+                Type::Bool if self.target.spelling("merge-bool").is_some() => self.fill(
+                    "merge-bool",
+                    &[("x", &self.name(*x)), ("a", &list(&branches[1])), ("b", &list(&branches[0]))],
+                ),
+                ty => {
+                    let branches = self.branches("merge-branch", ty, ty.tags().map(Some).zip(branches));
+                    self.fill("merge", &[("x", &self.name(*x)), ("branches", &branches)])
+                }
+            },
+            ExprKind::Case(condition, cases) => match (self.type_of(condition), self.operand(condition)) {
+                (Type::Bool, c) => {
+                    let [a, b] = [Tag::TRUE, Tag::FALSE].map(|tag| list(cases.select(tag)));
+                    self.fill("if", &[("c", &c), ("a", &a), ("b", &b)])
+                }
+                (ty, c) => {
+                    self.fill("case", &[("c", &c), ("branches", &self.branches("case-branch", &ty, cases.labelled()))])
+                }
+            },
+            ExprKind::Call(call) => self.call(call),
+            ExprKind::Free(_) | ExprKind::Loop(_) | ExprKind::Bound(..) | ExprKind::Own(..) => {
+                panic!("no target takes loops, or constants without a value")
+            }
+        })
+    }
+
+    fn call(&self, call: &Call) -> String {
+        let (name, args) = (self.target.identifier(&self.program[call.node].name), self.commas(&call.args));
+        let text = match &call.restart {
+            Some(condition) => {
+                self.fill("restart", &[("name", &name), ("args", &args), ("c", &self.operand(condition))])
+            }
+            None => format!("{name}({args})"),
+        };
+        let Some(activation) = &call.activation else { return text };
+        let (condition, defaults) = (self.operand(&activation.condition), self.commas(&activation.defaults));
+        self.fill("condact", &[("c", &condition), ("call", &text), ("defaults", &defaults)])
+    }
+
+    /// An operator with a result of type `ty`, whose first operand is of type `first`.
+    fn op(&self, op: Op, ty: &Type, operands: Vec<String>, first: &Type) -> String {
+        let is_record = |ty: &Type| matches!(ty, Type::Record(record) if record.name.is_some());
+        let [a, b, c] = [0, 1, 2].map(|position| operands.get(position).map_or("", String::as_str));
+        match op {
+            Op::Build if is_record(ty) => {
+                let fields = operands.iter().enumerate().map(|(n, part)| format!("{} = {part}", self.field(ty, n)));
+                self.fill("record-value", &[("type", &self.ty(ty)), ("fields", &join(fields, "; "))])
+            }
+            Op::Field(n) if is_record(first) => {
+                self.fill("field", &[("a", a), ("name", &self.field(first, n as usize))])
+            }
+            Op::WithField(n) if is_record(ty) => {
+                self.fill("with-field", &[("a", a), ("name", &self.field(ty, n as usize)), ("b", b)])
+            }
+            _ => match syntax::operator_keys(op, first).iter().find_map(|key| self.target.spelling(key)) {
+                Some(spelling) => template::fill(spelling, &[("a", a), ("b", b), ("c", c), ("type", &self.ty(ty))]),
+                None => {
+                    self.notation.op(op, ty, operands.into_iter().map(Piece::atom).collect(), || first.clone()).text
+                }
+            },
+        }
+    }
+
+    fn constant(&self, value: &Value, ty: &Type) -> Piece {
+        if ty.is_aggregate() {
+            let parts = value.parts().iter().zip(ty.parts()).map(|(part, ty)| self.constant(part, ty).enclosed());
+            return Piece::loose(self.op(Op::Build, ty, parts.collect(), ty));
+        }
+        if let Some(tag) = value.tag() {
+            return Piece::atom(self.target.constructor(ty, tag));
+        }
+        let Some(spelling) = self.target.spelling(&format!("{ty}-literal")) else {
+            return self.notation.constant(value, ty);
+        };
+        let cell = value.display(ty).to_string();
+        let mut digits = cell.trim_start_matches('-').to_owned();
+        if ty.is_real() && !digits.contains('.') {
+            digits = digits.replace('e', ".0e");
+        }
+        let literal = template::fill(spelling, &[("digits", &digits)]);
+        if cell.starts_with('-') { Piece::loose(self.op(Op::Neg, ty, vec![literal], ty)) } else { Piece::atom(literal) }
+    }
+}

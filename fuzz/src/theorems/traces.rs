@@ -1,0 +1,52 @@
+//! A theorem about the readers of traces.
+
+use std::path::Path;
+use std::sync::LazyLock;
+
+use sheen_frontend::lustre::Program;
+use sheen_semantics::trace::{Format, Reader, Trace};
+use sheen_semantics::{Sample, misaligned};
+
+use super::Holds;
+use crate::Failure;
+
+/// Nodes with inputs of every sort.
+static NODES: LazyLock<Program> = LazyLock::new(|| {
+    let text = "--@dialect kind2
+        type t = enum { A, B }; type r = struct { x: int8; y: real };
+        node one(x: int) returns () let tel
+        node clocked(c: bool; x: int when c; m: t; const k: uint8) returns () let tel
+        node numbers(x: real; y: float32; z: float64; n: uint64) returns () let tel
+        node parts(p: r; a: bool^2^2) returns () let tel
+        node none() returns () let tel";
+    text.parse().expect("the program is valid")
+});
+
+/// Whatever the bytes, reading them as the inputs of a node gives a message, or else rows that respect the types and the
+/// clocks of that node, and that read back the same from each format that they are written in.
+pub fn trace_is_safe(bytes: &[u8]) -> Holds {
+    let failure = |kind: &str, node: &str| Err(Failure::new("trace_is_safe", kind, format!("for `{node}`, {kind}")));
+    for node in &NODES.nodes {
+        let vars = &node.vars;
+        let read = |bytes: &[u8]| Reader::inputs(bytes, Path::new(""), vars).and_then(Reader::into_trace);
+        let trace: Trace = match read(bytes) {
+            Ok(trace) => trace,
+            Err(error) if error.message.is_empty() => return failure("it is refused without a message", &node.name),
+            Err(_) => continue,
+        };
+        let is_typed = |row: &[Sample]| {
+            row.iter()
+                .zip(vars.inputs())
+                .all(|(it, var)| it.value().is_none_or(|it| it.is_defined() && it.has_type(&var.ty)))
+        };
+        if !trace.rows().all(|row| is_typed(row) && misaligned(vars.inputs(), row, Sample::activates(row)).is_none()) {
+            return failure("a row does not fit the node", &node.name);
+        }
+        for format in [Format::Csv, Format::Json, Format::Rif] {
+            if read(&trace.to_text(format, vars, vars.input_ids()).into_bytes()).as_ref() != Ok(&trace) {
+                return failure(&format!("it does not read back from {format:?}"), &node.name);
+            }
+        }
+    }
+    Ok(())
+}

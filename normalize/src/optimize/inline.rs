@@ -1,0 +1,83 @@
+//! Inlining: the equations of a small node take the place of a call to it, where the other optimizations can see them.
+//!
+//! A restarted call stays, unless its node has no state.
+//!
+//! ```text
+//! y = twice(a + 1);     ⇒     x_1 = a + 1;  y = 2 * x_1;
+//! ```
+
+use sheen_frontend::{Clock, Fresh, Role, Var, VarId, Vars};
+
+use super::edit::moved;
+use crate::nlustre::{Control, Equation, Expr, Node, Program};
+use crate::{Tally, rules};
+
+rules! {
+    INLINED = "a small node is inlined",
+    SLOW = "a node is inlined on a slower clock",
+    STATELESS = "a restarted node without state is inlined",
+    KEPT = "a call stays",
+}
+
+/// The most equations that an inlined node has, with what has been inlined into it.
+const LARGEST: usize = 64;
+
+/// Inlines within each node.
+pub fn run(program: &Program, tally: &mut Tally) -> Program {
+    program.map_nodes(|earlier, node| {
+        let mut fresh = Fresh::avoiding(node.vars.all().iter().map(|var| &var.name));
+        for equation in std::mem::take(&mut node.equations) {
+            match equation {
+                Equation::Call { outputs, node: id, clock, args, restart } if suits(&earlier[id.index()], restart) => {
+                    tally.note(INLINED);
+                    tally.add(SLOW, usize::from(clock != Clock::Base));
+                    tally.add(STATELESS, usize::from(restart.is_some()));
+                    inline(node, &mut fresh, &earlier[id.index()], (args, outputs), clock);
+                }
+                kept => {
+                    tally.add(KEPT, usize::from(matches!(kept, Equation::Call { .. })));
+                    node.equations.push(kept);
+                }
+            }
+        }
+    })
+}
+
+fn suits(callee: &Node, restart: Option<VarId>) -> bool {
+    let is_stateless = || callee.equations.iter().all(|equation| matches!(equation, Equation::Def { .. }));
+    callee.equations.len() <= LARGEST && (restart.is_none() || is_stateless())
+}
+
+fn inline(node: &mut Node, fresh: &mut Fresh, callee: &Node, (args, outputs): (Vec<Expr>, Vec<VarId>), base: Clock) {
+    let mut declare = |vars: &mut Vars, var: &Var, role, clock| {
+        vars.push(Var { name: fresh.numbered(&var.name), role, clock, ..var.clone() })
+    };
+    let mut renamed = Vec::with_capacity(callee.vars.count());
+    for (arg, input) in args.into_iter().zip(callee.vars.inputs()) {
+        renamed.push(if let Expr::Var(x) = arg {
+            x
+        } else {
+            let clock = arg.clock(&node.vars);
+            let var = declare(&mut node.vars, input, Role::Local, clock);
+            node.equations.push(Equation::Def { var, rhs: Control::Expr(arg) });
+            var
+        });
+    }
+    renamed.extend(outputs);
+    renamed.extend((0..callee.vars.locals().len()).map(|n| VarId((node.vars.count() + n) as u32)));
+    for var in callee.vars.locals() {
+        declare(&mut node.vars, var, var.role, moved(var.clock, base, &renamed));
+    }
+    for mut equation in callee.equations.iter().cloned() {
+        equation.rename(&renamed);
+        if let Equation::Call { clock: clock @ Clock::Base, .. } = &mut equation {
+            *clock = base;
+        }
+        equation.walk_mut(&mut |expr| match expr {
+            Expr::Op(_, operands) if !operands.is_empty() => {}
+            Expr::Const(..) | Expr::Op(..) => *expr = expr.clone().sampled(&node.vars, base),
+            Expr::Var(_) | Expr::When(..) => {}
+        });
+        node.equations.push(equation);
+    }
+}

@@ -1,0 +1,121 @@
+//! Selection: a choice between cheap values computes both, and so needs no branch that a processor could mispredict.
+//!
+//! That is safe since no operator has an effect, and since both values are on the clock of the choice. A test of an
+//! initialization flag stays a branch, which is predicted.
+//!
+//! ```text
+//! y = if a > b then a else b;  z = c and d;     ⇒     y = select(a > b, a, b);  z = select(c, d, false);
+//! ```
+
+use sheen_frontend::{Op, Span, Tag, Type, Value, VarId, Vars};
+
+use crate::nlustre::{Control, Equation, Expr, Function, Operator, Program};
+use crate::{Tally, rules};
+
+rules! {
+    CONDITIONAL = "a conditional becomes a selection",
+    MERGE = "`merge` becomes a selection",
+    LOGIC = "`and` or `or` becomes a selection",
+    COSTLY = "a conditional stays, for a branch is costly",
+}
+
+/// How many operators a value may take that is computed for nothing.
+const BUDGET: usize = 12;
+
+/// Makes the selections of each node.
+pub fn run(program: &Program, tally: &mut Tally) -> Program {
+    program.map_nodes(|_, node| {
+        let mut is_flag = vec![false; node.vars.count()];
+        for equation in &node.equations {
+            if let Equation::Fby { var, next, .. } = equation {
+                is_flag[var.index()] = matches!(next.unsampled(), Expr::Const(..));
+            }
+        }
+        let mut pass = Selection { vars: &node.vars, is_flag, tally };
+        for equation in &mut node.equations {
+            equation.walk_mut(&mut |expr| pass.logic(expr));
+            if let Equation::Def { var, rhs } = equation {
+                rhs.walk_mut(&mut |control| pass.control(control, &node.vars[*var].ty));
+            }
+        }
+    })
+}
+
+/// Whether `expr` takes no more operators than are `left`, and none that is slow.
+fn is_cheap(expr: &Expr, left: &mut usize) -> bool {
+    match expr.unsampled() {
+        Expr::Op(operator, operands) => {
+            let is_quick = match operator.function {
+                Function::Scalar(op) => !op.is_division(),
+                Function::Select => true,
+                Function::Loop(_) => false,
+            };
+            let fits = left.checked_sub(1).map(|rest| *left = rest).is_some();
+            is_quick && fits && !operator.ty.is_aggregate() && operands.iter().all(|operand| is_cheap(operand, left))
+        }
+        _ => true,
+    }
+}
+
+/// A branch of `merge x` on the clock of `x`, if all that it reads is there.
+fn hoisted(expr: &Expr) -> Option<Expr> {
+    match expr {
+        Expr::When(sampled, ..) => Some(Expr::clone(sampled)),
+        Expr::Op(operator, operands) => {
+            Some(Expr::Op(operator.clone(), operands.iter().map(hoisted).collect::<Option<_>>()?))
+        }
+        Expr::Const(..) | Expr::Var(_) => None,
+    }
+}
+
+fn select(ty: &Type, operands: [Expr; 3]) -> Expr {
+    Expr::Op(Operator { function: Function::Select, ty: ty.clone(), span: Span::default() }, operands.into())
+}
+
+struct Selection<'a> {
+    vars: &'a Vars,
+    /// For each variable, whether it is the same from its second tick on.
+    is_flag: Vec<bool>,
+    tally: &'a mut Tally,
+}
+
+impl Selection<'_> {
+    fn logic(&mut self, expr: &mut Expr) {
+        if let Expr::Op(Operator { function: Function::Scalar(op @ (Op::And | Op::Or)), ty: Type::Bool, .. }, operands) =
+            expr
+            && is_cheap(&operands[1], &mut { BUDGET })
+            && let (Some(b), Some(a)) = (operands.pop(), operands.pop())
+        {
+            self.tally.note(LOGIC);
+            let decided = Expr::Const(Value::Bool(*op == Op::Or), Type::Bool).sampled(self.vars, b.clock(self.vars));
+            *expr = select(&Type::Bool, if *op == Op::Or { [a, decided, b] } else { [a, b, decided] });
+        }
+    }
+
+    fn is_unpredictable(&self, x: VarId) -> bool {
+        !self.is_flag[x.index()]
+    }
+
+    fn control(&mut self, control: &mut Control, ty: &Type) {
+        let cheap = |branch: &Control| match branch {
+            Control::Expr(expr) if !ty.is_aggregate() && is_cheap(expr, &mut { BUDGET }) => Some(expr.clone()),
+            _ => None,
+        };
+        let (rule, condition, values) = match &*control {
+            Control::Case(condition, _) if matches!(condition.unsampled(), Expr::Var(x) if !self.is_unpredictable(*x)) => {
+                return;
+            }
+            Control::Case(condition, cases) if *condition.ty(self.vars) == Type::Bool => {
+                (CONDITIONAL, condition, cheap(cases.select(Tag::TRUE)).zip(cheap(cases.select(Tag::FALSE))))
+            }
+            Control::Merge(x, branches) if self.vars[*x].ty == Type::Bool && self.is_unpredictable(*x) => {
+                let value = |tag: Tag| hoisted(&cheap(&branches[tag.index()])?);
+                (MERGE, &Expr::Var(*x), value(Tag::TRUE).zip(value(Tag::FALSE)))
+            }
+            _ => return,
+        };
+        let Some((then, otherwise)) = values else { return self.tally.note(COSTLY) };
+        self.tally.note(rule);
+        *control = Control::Expr(select(ty, [condition.clone(), then, otherwise]));
+    }
+}

@@ -1,0 +1,52 @@
+//! `sheen report`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+use sheen_frontend::join;
+use sheen_fuzz::CampaignReport;
+
+use super::options::ReportFormat;
+use super::{Outcome, Status, Unable, terminal};
+
+/// How many missing shards are named.
+const MOST_NAMED: usize = 1000;
+
+const EXAMPLES: &str = "\
+Example:
+  parallel sheen fuzz --cases 100000 --jobs 1 --shard {}/4 --out shards ::: 1 2 3 4
+  sheen report shards --out merged
+
+Exit status: 0 no findings, 1 findings, 2 a shard is missing.";
+
+/// Merge the reports and the findings of the shards of a campaign
+#[derive(Args)]
+#[command(after_help = EXAMPLES)]
+pub struct Report {
+    /// The folders that the shards wrote, or one that holds those
+    #[arg(required = true, value_name = "DIR")]
+    folders: Vec<PathBuf>,
+    /// Write the merged report, its page and its findings in this folder
+    #[arg(long, value_name = "DIR")]
+    out: Option<PathBuf>,
+    /// How the report is printed
+    #[arg(long, value_name = "FORMAT", default_value = "text")]
+    format: ReportFormat,
+}
+
+impl Report {
+    pub fn run(self) -> Outcome {
+        let mut report = CampaignReport::merge(&self.folders)?;
+        for absent in self.folders.iter().filter(|folder| !folder.exists()) {
+            terminal::note(format_args!("there is no `{}`", absent.display()));
+        }
+        if let Some(out) = &self.out {
+            report.gather_findings(out)?;
+            terminal::note(format_args!("the report is in `{}`", report.store(out)?.display()));
+        }
+        terminal::print(if self.format == ReportFormat::Json { report.to_json() } else { report.to_string() })?;
+        let Some(shards) = &report.shards else { return Ok(Status::finding_if(!report.findings.is_empty())) };
+        let missing = join(shards.missing().take(MOST_NAMED).map(|number| format!("{number}/{}", shards.of)), ", ");
+        Err(Unable::Because(format!("the campaign is not whole; missing: shard {missing}")))
+    }
+}

@@ -1,0 +1,20 @@
+//! `sheen target`.
+
+use clap::Args;
+
+use super::{Outcome, Status, terminal};
+
+/// Print the file of a built-in target, to start your own from; or check yours
+#[derive(Args)]
+#[command(after_help = "Example:\n  sheen target heptagon > mine.toml && sheen fuzz --target mine.toml")]
+pub struct Target {
+    /// heptagon, kind2, lustrec, velus, or a TOML file
+    #[arg(value_name = "NAME|FILE")]
+    name: String,
+}
+
+impl Target {
+    pub fn run(self) -> Outcome {
+        terminal::print(sheen_fuzz::Target::open(&self.name)?.text()).map(|()| Status::Fine)
+    }
+}
