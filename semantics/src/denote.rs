@@ -183,9 +183,9 @@ impl<'p> Denotation<'p, '_> {
                 out.extend(columns.map(|branches| boxed(operators::merge(self.var(*x).read(), branches, site()))));
             }
             ExprKind::Case(condition, cases) => {
-                let condition = self.shared(condition);
-                for arms in self.across(cases.arms()) {
-                    out.push(boxed(operators::case(condition.read(), cases.with_arms(arms), site())));
+                let (condition, columns) = (self.single(condition), self.across(cases.arms()));
+                for (cs, arms) in self.instance.copies(condition, columns.len()).into_iter().zip(columns) {
+                    out.push(boxed(operators::case(cs, cases.with_arms(arms), site())));
                 }
             }
             ExprKind::Current(nils, held) => {
@@ -293,10 +293,13 @@ fn lifted<'p>(
     site: Site,
     span: Span,
 ) -> Operand<'p> {
-    if operands.len() == 2
-        && let (Some(xs), Some(ys)) = (operands.next(), operands.next())
+    if operands.len() <= 2
+        && let Some(xs) = operands.next()
     {
-        return boxed(operators::binary(op, ty, xs, ys, site));
+        return match operands.next() {
+            None => boxed(operators::unary(op, ty, xs, site)),
+            Some(ys) => boxed(operators::binary(op, ty, xs, ys, site)),
+        };
     }
     boxed(operators::lift(operands.collect(), site, move |values| op.apply(&ty, values, span)))
 }

@@ -51,6 +51,15 @@ impl<'p> Instance<'p> {
         shared
     }
 
+    /// So many streams that are all `stream`.
+    pub(crate) fn copies(&mut self, stream: Operand<'p>, count: usize) -> Vec<Operand<'p>> {
+        if count == 1 {
+            return vec![stream];
+        }
+        let shared = self.share(stream);
+        (0..count).map(|_| shared.read().into()).collect()
+    }
+
     /// Computes this tick of every stream, needed or not, so that none has to remember the ticks before.
     fn settle(&self) -> Option<()> {
         let tick = self.age.replace(self.age.get() + 1);
@@ -114,6 +123,15 @@ pub struct Reference<'p> {
 impl<'p> Reference<'p> {
     /// The node `main` of a well-formed program, before its first tick.
     pub fn new(program: &'p Program, main: NodeId) -> Self {
+        Reference::at(program, main, Site::new(false))
+    }
+
+    /// The same, which stops at any fault as the paper's semantics does, even one whose value is never used.
+    pub fn strict(program: &'p Program, main: NodeId) -> Self {
+        Reference::at(program, main, Site::new(true))
+    }
+
+    fn at(program: &'p Program, main: NodeId, site: Site) -> Self {
         let vars = &program[main].vars;
         let inputs = Rc::new(RefCell::new(Vec::new()));
         let input = |x: VarId| -> Operand {
@@ -124,15 +142,8 @@ impl<'p> Reference<'p> {
         let always = vars.inputs().is_empty();
         let ticks = operators::base_of(vars.input_ids().map(input).collect()).map(move |any| any || always);
         let base = Any::Boxed(Box::new(operators::constant(ticks, Value::Bool(true))));
-        let site = Site::default();
         let main = denote::node(program, main, base, vars.input_ids().map(input).collect(), &site);
         Reference { vars, main, inputs, site }
-    }
-
-    /// Stops at any fault, as the paper's semantics does, even one whose value is never used.
-    pub fn strict(self) -> Self {
-        self.site.be_strict();
-        self
     }
 
     /// The instance of the main node.

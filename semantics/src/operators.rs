@@ -21,33 +21,29 @@ impl<I: Iterator<Item = Sample>> Stream for I {}
 #[derive(Clone, Default)]
 pub struct Site {
     span: Span,
-    run: Rc<Run>,
-}
-
-#[derive(Default)]
-struct Run {
-    strict: Cell<bool>,
-    stuck: Cell<Option<Stuck>>,
+    /// Whether any fault stops the run.
+    strict: bool,
+    stuck: Rc<Cell<Option<Stuck>>>,
 }
 
 impl Site {
     /// Another place in the same run.
     pub(crate) fn at(&self, span: Span) -> Site {
-        Site { span, run: Rc::clone(&self.run) }
+        Site { span, ..self.clone() }
     }
 
-    pub(crate) fn be_strict(&self) {
-        self.run.strict.set(true);
+    pub(crate) fn new(strict: bool) -> Site {
+        Site { strict, ..Site::default() }
     }
 
     /// Takes the reason why a stream of this run ended.
     pub fn reason(&self) -> Option<Stuck> {
-        self.run.stuck.take()
+        self.stuck.take()
     }
 
     #[cold]
     fn stop<T>(&self, why: Stuck) -> Option<T> {
-        self.run.stuck.set(self.reason().or(Some(why)));
+        self.stuck.set(self.reason().or(Some(why)));
         None
     }
 
@@ -64,10 +60,12 @@ impl Site {
     /// The result of a scalar operator, which in a strict run must not be a fault.
     #[inline]
     pub(crate) fn result(&self, value: Value) -> Option<Sample> {
-        match self.run.strict.get().then(|| value.fault()) {
-            Some(Some(fault)) => self.stop(Stuck::Fault(fault)),
-            _ => Some(Present(value)),
-        }
+        if self.strict { self.unless_fault(value) } else { Some(Present(value)) }
+    }
+
+    #[cold]
+    fn unless_fault(&self, value: Value) -> Option<Sample> {
+        value.fault().map_or(Some(Present(value)), |fault| self.stop(Stuck::Fault(fault)))
     }
 }
 
@@ -96,6 +94,14 @@ pub fn lift(mut operands: Vec<impl Stream>, site: Site, mut combine: impl FnMut(
             all if all == operands.len() => site.result(combine(&values)),
             _ => site.unsynchronized(),
         }
+    })
+}
+
+/// [`lift`] of an operator on one operand.
+pub fn unary(op: Op, ty: Type, mut xs: impl Stream, site: Site) -> impl Stream {
+    from_fn(move || match xs.next()? {
+        Absent => Some(Absent),
+        Present(x) => site.result(op.apply_unary(&ty, &x, site.span)),
     })
 }
 

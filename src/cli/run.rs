@@ -102,8 +102,7 @@ impl Run {
 
     /// Runs the reference. A property that fails is reported, and the run goes on.
     fn monitor(&self, loaded: &Loaded, program: &Program, rows: Rows) -> Outcome {
-        let reference = Reference::new(program, program.main);
-        let mut reference = if self.strict { reference.strict() } else { reference };
+        let mut reference = if self.strict { Reference::strict } else { Reference::new }(program, program.main);
         let (mut watch, mut failed) = (Watch::new(program, &loaded.sources), false);
         let status = self.show(loaded, program, rows, &mut |tick, inputs, row| {
             reference.step(inputs, row).map_err(|stuck| stuck.diagnostic(tick))?;

@@ -44,12 +44,28 @@ impl Op {
         }
     }
 
-    /// [`Op::apply`] on two operands that need not be side by side.
-    #[inline]
+    /// [`Op::apply`] on one operand.
+    #[inline(always)]
+    pub fn apply_unary(self, ty: &Type, a: &Value, span: Span) -> Value {
+        match (self, a) {
+            (Op::Not, Value::Bool(bit)) => Value::Bool(!bit),
+            _ => self.apply(ty, std::slice::from_ref(a), span),
+        }
+    }
+
+    /// [`Op::apply`] on two operands that need not be side by side. The commonest cases take no call.
+    #[inline(always)]
     pub fn apply_binary(self, ty: &Type, a: &Value, b: &Value, span: Span) -> Value {
+        match (self, a, b) {
+            (Op::And, Value::Bool(a), Value::Bool(b)) => Value::Bool(a & b),
+            (Op::Or, Value::Bool(a), Value::Bool(b)) => Value::Bool(a | b),
+            (_, Value::Integer(a), Value::Integer(b)) if self.is_comparison() => Value::Bool(self.holds(Some(a.cmp(b)))),
+            _ => self.binary(ty, a, b, span),
+        }
+    }
+
+    fn binary(self, ty: &Type, a: &Value, b: &Value, span: Span) -> Value {
         let result = match (self, a, b) {
-            (Op::And, Value::Bool(a), Value::Bool(b)) => return Value::Bool(a & b),
-            (Op::Or, Value::Bool(a), Value::Bool(b)) => return Value::Bool(a | b),
             (Op::Xor, Value::Bool(a), Value::Bool(b)) => return Value::Bool(a ^ b),
             (Op::Implies, Value::Bool(a), Value::Bool(b)) => return Value::Bool(!a | b),
             (Op::Index, ..) if let Some(position) = b.position(a.parts().len()) => return a.parts()[position].clone(),
@@ -83,12 +99,17 @@ impl Op {
                 None => Value::Bool(all_equal(a, b) == (self == Op::Eq)),
             };
         }
-        Value::Bool(match order(a, b) {
-            Some(Ordering::Less) => matches!(self, Op::Lt | Op::Le | Op::Ne),
-            Some(Ordering::Equal) => matches!(self, Op::Le | Op::Eq | Op::Ge),
-            Some(Ordering::Greater) => matches!(self, Op::Gt | Op::Ge | Op::Ne),
-            None => self == Op::Ne,
-        })
+        Value::Bool(self.holds(order(a, b)))
+    }
+
+    /// Whether this comparison holds of operands in this order. It takes no branch that depends on them.
+    #[inline]
+    fn holds(self, order: Option<Ordering>) -> bool {
+        let is = |wanted| order == Some(wanted);
+        (is(Ordering::Less) & matches!(self, Op::Lt | Op::Le | Op::Ne))
+            | (is(Ordering::Equal) & matches!(self, Op::Le | Op::Eq | Op::Ge))
+            | (is(Ordering::Greater) & matches!(self, Op::Gt | Op::Ge | Op::Ne))
+            | (order.is_none() & (self == Op::Ne))
     }
 }
 

@@ -84,6 +84,7 @@ impl Clone for Value {
         match *self {
             Value::Bool(bit) => Value::Bool(bit),
             Value::Int(int, bits) => Value::Int(int, bits),
+            Value::Integer(number) => Value::Integer(number),
             _ => self.cloned(),
         }
     }

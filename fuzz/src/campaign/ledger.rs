@@ -61,7 +61,7 @@ impl<'a> Ledger<'a> {
 
     fn examine(&mut self, index: u64, case: &Case, failure: Failure) -> Result<(), Error> {
         if self.examined == MOST_EXAMINED {
-            self.report.unexamined += 1;
+            self.report.unexamined.push(index);
             return Ok(());
         }
         self.examined += 1;

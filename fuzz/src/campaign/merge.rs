@@ -74,7 +74,7 @@ impl CampaignReport {
         self.cases += other.cases;
         self.equations += other.equations;
         self.ticks += other.ticks;
-        self.unexamined += other.unexamined;
+        self.unexamined.extend(other.unexamined);
         self.writes += other.writes;
         self.proofs.iter_mut().zip(other.proofs).for_each(|(sum, count)| *sum += count);
         self.seconds = self.seconds.max(other.seconds);
@@ -89,7 +89,8 @@ impl CampaignReport {
         let mut examined: Vec<u64> = self.findings.iter().flat_map(|finding| finding.examined.clone()).collect();
         examined.sort_unstable();
         let beyond = examined.get(MOST_EXAMINED).copied().unwrap_or(u64::MAX);
-        self.unexamined += examined.len().saturating_sub(MOST_EXAMINED) as u64;
+        self.unexamined.extend(examined.iter().skip(MOST_EXAMINED));
+        self.unexamined.sort_unstable();
         let mut all = std::mem::take(&mut self.findings);
         all.sort_by_key(|finding| (finding.provisional, finding.case));
         for mut finding in all {

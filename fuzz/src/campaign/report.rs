@@ -50,8 +50,8 @@ pub struct CampaignReport {
     pub coverage: Coverage,
     /// One for each distinct fault.
     pub findings: Vec<FindingSummary>,
-    /// How many further cases an outside pass or tool gave a wrong trace for. They were not shrunk.
-    pub unexamined: u64,
+    /// The numbers of the further cases that an outside pass or tool gave a wrong trace for. They were not shrunk.
+    pub unexamined: Vec<u64>,
 }
 
 /// A finding, in a report.
@@ -165,6 +165,12 @@ impl CampaignReport {
         store::read_json(path, VERSION)
     }
 
+    /// A line about the [`unexamined`](CampaignReport::unexamined) cases, if there are any.
+    pub(crate) fn leftovers(&self) -> Option<String> {
+        let (count, first) = (counted(self.unexamined.len(), "more case"), self.unexamined.first()?);
+        Some(format!("{count} with a wrong trace, from case {first} on, not shrunk: mend what is found, or steer around it with `--without`"))
+    }
+
     /// The size and the speed of the campaign, in one line.
     pub fn headline(&self) -> String {
         let each = |total: u64| total as f64 / self.cases.max(1) as f64;
@@ -207,9 +213,7 @@ impl fmt::Display for CampaignReport {
             writeln!(f)?;
         }
         writeln!(f, "{}", self.headline())?;
-        if self.unexamined > 0 {
-            writeln!(f, "a wrong trace that was not shrunk: {}", counted(self.unexamined, "more case"))?;
-        }
+        self.leftovers().iter().try_for_each(|line| writeln!(f, "{line}"))?;
         if self.setup.prove {
             let [valid, unknown, falsified] = self.proofs;
             writeln!(f, "properties: {valid} valid, {falsified} falsified, {unknown} unknown")?;

@@ -44,7 +44,18 @@ impl Builder<'_, '_, '_> {
     pub fn call_equation(&mut self, callee: NodeId) {
         // The text of a call without inputs and outputs cannot say that it is on another clock.
         let base = if self.g.program[callee].vars.interface().is_empty() { Clock::Base } else { self.clock() };
+        let holes = self.holes.as_ref().map(Vec::len);
         let (call, names) = self.call(callee, base, 1, true);
+        // Two instances that are alike are what an optimizer looks for. A hole can be filled only once.
+        if self.g.choices.percent(8) && holes == self.holes.as_ref().map(Vec::len) {
+            self.receive(call.clone(), &names);
+        }
+        self.receive(call, &names);
+    }
+
+    /// The equation of `call`. `names` are the arguments that clocks test.
+    fn receive(&mut self, call: Call, names: &[Option<VarId>]) {
+        let (callee, base) = (call.node, call.clock());
         let (vars, first) = (self.g.program[callee].vars.clone(), self.node.vars.count());
         let name = |x: VarId| {
             names.get(x.index()).copied().unwrap_or(Some(VarId((first + x.index()).wrapping_sub(names.len()) as u32)))
@@ -148,7 +159,7 @@ impl Builder<'_, '_, '_> {
         let mut call = Call::new(callee, args, &self.node.vars, base, Span::default());
         let unclocked = may_activate && vars.interface().iter().all(|var| var.clock == Clock::Base);
         let condition = (unclocked && self.g.sometimes(Feature::Condact, 35)).then(|| self.expr(&Type::Bool, base, 1));
-        if self.g.sometimes(Feature::Restart, 35) {
+        if (base == Clock::Base || self.g.has(Feature::SlowRestarts)) && self.g.sometimes(Feature::Restart, 35) {
             let clock = if condition.is_none() && self.g.sometimes(Feature::RestartOnAnyClock, 70) {
                 self.restart_clock(base)
             } else {
@@ -174,7 +185,7 @@ impl Builder<'_, '_, '_> {
 
     fn arguments(&mut self, shapes: &[Shape], depth: usize) -> Vec<Expr> {
         let depth = if self.g.choices.percent(40) { 0 } else { depth.min(1) };
-        self.list(shapes, depth)
+        if self.g.has(Feature::NestedLists) { self.list(shapes, depth) } else { self.singles(shapes, depth) }
     }
 
     /// A defined variable of this shape. It may well be passed for another input too.

@@ -118,6 +118,16 @@ features! {
     Merges,
     /// Indices that are not constants.
     VariableIndices,
+    /// An expression of several streams within a list, or among the arguments of a call.
+    NestedLists,
+    /// `fby` and `->` on lists whose streams are on different clocks.
+    MixedClockLists,
+    /// An input or an output whose clock tests one that is declared after it.
+    ForwardClocks,
+    /// An output whose clock tests another output.
+    OutputClocks,
+    /// `restart` of a call that is on a slower clock.
+    SlowRestarts,
 }
 
 /// In lower case, with hyphens: `nested-clocks`.

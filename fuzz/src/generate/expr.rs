@@ -140,14 +140,19 @@ impl Builder<'_, '_, '_> {
         if depth == 0 { self.leaf(ty, clock) } else { self.list(&[(ty.clone(), clock)], depth).remove(0) }
     }
 
+    /// An expression for each of these shapes.
+    pub fn singles(&mut self, shapes: &[Shape], depth: usize) -> Vec<Expr> {
+        shapes.iter().map(|(ty, clock)| self.expr(ty, *clock, depth)).collect()
+    }
+
     /// Expressions whose streams have these shapes.
     pub fn list(&mut self, shapes: &[Shape], depth: usize) -> Vec<Expr> {
         let Some(((ty, clock), others)) = shapes.split_first() else { return Vec::new() };
         let (clock, single) = (*clock, others.is_empty());
-        if depth == 0 || !(single || self.g.has(Feature::Lists)) {
-            return shapes.iter().map(|(ty, clock)| self.expr(ty, *clock, depth)).collect();
-        }
         let (g, alike) = (&*self.g, usize::from(others.iter().all(|(_, other)| *other == clock)));
+        if depth == 0 || !(single || g.has(Feature::Lists)) || !(alike == 1 || g.has(Feature::MixedClockLists)) {
+            return self.singles(shapes, depth);
+        }
         let weights = [
             (if single && self.nesting > 0 { 40 } else { 0 }, Form::Leaf),
             (if single { 22 } else { 6 }, Form::Pointwise),
@@ -192,6 +197,7 @@ impl Builder<'_, '_, '_> {
         let list = match whole {
             Some(whole) => vec![whole],
             None if single => vec![self.operator(ty, clock, depth)],
+            None if !self.g.has(Feature::NestedLists) => self.singles(shapes, depth),
             None => {
                 let (first, second) = shapes.split_at(self.g.choices.within(1..=shapes.len() - 1));
                 [self.list(first, depth.max(1)), self.list(second, depth)].concat()

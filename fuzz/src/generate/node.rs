@@ -161,7 +161,9 @@ impl Builder<'_, '_, '_> {
         let Builder { g, mut node, facts, mut summary, .. } = self;
         let fed = summary.feeder.map_or(0, |feeder| g.program[feeder].vars.outputs().len());
         let mut order: Vec<VarId> = node.vars.ids().collect();
-        g.choices.shuffle(&mut order[fed..]);
+        if g.has(Feature::ForwardClocks) {
+            g.choices.shuffle(&mut order[fed..]);
+        }
         let order = edit::rearrange(&mut node, order);
         let ghosts = node.equations.iter().filter(|equation| node.is_ghost(equation)).count();
         let body = node.equations.len() - ghosts;

@@ -20,6 +20,9 @@ static CRASH: LazyLock<Regex> = LazyLock::new(|| {
     Regex::new(&format!("(?i){signs}")).expect("the pattern is well-formed")
 });
 
+static PLACE: LazyLock<Regex> =
+    LazyLock::new(|| Regex::new(r#"\w+\.(ml|rs|cpp|hs|java|py)("?, line |:)\d+"#).expect("the pattern is well-formed"));
+
 /// What a tool was asked to do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Step {
@@ -66,10 +69,13 @@ pub(crate) fn complaint(step: Step, finished: &Finished, program: &Program, mess
         .map_or(finished.ending.to_string(), |line| sheen_frontend::join(line.split_whitespace().take(40), " "));
     let excerpt = lines().take(KEPT.0).map(|line| line.chars().take(KEPT.1).collect::<String>());
     let message = format!("{what}: {telling}\n{}\n{}", finished.ending, sheen_frontend::join(excerpt, "\n"));
-    Failure::new(theorem, format!("{what}: {}", cause(&telling, program)), message)
+    // The place of an assertion in the tool's own source tells one crash from another.
+    let place = PLACE.find(&telling).filter(|_| crashed).map(|found| format!(" at {}", found.as_str().replace('"', "")));
+    Failure::new(theorem, format!("{what}: {}{}", cause(&telling, program), place.unwrap_or_default()), message)
 }
 
-/// `line` without what is particular to `program`: its names, numbers, paths, and whatever is quoted.
+/// `line` without what is particular to `program`: its names, numbers and paths, whatever is quoted, and what follows in
+/// parentheses, which is mostly an expression or a type.
 fn cause(line: &str, program: &Program) -> String {
     let names: FxHashSet<&str> = program
         .nodes
@@ -79,7 +85,7 @@ fn cause(line: &str, program: &Program) -> String {
         .map(|name| name.as_str())
         .collect();
     // A temporary folder has another name each time.
-    let line = sheen_frontend::join(line.split(' ').filter(|word| !word.contains("/sheen-")), " ");
+    let line = sheen_frontend::join(line.split(' ').take_while(|word| !word.starts_with('(')).filter(|word| !word.contains("/sheen-")), " ");
     let words = line.split_inclusive(|c: char| !(c.is_alphanumeric() || c == '_')).map(|piece| {
         let word = piece.trim_end_matches(|c: char| !(c.is_alphanumeric() || c == '_'));
         // The article is a name of shrunk programs too, so it goes whether or not this one has it.

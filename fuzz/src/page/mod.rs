@@ -88,13 +88,7 @@ pub(crate) fn of_campaign(report: &CampaignReport) -> String {
         (each(report.equations), "equations a case"),
         (each(report.ticks), "ticks a case"),
     ]);
-    if report.unexamined > 0 {
-        put!(
-            body,
-            "<p class=\"message\">A wrong trace that was not shrunk: {}.</p>\n",
-            counted(report.unexamined, "more case")
-        );
-    }
+    report.leftovers().iter().for_each(|line| put!(body, "<p class=\"message\">{}</p>\n", escaped(line)));
     let links = (1..).zip(&report.findings).map(|(number, summary)| {
         format!(
             "<li><a href=\"#finding-{number}\">{}: {}</a></li>\n",

@@ -123,6 +123,8 @@ pub(super) struct Inputs {
     #[serde(default)]
     pub absent: Absent,
     pub booleans: Option<[String; 2]>,
+    #[serde(default)]
+    pub fractions: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Deserialize)]

@@ -1,7 +1,9 @@
 //! The traces that go to a tool and come from it.
 
 use std::path::Path;
+use std::sync::LazyLock;
 
+use regex_lite::{Captures, Regex};
 use serde_json::Value as Json;
 use sheen_frontend::{Op, Span, Type, Value, Var, Vars, join, put};
 use sheen_semantics::Sample;
@@ -27,6 +29,16 @@ impl Description {
 
     /// The inputs as the tool reads them.
     pub(super) fn write_inputs(&self, vars: &Vars, inputs: &Trace) -> String {
+        static DECIMAL: LazyLock<Regex> = LazyLock::new(|| Regex::new(r"\b(\d+)\.(\d+)\b").expect("the pattern is well-formed"));
+        let fraction = |decimal: &Captures| {
+            let digits = format!("{}{}", &decimal[1], &decimal[2]);
+            format!("{:0>1}/1{}", digits.trim_start_matches('0'), "0".repeat(decimal[2].len()))
+        };
+        let text = self.with_decimals(vars, inputs);
+        if self.inputs.fractions { DECIMAL.replace_all(&text, fraction).into_owned() } else { text }
+    }
+
+    fn with_decimals(&self, vars: &Vars, inputs: &Trace) -> String {
         let vars = &self.interface(vars);
         let filled = |(sample, var): (&Sample, &Var)| match (sample, self.inputs.absent) {
             (Sample::Absent, Absent::Filled) => Sample::Present(Value::default_of(&var.ty)),

@@ -1,5 +1,6 @@
 //! Outside compilers and interpreters. A TOML file says what one takes, how it spells that, and how it is run.
 
+mod adapt;
 mod adopt;
 mod description;
 mod exchange;
@@ -14,7 +15,7 @@ use std::path::{Path, PathBuf};
 
 pub(crate) use description::Messages;
 use description::{Description, OutputFormat, Overflow, VERSION};
-use sheen_frontend::lustre::{Equation, ExprKind, Program};
+use sheen_frontend::lustre::{ExprKind, Program};
 use sheen_frontend::{Dialect, Numbers, Op, Type, join};
 use sheen_normalize::{Tally, lower, unnest};
 use sheen_semantics::trace::Trace;
@@ -169,7 +170,7 @@ impl Target {
                 _ => {}
             });
         }
-        let (trace, _) = Trace::record(&mut Reference::new(&program, program.main).strict(), &case.inputs);
+        let (trace, _) = Trace::record(&mut Reference::strict(&program, program.main), &case.inputs);
         let is_owed = |row: &&[Sample]| {
             let is_defined = |y: sheen_frontend::VarId| row[y.index()].value().is_none_or(|value| value.is_defined());
             Sample::activates(&row[..case.inputs.width()]) && (!outputs || case.vars().output_ids().all(is_defined))
@@ -200,12 +201,10 @@ impl Target {
             return refusal(format!("what this program has: {}", join(lacked, ", ")));
         }
         if self.description.spelling("restart-equation").is_some() {
-            let is_restarted = |kind: &ExprKind| matches!(kind, ExprKind::Call(call) if call.restart.is_some());
-            let restarts = |equation: &Equation| equation.rhs.iter().any(|rhs| rhs.any(&|it| is_restarted(&it.kind)));
-            if [Feature::Current, Feature::Condact].iter().any(|&feature| self.takes().has(feature)) {
-                program = lower::run(&program, &mut Tally::default());
-            }
-            program = unnest::some(&program, restarts);
+            program = adapt::restarts_alone(program);
+        }
+        if self.description.spelling("clock-type").is_some() {
+            program = adapt::clocks_apart(&program);
         }
         Ok(spell::program(&self.description, &program))
     }

@@ -41,13 +41,15 @@ impl Needs<'_> {
         let (node, vars) = (self.node, &self.node.vars);
         self.note(Feature::EmptyInterfaces, vars.inputs().is_empty() || vars.outputs().is_empty());
         self.note(Feature::Feedback, !feedback(self.program, node).is_empty());
-        for var in vars.all() {
+        for (x, var) in vars.iter() {
             let is_slow = var.clock != Clock::Base;
+            self.note(Feature::ForwardClocks, x.index() < vars.interface().len() && var.clock.var() > Some(x));
             self.ty(&var.ty);
             self.note(Feature::Clocks, is_slow);
             self.note(Feature::NestedClocks, vars.ancestry(var.clock).count() > 1);
             self.note(Feature::SlowInputs, is_slow && var.is_input());
             self.note(Feature::SlowOutputs, is_slow && var.role == Role::Output);
+            self.note(Feature::OutputClocks, var.role == Role::Output && var.clock.var().is_some_and(|y| !vars[y].is_input()));
             self.note(Feature::ConstInputs, var.role == Role::Parameter);
         }
         node.equations.iter().for_each(|equation| self.list(&equation.rhs, Place::Root));
@@ -71,10 +73,19 @@ impl Needs<'_> {
 
     fn list(&mut self, list: &[Expr], place: Place) {
         self.note(Feature::Lists, list.len() > 1);
+        self.note(Feature::NestedLists, list.len() > 1 && self.has_wide(list));
         list.iter().for_each(|expr| self.expr(expr, if list.len() == 1 { place } else { Place::Other }));
     }
 
+    fn has_wide(&self, list: &[Expr]) -> bool {
+        list.iter().any(|expr| expr.width(self.program) != 1)
+    }
+
     fn expr(&mut self, expr: &Expr, place: Place) {
+        if matches!(expr.kind, ExprKind::Fby(..) | ExprKind::Arrow(..)) && expr.width(self.program) > 1 {
+            let streams = streams(self.program, &self.node.vars, expr);
+            self.note(Feature::MixedClockLists, streams.iter().any(|stream| stream.clock != streams[0].clock));
+        }
         match &expr.kind {
             ExprKind::Var(_) | ExprKind::Free(_) | ExprKind::Bound(..) | ExprKind::Own(..) => {}
             ExprKind::Const(value, ty) => {
@@ -141,6 +152,7 @@ impl Needs<'_> {
         self.note(Feature::MixedOperands, is_scalar && types.iter().any(|other| *other != types[0]));
         self.note(Feature::Casts, matches!(op, Op::Cast | Op::Floor));
         self.note(Feature::Bitwise, matches!(op, Op::BitNot | Op::Shl | Op::Shr) || (is_logic && ty.is_integer()));
+        self.note(Feature::NestedLists, types.len() != operands.len());
         self.note(Feature::Division, op.is_division());
         self.note(Feature::Implication, op == Op::Implies);
         self.note(Feature::Exclusion, matches!(op, Op::AtMostOne | Op::Nor));
@@ -161,12 +173,14 @@ impl Needs<'_> {
             false => place == Place::Root,
         };
         self.note(Feature::Calls, true);
+        self.note(Feature::NestedLists, self.has_wide(&call.args));
         self.note(Feature::NestedCalls, place != Place::Root);
         self.note(Feature::Lists, place != Place::Root && callee.outputs().len() != 1);
         self.note(Feature::Clocks, call.clock() != Clock::Base);
         self.note(Feature::AnonymousClocks, !callee.interface().iter().filter_map(|var| var.clock.var()).all(is_named));
         if let Some(condition) = &call.restart {
             self.note(Feature::Restart, true);
+self.note(Feature::SlowRestarts, call.clock() != Clock::Base);
             self.note(
                 Feature::RestartOnAnyClock,
                 streams(self.program, &self.node.vars, condition)[0].clock != call.clock(),

@@ -1,11 +1,10 @@
 //! A program in a target's own syntax, with parentheses around every operand that has an operator.
 
-use rustc_hash::FxHashSet;
 use sheen_frontend::lustre::{Call, Equation, Expr, ExprKind, Node, Notation, Piece, Program, Style, streams};
 use sheen_frontend::{Clock, Op, Role, Tag, Type, Value, Var, VarId, Vars, join, put};
 
 use super::description::Description;
-use super::{syntax, template};
+use super::{adapt, syntax, template};
 
 /// The text of a program whose constructs the target takes.
 pub(super) fn program(target: &Description, program: &Program) -> String {
@@ -74,7 +73,7 @@ impl Speller<'_> {
     }
 
     fn field(&self, record: &Type, position: usize) -> String {
-        self.target.identifier(&record.selector(position)[1..])
+        self.fill("field-name", &[("record", &self.ty(record)), ("name", &self.target.identifier(&record.selector(position)[1..]))])
     }
 
     fn definition(&self, ty: &Type) -> String {
@@ -103,11 +102,7 @@ impl Speller<'_> {
     }
 
     fn node(&self, node: &Node) -> String {
-        let mut tested: FxHashSet<VarId> = self.vars.all().iter().filter_map(|var| var.clock.var()).collect();
-        node.walk(&mut |expr| match &expr.kind {
-            ExprKind::When(_, x, _) | ExprKind::Merge(x, _) => _ = tested.insert(*x),
-            _ => {}
-        });
+        let tested = if self.target.spelling("clock-type").is_some() { adapt::tested(node) } else { Default::default() };
         let declaration = |(x, var): (VarId, &Var)| {
             let mut ty = self.ty(&var.ty);
             if tested.contains(&x) {
@@ -120,7 +115,10 @@ impl Speller<'_> {
             }
             format!("{}{}: {ty}", if var.role == Role::Parameter { "const " } else { "" }, self.name(x))
         };
-        let mut declarations = self.vars.iter().map(declaration);
+        // A local variable comes after those that its clock tests.
+        let mut order: Vec<(VarId, &Var)> = self.vars.iter().collect();
+        order[self.vars.interface().len()..].sort_by_cached_key(|(_, var)| self.vars.ancestry(var.clock).count());
+        let mut declarations = order.into_iter().map(declaration);
         let inputs = join(declarations.by_ref().take(self.vars.inputs().len()), "; ");
         let outputs = join(declarations.by_ref().take(self.vars.outputs().len()), "; ");
         let mut locals = String::from(if self.vars.locals().is_empty() { "" } else { "var\n" });
