@@ -36,6 +36,7 @@ pub use sheen_fuzz::{Case, Config, Failure, Feature, Features, Finding, Language
 pub mod common {
     pub use sheen_frontend::{
         Cases, Clock, Dialect, FloatType, IntType, Name, Numbers, Op, Role, Span, Tag, Type, Value, Var, VarId, Vars,
+        View,
     };
     pub use sheen_semantics::Sample;
     pub use sheen_semantics::trace::Trace;

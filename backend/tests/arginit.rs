@@ -14,14 +14,16 @@ use sheen_normalize::Tally;
 const EXHAUSTIVE_SIZE: usize = 5;
 
 /// What the statements write. The pass writes zero.
-const ORIGINAL: Value = Value::Int(IntType::I32, 1);
+fn original() -> Value {
+    IntType::I32.wrap(1)
+}
 
 fn vars(count: u32) -> Vars {
     (0..count).map(|n| Var::new(format!("x{n}").into(), Role::Local, Type::Int(IntType::I32), Clock::Base)).collect()
 }
 
 fn assign(x: u32) -> Stmt {
-    Stmt::Assign(VarId(x), Expr::Const(ORIGINAL, Type::Int(IntType::I32)))
+    Stmt::Assign(VarId(x), Expr::Const(original(), Type::Int(IntType::I32)))
 }
 
 fn call(outputs: &[u32], args: &[u32]) -> Stmt {
@@ -33,7 +35,7 @@ fn call(outputs: &[u32], args: &[u32]) -> Stmt {
 }
 
 fn conditional(arms: Vec<Block>) -> Stmt {
-    Stmt::Switch(Expr::Const(Value::Bool(true), Type::Bool), Cases::each(arms))
+    Stmt::Switch(Expr::Const(Value::TRUE, Type::Bool), Cases::each(arms))
 }
 
 /// One path through a block.
@@ -63,7 +65,7 @@ fn executions(block: &[Stmt], start: Execution) -> Vec<Execution> {
             Stmt::Step { outputs, args, .. } => {
                 execution.passed.extend(args.iter().map(|arg| execution.values.get(&arg.place()?).cloned()));
                 execution.unasserted |= args.iter().any(|arg| matches!(arg, Expr::Var(_)));
-                outputs.iter().for_each(|&x| execution.write(x, ORIGINAL));
+                outputs.iter().for_each(|&x| execution.write(x, original()));
             }
             _ => {}
         }

@@ -19,7 +19,7 @@ fn fused(step: Block) -> Block {
 }
 
 fn clear(x: VarId) -> Stmt {
-    Stmt::Store(x, Expr::Const(Value::Bool(false), Type::Bool))
+    Stmt::Store(x, Expr::Const(Value::FALSE, Type::Bool))
 }
 
 fn when(test: &Expr, then: Block) -> Stmt {

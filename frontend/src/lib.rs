@@ -35,7 +35,7 @@ pub use load::{Loaded, Options, Rejected, load};
 pub use op::Op;
 pub use source::{Location, Sources, Span, decode, sniff_encoding};
 pub use types::{ArrayType, EnumType, Field, FloatType, IntType, Range, RecordType, Tag, Type};
-pub use value::{Cause, Undefined, Value};
+pub use value::{Cause, Undefined, Value, View};
 pub use vars::{Clock, Fresh, Role, Var, VarId, Vars};
 
 /// An identifier. Cheap to clone.

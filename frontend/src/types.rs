@@ -72,10 +72,10 @@ impl IntType {
     pub fn wrap(self, bits: i64) -> Value {
         let spare = 64 - self.bits();
         let high = bits << spare;
-        Value::Int(self, if self.is_signed() { high >> spare } else { (high as u64 >> spare) as i64 })
+        Value::machine(self, if self.is_signed() { high >> spare } else { (high as u64 >> spare) as i64 })
     }
 
-    /// The number that `bits` stands for in a [`Value::Int`] of this type.
+    /// The number that `bits` stands for in a [`View::Int`](crate::View::Int) of this type.
     #[inline]
     pub fn number(self, bits: i64) -> i128 {
         if self == Self::U64 { i128::from(bits as u64) } else { i128::from(bits) }

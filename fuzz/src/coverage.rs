@@ -319,8 +319,10 @@ impl Census<'_> {
         let vars = &self.node.vars;
         let is_bool = |x| vars[x].ty == Type::Bool;
         let (construct, list): (_, &[Expr]) = match &expr.kind {
-            ExprKind::Const(Value::Int(int, bits), _)
-                if *bits != 0 && [int.min(), IntType::max(*int)].contains(&int.number(*bits)) =>
+            ExprKind::Const(value, _)
+                if let Some((int, bits)) = value.as_int()
+                    && bits != 0
+                    && [int.min(), IntType::max(int)].contains(&int.number(bits)) =>
             {
                 (EDGE, &[])
             }

@@ -3,7 +3,7 @@
 use sheen_frontend::Span;
 use sheen_frontend::lustre::{NodeId, Program};
 use sheen_semantics::trace::Trace;
-use sheen_semantics::{Instance, Machine, Reference, Stuck};
+use sheen_semantics::{Instance, Reference, Stuck};
 
 /// What an instance and those within it did, tick by tick. Where it was restarted, its successors continue it.
 #[derive(Clone, Debug, PartialEq)]
@@ -21,32 +21,40 @@ pub struct History {
     call: Span,
 }
 
+/// How much a history will hold.
+struct Room<'p> {
+    program: &'p Program,
+    ticks: usize,
+}
+
+impl Room<'_> {
+    fn history(&self, node: NodeId, call: Span) -> History {
+        let trace = Trace::with_capacity(self.ticks * self.program[node].vars.count());
+        History { node, trace, active: Vec::with_capacity(self.ticks), children: Vec::new(), stuck: None, call }
+    }
+}
+
 impl History {
     /// Runs the main node on `inputs`, until they end or it is stuck.
     pub fn record(program: &Program, inputs: &Trace) -> History {
         let mut reference = Reference::new(program, program.main);
-        let mut history = History::new(program.main, Span::default());
-        let mut row = Vec::new();
-        let stuck = inputs.rows().find_map(|inputs| {
-            row.clear();
-            reference.step(inputs, &mut row).map(|()| history.observe(reference.main())).err()
-        });
+        let room = Room { program, ticks: inputs.ticks() };
+        let mut history = room.history(program.main, Span::default());
+        let stuck = inputs
+            .rows()
+            .find_map(|inputs| reference.tick(inputs).map(|()| history.observe(reference.main(), &room)).err());
         history.sort();
         History { stuck, ..history }
     }
 
-    fn new(node: NodeId, call: Span) -> History {
-        History { node, trace: Trace::default(), active: Vec::new(), children: Vec::new(), stuck: None, call }
-    }
-
-    fn observe(&mut self, instance: &Instance) {
+    fn observe(&mut self, instance: &Instance, room: &Room) {
         self.trace.push(instance.samples());
         self.active.push(instance.is_active());
         for (position, (call, child)) in instance.children().enumerate() {
             if position == self.children.len() {
-                self.children.push(History::new(child.node(), call));
+                self.children.push(room.history(child.node(), call));
             }
-            self.children[position].observe(&child);
+            self.children[position].observe(&child, room);
         }
     }
 

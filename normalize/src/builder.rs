@@ -63,7 +63,7 @@ impl<'p> Builder<'p> {
 
     /// The slow constant `true` or `false`.
     pub fn boolean(&self, value: bool, clock: Clock, span: Span) -> Expr {
-        Expr::slow(Value::Bool(value), Type::Bool, &self.vars, clock, span)
+        Expr::slow(Value::from(value), Type::Bool, &self.vars, clock, span)
     }
 
     /// `node`, with what has been built and these properties.

@@ -105,19 +105,19 @@ pub fn random_value(ty: &Type, range: Option<&Range>, temper: Temper, rng: &mut 
             _ if int.is_signed() => small,
             _ => small.abs(),
         }),
-        (Type::Float(FloatType::F32), _) if kind == 0 => Value::F32(
+        (Type::Float(FloatType::F32), _) if kind == 0 => Value::from(
             [-0.0, 0.1, 1e-45, f32::MAX, f32::MIN, 16_777_216.0, 2_147_483_648.0, f32::INFINITY, f32::NAN]
                 [rng.usize(..9)],
         ),
-        (Type::Float(FloatType::F64), _) if kind == 0 => Value::F64(
+        (Type::Float(FloatType::F64), _) if kind == 0 => Value::from(
             [-0.0, 0.1, 5e-324, f64::MAX, -2_147_483_648.5, 4_294_967_295.5, 9.3e18, f64::NEG_INFINITY, f64::NAN]
                 [rng.usize(..9)],
         ),
-        (Type::Float(FloatType::F32), _) if kind == 1 => Value::F32(f32::from_bits(rng.u32(..))),
-        (Type::Float(FloatType::F64), _) if kind == 1 => Value::F64(f64::from_bits(rng.u64(..))),
-        (Type::Float(FloatType::F32), _) => Value::F32(small as f32 / f32::from(1u8 << rng.u8(..3))),
-        (Type::Float(FloatType::F64), _) => Value::F64(small as f64 / f64::from(1u8 << rng.u8(..3))),
+        (Type::Float(FloatType::F32), _) if kind == 1 => Value::from(f32::from_bits(rng.u32(..))),
+        (Type::Float(FloatType::F64), _) if kind == 1 => Value::from(f64::from_bits(rng.u64(..))),
+        (Type::Float(FloatType::F32), _) => Value::from(small as f32 / f32::from(1u8 << rng.u8(..3))),
+        (Type::Float(FloatType::F64), _) => Value::from(small as f64 / f64::from(1u8 << rng.u8(..3))),
         (Type::Rational, _) => (BigRational::from(small) / BigRational::from(1 << rng.u8(..3))).into(),
-        (Type::Integer, _) => Value::Integer(if kind <= 1 { rng.i64(..) >> rng.u32(..64) } else { small }),
+        (Type::Integer, _) => Value::unbounded(if kind <= 1 { rng.i64(..) >> rng.u32(..64) } else { small }),
     }
 }

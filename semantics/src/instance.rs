@@ -141,9 +141,15 @@ impl<'p> Reference<'p> {
         // A main node without inputs is active at every tick.
         let always = vars.inputs().is_empty();
         let ticks = operators::base_of(vars.input_ids().map(input).collect()).map(move |any| any || always);
-        let base = Any::Boxed(Box::new(operators::constant(ticks, Value::Bool(true))));
+        let base = Any::Boxed(Box::new(operators::constant(ticks, Value::TRUE)));
         let main = denote::node(program, main, base, vars.input_ids().map(input).collect(), &site);
         Reference { vars, main, inputs, site }
+    }
+
+    /// Takes one tick. [`Reference::main`] then has its samples.
+    pub fn tick(&mut self, inputs: &[Sample]) -> Result<(), Stuck> {
+        inputs.clone_into(&mut self.inputs.borrow_mut());
+        self.main.settle().ok_or_else(|| self.site.reason().unwrap_or(Stuck::Cycle))
     }
 
     /// The instance of the main node.
@@ -158,9 +164,6 @@ impl Machine for Reference<'_> {
     }
 
     fn step(&mut self, inputs: &[Sample], row: &mut Vec<Sample>) -> Result<(), Stuck> {
-        inputs.clone_into(&mut self.inputs.borrow_mut());
-        self.main.settle().ok_or_else(|| self.site.reason().unwrap_or(Stuck::Cycle))?;
-        row.extend(self.main.samples());
-        Ok(())
+        self.tick(inputs).map(|()| row.extend(self.main.samples()))
     }
 }

@@ -5,10 +5,10 @@
 //! use sheen_semantics::{Machine, Reference, Sample};
 //!
 //! let program: Program = "node odd(c: bool) returns (y: bool when c) let y = true fby not y; tel".parse()?;
-//! let forever = [true, false].into_iter().cycle().map(|c| vec![Sample::Present(Value::Bool(c))]);
+//! let forever = [true, false].into_iter().cycle().map(|c| vec![Sample::Present(Value::from(c))]);
 //! let rows = Reference::new(&program, program.main).run(forever).take(3).collect::<Result<Vec<_>, _>>()?;
 //! let y: Vec<_> = rows.iter().map(|row| row[1].value()).collect();
-//! assert_eq!(y, [Some(&Value::Bool(true)), None, Some(&Value::Bool(false))]);
+//! assert_eq!(y, [Some(&Value::TRUE), None, Some(&Value::FALSE)]);
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!

@@ -147,14 +147,14 @@ pub fn merge(mut cs: impl Stream, mut branches: Vec<impl Stream>, site: Site) ->
 pub fn case(mut cs: impl Stream, mut branches: Cases<impl Stream>, site: Site) -> impl Stream {
     from_fn(move || {
         let c = cs.next()?;
-        let chosen = c.value().and_then(Value::tag).map(|tag| branches.route(tag));
+        let chosen = c.value().map(|c| c.checked_tag().map(|tag| branches.route(tag)));
         let mut result = Absent;
         for (position, branch) in branches.arms_mut().iter_mut().enumerate() {
-            match (&c, branch.next()?) {
-                (Absent, Absent) => {}
-                (Present(Value::Undefined(why)), Present(x)) => result = Present(x.erased(*why)),
-                (Present(_), Present(x)) if chosen == Some(position) => result = Present(x),
-                (Present(_), Present(_)) => {}
+            match (chosen, branch.next()?) {
+                (None, Absent) => {}
+                (Some(Err(why)), Present(x)) => result = Present(x.erased(why)),
+                (Some(Ok(arm)), Present(x)) if arm == position => result = Present(x),
+                (Some(Ok(_)), Present(_)) => {}
                 _ => return site.unsynchronized(),
             }
         }

@@ -1,7 +1,7 @@
 //! Tells whether the dialect matters to a run, by running the other readings of the file beside it.
 
 use sheen_frontend::lustre::{Node, Program};
-use sheen_frontend::{Dialect, Type, Value, Vars};
+use sheen_frontend::{Dialect, Type, Value, Vars, View};
 
 use crate::trace::{Column, columns};
 use crate::{Machine, Reference, Sample};
@@ -19,8 +19,8 @@ pub struct Rivals<'p> {
 
 /// The same value, as far as its text goes, in the type that another dialect gives it.
 fn translated(value: &Value, from: &Type, to: &Type) -> Option<Value> {
-    match value {
-        Value::Aggregate(parts) => parts
+    match value.view() {
+        View::Aggregate(parts) => parts
             .iter()
             .zip(from.parts().zip(to.parts()))
             .map(|(part, (from, to))| translated(part, from, to))

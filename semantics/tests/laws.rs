@@ -24,7 +24,7 @@ impl Arbitrary for Streams {
         };
         let int = |random: &mut Gen| IntType::I32.wrap(i64::arbitrary(random));
         Streams {
-            cs: on_clock(|random| Value::Bool(bool::arbitrary(random))),
+            cs: on_clock(|random| Value::from(bool::arbitrary(random))),
             xs: on_clock(int),
             ys: on_clock(int),
             zs: on_clock(int),
@@ -102,7 +102,7 @@ laws! {
     }
 
     a_sampled_constant_is_a_constant_on_the_slower_clock(cs, xs) {
-        sampled(&like(&xs, Value::Integer(7)), &cs, Tag::TRUE) == like(&sampled(&xs, &cs, Tag::TRUE), Value::Integer(7))
+        sampled(&like(&xs, Value::unbounded(7)), &cs, Tag::TRUE) == like(&sampled(&xs, &cs, Tag::TRUE), Value::unbounded(7))
     }
 
     fby_shifts_the_values_and_keeps_the_clock(xs, ys) {
@@ -121,7 +121,7 @@ laws! {
     }
 
     expression_initialization_is_sound(xs, ys) {
-        let first = delayed(&like(&xs, Value::Bool(true)), &like(&xs, Value::Bool(false)));
+        let first = delayed(&like(&xs, Value::TRUE), &like(&xs, Value::FALSE));
         let previous = delayed(&like(&xs, IntType::I32.wrap(0)), &ys);
         delayed(&xs, &ys) == chosen(&first, &xs, &previous) && started(&xs, &ys) == chosen(&first, &xs, &ys)
     }
@@ -138,14 +138,14 @@ laws! {
 
     restart_hands_over_where_its_condition_is_true(cs) {
         let in_charge = restart(of(&cs), |tick| tick, Site::default()).map(|(instance, since)| (instance == since).then_some(since));
-        let latest = |tick: usize| cs[..=tick].iter().rposition(|c| c.value() == Some(&Value::Bool(true))).unwrap_or(0) as u64;
+        let latest = |tick: usize| cs[..=tick].iter().rposition(|c| c.value() == Some(&Value::TRUE)).unwrap_or(0) as u64;
         in_charge.eq((0..cs.len()).map(|tick| Some(latest(tick))))
     }
 
     operands_that_disagree_end_the_stream(cs, xs) {
         let (site, slow) = (Site::default(), sampled(&xs, &cs, Tag::TRUE));
         let length = binary(Op::Add, Type::Int(IntType::I32), of(&xs), of(&slow), site.clone()).count();
-        let disagreement = cs.iter().position(|c| c.value() == Some(&Value::Bool(false)));
+        let disagreement = cs.iter().position(|c| c.value() == Some(&Value::FALSE));
         length == disagreement.unwrap_or(xs.len()) && matches!(site.reason(), Some(Stuck::Unsynchronized(_))) == disagreement.is_some()
     }
 }

@@ -88,7 +88,7 @@ impl RespectfulInputs {
         for attempt in 0.. {
             let row = self.draw(attempt)?;
             self.run.try_inputs(&row, arbitrary);
-            self.broken = self.run.breaks_rely() || *self.run.value(self.wanted) == Value::Bool(false);
+            self.broken = self.run.breaks_rely() || *self.run.value(self.wanted) == Value::FALSE;
             if !self.broken || attempt + 1 >= self.attempts {
                 self.previous = row;
                 break;

@@ -3,8 +3,8 @@
 use std::rc::{Rc, Weak};
 
 use sheen_frontend::lustre::{Program, PropertyKind};
-use sheen_frontend::{Cause, Diagnostic, Sources, Undefined, Value};
-use sheen_semantics::{Instance, Reference, Sample};
+use sheen_frontend::{Cause, Diagnostic, Sources, Undefined, Value, View};
+use sheen_semantics::{Instance, Reference};
 
 use crate::Place;
 use crate::place::{Path, extent};
@@ -71,12 +71,10 @@ impl<'p> Record<'p> {
         let node = &program[instance.node()];
         for assumptions in [true, false] {
             for (position, (property, sample)) in node.properties.iter().zip(instance.properties()).enumerate() {
-                let sight = match sample {
+                let sight = match sample.value().map(Value::view) {
                     _ if is_assumed(property.kind) != assumptions => continue,
-                    Sample::Present(Value::Undefined(why)) => Sight::Undefined(why),
-                    Sample::Present(Value::Bool(bit)) if bit == (property.kind == PropertyKind::Reachable) => {
-                        Sight::False
-                    }
+                    Some(View::Undefined(why)) => Sight::Undefined(why),
+                    Some(View::Bool(bit)) if bit == (property.kind == PropertyKind::Reachable) => Sight::False,
                     _ => continue,
                 };
                 let sight = match self.assumed {

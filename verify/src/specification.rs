@@ -94,7 +94,7 @@ pub(crate) fn is_assumed(kind: PropertyKind) -> bool {
 fn true_where_absent(node: &Node, x: VarId) -> Expr {
     let (vars, span) = (&node.vars, node.vars[x].span);
     vars.ancestry(vars[x].clock).fold(ExprKind::Var(x).at(span), |inner, (tested, on)| {
-        let absent = |tag| Expr::slow(Value::Bool(true), Type::Bool, vars, Clock::On(tested, tag), span);
+        let absent = |tag| Expr::slow(Value::TRUE, Type::Bool, vars, Clock::On(tested, tag), span);
         let branches = vars[tested].ty.tags().map(|tag| vec![if tag == on { inner.clone() } else { absent(tag) }]);
         ExprKind::Merge(tested, branches.collect()).at(span)
     })

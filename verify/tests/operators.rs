@@ -15,8 +15,8 @@ const SAMPLES: usize = 12;
 /// Whether `x` is `value`. A NaN is the one thing that differs from itself.
 fn is(x: u32, value: &Value, ty: &Type) -> Expr {
     let (var, span) = (ExprKind::Var(VarId(x)).at(Span::default()), Span::default());
-    let (op, other) = match Op::Eq.apply_binary(&Type::Bool, value, value, span) {
-        Value::Bool(true) => (Op::Eq, ExprKind::Const(value.clone(), ty.clone()).at(span)),
+    let (op, other) = match Op::Eq.apply_binary(&Type::Bool, value, value, span).as_bool() {
+        Some(true) => (Op::Eq, ExprKind::Const(value.clone(), ty.clone()).at(span)),
         _ => (Op::Ne, var.clone()),
     };
     ExprKind::Op(op, Type::Bool, vec![var, other]).at(span)
@@ -29,7 +29,7 @@ fn check(prover: &Prover, header: &str, [a, b]: [&str; 2], results: &[(&str, &st
     let source: Program = text.parse().unwrap();
     let vars = &source.nodes[0].vars;
     // `=` does not tell the two zeros apart, so it cannot pin an input to one.
-    let is_zero_float = |sample: &Sample| matches!(sample.value(), Some(Value::F32(0.0) | Value::F64(0.0)));
+    let is_zero_float = |sample: &Sample| sample.value().and_then(Value::to_double) == Some(0.0);
     for inputs in RandomInputs::new(vars, 5, Temper::Wild).filter(|row| !row.iter().any(is_zero_float)).take(SAMPLES) {
         let (mut program, mut row, mut expected) = (source.clone(), Vec::new(), Vec::new());
         Reference::new(&source, source.main).step(&inputs, &mut row).unwrap();

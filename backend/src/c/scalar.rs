@@ -1,6 +1,6 @@
 //! Operators on scalars as C expressions. Every conversion is written out, so none is left to C's own rules.
 
-use sheen_frontend::{FloatType, IntType, Op, Type, Value, join};
+use sheen_frontend::{FloatType, IntType, Op, Type, Value, View, join};
 
 use super::function::Function;
 use super::{CONVERSION, DIVISION, FLOAT_CAST, SHIFT, WRAPPING};
@@ -55,9 +55,9 @@ impl Function<'_, '_> {
         if ty.is_aggregate() {
             return Code::opaque(self.aggregate_constant(value, ty), 0);
         }
-        let at_edge = match (value, ty) {
-            (Value::Int(int, bits), _) => [int.min(), int.max()].contains(&int.number(*bits)),
-            (Value::Undefined(_), _) => true,
+        let at_edge = match (value.view(), ty) {
+            (View::Int(int, bits), _) => [int.min(), int.max()].contains(&int.number(bits)),
+            (View::Undefined(_), _) => true,
             _ => false,
         };
         Code { text: self.unit.scalar(value, ty), form: if at_edge { Form::Tight } else { Form::Opaque }, depth: 0 }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
-use sheen_frontend::{FloatType, IntType, Type, Value, join, put};
+use sheen_frontend::{FloatType, IntType, Type, Value, View, join, put};
 use sheen_normalize::Tally;
 
 use super::names::Names;
@@ -141,12 +141,12 @@ impl<'a> Unit<'a> {
             _ if text.starts_with('-') => format!("({text}{suffix})"),
             _ => text + suffix,
         };
-        match value {
-            Value::Undefined(_) => self.scalar(&Value::default_of(ty), ty),
-            Value::Enum(tag) => self.declared(ty).members[tag.index()].clone(),
-            Value::F32(x) => real(format!("{x:?}"), "f"),
-            Value::F64(x) => real(format!("{x:?}"), ""),
-            Value::Int(int, bits) => match (int.number(*bits), int.bits(), int.is_signed()) {
+        match value.view() {
+            View::Undefined(_) => self.scalar(&Value::default_of(ty), ty),
+            View::Enum(tag) => self.declared(ty).members[tag.index()].clone(),
+            View::F32(x) => real(format!("{x:?}"), "f"),
+            View::F64(x) => real(format!("{x:?}"), ""),
+            View::Int(int, bits) => match (int.number(bits), int.bits(), int.is_signed()) {
                 (least, width @ 32.., true) if least == int.min() => format!("INT{width}_MIN"),
                 (number, 64, signed) => format!("{}INT64_C({number})", if signed { "" } else { "U" }),
                 (number, 32, false) => format!("{number}u"),

@@ -170,9 +170,9 @@ impl<'a> Elaborator<'a> {
             Some(Binding::Untyped) => Err(REPORTED),
             None => match (self.global_constant(name), self.constructors.get(&name.name), name.name.as_str()) {
                 (Some(global), ..) => global.map(used_here),
-                (_, Some((ty, tag)), _) => constant(Value::Enum(*tag), ty.clone()),
-                (.., "true" | "True") => constant(Value::Bool(true), Type::Bool),
-                (.., "false" | "False") => constant(Value::Bool(false), Type::Bool),
+                (_, Some((ty, tag)), _) => constant(Value::from(*tag), ty.clone()),
+                (.., "true" | "True") => constant(Value::TRUE, Type::Bool),
+                (.., "false" | "False") => constant(Value::FALSE, Type::Bool),
                 (.., mode) if mode.starts_with("::") => fail(unknown("mode", name, scope.names.keys())),
                 _ => {
                     let known = scope.names.keys().chain(self.constants.keys()).chain(self.constructors.keys());

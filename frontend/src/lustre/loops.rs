@@ -90,7 +90,7 @@ impl LoopKind {
             _ if binders.iter().any(|binder| binder.domain.is_none()) => Value::nil(&Type::Bool, span),
             _ => copies.iter().find(|copy| !copy.is_defined()).cloned().unwrap_or_else(|| {
                 let decisive = self == LoopKind::Exists;
-                Value::Bool(copies.contains(&Value::Bool(decisive)) == decisive)
+                Value::from(copies.contains(&Value::from(decisive)) == decisive)
             }),
         }
     }

@@ -290,7 +290,7 @@ impl ExprKind {
 impl Expr {
     /// `true` or `false`, on the base clock.
     pub fn boolean(value: bool, span: Span) -> Expr {
-        ExprKind::Const(Value::Bool(value), Type::Bool).at(span)
+        ExprKind::Const(Value::from(value), Type::Bool).at(span)
     }
 
     /// `nil`, on the base clock.
@@ -316,7 +316,7 @@ impl Expr {
             && let value = op.apply(&ty, &values, span)
             && value.is_defined()
 // No literal is infinite.
-&& !matches!(value, Value::F32(x) if x.is_infinite())
+&& !matches!(value.view(), crate::View::F32(x) if x.is_infinite())
         {
             return ExprKind::Const(value, ty).at(span);
         }
@@ -387,7 +387,7 @@ impl Expr {
 impl Call {
     /// An instance of `node` on `clock`, never restarted.
     pub fn new(node: NodeId, args: Vec<Expr>, vars: &Vars, clock: Clock, span: Span) -> Call {
-        let base = Expr::slow(Value::Bool(true), Type::Bool, vars, clock, span);
+        let base = Expr::slow(Value::TRUE, Type::Bool, vars, clock, span);
         Call { node, args, base, restart: None, activation: None }
     }
 

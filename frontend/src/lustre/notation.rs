@@ -1,7 +1,9 @@
 //! How types, constants and operators are written. The printers of all the stages share this.
 
 use crate::syntax::precedence::{ATOM, Class};
-use crate::{Cases, Clock, Dialect, FloatType, IntType, Numbers, Op, Range, Tag, Type, Value, Var, Vars, join, put};
+use crate::{
+    Cases, Clock, Dialect, FloatType, IntType, Numbers, Op, Range, Tag, Type, Value, Var, Vars, View, join, put,
+};
 
 /// Choices among spellings that mean the same.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -234,27 +236,27 @@ impl Notation {
         let plain = *ty == self.dialect.int(self.numbers) || *ty == self.dialect.real(self.numbers);
         let like_c = self.dialect == Dialect::Velus;
         let cell = || value.display(ty).to_string();
-        match value {
-            Value::Undefined(_) => Piece::atom("nil"),
-            Value::Aggregate(parts) => {
+        match value.view() {
+            View::Undefined(_) => Piece::atom("nil"),
+            View::Aggregate(parts) => {
                 let repeated =
                     matches!(ty, Type::Array(_)) && parts.len() > 1 && parts.iter().all(|part| *part == parts[0]);
                 let shown = parts.iter().zip(ty.parts()).take(if repeated { 1 } else { parts.len() });
                 let operands = shown.map(|(part, ty)| self.constant(part, ty)).collect();
                 self.op(if repeated { Op::Repeat } else { Op::Build }, ty, operands, || ty.clone())
             }
-            Value::Int(IntType::I64, i64::MIN) if self.dialect != Dialect::Kind2 => {
+            View::Int(IntType::I64, i64::MIN) if self.dialect != Dialect::Kind2 => {
                 self.cast(Piece::atom("9223372036854775808ULL"), ty)
             }
-            Value::Int(IntType::I32, bits) if like_c && *bits == i64::from(i32::MIN) => {
+            View::Int(IntType::I32, bits) if like_c && bits == i64::from(i32::MIN) => {
                 self.cast(self.signed(cell()), ty)
             }
-            Value::Int(IntType::U32, _) if self.dialect != Dialect::Kind2 => Piece::atom(cell() + "U"),
-            Value::Int(IntType::I64, _) if self.dialect != Dialect::Kind2 => self.signed(cell() + "LL"),
-            Value::Int(IntType::U64, _) if self.dialect != Dialect::Kind2 => Piece::atom(cell() + "ULL"),
-            Value::Int(..) if !plain => self.cast(self.signed(cell()), ty),
-            Value::F32(_) | Value::F64(_) | Value::Rational(_) => {
-                let suffix = if let Value::F32(_) = value { "f" } else { "" };
+            View::Int(IntType::U32, _) if self.dialect != Dialect::Kind2 => Piece::atom(cell() + "U"),
+            View::Int(IntType::I64, _) if self.dialect != Dialect::Kind2 => self.signed(cell() + "LL"),
+            View::Int(IntType::U64, _) if self.dialect != Dialect::Kind2 => Piece::atom(cell() + "ULL"),
+            View::Int(..) if !plain => self.cast(self.signed(cell()), ty),
+            View::F32(_) | View::F64(_) | View::Rational(_) => {
+                let suffix = if let View::F32(_) = value.view() { "f" } else { "" };
                 let literal = |digits: &str| match digits.split_once('e') {
                     _ if digits.contains('.') => self.signed(format!("{digits}{suffix}")),
                     Some((mantissa, exponent)) => self.signed(format!("{mantissa}.0e{exponent}{suffix}")),

@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use super::arithmetic::{arithmetic, cast, floor, negate, shift};
-use crate::{Cause, FloatType, Op, Span, Type, Undefined, Value};
+use crate::{Cause, FloatType, Op, Span, Type, Undefined, Value, View};
 
 impl Op {
     /// The result, of type `ty`, on operands that the operator [accepts](Op::accepts).
@@ -19,8 +19,8 @@ impl Op {
             (Op::AtMostOne | Op::Nor, _) => match operands.iter().find(|operand| !operand.is_defined()) {
                 Some(undefined) => undefined.clone(),
                 None => {
-                    let set = operands.iter().filter(|&operand| *operand == Value::Bool(true)).count();
-                    Value::Bool(set <= usize::from(self == Op::AtMostOne))
+                    let set = operands.iter().filter(|&operand| *operand == Value::TRUE).count();
+                    Value::from(set <= usize::from(self == Op::AtMostOne))
                 }
             },
             (Op::Repeat, [element]) => std::iter::repeat_n(element.clone(), ty.arity()).collect(),
@@ -38,7 +38,7 @@ impl Op {
                 Ok(position) => replaced(array, position, new),
                 Err(why) => Value::undefined(ty, why),
             },
-            (_, [a]) => self.unary(ty, a).unwrap_or_else(|cause| Value::Undefined(Undefined { cause, span })),
+            (_, [a]) => self.apply_unary(ty, a, span),
             (_, [a, b]) => self.apply_binary(ty, a, b, span),
             _ => panic!("{self:?} does not take {} operands", operands.len()),
         }
@@ -47,43 +47,50 @@ impl Op {
     /// [`Op::apply`] on one operand.
     #[inline(always)]
     pub fn apply_unary(self, ty: &Type, a: &Value, span: Span) -> Value {
-        match (self, a) {
-            (Op::Not, Value::Bool(bit)) => Value::Bool(!bit),
-            _ => self.apply(ty, std::slice::from_ref(a), span),
+        match (self, a.as_bool()) {
+            (Op::Not, Some(bit)) => Value::from(!bit),
+            _ => self.unary(ty, a).unwrap_or_else(|cause| Value::from(Undefined { cause, span })),
         }
     }
 
     /// [`Op::apply`] on two operands that need not be side by side. The commonest cases take no call.
     #[inline(always)]
     pub fn apply_binary(self, ty: &Type, a: &Value, b: &Value, span: Span) -> Value {
-        match (self, a, b) {
-            (Op::And, Value::Bool(a), Value::Bool(b)) => Value::Bool(a & b),
-            (Op::Or, Value::Bool(a), Value::Bool(b)) => Value::Bool(a | b),
-            (_, Value::Integer(a), Value::Integer(b)) if self.is_comparison() => Value::Bool(self.holds(Some(a.cmp(b)))),
+        match (self, a.as_bool().zip(b.as_bool())) {
+            (Op::And, Some((a, b))) => Value::from(a & b),
+            (Op::Or, Some((a, b))) => Value::from(a | b),
             _ => self.binary(ty, a, b, span),
         }
     }
 
     fn binary(self, ty: &Type, a: &Value, b: &Value, span: Span) -> Value {
-        let result = match (self, a, b) {
-            (Op::Xor, Value::Bool(a), Value::Bool(b)) => return Value::Bool(a ^ b),
-            (Op::Implies, Value::Bool(a), Value::Bool(b)) => return Value::Bool(!a | b),
-            (Op::Index, ..) if let Some(position) = b.position(a.parts().len()) => return a.parts()[position].clone(),
+        if self.is_comparison() {
+            return self.compare(a, b);
+        }
+        let result = match (self, a.view(), b.view()) {
+            (Op::Xor, View::Bool(a), View::Bool(b)) => return Value::from(a ^ b),
+            (Op::Implies, View::Bool(a), View::Bool(b)) => return Value::from(!a | b),
+            (Op::Index, View::Aggregate(parts), _) if let Some(position) = b.position(parts.len()) => {
+                return parts[position].clone();
+            }
             (Op::Build | Op::AtMostOne | Op::Nor | Op::WithField(_) | Op::Concat | Op::Index, ..) => {
                 return self.apply(ty, &[a.clone(), b.clone()], span);
             }
-            (_, Value::Undefined(why), _) | (_, _, Value::Undefined(why)) => return Value::Undefined(*why),
-            _ if self.is_comparison() => return self.compare(a, b),
+            (_, View::Undefined(_), _) => return a.clone(),
+            (_, _, View::Undefined(_)) => return b.clone(),
             (Op::Shl | Op::Shr, ..) => shift(self, ty, a, b),
             _ => arithmetic(self, ty, a, b),
         };
-        result.unwrap_or_else(|cause| Value::Undefined(Undefined { cause, span }))
+        result.unwrap_or_else(|cause| Value::from(Undefined { cause, span }))
     }
 
     fn unary(self, ty: &Type, a: &Value) -> Result<Value, Cause> {
-        match (self, a) {
-            (_, Value::Undefined(_)) => Ok(a.clone()),
-            (Op::Not, Value::Bool(bit)) => Ok(Value::Bool(!bit)),
+        match (self, a.view()) {
+            (Op::Build | Op::Repeat | Op::Field(_) | Op::Slice { .. } | Op::AtMostOne | Op::Nor, _) => {
+                Ok(self.apply(ty, std::slice::from_ref(a), Span::default()))
+            }
+            (_, View::Undefined(_)) => Ok(a.clone()),
+            (Op::Not, View::Bool(bit)) => Ok(Value::from(!bit)),
             (Op::Not, _) => self.unary(ty, &cast(a, &Type::Bool)?),
             (Op::Neg, _) => Ok(negate(cast(a, ty)?)),
             (Op::BitNot, _) => arithmetic(Op::Xor, ty, a, &Value::nth(ty, -1)),
@@ -92,14 +99,17 @@ impl Op {
         }
     }
 
+    #[inline]
     fn compare(self, a: &Value, b: &Value) -> Value {
-        if let Value::Aggregate(_) = a {
-            return match a.find_undefined(|_| true).or_else(|| b.find_undefined(|_| true)) {
-                Some(why) => Value::Undefined(why),
-                None => Value::Bool(all_equal(a, b) == (self == Op::Eq)),
-            };
+        match (a.as_small().zip(b.as_small()), a.as_int().zip(b.as_int())) {
+            (Some((a, b)), _) => Value::from(self.holds(Some(a.cmp(&b)))),
+            (_, Some(((s, a), (t, b)))) if s == t => Value::from(self.holds(Some(s.number(a).cmp(&t.number(b))))),
+            _ => match a.find_undefined(|_| true).or_else(|| b.find_undefined(|_| true)) {
+                Some(why) => Value::from(why),
+                None if a.parts().is_empty() => Value::from(self.holds(order(a, b))),
+                None => Value::from(all_equal(a, b) == (self == Op::Eq)),
+            },
         }
-        Value::Bool(self.holds(order(a, b)))
     }
 
     /// Whether this comparison holds of operands in this order. It takes no branch that depends on them.
@@ -116,31 +126,31 @@ impl Op {
 impl Value {
     /// The position that this index denotes in an array of `size` elements, or why it denotes none.
     pub fn checked_position(&self, size: usize, span: Span) -> Result<usize, Undefined> {
-        match self {
-            Value::Undefined(why) => Err(*why),
+        match self.view() {
+            View::Undefined(why) => Err(why),
             _ => self.position(size).ok_or(Undefined { cause: Cause::Index, span }),
         }
     }
 }
 
 fn all_equal(a: &Value, b: &Value) -> bool {
-    match a {
-        Value::Aggregate(parts) => parts.iter().zip(b.parts()).all(|(a, b)| all_equal(a, b)),
+    match a.view() {
+        View::Aggregate(parts) => parts.iter().zip(b.parts()).all(|(a, b)| all_equal(a, b)),
         _ => order(a, b) == Some(Ordering::Equal),
     }
 }
 
 /// How two defined scalars compare; `None` if one is a NaN.
 fn order(a: &Value, b: &Value) -> Option<Ordering> {
-    match (a, b) {
-        (Value::Int(s, a), Value::Int(t, b)) if s == t => Some(s.number(*a).cmp(&t.number(*b))),
-        (Value::Integer(a), Value::Integer(b)) => Some(a.cmp(b)),
-        (Value::Bool(a), Value::Bool(b)) => Some(a.cmp(b)),
-        (Value::Enum(a), Value::Enum(b)) => Some(a.cmp(b)),
-        (Value::F32(a), Value::F32(b)) => a.partial_cmp(b),
-        (Value::F64(a), Value::F64(b)) => a.partial_cmp(b),
-        (Value::Rational(a), Value::Rational(b)) => Some(a.cmp(b)),
-        (Value::BigInteger(_), _) | (_, Value::BigInteger(_)) => Some(a.to_integer()?.cmp(&b.to_integer()?)),
+    match (a.view(), b.view()) {
+        (View::Int(s, a), View::Int(t, b)) if s == t => Some(s.number(a).cmp(&t.number(b))),
+        (View::Integer(a), View::Integer(b)) => Some(a.cmp(&b)),
+        (View::Bool(a), View::Bool(b)) => Some(a.cmp(&b)),
+        (View::Enum(a), View::Enum(b)) => Some(a.cmp(&b)),
+        (View::F32(a), View::F32(b)) => a.partial_cmp(&b),
+        (View::F64(a), View::F64(b)) => a.partial_cmp(&b),
+        (View::Rational(a), View::Rational(b)) => Some(a.cmp(b)),
+        (View::BigInteger(_), _) | (_, View::BigInteger(_)) => Some(a.to_integer()?.cmp(&b.to_integer()?)),
         _ => {
             let common = machine_type(a)?.usual(&machine_type(b)?)?;
             order(&cast(a, &common).ok()?, &cast(b, &common).ok()?)
@@ -149,11 +159,11 @@ fn order(a: &Value, b: &Value) -> Option<Ordering> {
 }
 
 fn machine_type(value: &Value) -> Option<Type> {
-    match value {
-        Value::Bool(_) => Some(Type::Bool),
-        Value::Int(int, _) => Some(Type::Int(*int)),
-        Value::F32(_) => Some(Type::Float(FloatType::F32)),
-        Value::F64(_) => Some(Type::Float(FloatType::F64)),
+    match value.view() {
+        View::Bool(_) => Some(Type::Bool),
+        View::Int(int, _) => Some(Type::Int(int)),
+        View::F32(_) => Some(Type::Float(FloatType::F32)),
+        View::F64(_) => Some(Type::Float(FloatType::F64)),
         _ => None,
     }
 }

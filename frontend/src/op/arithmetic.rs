@@ -4,18 +4,18 @@ use std::ops::{Add, Div, Mul, Sub};
 
 use dashu_base::{BitTest, DivEuclid, RemEuclid};
 
-use crate::{BigInt, BigRational, Cause, FloatType, IntType, Op, Type, Value, limits};
+use crate::{BigInt, BigRational, Cause, FloatType, IntType, Op, Type, Value, View, limits};
 
 /// A binary operator whose operands are converted to the type of its result.
 #[inline]
 pub(super) fn arithmetic(op: Op, ty: &Type, a: &Value, b: &Value) -> Result<Value, Cause> {
-    match (ty, a, b) {
-        (Type::Int(int), Value::Int(s, a), Value::Int(t, b)) if s == int && t == int => machine(op, *int, *a, *b),
-        (Type::Float(FloatType::F32), Value::F32(a), Value::F32(b)) => Ok(Value::F32(field(op, *a, *b))),
-        (Type::Float(FloatType::F64), Value::F64(a), Value::F64(b)) => Ok(Value::F64(field(op, *a, *b))),
-        (Type::Integer, Value::Integer(x), Value::Integer(y)) => small(op, *x, *y).map_or_else(|| big(op, a, b), Ok),
+    match (ty, a.view(), b.view()) {
+        (Type::Int(int), View::Int(s, a), View::Int(t, b)) if s == *int && t == *int => machine(op, *int, a, b),
+        (Type::Float(FloatType::F32), View::F32(a), View::F32(b)) => Ok(Value::from(field::<_, f32>(op, a, b))),
+        (Type::Float(FloatType::F64), View::F64(a), View::F64(b)) => Ok(Value::from(field::<_, f64>(op, a, b))),
+        (Type::Integer, View::Integer(x), View::Integer(y)) => small(op, x, y).map_or_else(|| big(op, a, b), Ok),
         (Type::Integer, ..) => big(op, a, b),
-        (Type::Rational, Value::Rational(a), Value::Rational(b)) => rational(op, a, b),
+        (Type::Rational, View::Rational(a), View::Rational(b)) => rational(op, a, b),
         _ => converted(op, ty, a, b),
     }
 }
@@ -72,7 +72,7 @@ fn small(op: Op, a: i64, b: i64) -> Option<Value> {
         Op::DivEuclid => a.checked_div_euclid(b),
         _ => a.checked_rem_euclid(b),
     };
-    number.map(Value::Integer)
+    number.map(Value::unbounded)
 }
 
 fn big(op: Op, a: &Value, b: &Value) -> Result<Value, Cause> {
@@ -96,54 +96,54 @@ fn rational(op: Op, a: &BigRational, b: &BigRational) -> Result<Value, Cause> {
 }
 
 pub(super) fn shift(op: Op, ty: &Type, a: &Value, amount: &Value) -> Result<Value, Cause> {
-    let Value::Int(int, bits) = cast(a, ty)? else { panic!("a shift has no result of type {ty}") };
+    let Some((int, bits)) = cast(a, ty)?.as_int() else { panic!("a shift has no result of type {ty}") };
     let amount = cast(amount, &Type::Int(IntType::I64))?.position(int.bits() as usize).ok_or(Cause::Shift)?;
     Ok(int.wrap(if op == Op::Shl { bits << amount } else { (int.number(bits) >> amount) as i64 }))
 }
 
 pub(super) fn negate(number: Value) -> Value {
-    match number {
-        Value::Int(int, bits) => int.wrap(bits.wrapping_neg()),
-        Value::F32(x) => Value::F32(-x),
-        Value::F64(x) => Value::F64(-x),
-        Value::Rational(x) => (-&*x).into(),
+    match number.view() {
+        View::Int(int, bits) => int.wrap(bits.wrapping_neg()),
+        View::F32(x) => Value::from(-x),
+        View::F64(x) => Value::from(-x),
+        View::Rational(x) => (-x).into(),
         _ => (-number.to_integer().expect("the operand is a number")).into(),
     }
 }
 
 pub(super) fn floor(real: &Value) -> Value {
-    match real {
-        Value::F32(x) => Value::F32(x.floor()),
-        Value::F64(x) => Value::F64(x.floor()),
-        Value::Rational(x) => x.floor().into(),
+    match real.view() {
+        View::F32(x) => Value::from(x.floor()),
+        View::F64(x) => Value::from(x.floor()),
+        View::Rational(x) => x.floor().into(),
         _ => real.clone(),
     }
 }
 
 /// The conversion of a boolean or a number to another such type.
 pub(super) fn cast(value: &Value, ty: &Type) -> Result<Value, Cause> {
-    match value {
-        Value::Bool(bit) => Ok(Value::nth(ty, i64::from(*bit))),
-        Value::Int(IntType::U64, bits) if *bits < 0 => Ok(from_exact(&BigRational::from(*bits as u64), ty)),
-        Value::Int(_, number) | Value::Integer(number) => Ok(Value::nth(ty, *number)),
-        Value::BigInteger(number) => Ok(from_exact(&BigInt::clone(number).into(), ty)),
-        Value::F32(x) => from_float(f64::from(*x), ty),
-        Value::F64(x) => from_float(*x, ty),
-        Value::Rational(x) if ty.is_integer() => Value::integer(ty, &x.trunc()).ok_or(Cause::Cast),
-        Value::Rational(x) => Ok(from_exact(x, ty)),
+    match value.view() {
+        View::Bool(bit) => Ok(Value::nth(ty, i64::from(bit))),
+        View::Int(IntType::U64, bits) if bits < 0 => Ok(from_exact(&BigRational::from(bits as u64), ty)),
+        View::Int(_, number) | View::Integer(number) => Ok(Value::nth(ty, number)),
+        View::BigInteger(number) => Ok(from_exact(&number.clone().into(), ty)),
+        View::F32(x) => from_float(f64::from(x), ty),
+        View::F64(x) => from_float(x, ty),
+        View::Rational(x) if ty.is_integer() => Value::integer(ty, &x.trunc()).ok_or(Cause::Cast),
+        View::Rational(x) => Ok(from_exact(x, ty)),
         _ => panic!("{value:?} cannot be cast"),
     }
 }
 
 fn from_exact(number: &BigRational, ty: &Type) -> Value {
     match ty {
-        Type::Bool => Value::Bool(!number.is_zero()),
+        Type::Bool => Value::from(!number.is_zero()),
         Type::Int(int) => {
             let low = number.trunc().rem_euclid(BigInt::ONE << 64);
             int.wrap(u64::try_from(low).unwrap_or_default() as i64)
         }
-        Type::Float(FloatType::F32) => Value::F32(number.to_f32().value()),
-        Type::Float(FloatType::F64) => Value::F64(number.to_f64().value()),
+        Type::Float(FloatType::F32) => Value::from(number.to_f32().value()),
+        Type::Float(FloatType::F64) => Value::from(number.to_f64().value()),
         Type::Integer => number.trunc().into(),
         _ => number.clone().into(),
     }
@@ -151,9 +151,9 @@ fn from_exact(number: &BigRational, ty: &Type) -> Value {
 
 fn from_float(x: f64, ty: &Type) -> Result<Value, Cause> {
     match ty {
-        Type::Bool => Ok(Value::Bool(x != 0.0)),
-        Type::Float(FloatType::F32) => Ok(Value::F32(x as f32)),
-        Type::Float(FloatType::F64) => Ok(Value::F64(x)),
+        Type::Bool => Ok(Value::from(x != 0.0)),
+        Type::Float(FloatType::F32) => Ok(Value::from(x as f32)),
+        Type::Float(FloatType::F64) => Ok(Value::from(x)),
         Type::Int(int) if !x.is_nan() && (int.min()..=int.max()).contains(&(x as i128)) => {
             Ok(int.wrap(x as i128 as i64))
         }

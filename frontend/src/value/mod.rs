@@ -1,39 +1,13 @@
 //! Values, defined or not.
 
+mod packed;
 mod text;
 
 use std::fmt;
-use std::sync::Arc;
 
-use crate::{BigInt, BigRational, FloatType, IntType, Span, Tag, Type};
+pub use packed::{Value, View};
 
-/// What a present stream holds at one tick.
-///
-/// Equality is bit for bit, with all NaNs alike. Only a scalar is ever undefined: an array or a record is
-/// undefined part by part.
-#[derive(Debug)]
-pub enum Value {
-    /// A boolean.
-    Bool(bool),
-    /// A machine integer, extended to 64 bits as its type is signed or not.
-    Int(IntType, i64),
-    /// A binary32 float.
-    F32(f32),
-    /// A binary64 float.
-    F64(f64),
-    /// An unbounded integer that fits 64 bits.
-    Integer(i64),
-    /// An unbounded integer that does not.
-    BigInteger(Arc<BigInt>),
-    /// An exact fraction.
-    Rational(Arc<BigRational>),
-    /// A constructor of an enumeration.
-    Enum(Tag),
-    /// The elements of an array, or the fields of a record.
-    Aggregate(Arc<Vec<Value>>),
-    /// No value, and why.
-    Undefined(Undefined),
-}
+use crate::{BigInt, BigRational, FloatType, Span, Tag, Type};
 
 /// Why a value is undefined, and where it arose.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -77,76 +51,7 @@ impl fmt::Display for Cause {
     }
 }
 
-/// By hand, so that the commonest values are copied in line.
-impl Clone for Value {
-    #[inline(always)]
-    fn clone(&self) -> Value {
-        match *self {
-            Value::Bool(bit) => Value::Bool(bit),
-            Value::Int(int, bits) => Value::Int(int, bits),
-            Value::Integer(number) => Value::Integer(number),
-            _ => self.cloned(),
-        }
-    }
-}
-
-impl PartialEq for Value {
-    #[inline]
-    fn eq(&self, other: &Value) -> bool {
-        use Value::*;
-        match (self, other) {
-            (Bool(a), Bool(b)) => a == b,
-            (Int(s, a), Int(t, b)) => s == t && a == b,
-            (F32(a), F32(b)) => a.to_bits() == b.to_bits() || (a.is_nan() && b.is_nan()),
-            (F64(a), F64(b)) => a.to_bits() == b.to_bits() || (a.is_nan() && b.is_nan()),
-            (Integer(a), Integer(b)) => a == b,
-            (BigInteger(a), BigInteger(b)) => a == b,
-            (Rational(a), Rational(b)) => a == b,
-            (Enum(a), Enum(b)) => a == b,
-            (Aggregate(a), Aggregate(b)) => a == b,
-            (Undefined(a), Undefined(b)) => a == b,
-            _ => false,
-        }
-    }
-}
-
-impl Eq for Value {}
-
-impl From<BigInt> for Value {
-    fn from(number: BigInt) -> Value {
-        i64::try_from(&number).map_or_else(|_| Value::BigInteger(Arc::new(number)), Value::Integer)
-    }
-}
-
-impl From<BigRational> for Value {
-    fn from(number: BigRational) -> Value {
-        Value::Rational(Arc::new(number))
-    }
-}
-
-impl FromIterator<Value> for Value {
-    fn from_iter<I: IntoIterator<Item = Value>>(parts: I) -> Value {
-        Value::Aggregate(Arc::new(parts.into_iter().collect()))
-    }
-}
-
 impl Value {
-    fn cloned(&self) -> Value {
-        use Value::*;
-        match self {
-            Bool(bit) => Bool(*bit),
-            Int(int, bits) => Int(*int, *bits),
-            F32(x) => F32(*x),
-            F64(x) => F64(*x),
-            Integer(number) => Integer(*number),
-            BigInteger(number) => BigInteger(Arc::clone(number)),
-            Rational(number) => Rational(Arc::clone(number)),
-            Enum(tag) => Enum(*tag),
-            Aggregate(parts) => Aggregate(Arc::clone(parts)),
-            Undefined(why) => Undefined(*why),
-        }
-    }
-
     /// The value of type `ty` whose every scalar is `leaf` of that scalar's type.
     fn filled(ty: &Type, leaf: &impl Fn(&Type) -> Value) -> Value {
         match ty {
@@ -163,7 +68,7 @@ impl Value {
 
     /// The value of type `ty` that is undefined throughout.
     pub fn undefined(ty: &Type, why: Undefined) -> Value {
-        Value::filled(ty, &|_| Value::Undefined(why))
+        Value::filled(ty, &|_| Value::from(why))
     }
 
     /// What a `pre` at `span` starts with.
@@ -174,13 +79,13 @@ impl Value {
     /// The number `n` in a scalar type, wrapped around; for `bool` or an enumeration, constructor `n`.
     pub fn nth(ty: &Type, n: i64) -> Value {
         match ty {
-            Type::Bool => Value::Bool(n != 0),
+            Type::Bool => Value::from(n != 0),
             Type::Int(int) => int.wrap(n),
-            Type::Float(FloatType::F32) => Value::F32(n as f32),
-            Type::Float(FloatType::F64) => Value::F64(n as f64),
-            Type::Integer => Value::Integer(n),
+            Type::Float(FloatType::F32) => Value::from(n as f32),
+            Type::Float(FloatType::F64) => Value::from(n as f64),
+            Type::Integer => Value::unbounded(n),
             Type::Rational => BigRational::from(n).into(),
-            Type::Enum(_) | Type::Record(_) | Type::Array(_) => Value::Enum(Tag(n as u32)),
+            Type::Enum(_) | Type::Record(_) | Type::Array(_) => Value::from(Tag(n as u32)),
         }
     }
 
@@ -198,37 +103,34 @@ impl Value {
 
     /// The same shape, undefined throughout.
     pub fn erased(&self, why: Undefined) -> Value {
-        match self {
-            Value::Aggregate(parts) => parts.iter().map(|part| part.erased(why)).collect(),
-            _ => Value::Undefined(why),
-        }
-    }
-
-    /// The constructor, for a boolean or an enumeration that is defined.
-    #[inline]
-    pub fn tag(&self) -> Option<Tag> {
-        match self {
-            Value::Bool(bit) => Some(Tag(u32::from(*bit))),
-            Value::Enum(tag) => Some(*tag),
-            _ => None,
+        match self.view() {
+            View::Aggregate(parts) => parts.iter().map(|part| part.erased(why)).collect(),
+            _ => Value::from(why),
         }
     }
 
     /// The constructor of a boolean or an enumeration, or why it has none.
     #[inline]
     pub fn checked_tag(&self) -> Result<Tag, Undefined> {
-        match self {
-            Value::Undefined(why) => Err(*why),
-            _ => Ok(self.tag().expect("only a boolean or an enumeration is tested")),
-        }
+        self.tag().ok_or_else(|| self.find_undefined(|_| true).expect("only a boolean or an enumeration is tested"))
     }
 
     /// The number, for an integer that is defined.
     pub fn to_integer(&self) -> Option<BigInt> {
-        match self {
-            Value::Int(int, bits) => Some(int.number(*bits).into()),
-            Value::Integer(number) => Some((*number).into()),
-            Value::BigInteger(number) => Some(BigInt::clone(number)),
+        match self.view() {
+            View::Int(int, bits) => Some(int.number(bits).into()),
+            View::Integer(number) => Some(number.into()),
+            View::BigInteger(number) => Some(number.clone()),
+            _ => None,
+        }
+    }
+
+    /// The nearest binary64, for a real that is defined.
+    pub fn to_double(&self) -> Option<f64> {
+        match self.view() {
+            View::F32(x) => Some(x.into()),
+            View::F64(x) => Some(x),
+            View::Rational(x) => Some(x.to_f64().value()),
             _ => None,
         }
     }
@@ -236,8 +138,8 @@ impl Value {
     /// The position that it denotes in an array of `size` elements.
     #[inline]
     pub fn position(&self, size: usize) -> Option<usize> {
-        match self {
-            Value::Int(_, number) | Value::Integer(number) => usize::try_from(*number).ok().filter(|&n| n < size),
+        match self.view() {
+            View::Int(_, number) | View::Integer(number) => usize::try_from(number).ok().filter(|&n| n < size),
             _ => None,
         }
     }
@@ -245,16 +147,16 @@ impl Value {
     /// Its elements or fields; none for a scalar.
     #[inline]
     pub fn parts(&self) -> &[Value] {
-        match self {
-            Value::Aggregate(parts) => parts,
+        match self.view() {
+            View::Aggregate(parts) => parts,
             _ => &[],
         }
     }
 
     /// The first thing in it that is undefined for a cause that `matters`.
     pub fn find_undefined(&self, matters: impl Fn(Cause) -> bool + Copy) -> Option<Undefined> {
-        match self {
-            Value::Undefined(why) => matters(why.cause).then_some(*why),
+        match self.view() {
+            View::Undefined(why) => matters(why.cause).then_some(why),
             _ => self.parts().iter().find_map(|part| part.find_undefined(matters)),
         }
     }
@@ -272,29 +174,33 @@ impl Value {
     /// Whether it equals `reference` wherever `reference` is defined.
     #[inline]
     pub fn refines(&self, reference: &Value) -> bool {
-        match (self, reference) {
-            (_, Value::Undefined(_)) => true,
-            (Value::Aggregate(ours), Value::Aggregate(theirs)) => {
-                ours.len() == theirs.len() && ours.iter().zip(theirs.iter()).all(|(a, b)| a.refines(b))
+        self == reference || self.refines_in_part(reference)
+    }
+
+    fn refines_in_part(&self, reference: &Value) -> bool {
+        match (self.view(), reference.view()) {
+            (_, View::Undefined(_)) => true,
+            (View::Aggregate(ours), View::Aggregate(theirs)) => {
+                ours.len() == theirs.len() && ours.iter().zip(theirs).all(|(a, b)| a.refines(b))
             }
-            _ => self == reference,
+            _ => false,
         }
     }
 
     /// Whether it is a value of type `ty`.
     pub fn has_type(&self, ty: &Type) -> bool {
-        match (self, ty) {
-            (Value::Undefined(_), _) => !ty.is_aggregate(),
-            (Value::Int(int, bits), Type::Int(declared)) => int == declared && int.wrap(*bits) == *self,
-            (Value::Enum(tag), Type::Enum(enumeration)) => tag.index() < enumeration.constructors.len(),
-            (Value::Aggregate(parts), Type::Array(_) | Type::Record(_)) => {
+        match (self.view(), ty) {
+            (View::Undefined(_), _) => !ty.is_aggregate(),
+            (View::Int(int, _), Type::Int(declared)) => int == *declared,
+            (View::Enum(tag), Type::Enum(enumeration)) => tag.index() < enumeration.constructors.len(),
+            (View::Aggregate(parts), Type::Array(_) | Type::Record(_)) => {
                 parts.len() == ty.arity() && parts.iter().zip(ty.parts()).all(|(part, ty)| part.has_type(ty))
             }
-            (Value::Bool(_), Type::Bool)
-            | (Value::F32(_), Type::Float(FloatType::F32))
-            | (Value::F64(_), Type::Float(FloatType::F64))
-            | (Value::Integer(_) | Value::BigInteger(_), Type::Integer)
-            | (Value::Rational(_), Type::Rational) => true,
+            (View::Bool(_), Type::Bool)
+            | (View::F32(_), Type::Float(FloatType::F32))
+            | (View::F64(_), Type::Float(FloatType::F64))
+            | (View::Integer(_) | View::BigInteger(_), Type::Integer)
+            | (View::Rational(_), Type::Rational) => true,
             _ => false,
         }
     }

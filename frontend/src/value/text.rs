@@ -5,7 +5,7 @@ use std::fmt;
 use dashu_base::{BitTest, UnsignedAbs};
 use dashu_int::UBig;
 
-use crate::{BigInt, BigRational, FloatType, Tag, Type, Value, join, limits};
+use crate::{BigInt, BigRational, FloatType, Tag, Type, Value, View, join, limits};
 
 impl Value {
     /// The value as a trace writes it. `ty` supplies the names of constructors.
@@ -18,8 +18,8 @@ impl Value {
         let one_of = |words: &[&str]| words.iter().any(|word| text.eq_ignore_ascii_case(word));
         let not_a_number = || "expected a number, such as `1.5`, `-2e3` or `1/3`".to_owned();
         match ty {
-            Type::Bool if one_of(&["true", "t", "tt", "1"]) => Ok(Value::Bool(true)),
-            Type::Bool if one_of(&["false", "f", "ff", "0"]) => Ok(Value::Bool(false)),
+            Type::Bool if one_of(&["true", "t", "tt", "1"]) => Ok(Value::TRUE),
+            Type::Bool if one_of(&["false", "f", "ff", "0"]) => Ok(Value::FALSE),
             Type::Bool => Err("expected `true` or `false`".to_owned()),
             Type::Int(_) | Type::Integer => {
                 let number = text.parse::<i64>().map(BigInt::from).ok().or_else(|| whole(text));
@@ -32,12 +32,15 @@ impl Value {
             Type::Float(width) => {
                 let fraction = || parse_rational(text);
                 let value = match width {
-                    FloatType::F32 => text.parse().ok().or_else(|| Some(fraction()?.to_f32().value())).map(Value::F32),
-                    FloatType::F64 => text.parse().ok().or_else(|| Some(fraction()?.to_f64().value())).map(Value::F64),
+                    FloatType::F32 => {
+                        text.parse::<f32>().ok().or_else(|| Some(fraction()?.to_f32().value())).map(Value::from)
+                    }
+                    FloatType::F64 => {
+                        text.parse::<f64>().ok().or_else(|| Some(fraction()?.to_f64().value())).map(Value::from)
+                    }
                 };
                 let overflowed = |value: &Value| {
-                    let infinite = matches!(value, Value::F32(x) if x.is_infinite())
-                        || matches!(value, Value::F64(x) if x.is_infinite());
+                    let infinite = value.to_double().is_some_and(f64::is_infinite);
                     infinite && text.bytes().any(|byte| byte.is_ascii_digit())
                 };
                 match value.ok_or_else(not_a_number)? {
@@ -52,7 +55,7 @@ impl Value {
                 let only_alike = alike.next().filter(|_| alike.next().is_none());
                 let position = names.iter().position(|name| name == text).or(only_alike);
                 position
-                    .map(|n| Value::Enum(Tag(n as u32)))
+                    .map(|n| Value::from(Tag(n as u32)))
                     .ok_or_else(|| format!("expected one of {}", join(names, ", ")))
             }
             Type::Record(_) | Type::Array(_) => Err(format!("a `{ty}` takes one column for each scalar in it")),
@@ -110,22 +113,22 @@ struct Cell<'a>(&'a Value, &'a Type);
 impl fmt::Display for Cell<'_> {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let Cell(value, ty) = *self;
-        match value {
-            Value::Bool(bit) => write!(f, "{bit}"),
-            Value::Int(int, bits) => write!(f, "{}", int.number(*bits)),
-            Value::F32(x) if x.is_nan() => f.write_str("nan"),
-            Value::F64(x) if x.is_nan() => f.write_str("nan"),
-            Value::F32(x) => write!(f, "{x:?}"),
-            Value::F64(x) => write!(f, "{x:?}"),
-            Value::Integer(number) => write!(f, "{number}"),
-            Value::BigInteger(number) => write!(f, "{number}"),
-            Value::Rational(number) => f.write_str(&rational_text(number)),
-            Value::Enum(tag) if value.has_type(ty) => f.write_str(ty.constructor(*tag)),
-            Value::Enum(tag) => write!(f, "#{}", tag.0),
-            Value::Aggregate(parts) => {
+        match value.view() {
+            View::Bool(bit) => write!(f, "{bit}"),
+            View::Int(int, bits) => write!(f, "{}", int.number(bits)),
+            View::F32(x) if x.is_nan() => f.write_str("nan"),
+            View::F64(x) if x.is_nan() => f.write_str("nan"),
+            View::F32(x) => write!(f, "{x:?}"),
+            View::F64(x) => write!(f, "{x:?}"),
+            View::Integer(number) => write!(f, "{number}"),
+            View::BigInteger(number) => write!(f, "{number}"),
+            View::Rational(number) => f.write_str(&rational_text(number)),
+            View::Enum(tag) if value.has_type(ty) => f.write_str(ty.constructor(tag)),
+            View::Enum(tag) => write!(f, "#{}", tag.0),
+            View::Aggregate(parts) => {
                 write!(f, "[{}]", join(parts.iter().zip(ty.parts()).map(|(part, ty)| Cell(part, ty)), ", "))
             }
-            Value::Undefined(_) => f.write_str("nil"),
+            View::Undefined(_) => f.write_str("nil"),
         }
     }
 }

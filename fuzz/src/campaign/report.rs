@@ -168,7 +168,9 @@ impl CampaignReport {
     /// A line about the [`unexamined`](CampaignReport::unexamined) cases, if there are any.
     pub(crate) fn leftovers(&self) -> Option<String> {
         let (count, first) = (counted(self.unexamined.len(), "more case"), self.unexamined.first()?);
-        Some(format!("{count} with a wrong trace, from case {first} on, not shrunk: mend what is found, or steer around it with `--without`"))
+        Some(format!(
+            "{count} with a wrong trace, from case {first} on, not shrunk: mend what is found, or steer around it with `--without`"
+        ))
     }
 
     /// The size and the speed of the campaign, in one line.

@@ -89,7 +89,7 @@ impl Builder<'_, '_, '_> {
             let fits = exported.len() < room
                 && (slow || vars[x].clock == Clock::Base)
                 && (self.g.has(Feature::OutputClocks) || vars.ancestry(vars[x].clock).all(|(y, _)| vars[y].is_input()))
-&& crossing.all(|y| self.g.may_cross(&vars[y].ty, is_main));
+                && crossing.all(|y| self.g.may_cross(&vars[y].ty, is_main));
             if fits { exported.push(x) } else { absorbed.push(x) }
         }
         if exported.is_empty() || !absorbed.is_empty() {

@@ -192,7 +192,7 @@ impl Builder<'_, '_, '_> {
                 int.min() as f64,
                 int.min() as f64 + 0.5,
             ]);
-            let edge = if *float == FloatType::F32 { Value::F32(edge as f32) } else { Value::F64(edge) };
+            let edge = if *float == FloatType::F32 { Value::from(edge as f32) } else { Value::from(edge) };
             if Op::Floor.apply(to, std::slice::from_ref(&edge), Default::default()).is_defined() {
                 operand = Expr::if_else(self.leaf(&Type::Bool, clock), self.literal(edge, &from, clock), operand);
             }

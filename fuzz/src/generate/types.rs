@@ -96,19 +96,21 @@ impl Generator<'_, '_> {
             }
             Type::Int(int) if !int.is_signed() => int.wrap(small.abs()),
             Type::Float(FloatType::F32) if self.sometimes(Feature::Boundaries, 15) => {
-                Value::F32(self.choices.pick(&[0.1, -0.0, 1e-45, f32::MAX, 16_777_216.0, 2_147_483_648.0, 1e20]))
+                Value::from(self.choices.pick(&[0.1, -0.0, 1e-45, f32::MAX, 16_777_216.0, 2_147_483_648.0, 1e20]))
             }
-            Type::Float(FloatType::F64) if self.sometimes(Feature::Boundaries, 15) => Value::F64(self.choices.pick(&[
-                0.1,
-                -0.0,
-                5e-324,
-                f64::MAX,
-                9_007_199_254_740_992.0,
-                -2_147_483_648.5,
-                1e100,
-            ])),
-            Type::Float(FloatType::F32) => Value::F32(small as f32 / 2.0),
-            Type::Float(FloatType::F64) => Value::F64(small as f64 / 2.0),
+            Type::Float(FloatType::F64) if self.sometimes(Feature::Boundaries, 15) => {
+                Value::from(self.choices.pick(&[
+                    0.1,
+                    -0.0,
+                    5e-324,
+                    f64::MAX,
+                    9_007_199_254_740_992.0,
+                    -2_147_483_648.5,
+                    1e100,
+                ]))
+            }
+            Type::Float(FloatType::F32) => Value::from(small as f32 / 2.0),
+            Type::Float(FloatType::F64) => Value::from(small as f64 / 2.0),
             Type::Rational => (BigRational::from(small) / BigRational::from(2)).into(),
             _ => Value::nth(ty, small),
         }

@@ -70,7 +70,8 @@ pub(crate) fn complaint(step: Step, finished: &Finished, program: &Program, mess
     let excerpt = lines().take(KEPT.0).map(|line| line.chars().take(KEPT.1).collect::<String>());
     let message = format!("{what}: {telling}\n{}\n{}", finished.ending, sheen_frontend::join(excerpt, "\n"));
     // The place of an assertion in the tool's own source tells one crash from another.
-    let place = PLACE.find(&telling).filter(|_| crashed).map(|found| format!(" at {}", found.as_str().replace('"', "")));
+    let place =
+        PLACE.find(&telling).filter(|_| crashed).map(|found| format!(" at {}", found.as_str().replace('"', "")));
     Failure::new(theorem, format!("{what}: {}{}", cause(&telling, program), place.unwrap_or_default()), message)
 }
 
@@ -85,7 +86,10 @@ fn cause(line: &str, program: &Program) -> String {
         .map(|name| name.as_str())
         .collect();
     // A temporary folder has another name each time.
-    let line = sheen_frontend::join(line.split(' ').take_while(|word| !word.starts_with('(')).filter(|word| !word.contains("/sheen-")), " ");
+    let line = sheen_frontend::join(
+        line.split(' ').take_while(|word| !word.starts_with('(')).filter(|word| !word.contains("/sheen-")),
+        " ",
+    );
     let words = line.split_inclusive(|c: char| !(c.is_alphanumeric() || c == '_')).map(|piece| {
         let word = piece.trim_end_matches(|c: char| !(c.is_alphanumeric() || c == '_'));
         // The article is a name of shrunk programs too, so it goes whether or not this one has it.

@@ -7,7 +7,8 @@ use sheen_normalize::{Tally, lower, unnest};
 
 /// Where an equation is restarted rather than a call: each restarted call gets an equation, whose arguments have no state.
 pub(super) fn restarts_alone(mut program: Program) -> Program {
-    let has = |equation: &Equation, test: fn(&ExprKind) -> bool| equation.rhs.iter().any(|rhs| rhs.any(&|it| test(&it.kind)));
+    let has =
+        |equation: &Equation, test: fn(&ExprKind) -> bool| equation.rhs.iter().any(|rhs| rhs.any(&|it| test(&it.kind)));
     let restarts = |it: &Equation| has(it, |kind| matches!(kind, ExprKind::Call(call) if call.restart.is_some()));
     let needs_lowering = |kind: &ExprKind| match kind {
         ExprKind::Call(call) => call.activation.is_some(),
@@ -47,14 +48,16 @@ pub(super) fn clocks_apart(program: &Program) -> Program {
         node.walk_mut(&mut |expr| match &mut expr.kind {
             ExprKind::When(_, x, _) | ExprKind::Merge(x, _) => *x = renamed[x.index()],
             ExprKind::Call(call) => {
-                let tested: FxHashSet<VarId> = program[call.node].vars.interface().iter().filter_map(|var| var.clock.var()).collect();
+                let tested: FxHashSet<VarId> =
+                    program[call.node].vars.interface().iter().filter_map(|var| var.clock.var()).collect();
                 let args = call.args.iter_mut().zip(0..).filter(|(_, input)| tested.contains(&VarId(*input)));
                 args.for_each(|(arg, _)| arg.rename(&|x| renamed[x.index()]));
             }
             _ => {}
         });
         for x in node.vars.ids().skip(interface) {
-            node.vars[x].clock = instantiate(node.vars[x].clock, Clock::Base, |y| Some(renamed[y.index()])).unwrap_or(Clock::Base);
+            node.vars[x].clock =
+                instantiate(node.vars[x].clock, Clock::Base, |y| Some(renamed[y.index()])).unwrap_or(Clock::Base);
         }
         node.equations.extend(copies);
     }

@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use sheen_frontend::lustre::{ExprKind, Program, Style};
-use sheen_frontend::{Field, FloatType, Options, RecordType, Type, Value, load};
+use sheen_frontend::{Field, FloatType, Options, RecordType, Type, Value, View, load};
 use sheen_normalize::lower;
 
 use super::Target;
@@ -54,9 +54,9 @@ fn adopted(ty: &Type, narrows: bool) -> Type {
 }
 
 fn single(value: &Value) -> Value {
-    match value {
-        Value::F64(x) => Value::F32(*x as f32),
-        Value::Aggregate(parts) => parts.iter().map(single).collect(),
+    match value.view() {
+        View::F64(x) => Value::from(x as f32),
+        View::Aggregate(parts) => parts.iter().map(single).collect(),
         _ => value.clone(),
     }
 }

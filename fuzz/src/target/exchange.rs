@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 
 use regex_lite::{Captures, Regex};
 use serde_json::Value as Json;
-use sheen_frontend::{Op, Span, Type, Value, Var, Vars, join, put};
+use sheen_frontend::{Value, Var, Vars, View, join, put};
 use sheen_semantics::Sample;
 use sheen_semantics::trace::{Column, Format, Reader, Trace, columns};
 
@@ -29,7 +29,8 @@ impl Description {
 
     /// The inputs as the tool reads them.
     pub(super) fn write_inputs(&self, vars: &Vars, inputs: &Trace) -> String {
-        static DECIMAL: LazyLock<Regex> = LazyLock::new(|| Regex::new(r"\b(\d+)\.(\d+)\b").expect("the pattern is well-formed"));
+        static DECIMAL: LazyLock<Regex> =
+            LazyLock::new(|| Regex::new(r"\b(\d+)\.(\d+)\b").expect("the pattern is well-formed"));
         let fraction = |decimal: &Captures| {
             let digits = format!("{}{}", &decimal[1], &decimal[2]);
             format!("{:0>1}/1{}", digits.trim_start_matches('0'), "0".repeat(decimal[2].len()))
@@ -60,10 +61,10 @@ impl Description {
     }
 
     fn word(&self, column: &Column, row: &[Sample]) -> Option<String> {
-        match (column.value(row), &self.inputs.booleans) {
+        match (column.value(row).map(Value::view), &self.inputs.booleans) {
             (None, _) if self.inputs.absent == Absent::Omitted => None,
-            (Some(Value::Bool(bit)), Some(words)) => Some(words[usize::from(*bit)].clone()),
-            (Some(Value::Enum(tag)), _) => Some(self.constructor(&column.ty, *tag)),
+            (Some(View::Bool(bit)), Some(words)) => Some(words[usize::from(bit)].clone()),
+            (Some(View::Enum(tag)), _) => Some(self.constructor(&column.ty, tag)),
             _ => Some(column.cell(row)),
         }
     }
@@ -106,11 +107,11 @@ impl Description {
         };
         let mut csv = header(&columns);
         for row in expected.rows() {
-            let cell = |column: &Column| match (column.value(row), outputs.absent) {
+            let cell = |column: &Column| match (column.value(row).map(Value::view), outputs.absent) {
                 (None, Absent::Omitted) => Some("_"),
                 // It may be anything, even something that is no value of its type.
                 (None, Absent::Filled) => words.next().map(|_| "_"),
-                (Some(Value::Undefined(_)), _) => words.next().map(|_| "nil"),
+                (Some(View::Undefined(_)), _) => words.next().map(|_| "nil"),
                 _ => words.next(),
             };
             let Some(cells) = columns.iter().map(cell).collect::<Option<Vec<_>>>() else { break };
@@ -150,21 +151,9 @@ fn kind2(printed: &str, vars: &Vars) -> Result<String, String> {
 impl Tolerance {
     /// `actual`, with each real that is near enough to its like in `expected` replaced by that.
     fn absorb(self, actual: &Value, expected: &Value) -> Value {
-        let double = |value: &Value| match value {
-            Value::F32(_) | Value::F64(_) | Value::Rational(_) if self.absolute > 0.0 || self.relative > 0.0 => {
-                let wide = Type::Float(sheen_frontend::FloatType::F64);
-                if let Value::F64(x) = Op::Cast.apply(&wide, std::slice::from_ref(value), Span::default()) {
-                    Some(x)
-                } else {
-                    None
-                }
-            }
-            _ => None,
-        };
-        match (actual, double(actual).zip(double(expected))) {
-            (Value::Aggregate(parts), _) => {
-                parts.iter().zip(expected.parts()).map(|(a, b)| self.absorb(a, b)).collect()
-            }
+        let is_exact = self.absolute <= 0.0 && self.relative <= 0.0;
+        match (actual.view(), actual.to_double().zip(expected.to_double()).filter(|_| !is_exact)) {
+            (View::Aggregate(parts), _) => parts.iter().zip(expected.parts()).map(|(a, b)| self.absorb(a, b)).collect(),
             (_, Some((a, b))) if b.is_finite() && (a - b).abs() <= self.absolute + self.relative * b.abs() => {
                 expected.clone()
             }

@@ -209,6 +209,11 @@ impl Target {
         Ok(spell::program(&self.description, &program))
     }
 
+    /// What the tool calls a variable or a node.
+    pub fn identifier(&self, name: &str) -> String {
+        self.description.identifier(name)
+    }
+
     /// The inputs of a case, as the tool reads them.
     pub fn inputs(&self, case: &Case) -> String {
         self.description.write_inputs(case.vars(), &case.inputs)

@@ -49,7 +49,10 @@ impl Needs<'_> {
             self.note(Feature::NestedClocks, vars.ancestry(var.clock).count() > 1);
             self.note(Feature::SlowInputs, is_slow && var.is_input());
             self.note(Feature::SlowOutputs, is_slow && var.role == Role::Output);
-            self.note(Feature::OutputClocks, var.role == Role::Output && var.clock.var().is_some_and(|y| !vars[y].is_input()));
+            self.note(
+                Feature::OutputClocks,
+                var.role == Role::Output && var.clock.var().is_some_and(|y| !vars[y].is_input()),
+            );
             self.note(Feature::ConstInputs, var.role == Role::Parameter);
         }
         node.equations.iter().for_each(|equation| self.list(&equation.rhs, Place::Root));
@@ -142,8 +145,7 @@ impl Needs<'_> {
         let types: Vec<Type> = operands.iter().flat_map(|operand| self.types(operand)).collect();
         let is_logic = matches!(op, Op::Not | Op::And | Op::Or | Op::Xor | Op::Implies | Op::AtMostOne | Op::Nor);
         let is_scalar = !ty.is_aggregate() && !types.iter().any(Type::is_aggregate);
-        let (has_number, has_boolean) =
-            (types.iter().chain([ty]).any(Type::is_numeric), types.contains(&Type::Bool));
+        let (has_number, has_boolean) = (types.iter().chain([ty]).any(Type::is_numeric), types.contains(&Type::Bool));
         self.ty(ty);
         self.note(
             Feature::BooleanCasts,
@@ -180,7 +182,7 @@ impl Needs<'_> {
         self.note(Feature::AnonymousClocks, !callee.interface().iter().filter_map(|var| var.clock.var()).all(is_named));
         if let Some(condition) = &call.restart {
             self.note(Feature::Restart, true);
-self.note(Feature::SlowRestarts, call.clock() != Clock::Base);
+            self.note(Feature::SlowRestarts, call.clock() != Clock::Base);
             self.note(
                 Feature::RestartOnAnyClock,
                 streams(self.program, &self.node.vars, condition)[0].clock != call.clock(),

@@ -73,7 +73,10 @@ impl Speller<'_> {
     }
 
     fn field(&self, record: &Type, position: usize) -> String {
-        self.fill("field-name", &[("record", &self.ty(record)), ("name", &self.target.identifier(&record.selector(position)[1..]))])
+        self.fill(
+            "field-name",
+            &[("record", &self.ty(record)), ("name", &self.target.identifier(&record.selector(position)[1..]))],
+        )
     }
 
     fn definition(&self, ty: &Type) -> String {
@@ -102,7 +105,8 @@ impl Speller<'_> {
     }
 
     fn node(&self, node: &Node) -> String {
-        let tested = if self.target.spelling("clock-type").is_some() { adapt::tested(node) } else { Default::default() };
+        let tested =
+            if self.target.spelling("clock-type").is_some() { adapt::tested(node) } else { Default::default() };
         let declaration = |(x, var): (VarId, &Var)| {
             let mut ty = self.ty(&var.ty);
             if tested.contains(&x) {

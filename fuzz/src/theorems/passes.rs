@@ -44,7 +44,7 @@ pub fn is_idempotent(after: &Code, pass: impl Fn(&Code, &mut Tally) -> Code) -> 
 /// §5.1: expression initialization adds one `true fby false` for each clock at most.
 pub fn one_flag_per_clock(before: &Program, after: &Program) -> Holds {
     let is = |list: &[lustre::Expr], value| {
-        list.first().and_then(lustre::Expr::as_slow_constant) == Some(&Value::Bool(value))
+        list.first().and_then(lustre::Expr::as_slow_constant) == Some(&Value::from(value))
     };
     let has_two = |(old, new): &(&Node, &Node)| {
         let mut clocks = FxHashSet::default();

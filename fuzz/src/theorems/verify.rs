@@ -94,7 +94,7 @@ fn plausible(program: &Program, trace: &Trace, rng: &mut Rng) -> Option<Property
     let (ty, column) = (&vars[x].ty, columns(vars, [x]).pop()?);
     let values: Vec<_> = trace.rows().filter_map(|row| column.value(row).filter(|value| value.is_defined())).collect();
     let op = rng.choice(if ty.is_numeric() { &[Op::Le, Op::Ge, Op::Ne, Op::Eq][..] } else { &[Op::Eq, Op::Ne] })?;
-    let holds = |a, b| op.apply_binary(&Type::Bool, a, b, span) == sheen_frontend::Value::Bool(true);
+    let holds = |a, b| op.apply_binary(&Type::Bool, a, b, span) == sheen_frontend::Value::TRUE;
     let bound = values.iter().max_by_key(|&&bound| values.iter().filter(|&&value| holds(value, bound)).count())?;
     let bound = Expr::slow((*bound).clone(), ty.clone(), vars, vars[x].clock, span);
     let expr = ExprKind::Op(*op, Type::Bool, vec![ExprKind::Var(x).at(span), bound]).at(span);

@@ -133,7 +133,7 @@ fn sample_inside_delay(expr: &mut Expr) {
 }
 
 fn is_flag(node: &Node, equation: &Equation) -> bool {
-    let is = |list: &[Expr], value| list[0].as_slow_constant() == Some(&Value::Bool(value));
+    let is = |list: &[Expr], value| list[0].as_slow_constant() == Some(&Value::from(value));
     matches!(&equation.rhs[0].kind, ExprKind::Fby(first, then) if is(first, true) && is(then, false))
         && node.vars[equation.lhs[0]].name.starts_with("init")
 }

@@ -64,7 +64,7 @@ impl Operator {
             Function::Scalar(op) => op.apply(&self.ty, operands, self.span),
             Function::Select => match operands[0].checked_tag() {
                 Ok(tag) => operands[2 - tag.index()].clone(),
-                Err(why) => Value::Undefined(why),
+                Err(why) => Value::from(why),
             },
             Function::Loop(kernel) => {
                 Evaluation { operands, bound: Vec::new(), outermost: kernel, elements: Vec::new(), span: self.span }
@@ -78,7 +78,7 @@ impl Operator {
     pub fn apply_to<T, E>(&self, operands: &[T], mut value: impl FnMut(&T) -> Result<Value, E>) -> Result<Value, E> {
         Ok(match (&self.function, operands) {
             (Function::Scalar(op), [a, b]) => op.apply_binary(&self.ty, &value(a)?, &value(b)?, self.span),
-            (_, [a]) => self.apply(&[value(a)?]),
+            (Function::Scalar(op), [a]) => op.apply_unary(&self.ty, &value(a)?, self.span),
             _ => self.apply(&operands.iter().map(value).collect::<Result<Vec<_>, E>>()?),
         })
     }

@@ -6,7 +6,7 @@
 //! k = 2;  b = a;  y = if k > 1 then b * (k + 1) else 0;     ⇒     k = 2;  b = a;  y = a * 3;
 //! ```
 
-use sheen_frontend::{Op, Value, VarId, Vars};
+use sheen_frontend::{Op, Type, Value, VarId, Vars};
 
 use crate::nlustre::{Control, Equation, Expr, Function, Node, Program};
 use crate::{Tally, rules};
@@ -125,11 +125,13 @@ impl Propagation<'_> {
             let folded = Expr::Const(operator.apply(&values), operator.ty.clone());
             return Some((FOLDED, folded.sampled(self.vars, expr.clock(self.vars))));
         }
-        let Function::Scalar(op @ (Op::And | Op::Or)) = operator.function else { return None };
-        let (position, bit) = operands.iter().enumerate().find_map(|(position, operand)| match constant(operand)? {
-            Value::Bool(bit) if operator.ty == sheen_frontend::Type::Bool => Some((position, *bit)),
-            _ => None,
-        })?;
-        Some((NEUTRAL, operands.swap_remove(if bit == (op == Op::Or) { position } else { 1 - position })))
+        let (Function::Scalar(op @ (Op::And | Op::Or)), Type::Bool) = (&operator.function, &operator.ty) else {
+            return None;
+        };
+        let (position, bit) = operands
+            .iter()
+            .enumerate()
+            .find_map(|(position, operand)| Some((position, constant(operand)?.as_bool()?)))?;
+        Some((NEUTRAL, operands.swap_remove(if bit == (*op == Op::Or) { position } else { 1 - position })))
     }
 }

@@ -87,7 +87,7 @@ impl Selection<'_> {
             && let (Some(b), Some(a)) = (operands.pop(), operands.pop())
         {
             self.tally.note(LOGIC);
-            let decided = Expr::Const(Value::Bool(*op == Op::Or), Type::Bool).sampled(self.vars, b.clock(self.vars));
+            let decided = Expr::Const(Value::from(*op == Op::Or), Type::Bool).sampled(self.vars, b.clock(self.vars));
             *expr = select(&Type::Bool, if *op == Op::Or { [a, decided, b] } else { [a, b, decided] });
         }
     }
@@ -102,7 +102,8 @@ impl Selection<'_> {
             _ => None,
         };
         let (rule, condition, values) = match &*control {
-            Control::Case(condition, _) if matches!(condition.unsampled(), Expr::Var(x) if !self.is_unpredictable(*x)) => {
+            Control::Case(condition, _) if matches!(condition.unsampled(), Expr::Var(x) if !self.is_unpredictable(*x)) =>
+            {
                 return;
             }
             Control::Case(condition, cases) if *condition.ty(self.vars) == Type::Bool => {

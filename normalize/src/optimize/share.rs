@@ -10,7 +10,7 @@
 use std::hash::{Hash, Hasher};
 
 use rustc_hash::{FxHashMap, FxHasher};
-use sheen_frontend::{Value, Vars};
+use sheen_frontend::Vars;
 
 use crate::nlustre::{Control, Equation, Expr, Function, Node, Program};
 use crate::{Tally, rules};
@@ -83,20 +83,14 @@ fn same(vars: &Vars, a: &Equation, b: &Equation) -> bool {
 /// A number that is the same for equations that are the [`same`].
 fn digest(equation: &mut Equation) -> u64 {
     let mut hasher = FxHasher::default();
-    let value = |value: &Value, hasher: &mut FxHasher| match value {
-        Value::Int(_, number) | Value::Integer(number) => number.hash(hasher),
-        Value::F32(x) if !x.is_nan() => x.to_bits().hash(hasher),
-        Value::F64(x) if !x.is_nan() => x.to_bits().hash(hasher),
-        other => other.tag().hash(hasher),
-    };
     match equation {
         Equation::Def { .. } => {}
-        Equation::Fby { first, .. } => value(first, &mut hasher),
+        Equation::Fby { first, .. } => first.hash(&mut hasher),
         Equation::Call { node, .. } => node.hash(&mut hasher),
     }
     equation.for_each_use(&mut |x| x.hash(&mut hasher));
     equation.walk_mut(&mut |expr| match expr {
-        Expr::Const(constant, _) => value(constant, &mut hasher),
+        Expr::Const(constant, _) => constant.hash(&mut hasher),
         Expr::Op(operator, _) if let Function::Scalar(op) = operator.function => op.hash(&mut hasher),
         _ => {}
     });

@@ -21,9 +21,14 @@ pub struct Trace {
 }
 
 impl Trace {
+    /// One without rows, and with room for so many samples.
+    pub fn with_capacity(samples: usize) -> Trace {
+        Trace { samples: Vec::with_capacity(samples), ticks: 0 }
+    }
+
     /// Runs `machine` on `inputs`, until they end or it is stuck.
     pub fn record(machine: &mut (impl Machine + ?Sized), inputs: &Trace) -> (Trace, Option<Stuck>) {
-        let mut trace = Trace { samples: Vec::with_capacity(inputs.ticks * machine.vars().count()), ticks: 0 };
+        let mut trace = Trace::with_capacity(inputs.ticks * machine.vars().count());
         for inputs in inputs.rows() {
             let complete = trace.samples.len();
             if let Err(stuck) = machine.step(inputs, &mut trace.samples) {

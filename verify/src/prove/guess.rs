@@ -5,7 +5,7 @@
 
 use fastrand::Rng;
 use rustc_hash::FxHashMap;
-use sheen_frontend::{Op, Span, Type, Value, join};
+use sheen_frontend::{Op, Span, Type, Value, View, join};
 use sheen_semantics::{Sample, Temper, random_value};
 
 use super::board::Board;
@@ -39,7 +39,7 @@ type Watched = (Term, Vec<Value>);
 pub(super) fn guess(board: &Board) -> Guesses {
     let (system, cone) = (board.system, &board.encoding.cone);
     let is_test = |term: &Term| matches!(system.terms[*term].head, Head::Op(op) if op.is_comparison());
-    let flags = board.encoding.states.iter().filter(|state| state.initial == Value::Bool(true)).map(|state| state.term);
+    let flags = board.encoding.states.iter().filter(|state| state.initial == Value::TRUE).map(|state| state.term);
     let mut seen = rustc_hash::FxHashSet::default();
     let terms: Vec<Term> = flags
         .chain(system.named.iter().copied())
@@ -90,7 +90,7 @@ fn is_premise(values: &[Value], ticks: &[usize]) -> bool {
             .windows(2)
             .zip(&ticks[1..])
             .filter(|(_, tick)| **tick > 0)
-            .map(|(pair, _)| [&pair[0], &pair[1]].map(|it| *it == Value::Bool(true)))
+            .map(|(pair, _)| [&pair[0], &pair[1]].map(|it| *it == Value::TRUE))
     };
     [[true, true], [true, false]].iter().all(|wanted| steps().any(|step| step == *wanted))
         && steps().all(|step| step != [false, true])
@@ -105,9 +105,9 @@ fn simulate(
     broken: &mut Vec<(usize, Verdict)>,
 ) -> Vec<usize> {
     let (mut ticks, rest) = (Vec::new(), board.time_left().mul_f64(0.9));
-    let is_huge = |value: &Value| match value {
-        Value::Rational(x) => i128::try_from(x.numerator()).is_err() || u128::try_from(x.denominator()).is_err(),
-        _ => matches!(value, Value::BigInteger(_)),
+    let is_huge = |value: &Value| match value.view() {
+        View::Rational(x) => i128::try_from(x.numerator()).is_err() || u128::try_from(x.denominator()).is_err(),
+        _ => matches!(value.view(), View::BigInteger(_)),
     };
     for seed in 0..RUNS {
         let mut inputs = RespectfulInputs::new(board.program, board.system.clone(), seed, Temper::Mild);
@@ -124,7 +124,7 @@ fn simulate(
             ticks.push(rows.len());
             rows.push(run.row());
             for claim in board.open(0).into_iter().filter(|_| board.encoding.is_computable()) {
-                if *run.value(board.system.claims[claim].holds) == Value::Bool(false)
+                if *run.value(board.system.claims[claim].holds) == Value::FALSE
                     && broken.iter().all(|(other, _)| *other != claim)
                     && let Ok(counterexample) = replay::confirm(board, claim, run, &rows)
                 {
@@ -164,9 +164,9 @@ fn clauses(board: &Board, booleans: &[Watched], candidates: &mut Vec<Formula>) {
     for (position, (a, xs)) in booleans.iter().enumerate() {
         for (b, ys) in &booleans[..position] {
             let mut met = [[false; 2]; 2];
-            xs.iter().zip(ys).for_each(|(x, y)| {
-                met[usize::from(*x == Value::Bool(true))][usize::from(*y == Value::Bool(true))] = true
-            });
+            xs.iter()
+                .zip(ys)
+                .for_each(|(x, y)| met[usize::from(*x == Value::TRUE)][usize::from(*y == Value::TRUE)] = true);
             for (x, y) in [(0, 0), (0, 1), (1, 0), (1, 1)].into_iter().filter(|&(x, y)| !met[x][y]) {
                 candidates.push(Formula(format!("(or {} {})", name(*a, x == 0), name(*b, y == 0))));
             }
@@ -177,7 +177,7 @@ fn clauses(board: &Board, booleans: &[Watched], candidates: &mut Vec<Formula>) {
 /// Bounds among the constants of the system, and orderings of two numbers.
 fn orderings(board: &Board, numbers: &[Watched], candidates: &mut Vec<Formula>) {
     let terms = &board.system.terms;
-    let at_most = |a: &Value, b: &Value| Op::Le.apply_binary(&Type::Bool, a, b, Span::default()) == Value::Bool(true);
+    let at_most = |a: &Value, b: &Value| Op::Le.apply_binary(&Type::Bool, a, b, Span::default()) == Value::TRUE;
     let mut guess = |ty: &Type, a: &str, b: &str| {
         candidates.push(Formula(application(Op::Le, ty, &Type::Bool, &format!("{a} {b}"))))
     };

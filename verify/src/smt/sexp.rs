@@ -54,12 +54,12 @@ impl Sexp {
     /// The value of type `ty` that it is. An irrational number is none.
     pub fn value(&self, ty: &Type) -> Option<Value> {
         Some(match ty {
-            Type::Bool => Value::Bool(self.atom()?.parse().ok()?),
+            Type::Bool => Value::from(self.atom()?.parse::<bool>().ok()?),
             Type::Int(int) => int.wrap(self.bits()?.0 as i64),
-            Type::Float(FloatType::F32) => Value::F32(
+            Type::Float(FloatType::F32) => Value::from(
                 self.special().map_or_else(|| Some(f32::from_bits(self.fields()? as u32)), |x| Some(x as f32))?,
             ),
-            Type::Float(FloatType::F64) => Value::F64(self.special().or_else(|| self.fields().map(f64::from_bits))?),
+            Type::Float(FloatType::F64) => Value::from(self.special().or_else(|| self.fields().map(f64::from_bits))?),
             Type::Rational => self.number()?.into(),
             Type::Integer => self.number()?.trunc().into(),
             _ => Value::nth(ty, self.atom()?.parse().ok()?),

@@ -1,6 +1,6 @@
 //! Types, values and operators in SMT-LIB. Machine integers are bit-vectors, and floats are IEEE's, rounded to nearest.
 
-use sheen_frontend::{BigInt, FloatType, Op, Type, Value};
+use sheen_frontend::{BigInt, FloatType, Op, Type, Value, View};
 
 pub(crate) fn sort(ty: &Type) -> String {
     match ty {
@@ -25,14 +25,14 @@ pub(crate) fn literal(value: &Value) -> String {
     let fields = |bits: String, exponent: usize| {
         format!("(fp #b{} #b{} #b{})", &bits[..1], &bits[1..=exponent], &bits[exponent + 1..])
     };
-    match value {
-        Value::Bool(bit) => bit.to_string(),
-        Value::Enum(tag) => tag.0.to_string(),
-        Value::Int(int, bits) => format!("(_ bv{} {})", *bits as u64 & (u64::MAX >> (64 - int.bits())), int.bits()),
-        Value::F32(x) => fields(format!("{:032b}", x.to_bits()), 8),
-        Value::F64(x) => fields(format!("{:064b}", x.to_bits()), 11),
-        Value::Rational(x) if x.denominator().is_one() => signed(x.numerator(), ".0"),
-        Value::Rational(x) => format!("(/ {} {}.0)", signed(x.numerator(), ".0"), x.denominator()),
+    match value.view() {
+        View::Bool(bit) => bit.to_string(),
+        View::Enum(tag) => tag.0.to_string(),
+        View::Int(int, bits) => format!("(_ bv{} {})", bits as u64 & (u64::MAX >> (64 - int.bits())), int.bits()),
+        View::F32(x) => fields(format!("{:032b}", x.to_bits()), 8),
+        View::F64(x) => fields(format!("{:064b}", x.to_bits()), 11),
+        View::Rational(x) if x.denominator().is_one() => signed(x.numerator(), ".0"),
+        View::Rational(x) => format!("(/ {} {}.0)", signed(x.numerator(), ".0"), x.denominator()),
         _ => signed(&value.to_integer().expect("a constant is a scalar, and is defined"), ""),
     }
 }

@@ -113,7 +113,7 @@ impl System {
     /// How `term` is referred to.
     pub(crate) fn name(&self, term: Term) -> Formula {
         Formula(match &self.terms[term].head {
-            Head::Const(constant) => literal(&constant.0),
+            Head::Const(constant) => literal(constant),
             _ if self.terms.is_rigid(term) => format!("k{}", term.0),
             Head::State(_) => format!("s{}@", term.0),
             Head::Free(_) => format!("x{}@", term.0),

@@ -69,7 +69,7 @@ impl Builder {
     /// Whether `clock` has not ticked before this tick, since the start or the latest `restart`.
     pub fn is_first(&mut self, clock: Term, restart: Term) -> Term {
         self.firsts.get(&(clock, restart)).copied().unwrap_or_else(|| {
-            let first = self.state(Value::Bool(true), &Type::Bool, |terms, before| {
+            let first = self.state(Value::TRUE, &Type::Bool, |terms, before| {
                 let (first, silent) = (terms.or(restart, before), terms.not(clock));
                 (terms.and(first, silent), first)
             });

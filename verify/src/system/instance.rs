@@ -219,7 +219,7 @@ impl<'p> Translator<'p> {
         }
         let so_far = match assumed == Term::TRUE || !self.builder.quantified.is_empty() {
             true => assumed,
-            false => self.builder.state(Value::Bool(true), &Type::Bool, |terms, before| {
+            false => self.builder.state(Value::TRUE, &Type::Bool, |terms, before| {
                 let before = terms.or(frame.restart, before);
                 let so_far = terms.and(before, assumed);
                 (so_far, so_far)

@@ -1,6 +1,6 @@
 //! Lustre's operators as terms. Each conversion is written out, and a fault is a value of its own that may be anything.
 
-use sheen_frontend::{FloatType, IntType, Op, Type, Value};
+use sheen_frontend::{FloatType, IntType, Op, Type, Value, View};
 
 use super::builder::Builder;
 use super::symbolic::Symbolic;
@@ -8,9 +8,9 @@ use super::term::{Head, Term};
 
 impl Builder {
     pub fn constant(&mut self, value: &Value, ty: &Type) -> Symbolic {
-        match value {
-            Value::Aggregate(parts) => parts.iter().zip(ty.parts()).map(|(part, ty)| self.constant(part, ty)).collect(),
-            Value::Undefined(_) => self.arbitrary(ty),
+        match value.view() {
+            View::Aggregate(parts) => parts.iter().zip(ty.parts()).map(|(part, ty)| self.constant(part, ty)).collect(),
+            View::Undefined(_) => self.arbitrary(ty),
             _ => Symbolic::Scalar(self.terms.constant(value.clone(), ty)),
         }
     }
@@ -178,7 +178,7 @@ impl Builder {
             // Toward zero, whatever is above `min - 1` will do. For 64 bits, that is no float but `min` itself.
             let low = (int.min() - i128::from(op == Op::Cast)) as f64;
             let above = if low == int.min() as f64 { Op::Ge } else { Op::Gt };
-            (self.cast(x, &F64), [low, (int.max() + 1) as f64].map(Value::F64), above, Op::Lt)
+            (self.cast(x, &F64), [low, (int.max() + 1) as f64].map(Value::from), above, Op::Lt)
         };
         let ty = self.terms[x].ty.clone();
         let [low, high] = bounds.map(|bound| self.terms.constant(bound, &ty));

@@ -24,7 +24,7 @@ impl Run {
     pub fn new(system: impl Into<Arc<System>>) -> Run {
         let system = system.into();
         let state = system.states.iter().map(|state| state.initial.clone()).collect();
-        Run { values: vec![Value::Bool(false); system.terms.count()], state, system, started: false }
+        Run { values: vec![Value::FALSE; system.terms.count()], state, system, started: false }
     }
 
     /// Tries a tick, at which `chosen` gives the value of each term that is not computed.
@@ -34,14 +34,11 @@ impl Run {
             let (shape, values) = (&terms[term], &self.values);
             let arg = |position: usize| &values[shape.args[position].index()];
             self.values[term.index()] = match &shape.head {
-                Head::Const(constant) => constant.0.clone(),
+                Head::Const(constant) => constant.clone(),
                 Head::State(position) => self.state[*position as usize].clone(),
                 Head::Op(op) if shape.args.len() == 2 => op.apply_binary(&shape.ty, arg(0), arg(1), Span::default()),
-                Head::Op(op) => op.apply(&shape.ty, std::slice::from_ref(arg(0)), Span::default()),
-                Head::Ite => match arg(0) {
-                    Value::Bool(bit) => arg(2 - usize::from(*bit)).clone(),
-                    undefined => undefined.clone(),
-                },
+                Head::Op(op) => op.apply_unary(&shape.ty, arg(0), Span::default()),
+                Head::Ite => arg(arg(0).as_bool().map_or(0, |bit| 2 - usize::from(bit))).clone(),
                 _ => chosen(term, &shape.ty),
             };
         }
@@ -80,7 +77,7 @@ impl Run {
     }
 
     fn is_false(&self, term: Term) -> bool {
-        *self.value(term) == Value::Bool(false)
+        *self.value(term) == Value::FALSE
     }
 
     /// The variables of the main node.

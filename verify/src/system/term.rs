@@ -1,6 +1,5 @@
 //! Terms over the scalars of one tick. Equal terms are one term, and what can be folded is.
 
-use std::hash::{Hash, Hasher};
 use std::ops::Index;
 
 use rustc_hash::FxHashMap;
@@ -19,21 +18,9 @@ impl Term {
     }
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Constant(pub Value);
-
-impl Hash for Constant {
-    fn hash<H: Hasher>(&self, state: &mut H) {
-        match &self.0 {
-            Value::Int(_, number) | Value::Integer(number) => number.hash(state),
-            other => format!("{other:?}").hash(state),
-        }
-    }
-}
-
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Head {
-    Const(Constant),
+    Const(Value),
     /// Any value, anew at each tick: an input, a `nil`, a fault, an output of a node without a body.
     Free(u32),
     /// Any value, but the same at every tick: a `const` input, or a constant that is declared without one.
@@ -82,7 +69,7 @@ impl Terms {
     pub fn new() -> Terms {
         let mut terms = Terms { shapes: Vec::new(), open: Vec::new(), rigid: Vec::new(), known: FxHashMap::default() };
         for bit in [false, true] {
-            terms.constant(Value::Bool(bit), &Type::Bool);
+            terms.constant(Value::from(bit), &Type::Bool);
         }
         terms
     }
@@ -106,7 +93,7 @@ impl Terms {
 
     pub fn value(&self, term: Term) -> Option<&Value> {
         match &self[term].head {
-            Head::Const(Constant(value)) => Some(value),
+            Head::Const(value) => Some(value),
             _ => None,
         }
     }
@@ -157,7 +144,7 @@ impl Terms {
     }
 
     pub fn constant(&mut self, value: Value, ty: &Type) -> Term {
-        self.make(Head::Const(Constant(value)), Vec::new(), ty)
+        self.make(Head::Const(value), Vec::new(), ty)
     }
 
     pub fn number(&mut self, number: i64, ty: &Type) -> Term {

@@ -6,7 +6,7 @@ mod waveform;
 use std::io::{self, Write};
 use std::str::FromStr;
 
-use sheen_frontend::{Role, Type, Value, VarId, Vars, join};
+use sheen_frontend::{Role, Type, Value, VarId, Vars, View, join};
 
 pub use table::chronogram;
 
@@ -178,8 +178,8 @@ impl super::Trace {
 /// Reals are strings, as Kind 2 wants them; so are the values that JSON has no word for.
 fn json(value: &Value, ty: &Type) -> String {
     let parts = || value.parts().iter().zip(ty.parts()).map(|(part, ty)| json(part, ty));
-    match (value, ty) {
-        (Value::Aggregate(_), Type::Record(record)) if record.name.is_some() => {
+    match (value.view(), ty) {
+        (View::Aggregate(_), Type::Record(record)) if record.name.is_some() => {
             format!(
                 "{{{}}}",
                 join(
@@ -188,10 +188,8 @@ fn json(value: &Value, ty: &Type) -> String {
                 )
             )
         }
-        (Value::Aggregate(_), _) => format!("[{}]", join(parts(), ", ")),
-        (Value::Bool(_) | Value::Int(..) | Value::Integer(_) | Value::BigInteger(_), _) => {
-            value.display(ty).to_string()
-        }
+        (View::Aggregate(_), _) => format!("[{}]", join(parts(), ", ")),
+        (View::Bool(_) | View::Int(..) | View::Integer(_) | View::BigInteger(_), _) => value.display(ty).to_string(),
         _ => format!("\"{}\"", value.display(ty)),
     }
 }
@@ -205,8 +203,8 @@ fn rif_type(ty: &Type) -> String {
 }
 
 fn rif_cell(column: &Column, row: &[Sample]) -> String {
-    match column.value(row) {
-        Some(Value::Bool(bit)) => if *bit { "t" } else { "f" }.to_owned(),
+    match column.value(row).map(Value::view) {
+        Some(View::Bool(bit)) => if bit { "t" } else { "f" }.to_owned(),
         _ => column.cell(row),
     }
 }

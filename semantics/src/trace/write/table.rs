@@ -2,8 +2,6 @@
 
 use std::io::{self, Write};
 
-use sheen_frontend::Value;
-
 use crate::Sample;
 use crate::trace::Column;
 
@@ -14,7 +12,7 @@ const WIDTH: usize = 100;
 pub(super) fn cell(column: &Column, row: &[Sample]) -> String {
     match column.value(row) {
         None => String::new(),
-        Some(Value::Bool(bit)) => if *bit { "T" } else { "F" }.to_owned(),
+        Some(value) if let Some(bit) = value.as_bool() => if bit { "T" } else { "F" }.to_owned(),
         Some(value) => value.display(&column.ty).to_string(),
     }
 }

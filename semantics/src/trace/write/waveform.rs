@@ -5,7 +5,7 @@
 
 use std::io::{self, Write};
 
-use sheen_frontend::{FloatType, Op, Span, Type, Value};
+use sheen_frontend::{Type, Value, View};
 use vcd::{IdCode, TimescaleUnit, Value as Bit, VarType};
 
 use crate::Sample;
@@ -61,18 +61,15 @@ impl Waveform {
             if let Some(presence) = presence {
                 dump.change_scalar(presence, state)?;
             }
-            match (value, bits(&column.ty)) {
-                (Some(Value::Bool(bit)), _) => dump.change_scalar(signal, *bit)?,
-                (Some(Value::Int(int, number)), _) => {
+            match (value.map(Value::view), bits(&column.ty)) {
+                (Some(View::Bool(bit)), _) => dump.change_scalar(signal, bit)?,
+                (Some(View::Int(int, number)), _) => {
                     dump.change_vector(signal, (0..int.bits()).rev().map(|n| Bit::from(number >> n & 1 == 1)))?
                 }
                 (_, Some(1)) => dump.change_scalar(signal, state)?,
                 (_, Some(_)) => dump.change_vector(signal, [state])?,
                 _ if column.ty.is_real() => {
-                    let double = value.map(|value| {
-                        Op::Cast.apply(&Type::Float(FloatType::F64), std::slice::from_ref(value), Span::default())
-                    });
-                    dump.change_real(signal, if let Some(Value::F64(x)) = double { x } else { f64::NAN })?;
+                    dump.change_real(signal, value.and_then(Value::to_double).unwrap_or(f64::NAN))?
                 }
                 _ => dump.change_string(signal, &column.cell(row))?,
             }

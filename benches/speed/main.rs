@@ -1,0 +1,77 @@
+//! The figures of `docs/performance.md`. Each ratio is between things that are measured in the same run.
+//!
+//! ```sh
+//! cargo bench --bench speed -- campaign            # or `c`
+//! cargo bench --bench speed -- run MODEL.lus…      # or `compile`, or `step`
+//! ```
+//!
+//! Without models it takes some of the corpus, and without a name it measures everything. Heptagon and LustreC are the
+//! peers when `heptc` and `lustrec` are in `PATH`.
+
+mod campaign;
+mod models;
+mod peers;
+mod step;
+
+use std::path::{Path, PathBuf};
+use std::process::{Command, Stdio};
+use std::time::Instant;
+
+type Benchmark = fn(&[PathBuf]);
+
+const BENCHMARKS: [(&str, Benchmark); 5] = [
+    ("campaign", |_| campaign::up_to_arginit()),
+    ("c", |_| campaign::through_c()),
+    ("run", models::run),
+    ("compile", models::compile),
+    ("step", step::compare),
+];
+
+fn main() {
+    let args: Vec<String> = std::env::args().skip(1).filter(|arg| !arg.starts_with('-')).collect();
+    let mut models: Vec<PathBuf> = args.iter().skip(1).map(|path| std::fs::canonicalize(path).expect(path)).collect();
+    if models.is_empty() {
+        let corpus = Path::new(env!("CARGO_MANIFEST_DIR")).join("corpus/velus");
+        models = ["retrigger", "timer", "restart"].map(|name| corpus.join(name).with_extension("lus")).into();
+    }
+    let chosen: Vec<_> = BENCHMARKS.iter().filter(|(name, _)| args.first().is_none_or(|wanted| wanted == name)).collect();
+    assert!(!chosen.is_empty(), "the benchmarks are {:?}", BENCHMARKS.map(|(name, _)| name));
+    for (name, benchmark) in chosen {
+        println!("\n## {name}\n");
+        benchmark(&models);
+    }
+}
+
+/// A command in `folder`, whose words are separated by spaces. `sheen` is the one that was just built.
+fn command(folder: &Path, line: &str) -> Command {
+    let mut words = line.split_whitespace().map(|word| if word == "sheen" { env!("CARGO_BIN_EXE_sheen") } else { word });
+    let mut command = Command::new(words.next().expect("there is a word"));
+    command.args(words).current_dir(folder).stdin(Stdio::null()).stderr(Stdio::null());
+    command
+}
+
+/// What a command prints, if it is there and succeeds.
+fn output(command: &mut Command) -> Option<String> {
+    let output = command.output().ok().filter(|output| output.status.success())?;
+    Some(String::from_utf8_lossy(&output.stdout).into_owned())
+}
+
+/// The median of the seconds that `work` takes, unless it fails.
+fn seconds<T>(runs: usize, mut work: impl FnMut() -> Option<T>) -> Option<f64> {
+    let timed = |_| {
+        let start = Instant::now();
+        work().map(|_| start.elapsed().as_secs_f64())
+    };
+    let mut times: Vec<f64> = (0..runs).map(timed).collect::<Option<_>>()?;
+    times.sort_by(f64::total_cmp);
+    Some(times[runs / 2])
+}
+
+/// A figure for a table; a dash if there is none.
+fn cell(figure: Option<f64>, decimals: usize) -> String {
+    figure.map_or("-".to_owned(), |figure| format!("{figure:.decimals$}"))
+}
+
+fn name(model: &Path) -> String {
+    model.file_stem().unwrap_or_default().to_string_lossy().into_owned()
+}

@@ -1,0 +1,58 @@
+//! Programs that are large in one way each, as generated models are.
+
+type Shape = fn(usize) -> String;
+
+/// What there is a lot of, the program with so many of them, and how many a large model has.
+pub const LARGE: [(&str, Shape, usize); 7] = [
+    ("equations in one chain", chain, 100_000),
+    ("equations, on clocks and with delays", clocked, 100_000),
+    ("nodes, each of which calls the last", tower, 5000),
+    ("nodes, all called by one", fan, 5000),
+    ("branches of `else if`", ladder, 5000),
+    ("terms in a sum", sum, 5000),
+    ("delays, each under the last", delays, 5000),
+];
+
+fn each(count: usize, item: impl Fn(usize) -> String) -> String {
+    (0..count).map(item).collect()
+}
+
+fn main_node(locals: &str, equations: &str) -> String {
+    format!("--@dialect velus\nnode main(c: bool; x: int) returns (y: int)\nvar v0: int;\n{locals}let\nv0 = x;\n{equations}tel\n")
+}
+
+/// The equations are written against the order in which they are needed.
+pub fn chain(count: usize) -> String {
+    let equations = each(count, |n| format!("v{} = v{} + x;\n", count - n, count - n - 1));
+    main_node(&each(count, |n| format!("v{}: int;\n", n + 1)), &format!("y = v{count};\n{equations}"))
+}
+
+fn clocked(count: usize) -> String {
+    let locals = each(count / 2, |n| format!("v{}: int; s{n}: int when c;\n", n + 1));
+    let equations = each(count / 2, |n| format!("s{n} = 0 fby (v{n} when c); v{} = merge c s{n} (v{n} when not c);\n", n + 1));
+    main_node(&locals, &format!("{equations}y = v{};\n", count / 2))
+}
+
+fn tower(count: usize) -> String {
+    let body = |n: usize| n.checked_sub(1).map_or("x".to_owned(), |below| format!("f{below}(x)"));
+    let nodes = each(count, |n| format!("node f{n}(x: int) returns (y: int) let y = {} + (0 fby x); tel\n", body(n)));
+    nodes + &main_node("", &format!("y = f{}(x);\n", count - 1))
+}
+
+fn fan(count: usize) -> String {
+    let nodes = each(count, |n| format!("node f{n}(x: int) returns (y: int) let y = x + ({n} fby x); tel\n"));
+    let equations = each(count, |n| format!("v{} = f{n}(v{n});\n", n + 1));
+    nodes + &main_node(&each(count, |n| format!("v{}: int;\n", n + 1)), &format!("{equations}y = v{count};\n"))
+}
+
+fn ladder(count: usize) -> String {
+    main_node("", &format!("y = {}0;\n", each(count, |n| format!("if x = {} then x + {n} else\n", count - n))))
+}
+
+fn sum(count: usize) -> String {
+    main_node("", &format!("y = x{};\n", each(count, |n| format!("\n + {n} * x"))))
+}
+
+fn delays(count: usize) -> String {
+    main_node("", &format!("y = {}x;\n", each(count, |n| format!("{n} fby\n"))))
+}
