@@ -17,7 +17,8 @@ fn measure(folder: &Path, line: &str) -> [f64; 2] {
     let mut child = command.spawn().unwrap();
     while child.try_wait().unwrap().is_none() {
         let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
-        let kilobytes = status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next()?.parse().ok());
+        let kilobytes =
+            status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next()?.parse().ok());
         peak = kilobytes.unwrap_or(peak);
         std::thread::sleep(Duration::from_millis(1));
     }
@@ -36,7 +37,9 @@ fn main() {
         std::fs::write(scratch.path().join("p.lus"), program).unwrap();
         measure(scratch.path(), line)
     };
-    println!("| program | command | seconds | over a tenth | MB | over a tenth |\n| --- | --- | --: | --: | --: | --: |");
+    println!(
+        "| program | command | seconds | over a tenth | MB | over a tenth |\n| --- | --- | --: | --: | --: | --: |"
+    );
     for (what, shape, size) in shapes::LARGE {
         for line in ["compile -O", "diff --until arginit --ticks 10"] {
             row(&format!("{size} {what}"), line, [size / 10, size].map(|size| at(shape(size), line)));

@@ -7,12 +7,7 @@ mod common;
 use std::os::unix::fs::PermissionsExt;
 use std::process::Stdio;
 
-use common::{Ran, Sandbox, from_corpus, has};
-use serde_json::Value;
-
-fn json(text: &str) -> Value {
-    serde_json::from_str(text).unwrap()
-}
+use common::{Ran, Sandbox, from_corpus, has, json};
 
 impl Sandbox {
     /// Runs with `CC` set to a shell script.

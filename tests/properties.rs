@@ -241,3 +241,28 @@ fn the_prover_agrees_with_the_reference_on_random_programs() {
         assert!(!said.contains("properties: 0 valid") && !said.contains(" 0 falsified"), "{said}");
     }
 }
+
+#[test]
+fn monitors_outlast_inlining_loops_and_optimization() {
+    let program = "node lag(x: int) returns (y: int) let y = 0 -> pre x; check y < 3; tel
+        node main(x: int) returns (y: int) var a: int^3; unused: int;
+        let y = lag(y + 1); a[i] = lag(x + i); unused = a[0]; tel";
+    let sandbox = Sandbox::with(program).file("in.csv", "x\n0\n0\n0\n0\n").file("early.csv", "x\n1\n0\n");
+    for flags in ["", "-O"] {
+        sandbox.shell(&format!("sheen compile p.lus -o out --main --checks {flags} && cc out/*.c -o p")).expect(0);
+        for (inputs, tick) in [("in.csv", 3), ("early.csv", 1)] {
+            let complaint = format!("error: at tick {tick}, ");
+            sandbox.shell(&format!("./p < {inputs}")).complains(1, &complaint);
+            sandbox.sheen(&format!("run p.lus --input {inputs}")).complains(1, &complaint);
+        }
+    }
+}
+
+#[test]
+fn cvc5_gives_the_same_verdicts() {
+    let program = "node f(up: bool; x: int8; r: real) returns (n: int) let n = (0 -> pre n) + (if up then 1 else 0);
+        check n < 3; check n >= 0; check x + int8 1 > x; check r * 2.0 <> 1.0; tel";
+    if has("cvc5", std::process::Command::new("cvc5").arg("--version").output().is_ok()) {
+        assert_eq!(statuses(program, "--solver cvc5", 1), "falsified valid falsified falsified");
+    }
+}

@@ -12,7 +12,8 @@ fn campaign(folder: &Path, label: &str, flags: &str, compiler: Option<&str>) -> 
     let mut command = command(folder, &format!("sheen fuzz --format json {flags}"));
     command.env_remove("CC").envs(compiler.map(|name| ("CC", name)));
     let report: serde_json::Value = serde_json::from_str(&output(&mut command).expect("it is clean")).unwrap();
-    let [cases, equations, ticks, seconds] = ["cases", "equations", "ticks", "seconds"].map(|key| report[key].as_f64().unwrap());
+    let [cases, equations, ticks, seconds] =
+        ["cases", "equations", "ticks", "seconds"].map(|key| report[key].as_f64().unwrap());
     println!("| {label} | {:.0} | {:.1} | {:.1} |", cases / seconds, equations / cases, ticks / cases);
     cases / seconds
 }
@@ -25,7 +26,8 @@ pub fn up_to_arginit() {
     let scratch = tempfile::tempdir().unwrap();
     header();
     let flags = |jobs: usize| format!("--until arginit --cases {} --jobs {jobs}", 4800 * jobs);
-    let [one, two] = [(1, "one core"), (2, "two cores")].map(|(jobs, label)| campaign(scratch.path(), label, &flags(jobs), None));
+    let [one, two] =
+        [(1, "one core"), (2, "two cores")].map(|(jobs, label)| campaign(scratch.path(), label, &flags(jobs), None));
     println!("\nTwo cores are {:.2} times one.", two / one);
 }
 

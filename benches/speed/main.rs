@@ -34,7 +34,8 @@ fn main() {
         let corpus = Path::new(env!("CARGO_MANIFEST_DIR")).join("corpus/velus");
         models = ["retrigger", "timer", "restart"].map(|name| corpus.join(name).with_extension("lus")).into();
     }
-    let chosen: Vec<_> = BENCHMARKS.iter().filter(|(name, _)| args.first().is_none_or(|wanted| wanted == name)).collect();
+    let chosen: Vec<_> =
+        BENCHMARKS.iter().filter(|(name, _)| args.first().is_none_or(|wanted| wanted == name)).collect();
     assert!(!chosen.is_empty(), "the benchmarks are {:?}", BENCHMARKS.map(|(name, _)| name));
     for (name, benchmark) in chosen {
         println!("\n## {name}\n");
@@ -44,7 +45,8 @@ fn main() {
 
 /// A command in `folder`, whose words are separated by spaces. `sheen` is the one that was just built.
 fn command(folder: &Path, line: &str) -> Command {
-    let mut words = line.split_whitespace().map(|word| if word == "sheen" { env!("CARGO_BIN_EXE_sheen") } else { word });
+    let mut words =
+        line.split_whitespace().map(|word| if word == "sheen" { env!("CARGO_BIN_EXE_sheen") } else { word });
     let mut command = Command::new(words.next().expect("there is a word"));
     command.args(words).current_dir(folder).stdin(Stdio::null()).stderr(Stdio::null());
     command

@@ -13,13 +13,17 @@ pub fn run(models: &[PathBuf]) {
         let mut run = command(&std::env::temp_dir(), &format!("sheen run --ticks {TICKS} --format csv"));
         run.arg(model);
         // A model may well have a property that is false.
-        let time = seconds(3, || run.output().ok().filter(|ran| ran.stdout.iter().filter(|&&byte| byte == b'\n').count() > TICKS));
+        let time = seconds(3, || {
+            run.output().ok().filter(|ran| ran.stdout.iter().filter(|&&byte| byte == b'\n').count() > TICKS)
+        });
         println!("| {} | {} |", name(model), cell(time.map(|time| TICKS as f64 / time), 0));
     }
 }
 
 pub fn compile(models: &[PathBuf]) {
-    println!("| model | Sheen, ms | Heptagon, ms | LustreC, ms | the faster peer over Sheen |\n| --- | --: | --: | --: | --: |");
+    println!(
+        "| model | Sheen, ms | Heptagon, ms | LustreC, ms | the faster peer over Sheen |\n| --- | --: | --: | --: | --: |"
+    );
     for model in models {
         let program = peers::read(model);
         let times = Compiler::ALL.map(|compiler| {

@@ -29,7 +29,9 @@ fn c_type(var: &Var) -> &'static str {
 /// The text of the loop around the code of `compiler`.
 fn driver(program: &Program, compiler: Compiler) -> String {
     let vars = &program[program.main].vars;
-    let numbered = |list: &[Var], each: &dyn Fn(usize, &Var) -> String| join(list.iter().enumerate().map(|(n, var)| each(n, var)), "");
+    let numbered = |list: &[Var], each: &dyn Fn(usize, &Var) -> String| {
+        join(list.iter().enumerate().map(|(n, var)| each(n, var)), "")
+    };
     let inputs = numbered(vars.inputs(), &|n, _| format!("row->x{n}, "));
     let outputs = numbered(vars.outputs(), &|n, _| format!(", &out.y{n}"));
     let own = format!("struct {{ {} }} out;", numbered(vars.outputs(), &|n, var| format!("{} y{n}; ", c_type(var))));
@@ -45,14 +47,17 @@ fn driver(program: &Program, compiler: Compiler) -> String {
             format!("Program__measured_step({inputs}&out, &state)"),
         ),
         Compiler::Lustrec => (
-            format!("{own}\n#ifdef measured_ALLOC\nmeasured_ALLOC(static, state);\n#define STATE , &state\n#else\n#define STATE\n#define measured_reset(state)\n#endif\n"),
+            format!(
+                "{own}\n#ifdef measured_ALLOC\nmeasured_ALLOC(static, state);\n#define STATE , &state\n#else\n#define STATE\n#define measured_reset(state)\n#endif\n"
+            ),
             "measured_reset(&state)".to_owned(),
             format!("measured_step({inputs}{} STATE)", &outputs[2..]),
         ),
     };
     // Heptagon rounds its literals, so only integers and booleans are summed.
     let target = sheen_fuzz::Target::open("heptagon").unwrap();
-    let field = |n, var: &Var| if compiler == Compiler::Heptagon { target.identifier(&var.name) } else { format!("y{n}") };
+    let field =
+        |n, var: &Var| if compiler == Compiler::Heptagon { target.identifier(&var.name) } else { format!("y{n}") };
     let sum = numbered(vars.outputs(), &|n, var| match var.clock == Clock::Base && !var.ty.is_real() {
         true => format!("sum = 31 * sum + (unsigned)out.{}; ", field(n, var)),
         false => String::new(),
@@ -109,11 +114,15 @@ fn build(program: &Program, compiler: Compiler, folder: &Path) -> Option<()> {
 }
 
 pub fn compare(models: &[PathBuf]) {
-    println!("| model | Sheen -O, ns | Heptagon, ns | LustreC, ns | Sheen over the faster peer |\n| --- | --: | --: | --: | --: |");
+    println!(
+        "| model | Sheen -O, ns | Heptagon, ns | LustreC, ns | Sheen over the faster peer |\n| --- | --: | --: | --: | --: |"
+    );
     let mut ratios = Vec::new();
     for model in models {
         let (program, scratch) = (peers::read(model), tempfile::tempdir().unwrap());
-        let number = |value: &Value| value.tag().map(|tag| f64::from(tag.0)).or(value.to_double()).or(value.as_int().map(|it| it.1 as f64));
+        let number = |value: &Value| {
+            value.tag().map(|tag| f64::from(tag.0)).or(value.to_double()).or(value.as_int().map(|it| it.1 as f64))
+        };
         let rows = RandomInputs::new(&program[program.main].vars, 0, Temper::Mild).take(ROWS).flatten();
         let inputs = scratch.path().join("inputs");
         std::fs::write(&inputs, join(rows.map(|sample| sample.value().and_then(number).unwrap_or(0.0)), " ")).unwrap();
@@ -123,7 +132,8 @@ pub fn compare(models: &[PathBuf]) {
         });
         let (mut times, mut sums) = ([None::<f64>; 3], Vec::new());
         for (position, folder) in (0..ROUNDS).flat_map(|_| folders.iter().enumerate()) {
-            let measured = |folder: &PathBuf| output(command(folder, "./measure").stdin(std::fs::File::open(&inputs).ok()?));
+            let measured =
+                |folder: &PathBuf| output(command(folder, "./measure").stdin(std::fs::File::open(&inputs).ok()?));
             let Some(said) = folder.as_ref().and_then(measured) else { continue };
             let (time, sum) = said.split_once(' ').unwrap();
             times[position] = Some(time.parse::<f64>().unwrap().min(times[position].unwrap_or(f64::MAX)));

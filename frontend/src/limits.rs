@@ -9,8 +9,18 @@ pub const NESTING: usize = 20_000;
 /// Scalars in one value of an array or record type.
 pub const LEAVES: usize = 1 << 20;
 
-/// Stream operators in a node, once every call and every definition by index is expanded.
-pub const OPERATORS: u64 = 20_000_000;
+/// Stream operators in a node, once every call and every definition by index is expanded. An array or a record counts
+/// one more for each [`SCALARS_AN_OPERATOR`] in it, which take as much memory.
+pub const OPERATORS: u64 = 5_000_000;
+
+/// See [`OPERATORS`].
+pub const SCALARS_AN_OPERATOR: u64 = 16;
+
+/// Tests in one clock.
+pub const CLOCK_DEPTH: usize = 500;
+
+/// Constructors in one enumeration.
+pub const CONSTRUCTORS: usize = 5000;
 
 /// Bits in an unbounded integer, or in the numerator and denominator of a rational together.
 pub const NUMBER_BITS: usize = 1 << 20;

@@ -23,6 +23,8 @@ pub struct Options {
     pub numbers: Option<Numbers>,
     /// Values for constants that are declared without one, as names and cells: `("N", "4")`, `("A", "[1, 2]")`.
     pub constants: Vec<(String, String)>,
+    /// Whether they are for several programs, so that one need not have them all.
+    pub shared_constants: bool,
 }
 
 /// An accepted program.
@@ -278,7 +280,11 @@ impl Reading {
         if elaborated.is_rejected() {
             return Err(elaborated.diagnostics);
         }
-        match options.constants.iter().find(|(name, _)| !elaborated.used.contains(name.as_str())) {
+        match options
+            .constants
+            .iter()
+            .find(|(name, _)| !options.shared_constants && !elaborated.used.contains(name.as_str()))
+        {
             Some((name, _)) => Err(vec![Diagnostic::error(
                 Span::default(),
                 format!("`{name}` is given a value, but is no constant that lacks one"),

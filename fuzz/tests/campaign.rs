@@ -1,12 +1,21 @@
-//! A short campaign through every stage. It is the only test that cargo-mutants is given.
+//! Short campaigns through every stage. They are the only tests that cargo-mutants is given.
 
 use sheen_fuzz::{Campaign, Limit, Stage};
 
 #[test]
 fn a_short_campaign_is_clean() {
+    assert_clean(false);
+}
+
+#[test]
+fn so_is_one_with_the_optimizations() {
+    assert_clean(true);
+}
+
+fn assert_clean(optimize: bool) {
     let out = tempfile::tempdir().unwrap();
     let mut campaign = Campaign::new(1, out.path().to_owned());
-    campaign.limit = Limit::Cases(1000);
+    (campaign.limit, campaign.setup.optimize) = (Limit::Cases(1000), optimize);
     // The first finding is enough: there is no need to shrink it, or to go on.
     let stop = false.into();
     let report = campaign.run(&stop, &mut |report| assert!(report.findings.is_empty(), "{report}")).unwrap();
@@ -14,9 +23,12 @@ fn a_short_campaign_is_clean() {
 
     let groups = report.coverage.rows();
     assert!(groups.len() > Stage::ALL.len() / 2, "{groups:?}");
-    let rows: Vec<_> = groups.into_iter().flat_map(|(_, rows)| rows).collect();
+    let rows: Vec<_> = groups.iter().flat_map(|(_, rows)| rows).collect();
     assert!(rows.iter().any(|(_, count)| *count > 10_000), "{rows:?}");
-    let unmet: Vec<_> = rows.into_iter().filter(|(_, count)| *count == 0).collect();
+    // What is inlined leaves the back end fewer calls, so only the paper's pipeline owes all of its rules.
+    let owed = |(group, _): &(String, _)| !optimize || group.parse().is_ok_and(Stage::is_optimization);
+    let unmet: Vec<_> =
+        groups.into_iter().filter(owed).flat_map(|(_, rows)| rows).filter(|(_, count)| *count == 0).collect();
     assert_eq!(unmet, [], "each construct and each rule is met");
     for (name, share) in report.coverage.shares() {
         assert!(share.percent() > 70.0, "{name}: {share:?}");

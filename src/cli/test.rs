@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use sheen_frontend::Options;
 use sheen_fuzz::regression::{self, Verdict};
 
 use super::options::Passes;
@@ -47,7 +48,8 @@ impl Test {
                 found => tests.extend(found),
             }
         }
-        let (harness, options) = (self.passes.setup().harness()?.for_written_programs(), self.reading.options(false));
+        let harness = self.passes.setup().harness()?.for_written_programs();
+        let options = Options { shared_constants: tests.len() > 1, ..self.reading.options(false) };
         let mut failed = 0;
         for test in &tests {
             let (word, details) = match test.run(&harness, &options, self.bless)? {

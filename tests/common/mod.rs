@@ -2,6 +2,8 @@
 
 #![allow(dead_code, reason = "each test file uses some of this")]
 
+pub mod shapes;
+
 use std::path::{Path, PathBuf};
 use std::process::{Command, Output};
 
@@ -94,6 +96,10 @@ impl Sandbox {
                 .unwrap();
         Command::new("sh").args(["-c", line]).env("PATH", path).current_dir(self.0.path()).output().unwrap().into()
     }
+}
+
+pub fn json(text: &str) -> serde_json::Value {
+    serde_json::from_str(text).unwrap()
 }
 
 /// The folder of the corpus.

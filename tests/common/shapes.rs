@@ -18,7 +18,9 @@ fn each(count: usize, item: impl Fn(usize) -> String) -> String {
 }
 
 fn main_node(locals: &str, equations: &str) -> String {
-    format!("--@dialect velus\nnode main(c: bool; x: int) returns (y: int)\nvar v0: int;\n{locals}let\nv0 = x;\n{equations}tel\n")
+    format!(
+        "--@dialect velus\nnode main(c: bool; x: int) returns (y: int)\nvar v0: int;\n{locals}let\nv0 = x;\n{equations}tel\n"
+    )
 }
 
 /// The equations are written against the order in which they are needed.
@@ -29,7 +31,8 @@ pub fn chain(count: usize) -> String {
 
 fn clocked(count: usize) -> String {
     let locals = each(count / 2, |n| format!("v{}: int; s{n}: int when c;\n", n + 1));
-    let equations = each(count / 2, |n| format!("s{n} = 0 fby (v{n} when c); v{} = merge c s{n} (v{n} when not c);\n", n + 1));
+    let equations =
+        each(count / 2, |n| format!("s{n} = 0 fby (v{n} when c); v{} = merge c s{n} (v{n} when not c);\n", n + 1));
     main_node(&locals, &format!("{equations}y = v{};\n", count / 2))
 }
 

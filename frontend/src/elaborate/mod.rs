@@ -205,15 +205,21 @@ impl<'a> Elaborator<'a> {
             let mut depth = 1;
             node.for_each_call(|call| depth = depth.max(depths[call.node.index()] + 1));
             depths.push(depth);
+            let is_too_slow = |var: &crate::Var| node.vars.ancestry(var.clock).nth(limits::CLOCK_DEPTH).is_some();
             let excess = match () {
+                _ if node.vars.all().iter().any(is_too_slow) => {
+                    format!("nests clocks more than {} deep", limits::CLOCK_DEPTH)
+                }
                 _ if operators > limits::OPERATORS => format!("comes to more than {} operators", limits::OPERATORS),
                 _ if depth > limits::NESTING => format!("nests calls more than {} deep", limits::NESTING),
                 _ => continue,
             };
             let error = Diagnostic::error(node.span, format!("`{}` {excess}", node.name));
-            self.out
-                .diagnostics
-                .push(error.note("each call and each definition by index counts for all that it expands to"));
+            self.out.diagnostics.push(match operators > limits::OPERATORS {
+                true => error
+                    .note("each call, each definition by index and each large array counts for all that it expands to"),
+                false => error,
+            });
             return;
         }
     }

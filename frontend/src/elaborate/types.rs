@@ -90,6 +90,10 @@ impl<'a> Elaborator<'a> {
         let name = decl.name.name.clone();
         let ty = match &decl.definition {
             TypeDefinition::Alias(ty) => return self.ty(scope, ty),
+            TypeDefinition::Enum(names) if names.len() > limits::CONSTRUCTORS => {
+                let message = format!("an enumeration has {} constructors at most", limits::CONSTRUCTORS);
+                return fail(Diagnostic::error(decl.name.span, message));
+            }
             TypeDefinition::Enum(names) => {
                 let constructors = names.iter().map(|constructor| constructor.name.clone()).collect();
                 let ty = Type::Enum(Arc::new(EnumType { name, constructors }));

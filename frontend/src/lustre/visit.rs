@@ -1,7 +1,7 @@
 //! Walks over expressions.
 
 use super::{Call, Expr, ExprKind, Node, Program};
-use crate::VarId;
+use crate::{Op, Type, VarId, limits};
 
 /// The one definition of an expression's children, for shared and for mutable references.
 macro_rules! each_child {
@@ -117,6 +117,7 @@ impl Expr {
         match &self.kind {
             ExprKind::Call(call) => within.saturating_add(of_node[call.node.index()]),
             ExprKind::Loop(repeated) => within.saturating_mul(super::Binder::combinations(&repeated.binders) as u64),
+            ExprKind::Op(op, ty, _) if !matches!(op, Op::Index | Op::Field(_)) => within.saturating_add(weight(ty)),
             _ => within.saturating_add(1),
         }
     }
@@ -174,9 +175,14 @@ impl Program {
     pub fn operators(&self) -> Vec<u64> {
         let mut counts = Vec::with_capacity(self.nodes.len());
         for node in &self.nodes {
-            let own = node.vars.count() as u64 + 1;
+            let own = node.vars.all().iter().map(|var| weight(&var.ty)).sum::<u64>() + 1;
             counts.push(node.exprs().fold(own, |sum, expr| sum.saturating_add(expr.operators(&counts))));
         }
         counts
     }
+}
+
+/// How many operators a stream of this type counts for.
+fn weight(ty: &Type) -> u64 {
+    1 + ty.leaves() as u64 / limits::SCALARS_AN_OPERATOR
 }

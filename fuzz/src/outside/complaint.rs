@@ -67,7 +67,12 @@ pub(crate) fn complaint(step: Step, finished: &Finished, program: &Program, mess
         .or_else(|| lines().find(|line| line.to_lowercase().contains("error")))
         .or_else(|| lines().next())
         .map_or(finished.ending.to_string(), |line| sheen_frontend::join(line.split_whitespace().take(40), " "));
-    let excerpt = lines().take(KEPT.0).map(|line| line.chars().take(KEPT.1).collect::<String>());
+    // A tool may say much before it comes to the point.
+    let point = stated.map_or(0, |found| said[..found.start()].lines().filter(|line| !line.trim().is_empty()).count());
+    let excerpt = lines()
+        .skip(point.saturating_sub(KEPT.0 / 2))
+        .take(KEPT.0)
+        .map(|line| line.chars().take(KEPT.1).collect::<String>());
     let message = format!("{what}: {telling}\n{}\n{}", finished.ending, sheen_frontend::join(excerpt, "\n"));
     // The place of an assertion in the tool's own source tells one crash from another.
     let place =

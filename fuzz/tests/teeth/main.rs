@@ -6,6 +6,7 @@
 mod dataflow;
 mod defaults;
 mod imperative;
+mod optimize;
 
 use std::sync::Arc;
 
@@ -45,7 +46,8 @@ pub(crate) use bug;
 /// How many cases it took, and the equations and the ticks of the shrunk one.
 fn hunt(bug: &Bug, seed: u64) -> Result<[usize; 3], String> {
     let pass = Arc::clone(&bug.pass);
-    let pipeline = Pipeline::standard().amend(bug.stage, move |before, after| pass(before, after));
+    let pipeline = if bug.stage.is_optimization() { Pipeline::optimizing() } else { Pipeline::standard() };
+    let pipeline = pipeline.amend(bug.stage, move |before, after| pass(before, after));
     let (harness, batch) = match bug.stage {
         Stage::C => (
             Harness::new(pipeline).with_toolchain(toolchain(Build::Tiny).or_else(|_| toolchain(Build::Plain)).unwrap()),
@@ -78,7 +80,8 @@ fn median(mut numbers: Vec<usize>) -> usize {
 #[test]
 fn every_planted_bug_is_found_blamed_and_shrunk() {
     let seeds: u64 = std::env::var("SEEDS").map_or(1, |seeds| seeds.parse().unwrap());
-    let mut bugs: Vec<Bug> = [dataflow::bugs(), imperative::bugs(), defaults::bugs()].into_iter().flatten().collect();
+    let mut bugs: Vec<Bug> =
+        [dataflow::bugs(), imperative::bugs(), defaults::bugs(), optimize::bugs()].into_iter().flatten().collect();
     bugs.retain(|bug| std::env::var("BUG").map_or(true, |part| bug.what.contains(&part)));
     bugs.sort_by_key(|bug| bug.stage);
     let pool = rayon::ThreadPoolBuilder::new().stack_size(32 << 20).build().unwrap();

@@ -1,0 +1,92 @@
+//! Campaigns in shards, and the pages of reports.
+
+#![cfg(unix)]
+
+mod common;
+
+use common::{Sandbox, from_corpus, has, json};
+use serde_json::Value;
+
+/// The report in `folder`, but for its time and where its findings are.
+fn report(sandbox: &Sandbox, folder: &str) -> Value {
+    let mut report = json(&sandbox.read(&format!("{folder}/report.json")).replace(&format!("\"{folder}/"), "\""));
+    report["seconds"].take();
+    report
+}
+
+#[test]
+fn shards_under_gnu_parallel_merge_to_what_one_run_gives() {
+    let sandbox = Sandbox::new();
+    if !has("GNU parallel", sandbox.shell("parallel --version").stdout.starts_with("GNU parallel")) {
+        return;
+    }
+    sandbox.write("wrong", "sed 's/ + / - /; s/ and / or /'");
+    let campaigns =
+        ["--cases 201 --skip arginit --until arginit", "--cases 61 --size small --only fby --pass 'sh wrong'"];
+    for (n, flags) in campaigns.into_iter().enumerate() {
+        sandbox.shell(&format!("sheen fuzz {flags} --out whole{n}")).expect(1);
+        sandbox.shell(&format!(
+            "parallel -q --will-cite sheen fuzz {flags} --jobs 1 --shard {{}}/4 --out shards{n} ::: 1 2 3 4"
+        ));
+        sandbox.sheen(&format!("report shards{n} --out merged{n}")).expect(1);
+        let whole = report(&sandbox, &format!("whole{n}"));
+        assert_eq!(report(&sandbox, &format!("merged{n}")), whole);
+        assert_eq!(sandbox.shell(&format!("diff -r -x 'report.*' whole{n} merged{n}")).expect(0), "");
+        assert!(
+            whole["findings"].as_array().unwrap().len() > 1 && (n == 0 || whole["unexamined"][0].is_u64()),
+            "{whole:#}"
+        );
+    }
+}
+
+#[test]
+fn shards_that_are_missing_or_do_not_belong_are_named() {
+    let sandbox = Sandbox::new();
+    for (flags, folder) in [("1/4", "a"), ("3/4", "b"), ("2/4 --seed 5", "c"), ("2/3", "d")] {
+        sandbox.sheen(&format!("fuzz --cases 10 --until source --shard {flags} --out {folder}")).expect(0);
+    }
+    let ran = sandbox.sheen("report a b never");
+    ran.complains(2, "missing: shard 2/4, 4/4");
+    assert!(ran.stdout.contains("5 cases up to source with seed 0, shard 1, 3 of 4"), "{ran:?}");
+    sandbox.sheen("report a a").complains(2, "shard 1/4 is there twice");
+    sandbox.sheen("report a c").complains(2, "it was run with `--seed 5");
+    sandbox.sheen("report a d").complains(2, "one of 3 shards, and not of 4");
+    sandbox.sheen("report never").complains(2, "there is no report in `never`");
+    sandbox.sheen("fuzz --shard 0/4").complains(2, "with I from 1 to N");
+}
+
+#[test]
+fn a_page_has_the_code_and_the_waveforms_and_escapes_them() {
+    let sandbox =
+        Sandbox::with("node main(a, b: int) returns (y: bool) let y = a<b; --%PROPERTY \"<script>&\" y or true;\ntel")
+            .file("<b>.lus", "node main(a, b: int) returns (y: bool) let y = a<=b; tel")
+            .file("in.csv", "a,b\n1,2\n2,2\n");
+    sandbox.sheen("diff p.lus --against <b>.lus --input in.csv --html page.html").expect(1);
+    let page = sandbox.read("page.html");
+    for part in [
+        "a &lt; b",
+        "a &lt;= b",
+        "&lt;script&gt;&amp;",
+        "After &lt;b&gt;.lus",
+        "the first difference is in y, at tick 1",
+    ] {
+        assert!(page.contains(part), "{part}: {page}");
+    }
+    assert_eq!(page.matches("class=\"difference\"").count(), 2);
+    assert!(["<script", "<b>.lus", "src=", "<link", "url("].iter().all(|part| !page.contains(part)), "{page}");
+}
+
+#[test]
+fn the_page_of_a_campaign_and_that_of_a_diff_show_a_shrunk_finding() {
+    let sandbox = from_corpus("velus/slow_argument");
+    sandbox.sheen("fuzz --cases 20 --skip arginit --until arginit").expect(1);
+    sandbox.sheen("diff p.lus --skip arginit --until arginit --html page.html").expect(1);
+    for page in [sandbox.read("sheen-findings/report.html"), sandbox.read("page.html")] {
+        assert!(
+            ["and 1 tick", "Before arginit", "class main", "<svg", "constructs: "].iter().all(|it| page.contains(it)),
+            "{page}"
+        );
+    }
+    sandbox.sheen("diff p.lus --until arginit --html page.html").expect(0);
+    assert!(sandbox.read("page.html").contains("no findings"));
+}
