@@ -200,9 +200,11 @@ impl Reading {
     }
 
     fn read(&mut self, path: &Path, text: String) {
-        let file = self.sources.add(path, text);
+        let too_long =
+            self.sources.files.iter().map(|file| file.text.len()).sum::<usize>() + text.len() > limits::SOURCE_BYTES;
+        // To show a line of such a file would take more memory again.
+        let file = self.sources.add(path, if too_long { String::new() } else { text });
         let start = Span { start: file.offset, end: file.offset };
-        let too_long = file.offset as usize + file.text.len() > limits::SOURCE_BYTES;
         let before = self.parsed.file.nodes.len();
         match too_long {
             true => self.parsed.errors.push(Diagnostic::error(

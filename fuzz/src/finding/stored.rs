@@ -45,9 +45,10 @@ impl Finding {
     pub(crate) fn write(&self, out: &Path, setup: &Setup, build: Build) -> Result<PathBuf, Error> {
         let (Finding { case, failure, .. }, exhibit) = (self, self.exhibit());
         // FNV-1a: the name must be the same in every release and on every machine.
-        let bytes = [&failure.kind, &exhibit.program, &exhibit.traces[0], &setup.portable().flags()]
-            .map(String::as_str)
-            .concat();
+        let bytes =
+            [&failure.kind, &exhibit.program, &exhibit.traces[0], &setup.portable().flags(), &case.seed.to_string()]
+                .map(String::as_str)
+                .concat();
         let hash = bytes.bytes().fold(0x811c_9dc5_u32, |hash, byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193));
         let path = out.join(format!("{}-{hash:08x}", exhibit.blamed));
         let manifest = Manifest {

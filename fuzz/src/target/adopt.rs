@@ -15,7 +15,7 @@ impl Target {
     /// properties and no subranges.
     pub fn adopt(&self, program: &Program) -> Result<Program, Error> {
         let mut program = lower::without_specifications(program).rooted_at(program.main);
-        let narrows = self.takes().has(Feature::Singles) && !self.takes().has(Feature::Reals);
+        let narrows = self.takes.has(Feature::Singles) && !self.takes.has(Feature::Reals);
         program.types.iter_mut().for_each(|ty| *ty = adopted(ty, narrows));
         for node in &mut program.nodes {
             for x in node.vars.ids() {

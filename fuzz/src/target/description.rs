@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::fmt::Display;
+use std::ops::Range;
 use std::str::FromStr;
 
 use regex_lite::Regex;
@@ -9,10 +10,17 @@ use serde::{Deserialize, Deserializer};
 use sheen_frontend::{Dialect, Numbers};
 use toml::Spanned;
 
-use crate::Feature;
+use super::{HOLES, syntax, template};
+use crate::{Feature, Features, store};
 
 /// The version of the format.
-pub(super) const VERSION: u64 = 1;
+const VERSION: u64 = 1;
+
+/// What has no spelling in a target, or would make a program fault.
+const BEYOND_TARGETS: [Feature; 6] = {
+    use Feature::*;
+    [ByIndex, Quantifiers, Subranges, Undefined, Assertions, Properties]
+};
 
 /// A string that stands for a `T`.
 #[derive(Clone, Debug)]
@@ -36,7 +44,7 @@ pub(super) struct Description {
     #[allow(dead_code, reason = "it is read before the rest, since it decides what the rest may be")]
     version: u64,
     pub name: Spanned<String>,
-    pub takes: Vec<Spanned<Parsed<Feature>>>,
+    pub takes: Vec<Spanned<String>>,
     #[serde(default)]
     pub plain_interface: bool,
     pub most_ticks: Option<std::num::NonZeroUsize>,
@@ -176,4 +184,51 @@ pub(super) enum Absent {
 pub(super) struct Tolerance {
     pub absolute: f64,
     pub relative: f64,
+}
+
+/// What is wrong with the text of a target, and where, if that is one place.
+pub(super) type Mistake = (Option<Range<usize>>, String);
+
+/// Reads and checks the text of a target.
+pub(super) fn describe(text: &str) -> Result<(Description, Features), Mistake> {
+    #[derive(serde::Deserialize)]
+    struct Versioned {
+        version: u64,
+    }
+    let located = |error: toml::de::Error| (error.span().filter(|span| span.end > 0), error.message().to_owned());
+    if let newer @ 2.. = toml::from_str::<Versioned>(text).map_err(located)?.version {
+        return Err((None, store::too_new(newer, VERSION)));
+    }
+    let description: Description = toml::from_str(text).map_err(located)?;
+    let require = |holds: bool, span, why: &str| if holds { Ok(()) } else { Err((Some(span), why.to_owned())) };
+    for name in [Some(&description.name), description.files.program.as_ref()].into_iter().flatten() {
+        let is_plain = name.get_ref().starts_with(char::is_alphanumeric)
+            && name.get_ref().chars().all(|c| c.is_alphanumeric() || "._-".contains(c));
+        require(is_plain, name.span(), "a name has only letters, digits, `.`, `_` and `-`")?;
+    }
+    let feature = |name: &Spanned<String>| match name.get_ref().parse() {
+        Ok(feature) if BEYOND_TARGETS.contains(&feature) => {
+            Err((Some(name.span()), format!("no target is given programs with `{feature}`")))
+        }
+        feature => feature.map_err(|why| (Some(name.span()), why)),
+    };
+    let takes = description.takes.iter().map(feature).collect::<Result<_, _>>()?;
+    for (key, spelling) in &description.syntax {
+        syntax::check(key.get_ref(), spelling.get_ref()).map_err(|why| (Some(key.span()), why))?;
+    }
+    let known: Vec<&str> =
+        HOLES.into_iter().chain(["here", "sheen"]).chain(description.places.keys().map(String::as_str)).collect();
+    let commands = &description.commands;
+    for words in commands.compile.iter().chain(&commands.build).chain([&commands.run]) {
+        require(!words.get_ref().is_empty(), words.span(), "a command has one word at least")?;
+        words
+            .get_ref()
+            .iter()
+            .try_for_each(|word| template::check(word, &known))
+            .map_err(|why| (Some(words.span()), why))?;
+    }
+    let outputs = description.outputs.get_ref();
+    let has_use = outputs.pattern.is_none() || outputs.format == OutputFormat::Words;
+    require(has_use, description.outputs.span(), "`pattern` is for the format `words`")?;
+    Ok((description, takes))
 }

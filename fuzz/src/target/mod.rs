@@ -10,11 +10,10 @@ mod syntax;
 mod template;
 mod tool;
 
-use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 pub(crate) use description::Messages;
-use description::{Description, OutputFormat, Overflow, VERSION};
+use description::{Description, Overflow, describe};
 use sheen_frontend::lustre::{ExprKind, Program};
 use sheen_frontend::{Dialect, Numbers, Op, Type, join};
 use sheen_normalize::{Tally, lower, unnest};
@@ -38,12 +37,6 @@ pub(crate) const COPY: &str = "target.toml";
 /// The holes of a command that depend on the case.
 const HOLES: [&str; 4] = ["file", "inputs", "node", "ticks"];
 
-/// What has no spelling in a target, or would make a program fault.
-const BEYOND_TARGETS: [Feature; 6] = {
-    use Feature::*;
-    [ByIndex, Quantifiers, Subranges, Undefined, Assertions, Properties]
-};
-
 /// How many programs are generated in search of one that a target admits.
 const MOST_ATTEMPTS: u64 = 500;
 
@@ -51,6 +44,7 @@ const MOST_ATTEMPTS: u64 = 500;
 #[derive(Clone, Debug)]
 pub struct Target {
     description: Description,
+    takes: Features,
     text: String,
     /// Where its file is.
     folder: PathBuf,
@@ -72,13 +66,13 @@ impl Target {
                 )));
             }
         };
-        let description = describe(&text).map_err(|(span, why)| {
+        let (description, takes) = describe(&text).map_err(|(span, why)| {
             let line = span.map(|span| format!("line {}: ", text[..span.start].matches('\n').count() + 1));
             Error::Malformed { path: path.to_owned(), why: line.unwrap_or_default() + &why }
         })?;
         let folder =
             std::path::absolute(path).map_err(store::failed("read", path))?.with_file_name("").components().collect();
-        Ok(Target { description, text, folder, is_built_in: built_in.is_some() })
+        Ok(Target { description, takes, text, folder, is_built_in: built_in.is_some() })
     }
 
     /// The names of the built-in targets.
@@ -107,17 +101,13 @@ impl Target {
         if self.dialect() == Dialect::Kind2 { stated.unwrap_or_default() } else { Numbers::Machine }
     }
 
-    fn takes(&self) -> Features {
-        self.description.takes.iter().map(|feature| feature.get_ref().0).collect()
-    }
-
     fn program_file(&self) -> &str {
         self.description.files.program.as_ref().map_or("program.lus", |name| name.get_ref())
     }
 
     /// What `program` has that the tool does not take.
     fn lacks(&self, program: &Program) -> Vec<Feature> {
-        let takes = self.takes();
+        let takes = self.takes;
         let is_taken = |feature| takes.has(feature) || (feature == Feature::Merges && takes.has(Feature::Clocks));
         needs::needs(program).iter().filter(|&feature| !is_taken(feature)).collect()
     }
@@ -132,7 +122,7 @@ impl Target {
         let config = Config {
             dialect: Some(self.dialect()),
             numbers: self.numbers(),
-            features: self.takes().iter().filter(|&feature| config.features.has(feature)).collect(),
+            features: self.takes.iter().filter(|&feature| config.features.has(feature)).collect(),
             size: config.size,
             for_target: true,
             plain_interface: self.description.plain_interface,
@@ -218,49 +208,4 @@ impl Target {
     pub fn inputs(&self, case: &Case) -> String {
         self.description.write_inputs(case.vars(), &case.inputs)
     }
-}
-
-/// Reads and checks the text of a target. An error has its place in the text, if it has one.
-fn describe(text: &str) -> Result<Description, (Option<Range<usize>>, String)> {
-    #[derive(serde::Deserialize)]
-    struct Versioned {
-        version: u64,
-    }
-    let located = |error: toml::de::Error| (error.span().filter(|span| span.end > 0), error.message().to_owned());
-    if let newer @ 2.. = toml::from_str::<Versioned>(text).map_err(located)?.version {
-        return Err((None, store::too_new(newer, VERSION)));
-    }
-    let description: Description = toml::from_str(text).map_err(located)?;
-    let require = |holds: bool, span, why: &str| if holds { Ok(()) } else { Err((Some(span), why.to_owned())) };
-    for name in [Some(&description.name), description.files.program.as_ref()].into_iter().flatten() {
-        let is_plain = name.get_ref().starts_with(char::is_alphanumeric)
-            && name.get_ref().chars().all(|c| c.is_alphanumeric() || "._-".contains(c));
-        require(is_plain, name.span(), "a name has only letters, digits, `.`, `_` and `-`")?;
-    }
-    for feature in &description.takes {
-        let name = feature.get_ref().0;
-        require(
-            !BEYOND_TARGETS.contains(&name),
-            feature.span(),
-            &format!("no target is given programs with `{name}`"),
-        )?;
-    }
-    for (key, spelling) in &description.syntax {
-        syntax::check(key.get_ref(), spelling.get_ref()).map_err(|why| (Some(key.span()), why))?;
-    }
-    let known: Vec<&str> =
-        HOLES.into_iter().chain(["here", "sheen"]).chain(description.places.keys().map(String::as_str)).collect();
-    let commands = &description.commands;
-    for words in commands.compile.iter().chain(&commands.build).chain([&commands.run]) {
-        require(!words.get_ref().is_empty(), words.span(), "a command has one word at least")?;
-        words
-            .get_ref()
-            .iter()
-            .try_for_each(|word| template::check(word, &known))
-            .map_err(|why| (Some(words.span()), why))?;
-    }
-    let outputs = description.outputs.get_ref();
-    let has_use = outputs.pattern.is_none() || outputs.format == OutputFormat::Words;
-    require(has_use, description.outputs.span(), "`pattern` is for the format `words`")?;
-    Ok(description)
 }
