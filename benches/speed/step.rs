@@ -110,7 +110,9 @@ fn build(program: &Program, compiler: Compiler, folder: &Path) -> Option<()> {
             format!("-I{} program.c", version.lines().find_map(|line| line.strip_prefix("Standard lib: "))?)
         }
     };
-    output(&mut command(folder, &format!("cc -O2 -w {sources} loop.c -o measure"))).map(drop)
+    // Where a short function happens to lie in a cache line would else decide the outcome.
+    let flags = "-O2 -w -falign-functions=64 -falign-loops=64";
+    output(&mut command(folder, &format!("cc {flags} {sources} loop.c -o measure"))).map(drop)
 }
 
 pub fn compare(models: &[PathBuf]) {

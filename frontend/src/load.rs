@@ -7,6 +7,7 @@ use std::str::FromStr;
 
 use crate::elaborate::{Elaborated, Rules, elaborate};
 use crate::lustre::{NodeId, Program, check_causality, cycles_are_conditional};
+use crate::syntax::ast;
 use crate::syntax::lexer::tokenize;
 use crate::syntax::parser::{Parsed, parse};
 use crate::{Diagnostic, Dialect, Name, Numbers, Severity, Sources, Span, decode, initialization, limits};
@@ -153,11 +154,7 @@ impl Loaded {
         let ours = (!self.rivals.is_empty()).then(|| self.reading(self.program.dialect))?;
         self.rivals.iter().find_map(|&rival| {
             let theirs = self.reading(rival);
-            let equations = |file: &'_ crate::syntax::ast::File| -> Vec<_> {
-                file.nodes.iter().flat_map(|node| node.equations.iter().flatten()).map(|eq| eq.rhs.clone()).collect()
-            };
-            let (differing, _) =
-                equations(&ours.parsed.file).into_iter().zip(equations(&theirs.parsed.file)).find(|(a, b)| a != b)?;
+            let (differing, _) = ours.definitions().zip(theirs.definitions()).find(|(a, b)| a != b)?;
             theirs.elaborated(&self.options, true).ok()?;
             let message = format!(
                 "the file is read as {}; the {rival} dialect would bind these operators otherwise",
@@ -193,6 +190,11 @@ impl Reading {
                 .push(error.help("a node is written `node f(x: int) returns (y: int) let y = x; tel`"));
         }
         reading
+    }
+
+    /// The right side of each equation.
+    fn definitions(&self) -> impl Iterator<Item = &ast::Expr> {
+        self.parsed.file.nodes.iter().flat_map(|node| node.equations.iter().flatten()).map(|equation| &equation.rhs)
     }
 
     fn rejected(&self, diagnostics: Vec<Diagnostic>) -> Rejected {

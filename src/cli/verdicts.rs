@@ -9,6 +9,7 @@ use super::{Outcome, Status, terminal};
 pub fn lines(report: &Report, setup: &Setup, outsider: Option<&str>) -> Outcome<String> {
     let ticks = counted(report.ticks, "tick");
     let stages = setup.stages()?.into_iter().map(|stage| (stage.name(), Some(stage)));
+    let width = outsider.map_or(0, |name| name.len() + 1).max(9);
     let line = |(name, stage): (&str, Option<Stage>)| {
         let failure = report.failures.iter().find(|failure| failure.blamed() == name);
         let verdict = match failure.map(|failure| failure.tick) {
@@ -28,7 +29,7 @@ pub fn lines(report: &Report, setup: &Setup, outsider: Option<&str>) -> Outcome<
             Some(writes) => format!("; {writes}"),
             None => String::new(),
         };
-        format!("{name:9} {verdict}{remark}\n")
+        format!("{name:width$} {verdict}{remark}\n")
     };
     Ok(stages.chain(outsider.map(|name| (name, None))).map(line).collect())
 }

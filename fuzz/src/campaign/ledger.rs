@@ -12,6 +12,20 @@ use crate::{Case, Error, Failure, Finding, Report, coverage};
 /// constructs that are left in the shrunk program do.
 pub(super) const MOST_EXAMINED: usize = 8;
 
+/// What came of a case. The case is kept only if it failed.
+pub(super) struct Entry {
+    index: u64,
+    equations: usize,
+    failed: Option<Case>,
+    report: Report,
+}
+
+impl Entry {
+    pub fn new(index: u64, case: Case, report: Report) -> Entry {
+        Entry { index, equations: case.equations(), failed: (!report.failures.is_empty()).then_some(case), report }
+    }
+}
+
 pub(super) struct Ledger<'a> {
     campaign: &'a Campaign,
     harnesses: &'a Harnesses,
@@ -36,8 +50,9 @@ impl<'a> Ledger<'a> {
         Ledger { campaign, harnesses, stop, report, faults: Vec::new(), examined: 0 }
     }
 
-    pub fn enter(&mut self, index: u64, case: Case, report: Report) -> Result<(), Error> {
-        self.report.count(&case, &report);
+    pub fn enter(&mut self, Entry { index, equations, failed, report }: Entry) -> Result<(), Error> {
+        self.report.count(equations, &report);
+        let Some(case) = failed else { return Ok(()) };
         report.failures.into_iter().try_for_each(|failure| {
             match failure.outsider.is_some() && failure.difference.is_some() {
                 true => self.examine(index, &case, failure),

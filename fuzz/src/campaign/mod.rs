@@ -17,11 +17,11 @@ use std::time::{Duration, Instant};
 use sheen_backend::c::Build;
 use sheen_frontend::Numbers;
 
-use ledger::Ledger;
+use ledger::{Entry, Ledger};
 pub use report::{CampaignReport, FindingSummary};
 pub use shard::{Shard, Shards};
 
-use crate::{Case, Config, Error, Harness, Report, Setup, Stage, toolchain};
+use crate::{Case, Config, Error, Harness, Setup, Stage, toolchain};
 
 /// How many cases share one run of the C compiler.
 const BATCH: u64 = 48;
@@ -58,8 +58,7 @@ pub struct Campaign {
     pub out: PathBuf,
 }
 
-/// The cases of a batch, by number, and what came of them.
-type Batch = Result<Vec<(u64, Case, Report)>, Error>;
+type Batch = Result<Vec<Entry>, Error>;
 
 /// The harness for most batches, and the one for those that are optimized.
 struct Harnesses([(Build, Harness); 2]);
@@ -141,7 +140,7 @@ impl Campaign {
             for (number, batch) in receiver {
                 early.insert(number, batch);
                 while let Some(batch) = early.remove(&due) {
-                    batch?.into_iter().try_for_each(|(index, case, report)| ledger.enter(index, case, report))?;
+                    batch?.into_iter().try_for_each(|entry| ledger.enter(entry))?;
                     ledger.report.seconds = start.elapsed().as_secs_f64();
                     progress(&ledger.report);
                     due += 1;
@@ -168,9 +167,16 @@ impl Campaign {
             let cases = indices.iter().map(|&index| harness.case(self.seed, index, &self.config));
             let cases = cases.collect::<Result<Vec<Case>, Error>>()?;
             let reports = harness.check_all(&cases)?;
-            Ok(indices.iter().zip(cases).zip(reports).map(|((&index, case), report)| (index, case, report)).collect())
+            Ok(indices
+                .iter()
+                .zip(cases)
+                .zip(reports)
+                .map(|((&index, case), report)| Entry::new(index, case, report))
+                .collect())
         };
-        let alike = indices.chunk_by(|&a, &b| Harnesses::is_optimized(a) == Harnesses::is_optimized(b));
+        // Without C, one case at a time stays in the cache.
+        let has_c = self.setup.end() == Stage::C;
+        let alike = indices.chunk_by(|&a, &b| has_c && Harnesses::is_optimized(a) == Harnesses::is_optimized(b));
         let checked: Result<Vec<Vec<_>>, Error> = alike.map(check).collect();
         (!indices.is_empty()).then(|| checked.map(|parts| parts.into_iter().flatten().collect()))
     }

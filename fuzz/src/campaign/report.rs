@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use sheen_frontend::{counted, join};
 
 use super::{Campaign, Limit, Shards};
-use crate::{Case, Coverage, Error, Finding, Report, Setup, Writes, store};
+use crate::{Coverage, Error, Finding, Report, Setup, Writes, store};
 
 /// The version of the format of a report.
 const VERSION: u64 = 1;
@@ -146,9 +146,9 @@ impl CampaignReport {
         store::write_all(&[(&json, self.to_json()), (&html, crate::page::of_campaign(self))]).map(|()| html)
     }
 
-    pub(super) fn count(&mut self, case: &Case, report: &Report) {
+    pub(super) fn count(&mut self, equations: usize, report: &Report) {
         self.cases += 1;
-        self.equations += case.equations() as u64;
+        self.equations += equations as u64;
         self.ticks += report.ticks as u64;
         self.writes += report.writes.unwrap_or_default();
         report.proofs.iter().for_each(|&status| self.proofs[status as usize] += 1);

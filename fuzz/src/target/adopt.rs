@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use sheen_frontend::lustre::{ExprKind, Program, Style};
-use sheen_frontend::{Field, FloatType, Options, RecordType, Type, Value, View, load};
+use sheen_frontend::{Field, FloatType, Fresh, Options, RecordType, Type, Value, View, load};
 use sheen_normalize::lower;
 
 use super::Target;
@@ -17,7 +17,10 @@ impl Target {
         let mut program = lower::without_specifications(program).rooted_at(program.main);
         let narrows = self.takes.has(Feature::Singles) && !self.takes.has(Feature::Reals);
         program.types.iter_mut().for_each(|ty| *ty = adopted(ty, narrows));
+        // A tool may have one namespace for nodes and variables.
+        let mut fresh = Fresh::avoiding(program.nodes.iter().flat_map(|node| node.vars.all()).map(|var| &var.name));
         for node in &mut program.nodes {
+            node.name = fresh.like(&node.name);
             for x in node.vars.ids() {
                 (node.vars[x].ty, node.vars[x].range) = (adopted(&node.vars[x].ty, narrows), None);
             }

@@ -22,11 +22,9 @@ pub(super) fn program(target: &Description, program: &Program) -> String {
 impl Description {
     /// A name of a variable, a node, a type or a field, as the tool takes it.
     pub(super) fn identifier(&self, name: &str) -> String {
-        match name {
-            _ if self.names.lower_case && !name.starts_with(|c: char| c.is_ascii_lowercase()) => format!("v_{name}"),
-            _ if self.names.reserved.iter().any(|word| word == name) => format!("{name}_"),
-            _ => name.to_owned(),
-        }
+        let is_miscased = self.names.lower_case && !name.starts_with(|c: char| c.is_ascii_lowercase());
+        let is_reserved = self.names.reserved.iter().any(|word| word == name);
+        if is_miscased || is_reserved { format!("v_{name}") } else { name.to_owned() }
     }
 
     /// The name of a constructor.

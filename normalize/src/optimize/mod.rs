@@ -5,6 +5,7 @@
 
 mod edit;
 pub mod inline;
+mod odds;
 pub mod propagate;
 pub mod prune;
 pub mod select;

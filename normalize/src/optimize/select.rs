@@ -1,14 +1,15 @@
 //! Selection: a choice between cheap values computes both, and so needs no branch that a processor could mispredict.
 //!
-//! That is safe since no operator has an effect, and since both values are on the clock of the choice. A test of an
-//! initialization flag stays a branch, which is predicted.
+//! That is safe since no operator has an effect, and since both values are on the clock of the choice. A test that
+//! nearly always goes one way, such as that of an initialization flag, stays a branch.
 //!
 //! ```text
 //! y = if a > b then a else b;  z = c and d;     ⇒     y = select(a > b, a, b);  z = select(c, d, false);
 //! ```
 
-use sheen_frontend::{Op, Span, Tag, Type, Value, VarId, Vars};
+use sheen_frontend::{Op, Span, Tag, Type, Value, Vars};
 
+use super::odds::Odds;
 use crate::nlustre::{Control, Equation, Expr, Function, Operator, Program};
 use crate::{Tally, rules};
 
@@ -16,6 +17,7 @@ rules! {
     CONDITIONAL = "a conditional becomes a selection",
     MERGE = "`merge` becomes a selection",
     LOGIC = "`and` or `or` becomes a selection",
+    PREDICTABLE = "a conditional stays, for its branch is predictable",
     COSTLY = "a conditional stays, for a branch is costly",
 }
 
@@ -25,13 +27,8 @@ const BUDGET: usize = 12;
 /// Makes the selections of each node.
 pub fn run(program: &Program, tally: &mut Tally) -> Program {
     program.map_nodes(|_, node| {
-        let mut is_flag = vec![false; node.vars.count()];
-        for equation in &node.equations {
-            if let Equation::Fby { var, next, .. } = equation {
-                is_flag[var.index()] = matches!(next.unsampled(), Expr::Const(..));
-            }
-        }
-        let mut pass = Selection { vars: &node.vars, is_flag, tally };
+        let odds = Odds::of(&node.vars, &node.equations, &node.causal_order().unwrap_or_default());
+        let mut pass = Selection { vars: &node.vars, odds, tally };
         for equation in &mut node.equations {
             equation.walk_mut(&mut |expr| pass.logic(expr));
             if let Equation::Def { var, rhs } = equation {
@@ -74,8 +71,7 @@ fn select(ty: &Type, operands: [Expr; 3]) -> Expr {
 
 struct Selection<'a> {
     vars: &'a Vars,
-    /// For each variable, whether it is the same from its second tick on.
-    is_flag: Vec<bool>,
+    odds: Odds<'a>,
     tally: &'a mut Tally,
 }
 
@@ -83,6 +79,7 @@ impl Selection<'_> {
     fn logic(&mut self, expr: &mut Expr) {
         if let Expr::Op(Operator { function: Function::Scalar(op @ (Op::And | Op::Or)), ty: Type::Bool, .. }, operands) =
             expr
+            && self.odds.is_erratic(&operands[0])
             && is_cheap(&operands[1], &mut { BUDGET })
             && let (Some(b), Some(a)) = (operands.pop(), operands.pop())
         {
@@ -92,29 +89,24 @@ impl Selection<'_> {
         }
     }
 
-    fn is_unpredictable(&self, x: VarId) -> bool {
-        !self.is_flag[x.index()]
-    }
-
     fn control(&mut self, control: &mut Control, ty: &Type) {
         let cheap = |branch: &Control| match branch {
             Control::Expr(expr) if !ty.is_aggregate() && is_cheap(expr, &mut { BUDGET }) => Some(expr.clone()),
             _ => None,
         };
         let (rule, condition, values) = match &*control {
-            Control::Case(condition, _) if matches!(condition.unsampled(), Expr::Var(x) if !self.is_unpredictable(*x)) =>
-            {
-                return;
-            }
             Control::Case(condition, cases) if *condition.ty(self.vars) == Type::Bool => {
                 (CONDITIONAL, condition, cheap(cases.select(Tag::TRUE)).zip(cheap(cases.select(Tag::FALSE))))
             }
-            Control::Merge(x, branches) if self.vars[*x].ty == Type::Bool && self.is_unpredictable(*x) => {
+            Control::Merge(x, branches) if self.vars[*x].ty == Type::Bool => {
                 let value = |tag: Tag| hoisted(&cheap(&branches[tag.index()])?);
                 (MERGE, &Expr::Var(*x), value(Tag::TRUE).zip(value(Tag::FALSE)))
             }
             _ => return,
         };
+        if !self.odds.is_erratic(condition) {
+            return self.tally.note(PREDICTABLE);
+        }
         let Some((then, otherwise)) = values else { return self.tally.note(COSTLY) };
         self.tally.note(rule);
         *control = Control::Expr(select(ty, [condition.clone(), then, otherwise]));
