@@ -102,6 +102,14 @@ fn a_tool_that_hangs_is_a_finding_and_leaves_nothing_behind() {
 }
 
 #[test]
+fn the_time_that_sheen_is_suspended_is_not_held_against_a_tool() {
+    let wait = "cd \"$(dirname \"$0\")\"; touch started; until [ -e resumed ]; do sleep 0.02; done; cd \"$OLDPWD\"";
+    let script = "sheen diff p.lus --target tool.toml --timeout 3 & until [ -e started ]; do sleep 0.02; done
+        kill -STOP $!; sleep 3.5; kill -CONT $!; sleep 0.1; touch resumed; wait $!";
+    faulty(from_corpus("velus/timer"), wait, "").shell(script).expect(0);
+}
+
+#[test]
 fn a_program_that_never_stops_is_read_as_far_as_it_is_needed() {
     let (head, _) = TARGET.split_once("[files]").unwrap();
     let target = |step: &str| {

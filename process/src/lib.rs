@@ -19,6 +19,9 @@ use wait_timeout::ChildExt;
 /// How often the length of the outputs is looked at.
 const GLANCE: Duration = Duration::from_millis(10);
 
+/// One that takes longer means that this process was suspended, which is not the program's fault.
+const LONGEST_GLANCE: Duration = Duration::from_millis(200);
+
 /// What a program may use before it is killed.
 #[derive(Clone, Copy, Debug)]
 pub struct Limits {
@@ -97,12 +100,14 @@ impl Finished {
 pub fn run(command: &mut Command, stdin: Option<File>, limits: impl Into<Limits>) -> io::Result<Finished> {
     let (mut stdout, mut stderr) = (tempfile::tempfile()?, tempfile::tempfile()?);
     command.stdin(stdin.map_or_else(Stdio::null, Stdio::from)).stdout(stdout.try_clone()?).stderr(stderr.try_clone()?);
-    let (mut child, limits, start) = (Group::spawn(command)?, limits.into(), Instant::now());
+    let (mut child, limits, mut waited) = (Group::spawn(command)?, limits.into(), Duration::ZERO);
     let ending = loop {
-        match child.0.wait_timeout(GLANCE)? {
+        let (start, status) = (Instant::now(), child.0.wait_timeout(GLANCE)?);
+        waited += start.elapsed().min(LONGEST_GLANCE);
+        match status {
             Some(status) => break Ending::Exited(status),
             None if stdout.metadata()?.len() + stderr.metadata()?.len() > limits.output => break Ending::Flooded,
-            None if start.elapsed() > limits.time => break Ending::TimedOut,
+            None if waited > limits.time => break Ending::TimedOut,
             None => {}
         }
     };

@@ -60,7 +60,9 @@ pub(crate) fn complaint(step: Step, finished: &Finished, program: &Program, mess
         _ => ("takes_valid_programs", "a valid program is refused".to_owned()),
     };
     let lines = || said.lines().map(str::trim_end).filter(|line| !line.trim().is_empty());
-    let stated = messages.cause.as_ref().and_then(|pattern| pattern.0.captures(&said)?.iter().flatten().last());
+    // What the build says is the C compiler's, and not the tool's.
+    let pattern = messages.cause.as_ref().filter(|_| step != Step::Build);
+    let stated = pattern.and_then(|pattern| pattern.0.captures(&said)?.iter().flatten().last());
     let telling = stated
         .map(|found| found.as_str())
         .or_else(|| lines().find(|line| is_crash.is_match(line)))
