@@ -42,6 +42,9 @@ fn transcripts_are_what_the_commands_print() {
                 break;
             }
             let said = sandbox.shell(&format!("({command}) 2>&1")).stdout;
+            if !has("clang with MemorySanitizer", !said.contains("MemorySanitizer is skipped")) {
+                break;
+            }
             assert!(is_like(said.trim_end(), expected.trim_end()), "{}: `{command}` prints\n{said}", path.display());
             commands += 1;
         }

@@ -87,12 +87,12 @@ pub(crate) fn write_folder(path: &Path, files: &[(String, impl AsRef<[u8]>)]) ->
 /// Reads a JSON file whose member `version` is `newest` at most.
 pub(crate) fn read_json<T: DeserializeOwned>(path: &Path, newest: u64) -> Result<T, Error> {
     let malformed = |why: String| Error::Malformed { path: path.to_owned(), why };
-    let value: serde_json::Value =
-        serde_json::from_str(&sheen_frontend::decode(&read(path)?)).map_err(|error| malformed(error.to_string()))?;
+    let text = sheen_frontend::decode(&read(path)?);
+    let value: serde_json::Value = serde_json::from_str(&text).map_err(|error| malformed(error.to_string()))?;
     match value["version"].as_u64() {
-        None => Err(malformed("it has no format `version`".to_owned())),
+        None => Err(malformed("it has no format `version` that is a whole number".to_owned())),
         Some(version) if version > newest => Err(malformed(too_new(version, newest))),
-        Some(_) => serde_json::from_str(&value.to_string()).map_err(|error| malformed(error.to_string())),
+        Some(_) => serde_json::from_str(&text).map_err(|error| malformed(error.to_string())),
     }
 }
 
