@@ -25,8 +25,14 @@
 //! ```
 //!
 //! A [`Case`] is also `Arbitrary`, for cargo-fuzz, and `cases` is a strategy for proptest. The modules have the trees
-//! that passes work on. What this crate exports stays compatible from release to release; the `sheen-*` crates behind it
-//! make no such promise.
+//! that passes work on.
+//!
+//! # Compatibility
+//!
+//! What is documented here stays compatible from release to release. Hidden items, and the `sheen-*` crates behind this
+//! one, make no such promise. The trees are exhaustive, so that a pass can be sure to cover them: the front end turns
+//! whatever else it reads into them. Names are those of `smol_str` 0.3 and large numbers those of `dashu` 0.4; the traits
+//! are those of `arbitrary` 1 and `proptest` 1.
 
 #[cfg(feature = "proptest")]
 pub use sheen_fuzz::cases;
@@ -35,8 +41,8 @@ pub use sheen_fuzz::{Case, Config, Failure, Feature, Features, Finding, Language
 /// What the languages have in common: variables, clocks, types, values and operators.
 pub mod common {
     pub use sheen_frontend::{
-        Cases, Clock, Dialect, FloatType, IntType, Name, Numbers, Op, Role, Span, Tag, Type, Value, Var, VarId, Vars,
-        View,
+        ArrayType, BigInt, BigRational, Cases, Cause, Clock, Dialect, EnumType, Field, FloatType, Fresh, IntType, Name,
+        Numbers, Op, Range, RecordType, Role, Span, Tag, Type, Undefined, Value, Var, VarId, Vars, View,
     };
     pub use sheen_semantics::Sample;
     pub use sheen_semantics::trace::Trace;
@@ -44,15 +50,16 @@ pub mod common {
 
 /// Lustre, from the stage `source` to `init`. A program parses from text, and displays as text.
 pub mod lustre {
+    pub use sheen_frontend::Rejected;
     pub use sheen_frontend::lustre::{
-        Activation, Binder, Call, Equation, Expr, ExprKind, Loop, LoopKind, Node, NodeId, Program, Property,
-        PropertyKind, Stream, streams,
+        Activation, Binder, Call, Equation, Expr, ExprKind, FreeConstant, Loop, LoopKind, Node, NodeId, Program,
+        Property, PropertyKind, Stream, streams,
     };
 }
 
 /// NLustre, from the stage `nlustre` to `select`.
 pub mod nlustre {
-    pub use sheen_normalize::nlustre::{Control, Equation, Expr, Function, Node, Operator, Program};
+    pub use sheen_normalize::nlustre::{Control, Equation, Expr, Function, Kernel, Node, Operator, Program, Term};
 }
 
 /// Stc, at the stages `stc` and `schedule`. Its expressions are those of [`nlustre`].

@@ -11,7 +11,11 @@ use clap::Parser;
 static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 
 fn main() -> ExitCode {
-    let command = cli::Command::parse();
+    let command = match cli::Command::try_parse() {
+        Ok(command) => command,
+        Err(said) if said.print().is_ok() && !said.use_stderr() => return ExitCode::SUCCESS,
+        Err(_) => return ExitCode::from(cli::Status::Unable as u8),
+    };
     let worker = std::thread::Builder::new().name("sheen".to_owned()).stack_size(sheen_frontend::limits::STACK_BYTES);
     match worker.spawn(move || command.run()).map(|thread| thread.join()) {
         Ok(Ok(status)) => ExitCode::from(status as u8),

@@ -294,3 +294,20 @@ fn a_branch_of_a_kind2_merge_is_sampled_whole_or_not_at_all() {
         node main(c: bool; x: int) returns (y, z: int) let y, z = merge(c; pre (x when c, x); (x, x)); tel";
     Sandbox::with(program).sheen("check p.lus").complains(1, "some of these streams are sampled");
 }
+
+#[test]
+fn a_hexadecimal_real_that_is_too_large_is_refused() {
+    Sandbox::with("node f() returns (y: real) let y = 0x1p2000; tel").sheen("check p.lus").complains(1, "too large");
+}
+
+#[test]
+fn optimization_keeps_what_the_c_makes_of_a_fault_and_hides_no_constructor() {
+    let program = "type t = enum { x_1, B }; node f(x: int) returns (y: int) let y = x * x; tel
+        node main(a: int) returns (y: int; e: t) var z: int; let z = 0; y = 1 / z + f(a + 1); e = x_1; tel";
+    let sandbox = Sandbox::with(program).file("in.csv", "a\n1\n");
+    for flags in ["", "-O"] {
+        let line = format!("sheen compile p.lus -o . --main {flags} && cc *.c -o p && ./p < in.csv");
+        assert_eq!(sandbox.shell(&line).expect(0), "y,e\n4,x_1\n");
+    }
+    assert!(!sandbox.sheen("compile p.lus --emit inline").expect(0).contains("x_1 ="));
+}

@@ -100,6 +100,7 @@ fn the_other_faults_of_a_command_are_told_apart() {
     let expected = [
         ("echo no such thing >&2; exit 1", "takes_valid_programs: a valid program is refused: no such thing"),
         ("kill -SEGV $$", "never_crashes: a crash of the tool: signal:"),
+        ("true", "is_well_formed: it prints nothing"),
         ("echo tel", "is_well_formed: its output is no valid program"),
         ("echo 'node main() returns () let tel'", "keeps_the_interface"),
     ];
@@ -108,6 +109,59 @@ fn the_other_faults_of_a_command_are_told_apart() {
         assert!(found.len() == 1 && found[0].starts_with(fault), "{found:?}");
     }
     Sandbox::new().sheen("fuzz --pass no-such-pass").complains(2, "cannot run `no-such-pass`");
+}
+
+#[test]
+fn a_pass_may_not_reorder_the_interface() {
+    let sandbox = Sandbox::with("node f(a, b: int) returns (y: int) let y = a - b; tel");
+    let said = sandbox.shell("sheen diff p.lus --pass 'sed \"s/a: int; b: int/b: int; a: int/\"'").expect(1);
+    assert!(said.contains("its variables are in another order"), "{said}");
+}
+
+#[test]
+fn the_finding_of_a_command_is_a_regression_case_for_it() {
+    let sandbox = Sandbox::new().file("pass.sh", "sed 's/fby/->/'");
+    sandbox.shell("sheen fuzz --pass 'sh pass.sh' --dialect velus --only fby --cases 3 --out found").expect(1);
+    assert!(sandbox.sheen("test found").expect(0).contains("0 passed, 0 failed, "));
+    sandbox.sheen("test found --outside").expect(1);
+    sandbox.write("pass.sh", "exit 1");
+    sandbox
+        .shell("for finding in found/pass-*; do sheen replay $finding; done")
+        .complains(1, "it fails in another way");
+    sandbox.write("pass.sh", "cat");
+    assert!(sandbox.sheen("test found --outside").expect(0).ends_with(" passed, 0 failed\n"));
+}
+
+#[test]
+fn ctrl_c_does_not_wait_for_a_command_that_hangs_and_leaves_nothing_behind() {
+    let interrupt = "--pass 'touch started; sleep 600' --timeout 600 & until [ -e started ]; do sleep 0.02; done
+        kill -TERM $!; wait $!; echo status $?; ls tmp; rm started";
+    let sandbox = from_corpus("velus/timer").file("tmp/.keep", "");
+    let said = sandbox.shell(&format!("TMPDIR=$PWD/tmp sheen fuzz {interrupt}")).expect(0);
+    assert!(said.ends_with("; interrupted\nno findings\nstatus 0\n"), "{said}");
+    assert_eq!(sandbox.shell(&format!("TMPDIR=$PWD/tmp sheen diff p.lus {interrupt}")).expect(0), "status 130\n");
+}
+
+#[test]
+fn no_output_replaces_what_is_read() {
+    let sandbox = from_corpus("velus/timer");
+    let original = sandbox.read("p.lus");
+    for line in ["diff p.lus --html ./p.lus", "shrink p.lus --while true --inputs-out p.lus"] {
+        sandbox.sheen(line).complains(2, "`p.lus` is read by this command");
+    }
+    assert_eq!(sandbox.read("p.lus"), original);
+}
+
+#[test]
+fn a_feature_that_is_asked_for_is_generated_or_refused() {
+    let report = json(&Sandbox::new().sheen("fuzz --only restart --until source --cases 50 --format json").expect(0));
+    assert!(report["coverage"]["counts"]["constructs"]["restart"].as_u64() > Some(0), "{report:#}");
+    let refusals = [
+        ("--only restart --without calls", "`--without` bars `calls`"),
+        ("--only current --dialect velus", "velus does not have it"),
+        ("--only arrays --target lustrec", "`lustrec` does not take it"),
+    ];
+    refusals.iter().for_each(|(flags, why)| Sandbox::new().sheen(&format!("gen {flags}")).complains(2, why));
 }
 
 #[test]

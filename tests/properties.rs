@@ -2,6 +2,8 @@
 
 mod common;
 
+use std::collections::BTreeMap;
+
 use common::{Sandbox, corpus, from_corpus, has};
 
 fn has_z3() -> bool {
@@ -54,6 +56,54 @@ fn the_monitors_in_c_see_the_same() {
          error: at tick 3, p.lus:5:21: the guarantee `small` of `total` is false\n"
     );
     assert_eq!(ran.expect(1), "y\n0\n-2\n18\n30\n31\n");
+}
+
+/// Each place at which `said` has a property fail, with the first tick at which it does.
+fn first_failures(said: &str) -> BTreeMap<&str, u64> {
+    let mut failures = BTreeMap::new();
+    for error in said.split("error: at tick ").skip(1) {
+        let tick: u64 = error.split(',').next().unwrap().parse().unwrap();
+        let place = error.split("p.lus:").nth(1).unwrap().split([' ', '\n']).next().unwrap().trim_end_matches(':');
+        failures.entry(place).and_modify(|first: &mut u64| *first = tick.min(*first)).or_insert(tick);
+    }
+    failures
+}
+
+/// Checks that the C of `p.lus` fails the properties that the reference does on `in.csv`, and gives their number.
+fn monitors_agree(sandbox: &Sandbox) -> usize {
+    let expected = sandbox.sheen("run p.lus --input in.csv").stderr;
+    for flags in ["", "-O"] {
+        let build =
+            format!("sheen compile p.lus -o . --main --checks {flags} && $(command -v tcc || echo cc) *.c -o p");
+        sandbox.shell(&build).expect(0);
+        let said = sandbox.shell("./p < in.csv").stderr;
+        assert_eq!(first_failures(&said), first_failures(&expected), "{flags}\n{}", sandbox.read("p.lus"));
+    }
+    first_failures(&expected).len()
+}
+
+#[test]
+fn the_monitors_in_c_see_the_same_on_random_programs() {
+    let failures = |case| {
+        let sandbox = Sandbox::new();
+        sandbox
+            .shell(&format!("sheen gen --dialect kind2 --without undefined --case {case} --inputs in.csv > p.lus"))
+            .expect(0);
+        monitors_agree(&sandbox)
+    };
+    assert!((0..60).map(failures).sum::<usize>() >= 30);
+}
+
+#[test]
+fn a_monitor_is_neither_a_state_nor_an_argument() {
+    let delayed = "node d(x: bool) returns (y: bool) let y = true fby x; tel
+        node main(x: bool) returns (y: bool) let y = x; check true fby x; check d(x); tel";
+    assert_eq!(monitors_agree(&Sandbox::with(delayed).file("in.csv", "x\ntrue\nfalse\ntrue\n")), 2);
+    let shared = "node g(x: int) returns (y: int) let y = x; assert x > 0; tel
+        node h(c: bool; t: bool when c) returns (y: bool) let y = false fby merge(c; t; false); tel
+        node main(c, r: bool; x: int when c) returns (z: int when c; y: bool) var t: bool when c;
+        let z = g(x); t = x > 0; y = (restart h every r)(c, t); tel";
+    assert_eq!(monitors_agree(&Sandbox::with(shared).file("in.csv", "c,r,x\ntrue,false,1\nfalse,false,_\n")), 0);
 }
 
 #[test]

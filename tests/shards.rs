@@ -48,8 +48,14 @@ fn shards_that_are_missing_or_do_not_belong_are_named() {
     let ran = sandbox.sheen("report a b never");
     ran.complains(2, "missing: shard 2/4, 4/4");
     assert!(ran.stdout.contains("5 cases up to source with seed 0, shard 1, 3 of 4"), "{ran:?}");
+    for shard in ["1/2", "2/2"] {
+        sandbox.sheen(&format!("fuzz --cases 10 --until source --shard {shard} --out e")).expect(0);
+    }
+    let second = "e/report-2-of-2.json";
+    sandbox.write(second, sandbox.read(second).replace("\"interrupted\": false", "\"interrupted\": true"));
+    sandbox.sheen("report e").complains(2, "interrupted: `e/report-2-of-2.json`");
     sandbox.sheen("report a a").complains(2, "shard 1/4 is there twice");
-    sandbox.sheen("report a c").complains(2, "it was run with `--seed 5");
+    sandbox.sheen("report a c").complains(2, "it was run with `--seed 5`, and not `--seed 0`");
     sandbox.sheen("report a d").complains(2, "one of 3 shards, and not of 4");
     sandbox.sheen("report never").complains(2, "there is no report in `never`");
     sandbox.sheen("fuzz --shard 0/4").complains(2, "with I from 1 to N");

@@ -137,6 +137,20 @@ fn a_program_that_never_stops_is_read_as_far_as_it_is_needed() {
 }
 
 #[test]
+fn a_tick_too_many_is_no_trace() {
+    let run = r#"run = ["sh", "-c", "./program; echo 1,2"]"#;
+    let sandbox = from_corpus("velus/timer").file("tool.toml", quick(TARGET).replace(r#"run = ["./program"]"#, run));
+    assert!(sandbox.sheen("diff p.lus --target tool.toml").expect(1).contains("it goes on after the last tick"));
+}
+
+#[test]
+fn a_place_that_names_a_program_may_have_arguments() {
+    let target = TARGET.replace("[\"cc\"", "[\"{cc}\"") + "[places]\ncc = { variable = 'MINE' }";
+    let sandbox = from_corpus("velus/timer").file("tool.toml", target);
+    sandbox.shell("sheen target tool.toml && MINE='cc -w' sheen diff p.lus --target tool.toml").expect(0);
+}
+
+#[test]
 fn the_answer_of_kind2_is_read() {
     let answer = |second: &str| {
         let stream =

@@ -46,6 +46,7 @@ impl<T> Cases<T> {
 
     /// The position of the arm for `tag`.
     #[inline]
+    #[doc(hidden)]
     pub fn route(&self, tag: Tag) -> usize {
         self.routes.as_ref().map_or(tag.index(), |routes| routes[tag.index()])
     }
@@ -67,7 +68,7 @@ impl<T> Cases<T> {
     }
 
     /// The arms, given up.
-    pub fn into_arms(self) -> Vec<T> {
+    pub(crate) fn into_arms(self) -> Vec<T> {
         self.arms
     }
 
@@ -84,6 +85,7 @@ impl<T> Cases<T> {
     }
 
     /// Whether both send each constructor to the arm at the same position.
+    #[doc(hidden)]
     pub fn same_shape<U>(&self, other: &Cases<U>) -> bool {
         self.arms.len() == other.arms.len() && self.routes == other.routes
     }

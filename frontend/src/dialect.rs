@@ -7,6 +7,7 @@ use crate::{FloatType, IntType, Type};
 
 /// Whose rules settle what the tools disagree on: numbers, division, mixed operands and binding.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Dialect {
     /// Vélus: C's types, conversions and literals.
     Velus,
@@ -18,6 +19,7 @@ pub enum Dialect {
 
 /// What `int` and `real` are in the `kind2` dialect. The other dialects have machine numbers only.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Numbers {
     /// Unbounded integers and rationals.
     #[default]
@@ -28,6 +30,7 @@ pub enum Numbers {
 
 impl Dialect {
     /// Every dialect, in the order in which they are tried on a file that states none.
+    #[doc(hidden)]
     pub const ALL: [Dialect; 3] = [Dialect::Velus, Dialect::V6, Dialect::Kind2];
 
     /// The name that `--dialect` takes.

@@ -22,6 +22,7 @@ pub mod limits;
 mod load;
 pub mod lustre;
 mod op;
+mod reading;
 mod source;
 mod syntax;
 mod types;

@@ -105,7 +105,7 @@ pub fn sniff_encoding(start: &[u8]) -> Option<&'static Encoding> {
     }
 }
 
-/// Decodes a text file: UTF-8, UTF-16 or, failing those, Latin-1. Every line of the result ends in `\n`.
+/// Decodes a text file: UTF-8, UTF-16 or, failing those, Latin-1. Line ends become `\n`.
 pub fn decode(bytes: &[u8]) -> String {
     let unmarked = || if std::str::from_utf8(bytes).is_ok() { UTF_8 } else { WINDOWS_1252 };
     let (text, ..) = sniff_encoding(bytes).unwrap_or_else(unmarked).decode(bytes);

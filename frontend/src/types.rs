@@ -39,6 +39,7 @@ pub enum IntType {
 
 impl IntType {
     /// The eight types that have a width in their name.
+    #[doc(hidden)]
     pub const SIZED: [IntType; 8] =
         [Self::I8, Self::I16, Self::I32, Self::I64, Self::U8, Self::U16, Self::U32, Self::U64];
 
@@ -69,6 +70,7 @@ impl IntType {
 
     /// The value of this type that has the low bits of `bits`.
     #[inline]
+    #[doc(hidden)]
     pub fn wrap(self, bits: i64) -> Value {
         let spare = 64 - self.bits();
         let high = bits << spare;
@@ -77,6 +79,7 @@ impl IntType {
 
     /// The number that `bits` stands for in a [`View::Int`](crate::View::Int) of this type.
     #[inline]
+    #[doc(hidden)]
     pub fn number(self, bits: i64) -> i128 {
         if self == Self::U64 { i128::from(bits as u64) } else { i128::from(bits) }
     }
@@ -208,6 +211,11 @@ impl Type {
         }
     }
 
+    /// The names that an enumeration declares; none for any other type.
+    pub fn constructor_names(&self) -> &[Name] {
+        if let Type::Enum(enumeration) = self { &enumeration.constructors } else { &[] }
+    }
+
     /// Every constructor; none if this is neither `bool` nor an enumeration.
     pub fn tags(&self) -> impl DoubleEndedIterator<Item = Tag> + use<> {
         (0..self.constructors().unwrap_or(0) as u32).map(Tag)
@@ -271,6 +279,7 @@ impl Type {
     }
 
     /// How its element or field at `position` is selected: `[2]` or `.x`.
+    #[doc(hidden)]
     pub fn selector(&self, position: usize) -> String {
         match self {
             Type::Record(record) if record.name.is_some() => format!(".{}", record.fields[position].name),

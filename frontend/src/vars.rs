@@ -43,6 +43,7 @@ impl Clock {
 
 /// What a variable is to its node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Role {
     /// An input.
     Input,
@@ -89,7 +90,7 @@ impl Var {
 
 /// The variables of a node: its inputs, then its outputs, then the others.
 ///
-/// Passes only append, so a [`VarId`] names the same variable at every stage.
+/// An input or an output has the same [`VarId`] at every stage. So has a local, but for the stages of `-O`.
 #[derive(Clone, Debug, Default, PartialEq)]
 pub struct Vars(Vec<Var>);
 
@@ -101,6 +102,7 @@ impl Vars {
     }
 
     /// Keeps the first `count` variables.
+    #[doc(hidden)]
     pub fn truncate(&mut self, count: usize) {
         self.0.truncate(count);
     }
@@ -183,6 +185,7 @@ impl Vars {
     }
 
     /// A test as it is written after `when`: `c`, `not c` or `Idle(mode)`.
+    #[doc(hidden)]
     pub fn test_text(&self, x: VarId, tag: Tag) -> String {
         let var = &self[x];
         match (&var.ty, tag) {

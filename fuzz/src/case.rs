@@ -32,6 +32,7 @@ impl Case {
     }
 
     /// The spellings that its seed picks among those of its dialect.
+    #[doc(hidden)]
     pub fn style(&self) -> Style {
         let mut rng = fastrand::Rng::with_seed(self.seed);
         let dialect = self.program.dialect;
@@ -40,7 +41,7 @@ impl Case {
                 &[MergeStyle::Arrows, MergeStyle::DoubleArrows, MergeStyle::Enclosed, MergeStyle::Juxtaposed][..]
             }
             Dialect::Kind2 => &[MergeStyle::Arrows, MergeStyle::Enclosed],
-            Dialect::V6 => &[MergeStyle::Arrows],
+            _ => &[MergeStyle::Arrows],
         };
         let velus = dialect == Dialect::Velus;
         Style {

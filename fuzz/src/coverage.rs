@@ -163,9 +163,9 @@ impl Coverage {
         let (program, style) = (&case.program, case.style());
         let mut tally = Tally::default();
         tally.note(match program.dialect {
-            Dialect::Velus => VELUS,
             Dialect::V6 => V6,
             Dialect::Kind2 => KIND2,
+            _ => VELUS,
         });
         program.nodes.iter().for_each(|node| Census { program, node, tally: &mut tally }.node());
         tally.add(MERGE_SPELLINGS, if style.merge == MergeStyle::Arrows { 0 } else { tally.count(MERGE) as usize });
@@ -389,6 +389,7 @@ impl Census<'_> {
             (Op::WithField(_) | Op::WithIndex, _) => UPDATE,
             (Op::Slice { .. }, _) => SLICE,
             (Op::Concat, _) => CONCAT,
+            _ => unreachable!("the coverage table has no row for {op:?}"),
         }
     }
 }

@@ -9,8 +9,8 @@ pub(crate) fn rearrange(node: &mut Node, mut order: Vec<VarId>) -> Vec<VarId> {
     order.sort_by_key(|&x| match node.vars[x].role {
         Role::Input | Role::Parameter => 0,
         Role::Output => 1,
-        Role::Local | Role::Monitor(_) => 2,
         Role::Ghost => 3,
+        _ => 2,
     });
     let mut renamed = vec![VarId(u32::MAX); node.vars.count()];
     order.iter().zip(0..).for_each(|(old, new)| renamed[old.index()] = VarId(new));

@@ -12,7 +12,7 @@ use sheen_semantics::{Machine, Reference, Sample, Temper, faulty_output};
 use sheen_verify::{Watch, with_subranges};
 
 use crate::finding::MANIFEST;
-use crate::{Case, Error, Failure, Harness, StoredFinding, runnable, store};
+use crate::{Case, Error, Failure, Harness, Setup, StoredFinding, runnable, store};
 
 /// How many random ticks are recorded for a program that has no inputs yet.
 const BLESSED_TICKS: usize = 20;
@@ -46,8 +46,19 @@ pub enum Verdict {
     Passed,
     /// The same, once the expected trace was recorded.
     Blessed,
+    /// Sheen's own stages are right on a finding, but the pass or the tool that it blames was not run.
+    Untried,
     /// Something changed, as this text shows.
     Failed(String),
+}
+
+/// How a [`Test`] is run.
+#[derive(Clone, Copy, Debug)]
+pub struct Manner {
+    /// Whether an expected trace that is missing or differs is recorded, and random inputs too if there are none.
+    pub bless: bool,
+    /// Whether a finding is also given to the outside pass or tool that it blames.
+    pub outside: bool,
 }
 
 /// The cases in `path` and the folders within it, in the order of their names.
@@ -102,22 +113,38 @@ impl Test {
         }
     }
 
-    /// Runs it. With `bless`, an expected trace that is missing or differs is recorded, and so are random inputs if
-    /// there are none.
-    pub fn run(&self, harness: &Harness, options: &Options, bless: bool) -> Result<Verdict, Error> {
+    /// Runs it.
+    pub fn run(
+        &self,
+        harness: &Harness,
+        options: &Options,
+        Manner { bless, outside }: Manner,
+    ) -> Result<Verdict, Error> {
         let attempt = match self {
             Test::Model { program, label, inputs } => {
                 model(harness, (program, label.as_deref(), inputs), options, bless)
             }
-            Test::Finding(folder) => {
-                StoredFinding::open(folder).and_then(|finding| finding.case()).and_then(|case| stages(harness, &case))
-            }
+            Test::Finding(folder) => StoredFinding::open(folder).and_then(|it| finding(harness, &it, outside)),
         };
         // One broken case should not hide the others.
         attempt.or_else(|error| match error {
             Error::Malformed { .. } | Error::File { verb: "read", .. } => Ok(Verdict::Failed(format!("{error}\n"))),
             _ => Err(error),
         })
+    }
+}
+
+/// A finding passes the usual stages, and then whatever more it took to find it. No pass is skipped.
+fn finding(harness: &Harness, stored: &StoredFinding, outside: bool) -> Result<Verdict, Error> {
+    let (case, setup) = (stored.case()?, stored.setup());
+    let is_outside = setup.pass.is_some() || setup.target.is_some();
+    match stages(harness, &case)? {
+        Verdict::Passed if is_outside && !outside => Ok(Verdict::Untried),
+        Verdict::Passed if is_outside || stored.needs_more() => {
+            let until = setup.until.min(harness.pipeline.end());
+            stages(&stored.harness_for(&Setup { skip: Vec::new(), until, ..setup })?, &case)
+        }
+        verdict => Ok(verdict),
     }
 }
 
@@ -178,7 +205,7 @@ fn model(
     // The expected trace is in the numbers of the dialect; compiled code has machine numbers.
     let compiled = match case.program.numbers {
         Numbers::Machine => case.clone(),
-        Numbers::Exact => read_inputs(
+        _ => read_inputs(
             inputs,
             read_program(path, label, &Options { numbers: Some(Numbers::Machine), ..options.clone() })?.0,
         )?,

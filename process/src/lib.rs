@@ -8,12 +8,16 @@
 //! # Ok::<(), std::io::Error>(())
 //! ```
 
+mod scratch;
+
 use std::fmt;
 use std::fs::File;
 use std::io::{self, Read, Seek};
 use std::process::{Command, ExitStatus, Stdio};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
+pub use scratch::Scratch;
 use wait_timeout::ChildExt;
 
 /// How often the length of the outputs is looked at.
@@ -21,6 +25,17 @@ const GLANCE: Duration = Duration::from_millis(10);
 
 /// One that takes longer means that this process was suspended, which is not the program's fault.
 const LONGEST_GLANCE: Duration = Duration::from_millis(200);
+
+/// How long a program may take once [`hurry`] is called.
+const GRACE: Duration = Duration::from_secs(2);
+
+static IS_HURRIED: AtomicBool = AtomicBool::new(false);
+
+/// From now on, [`run`] gives up on a program that takes more than a moment, with an error of the kind `Interrupted`.
+/// For a handler of Ctrl-C.
+pub fn hurry() {
+    IS_HURRIED.store(true, Ordering::Relaxed);
+}
 
 /// What a program may use before it is killed.
 #[derive(Clone, Copy, Debug)]
@@ -108,6 +123,9 @@ pub fn run(command: &mut Command, stdin: Option<File>, limits: impl Into<Limits>
             Some(status) => break Ending::Exited(status),
             None if stdout.metadata()?.len() + stderr.metadata()?.len() > limits.output => break Ending::Flooded,
             None if waited > limits.time => break Ending::TimedOut,
+            None if waited > GRACE && IS_HURRIED.load(Ordering::Relaxed) => {
+                return Err(io::ErrorKind::Interrupted.into());
+            }
             None => {}
         }
     };
@@ -130,10 +148,11 @@ fn running() -> std::sync::MutexGuard<'static, Vec<u32>> {
     RUNNING.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
 }
 
-/// Ends every program that is running, and then this process with `status`. For a handler of Ctrl-C.
+/// Ends every program that is running, removes every [`Scratch`], and ends this process with `status`.
 pub fn exit_with_all(status: i32) -> ! {
     let running = running();
     running.iter().copied().for_each(kill_group);
+    let _removed = scratch::remove_all();
     std::process::exit(status)
 }
 

@@ -39,11 +39,13 @@ impl Sample {
     }
 
     /// Whether a main node is active on these inputs: when one is present, or if it has none.
+    #[doc(hidden)]
     pub fn activates(inputs: &[Sample]) -> bool {
         inputs.is_empty() || inputs.iter().any(Sample::is_present)
     }
 
     /// Puts `inputs` at the start of `row`, and makes the rest absent.
+    #[doc(hidden)]
     pub fn begin_tick(row: &mut [Sample], inputs: &[Sample]) {
         let (first, rest) = row.split_at_mut(inputs.len());
         first.clone_from_slice(inputs);
@@ -53,6 +55,7 @@ impl Sample {
     /// Whether `clock` ticks, given the samples of a node's variables and whether the node is active. `None` if it
     /// tests an undefined value.
     #[inline]
+    #[doc(hidden)]
     pub fn ticks(clock: Clock, row: &[Sample], active: bool) -> Option<bool> {
         match clock {
             Clock::Base => Some(active),

@@ -19,7 +19,7 @@ fn an_input_is_forgotten_once_no_delay_holds_it() {
     let remembered = || arrays.iter().filter(|array| Arc::strong_count(array) > 1).count();
     let mut reference = Reference::new(&program, program.main);
     for array in &arrays {
-        reference.step(&[Sample::Present(Value::from(Arc::clone(array)))], &mut Vec::new()).unwrap();
+        reference.step(&[Sample::Present(Value::sharing(Arc::clone(array)))], &mut Vec::new()).unwrap();
         assert!((1..=8).contains(&remembered()), "{}", remembered());
     }
     drop(reference);

@@ -10,7 +10,7 @@ use sheen_fuzz::{Case, Finding, Report, Setup, Stage, Target, page, store};
 use sheen_semantics::Temper;
 use sheen_semantics::trace::Trace;
 
-use super::options::{Outside, Passes};
+use super::options::{Outside, Passes, apart};
 use super::source::{Inputs, Source, bind_at_random};
 use super::{Outcome, Unable, terminal, verdicts};
 
@@ -46,6 +46,8 @@ pub struct Diff {
 
 impl Diff {
     pub fn run(self) -> Outcome {
+        let read = [Some(self.source.file.as_path()), self.against.as_deref(), self.inputs.input.as_deref()];
+        apart(self.html.as_deref(), read.into_iter().flatten())?;
         let (start, mut setup) = (Instant::now(), self.outside.setup(&self.passes));
         let target = self.outside.target.as_deref().map(Target::open).transpose()?;
         // Only where code is generated must the numbers be a machine's.
@@ -88,7 +90,7 @@ impl Diff {
         Ok((verdicts::lines(&report, setup, harness.outsider())?, report, findings))
     }
 
-    /// The program at `path` and its name. It is read as `first` was, and has the same main node if it has one so called.
+    /// The program at `path` and its name. It is read as `first` was, and has its main node if it can.
     fn other(&self, path: &Path, first: &Program) -> Outcome<(String, Program)> {
         let mut other =
             self.source.reading.or_dialect(first.dialect).accepted(path, first.numbers == Numbers::Machine)?.program;

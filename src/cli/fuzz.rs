@@ -61,7 +61,8 @@ impl Fuzz {
             Campaign::new(self.generator.seed, self.out.clone().unwrap_or_else(|| "sheen-findings".into()));
         campaign.limit = self.time.map_or(Limit::Cases(self.cases), Limit::Time);
         campaign.jobs = self.jobs.map_or(campaign.jobs, usize::from);
-        (campaign.config, campaign.setup) = (self.generator.config(), self.outside.setup(&self.passes));
+        campaign.config = self.generator.config(self.outside.target.as_deref())?;
+        campaign.setup = self.outside.setup(&self.passes);
         (campaign.setup.prove, campaign.shard) = (self.prove, self.shard);
         // Better to learn now than after an hour that the folder cannot be made.
         self.out.iter().try_for_each(|out| std::fs::create_dir_all(out).map_err(store::failed("create", out)))?;

@@ -29,7 +29,7 @@ pub struct Generate {
 
 impl Generate {
     pub fn run(self) -> Outcome {
-        let (seed, config) = (self.generator.seed, self.generator.config());
+        let (seed, config) = (self.generator.seed, self.generator.config(self.target.as_deref())?);
         let (program, inputs) = match self.target.as_deref().map(Target::open).transpose()? {
             Some(target) => {
                 let case = target.case(seed, self.case, &config)?;

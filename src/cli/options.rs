@@ -1,13 +1,14 @@
 //! The options that say what is generated and what is tested.
 
+use std::path::Path;
 use std::time::Duration;
 
 use clap::{Args, ValueEnum};
 use sheen_backend::c::Build;
 use sheen_frontend::{Dialect, Numbers};
-use sheen_fuzz::{Config, Feature, Setup, Size, Stage, Target};
+use sheen_fuzz::{Config, Feature, Features, Setup, Size, Stage, Target};
 
-use super::terminal;
+use super::{Outcome, Unable, terminal};
 
 /// Which passes run.
 #[derive(Args)]
@@ -86,7 +87,7 @@ pub struct Generator {
     /// small, medium or large [default: each case picks one]
     #[arg(long, value_name = "SIZE")]
     size: Option<Size>,
-    /// Generate only these features, such as `clocks,calls,fby`
+    /// Generate only these features and those that they need, such as `clocks,restart,fby`
     #[arg(long, value_name = "FEATURES", value_delimiter = ',')]
     only: Vec<Feature>,
     /// Generate none of these features, such as `arrays,restart`
@@ -95,12 +96,24 @@ pub struct Generator {
 }
 
 impl Generator {
-    pub fn config(&self) -> Config {
-        let mut config = Config::default();
-        let features = if self.only.is_empty() { config.features } else { self.only.iter().copied().collect() };
+    /// What to generate, for `target` if there is one.
+    pub fn config(&self, target: Option<&str>) -> Outcome<Config> {
+        let (mut config, target) = (Config::default(), target.map(Target::open).transpose()?);
+        for &feature in &self.only {
+            let needed = Features::from_iter([feature]).with_prerequisites();
+            let why = match (self.without.iter().find(|&&it| needed.has(it)), self.dialect, &target) {
+                (Some(barred), ..) => format!("`--without` bars `{barred}`"),
+                (_, Some(dialect), _) if !needed.of(dialect).has(feature) => format!("{dialect} does not have it"),
+                (_, _, Some(target)) if !target.takes(feature) => format!("`{}` does not take it", target.name()),
+                _ => continue,
+            };
+            return Err(Unable::Because(format!("no program can have `{feature}`: {why}")));
+        }
+        let only = self.only.iter().copied().collect::<Features>().with_prerequisites();
+        let features = if self.only.is_empty() { config.features } else { only };
         (config.dialect, config.size, config.features) = (self.dialect, self.size, features.without(&self.without));
         config.numbers = self.numbers.unwrap_or(config.numbers);
-        config
+        Ok(config)
     }
 }
 
@@ -116,5 +129,18 @@ pub fn duration(text: &str) -> Result<Duration, String> {
     match text.parse::<f64>() {
         Ok(seconds) => Duration::try_from_secs_f64(seconds).map_err(|error| error.to_string()),
         Err(_) => humantime::parse_duration(text).map_err(|error| error.to_string()),
+    }
+}
+
+/// Refuses to write `output` over one of the files that the command reads.
+pub fn apart<'p>(output: Option<&Path>, read: impl IntoIterator<Item = &'p Path>) -> Outcome<()> {
+    let Some(written) = output.and_then(|path| path.canonicalize().ok()).filter(|it| it.is_file()) else {
+        return Ok(());
+    };
+    match read.into_iter().find(|path| path.canonicalize().is_ok_and(|path| path == written)) {
+        Some(path) => {
+            Err(Unable::Because(format!("`{}` is read by this command, so it is not replaced", path.display())))
+        }
+        None => Ok(()),
     }
 }

@@ -27,6 +27,9 @@ impl Replay {
         }
         let harness = finding.harness()?;
         let report = harness.check(&finding.case()?)?;
+        if !report.failures.is_empty() && report.failures.iter().all(|failure| failure.kind != finding.kind()) {
+            terminal::note(format_args!("it fails in another way than it did, which was: {}", finding.kind()));
+        }
         verdicts::show(&verdicts::lines(&report, &setup, harness.outsider())?, &report)
     }
 }

@@ -17,7 +17,7 @@ Example:
   parallel sheen fuzz --cases 100000 --jobs 1 --shard {}/4 --out shards ::: 1 2 3 4
   sheen report shards --out merged
 
-Exit status: 0 no findings, 1 findings, 2 a shard is missing.";
+Exit status: 0 no findings, 1 findings, 2 a shard is missing or was interrupted.";
 
 /// Merge the reports and the findings of the shards of a campaign
 #[derive(Args)]
@@ -36,15 +36,22 @@ pub struct Report {
 
 impl Report {
     pub fn run(self) -> Outcome {
-        let mut report = CampaignReport::merge(&self.folders)?;
+        let (mut report, short) = CampaignReport::merge(&self.folders)?;
         for absent in self.folders.iter().filter(|folder| !folder.exists()) {
             terminal::note(format_args!("there is no `{}`", absent.display()));
+        }
+        for finding in report.findings.iter().filter(|finding| !finding.path.exists()) {
+            terminal::note(format_args!("the folder of a finding is gone: `{}`", finding.path.display()));
         }
         if let Some(out) = &self.out {
             report.gather_findings(out)?;
             terminal::note(format_args!("the report is in `{}`", report.store(out)?.display()));
         }
         terminal::print(if self.format == ReportFormat::Json { report.to_json() } else { report.to_string() })?;
+        if report.shards.is_none() && !short.is_empty() {
+            let files = join(short.iter().map(|file| file.display()), "`, `");
+            return Err(Unable::Because(format!("the campaign is not whole; interrupted: `{files}`")));
+        }
         let Some(shards) = &report.shards else { return Ok(Status::finding_if(!report.findings.is_empty())) };
         let missing = join(shards.missing().take(MOST_NAMED).map(|number| format!("{number}/{}", shards.of)), ", ");
         Err(Unable::Because(format!("the campaign is not whole; missing: shard {missing}")))

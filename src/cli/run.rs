@@ -122,8 +122,8 @@ impl Run {
         let is_shown = |x: &VarId| match node.vars[*x].role {
             Role::Input | Role::Parameter => !matches!(format, Format::Csv | Format::Json),
             Role::Output => true,
-            Role::Local => self.all,
             Role::Monitor(_) | Role::Ghost => false,
+            _ => self.all,
         };
         let out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
         let mut writer = Writer::new(out, format, &node.name, &node.vars, node.vars.ids().filter(is_shown))?;

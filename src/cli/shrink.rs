@@ -8,7 +8,7 @@ use sheen_frontend::counted;
 use sheen_fuzz::{Case, Reduction, ShellCommand, store};
 use sheen_semantics::Temper;
 
-use super::options::duration;
+use super::options::{apart, duration};
 use super::source::{Inputs, Source};
 use super::{Outcome, Status, terminal};
 
@@ -49,6 +49,8 @@ pub struct Shrink {
 
 impl Shrink {
     pub fn run(self) -> Outcome {
+        apart(self.inputs_out.as_deref(), [self.source.file.as_path()])?;
+        apart(self.out.as_deref(), self.inputs.input.as_deref())?;
         let loaded = self.source.load(false)?;
         let inputs = self.inputs.rows(&loaded.program, USUAL_TICKS, Temper::Mild)?.collect::<Outcome<_>>()?;
         let case = Case { program: loaded.program, inputs, seed: self.inputs.seed };

@@ -133,7 +133,7 @@ pub fn bind_at_random(program: &mut Program, seed: u64) {
 pub struct Inputs {
     /// A trace of the inputs, as CSV, JSON or RIF; `-` is standard input [default: random inputs]
     #[arg(long, value_name = "TRACE")]
-    input: Option<PathBuf>,
+    pub input: Option<PathBuf>,
     /// How many ticks to run at most
     #[arg(long, value_name = "N")]
     ticks: Option<usize>,
@@ -155,11 +155,12 @@ impl Inputs {
             let mut said = false;
             let rows = sheen_verify::random_inputs(program, self.seed, temper).take(self.ticks.unwrap_or(usual_ticks));
             return Ok(Box::new(rows.enumerate().map(move |(tick, (row, is_broken))| {
- if is_broken && !std::mem::replace(&mut said, true) {
- terminal::note(format_args!("at tick {tick}, no random inputs were found that keep the assertions and the assumptions; give some with `--input`"));
- }
- Ok(row)
-})));
+                if is_broken && !std::mem::replace(&mut said, true) {
+                    let what = "no random inputs were found that keep the assertions and the assumptions";
+                    terminal::note(format_args!("at tick {tick}, {what}; give some with `--input`"));
+                }
+                Ok(row)
+            })));
         };
         let name = if self.is_standard_input() { "standard input".to_owned() } else { path.display().to_string() };
         let located = move |error| Unable::Because(format!("{name}: {error}"));

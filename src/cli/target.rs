@@ -15,6 +15,11 @@ pub struct Target {
 
 impl Target {
     pub fn run(self) -> Outcome {
-        terminal::print(sheen_fuzz::Target::open(&self.name)?.text()).map(|()| Status::Fine)
+        let target = sheen_fuzz::Target::open(&self.name)?;
+        match sheen_fuzz::Target::built_in().any(|name| name == self.name) {
+            true => terminal::print(target.text())?,
+            false => terminal::print(format_args!("ok  {}: the target `{}`\n", self.name, target.name()))?,
+        }
+        Ok(Status::Fine)
     }
 }

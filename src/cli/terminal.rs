@@ -21,6 +21,7 @@ pub fn on_interrupt(gently: bool) {
         if !gently || STOP.swap(true, Ordering::Relaxed) {
             sheen_process::exit_with_all(130);
         }
+        sheen_process::hurry();
     });
 }
 

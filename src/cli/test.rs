@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use sheen_frontend::Options;
-use sheen_fuzz::regression::{self, Verdict};
+use sheen_fuzz::regression::{self, Manner, Verdict};
 
 use super::options::Passes;
 use super::source::Reading;
@@ -28,6 +28,9 @@ pub struct Test {
     /// Record the expected traces that are missing or have changed, and random inputs where there are none
     #[arg(long)]
     bless: bool,
+    /// Also run the command of `--pass` or `--target` that a finding was made with
+    #[arg(long)]
+    outside: bool,
     #[command(flatten)]
     reading: Reading,
     #[command(flatten)]
@@ -50,19 +53,31 @@ impl Test {
         }
         let harness = self.passes.setup().harness()?.for_written_programs();
         let options = Options { shared_constants: tests.len() > 1, ..self.reading.options(false) };
-        let mut failed = 0;
+        let (mut failed, mut untried) = (0, 0);
         for test in &tests {
-            let (word, details) = match test.run(&harness, &options, self.bless)? {
-                Verdict::Passed => ("ok", String::new()),
-                Verdict::Blessed => ("blessed", String::new()),
-                Verdict::Failed(details) => {
-                    ("FAILED", details.lines().map(|line| format!("    {line}").trim_end().to_owned() + "\n").collect())
-                }
-            };
+            let (word, details) =
+                match test.run(&harness, &options, Manner { bless: self.bless, outside: self.outside })? {
+                    Verdict::Passed => ("ok", String::new()),
+                    Verdict::Untried => {
+                        untried += 1;
+                        ("untried", String::new())
+                    }
+                    Verdict::Blessed => ("blessed", String::new()),
+                    Verdict::Failed(details) => (
+                        "FAILED",
+                        details.lines().map(|line| format!("    {line}").trim_end().to_owned() + "\n").collect(),
+                    ),
+                };
             failed += usize::from(!details.is_empty());
             terminal::print(format_args!("{word:7} {}\n{details}", test.path().display()))?;
         }
-        terminal::print(format_args!("{} passed, {failed} failed\n", tests.len() - failed))?;
+        let rest = if untried > 0 { format!(", {untried} untried") } else { String::new() };
+        terminal::print(format_args!("{} passed, {failed} failed{rest}\n", tests.len() - failed - untried))?;
+        if untried > 0 {
+            terminal::note(
+                "an untried finding passes Sheen's own stages; `--outside` runs the pass or tool that it blames",
+            );
+        }
         Ok(Status::finding_if(failed > 0))
     }
 }

@@ -25,14 +25,16 @@ mod prove;
 mod smt;
 mod specification;
 mod system;
+mod watch;
 
 pub use inputs::random_inputs;
-pub use monitor::{Monitor, Sight, Watch};
+pub use monitor::{Monitor, Sight};
 pub use place::Place;
 pub use prove::{Analysis, Counterexample, Doubt, Engine, Outcome, Prover, Report, Status, Verdict, roots};
 pub use smt::Solver;
 pub use specification::{Instrumented, instrumented, with_subranges};
 pub use system::{Run, System};
+pub use watch::Watch;
 
 /// Why a program could not be analysed. None of these is a verdict.
 #[derive(Debug, thiserror::Error)]

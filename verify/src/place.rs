@@ -61,8 +61,8 @@ pub(crate) fn noun(kind: PropertyKind) -> &'static str {
         PropertyKind::Assert => "assertion",
         PropertyKind::Assume => "assumption",
         PropertyKind::Guarantee => "guarantee",
-        PropertyKind::Check => "property",
         PropertyKind::Reachable => "reachability check",
+        _ => "property",
     }
 }
 

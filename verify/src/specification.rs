@@ -1,7 +1,7 @@
 //! Rewritings of what a program assumes and claims.
 
 use sheen_frontend::lustre::{Equation, Expr, ExprKind, Node, Program, Property, PropertyKind, streams};
-use sheen_frontend::{Clock, Op, Role, Sources, Span, Type, Value, Var, VarId};
+use sheen_frontend::{Clock, Op, Role, Sources, Span, Type, Var};
 
 use crate::place::{noun, title};
 
@@ -55,8 +55,14 @@ pub fn instrumented(program: &Program, sources: &Sources) -> Instrumented {
             let (span, role) = (property.expr.span, Role::Monitor(out.messages.len() as u32));
             let (noun, title) = (noun(property.kind), title(property.name.as_ref(), span, sources));
             out.messages.push(format!("{}: the {noun} `{title}` of `{}` is false", sources.locate(span), node.name));
-            let x = node.vars.push(Var { span, ..Var::new(fresh.numbered("check"), role, Type::Bool, clock) });
-            node.equations.push(Equation::define(x, holds));
+            let mut define = |stem, role, expr| {
+                let x = node.vars.push(Var { span, ..Var::new(fresh.numbered(stem), role, Type::Bool, clock) });
+                node.equations.push(Equation::define(x, expr));
+                x
+            };
+            // The C tests a monitor wherever it is written. As a mere copy, it is never made a state or an argument.
+            let x = define("holds", Role::Local, holds);
+            define("check", role, ExprKind::Var(x).at(span));
             x
         };
         let logic = |op, operands| ExprKind::Op(op, Type::Bool, operands).at(span);
@@ -64,7 +70,8 @@ pub fn instrumented(program: &Program, sources: &Sources) -> Instrumented {
         let mut now = Vec::new();
         for property in &assumed {
             let x = monitor(node, property, clock_of(node, property), property.expr.clone());
-            now.push(true_where_absent(node, x));
+            let holds = ExprKind::Var(x).at(node.vars[x].span);
+            now.push(holds.on_base(&node.vars, node.vars[x].clock, true));
         }
         let kept = now.into_iter().reduce(|a, b| logic(Op::And, vec![a, b])).filter(|_| !owed.is_empty()).map(|now| {
             let name = source.fresh(&node.vars).like("assumed");
@@ -88,14 +95,4 @@ pub fn instrumented(program: &Program, sources: &Sources) -> Instrumented {
 /// Whether the other properties of an instance are owed only while one of this kind has held.
 pub(crate) fn is_assumed(kind: PropertyKind) -> bool {
     matches!(kind, PropertyKind::Assume | PropertyKind::Assert)
-}
-
-/// The boolean `x`, on the base clock.
-fn true_where_absent(node: &Node, x: VarId) -> Expr {
-    let (vars, span) = (&node.vars, node.vars[x].span);
-    vars.ancestry(vars[x].clock).fold(ExprKind::Var(x).at(span), |inner, (tested, on)| {
-        let absent = |tag| Expr::slow(Value::TRUE, Type::Bool, vars, Clock::On(tested, tag), span);
-        let branches = vars[tested].ty.tags().map(|tag| vec![if tag == on { inner.clone() } else { absent(tag) }]);
-        ExprKind::Merge(tested, branches.collect()).at(span)
-    })
 }

@@ -8,9 +8,9 @@ use std::process::Command;
 use std::time::Duration;
 
 use sheen_frontend::{join, put};
+use sheen_process::Scratch;
 use sheen_process::{self as process, Finished};
 use sheen_semantics::trace::{Reader, Trace};
-use tempfile::TempDir;
 
 use super::{INCLUDES, PRAGMAS, Program, driver};
 
@@ -76,7 +76,7 @@ pub struct Toolchain {
     build: Build,
     command: Vec<OsString>,
     limit: Duration,
-    scratch: TempDir,
+    scratch: Scratch,
 }
 
 impl Toolchain {
@@ -100,8 +100,7 @@ impl Toolchain {
         if words[0].contains(std::path::MAIN_SEPARATOR) {
             command[0] = std::path::absolute(words[0])?.into();
         }
-        let toolchain =
-            Toolchain { build, command, limit, scratch: tempfile::Builder::new().prefix("sheen-").tempdir()? };
+        let toolchain = Toolchain { build, command, limit, scratch: Scratch::new()? };
         toolchain.prepare()?;
         Ok(toolchain)
     }
@@ -167,7 +166,7 @@ impl Toolchain {
         if cases.is_empty() {
             return Ok(Vec::new());
         }
-        let folder = tempfile::tempdir_in(self.scratch.path())?;
+        let folder = Scratch::new()?;
         let built =
             self.link(folder.path(), &cases.iter().map(|(program, _)| *program).collect::<Vec<_>>(), self.limit)?;
         if !built.succeeded() {

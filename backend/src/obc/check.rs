@@ -1,15 +1,10 @@
 //! Well-formedness of Obc.
 
 use sheen_frontend::lustre::IllFormed;
+use sheen_frontend::lustre::{Checked, require};
 use sheen_frontend::{Dialect, Role, Type, VarId};
 
 use super::{Block, Class, Expr, Program, Stmt};
-
-type Checked<T = ()> = Result<T, &'static str>;
-
-fn require(holds: bool, otherwise: &'static str) -> Checked {
-    if holds { Ok(()) } else { Err(otherwise) }
-}
 
 /// Checks that a program is well-typed, and that each `reset` resets everything.
 pub fn check(program: &Program) -> Result<(), IllFormed> {

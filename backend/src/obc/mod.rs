@@ -22,6 +22,7 @@ pub use crate::stc::Instance;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Program {
     /// The dialect that types its operators and that it is printed in.
+    #[doc(hidden)]
     pub notation: Notation,
     /// The declared enumerations and records, each after those that it mentions.
     pub types: Vec<Type>,
@@ -144,7 +145,7 @@ impl Stmt {
 
 impl Class {
     /// For each variable, whether it is a state.
-    pub fn state_mask(&self) -> Vec<bool> {
+    pub(crate) fn state_mask(&self) -> Vec<bool> {
         let mut mask = vec![false; self.vars.count()];
         self.states.iter().for_each(|x| mask[x.index()] = true);
         mask
@@ -164,6 +165,7 @@ impl Program {
     }
 
     /// How many assignments to variables there are in its `step` methods.
+    #[doc(hidden)]
     pub fn assignments(&self) -> usize {
         let mut count = 0;
         for stmt in self.classes.iter().flat_map(|class| &class.step) {
@@ -173,6 +175,7 @@ impl Program {
     }
 
     /// How many variables its `step` methods have besides their inputs: the writes that initializing them all takes.
+    #[doc(hidden)]
     pub fn variables(&self) -> usize {
         self.classes.iter().map(|class| class.vars.count() - class.vars.inputs().len() - class.states.len()).sum()
     }

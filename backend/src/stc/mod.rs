@@ -19,6 +19,7 @@ use sheen_normalize::nlustre::{Control, Expr};
 #[derive(Clone, Debug, PartialEq)]
 pub struct Program {
     /// The dialect that types its operators and that it is printed in.
+    #[doc(hidden)]
     pub notation: Notation,
     /// The declared enumerations and records, each after those that it mentions.
     pub types: Vec<Type>,

@@ -170,7 +170,7 @@ impl<'a> Elaborator<'a> {
             Some(Binding::Untyped) => Err(REPORTED),
             None => match (self.global_constant(name), self.constructors.get(&name.name), name.name.as_str()) {
                 (Some(global), ..) => global.map(used_here),
-                (_, Some((ty, tag)), _) => constant(Value::from(*tag), ty.clone()),
+                (_, Some((ty, tag)), _) => constant(Value::constructor(*tag), ty.clone()),
                 (.., "true" | "True") => constant(Value::TRUE, Type::Bool),
                 (.., "false" | "False") => constant(Value::FALSE, Type::Bool),
                 (.., mode) if mode.starts_with("::") => fail(unknown("mode", name, scope.names.keys())),
@@ -356,5 +356,6 @@ impl<'a> Elaborator<'a> {
 
 /// Whether it is `a div b` or `a mod b`, without parentheses around it.
 fn is_bare_division(expr: &ast::Expr) -> bool {
-    matches!(&*expr.kind, Source::Op(_, operator, operands) if matches!(operator.name.as_str(), "div" | "mod") && operands[0].span.start == expr.span.start)
+    let Source::Op(_, operator, operands) = &*expr.kind else { return false };
+    matches!(operator.name.as_str(), "div" | "mod") && operands[0].span.start == expr.span.start
 }

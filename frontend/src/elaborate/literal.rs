@@ -55,6 +55,9 @@ impl Elaborator<'_> {
         } else {
             Value::parse(body, &ty)?
         };
+        if matches!(ty, Type::Float(_)) && value.to_double().is_some_and(f64::is_infinite) {
+            return Err(format!("it is too large for `{ty}`"));
+        }
         Ok((value, ty))
     }
 

@@ -10,6 +10,7 @@ mod constant;
 mod contract;
 mod equation;
 mod expr;
+mod implicit;
 mod literal;
 mod node;
 mod quantifier;

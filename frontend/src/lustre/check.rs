@@ -38,9 +38,11 @@ pub struct Stream {
     pub name: Option<VarId>,
 }
 
-type Checked<T = ()> = Result<T, &'static str>;
+/// The outcome of a check, with the rule that is broken if one is.
+pub type Checked<T = ()> = Result<T, &'static str>;
 
-fn require(holds: bool, otherwise: &'static str) -> Checked {
+/// Checks one rule.
+pub fn require(holds: bool, otherwise: &'static str) -> Checked {
     if holds { Ok(()) } else { Err(otherwise) }
 }
 
@@ -72,6 +74,7 @@ pub fn instantiate(clock: Clock, base: Clock, name: impl Fn(VarId) -> Option<Var
 
 impl Vars {
     /// The paper's `wc_env`: names are unique, and each clock tests a variable that the caller can see.
+    #[doc(hidden)]
     pub fn check(&self) -> Result<(), String> {
         let rank = |role| match role {
             Role::Input | Role::Parameter => 0,
@@ -100,6 +103,7 @@ impl Vars {
     }
 
     /// Checks that `defined` lists each variable that `needs` an equation once, and no other.
+    #[doc(hidden)]
     pub fn check_defined(
         &self,
         defined: impl Iterator<Item = VarId>,

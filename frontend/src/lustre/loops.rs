@@ -47,17 +47,20 @@ impl Binder {
     }
 
     /// How many combinations of values these variables have.
+    #[doc(hidden)]
     pub fn combinations(binders: &[Binder]) -> usize {
         binders.iter().fold(1, |product, binder| product.saturating_mul(binder.count()))
     }
 
     /// Their values in combination `n`. The last variable varies fastest.
+    #[doc(hidden)]
     pub fn combination(binders: &[Binder], n: usize) -> impl Iterator<Item = Value> + '_ {
         let stride = |position: usize| Binder::combinations(&binders[position + 1..]);
         binders.iter().enumerate().map(move |(position, binder)| binder.value(n / stride(position) % binder.count()))
     }
 
     /// The combination that has these values, for the variables of a definition by index.
+    #[doc(hidden)]
     pub fn position(binders: &[Binder], values: &[Value]) -> Option<usize> {
         let step = |outer: usize, (binder, value): (&Binder, &Value)| {
             Some(outer * binder.count() + value.position(binder.count())?)
@@ -66,6 +69,7 @@ impl Binder {
     }
 
     /// Which element `indices` denote, while element `current` is being defined; or why they denote none.
+    #[doc(hidden)]
     pub fn earlier(binders: &[Binder], indices: &[Value], current: usize, span: Span) -> Result<usize, Undefined> {
         Binder::position(binders, indices).filter(|&position| position < current).ok_or_else(|| {
             let undefined = indices.iter().find_map(|index| index.find_undefined(|_| true));
@@ -81,6 +85,7 @@ impl Binder {
 
 impl LoopKind {
     /// The value of a loop, from the values of its copies. With an unbounded variable, it is `nil`.
+    #[doc(hidden)]
     pub fn combine(self, binders: &[Binder], copies: &[Value], span: Span) -> Value {
         match (self, binders) {
             (LoopKind::Array, [] | [_]) => copies.iter().cloned().collect(),

@@ -4,24 +4,25 @@
 //! stands for a list of streams, and a list of expressions for their concatenation. Expressions carry no clock
 //! annotations: [`streams`] computes them, and [`check`] says whether a program is well-formed.
 
+mod build;
 mod causality;
 mod check;
 mod loops;
 mod notation;
 mod print;
+mod program;
 mod subrange;
 mod visit;
 
-use std::ops::Index;
 use std::sync::Arc;
 
 pub use causality::feedback;
 pub(crate) use causality::{check_causality, cycles_are_conditional};
-pub use check::{IllFormed, Stream, check, instantiate, streams};
+pub use check::{Checked, IllFormed, Stream, check, instantiate, require, streams};
 pub use loops::{Binder, Loop, LoopKind};
 pub use notation::{MergeStyle, Notation, Piece, Style};
 
-use crate::{Cases, Cause, Clock, Dialect, Fresh, Name, Numbers, Op, Range, Role, Span, Tag, Type, Value, VarId, Vars};
+use crate::{Cases, Dialect, Name, Numbers, Op, Range, Role, Span, Tag, Type, Value, VarId, Vars};
 
 /// A program.
 #[derive(Clone, Debug, PartialEq)]
@@ -107,6 +108,7 @@ pub struct Property {
 
 /// Who answers for a [`Property`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum PropertyKind {
     /// `assert`: a fact about the environment, taken on trust.
     Assert,
@@ -188,79 +190,6 @@ pub struct Activation {
     pub defaults: Vec<Expr>,
 }
 
-impl Index<NodeId> for Program {
-    type Output = Node;
-
-    fn index(&self, node: NodeId) -> &Node {
-        &self.nodes[node.index()]
-    }
-}
-
-impl Program {
-    /// The identifier of each node.
-    pub fn node_ids(&self) -> impl DoubleEndedIterator<Item = NodeId> + use<> {
-        (0..self.nodes.len() as u32).map(NodeId)
-    }
-
-    /// The node called `name`.
-    pub fn node_named(&self, name: &str) -> Option<NodeId> {
-        self.node_ids().find(|&node| self[node].name == name)
-    }
-
-    /// The same declarations with other nodes.
-    pub fn with_nodes(&self, nodes: Vec<Node>) -> Program {
-        Program { nodes, types: self.types.clone(), free: self.free.clone(), ..*self }
-    }
-
-    /// The names that a variable would hide: constructors and free constants.
-    pub fn global_names(&self) -> impl Iterator<Item = &Name> {
-        let constructors = self.types.iter().flat_map(|ty| match ty {
-            Type::Enum(enumeration) => enumeration.constructors.as_slice(),
-            _ => &[],
-        });
-        constructors.chain(self.free.iter().map(|constant| &constant.name))
-    }
-
-    /// A source of names for new variables beside `vars`.
-    pub fn fresh(&self, vars: &Vars) -> Fresh {
-        Fresh::avoiding(self.global_names().chain(vars.all().iter().map(|var| &var.name)))
-    }
-
-    /// The part of the program that `main` needs, with `main` as its main node.
-    pub fn rooted_at(&self, main: NodeId) -> Program {
-        let mut needed = vec![false; main.index() + 1];
-        needed[main.index()] = true;
-        for id in (0..needed.len()).rev() {
-            if needed[id] {
-                self.nodes[id].for_each_call(|call| needed[call.node.index()] = true);
-            }
-        }
-        let kept: Vec<NodeId> = self.node_ids().filter(|node| needed.get(node.index()) == Some(&true)).collect();
-        let renumbered = |old: NodeId| NodeId(kept.partition_point(|&node| node < old) as u32);
-        let mut nodes: Vec<Node> = kept.iter().map(|&node| self[node].clone()).collect();
-        for node in &mut nodes {
-            node.walk_mut(&mut |expr| {
-                if let ExprKind::Call(call) = &mut expr.kind {
-                    call.node = renumbered(call.node);
-                }
-            });
-        }
-        Program { main: renumbered(main), ..self.with_nodes(nodes) }
-    }
-
-    /// Gives each free constant its value.
-    pub fn bind(&mut self, values: &[Value]) {
-        let free = std::mem::take(&mut self.free);
-        for node in &mut self.nodes {
-            node.walk_mut(&mut |expr| {
-                if let ExprKind::Free(position) = expr.kind {
-                    expr.kind = ExprKind::Const(values[position].clone(), free[position].ty.clone());
-                }
-            });
-        }
-    }
-}
-
 impl Node {
     /// Whether `equation` belongs to the contract.
     pub fn is_ghost(&self, equation: &Equation) -> bool {
@@ -270,132 +199,6 @@ impl Node {
 
 impl Property {
     /// The name of the guarantee that a contract with modes has besides its own.
+    #[doc(hidden)]
     pub const SOME_MODE: &str = "some mode applies";
-}
-
-impl Equation {
-    /// `x = expr`.
-    pub fn define(x: VarId, expr: Expr) -> Equation {
-        Equation { lhs: vec![x], span: expr.span, rhs: vec![expr] }
-    }
-}
-
-impl ExprKind {
-    /// The expression, placed at `span`.
-    pub fn at(self, span: Span) -> Expr {
-        Expr { kind: self, span }
-    }
-}
-
-impl Expr {
-    /// `true` or `false`, on the base clock.
-    pub fn boolean(value: bool, span: Span) -> Expr {
-        ExprKind::Const(Value::from(value), Type::Bool).at(span)
-    }
-
-    /// `nil`, on the base clock.
-    pub fn nil(ty: &Type, span: Span) -> Expr {
-        ExprKind::Const(Value::nil(ty, span), ty.clone()).at(span)
-    }
-
-    /// `if condition then then else otherwise`, on single streams.
-    pub fn if_else(condition: Expr, then: Expr, otherwise: Expr) -> Expr {
-        let span = condition.span;
-        ExprKind::Case(Box::new(condition), Cases::if_else(vec![then], vec![otherwise])).at(span)
-    }
-
-    /// An operator applied to operands. Where that is just how a constant is written (`-1`, `(1 : int8)`,
-    /// `[1, 2]`), it is the constant.
-    pub fn apply(op: Op, ty: Type, operands: Vec<Expr>, span: Span) -> Expr {
-        let constant = |operand: &Expr| match &operand.kind {
-            ExprKind::Const(value, _) => Some(value.clone()),
-            _ => None,
-        };
-        if matches!(op, Op::Neg | Op::Cast | Op::Build | Op::Repeat)
-            && let Some(values) = operands.iter().map(constant).collect::<Option<Vec<_>>>()
-            && let value = op.apply(&ty, &values, span)
-            && value.is_defined()
-// No literal is infinite.
-&& !matches!(value.view(), crate::View::F32(x) if x.is_infinite())
-        {
-            return ExprKind::Const(value, ty).at(span);
-        }
-        ExprKind::Op(op, ty, operands).at(span)
-    }
-
-    /// This expression, which is on clock `from`, under as many `when`s as put it on `to`.
-    pub fn sampled(self, vars: &Vars, from: Clock, to: Clock) -> Expr {
-        let span = self.span;
-        vars.path(from, to).into_iter().fold(self, |expr, (x, tag)| ExprKind::When(vec![expr], x, tag).at(span))
-    }
-
-    /// The paper's *slow constant*: `value` under as many `when`s as put it on `clock`.
-    pub fn slow(value: Value, ty: Type, vars: &Vars, clock: Clock, span: Span) -> Expr {
-        ExprKind::Const(value, ty).at(span).sampled(vars, Clock::Base, clock)
-    }
-
-    /// What is left under the `when`s around a single expression.
-    pub fn unsampled(&self) -> &Expr {
-        let mut expr = self;
-        while let ExprKind::When(list, ..) = &expr.kind
-            && let [inner] = list.as_slice()
-        {
-            expr = inner;
-        }
-        expr
-    }
-
-    /// The value, if this is a slow constant.
-    pub fn as_slow_constant(&self) -> Option<&Value> {
-        match &self.unsampled().kind {
-            ExprKind::Const(value, _) => Some(value),
-            _ => None,
-        }
-    }
-
-    /// Whether this is the slow constant `nil`.
-    pub fn is_nil(&self) -> bool {
-        self.as_slow_constant().is_some_and(|value| value.find_undefined(|cause| cause == Cause::Nil).is_some())
-    }
-
-    /// Its value, if that is the same at every tick, given those of the enclosing loops' variables, outermost first.
-    pub fn fold(&self, bound: &[Value]) -> Option<Value> {
-        match &self.unsampled().kind {
-            ExprKind::Const(value, _) => Some(value.clone()),
-            ExprKind::Bound(depth, _) => bound.iter().rev().nth(*depth).cloned(),
-            ExprKind::Op(op, ty, operands) => {
-                let values: Option<Vec<Value>> = operands.iter().map(|operand| operand.fold(bound)).collect();
-                Some(op.apply(ty, &values?, self.span))
-            }
-            ExprKind::Case(condition, cases) => match cases.select(condition.fold(bound)?.tag()?).as_slice() {
-                [chosen] => chosen.fold(bound),
-                _ => None,
-            },
-            _ => None,
-        }
-    }
-
-    /// The variable, if this is one.
-    pub fn as_var(&self) -> Option<VarId> {
-        match self.kind {
-            ExprKind::Var(x) => Some(x),
-            _ => None,
-        }
-    }
-}
-
-impl Call {
-    /// An instance of `node` on `clock`, never restarted.
-    pub fn new(node: NodeId, args: Vec<Expr>, vars: &Vars, clock: Clock, span: Span) -> Call {
-        let base = Expr::slow(Value::TRUE, Type::Bool, vars, clock, span);
-        Call { node, args, base, restart: None, activation: None }
-    }
-
-    /// The clock that stands for the callee's base clock.
-    pub fn clock(&self) -> Clock {
-        match self.base.kind {
-            ExprKind::When(_, x, tag) => Clock::On(x, tag),
-            _ => Clock::Base,
-        }
-    }
 }

@@ -5,7 +5,7 @@ use std::fmt;
 use super::notation::{MergeStyle, Notation, Piece, Style};
 use super::{Binder, Call, Equation, Expr, ExprKind, LoopKind, Node, Program, Property, PropertyKind, streams};
 use crate::syntax::precedence::Class;
-use crate::{Dialect, Name, Op, Range, Role, Type, Value, VarId, Vars, join, put};
+use crate::{Dialect, Name, Range, Role, Type, Value, VarId, Vars, join, put};
 
 /// How many constants [`Style::declarations`] declares. The others stay literals.
 const MOST_DECLARED: usize = 8;
@@ -18,11 +18,13 @@ impl fmt::Display for Program {
 
 impl Program {
     /// The notation of its dialect, in the default style.
+    #[doc(hidden)]
     pub fn notation(&self) -> Notation {
         Notation { dialect: self.dialect, numbers: self.numbers, style: Style::default() }
     }
 
     /// Its text, which begins with a comment that states the dialect.
+    #[doc(hidden)]
     pub fn print(&self, style: Style) -> String {
         let notation = Notation { style, ..self.notation() };
         let mut text = notation.preamble(&self.types);
@@ -206,8 +208,7 @@ impl<'p> Printer<'p> {
             ExprKind::Op(op, ty, operands) => {
                 let print = |this: &mut Self| operands.iter().map(|operand| this.expr(operand)).collect();
                 // Without its `when`, `-(1 when c)` would be read as the constant `-1`.
-                let folds = matches!(op, Op::Neg | Op::Cast | Op::Build | Op::Repeat);
-                let pieces = if folds { self.explicitly(print) } else { print(self) };
+                let pieces = if op.writes_a_constant() { self.explicitly(print) } else { print(self) };
                 notation.op(*op, ty, pieces, || self.type_of(&operands[0]))
             }
             ExprKind::Fby(first, then) if first.iter().all(Expr::is_nil) => {

@@ -40,6 +40,7 @@ impl Expr {
     }
 
     /// Replaces each direct subexpression by the expressions that `f` pushes for it, which have as many streams.
+    #[doc(hidden)]
     pub fn expand_children(&mut self, mut f: impl FnMut(Expr, &mut Vec<Expr>)) {
         let (lists, singles): (Vec<&mut Vec<Expr>>, Vec<&mut Expr>) = match &mut self.kind {
             ExprKind::Const(..) | ExprKind::Free(_) | ExprKind::Var(_) | ExprKind::Bound(..) => return,
@@ -172,6 +173,7 @@ impl Expr {
 
 impl Program {
     /// For each node, how many stream operators one instance of it comes to.
+    #[doc(hidden)]
     pub fn operators(&self) -> Vec<u64> {
         let mut counts = Vec::with_capacity(self.nodes.len());
         for node in &self.nodes {

@@ -46,6 +46,7 @@ impl Op {
 
     /// [`Op::apply`] on one operand.
     #[inline(always)]
+    #[doc(hidden)]
     pub fn apply_unary(self, ty: &Type, a: &Value, span: Span) -> Value {
         match (self, a.as_bool()) {
             (Op::Not, Some(bit)) => Value::from(!bit),
@@ -55,6 +56,7 @@ impl Op {
 
     /// [`Op::apply`] on two operands that need not be side by side. The commonest cases take no call.
     #[inline(always)]
+    #[doc(hidden)]
     pub fn apply_binary(self, ty: &Type, a: &Value, b: &Value, span: Span) -> Value {
         match (self, a.as_bool().zip(b.as_bool())) {
             (Op::And, Some((a, b))) => Value::from(a & b),
@@ -125,7 +127,7 @@ impl Op {
 
 impl Value {
     /// The position that this index denotes in an array of `size` elements, or why it denotes none.
-    pub fn checked_position(&self, size: usize, span: Span) -> Result<usize, Undefined> {
+    pub(crate) fn checked_position(&self, size: usize, span: Span) -> Result<usize, Undefined> {
         match self.view() {
             View::Undefined(why) => Err(why),
             _ => self.position(size).ok_or(Undefined { cause: Cause::Index, span }),

@@ -8,6 +8,7 @@ mod typing;
 ///
 /// Operands of different types, which only the `velus` dialect allows, are first converted as C would.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Op {
     /// `-a`.
     Neg,
@@ -85,6 +86,11 @@ pub enum Op {
 }
 
 impl Op {
+    /// Whether, on constants, it is just how another constant is written: `-1`, `(1 : int8)`, `[1, 2]`.
+    pub(crate) fn writes_a_constant(self) -> bool {
+        matches!(self, Op::Neg | Op::Cast | Op::Build | Op::Repeat)
+    }
+
     /// Whether it is one of the six comparisons.
     #[inline]
     pub fn is_comparison(self) -> bool {
@@ -97,6 +103,7 @@ impl Op {
     }
 
     /// The index in its operand of element `position` of a slice.
+    #[doc(hidden)]
     pub fn sliced(first: u32, step: i32, position: usize) -> i64 {
         i64::from(first) + i64::from(step) * position as i64
     }

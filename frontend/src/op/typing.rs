@@ -4,6 +4,7 @@ use crate::{Dialect, FloatType, IntType, Op, Type};
 
 impl Type {
     /// C's integer promotion: `bool` and the narrow integers become `int32`.
+    #[doc(hidden)]
     pub fn promoted(&self) -> Type {
         match self {
             Type::Bool => Type::Int(IntType::I32),
@@ -13,6 +14,7 @@ impl Type {
     }
 
     /// C's usual arithmetic conversions: the type that both operands are converted to.
+    #[doc(hidden)]
     pub fn usual(&self, other: &Type) -> Option<Type> {
         const RANKS: [Type; 6] = [
             Type::Int(IntType::I32),
@@ -35,7 +37,7 @@ impl Op {
     /// The type of the result, if the operands are acceptable and determine it.
     ///
     /// They never do for `Cast`, `Floor`, `Build`, `Repeat` and `Slice`: see [`Op::accepts`].
-    pub fn result(self, dialect: Dialect, operands: &[Type]) -> Option<Type> {
+    pub(crate) fn result(self, dialect: Dialect, operands: &[Type]) -> Option<Type> {
         let like_c = dialect == Dialect::Velus;
         let widened = |ty: &Type| if like_c { ty.promoted() } else { ty.clone() };
         let common = |a: &Type, b: &Type| if like_c { a.usual(b) } else { (a == b).then(|| a.clone()) };
@@ -89,6 +91,7 @@ impl Op {
     }
 
     /// The type to which the operand at `position` is converted before the operator applies.
+    #[doc(hidden)]
     pub fn converts_to(self, position: usize, operands: &[Type], result: &Type) -> Type {
         match (self, operands) {
             (_, [a, b]) if self.is_comparison() && a != b => a.usual(b).unwrap_or_else(|| a.clone()),

@@ -20,6 +20,7 @@ pub struct Undefined {
 
 /// Why a value is undefined. Every cause but `Nil` is a *fault*.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Cause {
     /// A `pre` or a `current` that has no value yet.
     Nil,
@@ -76,7 +77,7 @@ impl Value {
         Value::undefined(ty, Undefined { cause: Cause::Nil, span })
     }
 
-    /// The number `n` in a scalar type, wrapped around; for `bool` or an enumeration, constructor `n`.
+    /// The number `n` in `ty`, which must be a scalar type, wrapped around; for `bool` or an enumeration, constructor `n`.
     pub fn nth(ty: &Type, n: i64) -> Value {
         match ty {
             Type::Bool => Value::from(n != 0),
@@ -85,7 +86,7 @@ impl Value {
             Type::Float(FloatType::F64) => Value::from(n as f64),
             Type::Integer => Value::unbounded(n),
             Type::Rational => BigRational::from(n).into(),
-            Type::Enum(_) | Type::Record(_) | Type::Array(_) => Value::from(Tag(n as u32)),
+            Type::Enum(_) | Type::Record(_) | Type::Array(_) => Value::constructor(Tag(n as u32)),
         }
     }
 
@@ -102,6 +103,7 @@ impl Value {
     }
 
     /// The same shape, undefined throughout.
+    #[doc(hidden)]
     pub fn erased(&self, why: Undefined) -> Value {
         match self.view() {
             View::Aggregate(parts) => parts.iter().map(|part| part.erased(why)).collect(),
@@ -111,6 +113,7 @@ impl Value {
 
     /// The constructor of a boolean or an enumeration, or why it has none.
     #[inline]
+    #[doc(hidden)]
     pub fn checked_tag(&self) -> Result<Tag, Undefined> {
         self.tag().ok_or_else(|| self.find_undefined(|_| true).expect("only a boolean or an enumeration is tested"))
     }
@@ -137,6 +140,7 @@ impl Value {
 
     /// The position that it denotes in an array of `size` elements.
     #[inline]
+    #[doc(hidden)]
     pub fn position(&self, size: usize) -> Option<usize> {
         match self.view() {
             View::Int(_, number) | View::Integer(number) => usize::try_from(number).ok().filter(|&n| n < size),
@@ -154,7 +158,7 @@ impl Value {
     }
 
     /// The first thing in it that is undefined for a cause that `matters`.
-    pub fn find_undefined(&self, matters: impl Fn(Cause) -> bool + Copy) -> Option<Undefined> {
+    pub(crate) fn find_undefined(&self, matters: impl Fn(Cause) -> bool + Copy) -> Option<Undefined> {
         match self.view() {
             View::Undefined(why) => matters(why.cause).then_some(why),
             _ => self.parts().iter().find_map(|part| part.find_undefined(matters)),

@@ -78,6 +78,7 @@ macro_rules! packed {
 
             /// The type and the bits, for a machine integer that is defined.
             #[inline(always)]
+            #[doc(hidden)]
             pub fn as_int(&self) -> Option<(IntType, i64)> {
                 match self.0 {
                     $(Packed::$int(bits) => Some((IntType::$int, bits)),)*
@@ -110,6 +111,18 @@ impl Value {
         Value(Packed::Integer(number))
     }
 
+    /// A constructor of a declared enumeration.
+    #[inline(always)]
+    pub(crate) fn constructor(tag: Tag) -> Value {
+        Value(Packed::Enum(tag.0.into()))
+    }
+
+    /// An array or a record whose parts the caller can count the owners of.
+    #[doc(hidden)]
+    pub fn sharing(parts: Arc<Vec<Value>>) -> Value {
+        Value(Packed::Aggregate(parts))
+    }
+
     /// The truth, for a boolean that is defined.
     #[inline(always)]
     pub fn as_bool(&self) -> Option<bool> {
@@ -136,6 +149,7 @@ struct Why(u64);
 const POSITION: u64 = (1 << 30) - 1;
 const _: () = assert!(crate::limits::SOURCE_BYTES as u64 * 2 < POSITION);
 
+/// In the order of their declaration.
 const CAUSES: [Cause; 7] = {
     use Cause::*;
     [Nil, DivisionByZero, DivisionOverflow, Shift, Cast, Index, TooLarge]
@@ -149,7 +163,7 @@ impl Why {
     #[inline]
     fn unpacked(self) -> Undefined {
         let span = Span { start: (self.0 >> 30 & POSITION) as u32, end: (self.0 & POSITION) as u32 };
-        Undefined { cause: CAUSES[self.cause() % CAUSES.len()], span }
+        Undefined { cause: CAUSES[self.cause()], span }
     }
 }
 
@@ -181,12 +195,10 @@ macro_rules! conversions {
 
 conversions! {
     bit: bool => Packed::Bool(bit.into()),
-    tag: Tag => Packed::Enum(tag.0.into()),
     x: f32 => Packed::F32(if x.is_nan() { f32::NAN } else { x }.to_bits().into()),
     x: f64 => Packed::F64(if x.is_nan() { f64::NAN } else { x }.to_bits()),
     number: BigInt => i64::try_from(&number).map_or_else(|_| Packed::BigInteger(Arc::new(number)), Packed::Integer),
     number: BigRational => Packed::Rational(Arc::new(number)),
-    parts: Arc<Vec<Value>> => Packed::Aggregate(parts),
     why: Undefined => {
         let [start, end] = [why.span.start, why.span.end].map(|position| u64::from(position).min(POSITION));
         Packed::Undefined(Why((why.cause as u64) << 60 | start << 30 | end))
@@ -195,7 +207,7 @@ conversions! {
 
 impl FromIterator<Value> for Value {
     fn from_iter<I: IntoIterator<Item = Value>>(parts: I) -> Value {
-        Arc::new(Vec::from_iter(parts)).into()
+        Value::sharing(Arc::new(Vec::from_iter(parts)))
     }
 }
 

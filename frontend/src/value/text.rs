@@ -55,7 +55,7 @@ impl Value {
                 let only_alike = alike.next().filter(|_| alike.next().is_none());
                 let position = names.iter().position(|name| name == text).or(only_alike);
                 position
-                    .map(|n| Value::from(Tag(n as u32)))
+                    .map(|n| Value::constructor(Tag(n as u32)))
                     .ok_or_else(|| format!("expected one of {}", join(names, ", ")))
             }
             Type::Record(_) | Type::Array(_) => Err(format!("a `{ty}` takes one column for each scalar in it")),

@@ -10,8 +10,9 @@ use crate::{Error, store};
 
 impl CampaignReport {
     /// Merges the reports at `paths`. Each is a report, or a folder with reports in it or in the folders that it holds.
-    /// The [`shards`](CampaignReport::shards) of the result tell whether any are missing.
-    pub fn merge(paths: &[PathBuf]) -> Result<CampaignReport, Error> {
+    /// The [`shards`](CampaignReport::shards) of the result tell whether any are missing. With it come the files of
+    /// those that were interrupted before their last case.
+    pub fn merge(paths: &[PathBuf]) -> Result<(CampaignReport, Vec<PathBuf>), Error> {
         let mut files = Vec::new();
         // A shard that never started has no folder, and is named among the missing.
         for path in paths.iter().filter(|path| path.exists()) {
@@ -20,17 +21,21 @@ impl CampaignReport {
         let nothing = || {
             Error::Impossible(format!("there is no report in `{}`", join(paths.iter().map(|it| it.display()), "`, `")))
         };
-        let (first, others) = files.split_first().ok_or_else(nothing)?;
-        let mut merged = relocated(first)?;
-        for file in others {
+        let reports = files.iter().map(|file| Ok((file, relocated(file)?))).collect::<Result<Vec<_>, Error>>()?;
+        let is_short =
+            |report: &CampaignReport| report.interrupted && report.shards.is_some() && report.limit.is_some();
+        let short = reports.iter().filter(|(_, report)| is_short(report)).map(|(file, _)| file.to_path_buf()).collect();
+        let mut reports = reports.into_iter();
+        let (first, mut merged) = reports.next().ok_or_else(nothing)?;
+        for (file, report) in reports {
             let malformed = |why| Error::Malformed { path: file.clone(), why };
             merged
-                .absorb(relocated(file)?)
+                .absorb(report)
                 .map_err(|why| malformed(format!("it does not go with `{}`: {why}", first.display())))?;
         }
         merged.regroup();
         merged.shards.take_if(|shards| shards.missing().next().is_none());
-        Ok(merged)
+        Ok((merged, short))
     }
 
     /// Copies the folder of each finding into `out`, and refers to it there.
@@ -47,15 +52,20 @@ impl CampaignReport {
             let limit = report.limit.map_or("--time".to_owned(), |cases| format!("--cases {cases}"));
             let prove = if report.setup.prove { " --prove" } else { "" };
             let flags = format!(
-                "--seed {} {limit} {}{}{prove}",
+                " --seed {} {limit} {}{}{prove}",
                 report.seed,
                 report.generator,
                 report.setup.portable().flags()
             );
-            join(flags.split(' ').filter(|word| !word.is_empty()), " ")
+            flags.split(" -").skip(1).map(|flag| format!("`-{}`", flag.trim())).collect::<Vec<_>>()
         };
-        if settings(&other) != settings(self) {
-            return Err(format!("it was run with `{}`, and not `{}`", settings(&other), settings(self)));
+        let (ours, theirs) = (settings(self), settings(&other));
+        let only = |these: &[String], those: &[String]| join(these.iter().filter(|it| !those.contains(it)), ", ");
+        match (only(&theirs, &ours), only(&ours, &theirs)) {
+            _ if ours == theirs => {}
+            (with, without) if without.is_empty() => return Err(format!("it was run with {with}")),
+            (with, without) if with.is_empty() => return Err(format!("it was run without {without}")),
+            (with, without) => return Err(format!("it was run with {with}, and not {without}")),
         }
         if other.release != self.release {
             return Err(format!("it is from Sheen {}, whose cases are not those of {}", other.release, self.release));

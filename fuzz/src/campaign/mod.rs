@@ -140,6 +140,8 @@ impl Campaign {
             for (number, batch) in receiver {
                 early.insert(number, batch);
                 while let Some(batch) = early.remove(&due) {
+                    // A tool that is cut short by `stop` has no verdict.
+                    let batch = batch.or_else(|error| stop.load(Ordering::Relaxed).then(Vec::new).ok_or(error));
                     batch?.into_iter().try_for_each(|entry| ledger.enter(entry))?;
                     ledger.report.seconds = start.elapsed().as_secs_f64();
                     progress(&ledger.report);

@@ -83,10 +83,16 @@ impl Finding {
                 "```text\n{program}```\n\nTo see it with the tool alone, in the folder `tool`:\n\n    {commands}\n\n"
             );
         }
+        // A command may name files of the folder that it was given in.
+        let (place, folder, files) = match setup.pass {
+            Some(_) => ("where the campaign ran, with FOLDER for this one", "FOLDER", "FOLDER/"),
+            None => ("in this folder", ".", ""),
+        };
         text + &format!(
-            "To see it again, in this folder:\n\n    sheen replay .\n    sheen diff program.lus --input inputs.csv{}\n\n\
-             `before.txt` and `after.txt` are the code before the pass and after it. `expected.csv` is what the reference gives,\n\
-             and `actual.csv` what the stage gave, as far as it ran.\n",
+            "To see it again, {place}:\n\n    sheen replay {folder}\n    \
+             sheen diff {files}program.lus --input {files}inputs.csv{}\n\n\
+             `before.txt` and `after.txt` are the code before the pass and after it. `expected.csv` is what the \
+             reference gives,\nand `actual.csv` what the stage gave, as far as it ran.\n",
             setup.flags(),
         )
     }
@@ -115,6 +121,11 @@ impl StoredFinding {
         setup
     }
 
+    /// What told its fault from others.
+    pub fn kind(&self) -> &str {
+        &self.manifest.kind
+    }
+
     pub(crate) fn exhibit(&self) -> Exhibit {
         let text = |name: &str| store::read(&self.folder.join(name)).map(|bytes| decode(&bytes)).unwrap_or_default();
         let Manifest { stage: blamed, message, tick, variable, .. } = self.manifest.clone();
@@ -141,8 +152,17 @@ impl StoredFinding {
 
     /// The harness that found it.
     pub fn harness(&self) -> Result<Harness, Error> {
-        let harness =
-            self.setup().harness_with(if self.manifest.optimized { Build::Optimized } else { Build::Plain })?;
+        self.harness_for(&self.setup())
+    }
+
+    /// Whether the usual stages and the usual build of the C might not show it.
+    pub(crate) fn needs_more(&self) -> bool {
+        let Manifest { setup, optimized, stage, .. } = &self.manifest;
+        *optimized || setup.optimize || setup.until.is_optimization() || setup.sanitize || stage == Stage::Source.name()
+    }
+
+    pub(crate) fn harness_for(&self, setup: &Setup) -> Result<Harness, Error> {
+        let harness = setup.harness_with(if self.manifest.optimized { Build::Optimized } else { Build::Plain })?;
         // It may have been edited since, into something that the generator would not write.
         Ok(if self.manifest.stage == Stage::Source.name() { harness } else { harness.for_written_programs() })
     }

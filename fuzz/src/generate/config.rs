@@ -130,6 +130,31 @@ features! {
     SlowRestarts,
 }
 
+impl Feature {
+    fn prerequisites(self) -> &'static [Feature] {
+        use Feature::*;
+        match self {
+            NestedClocks | SlowInputs | SlowOutputs | Current => &[Clocks],
+            ForwardClocks => &[SlowInputs],
+            OutputClocks => &[SlowOutputs],
+            NestedCalls | Restart | Condact | ConstInputs => &[Calls],
+            Feedback => &[Calls, Fby],
+            AnonymousClocks => &[NestedCalls, SlowInputs, OutputClocks, NestedLists],
+            RestartOnAnyClock | SlowRestarts => &[Restart, Clocks],
+            DelayCycles => &[Fby],
+            Pre => &[Arrow],
+            Case => &[Enums],
+            Slices | Updates | AggregateEquality | ByIndex | VariableIndices => &[Arrays],
+            NestedLists => &[Lists],
+            MixedClockLists => &[Lists, Clocks, Fby],
+            MixedOperands => &[SizedIntegers],
+            Casts => &[Reals],
+            BooleanCasts => &[Casts],
+            _ => &[],
+        }
+    }
+}
+
 /// In lower case, with hyphens: `nested-clocks`.
 impl fmt::Display for Feature {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
@@ -171,8 +196,15 @@ impl Features {
         Features(features.iter().fold(self.0, |bits, &feature| bits & !(1 << feature as u32)))
     }
 
+    /// These, and those that a program cannot have them without: `restart` needs `calls`, for one.
+    pub fn with_prerequisites(self) -> Features {
+        let more: Features = self.iter().chain(self.iter().flat_map(|it| it.prerequisites().iter().copied())).collect();
+        if more == self { self } else { more.with_prerequisites() }
+    }
+
     /// These, less what the tool of `dialect` has no spelling for.
-    pub(super) fn of(self, dialect: Dialect) -> Features {
+    #[doc(hidden)]
+    pub fn of(self, dialect: Dialect) -> Features {
         use Feature::*;
         let spelled = match dialect {
             Dialect::Velus => self.without(&[
@@ -205,7 +237,7 @@ impl Features {
                 Bitwise,
                 Properties,
             ]),
-            Dialect::Kind2 => self.without(&[Case, Singles, MixedOperands, BooleanCasts]),
+            _ => self.without(&[Case, Singles, MixedOperands, BooleanCasts]),
         };
         if spelled.has(Clocks) { spelled.without(&[Merges]) } else { spelled }
     }
@@ -219,6 +251,7 @@ impl FromIterator<Feature> for Features {
 
 /// How large a case is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
 pub enum Size {
     /// One or two nodes of a few equations.
     Small,
@@ -275,12 +308,14 @@ impl Default for Config {
 /// The flags of the command line that ask for it.
 impl fmt::Display for Config {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let without = join(Features::ALL.iter().filter(|&feature| !self.features.has(feature)), ",");
+        let (only, without): (Vec<_>, Vec<_>) = Features::ALL.iter().partition(|&feature| self.features.has(feature));
+        let is_few = only.len() < without.len() && self.features.with_prerequisites() == self.features;
+        let (flag, listed) = if is_few && !only.is_empty() { ("only", only) } else { ("without", without) };
         let flags = [
             self.dialect.map(|dialect| format!("--dialect {dialect}")),
             self.size.map(|size| format!("--size {size:?}").to_lowercase()),
             (self.numbers == Numbers::Exact).then(|| "--numbers exact".to_owned()),
-            (!without.is_empty()).then(|| format!("--without {without}")),
+            (!listed.is_empty()).then(|| format!("--{flag} {}", join(&listed, ","))),
         ];
         f.write_str(&join(flags.into_iter().flatten(), " "))
     }

@@ -22,6 +22,10 @@ impl Filter {
         if !finished.succeeded() {
             return Ok(Err(complaint(Step::Compile, &finished, source, &Default::default())));
         }
+        if finished.stdout.trim().is_empty() {
+            let what = "it prints nothing";
+            return Ok(Err(Failure::new("is_well_formed", what, format!("{what}, where the program should be"))));
+        }
         // A pass may well drop the comment that states the dialect. One that writes another means it.
         let options = match finished.stdout.contains("--@dialect") {
             true => Options { numbers: Some(source.numbers), ..Options::default() },
@@ -30,7 +34,8 @@ impl Filter {
         Ok(match load(Path::new("output.lus"), finished.stdout.as_bytes(), &options) {
             Ok(Loaded { mut program, .. }) => {
                 program.main = program.node_named(&source[source.main].name).unwrap_or(program.main);
-                rewrite::check(&program, oracle)
+                let kept = rewrite::keeps_the_interface(&oracle.main.vars, Some(&program[program.main].vars));
+                kept.and_then(|()| rewrite::check(&program, oracle))
             }
             Err(rejected) => {
                 let (what, first) = ("its output is no valid program", &rejected.diagnostics[0].message);

@@ -96,10 +96,6 @@ impl Pass {
 pub(super) fn check(stage: Stage, after: &Code, oracle: &mut Oracle) -> Holds {
     oracle.observe_interface_only();
     theorems::is_well_formed(after)?;
-    let vars = after.main_vars().ok_or_else(|| rewrite::changed_interface("there is no such node".to_owned()))?;
-    let order = rewrite::correspondence(&oracle.main.vars, vars).map_err(rewrite::changed_interface)?;
-    if !order.is_sorted() {
-        return Err(rewrite::changed_interface("its variables are in another order".to_owned()));
-    }
+    rewrite::keeps_the_interface(&oracle.main.vars, after.main_vars())?;
     oracle.holds_of(stage, after)
 }

@@ -67,7 +67,9 @@ impl Reduction {
                 self.text(&candidate),
                 if self.command.reads_inputs() { candidate.inputs_csv() } else { String::new() },
             );
-            if accepted.as_ref() == Some(&files) || self.succeeds(&files.0, &files.1)? {
+            // A command that is cut short by `stop` has not succeeded.
+            let cut_short = |error| if stop.load(Ordering::Relaxed) { Ok(false) } else { Err(error) };
+            if accepted.as_ref() == Some(&files) || self.succeeds(&files.0, &files.1).or_else(cut_short)? {
                 accepted = Some(files);
                 shrinker.accept(candidate);
             }

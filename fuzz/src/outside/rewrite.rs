@@ -12,7 +12,7 @@ use crate::{Case, Error, Failure, Finding, Report, Stage};
 
 /// For each input and output of `ours`, that of `theirs`: the one of the same name if each has one, and else the one at
 /// the same position.
-pub(super) fn correspondence(ours: &Vars, theirs: &Vars) -> Result<Vec<VarId>, String> {
+fn correspondence(ours: &Vars, theirs: &Vars) -> Result<Vec<VarId>, String> {
     let sizes = |vars: &Vars| {
         format!("{} and {}", counted(vars.inputs().len(), "input"), counted(vars.outputs().len(), "output"))
     };
@@ -37,8 +37,16 @@ pub(super) fn correspondence(ours: &Vars, theirs: &Vars) -> Result<Vec<VarId>, S
     Ok(order)
 }
 
-/// The failure of a pass that changes the interface of the main node.
-pub(super) fn changed_interface(why: String) -> Failure {
+/// A pass leaves the main node, if there still is one, with an interface that its callers can use as before.
+pub(super) fn keeps_the_interface(before: &Vars, after: Option<&Vars>) -> Holds {
+    let order = after.ok_or("there is no such node".to_owned()).and_then(|after| correspondence(before, after));
+    match order.map_err(changed_interface)?.is_sorted() {
+        true => Ok(()),
+        false => Err(changed_interface("its variables are in another order".to_owned())),
+    }
+}
+
+fn changed_interface(why: String) -> Failure {
     let kind = "the interface of the main node is changed";
     Failure::new("keeps_the_interface", kind, format!("{kind}: {why}"))
 }

@@ -6,7 +6,7 @@ use std::path::Path;
 use std::process::Command;
 use std::time::Duration;
 
-use sheen_process::{Finished, Limits};
+use sheen_process::{Finished, Limits, Scratch};
 
 use crate::Error;
 
@@ -51,8 +51,8 @@ impl ShellCommand {
 
     /// Runs it on `program`, in a file called `name`.
     pub(super) fn run(&self, name: &Path, program: &str, inputs: &str) -> Result<Finished, Error> {
+        let scratch = Scratch::new().map_err(|cause| Error::Impossible(cause.to_string()))?;
         let attempt = || -> io::Result<Finished> {
-            let scratch = tempfile::Builder::new().prefix("sheen-").tempdir()?;
             let (file, trace) = (scratch.path().join(name), scratch.path().join("sheen-inputs.csv"));
             std::fs::write(&file, program)?;
             std::fs::write(&trace, inputs)?;
@@ -63,7 +63,9 @@ impl ShellCommand {
         };
         match attempt() {
             // These are how a shell says that a command is not there, or cannot be executed.
-            Ok(finished) if matches!(finished.code(), Some(126 | 127)) => Err(self.unable(finished.stderr.trim())),
+            Ok(finished) if matches!(finished.code(), Some(126 | 127)) => {
+                Err(self.unable(format!("{}\n{}", finished.ending, finished.stderr.trim())))
+            }
             finished => finished.map_err(|cause| self.unable(cause)),
         }
     }

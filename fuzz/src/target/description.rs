@@ -230,5 +230,7 @@ pub(super) fn describe(text: &str) -> Result<(Description, Features), Mistake> {
     let outputs = description.outputs.get_ref();
     let has_use = outputs.pattern.is_none() || outputs.format == OutputFormat::Words;
     require(has_use, description.outputs.span(), "`pattern` is for the format `words`")?;
+    let Tolerance { absolute, relative } = outputs.tolerance;
+    require(absolute >= 0.0 && relative >= 0.0, description.outputs.span(), "a tolerance is zero or more")?;
     Ok((description, takes))
 }

@@ -74,14 +74,14 @@ impl Description {
     pub(super) fn read_outputs(&self, printed: &str, vars: &Vars, expected: &Trace) -> Result<Trace, String> {
         let (vars, outputs) = (&self.interface(vars), self.outputs.get_ref());
         let (text, hint) = match outputs.format {
-            OutputFormat::Words => (self.words(printed, vars, expected), ""),
+            OutputFormat::Words => (self.words(printed, vars, expected)?, ""),
             OutputFormat::Kind2 => (kind2(printed, vars)?, ""),
             OutputFormat::Csv | OutputFormat::Json => (printed.to_owned(), ""),
             OutputFormat::Rif => (printed.to_owned(), "outputs.rif"),
         };
-        let reader = Reader::outputs(text.as_bytes(), Path::new(hint), vars).map_err(|error| error.to_string())?;
+        let mut reader = Reader::outputs(text.as_bytes(), Path::new(hint), vars).map_err(|error| error.to_string())?;
         let mut trace = Trace::default();
-        for (expected, row) in expected.rows().zip(reader) {
+        for (expected, row) in expected.rows().zip(&mut reader) {
             let row = row.map_err(|error| sheen_semantics::trace::TraceError { line: 0, ..error }.to_string())?;
             let samples = vars.iter().zip(expected).map(|((x, var), expected)| match (expected, row.get(x.index())) {
                 (Sample::Present(expected), Some(Sample::Present(actual))) => {
@@ -93,11 +93,16 @@ impl Description {
             });
             trace.push(samples);
         }
-        Ok(trace)
+        self.without_surplus(trace, reader.next().is_some())
+    }
+
+    /// `read`, unless there is more after it, from a program that should have stopped.
+    fn without_surplus<T>(&self, read: T, has_more: bool) -> Result<T, String> {
+        if has_more && !self.commands.endless { Err("it goes on after the last tick".to_owned()) } else { Ok(read) }
     }
 
     /// The values that the pattern finds, one for each scalar of each output in turn, as CSV.
-    fn words(&self, printed: &str, vars: &Vars, expected: &Trace) -> String {
+    fn words(&self, printed: &str, vars: &Vars, expected: &Trace) -> Result<String, String> {
         let (outputs, columns) = (self.outputs.get_ref(), columns(vars, vars.output_ids()));
         let mut words: Box<dyn Iterator<Item = &str>> = match &outputs.pattern {
             Some(pattern) => Box::new(
@@ -117,7 +122,7 @@ impl Description {
             let Some(cells) = columns.iter().map(cell).collect::<Option<Vec<_>>>() else { break };
             put!(csv, "{}\n", if cells.is_empty() { "0".to_owned() } else { cells.join(",") });
         }
-        csv
+        self.without_surplus(csv, words.next().is_some())
     }
 }
 

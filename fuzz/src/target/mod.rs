@@ -105,11 +105,14 @@ impl Target {
         self.description.files.program.as_ref().map_or("program.lus", |name| name.get_ref())
     }
 
+    /// Whether its programs may have `feature`.
+    pub fn takes(&self, feature: Feature) -> bool {
+        self.takes.has(feature) || (feature == Feature::Merges && self.takes.has(Feature::Clocks))
+    }
+
     /// What `program` has that the tool does not take.
     fn lacks(&self, program: &Program) -> Vec<Feature> {
-        let takes = self.takes;
-        let is_taken = |feature| takes.has(feature) || (feature == Feature::Merges && takes.has(Feature::Clocks));
-        needs::needs(program).iter().filter(|&feature| !is_taken(feature)).collect()
+        needs::needs(program).iter().filter(|&feature| !self.takes(feature)).collect()
     }
 
     fn takes_interface(&self, program: &Program) -> bool {

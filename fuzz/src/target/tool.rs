@@ -8,9 +8,8 @@ use std::time::Duration;
 
 use sheen_frontend::join;
 use sheen_frontend::lustre::Program;
-use sheen_process::{Ending, Finished, Limits};
+use sheen_process::{Ending, Finished, Limits, Scratch};
 use sheen_semantics::trace::Trace;
-use tempfile::TempDir;
 
 use super::description::{Place, Words};
 use super::{Target, template};
@@ -36,7 +35,7 @@ pub(crate) struct Tool {
 /// A program and its inputs, in a folder of their own.
 struct Trial<'t> {
     tool: &'t Tool,
-    scratch: TempDir,
+    scratch: Scratch,
     /// The program and its inputs, each with the name of its file.
     files: [(String, String); 2],
     holes: Vec<(String, String)>,
@@ -114,15 +113,14 @@ impl Tool {
             (self.target.program_file().to_owned(), self.target.spell(program)?),
             (description.inputs_file().to_owned(), description.write_inputs(&main.vars, inputs)),
         ];
-        let scratch = tempfile::Builder::new().prefix("sheen-").tempdir().and_then(|scratch| {
+        let scratch = Scratch::new().and_then(|scratch| {
             files.iter().try_for_each(|(name, text)| std::fs::write(scratch.path().join(name), text)).map(|()| scratch)
         });
         let own =
             [files[0].0.clone(), files[1].0.clone(), description.identifier(&main.name), inputs.ticks().to_string()];
         Ok(Trial {
             tool: self,
-            scratch: scratch
-                .map_err(|cause| unable(&self.target, format!("cannot use a temporary folder: {cause}")))?,
+            scratch: scratch.map_err(|cause| unable(&self.target, cause.to_string()))?,
             holes: super::HOLES
                 .iter()
                 .map(|hole| hole.to_string())
@@ -169,13 +167,24 @@ impl Trial<'_> {
         )
     }
 
+    /// The words of a command. A place that stands for the program may have arguments too, as `CC` often has.
+    fn words(&self, words: &Words) -> Vec<String> {
+        let mut filled: Vec<String> = words.get_ref().iter().map(|word| self.fill(word)).collect();
+        let parts: Vec<String> = filled[0].split_whitespace().map(str::to_owned).collect();
+        if words.get_ref()[0].ends_with('}') && parts.len() > 1 && !Path::new(&filled[0]).exists() {
+            filled.splice(..1, parts);
+        }
+        filled
+    }
+
     /// What the run prints, or the failure of a step.
     fn run(&self, program: &Program) -> Result<Holds<String>, Error> {
         let (description, mut printed) = (&self.tool.target.description, String::new());
         for (step, words) in self.tool.steps() {
             let is_endless = description.commands.endless && matches!(step, Step::Run | Step::Interpret);
-            let name = self.fill(&words.get_ref()[0]);
-            let finished = match self.execute(&name, &words.get_ref()[1..], step, is_endless) {
+            let words = self.words(words);
+            let name = &words[0];
+            let finished = match self.execute(name, &words[1..], step, is_endless) {
                 Err(cause)
                     if cause.kind() == io::ErrorKind::NotFound && step == Step::Run && name.starts_with("./") =>
                 {
@@ -183,7 +192,11 @@ impl Trial<'_> {
                     return Ok(Err(Failure::new("code_builds", what, format!("{what}: there is no `{name}`"))));
                 }
                 finished => finished.map_err(|cause| {
-                    unable(&self.tool.target, format!("cannot run `{name}`: {cause}; install it, and put it in PATH"))
+                    let advice = match name.starts_with('.') {
+                        true => "commands run in a scratch folder, and `{here}` is that of the target's file",
+                        false => "install it, and put it in PATH",
+                    };
+                    unable(&self.tool.target, format!("cannot run `{name}`: {cause}; {advice}"))
                 })?,
             };
             if !(finished.succeeded() || (is_endless && finished.ending == Ending::Flooded)) {
@@ -197,11 +210,7 @@ impl Trial<'_> {
     fn execute(&self, name: &str, args: &[String], step: Step, is_endless: bool) -> io::Result<Finished> {
         let folder = self.scratch.path();
         let mut command = if name.contains('/') { Command::new(folder.join(name)) } else { Command::new(name) };
-        command
-            .args(args.iter().map(|word| self.fill(word)))
-            .current_dir(folder)
-            .env("TMPDIR", folder)
-            .env("LC_ALL", "C");
+        command.args(args).current_dir(folder).env("TMPDIR", folder).env("LC_ALL", "C");
         let stdin = matches!(step, Step::Run | Step::Interpret)
             .then(|| File::open(folder.join(&self.files[1].0)))
             .transpose()?;
@@ -217,7 +226,7 @@ impl Trial<'_> {
     /// A step as one would type it.
     fn command_line(&self, step: Step, words: &Words) -> String {
         let commands = &self.tool.target.description.commands;
-        let line = join(words.get_ref().iter().map(|word| crate::setup::quoted(&self.fill(word))), " ");
+        let line = join(self.words(words).iter().map(|word| crate::setup::quoted(word)), " ");
         match step {
             Step::Compile | Step::Build => line,
             _ => format!("{line} < {}{}", self.files[1].0, if commands.endless { " | head -n 100" } else { "" }),

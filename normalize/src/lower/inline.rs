@@ -127,10 +127,6 @@ impl Restart {
 
 /// A boolean stream on the base clock, which is false where `slow` is absent.
 fn on_base(builder: &Builder, slow: Expr) -> Expr {
-    let (clock, span) = (builder.streams(&slow)[0].clock, slow.span);
-    builder.vars.ancestry(clock).fold(slow, |slow, (x, tag)| {
-        let branch =
-            |other| vec![if other == tag { slow.clone() } else { builder.boolean(false, Clock::On(x, other), span) }];
-        ExprKind::Merge(x, builder.vars[x].ty.tags().map(branch).collect()).at(span)
-    })
+    let clock = builder.streams(&slow)[0].clock;
+    slow.on_base(&builder.vars, clock, false)
 }

@@ -8,6 +8,7 @@
 //! y = condact(c, f(x), d);       ⇒     y = held_1;  held_1 = merge c (true -> f(x when c)) (false -> (d fby held_1) when not c);
 //! ```
 
+mod expand;
 mod inline;
 mod loops;
 

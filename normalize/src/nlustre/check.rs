@@ -1,15 +1,10 @@
 //! Well-formedness of NLustre: types, clocks, NormArg and causality.
 
+use sheen_frontend::lustre::{Checked, require};
 use sheen_frontend::lustre::{IllFormed, instantiate};
 use sheen_frontend::{Clock, Dialect, Type, Var, VarId, Vars};
 
 use super::{Control, Equation, Expr, Node, Program};
-
-type Checked<T = ()> = Result<T, &'static str>;
-
-fn require(holds: bool, otherwise: &'static str) -> Checked {
-    if holds { Ok(()) } else { Err(otherwise) }
-}
 
 /// Checks a program.
 pub fn check(program: &Program) -> Result<(), IllFormed> {
@@ -132,10 +127,7 @@ impl<'a> Scope<'a> {
         for (arg, input) in args.iter().zip(callee.inputs()) {
             self.typed(arg, &input.ty, clock(input)?)?;
             // NormArg, said another way: what an argument computes, it computes whenever the callee runs.
-            let mut computed = arg;
-            while let Expr::When(sampled, ..) = computed {
-                computed = sampled;
-            }
+            let computed = arg.unsampled();
             let is_safe = !matches!(computed, Expr::Op(..)) || self.vars.is_within(base, computed.clock(self.vars));
             require(is_safe, "an argument breaks NormArg")?;
         }

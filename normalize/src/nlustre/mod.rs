@@ -7,6 +7,7 @@ mod eval;
 mod operator;
 mod print;
 mod run;
+mod visit;
 
 pub use check::{Scope, check};
 pub use eval::Frame;
@@ -21,6 +22,7 @@ use sheen_frontend::{Cases, Clock, Name, Tag, Type, Value, VarId, Vars};
 #[derive(Clone, Debug, PartialEq)]
 pub struct Program {
     /// The dialect that types its operators and that it is printed in.
+    #[doc(hidden)]
     pub notation: Notation,
     /// The declared enumerations and records, each after those that it mentions.
     pub types: Vec<Type>,

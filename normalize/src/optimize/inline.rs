@@ -25,7 +25,7 @@ const LARGEST: usize = 64;
 /// Inlines within each node.
 pub fn run(program: &Program, tally: &mut Tally) -> Program {
     program.map_nodes(|earlier, node| {
-        let mut fresh = Fresh::avoiding(node.vars.all().iter().map(|var| &var.name));
+        let mut fresh = program.fresh(&node.vars);
         for equation in std::mem::take(&mut node.equations) {
             match equation {
                 Equation::Call { outputs, node: id, clock, args, restart } if suits(&earlier[id.index()], restart) => {

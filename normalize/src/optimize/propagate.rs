@@ -122,7 +122,8 @@ impl Propagation<'_> {
             _ => return None,
         };
         if let Some(values) = operands.iter().map(|operand| constant(operand).cloned()).collect::<Option<Vec<_>>>() {
-            let folded = Expr::Const(operator.apply(&values), operator.ty.clone());
+            // A fault stays where it is, so that the C gives what it gives without `-O`.
+            let folded = Expr::Const(Some(operator.apply(&values)).filter(Value::is_defined)?, operator.ty.clone());
             return Some((FOLDED, folded.sampled(self.vars, expr.clock(self.vars))));
         }
         let (Function::Scalar(op @ (Op::And | Op::Or)), Type::Bool) = (&operator.function, &operator.ty) else {

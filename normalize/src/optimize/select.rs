@@ -27,7 +27,7 @@ const BUDGET: usize = 12;
 /// Makes the selections of each node.
 pub fn run(program: &Program, tally: &mut Tally) -> Program {
     program.map_nodes(|_, node| {
-        let odds = Odds::of(&node.vars, &node.equations, &node.causal_order().unwrap_or_default());
+        let odds = Odds::of(&node.vars, &node.equations, &node.order());
         let mut pass = Selection { vars: &node.vars, odds, tally };
         for equation in &mut node.equations {
             equation.walk_mut(&mut |expr| pass.logic(expr));
@@ -39,16 +39,20 @@ pub fn run(program: &Program, tally: &mut Tally) -> Program {
 }
 
 /// Whether `expr` takes no more operators than are `left`, and none that is slow.
-fn is_cheap(expr: &Expr, left: &mut usize) -> bool {
+fn is_cheap(expr: &Expr, vars: &Vars, left: &mut usize) -> bool {
     match expr.unsampled() {
         Expr::Op(operator, operands) => {
             let is_quick = match operator.function {
+                Function::Scalar(Op::Eq | Op::Ne) => !operands[0].ty(vars).is_aggregate(),
                 Function::Scalar(op) => !op.is_division(),
                 Function::Select => true,
                 Function::Loop(_) => false,
             };
             let fits = left.checked_sub(1).map(|rest| *left = rest).is_some();
-            is_quick && fits && !operator.ty.is_aggregate() && operands.iter().all(|operand| is_cheap(operand, left))
+            is_quick
+                && fits
+                && !operator.ty.is_aggregate()
+                && operands.iter().all(|operand| is_cheap(operand, vars, left))
         }
         _ => true,
     }
@@ -77,10 +81,10 @@ struct Selection<'a> {
 
 impl Selection<'_> {
     fn logic(&mut self, expr: &mut Expr) {
-        if let Expr::Op(Operator { function: Function::Scalar(op @ (Op::And | Op::Or)), ty: Type::Bool, .. }, operands) =
-            expr
+        if let Expr::Op(Operator { function, ty: Type::Bool, .. }, operands) = expr
+            && let Function::Scalar(op @ (Op::And | Op::Or)) = function
             && self.odds.is_erratic(&operands[0])
-            && is_cheap(&operands[1], &mut { BUDGET })
+            && is_cheap(&operands[1], self.vars, &mut { BUDGET })
             && let (Some(b), Some(a)) = (operands.pop(), operands.pop())
         {
             self.tally.note(LOGIC);
@@ -91,7 +95,9 @@ impl Selection<'_> {
 
     fn control(&mut self, control: &mut Control, ty: &Type) {
         let cheap = |branch: &Control| match branch {
-            Control::Expr(expr) if !ty.is_aggregate() && is_cheap(expr, &mut { BUDGET }) => Some(expr.clone()),
+            Control::Expr(expr) if !ty.is_aggregate() && is_cheap(expr, self.vars, &mut { BUDGET }) => {
+                Some(expr.clone())
+            }
             _ => None,
         };
         let (rule, condition, values) = match &*control {

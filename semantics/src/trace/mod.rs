@@ -22,11 +22,13 @@ pub struct Trace {
 
 impl Trace {
     /// One without rows, and with room for so many samples.
+    #[doc(hidden)]
     pub fn with_capacity(samples: usize) -> Trace {
         Trace { samples: Vec::with_capacity(samples), ticks: 0 }
     }
 
     /// Runs `machine` on `inputs`, until they end or it is stuck.
+    #[doc(hidden)]
     pub fn record(machine: &mut (impl Machine + ?Sized), inputs: &Trace) -> (Trace, Option<Stuck>) {
         let mut trace = Trace::with_capacity(inputs.ticks * machine.vars().count());
         for inputs in inputs.rows() {

@@ -26,9 +26,14 @@ pub(super) fn equations(points: impl IntoIterator<Item = Vec<BigInt>>, dimension
     basis.into_iter().map(whole).collect()
 }
 
-#[test]
-fn a_plane_is_found_from_its_points() {
-    let points = [[0, 0, 1], [1, 0, 3], [0, 2, -5], [4, 4, -3]].map(|point| point.map(BigInt::from).to_vec());
-    let [plane] = &equations(points, 3)[..] else { panic!("there is one equation") };
-    assert_eq!(plane.iter().map(|it| it / &plane[2]).collect::<Vec<_>>(), [-2, 3, 1, -1].map(BigInt::from));
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_plane_is_found_from_its_points() {
+        let points = [[0, 0, 1], [1, 0, 3], [0, 2, -5], [4, 4, -3]].map(|point| point.map(BigInt::from).to_vec());
+        let [plane] = &equations(points, 3)[..] else { panic!("there is one equation") };
+        assert_eq!(plane.iter().map(|it| it / &plane[2]).collect::<Vec<_>>(), [-2, 3, 1, -1].map(BigInt::from));
+    }
 }

@@ -10,6 +10,7 @@ mod induction;
 mod invariants;
 mod replay;
 mod report;
+mod show;
 
 use std::time::{Duration, Instant};
 

@@ -1,16 +1,10 @@
-//! What the prover found, as data, as text and as JSON.
+//! What the prover found.
 
-use serde_json::{Value as Json, json};
+use sheen_frontend::Name;
 use sheen_frontend::lustre::PropertyKind;
-use sheen_frontend::{Name, Role, Sources, counted, join, put};
-use sheen_semantics::trace::{chronogram, columns};
 
 use super::Counterexample;
 use crate::Place;
-use crate::place::{noun, title};
-
-/// The version of the JSON.
-const VERSION: u64 = 1;
 
 /// What came of a program.
 #[derive(Clone, Debug)]
@@ -122,7 +116,7 @@ pub enum Status {
 }
 
 impl Status {
-    fn name(self) -> &'static str {
+    pub(super) fn name(self) -> &'static str {
         ["valid", "unknown", "falsified"][self as usize]
     }
 }
@@ -144,64 +138,6 @@ impl Outcome {
             _ => None,
         }
     }
-
-    fn text(&self, sources: &Sources) -> String {
-        let (place, is_reachability) = (&self.place, self.place.kind == PropertyKind::Reachable);
-        let mut text =
-            format!("{:9}  {}: {}\n", self.status().name(), sources.locate(place.span), place.describe(sources));
-        let mut details = place.call().map(|_| format!("in {}\n", place.instance(sources))).unwrap_or_default();
-        match &self.verdict {
-            Verdict::Holds { engine, depth } => {
-                put!(details, "{}by {engine}, at depth {depth}\n", if is_reachability { "never reached, " } else { "" })
-            }
-            Verdict::Unknown { searched, doubt } => {
-                put!(details, "no counterexample of {} or fewer; {doubt}\n", counted(searched, "tick"))
-            }
-            Verdict::Fails { engine, counterexample } => {
-                let Counterexample { vars, trace, constants, undefined } = &**counterexample;
-                put!(
-                    details,
-                    "{}at tick {}, by {engine}\n",
-                    if is_reachability { "reached " } else { "" },
-                    trace.ticks() - 1
-                );
-                undefined.iter().for_each(|why| {
-                    put!(
-                        details,
-                        "for some value of what is undefined at {} ({})\n",
-                        sources.locate(why.span),
-                        why.cause
-                    )
-                });
-                constants.iter().for_each(|(name, value)| put!(details, "with {name} = {value}\n"));
-                let shown = vars.iter().filter(|(_, var)| var.role != Role::Ghost).map(|(x, _)| x);
-                put!(details, "\n{}\n", chronogram(&columns(vars, shown), trace.rows(), 0));
-            }
-        }
-        details.lines().for_each(|line| put!(text, "{}\n", format!("{:11}{line}", "").trim_end()));
-        text
-    }
-
-    fn json(&self, sources: &Sources) -> Json {
-        let (place, at) = (&self.place, sources.locate(self.place.span));
-        let (engine, depth, doubt) = match &self.verdict {
-            Verdict::Holds { engine, depth } => (Some(engine), *depth, None),
-            Verdict::Fails { engine, counterexample } => (Some(engine), counterexample.trace.ticks(), None),
-            Verdict::Unknown { searched, doubt } => (None, *searched, Some(doubt.to_string())),
-        };
-        let counterexample = self.counterexample().map(|found| {
-            let constants: serde_json::Map<_, _> =
-                found.constants.iter().map(|(name, value)| (name.to_string(), json!(value))).collect();
-            let undefined = found.undefined.map(|why| sources.locate(why.span).to_string());
-            json!({ "inputs": found.inputs_csv(), "constants": constants, "undefined": undefined })
-        });
-        json!({
-            "name": title(place.name.as_ref(), place.span, sources), "kind": noun(place.kind), "instance": place.instance(sources),
-            "file": at.path.to_string_lossy(), "line": at.line, "column": at.column,
-            "status": self.status().name(), "engine": engine.map(Engine::to_string), "depth": depth, "doubt": doubt,
-            "counterexample": counterexample,
-        })
-    }
 }
 
 impl Counterexample {
@@ -218,14 +154,6 @@ impl Analysis {
             |outcome: &Outcome| matches!(outcome.verdict, Verdict::Unknown { doubt: Doubt::NoReplay, .. });
         !self.contracts.is_empty() && self.outcomes.iter().any(is_spurious)
     }
-
-    fn premises(&self) -> [(&'static str, &'static str, &[Name]); 3] {
-        [
-            ("imported", "the contracts of the imported", &self.imported),
-            ("contracts", "the proved contracts of", &self.contracts),
-            ("lemmas", "the proved properties of", &self.lemmas),
-        ]
-    }
 }
 
 impl Report {
@@ -238,44 +166,5 @@ impl Report {
     pub fn status(&self) -> Status {
         let vacuous = self.analyses.iter().any(|analysis| analysis.longest_run == Some(0)).then_some(Status::Unknown);
         self.outcomes().map(Outcome::status).chain(vacuous).max().unwrap_or(Status::Valid)
-    }
-
-    /// For people. `sources` are those of the program.
-    pub fn text(&self, sources: &Sources) -> String {
-        let mut text = String::new();
-        for analysis in &self.analyses {
-            put!(text, "node {}\n", analysis.node);
-            for (_, what, nodes) in analysis.premises().into_iter().filter(|(.., nodes)| !nodes.is_empty()) {
-                put!(text, "resting on {what} {}\n", join(nodes.iter().map(|node| format!("`{node}`")), ", "));
-            }
-            if let Some(ticks) = analysis.longest_run {
-                put!(
-                    text,
-                    "the assumptions are contradictory: no run keeps them at tick {ticks}, so nothing is shown from there on\n"
-                );
-            }
-            analysis.outcomes.iter().for_each(|outcome| text += &outcome.text(sources));
-            text += if text.ends_with("\n\n") { "" } else { "\n" };
-        }
-        let count = |status: Status| {
-            format!("{} {}", self.outcomes().filter(|it| it.status() == status).count(), status.name())
-        };
-        text + &join([Status::Valid, Status::Falsified, Status::Unknown].map(count), ", ") + "\n"
-    }
-
-    /// For programs: one JSON object.
-    pub fn json(&self, sources: &Sources) -> String {
-        let analysis = |analysis: &Analysis| {
-            let premises = analysis
-                .premises()
-                .map(|(key, _, nodes)| (key.to_owned(), nodes.iter().map(Name::as_str).collect::<Json>()));
-            let properties: Json = analysis.outcomes.iter().map(|outcome| outcome.json(sources)).collect();
-            json!({ "node": analysis.node.as_str(), "rests_on": serde_json::Map::from_iter(premises), "longest_run": analysis.longest_run, "properties": properties })
-        };
-        let nodes: Json = self.analyses.iter().map(analysis).collect();
-        format!(
-            "{:#}\n",
-            json!({ "version": VERSION, "status": self.status().name(), "seconds": self.seconds, "nodes": nodes })
-        )
     }
 }

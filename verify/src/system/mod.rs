@@ -64,7 +64,7 @@ impl System {
     }
 
     /// Whether it takes anything on trust.
-    pub fn has_assumptions(&self) -> bool {
+    pub(crate) fn has_assumptions(&self) -> bool {
         !self.rely.is_empty()
     }
 

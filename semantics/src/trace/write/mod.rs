@@ -166,6 +166,7 @@ impl super::Trace {
     }
 
     /// The same in any format.
+    #[doc(hidden)]
     pub fn to_text(&self, format: Format, vars: &Vars, shown: impl IntoIterator<Item = VarId>) -> String {
         let written = Writer::new(Vec::new(), format, "", vars, shown).and_then(|mut writer| {
             self.rows().try_for_each(|row| writer.row(row))?;

@@ -1,0 +1,77 @@
+//! Finding, adding and dropping the nodes and the constants of a program.
+
+use super::{ExprKind, Node, NodeId, Program};
+use crate::{Fresh, Name, Type, Value, Vars};
+use std::ops::Index;
+
+impl Index<NodeId> for Program {
+    type Output = Node;
+
+    fn index(&self, node: NodeId) -> &Node {
+        &self.nodes[node.index()]
+    }
+}
+
+impl Program {
+    /// The identifier of each node.
+    pub fn node_ids(&self) -> impl DoubleEndedIterator<Item = NodeId> + use<> {
+        (0..self.nodes.len() as u32).map(NodeId)
+    }
+
+    /// The node called `name`.
+    pub fn node_named(&self, name: &str) -> Option<NodeId> {
+        self.node_ids().find(|&node| self[node].name == name)
+    }
+
+    /// The same declarations with other nodes.
+    pub fn with_nodes(&self, nodes: Vec<Node>) -> Program {
+        Program { nodes, types: self.types.clone(), free: self.free.clone(), ..*self }
+    }
+
+    /// The names that a variable would hide: constructors and free constants.
+    #[doc(hidden)]
+    pub fn global_names(&self) -> impl Iterator<Item = &Name> {
+        let constructors = self.types.iter().flat_map(Type::constructor_names);
+        constructors.chain(self.free.iter().map(|constant| &constant.name))
+    }
+
+    /// A source of names for new variables beside `vars`.
+    pub fn fresh(&self, vars: &Vars) -> Fresh {
+        Fresh::avoiding(self.global_names().chain(vars.all().iter().map(|var| &var.name)))
+    }
+
+    /// The part of the program that `main` needs, with `main` as its main node.
+    pub fn rooted_at(&self, main: NodeId) -> Program {
+        let mut needed = vec![false; main.index() + 1];
+        needed[main.index()] = true;
+        for id in (0..needed.len()).rev() {
+            if needed[id] {
+                self.nodes[id].for_each_call(|call| needed[call.node.index()] = true);
+            }
+        }
+        let kept: Vec<NodeId> = self.node_ids().filter(|node| needed.get(node.index()) == Some(&true)).collect();
+        let renumbered = |old: NodeId| NodeId(kept.partition_point(|&node| node < old) as u32);
+        let mut nodes: Vec<Node> = kept.iter().map(|&node| self[node].clone()).collect();
+        for node in &mut nodes {
+            node.walk_mut(&mut |expr| {
+                if let ExprKind::Call(call) = &mut expr.kind {
+                    call.node = renumbered(call.node);
+                }
+            });
+        }
+        Program { main: renumbered(main), ..self.with_nodes(nodes) }
+    }
+
+    /// Gives each free constant its value.
+    #[doc(hidden)]
+    pub fn bind(&mut self, values: &[Value]) {
+        let free = std::mem::take(&mut self.free);
+        for node in &mut self.nodes {
+            node.walk_mut(&mut |expr| {
+                if let ExprKind::Free(position) = expr.kind {
+                    expr.kind = ExprKind::Const(values[position].clone(), free[position].ty.clone());
+                }
+            });
+        }
+    }
+}
