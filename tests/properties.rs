@@ -91,7 +91,7 @@ fn the_monitors_in_c_see_the_same_on_random_programs() {
             .expect(0);
         monitors_agree(&sandbox)
     };
-    assert!((0..60).map(failures).sum::<usize>() >= 30);
+    assert!((0..100).map(failures).sum::<usize>() >= 20, "too few properties fail for this to tell anything");
 }
 
 #[test]

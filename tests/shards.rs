@@ -20,7 +20,7 @@ fn shards_under_gnu_parallel_merge_to_what_one_run_gives() {
     if !has("GNU parallel", sandbox.shell("parallel --version").stdout.starts_with("GNU parallel")) {
         return;
     }
-    sandbox.write("wrong", "sed 's/ + / - /; s/ and / or /'");
+    sandbox.write("wrong", "sed 's/ + / - /; s/ xor / nand /'");
     let campaigns =
         ["--cases 201 --skip arginit --until arginit", "--cases 61 --size small --only fby --pass 'sh wrong'"];
     for (n, flags) in campaigns.into_iter().enumerate() {

@@ -12,7 +12,7 @@ use sheen_semantics::{Machine, Reference, Sample, Temper, faulty_output};
 use sheen_verify::{Watch, with_subranges};
 
 use crate::finding::MANIFEST;
-use crate::{Case, Error, Failure, Harness, Setup, StoredFinding, runnable, store};
+use crate::{Case, Error, Failure, Harness, Setup, Stage, StoredFinding, runnable, store};
 
 /// How many random ticks are recorded for a program that has no inputs yet.
 const BLESSED_TICKS: usize = 20;
@@ -138,7 +138,10 @@ impl Test {
 fn finding(harness: &Harness, stored: &StoredFinding, outside: bool) -> Result<Verdict, Error> {
     let (case, setup) = (stored.case()?, stored.setup());
     let is_outside = setup.pass.is_some() || setup.target.is_some();
-    match stages(harness, &case)? {
+    // C has no exact numbers.
+    let last = if case.program.numbers == Numbers::Exact { Stage::Arginit } else { Stage::C };
+    let harness = harness.clone().ended_at(last);
+    match stages(&harness, &case)? {
         Verdict::Passed if is_outside && !outside => Ok(Verdict::Untried),
         Verdict::Passed if is_outside || stored.needs_more() => {
             let until = setup.until.min(harness.pipeline.end());

@@ -99,7 +99,12 @@ impl Harness {
     /// The same harness, ended where `failure` is blamed.
     pub(crate) fn until(&self, failure: &Failure) -> Harness {
         let outsider = self.outsider.clone().filter(|_| failure.outsider.is_some());
-        Harness { pipeline: self.pipeline.clone().until(failure.stage), outsider, ..self.clone() }
+        Harness { outsider, ..self.clone().ended_at(failure.stage) }
+    }
+
+    /// The same harness, without the stages after `last`.
+    pub(crate) fn ended_at(self, last: Stage) -> Harness {
+        Harness { pipeline: self.pipeline.until(last), ..self }
     }
 
     /// The name of the pass or the tool that it tests, if that is not Sheen's.
