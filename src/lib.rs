@@ -31,8 +31,8 @@
 //!
 //! What is documented here stays compatible from release to release. Hidden items, and the `sheen-*` crates behind this
 //! one, make no such promise. The trees are exhaustive, so that a pass can be sure to cover them: the front end turns
-//! whatever else it reads into them. Names are those of `smol_str` 0.3 and large numbers those of `dashu` 0.4; the traits
-//! are those of `arbitrary` 1 and `proptest` 1.
+//! whatever else it reads into them. Names are those of `smol_str` 0.3 and large numbers those of `dashu` 0.4; the
+//! traits are those of `arbitrary` 1 and `proptest` 1.
 
 #[cfg(feature = "proptest")]
 pub use sheen_fuzz::cases;

@@ -1,4 +1,5 @@
-//! The manual says what is so: its transcripts are run, its commands have flags that exist, and its links lead somewhere.
+//! The manual says what is so: its transcripts are run, its commands have flags that exist, and its links lead
+//! somewhere.
 
 #![cfg(unix)]
 

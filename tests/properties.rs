@@ -35,7 +35,8 @@ let
 tel
 ";
 
-/// The assumption is false where the instance is inactive, and then where it is active. After the restart, it owes again.
+/// The assumption is false where the instance is inactive, and then where it is active. After the restart, it owes
+/// again.
 const INPUTS: &str = "on,again,x\nfalse,false,-1\ntrue,false,-2\ntrue,false,20\ntrue,true,30\ntrue,false,1\n";
 
 #[test]

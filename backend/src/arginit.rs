@@ -1,15 +1,16 @@
 //! Argument initialization (§6.4 of the Vélus paper, Fig. 20).
 //!
 //! Needs well-typed Obc in which no variable is written twice. Guarantees that each variable that is passed or returned
-//! has a value, as C demands, and that each variable that had a value has the same one. A default is written in a branch
-//! if another branch always writes the variable, and before the conditional if a branch only sometimes does.
+//! has a value, as C demands, and that each variable that had a value has the same one. A default is written in a
+//! branch if another branch always writes the variable, and before the conditional if a branch only sometimes does.
 //!
 //! ```text
 //! if c { x := f_1.step(); }                    if c { x := f_1.step(); } else { x := 0; }
 //! y := g_2.step(<c>, x);                 ⇒     y := g_2.step(<c>, <x>);
 //! ```
 //!
-//! The figure has two branches. Here there may be any number: `w₁` is what some branch always writes and this one does not.
+//! The figure has two branches. Here there may be any number: `w₁` is what some branch always writes and this one does
+//! not.
 
 use std::collections::BTreeSet;
 

@@ -1,8 +1,8 @@
 //! Stc to Obc, the paper's *s-translation* (§6.2 and §6.3).
 //!
 //! Needs scheduled Stc. Guarantees that no variable is written twice, and that only a variable that has a value is read
-//! or asserted valid. A clock becomes nested conditionals, and `when` disappears. A variable that is passed on the clock
-//! of the call is present whenever the call runs, so it gets a validity assertion.
+//! or asserted valid. A clock becomes nested conditionals, and `when` disappears. A variable that is passed on the
+//! clock of the call is present whenever the call runs, so it gets a validity assertion.
 //!
 //! ```text
 //! y = f_1(c when k, x when k when c); -- . on k     ⇒     if k { y := f_1.step(<c>, x); }

@@ -1,7 +1,8 @@
 //! Nanoseconds for a step of the generated C.
 //!
-//! The code of each compiler is built with `cc -O2`, in a file apart from the loop that calls it, and gets the same random
-//! inputs. Heptagon's `float` is made a `double`, as the others have it. The outputs of all must come to the same sum.
+//! The code of each compiler is built with `cc -O2`, in a file apart from the loop that calls it, and gets the same
+//! random inputs. Heptagon's `float` is made a `double`, as the others have it. The outputs of all must come to the
+//! same sum.
 
 use std::path::{Path, PathBuf};
 

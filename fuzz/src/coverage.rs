@@ -158,7 +158,8 @@ impl PartialEq for Coverage {
 }
 
 impl Coverage {
-    /// The constructs of a case, and how much of it came alive. `refused` is the fate of its broken twin, if it had one.
+    /// The constructs of a case, and how much of it came alive. `refused` is the fate of its broken twin, if it had
+    /// one.
     pub(crate) fn of(case: &Case, history: &History, refused: Option<bool>) -> Coverage {
         let (program, style) = (&case.program, case.style());
         let mut tally = Tally::default();

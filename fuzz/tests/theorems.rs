@@ -1,7 +1,7 @@
 //! The theorems, over random programs.
 //!
-//! proptest draws the bytes that the generator reads, so it shrinks a failing case by shrinking them. The runs are seeded;
-//! `PROPTEST_CASES` makes them longer.
+//! proptest draws the bytes that the generator reads, so it shrinks a failing case by shrinking them. The runs are
+//! seeded; `PROPTEST_CASES` makes them longer.
 
 use proptest::prelude::*;
 use proptest::test_runner::{Config as Runner, RngSeed};

@@ -10,7 +10,8 @@ use crate::Place;
 use crate::place::{Path, extent};
 use crate::specification::is_assumed;
 
-/// What is seen of a property at a tick where it is owed and does not hold. A reachability check stands for its negation.
+/// What is seen of a property at a tick where it is owed and does not hold. A reachability check stands for its
+/// negation.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Sight {
     /// It is false.

@@ -3,8 +3,8 @@
 //! It shares nothing with argument initialization, and does not trust validity assertions. It runs forward, where the
 //! pass runs backward, and it has to follow the tests: in `if c { x := 1 }; …; if c { f(x) }`, `x` has a value.
 //!
-//! Its invariant: where a variable has the *condition* `c = true ∧ m = A`, it has a value in every execution in which `c`
-//! and `m` now hold those constructors. A condition is dropped when a variable that it tests may change.
+//! Its invariant: where a variable has the *condition* `c = true ∧ m = A`, it has a value in every execution in which
+//! `c` and `m` now hold those constructors. A condition is dropped when a variable that it tests may change.
 
 use rustc_hash::FxHashMap;
 use sheen_frontend::{Cases, Name, Tag, VarId};

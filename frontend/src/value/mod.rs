@@ -77,7 +77,8 @@ impl Value {
         Value::undefined(ty, Undefined { cause: Cause::Nil, span })
     }
 
-    /// The number `n` in `ty`, which must be a scalar type, wrapped around; for `bool` or an enumeration, constructor `n`.
+    /// The number `n` in `ty`, which must be a scalar type, wrapped around; for `bool` or an enumeration, constructor
+    /// `n`.
     pub fn nth(ty: &Type, n: i64) -> Value {
         match ty {
             Type::Bool => Value::from(n != 0),

@@ -12,8 +12,8 @@ use crate::{BigInt, BigRational, Cause, IntType, Span, Tag, Undefined};
 
 /// What a present stream holds at one tick. [`Value::view`] shows which it is.
 ///
-/// Equality is bit for bit, with all NaNs alike. Only a scalar is ever undefined: an array or a record is undefined part
-/// by part.
+/// Equality is bit for bit, with all NaNs alike. Only a scalar is ever undefined: an array or a record is undefined
+/// part by part.
 #[derive(Clone, PartialEq, Eq, Hash)]
 pub struct Value(Packed);
 
@@ -142,7 +142,8 @@ impl Value {
     }
 }
 
-/// An [`Undefined`] in a word: thirty bits for each end of its span, which is more than a program may have, and its cause.
+/// An [`Undefined`] in a word: thirty bits for each end of its span, which is more than a program may have, and its
+/// cause.
 #[derive(Clone, Copy)]
 struct Why(u64);
 

@@ -99,8 +99,8 @@ impl Campaign {
         Ok(Harnesses([bulk, (Build::Optimized, optimized)]))
     }
 
-    /// Runs it. Each finding is written as soon as it is shrunk, and `progress` sees the report as it grows. Once `stop`
-    /// is set, it finishes the batches that are under way.
+    /// Runs it. Each finding is written as soon as it is shrunk, and `progress` sees the report as it grows. Once
+    /// `stop` is set, it finishes the batches that are under way.
     pub fn run(&self, stop: &AtomicBool, progress: &mut dyn FnMut(&CampaignReport)) -> Result<CampaignReport, Error> {
         self.run_with(&self.harnesses()?, stop, progress)
     }

@@ -135,8 +135,8 @@ impl CampaignReport {
         self.findings.sort_by(|a, b| (a.case, &a.stage).cmp(&(b.case, &b.stage)));
     }
 
-    /// Writes it in the folder `out` as JSON and as a page, and gives the path of the page. The files of a shard have its
-    /// number in their names, so that shards can share a folder.
+    /// Writes it in the folder `out` as JSON and as a page, and gives the path of the page. The files of a shard have
+    /// its number in their names, so that shards can share a folder.
     pub fn store(&self, out: &Path) -> Result<PathBuf, Error> {
         let stem = match &self.shards {
             Some(Shards { numbers, of }) if let [number] = numbers[..] => format!("report-{number}-of-{of}"),

@@ -16,7 +16,8 @@ use crate::{Case, Code, Failure, Harness, History, panics, shrink};
 /// How many time-outs are waited for while a case is shrunk.
 const MOST_TIMEOUTS: usize = 12;
 
-/// A fault, with a case that shows it. It displays as the failure, the program, its inputs and what the pass made of it.
+/// A fault, with a case that shows it. It displays as the failure, the program, its inputs and what the pass made of
+/// it.
 #[non_exhaustive]
 pub struct Finding {
     /// The case.

@@ -92,8 +92,8 @@ impl Builder<'_, '_, '_> {
         Some(self.reclocked(converted, ty, on, clock))
     }
 
-    /// A nested call. In a branch of a `merge`, Kind 2 runs a call without inputs on the clock of the merge unless an operand
-    /// beside it says otherwise, so one that runs on a slower clock gets such an operand.
+    /// A nested call. In a branch of a `merge`, Kind 2 runs a call without inputs on the clock of the merge unless an
+    /// operand beside it says otherwise, so one that runs on a slower clock gets such an operand.
     fn anchored(&mut self, call: Call) -> Expr {
         let (clock, condition) = (call.clock(), call.base.clone());
         let outputs: Vec<_> =

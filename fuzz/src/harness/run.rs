@@ -82,7 +82,8 @@ impl Run<'_> {
         let history = theorems::has_meaning(&program, &case.inputs)?;
         theorems::clocks_are_aligned(&program, &history)?;
         if let Some(text) = text {
-            // These four test the reference against itself. They take turns to have the whole run; the others get its start.
+            // These four test the reference against itself. They take turns to have the whole run; the others get its
+            // start.
             let start = case.inputs.prefix(SHORT_RUN);
             let inputs = |turn: u64| if case.seed % 4 == turn { &case.inputs } else { &start };
             theorems::is_deterministic(&program, inputs(0), &history.trace)?;

@@ -82,8 +82,8 @@ pub(crate) fn complaint(step: Step, finished: &Finished, program: &Program, mess
     Failure::new(theorem, format!("{what}: {}{}", cause(&telling, program), place.unwrap_or_default()), message)
 }
 
-/// `line` without what is particular to `program`: its names, numbers and paths, whatever is quoted, and what follows in
-/// parentheses, which is mostly an expression or a type.
+/// `line` without what is particular to `program`: its names, numbers and paths, whatever is quoted, and what follows
+/// in parentheses, which is mostly an expression or a type.
 fn cause(line: &str, program: &Program) -> String {
     let names: FxHashSet<&str> = program
         .nodes

@@ -165,7 +165,8 @@ pub(super) fn simplify(case: &Case, site: usize) -> Proposals {
     Some(proposals)
 }
 
-/// The expressions within `expr` that can stand for its streams `own`, outermost first; sampled, if that is all it takes.
+/// The expressions within `expr` that can stand for its streams `own`, outermost first; sampled, if that is all it
+/// takes.
 fn parts(program: &Program, vars: &Vars, expr: &Expr, own: &[Stream]) -> Vec<Expr> {
     let (mut found, mut queue) = (Vec::new(), std::collections::VecDeque::from([expr]));
     while let Some(outer) = queue.pop_front().filter(|_| found.len() < MOST_REPLACEMENTS) {

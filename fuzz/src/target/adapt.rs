@@ -5,7 +5,8 @@ use sheen_frontend::lustre::{Equation, ExprKind, Node, Program, instantiate};
 use sheen_frontend::{Clock, Role, Var, VarId};
 use sheen_normalize::{Tally, lower, unnest};
 
-/// Where an equation is restarted rather than a call: each restarted call gets an equation, whose arguments have no state.
+/// Where an equation is restarted rather than a call: each restarted call gets an equation, whose arguments have no
+/// state.
 pub(super) fn restarts_alone(mut program: Program) -> Program {
     let has =
         |equation: &Equation, test: fn(&ExprKind) -> bool| equation.rhs.iter().any(|rhs| rhs.any(&|it| test(&it.kind)));

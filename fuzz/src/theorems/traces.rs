@@ -22,8 +22,8 @@ static NODES: LazyLock<Program> = LazyLock::new(|| {
     text.parse().expect("the program is valid")
 });
 
-/// Whatever the bytes, reading them as the inputs of a node gives a message, or else rows that respect the types and the
-/// clocks of that node, and that read back the same from each format that they are written in.
+/// Whatever the bytes, reading them as the inputs of a node gives a message, or else rows that respect the types and
+/// the clocks of that node, and that read back the same from each format that they are written in.
 pub fn trace_is_safe(bytes: &[u8]) -> Holds {
     let failure = |kind: &str, node: &str| Err(Failure::new("trace_is_safe", kind, format!("for `{node}`, {kind}")));
     for node in &NODES.nodes {

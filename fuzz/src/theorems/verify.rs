@@ -54,8 +54,8 @@ pub fn system_refines_reference(program: &Program, inputs: &Trace, seed: u64) ->
     disputed.map_or(Ok(()), |tick| Err(Failure::new(NAME, message, message).at_tick(tick)))
 }
 
-/// With random properties added to `program`: no run of the reference falsifies one that the prover calls valid, and each
-/// counterexample of the solver replays. `trace` is a run of the program.
+/// With random properties added to `program`: no run of the reference falsifies one that the prover calls valid, and
+/// each counterexample of the solver replays. `trace` is a run of the program.
 ///
 /// Gives the status of each property.
 pub fn proofs_are_sound(program: &Program, trace: &Trace, seed: u64, prover: &Prover) -> Holds<Vec<Status>> {
@@ -86,7 +86,8 @@ pub fn proofs_are_sound(program: &Program, trace: &Trace, seed: u64, prover: &Pr
     Ok(report.outcomes().map(sheen_verify::Outcome::status).collect())
 }
 
-/// A comparison of a scalar of the main node with a value that it has in `trace`. It holds throughout `trace`, or nearly.
+/// A comparison of a scalar of the main node with a value that it has in `trace`. It holds throughout `trace`, or
+/// nearly.
 fn plausible(program: &Program, trace: &Trace, rng: &mut Rng) -> Option<Property> {
     let (vars, span) = (&program[program.main].vars, Span::default());
     let computed = (vars.inputs().len()..trace.width()).map(|x| VarId(x as u32));

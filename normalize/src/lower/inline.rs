@@ -64,7 +64,8 @@ fn inline(builder: &mut Builder, outputs: &[VarId], call: &Call, span: Span) -> 
     callee.properties
 }
 
-/// The restart of an inlined instance. Its condition and its state may be on any clocks, so they meet on the base clock.
+/// The restart of an inlined instance. Its condition and its state may be on any clocks, so they meet on the base
+/// clock.
 struct Restart {
     /// True where the condition is present and true.
     signal: VarId,

@@ -1,8 +1,8 @@
 //! Takes the state out of loops, so that they can stay loops down to C.
 //!
-//! What ignores the index is computed once, outside. `a -> b` tests a flag. `pre e` reads the previous value of an array
-//! of all the `e`s. A function is expanded in place. A loop with anything else that depends on its index, such as an
-//! instance of a node with state, is unrolled.
+//! What ignores the index is computed once, outside. `a -> b` tests a flag. `pre e` reads the previous value of an
+//! array of all the `e`s. A function is expanded in place. A loop with anything else that depends on its index, such as
+//! an instance of a node with state, is unrolled.
 
 use sheen_frontend::lustre::{Binder, Equation, Expr, ExprKind, Loop, LoopKind};
 use sheen_frontend::{Clock, Op, Span, Type, Value, VarId, Vars};

@@ -2,7 +2,8 @@
 
 use sheen_frontend::{BigInt, BigRational};
 
-/// Each as a coefficient for each coordinate and then a constant, whose sum is zero. Together they imply all the others.
+/// Each as a coefficient for each coordinate and then a constant, whose sum is zero. Together they imply all the
+/// others.
 pub(super) fn equations(points: impl IntoIterator<Item = Vec<BigInt>>, dimension: usize) -> Vec<Vec<BigInt>> {
     let unit = |one: usize| (0..=dimension).map(|position| BigRational::from(u8::from(position == one))).collect();
     let mut basis: Vec<Vec<BigRational>> = (0..=dimension).map(unit).collect();

@@ -1,7 +1,7 @@
 //! Candidate invariants: simple facts that hold at every tick of some random runs.
 //!
-//! Many properties are owed only while a premise has held, which random inputs soon break. So there are further runs that keep
-//! such a premise, and what is guessed from those is guessed under it.
+//! Many properties are owed only while a premise has held, which random inputs soon break. So there are further runs
+//! that keep such a premise, and what is guessed from those is guessed under it.
 
 use fastrand::Rng;
 use rustc_hash::FxHashMap;
@@ -96,8 +96,8 @@ fn is_premise(values: &[Value], ticks: &[usize]) -> bool {
         && steps().all(|step| step != [false, true])
 }
 
-/// Records the watched terms along runs that keep the assumptions and `guard`, for a tenth of the time that is left at most.
-/// Gives the tick of each record.
+/// Records the watched terms along runs that keep the assumptions and `guard`, for a tenth of the time that is left at
+/// most. Gives the tick of each record.
 fn simulate(
     board: &Board,
     guard: Term,
