@@ -58,15 +58,13 @@ fn output(command: &mut Command) -> Option<String> {
     Some(String::from_utf8_lossy(&output.stdout).into_owned())
 }
 
-/// The median of the seconds that `work` takes, unless it fails.
+/// The seconds that `work` takes at best, unless it fails. On a shared machine, what is above that is other people's.
 fn seconds<T>(runs: usize, mut work: impl FnMut() -> Option<T>) -> Option<f64> {
     let timed = |_| {
         let start = Instant::now();
         work().map(|_| start.elapsed().as_secs_f64())
     };
-    let mut times: Vec<f64> = (0..runs).map(timed).collect::<Option<_>>()?;
-    times.sort_by(f64::total_cmp);
-    Some(times[runs / 2])
+    (0..runs).map(timed).try_fold(f64::MAX, |best, time| Some(best.min(time?)))
 }
 
 /// A figure for a table; a dash if there is none.

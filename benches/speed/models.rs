@@ -13,7 +13,7 @@ pub fn run(models: &[PathBuf]) {
         let mut run = command(&std::env::temp_dir(), &format!("sheen run --ticks {TICKS} --format csv"));
         run.arg(model);
         // A model may well have a property that is false.
-        let time = seconds(3, || {
+        let time = seconds(7, || {
             run.output().ok().filter(|ran| ran.stdout.iter().filter(|&&byte| byte == b'\n').count() > TICKS)
         });
         println!("| {} | {} |", name(model), cell(time.map(|time| TICKS as f64 / time), 0));

@@ -4,20 +4,20 @@
 pub const SOURCE_BYTES: usize = 256 << 20;
 
 /// Levels of nesting in an expression or a type, and the depth of the call graph.
-pub(crate) const NESTING: usize = 20_000;
+pub const NESTING: usize = 20_000;
 
 /// Scalars in one value of an array or record type.
-pub(crate) const LEAVES: usize = 1 << 20;
+pub const LEAVES: usize = 1 << 20;
 
 /// Stream operators in a node, once every call and every definition by index is expanded. An array or a record counts
 /// one more for each [`SCALARS_AN_OPERATOR`] in it, which take as much memory.
 pub const OPERATORS: u64 = 5_000_000;
 
 /// See [`OPERATORS`].
-pub(crate) const SCALARS_AN_OPERATOR: u64 = 16;
+pub const SCALARS_AN_OPERATOR: u64 = 16;
 
 /// Tests in one clock.
-pub(crate) const CLOCK_DEPTH: usize = 500;
+pub const CLOCK_DEPTH: usize = 500;
 
 /// Constructors in one enumeration.
 pub const CONSTRUCTORS: usize = 5000;

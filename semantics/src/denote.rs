@@ -7,19 +7,13 @@ use sheen_frontend::lustre::{Binder, Call, Expr, ExprKind, Loop, LoopKind, NodeI
 use sheen_frontend::{Clock, Op, Span, Tag, Type, Value, VarId};
 
 use crate::Sample;
-use crate::instance::{Child, Instance};
-use crate::operators::{self, Site, Stream};
-use crate::shared::{Any, Shared};
-
-pub(crate) type Operand<'p> = Any<'p, Sample>;
-pub(crate) type Named<'p> = Shared<'p, Sample>;
+use crate::instance::{Child, InCharge, Instance};
+use crate::operand::{Named, Operand, Presence, boxed};
+use crate::operators::{self, Site};
+use crate::shared::Shared;
 
 /// An operator this deep in an expression gets a shared stream of its own, which bounds the depth of the stack.
 const DEEPEST: usize = 200;
-
-fn boxed<'p>(stream: impl Stream + 'p) -> Operand<'p> {
-    Any::Boxed(Box::new(stream))
-}
 
 /// The rule for nodes (Fig. 8d): a history that maps the inputs to these streams and satisfies every equation.
 ///
@@ -100,7 +94,7 @@ impl<'p> Denotation<'p, '_> {
     }
 
     fn constant(&self, pace: usize, value: Value) -> Operand<'p> {
-        boxed(operators::constant(self.paces[pace].view(Sample::is_present), value))
+        Operand::Constant(operators::constant(Presence(self.paces[pace].read()), value))
     }
 
     fn list(&mut self, list: &[Expr]) -> Vec<Operand<'p>> {
@@ -230,12 +224,8 @@ impl<'p> Denotation<'p, '_> {
                 (Child::Fixed(instance), outputs)
             }
             Some(condition) => {
-                let in_charge = Shared::undefined();
-                in_charge.define(Any::Boxed(Box::new(operators::restart(
-                    seen(self.single(condition)),
-                    fresh,
-                    site.clone(),
-                ))));
+                let in_charge = InCharge::undefined();
+                in_charge.define(Box::new(operators::restart(seen(self.single(condition)), fresh, site.clone())));
                 let output = |y: usize| {
                     let ticks = in_charge.read().zip(0..);
                     boxed(ticks.map_while(move |((instance, born), tick): ((Rc<Instance>, u64), u64)| {

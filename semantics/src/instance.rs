@@ -6,9 +6,10 @@ use std::rc::Rc;
 use sheen_frontend::lustre::{NodeId, Program};
 use sheen_frontend::{Span, Value, VarId, Vars};
 
-use crate::denote::{self, Named, Operand};
+use crate::denote;
+use crate::operand::{Named, Operand, boxed};
 use crate::operators::{self, Site};
-use crate::shared::{Any, Shared};
+use crate::shared::Shared;
 use crate::{Machine, Sample, Stuck};
 
 /// An instance of a node: its *history*, which gives each variable a stream, and the instances that it calls.
@@ -26,9 +27,11 @@ pub struct Instance<'p> {
 
 pub(crate) enum Child<'p> {
     Fixed(Rc<Instance<'p>>),
-    /// At each tick, the instance in charge and the tick at which it took over.
-    Restarted(Shared<'p, (Rc<Instance<'p>>, u64)>),
+    Restarted(InCharge<'p>),
 }
+
+/// At each tick, the instance in charge and the tick at which it took over.
+pub(crate) type InCharge<'p> = Shared<Box<dyn Iterator<Item = (Rc<Instance<'p>>, u64)> + 'p>>;
 
 impl<'p> Instance<'p> {
     pub(crate) fn new(node: NodeId, history: Vec<Named<'p>>) -> Self {
@@ -136,12 +139,12 @@ impl<'p> Reference<'p> {
         let inputs = Rc::new(RefCell::new(Vec::new()));
         let input = |x: VarId| -> Operand {
             let inputs: Rc<RefCell<Vec<Sample>>> = Rc::clone(&inputs);
-            Any::Boxed(Box::new(std::iter::from_fn(move || inputs.borrow().get(x.index()).cloned())))
+            boxed(std::iter::from_fn(move || inputs.borrow().get(x.index()).cloned()))
         };
         // A main node without inputs is active at every tick.
         let always = vars.inputs().is_empty();
         let ticks = operators::base_of(vars.input_ids().map(input).collect()).map(move |any| any || always);
-        let base = Any::Boxed(Box::new(operators::constant(ticks, Value::TRUE)));
+        let base = boxed(operators::constant(ticks, Value::TRUE));
         let main = denote::node(program, main, base, vars.input_ids().map(input).collect(), &site);
         Reference { vars, main, inputs, site }
     }

@@ -20,6 +20,7 @@ mod denote;
 mod inputs;
 mod instance;
 mod machine;
+mod operand;
 pub mod operators;
 mod rivals;
 mod sample;

@@ -75,8 +75,23 @@ pub fn base_of(mut streams: Vec<impl Stream>) -> impl Iterator<Item = bool> {
 }
 
 /// `const`: the value, at the ticks of the base clock.
-pub fn constant(base: impl Iterator<Item = bool>, value: Value) -> impl Stream {
-    base.map(move |ticks| if ticks { Present(value.clone()) } else { Absent })
+pub fn constant<B: Iterator<Item = bool>>(base: B, value: Value) -> Constant<B> {
+    Constant { base, value }
+}
+
+/// See [`constant`].
+pub struct Constant<B> {
+    base: B,
+    value: Value,
+}
+
+impl<B: Iterator<Item = bool>> Iterator for Constant<B> {
+    type Item = Sample;
+
+    #[inline(always)]
+    fn next(&mut self) -> Option<Sample> {
+        Some(if self.base.next()? { Present(self.value.clone()) } else { Absent })
+    }
 }
 
 /// Streams that must be present together, as one stream whose value `combine` makes of theirs.

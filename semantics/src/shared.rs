@@ -15,22 +15,22 @@ thread_local! {
 ///
 /// Each item is computed once, when a reader first asks for it. Two items are kept, and that is enough: every shared
 /// stream is forced at every tick, and no reader lags by more than the one tick of a `fby`.
-pub(crate) struct Shared<'p, T>(Rc<Buffer<'p, T>>);
+pub(crate) struct Shared<S: Iterator>(Rc<Buffer<S>>);
 
-struct Buffer<'p, T> {
+struct Buffer<S: Iterator> {
     produced: Cell<u64>,
-    recent: RefCell<[Option<T>; 2]>,
+    recent: RefCell<[Option<S::Item>; 2]>,
     /// Borrowed while an item is being computed; `None` once the stream has ended.
-    source: RefCell<Option<Any<'p, T>>>,
+    source: RefCell<Option<S>>,
 }
 
-impl<T> Clone for Shared<'_, T> {
+impl<S: Iterator> Clone for Shared<S> {
     fn clone(&self) -> Self {
         Shared(Rc::clone(&self.0))
     }
 }
 
-impl<'p, T: Clone> Shared<'p, T> {
+impl<S: Iterator<Item: Clone>> Shared<S> {
     pub fn undefined() -> Self {
         Shared(Rc::new(Buffer {
             produced: Cell::new(0),
@@ -39,7 +39,7 @@ impl<'p, T: Clone> Shared<'p, T> {
         }))
     }
 
-    pub fn define(&self, source: Any<'p, T>) {
+    pub fn define(&self, source: S) {
         self.0.source.replace(Some(source));
     }
 
@@ -76,7 +76,7 @@ impl<'p, T: Clone> Shared<'p, T> {
 
     /// What `look` sees in the item of `tick`.
     #[inline(always)]
-    fn with<U>(&self, tick: u64, look: impl FnOnce(&T) -> U) -> Option<U> {
+    fn with<U>(&self, tick: u64, look: impl FnOnce(&S::Item) -> U) -> Option<U> {
         self.force(tick)?;
         debug_assert!(tick + 2 >= self.0.produced.get(), "a reader lags by more than one tick");
         self.0.recent.borrow()[tick as usize % 2].as_ref().map(look)
@@ -84,78 +84,51 @@ impl<'p, T: Clone> Shared<'p, T> {
 
     /// The item of `tick`.
     #[inline(always)]
-    pub fn at(&self, tick: u64) -> Option<T> {
-        self.with(tick, T::clone)
+    pub fn at(&self, tick: u64) -> Option<S::Item> {
+        self.with(tick, Clone::clone)
     }
 
     /// The item computed last.
     #[inline]
-    pub fn latest(&self) -> Option<T> {
+    pub fn latest(&self) -> Option<S::Item> {
         self.at(self.0.produced.get().checked_sub(1)?)
     }
 
     /// The stream from `tick` on.
-    pub fn since(&self, tick: u64) -> Reader<'p, T> {
+    pub fn since(&self, tick: u64) -> Reader<S> {
         Reader { shared: self.clone(), tick }
     }
 
     /// The whole stream.
-    pub fn read(&self) -> Reader<'p, T> {
+    pub fn read(&self) -> Reader<S> {
         self.since(0)
-    }
-
-    /// What `look` sees in each item.
-    pub fn view<U, F: Fn(&T) -> U>(&self, look: F) -> impl Iterator<Item = U> + use<'p, T, U, F> {
-        let shared = self.clone();
-        (0..).map_while(move |tick| shared.with(tick, &look))
     }
 }
 
-pub(crate) struct Reader<'p, T> {
-    shared: Shared<'p, T>,
+pub(crate) struct Reader<S: Iterator> {
+    shared: Shared<S>,
     tick: u64,
 }
 
-impl<T: Clone> Iterator for Reader<'_, T> {
-    type Item = T;
-
+impl<S: Iterator<Item: Clone>> Reader<S> {
+    /// What `look` sees in the next item.
     #[inline(always)]
-    fn next(&mut self) -> Option<T> {
+    pub fn next_with<U>(&mut self, look: impl FnOnce(&S::Item) -> U) -> Option<U> {
         self.tick += 1;
-        self.shared.at(self.tick - 1)
+        self.shared.with(self.tick - 1, look)
+    }
+
+    /// The stream that it reads, if it is at the start of that.
+    pub fn as_whole(&self) -> Option<&Shared<S>> {
+        (self.tick == 0).then_some(&self.shared)
     }
 }
 
-/// Any stream. Most operands are variables, which are read without a virtual call.
-pub(crate) enum Any<'p, T> {
-    Read(Reader<'p, T>),
-    Boxed(Box<dyn Iterator<Item = T> + 'p>),
-}
-
-impl<'p, T> Any<'p, T> {
-    /// The shared stream that it reads from the start, if it is just that.
-    pub fn as_whole(&self) -> Option<&Shared<'p, T>> {
-        match self {
-            Any::Read(Reader { shared, tick: 0 }) => Some(shared),
-            _ => None,
-        }
-    }
-}
-
-impl<'p, T> From<Reader<'p, T>> for Any<'p, T> {
-    fn from(reader: Reader<'p, T>) -> Self {
-        Any::Read(reader)
-    }
-}
-
-impl<T: Clone> Iterator for Any<'_, T> {
-    type Item = T;
+impl<S: Iterator<Item: Clone>> Iterator for Reader<S> {
+    type Item = S::Item;
 
     #[inline(always)]
-    fn next(&mut self) -> Option<T> {
-        match self {
-            Any::Read(reader) => reader.next(),
-            Any::Boxed(stream) => stream.next(),
-        }
+    fn next(&mut self) -> Option<S::Item> {
+        self.next_with(Clone::clone)
     }
 }

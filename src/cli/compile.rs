@@ -20,7 +20,8 @@ Examples:
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Compile {
-    /// Print this stage: source, lower, unnest, init, nlustre, stc, schedule, obc, fuse, arginit, c, or one of -O; or smt, the transition system [default: c]
+    /// Print this stage: source, lower, unnest, init, nlustre, stc, schedule, obc, fuse, arginit, c, or one of -O;
+    /// or smt, the transition system [default: c]
     #[arg(long, value_name = "STAGE", conflicts_with = "out")]
     emit: Option<Emit>,
     /// Put monitors of the properties, the contracts and the subranges in the code

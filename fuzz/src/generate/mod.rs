@@ -11,6 +11,7 @@ mod coerce;
 mod config;
 mod equation;
 mod expr;
+mod features;
 mod interface;
 mod names;
 mod node;
@@ -22,7 +23,8 @@ use sheen_frontend::lustre::{NodeId, Program};
 use sheen_frontend::{Dialect, Numbers, Type};
 use sheen_semantics::{RandomInputs, Temper};
 
-pub use config::{Config, Feature, Features, Size};
+pub use config::{Config, Size};
+pub use features::{Feature, Features};
 
 use crate::Case;
 use choices::Choices;

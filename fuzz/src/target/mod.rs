@@ -153,10 +153,11 @@ impl Target {
     /// overflows where the tool leaves that undefined. With `outputs`, also until an output is `nil`.
     pub fn defined_ticks(&self, case: &Case, outputs: bool) -> usize {
         let mut program = lower::without_specifications(&case.program);
+        let is_signed = |ty: &Type| matches!(ty, Type::Int(int) if int.is_signed());
         for node in program.nodes.iter_mut().filter(|_| self.description.arithmetic.overflow == Overflow::Undefined) {
             // The exact result, cast to its type, is a fault if it does not fit.
             node.walk_mut(&mut |expr| match &mut expr.kind {
-                ExprKind::Op(Op::Neg | Op::Add | Op::Sub | Op::Mul, ty, _) if matches!(*ty, Type::Int(int) if int.is_signed()) => {
+                ExprKind::Op(Op::Neg | Op::Add | Op::Sub | Op::Mul, ty, _) if is_signed(ty) => {
                     let ty = std::mem::replace(ty, Type::Rational);
                     expr.kind = ExprKind::Op(Op::Cast, ty, vec![expr.take()]);
                 }

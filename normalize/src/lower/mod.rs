@@ -4,7 +4,8 @@
 //! function of the current values of variables, and that no input of a call depends on one of its outputs.
 //!
 //! ```text
-//! y = current x;                 ⇒     y = held_1;  held_1 = merge c (true -> x) (false -> (pre held_1) when not c);
+//! y = current x;                 ⇒     y = held_1;
+//!                                      held_1 = merge c (true -> x) (false -> (pre held_1) when not c);
 //! y = condact(c, f(x), d);       ⇒     y = held_1;  held_1 = merge c (true -> f(x when c)) (false -> (d fby held_1) when not c);
 //! ```
 

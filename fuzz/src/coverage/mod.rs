@@ -1,0 +1,200 @@
+//! What a campaign has exercised: "no difference" says nothing of what was never tried.
+
+mod census;
+
+use std::collections::BTreeMap;
+use std::fmt;
+
+pub(crate) use census::constructs;
+use serde::{Deserialize, Serialize};
+use sheen_frontend::Value;
+use sheen_normalize::Tally;
+
+use crate::{Case, History, Stage, edit};
+
+const CONSTRUCTS: &str = "constructs";
+
+const ACTIVE: &str = "equations that were ever active";
+const OBSERVED: &str = "equations that reach an output";
+const DEFINED: &str = "output values that were defined";
+const COMPLETE: &str = "runs that reached their last tick";
+const REFUSED: &str = "broken programs that were refused";
+
+/// So many out of so many.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Share {
+    /// How many.
+    pub part: u64,
+    /// Out of how many.
+    pub whole: u64,
+}
+
+impl Share {
+    /// The part of a hundred.
+    pub fn percent(self) -> f64 {
+        100.0 * self.part as f64 / self.whole.max(1) as f64
+    }
+}
+
+/// Counts of what some cases exercised.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(from = "Table", into = "Table")]
+pub struct Coverage {
+    /// What was counted in this process, where a rule is a pointer.
+    tally: Tally,
+    shares: BTreeMap<&'static str, Share>,
+    /// What was read from a report, and the empty rows.
+    stored: Table,
+}
+
+/// [`Coverage`] as a report holds it.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+struct Table {
+    /// For the constructs, and for each stage, how often each construct or rule was met.
+    counts: BTreeMap<String, BTreeMap<String, u64>>,
+    shares: BTreeMap<String, Share>,
+}
+
+/// The groups of rows in the order in which they are shown, each with its rows.
+fn groups() -> impl Iterator<Item = (&'static str, &'static [&'static str])> {
+    [(CONSTRUCTS, census::RULES)].into_iter().chain(Stage::ALL.iter().map(|stage| (stage.name(), stage.rules())))
+}
+
+impl From<Table> for Coverage {
+    fn from(stored: Table) -> Coverage {
+        Coverage { stored, ..Coverage::default() }
+    }
+}
+
+impl From<Coverage> for Table {
+    fn from(coverage: Coverage) -> Table {
+        let mut table = coverage.stored;
+        for (group, rules) in groups().filter(|(_, rules)| rules.iter().any(|rule| coverage.tally.count(rule) > 0)) {
+            let counts = table.counts.entry(group.to_owned()).or_default();
+            rules.iter().for_each(|rule| *counts.entry(rule.to_string()).or_default() += coverage.tally.count(rule));
+        }
+        coverage
+            .shares
+            .into_iter()
+            .for_each(|(name, share)| add_share(table.shares.entry(name.to_owned()).or_default(), share));
+        table
+    }
+}
+
+fn add_share(sum: &mut Share, share: Share) {
+    *sum = Share { part: sum.part + share.part, whole: sum.whole + share.whole };
+}
+
+impl PartialEq for Coverage {
+    fn eq(&self, other: &Coverage) -> bool {
+        Table::from(self.clone()) == Table::from(other.clone())
+    }
+}
+
+impl Coverage {
+    /// The constructs of a case, and how much of it came alive. `refused` is the fate of its broken twin, if it had
+    /// one.
+    pub(crate) fn of(case: &Case, history: &History, refused: Option<bool>) -> Coverage {
+        let (program, tally) = (&case.program, census::of(case));
+        let share = |flags: &mut dyn Iterator<Item = bool>| {
+            flags.fold(Share::default(), |share, flag| Share {
+                part: share.part + u64::from(flag),
+                whole: share.whole + 1,
+            })
+        };
+        let mut instances = vec![Vec::new(); program.nodes.len()];
+        history.instances().into_iter().for_each(|instance| instances[instance.node.index()].push(instance));
+        let mut active = program
+            .node_ids()
+            .flat_map(|id| program[id].equations.iter().map(move |equation| (id, equation)))
+            .map(|(id, equation)| {
+                let was_active = |instance: &&History| match equation.lhs.as_slice() {
+                    [] => instance.active.contains(&true),
+                    lhs => lhs.iter().any(|&x| instance.trace.stream(x).any(|sample| sample.is_present())),
+                };
+                instances[id.index()].iter().any(was_active)
+            });
+        let mut observed = program.nodes.iter().flat_map(|node| edit::needed_equations(node, node.vars.output_ids()));
+        let mut defined = case
+            .vars()
+            .output_ids()
+            .flat_map(|y| history.trace.stream(y))
+            .filter_map(|sample| sample.value())
+            .map(Value::is_defined);
+        let mut shares = BTreeMap::from([
+            (ACTIVE, share(&mut active)),
+            (OBSERVED, share(&mut observed)),
+            (DEFINED, share(&mut defined)),
+            (COMPLETE, Share { part: u64::from(history.trace.ticks() == case.inputs.ticks()), whole: 1 }),
+        ]);
+        shares.extend(refused.map(|refused| (REFUSED, Share { part: u64::from(refused), whole: 1 })));
+        Coverage { tally, shares, stored: Table::default() }
+    }
+
+    pub(crate) fn add_rules(&mut self, tally: &Tally) {
+        tally.iter().for_each(|(rule, times)| self.tally.add(rule, times as usize));
+    }
+
+    /// Adds the counts of `other`.
+    pub fn add(&mut self, other: &Coverage) {
+        self.add_rules(&other.tally);
+        other.shares.iter().for_each(|(name, share)| add_share(self.shares.entry(name).or_default(), *share));
+        other
+            .stored
+            .shares
+            .iter()
+            .for_each(|(name, share)| add_share(self.stored.shares.entry(name.clone()).or_default(), *share));
+        for (group, counts) in &other.stored.counts {
+            let ours = self.stored.counts.entry(group.clone()).or_default();
+            counts.iter().for_each(|(row, count)| *ours.entry(row.clone()).or_default() += count);
+        }
+    }
+
+    /// Each group that was reached, `constructs` or a stage, with its rows and their counts.
+    pub fn rows(&self) -> Vec<(String, Vec<(String, u64)>)> {
+        let rank = |names: &mut dyn Iterator<Item = &str>, name: &str| names.take_while(|known| *known != name).count();
+        let mut all: Vec<(String, Vec<_>)> = Table::from(self.clone())
+            .counts
+            .into_iter()
+            .map(|(group, rows)| (group, rows.into_iter().collect()))
+            .collect();
+        all.sort_by_key(|(group, _)| rank(&mut groups().map(|(name, _)| name), group));
+        for (group, rows) in &mut all {
+            let known = groups().find(|(name, _)| name == group).map_or(&[][..], |(_, rules)| rules);
+            rows.sort_by_key(|(row, _): &(String, u64)| rank(&mut known.iter().copied(), row));
+        }
+        all
+    }
+
+    /// The shares: of equations that were active, of outputs that were defined, and so on.
+    pub fn shares(&self) -> BTreeMap<String, Share> {
+        Table::from(self.clone()).shares
+    }
+}
+
+/// A table in two columns.
+impl fmt::Display for Coverage {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        for (group, rows) in self.rows() {
+            writeln!(f, "{group}: {} of {} met", rows.iter().filter(|(_, count)| *count > 0).count(), rows.len())?;
+            let width = rows.iter().map(|(row, _)| row.len()).max().unwrap_or(0);
+            for line in rows.chunks(if width <= 36 { 2 } else { 1 }) {
+                let cells: String = line.iter().map(|(row, count)| format!("{count:>11}  {row:width$}")).collect();
+                writeln!(f, "{}", cells.trim_end())?;
+            }
+        }
+        self.shares().iter().try_for_each(|(name, share)| writeln!(f, "{:>10.1}%  {name}", share.percent()))
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    /// A tally knows a rule by its description alone.
+    #[test]
+    fn no_two_rules_are_described_alike() {
+        let mut seen = std::collections::BTreeSet::new();
+        for rule in super::groups().flat_map(|(_, rules)| rules) {
+            assert!(seen.insert(rule), "{rule}");
+        }
+    }
+}

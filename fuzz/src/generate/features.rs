@@ -1,0 +1,249 @@
+//! What a generated program may have or lack.
+
+use sheen_frontend::{Dialect, join};
+use std::fmt;
+use std::str::FromStr;
+
+macro_rules! features {
+    ($($(#[doc = $doc:literal])* $feature:ident,)*) => {
+        /// Something that a generated program may have or lack.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+        #[non_exhaustive]
+        pub enum Feature {
+            $($(#[doc = $doc])* $feature,)*
+        }
+
+        impl Feature {
+            /// Every feature.
+            pub const ALL: &[Feature] = &[$(Feature::$feature),*];
+        }
+    };
+}
+
+features! {
+    /// `when` and `merge`.
+    Clocks,
+    /// Clocks that are sampled from clocks, to a depth of six.
+    NestedClocks,
+    /// Inputs on slower clocks.
+    SlowInputs,
+    /// Outputs on slower clocks.
+    SlowOutputs,
+    /// Several nodes, and calls.
+    Calls,
+    /// Calls within expressions.
+    NestedCalls,
+    /// Calls whose clocks test an unnamed output of another call.
+    AnonymousClocks,
+    /// Nodes without inputs, or without outputs.
+    EmptyInterfaces,
+    /// `restart`, on the clock of the call.
+    Restart,
+    /// `restart` on other clocks.
+    RestartOnAnyClock,
+    /// Operators on lists of streams.
+    Lists,
+    /// `fby`.
+    Fby,
+    /// `->`.
+    Arrow,
+    /// `pre`.
+    Pre,
+    /// Delays that feed one another.
+    DelayCycles,
+    /// `current`.
+    Current,
+    /// `condact` and `activate`.
+    Condact,
+    /// An output of a call that feeds one of its inputs.
+    Feedback,
+    /// `const` inputs.
+    ConstInputs,
+    /// Enumerations.
+    Enums,
+    /// `case`.
+    Case,
+    /// Records.
+    Records,
+    /// Tuple types.
+    Tuples,
+    /// Arrays.
+    Arrays,
+    /// Slices and concatenation.
+    Slices,
+    /// Functional update of arrays and records.
+    Updates,
+    /// Equality of arrays and records.
+    AggregateEquality,
+    /// Arrays that are defined by index.
+    ByIndex,
+    /// `forall` and `exists`.
+    Quantifiers,
+    /// Inputs in a subrange.
+    Subranges,
+    /// `real`.
+    Reals,
+    /// `float32`.
+    Singles,
+    /// Integers with a width in their name.
+    SizedIntegers,
+    /// Operands of different types.
+    MixedOperands,
+    /// Casts between numbers.
+    Casts,
+    /// Booleans as numbers, and numbers as booleans.
+    BooleanCasts,
+    /// Bitwise operators and shifts.
+    Bitwise,
+    /// Division and remainder.
+    Division,
+    /// Products of two streams.
+    Products,
+    /// `#` and `nor`.
+    Exclusion,
+    /// `=>`.
+    Implication,
+    /// Numbers at the edges of their types, as literals and as inputs.
+    Boundaries,
+    /// Values that may be `nil` or a fault.
+    Undefined,
+    /// Names that C or a pass has a use for.
+    AwkwardNames,
+    /// `assert`.
+    Assertions,
+    /// Properties and contracts.
+    Properties,
+    /// Without `Clocks`: `merge`, each branch of which is sampled on the spot.
+    Merges,
+    /// Indices that are not constants.
+    VariableIndices,
+    /// An expression of several streams within a list, or among the arguments of a call.
+    NestedLists,
+    /// `fby` and `->` on lists whose streams are on different clocks.
+    MixedClockLists,
+    /// An input or an output whose clock tests one that is declared after it.
+    ForwardClocks,
+    /// An output whose clock tests another output.
+    OutputClocks,
+    /// `restart` of a call that is on a slower clock.
+    SlowRestarts,
+}
+
+impl Feature {
+    fn prerequisites(self) -> &'static [Feature] {
+        use Feature::*;
+        match self {
+            NestedClocks | SlowInputs | SlowOutputs | Current => &[Clocks],
+            ForwardClocks => &[SlowInputs],
+            OutputClocks => &[SlowOutputs],
+            NestedCalls | Restart | Condact | ConstInputs => &[Calls],
+            Feedback => &[Calls, Fby],
+            AnonymousClocks => &[NestedCalls, SlowInputs, OutputClocks, NestedLists],
+            RestartOnAnyClock | SlowRestarts => &[Restart, Clocks],
+            DelayCycles => &[Fby],
+            Pre => &[Arrow],
+            Case => &[Enums],
+            Slices | Updates | AggregateEquality | ByIndex | VariableIndices => &[Arrays],
+            NestedLists => &[Lists],
+            MixedClockLists => &[Lists, Clocks, Fby],
+            MixedOperands => &[SizedIntegers],
+            Casts => &[Reals],
+            BooleanCasts => &[Casts],
+            _ => &[],
+        }
+    }
+}
+
+/// In lower case, with hyphens: `nested-clocks`.
+impl fmt::Display for Feature {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        format!("{self:?}").char_indices().try_for_each(|(position, letter)| {
+            write!(f, "{}{}", if position > 0 && letter.is_uppercase() { "-" } else { "" }, letter.to_ascii_lowercase())
+        })
+    }
+}
+
+impl FromStr for Feature {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Feature, String> {
+        let found = Feature::ALL.iter().copied().find(|feature| feature.to_string() == name);
+        found.ok_or_else(|| format!("no feature `{name}`; the features are {}", join(Feature::ALL, ", ")))
+    }
+}
+
+/// A set of [`Feature`]s.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Features(u64);
+
+impl Features {
+    /// Every feature.
+    pub const ALL: Features = Features((1 << Feature::ALL.len()) - 1);
+
+    /// Whether `feature` is among them.
+    pub fn has(self, feature: Feature) -> bool {
+        self.0 >> feature as u32 & 1 == 1
+    }
+
+    /// Each of them.
+    pub fn iter(self) -> impl Iterator<Item = Feature> {
+        Feature::ALL.iter().copied().filter(move |&feature| self.has(feature))
+    }
+
+    /// These, less `features`.
+    pub fn without(self, features: &[Feature]) -> Features {
+        Features(features.iter().fold(self.0, |bits, &feature| bits & !(1 << feature as u32)))
+    }
+
+    /// These, and those that a program cannot have them without: `restart` needs `calls`, for one.
+    pub fn with_prerequisites(self) -> Features {
+        let more: Features = self.iter().chain(self.iter().flat_map(|it| it.prerequisites().iter().copied())).collect();
+        if more == self { self } else { more.with_prerequisites() }
+    }
+
+    /// These, less what the tool of `dialect` has no spelling for.
+    #[doc(hidden)]
+    pub fn of(self, dialect: Dialect) -> Features {
+        use Feature::*;
+        let spelled = match dialect {
+            Dialect::Velus => self.without(&[
+                Pre,
+                Current,
+                Condact,
+                Feedback,
+                ConstInputs,
+                Records,
+                Tuples,
+                Arrays,
+                Quantifiers,
+                Subranges,
+                Implication,
+                Properties,
+            ]),
+            Dialect::V6 => self.without(&[
+                Restart,
+                Condact,
+                Case,
+                Tuples,
+                Updates,
+                ByIndex,
+                Quantifiers,
+                Subranges,
+                Singles,
+                SizedIntegers,
+                MixedOperands,
+                BooleanCasts,
+                Bitwise,
+                Properties,
+            ]),
+            _ => self.without(&[Case, Singles, MixedOperands, BooleanCasts]),
+        };
+        if spelled.has(Clocks) { spelled.without(&[Merges]) } else { spelled }
+    }
+}
+
+impl FromIterator<Feature> for Features {
+    fn from_iter<I: IntoIterator<Item = Feature>>(features: I) -> Features {
+        Features(features.into_iter().fold(0, |bits, feature| bits | 1 << feature as u32))
+    }
+}
