@@ -146,3 +146,22 @@ fn a_cast_that_overflows_to_infinity_reads_back() {
     let program: Program = "node f() returns (y: float32) let y = (1.0e308 : float32); tel".parse().unwrap();
     theorems::reads_back(&program, Default::default()).unwrap();
 }
+
+#[test]
+fn the_inputs_of_generated_cases_read_back() {
+    for case in (0..3000).map(|index| Case::numbered(0, index, &Config::default())) {
+        theorems::inputs_read_back(case.vars(), &case.inputs.prefix(4)).unwrap_or_else(|failure| panic!("{failure}"));
+    }
+}
+
+#[test]
+fn damaged_traces_are_read_safely() {
+    let samples = ["c,x,m,k\ntrue,1,A,3\nfalse,_,B,3\n", "[{\"x\": 1}, {\"x\": -2}]", "#inputs \"x\":int\n1\n2\n"];
+    for sample in samples.map(str::as_bytes) {
+        for (position, byte) in (0..sample.len()).flat_map(|position| b",\"\n_1 ".map(|byte| (position, byte))) {
+            let mut bytes = sample.to_vec();
+            bytes[position] = byte;
+            theorems::trace_is_safe(&bytes).unwrap();
+        }
+    }
+}

@@ -1,8 +1,9 @@
-//! A theorem about the readers of traces.
+//! Theorems about the readers of traces.
 
 use std::path::Path;
 use std::sync::LazyLock;
 
+use sheen_frontend::Vars;
 use sheen_frontend::lustre::Program;
 use sheen_semantics::trace::{Format, Reader, Trace};
 use sheen_semantics::{Sample, misaligned};
@@ -28,8 +29,7 @@ pub fn trace_is_safe(bytes: &[u8]) -> Holds {
     let failure = |kind: &str, node: &str| Err(Failure::new("trace_is_safe", kind, format!("for `{node}`, {kind}")));
     for node in &NODES.nodes {
         let vars = &node.vars;
-        let read = |bytes: &[u8]| Reader::inputs(bytes, Path::new(""), vars).and_then(Reader::into_trace);
-        let trace: Trace = match read(bytes) {
+        let trace = match Reader::inputs(bytes, Path::new(""), vars).and_then(Reader::into_trace) {
             Ok(trace) => trace,
             Err(error) if error.message.is_empty() => return failure("it is refused without a message", &node.name),
             Err(_) => continue,
@@ -42,11 +42,22 @@ pub fn trace_is_safe(bytes: &[u8]) -> Holds {
         if !trace.rows().all(|row| is_typed(row) && misaligned(vars.inputs(), row, Sample::activates(row)).is_none()) {
             return failure("a row does not fit the node", &node.name);
         }
-        for format in [Format::Csv, Format::Json, Format::Rif] {
-            if read(&trace.to_text(format, vars, vars.input_ids()).into_bytes()).as_ref() != Ok(&trace) {
-                return failure(&format!("it does not read back from {format:?}"), &node.name);
-            }
-        }
+        inputs_read_back(vars, &trace)?;
     }
     Ok(())
+}
+
+/// Inputs read back the same from each format that they are written in.
+pub fn inputs_read_back(vars: &Vars, inputs: &Trace) -> Holds {
+    [Format::Csv, Format::Json, Format::Rif].into_iter().try_for_each(|format| {
+        let text = inputs.to_text(format, vars, vars.input_ids());
+        match Reader::inputs(text.as_bytes(), Path::new(""), vars).and_then(Reader::into_trace) {
+            Ok(read) if read == *inputs => Ok(()),
+            other => {
+                let kind = format!("the inputs do not read back from {format:?}");
+                let why = other.map_or_else(|error| error.to_string(), |_| "they differ".to_owned());
+                Err(Failure::new("inputs_read_back", &kind, format!("{kind}: {why}\n{text}")))
+            }
+        }
+    })
 }

@@ -91,6 +91,14 @@ impl Header {
             && ty.is_some_and(|ty| values.iter().all(|cell| is_value(cell, ty)))
     }
 
+    /// Whether `line` has a value of the right type under each of its headings.
+    fn is_above(&self, line: &Line, headings: &Headings, columns: &[Column]) -> bool {
+        let cells = split(&line.text, self.delimiter);
+        let fits = |(place, column): (usize, &Column)| cells.get(place).is_some_and(|cell| is_value(cell, &column.ty));
+        !columns.is_empty()
+            && headings.place_all(&self.cells).is_ok_and(|places| places.into_iter().zip(columns).all(fits))
+    }
+
     fn looks_like_data(&self) -> bool {
         let plain = |cell: &String| {
             is_value(cell, &sheen_frontend::Type::Bool) || is_value(cell, &sheen_frontend::Type::Rational)
@@ -108,6 +116,11 @@ pub(super) fn open(lines: &mut Lines, columns: &[Column]) -> Result<Box<dyn Sour
         let header = Header::of(&line, &headings);
         let is_comment = comment(&line.text).is_some();
         let found = best.as_ref().is_some_and(|best| best.named >= columns.len());
+        // A value may be spelled as a column is, such as the constructor `C` beside the variable `c`.
+        if found && !is_comment && best.as_ref().is_some_and(|best| best.is_above(&line, &headings, columns)) {
+            lines.put_back(line);
+            break;
+        }
         if !is_comment
             && header.is_of_one_variable(&headings, columns)
             && !data_follows(lines, &header, &headings, columns)?
