@@ -311,3 +311,18 @@ fn optimization_keeps_what_the_c_makes_of_a_fault_and_hides_no_constructor() {
     }
     assert!(!sandbox.sheen("compile p.lus --emit inline").expect(0).contains("x_1 ="));
 }
+
+#[test]
+fn a_guarded_read_along_a_dimension_of_one_element_is_accepted() {
+    let node =
+        |size| format!("node f(x: int) returns (a: int^{size}^2) let a[i][j] = if j = 0 then x else a[i][0]; tel");
+    for size in [1, 2] {
+        Sandbox::with(&node(size)).sheen("diff p.lus --until arginit").expect(0);
+    }
+}
+
+#[test]
+fn zero_less_a_converted_zero_is_positive_in_c() {
+    let program = "node f(c: bool; n: int) returns (y: float32; z: real) let y = 0.0f - c; z = -(n : real) + 0.0; tel";
+    Sandbox::with(program).file("in.csv", "c,n\nfalse,0\n").sheen("diff p.lus --input in.csv").expect(0);
+}

@@ -64,6 +64,13 @@ impl Unit<'_> {
         self.helper(name, || ("bool".to_owned(), format!("{t} a, {t} b"), format!("a {symbol} b")))
     }
 
+    /// A cast.
+    pub(super) fn conversion_helper(&mut self, from: &Type, to: &Type) -> String {
+        let (s, t) = (self.ty(from), self.ty(to));
+        let name = format!("{}_to_{}", short_name(from), short_name(to));
+        self.helper(name, || (t.clone(), format!("{s} a"), format!("({t})a")))
+    }
+
     /// A `double` to an integer, toward zero or downward.
     pub(super) fn real_helper(&mut self, op: Op, int: IntType) -> String {
         let verb = if op == Op::Floor { "floor" } else { "truncate" };

@@ -107,6 +107,11 @@ impl Function<'_, '_> {
                 self.compare(Op::Ne, from, operand, zero)
             }
             (Type::Float(_), Type::Int(int)) => self.round(Op::Cast, *int, operand),
+            // GCC 12 folds `0.0 - (double)n` to `-(double)n`, which is -0.0 for 0, unless the cast is out of its sight.
+            (Type::Bool | Type::Int(_), Type::Float(_)) => {
+                self.unit.tally.note(CONVERSION);
+                Self::call(self.unit.conversion_helper(from, to), &[operand])
+            }
             // tcc 0.9.27 keeps the sign when it makes this conversion in one step.
             (Type::Int(IntType::I8), Type::Int(IntType::U16)) => {
                 let promoted = self.convert(operand, from, &from.promoted());

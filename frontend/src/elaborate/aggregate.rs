@@ -229,6 +229,11 @@ fn own_element<'a>(
 /// Whether these indices evidently denote the element being defined or a later one, and never an earlier one.
 fn never_earlier(indices: &[Expr], binders: &[Binder]) -> bool {
     let count = Binder::combinations(binders);
+    // Along a dimension of one element, `if i = 0 then … else a[0]` never reads that.
+    let is_fixed = |(index, binder): (&Expr, &Binder)| binder.count() == 1 && index.fold(&[]).is_some();
+    if indices.iter().zip(binders).any(is_fixed) {
+        return false;
+    }
     let mut later = false;
     for current in (0..count.min(64)).chain(count.saturating_sub(64)..count) {
         let bound: Vec<Value> = Binder::combination(binders, current).collect();

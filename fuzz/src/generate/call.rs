@@ -42,8 +42,9 @@ impl Builder<'_, '_, '_> {
 
     /// `x, y = f(…)`, with a new variable for each output.
     pub fn call_equation(&mut self, callee: NodeId) {
-        // The text of a call without inputs and outputs cannot say that it is on another clock.
-        let base = if self.g.program[callee].vars.interface().is_empty() { Clock::Base } else { self.clock() };
+        // The text of a call that names no stream, in or out, cannot say that it is on another clock.
+        let is_mute = self.g.program[callee].vars.outputs().is_empty() && self.passes_nothing(callee);
+        let base = if is_mute { Clock::Base } else { self.clock() };
         let holes = self.holes.as_ref().map(Vec::len);
         let (call, names) = self.call(callee, base, 1, true);
         // Two instances that are alike are what an optimizer looks for. A hole can be filled only once.
@@ -51,6 +52,13 @@ impl Builder<'_, '_, '_> {
             self.receive(call.clone(), &names);
         }
         self.receive(call, &names);
+    }
+
+    /// Whether a call to `callee` has no argument, but for a call of which the same is true.
+    fn passes_nothing(&self, callee: NodeId) -> bool {
+        let inputs = self.g.program[callee].vars.inputs().len();
+        let feeds_all = |feeder: NodeId| self.g.program[feeder].vars.outputs().len() == inputs;
+        inputs == 0 || self.g.callees[callee.index()].feeder.is_some_and(|it| feeds_all(it) && self.passes_nothing(it))
     }
 
     /// The equation of `call`. `names` are the arguments that clocks test.

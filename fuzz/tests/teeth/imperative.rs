@@ -61,7 +61,11 @@ pub fn bugs() -> Vec<Bug> {
         bug!(C, "a narrowing cast is missing", |_ = Obc, after = C| {
             after.definitions = ["(int8_t)", "(uint8_t)", "(int16_t)", "(uint16_t)"].iter().fold(after.definitions.clone(), |text, cast| text.replace(cast, ""));
         }),
-        bug!(C, "a `float` is widened too early", |_ = Obc, after = C| after.definitions = after.definitions.replace("(float)", "(double)")),
+        bug!(C, "a `float` is widened too early", |_ = Obc, after = C| {
+            let conversions = after.helpers.iter_mut().filter(|(name, _)| name.ends_with("_to_f32"));
+            conversions.for_each(|(_, helper)| *helper = helper.replace("float", "double"));
+            after.definitions = after.definitions.replace("(float)", "(double)");
+        }),
         bug!(C, "Euclidean division is C's", |_ = Obc, after = C| {
             after.helpers.values_mut().for_each(|helper| *helper = helper.replace("a % b >= 0 ?", "1 ?"));
         }),
