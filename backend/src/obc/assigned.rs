@@ -170,7 +170,6 @@ impl Analysis<'_> {
             }
         }
         arms.into_iter().for_each(|(_, arm)| outer.written.extend(arm.written));
-        outer.written.dedup();
         Ok(())
     }
 }
