@@ -25,10 +25,11 @@ impl Unit<'_> {
             let (t, bits) = (int_name(int), int.bits());
             // Unsigned arithmetic wraps around, provided that it is no narrower than `int`.
             let u = if bits == 64 { "uint64_t" } else { "uint32_t" };
-            let faults = if int.is_signed() {
-                format!("b == 0 || (b == -1 && a == INT{bits}_MIN)")
-            } else {
-                "b == 0".to_owned()
+            // One test sets apart the divisors that can fault, 0 and -1.
+            let divided = |usual: &str| match (int.is_signed(), op) {
+                (false, _) => format!("({t})(b != 0 ? {usual} : 0)"),
+                (true, Op::Mod | Op::ModEuclid) => format!("({t})(({u})b + 1u > 1u ? {usual} : 0)"),
+                (true, _) => format!("({t})(({u})b + 1u > 1u ? {usual} : b == 0 || a == INT{bits}_MIN ? 0 : -a)"),
             };
             let value = match op {
                 Op::Neg => format!("({t})(0u - ({u})a)"),
@@ -39,10 +40,10 @@ impl Unit<'_> {
                 Op::And => format!("({t})(a & b)"),
                 Op::Or => format!("({t})(a | b)"),
                 Op::Xor => format!("({t})(a ^ b)"),
-                Op::Div => format!("({t})({faults} ? 0 : a / b)"),
-                Op::Mod => format!("({t})({faults} ? 0 : a % b)"),
-                Op::DivEuclid => format!("{faults} ? 0 : a % b >= 0 ? a / b : b > 0 ? a / b - 1 : a / b + 1"),
-                Op::ModEuclid => format!("{faults} ? 0 : a % b >= 0 ? a % b : b > 0 ? a % b + b : a % b - b"),
+                Op::Div => divided("a / b"),
+                Op::Mod => divided("a % b"),
+                Op::DivEuclid => divided("(a % b >= 0 ? a / b : b > 0 ? a / b - 1 : a / b + 1)"),
+                Op::ModEuclid => divided("(a % b >= 0 ? a % b : b > 0 ? a % b + b : a % b - b)"),
                 Op::Shl => format!("({t})(b < {bits} ? ({u})a << b : 0u)"),
                 Op::Shr if int.is_signed() => format!("({t})(b >= {bits} ? 0 : a < 0 ? ~(~a >> b) : a >> b)"),
                 _ => format!("({t})(b < {bits} ? a >> b : 0)"),
