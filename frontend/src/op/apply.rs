@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::arithmetic::{arithmetic, cast, floor, negate, shift};
+use super::arithmetic::{arithmetic, cast, floor, negate, ring, shift, small};
 use crate::{Cause, FloatType, Op, Span, Type, Undefined, Value, View};
 
 impl Op {
@@ -65,7 +65,23 @@ impl Op {
         }
     }
 
+    /// Integers of one type, which most operands are, take a short way.
+    #[inline(never)]
     fn binary(self, ty: &Type, a: &Value, b: &Value, span: Span) -> Value {
+        let quick = match (a.as_int().zip(b.as_int()), a.as_small().zip(b.as_small()), ty) {
+            (Some(((s, a), (t, b))), ..) if s == t && self.is_comparison() => {
+                Some(Value::from(self.holds(Some(s.number(a).cmp(&t.number(b))))))
+            }
+            (Some(((s, a), (t, b))), _, Type::Int(int)) if s == *int && t == *int => ring(self, *int, a, b),
+            (_, Some((a, b)), _) if self.is_comparison() => Some(Value::from(self.holds(Some(a.cmp(&b))))),
+            (_, Some((a, b)), _) => small(self, a, b),
+            _ => None,
+        };
+        quick.unwrap_or_else(|| self.any_binary(ty, a, b, span))
+    }
+
+    #[inline(never)]
+    fn any_binary(self, ty: &Type, a: &Value, b: &Value, span: Span) -> Value {
         if self.is_comparison() {
             return self.compare(a, b);
         }
@@ -101,16 +117,11 @@ impl Op {
         }
     }
 
-    #[inline]
     fn compare(self, a: &Value, b: &Value) -> Value {
-        match (a.as_small().zip(b.as_small()), a.as_int().zip(b.as_int())) {
-            (Some((a, b)), _) => Value::from(self.holds(Some(a.cmp(&b)))),
-            (_, Some(((s, a), (t, b)))) if s == t => Value::from(self.holds(Some(s.number(a).cmp(&t.number(b))))),
-            _ => match a.find_undefined(|_| true).or_else(|| b.find_undefined(|_| true)) {
-                Some(why) => Value::from(why),
-                None if a.parts().is_empty() => Value::from(self.holds(order(a, b))),
-                None => Value::from(all_equal(a, b) == (self == Op::Eq)),
-            },
+        match a.find_undefined(|_| true).or_else(|| b.find_undefined(|_| true)) {
+            Some(why) => Value::from(why),
+            None if a.parts().is_empty() => Value::from(self.holds(order(a, b))),
+            None => Value::from(all_equal(a, b) == (self == Op::Eq)),
         }
     }
 

@@ -25,8 +25,13 @@ fn converted(op: Op, ty: &Type, a: &Value, b: &Value) -> Result<Value, Cause> {
     arithmetic(op, ty, &cast(a, ty)?, &cast(b, ty)?)
 }
 
-#[inline]
 fn machine(op: Op, int: IntType, a: i64, b: i64) -> Result<Value, Cause> {
+    ring(op, int, a, b).map_or_else(|| Ok(int.wrap(divide(op, int, int.number(a), int.number(b))? as i64)), Ok)
+}
+
+/// The operators on machine integers that cannot fault; `None` for any other.
+#[inline]
+pub(super) fn ring(op: Op, int: IntType, a: i64, b: i64) -> Option<Value> {
     let bits = match op {
         Op::Add => a.wrapping_add(b),
         Op::Sub => a.wrapping_sub(b),
@@ -34,9 +39,9 @@ fn machine(op: Op, int: IntType, a: i64, b: i64) -> Result<Value, Cause> {
         Op::And => a & b,
         Op::Or => a | b,
         Op::Xor => a ^ b,
-        _ => divide(op, int, int.number(a), int.number(b))? as i64,
+        _ => return None,
     };
-    Ok(int.wrap(bits))
+    Some(int.wrap(bits))
 }
 
 fn divide(op: Op, int: IntType, a: i128, b: i128) -> Result<i128, Cause> {
@@ -64,13 +69,14 @@ where
 
 /// Unbounded arithmetic while the result fits a word.
 #[inline]
-fn small(op: Op, a: i64, b: i64) -> Option<Value> {
+pub(super) fn small(op: Op, a: i64, b: i64) -> Option<Value> {
     let number = match op {
         Op::Add => a.checked_add(b),
         Op::Sub => a.checked_sub(b),
         Op::Mul => a.checked_mul(b),
         Op::DivEuclid => a.checked_div_euclid(b),
-        _ => a.checked_rem_euclid(b),
+        Op::ModEuclid => a.checked_rem_euclid(b),
+        _ => None,
     };
     number.map(Value::unbounded)
 }
