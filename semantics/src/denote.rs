@@ -8,7 +8,7 @@ use sheen_frontend::{Clock, Op, Span, Tag, Type, Value, VarId};
 
 use crate::Sample;
 use crate::instance::{Child, InCharge, Instance};
-use crate::operand::{Named, Operand, Presence, boxed};
+use crate::operand::{Named, Operand, Presence, boxed, specialized};
 use crate::operators::{self, Site};
 use crate::shared::Shared;
 
@@ -22,18 +22,15 @@ pub(crate) fn node<'p>(
     program: &'p Program,
     id: NodeId,
     base: Operand<'p>,
-    inputs: Vec<Operand<'p>>,
+    inputs: impl IntoIterator<Item = Operand<'p>>,
     site: &Site,
 ) -> Instance<'p> {
     let node = &program[id];
-    let history = node.vars.ids().map(|_| Shared::undefined()).collect();
-    let instance = Instance::new(id, history);
+    let inputs = inputs.into_iter().map(Operand::into_shared);
+    let history = inputs.chain(std::iter::repeat_with(Shared::undefined)).take(node.vars.count()).collect();
+    let instance = Instance::new(id, base.into_shared(), history, node.vars.inputs().len());
     let (paces, sampled, bound) = (vec![instance.base.clone()], FxHashMap::default(), Vec::new());
     let mut this = Denotation { program, instance, site, paces, sampled, bound, own: None, depth: 0 };
-    this.instance.base.define(base);
-    for (x, stream) in node.vars.input_ids().zip(inputs) {
-        this.var(x).define(stream);
-    }
     // The rule for equations (Fig. 8b). Each variable is there to be read already, so their order is immaterial.
     for equation in &node.equations {
         for (&x, stream) in equation.lhs.iter().zip(this.list(&equation.rhs)) {
@@ -153,12 +150,13 @@ impl<'p> Denotation<'p, '_> {
             }
             ExprKind::Fby(first, then) => {
                 for (xs, ys) in self.list(first).into_iter().zip(self.list(then)) {
-                    out.push(boxed(operators::fby(xs, self.instance.share(ys).read(), site())));
+                    let ys = self.instance.share(ys).read();
+                    out.push(specialized!(xs => operators::fby(xs, ys, site())));
                 }
             }
             ExprKind::Arrow(first, then) => {
                 let pairs = self.list(first).into_iter().zip(self.list(then));
-                out.extend(pairs.map(|(xs, ys)| boxed(operators::arrow(xs, ys, site()))));
+                out.extend(pairs.map(|(xs, ys)| specialized!(xs, ys => operators::arrow(xs, ys, site()))));
             }
             ExprKind::When(..) if let Some(value) = expr.as_slow_constant() => {
                 let pace = self.pace(expr);
@@ -169,12 +167,20 @@ impl<'p> Denotation<'p, '_> {
                 list.iter().for_each(|sampled| self.expr(sampled, out));
                 for _ in first..out.len() {
                     let xs = out.remove(first);
-                    out.push(boxed(operators::when(xs, self.var(*x).read(), *tag, site())));
+                    out.push(specialized!(xs => operators::when(xs, self.var(*x).read(), *tag, site())));
                 }
             }
             ExprKind::Merge(x, branches) => {
                 let columns = self.across(branches).into_iter();
                 out.extend(columns.map(|branches| boxed(operators::merge(self.var(*x).read(), branches, site()))));
+            }
+            ExprKind::Case(condition, cases) if (cases.constructors(), cases.arms().len()) == (2, 2) => {
+                let condition = self.single(condition);
+                let [otherwise, then] = [Tag::FALSE, Tag::TRUE].map(|tag| self.list(cases.select(tag)));
+                let conditions = self.instance.copies(condition, then.len());
+                for ((cs, xs), ys) in conditions.into_iter().zip(then).zip(otherwise) {
+                    out.push(specialized!(cs, xs, ys => operators::ite(cs, xs, ys, site())));
+                }
             }
             ExprKind::Case(condition, cases) => {
                 let (condition, columns) = (self.single(condition), self.across(cases.arms()));
@@ -211,7 +217,7 @@ impl<'p> Denotation<'p, '_> {
 
         let (program, callee, run) = (self.program, call.node, site.clone());
         let fresh = move |tick| {
-            let inputs = args.iter().map(|xs| xs.since(tick).into()).collect();
+            let inputs = args.iter().map(|xs| xs.since(tick).into());
             Rc::new(stacker::maybe_grow(1 << 20, 8 << 20, || {
                 node(program, callee, base.since(tick).into(), inputs, &run)
             }))
@@ -287,8 +293,8 @@ fn lifted<'p>(
         && let Some(xs) = operands.next()
     {
         return match operands.next() {
-            None => boxed(operators::unary(op, ty, xs, site)),
-            Some(ys) => boxed(operators::binary(op, ty, xs, ys, site)),
+            None => specialized!(xs => operators::unary(op, ty, xs, site)),
+            Some(ys) => specialized!(xs, ys => operators::binary(op, ty, xs, ys, site)),
         };
     }
     boxed(operators::lift(operands.collect(), site, move |values| op.apply(&ty, values, span)))

@@ -18,6 +18,8 @@ pub struct Instance<'p> {
     /// Present where the instance is active.
     pub(crate) base: Named<'p>,
     pub(crate) history: Vec<Named<'p>>,
+    /// How many of those are inputs, whose streams may be the caller's own.
+    inputs: usize,
     pub(crate) properties: Vec<Named<'p>>,
     /// The shared streams that are not variables.
     anonymous: Vec<Named<'p>>,
@@ -34,9 +36,9 @@ pub(crate) enum Child<'p> {
 pub(crate) type InCharge<'p> = Shared<Box<dyn Iterator<Item = (Rc<Instance<'p>>, u64)> + 'p>>;
 
 impl<'p> Instance<'p> {
-    pub(crate) fn new(node: NodeId, history: Vec<Named<'p>>) -> Self {
+    pub(crate) fn new(node: NodeId, base: Named<'p>, history: Vec<Named<'p>>, inputs: usize) -> Self {
         let (properties, anonymous, children, age) = Default::default();
-        Instance { node, base: Shared::undefined(), history, properties, anonymous, children, age }
+        Instance { node, base, history, inputs, properties, anonymous, children, age }
     }
 
     /// A new shared stream, to be defined.
@@ -46,11 +48,9 @@ impl<'p> Instance<'p> {
     }
 
     pub(crate) fn share(&mut self, stream: Operand<'p>) -> Named<'p> {
-        if let Some(shared) = stream.as_whole() {
-            return shared.clone();
-        }
-        let shared = self.anonymous();
-        shared.define(stream);
+        let is_new = stream.as_whole().is_none();
+        let shared = stream.into_shared();
+        self.anonymous.extend(is_new.then(|| shared.clone()));
         shared
     }
 
@@ -110,7 +110,7 @@ impl<'p> Instance<'p> {
 
 impl Drop for Instance<'_> {
     fn drop(&mut self) {
-        self.history.iter().chain(&self.anonymous).for_each(Shared::undefine);
+        self.history[self.inputs..].iter().chain(&self.anonymous).for_each(Shared::undefine);
     }
 }
 
@@ -145,7 +145,7 @@ impl<'p> Reference<'p> {
         let always = vars.inputs().is_empty();
         let ticks = operators::base_of(vars.input_ids().map(input).collect()).map(move |any| any || always);
         let base = boxed(operators::constant(ticks, Value::TRUE));
-        let main = denote::node(program, main, base, vars.input_ids().map(input).collect(), &site);
+        let main = denote::node(program, main, base, vars.input_ids().map(input), &site);
         Reference { vars, main, inputs, site }
     }
 

@@ -23,6 +23,15 @@ impl<'p> Operand<'p> {
     pub fn as_whole(&self) -> Option<&Named<'p>> {
         if let Operand::Read(reader) = self { reader.as_whole() } else { None }
     }
+
+    /// The same stream, for any number of readers.
+    pub fn into_shared(self) -> Named<'p> {
+        self.as_whole().cloned().unwrap_or_else(|| {
+            let shared = Shared::undefined();
+            shared.define(self);
+            shared
+        })
+    }
 }
 
 impl<'p> From<Reader<Operand<'p>>> for Operand<'p> {
@@ -55,3 +64,17 @@ impl Iterator for Presence<'_> {
         self.0.next_with(Sample::is_present)
     }
 }
+
+/// `specialized!(xs, ys => operator)` is `boxed(operator)`, compiled for each sort of operand that `xs` and `ys` may be.
+/// Which sort they are is then asked once, rather than at each tick.
+macro_rules! specialized {
+    (=> $operator:expr) => { $crate::operand::boxed($operator) };
+    ($xs:ident $(, $rest:ident)* => $operator:expr) => {
+        match $xs {
+            Operand::Read($xs) => specialized!($($rest),* => $operator),
+            Operand::Constant($xs) => specialized!($($rest),* => $operator),
+            Operand::Boxed($xs) => specialized!($($rest),* => $operator),
+        }
+    };
+}
+pub(crate) use specialized;

@@ -158,7 +158,20 @@ pub fn merge(mut cs: impl Stream, mut branches: Vec<impl Stream>, site: Site) ->
     })
 }
 
-/// `if` and `case`: every branch is present when `cs` is, and the values of those not chosen are ignored.
+/// `if cs then xs else ys`: [`case`] of two branches.
+pub fn ite(mut cs: impl Stream, mut xs: impl Stream, mut ys: impl Stream, site: Site) -> impl Stream {
+    from_fn(move || match (cs.next()?, xs.next()?, ys.next()?) {
+        (Absent, Absent, Absent) => Some(Absent),
+        (Present(c), Present(x), Present(y)) => Some(Present(match c.checked_tag() {
+            Ok(Tag::TRUE) => x,
+            Ok(_) => y,
+            Err(why) => x.erased(why),
+        })),
+        _ => site.unsynchronized(),
+    })
+}
+
+/// `case`: every branch is present when `cs` is, and the values of those not chosen are ignored.
 pub fn case(mut cs: impl Stream, mut branches: Cases<impl Stream>, site: Site) -> impl Stream {
     from_fn(move || {
         let c = cs.next()?;

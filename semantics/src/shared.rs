@@ -19,7 +19,7 @@ pub(crate) struct Shared<S: Iterator>(Rc<Buffer<S>>);
 
 struct Buffer<S: Iterator> {
     produced: Cell<u64>,
-    recent: RefCell<[Option<S::Item>; 2]>,
+    recent: [Cell<Option<S::Item>>; 2],
     /// Borrowed while an item is being computed; `None` once the stream has ended.
     source: RefCell<Option<S>>,
 }
@@ -32,11 +32,7 @@ impl<S: Iterator> Clone for Shared<S> {
 
 impl<S: Iterator<Item: Clone>> Shared<S> {
     pub fn undefined() -> Self {
-        Shared(Rc::new(Buffer {
-            produced: Cell::new(0),
-            recent: RefCell::new([None, None]),
-            source: RefCell::new(None),
-        }))
+        Shared(Rc::new(Buffer { produced: Cell::new(0), recent: Default::default(), source: RefCell::new(None) }))
     }
 
     pub fn define(&self, source: S) {
@@ -61,16 +57,13 @@ impl<S: Iterator<Item: Clone>> Shared<S> {
         WAITING.set(waiting + 1);
         // A chain of equations is a chain of calls, as long as the program likes.
         let item = match waiting % STACK_CHECK == STACK_CHECK - 1 {
-            true => stacker::maybe_grow(1 << 20, 8 << 20, || source.next()),
+            true => next_with_room(source),
             false => source.next(),
         };
         WAITING.set(waiting);
-        if item.is_none() {
-            *slot = None;
-            return None;
-        }
+        let Some(item) = item else { return end(&mut slot) };
         let tick = self.0.produced.replace(self.0.produced.get() + 1);
-        self.0.recent.borrow_mut()[tick as usize % 2] = item;
+        self.0.recent[tick as usize % 2].set(Some(item));
         Some(())
     }
 
@@ -79,7 +72,12 @@ impl<S: Iterator<Item: Clone>> Shared<S> {
     fn with<U>(&self, tick: u64, look: impl FnOnce(&S::Item) -> U) -> Option<U> {
         self.force(tick)?;
         debug_assert!(tick + 2 >= self.0.produced.get(), "a reader lags by more than one tick");
-        self.0.recent.borrow()[tick as usize % 2].as_ref().map(look)
+        let slot = &self.0.recent[tick as usize % 2];
+        let item = slot.take();
+        let seen = item.as_ref().map(look);
+        // What comes back is the `None` that was just left there.
+        std::mem::forget(slot.replace(item));
+        seen
     }
 
     /// The item of `tick`.
@@ -103,6 +101,19 @@ impl<S: Iterator<Item: Clone>> Shared<S> {
     pub fn read(&self) -> Reader<S> {
         self.since(0)
     }
+}
+
+#[cold]
+#[inline(never)]
+fn next_with_room<S: Iterator>(source: &mut S) -> Option<S::Item> {
+    stacker::maybe_grow(1 << 20, 8 << 20, || source.next())
+}
+
+#[cold]
+#[inline(never)]
+fn end<S>(source: &mut Option<S>) -> Option<()> {
+    *source = None;
+    None
 }
 
 pub(crate) struct Reader<S: Iterator> {

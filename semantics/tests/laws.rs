@@ -2,7 +2,7 @@
 
 use quickcheck::{Arbitrary, Gen, QuickCheck, Testable};
 use sheen_frontend::{Cases, IntType, Op, Tag, Type, Value};
-use sheen_semantics::operators::{Site, arrow, base_of, binary, case, constant, fby, hold, merge, restart, when};
+use sheen_semantics::operators::{Site, arrow, base_of, binary, case, constant, fby, hold, ite, merge, restart, when};
 use sheen_semantics::{Sample, Stuck};
 
 type Stream = Vec<Sample>;
@@ -57,7 +57,7 @@ fn merged(cs: &Stream, then: &Stream, otherwise: &Stream) -> Stream {
 }
 
 fn chosen(cs: &Stream, then: &Stream, otherwise: &Stream) -> Stream {
-    case(of(cs), Cases::if_else(of(then), of(otherwise)), Site::default()).collect()
+    ite(of(cs), of(then), of(otherwise), Site::default()).collect()
 }
 
 fn sum(xs: &Stream, ys: &Stream) -> Stream {
@@ -95,6 +95,11 @@ laws! {
 
     if_is_merge_of_both_sides_sampled(cs, xs, ys) {
         chosen(&cs, &xs, &ys) == merged(&cs, &sampled(&xs, &cs, Tag::TRUE), &sampled(&ys, &cs, Tag::FALSE))
+    }
+
+    if_is_a_case_of_two_even_on_nil(cs, xs, ys) {
+        let late = delayed(&like(&cs, Value::nil(&Type::Bool, Default::default())), &cs);
+        case(of(&late), Cases::if_else(of(&xs), of(&ys)), Site::default()).eq(chosen(&late, &xs, &ys))
     }
 
     when_distributes_over_operators(cs, xs, ys) {
