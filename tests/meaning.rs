@@ -313,6 +313,13 @@ fn optimization_keeps_what_the_c_makes_of_a_fault_and_hides_no_constructor() {
 }
 
 #[test]
+fn the_copy_of_a_state_hides_no_constructor() {
+    let program = "type t = enum { y_state, B }; node main(a: t) returns (y: t) let y = y_state fby a; tel";
+    let stc = Sandbox::with(program).sheen("compile p.lus --emit stc").expect(0);
+    assert!(stc.contains("y = y_state_1"), "{stc}");
+}
+
+#[test]
 fn a_guarded_read_along_a_dimension_of_one_element_is_accepted() {
     let node =
         |size| format!("node f(x: int) returns (a: int^{size}^2) let a[i][j] = if j = 0 then x else a[i][0]; tel");

@@ -33,7 +33,7 @@ pub fn run(program: &Program, tally: &mut Tally) -> Program {
         let cuts = cuts(system, &edges);
         if !cuts.is_empty() {
             tally.add(CUT, cuts.len());
-            system.copy_states(&cuts);
+            system.copy_states(&cuts, &program.types);
             edges = all_edges(system);
         }
         let order = order(system, &edges, tally);

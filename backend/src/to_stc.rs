@@ -51,7 +51,8 @@ fn system(program: &nlustre::Program, node: &nlustre::Node, tally: &mut Tally) -
             Equation::Call { outputs, node: of, clock, args, restart } => {
                 tally.note(STEP);
                 let instance = system.instances.len();
-                let name = fresh.get_or_insert_with(|| system.fresh()).numbered(&program.nodes[of.index()].name);
+                let name =
+                    fresh.get_or_insert_with(|| system.fresh(&program.types)).numbered(&program.nodes[of.index()].name);
                 system.instances.push(Instance { name, of });
                 if let Some(condition) = restart {
                     tally.note(match node.vars[condition].clock {
@@ -66,6 +67,6 @@ fn system(program: &nlustre::Program, node: &nlustre::Node, tally: &mut Tally) -
         };
         system.constraints.push(constraint);
     }
-    system.copy_states(&delayed_outputs);
+    system.copy_states(&delayed_outputs, &program.types);
     system
 }

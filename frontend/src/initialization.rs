@@ -58,10 +58,8 @@ impl Nil {
 
 /// The warnings for a well-formed program.
 pub(crate) fn analyse(program: &Program) -> Vec<Diagnostic> {
-    let mut called = vec![false; program.nodes.len()];
-    let mut has_nil = false;
+    let (called, mut has_nil) = (program.called(), false);
     for node in &program.nodes {
-        node.for_each_call(|call| called[call.node.index()] = true);
         node.walk(&mut |expr| has_nil |= matches!(expr.kind, ExprKind::Const(..)) && expr.is_nil());
     }
     let mut analysis =

@@ -10,11 +10,7 @@ pub fn with_subranges(program: &Program) -> Program {
     let (int, mut program) = (program.dialect.int(program.numbers), program.clone());
     for Node { vars, properties, .. } in &mut program.nodes {
         for (x, var) in vars.iter() {
-            let kind = match var.role {
-                Role::Input | Role::Parameter => PropertyKind::Assume,
-                Role::Output => PropertyKind::Guarantee,
-                _ => PropertyKind::Check,
-            };
+            let kind = PropertyKind::declared_of(var.role);
             let within = ExprKind::Var(x).at(var.span).within(&var.ty, var.range.as_deref(), &int, vars, var.clock);
             let name = || Some(format!("{} is in its subrange", var.name).into());
             properties.extend(within.map(|expr| Property { kind, name: name(), expr }));

@@ -155,19 +155,19 @@ impl System {
         Graph::new(self.constraints.len(), &self.dependencies().0).order()
     }
 
-    /// A source of names that no variable or instance has.
-    pub(crate) fn fresh(&self) -> Fresh {
-        Fresh::avoiding(
-            self.vars.all().iter().map(|var| &var.name).chain(self.instances.iter().map(|instance| &instance.name)),
-        )
+    /// A source of names that no variable or instance has, and no constructor of `types`.
+    pub(crate) fn fresh(&self, types: &[Type]) -> Fresh {
+        let vars = self.vars.all().iter().map(|var| &var.name);
+        let instances = self.instances.iter().map(|instance| &instance.name);
+        Fresh::avoiding(types.iter().flat_map(Type::constructor_names).chain(vars).chain(instances))
     }
 
     /// For each of these `next x`, by position, moves the state to a new variable and makes `x` a copy of it.
-    pub(crate) fn copy_states(&mut self, updates: &[usize]) {
+    pub(crate) fn copy_states(&mut self, updates: &[usize], types: &[Type]) {
         if updates.is_empty() {
             return;
         }
-        let mut fresh = self.fresh();
+        let mut fresh = self.fresh(types);
         let mut moved: Vec<VarId> = self.vars.ids().collect();
         for &position in updates {
             let Constraint::Next { var, .. } = &mut self.constraints[position] else { continue };

@@ -11,6 +11,7 @@ mod contract;
 mod equation;
 mod expr;
 mod implicit;
+mod introduce;
 mod literal;
 mod node;
 mod quantifier;

@@ -39,11 +39,7 @@ impl<'a> Elaborator<'a> {
             self.property(scope, property.kind, property.name.clone(), &property.expr);
         }
         for (var, role) in &declared {
-            let kind = match role {
-                Role::Input => PropertyKind::Assume,
-                Role::Output => PropertyKind::Guarantee,
-                _ => PropertyKind::Check,
-            };
+            let kind = PropertyKind::declared_of(*role);
             var.predicate.iter().for_each(|predicate| self.property(scope, kind, None, predicate));
         }
         self.contract(scope, &decl.contract, "");

@@ -122,6 +122,18 @@ pub enum PropertyKind {
     Reachable,
 }
 
+impl PropertyKind {
+    /// That of a constraint in the declaration of a variable with this role.
+    #[doc(hidden)]
+    pub fn declared_of(role: Role) -> PropertyKind {
+        match role {
+            Role::Input | Role::Parameter => PropertyKind::Assume,
+            Role::Output => PropertyKind::Guarantee,
+            _ => PropertyKind::Check,
+        }
+    }
+}
+
 /// An expression, with its place in the source.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Expr {

@@ -40,6 +40,14 @@ impl Program {
         Fresh::avoiding(self.global_names().chain(vars.all().iter().map(|var| &var.name)))
     }
 
+    /// For each node, whether another calls it.
+    #[doc(hidden)]
+    pub fn called(&self) -> Vec<bool> {
+        let mut called = vec![false; self.nodes.len()];
+        self.nodes.iter().for_each(|node| node.for_each_call(|call| called[call.node.index()] = true));
+        called
+    }
+
     /// The part of the program that `main` needs, with `main` as its main node.
     pub fn rooted_at(&self, main: NodeId) -> Program {
         let mut needed = vec![false; main.index() + 1];

@@ -4,6 +4,7 @@
 
 mod check;
 mod eval;
+mod kernel;
 mod operator;
 mod print;
 mod run;
@@ -11,7 +12,8 @@ mod visit;
 
 pub use check::{Scope, check};
 pub use eval::Frame;
-pub use operator::{Function, Kernel, Operator, Term};
+pub use kernel::{Kernel, Term};
+pub use operator::{Function, Operator};
 pub use print::Printer;
 pub use run::Interpreter;
 

@@ -35,8 +35,7 @@ pub struct Prover {
 
 /// The nodes to analyse unless one is named: those marked `--%MAIN`, or else those that no other calls.
 pub fn roots(program: &Program) -> Vec<NodeId> {
-    let mut called = vec![false; program.nodes.len()];
-    program.nodes.iter().for_each(|node| node.for_each_call(|call| called[call.node.index()] = true));
+    let called = program.called();
     let any_marked = program.nodes.iter().any(|node| node.marked_main);
     program.node_ids().filter(|&id| if any_marked { program[id].marked_main } else { !called[id.index()] }).collect()
 }

@@ -1,0 +1,83 @@
+//! Local variables that have an equation and no declaration.
+
+use super::scope::Binding;
+use super::{Elaborator, Scope};
+use crate::syntax::ast::{self, ExprKind as Source, Ident, Pattern};
+use crate::{Clock, Diagnostic, Op, Role, Type, Var, VarId};
+
+impl<'a> Elaborator<'a> {
+    /// Declares them, with the types that their equations give.
+    pub(super) fn introduce_locals(&mut self, scope: &mut Scope<'a>, equations: &'a [ast::Equation]) {
+        let undeclared = |scope: &Scope, pattern: &Pattern| {
+            pattern.selectors.is_empty() && !scope.names.contains_key(&pattern.var.name)
+        };
+        let mut pending: Vec<_> =
+            equations.iter().filter(|eq| eq.lhs.iter().any(|pattern| undeclared(scope, pattern))).collect();
+        for pattern in pending.iter().flat_map(|equation| &equation.lhs) {
+            if undeclared(scope, pattern) {
+                scope.names.insert(pattern.var.name.clone(), Binding::Untyped);
+            }
+        }
+        let is_untyped =
+            |scope: &Scope, pattern: &Pattern| matches!(scope.names.get(&pattern.var.name), Some(Binding::Untyped));
+        loop {
+            let before = pending.len();
+            pending.retain(|equation| {
+                let Some(types) = self.guess(scope, &equation.rhs).filter(|types| types.len() == equation.lhs.len())
+                else {
+                    return true;
+                };
+                for (pattern, ty) in equation.lhs.iter().zip(types) {
+                    if is_untyped(scope, pattern) {
+                        let Ident { name, span } = pattern.var.clone();
+                        let warning = Diagnostic::warning(
+                            span,
+                            format!("`{name}` is not declared; it is taken as a local variable"),
+                        );
+                        let x = if name.starts_with(ast::DISCARDED) {
+                            scope.add(self.out.program.global_names(), "unused", Role::Local, ty, span)
+                        } else {
+                            scope.errors.push(warning.help(format!("declare it: `var {name}: {};`", self.show(&ty))));
+                            scope.deduced.push(VarId(scope.node.vars.count() as u32));
+                            scope.node.vars.push(Var { span, ..Var::new(name.clone(), Role::Local, ty, Clock::Base) })
+                        };
+                        scope.names.insert(name, Binding::Var(x));
+                    }
+                }
+                false
+            });
+            if pending.len() == before {
+                break;
+            }
+            // Equations tend to be written in one order or its reverse.
+            pending.reverse();
+        }
+        for pattern in pending.iter().flat_map(|equation| &equation.lhs) {
+            if is_untyped(scope, pattern) {
+                let error = Diagnostic::error(
+                    pattern.var.span,
+                    format!("`{}` is not declared, and its type cannot be deduced", pattern.var.name),
+                );
+                scope.errors.push(error.help("declare it after `var`"));
+            }
+        }
+    }
+
+    /// The types of an expression in which some variables have none yet, if another part of it gives them away.
+    fn guess(&mut self, scope: &mut Scope<'a>, expr: &'a ast::Expr) -> Option<Vec<Type>> {
+        super::deeper(|| match &*expr.kind {
+            Source::Fby(a, b) | Source::Arrow(a, b) => self.guess(scope, a).or_else(|| self.guess(scope, b)),
+            Source::Pre(inner) | Source::Current(inner) | Source::When(inner, _) => self.guess(scope, inner),
+            Source::Merge(_, arms) | Source::Case(_, arms) => arms.iter().find_map(|(_, arm)| self.guess(scope, arm)),
+            Source::List(list) => {
+                Some(list.iter().map(|item| self.guess(scope, item)).collect::<Option<Vec<_>>>()?.concat())
+            }
+            Source::Op(op, ..) if op.is_comparison() || *op == Op::Not => Some(vec![Type::Bool]),
+            kind => self.expr(scope, expr).map(|typed| typed.types).ok().or_else(|| match kind {
+                Source::Call(call) => self.output_types(scope, &call.node).ok(),
+                Source::Op(_, _, operands) => operands.iter().rev().find_map(|operand| self.guess(scope, operand)),
+                _ => None,
+            }),
+        })
+    }
+}
