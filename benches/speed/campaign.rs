@@ -7,15 +7,25 @@ use sheen_fuzz::{Case, Config, Setup};
 
 use crate::{command, output, seconds};
 
-/// Runs a campaign, prints its row, and gives its cases a second.
-fn campaign(folder: &Path, label: &str, flags: &str, compiler: Option<&str>) -> f64 {
+/// How often the campaigns on one core and on two are run, in turn. The best of each counts.
+const ROUNDS: usize = 9;
+
+/// A campaign's cases a second, and its equations and ticks a case.
+type Figures = [f64; 3];
+
+fn campaign(folder: &Path, flags: &str, compiler: Option<&str>) -> Figures {
     let mut command = command(folder, &format!("sheen fuzz --format json {flags}"));
     command.env_remove("CC").envs(compiler.map(|name| ("CC", name)));
     let report: serde_json::Value = serde_json::from_str(&output(&mut command).expect("it is clean")).unwrap();
     let [cases, equations, ticks, seconds] =
         ["cases", "equations", "ticks", "seconds"].map(|key| report[key].as_f64().unwrap());
-    println!("| {label} | {:.0} | {:.1} | {:.1} |", cases / seconds, equations / cases, ticks / cases);
-    cases / seconds
+    [cases / seconds, equations / cases, ticks / cases]
+}
+
+/// Prints the row of a campaign, and gives its speed.
+fn row(label: &str, [speed, equations, ticks]: Figures) -> f64 {
+    println!("| {label} | {speed:.0} | {equations:.1} | {ticks:.1} |");
+    speed
 }
 
 fn header() {
@@ -25,9 +35,14 @@ fn header() {
 pub fn up_to_arginit() {
     let scratch = tempfile::tempdir().unwrap();
     header();
-    let flags = |jobs: usize| format!("--until arginit --cases {} --jobs {jobs}", 4800 * jobs);
-    let [one, two] =
-        [(1, "one core"), (2, "two cores")].map(|(jobs, label)| campaign(scratch.path(), label, &flags(jobs), None));
+    let mut best = [[0.0; 3]; 2];
+    for jobs in (0..ROUNDS).flat_map(|_| [1, 2]) {
+        let figures = campaign(scratch.path(), &format!("--until arginit --cases {} --jobs {jobs}", 960 * jobs), None);
+        if figures > best[jobs - 1] {
+            best[jobs - 1] = figures;
+        }
+    }
+    let (one, two) = (row("one core", best[0]), row("two cores", best[1]));
     println!("\nTwo cores are {:.2} times one.", two / one);
 }
 
@@ -40,7 +55,7 @@ pub fn through_c() {
     header();
     let flags = "--cases 1536 --jobs 1";
     let batched = [("in batches, by `tcc` if it is there", None), ("in batches, by `cc` alone", Some("cc"))]
-        .map(|(label, compiler)| campaign(folder, label, flags, compiler));
+        .map(|(label, compiler)| row(label, campaign(folder, flags, compiler)));
 
     let harness = Setup::default().harness().unwrap();
     let check = |index| harness.check(&Case::numbered(0, index, &Config::default())).ok().map(drop);

@@ -7,6 +7,9 @@ use crate::{cell, command, name, output, seconds};
 
 const TICKS: usize = 100_000;
 
+/// How often each compiler is run, in turn with the others. Its best time counts.
+const ROUNDS: usize = 60;
+
 pub fn run(models: &[PathBuf]) {
     println!("| model | ticks a second |\n| --- | --: |");
     for model in models {
@@ -26,11 +29,16 @@ pub fn compile(models: &[PathBuf]) {
     );
     for model in models {
         let program = peers::read(model);
-        let times = Compiler::ALL.map(|compiler| {
+        let prepared = Compiler::ALL.map(|compiler| {
             let scratch = tempfile::tempdir().unwrap();
-            let line = compiler.prepare(&program, scratch.path())?;
-            seconds(21, || output(&mut command(scratch.path(), line))).map(|time| 1000.0 * time)
+            Some((compiler.prepare(&program, scratch.path())?, scratch))
         });
+        let mut times = [None::<f64>; 3];
+        for (position, prepared) in (0..ROUNDS).flat_map(|_| prepared.iter().enumerate()) {
+            let Some((line, scratch)) = prepared else { continue };
+            let time = seconds(1, || output(&mut command(scratch.path(), line))).map(|time| 1000.0 * time);
+            times[position] = time.into_iter().chain(times[position]).reduce(f64::min);
+        }
         let ratio = times[1..].iter().flatten().copied().reduce(f64::min).zip(times[0]).map(|(peer, ours)| peer / ours);
         println!("| {} | {} | {} |", name(model), times.map(|time| cell(time, 1)).join(" | "), cell(ratio, 1));
     }

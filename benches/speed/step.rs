@@ -17,7 +17,7 @@ use crate::{cell, command, name, output};
 const ROWS: usize = 1 << 16;
 
 /// How often each executable is run, in turn with the others. Its best time counts.
-const ROUNDS: usize = 15;
+const ROUNDS: usize = 40;
 
 fn c_type(var: &Var) -> &'static str {
     match var.ty {
