@@ -18,12 +18,14 @@ pub(super) struct Builder {
     pub quantified: Vec<Term>,
     /// For a clock and a restart condition, whether the clock has not ticked yet.
     firsts: FxHashMap<(Term, Term), Term>,
+    /// For a clock and a term, the value of the term when the clock last ticked.
+    previous: FxHashMap<(Term, Term), Term>,
 }
 
 impl Builder {
     pub fn new() -> Builder {
-        let (states, aliases, numbered, quantified, firsts) = Default::default();
-        Builder { terms: Terms::new(), states, aliases, numbered, quantified, firsts }
+        let (states, aliases, numbered, quantified, firsts, previous) = Default::default();
+        Builder { terms: Terms::new(), states, aliases, numbered, quantified, firsts, previous }
     }
 
     pub fn variable(&mut self, head: fn(u32) -> Head, ty: &Type) -> Term {
@@ -78,25 +80,33 @@ impl Builder {
         })
     }
 
-    /// A memory on the clock of `first`, which it starts from. For each scalar of it and of `other`, `step` gives what
-    /// is to be remembered and what is to be seen.
-    pub fn memory(
-        &mut self,
-        first: &Stream,
-        other: &Symbolic,
-        restart: Term,
-        step: impl Fn(&mut Terms, Term, Term) -> (Term, Term),
-    ) -> Stream {
-        let is_first = self.is_first(first.present, restart);
-        let value = first.value.zip(other, &mut |initial, other| {
+    /// `first fby then`. All the delays of one term share a state, whatever they start from: a model that writes `pre x`
+    /// twenty times would else have an invariant to find for each pair of them.
+    pub fn delay(&mut self, first: &Stream, then: &Symbolic, restart: Term) -> Stream {
+        let (clock, is_first) = (first.present, self.is_first(first.present, restart));
+        let value = first.value.zip(then, &mut |initial, then| {
+            let previous = self.previous.get(&(clock, then)).copied().unwrap_or_else(|| {
+                let ty = self.terms[then].ty.clone();
+                self.state(Value::default_of(&ty), &ty, |terms, before| (terms.ite(clock, then, before), before))
+            });
+            self.previous.insert((clock, then), previous);
+            self.terms.ite(is_first, initial, previous)
+        });
+        Stream { value, present: clock }
+    }
+
+    /// The latest value of `xs` at each tick of `defaults`; until it has one, the first of `defaults`.
+    pub fn hold(&mut self, defaults: &Stream, xs: &Stream, restart: Term) -> Stream {
+        let is_first = self.is_first(defaults.present, restart);
+        let value = defaults.value.zip(&xs.value, &mut |initial, x| {
             let ty = self.terms[initial].ty.clone();
             self.state(Value::default_of(&ty), &ty, |terms, before| {
                 let held = terms.ite(is_first, initial, before);
-                let (kept, seen) = step(terms, held, other);
-                (terms.ite(first.present, kept, before), seen)
+                let latest = terms.ite(xs.present, x, held);
+                (terms.ite(defaults.present, latest, before), latest)
             })
         });
-        Stream { value, present: first.present }
+        Stream { value, present: defaults.present }
     }
 
     /// Starts on the copy of the terms that has no aliases.

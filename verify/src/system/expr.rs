@@ -39,7 +39,7 @@ impl<'p> Translator<'p> {
             }
             ExprKind::Fby(first, then) => {
                 let pairs = self.pairs(frame, first, then).into_iter();
-                pairs.map(|(xs, ys)| self.builder.memory(&xs, &ys.value, restart, |_, held, y| (y, held))).collect()
+                pairs.map(|(xs, ys)| self.builder.delay(&xs, &ys.value, restart)).collect()
             }
             ExprKind::Arrow(first, then) => {
                 let pairs = self.pairs(frame, first, then);
@@ -62,7 +62,7 @@ impl<'p> Translator<'p> {
                 self.select(frame, &tested, cases.labelled().collect())
             }
             ExprKind::Current(nils, held) => {
-                self.pairs(frame, nils, held).iter().map(|(nils, xs)| self.hold(nils, xs, restart)).collect()
+                self.pairs(frame, nils, held).iter().map(|(nils, xs)| self.builder.hold(nils, xs, restart)).collect()
             }
             ExprKind::Call(call) => self.call(frame, call, expr.span),
             ExprKind::Loop(repeated) => vec![self.repeated(frame, repeated)],
@@ -106,14 +106,6 @@ impl<'p> Translator<'p> {
         chosen.into_iter().map(|stream| Stream { present: tested.present, ..stream }).collect()
     }
 
-    /// The latest value of `xs` at each tick of `defaults`; until it has one, the first of `defaults`.
-    fn hold(&mut self, defaults: &Stream, xs: &Stream, restart: Term) -> Stream {
-        self.builder.memory(defaults, &xs.value, restart, |terms, held, x| {
-            let latest = terms.ite(xs.present, x, held);
-            (latest, latest)
-        })
-    }
-
     /// Whether `condition` is present and true.
     fn signal(&mut self, frame: &mut Frame<'p>, condition: Option<&Expr>) -> Option<Term> {
         let Stream { value, present } = self.single(frame, condition?);
@@ -137,7 +129,7 @@ impl<'p> Translator<'p> {
         let outputs = outputs.split_off(callee.vars.inputs().len());
         let Some(activation) = &call.activation else { return outputs };
         let defaults = self.list(frame, &activation.defaults);
-        defaults.iter().zip(&outputs).map(|(defaults, ys)| self.hold(defaults, ys, frame.restart)).collect()
+        defaults.iter().zip(&outputs).map(|(defaults, ys)| self.builder.hold(defaults, ys, frame.restart)).collect()
     }
 
     /// A copy of the body for each value of the bounded variables, under a quantifier for the others.

@@ -84,7 +84,8 @@ pub(crate) fn translate(program: &Program, blessing: &Blessing) -> Result<System
     // A `const` input on a slower clock gets its value at its first tick.
     for (x, var) in node.vars.iter().filter(|(_, var)| var.role == Role::Parameter && var.clock != Clock::Base) {
         let first = Stream { value: inputs[x.index()].clone(), present: this.ticks(&frame, var.clock) };
-        frame.vars[x.index()] = this.builder.memory(&first, &first.value, Term::FALSE, |_, held, _| (held, held)).value;
+        let never = Stream { present: Term::FALSE, ..first.clone() };
+        frame.vars[x.index()] = this.builder.hold(&first, &never, Term::FALSE).value;
     }
     let vars = this.instance(&mut frame, program.main);
 
