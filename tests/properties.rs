@@ -267,6 +267,23 @@ fn the_emitted_system_is_smt_lib() {
 }
 
 #[test]
+fn delays_of_one_stream_share_a_state_and_not_a_nil() {
+    let node = |claims: &str| {
+        format!("--@dialect kind2\nnode f(x: int) returns () var a, b: int; let a = pre x; b = pre x; {claims} tel")
+    };
+    let system =
+        Sandbox::with(&node("check true -> a + b = 2 * (7 fby x);")).sheen("compile p.lus --emit smt").expect(0);
+    let declared =
+        |prefix: &str| system.lines().filter(|line| line.starts_with(&format!("(declare-const {prefix}"))).count();
+    // The first tick and the past of `x`; and `x`.
+    assert_eq!((declared("s"), declared("x")), (2, 1), "{system}");
+    if has_z3() {
+        let claims = "check true -> a = b; check a = b; check true -> pre a = pre b; check (a -> 0) = 0;";
+        assert_eq!(statuses(&node(claims), "", 1), "valid falsified falsified falsified");
+    }
+}
+
+#[test]
 fn the_trigger_fetch_is_never_late_unless_the_schedule_is_crowded() {
     if has_z3() {
         let fetch = std::fs::read_to_string(corpus().join("ttcan/fetch.lus")).unwrap();

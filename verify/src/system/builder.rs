@@ -1,6 +1,6 @@
 //! A system under construction: its terms, its state, and the variables that are read before they are defined.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use sheen_frontend::{Type, Value};
 
 use super::State;
@@ -11,21 +11,23 @@ pub(super) struct Builder {
     pub terms: Terms,
     pub states: Vec<State>,
     /// What each alias stands for.
-    aliases: Vec<Term>,
+    pub aliases: Vec<Term>,
+    /// The free variables that stand for a `nil`.
+    pub nils: FxHashSet<Term>,
     /// How many free and quantified variables there are.
     numbered: u32,
     /// The variables of the enclosing unbounded quantifiers.
     pub quantified: Vec<Term>,
     /// For a clock and a restart condition, whether the clock has not ticked yet.
-    firsts: FxHashMap<(Term, Term), Term>,
+    pub firsts: FxHashMap<(Term, Term), Term>,
     /// For a clock and a term, the value of the term when the clock last ticked.
     previous: FxHashMap<(Term, Term), Term>,
 }
 
 impl Builder {
     pub fn new() -> Builder {
-        let (states, aliases, numbered, quantified, firsts, previous) = Default::default();
-        Builder { terms: Terms::new(), states, aliases, numbered, quantified, firsts, previous }
+        let (states, aliases, nils, numbered, quantified, firsts, previous) = Default::default();
+        Builder { terms: Terms::new(), states, aliases, nils, numbered, quantified, firsts, previous }
     }
 
     pub fn variable(&mut self, head: fn(u32) -> Head, ty: &Type) -> Term {
@@ -107,37 +109,5 @@ impl Builder {
             })
         });
         Stream { value, present: defaults.present }
-    }
-
-    /// Starts on the copy of the terms that has no aliases.
-    pub fn resolver(&self) -> Resolver<'_> {
-        Resolver { from: self, to: Terms::new(), copies: vec![None; self.terms.count()] }
-    }
-}
-
-/// Copies terms, each alias replaced by what it stands for. A causal program has no cycle among them.
-pub(super) struct Resolver<'b> {
-    from: &'b Builder,
-    pub to: Terms,
-    copies: Vec<Option<Term>>,
-}
-
-impl Resolver<'_> {
-    pub fn term(&mut self, term: Term) -> Term {
-        self.copies[term.index()].unwrap_or_else(|| {
-            let shape = &self.from.terms[term];
-            let copy = stacker::maybe_grow(64 << 10, 8 << 20, || match shape.head {
-                Head::Alias(position) => self.term(self.from.aliases[position as usize]),
-                _ => {
-                    let args = shape.args.iter().map(|&arg| self.term(arg)).collect();
-                    self.to.make(shape.head.clone(), args, &shape.ty)
-                }
-            });
-            *self.copies[term.index()].insert(copy)
-        })
-    }
-
-    pub fn value(&mut self, value: &Symbolic) -> Symbolic {
-        value.map(&mut |term| self.term(term))
     }
 }

@@ -5,6 +5,7 @@ use sheen_frontend::lustre::{ExprKind, Node, NodeId, Program, Property, Property
 use sheen_frontend::{Clock, Role, Span, Type, Value, Var, Vars};
 
 use super::builder::Builder;
+use super::resolve::Resolver;
 use super::symbolic::{Stream, Symbolic};
 use super::term::{Head, Term};
 use super::{Claim, State, System};
@@ -93,7 +94,8 @@ pub(crate) fn translate(program: &Program, blessing: &Blessing) -> Result<System
     if this.is_too_large() {
         return unsupported(format!("it comes to more than {MOST_TERMS} terms"));
     }
-    let mut resolver = this.builder.resolver();
+    let judged = this.rely.iter().copied().chain(this.claims.iter().map(|claim| claim.holds));
+    let mut resolver = Resolver::new(&this.builder, judged);
     let state =
         |state: &State| State { term: resolver.term(state.term), next: resolver.term(state.next), ..state.clone() };
     let system = System {

@@ -7,6 +7,7 @@ mod builder;
 mod expr;
 mod instance;
 mod operator;
+mod resolve;
 mod run;
 mod symbolic;
 pub(crate) mod term;

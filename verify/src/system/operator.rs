@@ -10,7 +10,11 @@ impl Builder {
     pub fn constant(&mut self, value: &Value, ty: &Type) -> Symbolic {
         match value.view() {
             View::Aggregate(parts) => parts.iter().zip(ty.parts()).map(|(part, ty)| self.constant(part, ty)).collect(),
-            View::Undefined(_) => self.arbitrary(ty),
+            View::Undefined(_) => {
+                let nil = self.arbitrary(ty);
+                self.nils.insert(nil.scalar());
+                nil
+            }
             _ => Symbolic::Scalar(self.terms.constant(value.clone(), ty)),
         }
     }
