@@ -204,6 +204,16 @@ fn a_modular_proof_says_what_it_rests_on_and_looks_inside_a_weak_contract() {
 }
 
 #[test]
+fn a_weak_contract_does_not_falsify_a_property_that_the_reference_has_undefined() {
+    let program = "node imported sensor() returns (y: int);
+        node cap(x: int) returns (y: int) (*@contract guarantee y <= x; *) let y = if x > 9 then 9 else x; tel
+        node main() returns (y: int) let y = cap(sensor()); check y <= 9; check y <= 8; tel";
+    if has_z3() {
+        assert_eq!(statuses(program, "--modular", 1), "valid valid falsified");
+    }
+}
+
+#[test]
 fn contradictory_assumptions_are_reported() {
     let said = |assertion: &str, exit| {
         Sandbox::with(&format!("node f(x: int) returns () let assert {assertion}; check x = 1; tel"))

@@ -94,7 +94,7 @@ impl Run<'_> {
             self.report.coverage = Coverage::of(case, &history, Some(refused));
             theorems::system_refines_reference(&program, inputs(case.seed / 4 % 4), case.seed)?;
             if let Some(prover) = &self.harness.prover {
-                self.report.proofs = theorems::proofs_are_sound(&program, &history.trace, case.seed, prover)?;
+                self.report.proofs = theorems::proofs_are_sound(&program, &history, case.seed, prover)?;
             }
         }
         Ok((program, history))

@@ -1,14 +1,14 @@
 //! The transition system and the prover, held to the reference.
 
 use fastrand::Rng;
-use sheen_frontend::lustre::{Expr, ExprKind, Program, Property, PropertyKind};
-use sheen_frontend::{Op, Span, Type, VarId};
+use sheen_frontend::lustre::{Expr, ExprKind, Node, Program, Property, PropertyKind};
+use sheen_frontend::{Op, Span, Type, Value, Vars};
 use sheen_semantics::trace::{Trace, columns};
 use sheen_semantics::{Machine, RandomInputs, Reference, Sample, Temper, random_value};
 use sheen_verify::{Doubt, Monitor, Place, Prover, Run, Sight, Status, System, Verdict, with_subranges};
 
 use super::Holds;
-use crate::Failure;
+use crate::{Failure, History};
 
 /// How many further runs of the reference a proof is tested on, and how long they are.
 const RUNS: u64 = 8;
@@ -54,24 +54,33 @@ pub fn system_refines_reference(program: &Program, inputs: &Trace, seed: u64) ->
     disputed.map_or(Ok(()), |tick| Err(Failure::new(NAME, message, message).at_tick(tick)))
 }
 
-/// With random properties added to `program`: no run of the reference falsifies one that the prover calls valid, and
-/// each counterexample of the solver replays. `trace` is a run of the program.
+/// With random properties added to `program`: no run of the reference falsifies one that the prover calls valid, each
+/// counterexample of the solver replays, and a modular proof does not contradict one of the whole. `history` is a run of
+/// the program.
 ///
 /// Gives the status of each property.
-pub fn proofs_are_sound(program: &Program, trace: &Trace, seed: u64, prover: &Prover) -> Holds<Vec<Status>> {
-    let failure =
-        |kind: &str, program: &Program| Failure::new("proofs_are_sound", kind, format!("{kind}, in\n{program}"));
-    let (mut program, rng) = (program.clone(), &mut Rng::with_seed(seed));
-    let guesses: Vec<Property> = (0..4).filter_map(|_| plausible(&program, trace, rng)).collect();
-    program.nodes[program.main.index()].properties.extend(guesses);
-    let report = prover.prove(&program, &[program.main]).map_err(|error| failure(&error.to_string(), &program))?;
-    if report.outcomes().any(|outcome| matches!(outcome.verdict, Verdict::Unknown { doubt: Doubt::NoReplay, .. })) {
-        return Err(failure("a counterexample does not replay", &program));
+pub fn proofs_are_sound(program: &Program, history: &History, seed: u64, prover: &Prover) -> Holds<Vec<Status>> {
+    let program = with_random_properties(program, history, &mut Rng::with_seed(seed));
+    let failure = |kind: &str| Failure::new("proofs_are_sound", kind, format!("{kind}, in\n{program}"));
+    let has_contracts =
+        program.nodes.iter().flat_map(|node| &node.properties).any(|it| it.kind == PropertyKind::Guarantee);
+    let mut reports = Vec::new();
+    for modular in [false].into_iter().chain(has_contracts.then_some(true)) {
+        let mut prover = prover.clone();
+        prover.modular = modular;
+        reports.push(prover.prove(&program, &[program.main]).map_err(|error| failure(&error.to_string()))?);
+    }
+    let outcomes = || reports.iter().flat_map(sheen_verify::Report::outcomes);
+    if outcomes().any(|outcome| matches!(outcome.verdict, Verdict::Unknown { doubt: Doubt::NoReplay, .. })) {
+        return Err(failure("a counterexample does not replay"));
     }
     let (checked, vars) = (&with_subranges(&program), &program[program.main].vars);
     let is_proved =
-        |place: &Place| report.outcomes().any(|it| it.place == *place && matches!(it.verdict, Verdict::Holds { .. }));
-    let given = trace.rows().map(|row| row[..vars.inputs().len()].to_vec()).collect();
+        |place: &Place| outcomes().any(|it| it.place == *place && matches!(it.verdict, Verdict::Holds { .. }));
+    if outcomes().any(|it| matches!(it.verdict, Verdict::Fails { .. }) && is_proved(&it.place)) {
+        return Err(failure("a property is both valid and falsified"));
+    }
+    let given = history.trace.rows().map(|row| row[..vars.inputs().len()].to_vec()).collect();
     let random = (0..RUNS).map(|run| RandomInputs::new(vars, seed ^ run, Temper::Wild).take(TICKS).collect::<Vec<_>>());
     for inputs in random.chain([given]) {
         let (mut reference, mut monitor) = (Reference::new(checked, checked.main), Monitor::new(checked));
@@ -79,25 +88,42 @@ pub fn proofs_are_sound(program: &Program, trace: &Trace, seed: u64, prover: &Pr
             let seen = reference.step(&row, &mut Vec::new()).ok().map(|()| monitor.look(&reference));
             let Some(seen) = seen.filter(|seen| !seen.iter().any(|(place, _)| place.is_trusted())) else { break };
             if seen.iter().any(|(place, sight)| *sight == Sight::False && is_proved(place)) {
-                return Err(failure("a run falsifies a property that is called valid", &program));
+                return Err(failure("a run falsifies a property that is called valid"));
             }
         }
     }
-    Ok(report.outcomes().map(sheen_verify::Outcome::status).collect())
+    Ok(reports[0].outcomes().map(sheen_verify::Outcome::status).collect())
 }
 
-/// A comparison of a scalar of the main node with a value that it has in `trace`. It holds throughout `trace`, or
-/// nearly.
-fn plausible(program: &Program, trace: &Trace, rng: &mut Rng) -> Option<Property> {
-    let (vars, span) = (&program[program.main].vars, Span::default());
-    let computed = (vars.inputs().len()..trace.width()).map(|x| VarId(x as u32));
+/// `program` with some checks in its main node, and half of the time a guarantee in each node that it calls. Some of those
+/// say nothing, so that a modular proof has to look inside.
+fn with_random_properties(program: &Program, history: &History, rng: &mut Rng) -> Program {
+    let (mut program, has_contracts) = (program.clone(), rng.bool());
+    for (position, instance) in history.instances().into_iter().enumerate() {
+        let Node { vars, properties, .. } = &mut program.nodes[instance.node.index()];
+        let property = |kind, expr| Property { kind, name: None, expr };
+        if position == 0 {
+            let computed = (0..4).filter_map(|_| plausible(vars, vars.count(), &instance.trace, rng));
+            properties.extend(computed.map(|expr| property(PropertyKind::Check, expr)));
+        } else if has_contracts && properties.iter().all(|it| it.kind != PropertyKind::Guarantee) {
+            let promise = rng.bool().then(|| plausible(vars, vars.interface().len(), &instance.trace, rng)).flatten();
+            let nothing = || ExprKind::Const(Value::TRUE, Type::Bool).at(Span::default());
+            properties.push(property(PropertyKind::Guarantee, promise.unwrap_or_else(nothing)));
+        }
+    }
+    program
+}
+
+/// A comparison of a scalar, among the first `count` of `vars` but no input, with a value that it has in `trace`. It holds
+/// throughout `trace`, or nearly.
+fn plausible(vars: &Vars, count: usize, trace: &Trace, rng: &mut Rng) -> Option<Expr> {
+    let (computed, span) = (vars.ids().take(count).skip(vars.inputs().len()), Span::default());
     let x = rng.choice(computed.filter(|&x| !vars[x].ty.is_aggregate()).collect::<Vec<_>>())?;
     let (ty, column) = (&vars[x].ty, columns(vars, [x]).pop()?);
     let values: Vec<_> = trace.rows().filter_map(|row| column.value(row).filter(|value| value.is_defined())).collect();
     let op = rng.choice(if ty.is_numeric() { &[Op::Le, Op::Ge, Op::Ne, Op::Eq][..] } else { &[Op::Eq, Op::Ne] })?;
-    let holds = |a, b| op.apply_binary(&Type::Bool, a, b, span) == sheen_frontend::Value::TRUE;
+    let holds = |a, b| op.apply_binary(&Type::Bool, a, b, span) == Value::TRUE;
     let bound = values.iter().max_by_key(|&&bound| values.iter().filter(|&&value| holds(value, bound)).count())?;
     let bound = Expr::slow((*bound).clone(), ty.clone(), vars, vars[x].clock, span);
-    let expr = ExprKind::Op(*op, Type::Bool, vec![ExprKind::Var(x).at(span), bound]).at(span);
-    Some(Property { kind: PropertyKind::Check, name: None, expr })
+    Some(ExprKind::Op(*op, Type::Bool, vec![ExprKind::Var(x).at(span), bound]).at(span))
 }

@@ -150,8 +150,9 @@ impl Counterexample {
 impl Analysis {
     /// Whether a counterexample may be due to a contract that says less than its body does.
     pub(super) fn is_too_abstract(&self) -> bool {
-        let is_spurious =
-            |outcome: &Outcome| matches!(outcome.verdict, Verdict::Unknown { doubt: Doubt::NoReplay, .. });
+        let is_spurious = |outcome: &Outcome| {
+            matches!(outcome.verdict, Verdict::Unknown { doubt: Doubt::NoReplay | Doubt::UndefinedClock, .. })
+        };
         !self.contracts.is_empty() && self.outcomes.iter().any(is_spurious)
     }
 }

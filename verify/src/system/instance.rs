@@ -39,6 +39,7 @@ pub(super) struct Translator<'p> {
     rely: Vec<Term>,
     claims: Vec<Claim>,
     named: Vec<Term>,
+    is_abstract: bool,
 }
 
 /// An instance while it is translated.
@@ -69,8 +70,9 @@ impl<'p> Frame<'p> {
 
 pub(crate) fn translate(program: &Program, blessing: &Blessing) -> Result<System, Error> {
     let node = &program[program.main];
-    let (constants, rely, claims, named) = Default::default();
-    let mut this = Translator { program, blessing, builder: Builder::new(), constants, rely, claims, named };
+    let (constants, rely, claims, named, is_abstract) = Default::default();
+    let mut this =
+        Translator { program, blessing, builder: Builder::new(), constants, rely, claims, named, is_abstract };
     let mut frame = Frame::new(node, Path::root(node), Term::TRUE, Term::FALSE, None);
     this.free_constants(&mut frame);
     let input = |var: &Var| {
@@ -103,6 +105,7 @@ pub(crate) fn translate(program: &Program, blessing: &Blessing) -> Result<System
         rely: this.rely.iter().map(|&term| resolver.term(term)).filter(|&term| term != Term::TRUE).collect(),
         claims: this.claims.into_iter().map(|claim| Claim { holds: resolver.term(claim.holds), ..claim }).collect(),
         named: this.named.iter().map(|&term| resolver.term(term)).collect(),
+        is_abstract: this.is_abstract,
         inputs: inputs.iter().map(|input| resolver.value(input)).collect(),
         constants: this.constants.iter().map(|constant| resolver.value(constant)).collect(),
         vars: vars
@@ -154,6 +157,7 @@ impl<'p> Translator<'p> {
     pub fn instance(&mut self, frame: &mut Frame<'p>, id: NodeId) -> Vec<Stream> {
         let (node, is_main) = (frame.node, frame.path.is_root());
         let is_replaced = node.imported || (!is_main && self.blessing.replaces(self.program, id));
+        self.is_abstract |= is_replaced && !node.imported;
         let args: Vec<Term> = frame.vars.iter().flat_map(Symbolic::scalars).collect();
         for var in &node.vars.all()[frame.vars.len()..] {
             let mut scalars = 0;

@@ -32,6 +32,8 @@ pub struct System {
     pub(crate) claims: Vec<Claim>,
     /// The scalars of the variables of all the instances.
     pub(crate) named: Vec<Term>,
+    /// Whether a node that has a body is replaced by its contract, so that the system has runs that the program has not.
+    pub(crate) is_abstract: bool,
     /// The free variables that the inputs come from.
     inputs: Vec<Symbolic>,
     /// The variables of the main node.
