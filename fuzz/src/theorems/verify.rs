@@ -61,7 +61,7 @@ pub fn system_refines_reference(program: &Program, inputs: &Trace, seed: u64) ->
 /// Gives the status of each property.
 pub fn proofs_are_sound(program: &Program, history: &History, seed: u64, prover: &Prover) -> Holds<Vec<Status>> {
     let program = with_random_properties(program, history, &mut Rng::with_seed(seed));
-    let failure = |kind: &str| Failure::new("proofs_are_sound", kind, format!("{kind}, in\n{program}"));
+    let failure = |kind: &str| Failure::new("proofs_are_sound", kind, format!("{kind}\n{program}"));
     let has_contracts =
         program.nodes.iter().flat_map(|node| &node.properties).any(|it| it.kind == PropertyKind::Guarantee);
     let mut reports = Vec::new();
