@@ -76,6 +76,11 @@ impl Sources {
         (index, within(span.start)..within(span.end))
     }
 
+    /// The program's own file, and then those that it includes.
+    pub fn paths(&self) -> impl Iterator<Item = &Path> {
+        self.files.iter().map(|file| file.path.as_path())
+    }
+
     /// The text that `span` covers.
     pub fn text(&self, span: Span) -> &str {
         let (file, range) = self.resolve(span);

@@ -16,8 +16,10 @@ use crate::specification::is_assumed;
 pub enum Sight {
     /// It is false.
     False,
-    /// It, or an assumption that it is owed under, is undefined.
+    /// It is undefined.
     Undefined(Undefined),
+    /// It is false, but may not be owed: an assumption has been undefined, at this tick or before.
+    Excused(Undefined),
 }
 
 /// Looks at a run of the reference, tick by tick.
@@ -82,7 +84,8 @@ impl<'p> Record<'p> {
                     Some(Sight::False) if assumptions => sight,
                     _ if assumptions => *self.assumed.insert(sight),
                     Some(Sight::False) => continue,
-                    doubt => doubt.unwrap_or(sight),
+                    Some(Sight::Undefined(why)) if sight == Sight::False => Sight::Excused(why),
+                    _ => sight,
                 };
                 seen.push((Place::new(&self.path, node, position), sight));
             }

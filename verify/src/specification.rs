@@ -1,7 +1,7 @@
 //! Rewritings of what a program assumes and claims.
 
 use sheen_frontend::lustre::{Equation, Expr, ExprKind, Node, Program, Property, PropertyKind, streams};
-use sheen_frontend::{Clock, Op, Role, Sources, Span, Type, Var};
+use sheen_frontend::{Clock, Op, Role, Sources, Span, Type, Value, Var};
 
 use crate::place::{noun, title};
 
@@ -25,7 +25,8 @@ pub struct Instrumented {
     pub program: Program,
     /// For each monitor, what to say then.
     pub messages: Vec<String>,
-    /// The properties without a monitor, because a quantifier in them is unbounded.
+    /// The properties without a monitor, because they, or the assumptions that they are owed under, depend on an unbounded
+    /// quantifier.
     pub omitted: Vec<Span>,
 }
 
@@ -33,10 +34,10 @@ pub struct Instrumented {
 pub fn instrumented(program: &Program, sources: &Sources) -> Instrumented {
     let source = with_subranges(program);
     let mut out = Instrumented { program: source.clone(), messages: Vec::new(), omitted: Vec::new() };
-    let is_unbounded =
-        |expr: &Expr| matches!(&expr.kind, ExprKind::Loop(each) if each.binders.iter().any(|it| it.domain.is_none()));
     for node in out.program.nodes.iter_mut().filter(|node| !node.imported) {
         let (mut fresh, span) = (source.fresh(&node.vars), node.span);
+        let omitted = remove_uncomputable(node);
+        out.omitted.extend(omitted.iter().filter(|it| it.kind != PropertyKind::Reachable).map(|it| it.expr.span));
         node.vars.ids().for_each(|x| {
             if node.vars[x].role == Role::Ghost {
                 node.vars[x].role = Role::Local;
@@ -44,9 +45,7 @@ pub fn instrumented(program: &Program, sources: &Sources) -> Instrumented {
         });
         let properties =
             std::mem::take(&mut node.properties).into_iter().filter(|it| it.kind != PropertyKind::Reachable);
-        let (omitted, properties): (Vec<_>, Vec<_>) = properties.partition(|it| it.expr.any(&is_unbounded));
-        out.omitted.extend(omitted.iter().map(|property| property.expr.span));
-        let (assumed, owed): (Vec<_>, Vec<_>) = properties.into_iter().partition(|it| is_assumed(it.kind));
+        let (assumed, owed): (Vec<_>, Vec<_>) = properties.partition(|it| is_assumed(it.kind));
         let mut monitor = |node: &mut Node, property: &Property, clock, holds: Expr| {
             let (span, role) = (property.expr.span, Role::Monitor(out.messages.len() as u32));
             let (noun, title) = (noun(property.kind), title(property.name.as_ref(), span, sources));
@@ -86,6 +85,30 @@ pub fn instrumented(program: &Program, sources: &Sources) -> Instrumented {
         }
     }
     out
+}
+
+/// Takes out of `node` what depends on an unbounded quantifier, and gives the properties among that. If one is an
+/// assumption, there is no telling whether a check or a guarantee is owed, so those go too.
+fn remove_uncomputable(node: &mut Node) -> Vec<Property> {
+    let (mut unknown, Node { vars, equations, properties, .. }) = (vec![false; node.vars.count()], node);
+    let is_unknown = |expr: &Expr, unknown: &[bool]| {
+        expr.any(&|part| match &part.kind {
+            ExprKind::Loop(each) => each.binders.iter().any(|it| it.domain.is_none()),
+            _ => part.mentioned().is_some_and(|x| unknown[x.index()]),
+        })
+    };
+    let is_news = |equation: &Equation, unknown: &[bool]| {
+        equation.lhs.iter().all(|x| !unknown[x.index()]) && equation.rhs.iter().any(|expr| is_unknown(expr, unknown))
+    };
+    while let Some(position) = equations.iter().position(|equation| is_news(equation, &unknown)) {
+        for x in equations.remove(position).lhs {
+            let Var { ty, clock, span, .. } = vars[x].clone();
+            unknown[x.index()] = true;
+            equations.push(Equation::define(x, Expr::slow(Value::default_of(&ty), ty, vars, clock, span)));
+        }
+    }
+    let is_doubtful = properties.iter().any(|it| is_assumed(it.kind) && is_unknown(&it.expr, &unknown));
+    properties.extract_if(.., |it| is_unknown(&it.expr, &unknown) || (is_doubtful && !is_assumed(it.kind))).collect()
 }
 
 /// Whether the other properties of an instance are owed only while one of this kind has held.

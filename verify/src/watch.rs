@@ -1,5 +1,7 @@
 //! What `run` and `test` say of the properties.
 
+use std::mem::{Discriminant, discriminant};
+
 use crate::Place;
 use crate::{Monitor, Sight};
 use sheen_frontend::lustre::{Program, PropertyKind};
@@ -10,7 +12,7 @@ use sheen_semantics::Reference;
 pub struct Watch<'p> {
     monitor: Monitor<'p>,
     sources: &'p Sources,
-    said: Vec<(Place, bool)>,
+    said: Vec<(Place, Discriminant<Sight>)>,
     tick: usize,
 }
 
@@ -25,14 +27,20 @@ impl<'p> Watch<'p> {
         let (tick, mut news) = (self.tick, Vec::new());
         self.tick += 1;
         for (place, sight) in self.monitor.look(reference) {
-            let key = (place, sight == Sight::False);
-            if (key.1 && key.0.kind == PropertyKind::Reachable) || (self.said.contains(&key) && !is_fault(sight)) {
+            let key = (place, discriminant(&sight));
+            let is_reached = key.0.kind == PropertyKind::Reachable && !matches!(sight, Sight::Undefined(_));
+            if is_reached || (self.said.contains(&key) && !is_fault(sight)) {
                 continue;
             }
             let (place, what) = (&key.0, key.0.describe(self.sources));
             let diagnostic = match sight {
                 Sight::False => {
                     blamed(Diagnostic::error(place.span, format!("at tick {tick}, the {what} is false")), place)
+                }
+                Sight::Excused(why) => {
+                    let message = format!("at tick {tick}, the {what} is false, but it may not be owed");
+                    Diagnostic::warning(place.span, message)
+                        .label(why.span, "this has made an assumption or an assertion nil")
                 }
                 Sight::Undefined(why) if is_fault(sight) => {
                     Diagnostic::error(place.span, format!("at tick {tick}, {} reaches the {what}", why.cause))

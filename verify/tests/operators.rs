@@ -70,6 +70,13 @@ fn machine_integers() {
 }
 
 #[test]
+fn booleans_as_numbers() {
+    let Some(prover) = common::prover() else { return };
+    let results = [("bool", "a < b"), ("bool", "a >= b"), ("int", "a - b"), ("int", "a / b"), ("int", "a lsl b")];
+    check(&prover, "--@dialect velus", ["bool", "bool"], &results);
+}
+
+#[test]
 fn floats() {
     let Some(prover) = common::prover() else { return };
     let casts = [("int8", "(a : int8)"), ("uint", "(a : uint)"), ("int64", "(a : int64)"), ("double", "(a : double)")];

@@ -3,7 +3,7 @@
 use super::{Elaborator, Res, Scope, fail};
 use crate::lustre::{Binder, Expr, ExprKind, Loop, LoopKind};
 use crate::syntax::ast;
-use crate::{Diagnostic, Op, Span, Type, limits};
+use crate::{Diagnostic, Op, Span, Type, Value, limits};
 
 /// What is known of an integer: its least and its greatest value.
 type Bounds = (Option<i64>, Option<i64>);
@@ -23,15 +23,22 @@ impl<'a> Elaborator<'a> {
         let (mut bounds, guards, body) = guarded?;
         // Innermost first, as `Bound` counts them.
         bounds.reverse();
+        let declared = bounds.clone();
         bounds.extend(scope.binders.iter().rev().map(|(_, binder)| bounds_of(binder)));
         for _ in 0..=binders.len() {
-            guards.iter().for_each(|guard| narrow(guard, &mut bounds));
+            guards.iter().for_each(|guard| narrow(guard, &self.int(), &mut bounds));
         }
-        for (binder, bounds) in binders.iter_mut().rev().zip(bounds).filter(|(binder, _)| binder.ty == self.int()) {
-            // Where the guards leave no value, any one will do: they are false of it.
-            let domain = bounds.0.zip(bounds.1).map(|(low, high)| low..high.max(low).saturating_add(1));
-            binder.domain = domain
-                .filter(|domain| domain.end.abs_diff(domain.start) <= limits::LEAVES as u64 && !domain.is_empty());
+        for ((binder, bounds), declared) in binders.iter_mut().rev().zip(bounds).zip(declared) {
+            if binder.ty == self.int() {
+                binder.domain = match bounds {
+                    // The guards are false of every value that the declaration allows, so any one of those will do.
+                    (Some(low), Some(high)) if low > high => {
+                        let any = declared.0.or(declared.1).unwrap_or(0);
+                        enumerable((Some(any), Some(any)))
+                    }
+                    _ => enumerable(bounds),
+                };
+            }
         }
         if let Some(unbounded) = binders.iter().position(|binder| binder.domain.is_none()).filter(|_| !scope.specifying)
         {
@@ -62,10 +69,10 @@ impl<'a> Elaborator<'a> {
             let known = (word(range.and_then(|r| r.low.as_ref())), word(range.and_then(|r| r.high.as_ref())));
             let domain = match &declared.ty {
                 Type::Int(int) if int.bits() == 8 => Some(int.min() as i64..int.max() as i64 + 1),
-                ty if ty.is_integer() => known.0.zip(known.1).map(|(low, high)| low..high.saturating_add(1)),
+                ty if ty.is_integer() => enumerable(known),
                 ty => ty.constructors().map(|count| 0..count as i64),
             };
-            if domain.as_ref().is_none_or(|domain| domain.end.abs_diff(domain.start) > limits::LEAVES as u64) {
+            if domain.is_none() {
                 let this = ExprKind::Bound(declarations.len() - 1 - position, declared.ty.clone()).at(decl.name.span);
                 guards.extend(this.within(&declared.ty, range, &self.int(), &scope.node.vars, crate::Clock::Base));
             }
@@ -106,28 +113,41 @@ fn conjuncts(expr: Expr, all: &mut Vec<Expr>) {
     }
 }
 
+/// The values within `bounds`, if they are few enough to go through.
+fn enumerable((low, high): Bounds) -> Option<std::ops::Range<i64>> {
+    Some(low?..high?.checked_add(1)?).filter(|domain| domain.end.abs_diff(domain.start) <= limits::LEAVES as u64)
+}
+
 fn bounds_of(binder: &Binder) -> Bounds {
     binder.domain.as_ref().map_or((None, None), |domain| (Some(domain.start), Some(domain.end - 1)))
 }
 
-/// Narrows the bounds of the variables that `guard` compares with constants or with each other.
-fn narrow(guard: &Expr, bounds: &mut [Bounds]) {
+/// Narrows the bounds of the variables that `guard` compares with constants or with each other, if both are of the type
+/// `int`. Between two types, C's conversions may change the order.
+fn narrow(guard: &Expr, int: &Type, bounds: &mut [Bounds]) {
     let ExprKind::Op(op, _, operands) = &guard.kind else { return };
     let [a, b] = operands.as_slice() else { return };
     let mut at_most = |small: &Expr, large: &Expr, gap: i64| {
         let known = |expr: &Expr| match expr.kind {
-            ExprKind::Bound(depth, _) => bounds[depth],
+            ExprKind::Bound(depth, ref ty) if ty == int => bounds[depth],
             _ => {
-                let number = expr.fold(&[]).and_then(|value| i64::try_from(value.to_integer()?).ok());
+                let number = expr.fold(&[]).and_then(|value| {
+                    let number = i64::try_from(value.to_integer()?).ok()?;
+                    (value == Value::nth(int, number)).then_some(number)
+                });
                 (number, number)
             }
         };
         let (low, high) =
             (known(small).0.map(|n| n.saturating_add(gap)), known(large).1.map(|n| n.saturating_sub(gap)));
-        if let ExprKind::Bound(depth, _) = small.kind {
+        if let ExprKind::Bound(depth, ref ty) = small.kind
+            && ty == int
+        {
             bounds[depth].1 = bounds[depth].1.into_iter().chain(high).min();
         }
-        if let ExprKind::Bound(depth, _) = large.kind {
+        if let ExprKind::Bound(depth, ref ty) = large.kind
+            && ty == int
+        {
             bounds[depth].0 = bounds[depth].0.max(low);
         }
     };

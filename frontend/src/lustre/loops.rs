@@ -43,7 +43,10 @@ impl Binder {
 
     /// Its value in copy `n`.
     pub fn value(&self, n: usize) -> Value {
-        Value::nth(&self.ty, self.domain.as_ref().map_or(0, |domain| domain.start) + n as i64)
+        match &self.domain {
+            Some(domain) => Value::nth(&self.ty, domain.start + n as i64),
+            None => Value::default_of(&self.ty),
+        }
     }
 
     /// How many combinations of values these variables have.

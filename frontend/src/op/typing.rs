@@ -95,6 +95,7 @@ impl Op {
     pub fn converts_to(self, position: usize, operands: &[Type], result: &Type) -> Type {
         match (self, operands) {
             (_, [a, b]) if self.is_comparison() && a != b => a.usual(b).unwrap_or_else(|| a.clone()),
+            (Op::Lt | Op::Le | Op::Gt | Op::Ge, [Type::Bool, _]) => Type::Bool.promoted(),
             (Op::Shl | Op::Shr, _) if position == 1 => operands[1].clone(),
             (Op::Not, _) => Type::Bool,
             (

@@ -1,12 +1,12 @@
 //! One main node: the engines run until each claim is settled or the time is up.
 
-use std::sync::Arc;
+use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant};
 
-use sheen_frontend::lustre::Program;
+use sheen_frontend::lustre::{Node, Program, PropertyKind};
 
 use super::board::Board;
-use super::{Analysis, Status, below, bounded, horn, induction, invariants};
+use super::{Analysis, below, bounded, horn, induction, invariants};
 use crate::smt::{Answer, Crew, Encoding, Halt, Unrolling};
 use crate::system::Blessing;
 use crate::{Error, Solver, System};
@@ -25,7 +25,10 @@ pub(super) fn run(
     solver: Solver,
     deadline: Instant,
 ) -> Result<Analysis, Error> {
-    let system = Arc::new(System::blessed(program, blessing)?);
+    let node = program[program.main].name.clone();
+    let Some(system) = translated(program, blessing, deadline).transpose()?.map(Arc::new) else {
+        return Ok(Analysis { node, is_unfinished: true, ..Analysis::default() });
+    };
     let (encoding, crew) = (Encoding::new(&system), Crew::new(solver, deadline));
     let board = Board::new(program, &system, &encoding, &crew);
     let engines: [Engine; 4] = [bounded::run, induction::run, invariants::run, horn::run];
@@ -42,21 +45,47 @@ pub(super) fn run(
         crew.dismiss();
     });
     let outcomes = board.outcomes()?;
-    let any_valid = outcomes.iter().any(|outcome| outcome.status() == Status::Valid);
-    let longest_run =
-        if any_valid && system.has_assumptions() { longest_run(&encoding, solver, deadline)? } else { None };
+    let may_be_vacuous = outcomes.iter().any(|outcome| outcome.counterexample().is_none());
+    // A contract may rest on an assertion in the body that it replaces.
+    let whole = (may_be_vacuous && system.is_abstract && trusts_a_callee(program))
+        .then(|| translated(program, &Blessing::default(), deadline)?.ok())
+        .flatten();
+    let whole = whole.as_ref().map(Encoding::new);
+    let trusting = whole.as_ref().unwrap_or(&encoding);
+    let longest_run = match may_be_vacuous && trusting.system.has_assumptions() {
+        true => longest_run(trusting, solver, deadline)?,
+        false => None,
+    };
     let is_replaced = |id| id != program.main && blessing.replaces(program, id);
     let callees = below(program, &[program.main], |id| !is_replaced(id));
     let names =
         |keep: &dyn Fn(_) -> bool| callees.iter().filter(|&&id| keep(id)).map(|&id| program[id].name.clone()).collect();
     Ok(Analysis {
-        node: program[program.main].name.clone(),
+        node,
+        is_unfinished: false,
         outcomes,
         longest_run,
         imported: names(&|id| is_replaced(id) && program[id].imported),
         contracts: names(&|id| is_replaced(id) && !program[id].imported),
         lemmas: names(&|id| !is_replaced(id) && blessing.proved.contains(&id)),
     })
+}
+
+/// The system, unless the time is up first. A thread that is given up on ends by itself, at the limit of size.
+fn translated(program: &Program, blessing: &Blessing, deadline: Instant) -> Option<Result<System, Error>> {
+    let (program, blessing, (done, waiting)) = (program.clone(), blessing.clone(), mpsc::channel());
+    let work = move || _ = done.send(System::blessed(&program, &blessing));
+    let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(work).expect("a thread can be started");
+    match waiting.recv_timeout(deadline.saturating_duration_since(Instant::now()).max(Duration::from_secs(1))) {
+        Err(mpsc::RecvTimeoutError::Disconnected) => std::panic::resume_unwind(thread.join().err()?),
+        system => system.ok(),
+    }
+}
+
+/// Whether a node below the main one has an assertion, or is imported.
+fn trusts_a_callee(program: &Program) -> bool {
+    let is_trusted = |node: &Node| node.imported || node.properties.iter().any(|it| it.kind == PropertyKind::Assert);
+    below(program, &[program.main], |_| true).into_iter().any(|id| id != program.main && is_trusted(&program[id]))
 }
 
 /// How many ticks the assumptions can hold for, if that is few. It takes a second at most.
@@ -75,7 +104,7 @@ fn longest_run(encoding: &Encoding, solver: Solver, deadline: Instant) -> Result
         }
         Ok(Some(run.ticks - 1))
     };
-    let (done, waiting) = std::sync::mpsc::channel();
+    let (done, waiting) = mpsc::channel();
     std::thread::scope(|scope| {
         scope.spawn(move || done.send(search()));
         let found = waiting.recv_timeout(crew.deadline.saturating_duration_since(Instant::now()));

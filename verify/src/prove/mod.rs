@@ -62,10 +62,11 @@ impl Prover {
             }
             let is_settled =
                 |outcome: &Outcome| outcome.place.kind == PropertyKind::Reachable || outcome.status() == Status::Valid;
-            if self.modular && !program[node].imported && analysis.outcomes.iter().all(is_settled) {
+            let is_proved = !analysis.is_unfinished && analysis.outcomes.iter().all(is_settled);
+            if self.modular && !program[node].imported && is_proved {
                 blessing.proved.push(node);
             }
-            analyses.extend((!analysis.outcomes.is_empty()).then_some(analysis));
+            analyses.extend((analysis.is_unfinished || !analysis.outcomes.is_empty()).then_some(analysis));
         }
         Ok(Report { analyses, seconds: start.elapsed().as_secs_f64() })
     }

@@ -54,7 +54,7 @@ pub(super) fn confirm(
     let undefined = match seen.iter().find(|(other, _)| other == place) {
         Some((_, Sight::False)) => None,
         // The system is the only witness here, and one with contracts for bodies is not to be believed.
-        Some((_, Sight::Undefined(why))) if agrees && !board.system.is_abstract => Some(*why),
+        Some((_, Sight::Undefined(why) | Sight::Excused(why))) if agrees && !board.system.is_abstract => Some(*why),
         _ => return Err(Doubt::NoReplay),
     };
     Ok(Box::new(Counterexample { vars, trace: trace.into_iter().collect(), constants, undefined }))

@@ -17,11 +17,13 @@ pub struct Report {
 }
 
 /// What came of one main node.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Analysis {
     /// The node.
     pub node: Name,
+    /// Whether the time ran out before its transition system was made, so that it has no outcomes.
+    pub is_unfinished: bool,
     /// One for each property of each instance, but for those that are taken on trust or were proved before.
     pub outcomes: Vec<Outcome>,
     /// If the assumptions are contradictory: for how many ticks they can hold.
@@ -165,7 +167,8 @@ impl Report {
 
     /// The worst status of all.
     pub fn status(&self) -> Status {
-        let vacuous = self.analyses.iter().any(|analysis| analysis.longest_run == Some(0)).then_some(Status::Unknown);
-        self.outcomes().map(Outcome::status).chain(vacuous).max().unwrap_or(Status::Valid)
+        let shows_nothing = |analysis: &Analysis| analysis.is_unfinished || analysis.longest_run == Some(0);
+        let doubt = self.analyses.iter().any(shows_nothing).then_some(Status::Unknown);
+        self.outcomes().map(Outcome::status).chain(doubt).max().unwrap_or(Status::Valid)
     }
 }

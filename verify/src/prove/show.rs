@@ -91,6 +91,9 @@ impl Report {
             for (_, what, nodes) in analysis.premises().into_iter().filter(|(.., nodes)| !nodes.is_empty()) {
                 put!(text, "resting on {what} {}\n", join(nodes.iter().map(|node| format!("`{node}`")), ", "));
             }
+            if analysis.is_unfinished {
+                text += "the time ran out before its transition system was made, so nothing is known of it\n";
+            }
             if let Some(ticks) = analysis.longest_run {
                 put!(text, "the assumptions are contradictory: no run keeps them at tick {ticks}, ");
                 text += "so nothing is shown from there on\n";
@@ -113,7 +116,7 @@ impl Report {
             let properties: Json = analysis.outcomes.iter().map(|outcome| outcome.json(sources)).collect();
             json!({
                 "node": analysis.node.as_str(), "rests_on": serde_json::Map::from_iter(premises),
-                "longest_run": analysis.longest_run, "properties": properties,
+                "unfinished": analysis.is_unfinished, "longest_run": analysis.longest_run, "properties": properties,
             })
         };
         let nodes: Json = self.analyses.iter().map(analysis).collect();

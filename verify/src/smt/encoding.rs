@@ -125,7 +125,7 @@ impl System {
     fn domain(&self, term: Term) -> Option<Formula> {
         let shape = &self.terms[term];
         let Type::Enum(enumeration) = &shape.ty else { return None };
-        matches!(shape.head, Head::Free(_) | Head::Rigid(_) | Head::State(_) | Head::Bound(_) | Head::Apply(_))
+        matches!(shape.head, Head::Free(_) | Head::Rigid(_) | Head::State(_) | Head::Bound(_))
             .then(|| Formula(format!("(<= 0 {} {})", self.name(term).0, enumeration.constructors.len() - 1)))
     }
 
@@ -135,8 +135,15 @@ impl System {
         let operands = join(shape.args.iter().map(|&arg| self.name(arg).0), " ");
         match (&shape.head, shape.args.split_last()) {
             (Head::Op(op), Some((&last, _))) => application(*op, &self.terms[last].ty, &shape.ty, &operands),
-            (Head::Apply(function), None) => format!("|{function}|"),
-            (Head::Apply(function), _) => format!("(|{function}| {operands})"),
+            (Head::Apply(function), args) => {
+                let result =
+                    if args.is_none() { format!("|{function}|") } else { format!("(|{function}| {operands})") };
+                // Under a quantifier there is nowhere to assume that it is a constructor.
+                match shape.ty.constructors().filter(|_| shape.ty != Type::Bool) {
+                    Some(count) => format!("(let ((tag {result})) (ite (< (- 1) tag {count}) tag 0))"),
+                    None => result,
+                }
+            }
             (Head::Forall, Some((&body, variables))) => {
                 let (mut open, mut pending) = (BTreeSet::new(), vec![body]);
                 while let Some(term) = pending.pop() {

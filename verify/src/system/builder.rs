@@ -50,7 +50,7 @@ impl Builder {
     pub fn alias(&mut self, ty: &Type) -> Symbolic {
         Symbolic::of(ty, &mut |ty| {
             self.aliases.push(Term::FALSE);
-            self.terms.make(Head::Alias(self.aliases.len() as u32 - 1), Vec::new(), ty)
+            self.terms.make(Head::Alias(self.aliases.len() as u32 - 1), self.quantified.clone(), ty)
         })
     }
 

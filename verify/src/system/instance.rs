@@ -162,8 +162,9 @@ impl<'p> Translator<'p> {
         for var in &node.vars.all()[frame.vars.len()..] {
             let mut scalars = 0;
             frame.vars.push(match var.role {
-                // A function gives the same outputs for the same inputs, in any instance and at any tick.
-                Role::Output if is_replaced && node.function => Symbolic::of(&var.ty, &mut |ty| {
+                // It gives the same outputs for the same inputs, in any instance and at any tick. One with a body need not,
+                // since each of its faults is a value of its own.
+                Role::Output if node.imported && node.function => Symbolic::of(&var.ty, &mut |ty| {
                     scalars += 1;
                     let name = format!("{} {} {scalars}", node.name, var.name);
                     self.builder.terms.make(Head::Apply(name.into()), args.clone(), ty)

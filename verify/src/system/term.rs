@@ -27,7 +27,8 @@ pub(crate) enum Head {
     Rigid(u32),
     /// The state at this position, as it is before the tick.
     State(u32),
-    /// A variable whose equation may not have been met yet. None is left in a finished system.
+    /// A variable whose equation may not have been met yet. Its operands are the quantified variables that it may
+    /// depend on. None is left in a finished system.
     Alias(u32),
     /// A variable of an unbounded quantifier. Inner ones have higher numbers.
     Bound(u32),

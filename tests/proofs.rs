@@ -1,0 +1,262 @@
+//! Properties and contracts, proved by `prove`.
+
+mod common;
+
+use common::{Sandbox, corpus, from_corpus, has};
+
+fn has_z3() -> bool {
+    has("Z3", std::process::Command::new("z3").arg("--version").output().is_ok())
+}
+
+/// The status of each property, in order.
+fn statuses(program: &str, flags: &str, exit: i32) -> String {
+    let report = Sandbox::with(program).sheen(&format!("prove p.lus --format json {flags}")).expect(exit);
+    let report: serde_json::Value = serde_json::from_str(&report).unwrap();
+    let properties = report["nodes"].as_array().unwrap().iter().flat_map(|node| node["properties"].as_array().unwrap());
+    properties.map(|property| property["status"].as_str().unwrap()).collect::<Vec<_>>().join(" ")
+}
+
+const COUNTER: &str = "node f(x: int) returns (n: int) let assert x > 0; n = x + (0 -> pre n); check n < 9; tel";
+
+#[test]
+fn a_proof_is_about_the_division_that_is_compiled() {
+    let program =
+        |division| format!("node f(i: int) returns (q: int) let q = i {division} 100; check i < 0 => q < 0; tel");
+    let sandbox = Sandbox::with(&program("div")).file("in.csv", "i\n-1\n-100\n-9223372036854775808\n");
+    sandbox.sheen("compile p.lus --dialect kind2 -o out --main --checks").expect(0);
+    assert_eq!(sandbox.shell("cc out/*.c -o p && ./p < in.csv").expect(0), "q\n-1\n-1\n-92233720368547759\n");
+    if has_z3() {
+        assert_eq!(statuses(&program("div"), "--dialect kind2", 0), "valid");
+        assert_eq!(statuses(&program("/"), "--dialect v6", 1), "falsified");
+    }
+}
+
+#[test]
+fn instances_on_exclusive_clocks_are_each_falsified() {
+    let program = "node never(x: int) returns (y: int) let y = x; check false; tel
+                   node main(c: bool; x: int) returns (y: int) let y = merge(c; never(x when c); never(x when not c)); tel";
+    if has_z3() {
+        assert_eq!(statuses(program, "", 1), "falsified falsified");
+    }
+}
+
+#[test]
+fn a_saved_counterexample_fails_the_run() {
+    if has_z3() {
+        let sandbox = Sandbox::with(
+            "node f(up: bool) returns (n: int) let n = (0 -> pre n) + (if up then 1 else 0); check n < 3; check n >= 0; tel",
+        );
+        insta::assert_snapshot!(sandbox.sheen("prove p.lus --out found").expect(1));
+        sandbox.sheen("run p.lus --input found/f.1.in.csv").complains(1, "at tick 2, the property `n < 3` is false");
+    }
+}
+
+#[test]
+fn each_undefined_value_is_any_value_and_a_function_is_a_function() {
+    let program = "function imported g(x: int) returns (y: int); const K: subrange [1, 2] of int;
+                   node f(x: int) returns () let
+                     check pre x = pre x; check x div 0 = 0; check true -> pre x = pre x;
+                     check g(x) = g(x + 0); check g(x) = g(x + 1); check K = 1; check K > 0 and (true -> K = pre K);
+                     check reachable x > 5; check reachable x <> x;
+                   tel";
+    if has_z3() {
+        assert_eq!(
+            statuses(program, "", 1),
+            "falsified falsified valid valid falsified falsified valid valid falsified"
+        );
+    }
+}
+
+#[test]
+fn a_modular_proof_says_what_it_rests_on_and_looks_inside_a_weak_contract() {
+    let program = |claim| {
+        format!(
+            "node twice(x: int) returns (y: int) (*@contract assume x >= 0; guarantee y >= x; *) let y = 2 * x; tel
+             node main(x: subrange [1, 9] of int) returns (y: int) let y = twice(x); check {claim}; tel"
+        )
+    };
+    if has_z3() {
+        let said = |claim, exit| Sandbox::with(&program(claim)).sheen("prove p.lus --modular").expect(exit);
+        assert!(said("y > 0", 0).contains("resting on the proved contracts of `twice`"));
+        assert!(said("y <= 18", 0).contains("resting on the proved properties of `twice`"));
+        assert!(said("twice(x - 2) >= 0", 1).contains("falsified  p.lus:1:56: assumption `x >= 0`"));
+    }
+}
+
+#[test]
+fn a_weak_contract_does_not_falsify_a_property_that_the_reference_has_undefined() {
+    let program = "node imported sensor() returns (y: int);
+        node cap(x: int) returns (y: int) (*@contract guarantee y <= x; *) let y = if x > 9 then 9 else x; tel
+        node main() returns (y: int) let y = cap(sensor()); check y <= 9; check y <= 8; tel";
+    if has_z3() {
+        assert_eq!(statuses(program, "--modular", 1), "valid valid falsified");
+    }
+}
+
+#[test]
+fn contradictory_assumptions_are_reported() {
+    let said = |assertion: &str, exit| {
+        Sandbox::with(&format!("node f(x: int) returns () let assert {assertion}; check x = 1; tel"))
+            .sheen("prove p.lus")
+            .expect(exit)
+    };
+    if has_z3() {
+        assert!(said("x > x", 3).contains("no run keeps them at tick 0"));
+        assert!(said("x = 1 and (true -> x > pre x)", 0).contains("no run keeps them at tick 1"));
+    }
+}
+
+/// A stand-in for Z3 that runs `script`.
+fn with_solver(script: &str, flags: &str) -> (Sandbox, common::Ran) {
+    let sandbox = Sandbox::with("node f(x: int) returns () let check x < x + 1; tel")
+        .file("bin/z3", format!("#!/bin/sh\n[ \"$1\" = --version ] && exit\n{script}\n"));
+    let ran = sandbox.shell(&format!("chmod +x bin/z3; PATH=$PWD/bin:$PATH sheen prove p.lus {flags}"));
+    (sandbox, ran)
+}
+
+#[test]
+fn a_solver_that_hangs_is_ended_with_the_command() {
+    let (sandbox, ran) = with_solver("echo $$ >> pids; exec sleep 600", "--timeout 1");
+    assert!(ran.expect(3).contains("the time ran out"));
+    assert_eq!(
+        sandbox
+            .shell("test -s pids && for pid in $(cat pids); do kill -0 $pid && echo alive; done; test -s pids")
+            .expect(0),
+        ""
+    );
+}
+
+#[test]
+fn a_counterexample_that_does_not_replay_is_no_failure() {
+    let liar = r#"while read -r line; do case $line in
+        *check-sat*) echo sat;;
+        *get-value*) echo "$line" | sed -E 's/^.get-value (.*).$/\1/; s/([xs][0-9_]+)/(\1 0)/g; s/(t[0-9_]+)/(\1 false)/g';;
+    esac; done"#;
+    assert!(with_solver(liar, "").1.expect(3).contains("does not replay on the reference"));
+}
+
+#[test]
+fn a_solver_that_proves_anything_is_caught_by_a_campaign() {
+    let (sandbox, _) = with_solver("while read -r line; do case $line in *check-sat*) echo unsat;; esac; done", "");
+    let ran = sandbox.shell("PATH=$PWD/bin:$PATH sheen fuzz --prove --cases 3 --size small --until source");
+    assert!(ran.expect(1).contains("a run falsifies a property that is called valid"));
+}
+
+#[test]
+fn without_a_solver_it_says_how_to_get_one() {
+    let ran: common::Ran = Sandbox::with(COUNTER).command("prove p.lus").env("PATH", "").output().unwrap().into();
+    ran.complains(2, "apt install z3");
+}
+
+#[test]
+fn the_emitted_system_is_smt_lib() {
+    if has_z3() {
+        let ask = "sheen compile p.lus --emit smt; echo '(assert (and init rely (not guarantee))) (check-sat)'";
+        assert_eq!(Sandbox::with(COUNTER).shell(&format!("({ask}) | z3 -in")).expect(0), "sat\n");
+    }
+}
+
+#[test]
+fn delays_of_one_stream_share_a_state_and_not_a_nil() {
+    let node = |claims: &str| {
+        format!("--@dialect kind2\nnode f(x: int) returns () var a, b: int; let a = pre x; b = pre x; {claims} tel")
+    };
+    let system =
+        Sandbox::with(&node("check true -> a + b = 2 * (7 fby x);")).sheen("compile p.lus --emit smt").expect(0);
+    let declared =
+        |prefix: &str| system.lines().filter(|line| line.starts_with(&format!("(declare-const {prefix}"))).count();
+    // The first tick and the past of `x`; and `x`.
+    assert_eq!((declared("s"), declared("x")), (2, 1), "{system}");
+    if has_z3() {
+        let claims = "check true -> a = b; check a = b; check true -> pre a = pre b; check (a -> 0) = 0;";
+        assert_eq!(statuses(&node(claims), "", 1), "valid falsified falsified falsified");
+    }
+}
+
+#[test]
+fn the_trigger_fetch_is_never_late_unless_the_schedule_is_crowded() {
+    if has_z3() {
+        let fetch = std::fs::read_to_string(corpus().join("ttcan/fetch.lus")).unwrap();
+        let sandbox = from_corpus("ttcan/driver").file("fetch.lus", &fetch);
+        assert!(sandbox.sheen("prove p.lus --timeout 300").expect(0).ends_with("8 valid, 0 falsified, 0 unknown\n"));
+        sandbox.sheen("prove fetch.lus --const n=6 --timeout 300").expect(0);
+        // The third trigger now shares the time mark and some cycles of the second.
+        sandbox.write(
+            "p.lus",
+            sandbox.read("p.lus").replace("mark = 3; offset = uint8 0;", "mark = 3; offset = uint8 1;"),
+        );
+        assert!(sandbox.sheen("prove p.lus --timeout 300").expect(1).contains("7 valid, 1 falsified"));
+        sandbox.write("fetch.lus", fetch.replace("i < j and meet", "false and meet"));
+        let said = sandbox.sheen("prove p.lus --timeout 300").expect(1);
+        assert!(said.lines().any(|line| line.starts_with("falsified") && line.ends_with("is late`")), "{said}");
+    }
+}
+
+#[test]
+fn the_prover_agrees_with_the_reference_on_random_programs() {
+    if has_z3() {
+        let said = Sandbox::new().sheen("fuzz --prove --cases 48 --size small --until source --seed 1").expect(0);
+        assert!(!said.contains("properties: 0 valid") && !said.contains(" 0 falsified"), "{said}");
+    }
+}
+
+#[test]
+fn cvc5_gives_the_same_verdicts() {
+    let program = "node f(up: bool; x: int8; r: real) returns (n: int) let n = (0 -> pre n) + (if up then 1 else 0);
+        check n < 3; check n >= 0; check x + int8 1 > x; check r * 2.0 <> 1.0; tel";
+    if has("cvc5", std::process::Command::new("cvc5").arg("--version").output().is_ok()) {
+        assert_eq!(statuses(program, "--solver cvc5", 1), "falsified valid falsified falsified");
+    }
+}
+
+#[test]
+fn a_quantifier_ranges_over_just_the_values_that_it_declares() {
+    let program = "type side = enum { Left, Right }; type pair = struct { a: int; b: side };
+        const top = 9223372036854775807;
+        function imported turn(i: int) returns (s: side);
+        function twice(i: int) returns (o: int) let o = 2 * i; tel
+        node f() returns () let
+          check exists (i: subrange [0, 3] of int) i > 7 and i < 100;
+          check forall (i: int) i >= top - 1 and i <= top => i < top;
+          check exists (i: subrange [top - 1, top] of int) i = top;
+          check forall (i: int) turn(i) = Left or turn(i) = Right;
+          check forall (p: pair) p.b = Left or p.b = Right;
+          check forall (p: pair) p.a <> 5;
+          check forall (i: int) twice(i) <> 1;
+          check forall (i: int) twice(i) <> 6;
+        tel";
+    let unsigned = "node f() returns () let check forall (i: int) i >= -3 and i <= -1 and i > 5u => false; tel";
+    if has_z3() {
+        assert_eq!(statuses(program, "", 1), "falsified falsified valid valid valid falsified valid falsified");
+        assert_eq!(statuses(unsigned, "--dialect velus", 1), "falsified");
+    }
+}
+
+#[test]
+fn a_contradiction_is_reported_from_under_a_contract_and_beside_what_is_never_reached() {
+    let replaced = "node g(x: int) returns (y: int) (*@contract guarantee y > 0; *) let y = x; assert x > 0; tel
+        node f() returns (y: int) let y = g(-1); check y > 0; tel";
+    let unreached = "node f(x: int) returns () let assert x > x; check reachable x > 0; tel";
+    if has_z3() {
+        assert!(Sandbox::with(replaced).sheen("prove p.lus --modular").expect(3).contains("contradictory"));
+        assert!(Sandbox::with(unreached).sheen("prove p.lus").expect(1).contains("contradictory"));
+    }
+}
+
+#[test]
+fn a_fault_in_a_function_is_its_own_under_a_contract_too() {
+    let program = "function g(x: int) returns (y: int) (*@contract guarantee true; *) let y = 1 div x; tel
+        node f(x: int) returns () let check g(x) = g(x); check x = 0 or g(x) = g(x); tel";
+    if has_z3() {
+        assert_eq!(statuses(program, "--modular", 1), "valid falsified valid");
+    }
+}
+
+#[test]
+fn a_system_that_is_not_made_in_time_is_not_called_valid() {
+    let program = "node g(a: int^500000; i: int) returns () let check a[i] > 0; tel
+        node f(a: int^500000; i: int) returns () let () = g(a, i); tel";
+    if has_z3() {
+        assert!(Sandbox::with(program).sheen("prove p.lus --timeout 0.01").expect(3).contains("the time ran out"));
+    }
+}
