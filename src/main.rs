@@ -13,8 +13,10 @@ static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
 fn main() -> ExitCode {
     let command = match cli::Command::try_parse() {
         Ok(command) => command,
-        Err(said) if said.print().is_ok() && !said.use_stderr() => return ExitCode::SUCCESS,
-        Err(_) => return ExitCode::from(cli::Status::Unable as u8),
+        Err(said) => {
+            let status = if said.use_stderr() { cli::Status::Unable } else { cli::Status::Fine };
+            return ExitCode::from(said.print().map_or_else(|error| cli::Unable::from(error).say(), |()| status) as u8);
+        }
     };
     let worker = std::thread::Builder::new().name("sheen".to_owned()).stack_size(sheen_frontend::limits::STACK_BYTES);
     match worker.spawn(move || command.run()).map(|thread| thread.join()) {

@@ -4,10 +4,8 @@
 
 mod common;
 
-use std::os::unix::fs::PermissionsExt;
-use std::process::Stdio;
-
 use common::{Ran, Sandbox, from_corpus, has, json};
+use std::os::unix::fs::PermissionsExt;
 
 impl Sandbox {
     /// Runs with `CC` set to a shell script.
@@ -137,26 +135,6 @@ fn undefined_behaviour_sanitizer_flags_plain_signed_arithmetic() {
 }
 
 #[test]
-fn ctrl_c_ends_a_campaign_with_its_report_and_its_findings() {
-    let sandbox = Sandbox::new();
-    let child = sandbox
-        .command("fuzz --time 10m --skip arginit --until arginit --format json --out found")
-        .stdout(Stdio::piped())
-        .spawn()
-        .unwrap();
-    let is_finding = |entry: std::io::Result<std::fs::DirEntry>| {
-        entry.unwrap().file_name().to_string_lossy().starts_with("arginit-")
-    };
-    while !std::fs::read_dir(sandbox.path("found")).is_ok_and(|mut entries| entries.any(is_finding)) {
-        std::thread::sleep(std::time::Duration::from_millis(20));
-    }
-    sandbox.shell(&format!("kill -INT {}", child.id())).expect(0);
-    let report = json(&Ran::from(child.wait_with_output().unwrap()).expect(1));
-    assert!(report["interrupted"] == true && report == json(&sandbox.read("found/report.json")));
-    sandbox.sheen(&format!("replay {}", report["findings"][0]["path"].as_str().unwrap())).expect(1);
-}
-
-#[test]
 fn a_generated_program_passes_diff_on_its_own_inputs() {
     let sandbox = Sandbox::new();
     let said = sandbox
@@ -209,8 +187,9 @@ fn what_keeps_a_command_from_its_job_gets_one_line() {
     one_line(sandbox.with_compiler("sleep 600", "diff p.lus"), "it ran out of time");
     let closed = sandbox
         .shell("{ sheen run p.lus --ticks 10000000 --format csv; echo $? > status; } | head -1; exit $(cat status)");
-    assert_eq!((closed.status, closed.stderr.as_str()), (2, ""));
+    one_line(closed, "cannot write to standard output: Broken pipe");
     if cfg!(target_os = "linux") {
+        one_line(sandbox.shell("sheen --help > /dev/full"), "No space left on device");
         one_line(sandbox.shell("sheen run p.lus > /dev/full"), "No space left on device");
     }
 }

@@ -133,23 +133,49 @@ fn the_finding_of_a_command_is_a_regression_case_for_it() {
 }
 
 #[test]
-fn ctrl_c_does_not_wait_for_a_command_that_hangs_and_leaves_nothing_behind() {
-    let interrupt = "--pass 'touch started; sleep 600' --timeout 600 & until [ -e started ]; do sleep 0.02; done
-        kill -TERM $!; wait $!; echo status $?; ls tmp; rm started";
-    let sandbox = from_corpus("velus/timer").file("tmp/.keep", "");
-    let said = sandbox.shell(&format!("TMPDIR=$PWD/tmp sheen fuzz {interrupt}")).expect(0);
-    assert!(said.ends_with("; interrupted\nno findings\nstatus 0\n"), "{said}");
-    assert_eq!(sandbox.shell(&format!("TMPDIR=$PWD/tmp sheen diff p.lus {interrupt}")).expect(0), "status 130\n");
-}
-
-#[test]
 fn no_output_replaces_what_is_read() {
     let sandbox = from_corpus("velus/timer");
     let original = sandbox.read("p.lus");
     for line in ["diff p.lus --html ./p.lus", "shrink p.lus --while true --inputs-out p.lus"] {
         sandbox.sheen(line).complains(2, "`p.lus` is read by this command");
     }
+    sandbox.write("top.lus", "include \"p.lus\"");
+    sandbox.write("t.toml", include_str!("../examples/sheen.toml"));
+    for line in [
+        "diff top.lus --html p.lus",
+        "shrink top.lus --while true -o p.lus",
+        "diff p.lus --target t.toml --html t.toml",
+        "gen --target t.toml --inputs t.toml",
+    ] {
+        sandbox.sheen(line).complains(2, "is read by this command");
+    }
+    sandbox.sheen("shrink p.lus --while true -o x --inputs-out ./x").complains(2, "the same file");
     assert_eq!(sandbox.read("p.lus"), original);
+}
+
+#[test]
+fn the_node_that_is_marked_is_the_one_that_is_compared() {
+    let f = "node f(x: int) returns (y: int) let y = x + 1; tel\n";
+    let caller = |mark| format!("{f}node g(x: int) returns (y: int) let y = f(x) + 5; {mark}\ntel");
+    let sandbox = Sandbox::with(f).file("marked.lus", caller("--%MAIN;")).file("plain.lus", caller(""));
+    sandbox.sheen("diff p.lus --against marked.lus").expect(1);
+    sandbox.shell("sheen diff p.lus --pass 'cat marked.lus'").expect(1);
+    sandbox.sheen("diff p.lus --against marked.lus --node f").expect(0);
+    sandbox.sheen("diff marked.lus --pass cat --node f").expect(0);
+    sandbox.sheen("diff p.lus --against plain.lus").complains(0, "the node that is compared is `f`");
+}
+
+#[test]
+fn to_compare_nothing_is_no_success() {
+    let node = |y| format!("node f(x: int) returns (y: int) let y = {y}; tel");
+    let sandbox = Sandbox::with(&node("x / (x - x)")).file("q.lus", node("77"));
+    sandbox.sheen("diff p.lus --against q.lus").complains(2, "nothing was compared");
+    sandbox.sheen("diff p.lus --pass cat").complains(2, "nothing was compared");
+    sandbox.sheen("fuzz --cases 0").expect(2);
+    sandbox.sheen("fuzz --time 0").expect(2);
+    sandbox.sheen("fuzz --skip arginit --until arginit --cases 20 --out found").expect(1);
+    let cut = "cd found/arginit-*; head -1 inputs.csv > cut; mv cut inputs.csv; sheen replay .";
+    sandbox.shell(cut).complains(2, "it has no ticks");
 }
 
 #[test]

@@ -62,6 +62,15 @@ fn shards_that_are_missing_or_do_not_belong_are_named() {
 }
 
 #[test]
+fn shards_merge_whatever_the_order_of_their_flags_and_a_campaign_beside_them_is_named() {
+    let sandbox = Sandbox::new();
+    for flags in ["--shard 1/2 --skip fuse --skip share", "--shard 2/2 --skip share --skip fuse", "--seed 9"] {
+        sandbox.sheen(&format!("fuzz --cases 4 --until source --out all {flags}")).expect(0);
+    }
+    sandbox.sheen("report all").complains(0, "`all/report.json` is not of a shard, and is left out");
+}
+
+#[test]
 fn a_page_has_the_code_and_the_waveforms_and_escapes_them() {
     let sandbox =
         Sandbox::with("node main(a, b: int) returns (y: bool) let y = a<b; --%PROPERTY \"<script>&\" y or true;\ntel")

@@ -102,6 +102,61 @@ fn a_tool_that_hangs_is_a_finding_and_leaves_nothing_behind() {
 }
 
 #[test]
+#[cfg(target_os = "linux")]
+fn what_leaves_the_process_group_of_a_tool_is_ended_too() {
+    let stray = "pid=$(dirname \"$0\")/pid; setsid sh -c 'echo $$ > \"$0\"; exec sleep 600' \"$pid\" &
+        until [ -s \"$pid\" ]; do sleep 0.02; done";
+    let sandbox = faulty(from_corpus("velus/timer"), stray, "");
+    sandbox.sheen("diff p.lus --target tool.toml").expect(0);
+    assert_eq!(sandbox.shell("ps -o stat= -p $(cat pid) | grep -v Z; kill $(cat pid); true").expect(0), "");
+}
+
+#[test]
+fn signals_and_codes_of_errors_tell_causes_apart() {
+    let kinds = |one: &str, other: &str| {
+        let sandbox = faulty(Sandbox::new(), &format!("if grep -q fby program.lus; then {one}; else {other}; fi"), "");
+        sandbox.write("tool.toml", sandbox.read("tool.toml") + "[messages]\ncause = 'error: (E[0-9]+)'\n");
+        let found = findings(&sandbox, "--cases 20 --only fby");
+        let mut kinds: Vec<String> = found.iter().map(|it| it["kind"].as_str().unwrap().to_owned()).collect();
+        kinds.sort();
+        kinds
+    };
+    assert_eq!(
+        kinds("echo error: E101; exit 255", "echo error: E202; exit 1"),
+        ["a valid program is refused: E101", "a valid program is refused: E202"]
+    );
+    assert_eq!(kinds("kill -USR1 $$", "kill -USR2 $$").len(), 2);
+    assert_eq!(kinds("echo hello; kill -USR1 $$", "echo hello; kill -USR2 $$").len(), 2);
+}
+
+#[test]
+fn a_script_whose_compiler_is_missing_has_found_nothing() {
+    let sandbox = faulty(from_corpus("velus/timer"), "no-such-compiler || exit", "");
+    sandbox.sheen("diff p.lus --target tool.toml").complains(2, "no-such-compiler");
+}
+
+#[test]
+fn targets_of_one_file_name_are_not_taken_for_each_other() {
+    let sandbox = faulty(Sandbox::new(), "exit 1", "");
+    let first = findings(&sandbox, "--cases 2 --shard 1/2");
+    sandbox.shell("mkdir v2; cp tool.* v2; echo 'exec \"$@\"' > tool.sh; echo '# edited' >> v2/tool.toml").expect(0);
+    let again =
+        |shard| format!("fuzz --target v2/tool.toml --size small --format json --out found --cases 2 --shard {shard}");
+    sandbox.sheen(&again("2/2")).expect(1);
+    sandbox.sheen("report found").complains(2, "the files of their targets differ");
+    let second = json(&sandbox.sheen(&again("1/2")).expect(1));
+    sandbox.sheen(&format!("replay {}", first[0]["path"].as_str().unwrap())).expect(0);
+    sandbox.sheen(&format!("replay {}", second["findings"][0]["path"].as_str().unwrap())).expect(1);
+}
+
+#[test]
+fn a_name_that_sheen_has_a_use_for_is_refused() {
+    let target = |from, to| Sandbox::new().file("t.toml", TARGET.replace(from, to)).sheen("target t.toml");
+    target("name = \"sheen-c\"", "name = \"source\"").complains(2, "the name of a stage");
+    target("[files]", "[files]\nprogram = \"stdin.csv\"").complains(2, "the name of the file of inputs");
+}
+
+#[test]
 fn the_time_that_sheen_is_suspended_is_not_held_against_a_tool() {
     let wait = "cd \"$(dirname \"$0\")\"; touch started; until [ -e resumed ]; do sleep 0.02; done; cd \"$OLDPWD\"";
     let script = "sheen diff p.lus --target tool.toml --timeout 3 & until [ -e started ]; do sleep 0.02; done

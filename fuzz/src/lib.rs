@@ -36,7 +36,7 @@ mod strategy;
 mod target;
 pub mod theorems;
 
-pub use campaign::{Campaign, CampaignReport, FindingSummary, Limit, Shard, Shards};
+pub use campaign::{Campaign, CampaignReport, FindingSummary, Limit, Merged, Shard, Shards};
 pub use case::Case;
 pub use coverage::{Coverage, Share};
 pub use failure::Failure;
@@ -44,7 +44,7 @@ pub use finding::{Finding, StoredFinding};
 pub use generate::{Config, Feature, Features, Size};
 pub use harness::{Harness, Report, Writes};
 pub use history::History;
-pub use outside::{Language, Pass, Reduction, ShellCommand, compare_programs};
+pub use outside::{Language, Pass, Reduction, ShellCommand, compare_programs, counterpart};
 pub use pipeline::{Pipeline, Step, runnable};
 pub use setup::{COMMAND_TIME, Setup, toolchain};
 pub use shrink::shrink;

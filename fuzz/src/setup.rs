@@ -1,5 +1,6 @@
 //! The settings of a harness, in a form that can be stored with what it finds.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -127,7 +128,7 @@ impl Setup {
             self.target.as_ref().map(|name| format!("--target {}", quoted(name))),
             self.timeout.map(|seconds| format!("--timeout {seconds}")),
         ];
-        let skipped = self.skip.iter().map(|stage| format!("--skip {stage}"));
+        let skipped = BTreeSet::from_iter(&self.skip).into_iter().map(|stage| format!("--skip {stage}"));
         skipped.chain(others.into_iter().flatten()).map(|flag| format!(" {flag}")).collect()
     }
 

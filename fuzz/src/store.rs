@@ -101,6 +101,12 @@ pub(crate) fn json(value: &impl serde::Serialize) -> String {
     serde_json::to_string_pretty(value).expect("a report has only strings for keys") + "\n"
 }
 
+/// Eight hexadecimal digits that stand for `text`. It is FNV-1a, to be the same in every release and on every machine.
+pub(crate) fn digest(text: &str) -> String {
+    let hash = text.bytes().fold(0x811c_9dc5_u32, |hash, byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193));
+    format!("{hash:08x}")
+}
+
 /// What is said of a file from a later release.
 pub(crate) fn too_new(version: u64, newest: u64) -> String {
     format!("it has format version {version}, and this Sheen reads up to {newest}: upgrade Sheen")

@@ -8,6 +8,7 @@
 //! # Ok::<(), std::io::Error>(())
 //! ```
 
+mod group;
 mod scratch;
 
 use std::fmt;
@@ -17,6 +18,7 @@ use std::process::{Command, ExitStatus, Stdio};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
+pub use group::{Group, exit_with_all};
 pub use scratch::Scratch;
 use wait_timeout::ChildExt;
 
@@ -96,6 +98,12 @@ impl Finished {
         if let Ending::Exited(status) = self.ending { status.code() } else { None }
     }
 
+    /// What it said last, if it ended as a shell does when a command is not there or cannot be executed.
+    pub fn missing_command(&self) -> Option<String> {
+        let last = || self.stderr.trim().lines().last().map_or(self.ending.to_string(), str::to_owned);
+        matches!(self.code(), Some(126 | 127)).then(last)
+    }
+
     /// How it ended, and the first things that it complained of.
     pub fn complaint(&self) -> String {
         let said = if self.stderr.trim().is_empty() { &self.stdout } else { &self.stderr };
@@ -110,14 +118,14 @@ impl Finished {
 
 /// Runs `command` on `stdin`, within `limits`.
 ///
-/// It gets a process group of its own. So whatever it starts ends with it, and Ctrl-C at a terminal does not reach it,
+/// It is a [`Group`]. So whatever it starts ends with it, and Ctrl-C at a terminal does not reach it,
 /// where it would look like a crash.
 pub fn run(command: &mut Command, stdin: Option<File>, limits: impl Into<Limits>) -> io::Result<Finished> {
     let (mut stdout, mut stderr) = (tempfile::tempfile()?, tempfile::tempfile()?);
     command.stdin(stdin.map_or_else(Stdio::null, Stdio::from)).stdout(stdout.try_clone()?).stderr(stderr.try_clone()?);
-    let (mut child, limits, mut waited) = (Group::spawn(command)?, limits.into(), Duration::ZERO);
+    let (mut group, limits, mut waited) = (Group::spawn(command)?, limits.into(), Duration::ZERO);
     let ending = loop {
-        let (start, status) = (Instant::now(), child.0.wait_timeout(GLANCE)?);
+        let (start, status) = (Instant::now(), group.child.wait_timeout(GLANCE)?);
         waited += start.elapsed().min(LONGEST_GLANCE);
         match status {
             Some(status) => break Ending::Exited(status),
@@ -129,7 +137,7 @@ pub fn run(command: &mut Command, stdin: Option<File>, limits: impl Into<Limits>
             None => {}
         }
     };
-    drop(child);
+    drop(group);
     let text = |file: &mut File| {
         let mut bytes = Vec::new();
         file.rewind()?;
@@ -140,53 +148,3 @@ pub fn run(command: &mut Command, stdin: Option<File>, limits: impl Into<Limits>
     };
     Ok(Finished { ending, stdout: text(&mut stdout)?, stderr: text(&mut stderr)? })
 }
-
-/// The process groups that are running.
-static RUNNING: std::sync::Mutex<Vec<u32>> = std::sync::Mutex::new(Vec::new());
-
-fn running() -> std::sync::MutexGuard<'static, Vec<u32>> {
-    RUNNING.lock().unwrap_or_else(std::sync::PoisonError::into_inner)
-}
-
-/// Ends every program that is running, removes every [`Scratch`], and ends this process with `status`.
-pub fn exit_with_all(status: i32) -> ! {
-    let running = running();
-    running.iter().copied().for_each(kill_group);
-    let _removed = scratch::remove_all();
-    std::process::exit(status)
-}
-
-/// A child in a process group of its own, all of which is killed when this is dropped.
-pub struct Group(pub std::process::Child);
-
-impl Group {
-    /// Starts `command`.
-    pub fn spawn(command: &mut Command) -> io::Result<Group> {
-        #[cfg(unix)]
-        std::os::unix::process::CommandExt::process_group(command, 0);
-        let mut running = running();
-        let child = command.spawn()?;
-        running.push(child.id());
-        Ok(Group(child))
-    }
-}
-
-impl Drop for Group {
-    fn drop(&mut self) {
-        kill_group(self.0.id());
-        running().retain(|&group| group != self.0.id());
-        // It may have ended already, and then there is nothing to report.
-        let _ = self.0.kill().and_then(|()| self.0.wait());
-    }
-}
-
-#[cfg(unix)]
-fn kill_group(leader: u32) {
-    use rustix::process::{Pid, Signal, kill_process_group};
-    if let Some(group) = Pid::from_raw(leader as i32) {
-        let _ = kill_process_group(group, Signal::KILL);
-    }
-}
-
-#[cfg(not(unix))]
-fn kill_group(_: u32) {}

@@ -74,7 +74,9 @@ impl Compile {
         let program =
             if self.source.node.is_some() { loaded.program.rooted_at(loaded.program.main) } else { loaded.program };
         let monitors = self.checks.then(|| instrumented(&program, &loaded.sources));
-        let omitted = |&span| Diagnostic::warning(span, "this gets no monitor: it, or an assumption, depends on an unbounded quantifier");
+        let omitted = |&span| {
+            Diagnostic::warning(span, "this gets no monitor: it, or an assumption, depends on an unbounded quantifier")
+        };
         terminal::diagnostics(
             &monitors.iter().flat_map(|it| &it.omitted).map(omitted).collect::<Vec<_>>(),
             &loaded.sources,

@@ -12,7 +12,7 @@ use sheen_semantics::trace::Trace;
 
 use super::options::{Outside, Passes, apart};
 use super::source::{Inputs, Source, bind_at_random};
-use super::{Outcome, Unable, terminal, verdicts};
+use super::{Outcome, Status, Unable, terminal, verdicts};
 
 /// How many random ticks are run unless `--ticks` says otherwise.
 const USUAL_TICKS: usize = 100;
@@ -46,7 +46,7 @@ pub struct Diff {
 
 impl Diff {
     pub fn run(self) -> Outcome {
-        let read = [Some(self.source.file.as_path()), self.against.as_deref(), self.inputs.input.as_deref()];
+        let read = [self.inputs.input.as_deref(), self.outside.target.as_deref().map(Path::new)];
         apart(self.html.as_deref(), read.into_iter().flatten())?;
         let (start, mut setup) = (Instant::now(), self.outside.setup(&self.passes));
         let target = self.outside.target.as_deref().map(Target::open).transpose()?;
@@ -55,6 +55,7 @@ impl Diff {
             .as_ref()
             .map_or(self.against.is_none() && setup.pass.is_none(), |it| it.numbers() == Numbers::Machine);
         let mut loaded = self.source.load(machine)?;
+        apart(self.html.as_deref(), loaded.sources.paths())?;
         terminal::diagnostics(&loaded.ambiguity(), &loaded.sources);
         let other = self.against.as_ref().map(|path| self.other(path, &loaded.program)).transpose()?;
         let case = self.case(&mut loaded, target.as_ref())?;
@@ -78,7 +79,11 @@ impl Diff {
             let title = format!("Sheen on {}", self.source.file.display());
             store::write(path, page::of_case(&title, &case, &lines, start.elapsed().as_secs_f64(), &findings))?;
         }
-        Ok(status)
+        // Sheen's own stages are held to more than the outputs.
+        match status == Status::Fine && report.is_vacuous && (other.is_some() || setup.pass.is_some()) {
+            true => Err(Unable::Because("every output is undefined at every tick, so nothing was compared".to_owned())),
+            false => Ok(status),
+        }
     }
 
     /// The lines of the verdicts and the report; and for a page, the findings.
@@ -90,11 +95,20 @@ impl Diff {
         Ok((verdicts::lines(&report, setup, harness.outsider())?, report, findings))
     }
 
-    /// The program at `path` and its name. It is read as `first` was, and has its main node if it can.
+    /// The program at `path` and its name. It is read as `first` was.
     fn other(&self, path: &Path, first: &Program) -> Outcome<(String, Program)> {
-        let mut other =
-            self.source.reading.or_dialect(first.dialect).accepted(path, first.numbers == Numbers::Machine)?.program;
-        other.main = other.node_named(&first[first.main].name).unwrap_or(other.main);
+        let Loaded { program: mut other, sources, .. } =
+            self.source.reading.or_dialect(first.dialect).accepted(path, first.numbers == Numbers::Machine)?;
+        apart(self.html.as_deref(), sources.paths())?;
+        let named = self.source.node.as_ref().and_then(|name| other.node_named(name));
+        let main = named.unwrap_or_else(|| sheen_fuzz::counterpart(first, &other));
+        if std::mem::replace(&mut other.main, main) != main && named.is_none() {
+            terminal::note(format_args!(
+                "in `{}`, the node that is compared is `{}`",
+                path.display(),
+                other[main].name
+            ));
+        }
         if let Some(constant) = first.free.iter().chain(&other.free).next() {
             let name = &constant.name;
             return Err(Unable::Because(format!(

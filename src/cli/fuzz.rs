@@ -10,7 +10,7 @@ use sheen_frontend::counted;
 use sheen_fuzz::{Campaign, Limit, Shard, store};
 
 use super::options::{Generator, Outside, Passes, ReportFormat, duration};
-use super::{Outcome, Status, terminal};
+use super::{Outcome, Status, Unable, interrupt, terminal};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -20,14 +20,16 @@ Examples:
   sheen fuzz --pass './my-pass --inline' --without arrays,records
   sheen fuzz --target heptagon --cases 5000 --shard 2/4 --out shards
 
-Ctrl-C ends a campaign with its report and its findings.";
+Ctrl-C ends a campaign with its report and its findings.
+
+Exit status: 0 no findings, 1 findings, 2 it could not go on, or was interrupted before any.";
 
 /// Check every stage on random programs, and shrink what fails
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Fuzz {
     /// How many cases to check
-    #[arg(long, value_name = "N", default_value_t = 1000)]
+    #[arg(long, value_name = "N", default_value_t = 1000, value_parser = clap::value_parser!(u64).range(1..))]
     cases: u64,
     /// How long to go on instead: `90` seconds, `10m`, `1h`
     #[arg(long, value_name = "T", conflicts_with = "cases", value_parser = duration)]
@@ -72,7 +74,9 @@ impl Fuzz {
         bar.set_style(
             ProgressStyle::with_template("{wide_bar} {msg}, {eta} left").expect("the template is well-formed"),
         );
-        let report = campaign.run(&terminal::STOP, &mut |report| {
+        let mut so_far = None;
+        let report = campaign.run(&interrupt::STOP, &mut |report| {
+            so_far = Some(report.clone());
             bar.set_position(if self.time.is_some() { report.seconds as u64 } else { report.cases });
             bar.set_message(format!(
                 "{}, {}",
@@ -81,7 +85,13 @@ impl Fuzz {
             ));
         });
         bar.finish_and_clear();
-        let report = report?;
+        let (report, broken) = match (report, so_far) {
+            (Err(error), Some(mut report)) => {
+                report.interrupted = true;
+                (report, Some(error))
+            }
+            (report, _) => (report?, None),
+        };
         let stored = report.store(&campaign.out);
         terminal::print(if self.format == ReportFormat::Json { report.to_json() } else { report.to_string() })?;
         match stored {
@@ -92,6 +102,12 @@ impl Fuzz {
             }
             Err(error) => return Err(error.into()),
         }
-        Ok(Status::finding_if(!report.findings.is_empty()))
+        match broken {
+            Some(error) => Err(error.into()),
+            None if report.interrupted && report.findings.is_empty() => {
+                Err(Unable::Because("the campaign was interrupted".to_owned()))
+            }
+            None => Ok(Status::finding_if(!report.findings.is_empty())),
+        }
     }
 }

@@ -1,11 +1,11 @@
 //! `sheen gen`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Args;
 use sheen_fuzz::{Case, Target, store};
 
-use super::options::Generator;
+use super::options::{Generator, apart};
 use super::{Outcome, Status, terminal};
 
 /// Print a random well-typed, well-clocked and causal program
@@ -29,6 +29,7 @@ pub struct Generate {
 
 impl Generate {
     pub fn run(self) -> Outcome {
+        apart(self.inputs.as_deref(), self.target.as_deref().map(Path::new))?;
         let (seed, config) = (self.generator.seed, self.generator.config(self.target.as_deref())?);
         let (program, inputs) = match self.target.as_deref().map(Target::open).transpose()? {
             Some(target) => {

@@ -5,6 +5,7 @@ mod compile;
 mod diff;
 mod fuzz;
 mod generate;
+mod interrupt;
 mod options;
 mod prove;
 mod replay;
@@ -77,6 +78,15 @@ pub enum Unable {
     Said,
 }
 
+impl Unable {
+    pub fn say(self) -> Status {
+        if let Unable::Because(reason) = self {
+            terminal::error(reason);
+        }
+        Status::Unable
+    }
+}
+
 impl From<sheen_fuzz::Error> for Unable {
     fn from(error: sheen_fuzz::Error) -> Unable {
         Unable::Because(error.to_string())
@@ -92,11 +102,7 @@ impl From<sheen_verify::Error> for Unable {
 /// Files have errors of their own, with their names. What is left is standard output.
 impl From<std::io::Error> for Unable {
     fn from(error: std::io::Error) -> Unable {
-        match error.kind() {
-            // Whoever was reading has had enough, as `head` does.
-            std::io::ErrorKind::BrokenPipe => Unable::Said,
-            _ => Unable::Because(format!("cannot write to standard output: {error}")),
-        }
+        Unable::Because(format!("cannot write to standard output: {error}"))
     }
 }
 
@@ -104,7 +110,7 @@ type Outcome<T = Status> = Result<T, Unable>;
 
 impl Command {
     pub fn run(self) -> Status {
-        terminal::on_interrupt(matches!(self, Command::Fuzz(_) | Command::Shrink(_)));
+        interrupt::listen(matches!(self, Command::Fuzz(_) | Command::Shrink(_)));
         let outcome = match self {
             Command::Check(command) => command.run(),
             Command::Run(command) => command.run(),
@@ -124,11 +130,6 @@ impl Command {
                 terminal::print(String::from_utf8_lossy(&script)).map(|()| Status::Fine)
             }
         };
-        outcome.unwrap_or_else(|unable| {
-            if let Unable::Because(reason) = unable {
-                terminal::error(reason);
-            }
-            Status::Unable
-        })
+        outcome.unwrap_or_else(Unable::say)
     }
 }

@@ -126,10 +126,11 @@ pub enum ReportFormat {
 
 /// A number of seconds, or a time with its unit.
 pub fn duration(text: &str) -> Result<Duration, String> {
-    match text.parse::<f64>() {
+    let time = match text.parse::<f64>() {
         Ok(seconds) => Duration::try_from_secs_f64(seconds).map_err(|error| error.to_string()),
         Err(_) => humantime::parse_duration(text).map_err(|error| error.to_string()),
-    }
+    }?;
+    if time.is_zero() { Err("that is no time at all".to_owned()) } else { Ok(time) }
 }
 
 /// Refuses to write `output` over one of the files that the command reads.

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 use sheen_frontend::join;
-use sheen_fuzz::CampaignReport;
+use sheen_fuzz::{CampaignReport, Merged};
 
 use super::options::ReportFormat;
 use super::{Outcome, Status, Unable, terminal};
@@ -36,7 +36,10 @@ pub struct Report {
 
 impl Report {
     pub fn run(self) -> Outcome {
-        let (mut report, short) = CampaignReport::merge(&self.folders)?;
+        let Merged { mut report, interrupted, left_out, .. } = CampaignReport::merge(&self.folders)?;
+        for file in left_out {
+            terminal::note(format_args!("`{}` is not of a shard, and is left out", file.display()));
+        }
         for absent in self.folders.iter().filter(|folder| !folder.exists()) {
             terminal::note(format_args!("there is no `{}`", absent.display()));
         }
@@ -48,8 +51,8 @@ impl Report {
             terminal::note(format_args!("the report is in `{}`", report.store(out)?.display()));
         }
         terminal::print(if self.format == ReportFormat::Json { report.to_json() } else { report.to_string() })?;
-        if report.shards.is_none() && !short.is_empty() {
-            let files = join(short.iter().map(|file| file.display()), "`, `");
+        if report.shards.is_none() && !interrupted.is_empty() {
+            let files = join(interrupted.iter().map(|file| file.display()), "`, `");
             return Err(Unable::Because(format!("the campaign is not whole; interrupted: `{files}`")));
         }
         let Some(shards) = &report.shards else { return Ok(Status::finding_if(!report.findings.is_empty())) };

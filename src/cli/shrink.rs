@@ -10,7 +10,7 @@ use sheen_semantics::Temper;
 
 use super::options::{apart, duration};
 use super::source::{Inputs, Source};
-use super::{Outcome, Status, terminal};
+use super::{Outcome, Status, Unable, interrupt, terminal};
 
 /// How many random ticks stand in for inputs that are not given.
 const USUAL_TICKS: usize = 20;
@@ -49,9 +49,14 @@ pub struct Shrink {
 
 impl Shrink {
     pub fn run(self) -> Outcome {
-        apart(self.inputs_out.as_deref(), [self.source.file.as_path()])?;
-        apart(self.out.as_deref(), self.inputs.input.as_deref())?;
         let loaded = self.source.load(false)?;
+        // The program and the inputs may each be shrunk in place.
+        apart(self.inputs_out.as_deref(), loaded.sources.paths())?;
+        apart(self.out.as_deref(), loaded.sources.paths().skip(1).chain(self.inputs.input.as_deref()))?;
+        let whole = |path: &Option<PathBuf>| std::path::absolute(path.as_ref()?).ok();
+        if whole(&self.out).is_some_and(|out| Some(out) == whole(&self.inputs_out)) {
+            return Err(Unable::Because("`--out` and `--inputs-out` name the same file".to_owned()));
+        }
         let inputs = self.inputs.rows(&loaded.program, USUAL_TICKS, Temper::Mild)?.collect::<Outcome<_>>()?;
         let case = Case { program: loaded.program, inputs, seed: self.inputs.seed };
         let (before, command) = (case.equations(), ShellCommand::new(&self.command, self.timeout));
@@ -62,7 +67,7 @@ impl Shrink {
                 "the command succeeds even on an empty file; if it does not read the candidate, name that as {}",
             );
         }
-        let (case, text) = reduction.run(&terminal::STOP)?;
+        let (case, text) = reduction.run(&interrupt::STOP)?;
         terminal::note(format_args!("from {} to {}", counted(before, "equation"), case.equations()));
         self.inputs_out.iter().try_for_each(|path| store::write(path, case.inputs_csv()))?;
         match &self.out {

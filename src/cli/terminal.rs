@@ -2,7 +2,6 @@
 
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
-use std::sync::atomic::{AtomicBool, Ordering};
 
 use sheen_frontend::{Diagnostic, Sources};
 
@@ -10,20 +9,6 @@ use super::Outcome;
 
 /// How many diagnostics of one program are shown.
 const MOST_DIAGNOSTICS: usize = 50;
-
-/// Set by Ctrl-C, for a command that winds down by itself.
-pub static STOP: AtomicBool = AtomicBool::new(false);
-
-/// Makes Ctrl-C end the command and the programs that it runs; or, if `gently`, first only set [`STOP`].
-pub fn on_interrupt(gently: bool) {
-    // Without a handler, the signal still ends the command.
-    let _ = ctrlc::set_handler(move || {
-        if !gently || STOP.swap(true, Ordering::Relaxed) {
-            sheen_process::exit_with_all(130);
-        }
-        sheen_process::hurry();
-    });
-}
 
 /// Writes a result.
 pub fn print(text: impl Display) -> Outcome<()> {

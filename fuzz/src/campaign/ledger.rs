@@ -46,7 +46,7 @@ struct Fault {
 
 impl<'a> Ledger<'a> {
     pub fn new(campaign: &'a Campaign, harnesses: &'a Harnesses, stop: &'a AtomicBool) -> Self {
-        let report = CampaignReport::new(campaign, harnesses.for_case(0).1.outsider());
+        let report = CampaignReport::new(campaign, harnesses.for_case(0).1.outsider.as_ref());
         Ledger { campaign, harnesses, stop, report, faults: Vec::new(), examined: 0 }
     }
 

@@ -8,11 +8,24 @@ use super::ledger::MOST_EXAMINED;
 use super::{CampaignReport, FindingSummary};
 use crate::{Error, store};
 
+/// The file of a report that is not of one shard.
+const WHOLE: &str = "report.json";
+
+/// What a merge comes to.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Merged {
+    /// The report. Its [`shards`](CampaignReport::shards) tell whether any are missing.
+    pub report: CampaignReport,
+    /// The files of the reports that were interrupted.
+    pub interrupted: Vec<PathBuf>,
+    /// Those of whole campaigns, which lie beside shards and are left out.
+    pub left_out: Vec<PathBuf>,
+}
+
 impl CampaignReport {
     /// Merges the reports at `paths`. Each is a report, or a folder with reports in it or in the folders that it holds.
-    /// The [`shards`](CampaignReport::shards) of the result tell whether any are missing. With it come the files of
-    /// those that were interrupted before their last case.
-    pub fn merge(paths: &[PathBuf]) -> Result<(CampaignReport, Vec<PathBuf>), Error> {
+    pub fn merge(paths: &[PathBuf]) -> Result<Merged, Error> {
         let mut files = Vec::new();
         // A shard that never started has no folder, and is named among the missing.
         for path in paths.iter().filter(|path| path.exists()) {
@@ -22,9 +35,9 @@ impl CampaignReport {
             Error::Impossible(format!("there is no report in `{}`", join(paths.iter().map(|it| it.display()), "`, `")))
         };
         let reports = files.iter().map(|file| Ok((file, relocated(file)?))).collect::<Result<Vec<_>, Error>>()?;
-        let is_short =
-            |report: &CampaignReport| report.interrupted && report.shards.is_some() && report.limit.is_some();
-        let short = reports.iter().filter(|(_, report)| is_short(report)).map(|(file, _)| file.to_path_buf()).collect();
+        let interrupted = reports.iter().filter(|(_, it)| it.interrupted).map(|(file, _)| file.to_path_buf()).collect();
+        let left_out =
+            paths.iter().map(|path| path.join(WHOLE)).filter(|file| file.is_file() && !files.contains(file)).collect();
         let mut reports = reports.into_iter();
         let (first, mut merged) = reports.next().ok_or_else(nothing)?;
         for (file, report) in reports {
@@ -35,7 +48,7 @@ impl CampaignReport {
         }
         merged.regroup();
         merged.shards.take_if(|shards| shards.missing().next().is_none());
-        Ok((merged, short))
+        Ok(Merged { report: merged, interrupted, left_out })
     }
 
     /// Copies the folder of each finding into `out`, and refers to it there.
@@ -66,6 +79,9 @@ impl CampaignReport {
             (with, without) if without.is_empty() => return Err(format!("it was run with {with}")),
             (with, without) if with.is_empty() => return Err(format!("it was run without {without}")),
             (with, without) => return Err(format!("it was run with {with}, and not {without}")),
+        }
+        if other.target_digest != self.target_digest {
+            return Err("the files of their targets differ".to_owned());
         }
         if other.release != self.release {
             return Err(format!("it is from Sheen {}, whose cases are not those of {}", other.release, self.release));
@@ -145,7 +161,7 @@ fn reports_at(path: &Path) -> Result<Vec<PathBuf>, Error> {
         name.starts_with("report-") && name.contains("-of-") && name.ends_with(".json")
     };
     paths.retain(is_of_shard);
-    let whole = path.join("report.json");
+    let whole = path.join(WHOLE);
     paths.extend((paths.is_empty() && whole.is_file()).then_some(whole));
     Ok(paths)
 }

@@ -18,6 +18,7 @@ use sheen_backend::c::Build;
 use sheen_frontend::Numbers;
 
 use ledger::{Entry, Ledger};
+pub use merge::Merged;
 pub use report::{CampaignReport, FindingSummary};
 pub use shard::{Shard, Shards};
 

@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 use sheen_frontend::{counted, join};
 
 use super::{Campaign, Limit, Shards};
+use crate::outside::Outsider;
 use crate::{Coverage, Error, Finding, Report, Setup, Writes, store};
 
 /// The version of the format of a report.
@@ -30,6 +31,9 @@ pub struct CampaignReport {
     pub shards: Option<Shards>,
     /// The name of the pass or the tool under test, if that is not Sheen's.
     pub subject: Option<String>,
+    /// A digest of the file of its target, if it has one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub target_digest: Option<String>,
     /// What was checked.
     pub setup: Setup,
     /// How many cases were.
@@ -117,7 +121,7 @@ impl FindingSummary {
 }
 
 impl CampaignReport {
-    pub(super) fn new(campaign: &Campaign, subject: Option<&str>) -> CampaignReport {
+    pub(super) fn new(campaign: &Campaign, outsider: Option<&Outsider>) -> CampaignReport {
         CampaignReport {
             version: VERSION,
             release: env!("CARGO_PKG_VERSION").to_owned(),
@@ -125,7 +129,12 @@ impl CampaignReport {
             generator: campaign.config.to_string(),
             limit: if let Limit::Cases(cases) = campaign.limit { Some(cases) } else { None },
             shards: campaign.shard.map(Shards::from),
-            subject: subject.map(str::to_owned),
+            subject: outsider.map(|outsider| outsider.name().to_owned()),
+            target_digest: if let Some(Outsider::Tool(tool)) = outsider {
+                Some(store::digest(tool.target.text()))
+            } else {
+                None
+            },
             setup: campaign.setup.clone(),
             ..CampaignReport::default()
         }

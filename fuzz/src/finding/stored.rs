@@ -44,13 +44,17 @@ impl Finding {
     /// Writes it as a new folder in `out`, named after what it blames and its contents, and gives the path.
     pub(crate) fn write(&self, out: &Path, setup: &Setup, build: Build) -> Result<PathBuf, Error> {
         let (Finding { case, failure, .. }, exhibit) = (self, self.exhibit());
-        // FNV-1a: the name must be the same in every release and on every machine.
-        let bytes =
+        let identity =
             [&failure.kind, &exhibit.program, &exhibit.traces[0], &setup.portable().flags(), &case.seed.to_string()]
                 .map(String::as_str)
                 .concat();
-        let hash = bytes.bytes().fold(0x811c_9dc5_u32, |hash, byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193));
-        let path = out.join(format!("{}-{hash:08x}", exhibit.blamed));
+        let name = format!("{}-{}", exhibit.blamed, store::digest(&identity));
+        // A folder that is there is kept. If it would replay with another target, it does not stand for this finding.
+        let is_taken =
+            |path: &PathBuf| StoredFinding::open(path).is_ok_and(|old| old.manifest.setup.target != setup.target);
+        let mut paths =
+            std::iter::once(name.clone()).chain((2..).map(|n| format!("{name}-{n}"))).map(|it| out.join(it));
+        let path = paths.find(|path| !is_taken(path)).expect("the names have no end");
         let manifest = Manifest {
             version: VERSION,
             stage: exhibit.blamed,
@@ -147,7 +151,12 @@ impl StoredFinding {
             .seed
             .parse()
             .map_err(|_| malformed(&self.folder.join(MANIFEST), "its `seed` is no number".to_owned()))?;
-        Ok(Case { inputs: inputs.map_err(|error| malformed(&trace, error.to_string()))?, program, seed })
+        match inputs.map_err(|error| malformed(&trace, error.to_string()))? {
+            inputs if inputs.ticks() == 0 && self.manifest.tick.is_some() => {
+                Err(malformed(&trace, "it has no ticks, so there is nothing to compare".to_owned()))
+            }
+            inputs => Ok(Case { inputs, program, seed }),
+        }
     }
 
     /// The harness that found it.

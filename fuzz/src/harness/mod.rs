@@ -42,6 +42,8 @@ pub struct Report {
     pub stuck: Option<Stuck>,
     /// How many samples of the outputs were undefined, in whole or in part. A stage may give any value for those.
     pub undefined: usize,
+    /// Whether the main node has outputs, and each was wholly undefined wherever it was present.
+    pub is_vacuous: bool,
     /// What argument initialization cost, if it was reached.
     pub writes: Option<Writes>,
     /// What the prover said of each property, if it was asked.

@@ -1,7 +1,7 @@
 //! What the reference says of a case, which every stage is held to.
 
-use sheen_frontend::Role;
 use sheen_frontend::lustre::{Node, Program};
+use sheen_frontend::{Role, Value};
 use sheen_semantics::trace::Trace;
 
 use crate::theorems::{self, Holds};
@@ -18,12 +18,17 @@ pub(crate) struct Oracle<'a> {
     pub history: History,
 }
 
+fn is_unknown(value: &Value) -> bool {
+    !value.is_defined() && value.parts().iter().all(is_unknown)
+}
+
 impl<'a> Oracle<'a> {
     /// The oracle whose `history` that is. `report` learns how much there is to compare.
     pub fn new(source: &'a Program, inputs: &Trace, history: History, report: &mut Report) -> Oracle<'a> {
         let (Node { name, vars, .. }, expected) = (&source[source.main], history.trace.clone());
-        let outputs = vars.output_ids().flat_map(|y| expected.stream(y));
-        report.undefined = outputs.filter(|sample| sample.value().is_some_and(|value| !value.is_defined())).count();
+        let values = || vars.output_ids().flat_map(|y| expected.stream(y)).filter_map(|sample| sample.value());
+        report.undefined = values().filter(|value| !value.is_defined()).count();
+        report.is_vacuous = report.undefined > 0 && values().all(is_unknown);
         (report.ticks, report.stuck) = (expected.ticks(), history.stuck.clone());
         report.passed.push(Stage::Source);
         let vars = vars.all().iter().take_while(|var| var.role != Role::Ghost).cloned().collect();

@@ -23,6 +23,9 @@ static CRASH: LazyLock<Regex> = LazyLock::new(|| {
 static PLACE: LazyLock<Regex> =
     LazyLock::new(|| Regex::new(r#"\w+\.(ml|rs|cpp|hs|java|py)("?, line |:)\d+"#).expect("the pattern is well-formed"));
 
+/// The code of an error, such as `E101` or `42`.
+static CODE: LazyLock<Regex> = LazyLock::new(|| Regex::new(r"^[A-Z]*-?\d+$").expect("the pattern is well-formed"));
+
 /// What a tool was asked to do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Step {
@@ -44,7 +47,8 @@ pub(crate) fn complaint(step: Step, finished: &Finished, program: &Program, mess
     };
     let is_crash = messages.crash.as_ref().map_or(&*CRASH, |pattern| &pattern.0);
     // A shell reports a signal as 128 and its number.
-    let crashed = finished.code().is_none_or(|code| code > 128) || is_crash.is_match(&said);
+    let is_signalled = finished.code().is_none_or(|code| (129..=192).contains(&code));
+    let crashed = is_signalled || is_crash.is_match(&said);
     let subject = match step {
         Step::Compile | Step::Interpret => "the tool",
         Step::Build => "the build",
@@ -79,7 +83,13 @@ pub(crate) fn complaint(step: Step, finished: &Finished, program: &Program, mess
     // The place of an assertion in the tool's own source tells one crash from another.
     let place =
         PLACE.find(&telling).filter(|_| crashed).map(|found| format!(" at {}", found.as_str().replace('"', "")));
-    Failure::new(theorem, format!("{what}: {}{}", cause(&telling, program), place.unwrap_or_default()), message)
+    let cause = match stated {
+        Some(_) if CODE.is_match(&telling) => telling,
+        _ if lines().next().is_none() => finished.ending.to_string(),
+        _ if is_signalled => format!("{}, {}", cause(&telling, program), finished.ending),
+        _ => cause(&telling, program),
+    };
+    Failure::new(theorem, format!("{what}: {cause}{}", place.unwrap_or_default()), message)
 }
 
 /// `line` without what is particular to `program`: its names, numbers and paths, whatever is quoted, and what follows

@@ -33,7 +33,7 @@ impl Filter {
         };
         Ok(match load(Path::new("output.lus"), finished.stdout.as_bytes(), &options) {
             Ok(Loaded { mut program, .. }) => {
-                program.main = program.node_named(&source[source.main].name).unwrap_or(program.main);
+                program.main = rewrite::counterpart(source, &program);
                 let kept = rewrite::keeps_the_interface(&oracle.main.vars, Some(&program[program.main].vars));
                 kept.and_then(|()| rewrite::check(&program, oracle))
             }

@@ -13,7 +13,7 @@ pub(crate) use complaint::{Step, complaint};
 pub(crate) use filter::Filter;
 pub use pass::{Language, Pass};
 pub use reduction::Reduction;
-pub use rewrite::compare_programs;
+pub use rewrite::{compare_programs, counterpart};
 pub use shell::ShellCommand;
 
 use crate::harness::Oracle;

@@ -1,6 +1,6 @@
 //! A program that should mean what another does, though only their interfaces are alike.
 
-use sheen_frontend::lustre::{Node, Program, instantiate};
+use sheen_frontend::lustre::{Node, NodeId, Program, instantiate};
 use sheen_frontend::{Clock, VarId, Vars, counted};
 use sheen_semantics::trace::Trace;
 use sheen_semantics::{Reference, Sample};
@@ -9,6 +9,17 @@ use super::Evidence;
 use crate::harness::Oracle;
 use crate::theorems::{self, Holds};
 use crate::{Case, Error, Failure, Finding, Report, Stage};
+
+/// The node of `other` that stands for the main node of `original`: one that it marks `--%MAIN` of its own accord, or else
+/// the one of the same name, or else its main node.
+pub fn counterpart(original: &Program, other: &Program) -> NodeId {
+    let is_marked = |program: &Program, id: Option<NodeId>| id.is_some_and(|id| program[id].marked_main);
+    let namesake = other.node_named(&original[original.main].name);
+    let is_chosen = other[other.main].marked_main
+        && !is_marked(other, namesake)
+        && !is_marked(original, original.node_named(&other[other.main].name));
+    namesake.filter(|_| !is_chosen).unwrap_or(other.main)
+}
 
 /// For each input and output of `ours`, that of `theirs`: the one of the same name if each has one, and else the one at
 /// the same position.
@@ -26,6 +37,9 @@ fn correspondence(ours: &Vars, theirs: &Vars) -> Result<Vec<VarId>, String> {
     let order = by_name.unwrap_or_else(|| theirs.ids().take(theirs.interface().len()).collect());
     for (var, &x) in ours.interface().iter().zip(&order) {
         let other = &theirs[x];
+        if other.ty != var.ty && other.ty.to_string() == var.ty.to_string() {
+            return Err(format!("the type `{}` of `{}` is declared in another way", other.ty, other.name));
+        }
         if other.ty != var.ty {
             return Err(format!("`{}` is of type `{}`, and should be of type `{}`", other.name, other.ty, var.ty));
         }

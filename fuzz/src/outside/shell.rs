@@ -62,10 +62,7 @@ impl ShellCommand {
             sheen_process::run(&mut command, Some(File::open(&file)?), limits)
         };
         match attempt() {
-            // These are how a shell says that a command is not there, or cannot be executed.
-            Ok(finished) if matches!(finished.code(), Some(126 | 127)) => {
-                Err(self.unable(format!("{}\n{}", finished.ending, finished.stderr.trim())))
-            }
+            Ok(finished) if let Some(why) = finished.missing_command() => Err(self.unable(why)),
             finished => finished.map_err(|cause| self.unable(cause)),
         }
     }
@@ -82,6 +79,6 @@ impl ShellCommand {
     }
 
     fn unable(&self, why: impl std::fmt::Display) -> Error {
-        Error::Impossible(format!("cannot run `{}`: {}", self.line, why.to_string().lines().last().unwrap_or_default()))
+        Error::Impossible(format!("cannot run `{}`: {why}", self.line))
     }
 }

@@ -206,6 +206,11 @@ pub(super) fn describe(text: &str) -> Result<(Description, Features), Mistake> {
             && name.get_ref().chars().all(|c| c.is_alphanumeric() || "._-".contains(c));
         require(is_plain, name.span(), "a name has only letters, digits, `.`, `_` and `-`")?;
     }
+    let name = &description.name;
+    require(name.get_ref().parse::<crate::Stage>().is_err(), name.span(), "that is the name of a stage of Sheen")?;
+    if let Some(name) = &description.files.program {
+        require(name.get_ref() != description.inputs_file(), name.span(), "that is the name of the file of inputs")?;
+    }
     let feature = |name: &Spanned<String>| match name.get_ref().parse() {
         Ok(feature) if BEYOND_TARGETS.contains(&feature) => {
             Err((Some(name.span()), format!("no target is given programs with `{feature}`")))

@@ -199,6 +199,10 @@ impl Trial<'_> {
                     unable(&self.tool.target, format!("cannot run `{name}`: {cause}; {advice}"))
                 })?,
             };
+            // A script whose compiler is missing has found nothing.
+            if let Some(why) = finished.missing_command().filter(|_| step != Step::Run) {
+                return Err(unable(&self.tool.target, why));
+            }
             if !(finished.succeeded() || (is_endless && finished.ending == Ending::Flooded)) {
                 return Ok(Err(complaint(step, &finished, program, &description.messages)));
             }

@@ -104,7 +104,7 @@ impl Crew {
         let mut command = self.solver.command(self.deadline.saturating_duration_since(Instant::now()));
         let mut group =
             Group::spawn(&mut command).map_err(|cause| Halt::Failed(Error::NoSolver(self.solver, cause)))?;
-        let (input, output) = group.0.stdin.take().zip(group.0.stdout.take()).expect("both are piped");
+        let (input, output) = group.child.stdin.take().zip(group.child.stdout.take()).expect("both are piped");
         let process = Arc::new(Mutex::new(Some(group)));
         members.push(Arc::downgrade(&process));
         Ok(Session { crew: self, _process: process, input: BufWriter::new(input), output: BufReader::new(output) })

@@ -1,0 +1,41 @@
+//! Ctrl-C, and the other signals that ask a command to end.
+
+use std::sync::atomic::AtomicBool;
+
+/// Set by a signal, for a command that winds down by itself.
+pub static STOP: AtomicBool = AtomicBool::new(false);
+
+/// Makes a signal end the command and the programs that it runs; or, if `gently`, first only set [`STOP`].
+#[cfg(unix)]
+pub fn listen(gently: bool) {
+    use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+    use std::time::{Duration, Instant};
+
+    /// `timeout` sends one signal twice: to its child, and to its group.
+    const ECHO: Duration = Duration::from_millis(250);
+
+    let wanted = [SIGINT, SIGTERM].into_iter().chain((!is_ignored(SIGHUP)).then_some(SIGHUP));
+    // Without a handler, a signal still ends the command.
+    let Ok(mut signals) = signal_hook::iterator::Signals::new(wanted) else { return };
+    std::thread::spawn(move || {
+        let mut first = None;
+        for _ in &mut signals {
+            if !gently || first.get_or_insert_with(Instant::now).elapsed() > ECHO {
+                sheen_process::exit_with_all(130);
+            }
+            STOP.store(true, std::sync::atomic::Ordering::Relaxed);
+            sheen_process::hurry();
+        }
+    });
+}
+
+#[cfg(not(unix))]
+pub fn listen(_: bool) {}
+
+/// Whether this process was started with `signal` ignored, as `nohup` does it. Only Linux tells without `unsafe`.
+#[cfg(unix)]
+fn is_ignored(signal: i32) -> bool {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let mask = status.lines().find_map(|line| u64::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
+    mask.is_some_and(|mask| mask >> (signal - 1) & 1 == 1)
+}
