@@ -260,3 +260,64 @@ fn a_system_that_is_not_made_in_time_is_not_called_valid() {
         assert!(Sandbox::with(program).sheen("prove p.lus --timeout 0.01").expect(3).contains("the time ran out"));
     }
 }
+
+#[test]
+fn a_call_under_a_quantifier_has_an_instance_for_each_value_within_its_bounds() {
+    let asserting = "function g(x, a: int) returns (y: bool) let assert x >= 0 or a > 0; y = true; tel
+        node f(a: int) returns () let check forall (i: subrange [0, *] of int) g(i, a); check a > 0; tel";
+    let assuming = |claim| {
+        format!(
+            "function g(x: subrange [1, *] of int) returns (y: int) let y = x; tel node f() returns () let check {claim}; tel"
+        )
+    };
+    let remembering = "node imported g(x: int) returns (y: int); con assume x > 0; guarantee true -> pre x > 0; noc
+        node f(x: int) returns () let check true -> x > 0 => pre x > 0; check forall (i: int) i > g(x) or true; tel";
+    let delayed = "node f(x: int) returns () let check true -> pre (true -> false) or forall (i: int) i > pre pre x => i >= pre pre x; tel";
+    for claim in ["forall (i: subrange [1, *] of int) g(i) > 0", "forall (i: int) 1 <= i and i < 1 => g(i) > 0"] {
+        Sandbox::with(&assuming(claim)).sheen("run p.lus").expect(0);
+        assert!(!has_z3() || statuses(&assuming(claim), "", 0).starts_with("valid"));
+    }
+    if has_z3() {
+        assert_eq!(statuses(asserting, "", 1), "valid falsified");
+        assert_eq!(statuses(&assuming("forall (i: int) i >= 0 => g(i) >= 0"), "", 1), "falsified valid");
+        assert_eq!(statuses(remembering, "", 1), "falsified falsified valid");
+        assert_eq!(statuses(delayed, "", 0), "valid");
+    }
+}
+
+#[test]
+fn a_modular_proof_keeps_what_a_body_trusts_and_time_for_that_body() {
+    let trusting = "node imported same(x: int) returns (y: subrange [0, *] of int); con guarantee y = x; noc
+        node g(x: int) returns (y: int) con guarantee y >= x; noc var z: int; let z = same(x); y = x; tel
+        node f(x: int) returns (y: int) let y = g(x); check x >= 0; tel";
+    let hard = "node g(x: int) returns (y: int) con guarantee y >= x; noc let y = x; tel
+        node f(x: int) returns (n: int) let n = 0 -> pre n + 1; check g(x) = x; check x <> 5; check n < 1000000; tel";
+    if has_z3() {
+        assert_eq!(statuses(trusting, "--modular", 0), "valid valid");
+        assert_eq!(statuses(hard, "--modular --timeout 8", 1), "valid valid falsified unknown");
+    }
+}
+
+#[test]
+fn a_guard_and_a_ghost_subrange_are_held_to() {
+    let unreachable = "node f(x: int) returns () let check reachable x < 0 provided x > 0; tel";
+    let ghost = "node imported g(x: int) returns (); con var bit: subrange [0, 1] of int = x; noc
+        node f(x: int) returns () let () = g(x); tel";
+    let template = "node g(const n: int) returns (a: int^n) let a = 0^n; check n < 5; --%MAIN;
+        tel node f() returns (y: int) let y = g(2)[0] + g(7)[0]; tel";
+    if has_z3() {
+        assert_eq!(statuses(unreachable, "", 1), "falsified valid");
+        assert_eq!(statuses(ghost, "", 1), "falsified");
+        assert_eq!(statuses(template, "", 1), "valid falsified");
+    }
+}
+
+#[test]
+fn a_report_names_a_guessed_dialect_and_the_constants_of_a_counterexample() {
+    if has_z3() {
+        let program = "const k: int; node f() returns (y: int) let y = 0 fby k; --%PROPERTY k <> 7;\ntel";
+        let ran = Sandbox::with(program).sheen("prove p.lus --out found");
+        ran.complains(1, "the file is read as v6");
+        ran.complains(1, "run it with --const 'k=7'");
+    }
+}

@@ -15,6 +15,7 @@
 mod cases;
 mod diagnostic;
 mod dialect;
+mod directive;
 mod elaborate;
 pub mod graph;
 mod initialization;

@@ -4,10 +4,11 @@ use std::fmt;
 use std::path::Path;
 use std::str::FromStr;
 
+use crate::directive::stated;
 use crate::elaborate::Elaborated;
 use crate::lustre::{NodeId, Program};
 use crate::reading::Reading;
-use crate::{Diagnostic, Dialect, Name, Numbers, Sources, Span, decode, initialization, limits};
+use crate::{Diagnostic, Dialect, Name, Numbers, Sources, decode, initialization, limits};
 
 /// How to read a program.
 #[derive(Clone, Debug, Default)]
@@ -79,12 +80,9 @@ impl FromStr for Program {
 /// Reads the program in `bytes`. `path` names it in messages, and is where its `include`s are looked for.
 pub fn load(path: &Path, bytes: &[u8], options: &Options) -> Result<Loaded, Rejected> {
     let text = decode(&bytes[..bytes.len().min(limits::SOURCE_BYTES + 1)]);
-    let directives = directive(&text, "dialect").and_then(|dialect| Ok((dialect, directive(&text, "numbers")?)));
-    let (dialect, numbers) =
-        directives.map_err(|error| Reading::of(path, &text, Dialect::Velus).rejected(vec![error]))?;
-    let options =
-        Options { dialect: options.dialect.or(dialect), numbers: options.numbers.or(numbers), ..options.clone() };
-    let mut reading = Reading::of(path, &text, options.dialect.unwrap_or(Dialect::Velus));
+    let own = || stated([(text.as_str(), 0)], "dialect").ok().flatten();
+    let mut reading = Reading::of(path, &text, options.dialect.or_else(own).unwrap_or(Dialect::Velus));
+    let options = with_directives(options, &reading.sources).map_err(|error| reading.rejected(vec![error]))?;
     if !reading.parsed.errors.is_empty() {
         return Err(reading.rejected(reading.parsed.errors.clone()));
     }
@@ -117,21 +115,22 @@ pub fn load(path: &Path, bytes: &[u8], options: &Options) -> Result<Loaded, Reje
     }
 }
 
-/// The value in a comment such as `--@dialect v6`.
-fn directive<T: FromStr<Err = String>>(text: &str, name: &str) -> Result<Option<T>, Diagnostic> {
-    let named = |(at, _): (usize, &str)| {
-        let after = text[at + 2..].trim_start_matches(' ').strip_prefix('@')?.strip_prefix(name)?;
-        Some((at, text.len() - after.len(), after.lines().next().unwrap_or_default()))
-    };
-    let Some((at, end, rest)) = text.match_indices("--").find_map(named) else { return Ok(None) };
-    let span = Span { start: at as u32, end: (end + rest.len()) as u32 };
-    let word = rest.split([' ', '\t', ';', ':', '=']).find(|word| !word.is_empty()).unwrap_or_default();
-    word.parse().map(Some).map_err(|why| Diagnostic::error(span, why))
+/// `options`, with what they leave open as the comments of the files state it.
+fn with_directives(options: &Options, sources: &Sources) -> Result<Options, Diagnostic> {
+    let files = || sources.files.iter().map(|file| (file.text.as_str(), file.offset));
+    let dialect = if options.dialect.is_some() { options.dialect } else { stated(files(), "dialect")? };
+    let numbers = if options.numbers.is_some() { options.numbers } else { stated(files(), "numbers")? };
+    Ok(Options { dialect, numbers, ..options.clone() })
 }
 
 impl Loaded {
     fn reading(&self, dialect: Dialect) -> Reading {
         Reading::of(&self.sources.files[0].path, &self.sources.files[0].text, dialect)
+    }
+
+    /// Whether an option or a comment has stated the dialect.
+    pub fn is_dialect_stated(&self) -> bool {
+        self.options.dialect.is_some()
     }
 
     /// The same files as each of the [`rivals`](Loaded::rivals) reads them, if it accepts them.

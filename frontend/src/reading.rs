@@ -37,9 +37,13 @@ impl Reading {
         reading
     }
 
-    /// The right side of each equation.
+    /// The value of each constant, the right side of each equation, and each property.
     pub(super) fn definitions(&self) -> impl Iterator<Item = &ast::Expr> {
-        self.parsed.file.nodes.iter().flat_map(|node| node.equations.iter().flatten()).map(|equation| &equation.rhs)
+        let ast::File { constants, nodes, .. } = &self.parsed.file;
+        let constants = constants.iter().chain(nodes.iter().flat_map(|node| &node.constants));
+        let equations = nodes.iter().flat_map(|node| node.equations.iter().flatten()).map(|equation| &equation.rhs);
+        let properties = nodes.iter().flat_map(|node| &node.properties).map(|property| &property.expr);
+        constants.filter_map(|constant| constant.value.as_ref()).chain(equations).chain(properties)
     }
 
     pub(super) fn rejected(&self, diagnostics: Vec<Diagnostic>) -> Rejected {

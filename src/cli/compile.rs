@@ -75,7 +75,10 @@ impl Compile {
             if self.source.node.is_some() { loaded.program.rooted_at(loaded.program.main) } else { loaded.program };
         let monitors = self.checks.then(|| instrumented(&program, &loaded.sources));
         let omitted = |&span| {
-            Diagnostic::warning(span, "this gets no monitor: it, or an assumption, depends on an unbounded quantifier")
+            Diagnostic::warning(
+                span,
+                "an unbounded quantifier leaves this, and any node that it calls, without a monitor",
+            )
         };
         terminal::diagnostics(
             &monitors.iter().flat_map(|it| &it.omitted).map(omitted).collect::<Vec<_>>(),

@@ -4,6 +4,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::Args;
+use sheen_frontend::{Dialect, join};
 use sheen_fuzz::store;
 use sheen_verify::{Prover, Report, Solver};
 
@@ -48,6 +49,13 @@ impl Prove {
     pub fn run(self) -> Outcome {
         let loaded = self.source.load(false)?;
         terminal::diagnostics(&loaded.ambiguity(), &loaded.sources);
+        // There is no run to tell whether another dialect would give another verdict.
+        let dialect = loaded.program.dialect;
+        if !loaded.is_dialect_stated() && dialect != Dialect::Kind2 {
+            terminal::note(format_args!(
+                "the file is read as {dialect}, with C's numbers and division; `--dialect` or a `--@dialect` comment settles it"
+            ));
+        }
         let mut prover = Prover::new(Solver::find(self.solver)?, self.timeout);
         prover.modular = self.modular;
         let roots =
@@ -75,14 +83,18 @@ impl Prove {
 
     fn save(&self, report: &Report) -> Outcome<()> {
         let Some(folder) = &self.out else { return Ok(()) };
-        let mut files = Vec::new();
+        let (mut files, mut flags) = (Vec::new(), Vec::new());
         for analysis in &report.analyses {
             for (number, found) in (1..).zip(analysis.outcomes.iter().filter_map(|outcome| outcome.counterexample())) {
                 files.push((folder.join(format!("{}.{number}.in.csv", analysis.node)), found.inputs_csv()));
+                flags.push(join(found.constants.iter().map(|(name, value)| format!(" --const '{name}={value}'")), ""));
             }
         }
         store::write_all(&files)?;
-        files.iter().for_each(|(path, _)| terminal::note(format_args!("a counterexample is in `{}`", path.display())));
+        for ((path, _), flags) in files.iter().zip(flags) {
+            let needs = if flags.is_empty() { "" } else { "; run it with" };
+            terminal::note(format_args!("a counterexample is in `{}`{needs}{flags}", path.display()));
+        }
         Ok(())
     }
 }

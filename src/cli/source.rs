@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use sheen_frontend::lustre::Program;
-use sheen_frontend::{Dialect, Loaded, Numbers, Options, Rejected, join, limits};
+use sheen_frontend::{Dialect, Loaded, Numbers, Options, Rejected, Role, Var, join, limits};
 use sheen_fuzz::store;
 use sheen_semantics::trace::Reader;
 use sheen_semantics::{Sample, Temper, random_value};
@@ -110,6 +110,15 @@ impl Source {
             loaded.stand_ins.iter().filter(|(node, ..)| node.is_none_or(|node| node == program.main))
         {
             terminal::note(format_args!("the array size `{name}` is taken as {value}; `--const {name}=N` sets it"));
+        }
+        let fixed = |var: &Var| {
+            let range = var.range.as_deref().filter(|range| var.role == Role::Parameter && range.low == range.high)?;
+            Some(format!("{} = {}", var.name, range.low.as_ref()?))
+        };
+        let main = &program[program.main];
+        let sizes = join(main.vars.inputs().iter().filter_map(fixed), ", ");
+        if !sizes.is_empty() && program.called()[program.main.index()] {
+            terminal::note(format_args!("`{}` is taken as one of its calls has it, with {sizes}", main.name));
         }
         Ok(loaded)
     }

@@ -36,8 +36,7 @@ pub fn instrumented(program: &Program, sources: &Sources) -> Instrumented {
     let mut out = Instrumented { program: source.clone(), messages: Vec::new(), omitted: Vec::new() };
     for node in out.program.nodes.iter_mut().filter(|node| !node.imported) {
         let (mut fresh, span) = (source.fresh(&node.vars), node.span);
-        let omitted = remove_uncomputable(node);
-        out.omitted.extend(omitted.iter().filter(|it| it.kind != PropertyKind::Reachable).map(|it| it.expr.span));
+        out.omitted.extend(remove_uncomputable(node));
         node.vars.ids().for_each(|x| {
             if node.vars[x].role == Role::Ghost {
                 node.vars[x].role = Role::Local;
@@ -87,9 +86,10 @@ pub fn instrumented(program: &Program, sources: &Sources) -> Instrumented {
     out
 }
 
-/// Takes out of `node` what depends on an unbounded quantifier, and gives the properties among that. If one is an
-/// assumption, there is no telling whether a check or a guarantee is owed, so those go too.
-fn remove_uncomputable(node: &mut Node) -> Vec<Property> {
+/// Takes out of `node` what depends on an unbounded quantifier, and gives the places of the properties and the calls
+/// among that. If one is an assumption, there is no telling whether a check or a guarantee is owed, so those go too.
+fn remove_uncomputable(node: &mut Node) -> Vec<Span> {
+    let mut removed = Vec::new();
     let (mut unknown, Node { vars, equations, properties, .. }) = (vec![false; node.vars.count()], node);
     let is_unknown = |expr: &Expr, unknown: &[bool]| {
         expr.any(&|part| match &part.kind {
@@ -101,14 +101,18 @@ fn remove_uncomputable(node: &mut Node) -> Vec<Property> {
         equation.lhs.iter().all(|x| !unknown[x.index()]) && equation.rhs.iter().any(|expr| is_unknown(expr, unknown))
     };
     while let Some(position) = equations.iter().position(|equation| is_news(equation, &unknown)) {
-        for x in equations.remove(position).lhs {
+        let Equation { lhs, rhs, span } = equations.remove(position);
+        removed.extend(rhs.iter().any(|expr| expr.any(&|part| matches!(part.kind, ExprKind::Call(_)))).then_some(span));
+        for x in lhs {
             let Var { ty, clock, span, .. } = vars[x].clone();
             unknown[x.index()] = true;
             equations.push(Equation::define(x, Expr::slow(Value::default_of(&ty), ty, vars, clock, span)));
         }
     }
     let is_doubtful = properties.iter().any(|it| is_assumed(it.kind) && is_unknown(&it.expr, &unknown));
-    properties.extract_if(.., |it| is_unknown(&it.expr, &unknown) || (is_doubtful && !is_assumed(it.kind))).collect()
+    let gone = properties.extract_if(.., |it| is_unknown(&it.expr, &unknown) || (is_doubtful && !is_assumed(it.kind)));
+    removed.extend(gone.filter(|it| it.kind != PropertyKind::Reachable).map(|it| it.expr.span));
+    removed
 }
 
 /// Whether the other properties of an instance are owed only while one of this kind has held.

@@ -1,11 +1,12 @@
 //! Arrays, records and tuples: making them, selecting from them, updating them.
 
+use super::constant::is_constant;
 use super::scope::Binding;
 use super::types::bounded;
-use super::{Elaborator, Res, Scope, fail, repeats, unknown};
+use super::{Elaborator, Res, Scope, circular, fail, repeats, unknown};
 use crate::lustre::{Binder, Expr, ExprKind};
 use crate::syntax::ast::{self, ExprKind as Source, Ident, Selector, TypeDefinition};
-use crate::{BigInt, Diagnostic, Op, Span, Type, Value, VarId};
+use crate::{BigInt, Diagnostic, Field, Op, Span, Type, Value, VarId};
 
 impl<'a> Elaborator<'a> {
     /// `[a, b]`, `'(a, b)`, `a^n` or `T { x = a }`.
@@ -62,11 +63,25 @@ impl<'a> Elaborator<'a> {
                 (_, Some(base), _) => {
                     ExprKind::Op(Op::Field(position as u32), field.ty.clone(), vec![base.clone()]).at(span)
                 }
-                (.., Some(default)) => self.of_type(&mut Scope::default(), default, &field.ty)?,
+                (.., Some(default)) => self.field_default(default, field)?,
                 _ => return fail(Diagnostic::error(span, format!("the field `{}` has no value", field.name))),
             });
         }
         Ok((Expr::apply(Op::Build, ty.clone(), operands, span), ty))
+    }
+
+    fn field_default(&mut self, default: &'a ast::Expr, field: &Field) -> Res<Expr> {
+        if self.defaults.contains(&default.span.start) {
+            return fail(circular("default of the field", &Ident::new(&field.name, default.span)));
+        }
+        self.defaults.push(default.span.start);
+        let scope = &mut Scope::default();
+        let value = self.of_type(scope, default, &field.ty);
+        self.defaults.pop();
+        match value? {
+            value if is_constant(&value, &scope.node.vars) => Ok(value),
+            _ => fail(Diagnostic::error(default.span, "the default of a field must be a constant")),
+        }
     }
 
     /// The position of a field in the record `ty`, which the expression at `whole` has.
@@ -136,13 +151,10 @@ impl<'a> Elaborator<'a> {
         }
         let (expr, ty) = self.single(scope, whole)?;
         // A variable that is defined piece by piece is read piece by piece, so that each may depend on others.
-        let piece = |position: usize| match &expr.kind {
-            ExprKind::Op(Op::Build, _, parts) if !scope.pieces.is_empty() && parts.len() == ty.arity() => {
-                parts.get(position).cloned()
-            }
-            _ => None,
-        };
-        let is_built = piece(0).is_some();
+        // A call is never dropped, for its properties count whether or not its outputs are read.
+        let is_built = !scope.pieces.is_empty()
+            && matches!(&expr.kind, ExprKind::Op(Op::Build, _, parts) if parts.len() == ty.arity())
+            && !expr.any(&|part| matches!(part.kind, ExprKind::Call(_)));
         if let (Selector::Index(index), Type::Array(array)) = (selector, &ty) {
             let index = self.index(scope, index)?;
             let known = index.fold(&[]).filter(|_| is_built).map(|value| value.position(array.size));

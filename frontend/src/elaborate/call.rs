@@ -5,7 +5,7 @@ use super::expr::{Typed, nils};
 use super::{Elaborator, REPORTED, Res, Scope, deeper, fail, unknown};
 use crate::lustre::{Activation, Call, Expr, ExprKind, NodeId};
 use crate::syntax::ast::{self, Ident};
-use crate::{Clock, Diagnostic, Role, Span, Type, Value, counted, join};
+use crate::{Clock, Diagnostic, Role, Span, Type, Value, Vars, counted, join};
 
 /// How many nodes one template may become.
 const MOST_INSTANCES: usize = 10_000;
@@ -36,7 +36,10 @@ impl<'a> Elaborator<'a> {
             }
         }
         let main = file.nodes.iter().rposition(|decl| decl.marked_main).unwrap_or(file.nodes.len() - 1);
-        self.out.program.main = self.instances[main].first().and_then(|(_, node)| *node).unwrap_or(NodeId(0));
+        // Each instance of a template has its mark, and of several marks the last counts.
+        let instance =
+            if file.nodes[main].marked_main { self.instances[main].last() } else { self.instances[main].first() };
+        self.out.program.main = instance.and_then(|(_, node)| *node).unwrap_or(NodeId(0));
     }
 
     /// The node for a declaration. If that is a template, `value` supplies the inputs that its types depend on.
@@ -65,7 +68,6 @@ impl<'a> Elaborator<'a> {
             if scope.sizes.is_empty() {
                 if !self.instances[position].is_empty() {
                     scope.node.name = self.node_names.numbered(&decl.name.name);
-                    scope.node.marked_main = false;
                 }
                 self.out.diagnostics.append(&mut scope.errors);
                 let node = declared.then(|| self.add_node(scope));
@@ -113,6 +115,20 @@ impl<'a> Elaborator<'a> {
             let width = arg.width(&self.out.program);
             start += width;
             start == position + 1 && width == 1
+        })
+    }
+
+    /// The expression that makes stream `position` of `list` change from tick to tick, if one does.
+    fn varying_part<'e>(&self, list: &'e [Expr], mut position: usize, vars: &Vars) -> Option<&'e Expr> {
+        let found = list
+            .iter()
+            .find(|expr| position.checked_sub(expr.width(&self.out.program)).map(|rest| position = rest).is_none())?;
+        deeper(|| match &found.kind {
+            ExprKind::When(sampled, ..) => self.varying_part(sampled, position, vars),
+            ExprKind::Case(condition, cases) if is_constant(condition, vars) => {
+                cases.arms().iter().find_map(|arm| self.varying_part(arm, position, vars))
+            }
+            _ => (!is_constant(found, vars)).then_some(found),
         })
     }
 
@@ -173,15 +189,17 @@ impl<'a> Elaborator<'a> {
                 return fail(error.label(input.span, format!("it is passed as `{}`", input.name)));
             }
             if input.role == Role::Parameter
-                && let Some(arg) = self.argument(args, position)
-                && !is_constant(arg, &scope.node.vars)
+                && let Some(arg) = self.varying_part(&args.exprs, position, &scope.node.vars)
             {
-                let error = Diagnostic::error(arg.span, "this argument changes from tick to tick");
-                return fail(
-                    error.label(input.span, "this input is `const`").help("pass a constant, or drop the `const`"),
-                );
+                return fail(varying(arg.span, input.span));
             }
         }
         Ok(())
     }
+}
+
+/// What is said of an argument that is not constant, though the input is `const`.
+pub(super) fn varying(argument: Span, input: Span) -> Diagnostic {
+    let error = Diagnostic::error(argument, "this argument changes from tick to tick");
+    error.label(input, "this input is `const`").help("pass a constant, or drop the `const`")
 }

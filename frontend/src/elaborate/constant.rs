@@ -25,7 +25,7 @@ pub(super) fn is_constant(expr: &Expr, vars: &Vars) -> bool {
 }
 
 /// Whether each integer in `value` is within its subrange.
-fn within(value: &Value, ty: &Type, range: Option<&Range>) -> bool {
+pub(super) fn within(value: &Value, ty: &Type, range: Option<&Range>) -> bool {
     match ty {
         Type::Array(array) => value.parts().iter().all(|part| within(part, &array.element, range)),
         Type::Record(record) => {
@@ -91,14 +91,23 @@ impl<'a> Elaborator<'a> {
         match expr.fold(&[]).filter(|_| !sampled) {
             Some(value) => match value.fault() {
                 Some(fault) => refused(format!("has no value: it comes to {}", fault.cause)),
-                None if !within(&value, &ty, range.as_deref()) => refused("is outside its subrange".to_owned()),
+                None if !within(&value, &expected, range.as_deref()) => refused("is outside its subrange".to_owned()),
                 None => Ok((ExprKind::Const(value, ty.clone()).at(expr.span), ty)),
             },
             None if sampled || !is_constant(&expr, &scope.node.vars) => refused("changes from tick to tick".to_owned()),
             None if expr.operators(&[]) > LARGEST_UNFOLDED => {
                 refused(format!("has more than {LARGEST_UNFOLDED} operators"))
             }
-            None => Ok((expr, ty)),
+            None => {
+                if range.is_some() {
+                    let message =
+                        format!("the value of `{}` is not known, so its subrange is not checked", decl.name.name);
+                    self.out
+                        .diagnostics
+                        .push(Diagnostic::warning(decl.name.span, message).help("state it with `check`"));
+                }
+                Ok((expr, ty))
+            }
         }
     }
 

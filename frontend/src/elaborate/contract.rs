@@ -3,6 +3,7 @@
 //! A mode is a ghost variable that holds when its requirements do; each thing that it ensures is a guarantee under
 //! that condition; and, as in Kind 2, one more guarantee says that some mode always applies.
 
+use super::call::varying;
 use super::constant::is_constant;
 use super::scope::Binding;
 use super::{Elaborator, Lazy, REPORTED, Res, Scope, fail, repeats, unknown};
@@ -12,11 +13,6 @@ use crate::{Clock, Diagnostic, Name, Op, Role, Span, Type, VarId};
 
 /// How many variables the imports of one node may come to.
 const MOST_GHOSTS: usize = 100_000;
-
-fn connect(op: Op, a: Expr, b: Expr) -> Expr {
-    let span = b.span;
-    ExprKind::Op(op, Type::Bool, vec![a, b]).at(span)
-}
 
 impl<'a> Elaborator<'a> {
     /// Checks a contract on its own, as if it were that of an imported node.
@@ -33,9 +29,10 @@ impl<'a> Elaborator<'a> {
         scope.add(self.out.program.global_names(), &name.name, Role::Ghost, ty, name.span)
     }
 
-    /// Adds these clauses to the node. `path` names the imports that lead to them: `A::B::`, or nothing.
-    pub(super) fn contract(&mut self, scope: &mut Scope<'a>, clauses: &'a [Clause], path: &str) {
-        self.declare_ghosts(scope, clauses);
+    /// Adds the contract of `decl` to the node. `path` names the imports that lead to them: `A::B::`, or nothing.
+    pub(super) fn contract(&mut self, scope: &mut Scope<'a>, decl: &'a NodeDecl, path: &str) {
+        let clauses = &decl.contract;
+        self.declare_ghosts(scope, decl);
         for clause in clauses {
             if let Clause::Import { contract, args, results } = clause {
                 let imported = self.import(scope, contract, args, results, path);
@@ -50,7 +47,8 @@ impl<'a> Elaborator<'a> {
             let mut modes: Vec<VarId> = scope.modes().map(|(_, x)| x).collect();
             modes.sort_unstable();
             let applies = modes.into_iter().map(|x| ExprKind::Var(x).at(scope.node.vars[x].span));
-            if let Some(expr) = applies.reduce(|a, b| connect(Op::Or, a, b)) {
+            let either = |a, b: Expr| Expr { span: b.span, kind: ExprKind::Op(Op::Or, Type::Bool, vec![a, b]) };
+            if let Some(expr) = applies.reduce(either) {
                 scope.node.properties.push(Property {
                     kind: PropertyKind::Guarantee,
                     name: Some(Property::SOME_MODE.into()),
@@ -61,8 +59,10 @@ impl<'a> Elaborator<'a> {
     }
 
     /// Declares the names first, since a clause may use those of later ones.
-    fn declare_ghosts(&mut self, scope: &mut Scope<'a>, clauses: &'a [Clause]) {
-        let (mut values, mut modes) = (Vec::new(), Vec::new());
+    fn declare_ghosts(&mut self, scope: &mut Scope<'a>, owner: &'a NodeDecl) {
+        let clauses = &owner.contract;
+        let interface = owner.inputs.iter().chain(&owner.outputs).map(|var| &var.name);
+        let (mut values, mut modes) = (interface.collect::<Vec<_>>(), Vec::new());
         for clause in clauses {
             if let Clause::Const(decl) = clause {
                 values.push(&decl.name);
@@ -118,7 +118,8 @@ impl<'a> Elaborator<'a> {
                 let x = var(scope, &format!("::{}", name.name))?;
                 let required =
                     requires.iter().map(|p| self.of_type(scope, &p.expr, &Type::Bool)).collect::<Res<Vec<_>>>()?;
-                let all = required.into_iter().reduce(|a, b| connect(Op::And, a, b));
+                // One requirement may keep the next from a fault.
+                let all = required.into_iter().reduce(|a, b| Expr::if_else(a, b, Expr::boolean(false, name.span)));
                 scope.node.equations.push(Equation::define(x, all.unwrap_or(Expr::boolean(true, name.span))));
                 for ensure in ensures {
                     let ensured = self.of_type(scope, &ensure.expr, &Type::Bool)?;
@@ -185,15 +186,19 @@ impl<'a> Elaborator<'a> {
                 std::slice::from_ref(&declared.ty),
                 formal.name.span,
             )?;
+            if formal.constant && !is_constant(actual, &scope.node.vars) {
+                return fail(varying(actual.span, formal.name.span));
+            }
             let kind = if position < decl.inputs.len() { PropertyKind::Assume } else { PropertyKind::Guarantee };
-            let within = actual.within(ty, declared.range.as_deref(), &self.int(), &scope.node.vars, Clock::Base);
+            let within =
+                actual.within(&declared.ty, declared.range.as_deref(), &self.int(), &scope.node.vars, Clock::Base);
             let name: Name = format!("{path}{}::{} is in its subrange", name.name, formal.name.name).into();
             scope.node.properties.extend(within.map(|expr| Property { kind, name: Some(name), expr }));
             formal.predicate.iter().for_each(|predicate| self.property(scope, kind, None, predicate));
             Ok(())
         });
         if typed.is_ok() {
-            super::deeper(|| self.contract(scope, &decl.contract, &format!("{path}{}::", name.name)));
+            super::deeper(|| self.contract(scope, decl, &format!("{path}{}::", name.name)));
         }
         scope.imports.pop();
         let modes: Vec<(Name, VarId)> =

@@ -13,7 +13,10 @@ pub(super) fn name_clock_arguments(program: &Program, node: &mut Node) {
     };
     let mut needed = false;
     node.for_each_call(|call| needed |= (0..call.args.len()).any(|position| is_unnamed(call, position)));
-    let equations = if needed { node.equations.clone() } else { return };
+    if !needed {
+        return;
+    }
+    let equations: Vec<Equation> = node.equations.iter().filter(|it| !node.is_ghost(it)).cloned().collect();
     node.walk_mut(&mut |expr| {
         let ExprKind::Call(call) = &mut expr.kind else { return };
         for position in 0..call.args.len() {

@@ -103,6 +103,8 @@ struct Elaborator<'a> {
     sizes: Vec<Name>,
     /// The nodes whose arrays and records are taken part by part, each by the place of its name.
     unrolled: Vec<u32>,
+    /// The defaults of fields that are being elaborated, each by its place.
+    defaults: Vec<u32>,
 }
 
 /// Elaborates a file that declares one node at least.
@@ -150,6 +152,7 @@ impl<'a> Elaborator<'a> {
             node_names: Fresh::avoiding(file.nodes.iter().map(|decl| &decl.name.name)),
             sizes: Vec::new(),
             unrolled: Vec::new(),
+            defaults: Vec::new(),
         }
     }
 

@@ -2,12 +2,13 @@
 
 use std::sync::Arc;
 
+use super::constant::within;
 use super::scope::Binding;
 use super::{Elaborator, Lazy, Res, Scope, clocks, fail, repeats};
 use crate::graph::Graph;
 use crate::lustre::{Expr, ExprKind, NodeId, Property, PropertyKind};
 use crate::syntax::ast::{NodeDecl, TypeExpr, VarDecl};
-use crate::{Clock, Diagnostic, Dialect, Range, Role, Type, Value, Var, VarId, Vars, join};
+use crate::{Clock, Diagnostic, Dialect, Op, Range, Role, Type, Value, Var, VarId, Vars, join};
 
 impl<'a> Elaborator<'a> {
     /// Elaborates a node into `scope`, with these values for some `const` inputs. Says whether its declarations
@@ -20,8 +21,11 @@ impl<'a> Elaborator<'a> {
         let declared: Vec<(&VarDecl, Role)> =
             roles.iter().flat_map(|(list, role)| list.iter().map(|var| (var, *role))).collect();
         scope.errors = repeats(declared.iter().map(|(var, _)| &var.name).chain(decl.constants.iter().map(|c| &c.name)));
+        // The signature does not see the body's names.
+        let (interface, locals) = declared.split_at(decl.inputs.len() + decl.outputs.len());
+        let is_sound = self.declare(scope, interface, values);
         scope.names.extend(decl.constants.iter().map(|c| (c.name.name.clone(), Binding::Constant(Lazy::Pending(c)))));
-        if !(self.declare(scope, &declared, values) && scope.errors.is_empty() && self.declare_clocks(scope, &declared))
+        if !(is_sound && self.declare(scope, locals, &[]) && scope.is_sound() && self.declare_clocks(scope, &declared))
         {
             return false;
         }
@@ -38,15 +42,30 @@ impl<'a> Elaborator<'a> {
         for property in &decl.properties {
             self.property(scope, property.kind, property.name.clone(), &property.expr);
         }
-        for (var, role) in &declared {
-            let kind = PropertyKind::declared_of(*role);
-            var.predicate.iter().for_each(|predicate| self.property(scope, kind, None, predicate));
+        self.predicates(scope, locals);
+        // A contract may read a name of the body, but not in place of a global one.
+        let is_global = |name| self.constants.contains_key(name) || self.constructors.contains_key(name);
+        let hiding = scope
+            .names
+            .keys()
+            .filter(|name| is_global(*name) && interface.iter().all(|(var, _)| var.name.name != **name));
+        for name in hiding.cloned().collect::<Vec<_>>() {
+            scope.names.remove(&name);
         }
-        self.contract(scope, &decl.contract, "");
+        self.predicates(scope, interface);
+        self.contract(scope, decl, "");
         if scope.sizes.is_empty() {
             clocks::infer(&self.out.program, scope);
         }
         true
+    }
+
+    /// The properties of declarations such as `x: int | x > 0`.
+    fn predicates(&mut self, scope: &mut Scope<'a>, declared: &[(&'a VarDecl, Role)]) {
+        for (var, role) in declared {
+            let kind = PropertyKind::declared_of(*role);
+            var.predicate.iter().for_each(|predicate| self.property(scope, kind, None, predicate));
+        }
     }
 
     pub(super) fn property(
@@ -62,8 +81,9 @@ impl<'a> Elaborator<'a> {
         }
     }
 
-    /// Gives each variable its type; says whether all have one.
+    /// Adds these variables, and gives each its type; says whether all have one.
     fn declare(&mut self, scope: &mut Scope<'a>, declared: &[(&'a VarDecl, Role)], values: &[(usize, Value)]) -> bool {
+        let before = scope.node.vars.count();
         for &(var, role) in declared {
             let role = if var.constant && role == Role::Input { Role::Parameter } else { role };
             scope
@@ -73,12 +93,12 @@ impl<'a> Elaborator<'a> {
             scope.names.insert(var.name.name.clone(), Binding::Untyped);
         }
         // The types of the others may mention the `const` inputs.
-        let comes_first =
-            |x: &VarId| declared[x.index()].0.constant && !matches!(declared[x.index()].0.ty, TypeExpr::Array(..));
-        let ids = scope.node.vars.ids();
+        let decl_of = |x: &VarId| declared[x.index() - before].0;
+        let comes_first = |x: &VarId| decl_of(x).constant && !matches!(decl_of(x).ty, TypeExpr::Array(..));
+        let ids = scope.node.vars.ids().skip(before);
         let mut sound = true;
         for x in ids.clone().filter(comes_first).chain(ids.filter(|x| !comes_first(x))) {
-            let decl = declared[x.index()].0;
+            let decl = decl_of(&x);
             let ty = self.ty(scope, &decl.ty);
             let Some(ty) = scope.report(ty) else {
                 sound = false;
@@ -92,25 +112,38 @@ impl<'a> Elaborator<'a> {
                     scope.errors.push(Diagnostic::error(var.span, "a call passes this input a value of another type"));
                     return false;
                 }
-                Some((_, value)) => {
-                    if var.ty == self.int() {
-                        var.range = Some(Arc::new(Range { low: value.to_integer(), high: value.to_integer() }));
-                    }
-                    Binding::Constant(Lazy::Done((
-                        ExprKind::Const(value.clone(), var.ty.clone()).at(var.span),
-                        var.ty.clone(),
-                    )))
+                Some((_, value)) if !within(value, &var.ty, var.range.as_deref()) => {
+                    let message =
+                        format!("a call passes this input {}, which is outside its subrange", value.display(&var.ty));
+                    scope.errors.push(Diagnostic::error(var.span, message));
+                    return false;
                 }
+                Some((_, value)) => self.fix(scope, x, value),
             };
             scope.names.insert(decl.name.name.clone(), binding);
         }
-        if !sound && scope.errors.is_empty() && scope.sizes.is_empty() && self.out.diagnostics.is_empty() {
+        if !sound && scope.is_sound() && scope.sizes.is_empty() && !self.out.is_rejected() {
             scope.errors.push(
                 Diagnostic::error(scope.node.span, "a type in this node depends on one of its variables")
                     .help("use a constant or a `const` input"),
             );
         }
         sound
+    }
+
+    /// Makes `value` stand for the `const` input `x`, which is assumed to have it.
+    fn fix(&self, scope: &mut Scope<'a>, x: VarId, value: &Value) -> Binding<'a> {
+        let var = &mut scope.node.vars[x];
+        let constant = ExprKind::Const(value.clone(), var.ty.clone()).at(var.span);
+        if var.ty == self.int() {
+            var.range = Some(Arc::new(Range { low: value.to_integer(), high: value.to_integer() }));
+        } else {
+            let name = Some(format!("{} is {}", var.name, value.display(&var.ty)).into());
+            let operands = vec![ExprKind::Var(x).at(var.span), constant.clone()];
+            let expr = ExprKind::Op(Op::Eq, Type::Bool, operands).at(var.span);
+            scope.node.properties.push(Property { kind: PropertyKind::Assume, name, expr });
+        }
+        Binding::Constant(Lazy::Done((constant, var.ty.clone())))
     }
 
     /// Gives each variable its declared clock; says whether these make sense together.
@@ -126,7 +159,7 @@ impl<'a> Elaborator<'a> {
             }
         }
         scope.errors.extend(clock_cycles(&scope.node.vars));
-        scope.errors.is_empty()
+        scope.is_sound()
     }
 
     pub(super) fn declared_clock(

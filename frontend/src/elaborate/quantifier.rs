@@ -23,22 +23,16 @@ impl<'a> Elaborator<'a> {
         let (mut bounds, guards, body) = guarded?;
         // Innermost first, as `Bound` counts them.
         bounds.reverse();
-        let declared = bounds.clone();
         bounds.extend(scope.binders.iter().rev().map(|(_, binder)| bounds_of(binder)));
         for _ in 0..=binders.len() {
             guards.iter().for_each(|guard| narrow(guard, &self.int(), &mut bounds));
         }
-        for ((binder, bounds), declared) in binders.iter_mut().rev().zip(bounds).zip(declared) {
-            if binder.ty == self.int() {
-                binder.domain = match bounds {
-                    // The guards are false of every value that the declaration allows, so any one of those will do.
-                    (Some(low), Some(high)) if low > high => {
-                        let any = declared.0.or(declared.1).unwrap_or(0);
-                        enumerable((Some(any), Some(any)))
-                    }
-                    _ => enumerable(bounds),
-                };
+        let vacuous = || Expr::boolean(kind == LoopKind::Forall, span);
+        for (binder, bounds) in binders.iter_mut().rev().zip(bounds).filter(|(binder, _)| binder.ty == self.int()) {
+            if bounds.0.zip(bounds.1).is_some_and(|(low, high)| low > high) {
+                return Ok((vacuous(), Type::Bool));
             }
+            binder.domain = enumerable(bounds);
         }
         if let Some(unbounded) = binders.iter().position(|binder| binder.domain.is_none()).filter(|_| !scope.specifying)
         {
@@ -48,7 +42,6 @@ impl<'a> Elaborator<'a> {
             return fail(error.help("declare it in a subrange, or move the quantifier to a property"));
         }
         // The guards decide first: `i < n => a[i] > 0` must not fault where `i` is out of range.
-        let vacuous = || Expr::boolean(kind == LoopKind::Forall, span);
         let body = guards.into_iter().rfold(body, |body, guard| Expr::if_else(guard, body, vacuous()));
         Ok((ExprKind::Loop(Box::new(Loop { kind, binders, body })).at(span), Type::Bool))
     }
@@ -61,9 +54,9 @@ impl<'a> Elaborator<'a> {
         declarations: &'a [ast::VarDecl],
         body: &'a ast::Expr,
     ) -> Res<(Vec<Bounds>, Vec<Expr>, Expr)> {
-        let declared = declarations.iter().map(|decl| self.ty(scope, &decl.ty)).collect::<Res<Vec<_>>>()?;
         let (mut bounds, mut guards) = (Vec::new(), Vec::new());
-        for (position, (decl, declared)) in declarations.iter().zip(declared).enumerate() {
+        for (position, decl) in declarations.iter().enumerate() {
+            let declared = self.ty(scope, &decl.ty)?;
             let range = declared.range.as_deref();
             let word = |bound: Option<&crate::BigInt>| i64::try_from(bound?).ok();
             let known = (word(range.and_then(|r| r.low.as_ref())), word(range.and_then(|r| r.high.as_ref())));

@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::{Lazy, Res};
 use crate::lustre::{Binder, Expr, Node};
 use crate::syntax::ast;
-use crate::{Clock, Diagnostic, Fresh, Name, Role, Span, Type, Var, VarId};
+use crate::{Clock, Diagnostic, Fresh, Name, Role, Severity, Span, Type, Var, VarId};
 
 #[derive(Clone)]
 pub(super) enum Binding<'a> {
@@ -45,6 +45,11 @@ pub(super) struct Scope<'a> {
 }
 
 impl Scope<'_> {
+    /// Whether all that has been found so far are warnings.
+    pub fn is_sound(&self) -> bool {
+        self.errors.iter().all(|found| found.severity != Severity::Error)
+    }
+
     /// Records a failure, and goes on without the result.
     pub fn report<T>(&mut self, result: Res<T>) -> Option<T> {
         result.map_err(|failure| self.errors.extend(failure.0.map(|error| *error))).ok()

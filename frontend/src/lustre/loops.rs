@@ -36,7 +36,7 @@ pub struct Binder {
 }
 
 impl Binder {
-    /// How many values it takes. An unbounded one is given one, zero.
+    /// How many values it takes. An unbounded one is given one, `nil`.
     pub fn count(&self) -> usize {
         self.domain.as_ref().map_or(1, |domain| domain.end.abs_diff(domain.start) as usize)
     }
@@ -45,7 +45,7 @@ impl Binder {
     pub fn value(&self, n: usize) -> Value {
         match &self.domain {
             Some(domain) => Value::nth(&self.ty, domain.start + n as i64),
-            None => Value::default_of(&self.ty),
+            None => Value::nil(&self.ty, Span::default()),
         }
     }
 

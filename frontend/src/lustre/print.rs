@@ -2,10 +2,12 @@
 
 use std::fmt;
 
+use rustc_hash::FxHashSet;
+
 use super::notation::{MergeStyle, Notation, Piece, Style};
 use super::{Binder, Call, Equation, Expr, ExprKind, LoopKind, Node, Program, Property, PropertyKind, streams};
 use crate::syntax::precedence::Class;
-use crate::{Dialect, Name, Range, Role, Type, Value, VarId, Vars, join, put};
+use crate::{Dialect, Name, Range, Role, Type, VarId, Vars, join, put};
 
 /// How many constants [`Style::declarations`] declares. The others stay literals.
 const MOST_DECLARED: usize = 8;
@@ -32,16 +34,18 @@ impl Program {
             put!(text, "\nconst {}: {};\n", constant.name, notation.ty(&constant.ty, constant.range.as_deref()));
         }
         // Unless it is marked, the main node is the last.
-        let mut constants = Vec::new();
+        let (mut constants, globals) = (Vec::new(), self.global_names().collect::<FxHashSet<_>>());
         let goes_last = |id: &super::NodeId| *id == self.main && !self[*id].marked_main;
         for id in self.node_ids().filter(|id| !goes_last(id)).chain(self.node_ids().filter(goes_last)) {
             text.push('\n');
-            let mut printer = Printer { constants, ..Printer::new(self, &self[id].vars, notation) };
+            let hidden =
+                self[id].vars.all().iter().map(|var| &var.name).filter(|name| globals.contains(name)).collect();
+            let mut printer = Printer { constants, hidden, ..Printer::new(self, &self[id].vars, notation) };
             printer.node(&self[id], &mut text);
             constants = printer.constants;
         }
         for (position, (value, ty)) in constants.iter().enumerate() {
-            let (name, value) = (self.declared_name(position), notation.constant(value, ty).text);
+            let name = self.declared_name(position);
             put!(text, "\nconst {name}: {name} = {value};\ntype {name} = {};\n", notation.ty(ty, None));
         }
         text
@@ -65,8 +69,10 @@ struct Printer<'p> {
     binders: Vec<Name>,
     /// Names that no variable has, for those of loops.
     spare: Vec<Name>,
-    /// The constants that are to be declared.
-    constants: Vec<(Value, Type)>,
+    /// The constructors and the free constants that a variable hides. They are reached through a declared constant.
+    hidden: Vec<&'p Name>,
+    /// The constants that are to be declared, each as its text.
+    constants: Vec<(String, Type)>,
     /// Whether the context fixes the clock of the expression being printed, so that `when`s can be inferred.
     clock_is_known: bool,
 }
@@ -79,6 +85,7 @@ impl<'p> Printer<'p> {
             notation,
             binders: Vec::new(),
             spare: Vec::new(),
+            hidden: Vec::new(),
             constants: Vec::new(),
             clock_is_known: true,
         }
@@ -180,6 +187,18 @@ impl<'p> Printer<'p> {
         &self.vars[x].name
     }
 
+    /// Whether a variable hides a name in the text of a constant.
+    fn is_hidden(&self, text: &str) -> bool {
+        text.split(|c: char| c.is_whitespace() || "[]{}(),;=^".contains(c))
+            .any(|word| self.hidden.iter().any(|name| *name == word))
+    }
+
+    /// The name of a new constant.
+    fn declared(&mut self, value: String, ty: &Type) -> Piece {
+        self.constants.push((value, ty.clone()));
+        Piece::atom(self.program.declared_name(self.constants.len() - 1))
+    }
+
     fn type_of(&self, expr: &Expr) -> Type {
         match &expr.kind {
             ExprKind::Op(_, ty, _) => ty.clone(),
@@ -195,8 +214,18 @@ impl<'p> Printer<'p> {
                     && ty.constructors().is_none()
                     && self.constants.len() < MOST_DECLARED =>
             {
-                self.constants.push((value.clone(), ty.clone()));
-                Piece::atom(self.program.declared_name(self.constants.len() - 1))
+                self.declared(notation.constant(value, ty).text, ty)
+            }
+            ExprKind::Const(value, ty)
+                if !self.hidden.is_empty() && self.is_hidden(&notation.constant(value, ty).text) =>
+            {
+                self.declared(notation.constant(value, ty).text, ty)
+            }
+            ExprKind::Free(position)
+                if let free = &self.program.free[*position]
+                    && self.is_hidden(&free.name) =>
+            {
+                self.declared(free.name.to_string(), &free.ty)
             }
             ExprKind::Const(value, ty) => notation.constant(value, ty),
             ExprKind::Free(position) => Piece::atom(self.program.free[*position].name.as_str()),

@@ -6,7 +6,7 @@ use std::time::{Duration, Instant};
 use sheen_frontend::lustre::{Node, Program, PropertyKind};
 
 use super::board::Board;
-use super::{Analysis, below, bounded, horn, induction, invariants};
+use super::{Analysis, GRACE, Verdict, below, bounded, horn, induction, invariants};
 use crate::smt::{Answer, Crew, Encoding, Halt, Unrolling};
 use crate::system::Blessing;
 use crate::{Error, Solver, System};
@@ -19,14 +19,17 @@ const STACK_BYTES: usize = sheen_frontend::limits::STACK_BYTES;
 
 type Engine = fn(&Board) -> Result<(), Halt>;
 
+/// The engines stop at `deadline`. A system must be made by then or soon after, and never after `end`.
 pub(super) fn run(
     program: &Program,
     blessing: &Blessing,
     solver: Solver,
     deadline: Instant,
+    end: Instant,
 ) -> Result<Analysis, Error> {
-    let node = program[program.main].name.clone();
-    let Some(system) = translated(program, blessing, deadline).transpose()?.map(Arc::new) else {
+    let (node, unblessed) = (program[program.main].name.clone(), Blessing::default());
+    let translated = |blessing| translated(program, blessing, deadline.max(Instant::now() + GRACE).min(end));
+    let Some(system) = translated(blessing).transpose()?.map(Arc::new) else {
         return Ok(Analysis { node, is_unfinished: true, ..Analysis::default() });
     };
     let (encoding, crew) = (Encoding::new(&system), Crew::new(solver, deadline));
@@ -45,10 +48,10 @@ pub(super) fn run(
         crew.dismiss();
     });
     let outcomes = board.outcomes()?;
-    let may_be_vacuous = outcomes.iter().any(|outcome| outcome.counterexample().is_none());
+    let may_be_vacuous = outcomes.iter().any(|outcome| matches!(outcome.verdict, Verdict::Holds { .. }));
     // A contract may rest on an assertion in the body that it replaces.
     let whole = (may_be_vacuous && system.is_abstract && trusts_a_callee(program))
-        .then(|| translated(program, &Blessing::default(), deadline)?.ok())
+        .then(|| translated(&unblessed)?.ok())
         .flatten();
     let whole = whole.as_ref().map(Encoding::new);
     let trusting = whole.as_ref().unwrap_or(&encoding);
@@ -73,10 +76,11 @@ pub(super) fn run(
 
 /// The system, unless the time is up first. A thread that is given up on ends by itself, at the limit of size.
 fn translated(program: &Program, blessing: &Blessing, deadline: Instant) -> Option<Result<System, Error>> {
+    let limit = deadline.checked_duration_since(Instant::now())?;
     let (program, blessing, (done, waiting)) = (program.clone(), blessing.clone(), mpsc::channel());
     let work = move || _ = done.send(System::blessed(&program, &blessing));
     let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(work).expect("a thread can be started");
-    match waiting.recv_timeout(deadline.saturating_duration_since(Instant::now()).max(Duration::from_secs(1))) {
+    match waiting.recv_timeout(limit) {
         Err(mpsc::RecvTimeoutError::Disconnected) => std::panic::resume_unwind(thread.join().err()?),
         system => system.ok(),
     }

@@ -87,8 +87,11 @@ impl<'a> Board<'a> {
         Shift(self)
     }
 
+    /// Once a contract has proved too weak, most of the time that is left is kept for the body.
     pub fn wait_for_the_end(&self) {
-        let _ = self.wait(Duration::MAX, |_| false);
+        let is_too_abstract =
+            |notes: &Notes| self.system.is_abstract && notes.verdicts.iter().flatten().any(Verdict::is_spurious);
+        let _ = self.wait(Duration::MAX, is_too_abstract).and_then(|()| self.pause(self.time_left() / 4));
     }
 
     /// Leaves the cheaper engines alone for a while.

@@ -21,6 +21,9 @@ use sheen_frontend::lustre::{NodeId, Program, PropertyKind};
 use crate::system::Blessing;
 use crate::{Error, Solver, with_subranges};
 
+/// How long the making of a system may go on after the time is up, so that its properties can at least be listed.
+const GRACE: Duration = Duration::from_secs(1);
+
 /// Proves or falsifies the properties of a program.
 #[derive(Clone, Debug)]
 #[non_exhaustive]
@@ -55,10 +58,11 @@ impl Prover {
         for (position, &node) in nodes.iter().enumerate() {
             program.main = node;
             let deadline = Instant::now() + timeout.saturating_sub(start.elapsed()) / (nodes.len() - position) as u32;
-            let mut analysis = analysis::run(&program, &blessing, self.solver, deadline)?;
+            let run =
+                |blessing: &Blessing| analysis::run(&program, blessing, self.solver, deadline, start + timeout + GRACE);
+            let mut analysis = run(&blessing)?;
             if analysis.is_too_abstract() {
-                analysis =
-                    analysis::run(&program, &Blessing { abstracts: false, ..blessing.clone() }, self.solver, deadline)?;
+                analysis = run(&Blessing { abstracts: false, ..blessing.clone() })?.or(analysis);
             }
             let is_settled =
                 |outcome: &Outcome| outcome.place.kind == PropertyKind::Reachable || outcome.status() == Status::Valid;

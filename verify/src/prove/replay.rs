@@ -6,7 +6,7 @@ use sheen_semantics::{Machine, Reference, Sample};
 
 use super::Doubt;
 use super::board::Board;
-use crate::{Monitor, Run, Sight};
+use crate::{Monitor, Place, Run, Sight};
 
 /// A run of the reference, at the last tick of which a property does not hold.
 #[derive(Clone, Debug)]
@@ -45,7 +45,12 @@ pub(super) fn confirm(
         let mut row = Vec::new();
         reference.step(&chosen[..vars.inputs().len()], &mut row).map_err(|_| Doubt::UndefinedClock)?;
         seen = monitor.look(&reference);
-        if seen.iter().any(|(place, sight)| place.is_trusted() && *sight == Sight::False) {
+        // What a replaced body takes on trust is not in the system, so the reference must see it hold.
+        let is_in_doubt = |(place, sight): &(Place, Sight)| match sight {
+            Sight::False => place.is_trusted(),
+            _ => board.system.is_abstract,
+        };
+        if seen.iter().any(is_in_doubt) {
             return Err(Doubt::NoReplay);
         }
         agrees &= chosen.iter().zip(&row).all(|(ours, theirs)| ours.refines(theirs));
@@ -53,8 +58,8 @@ pub(super) fn confirm(
     }
     let undefined = match seen.iter().find(|(other, _)| other == place) {
         Some((_, Sight::False)) => None,
-        // The system is the only witness here, and one with contracts for bodies is not to be believed.
-        Some((_, Sight::Undefined(why) | Sight::Excused(why))) if agrees && !board.system.is_abstract => Some(*why),
+        // The system is the only witness here.
+        Some((_, Sight::Undefined(why) | Sight::Excused(why))) if agrees => Some(*why),
         _ => return Err(Doubt::NoReplay),
     };
     Ok(Box::new(Counterexample { vars, trace: trace.into_iter().collect(), constants, undefined }))

@@ -123,6 +123,13 @@ impl Status {
     }
 }
 
+impl Verdict {
+    /// Whether the solver had a counterexample that the reference does not have.
+    pub(super) fn is_spurious(&self) -> bool {
+        matches!(self, Verdict::Unknown { doubt: Doubt::NoReplay | Doubt::UndefinedClock, .. })
+    }
+}
+
 impl Outcome {
     /// Its verdict in a word.
     pub fn status(&self) -> Status {
@@ -152,10 +159,19 @@ impl Counterexample {
 impl Analysis {
     /// Whether a counterexample may be due to a contract that says less than its body does.
     pub(super) fn is_too_abstract(&self) -> bool {
-        let is_spurious = |outcome: &Outcome| {
-            matches!(outcome.verdict, Verdict::Unknown { doubt: Doubt::NoReplay | Doubt::UndefinedClock, .. })
-        };
-        !self.contracts.is_empty() && self.outcomes.iter().any(is_spurious)
+        !self.contracts.is_empty() && self.outcomes.iter().any(|outcome| outcome.verdict.is_spurious())
+    }
+
+    /// This analysis, with the verdicts of an `earlier` one of the same node where it has none.
+    pub(super) fn or(mut self, earlier: Analysis) -> Analysis {
+        if self.is_unfinished {
+            return earlier;
+        }
+        for known in earlier.outcomes.into_iter().filter(|it| it.status() != Status::Unknown) {
+            let open = self.outcomes.iter_mut().find(|it| it.place == known.place && it.status() == Status::Unknown);
+            open.into_iter().for_each(|open| open.verdict = known.verdict.clone());
+        }
+        self
     }
 }
 

@@ -18,6 +18,8 @@ pub(super) struct Builder {
     numbered: u32,
     /// The variables of the enclosing unbounded quantifiers.
     pub quantified: Vec<Term>,
+    /// Whether they are within their constant bounds. A call under them has an instance for each such value.
+    pub domain: Term,
     /// For a clock and a restart condition, whether the clock has not ticked yet.
     pub firsts: FxHashMap<(Term, Term), Term>,
     /// For a clock and a term, the value of the term when the clock last ticked.
@@ -27,7 +29,17 @@ pub(super) struct Builder {
 impl Builder {
     pub fn new() -> Builder {
         let (states, aliases, nils, numbered, quantified, firsts, previous) = Default::default();
-        Builder { terms: Terms::new(), states, aliases, nils, numbered, quantified, firsts, previous }
+        Builder {
+            terms: Terms::new(),
+            states,
+            aliases,
+            nils,
+            numbered,
+            quantified,
+            domain: Term::TRUE,
+            firsts,
+            previous,
+        }
     }
 
     pub fn variable(&mut self, head: fn(u32) -> Head, ty: &Type) -> Term {

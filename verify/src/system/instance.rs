@@ -1,7 +1,7 @@
 //! The translation of nodes: their equations, and who answers for each of their properties.
 
 use rustc_hash::FxHashMap;
-use sheen_frontend::lustre::{ExprKind, Node, NodeId, Program, Property, PropertyKind};
+use sheen_frontend::lustre::{Expr, ExprKind, Node, NodeId, Program, Property, PropertyKind};
 use sheen_frontend::{Clock, Role, Span, Type, Value, Var, Vars};
 
 use super::builder::Builder;
@@ -115,9 +115,9 @@ pub(crate) fn translate(program: &Program, blessing: &Blessing) -> Result<System
         terms: resolver.to,
     };
     match system.states.iter().any(|state| system.terms.is_open(state.next)) {
-        true => {
-            unsupported("a delay depends on the variable of an unbounded quantifier; write `(pre a)[i]`".to_owned())
-        }
+        true => unsupported(
+            "state depends on the variable of an unbounded quantifier; for `pre a[i]`, write `(pre a)[i]`".to_owned(),
+        ),
         false => Ok(system),
     }
 }
@@ -143,6 +143,16 @@ impl<'p> Translator<'p> {
                 self.rely.push(within);
             }
         }
+    }
+
+    /// Whether neither its body nor its contract looks at an earlier tick.
+    fn is_timeless(&self, node: &Node) -> bool {
+        let has_past = |expr: &Expr| match &expr.kind {
+            ExprKind::Fby(..) | ExprKind::Arrow(..) | ExprKind::Current(..) => true,
+            ExprKind::Call(call) => call.activation.is_some() || !self.is_timeless(&self.program[call.node]),
+            _ => false,
+        };
+        (node.function || !node.imported) && !node.exprs().any(|expr| expr.any(&has_past))
     }
 
     /// Whether `clock` ticks.
@@ -197,7 +207,9 @@ impl<'p> Translator<'p> {
         let (node, mut assumed) = (frame.node, Term::TRUE);
         for (position, property) in node.properties.iter().enumerate() {
             let is_contract = matches!(property.kind, PropertyKind::Assume | PropertyKind::Guarantee);
-            if (is_replaced && !is_contract) || (frame.blessed.is_some() && property.kind == PropertyKind::Reachable) {
+            if (is_replaced && !node.imported && !is_contract)
+                || (frame.blessed.is_some() && property.kind == PropertyKind::Reachable)
+            {
                 continue;
             }
             let (place, Stream { value, present }) =
@@ -214,18 +226,21 @@ impl<'p> Translator<'p> {
                 }
                 _ => {
                     // That some mode applies is about the inputs, so it is not for an imported node to promise.
-                    let is_promised = node.imported && property.name.as_deref() != Some(Property::SOME_MODE);
+                    let is_promised =
+                        node.imported && is_contract && property.name.as_deref() != Some(Property::SOME_MODE);
                     (terms.implies(kept.scalar(), now), frame.blessed.or(is_promised.then_some(Term::TRUE)))
                 }
             };
             let holds = terms.implies(blessed.unwrap_or(Term::TRUE), holds);
+            let holds = terms.implies(self.builder.domain, holds);
             let holds = terms.forall(&self.builder.quantified, holds);
             match blessed {
                 Some(_) => self.rely.push(holds),
                 None => self.claims.push(Claim { place, holds }),
             }
         }
-        let so_far = match assumed == Term::TRUE || !self.builder.quantified.is_empty() {
+        // There is no state for each value of a quantified variable, and a node without a past needs none.
+        let so_far = match assumed == Term::TRUE || (!self.builder.quantified.is_empty() && self.is_timeless(node)) {
             true => assumed,
             false => self.builder.state(Value::TRUE, &Type::Bool, |terms, before| {
                 let before = terms.or(frame.restart, before);

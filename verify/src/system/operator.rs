@@ -11,7 +11,7 @@ impl Builder {
         match value.view() {
             View::Aggregate(parts) => parts.iter().zip(ty.parts()).map(|(part, ty)| self.constant(part, ty)).collect(),
             View::Undefined(_) => {
-                let nil = self.arbitrary(ty);
+                let nil = Symbolic::of(ty, &mut |ty| self.variable(Head::Free, ty));
                 self.nils.insert(nil.scalar());
                 nil
             }

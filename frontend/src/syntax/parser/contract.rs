@@ -1,7 +1,6 @@
 //! Properties and contracts.
 
 use super::{KIND2, Parse, Parser};
-use crate::Op;
 use crate::lustre::PropertyKind;
 use crate::syntax::ast::*;
 use crate::syntax::lexer::{Annotation, Kind};
@@ -18,7 +17,8 @@ impl Parser<'_, '_> {
     /// What follows `check` or `--%PROPERTY`. `check p provided g` also asks that `g` be reachable.
     pub(super) fn check(&mut self) -> Parse<Vec<Property>> {
         let word = self.ahead(1).text;
-        let qualified = matches!(word, "invariant" | "reachable") && !self.variables.contains(word);
+        let qualified =
+            matches!(word, "invariant" | "reachable") && (!self.is_declared(1) || self.ahead(2).kind == Kind::Text);
         self.position += usize::from(qualified);
         let kind = if qualified && word == "reachable" { PropertyKind::Reachable } else { PropertyKind::Check };
         let property = self.property(kind)?;
@@ -30,7 +30,11 @@ impl Parser<'_, '_> {
         }
         let guard = self.expr()?;
         let span = property.expr.span.to(guard.span);
-        let expr = ExprKind::Op(Op::Implies, Ident::new("provided", span), vec![guard.clone(), property.expr]).at(span);
+        // The guard decides first, so that it can keep the property from a fault.
+        let truth = |bit: bool| Ident::new(&bit.to_string(), span);
+        let otherwise = ExprKind::Name(truth(kind == PropertyKind::Check)).at(span);
+        let expr =
+            ExprKind::Case(guard.clone(), vec![(truth(true), property.expr), (truth(false), otherwise)]).at(span);
         Ok(vec![Property { expr, ..property }, Property { kind: PropertyKind::Reachable, name: None, expr: guard }])
     }
 

@@ -1,6 +1,7 @@
 //! Declarations, and the bodies of nodes.
 
 use super::{KIND2, NOT_VELUS, Parse, Parser, V6, VELUS};
+use crate::Diagnostic;
 use crate::lustre::PropertyKind;
 use crate::syntax::ast::*;
 use crate::syntax::lexer::{Annotation, Kind};
@@ -224,6 +225,10 @@ impl Parser<'_, '_> {
             group
         };
         if let Some(clock) = self.declared_clock()? {
+            if let Some(var) = group.iter().find(|var| var.clock.is_some()) {
+                let error = Diagnostic::error(var.name.span, format!("`{}` is given two clocks", var.name.name));
+                return Err(Box::new(error.help("declare it outside the group")));
+            }
             group.iter_mut().for_each(|var| var.clock = Some(clock.clone()));
         }
         Ok(group)

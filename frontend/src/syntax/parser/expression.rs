@@ -167,7 +167,7 @@ impl Parser<'_, '_> {
             "!" => unary(self, Op::BitNot, Class::BitNot, KIND2)?,
             "if" => self.conditional()?,
             "when" => self.when_on()?,
-            _ if self.at_declared() => return self.primary(true),
+            _ if self.is_declared(0) => return self.primary(true),
             "lnot" => unary(self, Op::BitNot, Class::BitNot, VELUS)?,
             "pre" | "current" => {
                 self.eat_of(start.text, if start.text == "pre" { NOT_VELUS } else { V6 });

@@ -168,12 +168,12 @@ impl<'s> Parser<'_, 's> {
         Ident::new(token.text, token.span)
     }
 
-    /// Whether the next word is one that the file declares, and so no keyword here.
-    fn at_declared(&self) -> bool {
-        let word = self.peek().text;
+    /// Whether the word `n` ahead is one that the file declares, and so no keyword here.
+    fn is_declared(&self, n: usize) -> bool {
+        let word = self.ahead(n).text;
         self.variables.contains(word)
             || self.globals.contains(word)
-            || (self.ahead(1).text == "(" && self.nodes.contains(word))
+            || (self.ahead(n + 1).text == "(" && self.nodes.contains(word))
     }
 
     /// One or more of `item`, with `separator` between them.

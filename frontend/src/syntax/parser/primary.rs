@@ -10,7 +10,7 @@ impl Parser<'_, '_> {
     pub(super) fn primary(&mut self, applied: bool) -> Parse<Expr> {
         let start = self.peek();
         let next = self.ahead(1).text;
-        let declared = self.at_declared();
+        let declared = self.is_declared(0);
         let kind = match start.text {
             _ if start.kind == Kind::Number => self.number(),
             "true" | "false" => ExprKind::Name(self.ident()),
