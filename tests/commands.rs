@@ -224,3 +224,14 @@ fn constants_that_no_literal_spells_go_through_c() {
     let program = "const NONE = 0.0 / 0.0; LOW = -1.0 / 0.0; node main(c: bool) returns (y: real) let y = if c then NONE else LOW; tel";
     assert!(!Sandbox::with(program).sheen("diff p.lus").expect(0).contains("not compared"));
 }
+
+#[test]
+fn the_files_of_programs_with_like_names_go_together() {
+    let sandbox = Sandbox::new()
+        .file("both.c", "#include \"a-b.h\"\n#include \"a_b.h\"\nstruct f0_state s0; struct f1_state s1;");
+    for (n, name) in ["a-b", "a_b", "é", "è"].iter().enumerate() {
+        sandbox.write(&format!("{name}.lus"), format!("node f{n}() returns (y: int) let y = 1 fby y; tel"));
+        sandbox.sheen(&format!("compile {name}.lus -o .")).expect(0);
+    }
+    sandbox.shell("cc -c both.c é.c è.c").expect(0);
+}

@@ -36,7 +36,7 @@ fn ctrl_c_does_not_wait_for_a_command_that_hangs_and_leaves_nothing_behind() {
     let said = sandbox.shell(&format!("TMPDIR=$PWD/tmp sheen fuzz {interrupt}")).expect(0);
     assert!(said.ends_with("; interrupted\nno findings\nstatus 2\n"), "{said}");
     sandbox.sheen("report sheen-findings").complains(2, "interrupted");
-    assert_eq!(sandbox.shell(&format!("TMPDIR=$PWD/tmp sheen diff p.lus {interrupt}")).expect(0), "status 130\n");
+    assert_eq!(sandbox.shell(&format!("TMPDIR=$PWD/tmp sheen diff p.lus {interrupt}")).expect(0), "status 143\n");
 }
 
 /// A campaign of three cases, during the first of which `signals` are sent.

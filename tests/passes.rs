@@ -171,6 +171,8 @@ fn to_compare_nothing_is_no_success() {
     let sandbox = Sandbox::with(&node("x / (x - x)")).file("q.lus", node("77"));
     sandbox.sheen("diff p.lus --against q.lus").complains(2, "nothing was compared");
     sandbox.sheen("diff p.lus --pass cat").complains(2, "nothing was compared");
+    sandbox.write("idle.csv", "x\n_\n");
+    sandbox.sheen("diff q.lus --against p.lus --input idle.csv").complains(2, "nothing was compared");
     sandbox.sheen("fuzz --cases 0").expect(2);
     sandbox.sheen("fuzz --time 0").expect(2);
     sandbox.sheen("fuzz --skip arginit --until arginit --cases 20 --out found").expect(1);
@@ -241,4 +243,13 @@ fn shrinking_reaches_the_inputs_and_a_node_that_nothing_calls() {
     let sandbox = Sandbox::with(&[node("a", "+"), node("b", "*"), node("c", "+")].concat());
     let shrunk = sandbox.shell("sheen shrink p.lus --while 'grep -qF \"*\"'").expect(0);
     assert!(shrunk.matches("node").count() == 1 && shrunk.contains('*'), "{shrunk}");
+}
+
+#[test]
+fn a_shrunk_program_keeps_its_dialect_and_outlasts_a_command_that_breaks() {
+    let sandbox = Sandbox::with("node f(x: int) returns (y, z: int) let y = x div 2; z = x; check y = z; tel");
+    sandbox.shell("sheen shrink p.lus --while 'grep -q div {} || exit 127' -o small.lus").expect(0);
+    assert!(sandbox.read("small.lus").starts_with("--@dialect kind2\n"));
+    sandbox.shell("sheen shrink p.lus --while 'grep -q div {} && ! grep -q @ {}'").complains(0, "`--dialect kind2`");
+    sandbox.sheen("shrink p.lus --while true -o .").complains(2, "is a folder");
 }

@@ -150,9 +150,11 @@ fn targets_of_one_file_name_are_not_taken_for_each_other() {
 }
 
 #[test]
-fn a_name_that_sheen_has_a_use_for_is_refused() {
+fn a_name_that_is_taken_and_a_key_that_has_no_use_are_refused() {
     let target = |from, to| Sandbox::new().file("t.toml", TARGET.replace(from, to)).sheen("target t.toml");
     target("name = \"sheen-c\"", "name = \"source\"").complains(2, "the name of a stage");
+    target("[inputs]", "[inputs]\nbooleans = ['0', '1']").complains(2, "for the format `words`");
+    target("[inputs]", "[inputs]\nfractions = true").complains(2, "for exact numbers");
     target("[files]", "[files]\nprogram = \"stdin.csv\"").complains(2, "the name of the file of inputs");
 }
 

@@ -89,6 +89,13 @@ fn what_is_wrong_or_ambiguous_is_named_with_its_line_and_its_column() {
         ("on;x;r\ntrue;1;0,5\ntrue;1;1.250\n", "line 3, row 2 (tick 1), column `r`: cannot read `1.250`"),
         ("on;x;r\ntrue;1;1.250,5\n", "a separator of thousands"),
         ("on,x,r\n#N/A,1,0\n", "column `on`: cannot read `#N/A`"),
+        ("on,x,r\n#WERT!,1,0\n", "column `on`: cannot read `#WERT!`"),
+        ("id,on,x,r\n#a,true,1,0\n", "line 2, row 1 (tick 0): this may be a comment or a row"),
+        ("on;x;r\ntrue;1;1.250\ntrue;1;0,5\n", "the point in an earlier number may separate thousands"),
+        ("on,x,r,\ntrue,1,0,5\n", "it has 4 cells, but the header has 3"),
+        ("#step 1\nt 1 0 t 2 0\n#step 2\n", "line 2, row 2 (tick 1): this step has more than its 3 values"),
+        ("{\"on\": false, \"r\": 1, \"r\": 2}", "a member of this object is there twice"),
+        ("{\"on\": false, \"x\": [], \"r\": 2}", "cannot read `[]`"),
         ("on,x\ntrue,1\n", "line 1: there is no column for `r`"),
         ("on,x,r,x\ntrue,1,0,2\n", "line 1: `x` is there twice"),
         ("true,1,0.5\n", "line 1: there is no header"),
@@ -163,4 +170,33 @@ fn standard_input_is_answered_tick_by_tick() {
     assert_eq!(answers.next().unwrap().unwrap(), "7,2.0");
     drop(questions);
     assert!(child.wait().unwrap().success());
+}
+
+#[test]
+fn a_node_without_inputs_has_a_tick_for_each_row() {
+    let program = "node main() returns (n: int) let n = 0 fby (n + 1); tel";
+    assert_eq!(run(program, "A title\ntick,note\n0,start\n1,stop\n").expect(0), "n\n0\n1\n");
+}
+
+#[test]
+fn the_signals_of_a_waveform_have_a_name_each() {
+    let program = "node main(a: bool^1; a_0: bool) returns () let tel";
+    let dump = Sandbox::with(program).sheen("run p.lus --format vcd").expect(0);
+    assert_eq!((dump.matches("$var").count(), dump.matches(" a_0 ").count()), (2, 1), "{dump}");
+}
+
+#[test]
+fn the_driver_in_c_reads_a_trace_as_the_reference_does_or_refuses_it() {
+    let sandbox = Sandbox::with(PROGRAM);
+    sandbox.shell("sheen compile p.lus -o . --main && cc -std=c99 -pedantic -Wall -Wextra -Werror *.c -o p").expect(0);
+    let drive = |trace: &str| {
+        sandbox.write("in.csv", trace);
+        sandbox.shell("./p < in.csv")
+    };
+    for trace in ["on,x,r,note\rtrue,1,1/2,a\rfalse,_,-5/4,b\r", &PLAIN.replace('\n', "\r\n")] {
+        assert_eq!(drive(trace).expect(0), OUTPUTS);
+    }
+    drive("on,x,r\r\ntrue,1,1e999\r\n").complains(2, "line 2, column `r`: this is no value");
+    drive("k,on,x,r,j\n\"1,1\",1,1,2\n").complains(2, "a quoted cell has a comma");
+    drive("r,on,x,r\n1,true,1,2\n").complains(2, "the header has it twice");
 }

@@ -50,17 +50,19 @@ pub fn write_all<P: AsRef<Path>, T: AsRef<[u8]>>(files: &[(P, T)]) -> Result<(),
             std::fs::write(path, text).map_err(failed("write", path))?;
             continue;
         }
-        let mut draft = with_mode(builder(), 0o666).tempfile_in(parent(path)?).map_err(failed("write", path))?;
+        // A link stays, and what it leads to is replaced.
+        let place = path.is_symlink().then(|| path.canonicalize().ok()).flatten().unwrap_or_else(|| path.to_owned());
+        let mut draft = with_mode(builder(), 0o666).tempfile_in(parent(&place)?).map_err(failed("write", path))?;
         draft
             .as_file_mut()
             .write_all(text.as_ref())
             .and_then(|()| draft.as_file().sync_all())
             .map_err(failed("write", path))?;
-        drafts.push((draft, path));
+        drafts.push((draft, place));
     }
-    drafts
-        .into_iter()
-        .try_for_each(|(draft, path)| draft.persist(path).map(drop).map_err(|error| failed("write", path)(error.error)))
+    drafts.into_iter().try_for_each(|(draft, path)| {
+        draft.persist(&path).map(drop).map_err(|error| failed("write", &path)(error.error))
+    })
 }
 
 /// Writes a file, whole or not at all.

@@ -97,7 +97,7 @@ impl Compile {
             return terminal::print(code).map(|()| Status::Fine);
         };
         // The name goes into an `#include`.
-        let stem = stem.to_string_lossy().replace(|c: char| !(c.is_ascii_alphanumeric() || c == '-' || c == '.'), "_");
+        let stem = stem.to_string_lossy().replace(|c: char| !(c.is_alphanumeric() || c == '-' || c == '.'), "_");
         let stem = if stem.starts_with('-') { format!("_{stem}") } else { stem };
         let mut files = vec![
             (folder.join(format!("{stem}.h")), compiled.header(&stem)),

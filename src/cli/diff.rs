@@ -80,8 +80,11 @@ impl Diff {
             store::write(path, page::of_case(&title, &case, &lines, start.elapsed().as_secs_f64(), &findings))?;
         }
         // Sheen's own stages are held to more than the outputs.
-        match status == Status::Fine && report.is_vacuous && (other.is_some() || setup.pass.is_some()) {
-            true => Err(Unable::Because("every output is undefined at every tick, so nothing was compared".to_owned())),
+        match status == Status::Fine
+            && report.is_vacuous
+            && (other.is_some() || setup.pass.is_some() || target.is_some())
+        {
+            true => Err(Unable::Because("no output has a value at any tick, so nothing was compared".to_owned())),
             false => Ok(status),
         }
     }

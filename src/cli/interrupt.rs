@@ -8,20 +8,20 @@ pub static STOP: AtomicBool = AtomicBool::new(false);
 /// Makes a signal end the command and the programs that it runs; or, if `gently`, first only set [`STOP`].
 #[cfg(unix)]
 pub fn listen(gently: bool) {
-    use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+    use signal_hook::consts::{SIGHUP, SIGINT, SIGQUIT, SIGTERM};
     use std::time::{Duration, Instant};
 
     /// `timeout` sends one signal twice: to its child, and to its group.
     const ECHO: Duration = Duration::from_millis(250);
 
-    let wanted = [SIGINT, SIGTERM].into_iter().chain((!is_ignored(SIGHUP)).then_some(SIGHUP));
+    let wanted = [SIGINT, SIGTERM].into_iter().chain([SIGHUP, SIGQUIT].into_iter().filter(|&it| !is_ignored(it)));
     // Without a handler, a signal still ends the command.
     let Ok(mut signals) = signal_hook::iterator::Signals::new(wanted) else { return };
     std::thread::spawn(move || {
         let mut first = None;
-        for _ in &mut signals {
-            if !gently || first.get_or_insert_with(Instant::now).elapsed() > ECHO {
-                sheen_process::exit_with_all(130);
+        for signal in &mut signals {
+            if !gently || signal == SIGQUIT || first.get_or_insert_with(Instant::now).elapsed() > ECHO {
+                sheen_process::exit_with_all(128 + signal);
             }
             STOP.store(true, std::sync::atomic::Ordering::Relaxed);
             sheen_process::hurry();

@@ -53,7 +53,19 @@ impl Shrink {
         // The program and the inputs may each be shrunk in place.
         apart(self.inputs_out.as_deref(), loaded.sources.paths())?;
         apart(self.out.as_deref(), loaded.sources.paths().skip(1).chain(self.inputs.input.as_deref()))?;
-        let whole = |path: &Option<PathBuf>| std::path::absolute(path.as_ref()?).ok();
+        if let Some(folder) = self.out.iter().chain(&self.inputs_out).find(|path| path.is_dir()) {
+            return Err(Unable::Because(format!("`{}` is a folder: name a file", folder.display())));
+        }
+        let whole = |path: &Option<PathBuf>| {
+            let path = std::path::absolute(path.as_ref()?).ok()?;
+            Some(
+                path.parent()?
+                    .canonicalize()
+                    .ok()
+                    .zip(path.file_name())
+                    .map_or(path.clone(), |(up, name)| up.join(name)),
+            )
+        };
         if whole(&self.out).is_some_and(|out| Some(out) == whole(&self.inputs_out)) {
             return Err(Unable::Because("`--out` and `--inputs-out` name the same file".to_owned()));
         }
@@ -67,7 +79,11 @@ impl Shrink {
                 "the command succeeds even on an empty file; if it does not read the candidate, name that as {}",
             );
         }
-        let (case, text) = reduction.run(&interrupt::STOP)?;
+        let (case, text) = reduction.run(&interrupt::STOP);
+        if !Reduction::reads_as(&text, &case) {
+            let dialect = case.program.dialect;
+            terminal::note(format_args!("the result does not state its dialect: read it with `--dialect {dialect}`"));
+        }
         terminal::note(format_args!("from {} to {}", counted(before, "equation"), case.equations()));
         self.inputs_out.iter().try_for_each(|path| store::write(path, case.inputs_csv()))?;
         match &self.out {

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use sheen_frontend::Options;
+use sheen_frontend::{Diagnostic, Options, Sources};
 use sheen_fuzz::regression::{self, Manner, Verdict};
 
 use super::options::Passes;
@@ -54,9 +54,10 @@ impl Test {
         let harness = self.passes.setup().harness()?.for_written_programs();
         let options = Options { shared_constants: tests.len() > 1, ..self.reading.options(false) };
         let (mut failed, mut untried) = (0, 0);
+        let mut warn = |warning: &Diagnostic, sources: &Sources| terminal::diagnostics([warning], sources);
         for test in &tests {
             let (word, details) =
-                match test.run(&harness, &options, Manner { bless: self.bless, outside: self.outside })? {
+                match test.run(&harness, &options, Manner { bless: self.bless, outside: self.outside }, &mut warn)? {
                     Verdict::Passed => ("ok", String::new()),
                     Verdict::Untried => {
                         untried += 1;

@@ -21,6 +21,8 @@ struct sheen_trace {
     char **cells;
     size_t width, room;
     unsigned long line;
+    /* Whether the last line ended with a carriage return, and whether a cell of it has a quoted comma. */
+    int after_return, torn;
 };
 
 static void *sheen_grow(void *old, size_t bytes)
@@ -71,19 +73,25 @@ static int sheen_read_line(struct sheen_trace *trace, FILE *in)
         for (length = 0;; length++) {
             if (length == trace->capacity)
                 trace->text = sheen_grow(trace->text, trace->capacity = 2 * length + 64);
-            if ((c = getc(in)) == EOF || c == '\n')
+            if ((c = getc(in)) == '\n' && trace->after_return)
+                c = getc(in);
+            if ((trace->after_return = c == '\r') || c == EOF || c == '\n')
                 break;
             trace->text[length] = (char)c;
         }
         trace->text[length] = 0;
         if (c == EOF && length == 0)
             return 0;
-    } while (strspn(trace->text, " \t\r,") == length);
+    } while (strspn(trace->text, " \t,") == length);
     cell = trace->text + (strncmp(trace->text, "\xef\xbb\xbf", 3) ? 0 : 3);
     for (trace->width = 0; cell; trace->width++) {
         char *comma = strchr(cell, ',');
         char *end = comma ? comma : cell + strlen(cell);
-        while (end > cell && strchr(" \t\r\"", end[-1]))
+        size_t quotes = 0;
+        for (const char *c = cell; c < end; c++)
+            quotes += *c == '"';
+        trace->torn |= quotes % 2 == 1;
+        while (end > cell && strchr(" \t\"", end[-1]))
             end--;
         *end = 0;
         if (trace->width == trace->room)
@@ -115,6 +123,27 @@ static int sheen_one_of(const char *text, const char *words)
     return strlen(text) <= 5 && !strchr(text, ' ') && sprintf(word, " %.5s ", text) > 0 && strstr(words, word);
 }
 
+/* A decimal or a fraction. One that is too large for its type is no infinity. */
+static int sheen_parse_real(const struct sheen_column *column, const char *text)
+{
+    int single = column->type->size == sizeof(float);
+    char *end;
+    double x = single ? (double)strtof(text, &end) : strtod(text, &end);
+    if (end == text || (errno && x - x != 0))
+        return 0;
+    if (*end == '/') {
+        double denominator = strtod(end + 1, &end);
+        if (denominator == 0)
+            return 0;
+        x /= denominator;
+    }
+    if (single)
+        *(float *)(void *)column->place = (float)x;
+    else
+        *(double *)(void *)column->place = x;
+    return *end == 0;
+}
+
 /* Reads a cell into its column. Returns 0 if it is no value of that type. */
 static int sheen_parse(const struct sheen_column *column, const char *text)
 {
@@ -135,11 +164,7 @@ static int sheen_parse(const struct sheen_column *column, const char *text)
             return 0;
         break;
     case SHEEN_REAL:
-        if (type->size == sizeof(float))
-            *(float *)(void *)column->place = strtof(text, &end);
-        else
-            *(double *)(void *)column->place = strtod(text, &end);
-        return *end == 0;
+        return sheen_parse_real(column, text);
     case SHEEN_SIGNED: {
         long long number = strtoll(text, &end, 10);
         if (*end || errno || number > (long long)(most / 2) || number < -(long long)(most / 2) - 1)
@@ -230,6 +255,11 @@ static int sheen_read_header(struct sheen_trace *trace, FILE *in)
             return sheen_fail(trace, trace->columns[n].name, "the header lacks it");
         trace->columns[n].cell = cell;
     }
+    /* Only a header with cells to spare can have a name twice. */
+    for (size_t n = 0; trace->width > trace->inputs && n < trace->inputs; n++)
+        for (cell = 0; cell < trace->width; cell++)
+            if (cell != trace->columns[n].cell && !strcmp(trace->cells[cell], trace->columns[n].name))
+                return sheen_fail(trace, trace->columns[n].name, "the header has it twice");
     return 0;
 }
 
@@ -239,6 +269,8 @@ static int sheen_tick(struct sheen_trace *trace, size_t width, FILE *out)
     int active = trace->inputs == 0;
     for (size_t n = 0; n < trace->inputs; n++) {
         const struct sheen_column *column = &trace->columns[n];
+        if (trace->torn)
+            return sheen_fail(trace, column->name, "a quoted cell has a comma, which this driver does not read");
         if (column->cell >= trace->width || trace->width > width)
             return sheen_fail(trace, column->name, "the line does not have as many cells as the header");
         if (sheen_is_absent(trace->cells[column->cell]))
@@ -272,7 +304,7 @@ static unsigned long sheen_now;
 
 int sheen_run(const struct sheen_node *node, FILE *in, FILE *out)
 {
-    struct sheen_trace trace = {node, 0, 0, 0, 0, 0, 0, 0, 0, 0};
+    struct sheen_trace trace = {node, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0, 0};
     /* Behind a pipe or a terminal, someone may be waiting for each tick. */
     int status, interactive = ftell(in) < 0;
     size_t width;

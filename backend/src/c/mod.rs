@@ -134,7 +134,11 @@ impl Program {
 
     /// The file `stem.h`.
     pub fn header(&self, stem: &str) -> String {
-        let guard = format!("SHEEN_{}_H", stem.to_ascii_uppercase().replace(|c: char| !c.is_ascii_alphanumeric(), "_"));
+        let letter = |c: char| match c.is_ascii_alphanumeric() || c == '_' {
+            true => c.to_ascii_uppercase().to_string(),
+            false => format!("x{:x}", u32::from(c)),
+        };
+        let guard = format!("SHEEN_{}_H", stem.chars().map(letter).collect::<String>());
         format!("{BANNER}#ifndef {guard}\n#define {guard}\n\n{INCLUDES}{}\n#endif\n", self.declarations)
     }
 

@@ -42,7 +42,7 @@ pub struct Report {
     pub stuck: Option<Stuck>,
     /// How many samples of the outputs were undefined, in whole or in part. A stage may give any value for those.
     pub undefined: usize,
-    /// Whether the main node has outputs, and each was wholly undefined wherever it was present.
+    /// Whether the main node never ran, or its outputs were wholly undefined wherever they were present.
     pub is_vacuous: bool,
     /// What argument initialization cost, if it was reached.
     pub writes: Option<Writes>,

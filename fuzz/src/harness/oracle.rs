@@ -2,6 +2,7 @@
 
 use sheen_frontend::lustre::{Node, Program};
 use sheen_frontend::{Role, Value};
+use sheen_semantics::Sample;
 use sheen_semantics::trace::Trace;
 
 use crate::theorems::{self, Holds};
@@ -28,7 +29,8 @@ impl<'a> Oracle<'a> {
         let (Node { name, vars, .. }, expected) = (&source[source.main], history.trace.clone());
         let values = || vars.output_ids().flat_map(|y| expected.stream(y)).filter_map(|sample| sample.value());
         report.undefined = values().filter(|value| !value.is_defined()).count();
-        report.is_vacuous = report.undefined > 0 && values().all(is_unknown);
+        let is_idle = inputs.rows().take(expected.ticks()).all(|row| !Sample::activates(row));
+        report.is_vacuous = is_idle || (report.undefined > 0 && values().all(is_unknown));
         (report.ticks, report.stuck) = (expected.ticks(), history.stuck.clone());
         report.passed.push(Stage::Source);
         let vars = vars.all().iter().take_while(|var| var.role != Role::Ghost).cloned().collect();

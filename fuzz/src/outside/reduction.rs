@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use sheen_frontend::lustre::{MergeStyle, Style};
+use sheen_frontend::lustre::{MergeStyle, Program, Style};
 
 use super::ShellCommand;
 use crate::shrink::Shrinker;
@@ -58,8 +58,9 @@ impl Reduction {
         self.succeeds("", "")
     }
 
-    /// The smallest case that is reached before `stop` is set, and its text.
-    pub fn run(&self, stop: &AtomicBool) -> Result<(Case, String), Error> {
+    /// The smallest case that is reached before `stop` is set, and its text. That states its dialect where it must, if the
+    /// command lets it.
+    pub fn run(&self, stop: &AtomicBool) -> (Case, String) {
         // Many candidates differ in their inputs alone, which most commands do not read.
         let (mut shrinker, mut accepted) = (Shrinker::new(self.case.clone()), None);
         while let Some(candidate) = shrinker.candidate().filter(|_| !stop.load(Ordering::Relaxed)) {
@@ -67,14 +68,22 @@ impl Reduction {
                 self.text(&candidate),
                 if self.command.reads_inputs() { candidate.inputs_csv() } else { String::new() },
             );
-            // A command that is cut short by `stop` has not succeeded.
-            let cut_short = |error| if stop.load(Ordering::Relaxed) { Ok(false) } else { Err(error) };
-            if accepted.as_ref() == Some(&files) || self.succeeds(&files.0, &files.1).or_else(cut_short)? {
+            // A command that is cut short by `stop`, or that cannot run, has not succeeded.
+            if accepted.as_ref() == Some(&files) || self.succeeds(&files.0, &files.1).unwrap_or(false) {
                 accepted = Some(files);
                 shrinker.accept(candidate);
             }
         }
-        let text = self.text(&shrinker.best);
-        Ok((shrinker.best, text))
+        let (case, plain) = (&shrinker.best, self.text(&shrinker.best));
+        let stated = case.program.print(self.style);
+        let is_stated =
+            !Reduction::reads_as(&plain, case) && self.succeeds(&stated, &case.inputs_csv()).unwrap_or(false);
+        (shrinker.best, if is_stated { stated } else { plain })
+    }
+
+    /// Whether Sheen would read `text` in the dialect of `case`.
+    pub fn reads_as(text: &str, case: &Case) -> bool {
+        text.parse::<Program>()
+            .is_ok_and(|read| (read.dialect, read.numbers) == (case.program.dialect, case.program.numbers))
     }
 }

@@ -60,7 +60,7 @@ pub(super) struct Description {
     pub commands: Commands,
     #[serde(default)]
     pub messages: Messages,
-    pub inputs: Inputs,
+    pub inputs: Spanned<Inputs>,
     pub outputs: Spanned<Outputs>,
 }
 
@@ -186,6 +186,13 @@ pub(super) struct Tolerance {
     pub relative: f64,
 }
 
+impl Description {
+    pub fn numbers(&self) -> Numbers {
+        let stated = self.arithmetic.numbers.as_ref().map(|numbers| numbers.0);
+        if self.arithmetic.dialect.0 == Dialect::Kind2 { stated.unwrap_or_default() } else { Numbers::Machine }
+    }
+}
+
 /// What is wrong with the text of a target, and where, if that is one place.
 pub(super) type Mistake = (Option<Range<usize>>, String);
 
@@ -235,6 +242,17 @@ pub(super) fn describe(text: &str) -> Result<(Description, Features), Mistake> {
     let outputs = description.outputs.get_ref();
     let has_use = outputs.pattern.is_none() || outputs.format == OutputFormat::Words;
     require(has_use, description.outputs.span(), "`pattern` is for the format `words`")?;
+    let can_omit = matches!(outputs.format, OutputFormat::Words | OutputFormat::Json);
+    require(
+        can_omit || outputs.absent != Absent::Omitted,
+        description.outputs.span(),
+        "`omitted` is for the formats `words` and `json`",
+    )?;
+    let (inputs, span) = (description.inputs.get_ref(), description.inputs.span());
+    let has_use =
+        inputs.format == InputFormat::Words || (inputs.booleans.is_none() && inputs.absent != Absent::Omitted);
+    require(has_use, span.clone(), "`booleans` and `omitted` are for the format `words`")?;
+    require(!inputs.fractions || description.numbers() == Numbers::Exact, span, "`fractions` is for exact numbers")?;
     let Tolerance { absolute, relative } = outputs.tolerance;
     require(absolute >= 0.0 && relative >= 0.0, description.outputs.span(), "a tolerance is zero or more")?;
     Ok((description, takes))

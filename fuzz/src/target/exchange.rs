@@ -19,7 +19,7 @@ impl Description {
 
     /// The name of the file of inputs.
     pub(super) fn inputs_file(&self) -> &'static str {
-        match self.inputs.format {
+        match self.inputs.get_ref().format {
             InputFormat::Words => "stdin.txt",
             InputFormat::Csv => "stdin.csv",
             InputFormat::Json => "stdin.json",
@@ -36,17 +36,17 @@ impl Description {
             format!("{:0>1}/1{}", digits.trim_start_matches('0'), "0".repeat(decimal[2].len()))
         };
         let text = self.with_decimals(vars, inputs);
-        if self.inputs.fractions { DECIMAL.replace_all(&text, fraction).into_owned() } else { text }
+        if self.inputs.get_ref().fractions { DECIMAL.replace_all(&text, fraction).into_owned() } else { text }
     }
 
     fn with_decimals(&self, vars: &Vars, inputs: &Trace) -> String {
         let vars = &self.interface(vars);
-        let filled = |(sample, var): (&Sample, &Var)| match (sample, self.inputs.absent) {
+        let filled = |(sample, var): (&Sample, &Var)| match (sample, self.inputs.get_ref().absent) {
             (Sample::Absent, Absent::Filled) => Sample::Present(Value::default_of(&var.ty)),
             _ => sample.clone(),
         };
         let rows = inputs.rows().map(|row| row.iter().zip(vars.inputs()).map(filled).collect::<Vec<_>>());
-        let format = match self.inputs.format {
+        let format = match self.inputs.get_ref().format {
             InputFormat::Words => {
                 let columns = columns(vars, vars.input_ids());
                 let line =
@@ -61,8 +61,8 @@ impl Description {
     }
 
     fn word(&self, column: &Column, row: &[Sample]) -> Option<String> {
-        match (column.value(row).map(Value::view), &self.inputs.booleans) {
-            (None, _) if self.inputs.absent == Absent::Omitted => None,
+        match (column.value(row).map(Value::view), &self.inputs.get_ref().booleans) {
+            (None, _) if self.inputs.get_ref().absent == Absent::Omitted => None,
             (Some(View::Bool(bit)), Some(words)) => Some(words[usize::from(bit)].clone()),
             (Some(View::Enum(tag)), _) => Some(self.constructor(&column.ty, tag)),
             _ => Some(column.cell(row)),
@@ -148,7 +148,11 @@ fn kind2(printed: &str, vars: &Vars) -> Result<String, String> {
         Json::String(text) => text.clone(),
         other => other.to_string(),
     };
-    let ticks = values.iter().map(|pairs| pairs.len()).min().unwrap_or(0);
+    let ticks = values.iter().map(|pairs| pairs.len()).max().unwrap_or(0);
+    let is_whole = |pairs: &[Json]| pairs.iter().map(|pair| pair[0].as_u64()).eq((0..ticks as u64).map(Some));
+    if let Some((column, _)) = columns.iter().zip(&values).find(|(_, pairs)| !is_whole(pairs)) {
+        return Err(format!("`{}` does not have one value for each tick in turn", column.name));
+    }
     let rows = (0..ticks).map(|tick| join(values.iter().map(|pairs| cell(&pairs[tick])), ",") + "\n");
     Ok(header(&columns) + &rows.collect::<String>())
 }

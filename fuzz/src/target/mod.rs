@@ -97,8 +97,7 @@ impl Target {
 
     /// Its numbers.
     pub fn numbers(&self) -> Numbers {
-        let stated = self.description.arithmetic.numbers.as_ref().map(|numbers| numbers.0);
-        if self.dialect() == Dialect::Kind2 { stated.unwrap_or_default() } else { Numbers::Machine }
+        self.description.numbers()
     }
 
     fn program_file(&self) -> &str {

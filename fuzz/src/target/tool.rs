@@ -200,7 +200,7 @@ impl Trial<'_> {
                 })?,
             };
             // A script whose compiler is missing has found nothing.
-            if let Some(why) = finished.missing_command().filter(|_| step != Step::Run) {
+            if let Some(why) = finished.missing_command().filter(|_| step != Step::Run || !finished.stderr.is_empty()) {
                 return Err(unable(&self.tool.target, why));
             }
             if !(finished.succeeded() || (is_endless && finished.ending == Ending::Flooded)) {

@@ -11,6 +11,8 @@ pub(super) struct Decimals {
     pub semicolons: bool,
     seen_comma: bool,
     seen_point: bool,
+    /// Whether a point may have been one of thousands.
+    seen_grouping: bool,
 }
 
 impl Decimals {
@@ -36,6 +38,13 @@ impl Decimals {
                 "it may be `{before}{after}` or `{before}.{after}`: write the one that is meant, with one decimal mark throughout"
             ));
         }
+        if comma && self.seen_grouping {
+            return Err(
+                "it has a decimal comma, so the point in an earlier number may separate thousands: use one mark"
+                    .to_owned(),
+            );
+        }
+        self.seen_grouping |= might_group && !comma;
         *if comma { &mut self.seen_comma } else { &mut self.seen_point } = true;
         Ok(if comma { format!("{before}.{after}").into() } else { text.into() })
     }

@@ -48,8 +48,17 @@ fn comment(text: &str) -> Option<&str> {
 
 /// The next line that is neither blank, nor a comment, nor a spreadsheet's empty row.
 fn next_row(lines: &mut Lines) -> Result<Option<Line>> {
+    next_row_unless(lines, |_| false)
+}
+
+/// The same, where it is an error if a comment with no space after its mark `is_a_row` too.
+fn next_row_unless(lines: &mut Lines, is_a_row: impl Fn(&str) -> bool) -> Result<Option<Line>> {
     loop {
         match lines.next_filled()? {
+            Some(line) if comment(&line.text).is_some_and(|rest| !rest.starts_with(' ') && is_a_row(&line.text)) => {
+                let why = "this may be a comment or a row: put a space after its mark, or quote its first cell";
+                return Err(TraceError::at(line.number, why));
+            }
             Some(line) if comment(&line.text).is_some() => {}
             Some(line) if line.text.chars().all(|c| matches!(c, ',' | ';' | '"') || c.is_whitespace()) => {}
             other => return Ok(other),
@@ -57,9 +66,11 @@ fn next_row(lines: &mut Lines) -> Result<Option<Line>> {
     }
 }
 
+/// `#N/A`, `#DIV/0!` and `#NAME?`, in the words of any language.
 fn is_cell_error(after_mark: &str) -> bool {
-    ["N/A", "DIV/0!", "VALUE!", "REF!", "NUM!", "NAME?", "NULL!"].iter().any(|code| after_mark.starts_with(code))
-        || after_mark.starts_with(|c: char| c.is_ascii_digit())
+    let code = after_mark.split([',', ';', '\t', ' ']).next().unwrap_or_default();
+    let is_shouted = code.len() > 1 && code.ends_with(['!', '?']) && !code.contains(char::is_lowercase);
+    is_shouted || ["N/A", "N/D", "N/B", "NV"].contains(&code) || code.starts_with(|c: char| c.is_ascii_digit())
 }
 
 /// A line read as a header, under the delimiter that names the most columns.
@@ -129,7 +140,8 @@ pub(super) fn open(lines: &mut Lines, columns: &[Column]) -> Result<Box<dyn Sour
             return ByVariable::read(lines, header.delimiter, &headings, columns);
         }
         // A title may happen to name the columns. If the next line does too, that is the header.
-        let is_data = header.looks_like_data() || (found && header.named < columns.len());
+        let is_numbered = columns.is_empty() && best.is_some() && header.cells[0].parse::<f64>().is_ok();
+        let is_data = header.looks_like_data() || is_numbered || (found && header.named < columns.len());
         if !is_comment && is_data {
             lines.put_back(line);
             break;
@@ -150,7 +162,11 @@ pub(super) fn open(lines: &mut Lines, columns: &[Column]) -> Result<Box<dyn Sour
         ));
     };
     let places = headings.place_all(&header.cells).map_err(|why| TraceError::at(header.line, why))?;
-    Ok(Box::new(ByTick { delimiter: header.delimiter, places, width: header.cells.len() }))
+    // A delimiter at the end of the header adds no column.
+    let width = header.cells.iter().rposition(|cell| !cell.is_empty()).map_or(0, |last| last + 1);
+    let mut others: Vec<Option<String>> = header.cells.into_iter().map(Some).collect();
+    places.iter().for_each(|&place| others[place] = None);
+    Ok(Box::new(ByTick { delimiter: header.delimiter, places, width, others: others.into_iter().flatten().collect() }))
 }
 
 /// Whether the line after `header` is a row under it, as after the header `x,t` of a boolean and a time.
@@ -167,11 +183,18 @@ struct ByTick {
     /// For each column, the position of its cell in a line.
     places: Vec<usize>,
     width: usize,
+    others: Vec<String>,
 }
 
 impl Source for ByTick {
     fn tick(&mut self, lines: &mut Lines, columns: &[Column]) -> Result<Option<Cells>> {
-        let Some(line) = next_row(lines)? else { return Ok(None) };
+        let is_a_row = |text: &str| {
+            let cells = split(text, self.delimiter);
+            let fits =
+                |(&place, column): (&usize, &Column)| !cells[place].is_empty() && is_value(&cells[place], &column.ty);
+            cells.len() == self.width && !columns.is_empty() && self.places.iter().zip(columns).all(fits)
+        };
+        let Some(line) = next_row_unless(lines, is_a_row)? else { return Ok(None) };
         let mut cells = split(&line.text, self.delimiter);
         let miscounted = |advice: &str| {
             let counts =
@@ -194,6 +217,10 @@ impl Source for ByTick {
 
     fn decimals(&self) -> Decimals {
         Decimals::with_semicolons(self.delimiter == b';')
+    }
+
+    fn other_headings(&self) -> Vec<String> {
+        self.others.clone()
     }
 }
 

@@ -49,8 +49,9 @@ impl Json {
         Ok(Some('\n'))
     }
 
-    /// The text of the next object and its first line. Objects are cut out one at a time, to keep memory bounded.
-    fn next_object(&mut self, lines: &mut Lines) -> Result<Option<(usize, String)>> {
+    /// The first line of the next object, its text, and how many members that has at any depth.
+    /// Objects are cut out one at a time, to keep memory bounded.
+    fn next_object(&mut self, lines: &mut Lines) -> Result<Option<(usize, String, usize)>> {
         let cut_short = |line| TraceError::at(line, "the file ends before its JSON does");
         loop {
             match self.next_char(lines)? {
@@ -69,7 +70,7 @@ impl Json {
             }
         }
         let (first, mut text) = (self.line.number, String::from("{"));
-        let (mut depth, mut quoted, mut escaped) = (1, false, false);
+        let (mut depth, mut quoted, mut escaped, mut members) = (1, false, false, 0);
         while depth > 0 {
             let c = self.next_char(lines)?.ok_or_else(|| cut_short(first))?;
             text.push(c);
@@ -77,12 +78,21 @@ impl Json {
                 _ if std::mem::take(&mut escaped) => {}
                 '\\' => escaped = true,
                 '"' => quoted = !quoted,
+                ':' if !quoted => members += 1,
                 '{' if !quoted => depth += 1,
                 '}' if !quoted => depth -= 1,
                 _ => {}
             }
         }
-        Ok(Some((first, text)))
+        Ok(Some((first, text, members)))
+    }
+}
+
+fn members(value: &Value) -> usize {
+    match value {
+        Value::Array(parts) => parts.iter().map(members).sum(),
+        Value::Object(fields) => fields.len() + fields.values().map(members).sum::<usize>(),
+        _ => 0,
     }
 }
 
@@ -91,6 +101,8 @@ fn flatten(heading: String, value: Value, leaves: &mut Vec<(String, String)>) {
     match value {
         Value::Null => leaves.push((heading, String::new())),
         Value::String(text) => leaves.push((heading, text.trim().to_owned())),
+        Value::Array(parts) if parts.is_empty() => leaves.push((heading, "[]".to_owned())),
+        Value::Object(fields) if fields.is_empty() && !heading.is_empty() => leaves.push((heading, "{}".to_owned())),
         Value::Array(parts) => {
             parts.into_iter().enumerate().for_each(|(n, part)| flatten(format!("{heading}[{n}]"), part, leaves))
         }
@@ -108,7 +120,7 @@ fn flatten(heading: String, value: Value, leaves: &mut Vec<(String, String)>) {
 
 impl Source for Json {
     fn tick(&mut self, lines: &mut Lines, columns: &[Column]) -> Result<Option<Cells>> {
-        let Some((line, text)) = self.next_object(lines)? else { return Ok(None) };
+        let Some((line, text, written)) = self.next_object(lines)? else { return Ok(None) };
         let object = serde_json::from_str(&text).map_err(|error| {
             let cause = error.to_string();
             TraceError::at(
@@ -116,6 +128,9 @@ impl Source for Json {
                 format!("this is not JSON: {}", cause.split(" at line").next().unwrap_or_default()),
             )
         })?;
+        if members(&object) < written {
+            return Err(TraceError::at(line, "a member of this object is there twice: remove one"));
+        }
         let mut leaves = Vec::new();
         flatten(String::new(), object, &mut leaves);
         let (names, mut cells): (Vec<String>, Vec<String>) = leaves.into_iter().unzip();

@@ -70,6 +70,10 @@ trait Source {
     fn decimals(&self) -> Decimals {
         Decimals::default()
     }
+
+    fn other_headings(&self) -> Vec<String> {
+        Vec::new()
+    }
 }
 
 /// The rows of a trace file. Each is indexed by variable, and ends with the last variable that is read.
@@ -111,6 +115,11 @@ impl<'r> Reader<'r> {
         };
         let (decimals, parameters) = (source.decimals(), vec![None; wanted.len()]);
         Ok(Reader { lines, source, decimals, vars: vars.clone(), wanted, columns, inputs, parameters, tick: 0 })
+    }
+
+    /// The headings of a CSV file that stand for nothing that is read.
+    pub fn other_headings(&self) -> Vec<String> {
+        self.source.other_headings()
     }
 
     /// All the rows that are left.

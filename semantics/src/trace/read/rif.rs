@@ -48,6 +48,8 @@ pub(super) struct Rif {
     /// For each column, the position of its value among those.
     places: Vec<usize>,
     values: VecDeque<(usize, String)>,
+    /// Once a `#step` has been met: whether the latest has had its values.
+    is_step_done: Option<bool>,
 }
 
 impl Rif {
@@ -59,6 +61,7 @@ impl Rif {
             names,
             places: (0..columns.len()).collect(),
             values: VecDeque::new(),
+            is_step_done: None,
         }
     }
 
@@ -86,7 +89,7 @@ impl Source for Rif {
                         self.headings.place_all(&self.names).map_err(|why| TraceError::at(line.number, why))?;
                 }
                 Some(("step", _)) if self.names.is_empty() => return Ok(Some(Vec::new())),
-                Some(("step", _)) => self.incomplete()?,
+                Some(("step", _)) => self.is_step_done = self.incomplete().map(|()| Some(false))?,
                 Some(("reset", _)) => {
                     return Err(TraceError::at(line.number, "a run cannot be reset: split the file here"));
                 }
@@ -102,6 +105,10 @@ impl Source for Rif {
                     self.values.extend(words.map(|word| (line.number, word.to_owned())));
                 }
             }
+        }
+        if self.is_step_done.as_mut().is_some_and(|is_done| std::mem::replace(is_done, true)) {
+            let why = format!("this step has more than its {}", sheen_frontend::counted(self.names.len(), "value"));
+            return Err(TraceError::at(self.values[0].0, why));
         }
         let mut step: Vec<_> = self.values.drain(..self.names.len()).collect();
         Ok(Some(self.places.iter().map(|&place| std::mem::take(&mut step[place])).collect()))

@@ -5,7 +5,7 @@
 
 use std::io::{self, Write};
 
-use sheen_frontend::{Type, Value, View};
+use sheen_frontend::{Fresh, Type, Value, View};
 use vcd::{IdCode, TimescaleUnit, Value as Bit, VarType};
 
 use crate::Sample;
@@ -31,16 +31,18 @@ impl Waveform {
         let mut dump = vcd::Writer::new(out);
         dump.timescale(1, TimescaleUnit::S)?;
         dump.add_module(node)?;
+        let mut names = Fresh::avoiding([]);
         let signals = columns.iter().map(|column| {
             // Viewers take brackets for a range of bits, and dots for scopes.
-            let name = column.name.replace(['[', '.'], "_").replace(']', "");
+            let name = names.like(&column.name.replace(['[', '.'], "_").replace(']', ""));
             let (kind, width) = match &column.ty {
                 Type::Int(int) if int.is_signed() => (VarType::Integer, int.bits()),
                 Type::Float(_) | Type::Rational => (VarType::Real, 64),
                 ty => bits(ty).map_or((VarType::String, 1), |width| (VarType::Wire, width)),
             };
             let signal = dump.add_var(kind, width, &name, None)?;
-            let presence = bits(&column.ty).is_none().then(|| dump.add_wire(1, &format!("{name}_present")));
+            let presence =
+                bits(&column.ty).is_none().then(|| dump.add_wire(1, &names.like(&format!("{name}_present"))));
             Ok((signal, presence.transpose()?))
         });
         let signals = signals.collect::<io::Result<_>>()?;

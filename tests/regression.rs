@@ -1,0 +1,58 @@
+//! `sheen test` passes no case that it has not held to its recorded trace.
+
+#![cfg(unix)]
+
+mod common;
+
+use common::Sandbox;
+
+const PROGRAM: &str = "node main(x: int) returns (y, z: int) let y = x + 1; z = x; tel";
+
+/// A folder with two cases of one program, which pass.
+fn blessed() -> Sandbox {
+    let sandbox = Sandbox::with(PROGRAM).file("p.in.csv", "x\n1\n").file("p.big.in.csv", "x\n99\n");
+    assert!(sandbox.sheen("test . --until source --bless").expect(0).ends_with("2 passed, 0 failed\n"));
+    sandbox
+}
+
+#[test]
+fn a_case_that_is_broken_does_not_pass_in_silence() {
+    let breakages = [
+        ("rm p.big.in.csv", "there is no `./p.big.in.csv`"),
+        ("rm p.in.csv", "there is no `./p.in.csv`"),
+        ("echo x > p.in.csv; echo y,z > p.out.csv", "has no ticks"),
+        (
+            "echo 'node main(x: int) returns (y: int) let y = x + 1; tel' > p.lus",
+            "a column `z`, which is no output now",
+        ),
+        ("echo oops > q.lus; cp p.lus q.v2.lus; cp p.in.csv q.v2.in.csv; cp p.out.csv q.v2.out.csv", "FAILED  ./q.lus"),
+        ("mkdir .shared; echo oops > .shared/q.lus; ln -s .shared link; ln -s . loop", "FAILED  ./link/q.lus"),
+    ];
+    for (breakage, complaint) in breakages {
+        let said = blessed().shell(&format!("{breakage}; sheen test . --until source")).expect(1);
+        assert!(said.contains(complaint), "{breakage}\n{said}");
+    }
+}
+
+#[test]
+fn a_case_can_be_named_by_its_inputs() {
+    assert_eq!(
+        blessed().sheen("test p.big.in.csv --until source").expect(0),
+        "ok      ./p.big.in.csv\n1 passed, 0 failed\n"
+    );
+}
+
+#[test]
+fn blessing_loses_no_trace() {
+    let sandbox = blessed();
+    sandbox.shell("echo y,z > kept.txt; ln -sf kept.txt p.out.csv; sheen test . --until source --bless").expect(0);
+    assert_eq!(sandbox.read("kept.txt"), "y,z\n2,1\n");
+    sandbox.write("p.in.json", "[{\"x\": 5}]");
+    sandbox.sheen("test . --until source --bless").complains(2, "would share an expected trace");
+}
+
+#[test]
+fn a_property_that_is_not_checked_gets_a_warning() {
+    let sandbox = Sandbox::with("node main() returns () var s: int; let s = pre s; check s > 3; tel");
+    sandbox.sheen("test . --until source --bless").complains(0, "depends on nil, so it is not checked");
+}
