@@ -15,11 +15,6 @@ fn first_tick(sandbox: &Sandbox, flags: &str) -> String {
 fn what_breaks_a_declaration_is_refused() {
     let refusals = [
         (
-            "node f(const n: subrange [1, 3] of int) returns (y: int^n) let y = 0^n; tel
-             node m() returns (y: int^5) let y = f(5); tel",
-            "a call passes this input 5, which is outside its subrange",
-        ),
-        (
             "node two(x: int) returns (a, b: int) let a = x; b = x; tel
              node f(const n: int; x: int) returns (y: int) let y = n; tel
              node m(x: int) returns (y: int) let y = f(two(x)); tel",
@@ -57,6 +52,13 @@ fn what_breaks_a_declaration_is_refused() {
 fn a_false_property_is_not_lost() {
     let failing = "node f(x: int) returns (y: int) let y = x; check false; tel";
     let programs = [
+        "node f(const n: subrange [1, 3] of int) returns (y: int^n) let y = 0^n; tel
+         node m() returns (y: int^5) let y = f(5); tel",
+        "node m() returns (a: int^3) let a = [2, 1, 3];
+         check forall (i: int) 0 <= i and i < 3 => (forall (j: int) 0 <= j and j < i => a[j] <= a[i]); tel",
+        &format!(
+            "{failing} node m() returns (y: int; a: int^2) let a[0] = 1; a[1] = 2; y = a[if true then 0 else f(1)]; tel"
+        ),
         "node invariant(b: bool) returns (ok: bool) let ok = not b; tel
          node m() returns () let check invariant(true); tel",
         "const most = 5; node m() returns (y: int) con guarantee y <= most; noc const most = 99; let y = 50; tel",
@@ -109,9 +111,17 @@ fn a_condition_keeps_what_follows_it_from_a_fault() {
 fn a_directive_is_a_comment_of_its_own_in_any_of_the_files() {
     let half = "node half(x: int) returns (y: int) let y = x div 2; tel";
     let main = "node m() returns (y: int) let y = half(-7); tel";
-    for decoy in ["(* --@dialect v6 *)", "/*\n--@dialect v6\n*/", "-- not --@dialect v6", "// --@dialect v6"] {
+    for decoy in [
+        "(* --@dialect v6 *)",
+        "/*\n--@dialect v6\n*/",
+        "-- not --@dialect v6",
+        "// --@dialect v6",
+        "node k() returns () let --%PROPERTY \"--@dialect v6\" true;\ntel",
+    ] {
         assert_eq!(first_tick(&Sandbox::with(&format!("{decoy}\n--@dialect kind2\n{half} {main}")), ""), "-4");
     }
+    let after_a_mark = format!("{half} {}", main.replace("tel", "--%MAIN; --@dialect kind2\ntel"));
+    assert_eq!(first_tick(&Sandbox::with(&after_a_mark), ""), "-4");
     let sandbox = Sandbox::with(&format!("include \"a--@dialect v6.lus\"\n{main}"))
         .file("a--@dialect v6.lus", format!("--@dialect kind2\n{half}"));
     assert_eq!(first_tick(&sandbox, ""), "-4");
@@ -136,4 +146,32 @@ fn a_printed_program_reaches_what_its_variables_hide() {
 fn a_dialect_that_was_guessed_is_named_where_a_property_depends_on_it() {
     let program = "node m(a, b, c: bool) returns () let assert a or b xor c; tel";
     Sandbox::with(program).sheen("check p.lus").complains(0, "would bind these operators otherwise");
+}
+
+#[test]
+fn a_printed_reachability_check_is_one_whatever_is_called_reachable() {
+    let sandbox = Sandbox::with("node m(reachable: bool) returns () let check true provided reachable; tel");
+    let printed = sandbox.sheen("compile p.lus --emit source").expect(0);
+    sandbox.write("p.lus", &printed);
+    assert_eq!(sandbox.sheen("compile p.lus --emit source").expect(0), printed);
+}
+
+#[test]
+fn an_exact_real_that_does_not_fit_is_a_fault() {
+    let program = "--@dialect kind2\nnode m() returns (y: uint8) let y = uint8 300.5; tel";
+    Sandbox::with(program).sheen("run p.lus").complains(1, "a cast out of range");
+}
+
+#[test]
+fn an_unbounded_variable_does_not_stop_a_run_at_a_clock() {
+    let program = "node size(x: int) returns (y: int) var c: bool; let c = x > 0; y = merge(c; x; -x); tel
+        node m() returns (y: int) let y = 1; check forall (i: int) size(i) >= 0; tel";
+    assert_eq!(first_tick(&Sandbox::with(program), "--dialect kind2"), "1");
+}
+
+#[test]
+fn a_nil_is_seen_to_reach_the_clock_of_a_call_without_arguments() {
+    let program = "node one() returns (y: int) let y = 1; tel
+        node m(c: bool) returns () var d: bool; z: int when d; let d = pre c; z = one(); tel";
+    Sandbox::with(program).sheen("check p.lus").complains(0, "may be nil");
 }

@@ -221,7 +221,9 @@ fn the_answer_of_kind2_is_read() {
             streams.join(",")
         )
     };
-    for (second, status) in [(r#"{"num": 1, "den": 6}"#, 0), (r#"{"num": 1, "den": 7}"#, 1)] {
+    for (second, status) in
+        [(r#"{"num": 1, "den": 6}"#, 0), (r#"{"num": 1, "den": 7}"#, 1), (r#"{"num": 1, "den": 6}], [2, 0"#, 1)]
+    {
         let sandbox = Sandbox::with("node main(x: real) returns (c: bool; y: real) let y = x / 3.0; c = x < 0.0; tel")
             .file("in.csv", "x\n-1\n0.5\n")
             .file("bin/kind2", format!("#!/bin/sh\ngrep -q '\"5/10\"' stdin.json && echo '{}'", answer(second)));

@@ -2,6 +2,7 @@
 
 use std::str::FromStr;
 
+use crate::syntax::lexer::is_annotation;
 use crate::{Diagnostic, Span};
 
 /// What the directives called `name` state in `files`, each of which is a text with its offset. They must agree.
@@ -37,14 +38,17 @@ fn line_comments(text: &str) -> impl Iterator<Item = (usize, &str)> {
     std::iter::from_fn(move || {
         loop {
             let start = position + text.as_bytes()[position..].iter().position(|byte| b"-/(\"".contains(byte))?;
+            // What follows the mark of an annotation is code.
+            let is_annotation = is_annotation(&text[start..]);
             position = match &text.as_bytes()[start..] {
+                _ if is_annotation => start + 2,
                 [b'-', b'-', ..] | [b'/', b'/', ..] => past(start, "\n"),
                 [b'(', b'*', ..] => past(start + 2, "*)"),
                 [b'/', b'*', ..] => past(start + 2, "*/"),
                 [b'"', ..] => past_string(text, start),
                 _ => start + 1,
             };
-            if text[start..].starts_with("--") {
+            if text[start..].starts_with("--") && !is_annotation {
                 return Some((start, text[start..position].trim_end()));
             }
         }

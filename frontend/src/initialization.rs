@@ -219,6 +219,8 @@ impl Analysis<'_> {
             let nil = self.joined(frame, std::slice::from_ref(control));
             self.reaches(&nil, control.span, || "this condition".to_owned());
         }
+        // The clock of a call without arguments is here alone.
+        self.list(frame, std::slice::from_ref(&call.base));
         let inputs = self.list(frame, &call.args);
         let outputs = stacker::maybe_grow(256 << 10, 8 << 20, || self.node(call.node, inputs));
         match &call.activation {

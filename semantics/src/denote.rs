@@ -252,13 +252,11 @@ impl<'p> Denotation<'p, '_> {
     fn repeated(&mut self, repeated: &Loop, span: Span) -> Operand<'p> {
         let (kind, binders) = (repeated.kind, Rc::<[Binder]>::from(repeated.binders.as_slice()));
         let copies: Rc<[Named]> = (0..Binder::combinations(&binders)).map(|_| self.instance.anonymous()).collect();
-        let nil = sheen_frontend::Undefined { cause: sheen_frontend::Cause::Nil, span };
         for (current, copy) in copies.iter().enumerate() {
             if kind == LoopKind::Array {
                 self.own = Some(Elements { streams: Rc::clone(&copies), binders: Rc::clone(&binders), current });
             }
-            let at_this_place = |value: Value| if value.is_defined() { value } else { value.erased(nil) };
-            self.bound.extend(Binder::combination(&binders, current).map(at_this_place));
+            self.bound.extend(repeated.values(current));
             copy.define(self.single(&repeated.body));
             self.bound.truncate(self.bound.len() - binders.len());
         }

@@ -74,7 +74,7 @@ impl Shrink {
         let (before, command) = (case.equations(), ShellCommand::new(&self.command, self.timeout));
         let original = loaded.sources.text(sheen_frontend::Span { start: 0, end: u32::MAX });
         let reduction = Reduction::new(command, &self.source.file, original, case)?;
-        if reduction.succeeds_on_nothing()? {
+        if reduction.succeeds_on_nothing() {
             terminal::note(
                 "the command succeeds even on an empty file; if it does not read the candidate, name that as {}",
             );

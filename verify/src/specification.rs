@@ -102,7 +102,7 @@ fn remove_uncomputable(node: &mut Node) -> Vec<Span> {
     };
     while let Some(position) = equations.iter().position(|equation| is_news(equation, &unknown)) {
         let Equation { lhs, rhs, span } = equations.remove(position);
-        removed.extend(rhs.iter().any(|expr| expr.any(&|part| matches!(part.kind, ExprKind::Call(_)))).then_some(span));
+        removed.extend(rhs.iter().any(Expr::has_call).then_some(span));
         for x in lhs {
             let Var { ty, clock, span, .. } = vars[x].clone();
             unknown[x.index()] = true;

@@ -154,10 +154,11 @@ impl<'a> Elaborator<'a> {
         // A call is never dropped, for its properties count whether or not its outputs are read.
         let is_built = !scope.pieces.is_empty()
             && matches!(&expr.kind, ExprKind::Op(Op::Build, _, parts) if parts.len() == ty.arity())
-            && !expr.any(&|part| matches!(part.kind, ExprKind::Call(_)));
+            && !expr.has_call();
         if let (Selector::Index(index), Type::Array(array)) = (selector, &ty) {
             let index = self.index(scope, index)?;
-            let known = index.fold(&[]).filter(|_| is_built).map(|value| value.position(array.size));
+            let known =
+                index.fold(&[]).filter(|_| is_built && !index.has_call()).map(|value| value.position(array.size));
             let element = match (known, expr.kind) {
                 (Some(Some(position)), ExprKind::Op(_, _, mut parts)) => parts.swap_remove(position),
                 // It is a fault whatever the pieces are, so it depends on none.

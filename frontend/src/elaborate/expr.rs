@@ -357,5 +357,10 @@ impl<'a> Elaborator<'a> {
 /// Whether it is `a div b` or `a mod b`, without parentheses around it.
 fn is_bare_division(expr: &ast::Expr) -> bool {
     let Source::Op(_, operator, operands) = &*expr.kind else { return false };
-    matches!(operator.name.as_str(), "div" | "mod") && operands[0].span.start == expr.span.start
+    let is_bare = |first: &ast::Expr| first.span.start == expr.span.start;
+    match (operator.name.as_str(), &operands[..]) {
+        ("div" | "mod", [first, _]) => is_bare(first),
+        ("*", [first, _]) => is_bare(first) && deeper(|| is_bare_division(first)),
+        _ => false,
+    }
 }

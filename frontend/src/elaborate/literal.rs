@@ -84,7 +84,7 @@ impl Elaborator<'_> {
         let plain = sized.is_empty().then(|| self.int());
         let types = plain.into_iter().chain(target.cloned()).chain(sized.iter().map(|&int| Type::Int(int)));
         types.clone().find_map(|ty| Some((Value::integer(&ty, &number)?, ty))).ok_or_else(|| {
-            let widest = types.last().unwrap_or_else(|| self.int());
+            let widest = types.filter(Type::is_integer).last().unwrap_or_else(|| self.int());
             let bits = if let Type::Int(int) = widest { int.bits() } else { 0 };
             format!("it does not fit the {bits} bits of `{}`", self.show(&widest))
         })

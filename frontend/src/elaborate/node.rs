@@ -112,12 +112,6 @@ impl<'a> Elaborator<'a> {
                     scope.errors.push(Diagnostic::error(var.span, "a call passes this input a value of another type"));
                     return false;
                 }
-                Some((_, value)) if !within(value, &var.ty, var.range.as_deref()) => {
-                    let message =
-                        format!("a call passes this input {}, which is outside its subrange", value.display(&var.ty));
-                    scope.errors.push(Diagnostic::error(var.span, message));
-                    return false;
-                }
                 Some((_, value)) => self.fix(scope, x, value),
             };
             scope.names.insert(decl.name.name.clone(), binding);
@@ -133,17 +127,21 @@ impl<'a> Elaborator<'a> {
 
     /// Makes `value` stand for the `const` input `x`, which is assumed to have it.
     fn fix(&self, scope: &mut Scope<'a>, x: VarId, value: &Value) -> Binding<'a> {
-        let var = &mut scope.node.vars[x];
-        let constant = ExprKind::Const(value.clone(), var.ty.clone()).at(var.span);
-        if var.ty == self.int() {
-            var.range = Some(Arc::new(Range { low: value.to_integer(), high: value.to_integer() }));
-        } else {
-            let name = Some(format!("{} is {}", var.name, value.display(&var.ty)).into());
-            let operands = vec![ExprKind::Var(x).at(var.span), constant.clone()];
-            let expr = ExprKind::Op(Op::Eq, Type::Bool, operands).at(var.span);
-            scope.node.properties.push(Property { kind: PropertyKind::Assume, name, expr });
+        let Var { name, ty, range, span, .. } = scope.node.vars[x].clone();
+        let constant = ExprKind::Const(value.clone(), ty.clone()).at(span);
+        let mut assume = |name: String, expr| {
+            scope.node.properties.push(Property { kind: PropertyKind::Assume, name: Some(name.into()), expr })
+        };
+        if !within(value, &ty, range.as_deref()) {
+            assume(format!("{name} is in its declared subrange"), Expr::boolean(false, span));
         }
-        Binding::Constant(Lazy::Done((constant, var.ty.clone())))
+        if ty == self.int() {
+            scope.node.vars[x].range = Some(Arc::new(Range { low: value.to_integer(), high: value.to_integer() }));
+        } else {
+            let equal = ExprKind::Op(Op::Eq, Type::Bool, vec![ExprKind::Var(x).at(span), constant.clone()]);
+            assume(format!("{name} is {}", value.display(&ty)), equal.at(span));
+        }
+        Binding::Constant(Lazy::Done((constant, ty)))
     }
 
     /// Gives each variable its declared clock; says whether these make sense together.

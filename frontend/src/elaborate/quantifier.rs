@@ -3,7 +3,7 @@
 use super::{Elaborator, Res, Scope, fail};
 use crate::lustre::{Binder, Expr, ExprKind, Loop, LoopKind};
 use crate::syntax::ast;
-use crate::{Diagnostic, Op, Span, Type, Value, limits};
+use crate::{Diagnostic, Name, Op, Span, Type, Value, limits};
 
 /// What is known of an integer: its least and its greatest value.
 type Bounds = (Option<i64>, Option<i64>);
@@ -19,21 +19,9 @@ impl<'a> Elaborator<'a> {
     ) -> Res<(Expr, Type)> {
         let outer = scope.binders.len();
         let guarded = self.guarded_body(scope, kind, declarations, body);
-        let mut binders: Vec<Binder> = scope.binders.split_off(outer).into_iter().map(|(_, binder)| binder).collect();
-        let (mut bounds, guards, body) = guarded?;
-        // Innermost first, as `Bound` counts them.
-        bounds.reverse();
-        bounds.extend(scope.binders.iter().rev().map(|(_, binder)| bounds_of(binder)));
-        for _ in 0..=binders.len() {
-            guards.iter().for_each(|guard| narrow(guard, &self.int(), &mut bounds));
-        }
+        let binders: Vec<Binder> = scope.binders.split_off(outer).into_iter().map(|(_, binder)| binder).collect();
         let vacuous = || Expr::boolean(kind == LoopKind::Forall, span);
-        for (binder, bounds) in binders.iter_mut().rev().zip(bounds).filter(|(binder, _)| binder.ty == self.int()) {
-            if bounds.0.zip(bounds.1).is_some_and(|(low, high)| low > high) {
-                return Ok((vacuous(), Type::Bool));
-            }
-            binder.domain = enumerable(bounds);
-        }
+        let Some((guards, body)) = guarded? else { return Ok((vacuous(), Type::Bool)) };
         if let Some(unbounded) = binders.iter().position(|binder| binder.domain.is_none()).filter(|_| !scope.specifying)
         {
             let name = &declarations[unbounded].name;
@@ -46,14 +34,14 @@ impl<'a> Elaborator<'a> {
         Ok((ExprKind::Loop(Box::new(Loop { kind, binders, body })).at(span), Type::Bool))
     }
 
-    /// Brings the variables into scope, and gives their declared bounds, the guards, and what these guard.
+    /// Brings the variables into scope, and gives the guards and what these guard; nothing if they leave no value.
     fn guarded_body(
         &mut self,
         scope: &mut Scope<'a>,
         kind: LoopKind,
         declarations: &'a [ast::VarDecl],
-        body: &'a ast::Expr,
-    ) -> Res<(Vec<Bounds>, Vec<Expr>, Expr)> {
+        mut body: &'a ast::Expr,
+    ) -> Res<Option<(Vec<Expr>, Expr)>> {
         let (mut bounds, mut guards) = (Vec::new(), Vec::new());
         for (position, decl) in declarations.iter().enumerate() {
             let declared = self.ty(scope, &decl.ty)?;
@@ -75,15 +63,23 @@ impl<'a> Elaborator<'a> {
         for predicate in declarations.iter().filter_map(|decl| decl.predicate.as_ref()) {
             guards.push(self.of_type(scope, predicate, &Type::Bool)?);
         }
-        let mut body = self.of_type(scope, body, &Type::Bool)?;
         let connective = if kind == LoopKind::Forall { Op::Implies } else { Op::And };
-        while let ExprKind::Op(op, _, operands) = &mut body.kind
-            && *op == connective
-            && let (Some(rest), Some(guard)) = (operands.pop(), operands.pop())
-        {
-            conjuncts(guard, &mut guards);
-            body = rest;
+        loop {
+            body = match &*body.kind {
+                ast::ExprKind::List(list) if let [enclosed] = &list[..] => enclosed,
+                ast::ExprKind::Op(op, _, operands)
+                    if let [guard, rest] = &operands[..]
+                        && *op == connective =>
+                {
+                    conjuncts(self.of_type(scope, guard, &Type::Bool)?, &mut guards);
+                    rest
+                }
+                _ => break,
+            };
         }
+        // A quantifier in the body may be bounded by these variables.
+        self.bound(&mut scope.binders, &bounds, &guards);
+        let mut body = self.of_type(scope, body, &Type::Bool)?;
         if kind == LoopKind::Exists {
             // The last conjunct may be a bound too.
             guards.push(std::mem::replace(&mut body, Expr::boolean(true, Span::default())));
@@ -93,7 +89,26 @@ impl<'a> Elaborator<'a> {
                 body = guards.pop().unwrap_or(body);
             }
         }
-        Ok((bounds, guards, body))
+        Ok(self.bound(&mut scope.binders, &bounds, &guards).then_some((guards, body)))
+    }
+
+    /// Gives the last of `binders`, which are declared with these bounds, the domains that `guards` leave them. Says
+    /// whether each has a value.
+    fn bound(&self, binders: &mut [(Name, Binder)], declared: &[Bounds], guards: &[Expr]) -> bool {
+        let (outer, own) = binders.split_at_mut(binders.len() - declared.len());
+        // Innermost first, as `Bound` counts them.
+        let mut bounds: Vec<Bounds> =
+            declared.iter().rev().copied().chain(outer.iter().rev().map(|(_, binder)| bounds_of(binder))).collect();
+        for _ in 0..=own.len() {
+            guards.iter().for_each(|guard| narrow(guard, &self.int(), &mut bounds));
+        }
+        for ((_, binder), bounds) in own.iter_mut().rev().zip(bounds).filter(|((_, it), _)| it.ty == self.int()) {
+            if bounds.0.zip(bounds.1).is_some_and(|(low, high)| low > high) {
+                return false;
+            }
+            binder.domain = enumerable(bounds);
+        }
+        true
     }
 }
 

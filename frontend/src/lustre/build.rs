@@ -117,6 +117,12 @@ impl Expr {
         }
     }
 
+    /// Whether it calls a node anywhere.
+    #[doc(hidden)]
+    pub fn has_call(&self) -> bool {
+        self.any(&|part| matches!(part.kind, ExprKind::Call(_)))
+    }
+
     /// The variable, if this is one.
     pub fn as_var(&self) -> Option<VarId> {
         match self.kind {

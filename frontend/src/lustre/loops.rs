@@ -1,7 +1,7 @@
 //! Definitions by index and quantifiers: one copy of an expression for each value of some variables.
 
-use super::Expr;
-use crate::{Cause, Span, Type, Undefined, Value};
+use super::{Expr, ExprKind};
+use crate::{Cause, Op, Span, Tag, Type, Undefined, Value};
 
 /// One copy of an expression for each value of some variables.
 #[derive(Clone, Debug, PartialEq)]
@@ -35,8 +35,60 @@ pub struct Binder {
     pub domain: Option<std::ops::Range<i64>>,
 }
 
+impl Loop {
+    /// The guards that compare an unbounded integer variable with a constant, each after the position of that variable
+    /// and before that constant. A call in the body has an instance for each value that they allow.
+    #[doc(hidden)]
+    pub fn constant_bounds(&self) -> Vec<(usize, &Expr, Value)> {
+        let (vacuous, mut body, mut guards) = (Value::from(self.kind == LoopKind::Forall), &self.body, Vec::new());
+        while let ExprKind::Case(guard, cases) = &body.kind
+            && self.binders.iter().any(|binder| binder.domain.is_none())
+            && let ([then], [otherwise]) = (&cases.select(Tag::TRUE)[..], &cases.select(Tag::FALSE)[..])
+            && otherwise.as_slow_constant() == Some(&vacuous)
+        {
+            match &guard.kind {
+                ExprKind::Op(Op::And, _, both) => guards.extend(both),
+                _ => guards.push(&**guard),
+            }
+            body = then;
+        }
+        let unbounded = |expr: &Expr| {
+            let ExprKind::Bound(depth, ty) = &expr.unsampled().kind else { return None };
+            self.binders.len().checked_sub(depth + 1).filter(|&it| self.binders[it].domain.is_none() && ty.is_integer())
+        };
+        let bound = |guard| {
+            let &Expr { kind: ExprKind::Op(Op::Lt | Op::Le | Op::Gt | Op::Ge, _, ref operands), .. } = guard else {
+                return None;
+            };
+            Some((
+                operands.iter().find_map(unbounded)?,
+                guard,
+                operands.iter().find_map(|it| it.fold(&[])).filter(Value::is_defined)?,
+            ))
+        };
+        guards.into_iter().filter_map(bound).collect()
+    }
+
+    /// The values of its variables in copy `n`. An unbounded one has one that its constant bounds allow.
+    #[doc(hidden)]
+    pub fn values(&self, n: usize) -> Vec<Value> {
+        let (mut values, bounds): (Vec<_>, _) =
+            (Binder::combination(&self.binders, n).collect(), self.constant_bounds());
+        for (position, _, constant) in &bounds {
+            let near = |step: i64| Value::integer(&self.binders[*position].ty, &(constant.to_integer()? + step));
+            for candidate in [0, 1, -1].into_iter().filter_map(near) {
+                let mut own = bounds.iter().filter(|(other, ..)| other == position);
+                if own.any(|(_, guard, _)| guard.fold(&values) != Some(Value::TRUE)) {
+                    values[*position] = candidate;
+                }
+            }
+        }
+        values
+    }
+}
+
 impl Binder {
-    /// How many values it takes. An unbounded one is given one, `nil`.
+    /// How many values it takes. An unbounded one is given one, zero.
     pub fn count(&self) -> usize {
         self.domain.as_ref().map_or(1, |domain| domain.end.abs_diff(domain.start) as usize)
     }
@@ -45,7 +97,7 @@ impl Binder {
     pub fn value(&self, n: usize) -> Value {
         match &self.domain {
             Some(domain) => Value::nth(&self.ty, domain.start + n as i64),
-            None => Value::nil(&self.ty, Span::default()),
+            None => Value::default_of(&self.ty),
         }
     }
 

@@ -133,6 +133,9 @@ impl<'p> Printer<'p> {
             PropertyKind::Assume => "assume",
             PropertyKind::Guarantee => "guarantee",
             PropertyKind::Check => "--%PROPERTY",
+            PropertyKind::Reachable if property.name.is_none() && self.is_a_name("reachable") => {
+                "--%PROPERTY reachable:"
+            }
             PropertyKind::Reachable => "--%PROPERTY reachable",
         };
         let quoted = |name: &Name| format!(" \"{}\"", name.replace('\\', "\\\\").replace('"', "\\\""));
@@ -185,6 +188,11 @@ impl<'p> Printer<'p> {
 
     fn name(&self, x: VarId) -> &'p str {
         &self.vars[x].name
+    }
+
+    fn is_a_name(&self, word: &str) -> bool {
+        let variables = self.vars.all().iter().map(|var| &var.name);
+        self.program.node_named(word).is_some() || variables.chain(self.program.global_names()).any(|name| name == word)
     }
 
     /// Whether a variable hides a name in the text of a constant.

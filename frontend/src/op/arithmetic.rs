@@ -121,7 +121,7 @@ pub(super) fn floor(real: &Value) -> Value {
     match real.view() {
         View::F32(x) => Value::from(x.floor()),
         View::F64(x) => Value::from(x.floor()),
-        View::Rational(x) => x.floor().into(),
+        View::Rational(x) => BigRational::from(x.floor()).into(),
         _ => real.clone(),
     }
 }

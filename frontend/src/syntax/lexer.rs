@@ -88,6 +88,14 @@ fn block_comment(lexer: &mut Lexer<Kind>) -> FilterResult<Annotation, ()> {
     if end.is_some() { FilterResult::Skip } else { FilterResult::Error(()) }
 }
 
+/// Whether `text` begins with the mark of an annotation.
+pub(crate) fn is_annotation(text: &str) -> bool {
+    let mut lexer = Kind::lexer(text);
+    matches!(text.get(2..3), Some("%" | "!" | "@"))
+        && matches!(lexer.next(), Some(Ok(Kind::Annotation(_))))
+        && lexer.span().start == 0
+}
+
 /// The tokens of a file that starts at `offset`, ended by [`Kind::End`].
 pub(crate) fn tokenize(text: &str, offset: u32) -> Result<Vec<Token<'_>>, Diagnostic> {
     let span = |start: usize, end: usize| Span { start: offset + start as u32, end: offset + end as u32 };

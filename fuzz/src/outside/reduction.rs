@@ -54,8 +54,8 @@ impl Reduction {
     }
 
     /// Whether the command succeeds on an empty file, as one does that never looks at the candidate.
-    pub fn succeeds_on_nothing(&self) -> Result<bool, Error> {
-        self.succeeds("", "")
+    pub fn succeeds_on_nothing(&self) -> bool {
+        self.succeeds("", "").unwrap_or(false)
     }
 
     /// The smallest case that is reached before `stop` is set, and its text. That states its dialect where it must, if the

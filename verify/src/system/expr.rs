@@ -1,7 +1,7 @@
 //! The translation of expressions. Calls are met in the order in which the reference makes its instances.
 
 use sheen_frontend::lustre::{Binder, Call, Expr, ExprKind, Loop, LoopKind};
-use sheen_frontend::{Op, Span, Tag, Value};
+use sheen_frontend::{Span, Tag, Value};
 
 use super::instance::{Frame, Translator};
 use super::symbolic::{Stream, Symbolic};
@@ -133,7 +133,8 @@ impl<'p> Translator<'p> {
     }
 
     /// A copy of the body for each value of the bounded variables, under a quantifier for the others.
-    fn repeated(&mut self, frame: &mut Frame<'p>, Loop { kind, binders, body }: &Loop) -> Stream {
+    fn repeated(&mut self, frame: &mut Frame<'p>, repeated: &Loop) -> Stream {
+        let Loop { kind, binders, body } = repeated;
         let (outer, depth) = (self.builder.quantified.len(), frame.bound.len());
         let mut unbounded =
             |binder: &Binder| Symbolic::of(&binder.ty, &mut |ty| self.builder.variable(Head::Bound, ty));
@@ -147,7 +148,7 @@ impl<'p> Translator<'p> {
                 frame.bound.push(variable.clone().unwrap_or_else(|| self.builder.constant(value, &binder.ty)));
             }
             let domain = self.builder.domain;
-            for bound in constant_bounds(*kind, binders, body) {
+            for (_, bound, _) in repeated.constant_bounds() {
                 let within = self.single(frame, bound).value.scalar();
                 self.builder.domain = self.builder.terms.and(self.builder.domain, within);
             }
@@ -180,29 +181,4 @@ impl<'p> Translator<'p> {
         let all = terms.forall(&variables, all);
         Stream { value: Symbolic::Scalar(terms.is(all, dual)), present }
     }
-}
-
-/// The guards of a quantifier that compare one of its unbounded variables with a constant.
-fn constant_bounds<'e>(kind: LoopKind, binders: &[Binder], mut body: &'e Expr) -> Vec<&'e Expr> {
-    let (vacuous, mut guards) = (Value::from(kind == LoopKind::Forall), Vec::new());
-    while let ExprKind::Case(guard, cases) = &body.kind
-        && binders.iter().any(|binder| binder.domain.is_none())
-        && let ([then], [otherwise]) = (&cases.select(Tag::TRUE)[..], &cases.select(Tag::FALSE)[..])
-        && otherwise.as_slow_constant() == Some(&vacuous)
-    {
-        match &guard.kind {
-            ExprKind::Op(Op::And, _, both) => guards.extend(both),
-            _ => guards.push(&**guard),
-        }
-        body = then;
-    }
-    let is_unbounded = |expr: &Expr| matches!(expr.unsampled().kind, ExprKind::Bound(depth, _) if binders.iter().rev().nth(depth).is_some_and(|it| it.domain.is_none()));
-    guards.retain(|guard| match &guard.kind {
-        ExprKind::Op(Op::Lt | Op::Le | Op::Gt | Op::Ge, _, operands) => {
-            operands.iter().any(is_unbounded)
-                && operands.iter().any(|it| it.fold(&[]).is_some_and(|it| it.is_defined()))
-        }
-        _ => false,
-    });
-    guards
 }

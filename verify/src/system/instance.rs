@@ -116,7 +116,9 @@ pub(crate) fn translate(program: &Program, blessing: &Blessing) -> Result<System
     };
     match system.states.iter().any(|state| system.terms.is_open(state.next)) {
         true => unsupported(
-            "state depends on the variable of an unbounded quantifier; for `pre a[i]`, write `(pre a)[i]`".to_owned(),
+            "state depends on the variable of an unbounded quantifier; write `(pre a)[i]` for `pre a[i]`, and pass \
+             such a variable to functions alone"
+                .to_owned(),
         ),
         false => Ok(system),
     }

@@ -17,8 +17,8 @@ impl Parser<'_, '_> {
     /// What follows `check` or `--%PROPERTY`. `check p provided g` also asks that `g` be reachable.
     pub(super) fn check(&mut self) -> Parse<Vec<Property>> {
         let word = self.ahead(1).text;
-        let qualified =
-            matches!(word, "invariant" | "reachable") && (!self.is_declared(1) || self.ahead(2).kind == Kind::Text);
+        let qualified = matches!(word, "invariant" | "reachable")
+            && (!self.is_declared(1) || self.ahead(2).kind == Kind::Text || self.ahead(2).text == ":");
         self.position += usize::from(qualified);
         let kind = if qualified && word == "reachable" { PropertyKind::Reachable } else { PropertyKind::Check };
         let property = self.property(kind)?;

@@ -128,7 +128,7 @@ pub(super) fn open(lines: &mut Lines, columns: &[Column]) -> Result<Box<dyn Sour
         let is_comment = comment(&line.text).is_some();
         let found = best.as_ref().is_some_and(|best| best.named >= columns.len());
         // A value may be spelled as a column is, such as the constructor `C` beside the variable `c`.
-        if found && !is_comment && best.as_ref().is_some_and(|best| best.is_above(&line, &headings, columns)) {
+        if found && best.as_ref().is_some_and(|best| best.is_above(&line, &headings, columns)) {
             lines.put_back(line);
             break;
         }
