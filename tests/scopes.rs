@@ -175,3 +175,10 @@ fn a_nil_is_seen_to_reach_the_clock_of_a_call_without_arguments() {
         node m(c: bool) returns () var d: bool; z: int when d; let d = pre c; z = one(); tel";
     Sandbox::with(program).sheen("check p.lus").complains(0, "may be nil");
 }
+
+#[test]
+fn an_array_without_an_equation_reads_back_beside_one_that_is_taken_apart() {
+    let sandbox = Sandbox::with("--@dialect kind2\nnode m() returns (open, a: int^2) let a = [1, a[0]]; tel");
+    sandbox.write("p.lus", sandbox.sheen("compile p.lus --emit source").expect(0));
+    assert_eq!(first_tick(&sandbox, ""), "nil,nil,1,1");
+}

@@ -12,7 +12,7 @@ impl Elaborator<'_> {
         let (mut wholes, mut split) = (FxHashMap::default(), Vec::new());
         for equation in std::mem::take(&mut scope.node.equations) {
             match (&equation.lhs[..], &equation.rhs[..]) {
-                (&[x], [rhs]) if is_small(&scope.node.vars[x].ty) && !rhs.any(&has_instances) => {
+                (&[x], [rhs]) if is_small(&scope.node.vars[x].ty) && !rhs.is_nil() && !rhs.any(&has_instances) => {
                     let (ty, mut leaves) = (scope.node.vars[x].ty.clone(), Vec::new());
                     let whole = self.parts_of(scope, x, &ty, &mut Vec::new(), &mut leaves);
                     scope.node.equations.push(Equation::define(x, whole.clone()));
