@@ -176,6 +176,7 @@ fn standard_input_is_answered_tick_by_tick() {
 fn a_node_without_inputs_has_a_tick_for_each_row() {
     let program = "node main() returns (n: int) let n = 0 fby (n + 1); tel";
     assert_eq!(run(program, "A title\ntick,note\n0,start\n1,stop\n").expect(0), "n\n0\n1\n");
+    run(program, "#inputs \"a\":int \"b\":int\n5\n#inputs\n").complains(2, "this step has 1 of its 2 values");
 }
 
 #[test]

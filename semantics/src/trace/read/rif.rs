@@ -84,6 +84,7 @@ impl Source for Rif {
             }
             match pragma(&line.text) {
                 Some((name, rest)) if name == if self.inputs { "inputs" } else { "outputs" } => {
+                    self.incomplete()?;
                     self.names = declared(rest).collect();
                     self.places =
                         self.headings.place_all(&self.names).map_err(|why| TraceError::at(line.number, why))?;
