@@ -14,6 +14,8 @@ pub fn listen(gently: bool) {
     /// `timeout` sends one signal twice: to its child, and to its group.
     const ECHO: Duration = Duration::from_millis(250);
 
+    let ignored = ignored_at_start();
+    let is_ignored = |signal: i32| ignored >> (signal - 1) & 1 == 1;
     let wanted = [SIGINT, SIGTERM].into_iter().chain([SIGHUP, SIGQUIT].into_iter().filter(|&it| !is_ignored(it)));
     // Without a handler, a signal still ends the command.
     let Ok(mut signals) = signal_hook::iterator::Signals::new(wanted) else { return };
@@ -32,10 +34,10 @@ pub fn listen(gently: bool) {
 #[cfg(not(unix))]
 pub fn listen(_: bool) {}
 
-/// Whether this process was started with `signal` ignored, as `nohup` does it. Only Linux tells without `unsafe`.
+/// A bit for each signal that this process was started with ignored, as `nohup` does it. Only Linux tells without `unsafe`.
 #[cfg(unix)]
-fn is_ignored(signal: i32) -> bool {
+fn ignored_at_start() -> u64 {
     let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
     let mask = status.lines().find_map(|line| u64::from_str_radix(line.strip_prefix("SigIgn:")?.trim(), 16).ok());
-    mask.is_some_and(|mask| mask >> (signal - 1) & 1 == 1)
+    mask.unwrap_or(0)
 }

@@ -197,8 +197,8 @@ impl<'p> Printer<'p> {
 
     /// Whether a variable hides a name in the text of a constant.
     fn is_hidden(&self, text: &str) -> bool {
-        text.split(|c: char| c.is_whitespace() || "[]{}(),;=^".contains(c))
-            .any(|word| self.hidden.iter().any(|name| *name == word))
+        let words = || text.split(|c: char| c.is_whitespace() || "[]{}(),;=^".contains(c));
+        self.hidden.iter().any(|name| words().any(|word| *name == word))
     }
 
     /// The name of a new constant.
@@ -217,26 +217,16 @@ impl<'p> Printer<'p> {
     fn expr(&mut self, expr: &Expr) -> Piece {
         let notation = self.notation;
         match &expr.kind {
-            ExprKind::Const(value, ty)
-                if notation.style.declarations
-                    && ty.constructors().is_none()
-                    && self.constants.len() < MOST_DECLARED =>
-            {
-                self.declared(notation.constant(value, ty).text, ty)
+            ExprKind::Const(value, ty) => {
+                let literal = notation.constant(value, ty);
+                let is_styled =
+                    notation.style.declarations && ty.constructors().is_none() && self.constants.len() < MOST_DECLARED;
+                if is_styled || self.is_hidden(&literal.text) { self.declared(literal.text, ty) } else { literal }
             }
-            ExprKind::Const(value, ty)
-                if !self.hidden.is_empty() && self.is_hidden(&notation.constant(value, ty).text) =>
-            {
-                self.declared(notation.constant(value, ty).text, ty)
-            }
-            ExprKind::Free(position)
-                if let free = &self.program.free[*position]
-                    && self.is_hidden(&free.name) =>
-            {
-                self.declared(free.name.to_string(), &free.ty)
-            }
-            ExprKind::Const(value, ty) => notation.constant(value, ty),
-            ExprKind::Free(position) => Piece::atom(self.program.free[*position].name.as_str()),
+            ExprKind::Free(position) => match &self.program.free[*position] {
+                free if self.is_hidden(&free.name) => self.declared(free.name.to_string(), &free.ty),
+                free => Piece::atom(free.name.as_str()),
+            },
             ExprKind::Var(x) => Piece::atom(self.name(*x)),
             ExprKind::Bound(depth, _) => Piece::atom(self.binders[self.binders.len() - 1 - depth].as_str()),
             ExprKind::Own(array, indices) => {

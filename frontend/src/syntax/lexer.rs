@@ -1,11 +1,14 @@
 //! Text to tokens. No word is reserved here: most keywords are ordinary names in some dialect.
 
+use std::ops::Range;
+
 use logos::{FilterResult, Lexer, Logos};
 use rustc_hash::FxHashSet;
 
 use crate::{Diagnostic, Span};
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
+#[logos(extras = Vec<Range<usize>>)]
 #[logos(skip r"[ \t\n\x0b\x0c\x1a\u{a0}\u{feff}]+")]
 pub(crate) enum Kind {
     #[regex(r"[A-Za-z_~][A-Za-z0-9_~!']*")]
@@ -74,7 +77,11 @@ fn line_comment(lexer: &mut Lexer<Kind>) -> FilterResult<Annotation, ()> {
     {
         return FilterResult::Emit(annotation);
     }
+    let is_directive = lexer.slice() == "--" && lexer.remainder().trim_start_matches(' ').starts_with('@');
     lexer.bump(lexer.remainder().find('\n').unwrap_or(lexer.remainder().len()));
+    if is_directive {
+        lexer.extras.push(lexer.span());
+    }
     FilterResult::Skip
 }
 
@@ -88,12 +95,11 @@ fn block_comment(lexer: &mut Lexer<Kind>) -> FilterResult<Annotation, ()> {
     if end.is_some() { FilterResult::Skip } else { FilterResult::Error(()) }
 }
 
-/// Whether `text` begins with the mark of an annotation.
-pub(crate) fn is_annotation(text: &str) -> bool {
+/// Where the comments `--@…` are. The text is read no further than the first token after `last`.
+pub(crate) fn directives(text: &str, last: usize) -> Vec<Range<usize>> {
     let mut lexer = Kind::lexer(text);
-    matches!(text.get(2..3), Some("%" | "!" | "@"))
-        && matches!(lexer.next(), Some(Ok(Kind::Annotation(_))))
-        && lexer.span().start == 0
+    while lexer.span().end <= last && lexer.next().is_some() {}
+    lexer.extras
 }
 
 /// The tokens of a file that starts at `offset`, ended by [`Kind::End`].

@@ -142,13 +142,13 @@ impl<'p> Translator<'p> {
             binders.iter().map(|binder| binder.domain.is_none().then(|| unbounded(binder))).collect();
         self.builder.quantified.extend(unbounded.iter().flatten().flat_map(Symbolic::scalars));
         let (mut copies, mut present) = (Vec::new(), frame.base);
+        let (bounds, domain) = (repeated.constant_bounds(), self.builder.domain);
         for copy in 0..Binder::combinations(binders) {
             let values: Vec<_> = Binder::combination(binders, copy).collect();
             for ((binder, value), variable) in binders.iter().zip(&values).zip(&unbounded) {
                 frame.bound.push(variable.clone().unwrap_or_else(|| self.builder.constant(value, &binder.ty)));
             }
-            let domain = self.builder.domain;
-            for (_, bound, _) in repeated.constant_bounds() {
+            for (_, bound, _) in &bounds {
                 let within = self.single(frame, bound).value.scalar();
                 self.builder.domain = self.builder.terms.and(self.builder.domain, within);
             }
