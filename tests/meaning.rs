@@ -266,18 +266,6 @@ fn a_negated_division_that_jkind_reads_otherwise_gets_a_warning() {
 }
 
 #[test]
-fn an_activation_that_is_merged_on_its_own_condition_is_never_nil() {
-    let warns = |condition: &str| {
-        let program = format!(
-            "node id(x: int) returns (y: int) let y = x; tel
-             node main(c, d: bool; x: int) returns (y: int) let y = merge(c; (activate id every {condition})(x); 0 when not c); tel"
-        );
-        Sandbox::with(&program).sheen("check p.lus").stderr.contains("may be nil")
-    };
-    assert_eq!(["c", "d"].map(warns), [false, true]);
-}
-
-#[test]
 fn a_call_that_is_a_branch_of_a_kind2_merge_runs_only_where_it_is_chosen() {
     let sandbox = Sandbox::with(
         "--@dialect kind2

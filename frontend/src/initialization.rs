@@ -1,16 +1,18 @@
 //! Initialization analysis: warns where a `nil` can reach an output, a clock or a property.
 //!
-//! Each stream is judged by when it may be `nil`: never, at its first tick only, or later too. `pre` makes the first
-//! tick `nil` and moves the others on; `->` hides the first tick of its right operand. A node is judged once for each
-//! way in which its inputs may be `nil`, starting from the nodes that no other calls.
+//! Each stream is judged by when it may be `nil`: never, only at the first tick of its clock or of a faster one, or later
+//! too. `pre` makes the first tick `nil` and moves the others on; `->` hides the first tick of its right operand. A node
+//! is judged once for each way in which its inputs may be `nil`, starting from the nodes that no other calls.
 
+use std::cell::Cell;
+use std::cmp::Reverse;
 use std::collections::VecDeque;
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::lustre::{Call, Expr, ExprKind, NodeId, Program};
-use crate::{Diagnostic, Span, Tag, VarId};
+use crate::{Diagnostic, Span, Tag, Var, VarId};
 
 /// How many steps of a path are shown.
 const LONGEST_PATH: usize = 8;
@@ -19,8 +21,15 @@ const LONGEST_PATH: usize = 8;
 enum Ticks {
     #[default]
     Never,
-    First,
+    /// At the first tick of the clock that is so many `when`s above its own. The more, the less is left of it.
+    First(Reverse<u8>),
     Any,
+}
+
+impl Ticks {
+    const FIRST: Ticks = Ticks::First(Reverse(0));
+    /// Clocks that are further up are not told apart, which bounds the ways in which a node is judged.
+    const HIGHEST: u8 = 6;
 }
 
 /// When a stream may be `nil`, and one way in which it can come to be.
@@ -45,6 +54,26 @@ impl Nil {
     /// The same `nil`, at any tick: after a delay, or on a faster clock.
     fn moved(self) -> Nil {
         if self.ticks == Ticks::Never { self } else { Nil { ticks: Ticks::Any, ..self } }
+    }
+
+    /// The same `nil` as a slower clock sees it. That one begins `depth` tests above the clock of the stream.
+    fn sampled(self, depth: usize) -> Nil {
+        match self.ticks {
+            Ticks::First(Reverse(above)) if usize::from(above) >= depth => {
+                Nil { ticks: Ticks::First(Reverse(Ticks::HIGHEST.min(above + 1))), ..self }
+            }
+            _ => self,
+        }
+    }
+
+    /// The opposite. The first tick of the slower clock may be any tick of the faster one.
+    fn merged(self, depth: usize) -> Nil {
+        match self.ticks {
+            Ticks::First(Reverse(above)) if usize::from(above) > depth => {
+                Nil { ticks: Ticks::First(Reverse(above - 1)), ..self }
+            }
+            _ => self.moved(),
+        }
     }
 
     fn through(self, span: Span, remark: impl FnOnce() -> String) -> Nil {
@@ -86,6 +115,8 @@ struct Analysis<'p> {
 struct Frame {
     node: NodeId,
     vars: Vec<Nil>,
+    /// A test that holds at each tick where the value of the expression being judged is of use.
+    sampling: Cell<Option<(VarId, Tag)>>,
 }
 
 impl Analysis<'_> {
@@ -93,7 +124,7 @@ impl Analysis<'_> {
         if nil.ticks == Ticks::Never || !self.warned.insert(span.start) {
             return;
         }
-        let when = if nil.ticks == Ticks::First { "at its first tick" } else { "at its first tick or later" };
+        let when = if nil.ticks < Ticks::Any { "at its first tick" } else { "at its first tick or later" };
         let mut steps: Vec<&Step> = std::iter::successors(nil.path.as_deref(), |step| step.before.as_deref()).collect();
         steps.reverse();
         let warning = Diagnostic::warning(span, format!("{} may be nil {when}", what()));
@@ -101,9 +132,9 @@ impl Analysis<'_> {
             .iter()
             .enumerate()
             .fold(warning, |warning, (n, step)| warning.label(step.span, format!("{}. {}", n + 1, step.remark)));
-        self.warnings.push(labelled.help(
-            "give it a first value: `0 -> pre x`, or a `merge` with a default in place of `current` or `activate`",
-        ));
+        self.warnings.push(
+            labelled.help("give it a first value: `0 -> pre x`, or a `merge` with a default in place of `current`"),
+        );
     }
 
     /// The outputs of a node, given its inputs.
@@ -113,7 +144,7 @@ impl Analysis<'_> {
             return known.clone();
         }
         let node = &self.program[id];
-        let mut frame = Frame { node: id, vars: inputs };
+        let mut frame = Frame { node: id, vars: inputs, sampling: Cell::new(None) };
         frame.vars.resize(node.vars.count(), Nil::default());
         let mut readers = vec![Vec::new(); node.vars.count()];
         for (position, equation) in node.equations.iter().enumerate() {
@@ -168,11 +199,26 @@ impl Analysis<'_> {
     }
 
     fn expr(&mut self, frame: &Frame, expr: &Expr) -> Vec<Nil> {
-        let first = |nil: Nil| Nil { ticks: nil.ticks.min(Ticks::First), ..nil };
+        let outer = frame.sampling.get();
+        match expr.kind {
+            ExprKind::When(_, x, tag) => frame.sampling.set(Some((x, tag))),
+            // These keep values for later ticks.
+            ExprKind::Fby(..) | ExprKind::Current(..) | ExprKind::Call(_) | ExprKind::Loop(_) => {
+                frame.sampling.set(None)
+            }
+            _ => {}
+        }
+        let nils = self.rule(frame, expr, outer);
+        frame.sampling.set(outer);
+        nils
+    }
+
+    fn rule(&mut self, frame: &Frame, expr: &Expr, sampling: Option<(VarId, Tag)>) -> Vec<Nil> {
+        let first = |nil: Nil| Nil { ticks: nil.ticks.min(Ticks::FIRST), ..nil };
         match &expr.kind {
             ExprKind::Const(..) if expr.is_nil() => {
                 vec![
-                    Nil { ticks: Ticks::First, path: None }
+                    Nil { ticks: Ticks::Any, path: None }
                         .through(expr.span, || "this has no value at first".to_owned()),
                 ]
             }
@@ -186,34 +232,23 @@ impl Analysis<'_> {
                 self.pairwise(frame, a, b, |a, b| if b.ticks == Ticks::Any { b } else { first(a) })
             }
             ExprKind::Current(a, b) => self.pairwise(frame, a, b, |a, _| a.moved()),
-            ExprKind::When(list, x, tag) => {
+            ExprKind::When(list, x, _) => {
                 self.clock(frame, *x);
-                // Where its own condition holds, an activated call gives none of its defaults.
-                let runs = |call: &Call| {
-                    *tag == Tag::TRUE
-                        && call.activation.as_ref().is_some_and(|activation| activation.condition.as_var() == Some(*x))
-                };
-                let sampled = |expr: &Expr| match &expr.kind {
-                    ExprKind::Call(call) if runs(call) => {
-                        self.call(frame, &Call { activation: None, ..Call::clone(call) })
-                    }
-                    _ => self.expr(frame, expr),
-                };
-                list.iter().flat_map(sampled).collect()
+                self.list(frame, list).into_iter().map(|nil| nil.sampled(0)).collect()
             }
             ExprKind::Merge(x, branches) => {
                 self.clock(frame, *x);
-                self.either(frame, branches).into_iter().map(Nil::moved).collect()
+                self.either(frame, branches).into_iter().map(|nil| nil.merged(0)).collect()
             }
             ExprKind::Case(condition, cases) => {
                 let condition = self.joined(frame, std::slice::from_ref(condition));
                 self.either(frame, cases.arms()).into_iter().map(|nil| nil.or(condition.clone())).collect()
             }
-            ExprKind::Call(call) => self.call(frame, call),
+            ExprKind::Call(call) => self.call(frame, call, sampling),
         }
     }
 
-    fn call(&mut self, frame: &Frame, call: &Call) -> Vec<Nil> {
+    fn call(&mut self, frame: &Frame, call: &Call, sampling: Option<(VarId, Tag)>) -> Vec<Nil> {
         let condition = call.activation.as_ref().map(|activation| &activation.condition);
         for control in call.restart.iter().chain(condition) {
             let nil = self.joined(frame, std::slice::from_ref(control));
@@ -221,14 +256,21 @@ impl Analysis<'_> {
         }
         // The clock of a call without arguments is here alone.
         self.list(frame, std::slice::from_ref(&call.base));
-        let inputs = self.list(frame, &call.args);
+        // The ticks where it is activated, and the life of one instance, are each like a slower clock.
+        let (callee, slower) = (&self.program[call.node].vars, call.restart.iter().chain(condition).count());
+        let across = |nils: Vec<Nil>, vars: &[Var], step: fn(Nil, usize) -> Nil| -> Vec<Nil> {
+            let depths = vars.iter().map(|var| callee.ancestry(var.clock).count());
+            nils.into_iter().zip(depths).map(|(nil, depth)| (0..slower).fold(nil, |nil, _| step(nil, depth))).collect()
+        };
+        let inputs = across(self.list(frame, &call.args), callee.inputs(), Nil::sampled);
         let outputs = stacker::maybe_grow(256 << 10, 8 << 20, || self.node(call.node, inputs));
-        match &call.activation {
-            Some(activation) => {
-                outputs.into_iter().zip(self.list(frame, &activation.defaults)).map(|(a, b)| a.or(b).moved()).collect()
-            }
-            None if call.restart.is_some() => outputs.into_iter().map(Nil::moved).collect(),
-            None => outputs,
+        let outputs = across(outputs, callee.outputs(), Nil::merged);
+        let Some(activation) = &call.activation else { return outputs };
+        let defaults = self.list(frame, &activation.defaults);
+        // Where its own condition holds, it gives neither a default nor an older value.
+        if sampling.is_some() && activation.condition.as_test() == sampling {
+            return outputs;
         }
+        outputs.into_iter().zip(defaults).map(|(a, b)| a.or(b).moved()).collect()
     }
 }

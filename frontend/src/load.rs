@@ -21,6 +21,9 @@ pub struct Options {
     pub constants: Vec<(String, String)>,
     /// Whether they are for several programs, so that one need not have them all.
     pub shared_constants: bool,
+    /// Whether to take, with a warning, what has a meaning though the dialect's own tool refuses it: an `activate` off
+    /// its clock, or an index that is known to be wrong. Stored cases may have these, and so may the output of a pass.
+    pub lenient: bool,
 }
 
 /// An accepted program.

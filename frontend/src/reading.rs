@@ -122,7 +122,8 @@ impl Reading {
     fn elaborate(&self, options: &Options, deduce_clocks: bool) -> Elaborated {
         let numbers =
             if self.dialect == Dialect::Kind2 { options.numbers.unwrap_or_default() } else { Numbers::Machine };
-        elaborate(&self.parsed.file, Rules { dialect: self.dialect, numbers, deduce_clocks, given: &options.constants })
+        let (dialect, lenient, given) = (self.dialect, options.lenient, &options.constants[..]);
+        elaborate(&self.parsed.file, Rules { dialect, numbers, deduce_clocks, lenient, given })
     }
 
     pub(super) fn elaborated(&self, options: &Options, deduce_clocks: bool) -> Result<Elaborated, Vec<Diagnostic>> {

@@ -51,7 +51,7 @@ impl Reading {
             dialect: self.dialect,
             numbers: if machine { Some(Numbers::Machine) } else { self.numbers },
             constants: self.constants.clone(),
-            shared_constants: false,
+            ..Options::default()
         }
     }
 

@@ -44,13 +44,20 @@ impl Unit<'_> {
                 Op::Mod => divided("a % b"),
                 Op::DivEuclid => divided("(a % b >= 0 ? a / b : b > 0 ? a / b - 1 : a / b + 1)"),
                 Op::ModEuclid => divided("(a % b >= 0 ? a % b : b > 0 ? a % b + b : a % b - b)"),
-                Op::Shl => format!("({t})(b < {bits} ? ({u})a << b : 0u)"),
+                Op::BvDiv if int.is_signed() => {
+                    format!("({t})(b == 0 ? (a < 0 ? 1 : -1) : b == -1 ? ({t})(0u - ({u})a) : a / b)")
+                }
+                Op::BvDiv => format!("({t})(b != 0 ? a / b : UINT{bits}_MAX)"),
+                Op::BvMod if int.is_signed() => format!("({t})(b == 0 ? a : b == -1 ? 0 : a % b)"),
+                Op::BvMod => format!("({t})(b != 0 ? a % b : a)"),
+                Op::BvShr if int.is_signed() => format!("({t})(b >= {bits} ? -(a < 0) : a < 0 ? ~(~a >> b) : a >> b)"),
+                Op::Shl | Op::BvShl => format!("({t})(b < {bits} ? ({u})a << b : 0u)"),
                 Op::Shr if int.is_signed() => format!("({t})(b >= {bits} ? 0 : a < 0 ? ~(~a >> b) : a >> b)"),
                 _ => format!("({t})(b < {bits} ? a >> b : 0)"),
             };
             let parameters = match op {
                 Op::Neg | Op::BitNot => format!("{t} a"),
-                Op::Shl | Op::Shr => format!("{t} a, uint64_t b"),
+                _ if op.is_shift() => format!("{t} a, uint64_t b"),
                 _ => format!("{t} a, {t} b"),
             };
             (t, parameters, value)

@@ -161,7 +161,7 @@ impl Function<'_, '_> {
                 operands.remove(0),
             ),
             (_, Type::Int(int)) => {
-                let is_shift = matches!(op, Op::Shl | Op::Shr);
+                let is_shift = op.is_shift();
                 self.unit.tally.note(if is_shift {
                     SHIFT
                 } else if op.is_division() {

@@ -4,7 +4,7 @@ use super::constant::is_constant;
 use super::scope::Binding;
 use super::types::bounded;
 use super::{Elaborator, Res, Scope, circular, fail, repeats, unknown};
-use crate::lustre::{Binder, Expr, ExprKind};
+use crate::lustre::{Expr, ExprKind};
 use crate::syntax::ast::{self, ExprKind as Source, Ident, Selector, TypeDefinition};
 use crate::{BigInt, Diagnostic, Field, Op, Span, Type, Value, VarId};
 
@@ -189,13 +189,7 @@ impl<'a> Elaborator<'a> {
     /// An element of the array that is being defined by index.
     fn own(&mut self, scope: &mut Scope<'a>, array: VarId, indices: &[&'a ast::Expr], span: Span) -> Res<(Expr, Type)> {
         let indices = indices.iter().map(|index| self.index(scope, index)).collect::<Res<Vec<_>>>()?;
-        let binders: Vec<Binder> = scope.binders.iter().map(|(_, binder)| binder.clone()).collect();
-        let var = &scope.node.vars[array];
-        if binders.len() == indices.len() && never_earlier(&indices, &binders) {
-            let error = Diagnostic::error(span, format!("this element of `{}` is not defined yet", var.name));
-            return fail(error.help("read a lower index, or delay the array with `pre`"));
-        }
-        let ty = var.ty.element(indices.len()).clone();
+        let ty = scope.node.vars[array].ty.element(indices.len()).clone();
         Ok((ExprKind::Own(array, indices).at(span), ty))
     }
 
@@ -237,27 +231,4 @@ fn own_element<'a>(
     let name = &whole.as_name()?.name;
     let hidden = scope.binders.iter().any(|(bound, _)| bound == name);
     (!hidden && matches!(scope.names.get(name), Some(Binding::Var(x)) if *x == array)).then_some((array, indices))
-}
-
-/// Whether these indices evidently denote the element being defined or a later one, and never an earlier one.
-fn never_earlier(indices: &[Expr], binders: &[Binder]) -> bool {
-    let count = Binder::combinations(binders);
-    // Along a dimension of one element, `if i = 0 then … else a[0]` never reads that.
-    let is_fixed = |(index, binder): (&Expr, &Binder)| binder.count() == 1 && index.fold(&[]).is_some();
-    if indices.iter().zip(binders).any(is_fixed) {
-        return false;
-    }
-    let mut later = false;
-    for current in (0..count.min(64)).chain(count.saturating_sub(64)..count) {
-        let bound: Vec<Value> = Binder::combination(binders, current).collect();
-        let Some(values) = indices.iter().map(|index| index.fold(&bound)).collect::<Option<Vec<_>>>() else {
-            return false;
-        };
-        match Binder::position(binders, &values) {
-            Some(position) if position < current => return false,
-            Some(_) => later = true,
-            None => {}
-        }
-    }
-    later && count > 1
 }

@@ -157,6 +157,9 @@ impl<'a> Elaborator<'a> {
             }
             Some((condition, defaults)) => {
                 let condition = self.of_type(scope, condition, &Type::Bool)?;
+                if call.is_clocked && !types.is_empty() {
+                    self.check_activation(scope, &condition);
+                }
                 let given = self.list(scope, defaults)?;
                 if let (Some(first), Some(last)) = (defaults.first(), defaults.last()) {
                     self.expect_types(&given.types, first.span.to(last.span), &types, declared)?;

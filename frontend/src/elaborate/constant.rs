@@ -19,6 +19,7 @@ pub(super) fn is_constant(expr: &Expr, vars: &Vars) -> bool {
         | ExprKind::Op(..)
         | ExprKind::Case(..)
         | ExprKind::Bound(..)
+        | ExprKind::Loop(_)
         | ExprKind::When(..) => false,
         _ => true,
     })

@@ -1,10 +1,11 @@
 //! Types of expressions. Their clocks are inferred afterwards, by [`clocks`](super::clocks).
 
+use super::minus::binds_otherwise_in_jkind;
 use super::scope::Binding;
 use super::{Elaborator, REPORTED, Res, Scope, deeper, fail, unknown};
 use crate::lustre::{Expr, ExprKind};
 use crate::syntax::ast::{self, Arm, ExprKind as Source, Ident, Test};
-use crate::{Cases, Diagnostic, Dialect, IntType, Name, Op, Span, Tag, Type, Value, VarId, counted, join};
+use crate::{Cases, Diagnostic, Dialect, Name, Op, Span, Tag, Type, Value, VarId, counted, join};
 
 /// A list of expressions, and the type of each of their streams.
 #[derive(Default)]
@@ -78,12 +79,12 @@ impl<'a> Elaborator<'a> {
                             .help("list the constructors"),
                     );
                 }
-                let (cases, types) = self.arms(scope, &scope.node.vars[x].ty.clone(), var.span, arms)?;
+                let (cases, types) = self.arms(scope, &scope.node.vars[x].ty.clone(), var.span, Some(x), arms)?;
                 Ok(Typed { exprs: vec![ExprKind::Merge(x, cases.into_arms()).at(span)], types })
             }
             Source::Case(condition, arms) => {
                 let (condition, ty) = self.single(scope, condition)?;
-                let (cases, types) = self.arms(scope, &ty, condition.span, arms)?;
+                let (cases, types) = self.arms(scope, &ty, condition.span, None, arms)?;
                 Ok(Typed { exprs: vec![ExprKind::Case(Box::new(condition), cases).at(span)], types })
             }
             Source::Call(call) => self.call(scope, call, span),
@@ -212,12 +213,13 @@ impl<'a> Elaborator<'a> {
         Ok((x, self.tag(&test.constructor, &scope.node.vars[x].ty, test.var.span)?))
     }
 
-    /// Branches that cover `ty`, and the types of their streams.
+    /// Branches that cover `ty`, and the types of their streams. `merged` is the variable, if they are a `merge`'s.
     fn arms(
         &mut self,
         scope: &mut Scope<'a>,
         ty: &Type,
         tested: Span,
+        merged: Option<VarId>,
         arms: &'a [Arm],
     ) -> Res<(Cases<Vec<Expr>>, Vec<Type>)> {
         let (mut listed, mut default, mut types) = (Vec::<(Tag, _)>::new(), None, Vec::new());
@@ -227,7 +229,14 @@ impl<'a> Elaborator<'a> {
                 let error = Diagnostic::error(label.span, format!("an earlier branch covers `{}`", label.name));
                 return fail(error.help("remove one of the two"));
             }
-            let typed = self.streams(scope, branch)?;
+            let outer = scope.branch;
+            scope.branch = merged.zip(tag).or(outer);
+            let typed = self.streams(scope, branch);
+            scope.branch = outer;
+            let typed = typed?;
+            if merged.is_some() {
+                self.check_branch(scope, &typed.exprs);
+            }
             if position == 0 {
                 types = typed.types;
             } else {
@@ -262,14 +271,6 @@ impl<'a> Elaborator<'a> {
             (Op::Neg, [ast::Expr { kind, .. }]) if let Source::Number(text) = &**kind => {
                 return self.literal(text, true, None, span);
             }
-            (Op::Neg, [operand]) if dialect == Dialect::Kind2 && is_bare_division(operand) => {
-                let warning = Diagnostic::warning(
-                    span,
-                    "Kind 2 negates the result of this division, and so does Sheen; JKind negates its first operand",
-                );
-                scope.errors.push(warning.help("say which with parentheses: `-(a div b)` or `(-a) div b`"));
-                self.list(scope, operands)?
-            }
             (Op::AtMostOne | Op::Nor, _) => self.list(scope, operands)?,
             _ => {
                 let mut all = Typed::default();
@@ -285,12 +286,14 @@ impl<'a> Elaborator<'a> {
                 all
             }
         };
-        let euclidean = matches!(types.first(), Some(Type::Integer | Type::Int(IntType::Wide)));
-        let op = match op {
-            Op::Div if euclidean => Op::DivEuclid,
-            Op::Mod if euclidean => Op::ModEuclid,
-            _ => op,
-        };
+        if dialect == Dialect::Kind2 && types.first().is_some_and(|ty| binds_otherwise_in_jkind(op, operands, ty)) {
+            let message = "Kind 2 takes all of a product after a minus for its operand, and so does Sheen; JKind takes only \
+the first factor";
+            scope.errors.push(
+                Diagnostic::warning(span, message).help("say which with parentheses: `-(a div b)` or `(-a) div b`"),
+            );
+        }
+        let op = types.first().map_or(op, |ty| op.in_dialect(dialect, ty));
         let logical = dialect != Dialect::Velus && matches!(spelling.name.as_str(), "and" | "or" | "xor");
         let result = match op {
             Op::Floor => Some(self.int()).filter(|int| op.accepts(dialect, &types, int)),
@@ -340,6 +343,9 @@ impl<'a> Elaborator<'a> {
         let to = self.ty(scope, ty)?.ty;
         let (expr, from) = match &*operand.kind {
             Source::Number(text) => self.literal(text, false, Some(&to), operand.span)?,
+            Source::Op(Op::Neg, _, negated) if let Source::Number(text) = &*negated[0].kind => {
+                self.literal(text, true, Some(&to), operand.span)?
+            }
             _ => self.single(scope, operand)?,
         };
         let floors = self.rules.dialect == Dialect::Kind2 && from.is_real() && to.is_integer();
@@ -351,16 +357,5 @@ impl<'a> Elaborator<'a> {
                 fail(Diagnostic::error(span, format!("`{}` cannot be cast to `{}`", self.show(&from), self.show(&to))))
             }
         }
-    }
-}
-
-/// Whether it is `a div b` or `a mod b`, without parentheses around it.
-fn is_bare_division(expr: &ast::Expr) -> bool {
-    let Source::Op(_, operator, operands) = &*expr.kind else { return false };
-    let is_bare = |first: &ast::Expr| first.span.start == expr.span.start;
-    match (operator.name.as_str(), &operands[..]) {
-        ("div" | "mod", [first, _]) => is_bare(first),
-        ("*", [first, _]) => is_bare(first) && deeper(|| is_bare_division(first)),
-        _ => false,
     }
 }

@@ -30,7 +30,8 @@ pub(super) fn name_clock_arguments(program: &Program, node: &mut Node) {
 }
 
 /// Puts in the `when`s that Kind 2 lets the branches of a `merge` leave out, and V6 the operand of another `when`.
-/// A branch that is just a call runs only where it is chosen, so it is the arguments that are sampled.
+/// A branch that is just a call runs only where it is chosen, so it is the arguments that are sampled. One in a list
+/// runs at every tick.
 ///
 /// Gives the place of an operand that cannot be sampled, because its streams are on several clocks.
 pub(super) fn sample_operands(program: &Program, vars: &Vars, expr: &mut Expr) -> Option<Span> {
@@ -41,6 +42,7 @@ pub(super) fn sample_operands(program: &Program, vars: &Vars, expr: &mut Expr) -
         _ => return None,
     };
     for (clock, list) in operands {
+        let is_whole_branch = is_merge && list.len() == 1;
         for part in list {
             let streams = streams(program, vars, part);
             let Some(from) = streams.first().map(|stream| stream.clock) else { continue };
@@ -54,7 +56,7 @@ pub(super) fn sample_operands(program: &Program, vars: &Vars, expr: &mut Expr) -
             };
             let sample = |expr: &mut Expr| *expr = expr.take().sampled(vars, from, clock);
             match &mut part.kind {
-                ExprKind::Call(call) if is_merge && is_plain(call) => {
+                ExprKind::Call(call) if is_whole_branch && is_plain(call) => {
                     call.args.iter_mut().chain([&mut call.base]).for_each(sample)
                 }
                 _ => sample(part),

@@ -83,7 +83,12 @@ impl Elaborator<'_> {
         };
         let plain = sized.is_empty().then(|| self.int());
         let types = plain.into_iter().chain(target.cloned()).chain(sized.iter().map(|&int| Type::Int(int)));
-        types.clone().find_map(|ty| Some((Value::integer(&ty, &number)?, ty))).ok_or_else(|| {
+        let value = |ty: &Type| match ty {
+            Type::Float(_) if !like_c => Some(Op::Cast.apply(ty, &[number.clone().into()], Span::default()))
+                .filter(|real| real.to_double().is_some_and(f64::is_finite)),
+            _ => Value::integer(ty, &number),
+        };
+        types.clone().find_map(|ty| Some((value(&ty)?, ty))).ok_or_else(|| {
             let widest = types.filter(Type::is_integer).last().unwrap_or_else(|| self.int());
             let bits = if let Type::Int(int) = widest { int.bits() } else { 0 };
             format!("it does not fit the {bits} bits of `{}`", self.show(&widest))

@@ -3,6 +3,7 @@
 //! Types, constants and nodes are elaborated on first use, so they may be declared in any order. A node whose array
 //! sizes depend on `const` inputs is a template: it becomes one node for each tuple of values that it is called with.
 
+mod activate;
 mod aggregate;
 mod call;
 mod clocks;
@@ -11,8 +12,10 @@ mod contract;
 mod equation;
 mod expr;
 mod implicit;
+mod indices;
 mod introduce;
 mod literal;
+mod minus;
 mod node;
 mod quantifier;
 mod scalarize;
@@ -36,6 +39,8 @@ pub(crate) struct Rules<'a> {
     pub numbers: Numbers,
     /// Whether a local without a clock annotation has its clock deduced.
     pub deduce_clocks: bool,
+    /// See [`Options::lenient`](crate::Options::lenient).
+    pub lenient: bool,
     /// Values for free constants, and for the `const` inputs of a template that nothing calls.
     pub given: &'a [(String, String)],
 }
@@ -180,6 +185,9 @@ impl<'a> Elaborator<'a> {
         self.all_nodes();
         file.contracts.iter().for_each(|contract| self.check_contract(contract));
         self.check_sizes();
+        if !self.out.is_rejected() {
+            self.check_indices();
+        }
         for (id, cycle) in check_causality(&self.out.program) {
             let node = &self.out.program[id];
             let largest = node
@@ -232,6 +240,14 @@ impl<'a> Elaborator<'a> {
     /// Records a failure, and goes on without the result.
     fn report<T>(&mut self, result: Res<T>) -> Option<T> {
         result.map_err(|failure| self.out.diagnostics.extend(failure.0.map(|error| *error))).ok()
+    }
+
+    /// `error`, or only a warning if the rules are lenient.
+    fn unless_lenient(&self, mut error: Diagnostic) -> Diagnostic {
+        if self.rules.lenient {
+            error.severity = Severity::Warning;
+        }
+        error
     }
 
     fn int(&self) -> Type {

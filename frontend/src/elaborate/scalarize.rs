@@ -1,18 +1,24 @@
 //! Takes arrays and records apart, in a node that is causal only part by part: `carry = [c] | next[0..2]`.
 
+use std::collections::VecDeque;
+
 use rustc_hash::FxHashMap;
 
 use super::{Elaborator, MOST_UNROLLED, Scope};
-use crate::lustre::{Equation, Expr, ExprKind};
+use crate::lustre::{Equation, Expr, ExprKind, Program};
 use crate::{Op, Role, Type, Value, VarId, Vars};
 
 impl Elaborator<'_> {
     /// Gives each scalar of each small array and record an equation, and makes the reads of a scalar direct.
     pub(super) fn scalarize(&self, scope: &mut Scope) {
         let (mut wholes, mut split) = (FxHashMap::default(), Vec::new());
-        for equation in std::mem::take(&mut scope.node.equations) {
-            match (&equation.lhs[..], &equation.rhs[..]) {
-                (&[x], [rhs]) if is_small(&scope.node.vars[x].ty) && !rhs.is_nil() && !rhs.any(&has_instances) => {
+        let mut pending: VecDeque<Equation> = std::mem::take(&mut scope.node.equations).into();
+        while let Some(mut equation) = pending.pop_front() {
+            match (&equation.lhs[..], &mut equation.rhs[..]) {
+                (&[x], [rhs])
+                    if is_small(&scope.node.vars[x].ty) && !rhs.is_nil() && can_be_split(&self.out.program, rhs) =>
+                {
+                    self.name_operands(scope, x, rhs, &mut pending);
                     let (ty, mut leaves) = (scope.node.vars[x].ty.clone(), Vec::new());
                     let whole = self.parts_of(scope, x, &ty, &mut Vec::new(), &mut leaves);
                     scope.node.equations.push(Equation::define(x, whole.clone()));
@@ -22,7 +28,7 @@ impl Elaborator<'_> {
                 _ => scope.node.equations.push(equation),
             }
         }
-        let parts = Parts { vars: &scope.node.vars, int: self.int() };
+        let parts = Parts { program: &self.out.program, vars: &scope.node.vars, int: self.int() };
         scope
             .node
             .equations
@@ -36,6 +42,27 @@ impl Elaborator<'_> {
                 scope.node.equations.push(Equation { span: equation.span, ..Equation::define(leaf, rhs) });
             }
         }
+    }
+
+    /// Each scalar of `x` will get a copy of `whole`. What must not be copied gets an equation here: an instance, and
+    /// whatever may be undefined, since two copies of that need not be equal.
+    fn name_operands(&self, scope: &mut Scope, x: VarId, whole: &mut Expr, equations: &mut VecDeque<Equation>) {
+        let is_repeated = matches!(whole.kind, ExprKind::Op(Op::Repeat, ..));
+        let is_placed = matches!(whole.kind, ExprKind::Op(Op::Build, ..));
+        whole.for_each_child_mut(|operand| {
+            let Some(ty) = type_of(&self.out.program, &scope.node.vars, operand).cloned() else { return };
+            let is_call = matches!(operand.kind, ExprKind::Call(_));
+            if ty.is_aggregate() && !is_call && !is_repeated {
+                return super::deeper(|| self.name_operands(scope, x, operand, equations));
+            }
+            let is_atom =
+                matches!(operand.unsampled().kind, ExprKind::Var(_) | ExprKind::Const(..) | ExprKind::Free(_));
+            if !is_atom && (!is_placed || operand.has_call()) {
+                let (name, span) = (scope.node.vars[x].name.clone(), operand.span);
+                let named = scope.add(self.out.program.global_names(), &name, Role::Local, ty, span);
+                equations.push_back(Equation::define(named, std::mem::replace(operand, ExprKind::Var(named).at(span))));
+            }
+        });
     }
 
     /// The part of `x` at `path`, built from a new variable for each of its scalars.
@@ -67,12 +94,36 @@ fn is_small(ty: &Type) -> bool {
     ty.is_aggregate() && ty.leaves() <= MOST_UNROLLED
 }
 
-/// Whether it must stay in one piece.
-fn has_instances(expr: &Expr) -> bool {
-    matches!(expr.kind, ExprKind::Call(_) | ExprKind::Loop(_))
+/// Whether it is made of single streams, and is not the work of one instance or one loop.
+fn can_be_split(program: &Program, expr: &Expr) -> bool {
+    let is_whole = |part: &Expr| match &part.kind {
+        ExprKind::Loop(_) => true,
+        // Whether such a branch runs at every tick depends on how it is written.
+        ExprKind::Merge(..) => part.has_call(),
+        ExprKind::Call(call) => program[call.node].vars.outputs().len() != 1,
+        _ => false,
+    };
+    !matches!(expr.kind, ExprKind::Call(_)) && !expr.any(&is_whole)
+}
+
+/// The type of a single stream, where it is plain to see.
+fn type_of<'e>(program: &'e Program, vars: &'e Vars, expr: &'e Expr) -> Option<&'e Type> {
+    let of = |list: &'e [Expr]| if let [single] = list { type_of(program, vars, single) } else { None };
+    match &expr.kind {
+        ExprKind::Const(_, ty) | ExprKind::Op(_, ty, _) => Some(ty),
+        ExprKind::Var(x) => Some(&vars[*x].ty),
+        ExprKind::Fby(list, _) | ExprKind::Arrow(list, _) | ExprKind::Current(list, _) | ExprKind::When(list, ..) => {
+            of(list)
+        }
+        ExprKind::Merge(_, branches) => of(&branches[0]),
+        ExprKind::Case(_, cases) => of(&cases.arms()[0]),
+        ExprKind::Call(call) if let [output] = program[call.node].vars.outputs() => Some(&output.ty),
+        _ => None,
+    }
 }
 
 struct Parts<'v> {
+    program: &'v Program,
     vars: &'v Vars,
     int: Type,
 }
@@ -94,15 +145,8 @@ impl Parts<'_> {
         simpler.into_iter().for_each(|simpler| expr.kind = simpler.kind);
     }
 
-    /// The type of a single stream, where it is plain to see.
     fn ty<'e>(&'e self, expr: &'e Expr) -> Option<&'e Type> {
-        match &expr.kind {
-            ExprKind::Const(_, ty) | ExprKind::Op(_, ty, _) => Some(ty),
-            ExprKind::Var(x) => Some(&self.vars[*x].ty),
-            ExprKind::Fby(list, _) | ExprKind::Arrow(list, _) | ExprKind::When(list, ..) => self.ty(list.first()?),
-            ExprKind::Case(_, cases) => self.ty(cases.arms()[0].first()?),
-            _ => None,
-        }
+        type_of(self.program, self.vars, expr)
     }
 
     fn at_path(&self, expr: &Expr, ty: &Type, path: &[usize]) -> Expr {

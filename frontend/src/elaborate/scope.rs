@@ -5,7 +5,7 @@ use rustc_hash::FxHashMap;
 use super::{Lazy, Res};
 use crate::lustre::{Binder, Expr, Node};
 use crate::syntax::ast;
-use crate::{Clock, Diagnostic, Fresh, Name, Role, Severity, Span, Type, Var, VarId};
+use crate::{Clock, Diagnostic, Fresh, Name, Role, Severity, Span, Tag, Type, Var, VarId};
 
 #[derive(Clone)]
 pub(super) enum Binding<'a> {
@@ -34,6 +34,8 @@ pub(super) struct Scope<'a> {
     pub binders: Vec<(Name, Binder)>,
     /// The array that is being defined by index, with its number of indices; `None` under a delay.
     pub own: Option<(VarId, usize)>,
+    /// The test of the innermost branch of a `merge` that this is in.
+    pub branch: Option<(VarId, Tag)>,
     /// Whether a quantifier may be unbounded here.
     pub specifying: bool,
     pub pieces: FxHashMap<VarId, Pieces>,

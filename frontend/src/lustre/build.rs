@@ -1,7 +1,7 @@
 //! Making expressions, and telling the simple ones apart.
 
-use super::{Call, Equation, Expr, ExprKind, NodeId};
-use crate::{Cases, Cause, Clock, Op, Span, Type, Value, VarId, Vars};
+use super::{Binder, Call, Equation, Expr, ExprKind, Loop, LoopKind, NodeId};
+use crate::{Cases, Cause, Clock, Op, Span, Tag, Type, Value, VarId, Vars, limits};
 
 impl Equation {
     /// `x = expr`.
@@ -113,14 +113,36 @@ impl Expr {
                 [chosen] => chosen.fold(bound),
                 _ => None,
             },
+            ExprKind::Loop(quantifier) if self.is_foldable_quantifier(quantifier) => {
+                let copy = |n| quantifier.body.fold(&[bound, &quantifier.values(n)].concat());
+                let copies: Option<Vec<Value>> = (0..Binder::combinations(&quantifier.binders)).map(copy).collect();
+                Some(quantifier.kind.combine(&quantifier.binders, &copies?, self.span))
+            }
             _ => None,
         }
+    }
+
+    fn is_foldable_quantifier(&self, quantifier: &Loop) -> bool {
+        let is_bounded = quantifier.binders.iter().all(|binder| binder.domain.is_some());
+        quantifier.kind != LoopKind::Array && is_bounded && !self.has_call() && self.operators(&[]) <= limits::OPERATORS
     }
 
     /// Whether it calls a node anywhere.
     #[doc(hidden)]
     pub fn has_call(&self) -> bool {
         self.any(&|part| matches!(part.kind, ExprKind::Call(_)))
+    }
+
+    /// The test of a clock that this condition spells: `c`, `not c` or `mode = Idle`.
+    #[doc(hidden)]
+    pub fn as_test(&self) -> Option<(VarId, Tag)> {
+        let is = |x: &Expr, constructor: &Expr| x.as_var().zip(constructor.as_slow_constant()?.tag());
+        match &self.kind {
+            ExprKind::Var(x) => Some((*x, Tag::TRUE)),
+            ExprKind::Op(Op::Not, _, operands) => Some((operands[0].as_var()?, Tag::FALSE)),
+            ExprKind::Op(Op::Eq, _, operands) if let [a, b] = &operands[..] => is(a, b).or_else(|| is(b, a)),
+            _ => None,
+        }
     }
 
     /// The variable, if this is one.

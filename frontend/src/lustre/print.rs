@@ -5,12 +5,19 @@ use std::fmt;
 use rustc_hash::FxHashSet;
 
 use super::notation::{MergeStyle, Notation, Piece, Style};
-use super::{Binder, Call, Equation, Expr, ExprKind, LoopKind, Node, Program, Property, PropertyKind, streams};
+use super::{
+    Activation, Binder, Call, Equation, Expr, ExprKind, LoopKind, Node, Program, Property, PropertyKind, streams,
+};
 use crate::syntax::precedence::Class;
-use crate::{Dialect, Name, Range, Role, Type, VarId, Vars, join, put};
+use crate::{Dialect, Name, Op, Range, Role, Tag, Type, VarId, Vars, join, put};
 
 /// How many constants [`Style::declarations`] declares. The others stay literals.
 const MOST_DECLARED: usize = 8;
+
+/// The keywords that may be names, and that an operand follows without parentheses.
+const PREFIXES: [&str; 13] = [
+    "pre", "current", "case", "lnot", "real", "int8", "int16", "int32", "int64", "uint8", "uint16", "uint32", "uint64",
+];
 
 impl fmt::Display for Program {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
@@ -75,10 +82,15 @@ struct Printer<'p> {
     constants: Vec<(String, Type)>,
     /// Whether the context fixes the clock of the expression being printed, so that `when`s can be inferred.
     clock_is_known: bool,
+    /// The test of the innermost branch of a `merge` that is being printed.
+    branch: Option<(VarId, Tag)>,
+    /// Whether a keyword that begins an expression is a name here. What follows it then tells the two apart.
+    has_keyword_name: bool,
 }
 
 impl<'p> Printer<'p> {
     fn new(program: &'p Program, vars: &'p Vars, notation: Notation) -> Self {
+        let mut names = vars.all().iter().map(|var| &var.name).chain(program.global_names());
         Printer {
             program,
             vars,
@@ -88,6 +100,8 @@ impl<'p> Printer<'p> {
             hidden: Vec::new(),
             constants: Vec::new(),
             clock_is_known: true,
+            branch: None,
+            has_keyword_name: names.any(|name| PREFIXES.contains(&name.as_str())),
         }
     }
 
@@ -186,6 +200,19 @@ impl<'p> Printer<'p> {
         }
     }
 
+    /// The operand of a keyword. A name is never followed by a parenthesis.
+    fn after_keyword(&self, operand: Piece) -> Piece {
+        if self.has_keyword_name { Piece::atom(format!("({})", operand.text)) } else { operand }
+    }
+
+    /// The branch of `merge x` for `tag`.
+    fn branch(&mut self, x: VarId, tag: Tag, list: &[Expr]) -> Piece {
+        let outer = self.branch.replace((x, tag));
+        let piece = self.list(list);
+        self.branch = outer;
+        piece
+    }
+
     fn name(&self, x: VarId) -> &'p str {
         &self.vars[x].name
     }
@@ -235,11 +262,15 @@ impl<'p> Printer<'p> {
             ExprKind::Op(op, ty, operands) => {
                 let print = |this: &mut Self| operands.iter().map(|operand| this.expr(operand)).collect();
                 // Without its `when`, `-(1 when c)` would be read as the constant `-1`.
-                let pieces = if op.writes_a_constant() { self.explicitly(print) } else { print(self) };
+                let mut pieces: Vec<Piece> = if op.writes_a_constant() { self.explicitly(print) } else { print(self) };
+                if matches!(op, Op::BitNot | Op::Cast | Op::Floor) {
+                    pieces = pieces.into_iter().map(|piece| self.after_keyword(piece)).collect();
+                }
                 notation.op(*op, ty, pieces, || self.type_of(&operands[0]))
             }
             ExprKind::Fby(first, then) if first.iter().all(Expr::is_nil) => {
-                notation.prefix(Class::Pre, "pre ", self.list(then))
+                let delayed = self.list(then);
+                notation.prefix(Class::Pre, "pre ", self.after_keyword(delayed))
             }
             ExprKind::Fby(first, then) => notation.infix(Class::Fby, self.list(first), "fby", self.list(then)),
             ExprKind::Arrow(first, then) => notation.infix(Class::Arrow, self.list(first), "->", self.list(then)),
@@ -259,10 +290,13 @@ impl<'p> Printer<'p> {
             }
             ExprKind::Merge(x, branches) => self.merge(*x, branches),
             ExprKind::Case(condition, cases) => {
-                notation.case(self.expr(condition), &self.type_of(condition), cases.map(|arm| self.list(arm)))
+                let (tested, ty) = (self.expr(condition), self.type_of(condition));
+                let tested = if ty == Type::Bool { tested } else { self.after_keyword(tested) };
+                notation.case(tested, &ty, cases.map(|arm| self.list(arm)))
             }
             ExprKind::Current(_, held) => {
-                notation.prefix(Class::Pre, "current ", self.explicitly(|this| this.list(held)))
+                let held = self.explicitly(|this| this.list(held));
+                notation.prefix(Class::Pre, "current ", self.after_keyword(held))
             }
             ExprKind::Call(call) if self.program[call.node].vars.outputs().is_empty() => {
                 self.explicitly(|this| this.call(call))
@@ -291,11 +325,12 @@ impl<'p> Printer<'p> {
         let (notation, name, ty) = (self.notation, self.name(x), &self.vars[x].ty);
         match (notation.style.merge, ty, branches) {
             (MergeStyle::Enclosed, Type::Bool, [no, yes]) => {
-                Piece::atom(format!("merge({name}; {}; {})", self.list(yes).text, self.list(no).text))
+                let (yes, no) = (self.branch(x, Tag::TRUE, yes), self.branch(x, Tag::FALSE, no));
+                Piece::atom(format!("merge({name}; {}; {})", yes.text, no.text))
             }
             (MergeStyle::Juxtaposed, Type::Bool, [no, yes]) => {
                 // `(true -> b)` would be read as a labelled branch, and `f (b)` as a call.
-                let mut operand = |list: &[Expr]| match (self.list(list), list) {
+                let mut operand = |tag, list: &[Expr]| match (self.branch(x, tag, list), list) {
                     (piece, [Expr { kind: ExprKind::Const(..), .. }]) => piece.enclosed(),
                     (piece, [Expr { kind: ExprKind::Var(_), .. }])
                         if self.program.node_named(&piece.text).is_none() =>
@@ -305,9 +340,12 @@ impl<'p> Printer<'p> {
                     (piece, [Expr { kind: ExprKind::Arrow(..), .. }]) => format!("(({}))", piece.text),
                     (piece, _) => format!("({})", piece.text),
                 };
-                Piece::loose(format!("merge {name} {} {}", operand(yes), operand(no)))
+                Piece::loose(format!("merge {name} {} {}", operand(Tag::TRUE, yes), operand(Tag::FALSE, no)))
             }
-            _ => notation.merge(&self.vars[x], branches.iter().map(|branch| self.list(branch)).collect()),
+            _ => {
+                let branches = ty.tags().zip(branches).map(|(tag, branch)| self.branch(x, tag, branch)).collect();
+                notation.merge(&self.vars[x], branches)
+            }
         }
     }
 
@@ -319,8 +357,12 @@ impl<'p> Printer<'p> {
         let args = self.commas(&call.args);
         Piece::atom(match &call.activation {
             None => format!("{callee}({args})"),
-            Some(activation) if activation.defaults.iter().all(Expr::is_nil) => {
-                format!("(activate {callee} every {})({args})", self.expr(&activation.condition).text)
+            Some(Activation { condition, defaults }) if defaults.iter().all(Expr::is_nil) => {
+                let is_clocked = defaults.is_empty() || (self.branch.is_some() && condition.as_test() == self.branch);
+                match self.expr(condition).text {
+                    condition if is_clocked => format!("(activate {callee} every {condition})({args})"),
+                    condition => format!("condact({condition}, {callee}({args}))"),
+                }
             }
             Some(activation) => {
                 format!(

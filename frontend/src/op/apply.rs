@@ -96,7 +96,7 @@ impl Op {
             }
             (_, View::Undefined(_), _) => return a.clone(),
             (_, _, View::Undefined(_)) => return b.clone(),
-            (Op::Shl | Op::Shr, ..) => shift(self, ty, a, b),
+            _ if self.is_shift() => shift(self, ty, a, b),
             _ => arithmetic(self, ty, a, b),
         };
         result.unwrap_or_else(|cause| Value::from(Undefined { cause, span }))

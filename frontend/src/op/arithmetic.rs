@@ -46,6 +46,8 @@ pub(super) fn ring(op: Op, int: IntType, a: i64, b: i64) -> Option<Value> {
 
 fn divide(op: Op, int: IntType, a: i128, b: i128) -> Result<i128, Cause> {
     match op {
+        Op::BvDiv => Ok(a.checked_div(b).unwrap_or(if a < 0 { 1 } else { -1 })),
+        Op::BvMod => Ok(a.checked_rem(b).unwrap_or(a)),
         _ if b == 0 => Err(Cause::DivisionByZero),
         _ if b == -1 && a == int.min() => Err(Cause::DivisionOverflow),
         Op::Div => Ok(a / b),
@@ -103,8 +105,11 @@ fn rational(op: Op, a: &BigRational, b: &BigRational) -> Result<Value, Cause> {
 
 pub(super) fn shift(op: Op, ty: &Type, a: &Value, amount: &Value) -> Result<Value, Cause> {
     let Some((int, bits)) = cast(a, ty)?.as_int() else { panic!("a shift has no result of type {ty}") };
-    let amount = cast(amount, &Type::Int(IntType::I64))?.position(int.bits() as usize).ok_or(Cause::Shift)?;
-    Ok(int.wrap(if op == Op::Shl { bits << amount } else { (int.number(bits) >> amount) as i64 }))
+    let beyond = matches!(op, Op::BvShl | Op::BvShr).then_some(int.bits() as usize);
+    let amount =
+        cast(amount, &Type::Int(IntType::I64))?.position(int.bits() as usize).or(beyond).ok_or(Cause::Shift)?;
+    let number = int.number(bits);
+    Ok(int.wrap(if matches!(op, Op::Shl | Op::BvShl) { number << amount } else { number >> amount } as i64))
 }
 
 pub(super) fn negate(number: Value) -> Value {

@@ -4,6 +4,8 @@ mod apply;
 mod arithmetic;
 mod typing;
 
+use crate::{Dialect, IntType, Type};
+
 /// An operator on values. The type of its result completes it: that is what a cast casts to.
 ///
 /// Operands of different types, which only the `velus` dialect allows, are first converted as C would.
@@ -83,6 +85,15 @@ pub enum Op {
     },
     /// `a | b`.
     Concat,
+    /// Kind 2's `a lsh b`, which is SMT-LIB's: zero where [`Op::Shl`] is a fault.
+    BvShl,
+    /// Kind 2's `a rsh b`: where [`Op::Shr`] is a fault, all that is left is the sign of `a`.
+    BvShr,
+    /// Kind 2's `a div b` on machine integers. It is [`Op::Div`], but wraps around, and by zero gives all ones; or 1,
+    /// for a negative `a`.
+    BvDiv,
+    /// The remainder of [`Op::BvDiv`]: by zero, `a`.
+    BvMod,
 }
 
 impl Op {
@@ -99,7 +110,29 @@ impl Op {
 
     /// Whether it is a quotient or a remainder.
     pub fn is_division(self) -> bool {
-        matches!(self, Op::Div | Op::Mod | Op::DivEuclid | Op::ModEuclid)
+        matches!(self, Op::Div | Op::Mod | Op::DivEuclid | Op::ModEuclid | Op::BvDiv | Op::BvMod)
+    }
+
+    /// Whether it is a shift.
+    #[doc(hidden)]
+    pub fn is_shift(self) -> bool {
+        matches!(self, Op::Shl | Op::Shr | Op::BvShl | Op::BvShr)
+    }
+
+    /// What `dialect` means by the spelling of this operator, when the first operand is of type `ty`.
+    #[doc(hidden)]
+    pub fn in_dialect(self, dialect: Dialect, ty: &Type) -> Op {
+        let is_unbounded = matches!(ty, Type::Integer | Type::Int(IntType::Wide));
+        let is_vector = dialect == Dialect::Kind2 && matches!(ty, Type::Int(_));
+        match self {
+            Op::Div if is_unbounded => Op::DivEuclid,
+            Op::Mod if is_unbounded => Op::ModEuclid,
+            Op::Div if is_vector => Op::BvDiv,
+            Op::Mod if is_vector => Op::BvMod,
+            Op::Shl if is_vector => Op::BvShl,
+            Op::Shr if is_vector => Op::BvShr,
+            _ => self,
+        }
     }
 
     /// The index in its operand of element `position` of a slice.

@@ -51,11 +51,11 @@ impl Op {
             (Op::BitNot, [a]) => Some(widened(a)).filter(machine),
             (Op::Add | Op::Sub | Op::Mul, [a, b]) => common(a, b).filter(Type::is_numeric),
             (Op::Div, [a, b]) => common(a, b).filter(|ty| machine(ty) || ty.is_real()),
-            (Op::Mod | Op::And | Op::Or | Op::Xor, [a, b]) => common(a, b).filter(machine),
+            (Op::Mod | Op::BvDiv | Op::BvMod | Op::And | Op::Or | Op::Xor, [a, b]) => common(a, b).filter(machine),
             (Op::DivEuclid | Op::ModEuclid, [a, b]) => {
                 common(a, b).filter(|ty| matches!(ty, Type::Integer | Type::Int(IntType::Wide)))
             }
-            (Op::Shl | Op::Shr, [a, b]) => Some(widened(a)).filter(|a| machine(a) && machine(&widened(b))),
+            (_, [a, b]) if self.is_shift() => Some(widened(a)).filter(|a| machine(a) && machine(&widened(b))),
             (Op::Eq | Op::Ne, [a, b]) => (a == b || common(a, b).is_some()).then_some(Type::Bool),
             (Op::Lt | Op::Le | Op::Gt | Op::Ge, [a, b]) => common(a, b).filter(Type::is_numeric).map(|_| Type::Bool),
             (Op::AtMostOne | Op::Nor, [_, ..]) => operands.iter().all(|ty| *ty == Type::Bool).then_some(Type::Bool),
@@ -96,13 +96,10 @@ impl Op {
         match (self, operands) {
             (_, [a, b]) if self.is_comparison() && a != b => a.usual(b).unwrap_or_else(|| a.clone()),
             (Op::Lt | Op::Le | Op::Gt | Op::Ge, [Type::Bool, _]) => Type::Bool.promoted(),
-            (Op::Shl | Op::Shr, _) if position == 1 => operands[1].clone(),
+            _ if self.is_shift() && position == 1 => operands[1].clone(),
             (Op::Not, _) => Type::Bool,
-            (
-                Op::Neg | Op::BitNot | Op::Add | Op::Sub | Op::Mul | Op::And | Op::Or | Op::Xor | Op::Shl | Op::Shr,
-                _,
-            ) => result.clone(),
-            _ if self.is_division() => result.clone(),
+            (Op::Neg | Op::BitNot | Op::Add | Op::Sub | Op::Mul | Op::And | Op::Or | Op::Xor, _) => result.clone(),
+            _ if self.is_division() || self.is_shift() => result.clone(),
             _ => operands[position].clone(),
         }
     }

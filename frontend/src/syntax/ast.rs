@@ -165,6 +165,8 @@ pub(crate) struct Call {
     pub restart: Option<Expr>,
     /// The condition, and the defaults if there are any.
     pub activation: Option<(Expr, Vec<Expr>)>,
+    /// Whether it is an `activate` without defaults, which has a value only where it runs.
+    pub is_clocked: bool,
 }
 
 impl ExprKind {

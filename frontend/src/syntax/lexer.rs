@@ -41,12 +41,15 @@ pub(crate) struct Token<'s> {
     pub span: Span,
 }
 
-/// Takes a number with whatever clings to it, as C's preprocessor does, but stops before `..`.
+/// Takes a number with whatever clings to it, as C's preprocessor does, but stops before `..`, and before the
+/// next selector of `t.%0.%1`.
 fn number(lexer: &mut Lexer<Kind>) {
     let hex = lexer.slice() == "0" && lexer.remainder().starts_with(['x', 'X']);
     let exponent = if hex { b'p' } else { b'e' };
     let rest = lexer.remainder().as_bytes();
+    let is_selector = lexer.source()[..lexer.span().start].ends_with(".%");
     let continues = |n: usize| match rest[n] {
+        b'.' if is_selector => false,
         b'.' => rest.get(n + 1) != Some(&b'.'),
         b'+' | b'-' => n > 0 && rest[n - 1].to_ascii_lowercase() == exponent,
         byte => byte.is_ascii_alphanumeric() || byte == b'_',

@@ -190,11 +190,11 @@ impl Census<'_> {
         self.note_if(MIXED, matches!(&types[..], [a, b] if a != b && a.usual(b).is_some()) && !ty.is_aggregate());
         match (op, ty) {
             (Op::Neg | Op::Add | Op::Sub | Op::Mul, _) => ARITHMETIC,
-            (Op::Div | Op::Mod, _) => DIVISION,
+            (Op::Div | Op::Mod | Op::BvDiv | Op::BvMod, _) => DIVISION,
             (Op::DivEuclid | Op::ModEuclid, _) => EUCLIDEAN,
             (Op::Not | Op::And | Op::Or | Op::Xor, Type::Bool) => LOGIC,
             (Op::Not | Op::BitNot | Op::And | Op::Or | Op::Xor, _) => BITWISE,
-            (Op::Shl | Op::Shr, _) => SHIFT,
+            _ if op.is_shift() => SHIFT,
             (Op::Implies, _) => IMPLIES,
             (Op::AtMostOne, _) => EXCLUSION,
             (Op::Nor, _) => NOR,

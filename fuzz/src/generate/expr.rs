@@ -115,7 +115,8 @@ impl Builder<'_, '_, '_> {
             let element = self.node.vars[own].ty.element(self.binders.len()).clone();
             let earlier = at(ExprKind::Own(own, (0..self.binders.len()).rev().map(index).collect()));
             let earlier = self.converted(earlier, &element, ty, clock);
-            if !self.defined && self.g.choices.percent(20) {
+            // Unguarded, `a[i - 1]` is a fault for the first element, and `a[0]` is that element itself.
+            if !self.defined && self.g.choices.percent(20) && !from_start {
                 return Some(earlier);
             }
             let is_first = apply(Op::Eq, &Type::Bool, [bound(self, depth, &int, clock), self.number(0, &int, clock)]);

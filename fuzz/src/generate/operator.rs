@@ -97,11 +97,8 @@ impl Builder<'_, '_, '_> {
             (6, Op::Sub),
             (4, Op::Mul),
             (2, Op::Neg),
-            (g.weight(Feature::Division, 3), if euclidean { Op::DivEuclid } else { Op::Div }),
-            (
-                g.weight(Feature::Division, 2 * usize::from(ty.is_integer())),
-                if euclidean { Op::ModEuclid } else { Op::Mod },
-            ),
+            (g.weight(Feature::Division, 3), Op::Div),
+            (g.weight(Feature::Division, 2 * usize::from(ty.is_integer())), Op::Mod),
             (g.weight(Feature::Casts, 4), Op::Cast),
             (bits, Op::BitNot),
             (bits, Op::And),
@@ -111,13 +108,13 @@ impl Builder<'_, '_, '_> {
             (bits, Op::Shr),
         ];
         let promotes = |other: &Type| other.is_integer() && other.promoted() == *ty;
-        match self.g.choices.weighted(&ops) {
+        match self.g.choices.weighted(&ops).in_dialect(self.g.program.dialect, ty) {
             op @ (Op::Neg | Op::BitNot) => {
                 let narrow = self.g.has(Feature::MixedOperands).then(|| self.g.type_where(promotes)).flatten();
                 apply(op, ty, [self.expr(narrow.as_ref().unwrap_or(ty), clock, depth)])
             }
             Op::Cast => self.cast(ty, clock, depth),
-            op @ (Op::Shl | Op::Shr) => self.shift(op, ty, clock, depth),
+            op if op.is_shift() => self.shift(op, ty, clock, depth),
             op if op.is_division() => self.division(op, ty, clock, depth),
             Op::Mul if !self.g.has(Feature::Products) => {
                 apply(Op::Mul, ty, [self.expr(ty, clock, depth), self.constant(ty, clock)])
@@ -128,6 +125,15 @@ impl Builder<'_, '_, '_> {
 
     fn may_fault(&mut self) -> bool {
         !self.defined && self.g.choices.percent(60)
+    }
+
+    /// Whether `op` gets any second operand. Kind 2's operators on machine integers are defined on all of them, which a
+    /// target with its arithmetic owes only if it takes the edges of the types.
+    fn is_unguarded(&mut self, op: Op) -> bool {
+        match op {
+            Op::BvDiv | Op::BvMod | Op::BvShl | Op::BvShr => self.g.sometimes(Feature::Boundaries, 50),
+            _ => self.may_fault(),
+        }
     }
 
     /// `if low <= x and x <= high then x else fallback`, for a leaf `x`.
@@ -141,7 +147,7 @@ impl Builder<'_, '_, '_> {
 
     fn division(&mut self, op: Op, ty: &Type, clock: Clock, depth: usize) -> Expr {
         let is_float = matches!(ty, Type::Float(_)) && self.g.has(Feature::Boundaries);
-        if self.g.has(Feature::Products) && (is_float || self.may_fault()) {
+        if self.g.has(Feature::Products) && (is_float || self.is_unguarded(op)) {
             return apply(op, ty, self.pair(ty, clock, depth));
         }
         let negative = !matches!(ty, Type::Int(int) if !int.is_signed()) && self.g.choices.percent(35);
@@ -161,7 +167,7 @@ impl Builder<'_, '_, '_> {
         let other = self.g.sometimes(Feature::MixedOperands, 50).then(|| self.g.type_where(Type::is_integer)).flatten();
         let of = other.unwrap_or(ty.clone());
         let amount = match self.g.choices.below(3) {
-            _ if self.may_fault() => self.expr(&of, clock, depth),
+            _ if self.is_unguarded(op) => self.expr(&of, clock, depth),
             0 => self.clamped(&of, clock, [0, width - 1, 1]),
             _ => {
                 let amount = self.g.choices.pick(&[1, 2, 0, 5, width - 1]);
@@ -204,7 +210,14 @@ impl Builder<'_, '_, '_> {
         let int = self.g.int();
         let varies = self.g.has(Feature::VariableIndices);
         match self.g.choices.below(size + usize::from(varies)) {
-            _ if varies && self.may_fault() => self.expr(&int, clock, depth),
+            _ if varies && self.may_fault() => match self.expr(&int, clock, depth) {
+                // V6 refuses a constant that is out of range; a variable with its value it cannot.
+                index if index.fold(&[]).is_some_and(|it| it.position(size).is_none()) => {
+                    let x = self.bind((int, clock), index);
+                    self.var(x)
+                }
+                index => index,
+            },
             position if position < size => self.number(position as i64, &int, clock),
             _ => self.clamped(&int, clock, [0, size as i64 - 1, 0]),
         }

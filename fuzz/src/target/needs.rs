@@ -153,7 +153,7 @@ impl Needs<'_> {
         );
         self.note(Feature::MixedOperands, is_scalar && types.iter().any(|other| *other != types[0]));
         self.note(Feature::Casts, matches!(op, Op::Cast | Op::Floor));
-        self.note(Feature::Bitwise, matches!(op, Op::BitNot | Op::Shl | Op::Shr) || (is_logic && ty.is_integer()));
+        self.note(Feature::Bitwise, op == Op::BitNot || op.is_shift() || (is_logic && ty.is_integer()));
         self.note(Feature::NestedLists, types.len() != operands.len());
         self.note(Feature::Division, op.is_division());
         self.note(Feature::Implication, op == Op::Implies);

@@ -97,13 +97,22 @@ impl Builder {
                 let equal = self.terms.op(Op::Eq, a, b);
                 self.terms.not(equal)
             }
-            (Op::Shl | Op::Shr, &[a, amount]) if let Type::Int(int) = ty => {
+            (_, &[a, amount])
+                if op.is_shift()
+                    && let Type::Int(int) = ty =>
+            {
                 let amount = self.cast(amount, &Type::Int(IntType::U64));
                 let within = self.terms.op_number(Op::Lt, amount, int.bits().into());
                 let amount = self.cast(amount, ty);
-                let shifted = self.terms.op(op, a, amount);
-                self.provided(within, shifted)
+                if matches!(op, Op::Shl | Op::Shr) {
+                    let shifted = self.terms.op(op, a, amount);
+                    return self.provided(within, shifted);
+                }
+                let width = self.terms.number(int.bits().into(), ty);
+                let amount = self.terms.ite(within, amount, width);
+                self.terms.op(op, a, amount)
             }
+            (Op::BvDiv | Op::BvMod, &[a, b]) => self.terms.op(op, a, b),
             (_, &[a, b]) if op.is_division() && !matches!(ty, Type::Float(_)) => self.divide(op, ty, a, b),
             _ => self.terms.make(Head::Op(op), operands.to_vec(), ty),
         }

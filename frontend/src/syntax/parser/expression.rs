@@ -79,6 +79,12 @@ impl Parser<'_, '_> {
         })
     }
 
+    /// Whether `word` is a keyword that may follow an operand.
+    pub(super) fn goes_on_with(&self, word: &str) -> bool {
+        let others = ["fby", "whenot", "of", "on", "onot", "step", "initial", "restart", "provided"];
+        binary(word).is_some() || others.contains(&word)
+    }
+
     /// The operand on the right of an operator of `class`.
     fn operand(&mut self, class: Class) -> Parse<Expr> {
         self.expr_from(class.operands(self.dialect).1)
@@ -167,7 +173,7 @@ impl Parser<'_, '_> {
             "!" => unary(self, Op::BitNot, Class::BitNot, KIND2)?,
             "if" => self.conditional()?,
             "when" => self.when_on()?,
-            _ if self.is_declared(0) => return self.primary(true),
+            _ if self.begins_with_name() => return self.primary(true),
             "lnot" => unary(self, Op::BitNot, Class::BitNot, VELUS)?,
             "pre" | "current" => {
                 self.eat_of(start.text, if start.text == "pre" { NOT_VELUS } else { V6 });

@@ -170,10 +170,31 @@ impl<'s> Parser<'_, 's> {
 
     /// Whether the word `n` ahead is one that the file declares, and so no keyword here.
     fn is_declared(&self, n: usize) -> bool {
-        let word = self.ahead(n).text;
-        self.variables.contains(word)
-            || self.globals.contains(word)
-            || (self.ahead(n + 1).text == "(" && self.nodes.contains(word))
+        self.is_value(n) || (self.ahead(n + 1).text == "(" && self.nodes.contains(self.ahead(n).text))
+    }
+
+    /// Whether the word `n` ahead is the name of a variable, a constant or a constructor.
+    fn is_value(&self, n: usize) -> bool {
+        self.variables.contains(self.ahead(n).text) || self.globals.contains(self.ahead(n).text)
+    }
+
+    /// Whether the next word, which begins an operand, is a name. That of a value is not if another operand follows it, so
+    /// `merge c …` and `pre (x)` can stand beside variables of those names.
+    fn begins_with_name(&self) -> bool {
+        let next = self.ahead(1);
+        match next.text {
+            "(" => self.nodes.contains(self.peek().text),
+            _ if self.at("merge")
+                && self.is_value(1)
+                && matches!(self.ahead(4).text, "->" | "=>")
+                && self.ahead(2).text == "(" =>
+            {
+                false
+            }
+            _ => {
+                self.is_value(0) && !(next.kind == Kind::Number || (self.is_value(1) && !self.goes_on_with(next.text)))
+            }
+        }
     }
 
     /// One or more of `item`, with `separator` between them.

@@ -10,7 +10,7 @@ impl Parser<'_, '_> {
     pub(super) fn primary(&mut self, applied: bool) -> Parse<Expr> {
         let start = self.peek();
         let next = self.ahead(1).text;
-        let declared = self.is_declared(0);
+        let declared = if applied { self.begins_with_name() } else { self.is_declared(0) };
         let kind = match start.text {
             _ if start.kind == Kind::Number => self.number(),
             "true" | "false" => ExprKind::Name(self.ident()),
@@ -54,6 +54,7 @@ impl Parser<'_, '_> {
                 args: self.arguments()?,
                 restart: None,
                 activation: None,
+                is_clocked: false,
             })),
             _ if next == "{" && self.ahead(3).text != ":=" => self.record()?,
             _ => ExprKind::Name(self.ident()),
@@ -127,7 +128,8 @@ impl Parser<'_, '_> {
         if restarts {
             self.expect("restart")?;
         }
-        let mut call = Call { node: self.name("a node")?, args: Vec::new(), restart: None, activation: None };
+        let node = self.name("a node")?;
+        let mut call = Call { node, args: Vec::new(), restart: None, activation: None, is_clocked: false };
         if restarts {
             self.expect("every")?;
             call.restart = Some(self.expr()?);
@@ -148,6 +150,7 @@ impl Parser<'_, '_> {
             self.expect("default")?;
             defaults = self.separated(",", Self::expr)?;
         }
+        call.is_clocked = defaults.is_empty();
         call.activation = Some((condition, defaults));
         if call.restart.is_none() && self.eat("restart") {
             self.expect("every")?;
