@@ -1,5 +1,6 @@
 //! The options that say which program is read and how, and where its inputs come from.
 
+use std::fmt::Display;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
@@ -7,7 +8,7 @@ use clap::Args;
 use sheen_frontend::lustre::Program;
 use sheen_frontend::{Dialect, Loaded, Numbers, Options, Rejected, Role, Var, join, limits};
 use sheen_fuzz::store;
-use sheen_semantics::trace::Reader;
+use sheen_semantics::trace::{Reader, TraceError};
 use sheen_semantics::{Sample, Temper, random_value};
 
 use super::{Outcome, Unable, terminal};
@@ -172,8 +173,19 @@ impl Inputs {
             })));
         };
         let name = if self.is_standard_input() { "standard input".to_owned() } else { path.display().to_string() };
-        let located = move |error| Unable::Because(format!("{name}: {error}"));
-        let reader = Reader::inputs(open(path)?, path, &program[program.main].vars).map_err(&located)?;
-        Ok(Box::new(reader.take(self.ticks.unwrap_or(usize::MAX)).map(move |row| row.map_err(&located))))
+        let located = move |what: &dyn Display| format!("{name}: {what}");
+        let mut reader = Reader::inputs(open(path)?, path, &program[program.main].vars)
+            .map_err(|error| Unable::Because(located(&error)))?;
+        let rows = (0..self.ticks.unwrap_or(usize::MAX)).map_while(move |tick| {
+            let row = match reader.next() {
+                None if tick == 0 => Err(located(&TraceError::no_ticks())),
+                row => row?.map_err(|error| located(&error)),
+            };
+            if let Some(remark) = reader.remark() {
+                terminal::note(located(&remark));
+            }
+            Some(row.map_err(Unable::Because))
+        });
+        Ok(Box::new(rows))
     }
 }

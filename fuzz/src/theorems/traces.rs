@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 
 use sheen_frontend::Vars;
 use sheen_frontend::lustre::Program;
-use sheen_semantics::trace::{Format, Reader, Trace};
+use sheen_semantics::trace::{Format, Reader, Trace, Writer};
 use sheen_semantics::{Sample, misaligned};
 
 use super::Holds;
@@ -19,6 +19,7 @@ static NODES: LazyLock<Program> = LazyLock::new(|| {
         node clocked(c: bool; x: int when c; m: t; const k: uint8) returns () let tel
         node numbers(x: real; y: float32; z: float64; n: uint64) returns () let tel
         node parts(p: r; a: bool^2^2) returns () let tel
+        node alike(a: t; b: t; f: bool) returns () let tel
         node none() returns () let tel";
     text.parse().expect("the program is valid")
 });
@@ -49,8 +50,16 @@ pub fn trace_is_safe(bytes: &[u8]) -> Holds {
 
 /// Inputs read back the same from each format that they are written in.
 pub fn inputs_read_back(vars: &Vars, inputs: &Trace) -> Holds {
-    [Format::Csv, Format::Json, Format::Rif].into_iter().try_for_each(|format| {
-        let text = inputs.to_text(format, vars, vars.input_ids());
+    let for_tools = |format| {
+        let written = Writer::new(Vec::new(), format, "", vars, vars.input_ids()).and_then(|mut writer| {
+            inputs.rows().try_for_each(|row| writer.row(row))?;
+            writer.finish()
+        });
+        (format, String::from_utf8_lossy(&written.unwrap_or_default()).into_owned())
+    };
+    let plain = |format| (format, inputs.to_text(format, vars, vars.input_ids()));
+    let texts = [Format::Csv, Format::Json, Format::Rif].map(plain).into_iter();
+    texts.chain([Format::Json, Format::Rif].map(for_tools)).try_for_each(|(format, text)| {
         match Reader::inputs(text.as_bytes(), Path::new(""), vars).and_then(Reader::into_trace) {
             Ok(read) if read == *inputs => Ok(()),
             other => {

@@ -2,6 +2,8 @@
 
 mod column;
 mod read;
+mod record;
+mod stand_in;
 mod write;
 
 pub use column::{Column, columns};
@@ -10,7 +12,7 @@ pub use write::{Format, Writer, chronogram};
 
 use sheen_frontend::VarId;
 
-use crate::{Machine, Sample, Stuck};
+use crate::Sample;
 
 /// A finite trace of the first variables of a node.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -27,19 +29,11 @@ impl Trace {
         Trace { samples: Vec::with_capacity(samples), ticks: 0 }
     }
 
-    /// Runs `machine` on `inputs`, until they end or it is stuck.
+    /// Adds the row that `append` puts at the end of a list, unless that fails.
     #[doc(hidden)]
-    pub fn record(machine: &mut (impl Machine + ?Sized), inputs: &Trace) -> (Trace, Option<Stuck>) {
-        let mut trace = Trace::with_capacity(inputs.ticks * machine.vars().count());
-        for inputs in inputs.rows() {
-            let complete = trace.samples.len();
-            if let Err(stuck) = machine.step(inputs, &mut trace.samples) {
-                trace.samples.truncate(complete);
-                return (trace, Some(stuck));
-            }
-            trace.ticks += 1;
-        }
-        (trace, None)
+    pub fn push_with<E>(&mut self, append: impl FnOnce(&mut Vec<Sample>) -> Result<(), E>) -> Result<(), E> {
+        let complete = self.samples.len();
+        append(&mut self.samples).map(|()| self.ticks += 1).inspect_err(|_| self.samples.truncate(complete))
     }
 
     /// How many rows it has.

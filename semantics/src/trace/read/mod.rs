@@ -17,8 +17,8 @@ use std::path::Path;
 use sheen_frontend::{Clock, Role, Type, Value, VarId, Vars};
 
 use super::{Column, Trace, columns};
-use crate::{Sample, misaligned};
-use cell::Decimals;
+use crate::sample::{Sample, misaligned};
+use cell::Notation;
 use lines::Lines;
 
 /// What is wrong with a trace, and where.
@@ -34,9 +34,21 @@ pub struct TraceError {
     pub message: String,
 }
 
+const NO_TICKS: &str = "it has no ticks, so there is nothing to run";
+
 impl TraceError {
     fn at(line: usize, message: impl Into<String>) -> TraceError {
         TraceError { line, tick: None, column: None, message: message.into() }
+    }
+
+    /// The complaint about a file that has no row.
+    pub fn no_ticks() -> TraceError {
+        TraceError::at(0, NO_TICKS)
+    }
+
+    /// Whether it is that one, with or without a likely cause.
+    pub fn is_of_no_ticks(&self) -> bool {
+        self.message.starts_with(NO_TICKS)
     }
 
     fn in_column(self, name: &str) -> TraceError {
@@ -66,13 +78,17 @@ trait Source {
     /// The next tick. It reads no further than it must, so that a program can answer before more is typed.
     fn tick(&mut self, lines: &mut Lines, columns: &[Column]) -> Result<Option<Cells>>;
 
-    /// What a comma within a number may be.
-    fn decimals(&self) -> Decimals {
-        Decimals::default()
+    /// How it writes numbers.
+    fn notation(&self) -> Notation {
+        Notation::default()
     }
 
     fn other_headings(&self) -> Vec<String> {
         Vec::new()
+    }
+
+    fn remark(&mut self) -> Option<TraceError> {
+        None
     }
 }
 
@@ -80,7 +96,7 @@ trait Source {
 pub struct Reader<'r> {
     lines: Lines<'r>,
     source: Box<dyn Source>,
-    decimals: Decimals,
+    notation: Notation,
     vars: Vars,
     wanted: Vec<VarId>,
     columns: Vec<Column>,
@@ -89,10 +105,14 @@ pub struct Reader<'r> {
     /// The first value of each `const` input.
     parameters: Vec<Option<Value>>,
     tick: usize,
+    is_over: bool,
 }
 
 impl<'r> Reader<'r> {
-    /// Reads the inputs of a node with these variables. The extension of `path` is a hint at the format.
+    /// Reads the inputs of a node with these variables. The extension of `path` is a hint at the format, and `-` says
+    /// that the writer may wait for an answer to each tick.
+    ///
+    /// There may be no rows, as a finding that needs none has it; whoever runs a trace should refuse that.
     pub fn inputs(file: impl Read + 'r, path: &Path, vars: &Vars) -> Result<Self> {
         Reader::new(file, path, vars, vars.input_ids().collect(), true)
     }
@@ -105,16 +125,21 @@ impl<'r> Reader<'r> {
     fn new(file: impl Read + 'r, path: &Path, vars: &Vars, wanted: Vec<VarId>, inputs: bool) -> Result<Self> {
         let mut lines = Lines::new(file)?;
         let columns = columns(vars, wanted.iter().copied());
-        let named_rif = path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("rif"));
+        let is_named = |format: &str| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(format));
         let source: Box<dyn Source> = if json::begins(&mut lines)? {
-            Box::new(json::Json::new(&columns))
-        } else if rif::begins(&mut lines)? || (named_rif && lines.peek_filled()?.is_some()) {
-            Box::new(rif::Rif::new(&columns, inputs))
+            Box::new(json::Json::new(&columns, vars))
+        } else if rif::begins(&mut lines, is_named("csv"))? || (is_named("rif") && lines.peek_filled()?.is_some()) {
+            Box::new(rif::Rif::new(&columns, vars, inputs))
         } else {
-            delimited::open(&mut lines, &columns)?
+            delimited::open(&mut lines, &columns, inputs, path == Path::new("-"))?
         };
-        let (decimals, parameters) = (source.decimals(), vec![None; wanted.len()]);
-        Ok(Reader { lines, source, decimals, vars: vars.clone(), wanted, columns, inputs, parameters, tick: 0 })
+        let (notation, parameters, vars) = (source.notation(), vec![None; wanted.len()], vars.clone());
+        Ok(Reader { lines, source, notation, vars, wanted, columns, inputs, parameters, tick: 0, is_over: false })
+    }
+
+    /// Where the rows so far are not read as the format's own tools read them. Each remark is given once.
+    pub fn remark(&mut self) -> Option<TraceError> {
+        self.source.remark()
     }
 
     /// The headings of a CSV file that stand for nothing that is read.
@@ -143,7 +168,7 @@ impl<'r> Reader<'r> {
                 let ((line, text), column) = (&cells[leaf], &self.columns[leaf]);
                 let value = match absent(leaf) {
                     true => Err(format!("it is absent, while other parts of `{}` are present", self.vars[x].name)),
-                    false => cell::read(text, &column.ty, &mut self.decimals, !self.inputs),
+                    false => cell::read(text, &column.ty, &mut self.notation, !self.inputs),
                 };
                 value.map_err(|why| TraceError::at(*line, why).in_column(&column.name))
             });
@@ -191,7 +216,9 @@ impl Iterator for Reader<'_> {
     type Item = Result<Vec<Sample>>;
 
     fn next(&mut self) -> Option<Self::Item> {
-        let row = self.source.tick(&mut self.lines, &self.columns).transpose()?.and_then(|cells| self.row(&cells));
+        let cells = if self.is_over { None } else { self.source.tick(&mut self.lines, &self.columns).transpose() };
+        self.is_over = !matches!(cells, Some(Ok(_)));
+        let row = cells?.and_then(|cells| self.row(&cells));
         self.tick += 1;
         Some(row.map_err(|error| TraceError { tick: Some(self.tick - 1), ..error }))
     }

@@ -1,12 +1,13 @@
 //! Writing traces, a tick at a time and in bounded memory.
 
+mod rif;
 mod table;
 mod waveform;
 
 use std::io::{self, Write};
 use std::str::FromStr;
 
-use sheen_frontend::{Role, Type, Value, VarId, Vars, View, join};
+use sheen_frontend::{Type, Value, VarId, Vars, View, join};
 
 pub use table::chronogram;
 
@@ -51,6 +52,8 @@ pub struct Writer<W> {
     columns: Vec<Column>,
     tick: usize,
     state: State,
+    /// Whether values are spelled as in CSV, even where the tools of the format misread that.
+    is_plain: bool,
 }
 
 enum State {
@@ -82,25 +85,15 @@ impl<W: Write> Writer<W> {
                 writeln!(out, "{}", join(columns.iter().map(|column| &column.name), ",")).map(|()| State::Csv)?
             }
             Format::Json => write!(out, "[").map(|()| State::Json)?,
-            Format::Rif => {
-                for (pragma, inputs) in [("inputs", true), ("outputs", false)] {
-                    let listed = columns.iter().filter(|column| vars[column.var].is_input() == inputs);
-                    writeln!(
-                        out,
-                        "#{pragma}{}",
-                        join(listed.map(|c| format!(" \"{}\":{}", c.name, rif_type(&c.ty))), "")
-                    )?;
-                }
-                State::Rif
-            }
-            Format::Vcd => State::Vcd(waveform::Waveform::begin(&mut out, node, &columns)?),
+            Format::Rif => rif::begin(&mut out, vars, &columns).map(|()| State::Rif)?,
+            Format::Vcd => State::Vcd(waveform::Waveform::begin(&mut out, node, vars, &columns)?),
         };
-        Ok(Writer { out, vars: vars.clone(), shown, columns, tick: 0, state })
+        Ok(Writer { out, vars: vars.clone(), shown, columns, tick: 0, state, is_plain: false })
     }
 
     /// Adds a tick. `row` is indexed by variable.
     pub fn row(&mut self, row: &[Sample]) -> io::Result<()> {
-        let Writer { out, vars, columns, tick, .. } = self;
+        let Writer { out, vars, columns, tick, is_plain, .. } = self;
         match &mut self.state {
             State::Table(block) => block.push(out, columns.iter().map(|column| table::cell(column, row)).collect())?,
             State::Csv if columns.is_empty() => writeln!(out, "{tick}")?,
@@ -116,7 +109,8 @@ impl<W: Write> Writer<W> {
             }
             State::Json => {
                 let member = |&x: &VarId| {
-                    let value = row[x.index()].value().map_or("null".to_owned(), |value| json(value, &vars[x].ty));
+                    let value =
+                        row[x.index()].value().map_or("null".to_owned(), |value| json(value, &vars[x].ty, *is_plain));
                     format!("\"{}\": {value}", vars[x].name)
                 };
                 write!(
@@ -126,14 +120,7 @@ impl<W: Write> Writer<W> {
                     join(self.shown.iter().map(member), ", ")
                 )?;
             }
-            State::Rif => {
-                let cells = |inputs: bool| {
-                    let listed =
-                        columns.iter().filter(|c| matches!(vars[c.var].role, Role::Input | Role::Parameter) == inputs);
-                    join(listed.map(|column| rif_cell(column, row) + " "), "")
-                };
-                writeln!(out, "#step {}\n{}#outs {}", *tick + 1, cells(true), cells(false).trim_end())?;
-            }
+            State::Rif => rif::step(out, *tick, (vars, columns), row, *is_plain)?,
             State::Vcd(waveform) => waveform.tick(out, *tick, columns, row)?,
         }
         *tick += 1;
@@ -165,10 +152,12 @@ impl super::Trace {
         self.to_text(Format::Csv, vars, shown)
     }
 
-    /// The same in any format.
+    /// The same in any format, with `_` for absence in RIF and each number as in CSV: a target says for itself how its
+    /// tool wants those.
     #[doc(hidden)]
     pub fn to_text(&self, format: Format, vars: &Vars, shown: impl IntoIterator<Item = VarId>) -> String {
         let written = Writer::new(Vec::new(), format, "", vars, shown).and_then(|mut writer| {
+            writer.is_plain = true;
             self.rows().try_for_each(|row| writer.row(row))?;
             writer.finish()
         });
@@ -177,8 +166,8 @@ impl super::Trace {
 }
 
 /// Reals are strings, as Kind 2 wants them; so are the values that JSON has no word for.
-fn json(value: &Value, ty: &Type) -> String {
-    let parts = || value.parts().iter().zip(ty.parts()).map(|(part, ty)| json(part, ty));
+fn json(value: &Value, ty: &Type, is_plain: bool) -> String {
+    let parts = || value.parts().iter().zip(ty.parts()).map(|(part, ty)| json(part, ty, is_plain));
     match (value.view(), ty) {
         (View::Aggregate(_), Type::Record(record)) if record.name.is_some() => {
             format!(
@@ -191,21 +180,15 @@ fn json(value: &Value, ty: &Type) -> String {
         }
         (View::Aggregate(_), _) => format!("[{}]", join(parts(), ", ")),
         (View::Bool(_) | View::Int(..) | View::Integer(_) | View::BigInteger(_), _) => value.display(ty).to_string(),
-        _ => format!("\"{}\"", value.display(ty)),
+        _ if is_plain => format!("\"{}\"", value.display(ty)),
+        _ => format!("\"{}\"", with_its_sign(value.display(ty).to_string())),
     }
 }
 
-fn rif_type(ty: &Type) -> String {
-    match ty {
-        _ if ty.is_integer() => "int".to_owned(),
-        _ if ty.is_real() => "real".to_owned(),
-        _ => ty.to_string(),
-    }
-}
-
-fn rif_cell(column: &Column, row: &[Sample]) -> String {
-    match column.value(row).map(Value::view) {
-        Some(View::Bool(bit)) => if bit { "t" } else { "f" }.to_owned(),
-        _ => column.cell(row),
-    }
+/// Kind 2 takes the sign of a decimal from its whole part, and so reads `-0.025` as 0.025. It reads `-2.5e-2` right.
+fn with_its_sign(cell: String) -> String {
+    let Some(decimals) = cell.strip_prefix("-0.") else { return cell };
+    let Some(zeros) = decimals.find(|digit| digit != '0') else { return cell };
+    let (first, rest) = decimals[zeros..].split_at(1);
+    format!("-{first}.{rest:0<1}e-{}", zeros + 1)
 }

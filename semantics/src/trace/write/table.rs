@@ -33,7 +33,8 @@ fn widest(cells: &[String]) -> usize {
 
 impl Block {
     pub fn new(mut names: Vec<String>, first: usize) -> Block {
-        names.insert(0, "tick".to_owned());
+        let is_taken = names.iter().any(|name| name.split(['[', '.']).next() == Some("tick"));
+        names.insert(0, if is_taken { "(tick)" } else { "tick" }.to_owned());
         Block { names, ticks: Vec::new(), next: first, width: 0, written: false }
     }
 

@@ -1,11 +1,12 @@
 //! Value change dumps. One tick is one unit of time.
 //!
 //! Booleans and machine integers are wires, which float (`z`) when absent and are unknown (`x`) when `nil`. The other
-//! types have no such states, so each has a wire beside it, `NAME_present`, that is 1, `z` or `x`.
+//! types have no such states, so each has a wire beside it, `NAME_present`, that is 1, `z` or `x`. A name that is
+//! made up gives way to that of a variable.
 
 use std::io::{self, Write};
 
-use sheen_frontend::{Fresh, Type, Value, View};
+use sheen_frontend::{Fresh, Type, Value, Vars, View};
 use vcd::{IdCode, TimescaleUnit, Value as Bit, VarType};
 
 use crate::Sample;
@@ -27,14 +28,18 @@ fn bits(ty: &Type) -> Option<u32> {
 }
 
 impl Waveform {
-    pub fn begin(out: impl Write, node: &str, columns: &[Column]) -> io::Result<Waveform> {
+    pub fn begin(out: impl Write, node: &str, vars: &Vars, columns: &[Column]) -> io::Result<Waveform> {
         let mut dump = vcd::Writer::new(out);
         dump.timescale(1, TimescaleUnit::S)?;
         dump.add_module(node)?;
-        let mut names = Fresh::avoiding([]);
-        let signals = columns.iter().map(|column| {
-            // Viewers take brackets for a range of bits, and dots for scopes.
-            let name = names.like(&column.name.replace(['[', '.'], "_").replace(']', ""));
+        let (mut names, mut own) = (Fresh::avoiding(vars.iter().map(|(_, var)| &var.name)), Fresh::avoiding([]));
+        // Viewers take brackets for a range of bits, and dots for scopes.
+        let name = |column: &Column| match column.name.replace(['[', '.'], "_").replace(']', "") {
+            flat if flat == column.name && own.like(&flat) == flat => flat.into(),
+            flat => names.like(&flat),
+        };
+        let named: Vec<_> = columns.iter().map(name).collect();
+        let signals = columns.iter().zip(named).map(|(column, name)| {
             let (kind, width) = match &column.ty {
                 Type::Int(int) if int.is_signed() => (VarType::Integer, int.bits()),
                 Type::Float(_) | Type::Rational => (VarType::Real, 64),
