@@ -120,6 +120,7 @@ fn a_slip_in_a_line_of_values_is_named() {
 fn a_file_with_two_readings_is_refused() {
     let cases = [
         ("x: bool", "x,t\n"),
+        ("start: cmd", "y,Start\nz,Stop\nstart,Stop\n"),
         ("x: bool", "x,t\nture,0\nfalse,1\n"),
         (INT, "x,1,2,3\n4,5,6\n"),
         ("x: bool; t: bool; f: bool", "x,t,f\nt,t,t\nf,f,f\n"),

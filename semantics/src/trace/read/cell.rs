@@ -101,8 +101,9 @@ fn in_base_ten(text: &str, ty: &Type) -> Option<String> {
 
 /// The value in a cell that is not empty.
 pub(super) fn read(text: &str, ty: &Type, notation: &mut Notation, may_be_nil: bool) -> Result<Value, String> {
-    let unreadable =
-        |why: String| format!("cannot read `{}` as `{ty}`: {why}", text.chars().take(60).collect::<String>());
+    let unreadable = |why: String| {
+        format!("cannot read `{}` as `{ty}`: {why}", text.chars().take(60).collect::<String>().replace('\n', "\\n"))
+    };
     // Word processors write their own minus sign.
     let plain = if text.contains('\u{2212}') { Cow::from(text.replace('\u{2212}', "-")) } else { text.into() };
     let plain = if ty.is_numeric() { notation.plain(&plain, ty).map_err(unreadable)? } else { plain.as_ref().into() };

@@ -220,7 +220,7 @@ impl Iterator for Reader<'_> {
         self.is_over = !matches!(cells, Some(Ok(_)));
         let row = cells?.and_then(|cells| self.row(&cells));
         self.tick += 1;
-        Some(row.map_err(|error| TraceError { tick: Some(self.tick - 1), ..error }))
+        Some(row.map_err(|error| TraceError { tick: (!error.is_of_no_ticks()).then_some(self.tick - 1), ..error }))
     }
 }
 

@@ -110,12 +110,24 @@ impl Wanted<'_> {
 
     /// A line that begins with no input may be that of an output, whose values are named like the inputs.
     fn after_a_stranger(&self, first: &[String], below: &mut Below) -> Result<Shape> {
-        if self.headings.place_all(first).is_ok_and(|places| !self.is_exact(first, &places))
-            && let Some([name, values @ ..]) = below.next()?.as_deref()
-            && let Some(column) = self.columns.iter().find(|column| column.name == *name)
-            && values.iter().all(|cell| is_value(cell, &column.ty))
+        if self.columns.is_empty() || !self.headings.place_all(first).is_ok_and(|places| !self.is_exact(first, &places))
         {
-            return Ok(Shape::Either);
+            return Ok(Shape::Heading);
+        }
+        let (mut names, mut has_an_input) = (Vec::new(), false);
+        while names.len() < self.columns.len() + SPARE_LINES
+            && let Some([name, values @ ..]) = below.next()?.as_deref()
+        {
+            let ty = self.type_of(name);
+            has_an_input |= ty.is_some();
+            let is_sound = ty.is_none_or(|ty| values.iter().all(|cell| is_value(cell, ty)));
+            if is_literal(name) || names.contains(name) || !is_sound || (self.live && !has_an_input) {
+                break;
+            }
+            names.push(name.clone());
+            if self.headings.place_all(&names).is_ok() {
+                return Ok(Shape::Either);
+            }
         }
         Ok(Shape::Heading)
     }
