@@ -65,3 +65,16 @@ fn a_campaign_that_cannot_go_on_keeps_its_report() {
     let report = json(&sandbox.read("sheen-findings/report.json"));
     assert!(report["cases"] == 1 && report["interrupted"] == true, "{report:#}");
 }
+
+#[test]
+#[cfg(target_os = "linux")]
+fn what_sheen_started_does_not_outlive_a_kill() {
+    let pass = "sleep 600 & echo $! >> pids; setsid sleep 600 & echo $! >> pids; env -i sleep 600 & echo $! $$ >> pids
+        touch started; wait";
+    let script = format!(
+        "sheen diff p.lus --timeout 600 --pass '{pass}' & until [ -e started ]; do sleep 0.02; done; kill -9 $!
+        alive() {{ ps -o stat= -o pid= -p \"$(echo $(cat pids))\" | awk '!/Z/ {{ print $2 }}'; }}
+        for try in $(seq 500); do [ -z \"$(alive)\" ] && exit; sleep 0.02; done; kill $(alive); exit 1"
+    );
+    from_corpus("velus/timer").shell(&script).expect(0);
+}

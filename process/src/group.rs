@@ -5,7 +5,9 @@ use std::process::{Child, Command};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-/// A child and its descendants, all of which are killed when this is dropped.
+use crate::watchdog::Watchdog;
+
+/// A child and its descendants, all of which are killed when this is dropped, or when this process is killed.
 ///
 /// They have a process group of their own. Some leave it, as `timeout` and `setsid` do; on Linux, those are known by a
 /// variable that they inherit.
@@ -22,16 +24,31 @@ struct Family {
     mark: String,
 }
 
-static RUNNING: Mutex<Vec<Family>> = Mutex::new(Vec::new());
+struct Running {
+    families: Vec<Family>,
+    /// It starts with the first child.
+    watchdog: Option<Watchdog>,
+}
 
-fn running() -> MutexGuard<'static, Vec<Family>> {
+impl Running {
+    fn tell_watchdog(&mut self, is_starting: bool) {
+        if let Some(watchdog) = &mut self.watchdog {
+            watchdog.watch(self.families.iter().map(|family| family.leader), is_starting);
+        }
+    }
+}
+
+static RUNNING: Mutex<Running> = Mutex::new(Running { families: Vec::new(), watchdog: None });
+
+fn running() -> MutexGuard<'static, Running> {
     RUNNING.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// Ends every program that is running, removes every [`Scratch`](crate::Scratch), and ends this process with `status`.
 pub fn exit_with_all(status: i32) -> ! {
-    let running = running();
-    running.iter().for_each(Family::kill);
+    let mut running = running();
+    running.families.drain(..).for_each(|family| family.kill());
+    running.tell_watchdog(false);
     let _removed = crate::scratch::remove_all();
     std::process::exit(status)
 }
@@ -40,21 +57,27 @@ impl Group {
     /// Starts `command`.
     pub fn spawn(command: &mut Command) -> io::Result<Group> {
         static STARTED: AtomicU64 = AtomicU64::new(0);
-        let mark = format!("SHEEN_CHILD_{}_{}", std::process::id(), STARTED.fetch_add(1, Ordering::Relaxed));
+        let prefix = format!("SHEEN_CHILD_{}_", std::process::id());
+        let mark = format!("{prefix}{}", STARTED.fetch_add(1, Ordering::Relaxed));
         #[cfg(unix)]
         std::os::unix::process::CommandExt::process_group(command, 0);
         let mut running = running();
-        let child = command.env(&mark, "1").spawn()?;
-        let family = Family { leader: child.id(), mark };
-        running.push(family.clone());
-        Ok(Group { child, family })
+        running.watchdog.get_or_insert_with(|| Watchdog::start(&prefix));
+        running.tell_watchdog(true);
+        let started = command.env(&mark, "1").spawn().map(|child| (Family { leader: child.id(), mark }, child));
+        running.families.extend(started.iter().map(|(family, _)| family.clone()));
+        running.tell_watchdog(false);
+        started.map(|(family, child)| Group { child, family })
     }
 }
 
 impl Drop for Group {
     fn drop(&mut self) {
         self.family.kill();
-        running().retain(|family| *family != self.family);
+        let mut running = running();
+        running.families.retain(|family| *family != self.family);
+        running.tell_watchdog(false);
+        drop(running);
         // It may have ended already, and then there is nothing to report.
         let _ = self.child.kill().and_then(|()| self.child.wait());
     }

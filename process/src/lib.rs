@@ -10,6 +10,7 @@
 
 mod group;
 mod scratch;
+mod watchdog;
 
 use std::fmt;
 use std::fs::File;

@@ -17,9 +17,13 @@ pub struct Scratch(tempfile::TempDir);
 impl Scratch {
     /// A new one, in the system's folder for them.
     pub fn new() -> io::Result<Scratch> {
+        Scratch::within(&std::env::temp_dir())
+    }
+
+    /// A new one in the folder `place`.
+    pub fn within(place: &Path) -> io::Result<Scratch> {
         let mut in_use = in_use();
-        let folder = tempfile::Builder::new().prefix("sheen-").tempdir().map_err(|cause| {
-            let place = std::env::temp_dir();
+        let folder = tempfile::Builder::new().prefix("sheen-").tempdir_in(place).map_err(|cause| {
             io::Error::other(format!("no temporary folder can be made in `{}`: {}", place.display(), cause.kind()))
         })?;
         in_use.push(folder.path().to_owned());
