@@ -15,7 +15,8 @@ fn main() -> ExitCode {
         Ok(command) => command,
         Err(said) => {
             let status = if said.use_stderr() { cli::Status::Unable } else { cli::Status::Fine };
-            return ExitCode::from(said.print().map_or_else(|error| cli::Unable::from(error).say(), |()| status) as u8);
+            let printed = cli::terminal::unless_closed(said.print());
+            return ExitCode::from(printed.map_or_else(cli::Unable::say, |()| status) as u8);
         }
     };
     let worker = std::thread::Builder::new().name("sheen".to_owned()).stack_size(sheen_frontend::limits::STACK_BYTES);

@@ -185,12 +185,27 @@ fn what_keeps_a_command_from_its_job_gets_one_line() {
         "does not work: exit status: 1: no licence",
     );
     one_line(sandbox.with_compiler("sleep 600", "diff p.lus"), "it ran out of time");
-    let closed = sandbox
-        .shell("{ sheen run p.lus --ticks 10000000 --format csv; echo $? > status; } | head -1; exit $(cat status)");
-    one_line(closed, "cannot write to standard output: Broken pipe");
     if cfg!(target_os = "linux") {
         one_line(sandbox.shell("sheen --help > /dev/full"), "No space left on device");
         one_line(sandbox.shell("sheen run p.lus > /dev/full"), "No space left on device");
+    }
+}
+
+#[test]
+fn a_closed_pipe_is_quiet_and_hides_no_finding() {
+    let sandbox = from_corpus("velus/timer");
+    let statuses = [
+        ("--help", 0),
+        ("gen", 0),
+        ("check p.lus", 0),
+        ("diff p.lus --pass false", 1),
+        ("test p.lus --until source", 1),
+        ("run p.lus --ticks 1000000000000 --format csv", 141),
+    ];
+    for (line, status) in statuses {
+        let (_, closed) = std::io::pipe().unwrap();
+        let ran = Ran::from(sandbox.command(line).stdout(closed).output().unwrap());
+        assert_eq!((ran.status, ran.stderr.as_str()), (status, ""), "{line}");
     }
 }
 

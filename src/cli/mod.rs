@@ -63,6 +63,8 @@ pub enum Status {
     Finding = 1,
     Unable = 2,
     Inconclusive = 3,
+    /// What a shell reports of any program that a closed pipe cuts short.
+    Closed = 141,
 }
 
 impl Status {
@@ -76,12 +78,16 @@ pub enum Unable {
     Because(String),
     /// The reasons have been printed.
     Said,
+    /// Nobody reads the rest of its output.
+    Closed,
 }
 
 impl Unable {
     pub fn say(self) -> Status {
-        if let Unable::Because(reason) = self {
-            terminal::error(reason);
+        match self {
+            Unable::Because(reason) => terminal::error(reason),
+            Unable::Said => {}
+            Unable::Closed => return Status::Closed,
         }
         Status::Unable
     }
@@ -102,7 +108,10 @@ impl From<sheen_verify::Error> for Unable {
 /// Files have errors of their own, with their names. What is left is standard output.
 impl From<std::io::Error> for Unable {
     fn from(error: std::io::Error) -> Unable {
-        Unable::Because(format!("cannot write to standard output: {error}"))
+        match error.kind() {
+            std::io::ErrorKind::BrokenPipe => Unable::Closed,
+            _ => Unable::Because(format!("cannot write to standard output: {error}")),
+        }
     }
 }
 

@@ -10,10 +10,18 @@ use super::Outcome;
 /// How many diagnostics of one program are shown.
 const MOST_DIAGNOSTICS: usize = 50;
 
-/// Writes a result.
+/// Writes a result. If the reader has gone, as `head` does, the command still finishes and gives its own exit status.
 pub fn print(text: impl Display) -> Outcome<()> {
     let mut out = io::BufWriter::new(io::stdout().lock());
-    Ok(write!(out, "{text}").and_then(|()| out.flush())?)
+    unless_closed(write!(out, "{text}").and_then(|()| out.flush()))
+}
+
+/// What came of writing to standard output, where a closed pipe is no error.
+pub fn unless_closed(written: io::Result<()>) -> Outcome<()> {
+    match written {
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => Ok(()),
+        written => Ok(written?),
+    }
 }
 
 /// Writes to standard error. If that fails, there is nowhere left to say so.
