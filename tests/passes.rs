@@ -224,7 +224,7 @@ fn shrinking_offers_only_valid_programs_and_leaves_the_file_alone() {
     }
     assert!(!sandbox.path("invalid").exists() && sandbox.read("p.lus") == original);
     sandbox.sheen("shrink p.lus --while false").complains(2, "does not succeed on `p.lus` itself");
-    sandbox.sheen("shrink p.lus --while true").complains(0, "even on an empty file");
+    sandbox.sheen("shrink p.lus --while true").complains(2, "even on an empty file");
     let commented = Sandbox::with("-- mark\nnode f() returns () let tel");
     commented.shell("sheen shrink p.lus --while 'grep -q mark'").complains(2, "not once Sheen has printed it");
 }

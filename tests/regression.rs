@@ -56,3 +56,13 @@ fn a_property_that_is_not_checked_gets_a_warning() {
     let sandbox = Sandbox::with("node main() returns () var s: int; let s = pre s; check s > 3; tel");
     sandbox.sheen("test . --until source --bless").complains(0, "depends on nil, so it is not checked");
 }
+
+#[test]
+fn a_constant_is_for_the_programs_that_have_it() {
+    let node = |y| format!("node main(x: int) returns (y: int) let y = {y}; tel");
+    let sandbox = Sandbox::new().file("m/a.lus", node("x")).file("m/b.lus", format!("const N: int; {}", node("N")));
+    sandbox.sheen("test m --until source --const N=3 --bless").expect(0);
+    sandbox.sheen("test m --until source --const N=4").expect(1);
+    sandbox.sheen("test m --until source --const N=3 --const M=3").complains(2, "`M` is given a value, but no program");
+    sandbox.sheen("test m/a.lus --until source --const N=3").complains(2, "`N` is given a value, but no program");
+}

@@ -92,7 +92,7 @@ fn each_kind_of_fault_is_told_apart_and_grouped_by_its_cause() {
 fn a_tool_that_hangs_is_a_finding_and_leaves_nothing_behind() {
     let sandbox = faulty(
         from_corpus("velus/timer").file("tmp/.keep", ""),
-        "sleep 600 & echo $! > \"$(dirname \"$0\")/pid\"; wait",
+        "if grep -q timer program.lus; then sleep 600 & echo $! > \"$(dirname \"$0\")/pid\"; wait; fi",
         "",
     );
     let said = sandbox.shell("TMPDIR=$PWD/tmp sheen diff p.lus --target tool.toml --timeout 1").expect(1);
@@ -114,7 +114,9 @@ fn what_leaves_the_process_group_of_a_tool_is_ended_too() {
 #[test]
 fn signals_and_codes_of_errors_tell_causes_apart() {
     let kinds = |one: &str, other: &str| {
-        let sandbox = faulty(Sandbox::new(), &format!("if grep -q fby program.lus; then {one}; else {other}; fi"), "");
+        let fault =
+            format!("if grep -q fby program.lus; then {one}; elif grep -q '[a-z][0-9]:' program.lus; then {other}; fi");
+        let sandbox = faulty(Sandbox::new(), &fault, "");
         sandbox.write("tool.toml", sandbox.read("tool.toml") + "[messages]\ncause = 'error: (E[0-9]+)'\n");
         let found = findings(&sandbox, "--cases 20 --only fby");
         let mut kinds: Vec<String> = found.iter().map(|it| it["kind"].as_str().unwrap().to_owned()).collect();
@@ -137,7 +139,7 @@ fn a_script_whose_compiler_is_missing_has_found_nothing() {
 
 #[test]
 fn targets_of_one_file_name_are_not_taken_for_each_other() {
-    let sandbox = faulty(Sandbox::new(), "exit 1", "");
+    let sandbox = faulty(Sandbox::new(), "grep -q int program.lus && exit 1", "");
     let first = findings(&sandbox, "--cases 2 --shard 1/2");
     sandbox.shell("mkdir v2; cp tool.* v2; echo 'exec \"$@\"' > tool.sh; echo '# edited' >> v2/tool.toml").expect(0);
     let again =
@@ -221,12 +223,17 @@ fn the_answer_of_kind2_is_read() {
             streams.join(",")
         )
     };
+    let trivial = r#"grep -q int program.lus && exec echo '[{"objectType": "execution", "trace": [{"streams": [
+        {"name": "y", "class": "output", "instantValues": [[0, 2], [1, 3]]}]}]}]'"#;
     for (second, status) in
         [(r#"{"num": 1, "den": 6}"#, 0), (r#"{"num": 1, "den": 7}"#, 1), (r#"{"num": 1, "den": 6}], [2, 0"#, 1)]
     {
         let sandbox = Sandbox::with("node main(x: real) returns (c: bool; y: real) let y = x / 3.0; c = x < 0.0; tel")
             .file("in.csv", "x\n-1\n0.5\n")
-            .file("bin/kind2", format!("#!/bin/sh\ngrep -q '\"5/10\"' stdin.json && echo '{}'", answer(second)));
+            .file(
+                "bin/kind2",
+                format!("#!/bin/sh\n{trivial}\ngrep -q '\"5/10\"' stdin.json && echo '{}'", answer(second)),
+            );
         sandbox.shell("chmod +x bin/kind2; PATH=$PWD/bin:$PATH sheen diff p.lus --input in.csv --dialect kind2 --target kind2").expect(status);
     }
 }

@@ -3,7 +3,12 @@
 use std::str::FromStr;
 
 use crate::syntax::lexer::directives;
-use crate::{Diagnostic, Span};
+use crate::{Diagnostic, Dialect, Span};
+
+/// Whether `text` has a `--@dialect` comment, even a mistaken one.
+pub fn states_dialect(text: &str) -> bool {
+    !matches!(stated::<Dialect>([(text, 0)], "dialect"), Ok(None))
+}
 
 /// What the directives called `name` state in `files`, each of which is a text with its offset. They must agree.
 pub(crate) fn stated<'t, T: FromStr<Err = String> + PartialEq>(

@@ -33,6 +33,7 @@ mod vars;
 pub use cases::Cases;
 pub use diagnostic::{Diagnostic, Severity};
 pub use dialect::{Dialect, Numbers};
+pub use directive::states_dialect;
 pub use load::{Loaded, Options, Rejected, load};
 pub use op::Op;
 pub use source::{Location, Sources, Span, decode, sniff_encoding};

@@ -36,7 +36,7 @@ mod strategy;
 mod target;
 pub mod theorems;
 
-pub use campaign::{Campaign, CampaignReport, FindingSummary, Limit, Merged, Shard, Shards};
+pub use campaign::{Campaign, CampaignReport, FindingSummary, Halted, Limit, Merged, Shard, Shards};
 pub use case::Case;
 pub use coverage::{Coverage, Share};
 pub use failure::Failure;

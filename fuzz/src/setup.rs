@@ -7,8 +7,10 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 use sheen_backend::c::{Build, Toolchain};
 
-use sheen_verify::{Prover, Solver};
+use sheen_frontend::lustre::Program;
+use sheen_verify::{Prover, Solver, Status};
 
+use crate::outside::script::quoted;
 use crate::outside::{Filter, Outsider};
 use crate::target::Tool;
 use crate::{Error, Harness, Pipeline, ShellCommand, Stage, Target};
@@ -81,7 +83,9 @@ impl Setup {
     fn outsider(&self) -> Result<Option<Outsider>, Error> {
         let limit = self.timeout.map(|seconds| Duration::from_secs(seconds.into()));
         Ok(match (&self.pass, &self.target) {
-            (Some(line), _) => Some(Outsider::Filter(Filter(ShellCommand::new(line, limit.unwrap_or(COMMAND_TIME))))),
+            (Some(line), _) => {
+                Some(Outsider::Filter(Arc::new(Filter::new(ShellCommand::new(line, limit.unwrap_or(COMMAND_TIME))))))
+            }
             (_, Some(name)) => Some(Outsider::Tool(Arc::new(Tool::find(Target::open(name)?, limit)?))),
             _ => None,
         })
@@ -99,8 +103,7 @@ impl Setup {
 
     /// A harness without a C compiler.
     pub(crate) fn bare_harness(&self) -> Result<Harness, Error> {
-        let solver =
-            self.prove.then(|| Solver::find(None)).transpose().map_err(|error| Error::Impossible(error.to_string()))?;
+        let solver = self.prove.then(working_solver).transpose()?;
         let harness = Harness::new(self.pipeline()?).with_prover(solver.map(|solver| Prover::new(solver, PROOF_TIME)));
         Ok(self.outsider()?.into_iter().fold(harness, Harness::with_outsider))
     }
@@ -139,10 +142,17 @@ impl Setup {
     }
 }
 
-/// `word` as a shell would take it.
-pub(crate) fn quoted(word: &str) -> String {
-    let is_plain = !word.is_empty() && word.chars().all(|c| c.is_alphanumeric() || "_-+=./:,@%".contains(c));
-    if is_plain { word.to_owned() } else { format!("'{}'", word.replace('\'', r"'\''")) }
+/// A solver that has proved a trivial property. Any other would give findings, or leave every property unknown.
+fn working_solver() -> Result<Solver, Error> {
+    let solver = Solver::find(None).map_err(|error| Error::Impossible(error.to_string()))?;
+    let text = "--@dialect kind2\nnode main(x: int) returns (y: int) let y = x + 1; check y > x; tel";
+    let program: Program = text.parse().expect("it is well-formed");
+    let why = match Prover::new(solver, COMMAND_TIME).prove(&program, &[program.main]) {
+        Ok(report) if report.status() == Status::Valid => return Ok(solver),
+        Ok(_) => "`sheen prove` shows what it answers".to_owned(),
+        Err(error) => error.to_string(),
+    };
+    Err(Error::Impossible(format!("the solver `{solver}` does not prove even a trivial property: {why}")))
 }
 
 /// A toolchain with the usual time limit, or that of `SHEEN_CC_TIMEOUT` in seconds.

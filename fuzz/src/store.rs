@@ -7,6 +7,9 @@ use serde::de::DeserializeOwned;
 
 use crate::Error;
 
+/// How many links in a row are followed.
+const MOST_LINKS: usize = 40;
+
 /// An error for a failure to `verb` the file at `path`.
 pub fn failed<'p>(verb: &'static str, path: &'p Path) -> impl FnOnce(io::Error) -> Error + 'p {
     move |cause| Error::File { verb, path: path.to_owned(), cause }
@@ -40,22 +43,58 @@ fn with_mode(builder: tempfile::Builder<'static, 'static>, _: u32) -> tempfile::
     builder
 }
 
-/// Writes files, and the folders that they are in. None takes its place until all are written.
+/// The file that writing to `path` gives, though it may not exist yet. A link stays, and what it leads to is written.
+pub fn destination(path: &Path) -> PathBuf {
+    let followed = |path: &PathBuf| Some(path.with_file_name("").join(path.read_link().ok()?));
+    let end = std::iter::successors(Some(path.to_owned()), followed).take(MOST_LINKS).last().unwrap_or_default();
+    let resolved = || {
+        let whole = std::path::absolute(&end).ok()?;
+        Some(whole.parent()?.canonicalize().ok()?.join(whole.file_name()?))
+    };
+    resolved().unwrap_or(end)
+}
+
+/// Refuses a file at `path`, unless it is empty or its text `is_own`. For a file whose name the user did not choose.
+pub(crate) fn ensure_own(path: &Path, is_own: impl Fn(&str) -> bool) -> Result<(), Error> {
+    let old = if path.is_file() { read(path)? } else { Vec::new() };
+    match old.is_empty() || is_own(&sheen_frontend::decode(&old)) {
+        true => Ok(()),
+        false => Err(Error::Impossible(format!(
+            "`{}` was not written by Sheen, so it is not replaced: move it, or choose another folder",
+            path.display()
+        ))),
+    }
+}
+
+/// Copies a file to `NAME.orig`, or to `NAME.orig.2` and so on if that is taken, and gives the path of the copy.
+pub fn keep_original(path: &Path) -> Result<PathBuf, Error> {
+    let first = path.with_added_extension("orig");
+    let mut copies = std::iter::once(first.clone()).chain((2..).map(|n| first.with_added_extension(format!("{n}"))));
+    let copy = copies.find(|copy| copy.symlink_metadata().is_err()).expect("the names have no end");
+    let copied = std::fs::copy(path, &copy).and_then(|_| std::fs::File::open(&copy)?.sync_all());
+    copied.map_err(failed("write", &copy))?;
+    Ok(copy)
+}
+
+/// Writes files, and the folders that they are in. One that is replaced keeps its permissions. None takes its place until all are written.
 pub fn write_all<P: AsRef<Path>, T: AsRef<[u8]>>(files: &[(P, T)]) -> Result<(), Error> {
     let mut drafts = Vec::new();
     for (path, text) in files {
         let path = path.as_ref();
-        // A device, such as standard output, cannot be replaced.
-        if path.metadata().is_ok_and(|existing| !existing.is_file()) {
-            std::fs::write(path, text).map_err(failed("write", path))?;
+        // A device, such as standard output, cannot be replaced; nor should the file that it was sent to.
+        let is_stream = ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc"].iter().any(|it| path.starts_with(it));
+        let existing = path.metadata().ok();
+        if is_stream || existing.as_ref().is_some_and(|existing| !existing.is_file()) {
+            let opened = std::fs::OpenOptions::new().append(true).open(path);
+            opened.and_then(|mut device| device.write_all(text.as_ref())).map_err(failed("write", path))?;
             continue;
         }
-        // A link stays, and what it leads to is replaced.
-        let place = path.is_symlink().then(|| path.canonicalize().ok()).flatten().unwrap_or_else(|| path.to_owned());
+        let place = destination(path);
         let mut draft = with_mode(builder(), 0o666).tempfile_in(parent(&place)?).map_err(failed("write", path))?;
         draft
             .as_file_mut()
             .write_all(text.as_ref())
+            .and_then(|()| existing.map_or(Ok(()), |old| draft.as_file().set_permissions(old.permissions())))
             .and_then(|()| draft.as_file().sync_all())
             .map_err(failed("write", path))?;
         drafts.push((draft, place));

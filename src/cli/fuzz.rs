@@ -7,7 +7,7 @@ use std::time::Duration;
 use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
 use sheen_frontend::counted;
-use sheen_fuzz::{Campaign, Limit, Shard, store};
+use sheen_fuzz::{Campaign, CampaignReport, Halted, Limit, Shard, Shards, store};
 
 use super::options::{Generator, Outside, Passes, ReportFormat, duration};
 use super::{Outcome, Status, Unable, interrupt, terminal};
@@ -66,17 +66,16 @@ impl Fuzz {
         campaign.config = self.generator.config(self.outside.target.as_deref())?;
         campaign.setup = self.outside.setup(&self.passes);
         (campaign.setup.prove, campaign.shard) = (self.prove, self.shard);
-        // Better to learn now than after an hour that the folder cannot be made.
+        // Better to learn now than after an hour that the folder cannot be made, or that a file is in the way.
         self.out.iter().try_for_each(|out| std::fs::create_dir_all(out).map_err(store::failed("create", out)))?;
+        CampaignReport::files(&campaign.out, self.shard.map(Shards::from).as_ref())?;
         // It draws nothing unless standard error is a terminal.
         let cases = self.shard.map_or(self.cases, |shard| shard.share(self.cases));
         let bar = ProgressBar::new(self.time.map_or(cases, |time| time.as_secs()));
         bar.set_style(
             ProgressStyle::with_template("{wide_bar} {msg}, {eta} left").expect("the template is well-formed"),
         );
-        let mut so_far = None;
         let report = campaign.run(&interrupt::STOP, &mut |report| {
-            so_far = Some(report.clone());
             bar.set_position(if self.time.is_some() { report.seconds as u64 } else { report.cases });
             bar.set_message(format!(
                 "{}, {}",
@@ -85,12 +84,10 @@ impl Fuzz {
             ));
         });
         bar.finish_and_clear();
-        let (report, broken) = match (report, so_far) {
-            (Err(error), Some(mut report)) => {
-                report.interrupted = true;
-                (report, Some(error))
-            }
-            (report, _) => (report?, None),
+        let (report, broken) = match report {
+            Ok(report) => (report, None),
+            Err(Halted { error, report: Some(report) }) => (*report, Some(error)),
+            Err(Halted { error, report: None }) => return Err(error.into()),
         };
         let stored = report.store(&campaign.out);
         terminal::print(if self.format == ReportFormat::Json { report.to_json() } else { report.to_string() })?;

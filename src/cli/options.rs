@@ -62,7 +62,7 @@ impl Outside {
         let mut setup = passes.setup();
         // A finding may be replayed from any folder.
         let anchored = |name: &String| match std::fs::canonicalize(name) {
-            Ok(path) if Target::built_in().all(|known| known != name) => path.to_string_lossy().into_owned(),
+            Ok(path) if Target::built_in().all(|known| known != name) => path.to_str().unwrap_or(name).to_owned(),
             _ => name.clone(),
         };
         (setup.pass, setup.target, setup.timeout) =
@@ -133,12 +133,17 @@ pub fn duration(text: &str) -> Result<Duration, String> {
     if time.is_zero() { Err("that is no time at all".to_owned()) } else { Ok(time) }
 }
 
+/// A path to the file that is read for `path`. Standard input may come from one too.
+pub fn behind(path: &Path) -> &Path {
+    if path == Path::new("-") { Path::new("/dev/stdin") } else { path }
+}
+
 /// Refuses to write `output` over one of the files that the command reads.
 pub fn apart<'p>(output: Option<&Path>, read: impl IntoIterator<Item = &'p Path>) -> Outcome<()> {
     let Some(written) = output.and_then(|path| path.canonicalize().ok()).filter(|it| it.is_file()) else {
         return Ok(());
     };
-    match read.into_iter().find(|path| path.canonicalize().is_ok_and(|path| path == written)) {
+    match read.into_iter().find(|path| behind(path).canonicalize().is_ok_and(|path| path == written)) {
         Some(path) => {
             Err(Unable::Because(format!("`{}` is read by this command, so it is not replaced", path.display())))
         }

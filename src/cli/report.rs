@@ -47,6 +47,7 @@ impl Report {
             terminal::note(format_args!("the folder of a finding is gone: `{}`", finding.path.display()));
         }
         if let Some(out) = &self.out {
+            CampaignReport::files(out, report.shards.as_ref())?;
             report.gather_findings(out)?;
             terminal::note(format_args!("the report is in `{}`", report.store(out)?.display()));
         }

@@ -51,8 +51,13 @@ impl Test {
                 found => tests.extend(found),
             }
         }
+        let options = Options { shared_constants: true, ..self.reading.options(false) };
+        if let Some(name) = regression::unused_constant(&tests, &options) {
+            return Err(Unable::Because(format!(
+                "`{name}` is given a value, but no program has such a constant that lacks one"
+            )));
+        }
         let harness = self.passes.setup().harness()?.for_written_programs();
-        let options = Options { shared_constants: tests.len() > 1, ..self.reading.options(false) };
         let (mut failed, mut untried) = (0, 0);
         let mut warn = |warning: &Diagnostic, sources: &Sources| terminal::diagnostics([warning], sources);
         for test in &tests {

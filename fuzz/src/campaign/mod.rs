@@ -59,6 +59,21 @@ pub struct Campaign {
     pub out: PathBuf,
 }
 
+/// A campaign that could not go on.
+#[derive(Debug)]
+pub struct Halted {
+    /// Why.
+    pub error: Error,
+    /// What it had done, if it had checked a case.
+    pub report: Option<Box<CampaignReport>>,
+}
+
+impl From<Error> for Halted {
+    fn from(error: Error) -> Halted {
+        Halted { error, report: None }
+    }
+}
+
 type Batch = Result<Vec<Entry>, Error>;
 
 /// The harness for most batches, and the one for those that are optimized.
@@ -102,12 +117,12 @@ impl Campaign {
 
     /// Runs it. Each finding is written as soon as it is shrunk, and `progress` sees the report as it grows. Once
     /// `stop` is set, it finishes the batches that are under way.
-    pub fn run(&self, stop: &AtomicBool, progress: &mut dyn FnMut(&CampaignReport)) -> Result<CampaignReport, Error> {
+    pub fn run(&self, stop: &AtomicBool, progress: &mut dyn FnMut(&CampaignReport)) -> Result<CampaignReport, Halted> {
         self.run_with(&self.harnesses()?, stop, progress)
     }
 
     /// The same with a harness of the caller's making, whose pipeline may be [amended](crate::Pipeline::amend).
-    pub fn run_on(&self, harness: &Harness, stop: &AtomicBool) -> Result<CampaignReport, Error> {
+    pub fn run_on(&self, harness: &Harness, stop: &AtomicBool) -> Result<CampaignReport, Halted> {
         self.run_with(&Harnesses([(Build::Plain, harness.clone()), (Build::Plain, harness.clone())]), stop, &mut |_| {})
     }
 
@@ -116,13 +131,13 @@ impl Campaign {
         harnesses: &Harnesses,
         stop: &AtomicBool,
         progress: &mut dyn FnMut(&CampaignReport),
-    ) -> Result<CampaignReport, Error> {
+    ) -> Result<CampaignReport, Halted> {
         let start = Instant::now();
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.jobs).stack_size(32 << 20).build();
         let pool = pool.map_err(|error| Error::Impossible(format!("cannot start {} threads: {error}", self.jobs)))?;
         let (next, (sender, receiver)) = (AtomicU64::new(0), mpsc::sync_channel::<(u64, Batch)>(4 * self.jobs));
         let mut ledger = Ledger::new(self, harnesses, stop);
-        pool.in_place_scope(|scope| {
+        let ended = pool.in_place_scope(|scope| {
             for sender in std::iter::repeat_n(sender, self.jobs) {
                 let next = &next;
                 scope.spawn(move |_| {
@@ -149,13 +164,15 @@ impl Campaign {
                     due += 1;
                 }
             }
-            ledger.close()
-        })?;
-        Ok(CampaignReport {
-            seconds: start.elapsed().as_secs_f64(),
-            interrupted: stop.load(Ordering::Relaxed),
-            ..ledger.report
-        })
+            Ok(())
+        });
+        let ended = ended.and(ledger.close());
+        let interrupted = ended.is_err() || stop.load(Ordering::Relaxed);
+        let report = CampaignReport { seconds: start.elapsed().as_secs_f64(), interrupted, ..ledger.report };
+        match ended {
+            Ok(()) => Ok(report),
+            Err(error) => Err(Halted { error, report: (report.cases > 0).then(|| Box::new(report)) }),
+        }
     }
 
     /// Checks the batch with this number, unless the campaign ends before it.

@@ -73,6 +73,7 @@ pub struct FindingSummary {
     /// At which tick, unless it was found without running.
     pub tick: Option<usize>,
     /// Its folder.
+    #[serde(serialize_with = "as_text")]
     pub path: PathBuf,
     /// The equations of its shrunk case.
     pub equations: usize,
@@ -90,6 +91,11 @@ pub struct FindingSummary {
     pub examined: Vec<u64>,
     /// Whether only an analysis saw the fault in its cases, and no run did.
     pub provisional: bool,
+}
+
+/// JSON has no other strings. A finding is looked for beside its report, under the last part of its path.
+fn as_text<S: serde::Serializer>(path: &Path, serializer: S) -> Result<S::Ok, S::Error> {
+    serializer.serialize_str(&path.to_string_lossy())
 }
 
 impl FindingSummary {
@@ -147,12 +153,22 @@ impl CampaignReport {
     /// Writes it in the folder `out` as JSON and as a page, and gives the path of the page. The files of a shard have
     /// its number in their names, so that shards can share a folder.
     pub fn store(&self, out: &Path) -> Result<PathBuf, Error> {
-        let stem = match &self.shards {
+        let [json, html] = CampaignReport::files(out, self.shards.as_ref())?;
+        store::write_all(&[(&json, self.to_json()), (&html, crate::page::of_campaign(self))]).map(|()| html)
+    }
+
+    /// Where the report of `shards` and its page go in `out`, unless a file that Sheen did not write is in the way.
+    pub fn files(out: &Path, shards: Option<&Shards>) -> Result<[PathBuf; 2], Error> {
+        let stem = match shards {
             Some(Shards { numbers, of }) if let [number] = numbers[..] => format!("report-{number}-of-{of}"),
             _ => "report".to_owned(),
         };
         let [json, html] = ["json", "html"].map(|extension| out.join(format!("{stem}.{extension}")));
-        store::write_all(&[(&json, self.to_json()), (&html, crate::page::of_campaign(self))]).map(|()| html)
+        store::ensure_own(&json, |text| {
+            ["\"version\"", "\"release\"", "\"unexamined\""].iter().all(|it| text.contains(it))
+        })?;
+        store::ensure_own(&html, crate::page::is_page)?;
+        Ok([json, html])
     }
 
     pub(super) fn count(&mut self, equations: usize, report: &Report) {

@@ -1,37 +1,67 @@
 //! A pass in any language: a command that reads Lustre and writes Lustre.
 
 use std::path::Path;
+use std::sync::LazyLock;
 
-use sheen_frontend::{Loaded, Options, load};
+use regex_lite::Regex;
+use sheen_frontend::{Loaded, Options, load, states_dialect};
+use sheen_process::Finished;
 
-use super::{Evidence, ShellCommand, Step, complaint, rewrite};
+use super::{Evidence, ShellCommand, Step, Vetted, complaint, rewrite};
 use crate::failure::generic;
 use crate::harness::Oracle;
 use crate::theorems::Holds;
-use crate::{Error, Failure};
+use crate::{Case, Error, Failure};
 
 const FILE: &str = "program.lus";
 
-#[derive(Clone)]
-pub(crate) struct Filter(pub ShellCommand);
+/// What shells, loaders and interpreters say when they cannot start a program.
+static UNSTARTED: LazyLock<Regex> = LazyLock::new(|| {
+    let signs = "no such file|not found|permission denied|no module named|unable to access|shared librar|\
+                 (can.?t|cannot|could.?n.?t|could not) (open|create|find|locate|load|execute)|^sh: .*syntax error";
+    Regex::new(&format!("(?i){signs}")).expect("the pattern is well-formed")
+});
+
+pub(crate) struct Filter {
+    command: ShellCommand,
+    vetted: Vetted,
+}
 
 impl Filter {
+    pub fn new(command: ShellCommand) -> Filter {
+        Filter { command, vetted: Vetted::default() }
+    }
+
+    /// A pass that fails on everything is wrong, unless it says that something is missing.
     pub(super) fn check(&self, oracle: &mut Oracle) -> Result<Holds, Error> {
+        let run = |program: &dyn ToString| self.command.run(Path::new(FILE), &program.to_string(), "");
+        let Err(failure) = Filter::judge(&run(oracle.source)?, oracle) else { return Ok(Ok(())) };
+        let objection = |trivial: &Case| {
+            let finished = run(&trivial.program)?;
+            let has_failed = !finished.succeeded() || finished.stdout.trim().is_empty();
+            Ok(finished.stderr.lines().rfind(|line| has_failed && UNSTARTED.is_match(line)).map(str::to_owned))
+        };
+        match self.vetted.excuse(&failure, oracle.source, objection)? {
+            Some(why) => Err(self.command.unable(format_args!("it fails even on a trivial program: {why}"))),
+            None => Ok(Err(failure)),
+        }
+    }
+
+    fn judge(finished: &Finished, oracle: &mut Oracle) -> Holds {
         let source = oracle.source;
-        let finished = self.0.run(Path::new(FILE), &source.to_string(), "")?;
         if !finished.succeeded() {
-            return Ok(Err(complaint(Step::Compile, &finished, source, &Default::default())));
+            return Err(complaint(Step::Compile, finished, source, &Default::default()));
         }
         if finished.stdout.trim().is_empty() {
             let what = "it prints nothing";
-            return Ok(Err(Failure::new("is_well_formed", what, format!("{what}, where the program should be"))));
+            return Err(Failure::new("is_well_formed", what, format!("{what}, where the program should be")));
         }
         // A pass may well drop the comment that states the dialect. One that writes another means it.
-        let options = match finished.stdout.contains("--@dialect") {
+        let options = match states_dialect(&finished.stdout) {
             true => Options { numbers: Some(source.numbers), ..Options::default() },
             false => Options { dialect: Some(source.dialect), numbers: Some(source.numbers), ..Options::default() },
         };
-        Ok(match load(Path::new("output.lus"), finished.stdout.as_bytes(), &options) {
+        match load(Path::new("output.lus"), finished.stdout.as_bytes(), &options) {
             Ok(Loaded { mut program, .. }) => {
                 program.main = rewrite::counterpart(source, &program);
                 let kept = rewrite::keeps_the_interface(&oracle.main.vars, Some(&program[program.main].vars));
@@ -45,11 +75,11 @@ impl Filter {
                     format!("{what}: {first}\n{rejected}"),
                 ))
             }
-        })
+        }
     }
 
     pub(super) fn show(&self, evidence: &mut Evidence) {
-        let finished = self.0.run(Path::new(FILE), &evidence.code[0], "");
+        let finished = self.command.run(Path::new(FILE), &evidence.code[0], "");
         evidence.code[1] = finished.map(|finished| finished.stdout).unwrap_or_default();
     }
 }

@@ -2,10 +2,13 @@
 
 mod complaint;
 mod filter;
+mod marks;
 mod pass;
 mod reduction;
 mod rewrite;
+pub(crate) mod script;
 mod shell;
+mod trivial;
 
 use std::sync::Arc;
 
@@ -15,6 +18,7 @@ pub use pass::{Language, Pass};
 pub use reduction::Reduction;
 pub use rewrite::{compare_programs, counterpart};
 pub use shell::ShellCommand;
+pub(crate) use trivial::Vetted;
 
 use crate::harness::Oracle;
 use crate::target::Tool;
@@ -27,7 +31,7 @@ pub(crate) enum Outsider {
     /// A function in Rust.
     Function(String, Arc<dyn Fn(Code) -> Code + Send + Sync>),
     /// A program that reads Lustre and writes Lustre.
-    Filter(Filter),
+    Filter(Arc<Filter>),
     /// A compiler or an interpreter.
     Tool(Arc<Tool>),
 }

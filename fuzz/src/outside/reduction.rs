@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 
 use sheen_frontend::lustre::{MergeStyle, Program, Style};
+use sheen_frontend::states_dialect;
 
 use super::ShellCommand;
 use crate::shrink::Shrinker;
@@ -21,16 +22,22 @@ pub struct Reduction {
 }
 
 impl Reduction {
-    /// Checks that `command` succeeds on the `original` text of `file`, and on its `case` as Sheen prints it.
-    pub fn new(command: ShellCommand, file: &Path, original: &str, case: Case) -> Result<Reduction, Error> {
+    /// Checks that `command` succeeds on the `case` of `file` as Sheen prints it, and fails on an empty file. `original`
+    /// is the text of `file`. In the command, a path to `file` stands for the candidate, and one to `inputs` for its inputs.
+    pub fn new(
+        command: ShellCommand,
+        (file, inputs): (&Path, Option<&Path>),
+        original: &str,
+        case: Case,
+    ) -> Result<Reduction, Error> {
         let name = file.file_name().filter(|name| *name != "-").map_or("program.lus".into(), PathBuf::from);
-        let (command, style) = (command.about(file), Style::default());
-        let mut reduction = Reduction { command, name, case, style, states_dialect: original.contains("--@dialect") };
+        let (command, style) = (command.about(file, inputs), Style::default());
+        let mut reduction = Reduction { command, name, case, style, states_dialect: states_dialect(original) };
         for merge in [MergeStyle::Arrows, MergeStyle::DoubleArrows, MergeStyle::Enclosed, MergeStyle::Juxtaposed] {
             for (infer_sampling, full_parentheses) in [(true, false), (false, false), (false, true)] {
                 reduction.style = Style { merge, infer_sampling, full_parentheses, ..Style::default() };
                 if reduction.succeeds(&reduction.text(&reduction.case), &reduction.case.inputs_csv())? {
-                    return Ok(reduction);
+                    return reduction.unless_blind();
                 }
             }
         }
@@ -53,9 +60,17 @@ impl Reduction {
         Ok(self.command.run(&self.name, program, inputs)?.succeeded())
     }
 
-    /// Whether the command succeeds on an empty file, as one does that never looks at the candidate.
-    pub fn succeeds_on_nothing(&self) -> bool {
-        self.succeeds("", "").unwrap_or(false)
+    /// A command that succeeds on an empty file may never look at the candidate, and nothing would be left of the program.
+    fn unless_blind(self) -> Result<Reduction, Error> {
+        let inputs = self.case.inputs_csv();
+        match self.succeeds("", &inputs).unwrap_or(false) {
+            false => Ok(self),
+            true => Err(Error::Impossible(
+                "the command succeeds even on an empty file, so nothing is shrunk or written: have it read the candidate, \
+                 which is {}, and look for the symptom itself"
+                    .to_owned(),
+            )),
+        }
     }
 
     /// The smallest case that is reached before `stop` is set, and its text. That states its dialect where it must, if the

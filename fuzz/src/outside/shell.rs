@@ -1,65 +1,70 @@
 //! A command line that the user wrote, run on one program after another.
 
+use std::ffi::OsStr;
 use std::fs::File;
 use std::io;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
 
 use sheen_process::{Finished, Limits, Scratch};
 
+use super::marks::Marks;
+use super::script::is_break;
 use crate::Error;
 
 /// How much it may write.
 const LONGEST_OUTPUT: u64 = 256 << 20;
 
+/// The name of the file of inputs.
+const INPUTS: &str = "sheen-inputs.csv";
+
 /// A line for `sh`, which runs in the current folder.
 ///
 /// The program is its standard input, and is also in a temporary file: `{}` and `$1` stand for that, and `{inputs}` and
-/// `$2` for a file of its inputs. The shell reads the user's line and nothing else.
+/// `$2` for a file of its inputs. No part of the path of either is ever read as a command.
 #[derive(Clone, Debug)]
 pub struct ShellCommand {
     line: String,
+    marks: Marks,
     limit: Duration,
 }
 
 impl ShellCommand {
     /// The command `line`, each run of which may take `limit`.
     pub fn new(line: &str, limit: Duration) -> ShellCommand {
-        ShellCommand { line: line.to_owned(), limit }
+        ShellCommand { line: line.to_owned(), marks: Marks::of(line, [None; 2]), limit }
     }
 
-    /// The same command, in which `file` stands for the program too. A lone word is given the program as its argument.
-    pub(super) fn about(self, file: &Path) -> ShellCommand {
-        let (file, is_break) = (file.to_string_lossy(), |c: char| c.is_whitespace() || ";|&<>()=".contains(c));
-        let word = |piece: &str| {
-            let word = piece.trim_end_matches(is_break);
-            let is_file =
-                file != "-" && word.trim_matches(['"', '\'']).trim_start_matches("./") == file.trim_start_matches("./");
-            if is_file { format!("{{}}{}", &piece[word.len()..]) } else { piece.to_owned() }
-        };
-        let line = match self.line.trim().contains(is_break) {
-            true => self.line.split_inclusive(is_break).map(word).collect(),
-            false => format!("{} {{}}", self.line),
-        };
-        ShellCommand { line, ..self }
+    /// The same command, in which any path to `file` stands for the program too, and any to `inputs` for its inputs. A
+    /// lone word is given the program as its argument.
+    pub(super) fn about(self, file: &Path, inputs: Option<&Path>) -> ShellCommand {
+        let is_lone = !self.line.trim().contains(|char| is_break(char) || char == '=');
+        let line = if is_lone { format!("{} {{}}", self.line.trim()) } else { self.line };
+        let originals = [Some(file), inputs].map(|path| path.filter(|path| *path != Path::new("-")));
+        ShellCommand { marks: Marks::of(&line, originals), line, ..self }
     }
 
     pub(super) fn reads_inputs(&self) -> bool {
-        self.script().contains("$2")
+        self.marks.has_inputs() || ["$2", "${2", "$@", "${@", "$*", "shift"].iter().any(|it| self.line.contains(it))
     }
 
-    /// Runs it on `program`, in a file called `name`.
+    /// Runs it on `program`, in a file called `name`, or as nearly that as is safe.
     pub(super) fn run(&self, name: &Path, program: &str, inputs: &str) -> Result<Finished, Error> {
-        let scratch = Scratch::new().map_err(|cause| Error::Impossible(cause.to_string()))?;
+        let impossible = |cause: io::Error| Error::Impossible(cause.to_string());
+        let scratch = Scratch::new().map_err(impossible)?;
+        let is_odd = self.marks.need_plain_paths && plain(scratch.path().as_os_str()) != scratch.path();
+        let elsewhere = is_odd.then(|| Scratch::within(Path::new("/tmp"))).transpose().map_err(impossible)?;
+        let name = if self.marks.need_plain_paths { plain(name.as_os_str()) } else { name.to_owned() };
+        let trace = if name == Path::new(INPUTS) { "inputs.csv" } else { INPUTS };
+        let files = [&name, Path::new(trace)].map(|name| elsewhere.as_ref().unwrap_or(&scratch).path().join(name));
         let attempt = || -> io::Result<Finished> {
-            let (file, trace) = (scratch.path().join(name), scratch.path().join("sheen-inputs.csv"));
-            std::fs::write(&file, program)?;
-            std::fs::write(&trace, inputs)?;
+            std::fs::write(&files[0], program)?;
+            std::fs::write(&files[1], inputs)?;
             let mut command = Command::new("sh");
-            command.arg("-c").arg(self.script()).arg("sh").args([&file, &trace]).env("TMPDIR", scratch.path());
+            command.arg("-c").arg(self.marks.fill(&self.line, &files)).arg("sh").args(&files);
             let limits = Limits { time: self.limit, output: LONGEST_OUTPUT };
-            sheen_process::run(&mut command, Some(File::open(&file)?), limits)
+            sheen_process::run(command.env("TMPDIR", scratch.path()), Some(File::open(&files[0])?), limits)
         };
         match attempt() {
             Ok(finished) if let Some(why) = finished.missing_command() => Err(self.unable(why)),
@@ -67,18 +72,12 @@ impl ShellCommand {
         }
     }
 
-    fn script(&self) -> String {
-        // `'{}'` is how `find` is often written, and `$1` would not be expanded there.
-        let marks = [("'{}'", "\"$1\""), ("\"{}\"", "\"$1\""), ("{inputs}", "\"$2\"")];
-        let line = marks.iter().fold(self.line.clone(), |line, (mark, variable)| line.replace(mark, variable));
-        // Within a quoted script for `awk`, say, braces are that script's own.
-        let is_unquoted = |position: usize| position.is_multiple_of(2);
-        let parts = line.split('\'').enumerate();
-        let parts = parts.map(|(n, part)| if is_unquoted(n) { part.replace("{}", "\"$1\"") } else { part.to_owned() });
-        sheen_frontend::join(parts, "'")
-    }
-
-    fn unable(&self, why: impl std::fmt::Display) -> Error {
+    pub(super) fn unable(&self, why: impl std::fmt::Display) -> Error {
         Error::Impossible(format!("cannot run `{}`: {why}", self.line))
     }
+}
+
+/// `path` with `_` for each character that some language may give a meaning.
+fn plain(path: &OsStr) -> PathBuf {
+    path.to_string_lossy().replace(|char: char| !(char.is_alphanumeric() || "_-./".contains(char)), "_").into()
 }

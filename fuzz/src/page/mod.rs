@@ -31,6 +31,11 @@ fn document(title: &str, findings: usize, body: &str) -> String {
     )
 }
 
+/// Whether `text` is a page that Sheen wrote.
+pub(crate) fn is_page(text: &str) -> bool {
+    text.contains("<title>Sheen") && text.contains("<span class=\"verdict ")
+}
+
 fn figures(figures: &[(String, &str)]) -> String {
     let items = figures.iter().map(|(value, label)| format!("<div><b>{}</b>{}</div>", escaped(value), escaped(label)));
     format!("<div class=\"figures\">{}</div>\n", items.collect::<String>())

@@ -90,6 +90,22 @@ impl Test {
     }
 }
 
+/// The first constant that `options` give a value, and that no program of `tests` has a use for.
+pub fn unused_constant<'o>(tests: &[Test], options: &'o Options) -> Option<&'o str> {
+    let may_use = |test: &Test, constant: &(String, String)| {
+        let Test::Model { program, .. } = test else { return false };
+        let Ok(text) = store::read(program) else { return true };
+        let is_read = |shared_constants| {
+            load(program, &text, &Options { constants: vec![constant.clone()], shared_constants, ..options.clone() })
+                .is_ok()
+        };
+        // Of a program that is refused anyway, there is no telling.
+        is_read(false) || !is_read(true)
+    };
+    let unused = options.constants.iter().find(|constant| !tests.iter().any(|test| may_use(test, constant)));
+    unused.map(|(name, _)| name.as_str())
+}
+
 /// A finding passes the usual stages, and then whatever more it took to find it. No pass is skipped.
 fn finding(harness: &Harness, stored: &StoredFinding, outside: bool) -> Result<Verdict, Error> {
     let (case, setup) = (stored.case()?, stored.setup());
@@ -174,6 +190,9 @@ fn model(
         _ => case.clone(),
     };
     match (stages(harness, &compiled)?, recorded::changes(&case, &trace, &outputs)?) {
+        (Verdict::Passed, Some(changes)) if bless && store::destination(&outputs) == store::destination(inputs) => Ok(
+            Verdict::Failed(format!("{changes}`{}` holds the inputs too, so it is not replaced\n", outputs.display())),
+        ),
         (Verdict::Passed, Some(_)) if bless => {
             store::write(&outputs, trace.to_csv(case.vars(), case.vars().output_ids())).map(|()| Verdict::Blessed)
         }

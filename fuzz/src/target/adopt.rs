@@ -3,11 +3,13 @@
 use std::path::Path;
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
 use sheen_frontend::lustre::{ExprKind, Program, Style};
-use sheen_frontend::{Field, FloatType, Fresh, Options, RecordType, Type, Value, View, load};
+use sheen_frontend::{Field, FloatType, Fresh, Name, Options, RecordType, Type, Value, View, load};
 use sheen_normalize::lower;
 
 use super::Target;
+use super::names::{self, Sort};
 use crate::{Error, Feature};
 
 impl Target {
@@ -18,9 +20,14 @@ impl Target {
         let narrows = self.takes.has(Feature::Singles) && !self.takes.has(Feature::Reals);
         program.types.iter_mut().for_each(|ty| *ty = adopted(ty, narrows));
         // A tool may have one namespace for nodes and variables.
-        let mut fresh = Fresh::avoiding(program.nodes.iter().flat_map(|node| node.vars.all()).map(|var| &var.name));
+        let all = names::all(&program);
+        let mut fresh = Fresh::avoiding(all.iter().map(|(_, name)| *name));
+        let variables: FxHashSet<Name> =
+            all.into_iter().filter(|(sort, _)| *sort == Sort::Variable).map(|(_, name)| name.clone()).collect();
         for node in &mut program.nodes {
-            node.name = fresh.like(&node.name);
+            if variables.contains(&node.name) {
+                node.name = fresh.numbered(&node.name);
+            }
             for x in node.vars.ids() {
                 (node.vars[x].ty, node.vars[x].range) = (adopted(&node.vars[x].ty, narrows), None);
             }

@@ -85,6 +85,8 @@ pub(super) enum Overflow {
 #[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
 pub(super) struct Names {
     pub lower_case: bool,
+    pub lower_case_types: bool,
+    pub single_underscores: bool,
     pub reserved: Vec<String>,
 }
 
@@ -187,6 +189,10 @@ pub(super) struct Tolerance {
 }
 
 impl Description {
+    pub fn spelling(&self, key: &str) -> Option<&str> {
+        self.syntax.get(key).map(|spelling| spelling.get_ref().as_str()).or_else(|| syntax::usual(key))
+    }
+
     pub fn numbers(&self) -> Numbers {
         let stated = self.arithmetic.numbers.as_ref().map(|numbers| numbers.0);
         if self.arithmetic.dialect.0 == Dialect::Kind2 { stated.unwrap_or_default() } else { Numbers::Machine }

@@ -11,12 +11,10 @@ use sheen_semantics::trace::{Column, Format, Reader, Trace, columns};
 
 use super::description::{Absent, Description, InputFormat, OutputFormat, Tolerance};
 
-impl Description {
-    /// The inputs and the outputs, under the names that the tool knows.
-    fn interface(&self, vars: &Vars) -> Vars {
-        vars.interface().iter().map(|var| Var { name: self.identifier(&var.name).into(), ..var.clone() }).collect()
-    }
+/// What is wrong with a trace that is too long.
+pub(super) const SURPLUS: &str = "it goes on after the last tick";
 
+impl Description {
     /// The name of the file of inputs.
     pub(super) fn inputs_file(&self) -> &'static str {
         match self.inputs.get_ref().format {
@@ -27,7 +25,7 @@ impl Description {
         }
     }
 
-    /// The inputs as the tool reads them.
+    /// The inputs as the tool reads them. Here and below, `vars` is the interface under the names that it knows.
     pub(super) fn write_inputs(&self, vars: &Vars, inputs: &Trace) -> String {
         static DECIMAL: LazyLock<Regex> =
             LazyLock::new(|| Regex::new(r"\b(\d+)\.(\d+)\b").expect("the pattern is well-formed"));
@@ -40,7 +38,6 @@ impl Description {
     }
 
     fn with_decimals(&self, vars: &Vars, inputs: &Trace) -> String {
-        let vars = &self.interface(vars);
         let filled = |(sample, var): (&Sample, &Var)| match (sample, self.inputs.get_ref().absent) {
             (Sample::Absent, Absent::Filled) => Sample::Present(Value::default_of(&var.ty)),
             _ => sample.clone(),
@@ -64,7 +61,6 @@ impl Description {
         match (column.value(row).map(Value::view), &self.inputs.get_ref().booleans) {
             (None, _) if self.inputs.get_ref().absent == Absent::Omitted => None,
             (Some(View::Bool(bit)), Some(words)) => Some(words[usize::from(bit)].clone()),
-            (Some(View::Enum(tag)), _) => Some(self.constructor(&column.ty, tag)),
             _ => Some(column.cell(row)),
         }
     }
@@ -72,7 +68,7 @@ impl Description {
     /// The trace that the tool printed, with the inputs put before it. What its format cannot tell is taken from
     /// `expected`: which outputs are absent, and the digits that it does not print.
     pub(super) fn read_outputs(&self, printed: &str, vars: &Vars, expected: &Trace) -> Result<Trace, String> {
-        let (vars, outputs) = (&self.interface(vars), self.outputs.get_ref());
+        let outputs = self.outputs.get_ref();
         let (text, hint) = match outputs.format {
             OutputFormat::Words => (self.words(printed, vars, expected)?, ""),
             OutputFormat::Kind2 => (kind2(printed, vars)?, ""),
@@ -98,7 +94,7 @@ impl Description {
 
     /// `read`, unless there is more after it, from a program that should have stopped.
     fn without_surplus<T>(&self, read: T, has_more: bool) -> Result<T, String> {
-        if has_more && !self.commands.endless { Err("it goes on after the last tick".to_owned()) } else { Ok(read) }
+        if has_more && !self.commands.endless { Err(SURPLUS.to_owned()) } else { Ok(read) }
     }
 
     /// The values that the pattern finds, one for each scalar of each output in turn, as CSV.

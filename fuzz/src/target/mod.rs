@@ -4,16 +4,19 @@ mod adapt;
 mod adopt;
 mod description;
 mod exchange;
+mod names;
 mod needs;
 mod spell;
 mod syntax;
 mod template;
 mod tool;
+mod trial;
 
 use std::path::{Path, PathBuf};
 
 pub(crate) use description::Messages;
 use description::{Description, Overflow, describe};
+use names::{Names, Sort};
 use sheen_frontend::lustre::{ExprKind, Program};
 use sheen_frontend::{Dialect, Numbers, Op, Type, join};
 use sheen_normalize::{Tally, lower, unnest};
@@ -100,6 +103,11 @@ impl Target {
         self.description.numbers()
     }
 
+    /// The error for a set-up that is at fault.
+    fn unable(&self, why: impl std::fmt::Display) -> Error {
+        Error::Impossible(format!("the target `{}` cannot run: {why}", self.name()))
+    }
+
     fn program_file(&self) -> &str {
         self.description.files.program.as_ref().map_or("program.lus", |name| name.get_ref())
     }
@@ -175,6 +183,7 @@ impl Target {
     /// lowered, and then unnested, as far as it takes to be rid of them.
     pub fn spell(&self, program: &Program) -> Result<String, Error> {
         let refusal = |why: String| Err(Error::Impossible(format!("the target `{}` does not take {why}", self.name())));
+        let mut names = Names::of(&self.description, program);
         let mut program = lower::without_specifications(program).rooted_at(program.main);
         crate::runnable(&program).map_err(Error::Impossible)?;
         if !self.takes_interface(&program) {
@@ -199,16 +208,17 @@ impl Target {
         if self.description.spelling("clock-type").is_some() {
             program = adapt::clocks_apart(&program);
         }
-        Ok(spell::program(&self.description, &program))
+        names.extend(&program);
+        Ok(spell::program(&names, &program))
     }
 
-    /// What the tool calls a variable or a node.
+    /// What the tool calls a variable, unless the program has that name already.
     pub fn identifier(&self, name: &str) -> String {
-        self.description.identifier(name)
+        self.description.preferred(Sort::Variable, name)
     }
 
     /// The inputs of a case, as the tool reads them.
     pub fn inputs(&self, case: &Case) -> String {
-        self.description.write_inputs(case.vars(), &case.inputs)
+        self.description.write_inputs(&Names::of(&self.description, &case.program).interface(case.vars()), &case.inputs)
     }
 }

@@ -4,12 +4,13 @@ use sheen_frontend::lustre::{Call, Equation, Expr, ExprKind, Node, Notation, Pie
 use sheen_frontend::{Clock, Op, Role, Tag, Type, Value, Var, VarId, Vars, join, put};
 
 use super::description::Description;
+use super::names::{Names, Sort};
 use super::{adapt, syntax, template};
 
 /// The text of a program whose constructs the target takes.
-pub(super) fn program(target: &Description, program: &Program) -> String {
+pub(super) fn program(names: &Names, program: &Program) -> String {
     let notation = Notation { style: Style { full_parentheses: true, ..Style::default() }, ..program.notation() };
-    let mut speller = Speller { target, program, notation, vars: &program[program.main].vars };
+    let mut speller = Speller { target: names.target, names, program, notation, vars: &program[program.main].vars };
     let mut parts = vec![speller.fill("preamble", &[])];
     parts.extend(program.types.iter().map(|ty| speller.definition(ty)));
     for node in &program.nodes {
@@ -19,30 +20,9 @@ pub(super) fn program(target: &Description, program: &Program) -> String {
     join(parts.iter().filter(|part| !part.is_empty()), "\n\n") + "\n"
 }
 
-impl Description {
-    /// A name of a variable, a node, a type or a field, as the tool takes it.
-    pub(super) fn identifier(&self, name: &str) -> String {
-        let is_miscased = self.names.lower_case && !name.starts_with(|c: char| c.is_ascii_lowercase());
-        let is_reserved = self.names.reserved.iter().any(|word| word == name);
-        if is_miscased || is_reserved { format!("v_{name}") } else { name.to_owned() }
-    }
-
-    /// The name of a constructor.
-    pub(super) fn constructor(&self, ty: &Type, tag: Tag) -> String {
-        let mut name = ty.constructor(tag).to_owned();
-        if self.names.lower_case && *ty != Type::Bool {
-            name.get_mut(..1).into_iter().for_each(str::make_ascii_uppercase);
-        }
-        name
-    }
-
-    pub(super) fn spelling(&self, key: &str) -> Option<&str> {
-        self.syntax.get(key).map(|spelling| spelling.get_ref().as_str()).or_else(|| syntax::usual(key))
-    }
-}
-
 struct Speller<'a> {
     target: &'a Description,
+    names: &'a Names<'a>,
     program: &'a Program,
     notation: Notation,
     vars: &'a Vars,
@@ -54,7 +34,11 @@ impl Speller<'_> {
     }
 
     fn name(&self, x: VarId) -> String {
-        self.target.identifier(&self.vars[x].name)
+        self.names.get(Sort::Variable, &self.vars[x].name).into()
+    }
+
+    fn constructor(&self, ty: &Type, tag: Tag) -> String {
+        self.names.ty(ty).constructor(tag).to_owned()
     }
 
     fn ty(&self, ty: &Type) -> String {
@@ -65,22 +49,19 @@ impl Speller<'_> {
             Type::Record(record) if record.name.is_none() => {
                 format!("[{}]", join(ty.parts().map(|it| self.ty(it)), ", "))
             }
-            Type::Enum(_) | Type::Record(_) => self.target.identifier(&ty.to_string()),
+            Type::Enum(_) | Type::Record(_) => self.names.ty(ty).to_string(),
             _ => self.target.spelling(&ty.to_string()).map_or_else(|| self.notation.ty(ty, None), str::to_owned),
         }
     }
 
     fn field(&self, record: &Type, position: usize) -> String {
-        self.fill(
-            "field-name",
-            &[("record", &self.ty(record)), ("name", &self.target.identifier(&record.selector(position)[1..]))],
-        )
+        self.names.ty(record).selector(position)[1..].to_owned()
     }
 
     fn definition(&self, ty: &Type) -> String {
         let name = &self.ty(ty);
         if let Type::Enum(_) = ty {
-            let constructors = ty.tags().map(|tag| self.target.constructor(ty, tag));
+            let constructors = ty.tags().map(|tag| self.constructor(ty, tag));
             return self.fill(
                 "enum",
                 &[("name", name), ("constructors", &join(constructors, &self.fill("enum-separator", &[])))],
@@ -99,7 +80,7 @@ impl Speller<'_> {
             (Type::Bool, _) => "test-not",
             _ => "test-enum",
         };
-        self.fill(key, &[("x", &self.name(x)), ("constructor", &self.target.constructor(ty, tag))])
+        self.fill(key, &[("x", &self.name(x)), ("constructor", &self.constructor(ty, tag))])
     }
 
     fn node(&self, node: &Node) -> String {
@@ -126,7 +107,7 @@ impl Speller<'_> {
         let mut locals = String::from(if self.vars.locals().is_empty() { "" } else { "var\n" });
         declarations.for_each(|local| put!(locals, "  {local};\n"));
         let equations = join(node.equations.iter().map(|equation| format!("  {};\n", self.equation(equation))), "");
-        let name = self.target.identifier(&node.name);
+        let name = self.names.get(Sort::Node, &node.name).to_string();
         let parts = [
             ("name", &name),
             ("inputs", &inputs),
@@ -174,7 +155,7 @@ impl Speller<'_> {
     /// A branch for each constructor of `ty`, `true` before `false`.
     fn branches<'e>(&self, key: &str, ty: &Type, arms: impl Iterator<Item = (Option<Tag>, &'e Vec<Expr>)>) -> String {
         let branch = |(tag, arm): (Option<Tag>, &Vec<Expr>)| {
-            let constructor = tag.map_or("_".to_owned(), |tag| self.target.constructor(ty, tag));
+            let constructor = tag.map_or("_".to_owned(), |tag| self.constructor(ty, tag));
             self.fill(key, &[("constructor", &constructor), ("a", &self.list(arm).enclosed())])
         };
         let mut branches: Vec<String> = arms.map(branch).collect();
@@ -233,7 +214,7 @@ impl Speller<'_> {
     }
 
     fn call(&self, call: &Call) -> String {
-        let (name, args) = (self.target.identifier(&self.program[call.node].name), self.commas(&call.args));
+        let (name, args) = (self.names.get(Sort::Node, &self.program[call.node].name), self.commas(&call.args));
         let text = match &call.restart {
             Some(condition) => {
                 self.fill("restart", &[("name", &name), ("args", &args), ("c", &self.operand(condition))])
@@ -275,7 +256,7 @@ impl Speller<'_> {
             return Piece::loose(self.op(Op::Build, ty, parts.collect(), ty));
         }
         if let Some(tag) = value.tag() {
-            return Piece::atom(self.target.constructor(ty, tag));
+            return Piece::atom(self.constructor(ty, tag));
         }
         let Some(spelling) = self.target.spelling(&format!("{ty}-literal")) else {
             return self.notation.constant(value, ty);

@@ -1,7 +1,7 @@
 //! Text with holes. A hole is a word in braces, such as `{name}`; any other brace is just a brace.
 
 /// The pieces of a template: some text, and then the hole after it, if there is one.
-fn pieces(mut rest: &str) -> impl Iterator<Item = (&str, Option<&str>)> {
+pub(super) fn pieces(mut rest: &str) -> impl Iterator<Item = (&str, Option<&str>)> {
     std::iter::from_fn(move || {
         let hole = |(open, _): (usize, _)| {
             let name = rest[open + 1..].split_once('}')?.0;
