@@ -20,7 +20,6 @@ fn a_case_that_is_broken_does_not_pass_in_silence() {
     let breakages = [
         ("rm p.big.in.csv", "there is no `./p.big.in.csv`"),
         ("rm p.in.csv", "there is no `./p.in.csv`"),
-        ("echo x > p.in.csv; echo y,z > p.out.csv", "has no ticks"),
         (
             "echo 'node main(x: int) returns (y: int) let y = x + 1; tel' > p.lus",
             "a column `z`, which is no output now",
@@ -31,6 +30,14 @@ fn a_case_that_is_broken_does_not_pass_in_silence() {
     for (breakage, complaint) in breakages {
         let said = blessed().shell(&format!("{breakage}; sheen test . --until source")).expect(1);
         assert!(said.contains(complaint), "{breakage}\n{said}");
+    }
+}
+
+#[test]
+fn a_case_without_a_tick_cannot_be_run_and_hides_no_other() {
+    for (inputs, complaint) in [("x", "has no ticks"), ("x,1,Z,3", "cannot read `Z`")] {
+        let said = blessed().shell(&format!("echo {inputs} > p.in.csv; sheen test . --until source --bless")).expect(2);
+        assert!(said.contains(complaint) && said.ends_with("1 passed, 1 failed\n"), "{said}");
     }
 }
 

@@ -58,7 +58,7 @@ impl Test {
             )));
         }
         let harness = self.passes.setup().harness()?.for_written_programs();
-        let (mut failed, mut untried) = (0, 0);
+        let (mut failed, mut untried, mut is_unable) = (0, 0, false);
         let mut warn = |warning: &Diagnostic, sources: &Sources| terminal::diagnostics([warning], sources);
         for test in &tests {
             let (word, details) =
@@ -69,6 +69,10 @@ impl Test {
                         ("untried", String::new())
                     }
                     Verdict::Blessed => ("blessed", String::new()),
+                    Verdict::Empty(why) => {
+                        is_unable = true;
+                        ("FAILED", format!("    {why}"))
+                    }
                     Verdict::Failed(details) => (
                         "FAILED",
                         details.lines().map(|line| format!("    {line}").trim_end().to_owned() + "\n").collect(),
@@ -84,6 +88,6 @@ impl Test {
                 "an untried finding passes Sheen's own stages; `--outside` runs the pass or tool that it blames",
             );
         }
-        Ok(Status::finding_if(failed > 0))
+        Ok(if is_unable { Status::Unable } else { Status::finding_if(failed > 0) })
     }
 }

@@ -141,7 +141,7 @@ impl StoredFinding {
     pub fn case(&self) -> Result<Case, Error> {
         let (path, trace) = (self.folder.join("program.lus"), self.folder.join(TRACES[0]));
         let malformed = |path: &Path, why: String| Error::Malformed { path: path.to_owned(), why };
-        let program = load(&path, &store::read(&path)?, &Options::default())
+        let program = load(&path, &store::read(&path)?, &Options { lenient: true, ..Options::default() })
             .map_err(|rejected| malformed(&path, format!("it is refused\n{rejected}")))?
             .program;
         let inputs = Reader::inputs(store::read(&trace)?.as_slice(), &trace, &program[program.main].vars)

@@ -57,10 +57,8 @@ impl Filter {
             return Err(Failure::new("is_well_formed", what, format!("{what}, where the program should be")));
         }
         // A pass may well drop the comment that states the dialect. One that writes another means it.
-        let options = match states_dialect(&finished.stdout) {
-            true => Options { numbers: Some(source.numbers), ..Options::default() },
-            false => Options { dialect: Some(source.dialect), numbers: Some(source.numbers), ..Options::default() },
-        };
+        let dialect = (!states_dialect(&finished.stdout)).then_some(source.dialect);
+let options = Options { dialect, numbers: Some(source.numbers), lenient: true, ..Options::default() };
         match load(Path::new("output.lus"), finished.stdout.as_bytes(), &options) {
             Ok(Loaded { mut program, .. }) => {
                 program.main = rewrite::counterpart(source, &program);

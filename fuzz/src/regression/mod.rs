@@ -10,7 +10,7 @@ use std::path::{Path, PathBuf};
 
 use sheen_frontend::lustre::Program;
 use sheen_frontend::{Diagnostic, Loaded, Numbers, Options, Severity, Sources, load};
-use sheen_semantics::trace::{Reader, Trace};
+use sheen_semantics::trace::{Reader, Trace, TraceError};
 use sheen_semantics::{Machine, Reference, Temper, faulty_output};
 use sheen_verify::{Watch, with_subranges};
 
@@ -47,6 +47,8 @@ pub enum Verdict {
     Untried,
     /// Something changed, as this text shows.
     Failed(String),
+    /// Its inputs have no tick, as this text says.
+    Empty(String),
 }
 
 /// How a [`Test`] is run.
@@ -136,14 +138,19 @@ fn read_program(path: &Path, label: Option<&str>, options: &Options) -> Result<(
     runnable(&program).map(|()| (program, sources)).map_err(malformed)
 }
 
-fn read_inputs(path: &Path, program: Program) -> Result<Case, Error> {
+fn read_trace(path: &Path, program: &Program) -> Result<Result<Trace, TraceError>, Error> {
     let inputs =
         Reader::inputs(store::read(path)?.as_slice(), path, &program[program.main].vars).and_then(Reader::into_trace);
-    Ok(Case {
-        inputs: inputs.map_err(|error| Error::Malformed { path: path.to_owned(), why: error.to_string() })?,
-        program,
-        seed: 0,
-    })
+    Ok(inputs.and_then(|inputs| if inputs.ticks() == 0 { Err(TraceError::no_ticks()) } else { Ok(inputs) }))
+}
+
+fn case_of(path: &Path, inputs: Result<Trace, TraceError>, program: Program) -> Result<Case, Error> {
+    let inputs = inputs.map_err(|error| Error::Malformed { path: path.to_owned(), why: error.to_string() })?;
+    Ok(Case { inputs, program, seed: 0 })
+}
+
+fn read_inputs(path: &Path, program: Program) -> Result<Case, Error> {
+    case_of(path, read_trace(path, &program)?, program)
 }
 
 fn model(
@@ -153,8 +160,10 @@ fn model(
     bless: bool,
     warn: &mut dyn FnMut(&Diagnostic, &Sources),
 ) -> Result<Verdict, Error> {
-    let (program, sources) = read_program(path, label, options)?;
     let outputs = inputs.with_extension("").with_extension("out.csv");
+// A case that has been recorded stays one.
+let options = &Options { lenient: outputs.exists(), ..options.clone() };
+let (program, sources) = read_program(path, label, options)?;
     if !inputs.exists() {
         if outputs.exists() {
             return Ok(Verdict::Failed(format!(
@@ -173,10 +182,10 @@ fn model(
             sheen_verify::random_inputs(&program, 0, Temper::Mild).map(|(row, _)| row).take(BLESSED_TICKS).collect();
         store::write(inputs, Case { program: program.clone(), inputs: random, seed: 0 }.inputs_csv())?;
     }
-    let case = read_inputs(inputs, program)?;
-    if case.inputs.ticks() == 0 {
-        return Ok(Verdict::Failed(format!("`{}` has no ticks, so there is nothing to compare\n", inputs.display())));
-    }
+    let case = match read_trace(inputs, &program)? {
+        Err(error) if error.is_of_no_ticks() => return Ok(Verdict::Empty(format!("{}: {error}\n", inputs.display()))),
+        read => case_of(inputs, read, program)?,
+    };
     let trace = match monitored(&case, &sources, warn) {
         Ok(trace) => trace,
         Err(errors) => return Ok(Verdict::Failed(errors.iter().map(|error| error.render(&sources, false)).collect())),
