@@ -149,7 +149,11 @@ impl Function<'_, '_> {
 
     pub fn kernel(&mut self, kernel: &Kernel, operands: &[Code]) -> Code {
         self.unit.tally.note(LOOP);
-        self.looped(kernel, &mut Scope { operands, bound: Vec::new(), own: (String::new(), Type::Bool) })
+        let mut scope = Scope { operands, bound: Vec::new(), own: (String::new(), Type::Bool) };
+        match kernel.kind == LoopKind::Array && !reads_own(&kernel.body) {
+            true => self.vectorizable(|this| this.looped(kernel, &mut scope)),
+            false => self.looped(kernel, &mut scope),
+        }
     }
 
     fn looped(&mut self, kernel: &Kernel, scope: &mut Scope) -> Code {

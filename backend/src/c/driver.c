@@ -1,7 +1,3 @@
-#include <errno.h>
-#include <stdint.h>
-#include <stdlib.h>
-#include <string.h>
 
 /* A scalar of a port, which is a column of the trace. */
 struct sheen_column {
@@ -10,6 +6,9 @@ struct sheen_column {
     char *place;
     size_t port;
     size_t cell;
+    /* For a `const` input: whether it has had a value, and which. */
+    int seen;
+    uint64_t first;
 };
 
 struct sheen_trace {
@@ -21,19 +20,10 @@ struct sheen_trace {
     char **cells;
     size_t width, room;
     unsigned long line;
-    /* Whether the last line ended with a carriage return, and whether a cell of it has a quoted comma. */
-    int after_return, torn;
+    /* Whether the last line ended with a carriage return, and why it cannot be read, if it cannot. */
+    int after_return;
+    const char *flaw;
 };
-
-static void *sheen_grow(void *old, size_t bytes)
-{
-    void *grown = realloc(old, bytes);
-    if (!grown) {
-        fputs("error: out of memory\n", stderr);
-        exit(2);
-    }
-    return grown;
-}
 
 static int sheen_fail(const struct sheen_trace *trace, const char *column, const char *why)
 {
@@ -46,7 +36,7 @@ static void sheen_add_columns(struct sheen_trace *trace, const char *stem, const
 {
     char *name = strcat(strcpy(sheen_grow(0, strlen(stem) + strlen(suffix) + 1), stem), suffix);
     if (type->kind != SHEEN_ARRAY && type->kind != SHEEN_RECORD) {
-        struct sheen_column column = {name, type, place, port, 0};
+        struct sheen_column column = {name, type, place, port, 0, 0, 0};
         if ((trace->count & (trace->count - 1)) == 0)
             trace->columns = sheen_grow(trace->columns, (2 * trace->count + 1) * sizeof column);
         trace->columns[trace->count++] = column;
@@ -62,11 +52,34 @@ static void sheen_add_columns(struct sheen_trace *trace, const char *stem, const
     free(name);
 }
 
-/* Splits the next line that is not blank into trimmed cells. Returns 0 at the end of the file. */
+/* The text of a line after the mark of a comment, if it has one. */
+static const char *sheen_comment(const char *line)
+{
+    line += strspn(line, " \t");
+    if (*line == '#' || *line == '%')
+        return line + 1;
+    return (*line == '-' || *line == '/') && line[1] == *line ? line + 2 : 0;
+}
+
+/* Cuts the spaces off a cell, which ends before `end`, and a pair of quotes. */
+static char *sheen_trim(char *cell, char *end)
+{
+    for (int quoted = 0;; quoted = 1, cell++, end--) {
+        while (end > cell && (end[-1] == ' ' || end[-1] == '\t'))
+            end--;
+        *end = 0;
+        cell += strspn(cell, " \t");
+        if (quoted || end - cell < 2 || (*cell != '"' && *cell != '\'') || end[-1] != *cell)
+            return cell;
+    }
+}
+
+/* Splits the next line that is neither blank nor a comment into trimmed cells. Returns 0 at the end of the file. */
 static int sheen_read_line(struct sheen_trace *trace, FILE *in)
 {
     size_t length;
     char *cell;
+    const char *comment;
     do {
         int c;
         trace->line++;
@@ -77,26 +90,29 @@ static int sheen_read_line(struct sheen_trace *trace, FILE *in)
                 c = getc(in);
             if ((trace->after_return = c == '\r') || c == EOF || c == '\n')
                 break;
+            if (!c)
+                trace->flaw = "it has a zero byte: save the trace as UTF-8";
             trace->text[length] = (char)c;
         }
         trace->text[length] = 0;
         if (c == EOF && length == 0)
             return 0;
-    } while (strspn(trace->text, " \t,") == length);
-    cell = trace->text + (strncmp(trace->text, "\xef\xbb\xbf", 3) ? 0 : 3);
+        cell = trace->text + (trace->line > 1 || strncmp(trace->text, "\xef\xbb\xbf", 3) ? 0 : 3);
+        comment = sheen_comment(cell);
+    } while (!trace->flaw && (comment ? !*comment || *comment == ' ' : !cell[strspn(cell, " \t,;\"")]));
+    if (comment && !trace->flaw)
+        trace->flaw = "this may be a comment or a row: put a space after its mark, or quote its first cell";
     for (trace->width = 0; cell; trace->width++) {
         char *comma = strchr(cell, ',');
         char *end = comma ? comma : cell + strlen(cell);
         size_t quotes = 0;
         for (const char *c = cell; c < end; c++)
             quotes += *c == '"';
-        trace->torn |= quotes % 2 == 1;
-        while (end > cell && strchr(" \t\"", end[-1]))
-            end--;
-        *end = 0;
+        if (quotes % 2 == 1)
+            trace->flaw = "a quoted cell has a comma or a line break, which this driver does not read";
         if (trace->width == trace->room)
             trace->cells = sheen_grow(trace->cells, (trace->room = 2 * trace->room + 8) * sizeof cell);
-        trace->cells[trace->width] = cell + strspn(cell, " \t\"");
+        trace->cells[trace->width] = sheen_trim(cell, end);
         cell = comma ? comma + 1 : 0;
     }
     return 1;
@@ -117,92 +133,52 @@ static void sheen_store(void *place, size_t size, uint64_t value)
     memcpy(place, size == 1 ? (void *)&u8 : size == 2 ? (void *)&u16 : size == 4 ? (void *)&u32 : (void *)&value, size);
 }
 
-static int sheen_one_of(const char *text, const char *words)
+/* The constructor with this name, or else the only one that has it in other letter case, or else none of them. */
+static size_t sheen_constructor(const struct sheen_type *type, const char *name)
 {
-    char word[10];
-    return strlen(text) <= 5 && !strchr(text, ' ') && sprintf(word, " %.5s ", text) > 0 && strstr(words, word);
-}
-
-/* A decimal or a fraction. One that is too large for its type is no infinity. */
-static int sheen_parse_real(const struct sheen_column *column, const char *text)
-{
-    int single = column->type->size == sizeof(float);
-    char *end;
-    double x = single ? (double)strtof(text, &end) : strtod(text, &end);
-    if (end == text || (errno && x - x != 0))
-        return 0;
-    if (*end == '/') {
-        double denominator = strtod(end + 1, &end);
-        if (denominator == 0)
-            return 0;
-        x /= denominator;
+    size_t found = 0, alike = 0;
+    for (size_t n = 0; n < type->count; n++) {
+        if (!strcmp(name, type->parts[n].name))
+            return n;
+        if (sheen_alike(name, type->parts[n].name)) {
+            found = n;
+            alike++;
+        }
     }
-    if (single)
-        *(float *)(void *)column->place = (float)x;
-    else
-        *(double *)(void *)column->place = x;
-    return *end == 0;
+    return alike == 1 ? found : type->count;
 }
 
 /* Reads a cell into its column. Returns 0 if it is no value of that type. */
 static int sheen_parse(const struct sheen_column *column, const char *text)
 {
+    static const char *const truths[] = {"false", "true", "f", "t", "ff", "tt", "0", "1"};
     const struct sheen_type *type = column->type;
     uint64_t value = 0, most = UINT64_MAX >> (64 - 8 * type->size);
-    char *end = 0;
-    errno = 0;
+    int negative;
     switch (type->kind) {
     case SHEEN_BOOL:
-        value = (uint64_t)sheen_one_of(text, " true True TRUE t T tt 1 ");
-        if (!value && !sheen_one_of(text, " false False FALSE f F ff 0 "))
-            return 0;
+        while (!sheen_alike(text, truths[value]))
+            if (++value == sizeof truths / sizeof *truths)
+                return 0;
+        value %= 2;
         break;
     case SHEEN_ENUM:
-        while (value < type->count && strcmp(text, type->parts[value].name))
-            value++;
-        if (value == type->count)
+        if ((value = sheen_constructor(type, text)) == type->count)
             return 0;
         break;
     case SHEEN_REAL:
-        return sheen_parse_real(column, text);
-    case SHEEN_SIGNED: {
-        long long number = strtoll(text, &end, 10);
-        if (*end || errno || number > (long long)(most / 2) || number < -(long long)(most / 2) - 1)
+        if (!sheen_read_real(text, type->size, &value))
             return 0;
-        value = (uint64_t)number;
         break;
-    }
     default:
-        value = strtoull(text, &end, 10);
-        if (*end || errno || text[0] == '-' || value > most)
+        if (!sheen_read_integer(text, &negative, &value))
             return 0;
+        if (type->kind == SHEEN_SIGNED ? value > most / 2 + (uint64_t)negative : negative || value > most)
+            return 0;
+        value = negative ? 0 - value : value;
     }
     sheen_store(column->place, type->size, value);
     return 1;
-}
-
-/* Writes the shortest decimal that reads back as `x`, with an exponent if it is very large or very small. */
-static void sheen_print_real(FILE *out, double x, int single)
-{
-    char text[40], *mark;
-    int digits = 0, exponent;
-    double size = x < 0 ? -x : x;
-    if (x != x || size - size != 0) {
-        fputs(x != x ? "nan" : x < 0 ? "-inf" : "inf", out);
-        return;
-    }
-    do
-        sprintf(text, "%.*e", digits++, x);
-    while (digits < 17 && (single ? (double)strtof(text, 0) : strtod(text, 0)) != x);
-    mark = strchr(text, 'e');
-    exponent = atoi(mark + 1);
-    *mark = 0;
-    if (exponent < -4 || exponent >= 16)
-        fprintf(out, "%se%d", text, exponent);
-    else {
-        *mark = 'e';
-        fprintf(out, "%.*f", digits - 1 - exponent > 1 ? digits - 1 - exponent : 1, strtod(text, 0));
-    }
 }
 
 static void sheen_print(FILE *out, const struct sheen_column *column)
@@ -213,10 +189,8 @@ static void sheen_print(FILE *out, const struct sheen_column *column)
         fputs(value ? "true" : "false", out);
     else if (type->kind == SHEEN_ENUM)
         fputs(value < type->count ? type->parts[value].name : "?", out);
-    else if (type->kind == SHEEN_REAL && type->size == sizeof(float))
-        sheen_print_real(out, *(float *)(void *)column->place, 1);
     else if (type->kind == SHEEN_REAL)
-        sheen_print_real(out, *(double *)(void *)column->place, 0);
+        sheen_print_real(out, type->size, value);
     else if (type->kind == SHEEN_SIGNED && value >= sign)
         fprintf(out, "-%llu", (unsigned long long)(sign - (value - sign)));
     else
@@ -239,6 +213,27 @@ static int sheen_is_absent(const char *cell)
     return cell[0] == 0 || strcmp(cell, "_") == 0;
 }
 
+/* Whether the line that has been read cannot be, which is then said. */
+static int sheen_is_flawed(const struct sheen_trace *trace)
+{
+    if (trace->flaw)
+        fprintf(stderr, "error: line %lu: %s\n", trace->line, trace->flaw);
+    return trace->flaw != 0;
+}
+
+/* Whether a `const` input has another value than it first had. All NaNs are alike. */
+static int sheen_has_changed(struct sheen_column *column)
+{
+    const size_t size = column->type->size;
+    uint64_t value = sheen_load(column->place, size), unsigned_part = value & UINT64_MAX >> (65 - 8 * size);
+    if (column->type->kind == SHEEN_REAL && unsigned_part > (size == 4 ? 0x7f800000u : UINT64_C(0x7ff) << 52))
+        value = unsigned_part;
+    if (!column->seen)
+        column->first = value;
+    column->seen = 1;
+    return value != column->first;
+}
+
 static int sheen_read_header(struct sheen_trace *trace, FILE *in)
 {
     size_t cell = 0;
@@ -246,6 +241,8 @@ static int sheen_read_header(struct sheen_trace *trace, FILE *in)
         fputs("error: there is no header: begin with a line of names\n", stderr);
         return 2;
     }
+    if (sheen_is_flawed(trace))
+        return 2;
     /* Each search starts where the last one ended, since the columns are mostly in order. */
     for (size_t n = 0; n < trace->inputs; n++) {
         size_t tried = 0;
@@ -267,10 +264,12 @@ static int sheen_read_header(struct sheen_trace *trace, FILE *in)
 static int sheen_tick(struct sheen_trace *trace, size_t width, FILE *out)
 {
     int active = trace->inputs == 0;
+    if (sheen_is_flawed(trace))
+        return 2;
+    while (trace->width > width && !*trace->cells[trace->width - 1])
+        trace->width--;
     for (size_t n = 0; n < trace->inputs; n++) {
         const struct sheen_column *column = &trace->columns[n];
-        if (trace->torn)
-            return sheen_fail(trace, column->name, "a quoted cell has a comma, which this driver does not read");
         if (column->cell >= trace->width || trace->width > width)
             return sheen_fail(trace, column->name, "the line does not have as many cells as the header");
         if (sheen_is_absent(trace->cells[column->cell]))
@@ -281,10 +280,12 @@ static int sheen_tick(struct sheen_trace *trace, size_t width, FILE *out)
             return sheen_fail(trace, column->name, "this is no value of its type");
     }
     for (size_t n = 0; active && n < trace->inputs; n++) {
-        const struct sheen_column *column = &trace->columns[n];
+        struct sheen_column *column = &trace->columns[n];
         int absent = sheen_is_absent(trace->cells[column->cell]);
         if (sheen_ticks(trace->node, column->port) == absent)
             return sheen_fail(trace, column->name, absent ? "it has no value, but its clock ticks" : "it has a value, but its clock does not tick");
+        if (!absent && trace->node->ports[column->port].constant && sheen_has_changed(column))
+            return sheen_fail(trace, column->name, "it is `const`, but its value changes");
     }
     if (active)
         trace->node->step();
@@ -314,7 +315,9 @@ int sheen_run(const struct sheen_node *node, FILE *in, FILE *out)
             trace.inputs = trace.count;
     }
     status = sheen_read_header(&trace, in);
-    width = trace.width;
+    /* A comma at the end of the header adds no column. */
+    for (width = trace.width; width > 0 && !*trace.cells[width - 1];)
+        width--;
     for (size_t n = trace.inputs; !status && n < trace.count; n++)
         fprintf(out, "%s%s", n > trace.inputs ? "," : "", trace.columns[n].name);
     if (!status)
@@ -332,8 +335,8 @@ int sheen_run(const struct sheen_node *node, FILE *in, FILE *out)
     free(trace.columns);
     free(trace.text);
     free(trace.cells);
-    if (fflush(out) || ferror(out)) {
-        fputs("error: cannot write the outputs\n", stderr);
+    if (ferror(in) || fflush(out) || ferror(out)) {
+        fputs(ferror(in) ? "error: cannot read the inputs\n" : "error: cannot write the outputs\n", stderr);
         return 2;
     }
     return status;

@@ -24,6 +24,8 @@ struct sheen_port {
     void *place;
     long tested;
     unsigned long tag;
+    /* Whether it is a `const` input. */
+    int constant;
 };
 
 struct sheen_node {

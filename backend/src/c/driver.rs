@@ -3,13 +3,14 @@
 use rustc_hash::FxHashMap;
 use sheen_frontend::{Clock, FloatType, Type, join, put};
 
+use super::names::string;
 use super::unit::Unit;
 
 /// The types of the descriptions.
 pub(super) const INTERFACE: &str = include_str!("driver.h");
 
 /// The driver, which is the same for every program.
-pub(super) const RUNTIME: &str = include_str!("driver.c");
+pub(super) const RUNTIME: &str = concat!(include_str!("numbers.c"), include_str!("driver.c"));
 
 /// Defines `sheen_PREFIXnode`.
 pub(super) fn describe(unit: &mut Unit) -> String {
@@ -21,7 +22,7 @@ pub(super) fn describe(unit: &mut Unit) -> String {
         let (ty, place) = (tables.ty(&var.ty), format!("{prefix}port_{position}"));
         put!(tables.text, "static {} {place};\n", tables.unit.ty(&var.ty));
         let (tested, tag) = if let Clock::On(x, tag) = var.clock { (i64::from(x.0), tag.0) } else { (-1, 0) };
-        put!(ports, "    {{\"{}\", &{ty}, &{place}, {tested}, {tag}}},\n", var.name);
+        put!(ports, "    {{{}, &{ty}, &{place}, {tested}, {tag}, 0}},\n", string(&var.name));
         put!(args, ", {}{place}", if var.is_input() && !var.ty.is_aggregate() { "" } else { "&" });
     }
     let Tables { mut text, unit, .. } = tables;
@@ -29,7 +30,7 @@ pub(super) fn describe(unit: &mut Unit) -> String {
     put!(text, "static {} {prefix}state;\n", symbols.state);
     put!(text, "static void {prefix}reset(void) {{ {}(&{prefix}state); }}\n", symbols.reset);
     put!(text, "static void {prefix}step(void) {{ {}(&{prefix}state{args}); }}\n", symbols.step);
-    put!(text, "static const struct sheen_port {prefix}ports[] = {{\n{ports}    {{0, 0, 0, 0, 0}}\n}};\n");
+    put!(text, "static struct sheen_port {prefix}ports[] = {{\n{ports}    {{0, 0, 0, 0, 0, 0}}\n}};\n");
     let (inputs, outputs) = (vars.inputs().len(), vars.outputs().len());
     put!(
         text,
@@ -59,14 +60,14 @@ impl Tables<'_, '_> {
             Type::Record(_) => {
                 let field = |(position, part): (usize, &Type)| {
                     let member = self.unit.declared(ty).members[position].clone();
-                    format!("{{\"{}\", offsetof({c_type}, {member}), &{}}}", ty.selector(position), self.ty(part))
+                    format!("{{{}, offsetof({c_type}, {member}), &{}}}", string(&ty.selector(position)), self.ty(part))
                 };
                 ("RECORD", ty.arity(), ty.parts().enumerate().map(field).collect())
             }
             Type::Enum(enumeration) => (
                 "ENUM",
                 ty.tags().count(),
-                enumeration.constructors.iter().map(|name| format!("{{\"{name}\", 0, 0}}")).collect(),
+                enumeration.constructors.iter().map(|name| format!("{{{}, 0, 0}}", string(name))).collect(),
             ),
             _ => ("BOOL", 0, Vec::new()),
         };

@@ -26,16 +26,19 @@ pub(super) struct Function<'u, 'a> {
     members: Names,
     /// The declarations of the members.
     fields: String,
-    text: String,
+    pub text: String,
     depth: usize,
     temporaries: usize,
+    /// Within a loop that may be vectorized, its variables that hold a hidden 1.0.
+    pub ones: Option<Vec<(Type, String)>>,
 }
 
 /// Declares the class at `position`, and returns the definitions of its functions.
 pub(super) fn class(unit: &mut Unit, position: usize) -> String {
     let class = &unit.program.classes[position];
     let (places, instances, members, fields, text) = Default::default();
-    let mut function = Function { unit, class, places, instances, members, fields, text, depth: 1, temporaries: 0 };
+    let mut function =
+        Function { unit, class, places, instances, members, fields, text, depth: 1, temporaries: 0, ones: None };
     let (parameters, prologue, epilogue) = function.variables();
     let reset = function.body(&class.reset);
     let step = function.body(&class.step);
@@ -275,7 +278,7 @@ impl Function<'_, '_> {
 fn is_inline(expr: &Expr, vars: &sheen_frontend::Vars, depth: usize) -> bool {
     match expr {
         Expr::Op(operator, operands) => {
-            let plain = !matches!(operator.function, Computes::Loop(_)) && depth < super::scalar::DEEPEST / 2;
+            let plain = !matches!(operator.function, Computes::Loop(_)) && depth < super::scalar::DEEPEST / 2 - 1;
             plain
                 && !operator.ty.is_aggregate()
                 && operands.iter().all(|e| !e.ty(vars).is_aggregate() && is_inline(e, vars, depth + 1))

@@ -1,8 +1,8 @@
 //! C99 from Obc, and running it.
 //!
 //! Needs Obc whose arguments are initialized, with machine numbers only. Guarantees code that allocates nothing and has
-//! no undefined behaviour on any input: arithmetic wraps around, and a fault gives zero. Each class becomes a struct of
-//! its state and two functions:
+//! no undefined behaviour on any input: arithmetic wraps around, and a fault gives zero. Its floats have the reference's
+//! bits, or it does not build. Each class becomes a struct of its state and two functions:
 //!
 //! ```c
 //! struct count_state { int32_t n; };
@@ -14,7 +14,9 @@
 //! given one that means nothing.
 
 mod aggregate;
+mod build;
 mod driver;
+mod floats;
 mod function;
 mod helpers;
 mod names;
@@ -24,10 +26,11 @@ mod unit;
 
 use std::collections::BTreeMap;
 
-use sheen_frontend::Vars;
+use sheen_frontend::{Role, Vars, join, put};
 use sheen_normalize::{Tally, rules};
 
-pub use toolchain::{Build, Outcome, ToolError, Toolchain};
+pub use build::Build;
+pub use toolchain::{Outcome, ToolError, Toolchain};
 
 use crate::obc;
 
@@ -53,6 +56,8 @@ pub struct Program {
     pub helpers: BTreeMap<String, String>,
     /// The constants and the functions.
     pub definitions: String,
+    /// Whether it computes with floats.
+    has_floats: bool,
     /// The description of the main node for the driver.
     description: String,
     /// What its global names begin with.
@@ -69,12 +74,13 @@ pub fn generate(program: &obc::Program, prefix: &str, tally: &mut Tally) -> Prog
     let functions: String =
         program.classes.iter().enumerate().map(|(position, _)| function::class(&mut unit, position)).collect();
     let description = driver::describe(&mut unit);
-    let unit::Unit { types, prototypes, helpers, constants, .. } = unit;
+    let unit::Unit { types, prototypes, helpers, constants, has_floats, .. } = unit;
     let vars = program.classes[program.main.index()].vars.interface().iter().cloned().collect();
     Program {
         declarations: types + &prototypes,
         helpers,
         definitions: constants + &functions,
+        has_floats,
         description,
         prefix: prefix.to_owned(),
         checks: None,
@@ -91,12 +97,35 @@ const INCLUDES: &str = "#include <stdbool.h>\n#include <stdint.h>\n";
 const PRAGMAS: &str = "\
 /* A variable is written and read under the same tests, which compilers do not follow. */
 #if defined(__clang__)
+#pragma clang diagnostic push
 #pragma clang diagnostic ignored \"-Wuninitialized\"
 #pragma clang diagnostic ignored \"-Wtautological-overlap-compare\"
 #elif defined(__GNUC__)
+#pragma GCC diagnostic push
+#pragma GCC diagnostic ignored \"-Wuninitialized\"
 #pragma GCC diagnostic ignored \"-Wmaybe-uninitialized\"
 #endif
 ";
+
+/// A file that includes the source keeps its warnings.
+const PRAGMAS_END: &str = "\
+#if defined(__clang__) || defined(__GNUC__)
+#pragma GCC diagnostic pop
+#endif
+";
+
+/// For code that C90 does not have, where a compiler would only stumble over the syntax.
+const NEEDS_C99: &str = "\
+#if defined(__STRICT_ANSI__) && !defined(__cplusplus) && (!defined(__STDC_VERSION__) || __STDC_VERSION__ < 199901L)
+#error \"this code is C99: build with -std=c99, or a later standard\"
+#endif
+";
+
+/// `code` under the pragmas that it needs, which end with it.
+fn enclosed(code: &str, has_floats: bool) -> String {
+    let (begin, end) = if has_floats { (floats::BEGIN, floats::END) } else { ("", "") };
+    format!("{PRAGMAS}{begin}{code}\n{end}{PRAGMAS_END}")
+}
 
 /// What a program with monitors declares.
 const CHECKS: &str = "
@@ -117,15 +146,17 @@ void sheen_check_failed(int check)
 }
 ";
 
+/// How the driver ends on a trace that has only a header.
+const NO_TICKS: &str = r#"    if (!status && !sheen_now) {
+        fputs("error: the trace has no ticks, so there is nothing to run\n", stderr);
+        return 2;
+    }
+"#;
+
 impl Program {
     /// Gives the monitors of the program their messages, by number.
     pub fn with_checks(mut self, messages: &[String]) -> Program {
-        let escaped = |byte: u8| match byte {
-            b' '..=b'~' if !b"\"\\?".contains(&byte) => char::from(byte).to_string(),
-            _ => format!("\\{byte:03o}"),
-        };
-        let lines =
-            messages.iter().map(|message| format!("    \"{}\",\n", message.bytes().map(escaped).collect::<String>()));
+        let lines = messages.iter().map(|message| format!("    {},\n", names::string(message)));
         self.definitions +=
             &format!("\nconst char *const sheen_checks[] = {{\n{}    0\n}};\n", lines.collect::<String>());
         self.declarations += CHECKS;
@@ -144,22 +175,35 @@ impl Program {
 
     /// The file `stem.c`.
     pub fn source(&self, stem: &str) -> String {
-        let helpers: String = self.helpers.values().map(String::as_str).collect();
-        format!("{BANNER}#include \"{stem}.h\"\n\n{PRAGMAS}{helpers}{}", self.definitions)
+        format!("{BANNER}#include \"{stem}.h\"\n\n{}", self.body())
     }
 
-    /// The file `stem_main.c`: a program that reads the inputs as CSV, and writes the outputs likewise.
-    pub fn driver(&self, stem: &str) -> String {
+    /// All that is not in the header.
+    fn body(&self) -> String {
+        let code = join(self.helpers.values(), "") + &self.definitions;
+        let is_c99 = code.contains("static inline ") || code.contains("for (int32_t ");
+        format!("{}{}", if is_c99 { NEEDS_C99 } else { "" }, enclosed(&code, self.has_floats))
+    }
+
+    /// The file `stem_main.c`: a program that reads the inputs as CSV, and writes the outputs likewise. `source` has the
+    /// variables of the main node as it was written, where an input may still be `const`.
+    pub fn driver(&self, stem: &str, source: &Vars) -> String {
         let run = format!("sheen_run(&sheen_{}node, stdin, stdout)", self.prefix);
-        let main = match self.checks {
-            None => format!("int main(void)\n{{\n    return {run};\n}}\n"),
-            Some(count) => format!(
-                "static bool sheen_reported[{}];{REPORT}\nint main(void)\n{{\n    int status = {run};\n    return status ? status : sheen_failed;\n}}\n",
-                count + 1
-            ),
+        let mut start = if self.has_floats { floats::SUBNORMALS } else { "" }.to_owned();
+        for x in source.input_ids().filter(|&x| source[x].role == Role::Parameter) {
+            put!(start, "    sheen_{}ports[{}].constant = 1;\n", self.prefix, x.index());
+        }
+        let (report, verdict) = match self.checks {
+            None => (String::new(), "status"),
+            Some(count) => {
+                (format!("static bool sheen_reported[{}];{REPORT}\n", count + 1), "status ? status : sheen_failed")
+            }
         };
+        let main = format!(
+            "{report}int main(void)\n{{\n{start}    int status = {run};\n{NO_TICKS}    return {verdict};\n}}\n"
+        );
         format!(
-            "{BANNER}#include \"{stem}.h\"\n\n{}\n{}{}\n{main}",
+            "{BANNER}#include \"{stem}.h\"\n\n{NEEDS_C99}{}\n{}{}\n{main}",
             driver::INTERFACE,
             driver::RUNTIME,
             self.description
@@ -170,8 +214,6 @@ impl Program {
 /// The header and the source as one file.
 impl std::fmt::Display for Program {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
-        write!(f, "{BANNER}{INCLUDES}\n{PRAGMAS}{}", self.declarations)?;
-        self.helpers.values().try_for_each(|helper| f.write_str(helper))?;
-        f.write_str(&self.definitions)
+        write!(f, "{BANNER}{INCLUDES}{}\n{}", self.declarations, self.body())
     }
 }

@@ -85,6 +85,15 @@ fn is_reserved(name: &str) -> bool {
     is_macro || name.ends_with("_t") || RESERVED.binary_search(&name).is_ok()
 }
 
+/// Any text as a string literal.
+pub(super) fn string(text: &str) -> String {
+    let escaped = |byte: u8| match byte {
+        b' '..=b'~' if !b"\"\\?".contains(&byte) => char::from(byte).to_string(),
+        _ => format!("\\{byte:03o}"),
+    };
+    format!("\"{}\"", text.bytes().map(escaped).collect::<String>())
+}
+
 /// A scope of C names.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Names {

@@ -20,6 +20,8 @@ pub(super) struct Code {
 enum Form {
     /// It needs no parentheses, and a compiler that looks for comparisons that are always true finds nothing in it.
     Opaque,
+    /// The same, and a float that no compiler can fuse with the operator that takes it.
+    Rounded,
     /// It needs no parentheses.
     Tight,
     Loose,
@@ -60,7 +62,12 @@ impl Function<'_, '_> {
             (View::Undefined(_), _) => true,
             _ => false,
         };
-        Code { text: self.unit.scalar(value, ty), form: if at_edge { Form::Tight } else { Form::Opaque }, depth: 0 }
+        let form = match at_edge {
+            _ if ty.is_real() => Form::Rounded,
+            true => Form::Tight,
+            false => Form::Opaque,
+        };
+        Code { text: self.unit.scalar(value, ty), form, depth: 0 }
     }
 
     /// `op` on operands of these types.
@@ -68,7 +75,9 @@ impl Function<'_, '_> {
         let code = if ty.is_aggregate() || types.iter().any(Type::is_aggregate) {
             self.aggregate(op, ty, &operands, types)
         } else {
-            let depth = 1 + operands.iter().map(Code::depth).max().unwrap_or(0);
+            self.unit.has_floats |= ty.is_real() || types.iter().any(Type::is_real);
+            // To hide a float takes parentheses too.
+            let depth = 1 + usize::from(ty.is_real()) + operands.iter().map(Code::depth).max().unwrap_or(0);
             let convert =
                 |(position, operand)| self.convert(operand, &types[position], &op.converts_to(position, types, ty));
             let converted: Vec<Code> = operands.into_iter().enumerate().map(convert).collect();
@@ -99,6 +108,14 @@ impl Function<'_, '_> {
         Code::opaque(format!("{helper}({})", join(operands.iter().map(|operand| &operand.text), ", ")), 0)
     }
 
+    /// A float that has been rounded to `ty`, whatever the compiler would like to do with it next.
+    fn rounded(&mut self, code: Code, ty: &Type) -> Code {
+        match code.form {
+            Form::Rounded => code,
+            _ => Code { text: self.hidden(&code, ty), form: Form::Rounded, depth: 0 },
+        }
+    }
+
     fn convert(&mut self, operand: Code, from: &Type, to: &Type) -> Code {
         match (from, to) {
             _ if from == to => operand,
@@ -111,6 +128,11 @@ impl Function<'_, '_> {
             (Type::Bool | Type::Int(_), Type::Float(_)) => {
                 self.unit.tally.note(CONVERSION);
                 Self::call(self.unit.conversion_helper(from, to), &[operand])
+            }
+            // Where GCC 12 vectorizes, it drops a conversion to `float` that is followed by one back.
+            (Type::Float(FloatType::F64), Type::Float(FloatType::F32)) => {
+                self.unit.tally.note(CONVERSION);
+                self.rounded(Code::opaque(format!("(float){}", operand.enclosed()), 0), to)
             }
             // tcc 0.9.27 keeps the sign when it makes this conversion in one step.
             (Type::Int(IntType::I8), Type::Int(IntType::U16)) => {
@@ -131,6 +153,7 @@ impl Function<'_, '_> {
 
     pub fn compare(&mut self, op: Op, ty: &Type, a: Code, b: Code) -> Code {
         let symbol = comparison_symbol(op);
+        self.unit.has_floats |= ty.is_real();
         if a.text != b.text && (ty.is_real() || *ty == Type::Bool || (a.form, b.form) == (Form::Opaque, Form::Opaque)) {
             return Code { text: format!("{} {symbol} {}", a.enclosed(), b.enclosed()), form: Form::Loose, depth: 0 };
         }
@@ -175,12 +198,11 @@ impl Function<'_, '_> {
                 Self::call(self.unit.integer_helper(op, *int), &operands)
             }
             (Op::Neg, _) => loose(format!("-{}", operands[0].enclosed())),
-            (_, Type::Float(FloatType::F32 | FloatType::F64)) => infix(match op {
-                Op::Add => " + ",
-                Op::Sub => " - ",
-                Op::Mul => " * ",
-                _ => " / ",
-            }),
+            (Op::Add | Op::Sub, Type::Float(_)) => {
+                let terms: Vec<String> = operands.into_iter().map(|term| self.rounded(term, ty).text).collect();
+                loose(terms.join(if op == Op::Add { " + " } else { " - " }))
+            }
+            (_, Type::Float(_)) => self.rounded(infix(if op == Op::Mul { " * " } else { " / " }), ty),
             _ => panic!("C has no {op:?} on {ty}"),
         }
     }

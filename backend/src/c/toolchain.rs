@@ -9,31 +9,34 @@ use std::time::Duration;
 
 use sheen_frontend::{join, put};
 use sheen_process::Scratch;
-use sheen_process::{self as process, Finished};
+use sheen_process::{self as process, Ending, Finished};
 use sheen_semantics::trace::{Reader, Trace};
 
-use super::{INCLUDES, PRAGMAS, Program, driver};
+use super::{Build, INCLUDES, Program, driver, enclosed, floats};
 
 /// What the generated code must build with.
-const STRICT: [&str; 6] = ["-std=c99", "-pedantic", "-Wall", "-Wextra", "-Werror", "-ffp-contract=off"];
+const STRICT: [&str; 5] = ["-std=c99", "-pedantic", "-Wall", "-Wextra", "-Werror"];
+
+/// The flag that not every compiler has, on every machine.
+const NATIVE: &str = "-march=native";
+
+/// What a compiler says when it is the machine that fails, or its own options, even if it names a line.
+const NOT_THE_CODE: [&str; 8] = [
+    "No space left on device",
+    "Disk quota exceeded",
+    "File too large",
+    "File size limit exceeded",
+    "Input/output error",
+    "Cannot allocate memory",
+    "out of memory",
+    floats::REFUSAL,
+];
+
+/// The exit status of the program of a batch when it cannot read or write its files.
+const NO_FILES: i32 = 74;
 
 /// What the program of a batch prints after each of its cases.
 const END_OF_CASE: &str = "#end\n";
-
-/// How C is built.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Build {
-    /// `$CC`, or else `cc`, without optimization.
-    Plain,
-    /// The same with `-O2`.
-    Optimized,
-    /// `tcc`, which compiles some forty times faster.
-    Tiny,
-    /// `$CC` with UndefinedBehaviorSanitizer and AddressSanitizer.
-    Sanitized,
-    /// `clang` with MemorySanitizer, checking parameters too.
-    MemorySanitized,
-}
 
 /// Why C could not be run at all. None of these says anything about a program.
 #[derive(Debug, thiserror::Error)]
@@ -54,6 +57,15 @@ pub enum ToolError {
         /// The first thing that it said.
         complaint: String,
     },
+    /// What it builds cannot be run, or cannot read or write its files.
+    #[error("cannot run what the C compiler builds in `{}`: {cause}; name another folder in TMPDIR", std::env::temp_dir().display())]
+    Unrunnable {
+        /// What happened.
+        cause: String,
+    },
+    /// What it builds did not end in time.
+    #[error("the generated C ran out of time after {} s: raise SHEEN_CC_TIMEOUT", .0.as_secs())]
+    Slow(Duration),
     /// The scratch folder could not be used.
     #[error("cannot use a temporary folder: {0}")]
     Scratch(#[from] io::Error),
@@ -66,7 +78,7 @@ pub enum Outcome {
     Ran(Trace),
     /// The compiler refused it, in these words.
     Refused(String),
-    /// It crashed, hung, or printed no trace.
+    /// It crashed, or printed no trace.
     Crashed(String),
 }
 
@@ -82,27 +94,28 @@ pub struct Toolchain {
 impl Toolchain {
     /// Finds the compiler and tries it. `limit` is the time that each run of it, or of what it builds, may take.
     pub fn new(build: Build, limit: Duration) -> Result<Toolchain, ToolError> {
-        let from_environment = std::env::var("CC").ok().filter(|words| !words.trim().is_empty());
-        let cc = from_environment.as_deref().unwrap_or("cc");
-        let (compiler, flags) = match build {
-            Build::Plain => (cc, "-O0"),
-            Build::Optimized => (cc, "-O2"),
-            Build::Tiny => ("tcc", ""),
-            Build::Sanitized => (cc, "-O0 -fsanitize=undefined,address,float-cast-overflow -fno-sanitize-recover=all"),
-            Build::MemorySanitized => ("clang", "-O0 -fsanitize=memory -fsanitize-memory-param-retval"),
-        };
-        let words: Vec<&str> =
-            if Path::new(compiler).is_file() { vec![compiler] } else { compiler.split_whitespace().collect() };
-        let strict = if build == Build::Tiny { &["-Wall", "-Werror"][..] } else { &STRICT };
-        let mut command: Vec<OsString> =
-            words.iter().chain(strict).copied().chain(flags.split_whitespace()).map(OsString::from).collect();
+        let (mut command, flags) = build.command();
         // The compiler runs in the scratch folder.
-        if words[0].contains(std::path::MAIN_SEPARATOR) {
-            command[0] = std::path::absolute(words[0])?.into();
+        if command[0].to_string_lossy().contains(std::path::MAIN_SEPARATOR) {
+            command[0] = std::path::absolute(&command[0])?.into();
         }
-        let toolchain = Toolchain { build, command, limit, scratch: Scratch::new()? };
-        toolchain.prepare()?;
+        let strict = if build == Build::Tiny { &["-Wall", "-Werror"][..] } else { &STRICT };
+        command.extend(strict.iter().copied().chain(flags.split_whitespace()).map(OsString::from));
+        let mut toolchain = Toolchain { build, command, limit, scratch: Scratch::new()? };
+        match toolchain.prepare() {
+            Err(ToolError::Broken { .. }) if flags.contains(NATIVE) => {
+                toolchain.command.retain(|word| word != NATIVE);
+                toolchain.prepare()?;
+            }
+            prepared => prepared?,
+        }
         Ok(toolchain)
+    }
+
+    /// The compiler and its flags, but for those of the warnings.
+    pub fn summary(&self) -> String {
+        let words = self.command.iter().map(|word| word.to_string_lossy());
+        join(words.filter(|word| !STRICT.contains(&word.as_ref())), " ")
     }
 
     /// How it builds.
@@ -119,8 +132,9 @@ impl Toolchain {
         let folder = self.scratch.path();
         std::fs::write(folder.join("driver.c"), format!("{}{}", driver::INTERFACE, driver::RUNTIME))?;
         let limit = self.limit.min(Duration::from_secs(20));
-        let mut finished =
-            self.compiler(folder, &["-c".into(), "driver.c".into(), "-o".into(), self.driver()], limit)?;
+        // It is not what is under test, and would take longer to optimize than to run.
+        let args = ["-O0".into(), "-c".into(), "driver.c".into(), "-o".into(), self.driver()];
+        let mut finished = self.compiler(folder, &args, limit)?;
         if finished.succeeded() {
             finished = self.link(folder, &[], limit)?;
         }
@@ -135,7 +149,10 @@ impl Toolchain {
     }
 
     fn broken(&self, finished: &Finished) -> ToolError {
-        let complaint = join(finished.complaint().lines().take(2), ": ");
+        let complaint = match excuse(finished) {
+            Some(line) => line.to_owned(),
+            None => join(finished.complaint().lines().take(2), ": "),
+        };
         ToolError::Broken { compiler: self.command[0].to_string_lossy().into_owned(), complaint }
     }
 
@@ -158,7 +175,15 @@ impl Toolchain {
     fn execute(&self, folder: &Path, first: usize) -> Result<Finished, ToolError> {
         let mut command = Command::new(folder.join("batch"));
         command.arg(first.to_string()).current_dir(folder).env("ASAN_OPTIONS", "detect_leaks=0");
-        Ok(process::run(&mut command, None, self.limit)?)
+        let finished = process::run(&mut command, None, self.limit).map_err(|cause| match cause.kind() {
+            io::ErrorKind::PermissionDenied => ToolError::Unrunnable { cause: "it may not be executed".to_owned() },
+            _ => cause.into(),
+        })?;
+        match finished.code() {
+            _ if excuse(&finished).is_some() => Err(self.broken(&finished)),
+            Some(NO_FILES) => Err(ToolError::Unrunnable { cause: "it cannot read or write its files".to_owned() }),
+            _ => Ok(finished),
+        }
     }
 
     /// Runs each program on its inputs. Their prefixes must differ.
@@ -171,7 +196,7 @@ impl Toolchain {
             self.link(folder.path(), &cases.iter().map(|(program, _)| *program).collect::<Vec<_>>(), self.limit)?;
         if !built.succeeded() {
             // Only a complaint about the text is the fault of a program; a full disk, say, is not.
-            if built.code().is_none() || !built.stderr.contains("batch.c:") {
+            if built.code().is_none() || !built.stderr.contains("batch.c:") || excuse(&built).is_some() {
                 return Err(self.broken(&built));
             }
             let (first, second) = cases.split_at(cases.len() / 2);
@@ -198,11 +223,20 @@ impl Toolchain {
                 .collect();
             outcomes.extend(read);
             if outcomes.len() < cases.len() {
+                // The code has no loop without an end, so this says more of the limit than of the code.
+                if finished.ending == Ending::TimedOut {
+                    return Err(ToolError::Slow(self.limit));
+                }
                 outcomes.push(Outcome::Crashed(Finished { stdout: String::new(), ..finished }.complaint()));
             }
         }
         Ok(outcomes)
     }
+}
+
+/// The line in which a compiler says that the code is not why it failed.
+fn excuse(finished: &Finished) -> Option<&str> {
+    finished.stderr.lines().find(|line| NOT_THE_CODE.iter().any(|words| line.contains(words))).map(str::trim)
 }
 
 fn read(text: &str, program: &Program, inputs: &Trace) -> Outcome {
@@ -222,25 +256,29 @@ fn read(text: &str, program: &Program, inputs: &Trace) -> Outcome {
 /// One file with all these programs. It runs them in turn, from the one that its argument gives, each on `N.csv`.
 fn batch(programs: &[&Program]) -> String {
     let helpers: BTreeMap<&String, &String> = programs.iter().flat_map(|program| &program.helpers).collect();
-    let mut text = format!("{INCLUDES}{PRAGMAS}{}", join(helpers.values(), ""));
+    let mut text = join(helpers.values(), "");
     programs.iter().for_each(|program| text.extend([program.declarations.as_str(), &program.definitions]));
-    put!(text, "{}#include <stdlib.h>\n", driver::INTERFACE);
+    let has_floats = programs.iter().any(|program| program.has_floats);
+    let mut text = format!("{INCLUDES}{}{}#include <stdlib.h>\n", enclosed(&text, has_floats), driver::INTERFACE);
     text.extend(programs.iter().map(|program| program.description.as_str()));
+    let start = if has_floats { floats::SUBNORMALS } else { "" };
     let nodes = join(programs.iter().map(|program| format!("&sheen_{}node, ", program.prefix)), "");
     put!(
         text,
         "static const struct sheen_node *const sheen_nodes[] = {{{nodes}0}};
 int main(int count, char **args)
 {{
-    for (int n = count > 1 ? atoi(args[1]) : 0; sheen_nodes[n]; n++) {{
+{start}    for (int n = count > 1 ? atoi(args[1]) : 0; sheen_nodes[n]; n++) {{
         char name[32];
         FILE *in;
         sprintf(name, \"%d.csv\", n);
-        if (!(in = fopen(name, \"r\")) || sheen_run(sheen_nodes[n], in, stdout))
-            return 2;
+        if (!(in = fopen(name, \"r\")))
+            return {NO_FILES};
+        if (sheen_run(sheen_nodes[n], in, stdout))
+            return ferror(in) || ferror(stdout) ? {NO_FILES} : 2;
         fclose(in);
-        fputs({END_OF_CASE:?}, stdout);
-        fflush(stdout);
+        if (fputs({END_OF_CASE:?}, stdout) == EOF || fflush(stdout))
+            return {NO_FILES};
     }}
     return 0;
 }}

@@ -35,6 +35,8 @@ pub(super) struct Unit<'a> {
     pub prototypes: String,
     pub helpers: BTreeMap<String, String>,
     pub constants: String,
+    /// Whether it computes with floats, which takes more than to copy them.
+    pub has_floats: bool,
     /// The constants that are in `constants`, with their names.
     tables: Vec<(Value, Type, String)>,
 }
@@ -66,9 +68,21 @@ impl<'a> Unit<'a> {
             Symbols { state: format!("struct {state}"), reset, step }
         };
         let classes = program.classes.iter().map(|class| symbols(&class.name)).collect();
-        let (declared, types, prototypes, helpers, constants, tables) = Default::default();
-        let mut unit =
-            Unit { program, prefix, tally, globals, classes, declared, types, prototypes, helpers, constants, tables };
+        let (declared, types, prototypes, helpers, constants, has_floats, tables) = Default::default();
+        let mut unit = Unit {
+            program,
+            prefix,
+            tally,
+            globals,
+            classes,
+            declared,
+            types,
+            prototypes,
+            helpers,
+            constants,
+            has_floats,
+            tables,
+        };
         // Constructors are global names, so they are claimed before any variable is.
         program.types.iter().for_each(|ty| _ = unit.ty(ty));
         unit
@@ -141,6 +155,7 @@ impl<'a> Unit<'a> {
             _ if text.starts_with('-') => format!("({text}{suffix})"),
             _ => text + suffix,
         };
+        self.has_floats |= ty.is_real();
         match value.view() {
             View::Undefined(_) => self.scalar(&Value::default_of(ty), ty),
             View::Enum(tag) => self.declared(ty).members[tag.index()].clone(),

@@ -7,7 +7,7 @@ use std::sync::Arc;
 
 pub(crate) use oracle::Oracle;
 use run::Run;
-use sheen_backend::c::{self, Outcome, Toolchain};
+use sheen_backend::c::{self, Build, Outcome, Toolchain};
 use sheen_frontend::lustre::Node;
 use sheen_semantics::Stuck;
 use sheen_semantics::trace::Trace;
@@ -143,6 +143,7 @@ impl Harness {
             let mut outcomes = outcomes.into_iter();
             pending.retain(|(position, case)| {
                 let failure = outcomes.next().and_then(|outcome| judge(case, outcome).err());
+                let failure = failure.map(|failure| naming(toolchain, failure));
                 reports[*position].failures.extend(failure.clone().map(|failure| failure.blaming(Stage::C, None)));
                 failure.is_none()
             });
@@ -150,6 +151,15 @@ impl Harness {
         pending.iter().for_each(|(position, _)| reports[*position].passed.push(Stage::C));
         Ok(reports)
     }
+}
+
+/// `failure` with the build that showed it, unless that is the usual one or a sanitizer speaks for itself.
+fn naming(toolchain: &Toolchain, mut failure: Failure) -> Failure {
+    if !matches!(toolchain.build(), Build::Plain | Build::Sanitized | Build::MemorySanitized) {
+        let end = failure.message.find('\n').unwrap_or(failure.message.len());
+        failure.message.insert_str(end, &format!(", when built with `{}`", toolchain.summary()));
+    }
+    failure
 }
 
 fn judge(case: &Pending, outcome: Outcome) -> Holds {
