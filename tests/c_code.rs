@@ -2,6 +2,8 @@
 
 #![cfg(unix)]
 
+#[path = "c_code/builds.rs"]
+mod builds;
 mod common;
 #[path = "c_code/driver.rs"]
 mod driver;

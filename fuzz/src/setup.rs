@@ -1,6 +1,7 @@
 //! The settings of a harness, in a form that can be stored with what it finds.
 
 use std::collections::BTreeSet;
+use std::num::NonZeroU64;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -157,13 +158,16 @@ fn working_solver() -> Result<Solver, Error> {
 
 /// A toolchain with the usual time limit, or that of `SHEEN_CC_TIMEOUT` in seconds.
 pub fn toolchain(build: Build) -> Result<Arc<Toolchain>, Error> {
-    let limit =
-        match std::env::var("SHEEN_CC_TIMEOUT").ok().filter(|text| !text.is_empty()) {
-            None => TIME_LIMIT,
-            Some(text) => Duration::from_secs(text.parse().map_err(|_| {
-                Error::Impossible(format!("SHEEN_CC_TIMEOUT is a whole number of seconds, not `{text}`"))
-            })?),
-        };
+    let limit = match std::env::var_os("SHEEN_CC_TIMEOUT").filter(|text| !text.is_empty()) {
+        None => TIME_LIMIT,
+        Some(text) => {
+            let text = text.to_string_lossy();
+            let seconds: NonZeroU64 = text.parse().map_err(|_| {
+                Error::Impossible(format!("SHEEN_CC_TIMEOUT is a whole number of seconds, from 1 on, not `{text}`"))
+            })?;
+            Duration::from_secs(seconds.get())
+        }
+    };
     Ok(Arc::new(Toolchain::new(build, limit)?))
 }
 

@@ -35,7 +35,7 @@ fn a_set_up_that_fails_is_no_finding() {
     }
     script(&sandbox, "compiler", &replaced("exec sleep 60"));
     sandbox.shell("CC=./compiler SHEEN_CC_TIMEOUT=3 sheen diff p.lus").complains(2, "ran out of time");
-    for limit in ["soon", "-1", "1.5"] {
+    for limit in ["soon", "-1", "1.5", "0", "$(printf '\\377')"] {
         sandbox
             .shell(&format!("SHEEN_CC_TIMEOUT={limit} sheen diff p.lus"))
             .complains(2, "SHEEN_CC_TIMEOUT is a whole");

@@ -14,7 +14,6 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::mpsc;
 use std::time::{Duration, Instant};
 
-use sheen_backend::c::Build;
 use sheen_frontend::Numbers;
 
 use ledger::{Entry, Ledger};
@@ -22,13 +21,8 @@ pub use merge::Merged;
 pub use report::{CampaignReport, FindingSummary};
 pub use shard::{Shard, Shards};
 
-use crate::{Case, Config, Error, Harness, Setup, Stage, toolchain};
-
-/// How many cases share one run of the C compiler.
-const BATCH: u64 = 48;
-
-/// One batch in so many is built with `-O2`.
-const OPTIMIZED_EVERY: u64 = 16;
+use crate::harness::{BATCH, Harnesses};
+use crate::{Case, Config, Error, Harness, Setup, Stage};
 
 /// When a campaign ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -76,19 +70,6 @@ impl From<Error> for Halted {
 
 type Batch = Result<Vec<Entry>, Error>;
 
-/// The harness for most batches, and the one for those that are optimized.
-struct Harnesses([(Build, Harness); 2]);
-
-impl Harnesses {
-    fn is_optimized(index: u64) -> bool {
-        index / BATCH % OPTIMIZED_EVERY == 1
-    }
-
-    fn for_case(&self, index: u64) -> &(Build, Harness) {
-        &self.0[usize::from(Harnesses::is_optimized(index))]
-    }
-}
-
 impl Campaign {
     /// A thousand cases of every kind through every stage, on every core.
     pub fn new(seed: u64, out: PathBuf) -> Campaign {
@@ -101,18 +82,7 @@ impl Campaign {
         if self.config.numbers == Numbers::Exact && self.setup.end() == Stage::C {
             return Err(Error::Impossible("C has no exact numbers: add `--until arginit`".to_owned()));
         }
-        if self.setup.sanitize || self.setup.end() < Stage::C {
-            let harness = self.setup.harness()?;
-            return Ok(Harnesses([(Build::Plain, harness.clone()), (Build::Plain, harness)]));
-        }
-        let optimized = self.setup.harness_with(Build::Optimized)?;
-        // A compiler that the user has named is the one to test.
-        let tiny = std::env::var_os("CC").is_none().then(|| toolchain(Build::Tiny).ok()).flatten();
-        let bulk = match tiny {
-            Some(tiny) => (Build::Tiny, self.setup.bare_harness()?.with_toolchain(tiny)),
-            None => (Build::Plain, self.setup.harness()?),
-        };
-        Ok(Harnesses([bulk, (Build::Optimized, optimized)]))
+        Harnesses::new(&self.setup, if let Limit::Cases(cases) = self.limit { cases } else { u64::MAX })
     }
 
     /// Runs it. Each finding is written as soon as it is shrunk, and `progress` sees the report as it grows. Once
@@ -123,7 +93,7 @@ impl Campaign {
 
     /// The same with a harness of the caller's making, whose pipeline may be [amended](crate::Pipeline::amend).
     pub fn run_on(&self, harness: &Harness, stop: &AtomicBool) -> Result<CampaignReport, Halted> {
-        self.run_with(&Harnesses([(Build::Plain, harness.clone()), (Build::Plain, harness.clone())]), stop, &mut |_| {})
+        self.run_with(&Harnesses::only(harness.clone()), stop, &mut |_| {})
     }
 
     fn run_with(
@@ -179,7 +149,7 @@ impl Campaign {
     fn batch(&self, number: u64, harnesses: &Harnesses) -> Option<Batch> {
         let end = if let Limit::Cases(cases) = self.limit { cases } else { u64::MAX };
         // Only Sheen's own C gains by company. Where each case waits for a tool, Ctrl-C should not wait for many.
-        let size = if harnesses.0[0].1.outsider.is_some() || self.setup.prove { 1 } else { BATCH };
+        let size = if harnesses.for_case(0).1.outsider.is_some() || self.setup.prove { 1 } else { BATCH };
         let numbers = (number * size..(number + 1) * size).map(|nth| self.shard.map_or(nth, |shard| shard.case(nth)));
         let indices: Vec<u64> = numbers.take_while(|&index| index < end).collect();
         let check = |indices: &[u64]| {
@@ -196,7 +166,7 @@ impl Campaign {
         };
         // Without C, one case at a time stays in the cache.
         let has_c = self.setup.end() == Stage::C;
-        let alike = indices.chunk_by(|&a, &b| has_c && Harnesses::is_optimized(a) == Harnesses::is_optimized(b));
+        let alike = indices.chunk_by(|&a, &b| has_c && harnesses.for_case(a).0 == harnesses.for_case(b).0);
         let checked: Result<Vec<Vec<_>>, Error> = alike.map(check).collect();
         (!indices.is_empty()).then(|| checked.map(|parts| parts.into_iter().flatten().collect()))
     }

@@ -20,6 +20,9 @@ pub(crate) const MANIFEST: &str = "finding.json";
 const CODE: [&str; 2] = ["before.txt", "after.txt"];
 const TRACES: [&str; 3] = ["inputs.csv", "expected.csv", "actual.csv"];
 
+/// The builds that a finding names, beyond `optimized`.
+const BUILDS: [(&str, Build); 3] = [("native", Build::Native), ("clang", Build::Clang), ("tcc", Build::Tiny)];
+
 /// `finding.json`.
 #[derive(Clone, Debug, Serialize, Deserialize)]
 struct Manifest {
@@ -35,9 +38,12 @@ struct Manifest {
     /// The seed of the case, in decimal: not every reader of JSON keeps 64 bits of a number.
     seed: String,
     setup: Setup,
-    /// Whether the C was built with `-O2`.
+    /// Whether the C was built with `-O2` or more.
     #[serde(default)]
     optimized: bool,
+    /// Which of [`BUILDS`] it was, for a fault of the C.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    build: Option<String>,
 }
 
 impl Finding {
@@ -67,7 +73,8 @@ impl Finding {
             ticks: case.inputs.ticks(),
             seed: case.seed.to_string(),
             setup: setup.clone(),
-            optimized: build == Build::Optimized,
+            optimized: matches!(build, Build::Optimized | Build::Native | Build::Clang),
+            build: BUILDS.iter().find(|it| it.1 == build && failure.stage == Stage::C).map(|it| it.0.to_owned()),
         };
         let own =
             [(MANIFEST, store::json(&manifest)), ("README.md", self.readme(setup)), ("program.lus", exhibit.program)];
@@ -166,12 +173,25 @@ impl StoredFinding {
 
     /// Whether the usual stages and the usual build of the C might not show it.
     pub(crate) fn needs_more(&self) -> bool {
-        let Manifest { setup, optimized, stage, .. } = &self.manifest;
-        *optimized || setup.optimize || setup.until.is_optimization() || setup.sanitize || stage == Stage::Source.name()
+        let Manifest { setup, optimized, build, stage, .. } = &self.manifest;
+        *optimized
+            || build.is_some()
+            || setup.optimize
+            || setup.until.is_optimization()
+            || setup.sanitize
+            || stage == Stage::Source.name()
     }
 
     pub(crate) fn harness_for(&self, setup: &Setup) -> Result<Harness, Error> {
-        let harness = setup.harness_with(if self.manifest.optimized { Build::Optimized } else { Build::Plain })?;
+        let build = match &self.manifest.build {
+            Some(name) => BUILDS.iter().find(|it| it.0 == name).map(|it| it.1).ok_or_else(|| Error::Malformed {
+                path: self.folder.join(MANIFEST),
+                why: format!("there is no build `{name}`"),
+            })?,
+            None if self.manifest.optimized => Build::Optimized,
+            None => Build::Plain,
+        };
+        let harness = setup.harness_with(build)?;
         // It may have been edited since, into something that the generator would not write.
         Ok(if self.manifest.stage == Stage::Source.name() { harness } else { harness.for_written_programs() })
     }

@@ -119,6 +119,12 @@ impl Builder<'_, '_, '_> {
             Op::Mul if !self.g.has(Feature::Products) => {
                 apply(Op::Mul, ty, [self.expr(ty, clock, depth), self.constant(ty, clock)])
             }
+            op @ (Op::Add | Op::Sub) if matches!(ty, Type::Float(_)) && self.g.sometimes(Feature::Boundaries, 50) => {
+                // Most products are exact. This one is not, so it shows whether it is fused with the sum.
+                let tenth = if *ty == Type::Float(FloatType::F32) { Value::from(0.1f32) } else { Value::from(0.1) };
+                let [a, b] = self.pair(ty, clock, depth);
+                apply(op, ty, [apply(Op::Mul, ty, [a, self.literal(tenth, ty, clock)]), b])
+            }
             op => apply(op, ty, self.pair(ty, clock, depth)),
         }
     }

@@ -1,10 +1,12 @@
 //! Takes a case through the pipeline, and checks the theorems at each stage.
 
+mod builds;
 mod oracle;
 mod run;
 
 use std::sync::Arc;
 
+pub(crate) use builds::{BATCH, Harnesses};
 pub(crate) use oracle::Oracle;
 use run::Run;
 use sheen_backend::c::{self, Build, Outcome, Toolchain};
