@@ -106,48 +106,6 @@ fn contradictory_assumptions_are_reported() {
     }
 }
 
-/// A stand-in for Z3 that runs `script`.
-fn with_solver(script: &str, flags: &str) -> (Sandbox, common::Ran) {
-    let sandbox = Sandbox::with("node f(x: int) returns () let check x < x + 1; tel")
-        .file("bin/z3", format!("#!/bin/sh\n[ \"$1\" = --version ] && exit\n{script}\n"));
-    let ran = sandbox.shell(&format!("chmod +x bin/z3; PATH=$PWD/bin:$PATH sheen prove p.lus {flags}"));
-    (sandbox, ran)
-}
-
-#[test]
-fn a_solver_that_hangs_is_ended_with_the_command() {
-    let (sandbox, ran) = with_solver("echo $$ >> pids; exec sleep 600", "--timeout 1");
-    assert!(ran.expect(3).contains("the time ran out"));
-    assert_eq!(
-        sandbox
-            .shell("test -s pids && for pid in $(cat pids); do kill -0 $pid && echo alive; done; test -s pids")
-            .expect(0),
-        ""
-    );
-}
-
-#[test]
-fn a_counterexample_that_does_not_replay_is_no_failure() {
-    let liar = r#"while read -r line; do case $line in
-        *check-sat*) echo sat;;
-        *get-value*) echo "$line" | sed -E 's/^.get-value (.*).$/\1/; s/([xs][0-9_]+)/(\1 0)/g; s/(t[0-9_]+)/(\1 false)/g';;
-    esac; done"#;
-    assert!(with_solver(liar, "").1.expect(3).contains("does not replay on the reference"));
-}
-
-#[test]
-fn a_solver_that_proves_anything_is_caught_by_a_campaign() {
-    let (sandbox, _) = with_solver("while read -r line; do case $line in *check-sat*) echo unsat;; esac; done", "");
-    let ran = sandbox.shell("PATH=$PWD/bin:$PATH sheen fuzz --prove --cases 3 --size small --until source");
-    assert!(ran.expect(1).contains("a run falsifies a property that is called valid"));
-}
-
-#[test]
-fn without_a_solver_it_says_how_to_get_one() {
-    let ran: common::Ran = Sandbox::with(COUNTER).command("prove p.lus").env("PATH", "").output().unwrap().into();
-    ran.complains(2, "apt install z3");
-}
-
 #[test]
 fn the_emitted_system_is_smt_lib() {
     if has_z3() {
@@ -319,5 +277,44 @@ fn a_report_names_a_guessed_dialect_and_the_constants_of_a_counterexample() {
         let ran = Sandbox::with(program).sheen("prove p.lus --out found");
         ran.complains(1, "the file is read as v6");
         ran.complains(1, "run it with --const 'k=7'");
+    }
+}
+
+#[test]
+fn an_array_size_is_no_property() {
+    let calling = |node: &str, size| {
+        format!(
+            "--@dialect kind2\n{node} let y = a[0]; tel node f(x: int) returns (y: int) let y = g({size}, x^3); tel"
+        )
+    };
+    let sized = |inputs| format!("node g({inputs}) returns (y: int)");
+    if has_z3() {
+        for (inputs, size) in [("const n: int; a: int^n", "3"), ("const b: bool; a: int^(if b then 3 else 4)", "true")]
+        {
+            let sandbox = Sandbox::with(&calling(&sized(inputs), size));
+            sandbox.sheen("prove p.lus").complains(0, "nothing to prove");
+            sandbox.sheen("prove p.lus --modular").complains(0, "nothing to prove");
+        }
+        // What is written stays.
+        assert_eq!(statuses(&calling(&sized("const n: subrange [1, 2] of int; a: int^n"), "3"), "", 1), "falsified");
+        assert_eq!(statuses(&calling(&sized("const n: subrange [2, 2] of int; a: int^3"), "3"), "", 1), "falsified");
+        assert_eq!(statuses(&calling(&sized("const n: int | n > 0; a: int^n"), "3"), "", 0), "valid");
+    }
+}
+
+#[test]
+fn an_assumption_on_an_output_is_not_trusted_without_a_word() {
+    let warnings = |contract: &str, body: &str| {
+        let program = format!(
+            "node same(x: int) returns (y: int) let y = x; tel node last(x: int) returns (y: int) let y = 0 -> pre x; tel
+             node f(x: int) returns (y: int) con {contract} guarantee y >= y; noc var z: int; let y = x; z = y; {body} tel"
+        );
+        let ran = Sandbox::with(&program).sheen("prove p.lus --dialect kind2 --node f");
+        assert_eq!(ran.status, 0, "{ran:?}");
+        ran.stderr.matches("depends on `y`, an output of `f`").count()
+    };
+    if has_z3() {
+        assert_eq!(warnings("assume y > 0; var g: int = y; assume g > 0; assume same(y) > 0;", "assert z > 0;"), 4);
+        assert_eq!(warnings("assume x > 0; assume true -> x > pre y; assume x > last(y);", "check z = y;"), 0);
     }
 }

@@ -67,6 +67,7 @@ impl Prove {
         {
             terminal::note(format_args!("the array size `{name}` is taken as {value}; `--const {name}=N` sets it"));
         }
+        terminal::diagnostics(&prover.warnings(&loaded.program, &roots), &loaded.sources);
         let report = prover.prove(&loaded.program, &roots)?;
         if report.analyses.is_empty() {
             terminal::note("there is nothing to prove: state a property with `check`, `--%PROPERTY` or a contract");

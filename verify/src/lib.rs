@@ -31,7 +31,7 @@ pub use inputs::random_inputs;
 pub use monitor::{Monitor, Sight};
 pub use place::Place;
 pub use prove::{Analysis, Counterexample, Doubt, Engine, Outcome, Prover, Report, Status, Verdict, roots};
-pub use smt::Solver;
+pub use smt::{Mishap, Solver};
 pub use specification::{Instrumented, instrumented, with_subranges};
 pub use system::{Run, System};
 pub use watch::Watch;
@@ -43,7 +43,7 @@ pub enum Error {
     /// The solver is not installed.
     #[error("cannot run `{0}`: {1}; install Z3 (`apt install z3`, `brew install z3`) or cvc5")]
     NoSolver(Solver, std::io::Error),
-    /// The solver ended, or said something unexpected.
+    /// The solver does not work at all.
     #[error("`{0}` fails: {1}")]
     Solver(Solver, String),
     /// The node has no transition system.

@@ -1,22 +1,57 @@
 //! Rewritings of what a program assumes and claims.
 
-use sheen_frontend::lustre::{Equation, Expr, ExprKind, Node, Program, Property, PropertyKind, streams};
-use sheen_frontend::{Clock, Op, Role, Sources, Span, Type, Value, Var};
+use std::borrow::Cow;
 
-use crate::place::{noun, title};
+use sheen_frontend::lustre::{Equation, Expr, ExprKind, Node, Program, Property, PropertyKind, streams};
+use sheen_frontend::{Clock, Op, Role, Sources, Span, Type, Value, Var, VarId};
+
+use crate::place::{extent, noun, title};
 
 /// The program with each subrange as a property: assumed of an input, guaranteed of an output, and checked of the rest.
 pub fn with_subranges(program: &Program) -> Program {
     let (int, mut program) = (program.dialect.int(program.numbers), program.clone());
-    for Node { vars, properties, .. } in &mut program.nodes {
+    for node in &mut program.nodes {
+        let sizes = sizes(node);
+        let Node { vars, properties, .. } = node;
         for (x, var) in vars.iter() {
-            let kind = PropertyKind::declared_of(var.role);
-            let within = ExprKind::Var(x).at(var.span).within(&var.ty, var.range.as_deref(), &int, vars, var.clock);
-            let name = || Some(format!("{} is in its subrange", var.name).into());
-            properties.extend(within.map(|expr| Property { kind, name: name(), expr }));
+            let (kind, read) = (PropertyKind::declared_of(var.role), ExprKind::Var(x).at(var.span));
+            let (what, expr) = match sizes.iter().find(|(size, _)| *size == x) {
+                Some((_, value)) => {
+                    let size = Expr::slow(value.clone(), var.ty.clone(), vars, var.clock, var.span);
+                    let equal = ExprKind::Op(Op::Eq, Type::Bool, vec![read, size]).at(var.span);
+                    (value.display(&var.ty).to_string().into(), Some(equal))
+                }
+                None => {
+                    (Cow::from("in its subrange"), read.within(&var.ty, var.range.as_deref(), &int, vars, var.clock))
+                }
+            };
+            properties.extend(expr.map(|expr| Property {
+                kind,
+                name: Some(format!("{} is {what}", var.name).into()),
+                expr,
+            }));
         }
     }
     program
+}
+
+/// The integer `const` inputs that `node` is made for one value of, as it is for an array size. The front end gives
+/// such an input a subrange of that value alone, and puts the value wherever the input is read.
+fn sizes(node: &Node) -> Vec<(VarId, Value)> {
+    let size = |(x, var): (VarId, &Var)| {
+        let range = var.range.as_deref().filter(|range| var.role == Role::Parameter && range.low == range.high)?;
+        let value = Value::integer(&var.ty, range.low.as_ref()?)?;
+        (!node.exprs().any(|expr| expr.any(&|part| part.mentioned() == Some(x)))).then_some((x, value))
+    };
+    node.vars.iter().filter_map(size).collect()
+}
+
+/// Whether nobody wrote `property`: it stands at the declaration of a `const` input, and says which value of it `node`
+/// is made for.
+pub(crate) fn fixes_a_size(node: &Node, property: &Property) -> bool {
+    let ExprKind::Op(Op::Eq, _, operands) = &property.expr.kind else { return false };
+    let is_size = |var: &Var| var.role == Role::Parameter && extent(var.span) == extent(property.expr.span);
+    property.kind == PropertyKind::Assume && matches!(operands[0].kind, ExprKind::Var(x) if is_size(&node.vars[x]))
 }
 
 /// A program that computes its own monitors, for the compiler.

@@ -5,7 +5,7 @@ use sheen_frontend::lustre::{Expr, ExprKind, Node, Program, Property, PropertyKi
 use sheen_frontend::{Op, Span, Type, Value, Vars};
 use sheen_semantics::trace::{Trace, columns};
 use sheen_semantics::{Machine, RandomInputs, Reference, Sample, Temper, random_value};
-use sheen_verify::{Doubt, Monitor, Place, Prover, Run, Sight, Status, System, Verdict, with_subranges};
+use sheen_verify::{Doubt, Monitor, Place, Prover, Run, Sight, Solver, Status, System, Verdict, with_subranges};
 
 use super::Holds;
 use crate::{Failure, History};
@@ -69,6 +69,11 @@ pub fn proofs_are_sound(program: &Program, history: &History, seed: u64, prover:
         let mut prover = prover.clone();
         prover.modular = modular;
         reports.push(prover.prove(&program, &[program.main]).map_err(|error| failure(&error.to_string()))?);
+    }
+    // A solver that dies is not the program's fault, nor is one that refuses everything.
+    let mut mishaps = reports.iter().flat_map(|report| &report.analyses).flat_map(|analysis| &analysis.mishaps);
+    if let Some(refusal) = mishaps.find(|it| it.is_refusal() && Solver::find(Some(it.solver)).is_ok()) {
+        return Err(failure(&format!("`{}` fails: {}", refusal.solver, refusal.last_words[0])));
     }
     let outcomes = || reports.iter().flat_map(sheen_verify::Report::outcomes);
     if outcomes().any(|outcome| matches!(outcome.verdict, Verdict::Unknown { doubt: Doubt::NoReplay, .. })) {

@@ -3,21 +3,17 @@
 use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant};
 
+use sheen_frontend::limits::STACK_BYTES;
 use sheen_frontend::lustre::{Node, Program, PropertyKind};
 
 use super::board::Board;
-use super::{Analysis, GRACE, Verdict, below, bounded, horn, induction, invariants};
+use super::{Analysis, GRACE, Verdict, below, team, turns};
 use crate::smt::{Answer, Crew, Encoding, Halt, Unrolling};
 use crate::system::Blessing;
 use crate::{Error, Solver, System};
 
 /// For how many ticks the assumptions are checked to be satisfiable.
 const CONSISTENT_TICKS: usize = 12;
-
-/// The stack of an engine, which may replay a deeply nested program.
-const STACK_BYTES: usize = sheen_frontend::limits::STACK_BYTES;
-
-type Engine = fn(&Board) -> Result<(), Halt>;
 
 /// The engines stop at `deadline`. A system must be made by then or soon after, and never after `end`.
 pub(super) fn run(
@@ -32,33 +28,25 @@ pub(super) fn run(
     let Some(system) = translated(blessing).transpose()?.map(Arc::new) else {
         return Ok(Analysis { node, is_unfinished: true, ..Analysis::default() });
     };
-    let (encoding, crew) = (Encoding::new(&system), Crew::new(solver, deadline));
+    let (encoding, crew) = (Encoding::new(&system, Some(solver)), Crew::new(solver, deadline));
     let board = Board::new(program, &system, &encoding, &crew);
-    let engines: [Engine; 4] = [bounded::run, induction::run, invariants::run, horn::run];
-    std::thread::scope(|scope| {
-        for engine in engines.into_iter().filter(|_| !system.claims.is_empty()) {
-            let (board, shift) = (&board, board.start_shift());
-            let work = move || shift.end(engine(board));
-            std::thread::Builder::new()
-                .stack_size(STACK_BYTES)
-                .spawn_scoped(scope, work)
-                .expect("a thread can be started");
-        }
-        board.wait_for_the_end();
-        crew.dismiss();
-    });
-    let outcomes = board.outcomes()?;
+    team::run(&board, Some(turns::run));
+    let outcomes = board.outcomes();
     let may_be_vacuous = outcomes.iter().any(|outcome| matches!(outcome.verdict, Verdict::Holds { .. }));
     // A contract may rest on an assertion in the body that it replaces.
     let whole = (may_be_vacuous && system.is_abstract && trusts_a_callee(program))
         .then(|| translated(&unblessed)?.ok())
         .flatten();
-    let whole = whole.as_ref().map(Encoding::new);
-    let trusting = whole.as_ref().unwrap_or(&encoding);
-    let longest_run = match may_be_vacuous && trusting.system.has_assumptions() {
-        true => longest_run(trusting, solver, deadline)?,
-        false => None,
-    };
+    let trusting = whole.as_ref().unwrap_or(&system);
+    let longest_run =
+        match (may_be_vacuous && trusting.has_assumptions()).then(|| longest_run(trusting, solver, deadline)) {
+            Some(Ok(ticks)) => ticks,
+            Some(Err(Halt::Failed(mishap))) => {
+                board.mention(mishap);
+                None
+            }
+            _ => None,
+        };
     let is_replaced = |id| id != program.main && blessing.replaces(program, id);
     let callees = below(program, &[program.main], |id| !is_replaced(id));
     let names =
@@ -68,6 +56,7 @@ pub(super) fn run(
         is_unfinished: false,
         outcomes,
         longest_run,
+        mishaps: board.mishaps(),
         imported: names(&|id| is_replaced(id) && program[id].imported),
         contracts: names(&|id| is_replaced(id) && !program[id].imported),
         lemmas: names(&|id| !is_replaced(id) && blessing.proved.contains(&id)),
@@ -93,13 +82,11 @@ fn trusts_a_callee(program: &Program) -> bool {
 }
 
 /// How many ticks the assumptions can hold for, if that is few. It takes a second at most.
-fn longest_run(encoding: &Encoding, solver: Solver, deadline: Instant) -> Result<Option<usize>, Error> {
-    let crew = Crew::new(
-        solver,
-        deadline.clamp(Instant::now() + Duration::from_millis(200), Instant::now() + Duration::from_secs(1)),
-    );
-    let search = || {
-        let mut run = Unrolling::new(crew.hire()?, encoding, true)?;
+fn longest_run(system: &System, solver: Solver, deadline: Instant) -> Result<Option<usize>, Halt> {
+    let (encoding, now) = (Encoding::of(system, Some(solver), Vec::new(), &[]), Instant::now());
+    let crew = Crew::new(solver, deadline.clamp(now + Duration::from_millis(200), now + Duration::from_secs(1)));
+    crew.alone(|session| {
+        let mut run = Unrolling::new(session, &encoding, true)?;
         while run.session.check()? != Answer::Unsat {
             if run.ticks == CONSISTENT_TICKS {
                 return Ok(None);
@@ -107,16 +94,5 @@ fn longest_run(encoding: &Encoding, solver: Solver, deadline: Instant) -> Result
             run.extend()?;
         }
         Ok(Some(run.ticks - 1))
-    };
-    let (done, waiting) = mpsc::channel();
-    std::thread::scope(|scope| {
-        scope.spawn(move || done.send(search()));
-        let found = waiting.recv_timeout(crew.deadline.saturating_duration_since(Instant::now()));
-        crew.dismiss();
-        match found {
-            Ok(Err(Halt::Failed(error))) => Err(error),
-            Ok(Ok(ticks)) => Ok(ticks),
-            _ => Ok(None),
-        }
     })
 }

@@ -6,6 +6,15 @@ use crate::Run;
 use crate::smt::{Answer, Formula, Halt, Session};
 
 pub(super) fn run(board: &Board) -> Result<(), Halt> {
+    let ended = search(board);
+    if !matches!(ended, Err(Halt::Dismissed)) {
+        // The induction need not wait for more.
+        board.searched(usize::MAX, &[]);
+    }
+    ended
+}
+
+fn search(board: &Board) -> Result<(), Halt> {
     let mut run = board.unrolling(true)?;
     loop {
         let (tick, mut clear) = (run.ticks - 1, Vec::new());
@@ -14,7 +23,7 @@ pub(super) fn run(board: &Board) -> Result<(), Halt> {
             let claims: Vec<Formula> = group.iter().map(|&claim| board.encoding.claim(claim)).collect();
             let broken = format!("(not {})", Formula::all(&claims).at(tick));
             match run.session.suppose(&broken, |session| refute(board, session, &group, tick))? {
-                (_, Some(rest)) => groups.extend((!rest.is_empty()).then_some(rest)),
+                (_, Some(rest)) => groups.extend(rest.into_iter().filter(|group| !group.is_empty())),
                 (Answer::Unsat, _) => {
                     run.assert(&Formula::all(&claims), tick)?;
                     clear.extend(group);
@@ -24,16 +33,16 @@ pub(super) fn run(board: &Board) -> Result<(), Halt> {
                 _ => {}
             }
         }
-        board.searched(if clear.is_empty() { usize::MAX } else { run.ticks }, &clear);
         if clear.is_empty() {
             return Ok(());
         }
+        board.searched(run.ticks, &clear);
         run.extend()?;
     }
 }
 
-/// Settles the claims of `group` that the model breaks at `tick`, and gives the others.
-fn refute(board: &Board, session: &mut Session, group: &[usize], tick: usize) -> Result<Vec<usize>, Halt> {
+/// Settles the claims of `group` that the model breaks at `tick`, and gives the others, in groups to ask about again.
+fn refute(board: &Board, session: &mut Session, group: &[usize], tick: usize) -> Result<Vec<Vec<usize>>, Halt> {
     let (system, chosen) = (board.system, &board.encoding.chosen);
     let truths = session.truths(group.iter().map(|&claim| board.encoding.claim(claim).at(tick)))?;
     let (mut run, mut rows, mut is_exact) = (Run::new(system.clone()), Vec::new(), true);
@@ -53,16 +62,17 @@ fn refute(board: &Board, session: &mut Session, group: &[usize], tick: usize) ->
         // The model does not satisfy what was asked.
         broken = std::mem::take(&mut holding);
     }
+    let mut again = vec![holding];
     for claim in broken {
-        board.settle(
-            claim,
-            match replay::confirm(board, claim, &run, &rows) {
-                Ok(counterexample) => Verdict::Fails { engine: Engine::Bounded, counterexample },
-                Err(doubt) => {
-                    Verdict::Unknown { searched: tick, doubt: if is_exact { doubt } else { Doubt::Irrational } }
-                }
-            },
-        );
+        match replay::confirm(board, claim, &run, &rows) {
+            Ok(counterexample) => board.settle(claim, Verdict::Fails { engine: Engine::Bounded, counterexample }),
+            // It may be for the sake of another claim that the model is as it is.
+            Err(_) if group.len() > 1 => again.push(vec![claim]),
+            Err(doubt) => {
+                let doubt = if is_exact { doubt } else { Doubt::Irrational };
+                board.settle(claim, Verdict::Unknown { searched: tick, doubt });
+            }
+        }
     }
-    Ok(holding)
+    Ok(again)
 }

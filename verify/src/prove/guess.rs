@@ -178,9 +178,8 @@ fn clauses(board: &Board, booleans: &[Watched], candidates: &mut Vec<Formula>) {
 fn orderings(board: &Board, numbers: &[Watched], candidates: &mut Vec<Formula>) {
     let terms = &board.system.terms;
     let at_most = |a: &Value, b: &Value| Op::Le.apply_binary(&Type::Bool, a, b, Span::default()) == Value::TRUE;
-    let mut guess = |ty: &Type, a: &str, b: &str| {
-        candidates.push(Formula(application(Op::Le, ty, &Type::Bool, &format!("{a} {b}"))))
-    };
+    let mut guess =
+        |ty: &Type, a: &str, b: &str| candidates.push(Formula(application(Op::Le, ty, &format!("{a} {b}"))));
     for (position, (a, xs)) in numbers.iter().enumerate() {
         let (ty, name) = (&terms[*a].ty, board.system.name(*a).0);
         let written =

@@ -32,7 +32,12 @@ pub(super) fn run(board: &Board) -> Result<(), Halt> {
             let (lemmas, start) = (Formula::all(&board.lemmas(0)), std::time::Instant::now());
             let invariant = match search(board, claim, &lemmas, turn) {
                 // It gives up on what is not linear in several ways, some of them abrupt. The other engines go on.
-                Err(Halt::Failed(_)) => None,
+                Err(Halt::Failed(mishap)) => {
+                    if !mishap.is_refusal() {
+                        board.mention(mishap);
+                    }
+                    None
+                }
                 found => found?,
             };
             match invariant {
@@ -76,14 +81,15 @@ fn search(board: &Board, claim: usize, lemmas: &Formula, limit: Duration) -> Res
         format!("(=> (and {reached}) {after})"),
         format!("(=> (and {reached} (not {})) false)", encoding.claim(claim).0),
     ] {
-        session
-            .say(Formula(format!("(assert (forall ({variables}) {}))", system.under_lets(computed(), &rule))).at(0))?;
+        session.say(
+            Formula(format!("(assert (forall ({variables}) {}))", system.under_lets(computed(), &rule, None))).at(0),
+        )?;
     }
     if session.check()? != Answer::Sat {
         return Ok(None);
     }
     let is_ours = |item: &&Sexp| item.items().get(1).and_then(Sexp::atom) == Some("invariant");
-    Ok(session.ask("(get-model)")?.items().iter().find(is_ours).map(Sexp::to_string))
+    Ok(session.model()?.items().iter().find(is_ours).map(Sexp::to_string))
 }
 
 /// Whether the invariant holds at first, is kept by each tick, and implies the claim.

@@ -4,6 +4,7 @@ mod affine;
 mod analysis;
 mod board;
 mod bounded;
+mod circular;
 mod guess;
 mod horn;
 mod induction;
@@ -11,11 +12,14 @@ mod invariants;
 mod replay;
 mod report;
 mod show;
+mod team;
+mod turns;
 
 use std::time::{Duration, Instant};
 
 pub use replay::Counterexample;
 pub use report::{Analysis, Doubt, Engine, Outcome, Report, Status, Verdict};
+use sheen_frontend::Diagnostic;
 use sheen_frontend::lustre::{NodeId, Program, PropertyKind};
 
 use crate::system::Blessing;
@@ -49,11 +53,22 @@ impl Prover {
         Prover { solver, timeout, modular: false }
     }
 
-    /// Analyses each of `roots` as a main node.
+    /// The nodes that it takes as main nodes, in order.
+    fn analysed(&self, program: &Program, roots: &[NodeId]) -> Vec<NodeId> {
+        if self.modular { bottom_up(program, roots) } else { roots.to_vec() }
+    }
+
+    /// What [`Prover::prove`] would take on trust, though it constrains what the node computes.
+    pub fn warnings(&self, program: &Program, roots: &[NodeId]) -> Vec<Diagnostic> {
+        let program = with_subranges(program);
+        circular::warnings(&program, &self.analysed(&program, roots))
+    }
+
+    /// Analyses each of `roots` as a main node. A failure of the solver is no error, but part of the report.
     pub fn prove(&self, program: &Program, roots: &[NodeId]) -> Result<Report, Error> {
         let (start, mut program) = (Instant::now(), with_subranges(program));
         let timeout = self.timeout.min(Duration::from_secs(1 << 31));
-        let nodes = if self.modular { bottom_up(&program, roots) } else { roots.to_vec() };
+        let nodes = self.analysed(&program, roots);
         let (mut blessing, mut analyses) = (Blessing { proved: Vec::new(), abstracts: true }, Vec::new());
         for (position, &node) in nodes.iter().enumerate() {
             program.main = node;

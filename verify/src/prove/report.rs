@@ -4,7 +4,7 @@ use sheen_frontend::Name;
 use sheen_frontend::lustre::PropertyKind;
 
 use super::Counterexample;
-use crate::Place;
+use crate::{Mishap, Place};
 
 /// What came of a program.
 #[derive(Clone, Debug)]
@@ -28,6 +28,8 @@ pub struct Analysis {
     pub outcomes: Vec<Outcome>,
     /// If the assumptions are contradictory: for how many ticks they can hold.
     pub longest_run: Option<usize>,
+    /// The failures of the solver. Each costs at most the verdicts that it had not given.
+    pub mishaps: Vec<Mishap>,
     /// The nodes without a body, whose contracts are trusted.
     pub imported: Vec<Name>,
     /// The nodes that are replaced by their proved contracts.
@@ -98,6 +100,8 @@ pub enum Doubt {
     Time,
     #[error("the solver cannot tell")]
     Solver,
+    #[error("the solver failed")]
+    Mishap,
     #[error("the solver's counterexample has an irrational number")]
     Irrational,
     #[error("in the solver's counterexample, an undefined value reaches a clock")]
@@ -167,6 +171,8 @@ impl Analysis {
         if self.is_unfinished {
             return earlier;
         }
+        let mishaps: Vec<Mishap> = earlier.mishaps.into_iter().filter(|it| !self.mishaps.contains(it)).collect();
+        self.mishaps.extend(mishaps);
         for known in earlier.outcomes.into_iter().filter(|it| it.status() != Status::Unknown) {
             let open = self.outcomes.iter_mut().find(|it| it.place == known.place && it.status() == Status::Unknown);
             open.into_iter().for_each(|open| open.verdict = known.verdict.clone());

@@ -98,6 +98,7 @@ impl Report {
                 put!(text, "the assumptions are contradictory: no run keeps them at tick {ticks}, ");
                 text += "so nothing is shown from there on\n";
             }
+            analysis.mishaps.iter().for_each(|mishap| put!(text, "{mishap}\n"));
             analysis.outcomes.iter().for_each(|outcome| text += &outcome.text(sources));
             text += if text.ends_with("\n\n") { "" } else { "\n" };
         }
@@ -114,9 +115,14 @@ impl Report {
                 .premises()
                 .map(|(key, _, nodes)| (key.to_owned(), nodes.iter().map(Name::as_str).collect::<Json>()));
             let properties: Json = analysis.outcomes.iter().map(|outcome| outcome.json(sources)).collect();
+            let mishaps = analysis
+                .mishaps
+                .iter()
+                .map(|it| json!({ "solver": it.solver.to_string(), "ending": it.ending, "last_words": it.last_words }));
             json!({
                 "node": analysis.node.as_str(), "rests_on": serde_json::Map::from_iter(premises),
                 "unfinished": analysis.is_unfinished, "longest_run": analysis.longest_run, "properties": properties,
+                "solver_failures": mishaps.collect::<Json>(),
             })
         };
         let nodes: Json = self.analyses.iter().map(analysis).collect();

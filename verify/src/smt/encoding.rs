@@ -3,15 +3,17 @@
 use std::collections::BTreeSet;
 use std::fmt;
 
-use sheen_frontend::{Type, join, put};
+use sheen_frontend::{Op, Type, join, put};
 
-use super::{application, literal, sort};
+use super::conversion::conversion;
+use super::{Solver, application, literal, sort};
 use crate::System;
 use crate::system::State;
 use crate::system::term::{Head, Term};
 
 /// The most operators that a `define-fun` expands to. Z3 takes exponential time on deep ones, so a larger term is a
-/// constant with an equation. So is a quantifier, to which a model gives no value otherwise.
+/// constant with an equation. So is a conversion, which may be spelled out, and a quantifier, to which a model gives
+/// no value otherwise.
 const LARGEST_MACRO: usize = 16;
 
 /// SMT-LIB about one tick, with `@` where its number goes.
@@ -33,9 +35,11 @@ impl Formula {
     }
 }
 
-/// The part of a system that its claims and its assumptions depend on.
+/// The part of a system that its assumptions and some of its claims depend on.
 pub(crate) struct Encoding<'s> {
     pub system: &'s System,
+    /// The positions of those claims.
+    pub claims: Vec<usize>,
     pub cone: Vec<Term>,
     pub states: Vec<&'s State>,
     /// The terms whose values make up a run, with the initial state.
@@ -49,8 +53,15 @@ pub(crate) struct Encoding<'s> {
 }
 
 impl<'s> Encoding<'s> {
-    pub fn new(system: &'s System) -> Self {
-        let (cone, terms) = (system.cone(), &system.terms);
+    /// With all the claims, for `solver`, or else in the terms of the standard.
+    pub fn new(system: &'s System, solver: Option<Solver>) -> Self {
+        Encoding::of(system, solver, (0..system.claims.len()).collect(), &[])
+    }
+
+    /// With just these claims, and some `further` terms.
+    pub fn of(system: &'s System, solver: Option<Solver>, claims: Vec<usize>, further: &[Term]) -> Self {
+        let roots = claims.iter().map(|&claim| system.claims[claim].holds).chain(further.iter().copied());
+        let (cone, terms) = (system.cone(roots), &system.terms);
         let states: Vec<&State> = cone.iter().filter_map(|&term| system.state(term)).collect();
         let chosen = cone.iter().copied().filter(|&term| system.is_chosen(term)).collect();
         let (mut functions, mut texts, mut sizes) =
@@ -67,11 +78,15 @@ impl<'s> Encoding<'s> {
                 _ if terms.is_open(term) => {}
                 Head::Const(_) => {}
                 Head::Free(_) | Head::Rigid(_) | Head::State(_) => put!(*text, "(declare-const {name} {sort})\n"),
-                Head::Op(_) | Head::Ite if size <= LARGEST_MACRO => {
+                Head::Op(_) | Head::Ite if size <= LARGEST_MACRO && !terms.changes_theory(term) => {
                     sizes[term.index()] = size;
-                    put!(*text, "(define-fun {name} () {sort} {})\n", system.definition(term));
+                    put!(*text, "(define-fun {name} () {sort} {})\n", system.definition(term, solver));
                 }
-                _ => put!(*text, "(declare-const {name} {sort}) (assert (= {name} {}))\n", system.definition(term)),
+                _ => put!(
+                    *text,
+                    "(declare-const {name} {sort}) (assert (= {name} {}))\n",
+                    system.definition(term, solver)
+                ),
             }
         }
         let rely: Vec<Formula> = system
@@ -88,6 +103,7 @@ impl<'s> Encoding<'s> {
         let (preamble, tick) = (functions.into_iter().chain([rigid]).collect(), Formula(tick));
         Encoding {
             system,
+            claims,
             cone,
             states,
             chosen,
@@ -130,11 +146,14 @@ impl System {
     }
 
     /// A term that is computed, from the names of its operands.
-    pub(crate) fn definition(&self, term: Term) -> String {
+    pub(crate) fn definition(&self, term: Term, solver: Option<Solver>) -> String {
         let shape = &self.terms[term];
         let operands = join(shape.args.iter().map(|&arg| self.name(arg).0), " ");
         match (&shape.head, shape.args.split_last()) {
-            (Head::Op(op), Some((&last, _))) => application(*op, &self.terms[last].ty, &shape.ty, &operands),
+            (Head::Op(op @ (Op::Cast | Op::Floor)), Some((&x, _))) => {
+                conversion(*op, &self.terms[x].ty, &shape.ty, &operands, solver)
+            }
+            (Head::Op(op), Some((&last, _))) => application(*op, &self.terms[last].ty, &operands),
             (Head::Apply(function), args) => {
                 let result =
                     if args.is_none() { format!("|{function}|") } else { format!("(|{function}| {operands})") };
@@ -157,7 +176,8 @@ impl System {
                     }
                 }
                 let domains: Vec<Formula> = variables.iter().filter_map(|&variable| self.domain(variable)).collect();
-                let body = self.under_lets(open, &format!("(=> {} {})", Formula::all(&domains).0, self.name(body).0));
+                let body = format!("(=> {} {})", Formula::all(&domains).0, self.name(body).0);
+                let body = self.under_lets(open, &body, solver);
                 format!("(forall ({}) {body})", self.parameters(variables.iter().copied()))
             }
             _ => format!("(ite {operands})"),
@@ -165,10 +185,15 @@ impl System {
     }
 
     /// `body`, with a `let` for each of `terms` in turn.
-    pub(crate) fn under_lets(&self, terms: impl IntoIterator<Item = Term>, body: &str) -> String {
+    pub(crate) fn under_lets(
+        &self,
+        terms: impl IntoIterator<Item = Term>,
+        body: &str,
+        solver: Option<Solver>,
+    ) -> String {
         let lets: Vec<String> = terms
             .into_iter()
-            .map(|term| format!("(let (({} {})) ", self.name(term).0, self.definition(term)))
+            .map(|term| format!("(let (({} {})) ", self.name(term).0, self.definition(term, solver)))
             .collect();
         format!("{}{body}{}", lets.concat(), ")".repeat(lets.len()))
     }
@@ -181,7 +206,7 @@ impl System {
 /// One tick: `sN` is the state, `xN` is free, and `next_sN` is the state for the tick after.
 impl fmt::Display for System {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let encoding = Encoding::new(self);
+        let encoding = Encoding::new(self, None);
         let plain = |formula: &Formula| formula.0.replace('@', "");
         writeln!(
             f,

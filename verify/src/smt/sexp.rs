@@ -1,9 +1,11 @@
 //! What a solver says, and the values in it.
 
 use std::fmt;
-use std::io::BufRead;
 
 use sheen_frontend::{BigInt, BigRational, FloatType, Type, Value, join};
+
+/// How deeply lists may nest.
+const DEEPEST: usize = 5000;
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Sexp {
@@ -12,10 +14,10 @@ pub(crate) enum Sexp {
 }
 
 impl Sexp {
-    /// The next one; `None` if the input ends first.
-    pub fn read(input: &mut impl BufRead) -> Option<Sexp> {
+    /// The next one; `None` if the input ends first, or is none.
+    pub fn read(input: impl Iterator<Item = u8>) -> Option<Sexp> {
         let (mut open, mut atom, mut quote): (Vec<Vec<Sexp>>, _, _) = (Vec::new(), String::new(), None);
-        for c in std::io::Read::bytes(input).map_while(Result::ok).map(char::from) {
+        for c in input.map(char::from) {
             if quote.is_some() || !(c.is_whitespace() || c == '(' || c == ')') {
                 quote = if quote == Some(c) { None } else { quote.or(matches!(c, '"' | '|').then_some(c)) };
                 atom.push(c);
@@ -26,7 +28,9 @@ impl Sexp {
                 let Some(list) = open.last_mut() else { return Some(done) };
                 list.push(done);
             }
-            if c == '(' {
+            if open.len() > DEEPEST {
+                return None;
+            } else if c == '(' {
                 open.push(Vec::new());
             } else if c == ')' {
                 let done = Sexp::List(open.pop()?);
@@ -55,14 +59,14 @@ impl Sexp {
     pub fn value(&self, ty: &Type) -> Option<Value> {
         Some(match ty {
             Type::Bool => Value::from(self.atom()?.parse::<bool>().ok()?),
-            Type::Int(int) => int.wrap(self.bits()?.0 as i64),
+            Type::Int(int) => int.wrap(self.bits().filter(|(_, width)| *width == int.bits() as usize)?.0 as i64),
             Type::Float(FloatType::F32) => Value::from(
-                self.special().map_or_else(|| Some(f32::from_bits(self.fields()? as u32)), |x| Some(x as f32))?,
+                self.special().map_or_else(|| Some(f32::from_bits(self.fields(32)? as u32)), |x| Some(x as f32))?,
             ),
-            Type::Float(FloatType::F64) => Value::from(self.special().or_else(|| self.fields().map(f64::from_bits))?),
+            Type::Float(FloatType::F64) => Value::from(self.special().or_else(|| self.fields(64).map(f64::from_bits))?),
             Type::Rational => self.number()?.into(),
-            Type::Integer => self.number()?.trunc().into(),
-            _ => Value::nth(ty, self.atom()?.parse().ok()?),
+            Type::Integer => self.number().filter(|number| number.denominator().is_one())?.trunc().into(),
+            _ => Some(Value::nth(ty, self.atom()?.parse::<u32>().ok()?.into())).filter(|tag| tag.has_type(ty))?,
         })
     }
 
@@ -88,9 +92,13 @@ impl Sexp {
         Some((u64::from_str_radix(digits, 1 << each).ok()?, digits.len() * each))
     }
 
-    /// The bits of `(fp sign exponent significand)`.
-    fn fields(&self) -> Option<u64> {
-        self.items().get(1..4)?.iter().try_fold(0, |high, field| field.bits().map(|(low, width)| high << width | low))
+    /// The bits of `(fp sign exponent significand)`, if they are `width` in all.
+    fn fields(&self, width: usize) -> Option<u64> {
+        let (bits, found) = self.items().get(1..4)?.iter().try_fold((0u64, 0), |(high, so_far), field| {
+            let (low, width) = field.bits()?;
+            Some((high.checked_shl(width as u32)? | low, so_far + width))
+        })?;
+        (found == width).then_some(bits)
     }
 
     fn special(&self) -> Option<f64> {

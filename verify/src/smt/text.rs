@@ -1,6 +1,8 @@
 //! Types, values and operators in SMT-LIB. Machine integers are bit-vectors, and floats are IEEE's, rounded to nearest.
 
-use sheen_frontend::{BigInt, FloatType, Op, Type, Value, View};
+use sheen_frontend::{BigInt, Op, Type, Value, View};
+
+use super::conversion::format;
 
 pub(crate) fn sort(ty: &Type) -> String {
     match ty {
@@ -10,10 +12,6 @@ pub(crate) fn sort(ty: &Type) -> String {
         Type::Rational => "Real".to_owned(),
         _ => "Int".to_owned(),
     }
-}
-
-fn format(float: FloatType) -> &'static str {
-    if float == FloatType::F32 { "8 24" } else { "11 53" }
 }
 
 /// A scalar that is defined.
@@ -37,12 +35,11 @@ pub(crate) fn literal(value: &Value) -> String {
     }
 }
 
-/// `op` on operands of type `from`, with a result of type `to`.
-pub(crate) fn application(op: Op, from: &Type, to: &Type, operands: &str) -> String {
+/// `op`, which is no conversion, on operands of type `from`.
+pub(crate) fn application(op: Op, from: &Type, operands: &str) -> String {
     let signed = matches!(from, Type::Int(int) if int.is_signed());
     let bits = |if_signed, otherwise| if signed { if_signed } else { otherwise };
     let [plain, vector, float] = match op {
-        Op::Cast | Op::Floor => return conversion(op, from, to, operands),
         Op::Not | Op::BitNot => ["not", "bvnot", ""],
         Op::Neg => ["-", "bvneg", "fp.neg"],
         Op::Add => ["+", "bvadd", "fp.add RNE"],
@@ -70,31 +67,4 @@ pub(crate) fn application(op: Op, from: &Type, to: &Type, operands: &str) -> Str
         _ => plain,
     };
     format!("({function} {operands})")
-}
-
-fn conversion(op: Op, from: &Type, to: &Type, x: &str) -> String {
-    match (from, to) {
-        (Type::Int(from), Type::Int(to)) => match to.bits().checked_sub(from.bits()) {
-            Some(more) => format!("((_ {}_extend {more}) {x})", if from.is_signed() { "sign" } else { "zero" }),
-            None => format!("((_ extract {} 0) {x})", to.bits() - 1),
-        },
-        (Type::Int(int), Type::Integer) if int.is_signed() => {
-            format!("(ite (bvslt {x} (_ bv0 {})) (- (bv2nat (bvneg {x}))) (bv2nat {x}))", int.bits())
-        }
-        (Type::Int(_), Type::Integer) => format!("(bv2nat {x})"),
-        (Type::Int(int), Type::Float(float)) if !int.is_signed() => {
-            format!("((_ to_fp_unsigned {}) RNE {x})", format(*float))
-        }
-        (_, Type::Float(float)) => format!("((_ to_fp {}) RNE {x})", format(*float)),
-        (Type::Float(_), Type::Int(int)) => {
-            let (sign, rounding) =
-                (if int.is_signed() { 's' } else { 'u' }, if op == Op::Floor { "RTN" } else { "RTZ" });
-            format!("((_ fp.to_{sign}bv {}) {rounding} {x})", int.bits())
-        }
-        (Type::Float(_), _) => format!("(fp.to_real {x})"),
-        (_, Type::Int(int)) => format!("((_ int2bv {}) {x})", int.bits()),
-        (_, Type::Rational) => format!("(to_real {x})"),
-        _ if op == Op::Floor => format!("(to_int {x})"),
-        _ => format!("(ite (< {x} 0.0) (- (to_int (- {x}))) (to_int {x}))"),
-    }
 }

@@ -10,6 +10,7 @@ use super::symbolic::{Stream, Symbolic};
 use super::term::{Head, Term};
 use super::{Claim, State, System};
 use crate::place::Path;
+use crate::specification::fixes_a_size;
 use crate::{Error, Place};
 
 /// The most terms in a system.
@@ -37,7 +38,8 @@ pub(super) struct Translator<'p> {
     pub builder: Builder,
     pub constants: Vec<Symbolic>,
     rely: Vec<Term>,
-    claims: Vec<Claim>,
+    /// Each with whether it only fixes an array size, which is not worth a word where the call has that size.
+    claims: Vec<(Claim, bool)>,
     named: Vec<Term>,
     is_abstract: bool,
 }
@@ -96,14 +98,21 @@ pub(crate) fn translate(program: &Program, blessing: &Blessing) -> Result<System
     if this.is_too_large() {
         return unsupported(format!("it comes to more than {MOST_TERMS} terms"));
     }
-    let judged = this.rely.iter().copied().chain(this.claims.iter().map(|claim| claim.holds));
+    let judged = this.rely.iter().copied().chain(this.claims.iter().map(|(claim, _)| claim.holds));
     let mut resolver = Resolver::new(&this.builder, judged);
     let state =
         |state: &State| State { term: resolver.term(state.term), next: resolver.term(state.next), ..state.clone() };
     let system = System {
         states: this.builder.states.iter().map(state).collect(),
         rely: this.rely.iter().map(|&term| resolver.term(term)).filter(|&term| term != Term::TRUE).collect(),
-        claims: this.claims.into_iter().map(|claim| Claim { holds: resolver.term(claim.holds), ..claim }).collect(),
+        claims: this
+            .claims
+            .into_iter()
+            .filter_map(|(claim, is_size)| {
+                let holds = resolver.term(claim.holds);
+                (!is_size || holds != Term::TRUE).then_some(Claim { holds, ..claim })
+            })
+            .collect(),
         named: this.named.iter().map(|&term| resolver.term(term)).collect(),
         is_abstract: this.is_abstract,
         inputs: inputs.iter().map(|input| resolver.value(input)).collect(),
@@ -238,7 +247,7 @@ impl<'p> Translator<'p> {
             let holds = terms.forall(&self.builder.quantified, holds);
             match blessed {
                 Some(_) => self.rely.push(holds),
-                None => self.claims.push(Claim { place, holds }),
+                None => self.claims.push((Claim { place, holds }, fixes_a_size(node, property))),
             }
         }
         // There is no state for each value of a quantified variable, and a node without a past needs none.

@@ -71,10 +71,10 @@ impl System {
         !self.rely.is_empty()
     }
 
-    /// The terms that the assumptions and the claims depend on, at this tick or through the state, in order.
-    pub(crate) fn cone(&self) -> Vec<Term> {
+    /// The terms that the assumptions and `roots` depend on, at this tick or through the state, in order.
+    pub(crate) fn cone(&self, roots: impl Iterator<Item = Term>) -> Vec<Term> {
         let mut reached = vec![false; self.terms.count()];
-        let mut pending: Vec<Term> = self.claims.iter().map(|claim| claim.holds).chain(self.rely.clone()).collect();
+        let mut pending: Vec<Term> = roots.chain(self.rely.clone()).collect();
         while let Some(term) = pending.pop() {
             if !std::mem::replace(&mut reached[term.index()], true) {
                 pending.extend(&self.terms[term].args);

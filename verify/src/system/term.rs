@@ -92,6 +92,13 @@ impl Terms {
         self.rigid[term.index()]
     }
 
+    /// Whether it is a conversion, other than from one machine integer to another.
+    pub fn changes_theory(&self, term: Term) -> bool {
+        let Shape { head, args, ty } = &self[term];
+        matches!(head, Head::Op(Op::Cast | Op::Floor))
+            && !matches!((&self[args[0]].ty, ty), (Type::Int(_), Type::Int(_)))
+    }
+
     pub fn value(&self, term: Term) -> Option<&Value> {
         match &self[term].head {
             Head::Const(value) => Some(value),

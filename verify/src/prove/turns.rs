@@ -1,0 +1,101 @@
+//! Keeps a hard claim from holding up the easy ones.
+//!
+//! The first team asks about all the claims at once, which is quickest when it works. But a solver may hang or crash on
+//! one of them, or on the mere presence of its terms. So those that stay open also get turns with a fresh team, whose
+//! solvers hear only of what they depend on: first the easy ones together, since they may need each other, and then each
+//! alone. The turns get longer.
+
+use std::time::{Duration, Instant};
+
+use sheen_frontend::{Op, Type};
+
+use super::board::{Board, Progress};
+use super::team;
+use crate::smt::{Crew, Encoding, Halt};
+use crate::system::term::{Head, Term, Terms};
+
+/// How long the first team is left alone, and how long the first turns are.
+const FIRST_TURN: Duration = Duration::from_secs(1);
+
+/// In less, a team hardly gets started.
+const SHORTEST_TURN: Duration = Duration::from_millis(400);
+
+/// A claim is hard if a turn of its own does not get this deep.
+const BRISK_DEPTH: usize = 3;
+
+pub(super) fn run(board: &Board) -> Result<(), Halt> {
+    let count = board.encoding.claims.len();
+    board.stand_by(if count == 1 { Duration::MAX } else { FIRST_TURN.min(board.time_left() / 8) })?;
+    if count == 1 && !board.progress().is_final {
+        return Ok(());
+    }
+    let (costly, mut is_hopeless, mut length) = (costly_claims(board.encoding), vec![false; count], FIRST_TURN);
+    let mut is_hard = costly.clone();
+    loop {
+        let (start, mut open) = (Instant::now(), board.open(0));
+        open.retain(|&claim| !is_hopeless[claim]);
+        open.sort_by_key(|&claim| is_hard[claim]);
+        if open.is_empty() {
+            return Ok(());
+        }
+        let easy: Vec<usize> = open.iter().copied().filter(|&claim| !is_hard[claim]).collect();
+        if (2..count).contains(&easy.len()) {
+            turn(board, easy, &costly, length.min(board.time_left() / 2))?;
+        }
+        for (position, &claim) in open.iter().enumerate().filter(|(_, claim)| board.open(0).contains(claim)) {
+            let share = board.time_left() / (open.len() - position) as u32;
+            let progress = turn(board, vec![claim], &costly, length.min(share))?;
+            is_hopeless[claim] = progress.is_final;
+            if board.open(0).contains(&claim) {
+                is_hard[claim] = progress.searched.min(progress.stepped) < BRISK_DEPTH;
+            }
+        }
+        // Unless an easy claim is held up, the processors are better left to the first team.
+        if !(is_hard.contains(&true) && board.open(0).iter().any(|&claim| !is_hard[claim])) {
+            board.stand_by(start.elapsed() * 3)?;
+        }
+        length = length.saturating_mul(3);
+    }
+}
+
+/// Gives `claims` to a fresh team. The proved claims are its lemmas, but for the `costly` ones.
+fn turn(board: &Board, claims: Vec<usize>, costly: &[bool], length: Duration) -> Result<Progress, Halt> {
+    board.pause(Duration::ZERO)?;
+    let (system, solver) = (board.system, board.crew.solver);
+    let proved = (0..costly.len()).filter(|&claim| !costly[claim] && board.is_proved(claim));
+    let lemmas: Vec<Term> = proved.map(|claim| system.claims[claim].holds).collect();
+    let encoding = Encoding::of(system, Some(solver), claims, &lemmas);
+    let crew = Crew::new(solver, board.crew.deadline.min(Instant::now() + length.max(SHORTEST_TURN)));
+    let part = board.part(&encoding, &crew, lemmas.iter().map(|&lemma| system.name(lemma)).collect());
+    team::run(&part, None);
+    Ok(part.progress())
+}
+
+/// For each claim, whether it depends on a costly term, at this tick or through the state.
+fn costly_claims(encoding: &Encoding) -> Vec<bool> {
+    let (system, terms) = (encoding.system, &encoding.system.terms);
+    let mut uses: Vec<(Term, Term)> = encoding.states.iter().map(|state| (state.next, state.term)).collect();
+    uses.extend(encoding.cone.iter().flat_map(|&user| terms[user].args.iter().map(move |&arg| (arg, user))));
+    uses.sort_unstable();
+    let mut pending: Vec<Term> = encoding.cone.iter().copied().filter(|&term| is_costly(terms, term)).collect();
+    let mut reached = vec![false; terms.count()];
+    while let Some(term) = pending.pop() {
+        if !std::mem::replace(&mut reached[term.index()], true) {
+            let from = &uses[uses.partition_point(|(used, _)| *used < term)..];
+            pending.extend(from.iter().take_while(|(used, _)| *used == term).map(|(_, user)| *user));
+        }
+    }
+    system.claims.iter().map(|claim| reached[claim.holds.index()]).collect()
+}
+
+/// Whether solvers are known to labour over such a term.
+fn is_costly(terms: &Terms, term: Term) -> bool {
+    let (shape, varies) = (&terms[term], |arg: &Term| terms.value(*arg).is_none());
+    match shape.head {
+        Head::Op(Op::Add | Op::Sub | Op::Mul | Op::Div) if matches!(shape.ty, Type::Float(_)) => true,
+        Head::Op(Op::Mul) => shape.args.iter().all(varies),
+        Head::Op(op) if op.is_division() => varies(&shape.args[1]),
+        Head::Forall => true,
+        _ => terms.changes_theory(term),
+    }
+}
