@@ -136,14 +136,14 @@ fn the_trigger_fetch_is_never_late_unless_the_schedule_is_crowded() {
     if has_z3() {
         let fetch = std::fs::read_to_string(corpus().join("ttcan/fetch.lus")).unwrap();
         let sandbox = from_corpus("ttcan/driver").file("fetch.lus", &fetch);
-        assert!(sandbox.sheen("prove p.lus --timeout 300").expect(0).ends_with("8 valid, 0 falsified, 0 unknown\n"));
+        assert!(sandbox.sheen("prove p.lus --timeout 300").expect(0).ends_with("7 valid, 0 falsified, 0 unknown\n"));
         sandbox.sheen("prove fetch.lus --const n=6 --timeout 300").expect(0);
         // The third trigger now shares the time mark and some cycles of the second.
         sandbox.write(
             "p.lus",
             sandbox.read("p.lus").replace("mark = 3; offset = uint8 0;", "mark = 3; offset = uint8 1;"),
         );
-        assert!(sandbox.sheen("prove p.lus --timeout 300").expect(1).contains("7 valid, 1 falsified"));
+        assert!(sandbox.sheen("prove p.lus --timeout 300").expect(1).contains("6 valid, 1 falsified"));
         sandbox.write("fetch.lus", fetch.replace("i < j and meet", "false and meet"));
         let said = sandbox.sheen("prove p.lus --timeout 300").expect(1);
         assert!(said.lines().any(|line| line.starts_with("falsified") && line.ends_with("is late`")), "{said}");

@@ -20,11 +20,14 @@ const FIRST_TURN: Duration = Duration::from_secs(1);
 /// In less, a team hardly gets started.
 const SHORTEST_TURN: Duration = Duration::from_millis(400);
 
+/// How many times longer than a round of turns the pause after it is.
+const REST: u32 = 4;
+
 /// A claim is hard if a turn of its own does not get this deep.
 const BRISK_DEPTH: usize = 3;
 
 pub(super) fn run(board: &Board) -> Result<(), Halt> {
-    let count = board.encoding.claims.len();
+    let (count, half) = (board.encoding.claims.len(), board.time_left() / 2);
     board.stand_by(if count == 1 { Duration::MAX } else { FIRST_TURN.min(board.time_left() / 8) })?;
     if count == 1 && !board.progress().is_final {
         return Ok(());
@@ -50,11 +53,13 @@ pub(super) fn run(board: &Board) -> Result<(), Halt> {
                 is_hard[claim] = progress.searched.min(progress.stepped) < BRISK_DEPTH;
             }
         }
-        // Unless an easy claim is held up, the processors are better left to the first team.
-        if !(is_hard.contains(&true) && board.open(0).iter().any(|&claim| !is_hard[claim])) {
-            board.stand_by(start.elapsed() * 3)?;
-        }
-        length = length.saturating_mul(3);
+        // The first team has the processors mostly to itself for half of the time. After that it is taken to be stuck,
+        // unless it has one claim left and no hard one in its way.
+        let open = board.open(0);
+        let is_in_the_way = open.len() > 1 || (0..count).any(|claim| is_hard[claim] && !open.contains(&claim));
+        let patience = if is_in_the_way { board.time_left().saturating_sub(half) } else { Duration::MAX };
+        board.stand_by(patience.min(start.elapsed() * REST))?;
+        length = if is_in_the_way && board.time_left() <= half { half } else { length.saturating_mul(3) };
     }
 }
 
