@@ -58,7 +58,7 @@ impl Filter {
         }
         // A pass may well drop the comment that states the dialect. One that writes another means it.
         let dialect = (!states_dialect(&finished.stdout)).then_some(source.dialect);
-let options = Options { dialect, numbers: Some(source.numbers), lenient: true, ..Options::default() };
+        let options = Options { dialect, numbers: Some(source.numbers), lenient: true, ..Options::default() };
         match load(Path::new("output.lus"), finished.stdout.as_bytes(), &options) {
             Ok(Loaded { mut program, .. }) => {
                 program.main = rewrite::counterpart(source, &program);

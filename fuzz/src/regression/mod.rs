@@ -161,9 +161,9 @@ fn model(
     warn: &mut dyn FnMut(&Diagnostic, &Sources),
 ) -> Result<Verdict, Error> {
     let outputs = inputs.with_extension("").with_extension("out.csv");
-// A case that has been recorded stays one.
-let options = &Options { lenient: outputs.exists(), ..options.clone() };
-let (program, sources) = read_program(path, label, options)?;
+    // A case that has been recorded stays one.
+    let options = &Options { lenient: outputs.exists(), ..options.clone() };
+    let (program, sources) = read_program(path, label, options)?;
     if !inputs.exists() {
         if outputs.exists() {
             return Ok(Verdict::Failed(format!(

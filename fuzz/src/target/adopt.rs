@@ -39,7 +39,7 @@ impl Target {
         }
         let text = program.print(Style { full_parentheses: true, ..Style::default() });
         let (dialect, numbers) = (Some(self.dialect()), Some(self.numbers()));
-let options = Options { dialect, numbers, lenient: true, ..Options::default() };
+        let options = Options { dialect, numbers, lenient: true, ..Options::default() };
         load(Path::new("program.lus"), text.as_bytes(), &options).map(|loaded| loaded.program).map_err(|rejected| {
             let (name, dialect, why) = (self.name(), self.dialect(), &rejected.diagnostics[0].message);
             Error::Impossible(format!("the target `{name}` has the rules of {dialect}, by which {why}"))

@@ -10,7 +10,22 @@ use crate::place::extent;
 
 impl<'p> Translator<'p> {
     pub fn list(&mut self, frame: &mut Frame<'p>, list: &[Expr]) -> Vec<Stream> {
-        list.iter().flat_map(|expr| stacker::maybe_grow(256 << 10, 8 << 20, || self.expr(frame, expr))).collect()
+        list.iter().flat_map(|expr| stacker::maybe_grow(256 << 10, 8 << 20, || self.shared(frame, expr))).collect()
+    }
+
+    /// The streams of `expr`. A delay that does not depend on the loop around it is made once.
+    fn shared(&mut self, frame: &mut Frame<'p>, expr: &Expr) -> Vec<Stream> {
+        let varies = |part: &Expr| matches!(part.kind, ExprKind::Bound(..) | ExprKind::Own(..) | ExprKind::Call(_));
+        let is_delay = matches!(expr.kind, ExprKind::Fby(..) | ExprKind::Current(..));
+        if frame.bound.is_empty() || !is_delay || expr.any(&varies) {
+            return self.expr(frame, expr);
+        }
+        if let Some(streams) = frame.delays.get(&std::ptr::from_ref(expr)) {
+            return streams.clone();
+        }
+        let streams = self.expr(frame, expr);
+        frame.delays.insert(expr, streams.clone());
+        streams
     }
 
     pub fn single(&mut self, frame: &mut Frame<'p>, expr: &Expr) -> Stream {

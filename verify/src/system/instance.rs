@@ -59,14 +59,16 @@ pub(super) struct Frame<'p> {
     pub bound: Vec<Symbolic>,
     /// The elements so far of the array that is being defined by index, each with its indices.
     pub own: Vec<(Vec<usize>, Symbolic)>,
+    /// The delays that are the same in each copy of a loop's body, so that they are equal where they are undefined too.
+    pub delays: FxHashMap<*const Expr, Vec<Stream>>,
     /// How many calls it has made at each place.
     pub calls: FxHashMap<(u32, u32), usize>,
 }
 
 impl<'p> Frame<'p> {
     pub fn new(node: &'p Node, path: Path, base: Term, restart: Term, blessed: Option<Term>) -> Self {
-        let (vars, bound, own, calls) = Default::default();
-        Frame { node, path, base, restart, blessed, vars, bound, own, calls }
+        let (vars, bound, own, delays, calls) = Default::default();
+        Frame { node, path, base, restart, blessed, vars, bound, own, delays, calls }
     }
 }
 
