@@ -34,27 +34,35 @@
 //! whatever else it reads into them. Names are those of `smol_str` 0.3 and large numbers those of `dashu` 0.4; the
 //! traits are those of `arbitrary` 1 and `proptest` 1.
 
+mod library;
+
+pub use library::case::{Case, shrink};
+pub use library::pass::{Finding, Language, Pass};
 #[cfg(feature = "proptest")]
-pub use sheen_fuzz::cases;
-pub use sheen_fuzz::{Case, Config, Failure, Feature, Features, Finding, Language, Pass, Size, Stage, shrink};
+pub use library::strategy::cases;
+pub use sheen_backend::Stage;
+pub use sheen_generate::{Config, Feature, Features, Size};
+pub use sheen_harness::Failure;
 
 /// What the languages have in common: variables, clocks, types, values and operators.
 pub mod common {
-    pub use sheen_frontend::{
+    pub use sheen_language::{
         ArrayType, BigInt, BigRational, Cases, Cause, Clock, Dialect, EnumType, Field, FloatType, Fresh, IntType, Name,
         Numbers, Op, Range, RecordType, Role, Span, Tag, Type, Undefined, Value, Var, VarId, Vars, View,
     };
     pub use sheen_semantics::Sample;
-    pub use sheen_semantics::trace::Trace;
+    pub use sheen_trace::Trace;
 }
 
 /// Lustre, from the stage `source` to `init`. A program parses from text, and displays as text.
 pub mod lustre {
     pub use sheen_frontend::Rejected;
-    pub use sheen_frontend::lustre::{
-        Activation, Binder, Call, Equation, Expr, ExprKind, FreeConstant, Loop, LoopKind, Node, NodeId, Program,
-        Property, PropertyKind, Stream, streams,
+    pub use sheen_language::lustre::{
+        Activation, Binder, Call, Equation, Expr, ExprKind, FreeConstant, Loop, LoopKind, Node, NodeId, Property,
+        PropertyKind, Stream,
     };
+
+    pub use crate::library::program::{Program, streams};
 }
 
 /// NLustre, from the stage `nlustre` to `select`.

@@ -19,7 +19,7 @@ fn main() -> ExitCode {
             return ExitCode::from(printed.map_or_else(cli::Unable::say, |()| status) as u8);
         }
     };
-    let worker = std::thread::Builder::new().name("sheen".to_owned()).stack_size(sheen_frontend::limits::STACK_BYTES);
+    let worker = std::thread::Builder::new().name("sheen".to_owned()).stack_size(sheen_language::limits::STACK_BYTES);
     match worker.spawn(move || command.run()).map(|thread| thread.join()) {
         Ok(Ok(status)) => ExitCode::from(status as u8),
         // The panic has been printed.

@@ -1,8 +1,6 @@
 //! Arrays, tuples and constants: what is known of them before a run, and what taking them apart must keep.
 
-mod common;
-
-use common::{Sandbox, has};
+use crate::common::{Sandbox, has};
 
 fn main_node(dialect: &str, rest: &str) -> Sandbox {
     let delay = "node delay(v: int) returns (w: int); let w = 0 -> pre v; tel";

@@ -1,18 +1,11 @@
 //! Generated C under other compilers and flags than the harness's, its driver, and its names.
 
-#![cfg(unix)]
-
-#[path = "c_code/builds.rs"]
 mod builds;
-mod common;
-#[path = "c_code/driver.rs"]
 mod driver;
-#[path = "c_code/names.rs"]
 mod names;
-#[path = "c_code/setup.rs"]
 mod setup;
 
-use common::{Sandbox, has};
+use crate::common::{Sandbox, has};
 
 const STRICT: &str = "-std=c99 -pedantic -Wall -Wextra -Werror";
 

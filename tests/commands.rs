@@ -1,11 +1,8 @@
 //! The subcommands, end to end.
 
-#![cfg(unix)]
-
-mod common;
-
-use common::{Ran, Sandbox, from_corpus, has, json};
 use std::os::unix::fs::PermissionsExt;
+
+use crate::common::{Ran, Sandbox, from_corpus, has, json};
 
 impl Sandbox {
     /// Runs with `CC` set to a shell script.
@@ -103,12 +100,12 @@ fn the_papers_bug_is_found_shrunk_stored_and_replayed() {
 
 #[test]
 fn stored_findings_and_reports_still_open() {
-    let stored = common::corpus().join("findings");
+    let stored = crate::common::corpus().join("findings");
     for folder in std::fs::read_dir(&stored).unwrap().map(|entry| entry.unwrap().path()).filter(|path| path.is_dir()) {
         let replayed = Ran::from(Sandbox::new().command("replay").arg(folder).output().unwrap()).expect(1);
         assert!(replayed.contains("undefined value"), "{replayed}");
     }
-    let report = sheen_fuzz::CampaignReport::open(&stored.join("report.json")).unwrap();
+    let report = sheen_campaign::CampaignReport::open(&stored.join("report.json")).unwrap();
     assert_eq!(json(&report.to_json()), json(&std::fs::read_to_string(stored.join("report.json")).unwrap()));
     Sandbox::new().file("f/finding.json", "{\"version\": 99}").sheen("replay f").complains(2, "format version 99");
 }

@@ -1,13 +1,9 @@
 //! The name of a file is data in every command, and no command loses a file.
 
-#![cfg(unix)]
-
-mod common;
-
 use std::ffi::OsStr;
 use std::os::unix::ffi::OsStrExt;
 
-use common::{Ran, Sandbox, from_corpus, json};
+use crate::common::{Ran, Sandbox, from_corpus, json};
 
 const PROGRAM: &str = "-- mine\nnode f(x: int) returns (y, z: int) let y = x + 4242; z = x * x; tel\n";
 

@@ -1,12 +1,8 @@
 //! Commands that are ended early.
 
-#![cfg(unix)]
-
-mod common;
-
 use std::process::Stdio;
 
-use common::{Ran, Sandbox, from_corpus, json};
+use crate::common::{Ran, Sandbox, from_corpus, json};
 
 #[test]
 fn ctrl_c_ends_a_campaign_with_its_report_and_its_findings() {

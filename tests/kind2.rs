@@ -1,8 +1,6 @@
 //! Clocks and operators of the `kind2` dialect. The values are those of the interpreter of Kind 2 3.0.0.
 
-mod common;
-
-use common::{Ran, Sandbox, has};
+use crate::common::{Ran, Sandbox, has};
 
 const NODES: &str = "--@dialect kind2
     type way = enum { Up, Down, Still };

@@ -1,13 +1,9 @@
 //! The manual says what is so: its transcripts are run, its commands have flags that exist, and its links lead
 //! somewhere.
 
-#![cfg(unix)]
-
-mod common;
-
 use std::path::{Path, PathBuf};
 
-use common::{Sandbox, has};
+use crate::common::{Sandbox, has};
 
 /// Each page, with its text.
 fn pages() -> Vec<(PathBuf, String)> {

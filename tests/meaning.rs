@@ -1,8 +1,6 @@
 //! What programs mean, against values that were worked out without Sheen: the tables of the papers, and arithmetic.
 
-mod common;
-
-use common::{Sandbox, from_corpus};
+use crate::common::{Sandbox, from_corpus};
 
 /// Each column of a CSV trace as `name: cell cell …`, with `T` and `F` for booleans.
 fn streams(csv: &str) -> Vec<String> {

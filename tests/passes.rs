@@ -1,13 +1,10 @@
 //! Other people's passes: in Rust, as commands, and as two programs side by side. And `sheen shrink`.
 
-#![cfg(unix)]
-
-mod common;
-
-use common::{Sandbox, from_corpus, json};
 use proptest::test_runner::{Config as Runner, RngSeed, TestError, TestRunner};
 use sheen::common::Value;
 use sheen::{Pass, Stage, lustre, nlustre, obc, stc};
+
+use crate::common::{Sandbox, from_corpus, json};
 
 #[track_caller]
 fn assert_caught(pass: &Pass, theorem: &str) {
@@ -69,7 +66,7 @@ fn proptest_shrinks_a_case_as_a_program() {
 /// The findings of a short campaign against the command `pass`, as their theorems and kinds.
 fn faults(sandbox: &Sandbox, pass: &str, flags: &str) -> Vec<String> {
     let mut command = sandbox.command(&format!("fuzz --size small --format json --out found {flags}"));
-    let ran = common::Ran::from(command.args(["--pass", pass]).output().unwrap());
+    let ran = crate::common::Ran::from(command.args(["--pass", pass]).output().unwrap());
     let findings = json(&ran.stdout)["findings"].as_array().unwrap().clone();
     assert_eq!(ran.status, i32::from(!findings.is_empty()), "{ran:#?}");
     findings.iter().map(|it| format!("{}: {}", it["theorem"].as_str().unwrap(), it["kind"].as_str().unwrap())).collect()

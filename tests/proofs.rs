@@ -1,8 +1,6 @@
 //! Properties and contracts, proved by `prove`.
 
-mod common;
-
-use common::{Sandbox, corpus, from_corpus, has};
+use crate::common::{Sandbox, corpus, from_corpus, has};
 
 fn has_z3() -> bool {
     has("Z3", std::process::Command::new("z3").arg("--version").output().is_ok())

@@ -1,10 +1,8 @@
 //! Properties and contracts: monitored by `run` and in C.
 
-mod common;
-
 use std::collections::BTreeMap;
 
-use common::Sandbox;
+use crate::common::Sandbox;
 
 const CONTRACT: &str = "\
 node total(x: int) returns (sum: int)

@@ -1,10 +1,6 @@
 //! `sheen test` passes no case that it has not held to its recorded trace.
 
-#![cfg(unix)]
-
-mod common;
-
-use common::Sandbox;
+use crate::common::Sandbox;
 
 const PROGRAM: &str = "node main(x: int) returns (y, z: int) let y = x + 1; z = x; tel";
 

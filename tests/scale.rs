@@ -1,10 +1,6 @@
 //! Large programs go through every stage, and those beyond the limits are refused. `benches/scale.rs` has the times.
 
-#![cfg(unix)]
-
-mod common;
-
-use common::{Sandbox, shapes};
+use crate::common::{Sandbox, shapes};
 
 #[test]
 fn no_stage_overflows_the_stack() {

@@ -1,9 +1,7 @@
 //! What names, constants and declarations mean. Every stage shares these with the reference, so no comparison of the two
 //! would see a fault here.
 
-mod common;
-
-use common::Sandbox;
+use crate::common::Sandbox;
 
 /// The values of the outputs at the first tick, on which every property holds.
 #[track_caller]

@@ -1,12 +1,8 @@
 //! What a tool needs before it can be blamed: a set-up that works, and names that it takes.
 
-#![cfg(unix)]
+use sheen_outside::Target;
 
-mod common;
-
-use common::{Sandbox, from_corpus, json};
-use sheen::lustre::Program;
-use sheen_fuzz::Target;
+use crate::common::{Sandbox, from_corpus, json};
 
 const TARGET: &str = include_str!("../examples/sheen.toml");
 
@@ -79,12 +75,12 @@ fn a_pass_that_cannot_start_has_no_findings() {
 fn a_solver_that_answers_nothing_has_no_findings() {
     let sandbox = Sandbox::new().file("bin/z3", "#!/bin/sh\n[ \"$1\" = --version ]");
     let line = "chmod +x bin/z3; PATH=$PWD/bin:$PATH sheen fuzz --prove --cases 3 --size small --until source";
-    sandbox.shell(line).complains(2, "does not prove even a trivial property");
+    sandbox.shell(line).complains(2, "`z3` fails");
 }
 
 /// The words of `program` as `target` spells it.
 fn words(target: &str, program: &str) -> Vec<String> {
-    let (target, program) = (Target::open(target).unwrap(), program.parse::<Program>().unwrap());
+    let (target, program) = (Target::open(target).unwrap(), sheen_frontend::parse(program).unwrap());
     let text = target.spell(&target.adopt(&program).unwrap()).unwrap();
     text.split(|c: char| !(c.is_alphanumeric() || c == '_')).map(str::to_owned).collect()
 }

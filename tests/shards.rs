@@ -1,11 +1,8 @@
 //! Campaigns in shards, and the pages of reports.
 
-#![cfg(unix)]
-
-mod common;
-
-use common::{Sandbox, from_corpus, has, json};
 use serde_json::Value;
+
+use crate::common::{Sandbox, from_corpus, has, json};
 
 /// The report in `folder`, but for its time and where its findings are.
 fn report(sandbox: &Sandbox, folder: &str) -> Value {
@@ -104,4 +101,12 @@ fn the_page_of_a_campaign_and_that_of_a_diff_show_a_shrunk_finding() {
     }
     sandbox.sheen("diff p.lus --until arginit --html page.html").expect(0);
     assert!(sandbox.read("page.html").contains("no findings"));
+}
+
+#[test]
+fn a_clean_campaign_is_told_in_fifteen_lines() {
+    let said = |flags: &str| Sandbox::new().shell(&format!("sheen fuzz --cases 3 --until obc {flags} 2>&1")).expect(0);
+    let (brief, whole) = (said("-O"), said("--coverage"));
+    assert!(brief.lines().count() <= 15 && brief.contains("never reached") && brief.contains("no findings"), "{brief}");
+    assert!(whole.contains("constructs: ") && whole.lines().count() > 50, "{whole}");
 }

@@ -1,14 +1,13 @@
 //! Snapshots of every stage of the corpus, and of the diagnostics. `cargo insta review` shows what changed.
 
-mod common;
-
-use common::{Sandbox, corpus, from_corpus};
 use sheen::Stage;
+
+use crate::common::{Sandbox, corpus, from_corpus};
 
 #[test]
 fn the_corpus_passes_through_every_stage_with_its_recorded_traces() {
     let report = Sandbox::new().command("test").arg(corpus()).output().unwrap();
-    let report = common::Ran::from(report).expect(0);
+    let report = crate::common::Ran::from(report).expect(0);
     assert!(report.lines().filter(|line| line.starts_with("ok ")).count() >= 40, "{report}");
 }
 

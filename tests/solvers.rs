@@ -1,8 +1,6 @@
 //! `prove` with a solver that dies, hangs, lies, or labours over one property.
 
-mod common;
-
-use common::{Ran, Sandbox, has, json};
+use crate::common::{Ran, Sandbox, has, json};
 
 const TRIVIAL: &str = "node f(x: int) returns () let check x < x + 1; tel";
 
@@ -97,13 +95,14 @@ fn a_solver_that_is_broken_from_the_first_is_no_finding() {
 #[test]
 fn a_campaign_finds_a_refused_command_and_not_a_death() {
     let campaign = |reaction: &str| {
-        let script =
-            format!("while read -r line; do case $line in '(check-sat)') echo sat;; *) {reaction};; esac; done");
-        let (sandbox, _) = with_solver(TRIVIAL, &script, "");
-        sandbox.shell("PATH=$PWD/bin:$PATH sheen fuzz --prove --cases 2 --size small --until source --seed 1")
+        let (sandbox, _) = with_solver(TRIVIAL, &allergic(reaction).replace("' 4242'", "BitVec"), "");
+        let setting = "export Z3=$(command -v z3); PATH=$PWD/bin:$PATH";
+        sandbox.shell(&format!("{setting} sheen fuzz --prove --cases 2 --size small --until source --seed 1"))
     };
-    campaign("kill -KILL $$").expect(0);
-    assert!(campaign(r#"echo '(error "no such sort")'; exit 1"#).expect(1).contains("no such sort"));
+    if has_solver("z3") {
+        campaign("kill -KILL $$").expect(0);
+        assert!(campaign(r#"echo '(error "no such sort")' >&4; kill $$"#).expect(1).contains("no such sort"));
+    }
 }
 
 #[test]
@@ -165,7 +164,8 @@ fn a_solver_that_proves_anything_is_caught_by_a_campaign() {
 
 #[test]
 fn without_a_solver_it_says_how_to_get_one() {
-    let ran: common::Ran = Sandbox::with(TRIVIAL).command("prove p.lus").env("PATH", "").output().unwrap().into();
+    let ran: crate::common::Ran =
+        Sandbox::with(TRIVIAL).command("prove p.lus").env("PATH", "").output().unwrap().into();
     ran.complains(2, "apt install z3");
 }
 

@@ -1,11 +1,9 @@
 //! What a trace means is not guessed: CSV's quotes, Kind 2's two formats, and RIF.
 
-mod common;
-
 use std::io::{BufRead, BufReader, Write};
 use std::process::Stdio;
 
-use common::{Ran, Sandbox};
+use crate::common::{Ran, Sandbox};
 
 /// A node whose outputs are its `inputs`, which are written `a: int; b: bool`.
 fn copy(inputs: &str) -> Sandbox {

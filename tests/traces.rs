@@ -1,11 +1,9 @@
 //! Files as people and other tools save them.
 
-mod common;
-
 use std::io::{BufRead, BufReader, Write};
 use std::process::Stdio;
 
-use common::{Sandbox, from_corpus};
+use crate::common::{Sandbox, from_corpus};
 
 const PROGRAM: &str = "\
 --@dialect kind2
@@ -36,7 +34,7 @@ fn encodings(text: &str) -> Vec<Vec<u8>> {
     ]
 }
 
-fn run(program: impl AsRef<[u8]>, trace: impl AsRef<[u8]>) -> common::Ran {
+fn run(program: impl AsRef<[u8]>, trace: impl AsRef<[u8]>) -> crate::common::Ran {
     Sandbox::new().file("p.lus", program).file("in.txt", trace).sheen("run p.lus --input in.txt --format csv")
 }
 

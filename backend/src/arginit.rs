@@ -14,7 +14,7 @@
 
 use std::collections::BTreeSet;
 
-use sheen_frontend::{Cases, Value, VarId, Vars};
+use sheen_language::{Cases, Value, VarId, Vars};
 use sheen_normalize::{Tally, rules};
 
 use crate::obc::{Block, Expr, Program, Stmt};

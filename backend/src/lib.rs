@@ -1,11 +1,12 @@
-//! The back end: NLustre to Stc, to Obc, to C (§6 of the Vélus paper).
+//! The back end: NLustre to Stc, to Obc, to C (§6 of the Vélus paper), and the [`Pipeline`] that chains all the passes.
+//!
+//! It depends on `sheen-normalize` and what that uses, and on `sheen-trace` and `sheen-process` to run the C.
 //!
 //! ```
 //! use sheen_backend::{arginit, c, fuse, schedule, to_obc, to_stc};
-//! use sheen_frontend::lustre::Program;
 //! use sheen_normalize::{Tally, transcribe};
 //!
-//! let normal: Program = "node count() returns (n: int) let n = 0 fby (n + 1); tel".parse()?;
+//! let normal = sheen_frontend::parse("node count() returns (n: int) let n = 0 fby (n + 1); tel")?;
 //! let tally = &mut Tally::default();
 //! let stc = schedule::run(&to_stc::run(&transcribe::run(&normal, tally), tally), tally);
 //! let obc = arginit::run(&fuse::run(&to_obc::run(&stc, tally), tally), tally);
@@ -20,11 +21,15 @@ pub mod arginit;
 pub mod c;
 pub mod fuse;
 pub mod obc;
-
+mod pipeline;
 pub mod schedule;
+mod stage;
 pub mod stc;
 pub mod to_obc;
 pub mod to_stc;
+
+pub use pipeline::{Pipeline, Step, runnable};
+pub use stage::{Code, Stage};
 
 /// The indentation of code at `depth`. It stops growing, or a long `else if` would take quadratic space.
 fn margin(depth: usize, width: usize) -> &'static str {

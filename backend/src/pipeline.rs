@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use sheen_frontend::lustre::{ExprKind, Program};
+use sheen_language::lustre::{ExprKind, Program};
 use sheen_normalize::Tally;
 
 use crate::{Code, Stage};
@@ -66,6 +66,17 @@ impl Pipeline {
         Pipeline {
             steps: Stage::ALL[1..].iter().map(|&stage| Step { stage, skipped: false, amendment: None }).collect(),
         }
+    }
+
+    /// The passes down to `until`, with those of `-O` if they are asked for or it is one, and without those of `skip`.
+    pub fn new(until: Stage, optimize: bool, skip: &[Stage]) -> Result<Pipeline, String> {
+        if let Some(stage) = skip.iter().find(|stage| !stage.is_skippable()) {
+            return Err(format!(
+                "the later passes need `{stage}`; only `fuse` and `arginit` can be skipped, and those of `-O`"
+            ));
+        }
+        let whole = if optimize { Pipeline::optimizing().until(until) } else { Pipeline::to(until) };
+        Ok(skip.iter().fold(whole, |pipeline, &stage| pipeline.skip(stage)))
     }
 
     /// The fewest passes that lead to `stage`.

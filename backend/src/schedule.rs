@@ -11,8 +11,8 @@
 
 use std::collections::BTreeSet;
 
-use sheen_frontend::graph::Graph;
-use sheen_frontend::{Clock, Tag, VarId};
+use sheen_language::graph::Graph;
+use sheen_language::{Clock, Tag, VarId};
 use sheen_normalize::nlustre::Control;
 use sheen_normalize::{Tally, rules};
 

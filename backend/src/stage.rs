@@ -3,11 +3,13 @@
 use std::fmt;
 use std::str::FromStr;
 
-use sheen_backend::{arginit, c, fuse, obc, schedule, stc, to_obc, to_stc};
-use sheen_frontend::{Vars, join, lustre};
+use serde::{Deserialize, Serialize};
+use sheen_language::{Vars, join, lustre};
 use sheen_normalize::optimize::{inline, propagate, prune, select, share};
 use sheen_normalize::{Tally, init, lower, nlustre, transcribe, unnest};
 use sheen_semantics::{Machine, Reference};
+
+use crate::{arginit, c, fuse, obc, schedule, stc, to_obc, to_stc};
 
 /// A stage of the compiler, named after the pass that leads to it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -90,7 +92,8 @@ impl Stage {
     }
 
     /// The cases that its pass tells apart.
-    pub(crate) fn rules(self) -> &'static [&'static str] {
+    #[doc(hidden)]
+    pub fn rules(self) -> &'static [&'static str] {
         match self {
             Stage::Source => &[],
             Stage::Lower => lower::RULES,
@@ -112,7 +115,8 @@ impl Stage {
     }
 
     /// Sheen's own pass for this stage, on the code of the stage before. `prefix` begins the global names of C.
-    pub(crate) fn pass(self, before: &Code, prefix: &str, tally: &mut Tally) -> Code {
+    #[doc(hidden)]
+    pub fn pass(self, before: &Code, prefix: &str, tally: &mut Tally) -> Code {
         match (self, before) {
             (Stage::Source, _) => before.clone(),
             (Stage::Lower, Code::Lustre(program)) => {
@@ -172,7 +176,7 @@ pub enum Code {
 
 impl Code {
     /// The variables of its main node, if it has one and is not C.
-    pub(crate) fn main_vars(&self) -> Option<&Vars> {
+    pub fn main_vars(&self) -> Option<&Vars> {
         match self {
             Code::Lustre(program) => Some(&program.nodes.get(program.main.index())?.vars),
             Code::Nlustre(program) => Some(&program.nodes.get(program.main.index())?.vars),
@@ -205,5 +209,17 @@ impl fmt::Display for Code {
             Code::Obc(program) => program.fmt(f),
             Code::C(program) => program.fmt(f),
         }
+    }
+}
+
+impl Serialize for Stage {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(self.name())
+    }
+}
+
+impl<'de> Deserialize<'de> for Stage {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Stage, D::Error> {
+        String::deserialize(deserializer)?.parse().map_err(serde::de::Error::custom)
     }
 }

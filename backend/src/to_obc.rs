@@ -8,12 +8,13 @@
 //! y = f_1(c when k, x when k when c); -- . on k     ⇒     if k { y := f_1.step(<c>, x); }
 //! ```
 
-use sheen_frontend::{Cases, VarId};
-use sheen_normalize::nlustre::{self, Control};
-use sheen_normalize::{Tally, rules};
+use sheen_language::{Cases, VarId};
+use sheen_normalize::nlustre::Control;
+use sheen_normalize::{Tally, nlustre, rules};
 
 use crate::obc::{Block, Class, Expr, Program, Stmt};
-use crate::stc::{self, Constraint, System};
+use crate::stc;
+use crate::stc::{Constraint, System};
 
 rules! {
     GUARD = "a clock becomes a conditional",

@@ -7,9 +7,9 @@
 //! y = (restart f every r)(x);     ⇒    next x = y;  reset f_1; -- . on r;  y = f_1(x);
 //! ```
 
-use sheen_frontend::{Clock, Role, Tag};
-use sheen_normalize::nlustre::{self, Equation};
-use sheen_normalize::{Tally, rules};
+use sheen_language::{Clock, Role, Tag};
+use sheen_normalize::nlustre::Equation;
+use sheen_normalize::{Tally, nlustre, rules};
 
 use crate::stc::{Constraint, Instance, Program, System};
 

@@ -7,7 +7,7 @@ use std::collections::BTreeMap;
 use quickcheck::{Arbitrary, Gen, QuickCheck};
 use sheen_backend::arginit::{Defaults, Set, add_defaults};
 use sheen_backend::obc::{Block, Expr, Stmt};
-use sheen_frontend::{Cases, Clock, IntType, Role, Type, Value, Var, VarId, Vars};
+use sheen_language::{Cases, Clock, IntType, Role, Type, Value, Var, VarId, Vars};
 use sheen_normalize::Tally;
 
 /// Every statement with this many assignments, calls and conditionals, or fewer, is tried.

@@ -2,8 +2,8 @@
 
 use sheen_backend::fuse;
 use sheen_backend::obc::{Block, Class, Expr, Program, Stmt};
-use sheen_frontend::lustre::{self, NodeId};
-use sheen_frontend::{Cases, Op, Span, Type, Value, VarId};
+use sheen_language::lustre::NodeId;
+use sheen_language::{Cases, Op, Span, Type, Value, VarId};
 use sheen_normalize::Tally;
 use sheen_normalize::nlustre::{Function, Operator};
 
@@ -11,7 +11,7 @@ const GUARD: VarId = VarId(0);
 const OTHER: VarId = VarId(1);
 
 fn fused(step: Block) -> Block {
-    let source: lustre::Program = "node f(guard, other: bool) returns () let tel".parse().unwrap();
+    let source = sheen_frontend::parse("node f(guard, other: bool) returns () let tel").unwrap();
     let (name, vars) = (source.nodes[0].name.clone(), source.nodes[0].vars.clone());
     let class = Class { name, vars, states: vec![GUARD, OTHER], instances: Vec::new(), reset: Vec::new(), step };
     let program = Program { notation: source.notation(), types: Vec::new(), classes: vec![class], main: NodeId(0) };

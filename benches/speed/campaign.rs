@@ -3,7 +3,8 @@
 use std::fs::File;
 use std::path::Path;
 
-use sheen_fuzz::{Case, Config, Setup};
+use sheen_campaign::Setup;
+use sheen_generate::{Config, numbered};
 
 use crate::{command, output, seconds};
 
@@ -58,7 +59,7 @@ pub fn through_c() {
         .map(|(label, compiler)| row(label, campaign(folder, flags, compiler)));
 
     let harness = Setup::default().harness().unwrap();
-    let check = |index| harness.check(&Case::numbered(0, index, &Config::default())).ok().map(drop);
+    let check = |index| harness.check(&numbered(0, index, &Config::default())).ok().map(drop);
     let alone = LONELY as f64 / seconds(1, || (0..LONELY).try_for_each(check)).unwrap();
     let by_hand = |index| {
         let program = output(&mut command(folder, &format!("sheen gen --case {index} --inputs in.csv")))?;

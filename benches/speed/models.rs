@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use crate::peers::{self, Compiler};
-use crate::{cell, command, name, output, seconds};
+use crate::peers::Compiler;
+use crate::{cell, command, name, output, peers, seconds};
 
 const TICKS: usize = 100_000;
 

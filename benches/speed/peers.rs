@@ -2,9 +2,10 @@
 
 use std::path::Path;
 
-use sheen_frontend::lustre::Program;
-use sheen_frontend::{Numbers, Options, load};
-use sheen_fuzz::Target;
+use sheen_frontend::{Options, load};
+use sheen_language::Numbers;
+use sheen_language::lustre::Program;
+use sheen_outside::Target;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Compiler {

@@ -6,12 +6,12 @@
 
 use std::path::{Path, PathBuf};
 
-use sheen_frontend::lustre::Program;
-use sheen_frontend::{Clock, Type, Value, Var, join};
-use sheen_semantics::{RandomInputs, Temper};
+use sheen_language::lustre::Program;
+use sheen_language::{Clock, Type, Value, Var, join};
+use sheen_trace::{RandomInputs, Temper};
 
-use crate::peers::{self, Compiler};
-use crate::{cell, command, name, output};
+use crate::peers::Compiler;
+use crate::{cell, command, name, output, peers};
 
 /// More rows than a branch predictor can learn by heart.
 const ROWS: usize = 1 << 16;
@@ -56,7 +56,7 @@ fn driver(program: &Program, compiler: Compiler) -> String {
         ),
     };
     // Heptagon rounds its literals, so only integers and booleans are summed.
-    let target = sheen_fuzz::Target::open("heptagon").unwrap();
+    let target = sheen_outside::Target::open("heptagon").unwrap();
     let field =
         |n, var: &Var| if compiler == Compiler::Heptagon { target.identifier(&var.name) } else { format!("y{n}") };
     let sum = numbered(vars.outputs(), &|n, var| match var.clock == Clock::Base && !var.ty.is_real() {

@@ -55,14 +55,11 @@ pub fn destination(path: &Path) -> PathBuf {
 }
 
 /// Refuses a file at `path`, unless it is empty or its text `is_own`. For a file whose name the user did not choose.
-pub(crate) fn ensure_own(path: &Path, is_own: impl Fn(&str) -> bool) -> Result<(), Error> {
+pub fn ensure_own(path: &Path, is_own: impl Fn(&str) -> bool) -> Result<(), Error> {
     let old = if path.is_file() { read(path)? } else { Vec::new() };
-    match old.is_empty() || is_own(&sheen_frontend::decode(&old)) {
+    match old.is_empty() || is_own(&crate::decode(&old)) {
         true => Ok(()),
-        false => Err(Error::Impossible(format!(
-            "`{}` was not written by Sheen, so it is not replaced: move it, or choose another folder",
-            path.display()
-        ))),
+        false => Err(Error::Foreign(path.to_owned())),
     }
 }
 
@@ -110,7 +107,7 @@ pub fn write(path: &Path, text: impl AsRef<[u8]>) -> Result<(), Error> {
 }
 
 /// Writes a new folder of files, whole or not at all. If it is there already, it is left as it is.
-pub(crate) fn write_folder(path: &Path, files: &[(String, impl AsRef<[u8]>)]) -> Result<(), Error> {
+pub fn write_folder(path: &Path, files: &[(String, impl AsRef<[u8]>)]) -> Result<(), Error> {
     let draft = with_mode(builder(), 0o777).tempdir_in(parent(path)?).map_err(failed("write", path))?;
     files
         .iter()
@@ -126,9 +123,9 @@ pub(crate) fn write_folder(path: &Path, files: &[(String, impl AsRef<[u8]>)]) ->
 }
 
 /// Reads a JSON file whose member `version` is `newest` at most.
-pub(crate) fn read_json<T: DeserializeOwned>(path: &Path, newest: u64) -> Result<T, Error> {
+pub fn read_json<T: DeserializeOwned>(path: &Path, newest: u64) -> Result<T, Error> {
     let malformed = |why: String| Error::Malformed { path: path.to_owned(), why };
-    let text = sheen_frontend::decode(&read(path)?);
+    let text = crate::decode(&read(path)?);
     let value: serde_json::Value = serde_json::from_str(&text).map_err(|error| malformed(error.to_string()))?;
     match value["version"].as_u64() {
         None => Err(malformed("it has no format `version` that is a whole number".to_owned())),
@@ -138,23 +135,23 @@ pub(crate) fn read_json<T: DeserializeOwned>(path: &Path, newest: u64) -> Result
 }
 
 /// `value` as JSON, indented and with a final newline.
-pub(crate) fn json(value: &impl serde::Serialize) -> String {
+pub fn json(value: &impl serde::Serialize) -> String {
     serde_json::to_string_pretty(value).expect("a report has only strings for keys") + "\n"
 }
 
 /// Eight hexadecimal digits that stand for `text`. It is FNV-1a, to be the same in every release and on every machine.
-pub(crate) fn digest(text: &str) -> String {
+pub fn digest(text: &str) -> String {
     let hash = text.bytes().fold(0x811c_9dc5_u32, |hash, byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193));
     format!("{hash:08x}")
 }
 
 /// What is said of a file from a later release.
-pub(crate) fn too_new(version: u64, newest: u64) -> String {
+pub fn too_new(version: u64, newest: u64) -> String {
     format!("it has format version {version}, and this Sheen reads up to {newest}: upgrade Sheen")
 }
 
 /// The paths in a folder, in the order of their names.
-pub(crate) fn list(folder: &Path) -> Result<Vec<PathBuf>, Error> {
+pub fn list(folder: &Path) -> Result<Vec<PathBuf>, Error> {
     let listed = std::fs::read_dir(folder).and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
     let mut paths: Vec<PathBuf> = listed.map_err(failed("read", folder))?;
     paths.sort();
@@ -162,7 +159,7 @@ pub(crate) fn list(folder: &Path) -> Result<Vec<PathBuf>, Error> {
 }
 
 /// Copies a folder, whole or not at all, unless the copy is there already.
-pub(crate) fn copy_folder(from: &Path, to: &Path) -> Result<(), Error> {
+pub fn copy_folder(from: &Path, to: &Path) -> Result<(), Error> {
     let (mut files, mut pending) = (Vec::new(), list(from)?);
     while let Some(path) = pending.pop() {
         if path.is_dir() && !path.is_symlink() {

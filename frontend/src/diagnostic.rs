@@ -1,10 +1,11 @@
 //! Errors and warnings, and how they are shown.
 
-use codespan_reporting::diagnostic as report;
 use codespan_reporting::files::SimpleFiles;
-use codespan_reporting::term::{self, termcolor::Buffer};
+use codespan_reporting::term::termcolor::Buffer;
+use codespan_reporting::{diagnostic as report, term};
+use sheen_language::Span;
 
-use crate::{Sources, Span};
+use crate::Sources;
 
 /// Lines longer than this are cited by position only: generated models have lines of a megabyte.
 const LONGEST_QUOTED_LINE: usize = 1000;

@@ -2,8 +2,10 @@
 
 use std::str::FromStr;
 
+use sheen_language::{Dialect, Span};
+
+use crate::Diagnostic;
 use crate::syntax::lexer::directives;
-use crate::{Diagnostic, Dialect, Span};
 
 /// Whether `text` has a `--@dialect` comment, even a mistaken one.
 pub fn states_dialect(text: &str) -> bool {

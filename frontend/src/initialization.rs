@@ -10,9 +10,10 @@ use std::collections::VecDeque;
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use sheen_language::lustre::{Call, Expr, ExprKind, NodeId, Program};
+use sheen_language::{Span, Tag, Var, VarId};
 
-use crate::lustre::{Call, Expr, ExprKind, NodeId, Program};
-use crate::{Diagnostic, Span, Tag, Var, VarId};
+use crate::Diagnostic;
 
 /// How many steps of a path are shown.
 const LONGEST_PATH: usize = 8;

@@ -1,30 +1,15 @@
 //! The whole front end: files to a program, in the right dialect.
 
-use std::fmt;
 use std::path::Path;
-use std::str::FromStr;
+
+use sheen_files::decode;
+use sheen_language::lustre::{NodeId, Program};
+use sheen_language::{Dialect, Name, limits};
 
 use crate::directive::stated;
 use crate::elaborate::Elaborated;
-use crate::lustre::{NodeId, Program};
 use crate::reading::Reading;
-use crate::{Diagnostic, Dialect, Name, Numbers, Sources, decode, initialization, limits};
-
-/// How to read a program.
-#[derive(Clone, Debug, Default)]
-pub struct Options {
-    /// The dialect. Without one, a `--@dialect` comment decides, or else the constructs in the file do.
-    pub dialect: Option<Dialect>,
-    /// The numbers of the `kind2` dialect. Without them, a `--@numbers` comment decides, or else they are exact.
-    pub numbers: Option<Numbers>,
-    /// Values for constants that are declared without one, as names and cells: `("N", "4")`, `("A", "[1, 2]")`.
-    pub constants: Vec<(String, String)>,
-    /// Whether they are for several programs, so that one need not have them all.
-    pub shared_constants: bool,
-    /// Whether to take, with a warning, what has a meaning though the dialect's own tool refuses it: an `activate` off
-    /// its clock, or an index that is known to be wrong. Stored cases may have these, and so may the output of a pass.
-    pub lenient: bool,
-}
+use crate::{Diagnostic, Options, Rejected, Sources, initialization};
 
 /// An accepted program.
 #[derive(Clone, Debug)]
@@ -42,42 +27,9 @@ pub struct Loaded {
     options: Options,
 }
 
-/// A program that was not accepted. It displays as its errors, each with its source lines.
-#[derive(Clone)]
-#[non_exhaustive]
-pub struct Rejected {
-    /// The errors, and then any warnings.
-    #[doc(hidden)]
-    pub diagnostics: Vec<Diagnostic>,
-    /// The text that they refer to.
-    #[doc(hidden)]
-    pub sources: Sources,
-    /// Whether it is a model for JKind, which takes *algebraic loops* as constraints: it has `--%PROPERTY`s, and all
-    /// that is wrong with it are cycles through the conditions of `if`s. It is a good model, with no run to compute.
-    #[doc(hidden)]
-    pub is_constraint_model: bool,
-}
-
-impl fmt::Display for Rejected {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        self.diagnostics.iter().try_for_each(|diagnostic| f.write_str(&diagnostic.render(&self.sources, false)))
-    }
-}
-
-impl fmt::Debug for Rejected {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "\n{self}")
-    }
-}
-
-impl std::error::Error for Rejected {}
-
-impl FromStr for Program {
-    type Err = Rejected;
-
-    fn from_str(text: &str) -> Result<Program, Rejected> {
-        load(Path::new("program.lus"), text.as_bytes(), &Options::default()).map(|loaded| loaded.program)
-    }
+/// Reads a program with the default options.
+pub fn parse(text: &str) -> Result<Program, Rejected> {
+    load(Path::new("program.lus"), text.as_bytes(), &Options::default()).map(|loaded| loaded.program)
 }
 
 /// Reads the program in `bytes`. `path` names it in messages, and is where its `include`s are looked for.

@@ -1,14 +1,17 @@
 //! The files of a program, included and parsed in one dialect, and what that tells of the dialect that they are in.
 
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use sheen_files::decode;
+use sheen_language::lustre::{Program, cycles, cycles_are_conditional};
+use sheen_language::{Dialect, Numbers, Span, limits};
+
 use crate::elaborate::{Elaborated, Rules, elaborate};
-use crate::lustre::{Program, check_causality, cycles_are_conditional};
 use crate::syntax::ast;
 use crate::syntax::lexer::tokenize;
 use crate::syntax::parser::{Parsed, parse};
-use crate::{Diagnostic, Dialect, Numbers, Severity, Sources, Span, decode, limits};
-use crate::{Options, Rejected};
-use std::io::Read;
-use std::path::{Path, PathBuf};
+use crate::{Diagnostic, Options, Rejected, Severity, Sources};
 
 /// How deeply files may include one another.
 const DEEPEST_INCLUDE: usize = 200;
@@ -152,13 +155,13 @@ impl Reading {
         let Elaborated { program, diagnostics, .. } =
             self.parsed.errors.is_empty().then(|| self.elaborate(options, true))?;
         let errors = diagnostics.iter().filter(|diagnostic| diagnostic.severity == Severity::Error).count();
-        (errors == check_causality(&program).len()).then_some(program)
+        (errors == cycles(&program).len()).then_some(program)
     }
 
     /// Whether all that is wrong with the file is that Vélus deduces no clocks and allows no feedback.
     pub(super) fn is_beyond_velus(&self, options: &Options) -> bool {
         let program = (self.dialect == Dialect::Velus).then(|| self.but_for_cycles(options)).flatten();
-        program.is_some_and(|program| check_causality(&Program { dialect: Dialect::V6, ..program }).is_empty())
+        program.is_some_and(|program| cycles(&Program { dialect: Dialect::V6, ..program }).is_empty())
     }
 
     /// Whether the file makes sense once its indices shadow constants, as they do in Kind 2.
@@ -171,6 +174,6 @@ impl Reading {
     pub(super) fn is_constraint_model(&self, options: &Options) -> bool {
         let program =
             (self.dialect == Dialect::Kind2 && self.parsed.annotated).then(|| self.but_for_cycles(options)).flatten();
-        program.is_some_and(|program| !check_causality(&program).is_empty() && cycles_are_conditional(&program))
+        program.is_some_and(|program| !cycles(&program).is_empty() && cycles_are_conditional(&program))
     }
 }

@@ -3,7 +3,7 @@
 #![no_main]
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    if let Err(failure) = sheen_fuzz::theorems::text_is_safe(bytes) {
+    if let Err(failure) = sheen_harness::theorems::text_is_safe(bytes) {
         panic!("{failure}");
     }
 });

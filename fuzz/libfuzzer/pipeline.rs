@@ -2,11 +2,15 @@
 
 #![no_main]
 
-use sheen_fuzz::{Case, Harness, Pipeline, Stage};
+use libfuzzer_sys::arbitrary::Unstructured;
+use sheen_backend::{Pipeline, Stage};
+use sheen_generate::{Config, generate};
+use sheen_harness::Harness;
 
-libfuzzer_sys::fuzz_target!(|case: Case| {
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let case = generate(&mut Unstructured::new(bytes), &Config::default());
     let report = Harness::new(Pipeline::standard().until(Stage::Arginit)).check(&case).expect("no tool is run");
     if let Some(failure) = report.failures.first() {
-        panic!("{failure}");
+        panic!("{failure}{case:?}");
     }
 });

@@ -68,7 +68,8 @@ impl<T> Cases<T> {
     }
 
     /// The arms, given up.
-    pub(crate) fn into_arms(self) -> Vec<T> {
+    #[doc(hidden)]
+    pub fn into_arms(self) -> Vec<T> {
         self.arms
     }
 

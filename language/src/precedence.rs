@@ -4,7 +4,8 @@ use crate::Dialect;
 
 /// Operators that bind alike in every dialect.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Class {
+#[allow(missing_docs, reason = "each is named after its operators")]
+pub enum Class {
     Else,
     Concat,
     Arrow,
@@ -33,7 +34,7 @@ pub(crate) enum Class {
 }
 
 /// The level of an expression that nothing can split.
-pub(crate) const ATOM: u8 = u8::MAX - 1;
+pub const ATOM: u8 = u8::MAX - 1;
 
 impl Class {
     /// Higher is tighter. An operator that a dialect's own tool lacks is placed as in its neighbours.

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use crate::{BigInt, Name, Value, join};
+use crate::{BigInt, Name, join};
 
 /// A constructor of an enumeration, by position. `bool` is the enumeration of `false`, then `true`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -66,15 +66,6 @@ impl IntType {
     /// The greatest value.
     pub fn max(self) -> i128 {
         (1 << (self.bits() - u32::from(self.is_signed()))) - 1
-    }
-
-    /// The value of this type that has the low bits of `bits`.
-    #[inline]
-    #[doc(hidden)]
-    pub fn wrap(self, bits: i64) -> Value {
-        let spare = 64 - self.bits();
-        let high = bits << spare;
-        Value::machine(self, if self.is_signed() { high >> spare } else { (high as u64 >> spare) as i64 })
     }
 
     /// The number that `bits` stands for in a [`View::Int`](crate::View::Int) of this type.

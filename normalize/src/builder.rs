@@ -1,7 +1,7 @@
 //! A node under construction, to which a pass adds variables and equations.
 
-use sheen_frontend::lustre::{Equation, Expr, ExprKind, IllFormed, Node, Program, Property, Stream, streams};
-use sheen_frontend::{Clock, Fresh, Role, Span, Type, Value, Var, VarId, Vars};
+use sheen_language::lustre::{Equation, Expr, ExprKind, IllFormed, Node, Program, Property, Stream, streams};
+use sheen_language::{Clock, Fresh, Role, Span, Type, Value, Var, VarId, Vars};
 
 pub(crate) struct Builder<'p> {
     /// The program whose nodes may be called.
@@ -80,7 +80,7 @@ pub(crate) fn check_equations(
     for node in &program.nodes {
         for equation in &node.equations {
             rule(equation).map_err(|reason| {
-                let names = sheen_frontend::join(equation.lhs.iter().map(|&x| &node.vars[x].name), ", ");
+                let names = sheen_language::join(equation.lhs.iter().map(|&x| &node.vars[x].name), ", ");
                 IllFormed { node: node.name.clone(), reason: format!("{reason} (in the equation of `{names}`)") }
             })?;
         }

@@ -9,8 +9,8 @@
 //! ```
 
 use rustc_hash::FxHashMap;
-use sheen_frontend::lustre::{Equation, Expr, ExprKind, IllFormed, Node, Program};
-use sheen_frontend::{Clock, Span, Type, Value, VarId};
+use sheen_language::lustre::{Equation, Expr, ExprKind, IllFormed, Node, Program};
+use sheen_language::{Clock, Span, Type, Value, VarId};
 
 use crate::builder::{Builder, check_equations};
 use crate::{Tally, rules};

@@ -1,10 +1,11 @@
 //! Normalization: Lustre to Lustre, and then to NLustre (§3 to §5 of the Vélus paper).
 //!
+//! It depends on `sheen-language`, and on `sheen-semantics` for samples and machines, but uses none of its operators.
+//!
 //! ```
-//! use sheen_frontend::lustre::Program;
 //! use sheen_normalize::{Tally, init, lower, transcribe, unnest};
 //!
-//! let source: Program = "node down(n: int) returns (c: int) let c = n fby (c - 1); tel".parse()?;
+//! let source = sheen_frontend::parse("node down(n: int) returns (c: int) let c = n fby (c - 1); tel")?;
 //! let tally = &mut Tally::default();
 //! let normal = init::run(&unnest::run(&lower::run(&source, tally), tally), tally);
 //! assert!(transcribe::run(&normal, tally).to_string().contains("= true fby false;"));

@@ -9,8 +9,8 @@
 
 use std::sync::Arc;
 
-use sheen_frontend::lustre::{self, ExprKind, Loop};
-use sheen_frontend::{Clock, Type, VarId, Vars};
+use sheen_language::lustre::{ExprKind, Loop};
+use sheen_language::{Clock, Type, VarId, Vars, lustre};
 
 use crate::nlustre::{Control, Equation, Expr, Function, Kernel, Node, Operator, Program, Term};
 use crate::{Tally, rules};

@@ -14,8 +14,8 @@
 //! (x, y) = (a, f(b)) fby (y, x + 1);     ⇒     norm_1 = f(b);  x = a fby y;  y = norm_1 fby (x + 1);
 //! ```
 
-use sheen_frontend::lustre::{Call, Equation, Expr, ExprKind, IllFormed, LoopKind, Node, Program, Property};
-use sheen_frontend::{Clock, Span, VarId, Vars};
+use sheen_language::lustre::{Call, Equation, Expr, ExprKind, IllFormed, LoopKind, Node, Program, Property};
+use sheen_language::{Clock, Span, VarId, Vars};
 
 use crate::builder::{Builder, check_equations};
 use crate::{Tally, rules};

@@ -1,5 +1,7 @@
 //! Running outside programs: with a time limit, with no shell, and leaving no process behind.
 //!
+//! It depends on no other crate of Sheen.
+//!
 //! ```
 //! use std::{process::Command, time::Duration};
 //!

@@ -3,14 +3,14 @@
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
-use sheen_frontend::lustre::{Binder, Call, Expr, ExprKind, Loop, LoopKind, NodeId, Program};
-use sheen_frontend::{Clock, Op, Span, Tag, Type, Value, VarId};
+use sheen_language::lustre::{Binder, Call, Expr, ExprKind, Loop, LoopKind, NodeId, Program};
+use sheen_language::{Clock, Op, Span, Tag, Type, Value, VarId};
 
-use crate::Sample;
 use crate::instance::{Child, InCharge, Instance};
 use crate::operand::{Named, Operand, Presence, boxed, specialized};
-use crate::operators::{self, Site};
+use crate::operators::Site;
 use crate::shared::Shared;
+use crate::{Sample, operators};
 
 /// An operator this deep in an expression gets a shared stream of its own, which bounds the depth of the stack.
 const DEEPEST: usize = 200;

@@ -1,16 +1,14 @@
-//! A running program: a tree of node instances, taken through one tick at a time.
+//! A running program: a tree of node instances.
 
-use std::cell::{Cell, RefCell};
+use std::cell::Cell;
 use std::rc::Rc;
 
-use sheen_frontend::lustre::{NodeId, Program};
-use sheen_frontend::{Span, Value, VarId, Vars};
+use sheen_language::lustre::NodeId;
+use sheen_language::{Span, VarId};
 
-use crate::denote;
-use crate::operand::{Named, Operand, boxed};
-use crate::operators::{self, Site};
+use crate::Sample;
+use crate::operand::{Named, Operand};
 use crate::shared::Shared;
-use crate::{Machine, Sample, Stuck};
 
 /// An instance of a node: its *history*, which gives each variable a stream, and the instances that it calls.
 pub struct Instance<'p> {
@@ -64,7 +62,7 @@ impl<'p> Instance<'p> {
     }
 
     /// Computes this tick of every stream, needed or not, so that none has to remember the ticks before.
-    fn settle(&self) -> Option<()> {
+    pub(crate) fn settle(&self) -> Option<()> {
         let tick = self.age.replace(self.age.get() + 1);
         self.base.force(tick)?;
         self.history.iter().chain(&self.anonymous).try_for_each(|stream| stream.force(tick))?;
@@ -111,62 +109,5 @@ impl<'p> Instance<'p> {
 impl Drop for Instance<'_> {
     fn drop(&mut self) {
         self.history[self.inputs..].iter().chain(&self.anonymous).for_each(Shared::undefine);
-    }
-}
-
-/// The reference semantics of a node, as a [`Machine`].
-pub struct Reference<'p> {
-    vars: &'p Vars,
-    main: Instance<'p>,
-    /// The inputs of the current tick, which is where the input streams get their samples.
-    inputs: Rc<RefCell<Vec<Sample>>>,
-    site: Site,
-}
-
-impl<'p> Reference<'p> {
-    /// The node `main` of a well-formed program, before its first tick.
-    pub fn new(program: &'p Program, main: NodeId) -> Self {
-        Reference::at(program, main, Site::new(false))
-    }
-
-    /// The same, which stops at any fault as the paper's semantics does, even one whose value is never used.
-    pub fn strict(program: &'p Program, main: NodeId) -> Self {
-        Reference::at(program, main, Site::new(true))
-    }
-
-    fn at(program: &'p Program, main: NodeId, site: Site) -> Self {
-        let vars = &program[main].vars;
-        let inputs = Rc::new(RefCell::new(Vec::new()));
-        let input = |x: VarId| -> Operand {
-            let inputs: Rc<RefCell<Vec<Sample>>> = Rc::clone(&inputs);
-            boxed(std::iter::from_fn(move || inputs.borrow().get(x.index()).cloned()))
-        };
-        // A main node without inputs is active at every tick.
-        let always = vars.inputs().is_empty();
-        let ticks = operators::base_of(vars.input_ids().map(input).collect()).map(move |any| any || always);
-        let base = boxed(operators::constant(ticks, Value::TRUE));
-        let main = denote::node(program, main, base, vars.input_ids().map(input), &site);
-        Reference { vars, main, inputs, site }
-    }
-
-    /// Takes one tick. [`Reference::main`] then has its samples.
-    pub fn tick(&mut self, inputs: &[Sample]) -> Result<(), Stuck> {
-        inputs.clone_into(&mut self.inputs.borrow_mut());
-        self.main.settle().ok_or_else(|| self.site.reason().unwrap_or(Stuck::Cycle))
-    }
-
-    /// The instance of the main node.
-    pub fn main(&self) -> &Instance<'p> {
-        &self.main
-    }
-}
-
-impl Machine for Reference<'_> {
-    fn vars(&self) -> &Vars {
-        self.vars
-    }
-
-    fn step(&mut self, inputs: &[Sample], row: &mut Vec<Sample>) -> Result<(), Stuck> {
-        self.tick(inputs).map(|()| row.extend(self.main.samples()))
     }
 }

@@ -1,10 +1,12 @@
 //! The reference semantics of Lustre: programs as lazy streams, with presence and absence explicit.
 //!
+//! It depends on `sheen-language` alone: no parser, no file format, and nothing of the compiler.
+//!
 //! ```
-//! use sheen_frontend::{Value, lustre::Program};
+//! use sheen_language::Value;
 //! use sheen_semantics::{Machine, Reference, Sample};
 //!
-//! let program: Program = "node odd(c: bool) returns (y: bool when c) let y = true fby not y; tel".parse()?;
+//! let program = sheen_frontend::parse("node odd(c: bool) returns (y: bool when c) let y = true fby not y; tel")?;
 //! let forever = [true, false].into_iter().cycle().map(|c| vec![Sample::Present(Value::from(c))]);
 //! let rows = Reference::new(&program, program.main).run(forever).take(3).collect::<Result<Vec<_>, _>>()?;
 //! let y: Vec<_> = rows.iter().map(|row| row[1].value()).collect();
@@ -17,18 +19,15 @@
 //! annotation is consulted: presence flows from the inputs and from sampled constants.
 
 mod denote;
-mod inputs;
 mod instance;
 mod machine;
 mod operand;
 pub mod operators;
-mod rivals;
+mod reference;
 mod sample;
 mod shared;
-pub mod trace;
 
-pub use inputs::{RandomInputs, Temper, random_value};
-pub use instance::{Instance, Reference};
-pub use machine::{Machine, Stuck, faulty_output};
-pub use rivals::Rivals;
+pub use instance::Instance;
+pub use machine::{Machine, Stuck};
+pub use reference::Reference;
 pub use sample::{Sample, misaligned};

@@ -7,10 +7,10 @@ use std::cell::Cell;
 use std::iter::from_fn;
 use std::rc::Rc;
 
-use sheen_frontend::{Cases, Op, Span, Tag, Type, Value};
+use sheen_language::{Cases, Op, Span, Tag, Type, Value};
 
-use crate::Sample::{self, Absent, Present};
-use crate::Stuck;
+use crate::Sample::{Absent, Present};
+use crate::{Sample, Stuck};
 
 /// A lazy, possibly infinite, sequence of samples.
 pub trait Stream: Iterator<Item = Sample> {}

@@ -1,6 +1,6 @@
 //! What a stream is at one tick.
 
-use sheen_frontend::{Clock, Value, Var, VarId};
+use sheen_language::{Clock, Value, Var, VarId};
 
 /// The paper's *synchronous value*.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

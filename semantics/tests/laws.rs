@@ -1,7 +1,7 @@
 //! Laws of the operators on streams, over random finite streams.
 
 use quickcheck::{Arbitrary, Gen, QuickCheck, Testable};
-use sheen_frontend::{Cases, IntType, Op, Tag, Type, Value};
+use sheen_language::{Cases, IntType, Op, Tag, Type, Value};
 use sheen_semantics::operators::{Site, arrow, base_of, binary, case, constant, fby, hold, ite, merge, restart, when};
 use sheen_semantics::{Sample, Stuck};
 

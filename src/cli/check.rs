@@ -3,7 +3,8 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use sheen_frontend::{Severity, counted};
+use sheen_frontend::Severity;
+use sheen_language::counted;
 
 use super::source::Reading;
 use super::{Outcome, Status, Unable, terminal};

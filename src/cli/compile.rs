@@ -4,9 +4,9 @@ use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use sheen_backend::c;
+use sheen_backend::{Code, Pipeline, Stage, c};
+use sheen_files::store;
 use sheen_frontend::Diagnostic;
-use sheen_fuzz::{Code, Setup, Stage, store};
 use sheen_verify::{System, instrumented, with_subranges};
 
 use super::source::Source;
@@ -69,12 +69,11 @@ impl std::str::FromStr for Emit {
 
 impl Compile {
     pub fn run(self) -> Outcome {
-        let mut setup = Setup::default();
         let Emit::Stage(stage) = self.emit.unwrap_or(Emit::Stage(Stage::C)) else {
             let system = System::new(&with_subranges(&self.source.load(false)?.program))?;
             return terminal::print(system).map(|()| Status::Fine);
         };
-        (setup.until, setup.skip, setup.optimize) = (stage, self.skip, self.optimize);
+
         let loaded = self.source.load(true)?;
         terminal::diagnostics(&loaded.ambiguity(), &loaded.sources);
         let program =
@@ -91,10 +90,11 @@ impl Compile {
             &loaded.sources,
         );
         let program = monitors.as_ref().map_or(&program, |monitors| &monitors.program);
-        if setup.until > Stage::Source {
-            sheen_fuzz::runnable(program).map_err(Unable::Because)?;
+        if stage > Stage::Source {
+            sheen_backend::runnable(program).map_err(Unable::Because)?;
         }
-        let code = match (setup.pipeline()?.compile(program), &monitors) {
+        let pipeline = Pipeline::new(stage, self.optimize, &self.skip).map_err(Unable::Because)?;
+        let code = match (pipeline.compile(program), &monitors) {
             (Code::C(compiled), Some(monitors)) => Code::C(compiled.with_checks(&monitors.messages)),
             (code, _) => code,
         };

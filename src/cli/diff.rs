@@ -4,11 +4,17 @@ use std::path::{Path, PathBuf};
 use std::time::Instant;
 
 use clap::Args;
-use sheen_frontend::lustre::Program;
-use sheen_frontend::{Dialect, Loaded, Numbers, Severity};
-use sheen_fuzz::{Case, Finding, Report, Setup, Stage, Target, page, store};
-use sheen_semantics::Temper;
-use sheen_semantics::trace::Trace;
+use sheen_backend::Stage;
+use sheen_campaign::{Setup, page};
+use sheen_case::Case;
+use sheen_files::store;
+use sheen_frontend::{Loaded, Severity};
+use sheen_harness::{Finding, Report};
+use sheen_language::lustre::Program;
+use sheen_language::{Dialect, Numbers};
+use sheen_outside::Target;
+use sheen_trace::{Temper, Trace};
+use sheen_verify::stuck_at;
 
 use super::options::{Outside, Passes, apart};
 use super::source::{Inputs, Source, bind_at_random};
@@ -64,13 +70,13 @@ impl Diff {
         }
         let (lines, report, findings) = if let Some((name, other)) = &other {
             setup.until = Stage::Source;
-            let (report, finding) = sheen_fuzz::compare_programs(&case, other, name)?;
+            let (report, finding) = sheen_outside::compare_programs(&case, other, name)?;
             (verdicts::lines(&report, &setup, Some(name))?, report, finding.into_iter().collect())
         } else {
             self.check(&case, &setup)?
         };
         if let Some(stuck) = &report.stuck {
-            let mut warning = stuck.diagnostic(report.ticks).note("the stages are compared up to that tick");
+            let mut warning = stuck_at(stuck, report.ticks).note("the stages are compared up to that tick");
             warning.severity = Severity::Warning;
             terminal::diagnostics([&warning], &loaded.sources);
         }
@@ -104,7 +110,7 @@ impl Diff {
             self.source.reading.or_dialect(first.dialect).accepted(path, first.numbers == Numbers::Machine)?;
         apart(self.html.as_deref(), sources.paths())?;
         let named = self.source.node.as_ref().and_then(|name| other.node_named(name));
-        let main = named.unwrap_or_else(|| sheen_fuzz::counterpart(first, &other));
+        let main = named.unwrap_or_else(|| sheen_outside::counterpart(first, &other));
         if std::mem::replace(&mut other.main, main) != main && named.is_none() {
             terminal::note(format_args!(
                 "in `{}`, the node that is compared is `{}`",
@@ -118,14 +124,14 @@ impl Diff {
                 "the constant `{name}` has no value: give it one with `--const {name}=VALUE`"
             )));
         }
-        sheen_fuzz::runnable(&other).map_err(Unable::Because)?;
+        sheen_backend::runnable(&other).map_err(Unable::Because)?;
         Ok((path.display().to_string(), other))
     }
 
     fn case(&self, loaded: &mut Loaded, target: Option<&Target>) -> Outcome<Case> {
         bind_at_random(&mut loaded.program, self.inputs.seed);
         let mut program = loaded.program.rooted_at(loaded.program.main);
-        sheen_fuzz::runnable(&program).map_err(Unable::Because)?;
+        sheen_backend::runnable(&program).map_err(Unable::Because)?;
         if let Some(target) = target {
             program = target.adopt(&program)?;
         }

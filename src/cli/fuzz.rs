@@ -6,10 +6,11 @@ use std::time::Duration;
 
 use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
-use sheen_frontend::counted;
-use sheen_fuzz::{Campaign, CampaignReport, Halted, Limit, Shard, Shards, store};
+use sheen_campaign::{Campaign, CampaignReport, Halted, Limit, Shard, Shards};
+use sheen_files::store;
+use sheen_language::counted;
 
-use super::options::{Generator, Outside, Passes, ReportFormat, duration};
+use super::options::{Generator, Outside, Passes, Printing, duration};
 use super::{Outcome, Status, Unable, interrupt, terminal};
 
 const EXAMPLES: &str = "\
@@ -46,9 +47,8 @@ pub struct Fuzz {
     /// Give each case to the prover too, with random properties
     #[arg(long, conflicts_with = "outsider")]
     prove: bool,
-    /// How the report is printed
-    #[arg(long, value_name = "FORMAT", default_value = "text")]
-    format: ReportFormat,
+    #[command(flatten)]
+    printing: Printing,
     #[command(flatten)]
     generator: Generator,
     #[command(flatten)]
@@ -90,9 +90,13 @@ impl Fuzz {
             Err(Halted { error, report: None }) => return Err(error.into()),
         };
         let stored = report.store(&campaign.out);
-        terminal::print(if self.format == ReportFormat::Json { report.to_json() } else { report.to_string() })?;
+        let point = |page: &PathBuf| terminal::note(format_args!("the report is in `{}`", page.display()));
+        // Findings come last, where the eye is.
+        stored.iter().filter(|_| !report.findings.is_empty()).for_each(point);
+        terminal::print(self.printing.text(&report))?;
         match stored {
-            Ok(page) => terminal::note(format_args!("the report is in `{}`", page.display())),
+            Ok(page) if report.findings.is_empty() => point(&page),
+            Ok(_) => {}
             // A clean campaign has done its job, even in a folder that is not for writing.
             Err(error) if self.out.is_none() && self.shard.is_none() && report.findings.is_empty() => {
                 terminal::note(error)

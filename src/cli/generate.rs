@@ -3,7 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use sheen_fuzz::{Case, Target, store};
+use sheen_files::store;
+use sheen_generate::numbered;
+use sheen_outside::Target;
 
 use super::options::{Generator, apart};
 use super::{Outcome, Status, terminal};
@@ -37,7 +39,7 @@ impl Generate {
                 (target.spell(&case.program)?, target.inputs(&case))
             }
             None => {
-                let case = Case::numbered(seed, self.case, &config);
+                let case = numbered(seed, self.case, &config);
                 (case.program.print(case.style()), case.inputs_csv())
             }
         };

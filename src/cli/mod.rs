@@ -93,8 +93,14 @@ impl Unable {
     }
 }
 
-impl From<sheen_fuzz::Error> for Unable {
-    fn from(error: sheen_fuzz::Error) -> Unable {
+impl From<sheen_harness::Error> for Unable {
+    fn from(error: sheen_harness::Error) -> Unable {
+        Unable::Because(error.to_string())
+    }
+}
+
+impl From<sheen_files::Error> for Unable {
+    fn from(error: sheen_files::Error) -> Unable {
         Unable::Because(error.to_string())
     }
 }

@@ -4,9 +4,12 @@ use std::path::Path;
 use std::time::Duration;
 
 use clap::{Args, ValueEnum};
+use sheen_backend::Stage;
 use sheen_backend::c::Build;
-use sheen_frontend::{Dialect, Numbers};
-use sheen_fuzz::{Config, Feature, Features, Setup, Size, Stage, Target};
+use sheen_campaign::{CampaignReport, Setup};
+use sheen_generate::{Config, Feature, Features, Size};
+use sheen_language::{Dialect, Numbers};
+use sheen_outside::Target;
 
 use super::{Outcome, Unable, terminal};
 
@@ -33,7 +36,7 @@ impl Passes {
         let mut setup = Setup::default();
         (setup.until, setup.skip) = (self.until, self.skip.clone());
         (setup.optimize, setup.sanitize) = (self.optimize, self.sanitize);
-        if self.sanitize && self.until == Stage::C && sheen_fuzz::toolchain(Build::MemorySanitized).is_err() {
+        if self.sanitize && self.until == Stage::C && sheen_campaign::toolchain(Build::MemorySanitized).is_err() {
             terminal::note("MemorySanitizer is skipped: it needs clang 14 or later, with its runtime libraries");
         }
         setup
@@ -148,5 +151,26 @@ pub fn apart<'p>(output: Option<&Path>, read: impl IntoIterator<Item = &'p Path>
             Err(Unable::Because(format!("`{}` is read by this command, so it is not replaced", path.display())))
         }
         None => Ok(()),
+    }
+}
+
+/// How the report of a campaign is printed.
+#[derive(Args)]
+pub struct Printing {
+    /// How the report is printed
+    #[arg(long, value_name = "FORMAT", default_value = "text")]
+    format: ReportFormat,
+    /// Print how often each construct and each rule of a pass was met; the page and the JSON always have that
+    #[arg(long)]
+    coverage: bool,
+}
+
+impl Printing {
+    pub fn text(&self, report: &CampaignReport) -> String {
+        match self.format {
+            ReportFormat::Json => report.to_json(),
+            ReportFormat::Text if self.coverage => format!("{}\n{report}", report.coverage),
+            ReportFormat::Text => report.to_string(),
+        }
     }
 }

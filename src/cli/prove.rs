@@ -4,8 +4,8 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::Args;
-use sheen_frontend::{Dialect, join};
-use sheen_fuzz::store;
+use sheen_files::store;
+use sheen_language::{Dialect, join};
 use sheen_verify::{Prover, Report, Solver};
 
 use super::options::{ReportFormat, duration};

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use sheen_fuzz::StoredFinding;
+use sheen_campaign::StoredFinding;
 
 use super::{Outcome, terminal, verdicts};
 

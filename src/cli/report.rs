@@ -3,10 +3,10 @@
 use std::path::PathBuf;
 
 use clap::Args;
-use sheen_frontend::join;
-use sheen_fuzz::{CampaignReport, Merged};
+use sheen_campaign::{CampaignReport, Merged};
+use sheen_language::join;
 
-use super::options::ReportFormat;
+use super::options::Printing;
 use super::{Outcome, Status, Unable, terminal};
 
 /// How many missing shards are named.
@@ -29,9 +29,8 @@ pub struct Report {
     /// Write the merged report, its page and its findings in this folder
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
-    /// How the report is printed
-    #[arg(long, value_name = "FORMAT", default_value = "text")]
-    format: ReportFormat,
+    #[command(flatten)]
+    printing: Printing,
 }
 
 impl Report {
@@ -51,7 +50,7 @@ impl Report {
             report.gather_findings(out)?;
             terminal::note(format_args!("the report is in `{}`", report.store(out)?.display()));
         }
-        terminal::print(if self.format == ReportFormat::Json { report.to_json() } else { report.to_string() })?;
+        terminal::print(self.printing.text(&report))?;
         if report.shards.is_none() && !interrupted.is_empty() {
             let files = join(interrupted.iter().map(|file| file.display()), "`, `");
             return Err(Unable::Because(format!("the campaign is not whole; interrupted: `{files}`")));

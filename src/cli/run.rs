@@ -1,15 +1,17 @@
 //! `sheen run`.
 
-use std::io::{self, BufWriter};
+use std::io;
+use std::io::BufWriter;
 
 use clap::Args;
 use sheen_backend::c::{Build, Outcome as Ran};
-use sheen_frontend::lustre::Program;
-use sheen_frontend::{Diagnostic, Loaded, Role, Severity, VarId};
-use sheen_fuzz::{Code, Pipeline, Stage};
-use sheen_semantics::trace::{Format, Trace, Writer};
-use sheen_semantics::{Machine, Reference, Rivals, Sample, Temper};
-use sheen_verify::{Watch, with_subranges};
+use sheen_backend::{Code, Pipeline, Stage};
+use sheen_frontend::{Diagnostic, Loaded, Severity};
+use sheen_language::lustre::Program;
+use sheen_language::{Role, VarId};
+use sheen_semantics::{Machine, Reference, Sample};
+use sheen_trace::{Format, Temper, Trace, Writer};
+use sheen_verify::{Rivals, Watch, stuck_at, with_subranges};
 
 use super::source::{Inputs, Rows, Source, bind_at_random};
 use super::{Outcome, Status, Unable, terminal};
@@ -71,19 +73,19 @@ impl Run {
             }
             return self.monitor(&loaded, &with_subranges(program), rows);
         }
-        sheen_fuzz::runnable(program).map_err(Unable::Because)?;
+        sheen_backend::runnable(program).map_err(Unable::Because)?;
         let pipeline = if self.optimize { Pipeline::optimizing().until(self.stage) } else { Pipeline::to(self.stage) };
         let code = pipeline.compile(program);
         let Code::C(compiled) = &code else {
             let mut machine = code.machine(self.stage).expect("only C has no interpreter");
             return self.show(&loaded, program, rows, &mut |tick, inputs, row| {
-                Ok(machine.step(inputs, row).map_err(|stuck| stuck.diagnostic(tick))?)
+                Ok(machine.step(inputs, row).map_err(|stuck| stuck_at(&stuck, tick))?)
             });
         };
         let inputs: Trace = rows.collect::<Outcome<_>>()?;
-        match sheen_fuzz::toolchain(Build::Plain)?
+        match sheen_campaign::toolchain(Build::Plain)?
             .run(&[(compiled, &inputs)])
-            .map_err(sheen_fuzz::Error::from)?
+            .map_err(sheen_harness::Error::from)?
             .remove(0)
         {
             Ran::Ran(trace) => {
@@ -105,7 +107,7 @@ impl Run {
         let mut reference = if self.strict { Reference::strict } else { Reference::new }(program, program.main);
         let (mut watch, mut failed) = (Watch::new(program, &loaded.sources), false);
         let status = self.show(loaded, program, rows, &mut |tick, inputs, row| {
-            reference.step(inputs, row).map_err(|stuck| stuck.diagnostic(tick))?;
+            reference.step(inputs, row).map_err(|stuck| stuck_at(&stuck, tick))?;
             let news = watch.look(&reference)?;
             failed |= news.iter().any(|news| news.severity == Severity::Error);
             if !news.is_empty() {
@@ -133,7 +135,7 @@ impl Run {
         for (tick, inputs) in rows.enumerate() {
             row.clear();
             ending = inputs.map(|inputs| match step(tick, &inputs, &mut row) {
-                Ok(()) => sheen_semantics::faulty_output(&node.vars, &row, tick),
+                Ok(()) => sheen_verify::faulty_output(&node.vars, &row, tick),
                 Err(error) => Some(*error),
             });
             if !matches!(ending, Ok(None)) {

@@ -5,9 +5,11 @@ use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 use clap::Args;
-use sheen_frontend::counted;
-use sheen_fuzz::{Case, Reduction, ShellCommand, store};
-use sheen_semantics::Temper;
+use sheen_case::Case;
+use sheen_files::store;
+use sheen_language::counted;
+use sheen_outside::{Reduction, ShellCommand};
+use sheen_trace::Temper;
 
 use super::options::{apart, behind, duration};
 use super::source::{Inputs, Source};
@@ -66,7 +68,7 @@ impl Shrink {
         let inputs = self.inputs.rows(&loaded.program, USUAL_TICKS, Temper::Mild)?.collect::<Outcome<_>>()?;
         let case = Case { program: loaded.program, inputs, seed: self.inputs.seed };
         let (before, command) = (case.equations(), ShellCommand::new(&self.command, self.timeout));
-        let original = loaded.sources.text(sheen_frontend::Span { start: 0, end: u32::MAX });
+        let original = loaded.sources.text(sheen_language::Span { start: 0, end: u32::MAX });
         // Inputs that are to be saved must be the ones that were tested.
         let trace = self.inputs.input.as_deref().filter(|_| self.inputs_out.is_some());
         let reduction = Reduction::new(command, (&self.source.file, trace), original, case)?;

@@ -5,11 +5,12 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
-use sheen_frontend::lustre::Program;
-use sheen_frontend::{Dialect, Loaded, Numbers, Options, Rejected, Role, Var, join, limits};
-use sheen_fuzz::store;
-use sheen_semantics::trace::{Reader, TraceError};
-use sheen_semantics::{Sample, Temper, random_value};
+use sheen_files::store;
+use sheen_frontend::{Loaded, Options, Rejected};
+use sheen_language::lustre::Program;
+use sheen_language::{Dialect, Numbers, Role, Var, join, limits};
+use sheen_semantics::Sample;
+use sheen_trace::{Reader, Temper, TraceError, random_value};
 
 use super::{Outcome, Unable, terminal};
 

@@ -15,8 +15,8 @@ pub struct Target {
 
 impl Target {
     pub fn run(self) -> Outcome {
-        let target = sheen_fuzz::Target::open(&self.name)?;
-        match sheen_fuzz::Target::built_in().any(|name| name == self.name) {
+        let target = sheen_outside::Target::open(&self.name)?;
+        match sheen_outside::Target::built_in().any(|name| name == self.name) {
             true => terminal::print(target.text())?,
             false => terminal::print(format_args!("ok  {}: the target `{}`\n", self.name, target.name()))?,
         }

@@ -1,7 +1,8 @@
 //! Results go to standard output; diagnostics and progress go to standard error.
 
 use std::fmt::Display;
-use std::io::{self, IsTerminal, Write};
+use std::io;
+use std::io::{IsTerminal, Write};
 
 use sheen_frontend::{Diagnostic, Sources};
 

@@ -4,7 +4,8 @@ use std::path::PathBuf;
 
 use clap::Args;
 use sheen_frontend::{Diagnostic, Options, Sources};
-use sheen_fuzz::regression::{self, Manner, Verdict};
+use sheen_regression as regression;
+use sheen_regression::{Manner, Verdict};
 
 use super::options::Passes;
 use super::source::Reading;

@@ -1,7 +1,9 @@
 //! What came of one case, as `diff` and `replay` print it.
 
-use sheen_frontend::counted;
-use sheen_fuzz::{Report, Setup, Stage};
+use sheen_backend::Stage;
+use sheen_campaign::Setup;
+use sheen_harness::Report;
+use sheen_language::counted;
 
 use super::{Outcome, Status, terminal};
 

@@ -1,16 +1,18 @@
 //! A pass in Rust.
 
 use std::any::type_name;
+use std::convert::identity;
+use std::fmt;
 use std::sync::Arc;
 
-use sheen_backend::{obc, stc};
-use sheen_frontend::lustre;
+use sheen_backend::{Code, Pipeline, Stage, obc, stc};
+use sheen_generate::Config;
+use sheen_harness::{Failure, Harness};
 use sheen_normalize::nlustre;
+use sheen_outside::Function;
 
-use super::{Outsider, rewrite};
-use crate::harness::Oracle;
-use crate::theorems::{self, Holds};
-use crate::{Case, Code, Config, Failure, Finding, Harness, Pipeline, Stage};
+use super::case::Case;
+use super::program::Program;
 
 /// A language that a [`Pass`] can work on: the `Program` of Lustre, NLustre, Stc or Obc.
 pub trait Language: sealed::Tree {}
@@ -26,29 +28,29 @@ mod sealed {
 }
 
 macro_rules! languages {
-    ($($variant:ident($program:ty) from $first:ident to $last:ident,)*) => {$(
+    ($($variant:ident($program:ty) from $first:ident to $last:ident, by $of:expr, $into:expr;)*) => {$(
         impl Language for $program {}
 
         impl sealed::Tree for $program {
             const STAGES: std::ops::RangeInclusive<Stage> = Stage::$first..=Stage::$last;
 
             fn wrap(self) -> Code {
-                Code::$variant(self)
+                Code::$variant($into(self))
             }
 
             fn unwrap(code: Code) -> Self {
                 let Code::$variant(program) = code else { panic!("the stage has this language") };
-                program
+                $of(program)
             }
         }
     )*};
 }
 
 languages! {
-    Lustre(lustre::Program) from Source to Init,
-    Nlustre(nlustre::Program) from Nlustre to Select,
-    Stc(stc::Program) from Stc to Schedule,
-    Obc(obc::Program) from Obc to Arginit,
+    Lustre(Program) from Source to Init, by Program::of, Program::into_tree;
+    Nlustre(nlustre::Program) from Nlustre to Select, by identity, identity;
+    Stc(stc::Program) from Stc to Schedule, by identity, identity;
+    Obc(obc::Program) from Obc to Arginit, by identity, identity;
 }
 
 /// A compiler pass of yours, under test.
@@ -71,19 +73,22 @@ impl Pass {
             "`{}` is the code of `{first}` to `{last}`, not of `{after}`",
             type_name::<L>()
         );
-        let function = Outsider::Function(name.to_owned(), Arc::new(move |code| pass(L::unwrap(code)).wrap()));
+        let function = Arc::new(Function { name: name.to_owned(), pass: move |code| pass(L::unwrap(code)).wrap() });
         Pass(Harness::new(Pipeline::to(after)).with_outsider(function))
     }
 
     /// Checks it on one case. Should one of Sheen's passes before it go wrong, the failure blames that one.
     pub fn check(&self, case: &Case) -> Result<(), Failure> {
-        let report = self.0.check(case).expect("no tool is run");
+        let report = self.0.check(&case.clone().into_inner()).expect("no tool is run");
         report.failures.into_iter().next().map_or(Ok(()), Err)
     }
 
     /// Checks it on one case, and shrinks the case if it fails.
     pub fn test(&self, case: Case) -> Result<(), Box<Finding>> {
-        self.check(&case).map_err(|failure| Box::new(self.0.shrink(case, failure, || false)))
+        self.check(&case).map_err(|failure| {
+            let found = self.0.shrink(case.into_inner(), failure, || false);
+            Box::new(Finding { text: found.to_string(), case: Case::of(found.case), failure: found.failure })
+        })
     }
 
     /// [Tests](Pass::test) it on so many cases of every kind, which are the same each time, until one fails.
@@ -92,10 +97,28 @@ impl Pass {
     }
 }
 
-/// `after`, which a pass made of the code of `stage`, keeps the promises of that stage.
-pub(super) fn check(stage: Stage, after: &Code, oracle: &mut Oracle) -> Holds {
-    oracle.observe_interface_only();
-    theorems::is_well_formed(after)?;
-    rewrite::keeps_the_interface(&oracle.main.vars, after.main_vars())?;
-    oracle.holds_of(stage, after)
+/// A fault, with a case that shows it. It displays as the failure, the program, its inputs and what the pass made of
+/// it.
+#[non_exhaustive]
+pub struct Finding {
+    /// The case.
+    pub case: Case,
+    /// How it fails.
+    pub failure: Failure,
+    text: String,
 }
+
+impl fmt::Display for Finding {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        f.write_str(&self.text)
+    }
+}
+
+/// As it displays, since this is what a failed test prints.
+impl fmt::Debug for Finding {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "\n{self}")
+    }
+}
+
+impl std::error::Error for Finding {}

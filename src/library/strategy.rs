@@ -3,9 +3,10 @@
 use proptest::prelude::Rng;
 use proptest::strategy::{NewTree, Strategy, ValueTree};
 use proptest::test_runner::TestRunner;
+use sheen_generate::Config;
+use sheen_shrink::Shrinker;
 
-use crate::shrink::Shrinker;
-use crate::{Case, Config};
+use super::case::Case;
 
 /// A proptest `Strategy` of cases. Each that it tries while shrinking is well-typed, well-clocked and causal.
 ///
@@ -20,7 +21,7 @@ struct Cases(Config);
 struct Tree {
     shrinker: Shrinker,
     /// The candidate that is on trial, if one is.
-    trial: Option<Case>,
+    trial: Option<sheen_case::Case>,
 }
 
 impl Strategy for Cases {
@@ -28,7 +29,7 @@ impl Strategy for Cases {
     type Value = Case;
 
     fn new_tree(&self, runner: &mut TestRunner) -> NewTree<Self> {
-        Ok(Tree { shrinker: Shrinker::new(Case::numbered(runner.rng().next_u64(), 0, &self.0)), trial: None })
+        Ok(Tree { shrinker: Shrinker::new(sheen_generate::numbered(runner.rng().next_u64(), 0, &self.0)), trial: None })
     }
 }
 
@@ -36,7 +37,7 @@ impl ValueTree for Tree {
     type Value = Case;
 
     fn current(&self) -> Case {
-        self.trial.as_ref().unwrap_or(&self.shrinker.best).clone()
+        Case::of(self.trial.as_ref().unwrap_or(&self.shrinker.best).clone())
     }
 
     /// The test failed on the current case.

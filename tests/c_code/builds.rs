@@ -1,8 +1,8 @@
 //! The builds that a campaign shares its batches among.
 
-use super::common::{Sandbox, json};
 use super::installed;
 use super::setup::script;
+use crate::common::{Sandbox, json};
 
 /// Four batches of small programs.
 const CAMPAIGN: &str = "sheen fuzz --cases 192 --seed 1 --size small --format json --out found";

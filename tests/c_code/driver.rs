@@ -2,8 +2,8 @@
 
 use fastrand::Rng;
 
-use super::common::Sandbox;
 use super::{STRICT, installed};
+use crate::common::Sandbox;
 
 const COPY: &str = "--@dialect velus
 type level = Low | High | HIGH;

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::STRICT;
-use super::common::Sandbox;
+use crate::common::Sandbox;
 
 #[test]
 fn every_name_in_the_generated_files_and_their_headers_may_be_the_users() {

@@ -2,7 +2,7 @@
 
 use std::os::unix::fs::PermissionsExt;
 
-use super::common::Sandbox;
+use crate::common::Sandbox;
 
 const FUSED: &str = "node main(a, b, c: real) returns (y: real) let y = a * b + c; tel";
 

@@ -163,6 +163,12 @@ fn changes(dump: &str) -> BTreeMap<&str, Vec<(&str, &str)>> {
     all
 }
 
+/// JSON with one spelling for the reals between -1 and 0. Kind 2 misreads `"-0.5"`, so they now have an exponent.
+fn signed(text: &str) -> String {
+    let respelled = |part: &str| part.parse::<f64>().ok().filter(|x| -1.0 < *x && *x < 0.0).map(|x| x.to_string());
+    text.split('"').map(|part| respelled(part).unwrap_or(part.to_owned())).collect::<Vec<_>>().join("\"")
+}
+
 #[test]
 fn json_and_waveforms_are_written_as_they_were() {
     let sandbox = released();
@@ -171,7 +177,7 @@ fn json_and_waveforms_are_written_as_they_were() {
         let now = |format| {
             sandbox.sheen(&format!("run traces/{name}.lus --input traces/{name}.in.csv --format {format}")).expect(0)
         };
-        assert_eq!(json(&now("json")), json(&then("json")));
+        assert_eq!(json(&signed(&now("json"))), json(&signed(&then("json"))));
         assert_eq!(changes(&now("vcd")), changes(&then("vcd")));
     }
 }

@@ -1,8 +1,7 @@
 //! The columns of a trace file: one for each scalar of each variable.
 
-use sheen_frontend::{Type, Value, VarId, Vars};
-
-use crate::Sample;
+use sheen_language::{Type, Value, VarId, Vars};
+use sheen_semantics::Sample;
 
 /// A scalar in a variable: the variable itself, or a leaf of its arrays and records.
 #[derive(Clone, Debug, PartialEq)]

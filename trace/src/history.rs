@@ -1,9 +1,10 @@
 //! The whole history of a run of the reference: every variable of every instance.
 
-use sheen_frontend::Span;
-use sheen_frontend::lustre::{NodeId, Program};
-use sheen_semantics::trace::Trace;
+use sheen_language::Span;
+use sheen_language::lustre::{NodeId, Program};
 use sheen_semantics::{Instance, Reference, Stuck};
+
+use crate::Trace;
 
 /// What an instance and those within it did, tick by tick. Where it was restarted, its successors continue it.
 #[derive(Clone, Debug, PartialEq)]

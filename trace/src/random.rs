@@ -1,9 +1,8 @@
 //! Random inputs that respect their clocks.
 
 use fastrand::Rng;
-use sheen_frontend::{BigInt, BigRational, Clock, FloatType, Range, Role, Tag, Type, Value, VarId, Vars};
-
-use crate::Sample;
+use sheen_language::{BigInt, BigRational, Clock, FloatType, Range, Role, Tag, Type, Value, VarId, Vars};
+use sheen_semantics::Sample;
 
 /// How far random numbers stray.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

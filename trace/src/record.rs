@@ -1,7 +1,8 @@
 //! Running a machine on a trace. Nothing else about traces knows of machines.
 
-use super::Trace;
-use crate::{Machine, Stuck};
+use sheen_semantics::{Machine, Stuck};
+
+use crate::Trace;
 
 impl Trace {
     /// Runs `machine` on `inputs`, until they end or it is stuck.

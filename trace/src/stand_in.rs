@@ -1,7 +1,7 @@
 //! What RIF has no word for. A word that Verimag's tools can read stands in for it, and the pragma `#exact`, which is a
 //! comment to them, gives the cell itself.
 
-use sheen_frontend::{Type, Value};
+use sheen_language::{Type, Value};
 
 /// The word that stands in for `cell`, which is an absence or a real, if it needs one.
 pub(super) fn of(cell: &str) -> Option<String> {

@@ -1,18 +1,7 @@
-//! Traces: a row of samples for each tick, and the files that hold them.
+//! A finite trace in memory.
 
-mod column;
-mod read;
-mod record;
-mod stand_in;
-mod write;
-
-pub use column::{Column, columns};
-pub use read::{Reader, TraceError};
-pub use write::{Format, Writer, chronogram};
-
-use sheen_frontend::VarId;
-
-use crate::Sample;
+use sheen_language::VarId;
+use sheen_semantics::Sample;
 
 /// A finite trace of the first variables of a node.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]

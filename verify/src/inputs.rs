@@ -3,9 +3,10 @@
 use std::sync::Arc;
 
 use fastrand::Rng;
-use sheen_frontend::lustre::Program;
-use sheen_frontend::{Op, Role, Span, Type, Value, Vars};
-use sheen_semantics::{RandomInputs, Sample, Temper};
+use sheen_language::lustre::Program;
+use sheen_language::{Op, Role, Span, Type, Value, Vars};
+use sheen_semantics::Sample;
+use sheen_trace::{RandomInputs, Temper};
 
 use crate::specification::is_assumed;
 use crate::system::term::Term;

@@ -1,11 +1,12 @@
 //! Properties and contracts: checked while a program runs, and proved under the semantics that is compiled.
 //!
+//! It depends on the front end, the reference, traces and `sheen-process`, and on nothing of the compiler.
+//!
 //! ```
-//! use sheen_frontend::lustre::Program;
 //! use sheen_semantics::{Machine, Reference};
 //! use sheen_verify::{Monitor, Sight};
 //!
-//! let program: Program = "node f() returns (n: int) let n = 0 -> pre n + 1; check n < 2; tel".parse()?;
+//! let program = sheen_frontend::parse("node f() returns (n: int) let n = 0 -> pre n + 1; check n < 2; tel")?;
 //! let (mut reference, mut monitor) = (Reference::new(&program, program.main), Monitor::new(&program));
 //! let broken = (0..).find(|_| {
 //!     reference.step(&[], &mut Vec::new()).unwrap();
@@ -18,19 +19,23 @@
 //! [`Monitor`] is the checked semantics of the Pipit paper (§3.2), and [`System`] its transition system (§4). A
 //! [`Prover`] gives the system to an SMT solver, and replays on the reference whatever counterexample comes back.
 
+mod faults;
 mod inputs;
 mod monitor;
 mod place;
 mod prove;
+mod rivals;
 mod smt;
 mod specification;
 mod system;
 mod watch;
 
+pub use faults::{faulty_output, stuck_at};
 pub use inputs::random_inputs;
 pub use monitor::{Monitor, Sight};
 pub use place::Place;
 pub use prove::{Analysis, Counterexample, Doubt, Engine, Outcome, Prover, Report, Status, Verdict, roots};
+pub use rivals::Rivals;
 pub use smt::{Mishap, Solver};
 pub use specification::{Instrumented, instrumented, with_subranges};
 pub use system::{Run, System};
@@ -48,5 +53,5 @@ pub enum Error {
     Solver(Solver, String),
     /// The node has no transition system.
     #[error("`{0}` cannot be analysed: {1}")]
-    Unsupported(sheen_frontend::Name, String),
+    Unsupported(sheen_language::Name, String),
 }

@@ -2,8 +2,8 @@
 
 use std::rc::{Rc, Weak};
 
-use sheen_frontend::lustre::{Program, PropertyKind};
-use sheen_frontend::{Undefined, Value, View};
+use sheen_language::lustre::{Program, PropertyKind};
+use sheen_language::{Undefined, Value, View};
 use sheen_semantics::{Instance, Reference};
 
 use crate::Place;

@@ -1,7 +1,8 @@
 //! Which property of which instance.
 
-use sheen_frontend::lustre::{Node, PropertyKind};
-use sheen_frontend::{Name, Sources, Span, put};
+use sheen_frontend::Sources;
+use sheen_language::lustre::{Node, PropertyKind};
+use sheen_language::{Name, Span, put};
 
 /// A call on the way from the main node to an instance.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -1,10 +1,9 @@
 //! Tells whether the dialect matters to a run, by running the other readings of the file beside it.
 
-use sheen_frontend::lustre::{Node, Program};
-use sheen_frontend::{Dialect, Type, Value, Vars, View};
-
-use crate::trace::{Column, columns};
-use crate::{Machine, Reference, Sample};
+use sheen_language::lustre::{Node, Program};
+use sheen_language::{Dialect, Type, Value, Vars, View};
+use sheen_semantics::{Machine, Reference, Sample};
+use sheen_trace::{Column, columns};
 
 /// For how many ticks the others are run. After that the run has its full speed.
 const WATCHED_TICKS: usize = 2_000;
@@ -51,7 +50,7 @@ impl<'p> Rivals<'p> {
         let Rivals { vars, outputs, others, tick } = self;
         let mut found = None;
         others.retain_mut(|(dialect, reference, columns)| {
-            let input = |(sample, (ours, theirs)): (&Sample, (&sheen_frontend::Var, &sheen_frontend::Var))| {
+            let input = |(sample, (ours, theirs)): (&Sample, (&sheen_language::Var, &sheen_language::Var))| {
                 sample
                     .value()
                     .map_or(Some(Sample::Absent), |value| translated(value, &ours.ty, &theirs.ty).map(Sample::Present))

@@ -2,8 +2,9 @@
 
 use std::borrow::Cow;
 
-use sheen_frontend::lustre::{Equation, Expr, ExprKind, Node, Program, Property, PropertyKind, streams};
-use sheen_frontend::{Clock, Op, Role, Sources, Span, Type, Value, Var, VarId};
+use sheen_frontend::Sources;
+use sheen_language::lustre::{Equation, Expr, ExprKind, Node, Program, Property, PropertyKind, streams};
+use sheen_language::{Clock, Op, Role, Span, Type, Value, Var, VarId};
 
 use crate::place::{extent, noun, title};
 

@@ -2,11 +2,12 @@
 
 use std::mem::{Discriminant, discriminant};
 
-use crate::Place;
-use crate::{Monitor, Sight};
-use sheen_frontend::lustre::{Program, PropertyKind};
-use sheen_frontend::{Cause, Diagnostic, Sources};
+use sheen_frontend::{Diagnostic, Sources};
+use sheen_language::Cause;
+use sheen_language::lustre::{Program, PropertyKind};
 use sheen_semantics::Reference;
+
+use crate::{Monitor, Place, Sight};
 
 /// A [`Monitor`] that speaks to people: once of each property that fails, and once of each that is `nil`.
 pub struct Watch<'p> {

@@ -5,9 +5,10 @@
 
 mod common;
 
-use sheen_frontend::lustre::{Expr, ExprKind, Program, Property, PropertyKind};
-use sheen_frontend::{Op, Span, Type, Value, VarId};
-use sheen_semantics::{Machine, RandomInputs, Reference, Sample, Temper};
+use sheen_language::lustre::{Expr, ExprKind, Property, PropertyKind};
+use sheen_language::{Op, Span, Type, Value, VarId};
+use sheen_semantics::{Machine, Reference, Sample};
+use sheen_trace::{RandomInputs, Temper};
 use sheen_verify::{Prover, Status};
 
 const SAMPLES: usize = 12;
@@ -26,7 +27,7 @@ fn check(prover: &Prover, header: &str, [a, b]: [&str; 2], results: &[(&str, &st
     let outputs: Vec<String> = results.iter().enumerate().map(|(n, (ty, _))| format!("y{n}: {ty}")).collect();
     let equations: String = results.iter().enumerate().map(|(n, (_, expr))| format!("y{n} = {expr}; ")).collect();
     let text = format!("{header}\nnode f(a: {a}; b: {b}) returns ({}) let {equations} tel", outputs.join("; "));
-    let source: Program = text.parse().unwrap();
+    let source = sheen_frontend::parse(&text).unwrap();
     let vars = &source.nodes[0].vars;
     // `=` does not tell the two zeros apart, so it cannot pin an input to one.
     let is_zero_float = |sample: &Sample| sample.value().and_then(Value::to_double) == Some(0.0);

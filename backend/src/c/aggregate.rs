@@ -1,11 +1,11 @@
 //! Arrays, records and loops in C. The code for an array is as long whatever its size.
 
-use sheen_frontend::lustre::{Binder, LoopKind};
-use sheen_frontend::{Op, Type, Value};
+use sheen_language::lustre::{Binder, LoopKind};
+use sheen_language::{Op, Type, Value};
 use sheen_normalize::nlustre::{Kernel, Term};
 
+use super::code::Code;
 use super::function::Function;
-use super::scalar::Code;
 use super::{AGGREGATE, INDEX, LOOP};
 
 /// Whether a constant holds a long array of one value, and so is shorter as a loop than as a table.

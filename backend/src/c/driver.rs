@@ -1,7 +1,7 @@
 //! The description of a main node, from which the driver in `driver.c` reads its inputs and writes its outputs.
 
 use rustc_hash::FxHashMap;
-use sheen_frontend::{Clock, FloatType, Type, join, put};
+use sheen_language::{Clock, FloatType, Type, join, put};
 
 use super::names::string;
 use super::unit::Unit;

@@ -6,10 +6,10 @@
 //! value comes from. No compiler vectorizes an `asm`, so in a loop they are multiplied by a hidden 1.0 instead: that is
 //! exact, and it is then this product that gets fused. The options that change arithmetic in other ways are refused.
 
-use sheen_frontend::Type;
+use sheen_language::Type;
 
+use super::code::Code;
 use super::function::Function;
-use super::scalar::Code;
 use super::unit::{Unit, short_name};
 
 /// What each refusal of a compiler's options says, as opposed to a complaint about the code.

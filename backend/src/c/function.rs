@@ -1,10 +1,10 @@
 //! A class as a struct and two functions, and the statements in them.
 
-use sheen_frontend::{Cases, Role, Tag, Type, VarId, join, put};
+use sheen_language::{Cases, Role, Tag, Type, VarId, join, put};
 use sheen_normalize::nlustre::Function as Computes;
 
+use super::code::Code;
 use super::names::Names;
-use super::scalar::Code;
 use super::unit::Unit;
 use super::{RENAMED, SWITCH};
 use crate::obc::{Block, Class, Expr, Stmt};
@@ -87,7 +87,7 @@ impl Function<'_, '_> {
                 (true, _) => put!(parameters, ", {c_type} {name}"),
                 _ => put!(declarations, "    {c_type} {name};\n"),
             }
-            if !is_read[x.index()] && var.role != sheen_frontend::Role::Output {
+            if !is_read[x.index()] && var.role != sheen_language::Role::Output {
                 put!(unused, "    (void)&{name};\n");
             }
             self.places.push(if by_address { format!("(*{name})") } else { name });
@@ -275,10 +275,10 @@ impl Function<'_, '_> {
 }
 
 /// Whether an expression needs no statement of its own.
-fn is_inline(expr: &Expr, vars: &sheen_frontend::Vars, depth: usize) -> bool {
+fn is_inline(expr: &Expr, vars: &sheen_language::Vars, depth: usize) -> bool {
     match expr {
         Expr::Op(operator, operands) => {
-            let plain = !matches!(operator.function, Computes::Loop(_)) && depth < super::scalar::DEEPEST / 2 - 1;
+            let plain = !matches!(operator.function, Computes::Loop(_)) && depth < super::code::DEEPEST / 2 - 1;
             plain
                 && !operator.ty.is_aggregate()
                 && operands.iter().all(|e| !e.ty(vars).is_aggregate() && is_inline(e, vars, depth + 1))

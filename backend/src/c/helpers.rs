@@ -1,6 +1,6 @@
 //! The operators whose plain C has undefined behaviour, as inline functions that have none.
 
-use sheen_frontend::{FloatType, IntType, Op, Type};
+use sheen_language::{FloatType, IntType, Op, Type};
 
 use super::unit::{Unit, int_name, short_name};
 

@@ -15,6 +15,7 @@
 
 mod aggregate;
 mod build;
+mod code;
 mod driver;
 mod floats;
 mod function;
@@ -26,13 +27,13 @@ mod unit;
 
 use std::collections::BTreeMap;
 
-use sheen_frontend::{Role, Vars, join, put};
+use sheen_language::{Role, Vars, join, put};
 use sheen_normalize::{Tally, rules};
+
+use crate::obc;
 
 pub use build::Build;
 pub use toolchain::{Outcome, ToolError, Toolchain};
-
-use crate::obc;
 
 rules! {
     WRAPPING = "integer arithmetic wraps around",

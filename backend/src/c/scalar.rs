@@ -1,45 +1,10 @@
 //! Operators on scalars as C expressions. Every conversion is written out, so none is left to C's own rules.
 
-use sheen_frontend::{FloatType, IntType, Op, Type, Value, View, join};
+use sheen_language::{FloatType, IntType, Op, Type, Value, View, join};
 
+use super::code::{Code, DEEPEST, Form};
 use super::function::Function;
 use super::{CONVERSION, DIVISION, FLOAT_CAST, SHIFT, WRAPPING};
-
-/// How deeply an expression nests before a part of it gets a variable. C promises 63 levels of parentheses.
-pub(super) const DEEPEST: usize = 24;
-
-/// A C expression without effects. If its type is an array or a record, it is an lvalue.
-#[derive(Clone, Debug)]
-pub(super) struct Code {
-    pub text: String,
-    form: Form,
-    depth: usize,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-enum Form {
-    /// It needs no parentheses, and a compiler that looks for comparisons that are always true finds nothing in it.
-    Opaque,
-    /// The same, and a float that no compiler can fuse with the operator that takes it.
-    Rounded,
-    /// It needs no parentheses.
-    Tight,
-    Loose,
-}
-
-impl Code {
-    pub fn opaque(text: String, depth: usize) -> Code {
-        Code { text, form: Form::Opaque, depth }
-    }
-
-    pub fn enclosed(&self) -> String {
-        if self.form == Form::Loose { format!("({})", self.text) } else { self.text.clone() }
-    }
-
-    pub fn depth(&self) -> usize {
-        self.depth
-    }
-}
 
 fn comparison_symbol(op: Op) -> &'static str {
     match op {

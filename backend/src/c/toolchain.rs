@@ -7,10 +7,9 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
 
-use sheen_frontend::{join, put};
-use sheen_process::Scratch;
-use sheen_process::{self as process, Ending, Finished};
-use sheen_semantics::trace::{Reader, Trace};
+use sheen_language::{join, put};
+use sheen_process::{self as process, Ending, Finished, Scratch};
+use sheen_trace::{Reader, Trace};
 
 use super::{Build, INCLUDES, Program, driver, enclosed, floats};
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
-use sheen_frontend::{FloatType, IntType, Type, Value, View, join, put};
+use sheen_language::{FloatType, IntType, Type, Value, View, join, put};
 use sheen_normalize::Tally;
 
 use super::names::Names;

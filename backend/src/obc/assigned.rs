@@ -7,7 +7,7 @@
 //! `c` and `m` now hold those constructors. A condition is dropped when a variable that it tests may change.
 
 use rustc_hash::FxHashMap;
-use sheen_frontend::{Cases, Name, Tag, VarId};
+use sheen_language::{Cases, Name, Tag, VarId};
 
 use super::{Block, Class, Expr, Program, Stmt, UNDEFINED_ARGUMENT, UNDEFINED_READ, UNDEFINED_RESULT};
 

@@ -1,8 +1,7 @@
 //! Well-formedness of Obc.
 
-use sheen_frontend::lustre::IllFormed;
-use sheen_frontend::lustre::{Checked, require};
-use sheen_frontend::{Dialect, Role, Type, VarId};
+use sheen_language::lustre::{Checked, IllFormed, require};
+use sheen_language::{Dialect, Role, Type, VarId};
 
 use super::{Block, Class, Expr, Program, Stmt};
 

@@ -12,8 +12,8 @@ pub use assigned::{Unassigned, check_assigned};
 pub use check::{check, check_single_writes};
 pub use run::{Interpreter, UNDEFINED_ARGUMENT, UNDEFINED_READ, UNDEFINED_RESULT};
 
-use sheen_frontend::lustre::{NodeId, Notation};
-use sheen_frontend::{Cases, Name, Type, Value, VarId, Vars};
+use sheen_language::lustre::{NodeId, Notation};
+use sheen_language::{Cases, Name, Type, Value, VarId, Vars};
 use sheen_normalize::nlustre::Operator;
 
 pub use crate::stc::Instance;

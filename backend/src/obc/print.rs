@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use sheen_frontend::lustre::{Notation, Piece};
-use sheen_frontend::{Tag, Type, Var, join};
+use sheen_language::lustre::{Notation, Piece};
+use sheen_language::{Tag, Type, Var, join};
 
 use super::{Block, Class, Expr, Program, Stmt};
 

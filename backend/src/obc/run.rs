@@ -1,7 +1,7 @@
 //! The semantics of Obc (Fig. 18 of the Vélus paper).
 
-use sheen_frontend::lustre::NodeId;
-use sheen_frontend::{Tag, Value, VarId, Vars};
+use sheen_language::lustre::NodeId;
+use sheen_language::{Tag, Value, VarId, Vars};
 use sheen_normalize::nlustre::Operator;
 use sheen_semantics::{Machine, Sample, Stuck};
 

@@ -1,7 +1,7 @@
 //! Well-formedness of Stc, and validation of a schedule.
 
-use sheen_frontend::lustre::IllFormed;
-use sheen_frontend::{Role, VarId};
+use sheen_language::lustre::IllFormed;
+use sheen_language::{Role, VarId};
 use sheen_normalize::nlustre::Scope;
 
 use super::{Constraint, Program, System};

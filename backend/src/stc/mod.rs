@@ -10,9 +10,9 @@ mod run;
 pub use check::{check, check_schedule};
 pub use run::Interpreter;
 
-use sheen_frontend::graph::Graph;
-use sheen_frontend::lustre::{NodeId, Notation};
-use sheen_frontend::{Clock, Fresh, Name, Role, Type, Value, Var, VarId, Vars};
+use sheen_language::graph::Graph;
+use sheen_language::lustre::{NodeId, Notation};
+use sheen_language::{Clock, Fresh, Name, Role, Type, Value, Var, VarId, Vars};
 use sheen_normalize::nlustre::{Control, Expr};
 
 /// A program.

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use sheen_frontend::Clock;
+use sheen_language::Clock;
 use sheen_normalize::nlustre::Printer;
 
 use super::{Constraint, Program};

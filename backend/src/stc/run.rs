@@ -1,7 +1,7 @@
 //! The semantics of Stc, before scheduling and after.
 
-use sheen_frontend::lustre::NodeId;
-use sheen_frontend::{Value, Vars};
+use sheen_language::lustre::NodeId;
+use sheen_language::{Value, Vars};
 use sheen_normalize::nlustre::Frame;
 use sheen_semantics::{Machine, Sample, Stuck};
 

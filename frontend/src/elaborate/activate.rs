@@ -1,8 +1,10 @@
 //! Calls in the branches of Kind 2's `merge`. It takes an `activate` without defaults only in the branch where it runs.
 
+use sheen_language::lustre::{Expr, ExprKind};
+use sheen_language::{Dialect, Type};
+
 use super::{Elaborator, Scope};
-use crate::lustre::{Expr, ExprKind};
-use crate::{Diagnostic, Dialect, Type};
+use crate::Diagnostic;
 
 impl Elaborator<'_> {
     /// Checks that a call which is activated on `condition` has a value wherever it is read.

@@ -1,12 +1,15 @@
 //! Arrays, records and tuples: making them, selecting from them, updating them.
 
+use sheen_language::lustre::{Expr, ExprKind};
+use sheen_language::{BigInt, Field, Op, Span, Type, Value, VarId};
+
 use super::constant::is_constant;
 use super::scope::Binding;
 use super::types::bounded;
 use super::{Elaborator, Res, Scope, circular, fail, repeats, unknown};
-use crate::lustre::{Expr, ExprKind};
-use crate::syntax::ast::{self, ExprKind as Source, Ident, Selector, TypeDefinition};
-use crate::{BigInt, Diagnostic, Field, Op, Span, Type, Value, VarId};
+use crate::Diagnostic;
+use crate::syntax::ast;
+use crate::syntax::ast::{ExprKind as Source, Ident, Selector, TypeDefinition};
 
 impl<'a> Elaborator<'a> {
     /// `[a, b]`, `'(a, b)`, `a^n` or `T { x = a }`.

@@ -1,11 +1,14 @@
 //! Calls, and the nodes that they ask for.
 
+use sheen_language::lustre::{Activation, Call, Expr, ExprKind, NodeId};
+use sheen_language::{Clock, Role, Span, Type, Value, Vars, counted, join};
+
 use super::constant::is_constant;
 use super::expr::{Typed, nils};
 use super::{Elaborator, REPORTED, Res, Scope, deeper, fail, unknown};
-use crate::lustre::{Activation, Call, Expr, ExprKind, NodeId};
-use crate::syntax::ast::{self, Ident};
-use crate::{Clock, Diagnostic, Role, Span, Type, Value, Vars, counted, join};
+use crate::Diagnostic;
+use crate::syntax::ast;
+use crate::syntax::ast::Ident;
 
 /// How many nodes one template may become.
 const MOST_INSTANCES: usize = 10_000;

@@ -3,11 +3,13 @@
 //! A constant takes the clock that its context needs, and is then put under the `when`s that say so. A local
 //! variable may be left to take a clock in the same way. What nothing decides is on the base clock.
 
+use sheen_language::lustre::{Call, Expr, ExprKind, Program};
+use sheen_language::{Clock, Dialect, Name, Span, VarId, Vars};
+
 use super::implicit::{name_clock_arguments, sample_operands};
-use super::node::clock_cycles;
 use super::{Res, Scope, fail};
-use crate::lustre::{Call, Expr, ExprKind, Program};
-use crate::{Clock, Diagnostic, Dialect, Name, Span, VarId, Vars};
+use crate::Diagnostic;
+use crate::cycle::clock_cycles;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Term {

@@ -1,11 +1,14 @@
 //! Constants, folded by the operators that run.
 
+use sheen_language::lustre::{Expr, ExprKind, FreeConstant};
+use sheen_language::{BigInt, Name, Range, Role, Type, Value, Vars};
+
 use super::scope::Binding;
 use super::types::Declared;
 use super::{Elaborator, Lazy, REPORTED, Res, Scope, circular, deeper, fail};
-use crate::lustre::{Expr, ExprKind, FreeConstant};
-use crate::syntax::ast::{self, Ident};
-use crate::{BigInt, Diagnostic, Name, Range, Role, Type, Value, Vars};
+use crate::Diagnostic;
+use crate::syntax::ast;
+use crate::syntax::ast::Ident;
 
 /// How many operators a constant that cannot be folded may have. It is copied to each place that uses it.
 const LARGEST_UNFOLDED: u64 = 10_000;
@@ -122,7 +125,7 @@ impl<'a> Elaborator<'a> {
         let Declared { ty, range } = declared;
         let kind = value.map(|value| ExprKind::Const(value, ty.clone())).unwrap_or_else(|| {
             let free = &mut self.out.program.free;
-            let mut taken = crate::Fresh::avoiding(free.iter().map(|constant| &constant.name));
+            let mut taken = sheen_language::Fresh::avoiding(free.iter().map(|constant| &constant.name));
             free.push(FreeConstant { name: taken.like(&name.name), ty: ty.clone(), range });
             ExprKind::Free(free.len() - 1)
         });

@@ -3,13 +3,16 @@
 //! A mode is a ghost variable that holds when its requirements do; each thing that it ensures is a guarantee under
 //! that condition; and, as in Kind 2, one more guarantee says that some mode always applies.
 
+use sheen_language::lustre::{Equation, Expr, ExprKind, Property, PropertyKind};
+use sheen_language::{Clock, Name, Op, Role, Span, Type, VarId};
+
 use super::call::varying;
 use super::constant::is_constant;
 use super::scope::Binding;
 use super::{Elaborator, Lazy, REPORTED, Res, Scope, fail, repeats, unknown};
-use crate::lustre::{Equation, Expr, ExprKind, Property, PropertyKind};
-use crate::syntax::ast::{self, Clause, Ident, NodeDecl};
-use crate::{Clock, Diagnostic, Name, Op, Role, Span, Type, VarId};
+use crate::Diagnostic;
+use crate::syntax::ast;
+use crate::syntax::ast::{Clause, Ident, NodeDecl};
 
 /// How many variables the imports of one node may come to.
 const MOST_GHOSTS: usize = 100_000;

@@ -1,10 +1,13 @@
 //! Equations: their left sides, and that each variable has exactly one.
 
+use sheen_language::lustre::{Binder, Equation, Expr, ExprKind, Loop, LoopKind};
+use sheen_language::{Dialect, Op, Role, Span, Type, Value, VarId, counted};
+
 use super::scope::{Binding, Pieces};
 use super::{Elaborator, MOST_UNROLLED, REPORTED, Res, Scope, fail};
-use crate::lustre::{Binder, Equation, Expr, ExprKind, Loop, LoopKind};
-use crate::syntax::ast::{self, Ident, Pattern, Selector};
-use crate::{Diagnostic, Dialect, Op, Role, Span, Type, Value, VarId, counted};
+use crate::Diagnostic;
+use crate::syntax::ast;
+use crate::syntax::ast::{Ident, Pattern, Selector};
 
 impl Scope<'_> {
     /// The variable `x`; if it is defined piece by piece, its pieces put together.

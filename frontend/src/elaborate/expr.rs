@@ -1,11 +1,14 @@
 //! Types of expressions. Their clocks are inferred afterwards, by [`clocks`](super::clocks).
 
+use sheen_language::lustre::{Expr, ExprKind};
+use sheen_language::{Cases, Dialect, Name, Op, Span, Tag, Type, Value, VarId, counted, join};
+
 use super::minus::binds_otherwise_in_jkind;
 use super::scope::Binding;
 use super::{Elaborator, REPORTED, Res, Scope, deeper, fail, unknown};
-use crate::lustre::{Expr, ExprKind};
-use crate::syntax::ast::{self, Arm, ExprKind as Source, Ident, Test};
-use crate::{Cases, Diagnostic, Dialect, Name, Op, Span, Tag, Type, Value, VarId, counted, join};
+use crate::Diagnostic;
+use crate::syntax::ast;
+use crate::syntax::ast::{Arm, ExprKind as Source, Ident, Test};
 
 /// A list of expressions, and the type of each of their streams.
 #[derive(Default)]

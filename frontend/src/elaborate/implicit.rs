@@ -1,7 +1,7 @@
 //! What V6 and Kind 2 let a program leave unsaid about its clocks.
 
-use crate::lustre::{Call, Equation, Expr, ExprKind, Node, Program, streams};
-use crate::{Clock, Span, VarId, Vars};
+use sheen_language::lustre::{Call, Equation, Expr, ExprKind, Node, Program, streams};
+use sheen_language::{Clock, Span, VarId, Vars};
 
 /// V6 lets an argument that is a clock in the callee be an expression. Where that is just how a variable is defined,
 /// it is that variable.

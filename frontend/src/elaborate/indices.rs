@@ -4,10 +4,11 @@
 //! passed over: `if i = 0 then x else a[i - 1]` is fine.
 
 use rustc_hash::FxHashSet;
+use sheen_language::lustre::{Binder, Expr, ExprKind, LoopKind, Node, Program, streams};
+use sheen_language::{Dialect, Op, Span, Tag, Type, Value, VarId, join};
 
 use super::{Elaborator, deeper};
-use crate::lustre::{Binder, Expr, ExprKind, LoopKind, Node, Program, streams};
-use crate::{Diagnostic, Dialect, Op, Span, Tag, Type, Value, VarId, join};
+use crate::Diagnostic;
 
 /// What is wrong with an index.
 enum Mistake {

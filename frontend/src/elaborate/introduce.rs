@@ -1,9 +1,12 @@
 //! Local variables that have an equation and no declaration.
 
+use sheen_language::{Clock, Op, Role, Type, Var, VarId};
+
 use super::scope::Binding;
 use super::{Elaborator, Scope};
-use crate::syntax::ast::{self, ExprKind as Source, Ident, Pattern};
-use crate::{Clock, Diagnostic, Op, Role, Type, Var, VarId};
+use crate::Diagnostic;
+use crate::syntax::ast;
+use crate::syntax::ast::{ExprKind as Source, Ident, Pattern};
 
 impl<'a> Elaborator<'a> {
     /// Declares them, with the types that their equations give.

@@ -1,10 +1,11 @@
 //! Numeric literals.
 
 use dashu_int::UBig;
+use sheen_language::lustre::{Expr, ExprKind};
+use sheen_language::{BigInt, BigRational, Dialect, FloatType, IntType, Op, Span, Type, Value, limits};
 
 use super::{Elaborator, Res};
-use crate::lustre::{Expr, ExprKind};
-use crate::{BigInt, BigRational, Diagnostic, Dialect, FloatType, IntType, Op, Span, Type, Value, limits};
+use crate::Diagnostic;
 
 /// The digits of an integer, its radix and its suffix.
 fn split_integer(text: &str, octal: bool) -> (&str, u32, &str) {

@@ -1,7 +1,8 @@
 //! Unary minus, which Kind 2 binds as loosely as a sum, and JKind more tightly than a product.
 
+use sheen_language::{Op, Type};
+
 use crate::syntax::ast::{Expr, ExprKind};
-use crate::{Op, Type};
 
 /// Whether `op` on these operands, which are of type `ty`, may have another value in JKind.
 pub(super) fn binds_otherwise_in_jkind(op: Op, operands: &[Expr], ty: &Type) -> bool {

@@ -25,10 +25,12 @@ mod types;
 use std::collections::hash_map::Entry;
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use sheen_language::lustre::{Expr, NodeId, Program, cycles};
+use sheen_language::{Dialect, Fresh, Name, Numbers, Span, Tag, Type, Value, limits};
 
-use crate::lustre::{Expr, NodeId, Program, check_causality};
-use crate::syntax::ast::{self, Ident};
-use crate::{Diagnostic, Dialect, Fresh, Name, Numbers, Severity, Span, Tag, Type, Value, limits};
+use crate::syntax::ast;
+use crate::syntax::ast::Ident;
+use crate::{Diagnostic, Severity};
 use scope::Scope;
 use types::Declared;
 
@@ -188,7 +190,8 @@ impl<'a> Elaborator<'a> {
         if !self.out.is_rejected() {
             self.check_indices();
         }
-        for (id, cycle) in check_causality(&self.out.program) {
+        for cycle in cycles(&self.out.program) {
+            let (id, cycle) = (cycle.node, crate::cycle::report(&self.out.program, &cycle));
             let node = &self.out.program[id];
             let largest = node
                 .vars
@@ -218,7 +221,8 @@ impl<'a> Elaborator<'a> {
             let mut depth = 1;
             node.for_each_call(|call| depth = depth.max(depths[call.node.index()] + 1));
             depths.push(depth);
-            let is_too_slow = |var: &crate::Var| node.vars.ancestry(var.clock).nth(limits::CLOCK_DEPTH).is_some();
+            let is_too_slow =
+                |var: &sheen_language::Var| node.vars.ancestry(var.clock).nth(limits::CLOCK_DEPTH).is_some();
             let excess = match () {
                 _ if node.vars.all().iter().any(is_too_slow) => {
                     format!("nests clocks more than {} deep", limits::CLOCK_DEPTH)

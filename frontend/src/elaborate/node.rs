@@ -2,13 +2,15 @@
 
 use std::sync::Arc;
 
+use sheen_language::lustre::{Expr, ExprKind, NodeId, Property, PropertyKind};
+use sheen_language::{Clock, Dialect, Op, Range, Role, Type, Value, Var, VarId};
+
 use super::constant::within;
 use super::scope::Binding;
 use super::{Elaborator, Lazy, Res, Scope, clocks, fail, repeats};
-use crate::graph::Graph;
-use crate::lustre::{Expr, ExprKind, NodeId, Property, PropertyKind};
+use crate::Diagnostic;
+use crate::cycle::clock_cycles;
 use crate::syntax::ast::{NodeDecl, TypeExpr, VarDecl};
-use crate::{Clock, Diagnostic, Dialect, Op, Range, Role, Type, Value, Var, VarId, Vars, join};
 
 impl<'a> Elaborator<'a> {
     /// Elaborates a node into `scope`, with these values for some `const` inputs. Says whether its declarations
@@ -72,7 +74,7 @@ impl<'a> Elaborator<'a> {
         &mut self,
         scope: &mut Scope<'a>,
         kind: PropertyKind,
-        name: Option<crate::Name>,
+        name: Option<sheen_language::Name>,
         expr: &'a crate::syntax::ast::Expr,
     ) {
         let expr = self.of_type(scope, expr, &Type::Bool);
@@ -211,22 +213,4 @@ impl<'a> Elaborator<'a> {
         self.out.program.nodes.push(node);
         NodeId(self.out.program.nodes.len() as u32 - 1)
     }
-}
-
-/// An error for each cycle of variables whose clocks test one another.
-pub(super) fn clock_cycles(vars: &Vars) -> Vec<Diagnostic> {
-    let edges: Vec<_> = vars.iter().filter_map(|(x, var)| Some((x.0, var.clock.var()?.0))).collect();
-    if edges.iter().all(|(x, tested)| tested < x) {
-        return Vec::new();
-    }
-    let graph = Graph::new(vars.count(), &edges);
-    let report = |knot: Vec<usize>| {
-        let cycle = graph.cycle_through(knot.iter().copied().min().unwrap_or_default(), &knot);
-        let first = &vars.all()[cycle[0]];
-        let names = cycle.iter().take(12).chain(&cycle[..1]).map(|&x| &vars.all()[x].name);
-        Diagnostic::error(first.span, format!("the clock of `{}` depends on itself", first.name))
-            .note(format!("the cycle: {}", join(names, " -> ")))
-            .help("put one of these variables on the base clock")
-    };
-    graph.knots().into_iter().map(report).collect()
 }

@@ -1,9 +1,11 @@
 //! `forall` and `exists`, with the bounds that their guards put on their variables.
 
+use sheen_language::lustre::{Binder, Expr, ExprKind, Loop, LoopKind};
+use sheen_language::{Name, Op, Span, Type, Value, limits};
+
 use super::{Elaborator, Res, Scope, fail};
-use crate::lustre::{Binder, Expr, ExprKind, Loop, LoopKind};
+use crate::Diagnostic;
 use crate::syntax::ast;
-use crate::{Diagnostic, Name, Op, Span, Type, Value, limits};
 
 /// What is known of an integer: its least and its greatest value.
 type Bounds = (Option<i64>, Option<i64>);
@@ -46,7 +48,7 @@ impl<'a> Elaborator<'a> {
         for (position, decl) in declarations.iter().enumerate() {
             let declared = self.ty(scope, &decl.ty)?;
             let range = declared.range.as_deref();
-            let word = |bound: Option<&crate::BigInt>| i64::try_from(bound?).ok();
+            let word = |bound: Option<&sheen_language::BigInt>| i64::try_from(bound?).ok();
             let known = (word(range.and_then(|r| r.low.as_ref())), word(range.and_then(|r| r.high.as_ref())));
             let domain = match &declared.ty {
                 Type::Int(int) if int.bits() == 8 => Some(int.min() as i64..int.max() as i64 + 1),
@@ -55,7 +57,13 @@ impl<'a> Elaborator<'a> {
             };
             if domain.is_none() {
                 let this = ExprKind::Bound(declarations.len() - 1 - position, declared.ty.clone()).at(decl.name.span);
-                guards.extend(this.within(&declared.ty, range, &self.int(), &scope.node.vars, crate::Clock::Base));
+                guards.extend(this.within(
+                    &declared.ty,
+                    range,
+                    &self.int(),
+                    &scope.node.vars,
+                    sheen_language::Clock::Base,
+                ));
             }
             bounds.push(known);
             scope.binders.push((decl.name.name.clone(), Binder { ty: declared.ty, domain }));

@@ -3,10 +3,10 @@
 use std::collections::VecDeque;
 
 use rustc_hash::FxHashMap;
+use sheen_language::lustre::{Equation, Expr, ExprKind, Program};
+use sheen_language::{Op, Role, Type, Value, VarId, Vars};
 
 use super::{Elaborator, MOST_UNROLLED, Scope};
-use crate::lustre::{Equation, Expr, ExprKind, Program};
-use crate::{Op, Role, Type, Value, VarId, Vars};
 
 impl Elaborator<'_> {
     /// Gives each scalar of each small array and record an equation, and makes the reads of a scalar direct.

@@ -1,11 +1,12 @@
 //! What names mean within a node.
 
 use rustc_hash::FxHashMap;
+use sheen_language::lustre::{Binder, Expr, Node};
+use sheen_language::{Clock, Fresh, Name, Role, Span, Tag, Type, Var, VarId};
 
 use super::{Lazy, Res};
-use crate::lustre::{Binder, Expr, Node};
 use crate::syntax::ast;
-use crate::{Clock, Diagnostic, Fresh, Name, Role, Severity, Span, Tag, Type, Var, VarId};
+use crate::{Diagnostic, Severity};
 
 #[derive(Clone)]
 pub(super) enum Binding<'a> {

@@ -2,9 +2,12 @@
 
 use std::sync::Arc;
 
+use sheen_language::{EnumType, Field, FloatType, IntType, Range, RecordType, Span, Type, limits};
+
 use super::{Elaborator, Lazy, REPORTED, Res, Scope, circular, deeper, fail, repeats, unknown};
-use crate::syntax::ast::{self, Ident, TypeDefinition, TypeExpr};
-use crate::{Diagnostic, EnumType, Field, FloatType, IntType, Range, RecordType, Span, Type, limits};
+use crate::Diagnostic;
+use crate::syntax::ast;
+use crate::syntax::ast::{Ident, TypeDefinition, TypeExpr};
 
 /// How deeply arrays and records may nest.
 const DEEPEST_TYPE: usize = 100;

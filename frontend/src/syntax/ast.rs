@@ -1,7 +1,7 @@
 //! The syntax tree of a file, as it is written: names unresolved and nothing typed.
 
-use crate::lustre::{LoopKind, PropertyKind};
-use crate::{Name, Op, Span};
+use sheen_language::lustre::{LoopKind, PropertyKind};
+use sheen_language::{Name, Op, Span};
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Ident {

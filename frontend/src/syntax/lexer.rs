@@ -4,8 +4,9 @@ use std::ops::Range;
 
 use logos::{FilterResult, Lexer, Logos};
 use rustc_hash::FxHashSet;
+use sheen_language::Span;
 
-use crate::{Diagnostic, Span};
+use crate::Diagnostic;
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
 #[logos(extras = Vec<Range<usize>>)]

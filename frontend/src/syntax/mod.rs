@@ -3,4 +3,3 @@
 pub(crate) mod ast;
 pub(crate) mod lexer;
 pub(crate) mod parser;
-pub(crate) mod precedence;

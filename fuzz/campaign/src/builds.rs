@@ -1,8 +1,10 @@
 //! Which build of the C each case of a campaign gets.
 
+use sheen_backend::Stage;
 use sheen_backend::c::Build;
+use sheen_harness::{Error, Harness};
 
-use crate::{Error, Harness, Setup, Stage, toolchain};
+use crate::{Setup, toolchain};
 
 /// How many cases share one run of the C compiler.
 pub(crate) const BATCH: u64 = 48;

@@ -1,57 +1,18 @@
-//! Many cases, in parallel, with the same result however many threads there are.
-//!
-//! A case depends on the seed and on its number alone. Workers take batches of numbers in turn, and their reports are
-//! put back in order before anything is concluded, so each fault is shrunk from the first case that shows it.
-
-mod ledger;
-mod merge;
-mod report;
-mod shard;
+//! The run of a campaign.
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::mpsc;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-use sheen_frontend::Numbers;
+use sheen_backend::Stage;
+use sheen_case::Case;
+use sheen_harness::{Error, Harness};
+use sheen_language::Numbers;
 
-use ledger::{Entry, Ledger};
-pub use merge::Merged;
-pub use report::{CampaignReport, FindingSummary};
-pub use shard::{Shard, Shards};
-
-use crate::harness::{BATCH, Harnesses};
-use crate::{Case, Config, Error, Harness, Setup, Stage};
-
-/// When a campaign ends.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Limit {
-    /// After so many cases.
-    Cases(u64),
-    /// After so long.
-    Time(Duration),
-}
-
-/// A campaign to run.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Campaign {
-    /// Decides every case.
-    pub seed: u64,
-    /// When it ends.
-    pub limit: Limit,
-    /// The part of the cases that it takes, unless it takes all.
-    pub shard: Option<Shard>,
-    /// How many threads check cases.
-    pub jobs: usize,
-    /// What is generated.
-    pub config: Config,
-    /// What is checked.
-    pub setup: Setup,
-    /// The folder that gets the findings.
-    pub out: PathBuf,
-}
+use crate::builds::{BATCH, Harnesses};
+use crate::ledger::{Entry, Ledger};
+use crate::{Campaign, CampaignReport, Limit};
 
 /// A campaign that could not go on.
 #[derive(Debug)]
@@ -71,13 +32,6 @@ impl From<Error> for Halted {
 type Batch = Result<Vec<Entry>, Error>;
 
 impl Campaign {
-    /// A thousand cases of every kind through every stage, on every core.
-    pub fn new(seed: u64, out: PathBuf) -> Campaign {
-        let jobs = std::thread::available_parallelism().map_or(1, usize::from);
-        let (config, setup) = Default::default();
-        Campaign { seed, limit: Limit::Cases(1000), shard: None, jobs, config, setup, out }
-    }
-
     fn harnesses(&self) -> Result<Harnesses, Error> {
         if self.config.numbers == Numbers::Exact && self.setup.end() == Stage::C {
             return Err(Error::Impossible("C has no exact numbers: add `--until arginit`".to_owned()));
@@ -91,7 +45,7 @@ impl Campaign {
         self.run_with(&self.harnesses()?, stop, progress)
     }
 
-    /// The same with a harness of the caller's making, whose pipeline may be [amended](crate::Pipeline::amend).
+    /// The same with a harness of the caller's making, whose pipeline may be [amended](sheen_backend::Pipeline::amend).
     pub fn run_on(&self, harness: &Harness, stop: &AtomicBool) -> Result<CampaignReport, Halted> {
         self.run_with(&Harnesses::only(harness.clone()), stop, &mut |_| {})
     }

@@ -5,8 +5,11 @@
 
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use super::{Campaign, CampaignReport, FindingSummary, Harnesses};
-use crate::{Case, Error, Failure, Finding, Report, coverage};
+use sheen_case::Case;
+use sheen_harness::{Error, Failure, Finding, Report};
+
+use crate::builds::Harnesses;
+use crate::{Campaign, CampaignReport, FindingSummary, stored};
 
 /// How many wrong traces of an outside pass or tool are shrunk. A wrong value does not say what caused it; the
 /// constructs that are left in the shrunk program do.
@@ -46,7 +49,7 @@ struct Fault {
 
 impl<'a> Ledger<'a> {
     pub fn new(campaign: &'a Campaign, harnesses: &'a Harnesses, stop: &'a AtomicBool) -> Self {
-        let report = CampaignReport::new(campaign, harnesses.for_case(0).1.outsider.as_ref());
+        let report = CampaignReport::new(campaign, harnesses.for_case(0).1.outsider.as_deref());
         Ledger { campaign, harnesses, stop, report, faults: Vec::new(), examined: 0 }
     }
 
@@ -81,7 +84,7 @@ impl<'a> Ledger<'a> {
         }
         self.examined += 1;
         let finding = self.shrunk(index, case.clone(), failure);
-        let constructs = coverage::constructs(&finding.case.program);
+        let constructs = sheen_harness::constructs(&finding.case.program);
         let is_alike = |known: &FindingSummary| known.kind == finding.failure.kind && known.constructs == constructs;
         let position =
             self.report.findings.iter().position(is_alike).map_or_else(|| self.record(index, &finding), Ok)?;
@@ -96,7 +99,7 @@ impl<'a> Ledger<'a> {
     }
 
     fn record(&mut self, index: u64, finding: &Finding) -> Result<usize, Error> {
-        let path = finding.write(&self.campaign.out, &self.campaign.setup, self.harnesses.for_case(index).0)?;
+        let path = stored::write(finding, &self.campaign.out, &self.campaign.setup, self.harnesses.for_case(index).0)?;
         self.report.findings.push(FindingSummary::new(finding, path, index));
         Ok(self.report.findings.len() - 1)
     }

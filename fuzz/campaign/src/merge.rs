@@ -2,11 +2,12 @@
 
 use std::path::{Path, PathBuf};
 
-use sheen_frontend::join;
+use sheen_files::store;
+use sheen_harness::Error;
+use sheen_language::join;
 
-use super::ledger::MOST_EXAMINED;
-use super::{CampaignReport, FindingSummary};
-use crate::{Error, store};
+use crate::ledger::MOST_EXAMINED;
+use crate::{CampaignReport, FindingSummary};
 
 /// The file of a report that is not of one shard.
 const WHOLE: &str = "report.json";
@@ -41,7 +42,7 @@ impl CampaignReport {
         let mut reports = reports.into_iter();
         let (first, mut merged) = reports.next().ok_or_else(nothing)?;
         for (file, report) in reports {
-            let malformed = |why| Error::Malformed { path: file.clone(), why };
+            let malformed = |why| Error::malformed(&file, why);
             merged
                 .absorb(report)
                 .map_err(|why| malformed(format!("it does not go with `{}`: {why}", first.display())))?;

@@ -1,14 +1,13 @@
 //! What a campaign did and found.
 
-use std::fmt;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
-use sheen_frontend::{counted, join};
+use sheen_files::store;
+use sheen_harness::{Coverage, Error, Finding, Outsider, Report, Writes};
+use sheen_language::{counted, join};
 
-use super::{Campaign, Limit, Shards};
-use crate::outside::Outsider;
-use crate::{Coverage, Error, Finding, Report, Setup, Writes, store};
+use crate::{Campaign, Limit, Setup, Shards};
 
 /// The version of the format of a report.
 const VERSION: u64 = 1;
@@ -127,7 +126,7 @@ impl FindingSummary {
 }
 
 impl CampaignReport {
-    pub(super) fn new(campaign: &Campaign, outsider: Option<&Outsider>) -> CampaignReport {
+    pub(super) fn new(campaign: &Campaign, outsider: Option<&dyn Outsider>) -> CampaignReport {
         CampaignReport {
             version: VERSION,
             release: env!("CARGO_PKG_VERSION").to_owned(),
@@ -136,11 +135,7 @@ impl CampaignReport {
             limit: if let Limit::Cases(cases) = campaign.limit { Some(cases) } else { None },
             shards: campaign.shard.map(Shards::from),
             subject: outsider.map(|outsider| outsider.name().to_owned()),
-            target_digest: if let Some(Outsider::Tool(tool)) = outsider {
-                Some(store::digest(tool.target.text()))
-            } else {
-                None
-            },
+            target_digest: outsider.and_then(Outsider::digest),
             setup: campaign.setup.clone(),
             ..CampaignReport::default()
         }
@@ -148,27 +143,6 @@ impl CampaignReport {
 
     pub(super) fn sort_findings(&mut self) {
         self.findings.sort_by(|a, b| (a.case, &a.stage).cmp(&(b.case, &b.stage)));
-    }
-
-    /// Writes it in the folder `out` as JSON and as a page, and gives the path of the page. The files of a shard have
-    /// its number in their names, so that shards can share a folder.
-    pub fn store(&self, out: &Path) -> Result<PathBuf, Error> {
-        let [json, html] = CampaignReport::files(out, self.shards.as_ref())?;
-        store::write_all(&[(&json, self.to_json()), (&html, crate::page::of_campaign(self))]).map(|()| html)
-    }
-
-    /// Where the report of `shards` and its page go in `out`, unless a file that Sheen did not write is in the way.
-    pub fn files(out: &Path, shards: Option<&Shards>) -> Result<[PathBuf; 2], Error> {
-        let stem = match shards {
-            Some(Shards { numbers, of }) if let [number] = numbers[..] => format!("report-{number}-of-{of}"),
-            _ => "report".to_owned(),
-        };
-        let [json, html] = ["json", "html"].map(|extension| out.join(format!("{stem}.{extension}")));
-        store::ensure_own(&json, |text| {
-            ["\"version\"", "\"release\"", "\"unexamined\""].iter().all(|it| text.contains(it))
-        })?;
-        store::ensure_own(&html, crate::page::is_page)?;
-        Ok([json, html])
     }
 
     pub(super) fn count(&mut self, equations: usize, report: &Report) {
@@ -187,7 +161,7 @@ impl CampaignReport {
 
     /// Reads a report from its file.
     pub fn open(path: &Path) -> Result<CampaignReport, Error> {
-        store::read_json(path, VERSION)
+        Ok(store::read_json(path, VERSION)?)
     }
 
     /// A line about the [`unexamined`](CampaignReport::unexamined) cases, if there are any.
@@ -213,45 +187,6 @@ impl CampaignReport {
             each(self.equations),
             each(self.ticks),
             if self.interrupted { "; interrupted" } else { "" },
-        )
-    }
-}
-
-impl std::ops::AddAssign for Writes {
-    fn add_assign(&mut self, other: Writes) {
-        *self = Writes { added: self.added + other.added, naive: self.naive + other.naive };
-    }
-}
-
-impl fmt::Display for Writes {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "{} added, against {} to initialize every local", counted(self.added, "write"), self.naive)
-    }
-}
-
-impl fmt::Display for CampaignReport {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        writeln!(f, "{}", self.coverage)?;
-        for finding in &self.findings {
-            let tick = finding.tick.map(|tick| format!(", tick {tick}")).unwrap_or_default();
-            writeln!(f, "finding at stage {}{tick}: {}", finding.stage, finding.message)?;
-            writeln!(f, "  {}\n", finding.remark())?;
-            finding.program.lines().try_for_each(|line| writeln!(f, "{}", format!("    {line}").trim_end()))?;
-            writeln!(f)?;
-        }
-        writeln!(f, "{}", self.headline())?;
-        self.leftovers().iter().try_for_each(|line| writeln!(f, "{line}"))?;
-        if self.setup.prove {
-            let [valid, unknown, falsified] = self.proofs;
-            writeln!(f, "properties: {valid} valid, {falsified} falsified, {unknown} unknown")?;
-        }
-        if self.writes.naive > 0 {
-            writeln!(f, "argument initialization: {}", self.writes)?;
-        }
-        writeln!(
-            f,
-            "{}",
-            if self.findings.is_empty() { "no findings".to_owned() } else { counted(self.findings.len(), "finding") }
         )
     }
 }

@@ -7,20 +7,13 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 use sheen_backend::c::{Build, Toolchain};
-
-use sheen_frontend::lustre::Program;
+use sheen_backend::{Pipeline, Stage};
+use sheen_harness::{Error, Harness, Outsider};
+use sheen_outside::{COMMAND_TIME, Filter, ShellCommand, Target, Tool, quoted};
 use sheen_verify::{Prover, Solver, Status};
-
-use crate::outside::script::quoted;
-use crate::outside::{Filter, Outsider};
-use crate::target::Tool;
-use crate::{Error, Harness, Pipeline, ShellCommand, Stage, Target};
 
 /// How long one run of a C compiler, or of what it builds, may take.
 const TIME_LIMIT: Duration = Duration::from_secs(300);
-
-/// How long one run of an outside pass or tool may take, unless the user or the target says.
-pub const COMMAND_TIME: Duration = Duration::from_secs(20);
 
 /// How long the prover may take on one case.
 const PROOF_TIME: Duration = Duration::from_millis(500);
@@ -28,7 +21,7 @@ const PROOF_TIME: Duration = Duration::from_millis(500);
 /// What is under test: which of Sheen's own passes run and how the C is built, or else whose pass or tool.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-#[non_exhaustive]
+
 pub struct Setup {
     /// The last stage.
     pub until: Stage,
@@ -66,28 +59,19 @@ impl Default for Setup {
 impl Setup {
     /// Its pipeline.
     pub fn pipeline(&self) -> Result<Pipeline, Error> {
-        if let Some(stage) = self.skip.iter().find(|stage| !stage.is_skippable()) {
-            return Err(Error::Impossible(format!(
-                "the later passes need `{stage}`; only `fuse` and `arginit` can be skipped, and those of `-O`"
-            )));
-        }
-        let whole =
-            if self.optimize || self.until.is_optimization() { Pipeline::optimizing() } else { Pipeline::standard() };
-        Ok(self.skip.iter().fold(whole, |pipeline, &stage| pipeline.skip(stage)).until(self.end()))
+        Pipeline::new(self.end(), self.optimize, &self.skip).map_err(Error::Impossible)
     }
 
     /// The last of Sheen's stages. A pass or a target is given the source.
-    pub(crate) fn end(&self) -> Stage {
+    pub fn end(&self) -> Stage {
         if self.pass.is_some() || self.target.is_some() { Stage::Source } else { self.until }
     }
 
-    fn outsider(&self) -> Result<Option<Outsider>, Error> {
+    fn outsider(&self) -> Result<Option<Arc<dyn Outsider>>, Error> {
         let limit = self.timeout.map(|seconds| Duration::from_secs(seconds.into()));
         Ok(match (&self.pass, &self.target) {
-            (Some(line), _) => {
-                Some(Outsider::Filter(Arc::new(Filter::new(ShellCommand::new(line, limit.unwrap_or(COMMAND_TIME))))))
-            }
-            (_, Some(name)) => Some(Outsider::Tool(Arc::new(Tool::find(Target::open(name)?, limit)?))),
+            (Some(line), _) => Some(Arc::new(Filter::new(ShellCommand::new(line, limit.unwrap_or(COMMAND_TIME))))),
+            (_, Some(name)) => Some(Arc::new(Tool::find(Target::open(name)?, limit)?)),
             _ => None,
         })
     }
@@ -147,7 +131,7 @@ impl Setup {
 fn working_solver() -> Result<Solver, Error> {
     let solver = Solver::find(None).map_err(|error| Error::Impossible(error.to_string()))?;
     let text = "--@dialect kind2\nnode main(x: int) returns (y: int) let y = x + 1; check y > x; tel";
-    let program: Program = text.parse().expect("it is well-formed");
+    let program = sheen_frontend::parse(text).expect("it is well-formed");
     let why = match Prover::new(solver, COMMAND_TIME).prove(&program, &[program.main]) {
         Ok(report) if report.status() == Status::Valid => return Ok(solver),
         Ok(_) => "`sheen prove` shows what it answers".to_owned(),
@@ -169,16 +153,4 @@ pub fn toolchain(build: Build) -> Result<Arc<Toolchain>, Error> {
         }
     };
     Ok(Arc::new(Toolchain::new(build, limit)?))
-}
-
-impl Serialize for Stage {
-    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.serialize_str(self.name())
-    }
-}
-
-impl<'de> Deserialize<'de> for Stage {
-    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Stage, D::Error> {
-        String::deserialize(deserializer)?.parse().map_err(serde::de::Error::custom)
-    }
 }

@@ -3,18 +3,21 @@
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
+use sheen_backend::Stage;
 use sheen_backend::c::Build;
-use sheen_frontend::{Options, decode, load};
-use sheen_semantics::trace::Reader;
+use sheen_case::Case;
+use sheen_files::{decode, store};
+use sheen_frontend::{Options, load};
+use sheen_harness::{Error, Exhibit, Finding, Harness};
+use sheen_trace::Reader;
 
-use super::Exhibit;
-use crate::{Case, Error, Finding, Harness, Setup, Stage, store, target};
+use crate::Setup;
 
 /// The version of the format of a finding.
 const VERSION: u64 = 1;
 
 /// The file that makes a folder a finding.
-pub(crate) const MANIFEST: &str = "finding.json";
+pub const MANIFEST: &str = "finding.json";
 
 /// The files of the code before the pass and after it, and those of the three traces.
 const CODE: [&str; 2] = ["before.txt", "after.txt"];
@@ -46,67 +49,64 @@ struct Manifest {
     build: Option<String>,
 }
 
-impl Finding {
-    /// Writes it as a new folder in `out`, named after what it blames and its contents, and gives the path.
-    pub(crate) fn write(&self, out: &Path, setup: &Setup, build: Build) -> Result<PathBuf, Error> {
-        let (Finding { case, failure, .. }, exhibit) = (self, self.exhibit());
-        let identity =
-            [&failure.kind, &exhibit.program, &exhibit.traces[0], &setup.portable().flags(), &case.seed.to_string()]
-                .map(String::as_str)
-                .concat();
-        let name = format!("{}-{}", exhibit.blamed, store::digest(&identity));
-        // A folder that is there is kept. If it would replay with another target, it does not stand for this finding.
-        let is_taken =
-            |path: &PathBuf| StoredFinding::open(path).is_ok_and(|old| old.manifest.setup.target != setup.target);
-        let mut paths =
-            std::iter::once(name.clone()).chain((2..).map(|n| format!("{name}-{n}"))).map(|it| out.join(it));
-        let path = paths.find(|path| !is_taken(path)).expect("the names have no end");
-        let manifest = Manifest {
-            version: VERSION,
-            stage: exhibit.blamed,
-            theorem: failure.theorem.to_owned(),
-            kind: failure.kind.clone(),
-            message: exhibit.message,
-            tick: exhibit.tick,
-            variable: exhibit.variable,
-            equations: case.equations(),
-            ticks: case.inputs.ticks(),
-            seed: case.seed.to_string(),
-            setup: setup.clone(),
-            optimized: matches!(build, Build::Optimized | Build::Native | Build::Clang),
-            build: BUILDS.iter().find(|it| it.1 == build && failure.stage == Stage::C).map(|it| it.0.to_owned()),
-        };
-        let own =
-            [(MANIFEST, store::json(&manifest)), ("README.md", self.readme(setup)), ("program.lus", exhibit.program)];
-        let texts =
-            own.into_iter().chain(TRACES.into_iter().zip(exhibit.traces)).chain(CODE.into_iter().zip(exhibit.code));
-        let files: Vec<_> =
-            texts.map(|(name, text)| (name.to_owned(), text)).chain(self.evidence.files.clone()).collect();
-        store::write_folder(&path, &files).map(|()| path)
-    }
+/// Writes a finding as a new folder in `out`, named after what it blames and its contents, and gives the path.
+pub(crate) fn write(finding: &Finding, out: &Path, setup: &Setup, build: Build) -> Result<PathBuf, Error> {
+    let (Finding { case, failure, .. }, exhibit) = (finding, finding.exhibit());
+    let identity =
+        [&failure.kind, &exhibit.program, &exhibit.traces[0], &setup.portable().flags(), &case.seed.to_string()]
+            .map(String::as_str)
+            .concat();
+    let name = format!("{}-{}", exhibit.blamed, store::digest(&identity));
+    // A folder that is there is kept. If it would replay with another target, it does not stand for this finding.
+    let is_taken =
+        |path: &PathBuf| StoredFinding::open(path).is_ok_and(|old| old.manifest.setup.target != setup.target);
+    let mut paths = std::iter::once(name.clone()).chain((2..).map(|n| format!("{name}-{n}"))).map(|it| out.join(it));
+    let path = paths.find(|path| !is_taken(path)).expect("the names have no end");
+    let manifest = Manifest {
+        version: VERSION,
+        stage: exhibit.blamed,
+        theorem: failure.theorem.to_owned(),
+        kind: failure.kind.clone(),
+        message: exhibit.message,
+        tick: exhibit.tick,
+        variable: exhibit.variable,
+        equations: case.equations(),
+        ticks: case.inputs.ticks(),
+        seed: case.seed.to_string(),
+        setup: setup.clone(),
+        optimized: matches!(build, Build::Optimized | Build::Native | Build::Clang),
+        build: BUILDS.iter().find(|it| it.1 == build && failure.stage == Stage::C).map(|it| it.0.to_owned()),
+    };
+    let own =
+        [(MANIFEST, store::json(&manifest)), ("README.md", readme(finding, setup)), ("program.lus", exhibit.program)];
+    let texts = own.into_iter().chain(TRACES.into_iter().zip(exhibit.traces)).chain(CODE.into_iter().zip(exhibit.code));
+    let files: Vec<_> =
+        texts.map(|(name, text)| (name.to_owned(), text)).chain(finding.evidence.files.clone()).collect();
+    store::write_folder(&path, &files)?;
+    Ok(path)
+}
 
-    fn readme(&self, setup: &Setup) -> String {
-        let (failure, commands) = (&self.failure, &self.evidence.commands);
-        let mut text = format!("# A finding at stage `{}`\n\n```text\n{failure}```\n\n", failure.blamed());
-        if !commands.is_empty() {
-            let (program, commands) = (&self.evidence.code[0], commands.join("\n    "));
-            text += &format!(
-                "```text\n{program}```\n\nTo see it with the tool alone, in the folder `tool`:\n\n    {commands}\n\n"
-            );
-        }
-        // A command may name files of the folder that it was given in.
-        let (place, folder, files) = match setup.pass {
-            Some(_) => ("where the campaign ran, with FOLDER for this one", "FOLDER", "FOLDER/"),
-            None => ("in this folder", ".", ""),
-        };
-        text + &format!(
-            "To see it again, {place}:\n\n    sheen replay {folder}\n    \
+fn readme(finding: &Finding, setup: &Setup) -> String {
+    let (failure, commands) = (&finding.failure, &finding.evidence.commands);
+    let mut text = format!("# A finding at stage `{}`\n\n```text\n{failure}```\n\n", failure.blamed());
+    if !commands.is_empty() {
+        let (program, commands) = (&finding.evidence.code[0], commands.join("\n    "));
+        text += &format!(
+            "```text\n{program}```\n\nTo see it with the tool alone, in the folder `tool`:\n\n    {commands}\n\n"
+        );
+    }
+    // A command may name files of the folder that it was given in.
+    let (place, folder, files) = match setup.pass {
+        Some(_) => ("where the campaign ran, with FOLDER for this one", "FOLDER", "FOLDER/"),
+        None => ("in this folder", ".", ""),
+    };
+    text + &format!(
+        "To see it again, {place}:\n\n    sheen replay {folder}\n    \
              sheen diff {files}program.lus --input {files}inputs.csv{}\n\n\
              `before.txt` and `after.txt` are the code before the pass and after it. `expected.csv` is what the \
              reference gives,\nand `actual.csv` what the stage gave, as far as it ran.\n",
-            setup.flags(),
-        )
-    }
+        setup.flags(),
+    )
 }
 
 /// A finding as it was read from its folder.
@@ -125,7 +125,7 @@ impl StoredFinding {
 
     /// The settings that it was found with. Where the file of its target is gone, its own copy stands in.
     pub fn setup(&self) -> Setup {
-        let (mut setup, copy) = (self.manifest.setup.clone(), self.folder.join(target::COPY));
+        let (mut setup, copy) = (self.manifest.setup.clone(), self.folder.join(sheen_outside::COPY));
         if copy.is_file() && setup.target.as_ref().is_some_and(|path| !Path::new(path).is_file()) {
             setup.target = Some(copy.to_string_lossy().into_owned());
         }
@@ -147,7 +147,7 @@ impl StoredFinding {
     /// Its case.
     pub fn case(&self) -> Result<Case, Error> {
         let (path, trace) = (self.folder.join("program.lus"), self.folder.join(TRACES[0]));
-        let malformed = |path: &Path, why: String| Error::Malformed { path: path.to_owned(), why };
+        let malformed = |path: &Path, why: String| Error::malformed(path, why);
         let program = load(&path, &store::read(&path)?, &Options { lenient: true, ..Options::default() })
             .map_err(|rejected| malformed(&path, format!("it is refused\n{rejected}")))?
             .program;
@@ -172,7 +172,7 @@ impl StoredFinding {
     }
 
     /// Whether the usual stages and the usual build of the C might not show it.
-    pub(crate) fn needs_more(&self) -> bool {
+    pub fn needs_more(&self) -> bool {
         let Manifest { setup, optimized, build, stage, .. } = &self.manifest;
         *optimized
             || build.is_some()
@@ -182,15 +182,16 @@ impl StoredFinding {
             || stage == Stage::Source.name()
     }
 
-    pub(crate) fn harness_for(&self, setup: &Setup) -> Result<Harness, Error> {
-        let build = match &self.manifest.build {
-            Some(name) => BUILDS.iter().find(|it| it.0 == name).map(|it| it.1).ok_or_else(|| Error::Malformed {
-                path: self.folder.join(MANIFEST),
-                why: format!("there is no build `{name}`"),
-            })?,
-            None if self.manifest.optimized => Build::Optimized,
-            None => Build::Plain,
-        };
+    /// The same with another set-up.
+    pub fn harness_for(&self, setup: &Setup) -> Result<Harness, Error> {
+        let build =
+            match &self.manifest.build {
+                Some(name) => BUILDS.iter().find(|it| it.0 == name).map(|it| it.1).ok_or_else(|| {
+                    Error::malformed(&self.folder.join(MANIFEST), format!("there is no build `{name}`"))
+                })?,
+                None if self.manifest.optimized => Build::Optimized,
+                None => Build::Plain,
+            };
         let harness = setup.harness_with(build)?;
         // It may have been edited since, into something that the generator would not write.
         Ok(if self.manifest.stage == Stage::Source.name() { harness } else { harness.for_written_programs() })

@@ -1,6 +1,7 @@
 //! Short campaigns through every stage. They are the only tests that cargo-mutants is given.
 
-use sheen_fuzz::{Campaign, Limit, Stage};
+use sheen_backend::Stage;
+use sheen_campaign::{Campaign, Limit};
 
 #[test]
 fn a_short_campaign_is_clean() {

@@ -1,8 +1,8 @@
 //! A test case.
 
-use sheen_frontend::lustre::{MergeStyle, Program, Style};
-use sheen_frontend::{Dialect, Vars};
-use sheen_semantics::trace::Trace;
+use sheen_language::lustre::{MergeStyle, Program, Style};
+use sheen_language::{Dialect, Vars};
+use sheen_trace::Trace;
 
 /// A program, and inputs for its main node.
 #[derive(Clone, PartialEq)]

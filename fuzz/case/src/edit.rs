@@ -1,11 +1,11 @@
 //! Edits of nodes that the generator, the shrinker and the theorems share.
 
-use sheen_frontend::lustre::{Node, Program, instantiate};
-use sheen_frontend::{Clock, Role, Var, VarId};
+use sheen_language::lustre::{Node, Program, instantiate};
+use sheen_language::{Clock, Role, Var, VarId};
 
 /// Keeps the variables in `order`, sorted by role and otherwise as they are there; returns them so sorted. Nothing may
 /// mention the others.
-pub(crate) fn rearrange(node: &mut Node, mut order: Vec<VarId>) -> Vec<VarId> {
+pub fn rearrange(node: &mut Node, mut order: Vec<VarId>) -> Vec<VarId> {
     order.sort_by_key(|&x| match node.vars[x].role {
         Role::Input | Role::Parameter => 0,
         Role::Output => 1,
@@ -26,7 +26,7 @@ pub(crate) fn rearrange(node: &mut Node, mut order: Vec<VarId>) -> Vec<VarId> {
 }
 
 /// For each equation of `node`, whether one of `roots` depends on it, at any tick.
-pub(crate) fn needed_equations(node: &Node, roots: impl IntoIterator<Item = VarId>) -> Vec<bool> {
+pub fn needed_equations(node: &Node, roots: impl IntoIterator<Item = VarId>) -> Vec<bool> {
     let vertex = |position: usize| (node.vars.count() + position) as u32;
     let mut edges: Vec<(u32, u32)> = node.vars.iter().filter_map(|(x, var)| Some((x.0, var.clock.var()?.0))).collect();
     for (position, equation) in node.equations.iter().enumerate() {
@@ -35,11 +35,11 @@ pub(crate) fn needed_equations(node: &Node, roots: impl IntoIterator<Item = VarI
             expr.walk(&mut |part| edges.extend(part.mentioned().map(|x| (vertex(position), x.0))));
         }
     }
-    let graph = sheen_frontend::graph::Graph::new(node.vars.count() + node.equations.len(), &edges);
+    let graph = sheen_language::graph::Graph::new(node.vars.count() + node.equations.len(), &edges);
     graph.reached(roots.into_iter().map(VarId::index)).split_off(node.vars.count())
 }
 
 /// How many equations a program has.
-pub(crate) fn equations(program: &Program) -> usize {
+pub fn equations(program: &Program) -> usize {
     program.nodes.iter().map(|node| node.equations.len()).sum()
 }

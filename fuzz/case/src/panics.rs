@@ -10,14 +10,15 @@ thread_local! {
 }
 
 /// A panic that was caught.
-pub(crate) struct Panic {
+pub struct Panic {
+    /// What it said.
     pub message: String,
     /// The file and the line.
     pub location: String,
 }
 
 /// Runs `work`. If it panics, nothing is printed; other threads' panics are, as ever.
-pub(crate) fn catch<T>(work: impl FnOnce() -> T) -> Result<T, Panic> {
+pub fn catch<T>(work: impl FnOnce() -> T) -> Result<T, Panic> {
     static HOOK: Once = Once::new();
     HOOK.call_once(|| {
         let previous = panic::take_hook();

@@ -1,28 +1,15 @@
 //! Calls: subsampled, nested, restarted, activated, and with feedback.
 
-use sheen_frontend::lustre::{Activation, Call, Expr, ExprKind, NodeId, instantiate};
-use sheen_frontend::{Cases, Clock, Dialect, Role, Span, Type, Value, VarId, Vars};
+use sheen_language::lustre::{Activation, Call, Expr, ExprKind, NodeId, instantiate};
+use sheen_language::{Cases, Clock, Dialect, Role, Span, Type, Value, VarId, Vars};
 
-use super::Feature;
-use super::expr::at;
-use super::node::{Builder, Shape};
+use crate::Feature;
+use crate::expr::at;
+use crate::generator::Callee;
+use crate::node::{Builder, Shape};
 
 /// How many operators the instances within one node may come to.
 const BUDGET: usize = 160;
-
-/// What a caller must know of a node.
-#[derive(Clone, Default)]
-pub(super) struct Callee {
-    /// For each output, whether it is defined when the inputs are.
-    pub defined: Vec<bool>,
-    /// A node whose outputs are just like its first inputs.
-    pub feeder: Option<NodeId>,
-    /// An input that no output needs in the same tick.
-    pub late: Option<VarId>,
-    /// How many operators an instance of it comes to.
-    pub cost: usize,
-    pub called: bool,
-}
 
 fn is_tested(vars: &Vars, x: VarId) -> bool {
     vars.interface().iter().any(|var| var.clock.var() == Some(x))
@@ -229,6 +216,6 @@ impl Builder<'_, '_, '_> {
         if self.g.choices.percent(15) {
             return first;
         }
-        super::expr::apply(sheen_frontend::Op::And, &Type::Bool, [first, self.expr(&Type::Bool, clock, 1)])
+        super::expr::apply(sheen_language::Op::And, &Type::Bool, [first, self.expr(&Type::Bool, clock, 1)])
     }
 }

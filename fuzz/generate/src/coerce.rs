@@ -1,11 +1,11 @@
 //! Any variable as an operand anywhere: brought to the type and the clock that are needed.
 
-use sheen_frontend::lustre::{Expr, ExprKind};
-use sheen_frontend::{Clock, Op, Type, VarId};
+use sheen_language::lustre::{Expr, ExprKind};
+use sheen_language::{Clock, Op, Type, VarId};
 
-use super::Feature;
-use super::expr::{apply, at};
-use super::node::Builder;
+use crate::Feature;
+use crate::expr::{apply, at};
+use crate::node::Builder;
 
 impl Builder<'_, '_, '_> {
     /// An expression of type `ty` on `clock` that depends on `x`.

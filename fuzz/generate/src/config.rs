@@ -3,9 +3,9 @@
 use std::fmt;
 use std::str::FromStr;
 
-use sheen_frontend::{Dialect, Numbers, join};
+use sheen_language::{Dialect, Numbers, join};
 
-use super::Features;
+use crate::Features;
 
 /// How large a case is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,9 +45,11 @@ pub struct Config {
     /// The size of every case; without one, each case picks its own.
     pub size: Option<Size>,
     /// Whether the programs are for a target, whose features need not be those of the dialect's own tool.
-    pub(crate) for_target: bool,
+    #[doc(hidden)]
+    pub for_target: bool,
     /// Whether the inputs and the outputs of the main node are all booleans and numbers.
-    pub(crate) plain_interface: bool,
+    #[doc(hidden)]
+    pub plain_interface: bool,
 }
 
 impl Default for Config {

@@ -1,11 +1,11 @@
 //! The kinds of equations, and the holes that their delays leave.
 
-use sheen_frontend::lustre::{Binder, Expr, ExprKind, Loop, LoopKind};
-use sheen_frontend::{Clock, Op, Role, Span, Tag, Type, VarId};
+use sheen_language::lustre::{Binder, Expr, ExprKind, Loop, LoopKind};
+use sheen_language::{Clock, Op, Role, Span, Tag, Type, VarId};
 
-use super::Feature;
-use super::expr::apply;
-use super::node::{Builder, Hole, Shape};
+use crate::Feature;
+use crate::expr::apply;
+use crate::node::{Builder, Hole, Shape};
 
 impl Builder<'_, '_, '_> {
     pub fn equation(&mut self) {

@@ -1,10 +1,10 @@
 //! Expressions of a given type and clock: the operators on streams.
 
-use sheen_frontend::lustre::{Binder, Expr, ExprKind, Loop, LoopKind};
-use sheen_frontend::{Cases, Clock, Op, Span, Tag, Type, Value, Var, VarId};
+use sheen_language::lustre::{Binder, Expr, ExprKind, Loop, LoopKind};
+use sheen_language::{Cases, Clock, Op, Span, Tag, Type, Value, Var, VarId};
 
-use super::Feature;
-use super::node::{Builder, Hole, Shape};
+use crate::Feature;
+use crate::node::{Builder, Hole, Shape};
 
 pub(super) fn at(kind: ExprKind) -> Expr {
     kind.at(Span::default())

@@ -1,8 +1,9 @@
 //! What a generated program may have or lack.
 
-use sheen_frontend::{Dialect, join};
 use std::fmt;
 use std::str::FromStr;
+
+use sheen_language::{Dialect, join};
 
 macro_rules! features {
     ($($(#[doc = $doc:literal])* $feature:ident,)*) => {

@@ -1,169 +1,58 @@
-//! Random programs that are well-typed, well-clocked and causal by construction, with inputs for them.
-//!
-//! An expression is grown from the type and the clock that it must have. Causality comes from the order of work: an
-//! equation may use the variables that exist so far, and the right side of each delay is left as a hole, to be filled
-//! once all of them do. A variable that nothing uses yet is preferred as an operand, and those that are left at the end
-//! go into the outputs, so that nearly all of a program is observed.
+//! What the nodes of a program share while it is generated.
 
-mod call;
-mod choices;
-mod coerce;
-mod config;
-mod equation;
-mod expr;
-mod features;
-mod interface;
-mod names;
-mod node;
-mod operator;
-mod types;
+use sheen_language::lustre::{NodeId, Program};
+use sheen_language::{Type, VarId};
 
-use arbitrary::{Arbitrary, Unstructured};
-use sheen_frontend::lustre::{NodeId, Program};
-use sheen_frontend::{Dialect, Numbers, Type};
-use sheen_semantics::{RandomInputs, Temper};
+use crate::choices::Choices;
+use crate::{Feature, Features};
 
-pub use config::{Config, Size};
-pub use features::{Feature, Features};
-
-use crate::Case;
-use choices::Choices;
-
-/// How many random bytes a case is made from. The largest use about half.
-const ENTROPY: usize = 16 << 10;
-
-/// What a plain function lacks.
-const STATE_AND_CLOCKS: &[Feature] = {
-    use Feature::*;
-    &[
-        Clocks,
-        Merges,
-        AnonymousClocks,
-        Restart,
-        Lists,
-        Fby,
-        Arrow,
-        Pre,
-        Current,
-        Condact,
-        Feedback,
-        ByIndex,
-        Quantifiers,
-        Assertions,
-        Properties,
-    ]
-};
-
-impl Case {
-    /// The case that the bytes of `source` describe. Any bytes will do; none give the smallest case.
-    pub fn generate(source: &mut Unstructured, config: &Config) -> Case {
-        let mut choices = Choices(source);
-        let seed = choices.seed();
-        let dialect = config.dialect.unwrap_or_else(|| {
-            choices.pick(&[Dialect::Velus, Dialect::Velus, Dialect::V6, Dialect::Kind2, Dialect::Kind2])
-        });
-        let size =
-            config.size.unwrap_or_else(|| choices.weighted(&[(2, Size::Small), (6, Size::Medium), (2, Size::Large)]));
-        let allowed = if config.for_target { config.features } else { config.features.of(dialect) };
-        let kept = choices.pick(&[100, 90, 80, 65]);
-        let features = Feature::ALL
-            .iter()
-            .copied()
-            .filter(|&feature| allowed.has(feature) && choices.percent(feature.chance(kept)))
-            .collect();
-        let numbers = if dialect == Dialect::Kind2 { config.numbers } else { Numbers::Machine };
-        let program =
-            Program { dialect, numbers, types: Vec::new(), free: Vec::new(), nodes: Vec::new(), main: NodeId(0) };
-        let (palette, callees, plain_interface) = (Vec::new(), Vec::new(), config.plain_interface);
-        let mut generator = Generator { choices, features, plain_interface, program, palette, callees };
-        generator.choose_types();
-        let (nodes, equations, ticks) = match size {
-            Size::Small => (1..=2, 1..=4, 4..=30),
-            Size::Medium => (2..=3, 3..=9, 40..=82),
-            Size::Large => (3..=5, 4..=9, 40..=85),
-        };
-        let nodes = if generator.has(Feature::Calls) { generator.choices.within(nodes) } else { 1 };
-        for left in (0..nodes).rev() {
-            let equations =
-                generator.choices.within(equations.clone()) * if nodes == 1 && size != Size::Small { 3 } else { 1 };
-            // Some nodes are plain functions, which a loop can expand.
-            if left > 0 && generator.sometimes(Feature::ByIndex, 25) {
-                generator.features = features.without(STATE_AND_CLOCKS);
-            }
-            node::add(&mut generator, equations, left == 0);
-            generator.features = features;
-        }
-        let temper = if generator.has(Feature::Boundaries) { Temper::Wild } else { Temper::Mild };
-        let program = generator.program.rooted_at(NodeId(nodes as u32 - 1));
-        let inputs = RandomInputs::new(&program[program.main].vars, seed, temper)
-            .take(generator.choices.within(ticks))
-            .collect();
-        Case { program, inputs, seed }
-    }
-
-    /// Case number `index` of the campaign with this `seed`.
-    pub fn numbered(seed: u64, index: u64, config: &Config) -> Case {
-        let mut rng = fastrand::Rng::with_seed(
-            fastrand::Rng::with_seed(seed).u64(..) ^ index.wrapping_mul(0x9e37_79b9_7f4a_7c15),
-        );
-        let mut bytes = [0; ENTROPY];
-        rng.fill(&mut bytes);
-        Case::generate(&mut Unstructured::new(&bytes), config)
-    }
-}
-
-impl<'a> Arbitrary<'a> for Case {
-    fn arbitrary(source: &mut Unstructured<'a>) -> arbitrary::Result<Case> {
-        Ok(Case::generate(source, &Config::default()))
-    }
-}
-
-impl Feature {
-    /// The chance in a hundred that a case has it, where most features have the chance `kept`.
-    fn chance(self, kept: usize) -> usize {
-        match self {
-            // Much else depends on these.
-            Feature::Clocks | Feature::Calls | Feature::Fby => kept.max(92),
-            // This one hides what it touches from comparison.
-            Feature::Undefined => kept / 3,
-            _ => kept,
-        }
-    }
+/// What a caller must know of a node.
+#[derive(Clone, Default)]
+pub(super) struct Callee {
+    /// For each output, whether it is defined when the inputs are.
+    pub defined: Vec<bool>,
+    /// A node whose outputs are just like its first inputs.
+    pub feeder: Option<NodeId>,
+    /// An input that no output needs in the same tick.
+    pub late: Option<VarId>,
+    /// How many operators an instance of it comes to.
+    pub cost: usize,
+    pub called: bool,
 }
 
 /// A program while it is generated.
-struct Generator<'u, 'data> {
-    choices: Choices<'u, 'data>,
-    features: Features,
-    plain_interface: bool,
-    program: Program,
+pub(crate) struct Generator<'u, 'data> {
+    pub choices: Choices<'u, 'data>,
+    pub features: Features,
+    pub plain_interface: bool,
+    pub program: Program,
     /// The types that its variables have; the commoner ones several times.
-    palette: Vec<Type>,
+    pub palette: Vec<Type>,
     /// What a caller must know of each node.
-    callees: Vec<call::Callee>,
+    pub callees: Vec<Callee>,
 }
 
 impl Generator<'_, '_> {
-    fn has(&self, feature: Feature) -> bool {
+    pub fn has(&self, feature: Feature) -> bool {
         self.features.has(feature)
     }
 
     /// `weight` if the case has `feature`, and else none.
-    fn weight(&self, feature: Feature, weight: usize) -> usize {
+    pub fn weight(&self, feature: Feature, weight: usize) -> usize {
         if self.has(feature) { weight } else { 0 }
     }
 
     /// True `percent` times in a hundred, if the case has `feature`.
-    fn sometimes(&mut self, feature: Feature, percent: usize) -> bool {
+    pub fn sometimes(&mut self, feature: Feature, percent: usize) -> bool {
         self.has(feature) && self.choices.percent(percent)
     }
 
     /// Whether an input or an output of a node may be of type `ty`.
-    fn may_cross(&self, ty: &Type, is_main: bool) -> bool {
+    pub fn may_cross(&self, ty: &Type, is_main: bool) -> bool {
         !(is_main && self.plain_interface) || *ty == Type::Bool || ty.is_numeric()
     }
 
-    fn int(&self) -> Type {
+    pub fn int(&self) -> Type {
         self.program.dialect.int(self.program.numbers)
     }
 }

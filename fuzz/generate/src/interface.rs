@@ -2,11 +2,11 @@
 
 use std::sync::Arc;
 
-use sheen_frontend::lustre::{Expr, Property, PropertyKind};
-use sheen_frontend::{Clock, Op, Range, Role, Span, Type, VarId};
+use sheen_language::lustre::{Expr, Property, PropertyKind};
+use sheen_language::{Clock, Op, Range, Role, Span, Type, VarId};
 
-use super::Feature;
-use super::node::Builder;
+use crate::Feature;
+use crate::node::Builder;
 
 impl Builder<'_, '_, '_> {
     pub fn inputs(&mut self, is_main: bool) {
@@ -17,7 +17,7 @@ impl Builder<'_, '_, '_> {
             for output in vars.outputs() {
                 let shift = |x: VarId| Some(VarId(x.0 - vars.inputs().len() as u32));
                 let clock =
-                    sheen_frontend::lustre::instantiate(output.clock, Clock::Base, shift).unwrap_or(Clock::Base);
+                    sheen_language::lustre::instantiate(output.clock, Clock::Base, shift).unwrap_or(Clock::Base);
                 self.declare(Role::Input, (output.ty.clone(), clock));
             }
         }

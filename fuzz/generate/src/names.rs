@@ -1,8 +1,9 @@
 //! Names, among them those most likely to trip a compiler.
 
-use sheen_frontend::Name;
+use sheen_language::Name;
 
-use super::{Feature, Generator};
+use crate::Feature;
+use crate::generator::Generator;
 
 /// C's keywords, types and macros; names that the passes and the generated C make up; keywords of other dialects.
 pub(super) const VALUES: &[&str] = &[

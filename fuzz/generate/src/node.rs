@@ -1,11 +1,11 @@
 //! A node under construction: its variables and their clocks.
 
-use sheen_frontend::lustre::{Binder, Equation, Expr, Node, NodeId};
-use sheen_frontend::{Clock, Role, Span, Tag, Type, Var, VarId};
+use sheen_case::edit;
+use sheen_language::lustre::{Binder, Equation, Expr, Node, NodeId};
+use sheen_language::{Clock, Role, Span, Tag, Type, Var, VarId};
 
-use super::call::Callee;
-use super::{Feature, Generator, names};
-use crate::edit;
+use crate::generator::{Callee, Generator};
+use crate::{Feature, names};
 
 /// The type and the clock that a stream must have.
 pub(super) type Shape = (Type, Clock);

@@ -1,11 +1,11 @@
 //! Expressions of a given type and clock: the scalar operators, guarded where the result must be defined.
 
-use sheen_frontend::lustre::Expr;
-use sheen_frontend::{Clock, Dialect, FloatType, IntType, Op, Type, Value};
+use sheen_language::lustre::Expr;
+use sheen_language::{Clock, Dialect, FloatType, IntType, Op, Type, Value};
 
-use super::Feature;
-use super::expr::apply;
-use super::node::Builder;
+use crate::Feature;
+use crate::expr::apply;
+use crate::node::Builder;
 
 impl Builder<'_, '_, '_> {
     /// An operator whose operands are `depth` deep.

@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use sheen_frontend::{BigRational, EnumType, Field, FloatType, IntType, Name, RecordType, Type, Value};
+use sheen_language::{BigRational, EnumType, Field, FloatType, IntType, Name, RecordType, Type, Value};
 
-use super::{Feature, Generator, names};
+use crate::generator::Generator;
+use crate::{Feature, names};
 
 impl Generator<'_, '_> {
     pub(super) fn choose_types(&mut self) {

@@ -2,12 +2,11 @@
 
 use std::fmt;
 
-use sheen_frontend::lustre::IllFormed;
-use sheen_frontend::{Name, VarId, Vars};
-use sheen_semantics::trace::{Column, Trace, chronogram, columns};
+use sheen_backend::Stage;
+use sheen_language::lustre::IllFormed;
+use sheen_language::{Name, VarId, Vars};
 use sheen_semantics::{Sample, Stuck};
-
-use crate::Stage;
+use sheen_trace::{Column, Trace, chronogram, columns};
 
 /// How many ticks are shown before a difference, and after it.
 const CONTEXT: (usize, usize) = (7, 2);
@@ -23,7 +22,8 @@ pub struct Failure {
     /// Sheen's. [`Failure::blamed`] tells the two apart.
     pub stage: Stage,
     /// The name of that pass or tool, if it is to blame.
-    pub(crate) outsider: Option<Box<str>>,
+    #[doc(hidden)]
+    pub outsider: Option<Box<str>>,
     /// The name of the theorem.
     pub theorem: &'static str,
     /// What went wrong, in words that do not depend on the case. With the stage, it tells faults apart.
@@ -33,12 +33,13 @@ pub struct Failure {
     /// The tick, unless it was found without running.
     pub tick: Option<usize>,
     /// The traces, if they differ.
-    pub(crate) difference: Option<Box<Difference>>,
+    #[doc(hidden)]
+    pub difference: Option<Box<Difference>>,
 }
 
 /// Two traces of a node that should agree.
 #[derive(Clone, Debug, PartialEq)]
-pub(crate) struct Difference {
+pub struct Difference {
     /// The node.
     pub node: Name,
     /// The variables that both traces have.
@@ -52,7 +53,7 @@ pub(crate) struct Difference {
 }
 
 /// `text` without what is particular to a case: numbers, and whatever is quoted.
-pub(crate) fn generic(text: &str) -> String {
+pub fn generic(text: &str) -> String {
     let line = text.lines().next().unwrap_or_default();
     let line = line.split(" (in the equation").next().unwrap_or_default();
     let unquoted = line.split(['`', '\'']).enumerate().map(|(n, part)| if n % 2 == 0 { part } else { "…" });
@@ -61,7 +62,8 @@ pub(crate) fn generic(text: &str) -> String {
 
 impl Failure {
     /// A failure of `theorem`, at the stage `source` until the harness says otherwise.
-    pub(crate) fn new(theorem: &'static str, kind: impl Into<String>, message: impl Into<String>) -> Failure {
+    #[doc(hidden)]
+    pub fn new(theorem: &'static str, kind: impl Into<String>, message: impl Into<String>) -> Failure {
         Failure {
             stage: Stage::Source,
             outsider: None,
@@ -73,7 +75,8 @@ impl Failure {
         }
     }
 
-    pub(crate) fn blaming(self, stage: Stage, outsider: Option<&str>) -> Failure {
+    #[doc(hidden)]
+    pub fn blaming(self, stage: Stage, outsider: Option<&str>) -> Failure {
         Failure { stage, outsider: outsider.map(Box::from), ..self }
     }
 
@@ -82,7 +85,8 @@ impl Failure {
         self.outsider.as_deref().unwrap_or(self.stage.name())
     }
 
-    pub(crate) fn at_tick(self, tick: usize) -> Failure {
+    #[doc(hidden)]
+    pub fn at_tick(self, tick: usize) -> Failure {
         Failure { tick: Some(tick), ..self }
     }
 
@@ -96,7 +100,8 @@ impl Failure {
     }
 
     /// Checks that `agree(actual, expected)` holds of each sample of the variables that both traces have.
-    pub(crate) fn compare(
+    #[doc(hidden)]
+    pub fn compare(
         theorem: &'static str,
         (node, vars): (&Name, &Vars),
         [expected, actual]: [&Trace; 2],
@@ -127,7 +132,8 @@ impl Failure {
     }
 
     /// Whether both are taken to be the same fault.
-    pub(crate) fn is_like(&self, other: &Failure) -> bool {
+    #[doc(hidden)]
+    pub fn is_like(&self, other: &Failure) -> bool {
         (self.blamed(), &self.kind) == (other.blamed(), &other.kind)
     }
 

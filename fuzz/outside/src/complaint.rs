@@ -4,12 +4,12 @@ use std::sync::LazyLock;
 
 use regex_lite::Regex;
 use rustc_hash::FxHashSet;
-use sheen_frontend::lustre::Program;
+use serde::Deserialize;
+use sheen_harness::{Failure, generic};
+use sheen_language::lustre::Program;
 use sheen_process::{Ending, Finished};
 
-use crate::Failure;
-use crate::failure::generic;
-use crate::target::Messages;
+use crate::parsed::Parsed;
 
 /// How many lines of what a tool said are kept, and how much of each.
 const KEPT: (usize, usize) = (16, 300);
@@ -72,14 +72,14 @@ pub(crate) fn complaint(step: Step, finished: &Finished, program: &Program, mess
         .or_else(|| lines().find(|line| is_crash.is_match(line)))
         .or_else(|| lines().find(|line| line.to_lowercase().contains("error")))
         .or_else(|| lines().next())
-        .map_or(finished.ending.to_string(), |line| sheen_frontend::join(line.split_whitespace().take(40), " "));
+        .map_or(finished.ending.to_string(), |line| sheen_language::join(line.split_whitespace().take(40), " "));
     // A tool may say much before it comes to the point.
     let point = stated.map_or(0, |found| said[..found.start()].lines().filter(|line| !line.trim().is_empty()).count());
     let excerpt = lines()
         .skip(point.saturating_sub(KEPT.0 / 2))
         .take(KEPT.0)
         .map(|line| line.chars().take(KEPT.1).collect::<String>());
-    let message = format!("{what}: {telling}\n{}\n{}", finished.ending, sheen_frontend::join(excerpt, "\n"));
+    let message = format!("{what}: {telling}\n{}\n{}", finished.ending, sheen_language::join(excerpt, "\n"));
     // The place of an assertion in the tool's own source tells one crash from another.
     let place =
         PLACE.find(&telling).filter(|_| crashed).map(|found| format!(" at {}", found.as_str().replace('"', "")));
@@ -103,7 +103,7 @@ fn cause(line: &str, program: &Program) -> String {
         .map(|name| name.as_str())
         .collect();
     // A temporary folder has another name each time.
-    let line = sheen_frontend::join(
+    let line = sheen_language::join(
         line.split(' ').take_while(|word| !word.starts_with('(')).filter(|word| !word.contains("/sheen-")),
         " ",
     );
@@ -114,5 +114,13 @@ fn cause(line: &str, program: &Program) -> String {
             names.contains(word) || word.len() == 1 || word == "main" || word.contains(char::is_numeric);
         if is_particular { &piece[word.len()..] } else { piece }
     });
-    sheen_frontend::join(generic(&words.collect::<String>()).split_whitespace(), " ")
+    sheen_language::join(generic(&words.collect::<String>()).split_whitespace(), " ")
+}
+
+/// How to read what a tool says when it fails.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(crate) struct Messages {
+    pub crash: Option<Parsed<Regex>>,
+    pub cause: Option<Parsed<Regex>>,
 }

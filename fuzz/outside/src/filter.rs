@@ -4,14 +4,16 @@ use std::path::Path;
 use std::sync::LazyLock;
 
 use regex_lite::Regex;
+use sheen_backend::{Code, Stage};
+use sheen_case::Case;
 use sheen_frontend::{Loaded, Options, load, states_dialect};
+use sheen_harness::theorems::Holds;
+use sheen_harness::{Error, Evidence, Failure, Oracle, Outsider, generic};
 use sheen_process::Finished;
 
-use super::{Evidence, ShellCommand, Step, Vetted, complaint, rewrite};
-use crate::failure::generic;
-use crate::harness::Oracle;
-use crate::theorems::Holds;
-use crate::{Case, Error, Failure};
+use crate::complaint::{Step, complaint};
+use crate::trivial::Vetted;
+use crate::{ShellCommand, rewrite};
 
 const FILE: &str = "program.lus";
 
@@ -22,29 +24,16 @@ static UNSTARTED: LazyLock<Regex> = LazyLock::new(|| {
     Regex::new(&format!("(?i){signs}")).expect("the pattern is well-formed")
 });
 
-pub(crate) struct Filter {
+/// A command that reads Lustre and writes Lustre.
+pub struct Filter {
     command: ShellCommand,
     vetted: Vetted,
 }
 
 impl Filter {
+    /// The pass that `command` runs.
     pub fn new(command: ShellCommand) -> Filter {
         Filter { command, vetted: Vetted::default() }
-    }
-
-    /// A pass that fails on everything is wrong, unless it says that something is missing.
-    pub(super) fn check(&self, oracle: &mut Oracle) -> Result<Holds, Error> {
-        let run = |program: &dyn ToString| self.command.run(Path::new(FILE), &program.to_string(), "");
-        let Err(failure) = Filter::judge(&run(oracle.source)?, oracle) else { return Ok(Ok(())) };
-        let objection = |trivial: &Case| {
-            let finished = run(&trivial.program)?;
-            let has_failed = !finished.succeeded() || finished.stdout.trim().is_empty();
-            Ok(finished.stderr.lines().rfind(|line| has_failed && UNSTARTED.is_match(line)).map(str::to_owned))
-        };
-        match self.vetted.excuse(&failure, oracle.source, objection)? {
-            Some(why) => Err(self.command.unable(format_args!("it fails even on a trivial program: {why}"))),
-            None => Ok(Err(failure)),
-        }
     }
 
     fn judge(finished: &Finished, oracle: &mut Oracle) -> Holds {
@@ -75,8 +64,29 @@ impl Filter {
             }
         }
     }
+}
 
-    pub(super) fn show(&self, evidence: &mut Evidence) {
+impl Outsider for Filter {
+    fn name(&self) -> &str {
+        "pass"
+    }
+
+    /// A pass that fails on everything is wrong, unless it says that something is missing.
+    fn check(&self, _: Stage, _: &Code, oracle: &mut Oracle) -> Result<Holds, Error> {
+        let run = |program: &dyn ToString| self.command.run(Path::new(FILE), &program.to_string(), "");
+        let Err(failure) = Filter::judge(&run(oracle.source)?, oracle) else { return Ok(Ok(())) };
+        let objection = |trivial: &Case| {
+            let finished = run(&trivial.program)?;
+            let has_failed = !finished.succeeded() || finished.stdout.trim().is_empty();
+            Ok(finished.stderr.lines().rfind(|line| has_failed && UNSTARTED.is_match(line)).map(str::to_owned))
+        };
+        match self.vetted.excuse(&failure, oracle.source, objection)? {
+            Some(why) => Err(self.command.unable(format_args!("it fails even on a trivial program: {why}"))),
+            None => Ok(Err(failure)),
+        }
+    }
+
+    fn show(&self, _: &Case, _: Code, evidence: &mut Evidence) {
         let finished = self.command.run(Path::new(FILE), &evidence.code[0], "");
         evidence.code[1] = finished.map(|finished| finished.stdout).unwrap_or_default();
     }

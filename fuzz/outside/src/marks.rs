@@ -8,7 +8,8 @@ use std::sync::LazyLock;
 
 use regex_lite::{Captures, Regex};
 
-use super::script::{self, Letter, Quote, Word, is_plain, text};
+use crate::script;
+use crate::script::{Letter, Quote, Word, is_plain, text};
 
 /// What stands for the program, and for its inputs.
 const SPELLINGS: [&str; 2] = ["{}", "{inputs}"];

@@ -3,12 +3,13 @@
 use std::path::{Path, PathBuf};
 use std::sync::atomic::{AtomicBool, Ordering};
 
-use sheen_frontend::lustre::{MergeStyle, Program, Style};
+use sheen_case::Case;
 use sheen_frontend::states_dialect;
+use sheen_harness::Error;
+use sheen_language::lustre::{MergeStyle, Style};
+use sheen_shrink::Shrinker;
 
-use super::ShellCommand;
-use crate::shrink::Shrinker;
-use crate::{Case, Error};
+use crate::ShellCommand;
 
 /// A program that a command succeeds on, and a way to print it that the command still succeeds on.
 pub struct Reduction {
@@ -98,7 +99,7 @@ impl Reduction {
 
     /// Whether Sheen would read `text` in the dialect of `case`.
     pub fn reads_as(text: &str, case: &Case) -> bool {
-        text.parse::<Program>()
+        sheen_frontend::parse(text)
             .is_ok_and(|read| (read.dialect, read.numbers) == (case.program.dialect, case.program.numbers))
     }
 }

@@ -1,14 +1,13 @@
 //! A program that should mean what another does, though only their interfaces are alike.
 
-use sheen_frontend::lustre::{Node, NodeId, Program, instantiate};
-use sheen_frontend::{Clock, VarId, Vars, counted};
-use sheen_semantics::trace::Trace;
+use sheen_backend::Stage;
+use sheen_case::Case;
+use sheen_harness::theorems::Holds;
+use sheen_harness::{Error, Evidence, Failure, Finding, Oracle, Report, theorems};
+use sheen_language::lustre::{Node, NodeId, Program, instantiate};
+use sheen_language::{Clock, VarId, Vars, counted};
 use sheen_semantics::{Reference, Sample};
-
-use super::Evidence;
-use crate::harness::Oracle;
-use crate::theorems::{self, Holds};
-use crate::{Case, Error, Failure, Finding, Report, Stage};
+use sheen_trace::Trace;
 
 /// The node of `other` that stands for the main node of `original`: one that it marks `--%MAIN` of its own accord, or else
 /// the one of the same name, or else its main node.

@@ -3,7 +3,7 @@
 use std::ffi::{OsStr, OsString};
 use std::ops::Range;
 
-use sheen_frontend::put;
+use sheen_language::put;
 
 /// The words that may come before the name of a command.
 const PRELUDES: [&str; 10] = ["!", "{", "command", "do", "elif", "else", "if", "then", "until", "while"];
@@ -207,7 +207,7 @@ fn from_bytes(bytes: Vec<u8>) -> OsString {
 }
 
 /// `word` as one would type it. Bytes that are no text come from `printf`.
-pub(crate) fn quoted(word: impl AsRef<OsStr>) -> String {
+pub fn quoted(word: impl AsRef<OsStr>) -> String {
     let mut typed = String::from(if word.as_ref().is_empty() { "''" } else { "" });
     for chunk in word.as_ref().as_encoded_bytes().utf8_chunks() {
         typed += &escaped(chunk.valid().as_ref(), &[Quote::None]).to_string_lossy();

@@ -7,11 +7,11 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
 
+use sheen_harness::Error;
 use sheen_process::{Finished, Limits, Scratch};
 
-use super::marks::Marks;
-use super::script::is_break;
-use crate::Error;
+use crate::marks::Marks;
+use crate::script::is_break;
 
 /// How much it may write.
 const LONGEST_OUTPUT: u64 = 256 << 20;

@@ -4,11 +4,11 @@ use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 
 use rustc_hash::FxHashSet;
-use sheen_frontend::lustre::Program;
+use sheen_case::Case;
 use sheen_frontend::{Options, load};
-use sheen_semantics::trace::Reader;
-
-use crate::{Case, Error, Failure};
+use sheen_harness::{Error, Failure};
+use sheen_language::lustre::Program;
+use sheen_trace::Reader;
 
 /// Each with its inputs. They share no operator and no type, so that one bug is unlikely to be in the way of both.
 const PROGRAMS: [(&str, &str); 2] = [

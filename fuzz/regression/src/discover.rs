@@ -2,9 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use super::Test;
-use crate::finding::MANIFEST;
-use crate::{Error, store};
+use sheen_campaign::MANIFEST;
+use sheen_files::store;
+use sheen_harness::Error;
+
+use crate::Test;
 
 /// The extensions that a file of inputs may have.
 const INPUTS: [&str; 3] = [".in.csv", ".in.json", ".in.rif"];

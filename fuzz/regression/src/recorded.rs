@@ -2,10 +2,11 @@
 
 use std::path::Path;
 
+use sheen_case::Case;
+use sheen_files::store;
+use sheen_harness::{Error, Failure};
 use sheen_semantics::Sample;
-use sheen_semantics::trace::{Reader, Trace, columns};
-
-use crate::{Case, Error, Failure, store};
+use sheen_trace::{Reader, Trace, columns};
 
 /// How many lines of a difference are shown.
 const LONGEST_DIFFERENCE: usize = 40;

@@ -1,21 +1,20 @@
-//! Snapshot regression tests for users' own models.
-//!
-//! In a folder, `NAME.lus` with `NAME.in.csv` and `NAME.out.csv` is a case for its main node; `NAME.LABEL.in.csv` and
-//! `NAME.LABEL.out.csv` are a further one, for the node `LABEL` if there is one. A finding is a case too.
-
-mod discover;
-mod recorded;
+//! One case, and whether it still holds.
 
 use std::path::{Path, PathBuf};
 
-use sheen_frontend::lustre::Program;
-use sheen_frontend::{Diagnostic, Loaded, Numbers, Options, Severity, Sources, load};
-use sheen_semantics::trace::{Reader, Trace, TraceError};
-use sheen_semantics::{Machine, Reference, Temper, faulty_output};
-use sheen_verify::{Watch, with_subranges};
+use sheen_backend::{Stage, runnable};
+use sheen_campaign::{Setup, StoredFinding};
+use sheen_case::Case;
+use sheen_files::{Error as Unusable, store};
+use sheen_frontend::{Diagnostic, Loaded, Options, Severity, Sources, load};
+use sheen_harness::{Error, Harness};
+use sheen_language::Numbers;
+use sheen_language::lustre::Program;
+use sheen_semantics::{Machine, Reference};
+use sheen_trace::{Reader, Temper, Trace, TraceError};
+use sheen_verify::{Watch, faulty_output, stuck_at, with_subranges};
 
-use crate::{Case, Error, Harness, Setup, Stage, StoredFinding, runnable, store};
-pub use discover::discover;
+use crate::recorded;
 
 /// How many random ticks are recorded for a program that has no inputs yet.
 const BLESSED_TICKS: usize = 20;
@@ -86,7 +85,9 @@ impl Test {
         };
         // One broken case should not hide the others.
         attempt.or_else(|error| match error {
-            Error::Malformed { .. } | Error::File { verb: "read", .. } => Ok(Verdict::Failed(format!("{error}\n"))),
+            Error::File(Unusable::Malformed { .. } | Unusable::File { verb: "read", .. }) => {
+                Ok(Verdict::Failed(format!("{error}\n")))
+            }
             _ => Err(error),
         })
     }
@@ -131,7 +132,7 @@ fn stages(harness: &Harness, case: &Case) -> Result<Verdict, Error> {
 
 /// The program with the main node that `label` names, if it names one.
 fn read_program(path: &Path, label: Option<&str>, options: &Options) -> Result<(Program, Sources), Error> {
-    let malformed = |why: String| Error::Malformed { path: path.to_owned(), why };
+    let malformed = |why: String| Error::malformed(path, why);
     let Loaded { program, sources, .. } = load(path, &store::read(path)?, options)
         .map_err(|rejected| malformed(format!("it is refused\n{}", rejected.to_string().trim_end())))?;
     let program = program.rooted_at(label.and_then(|name| program.node_named(name)).unwrap_or(program.main));
@@ -145,7 +146,7 @@ fn read_trace(path: &Path, program: &Program) -> Result<Result<Trace, TraceError
 }
 
 fn case_of(path: &Path, inputs: Result<Trace, TraceError>, program: Program) -> Result<Case, Error> {
-    let inputs = inputs.map_err(|error| Error::Malformed { path: path.to_owned(), why: error.to_string() })?;
+    let inputs = inputs.map_err(|error| Error::malformed(path, error.to_string()))?;
     Ok(Case { inputs, program, seed: 0 })
 }
 
@@ -203,7 +204,8 @@ fn model(
             Verdict::Failed(format!("{changes}`{}` holds the inputs too, so it is not replaced\n", outputs.display())),
         ),
         (Verdict::Passed, Some(_)) if bless => {
-            store::write(&outputs, trace.to_csv(case.vars(), case.vars().output_ids())).map(|()| Verdict::Blessed)
+            store::write(&outputs, trace.to_csv(case.vars(), case.vars().output_ids()))?;
+            Ok(Verdict::Blessed)
         }
         (Verdict::Passed, Some(changes)) => Ok(Verdict::Failed(changes)),
         (verdict, _) => Ok(verdict),
@@ -221,7 +223,7 @@ fn monitored(
     let mut errors = Vec::new();
     let tick = |(tick, inputs)| {
         let mut row = Vec::new();
-        reference.step(inputs, &mut row).map_err(|stuck| stuck.diagnostic(tick))?;
+        reference.step(inputs, &mut row).map_err(|stuck| stuck_at(&stuck, tick))?;
         for news in watch.look(&reference)? {
             if news.severity == Severity::Error { errors.push(news) } else { warn(&news, sources) }
         }

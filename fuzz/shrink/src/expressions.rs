@@ -1,12 +1,12 @@
 //! Reductions within equations.
 
-use sheen_frontend::lustre::{Equation, Expr, ExprKind, LoopKind, Node, Program, Stream, streams};
-use sheen_frontend::{Clock, Role, Value, Var, VarId, Vars};
+use sheen_case::Case;
+use sheen_language::lustre::{Equation, Expr, ExprKind, LoopKind, Node, Program, Stream, streams};
+use sheen_language::{Clock, Role, Value, Var, VarId, Vars};
 
-use super::inputs::plainer;
-use super::structure::{swept_first, tidy};
-use super::{Proposals, changed, locate};
-use crate::Case;
+use crate::inputs::plainer;
+use crate::site::{Proposals, changed, locate};
+use crate::structure::{swept_first, tidy};
 
 /// How many replacements of each sort are tried for one expression.
 const MOST_REPLACEMENTS: usize = 5;
@@ -200,7 +200,7 @@ fn plainer_forms(program: &Program, expr: &Expr) -> Vec<Vec<Expr>> {
             let variants =
                 [(None, call.activation.clone()), (call.restart.clone(), None)].map(|(restart, activation)| {
                     vec![
-                        ExprKind::Call(Box::new(sheen_frontend::lustre::Call {
+                        ExprKind::Call(Box::new(sheen_language::lustre::Call {
                             restart,
                             activation,
                             ..(**call).clone()
@@ -231,7 +231,7 @@ fn hoist(program: &Program, node: &mut Node, site: usize, outputs: &[Stream]) ->
     };
     let mut lhs = Vec::new();
     for output in outputs {
-        let clock = sheen_frontend::lustre::instantiate(output.clock, Clock::Base, named)?;
+        let clock = sheen_language::lustre::instantiate(output.clock, Clock::Base, named)?;
         lhs.push(node.vars.push(Var::new(fresh.numbered("r"), Role::Local, output.ty.clone(), clock)));
     }
     let mut rhs = Vec::new();
@@ -258,7 +258,7 @@ pub(super) fn inline_variable(case: &Case, site: usize) -> Proposals {
             node.equations.iter_mut().flat_map(|equation| &mut equation.lhs).for_each(|z| *z = rename(*z));
             for z in node.vars.ids() {
                 node.vars[z].clock =
-                    sheen_frontend::lustre::instantiate(node.vars[z].clock, Clock::Base, |z| Some(rename(z)))?;
+                    sheen_language::lustre::instantiate(node.vars[z].clock, Clock::Base, |z| Some(rename(z)))?;
             }
             return tidy(node).map(drop);
         }

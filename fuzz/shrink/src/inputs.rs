@@ -1,11 +1,11 @@
 //! Reductions of the inputs.
 
-use sheen_frontend::{Value, VarId, Vars};
+use sheen_case::Case;
+use sheen_language::{Value, VarId, Vars};
 use sheen_semantics::Sample;
-use sheen_semantics::trace::Trace;
+use sheen_trace::Trace;
 
-use super::Proposals;
-use crate::Case;
+use crate::site::Proposals;
 
 /// The rows made to respect the clocks of `vars`: what should be absent is, and what is missing has a default value.
 pub(super) fn realigned<R: AsRef<[Sample]>>(vars: &Vars, rows: impl IntoIterator<Item = R>) -> Trace {
@@ -51,7 +51,7 @@ pub(super) fn drop_tick(case: &Case, site: usize) -> Proposals {
 }
 
 /// Plainer values of this type than `value`, plainest first.
-pub(super) fn plainer(value: &Value, ty: &sheen_frontend::Type) -> Vec<Value> {
+pub(super) fn plainer(value: &Value, ty: &sheen_language::Type) -> Vec<Value> {
     let mut plain = vec![Value::default_of(ty)];
     plain.extend(ty.is_numeric().then(|| [1, 2, -1].map(|number| Value::nth(ty, number))).into_iter().flatten());
     plain.into_iter().take_while(|plain| plain != value).collect()
@@ -65,7 +65,7 @@ pub(super) fn plain_value(case: &Case, site: usize) -> Proposals {
     let (var, first) = (&vars.inputs()[x], case.inputs.rows().nth(tick.unwrap_or(0))?);
     let values = match (tick, first[x].value()) {
         (None, _) => vec![Value::default_of(&var.ty)],
-        (Some(_), Some(value)) if var.role != sheen_frontend::Role::Parameter => plainer(value, &var.ty),
+        (Some(_), Some(value)) if var.role != sheen_language::Role::Parameter => plainer(value, &var.ty),
         _ => Vec::new(),
     };
     let proposal = |value: Value| {

@@ -1,9 +1,9 @@
 //! Plain names, for whoever reads the case.
 
-use sheen_frontend::{Fresh, Role, Type};
+use sheen_case::Case;
+use sheen_language::{Fresh, Role, Type};
 
-use super::Proposals;
-use crate::Case;
+use crate::site::Proposals;
 
 /// Names the nodes `f`, `g` and `main`; booleans `c`, `d`; inputs `a`, `b`; outputs `y`, `z`; and the others `u`, `v`.
 /// If the fault lies in a name, the proposal fails and the names stay.

@@ -1,26 +1,16 @@
-//! A structural reducer: every candidate that it offers is a well-typed, well-clocked and causal program, with inputs
-//! that respect their clocks.
-//!
-//! Each *reduction* proposes small changes at numbered sites. A proposal need not be valid: it is checked, printed and
-//! read back, and dropped unless the front end accepts it. The reductions run in turn until none of them succeeds.
-
-mod expressions;
-mod inputs;
-mod names;
-mod structure;
+//! The order in which reductions are tried, and the vetting of what they propose.
 
 use std::hash::{BuildHasher, BuildHasherDefault};
 
 use rustc_hash::{FxHashSet, FxHasher};
-use sheen_frontend::lustre;
+use sheen_case::{Case, panics};
+use sheen_language::lustre;
 
-use crate::{Case, panics};
+use crate::site::Proposals;
+use crate::{expressions, inputs, names, structure};
 
 /// How many candidates are put to the predicate at most.
 const MOST_ATTEMPTS: usize = 20_000;
-
-/// The proposals at one site, best first; `None` beyond the last site.
-type Proposals = Option<Vec<Case>>;
 
 /// The boldest first. Each makes a case smaller, or undoes nesting in a way that no other redoes.
 const REDUCTIONS: &[fn(&Case, usize) -> Proposals] = &[
@@ -55,7 +45,8 @@ pub fn shrink(case: Case, mut is_interesting: impl FnMut(&Case) -> bool) -> Case
 
 /// The search for a smaller case, one candidate at a time.
 #[derive(Clone)]
-pub(crate) struct Shrinker {
+pub struct Shrinker {
+    /// The smallest that was accepted so far.
     pub best: Case,
     /// The position in [`REDUCTIONS`]. The renaming comes after them.
     reduction: usize,
@@ -69,6 +60,7 @@ pub(crate) struct Shrinker {
 }
 
 impl Shrinker {
+    /// Starts from a case.
     pub fn new(best: Case) -> Shrinker {
         Shrinker { best, reduction: 0, site: 0, proposals: None, progressed: false, seen: FxHashSet::default() }
     }
@@ -109,24 +101,7 @@ impl Shrinker {
         let text =
             panics::catch(|| lustre::check(&proposal.program).ok().map(|()| proposal.program.to_string())).ok()??;
         let hash = BuildHasherDefault::<FxHasher>::default().hash_one((&text, proposal.inputs_csv()));
-        let program = self.seen.insert(hash).then(|| text.parse().ok())??;
+        let program = self.seen.insert(hash).then(|| sheen_frontend::parse(&text).ok())??;
         Some(Case { program, inputs: proposal.inputs.clone(), seed: proposal.seed }).filter(|case| *case != self.best)
     }
-}
-
-/// The item at `site` among those of all the nodes, from the last node to the first: its node, and its position there.
-fn locate(case: &Case, mut site: usize, count: impl Fn(&lustre::Node) -> usize) -> Option<(lustre::NodeId, usize)> {
-    case.program.node_ids().rev().find_map(|id| match site.checked_sub(count(&case.program[id])) {
-        Some(rest) => {
-            site = rest;
-            None
-        }
-        None => Some((id, site)),
-    })
-}
-
-/// A copy of `case` with one node changed, unless `change` says that it does not apply.
-fn changed(case: &Case, id: lustre::NodeId, change: impl FnOnce(&mut lustre::Node) -> Option<()>) -> Option<Case> {
-    let mut copy = case.clone();
-    change(&mut copy.program.nodes[id.index()]).map(|()| copy)
 }

@@ -1,12 +1,13 @@
 //! Reductions that drop nodes, variables, equations and clocks.
 
-use sheen_frontend::lustre::{Expr, ExprKind, Node, NodeId, Program};
-use sheen_frontend::{Clock, Role, Tag, Type, VarId};
+use sheen_case::{Case, edit};
+use sheen_language::lustre::{Expr, ExprKind, Node, NodeId, Program};
+use sheen_language::{Clock, Role, Tag, Type, VarId};
 use sheen_semantics::Sample;
+use sheen_trace::History;
 
-use super::inputs::realigned;
-use super::{Proposals, changed, locate};
-use crate::{Case, History, edit};
+use crate::inputs::realigned;
+use crate::site::{Proposals, changed, locate};
 
 /// Whether an expression or the clock of another variable mentions `x`.
 pub(super) fn is_mentioned(node: &Node, x: VarId) -> bool {

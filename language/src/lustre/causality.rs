@@ -6,27 +6,40 @@
 
 use super::{Call, Expr, ExprKind, Node, NodeId, Program};
 use crate::graph::Graph;
-use crate::{Clock, Diagnostic, VarId, join};
-
-/// How many steps of a cycle are shown.
-const LONGEST_PATH: usize = 12;
+use crate::{Clock, VarId, Vars};
 
 /// For each output of a node, the inputs that it needs in the same tick.
 type Summary = Vec<Vec<usize>>;
 
-/// An error for each cycle in the program.
-pub(crate) fn check_causality(program: &Program) -> Vec<(NodeId, Diagnostic)> {
-    cycles(program, true)
+/// Variables that need one another in the same tick.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Cycle {
+    /// Their node.
+    pub node: NodeId,
+    /// Each needs the next, and the last needs the first.
+    pub path: Vec<VarId>,
+}
+
+impl Cycle {
+    /// What is wrong, in one line. `vars` are those of its node.
+    pub fn summary(&self, vars: &Vars) -> String {
+        format!("`{}` depends on itself in the same tick", vars[self.path[0]].name)
+    }
+}
+
+/// The cycles of a program, one for each knot of its variables.
+pub fn cycles(program: &Program) -> Vec<Cycle> {
+    search(program, true)
 }
 
 /// Whether each cycle of the program goes through the condition of an `if`.
-pub(crate) fn cycles_are_conditional(program: &Program) -> bool {
-    cycles(program, false).is_empty()
+pub fn cycles_are_conditional(program: &Program) -> bool {
+    search(program, false).is_empty()
 }
 
-fn cycles(program: &Program, conditions: bool) -> Vec<(NodeId, Diagnostic)> {
+fn search(program: &Program, conditions: bool) -> Vec<Cycle> {
     let mut summaries = Vec::new();
-    let mut errors = Vec::new();
+    let mut found = Vec::new();
     for id in program.node_ids() {
         let node = &program[id];
         let mut graph = Dependencies::of(program, node, None, conditions).graph();
@@ -38,9 +51,13 @@ fn cycles(program: &Program, conditions: bool) -> Vec<(NodeId, Diagnostic)> {
             graph = Dependencies::of(program, node, Some(&summaries), conditions).graph();
             knots = graph.knots();
         }
-        errors.extend(knots.iter().map(|knot| (id, report(program, node, &graph, knot))));
+        for knot in &knots {
+            let cycle = graph.cycle_through(knot.iter().copied().min().unwrap_or_default(), knot);
+            let path = cycle.iter().filter(|&&v| v < node.vars.count()).map(|&v| VarId(v as u32)).collect();
+            found.push(Cycle { node: id, path });
+        }
     }
-    errors
+    found
 }
 
 /// The equations of `node` that hold a call whose inputs depend on its outputs, by position.
@@ -63,28 +80,6 @@ fn summarize(program: &Program, node: &Node, summaries: &[Summary], conditions: 
         (0..node.vars.inputs().len()).filter(|&input| node.imported || reached[input]).collect()
     };
     node.vars.output_ids().map(needed).collect()
-}
-
-fn report(program: &Program, node: &Node, graph: &Graph, knot: &[usize]) -> Diagnostic {
-    let cycle = graph.cycle_through(knot.iter().copied().min().unwrap_or_default(), knot);
-    let path: Vec<VarId> = cycle.iter().filter(|&&v| v < node.vars.count()).map(|&v| VarId(v as u32)).collect();
-    let name = |x: VarId| &node.vars[x].name;
-    let equation = |x: VarId| node.equations.iter().find(|equation| equation.lhs.contains(&x));
-    let span = |x: VarId| equation(x).map_or(node.vars[x].span, |equation| equation.span);
-    let mut error = Diagnostic::error(span(path[0]), format!("`{}` depends on itself in the same tick", name(path[0])));
-    for (step, &x) in path.iter().enumerate().take(LONGEST_PATH) {
-        let next = path[(step + 1) % path.len()];
-        let how = if node.vars[x].clock.var() == Some(next) { "is clocked by" } else { "needs" };
-        error = error.label(span(x), format!("`{}` {how} `{}`", name(x), name(next)));
-    }
-    let shown = path.iter().take(LONGEST_PATH).map(|&x| name(x).as_str());
-    let elided = (path.len() > LONGEST_PATH).then_some("...");
-    error = error.note(format!("the cycle: {}", join(shown.chain(elided).chain([name(path[0]).as_str()]), " -> ")));
-    let calls = |x: &VarId| equation(*x).is_some_and(|eq| eq.rhs.iter().any(|e| matches!(e.kind, ExprKind::Call(_))));
-    if !program.dialect.allows_feedback() && path.iter().take(LONGEST_PATH).any(calls) {
-        error = error.note("in the velus dialect, each output of a call depends on all of its inputs");
-    }
-    error.help("delay one of these streams with `fby` or `pre`")
 }
 
 /// The vertices that the streams of an expression define.

@@ -6,7 +6,7 @@ use std::fmt;
 
 use rustc_hash::FxHashSet;
 
-use super::{Binder, Call, Expr, ExprKind, LoopKind, Node, NodeId, Program, check_causality};
+use super::{Binder, Call, Declarations, Declares, Expr, ExprKind, LoopKind, Node, NodeId, Program, cycles};
 use crate::graph::Graph;
 use crate::{Clock, Name, Role, Tag, Type, VarId, Vars};
 
@@ -51,14 +51,15 @@ pub fn check(program: &Program) -> Result<(), IllFormed> {
     for id in program.node_ids() {
         check_node(program, id).map_err(|reason| IllFormed { node: program[id].name.clone(), reason })?;
     }
-    match check_causality(program).into_iter().next() {
-        Some((node, cycle)) => Err(IllFormed { node: program[node].name.clone(), reason: cycle.message }),
+    match cycles(program).first().map(|cycle| (cycle, &program[cycle.node])) {
+        Some((cycle, node)) => Err(IllFormed { node: node.name.clone(), reason: cycle.summary(&node.vars) }),
         None => Ok(()),
     }
 }
 
 /// The streams of a well-formed expression over `vars`.
-pub fn streams(program: &Program, vars: &Vars, expr: &Expr) -> Vec<Stream> {
+pub fn streams(program: &impl Declares, vars: &Vars, expr: &Expr) -> Vec<Stream> {
+    let program = program.declarations();
     let mut checker = Checker::new(program, vars, NodeId(program.nodes.len() as u32));
     checker.expr(expr, &[]).unwrap_or_else(|reason| panic!("ill-formed expression: {reason}"));
     checker.stack
@@ -125,7 +126,7 @@ fn check_node(program: &Program, id: NodeId) -> Result<(), String> {
     node.vars.check()?;
     let defined = node.equations.iter().flat_map(|equation| equation.lhs.iter().copied());
     node.vars.check_defined(defined, |role| !node.imported || role != Role::Output)?;
-    let mut checker = Checker::new(program, &node.vars, id);
+    let mut checker = Checker::new(program.declarations(), &node.vars, id);
     for equation in &node.equations {
         checker.equation(&equation.lhs, &equation.rhs).map_err(|reason| {
             let names = equation.lhs.iter().map(|&x| &node.vars[x].name);
@@ -139,7 +140,7 @@ fn check_node(program: &Program, id: NodeId) -> Result<(), String> {
 }
 
 struct Checker<'p> {
-    program: &'p Program,
+    program: Declarations<'p>,
     vars: &'p Vars,
     /// The nodes before this one may be called.
     caller: NodeId,
@@ -149,7 +150,7 @@ struct Checker<'p> {
 }
 
 impl<'p> Checker<'p> {
-    fn new(program: &'p Program, vars: &'p Vars, caller: NodeId) -> Self {
+    fn new(program: Declarations<'p>, vars: &'p Vars, caller: NodeId) -> Self {
         Checker { program, vars, caller, stack: Vec::new(), anonymous: vars.count() as u32 }
     }
 
@@ -298,7 +299,7 @@ impl<'p> Checker<'p> {
 
     fn call(&mut self, call: &Call, names: &[VarId]) -> Checked {
         require(call.node < self.caller, "a node is called before it is declared")?;
-        let callee = &self.program[call.node].vars;
+        let callee = &self.program.nodes[call.node.index()].vars;
         let base = self.single(&call.base)?.clock;
         require(call.base.as_slow_constant().is_some(), "the pace of a call is no slow constant")?;
         let start = self.list(&call.args)?;

@@ -16,11 +16,11 @@ mod visit;
 
 use std::sync::Arc;
 
-pub use causality::feedback;
-pub(crate) use causality::{check_causality, cycles_are_conditional};
+pub use causality::{Cycle, cycles, cycles_are_conditional, feedback};
 pub use check::{Checked, IllFormed, Stream, check, instantiate, require, streams};
 pub use loops::{Binder, Loop, LoopKind};
 pub use notation::{MergeStyle, Notation, Piece, Style};
+pub use program::{Declarations, Declares};
 
 use crate::{Cases, Dialect, Name, Numbers, Op, Range, Role, Span, Tag, Type, Value, VarId, Vars};
 

@@ -1,6 +1,6 @@
 //! How types, constants and operators are written. The printers of all the stages share this.
 
-use crate::syntax::precedence::{ATOM, Class};
+use crate::precedence::{ATOM, Class};
 use crate::{
     Cases, Clock, Dialect, FloatType, IntType, Numbers, Op, Range, Tag, Type, Value, Var, Vars, View, join, put,
 };

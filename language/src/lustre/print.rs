@@ -8,7 +8,7 @@ use super::notation::{MergeStyle, Notation, Piece, Style};
 use super::{
     Activation, Binder, Call, Equation, Expr, ExprKind, LoopKind, Node, Program, Property, PropertyKind, streams,
 };
-use crate::syntax::precedence::Class;
+use crate::precedence::Class;
 use crate::{Dialect, Name, Op, Range, Role, Tag, Type, VarId, Vars, join, put};
 
 /// How many constants [`Style::declarations`] declares. The others stay literals.

@@ -1,8 +1,38 @@
 //! Finding, adding and dropping the nodes and the constants of a program.
 
-use super::{ExprKind, Node, NodeId, Program};
-use crate::{Fresh, Name, Type, Value, Vars};
-use std::ops::Index;
+use std::ops::{Deref, Index};
+
+use super::{ExprKind, FreeConstant, Node, NodeId, Program};
+use crate::{Dialect, Fresh, Name, Type, Value, Vars};
+
+/// What the expressions of a program refer to.
+#[derive(Clone, Copy)]
+pub struct Declarations<'p> {
+    /// The rules that it was read by.
+    pub dialect: Dialect,
+    /// Its constants without a value.
+    pub free: &'p [FreeConstant],
+    /// Its nodes.
+    pub nodes: &'p [Node],
+}
+
+/// A program, or a pointer to one. The `sheen` crate has a type of its own for programs, which parses from text.
+pub trait Declares {
+    /// What it declares.
+    fn declarations(&self) -> Declarations<'_>;
+}
+
+impl Declares for Program {
+    fn declarations(&self) -> Declarations<'_> {
+        Declarations { dialect: self.dialect, free: &self.free, nodes: &self.nodes }
+    }
+}
+
+impl<P: Deref<Target: Declares>> Declares for P {
+    fn declarations(&self) -> Declarations<'_> {
+        P::Target::declarations(self)
+    }
+}
 
 impl Index<NodeId> for Program {
     type Output = Node;

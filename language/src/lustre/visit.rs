@@ -1,6 +1,6 @@
 //! Walks over expressions.
 
-use super::{Call, Expr, ExprKind, Node, Program};
+use super::{Call, Declares, Expr, ExprKind, Node, Program};
 use crate::{Op, Type, VarId, limits};
 
 /// The one definition of an expression's children, for shared and for mutable references.
@@ -112,7 +112,8 @@ impl Expr {
     }
 
     /// How many stream operators it comes to, given that number for each node that it may call.
-    pub(crate) fn operators(&self, of_node: &[u64]) -> u64 {
+    #[doc(hidden)]
+    pub fn operators(&self, of_node: &[u64]) -> u64 {
         let mut within = 0u64;
         self.for_each_child(|child| within = within.saturating_add(child.operators(of_node)));
         match &self.kind {
@@ -158,14 +159,14 @@ impl Node {
 
 impl Expr {
     /// How many streams it stands for.
-    pub fn width(&self, program: &Program) -> usize {
+    pub fn width<P: Declares>(&self, program: &P) -> usize {
         let sum = |list: &[Expr]| list.iter().map(|expr| expr.width(program)).sum();
         match &self.kind {
             ExprKind::Fby(list, _) | ExprKind::Arrow(list, _) | ExprKind::Current(list, _) => sum(list),
             ExprKind::When(list, ..) => sum(list),
             ExprKind::Merge(_, branches) => sum(&branches[branches.len() - 1]),
             ExprKind::Case(_, cases) => sum(&cases.arms()[cases.arms().len() - 1]),
-            ExprKind::Call(call) => program[call.node].vars.outputs().len(),
+            ExprKind::Call(call) => program.declarations().nodes[call.node.index()].vars.outputs().len(),
             _ => 1,
         }
     }

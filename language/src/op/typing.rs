@@ -37,7 +37,8 @@ impl Op {
     /// The type of the result, if the operands are acceptable and determine it.
     ///
     /// They never do for `Cast`, `Floor`, `Build`, `Repeat` and `Slice`: see [`Op::accepts`].
-    pub(crate) fn result(self, dialect: Dialect, operands: &[Type]) -> Option<Type> {
+    #[doc(hidden)]
+    pub fn result(self, dialect: Dialect, operands: &[Type]) -> Option<Type> {
         let like_c = dialect == Dialect::Velus;
         let widened = |ty: &Type| if like_c { ty.promoted() } else { ty.clone() };
         let common = |a: &Type, b: &Type| if like_c { a.usual(b) } else { (a == b).then(|| a.clone()) };

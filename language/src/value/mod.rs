@@ -5,9 +5,9 @@ mod text;
 
 use std::fmt;
 
-pub use packed::{Value, View};
+use crate::{BigInt, BigRational, FloatType, IntType, Span, Tag, Type};
 
-use crate::{BigInt, BigRational, FloatType, Span, Tag, Type};
+pub use packed::{Value, View};
 
 /// Why a value is undefined, and where it arose.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -49,6 +49,17 @@ impl fmt::Display for Cause {
             Cause::Index => "an index out of range",
             Cause::TooLarge => "a number of more than a million bits",
         })
+    }
+}
+
+impl IntType {
+    /// The value of this type that has the low bits of `bits`.
+    #[inline]
+    #[doc(hidden)]
+    pub fn wrap(self, bits: i64) -> Value {
+        let spare = 64 - self.bits();
+        let high = bits << spare;
+        Value::machine(self, if self.is_signed() { high >> spare } else { (high as u64 >> spare) as i64 })
     }
 }
 

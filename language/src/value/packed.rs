@@ -113,7 +113,8 @@ impl Value {
 
     /// A constructor of a declared enumeration.
     #[inline(always)]
-    pub(crate) fn constructor(tag: Tag) -> Value {
+    #[doc(hidden)]
+    pub fn constructor(tag: Tag) -> Value {
         Value(Packed::Enum(tag.0.into()))
     }
 

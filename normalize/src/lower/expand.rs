@@ -1,7 +1,7 @@
 //! Expands a call to a small function into an expression, which can stay within a loop.
 
-use sheen_frontend::lustre::{Call, Expr, ExprKind, Node, Program};
-use sheen_frontend::{Clock, Role, Vars};
+use sheen_language::lustre::{Call, Expr, ExprKind, Node, Program};
+use sheen_language::{Clock, Role, Vars};
 
 /// How many operators a function may come to, to be expanded in a loop.
 const LARGEST_EXPANSION: usize = 2_000;

@@ -1,8 +1,8 @@
 //! Inlines the calls that feedback passes through: one `step` function cannot give an output before it has its inputs.
 
 use rustc_hash::FxHashMap;
-use sheen_frontend::lustre::{Call, Equation, Expr, ExprKind, Node, Program, Property, feedback};
-use sheen_frontend::{Clock, Op, Span, Type, VarId};
+use sheen_language::lustre::{Call, Equation, Expr, ExprKind, Node, Program, Property, feedback};
+use sheen_language::{Clock, Op, Span, Type, VarId};
 
 use super::{INLINED, INLINED_RESTART};
 use crate::builder::Builder;
@@ -41,7 +41,7 @@ fn inline(builder: &mut Builder, outputs: &[VarId], call: &Call, span: Span) -> 
     let first_local = renamed.len();
     renamed.extend((0..callee.vars.locals().len()).map(|n| VarId((builder.vars.count() + n) as u32)));
     for var in &callee.vars.all()[first_local..] {
-        let clock = sheen_frontend::lustre::instantiate(var.clock, base, |x| Some(renamed[x.index()])).unwrap_or(base);
+        let clock = sheen_language::lustre::instantiate(var.clock, base, |x| Some(renamed[x.index()])).unwrap_or(base);
         let copy = builder.local(&var.name, var.ty.clone(), clock, var.span);
         builder.vars[copy].role = var.role;
     }

@@ -4,8 +4,8 @@
 //! array of all the `e`s. A function is expanded in place. A loop with anything else that depends on its index, such as
 //! an instance of a node with state, is unrolled.
 
-use sheen_frontend::lustre::{Binder, Equation, Expr, ExprKind, Loop, LoopKind};
-use sheen_frontend::{Clock, Op, Span, Type, Value, VarId, Vars};
+use sheen_language::lustre::{Binder, Equation, Expr, ExprKind, Loop, LoopKind};
+use sheen_language::{Clock, Op, Span, Type, Value, VarId, Vars};
 
 use super::expand::expansion;
 use super::{INDEXED_ARROW, INDEXED_DELAY, INDEXED_FUNCTION, INVARIANT, KEPT_LOOP, Lower, UNROLLED, is_combinational};

@@ -13,8 +13,8 @@ mod expand;
 mod inline;
 mod loops;
 
-use sheen_frontend::lustre::{self, Call, Equation, Expr, ExprKind, IllFormed, Node, Program, Property, feedback};
-use sheen_frontend::{Clock, Role, Span, Tag, VarId};
+use sheen_language::lustre::{Call, Equation, Expr, ExprKind, IllFormed, Node, Program, Property, feedback};
+use sheen_language::{Clock, Role, Span, Tag, VarId, lustre};
 
 use crate::builder::{Builder, check_equations};
 use crate::{Tally, rules};

@@ -1,8 +1,7 @@
 //! Well-formedness of NLustre: types, clocks, NormArg and causality.
 
-use sheen_frontend::lustre::{Checked, require};
-use sheen_frontend::lustre::{IllFormed, instantiate};
-use sheen_frontend::{Clock, Dialect, Type, Var, VarId, Vars};
+use sheen_language::lustre::{Checked, IllFormed, instantiate, require};
+use sheen_language::{Clock, Dialect, Type, Var, VarId, Vars};
 
 use super::{Control, Equation, Expr, Node, Program};
 

@@ -1,6 +1,6 @@
 //! The value of an expression at one tick, in NLustre and in Stc.
 
-use sheen_frontend::{Clock, Tag, Type, Value, VarId, Vars};
+use sheen_language::{Clock, Tag, Type, Value, VarId, Vars};
 use sheen_semantics::{Sample, Stuck};
 
 use super::{Control, Expr, Operator};

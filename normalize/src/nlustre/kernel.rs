@@ -1,7 +1,7 @@
 //! Loops, closed into functions of their operands.
 
-use sheen_frontend::lustre::{Binder, LoopKind, Notation, Piece};
-use sheen_frontend::{Cases, Dialect, Op, Span, Type, Value, join};
+use sheen_language::lustre::{Binder, LoopKind, Notation, Piece};
+use sheen_language::{Cases, Dialect, Op, Span, Type, Value, join};
 
 /// A loop whose body has no state and names no variable.
 #[derive(Clone, Debug, PartialEq)]

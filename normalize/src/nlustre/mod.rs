@@ -17,8 +17,8 @@ pub use operator::{Function, Operator};
 pub use print::Printer;
 pub use run::Interpreter;
 
-use sheen_frontend::lustre::{NodeId, Notation};
-use sheen_frontend::{Cases, Clock, Name, Tag, Type, Value, VarId, Vars};
+use sheen_language::lustre::{NodeId, Notation};
+use sheen_language::{Cases, Clock, Name, Tag, Type, Value, VarId, Vars};
 
 /// A program.
 #[derive(Clone, Debug, PartialEq)]
@@ -185,6 +185,6 @@ impl Node {
             };
             clock.var().into_iter().for_each(needs);
         }
-        sheen_frontend::graph::Graph::new(self.equations.len(), &edges).order()
+        sheen_language::graph::Graph::new(self.equations.len(), &edges).order()
     }
 }

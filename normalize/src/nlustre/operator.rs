@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use sheen_frontend::lustre::{Notation, Piece};
-use sheen_frontend::{Dialect, Op, Span, Type, Value, join};
+use sheen_language::lustre::{Notation, Piece};
+use sheen_language::{Dialect, Op, Span, Type, Value, join};
 
 use super::Kernel;
 

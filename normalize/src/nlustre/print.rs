@@ -2,8 +2,8 @@
 
 use std::fmt;
 
-use sheen_frontend::lustre::{Notation, Piece};
-use sheen_frontend::{Clock, VarId, Vars, join};
+use sheen_language::lustre::{Notation, Piece};
+use sheen_language::{Clock, VarId, Vars, join};
 
 use super::{Control, Equation, Expr, Program};
 

@@ -1,7 +1,7 @@
 //! The semantics of NLustre: at each tick, the equations in a causal order, and then the delays.
 
-use sheen_frontend::lustre::NodeId;
-use sheen_frontend::{Clock, Tag, Value, Vars};
+use sheen_language::lustre::NodeId;
+use sheen_language::{Clock, Tag, Value, Vars};
 use sheen_semantics::{Machine, Sample, Stuck};
 
 use super::{Equation, Frame, Program};

@@ -1,7 +1,8 @@
 //! Walking over NLustre, and changing it in place.
 
+use sheen_language::{Clock, Fresh, Type, VarId, Vars};
+
 use super::{Control, Equation, Expr, Program};
-use sheen_frontend::{Clock, Fresh, Type, VarId, Vars};
 
 impl Program {
     /// A source of names for new variables beside `vars`.

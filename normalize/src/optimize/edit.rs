@@ -1,7 +1,7 @@
 //! Edits of NLustre that the optimizations share.
 
-use sheen_frontend::lustre::instantiate;
-use sheen_frontend::{Clock, Role, VarId};
+use sheen_language::lustre::instantiate;
+use sheen_language::{Clock, Role, VarId};
 
 use crate::nlustre::{Control, Equation, Expr, Node, Program};
 

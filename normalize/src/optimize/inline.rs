@@ -6,7 +6,7 @@
 //! y = twice(a + 1);     ⇒     x_1 = a + 1;  y = 2 * x_1;
 //! ```
 
-use sheen_frontend::{Clock, Fresh, Role, Var, VarId, Vars};
+use sheen_language::{Clock, Fresh, Role, Var, VarId, Vars};
 
 use super::edit::moved;
 use crate::nlustre::{Control, Equation, Expr, Node, Program};

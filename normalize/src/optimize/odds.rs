@@ -3,7 +3,7 @@
 //! An input is as often true as false, and so is an order between numbers. Two numbers are seldom equal. Operands are
 //! taken to be independent. A wrong guess costs time, and nothing else.
 
-use sheen_frontend::{Op, Tag, Type, Value, Vars};
+use sheen_language::{Op, Tag, Type, Value, Vars};
 
 use crate::nlustre::{Control, Equation, Expr, Function};
 

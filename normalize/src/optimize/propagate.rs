@@ -6,7 +6,7 @@
 //! k = 2;  b = a;  y = if k > 1 then b * (k + 1) else 0;     ⇒     k = 2;  b = a;  y = a * 3;
 //! ```
 
-use sheen_frontend::{Op, Type, Value, VarId, Vars};
+use sheen_language::{Op, Type, Value, VarId, Vars};
 
 use crate::nlustre::{Control, Equation, Expr, Function, Node, Program};
 use crate::{Tally, rules};

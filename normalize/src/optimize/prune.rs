@@ -4,8 +4,8 @@
 //! n = 0 fby (n + 1);  y = a;     ⇒     y = a;
 //! ```
 
-use sheen_frontend::graph::Graph;
-use sheen_frontend::{Clock, Role, Var, VarId};
+use sheen_language::graph::Graph;
+use sheen_language::{Clock, Role, Var, VarId};
 
 use super::edit::moved;
 use crate::nlustre::{Equation, Node, Program};

@@ -7,7 +7,7 @@
 //! y = if a > b then a else b;  z = c and d;     ⇒     y = select(a > b, a, b);  z = select(c, d, false);
 //! ```
 
-use sheen_frontend::{Op, Span, Tag, Type, Value, Vars};
+use sheen_language::{Op, Span, Tag, Type, Value, Vars};
 
 use super::odds::Odds;
 use crate::nlustre::{Control, Equation, Expr, Function, Operator, Program};

@@ -10,7 +10,7 @@
 use std::hash::{Hash, Hasher};
 
 use rustc_hash::{FxHashMap, FxHasher};
-use sheen_frontend::Vars;
+use sheen_language::Vars;
 
 use crate::nlustre::{Control, Equation, Expr, Function, Node, Program};
 use crate::{Tally, rules};

@@ -2,7 +2,7 @@
 
 use std::borrow::Cow;
 
-use sheen_frontend::{BigInt, Span, Type, Value};
+use sheen_language::{BigInt, Span, Type, Value};
 
 /// How many characters a number may have in another base than ten.
 const LONGEST_IN_ANOTHER_BASE: usize = 1 << 14;

@@ -1,9 +1,9 @@
 //! Which heading of a file stands for which column.
 
 use rustc_hash::FxHashMap;
-use sheen_frontend::join;
+use sheen_language::join;
 
-use crate::trace::Column;
+use crate::Column;
 
 /// A name without what varies between tools: letter case, and `a[0].x` against `a_0_x`.
 fn loosely(name: &str) -> String {

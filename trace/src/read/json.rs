@@ -3,13 +3,13 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::Value;
-use sheen_frontend::{Type, Vars};
+use sheen_language::{Type, Vars};
 
 use super::cell::Notation;
 use super::headings::Headings;
 use super::lines::{Line, Lines};
 use super::{Cells, Result, Source, TraceError};
-use crate::trace::Column;
+use crate::Column;
 
 /// How many lines of comment may come before the array.
 const LONGEST_PREAMBLE: usize = 100_000;

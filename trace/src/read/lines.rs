@@ -38,7 +38,7 @@ impl<'r> Lines<'r> {
                 return Err(TraceError::at(0, "this is a workbook or an archive: save the sheet as CSV"));
             }
         }
-        let wide = sheen_frontend::sniff_encoding(&start).filter(|&encoding| encoding != UTF_8);
+        let wide = sheen_files::sniff_encoding(&start).filter(|&encoding| encoding != UTF_8);
         let file = Cursor::new(start).chain(file);
         let bytes: Box<dyn BufRead> = match wide {
             Some(_) => Box::new(BufReader::new(DecodeReaderBytesBuilder::new().encoding(wide).build(file))),

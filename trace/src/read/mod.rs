@@ -14,10 +14,10 @@ use std::fmt;
 use std::io::Read;
 use std::path::Path;
 
-use sheen_frontend::{Clock, Role, Type, Value, VarId, Vars};
+use sheen_language::{Clock, Role, Type, Value, VarId, Vars};
+use sheen_semantics::{Sample, misaligned};
 
 use super::{Column, Trace, columns};
-use crate::sample::{Sample, misaligned};
 use cell::Notation;
 use lines::Lines;
 
@@ -61,7 +61,7 @@ impl fmt::Display for TraceError {
         let line = (self.line > 0).then(|| format!("line {}", self.line));
         let row = self.tick.map(|tick| format!("row {} (tick {tick})", tick + 1));
         let column = self.column.as_ref().map(|name| format!("column `{name}`"));
-        let place = sheen_frontend::join([line, row, column].into_iter().flatten(), ", ");
+        let place = sheen_language::join([line, row, column].into_iter().flatten(), ", ");
         write!(f, "{place}{}{}", if place.is_empty() { "" } else { ": " }, self.message)
     }
 }

@@ -4,15 +4,16 @@ mod rif;
 mod table;
 mod waveform;
 
-use std::io::{self, Write};
+use std::io;
+use std::io::Write;
 use std::str::FromStr;
 
-use sheen_frontend::{Type, Value, VarId, Vars, View, join};
-
-pub use table::chronogram;
+use sheen_language::{Type, Value, VarId, Vars, View, join};
+use sheen_semantics::Sample;
 
 use super::{Column, columns};
-use crate::Sample;
+
+pub use table::chronogram;
 
 /// The formats that a trace can be written in.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,11 +1,12 @@
 //! The Reactive Input Format, in the words that Verimag's `rifIO.ml` reads.
 
-use std::io::{self, Write};
+use std::io;
+use std::io::Write;
 
-use sheen_frontend::{Type, Value, Vars, View, join};
+use sheen_language::{Type, Value, Vars, View, join};
+use sheen_semantics::Sample;
 
-use crate::Sample;
-use crate::trace::{Column, stand_in};
+use crate::{Column, stand_in};
 
 /// The names that Verimag's reader takes for something else unless they are quoted.
 const RESERVED: [&str; 14] =

@@ -1,9 +1,11 @@
 //! Chronograms, as in Fig. 4 of the Vélus paper.
 
-use std::io::{self, Write};
+use std::io;
+use std::io::Write;
 
-use crate::Sample;
-use crate::trace::Column;
+use sheen_semantics::Sample;
+
+use crate::Column;
 
 /// The width beyond which a chronogram goes on in another block.
 const WIDTH: usize = 100;

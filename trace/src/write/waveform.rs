@@ -4,13 +4,14 @@
 //! types have no such states, so each has a wire beside it, `NAME_present`, that is 1, `z` or `x`. A name that is
 //! made up gives way to that of a variable.
 
-use std::io::{self, Write};
+use std::io;
+use std::io::Write;
 
-use sheen_frontend::{Fresh, Type, Value, Vars, View};
+use sheen_language::{Fresh, Type, Value, Vars, View};
+use sheen_semantics::Sample;
 use vcd::{IdCode, TimescaleUnit, Value as Bit, VarType};
 
-use crate::Sample;
-use crate::trace::Column;
+use crate::Column;
 
 pub(super) struct Waveform {
     /// For each column, its signal and the wire beside it.

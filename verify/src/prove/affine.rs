@@ -1,6 +1,6 @@
 //! The linear equations that some points all satisfy.
 
-use sheen_frontend::{BigInt, BigRational};
+use sheen_language::{BigInt, BigRational};
 
 /// Each as a coefficient for each coordinate and then a constant, whose sum is zero. Together they imply all the
 /// others.

@@ -3,8 +3,8 @@
 use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant};
 
-use sheen_frontend::limits::STACK_BYTES;
-use sheen_frontend::lustre::{Node, Program, PropertyKind};
+use sheen_language::limits::STACK_BYTES;
+use sheen_language::lustre::{Node, Program, PropertyKind};
 
 use super::board::Board;
 use super::{Analysis, GRACE, Verdict, below, team, turns};

@@ -6,7 +6,7 @@
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
-use sheen_frontend::lustre::Program;
+use sheen_language::lustre::Program;
 
 use super::{Doubt, Engine, Outcome, Verdict};
 use crate::smt::{Crew, Encoding, Formula, Halt, Unrolling};

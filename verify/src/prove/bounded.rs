@@ -51,7 +51,7 @@ fn refute(board: &Board, session: &mut Session, group: &[usize], tick: usize) ->
         run.try_choices(&mut |term, ty| {
             let value = chosen.binary_search(&term).ok().map(|position| values[position].value(ty));
             is_exact &= value != Some(None);
-            value.flatten().unwrap_or_else(|| sheen_frontend::Value::default_of(ty))
+            value.flatten().unwrap_or_else(|| sheen_language::Value::default_of(ty))
         });
         rows.push(run.row());
         run.commit();

@@ -1,8 +1,9 @@
 //! Assumptions on a node's own outputs. They rule out the very runs in which it goes wrong: under `assume y > 0`,
 //! `guarantee y > 0` is valid whatever the body.
 
-use sheen_frontend::lustre::{Expr, ExprKind, Node, NodeId, Program};
-use sheen_frontend::{Diagnostic, Role, VarId};
+use sheen_frontend::Diagnostic;
+use sheen_language::lustre::{Expr, ExprKind, Node, NodeId, Program};
+use sheen_language::{Role, VarId};
 
 use crate::place::noun;
 use crate::specification::is_assumed;

@@ -5,8 +5,9 @@
 
 use fastrand::Rng;
 use rustc_hash::FxHashMap;
-use sheen_frontend::{Op, Span, Type, Value, View, join};
-use sheen_semantics::{Sample, Temper, random_value};
+use sheen_language::{Op, Span, Type, Value, View, join};
+use sheen_semantics::Sample;
+use sheen_trace::{Temper, random_value};
 
 use super::board::Board;
 use super::{Engine, Verdict, affine, replay};

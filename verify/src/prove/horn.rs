@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use sheen_frontend::{Type, join};
+use sheen_language::{Type, join};
 
 use super::Engine;
 use super::board::Board;

@@ -3,7 +3,7 @@
 //! Claims that hold for the first `k` ticks, and after any `k` ticks at which they all hold, always hold. A shortest
 //! counterexample never repeats a state, so paths that do are ruled out, each when it first comes up.
 
-use sheen_frontend::join;
+use sheen_language::join;
 
 use super::Engine;
 use super::board::Board;

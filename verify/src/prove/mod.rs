@@ -17,13 +17,13 @@ mod turns;
 
 use std::time::{Duration, Instant};
 
-pub use replay::Counterexample;
-pub use report::{Analysis, Doubt, Engine, Outcome, Report, Status, Verdict};
 use sheen_frontend::Diagnostic;
-use sheen_frontend::lustre::{NodeId, Program, PropertyKind};
+use sheen_language::lustre::{NodeId, Program, PropertyKind};
 
 use crate::system::Blessing;
 use crate::{Error, Solver, with_subranges};
+
+pub use report::{Analysis, Counterexample, Doubt, Engine, Outcome, Report, Status, Verdict};
 
 /// How long the making of a system may go on after the time is up, so that its properties can at least be listed.
 const GRACE: Duration = Duration::from_secs(1);

@@ -1,26 +1,11 @@
 //! A counterexample is believed once the reference gives it too.
 
-use sheen_frontend::{Name, Undefined, Value, Vars};
-use sheen_semantics::trace::Trace;
+use sheen_language::Value;
 use sheen_semantics::{Machine, Reference, Sample};
 
-use super::Doubt;
 use super::board::Board;
+use super::{Counterexample, Doubt};
 use crate::{Monitor, Place, Run, Sight};
-
-/// A run of the reference, at the last tick of which a property does not hold.
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Counterexample {
-    /// The variables of the main node.
-    pub vars: Vars,
-    /// What the reference gives them.
-    pub trace: Trace,
-    /// Each constant that is declared without a value, with the text of the one that it has here.
-    pub constants: Vec<(Name, String)>,
-    /// If the reference has the property undefined rather than false: the undefined value, which the solver has chosen.
-    pub undefined: Option<Undefined>,
-}
 
 /// Replays the `rows` of `run`, which is at the last of them.
 pub(super) fn confirm(

@@ -1,9 +1,9 @@
 //! What the prover found.
 
-use sheen_frontend::Name;
-use sheen_frontend::lustre::PropertyKind;
+use sheen_language::lustre::PropertyKind;
+use sheen_language::{Name, Undefined, Vars};
+use sheen_trace::Trace;
 
-use super::Counterexample;
 use crate::{Mishap, Place};
 
 /// What came of a program.
@@ -151,6 +151,20 @@ impl Outcome {
             _ => None,
         }
     }
+}
+
+/// A run of the reference, at the last tick of which a property does not hold.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Counterexample {
+    /// The variables of the main node.
+    pub vars: Vars,
+    /// What the reference gives them.
+    pub trace: Trace,
+    /// Each constant that is declared without a value, with the text of the one that it has here.
+    pub constants: Vec<(Name, String)>,
+    /// If the reference has the property undefined rather than false: the undefined value, which the solver has chosen.
+    pub undefined: Option<Undefined>,
 }
 
 impl Counterexample {

@@ -1,12 +1,13 @@
 //! What the prover found, as text and as JSON.
 
-use super::Counterexample;
-use super::{Analysis, Engine, Outcome, Report, Status, Verdict};
-use crate::place::{noun, title};
 use serde_json::{Value as Json, json};
-use sheen_frontend::lustre::PropertyKind;
-use sheen_frontend::{Name, Role, Sources, counted, join, put};
-use sheen_semantics::trace::{chronogram, columns};
+use sheen_frontend::Sources;
+use sheen_language::lustre::PropertyKind;
+use sheen_language::{Name, Role, counted, join, put};
+use sheen_trace::{chronogram, columns};
+
+use super::{Analysis, Counterexample, Engine, Outcome, Report, Status, Verdict};
+use crate::place::{noun, title};
 
 /// The version of the JSON.
 const VERSION: u64 = 1;

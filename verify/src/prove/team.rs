@@ -1,6 +1,6 @@
 //! The engines, side by side.
 
-use sheen_frontend::limits::STACK_BYTES;
+use sheen_language::limits::STACK_BYTES;
 
 use super::board::Board;
 use super::{bounded, horn, induction, invariants};

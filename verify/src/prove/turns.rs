@@ -7,7 +7,7 @@
 
 use std::time::{Duration, Instant};
 
-use sheen_frontend::{Op, Type};
+use sheen_language::{Op, Type};
 
 use super::board::{Board, Progress};
 use super::team;

@@ -4,7 +4,7 @@
 //! Z3 4.8.12 gets `fp.to_real` wrong below 1, and has no theory of `to_fp` on a real that is not a literal. To cvc5 1.0.3,
 //! no float is the rounding of a variable that is minus half of the least subnormal.
 
-use sheen_frontend::{BigInt, FloatType, Op, Type, join};
+use sheen_language::{BigInt, FloatType, Op, Type, join};
 
 use super::Solver;
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::fmt;
 
-use sheen_frontend::{Op, Type, join, put};
+use sheen_language::{Op, Type, join, put};
 
 use super::conversion::conversion;
 use super::{Solver, application, literal, sort};

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use sheen_frontend::{BigInt, BigRational, FloatType, Type, Value, join};
+use sheen_language::{BigInt, BigRational, FloatType, Type, Value, join};
 
 /// How deeply lists may nest.
 const DEEPEST: usize = 5000;

@@ -1,6 +1,6 @@
 //! Types, values and operators in SMT-LIB. Machine integers are bit-vectors, and floats are IEEE's, rounded to nearest.
 
-use sheen_frontend::{BigInt, Op, Type, Value, View};
+use sheen_language::{BigInt, Op, Type, Value, View};
 
 use super::conversion::format;
 

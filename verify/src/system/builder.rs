@@ -1,7 +1,7 @@
 //! A system under construction: its terms, its state, and the variables that are read before they are defined.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use sheen_frontend::{Type, Value};
+use sheen_language::{Type, Value};
 
 use super::State;
 use super::symbolic::{Stream, Symbolic};

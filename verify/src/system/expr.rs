@@ -1,7 +1,7 @@
 //! The translation of expressions. Calls are met in the order in which the reference makes its instances.
 
-use sheen_frontend::lustre::{Binder, Call, Expr, ExprKind, Loop, LoopKind};
-use sheen_frontend::{Span, Tag, Value};
+use sheen_language::lustre::{Binder, Call, Expr, ExprKind, Loop, LoopKind};
+use sheen_language::{Span, Tag, Value};
 
 use super::instance::{Frame, Translator};
 use super::symbolic::{Stream, Symbolic};
@@ -65,7 +65,7 @@ impl<'p> Translator<'p> {
                 pairs.into_iter().map(arrow).collect()
             }
             ExprKind::When(list, x, tag) => {
-                let present = self.ticks(frame, sheen_frontend::Clock::On(*x, *tag));
+                let present = self.ticks(frame, sheen_language::Clock::On(*x, *tag));
                 self.list(frame, list).into_iter().map(|stream| Stream { present, ..stream }).collect()
             }
             ExprKind::Merge(x, branches) => {
@@ -104,7 +104,7 @@ impl<'p> Translator<'p> {
     }
 
     /// Some value, in a system that is given up.
-    fn filler(&mut self, ty: &sheen_frontend::Type) -> Symbolic {
+    fn filler(&mut self, ty: &sheen_language::Type) -> Symbolic {
         self.builder.constant(&Value::default_of(ty), ty)
     }
 

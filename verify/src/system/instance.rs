@@ -1,8 +1,8 @@
 //! The translation of nodes: their equations, and who answers for each of their properties.
 
 use rustc_hash::FxHashMap;
-use sheen_frontend::lustre::{Expr, ExprKind, Node, NodeId, Program, Property, PropertyKind};
-use sheen_frontend::{Clock, Role, Span, Type, Value, Var, Vars};
+use sheen_language::lustre::{Expr, ExprKind, Node, NodeId, Program, Property, PropertyKind};
+use sheen_language::{Clock, Role, Span, Type, Value, Var, Vars};
 
 use super::builder::Builder;
 use super::resolve::Resolver;

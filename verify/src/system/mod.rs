@@ -14,8 +14,8 @@ pub(crate) mod term;
 
 pub(crate) use instance::Blessing;
 pub use run::Run;
-use sheen_frontend::Value;
-use sheen_frontend::lustre::Program;
+use sheen_language::Value;
+use sheen_language::lustre::Program;
 
 use crate::{Error, Place};
 use symbolic::{Stream, Symbolic};

@@ -1,6 +1,6 @@
 //! Lustre's operators as terms. Each conversion is written out, and a fault is a value of its own that may be anything.
 
-use sheen_frontend::{FloatType, IntType, Op, Type, Value, View};
+use sheen_language::{FloatType, IntType, Op, Type, Value, View};
 
 use super::builder::Builder;
 use super::symbolic::Symbolic;
@@ -185,7 +185,7 @@ impl Builder {
             return self.terms.make(Head::Op(op), vec![exact], to);
         };
         let (x, bounds, above, below) = if self.terms[x].ty == Type::Rational {
-            let bounds = [int.min(), int.max()].map(|bound| Value::from(sheen_frontend::BigInt::from(bound)));
+            let bounds = [int.min(), int.max()].map(|bound| Value::from(sheen_language::BigInt::from(bound)));
             (self.round(op, x, &Type::Integer), bounds, Op::Ge, Op::Le)
         } else {
             // Toward zero, whatever is above `min - 1` will do. For 64 bits, that is no float but `min` itself.

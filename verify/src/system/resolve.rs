@@ -1,6 +1,6 @@
 //! The finished copy of a system's terms: without aliases, and without the `nil`s that `->` keeps from mattering.
 
-use sheen_frontend::Op;
+use sheen_language::Op;
 
 use super::builder::Builder;
 use super::symbolic::Symbolic;

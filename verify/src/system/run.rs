@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use sheen_frontend::{Span, Type, Value};
+use sheen_language::{Span, Type, Value};
 use sheen_semantics::Sample;
 
 use super::System;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use sheen_frontend::Type;
+use sheen_language::Type;
 
 use super::term::Term;
 

@@ -3,7 +3,7 @@
 use std::ops::Index;
 
 use rustc_hash::FxHashMap;
-use sheen_frontend::{Name, Op, Span, Tag, Type, Value};
+use sheen_language::{Name, Op, Span, Tag, Type, Value};
 
 /// A term, by position. It comes after its operands.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

@@ -1,7 +1,8 @@
 //! Properties and contracts.
 
+use sheen_language::lustre::PropertyKind;
+
 use super::{KIND2, Parse, Parser};
-use crate::lustre::PropertyKind;
 use crate::syntax::ast::*;
 use crate::syntax::lexer::{Annotation, Kind};
 

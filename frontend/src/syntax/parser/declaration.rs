@@ -1,8 +1,9 @@
 //! Declarations, and the bodies of nodes.
 
+use sheen_language::lustre::PropertyKind;
+
 use super::{KIND2, NOT_VELUS, Parse, Parser, V6, VELUS};
 use crate::Diagnostic;
-use crate::lustre::PropertyKind;
 use crate::syntax::ast::*;
 use crate::syntax::lexer::{Annotation, Kind};
 
@@ -57,7 +58,7 @@ impl Parser<'_, '_> {
         Ok(())
     }
 
-    pub(super) fn string(&mut self) -> Option<crate::Name> {
+    pub(super) fn string(&mut self) -> Option<sheen_language::Name> {
         (self.peek().kind == Kind::Text).then(|| {
             let text = self.advance().text;
             text[1..text.len() - 1].replace("\\\"", "\"").replace("\\\\", "\\").into()

@@ -1,10 +1,11 @@
 //! Operators: infix, prefix and postfix.
 
+use sheen_language::lustre::LoopKind;
+use sheen_language::precedence::Class;
+use sheen_language::{Dialect, Op};
+
 use super::{KIND2, NOT_KIND2, NOT_VELUS, Parse, Parser, Tools, V6, VELUS};
-use crate::lustre::LoopKind;
 use crate::syntax::ast::*;
-use crate::syntax::precedence::Class;
-use crate::{Dialect, Op};
 
 const ALL: Tools = &Dialect::ALL;
 

@@ -10,10 +10,11 @@ mod primary;
 mod types;
 
 use rustc_hash::FxHashSet;
+use sheen_language::{Dialect, Span, limits};
 
 use super::ast::{File, Ident};
 use super::lexer::{Kind, Token};
-use crate::{Diagnostic, Dialect, Span, limits};
+use crate::Diagnostic;
 
 /// Words that no dialect lets a program declare.
 const RESERVED: [&str; 19] = [

@@ -1,7 +1,8 @@
 //! Operands: names, literals, lists, calls, `merge` and `case`.
 
+use sheen_language::Op;
+
 use super::{KIND2, NOT_KIND2, NOT_V6, NOT_VELUS, Parse, Parser, V6, VELUS};
-use crate::Op;
 use crate::syntax::ast::*;
 use crate::syntax::lexer::Kind;
 
@@ -93,8 +94,10 @@ impl Parser<'_, '_> {
 
     /// Whether `(keyword f every` or `(keyword (restart` comes next.
     fn at_modifier(&self, keyword: &str) -> bool {
+        let named =
+            self.ahead(3).text == "every" && self.ahead(2).kind == Kind::Word && !self.goes_on_with(self.ahead(2).text);
         let nested = self.ahead(2).text == "(" && self.ahead(3).text == "restart";
-        self.at("(") && self.ahead(1).text == keyword && (self.ahead(3).text == "every" || nested)
+        self.at("(") && self.ahead(1).text == keyword && (named || nested)
     }
 
     fn parenthesized(&mut self) -> Parse<Expr> {

@@ -1,9 +1,10 @@
 //! Types and their declarations.
 
+use sheen_language::precedence::ATOM;
+
 use super::{KIND2, NOT_VELUS, Parse, Parser, VELUS};
 use crate::syntax::ast::*;
 use crate::syntax::lexer::Kind;
-use crate::syntax::precedence::ATOM;
 
 impl Parser<'_, '_> {
     /// `type t = …; u = …;`.

@@ -4,10 +4,12 @@ mod waveform;
 
 use std::fmt::Display;
 
-use sheen_frontend::{counted, put};
+use sheen_case::Case;
+use sheen_harness::{Coverage, Exhibit, Finding};
+use sheen_language::{counted, put};
+use sheen_trace::History;
 
-use crate::finding::Exhibit;
-use crate::{CampaignReport, Case, Coverage, Finding, History, StoredFinding};
+use crate::{CampaignReport, StoredFinding};
 
 /// How many lines of a program or of its code are shown, and how much of each.
 const LONGEST_LISTING: (usize, usize) = (400, 2000);
@@ -46,7 +48,7 @@ fn listing(title: &str, text: &str) -> String {
         text.lines().take(LONGEST_LISTING.0).map(|line| line.chars().take(LONGEST_LISTING.1).collect::<String>());
     let rest = text.lines().count().saturating_sub(LONGEST_LISTING.0);
     let rest = if rest > 0 { format!("\n… and {}", counted(rest, "more line")) } else { String::new() };
-    let text = if text.is_empty() { "(none)".to_owned() } else { sheen_frontend::join(lines, "\n") + &rest };
+    let text = if text.is_empty() { "(none)".to_owned() } else { sheen_language::join(lines, "\n") + &rest };
     format!("<figure><figcaption>{}</figcaption><pre>{}</pre></figure>\n", escaped(title), escaped(text))
 }
 

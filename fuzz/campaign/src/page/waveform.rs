@@ -2,10 +2,10 @@
 
 use std::ops::Range;
 
-use sheen_frontend::put;
+use sheen_harness::Exhibit;
+use sheen_language::put;
 
 use super::escaped;
-use crate::finding::Exhibit;
 
 /// How many ticks are drawn before the one that fails, and in all.
 const TICKS: (usize, usize) = (16, 24);

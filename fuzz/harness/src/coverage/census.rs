@@ -1,8 +1,8 @@
 //! The constructs that a program has.
 
-use crate::Case;
-use sheen_frontend::lustre::{Call, Expr, ExprKind, LoopKind, MergeStyle, Node, Program, PropertyKind, feedback};
-use sheen_frontend::{Clock, Dialect, FloatType, IntType, Op, Role, Type};
+use sheen_case::Case;
+use sheen_language::lustre::{Call, Expr, ExprKind, LoopKind, MergeStyle, Node, Program, PropertyKind, feedback};
+use sheen_language::{Clock, Dialect, FloatType, IntType, Op, Role, Type};
 use sheen_normalize::{Tally, rules};
 
 rules! {
@@ -90,7 +90,7 @@ pub(super) fn of(case: &Case) -> Tally {
 }
 
 /// The operators and the kinds of calls in `program`, as the table names them.
-pub(crate) fn constructs(program: &Program) -> Vec<String> {
+pub fn constructs(program: &Program) -> Vec<String> {
     let mut tally = Tally::default();
     for node in &program.nodes {
         node.walk(&mut |expr| Census { program, node, tally: &mut tally }.expr(expr));

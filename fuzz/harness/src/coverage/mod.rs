@@ -5,12 +5,14 @@ mod census;
 use std::collections::BTreeMap;
 use std::fmt;
 
-pub(crate) use census::constructs;
 use serde::{Deserialize, Serialize};
-use sheen_frontend::Value;
+use sheen_backend::Stage;
+use sheen_case::{Case, edit};
+use sheen_language::Value;
 use sheen_normalize::Tally;
+use sheen_trace::History;
 
-use crate::{Case, History, Stage, edit};
+pub use census::constructs;
 
 const CONSTRUCTS: &str = "constructs";
 
@@ -94,7 +96,7 @@ impl PartialEq for Coverage {
 impl Coverage {
     /// The constructs of a case, and how much of it came alive. `refused` is the fate of its broken twin, if it had
     /// one.
-    pub(crate) fn of(case: &Case, history: &History, refused: Option<bool>) -> Coverage {
+    pub fn of(case: &Case, history: &History, refused: Option<bool>) -> Coverage {
         let (program, tally) = (&case.program, census::of(case));
         let share = |flags: &mut dyn Iterator<Item = bool>| {
             flags.fold(Share::default(), |share, flag| Share {

@@ -1,66 +1,32 @@
 //! Takes a case through the pipeline, and checks the theorems at each stage.
 
-mod builds;
-mod oracle;
 mod run;
+mod shrink;
 
 use std::sync::Arc;
 
-pub(crate) use builds::{BATCH, Harnesses};
-pub(crate) use oracle::Oracle;
-use run::Run;
-use sheen_backend::c::{self, Build, Outcome, Toolchain};
-use sheen_frontend::lustre::Node;
-use sheen_semantics::Stuck;
-use sheen_semantics::trace::Trace;
+use sheen_backend::c::{Build, Outcome, Toolchain};
+use sheen_backend::{Pipeline, Stage, c};
+use sheen_case::Case;
+use sheen_generate::{Config, numbered};
+use sheen_language::lustre::Node;
+use sheen_trace::Trace;
 use sheen_verify::Prover;
 
-use crate::failure::generic;
-use crate::outside::Outsider;
-use crate::theorems::{self, Holds};
-use crate::{Case, Config, Coverage, Error, Failure, Pipeline, Stage};
+use crate::theorems::Holds;
+use crate::{Error, Failure, Outsider, Report, generic, theorems};
+use run::Run;
 
 /// Checks cases. It may be shared among threads.
 #[derive(Clone)]
 pub struct Harness {
-    pub(crate) pipeline: Pipeline,
+    /// The passes that it takes a case through.
+    pub pipeline: Pipeline,
     toolchains: Vec<Arc<Toolchain>>,
     generated: bool,
     prover: Option<Prover>,
-    pub(crate) outsider: Option<Outsider>,
-}
-
-/// What came of checking a case.
-#[derive(Clone, Debug, Default)]
-#[non_exhaustive]
-pub struct Report {
-    /// The stages at which every theorem held.
-    pub passed: Vec<Stage>,
-    /// The first that did not. After a skipped pass, the C that was built without it may add one of its own.
-    pub failures: Vec<Failure>,
-    /// How many ticks were compared: fewer than the inputs have, if an undefined value reached a clock.
-    pub ticks: usize,
-    /// How it did.
-    pub stuck: Option<Stuck>,
-    /// How many samples of the outputs were undefined, in whole or in part. A stage may give any value for those.
-    pub undefined: usize,
-    /// Whether the main node never ran, or its outputs were wholly undefined wherever they were present.
-    pub is_vacuous: bool,
-    /// What argument initialization cost, if it was reached.
-    pub writes: Option<Writes>,
-    /// What the prover said of each property, if it was asked.
-    pub(crate) proofs: Vec<sheen_verify::Status>,
-    /// What the case exercised.
-    pub coverage: Coverage,
-}
-
-/// The cost of argument initialization.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
-pub struct Writes {
-    /// The assignments that the pass added.
-    pub added: u64,
-    /// Those that initializing every local variable and output would add.
-    pub naive: u64,
+    /// What is under test, if that is not Sheen's.
+    pub outsider: Option<Arc<dyn Outsider>>,
 }
 
 /// A case that has reached C, and what that must give.
@@ -91,12 +57,12 @@ impl Harness {
     }
 
     /// Also gives each generated case, with random properties, to this prover.
-    pub(crate) fn with_prover(self, prover: Option<Prover>) -> Harness {
+    pub fn with_prover(self, prover: Option<Prover>) -> Harness {
         Harness { prover, ..self }
     }
 
     /// Gives the code of the last stage to `outsider`, which is then what is under test.
-    pub(crate) fn with_outsider(self, outsider: Outsider) -> Harness {
+    pub fn with_outsider(self, outsider: Arc<dyn Outsider>) -> Harness {
         Harness { outsider: Some(outsider), ..self.for_written_programs() }
     }
 
@@ -107,20 +73,18 @@ impl Harness {
     }
 
     /// The same harness, without the stages after `last`.
-    pub(crate) fn ended_at(self, last: Stage) -> Harness {
+    pub fn ended_at(self, last: Stage) -> Harness {
         Harness { pipeline: self.pipeline.until(last), ..self }
     }
 
     /// The name of the pass or the tool that it tests, if that is not Sheen's.
     pub fn outsider(&self) -> Option<&str> {
-        self.outsider.as_ref().map(Outsider::name)
+        self.outsider.as_deref().map(Outsider::name)
     }
 
     /// Case number `index` of a campaign with this harness.
-    pub(crate) fn case(&self, seed: u64, index: u64, config: &Config) -> Result<Case, Error> {
-        self.outsider
-            .as_ref()
-            .map_or_else(|| Ok(Case::numbered(seed, index, config)), |it| it.case(seed, index, config))
+    pub fn case(&self, seed: u64, index: u64, config: &Config) -> Result<Case, Error> {
+        self.outsider.as_ref().map_or_else(|| Ok(numbered(seed, index, config)), |it| it.case(seed, index, config))
     }
 
     /// Checks a case.

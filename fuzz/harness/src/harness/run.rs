@@ -3,12 +3,15 @@
 use std::borrow::Cow;
 
 use sheen_backend::c::Build;
-use sheen_frontend::lustre::Program;
+use sheen_backend::{Code, Stage, Step};
+use sheen_case::{Case, panics};
+use sheen_language::lustre::Program;
 use sheen_normalize::Tally;
+use sheen_trace::History;
 
-use super::{Oracle, Pending};
-use crate::theorems::{self, Holds};
-use crate::{Case, Code, Coverage, Error, Failure, Harness, History, Report, Stage, Step, Writes, panics};
+use super::Pending;
+use crate::theorems::Holds;
+use crate::{Coverage, Error, Failure, Harness, Oracle, Report, Writes, theorems};
 
 /// How many ticks a theorem about the reference itself gets, when it is not its turn.
 const SHORT_RUN: usize = 5;
@@ -78,7 +81,7 @@ impl Run<'_> {
             }
             false => (None, Cow::Borrowed(&case.program)),
         };
-        sheen_frontend::lustre::check(&program).map_err(|error| Failure::ill_formed("is_well_formed", error))?;
+        sheen_language::lustre::check(&program).map_err(|error| Failure::ill_formed("is_well_formed", error))?;
         let history = theorems::has_meaning(&program, &case.inputs)?;
         theorems::clocks_are_aligned(&program, &history)?;
         if let Some(text) = text {

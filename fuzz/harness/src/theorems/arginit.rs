@@ -1,9 +1,10 @@
 //! Theorems about argument initialization (§6.4 of the Vélus paper).
 
-use sheen_backend::obc::{self, Interpreter, Program};
-use sheen_frontend::Clock;
+use sheen_backend::obc;
+use sheen_backend::obc::{Interpreter, Program};
+use sheen_language::Clock;
 use sheen_semantics::Machine;
-use sheen_semantics::trace::Trace;
+use sheen_trace::Trace;
 
 use super::Holds;
 use crate::Failure;
@@ -53,7 +54,7 @@ pub fn no_needless_writes(before: &Program, after: &Program) -> Holds {
     let subsamples = before.classes.iter().flat_map(|class| class.vars.interface()).any(|var| var.clock != Clock::Base);
     match after.assignments().saturating_sub(before.assignments()) {
         added if added > 0 && !subsamples => {
-            let message = format!("{} added, though no node subsamples", sheen_frontend::counted(added, "write"));
+            let message = format!("{} added, though no node subsamples", sheen_language::counted(added, "write"));
             Err(Failure::new("no_needless_writes", "a needless write", message))
         }
         _ => Ok(()),

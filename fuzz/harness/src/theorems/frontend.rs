@@ -1,14 +1,13 @@
 //! Theorems about the front end.
 
 use fastrand::Rng;
-use sheen_frontend::lustre::{self, Program, Style};
 use sheen_frontend::{Options, load};
-use sheen_semantics::trace::Trace;
-use sheen_semantics::{RandomInputs, Temper};
+use sheen_language::lustre;
+use sheen_language::lustre::{Program, Style};
+use sheen_trace::{RandomInputs, Temper, Trace};
 
 use super::{Holds, clocks_are_aligned, has_meaning};
-use crate::Failure;
-use crate::failure::generic;
+use crate::{Failure, generic};
 
 /// How many ticks a program from arbitrary text is run for, and how many operators it may come to.
 const TRIAL: (usize, u64) = (8, 20_000);
@@ -19,7 +18,7 @@ const TRIAL: (usize, u64) = (8, 20_000);
 pub fn reads_back(program: &Program, style: Style) -> Holds<(String, Program)> {
     let text = program.print(style);
     let failure = |kind: String, detail: String| Err(Failure::new("reads_back", kind, detail));
-    match text.parse::<Program>() {
+    match sheen_frontend::parse(&text) {
         Ok(read) if read == *program => Ok((text, read)),
         Ok(read) => {
             let (before, after) = (program.to_string(), read.to_string());
@@ -42,7 +41,7 @@ pub fn reads_back(program: &Program, style: Style) -> Holds<(String, Program)> {
 /// Gives whether it was refused.
 pub fn checker_is_sound(text: &str, seed: u64) -> Holds<bool> {
     let broken = damaged(text, &mut Rng::with_seed(seed));
-    let Ok(program) = broken.parse::<Program>() else { return Ok(true) };
+    let Ok(program) = sheen_frontend::parse(&broken) else { return Ok(true) };
     accepted_has_meaning(&program, seed).map(|()| false).map_err(|failure| {
         let message = format!("the front end accepts this, yet {}\n{broken}", failure.message);
         Failure::new("checker_is_sound", format!("the front end accepts a program in which {}", failure.kind), message)
@@ -64,7 +63,7 @@ pub fn text_is_safe(bytes: &[u8]) -> Holds {
                 .chain(&loaded.ambiguity())
                 .for_each(|warning| drop(warning.render(&loaded.sources, false)));
             accepted_has_meaning(&loaded.program, 0)?;
-            let reread = loaded.program.to_string().parse::<Program>();
+            let reread = sheen_frontend::parse(&loaded.program.to_string());
             reread
                 .map(drop)
                 .map_err(|rejected| Failure::new("text_is_safe", "its printed text is refused", rejected.to_string()))

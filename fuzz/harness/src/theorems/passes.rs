@@ -1,15 +1,15 @@
 //! Theorems about the passes.
 
 use rustc_hash::FxHashSet;
-use sheen_backend::{obc, stc};
-use sheen_frontend::Value;
-use sheen_frontend::lustre::{self, ExprKind, Node, Program};
+use sheen_backend::{Code, Stage, obc, stc};
+use sheen_language::lustre::{ExprKind, Node, Program};
+use sheen_language::{Value, lustre};
 use sheen_normalize::{Tally, init, lower, nlustre, unnest};
-use sheen_semantics::trace::Trace;
 use sheen_semantics::{Sample, Stuck};
+use sheen_trace::{History, Trace};
 
 use super::Holds;
-use crate::{Code, Failure, History, Stage};
+use crate::Failure;
 
 /// The code is well-typed, well-clocked and causal, as far as its language has those notions.
 pub fn is_well_formed(code: &Code) -> Holds {
@@ -91,7 +91,7 @@ pub fn history_is_preserved(before: &Program, expected: &History, after: &Progra
 /// A stage's `actual` trace of `node` refines the reference's, and its run went on as long.
 pub fn refines_reference(node: &Node, expected: &Trace, actual: &Trace, stuck: Option<&Stuck>) -> Holds {
     // Compiled code does not have the ghost variables of a contract.
-    let vars = node.vars.all().iter().take_while(|var| var.role != sheen_frontend::Role::Ghost).cloned().collect();
+    let vars = node.vars.all().iter().take_while(|var| var.role != sheen_language::Role::Ghost).cloned().collect();
     Failure::compare("refines_reference", (&node.name, &vars), [expected, actual], Sample::refines)?;
     stuck.map_or(Ok(()), |stuck| Err(Failure::stuck("refines_reference", stuck, actual.ticks())))
 }

@@ -1,12 +1,12 @@
 //! Theorems about the reference semantics itself.
 
 use fastrand::Rng;
-use sheen_frontend::lustre::{ExprKind, NodeId, Program};
-use sheen_semantics::trace::Trace;
-use sheen_semantics::{RandomInputs, Reference, Sample, Temper, misaligned};
+use sheen_language::lustre::{ExprKind, NodeId, Program};
+use sheen_semantics::{Reference, Sample, misaligned};
+use sheen_trace::{History, RandomInputs, Temper, Trace};
 
 use super::Holds;
-use crate::{Failure, History};
+use crate::Failure;
 
 /// An accepted program has a meaning: its operands agree on presence, and no stream needs its own value.
 ///

@@ -3,10 +3,10 @@
 use std::path::Path;
 use std::sync::LazyLock;
 
-use sheen_frontend::Vars;
-use sheen_frontend::lustre::Program;
-use sheen_semantics::trace::{Format, Reader, Trace, Writer};
+use sheen_language::Vars;
+use sheen_language::lustre::Program;
 use sheen_semantics::{Sample, misaligned};
+use sheen_trace::{Format, Reader, Trace, Writer};
 
 use super::Holds;
 use crate::Failure;
@@ -21,7 +21,7 @@ static NODES: LazyLock<Program> = LazyLock::new(|| {
         node parts(p: r; a: bool^2^2) returns () let tel
         node alike(a: t; b: t; f: bool) returns () let tel
         node none() returns () let tel";
-    text.parse().expect("the program is valid")
+    sheen_frontend::parse(&text).expect("the program is valid")
 });
 
 /// Whatever the bytes, reading them as the inputs of a node gives a message, or else rows that respect the types and

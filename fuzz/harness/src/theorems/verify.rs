@@ -1,14 +1,14 @@
 //! The transition system and the prover, held to the reference.
 
 use fastrand::Rng;
-use sheen_frontend::lustre::{Expr, ExprKind, Node, Program, Property, PropertyKind};
-use sheen_frontend::{Op, Span, Type, Value, Vars};
-use sheen_semantics::trace::{Trace, columns};
-use sheen_semantics::{Machine, RandomInputs, Reference, Sample, Temper, random_value};
+use sheen_language::lustre::{Expr, ExprKind, Node, Program, Property, PropertyKind};
+use sheen_language::{Op, Span, Type, Value, Vars};
+use sheen_semantics::{Machine, Reference, Sample};
+use sheen_trace::{History, RandomInputs, Temper, Trace, columns, random_value};
 use sheen_verify::{Doubt, Monitor, Place, Prover, Run, Sight, Solver, Status, System, Verdict, with_subranges};
 
 use super::Holds;
-use crate::{Failure, History};
+use crate::Failure;
 
 /// How many further runs of the reference a proof is tested on, and how long they are.
 const RUNS: u64 = 8;

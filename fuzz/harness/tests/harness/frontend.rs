@@ -2,9 +2,11 @@
 
 use std::path::Path;
 
-use sheen_frontend::lustre::Program;
-use sheen_frontend::{Cause, Options, Value, View, load};
-use sheen_fuzz::{Case, Code, Config, History, Pipeline, Stage};
+use sheen_backend::{Code, Pipeline, Stage};
+use sheen_frontend::{Options, load};
+use sheen_generate::{Config, numbered};
+use sheen_language::{Cause, Value, View};
+use sheen_trace::History;
 
 fn has_nil(value: &Value) -> bool {
     matches!(value.view(), View::Undefined(why) if why.cause == Cause::Nil) || value.parts().iter().any(has_nil)
@@ -13,7 +15,7 @@ fn has_nil(value: &Value) -> bool {
 #[test]
 fn an_output_that_is_nil_has_been_warned_of() {
     let mut undefined = 0;
-    for case in (0..1500).map(|index| Case::numbered(3, index, &Config::default())) {
+    for case in (0..1500).map(|index| numbered(3, index, &Config::default())) {
         let loaded = load(Path::new("p.lus"), case.program.to_string().as_bytes(), &Options::default()).unwrap();
         let (warnings, trace) = (loaded.lint(), History::record(&case.program, &case.inputs).trace);
         for y in case.vars().output_ids() {
@@ -38,7 +40,7 @@ fn a_variable_may_have_the_name_of_a_keyword_that_its_node_uses() {
         "step",
     ];
     for index in 0..400 {
-        let mut source = Case::numbered(4, index, &Config::default()).program;
+        let mut source = numbered(4, index, &Config::default()).program;
         for node in &mut source.nodes {
             for (x, keyword) in node.vars.ids().zip(keywords.iter().cycle().skip(index as usize).take(keywords.len())) {
                 if node.vars.all().iter().all(|var| var.name != *keyword) {
@@ -46,8 +48,8 @@ fn a_variable_may_have_the_name_of_a_keyword_that_its_node_uses() {
                 }
             }
         }
-        assert_eq!(source.to_string().parse::<Program>().unwrap(), source);
+        assert_eq!(sheen_frontend::parse(&source.to_string()).unwrap(), source);
         let Code::Lustre(lowered) = Pipeline::to(Stage::Lower).compile(&source) else { panic!("it is Lustre") };
-        lowered.to_string().parse::<Program>().unwrap();
+        sheen_frontend::parse(&lowered.to_string()).unwrap();
     }
 }

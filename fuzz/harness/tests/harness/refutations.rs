@@ -2,18 +2,20 @@
 //!
 //! Those about the passes have the planted bugs of `teeth`.
 
-use sheen_frontend::lustre::{ExprKind, Program, Style};
-use sheen_frontend::{Clock, Op, Tag, Value, VarId};
-use sheen_fuzz::theorems::{self, Holds};
-use sheen_fuzz::{Case, Code, Config, Harness, History, Pipeline, Stage};
-use sheen_semantics::trace::Trace;
-use sheen_semantics::{RandomInputs, Sample, Temper};
+use sheen_backend::{Code, Pipeline, Stage};
+use sheen_generate::{Config, numbered};
+use sheen_harness::theorems::Holds;
+use sheen_harness::{Harness, theorems};
+use sheen_language::lustre::{ExprKind, Program, Style};
+use sheen_language::{Clock, Op, Tag, Value, VarId};
+use sheen_semantics::Sample;
+use sheen_trace::{History, RandomInputs, Temper, Trace};
 
 const GOOD: &str =
     "node main(c: bool; x: int) returns (y: int when c; z: int) let y = x when c; z = x + (0 fby z); tel";
 
 fn good() -> (Program, Trace) {
-    let program: Program = GOOD.parse().unwrap();
+    let program = sheen_frontend::parse(GOOD).unwrap();
     let inputs = RandomInputs::new(&program[program.main].vars, 1, Temper::Mild).take(30).collect();
     (program, inputs)
 }
@@ -69,8 +71,13 @@ fn a_program_that_prints_as_another_does_not_read_back() {
         .equations
         .iter_mut()
         .for_each(|equation| equation.rhs[0].rename(&|x| if x == VarId(1) { VarId(3) } else { x }));
-    program.nodes[0].equations[1].rhs =
-        "node f() returns (z: int) let z = 1; tel".parse::<Program>().unwrap().nodes.remove(0).equations.remove(0).rhs;
+    program.nodes[0].equations[1].rhs = sheen_frontend::parse("node f() returns (z: int) let z = 1; tel")
+        .unwrap()
+        .nodes
+        .remove(0)
+        .equations
+        .remove(0)
+        .rhs;
     assert_refuted(theorems::reads_back(&program, Style::default()), "reads_back", "it reads back as another program");
 }
 
@@ -113,7 +120,7 @@ fn a_second_write_is_noticed() {
 #[test]
 fn most_broken_programs_are_refused_and_some_are_not() {
     let refused = (0..200).filter(|&index| {
-        let case = Case::numbered(3, index, &Config::default());
+        let case = numbered(3, index, &Config::default());
         theorems::checker_is_sound(&case.program.to_string(), index).unwrap()
     });
     assert!((100..200).contains(&refused.count()));
@@ -128,8 +135,8 @@ fn a_pass_that_panics_is_a_finding_and_the_campaign_goes_on() {
         _ => after,
     }));
     let out = tempfile::tempdir().unwrap();
-    let mut campaign = sheen_fuzz::Campaign::new(1, out.path().to_owned());
-    campaign.limit = sheen_fuzz::Limit::Cases(60);
+    let mut campaign = sheen_campaign::Campaign::new(1, out.path().to_owned());
+    campaign.limit = sheen_campaign::Limit::Cases(60);
     let report = campaign.run_on(&harness, &false.into()).unwrap();
     let [finding] = report.findings.as_slice() else { panic!("{report}") };
     assert_eq!(
@@ -158,17 +165,18 @@ fn what_a_pass_should_have_removed_is_noticed() {
         (Stage::Init, "let y = x fby x;"),
     ];
     for (stage, body) in left {
-        let program: Program = format!("node main(x: int) returns (y: int) {body} tel").parse().unwrap();
+        let program = sheen_frontend::parse(&format!("node main(x: int) returns (y: int) {body} tel")).unwrap();
         assert!(theorems::is_in_promised_form(stage, &program).is_err(), "{body}");
     }
 }
 
 #[test]
 fn a_value_that_argument_initialization_changes_is_noticed() {
-    let obc = |text: &str| match Pipeline::standard().until(Stage::Arginit).compile(&text.parse().unwrap()) {
-        Code::Obc(program) => program,
-        _ => panic!("it is Obc"),
-    };
+    let obc =
+        |text: &str| match Pipeline::standard().until(Stage::Arginit).compile(&sheen_frontend::parse(text).unwrap()) {
+            Code::Obc(program) => program,
+            _ => panic!("it is Obc"),
+        };
     let (before, after) = (obc(GOOD), obc(&GOOD.replace("0 fby", "1 fby")));
     assert!(theorems::arguments_are_defined(&before, &before, &good().1).is_ok());
     assert!(theorems::arguments_are_defined(&before, &after, &good().1).is_err());

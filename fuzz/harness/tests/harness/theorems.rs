@@ -5,18 +5,20 @@
 
 use proptest::prelude::*;
 use proptest::test_runner::{Config as Runner, RngSeed};
-use sheen_backend::obc;
-use sheen_frontend::lustre::Program;
-use sheen_fuzz::theorems::{self, Holds};
-use sheen_fuzz::{Case, Code, Config, History, Pipeline, Stage};
+use sheen_backend::{Code, Pipeline, Stage, obc};
+use sheen_case::Case;
+use sheen_generate::{Config, numbered};
+use sheen_harness::theorems;
+use sheen_harness::theorems::Holds;
+use sheen_language::lustre::Program;
 use sheen_normalize::Tally;
-use sheen_semantics::trace::Trace;
+use sheen_trace::{History, Trace};
 
 /// Cases whose programs have been read from text, as those of the harness are.
 fn cases() -> impl Strategy<Value = Case> {
     proptest::collection::vec(any::<u8>(), 0..6000).prop_map(|bytes| {
-        let case = Case::generate(&mut arbitrary::Unstructured::new(&bytes), &Config::default());
-        Case { program: case.program.to_string().parse().unwrap_or(case.program.clone()), ..case }
+        let case = sheen_generate::generate(&mut arbitrary::Unstructured::new(&bytes), &Config::default());
+        Case { program: sheen_frontend::parse(&case.program.to_string()).unwrap_or(case.program.clone()), ..case }
     })
 }
 
@@ -105,7 +107,7 @@ theorems! {
     normalized_text_is_accepted_and_means_the_same(case) {
         let (expected, main) = (reference(&case)?, &case.program[case.program.main]);
         for stage in [Stage::Lower, Stage::Unnest, Stage::Init] {
-            let read: Program = at(stage, &case).to_string().parse()?;
+            let read = sheen_frontend::parse(&at(stage, &case).to_string())?;
             let actual = History::record(&read, &case.inputs.prefix(expected.ticks()));
             theorems::refines_reference(main, &expected, &actual.trace, actual.stuck.as_ref())?;
         }
@@ -143,13 +145,13 @@ theorems! {
 
 #[test]
 fn a_cast_that_overflows_to_infinity_reads_back() {
-    let program: Program = "node f() returns (y: float32) let y = (1.0e308 : float32); tel".parse().unwrap();
+    let program = sheen_frontend::parse("node f() returns (y: float32) let y = (1.0e308 : float32); tel").unwrap();
     theorems::reads_back(&program, Default::default()).unwrap();
 }
 
 #[test]
 fn the_inputs_of_generated_cases_read_back() {
-    for case in (0..3000).map(|index| Case::numbered(0, index, &Config::default())) {
+    for case in (0..3000).map(|index| numbered(0, index, &Config::default())) {
         theorems::inputs_read_back(case.vars(), &case.inputs.prefix(4)).unwrap_or_else(|failure| panic!("{failure}"));
     }
 }

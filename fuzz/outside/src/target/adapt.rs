@@ -1,8 +1,8 @@
 //! Rewritings that some spellings need. They keep the interface and the meaning of each node.
 
 use rustc_hash::FxHashSet;
-use sheen_frontend::lustre::{Equation, ExprKind, Node, Program, instantiate};
-use sheen_frontend::{Clock, Role, Var, VarId};
+use sheen_language::lustre::{Equation, ExprKind, Node, Program, instantiate};
+use sheen_language::{Clock, Role, Var, VarId};
 use sheen_normalize::{Tally, lower, unnest};
 
 /// Where an equation is restarted rather than a call: each restarted call gets an equation, whose arguments have no

@@ -4,13 +4,15 @@ use std::path::Path;
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
-use sheen_frontend::lustre::{ExprKind, Program, Style};
-use sheen_frontend::{Field, FloatType, Fresh, Name, Options, RecordType, Type, Value, View, load};
+use sheen_frontend::{Options, load};
+use sheen_generate::Feature;
+use sheen_harness::Error;
+use sheen_language::lustre::{ExprKind, Program, Style};
+use sheen_language::{Field, FloatType, Fresh, Name, RecordType, Type, Value, View};
 use sheen_normalize::lower;
 
-use super::Target;
-use super::names::{self, Sort};
-use crate::{Error, Feature};
+use super::names::Sort;
+use super::{Target, names};
 
 impl Target {
     /// The program with the same operators, bound in the same way, on the numbers that the tool has. It has no

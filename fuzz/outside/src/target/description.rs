@@ -1,17 +1,18 @@
 //! A target as its TOML file describes it. `docs/targets.md` explains each key.
 
 use std::collections::BTreeMap;
-use std::fmt::Display;
 use std::ops::Range;
-use std::str::FromStr;
 
 use regex_lite::Regex;
-use serde::{Deserialize, Deserializer};
-use sheen_frontend::{Dialect, Numbers};
+use serde::Deserialize;
+use sheen_files::store;
+use sheen_generate::{Feature, Features};
+use sheen_language::{Dialect, Numbers};
 use toml::Spanned;
 
 use super::{HOLES, syntax, template};
-use crate::{Feature, Features, store};
+use crate::complaint::Messages;
+use crate::parsed::Parsed;
 
 /// The version of the format.
 const VERSION: u64 = 1;
@@ -21,16 +22,6 @@ const BEYOND_TARGETS: [Feature; 6] = {
     use Feature::*;
     [ByIndex, Quantifiers, Subranges, Undefined, Assertions, Properties]
 };
-
-/// A string that stands for a `T`.
-#[derive(Clone, Debug)]
-pub(crate) struct Parsed<T>(pub T);
-
-impl<'de, T: FromStr<Err: Display>> Deserialize<'de> for Parsed<T> {
-    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        String::deserialize(deserializer)?.parse().map(Parsed).map_err(serde::de::Error::custom)
-    }
-}
 
 /// Text with `{holes}`, and where it is in the file.
 pub(super) type Template = Spanned<String>;
@@ -116,14 +107,6 @@ pub(super) struct Commands {
     pub seconds: Option<std::num::NonZeroU32>,
     #[serde(default)]
     pub endless: bool,
-}
-
-/// How to read what a tool says when it fails.
-#[derive(Clone, Debug, Default, Deserialize)]
-#[serde(default, deny_unknown_fields)]
-pub(crate) struct Messages {
-    pub crash: Option<Parsed<Regex>>,
-    pub cause: Option<Parsed<Regex>>,
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -220,7 +203,11 @@ pub(super) fn describe(text: &str) -> Result<(Description, Features), Mistake> {
         require(is_plain, name.span(), "a name has only letters, digits, `.`, `_` and `-`")?;
     }
     let name = &description.name;
-    require(name.get_ref().parse::<crate::Stage>().is_err(), name.span(), "that is the name of a stage of Sheen")?;
+    require(
+        name.get_ref().parse::<sheen_backend::Stage>().is_err(),
+        name.span(),
+        "that is the name of a stage of Sheen",
+    )?;
     if let Some(name) = &description.files.program {
         require(name.get_ref() != description.inputs_file(), name.span(), "that is the name of the file of inputs")?;
     }

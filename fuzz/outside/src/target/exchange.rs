@@ -5,9 +5,9 @@ use std::sync::LazyLock;
 
 use regex_lite::{Captures, Regex};
 use serde_json::Value as Json;
-use sheen_frontend::{Value, Var, Vars, View, join, put};
+use sheen_language::{Value, Var, Vars, View, join, put};
 use sheen_semantics::Sample;
-use sheen_semantics::trace::{Column, Format, Reader, Trace, columns};
+use sheen_trace::{Column, Format, Reader, Trace, columns};
 
 use super::description::{Absent, Description, InputFormat, OutputFormat, Tolerance};
 
@@ -78,7 +78,7 @@ impl Description {
         let mut reader = Reader::outputs(text.as_bytes(), Path::new(hint), vars).map_err(|error| error.to_string())?;
         let mut trace = Trace::default();
         for (expected, row) in expected.rows().zip(&mut reader) {
-            let row = row.map_err(|error| sheen_semantics::trace::TraceError { line: 0, ..error }.to_string())?;
+            let row = row.map_err(|error| sheen_trace::TraceError { line: 0, ..error }.to_string())?;
             let samples = vars.iter().zip(expected).map(|((x, var), expected)| match (expected, row.get(x.index())) {
                 (Sample::Present(expected), Some(Sample::Present(actual))) => {
                     Sample::Present(outputs.tolerance.absorb(actual, expected))

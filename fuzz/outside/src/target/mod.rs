@@ -14,17 +14,20 @@ mod trial;
 
 use std::path::{Path, PathBuf};
 
-pub(crate) use description::Messages;
+use sheen_case::Case;
+use sheen_files::store;
+use sheen_generate::{Config, Feature, Features, numbered};
+use sheen_harness::Error;
+use sheen_language::lustre::{ExprKind, Program};
+use sheen_language::{Dialect, Numbers, Op, Type, join};
+use sheen_normalize::{Tally, lower, unnest};
+use sheen_semantics::{Reference, Sample};
+use sheen_trace::Trace;
+
 use description::{Description, Overflow, describe};
 use names::{Names, Sort};
-use sheen_frontend::lustre::{ExprKind, Program};
-use sheen_frontend::{Dialect, Numbers, Op, Type, join};
-use sheen_normalize::{Tally, lower, unnest};
-use sheen_semantics::trace::Trace;
-use sheen_semantics::{Reference, Sample};
-pub(crate) use tool::Tool;
 
-use crate::{Case, Config, Error, Feature, Features, store};
+pub use tool::Tool;
 
 /// The targets that come with Sheen.
 const BUILT_IN: [(&str, &str); 4] = [
@@ -35,7 +38,7 @@ const BUILT_IN: [(&str, &str); 4] = [
 ];
 
 /// What a finding calls its copy of a target's file.
-pub(crate) const COPY: &str = "target.toml";
+pub const COPY: &str = "target.toml";
 
 /// The holes of a command that depend on the case.
 const HOLES: [&str; 4] = ["file", "inputs", "node", "ticks"];
@@ -61,7 +64,7 @@ impl Target {
         let built_in = BUILT_IN.iter().find(|(known, _)| *known == name);
         let text = match built_in {
             Some((_, text)) => text.to_string(),
-            None if path.extension().is_some() || path.exists() => sheen_frontend::decode(&store::read(path)?),
+            None if path.extension().is_some() || path.exists() => sheen_files::decode(&store::read(path)?),
             None => {
                 let names = join(Target::built_in(), ", ");
                 return Err(Error::Impossible(format!(
@@ -71,7 +74,7 @@ impl Target {
         };
         let (description, takes) = describe(&text).map_err(|(span, why)| {
             let line = span.map(|span| format!("line {}: ", text[..span.start].matches('\n').count() + 1));
-            Error::Malformed { path: path.to_owned(), why: line.unwrap_or_default() + &why }
+            Error::malformed(path, line.unwrap_or_default() + &why)
         })?;
         let folder =
             std::path::absolute(path).map_err(store::failed("read", path))?.with_file_name("").components().collect();
@@ -129,16 +132,12 @@ impl Target {
 
     /// Case number `index` of a campaign with this `seed`: one that the tool takes, and that is defined throughout.
     pub fn case(&self, seed: u64, index: u64, config: &Config) -> Result<Case, Error> {
-        let config = Config {
-            dialect: Some(self.dialect()),
-            numbers: self.numbers(),
-            features: self.takes.iter().filter(|&feature| config.features.has(feature)).collect(),
-            size: config.size,
-            for_target: true,
-            plain_interface: self.description.plain_interface,
-        };
+        let mut config = config.clone();
+        (config.dialect, config.numbers) = (Some(self.dialect()), self.numbers());
+        config.features = self.takes.iter().filter(|&feature| config.features.has(feature)).collect();
+        (config.for_target, config.plain_interface) = (true, self.description.plain_interface);
         let attempt = |attempt: u64| {
-            let mut case = Case::numbered(seed ^ attempt.rotate_right(16), index, &config);
+            let mut case = numbered(seed ^ attempt.rotate_right(16), index, &config);
             case.inputs = case.inputs.prefix(self.description.most_ticks.map_or(usize::MAX, usize::from));
             (self.lacks(&case.program).is_empty() && self.takes_interface(&case.program)).then_some(())?;
             case.inputs = case.inputs.prefix(self.defined_ticks(&case, true));
@@ -173,7 +172,7 @@ impl Target {
         }
         let (trace, _) = Trace::record(&mut Reference::strict(&program, program.main), &case.inputs);
         let is_owed = |row: &&[Sample]| {
-            let is_defined = |y: sheen_frontend::VarId| row[y.index()].value().is_none_or(|value| value.is_defined());
+            let is_defined = |y: sheen_language::VarId| row[y.index()].value().is_none_or(|value| value.is_defined());
             Sample::activates(&row[..case.inputs.width()]) && (!outputs || case.vars().output_ids().all(is_defined))
         };
         trace.rows().take_while(is_owed).count()
@@ -185,7 +184,7 @@ impl Target {
         let refusal = |why: String| Err(Error::Impossible(format!("the target `{}` does not take {why}", self.name())));
         let mut names = Names::of(&self.description, program);
         let mut program = lower::without_specifications(program).rooted_at(program.main);
-        crate::runnable(&program).map_err(Error::Impossible)?;
+        sheen_backend::runnable(&program).map_err(Error::Impossible)?;
         if !self.takes_interface(&program) {
             return refusal("a main node with inputs or outputs other than booleans and numbers".to_owned());
         }

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
-use sheen_frontend::lustre::Program;
-use sheen_frontend::{EnumType, Field, Fresh, Name, RecordType, Type, Var, Vars, join};
+use sheen_language::lustre::Program;
+use sheen_language::{EnumType, Field, Fresh, Name, RecordType, Type, Var, Vars, join};
 
 use super::description::Description;
 use super::template;

@@ -1,9 +1,8 @@
 //! Which features a tool must have to take a program.
 
-use sheen_frontend::lustre::{Call, Expr, ExprKind, LoopKind, Node, Program, feedback, streams};
-use sheen_frontend::{Clock, FloatType, Op, Role, Type, VarId};
-
-use crate::{Feature, Features};
+use sheen_generate::{Feature, Features};
+use sheen_language::lustre::{Call, Expr, ExprKind, LoopKind, Node, Program, feedback, streams};
+use sheen_language::{Clock, FloatType, Op, Role, Type, VarId};
 
 /// The features that `program` has. `Undefined` is among them unless each `pre` is the right operand of a `->`.
 pub(super) fn needs(program: &Program) -> Features {

@@ -1,7 +1,7 @@
 //! A program in a target's own syntax, with parentheses around every operand that has an operator.
 
-use sheen_frontend::lustre::{Call, Equation, Expr, ExprKind, Node, Notation, Piece, Program, Style, streams};
-use sheen_frontend::{Clock, Op, Role, Tag, Type, Value, Var, VarId, Vars, join, put};
+use sheen_language::lustre::{Call, Equation, Expr, ExprKind, Node, Notation, Piece, Program, Style, streams};
+use sheen_language::{Clock, Op, Role, Tag, Type, Value, Var, VarId, Vars, join, put};
 
 use super::description::Description;
 use super::names::{Names, Sort};

@@ -1,6 +1,6 @@
 //! The spellings that a target can set: each key, its holes, and what it is otherwise.
 
-use sheen_frontend::{IntType, Op, Type};
+use sheen_language::{IntType, Op, Type};
 
 use super::template;
 
@@ -101,7 +101,7 @@ pub(super) fn check(key: &str, spelling: &str) -> Result<(), String> {
         None if types().any(|ty| key.strip_suffix("-literal") == Some(ty)) => template::check(spelling, &["digits"]),
         None => {
             let keys = CONSTRUCTS.iter().map(|(key, ..)| *key).chain(OPERATORS.iter().map(|(key, _)| *key));
-            Err(format!("nothing is called `{key}`; there are the types, and {}", sheen_frontend::join(keys, ", ")))
+            Err(format!("nothing is called `{key}`; there are the types, and {}", sheen_language::join(keys, ", ")))
         }
     }
 }

@@ -4,22 +4,27 @@ use std::ffi::OsString;
 use std::process::Command;
 use std::time::Duration;
 
-use sheen_frontend::join;
-use sheen_frontend::lustre::Program;
+use sheen_backend::{Code, Stage};
+use sheen_case::Case;
+use sheen_files::store;
+use sheen_generate::Config;
+use sheen_harness::theorems::Holds;
+use sheen_harness::{Error, Evidence, Failure, Oracle, Outsider, theorems};
+use sheen_language::join;
+use sheen_language::lustre::Program;
 use sheen_semantics::Reference;
-use sheen_semantics::trace::Trace;
+use sheen_trace::Trace;
 
 use super::Target;
 use super::description::Place;
 use super::exchange::SURPLUS;
 use super::trial::Trial;
-use crate::harness::Oracle;
-use crate::outside::{Evidence, Vetted};
-use crate::theorems::{self, Holds};
-use crate::{COMMAND_TIME, Case, Error, Failure};
+use crate::COMMAND_TIME;
+use crate::trivial::Vetted;
 
-pub(crate) struct Tool {
-    pub target: Target,
+/// A target whose tool is installed.
+pub struct Tool {
+    target: Target,
     /// What `{here}`, `{sheen}` and the places of the target stand for.
     places: Vec<(String, OsString)>,
     /// How long a command may take.
@@ -38,18 +43,6 @@ impl Tool {
         }
         let own = target.description.commands.seconds.map(|seconds| Duration::from_secs(seconds.get().into()));
         Ok(Tool { target, places, limit: limit.or(own).unwrap_or(COMMAND_TIME), vetted: Vetted::default() })
-    }
-
-    /// The tool takes the oracle's program, and gives its outputs. If it gives none even for a trivial program, its set-up
-    /// is at fault.
-    pub fn check(&self, oracle: &mut Oracle) -> Result<Holds, Error> {
-        let Err(failure) = self.judge(oracle)? else { return Ok(Ok(())) };
-        match self.vetted.excuse(&failure, oracle.source, |trivial| self.objection(trivial))? {
-            Some(why) => {
-                Err(self.target.unable(format!("it fails even on a trivial program, so check its set-up: {why}")))
-            }
-            None => Ok(Err(failure)),
-        }
     }
 
     /// Why the tool gives no outputs at all for `case`, if it gives none.
@@ -86,8 +79,30 @@ impl Tool {
         }))
     }
 
+    fn trial(&self, program: &Program, inputs: &Trace) -> Result<Trial<'_>, Error> {
+        Trial::new(&self.target, &self.places, self.limit, program, inputs)
+    }
+}
+
+impl Outsider for Tool {
+    fn name(&self) -> &str {
+        self.target.name()
+    }
+
+    /// The tool takes the oracle's program, and gives its outputs. If it gives none even for a trivial program, its set-up
+    /// is at fault.
+    fn check(&self, _: Stage, _: &Code, oracle: &mut Oracle) -> Result<Holds, Error> {
+        let Err(failure) = self.judge(oracle)? else { return Ok(Ok(())) };
+        match self.vetted.excuse(&failure, oracle.source, |trivial| self.objection(trivial))? {
+            Some(why) => {
+                Err(self.target.unable(format!("it fails even on a trivial program, so check its set-up: {why}")))
+            }
+            None => Ok(Err(failure)),
+        }
+    }
+
     /// The files and the commands that show what the tool makes of a case.
-    pub fn show(&self, case: &Case, evidence: &mut Evidence) {
+    fn show(&self, case: &Case, _: Code, evidence: &mut Evidence) {
         let Ok(trial) = self.trial(&case.program, &case.inputs) else { return };
         let description = &self.target.description;
         let printed = trial.run(&case.program).ok().and_then(Result::ok).filter(|_| !description.commands.endless);
@@ -104,8 +119,16 @@ impl Tool {
         evidence.files.extend((!self.target.is_built_in).then(|| (super::COPY.to_owned(), self.target.text.clone())));
     }
 
-    fn trial(&self, program: &Program, inputs: &Trace) -> Result<Trial<'_>, Error> {
-        Trial::new(&self.target, &self.places, self.limit, program, inputs)
+    fn case(&self, seed: u64, index: u64, config: &Config) -> Result<Case, Error> {
+        self.target.case(seed, index, config)
+    }
+
+    fn admits(&self, case: &Case) -> bool {
+        self.target.admits(case)
+    }
+
+    fn digest(&self) -> Option<String> {
+        Some(store::digest(self.target.text()))
     }
 }
 

@@ -7,17 +7,18 @@ use std::path::Path;
 use std::process::Command;
 use std::time::Duration;
 
-use sheen_frontend::lustre::Program;
-use sheen_frontend::{Vars, join};
+use sheen_harness::theorems::Holds;
+use sheen_harness::{Error, Failure};
+use sheen_language::lustre::Program;
+use sheen_language::{Vars, join};
 use sheen_process::{Ending, Finished, Limits, Scratch};
-use sheen_semantics::trace::Trace;
+use sheen_trace::Trace;
 
 use super::description::Words;
 use super::names::{Names, Sort};
 use super::{Target, template};
-use crate::outside::{Step, complaint, script};
-use crate::theorems::Holds;
-use crate::{Error, Failure};
+use crate::complaint::{Step, complaint};
+use crate::script;
 
 /// How much a command may write.
 const LONGEST_OUTPUT: u64 = 256 << 20;

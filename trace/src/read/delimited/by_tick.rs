@@ -1,13 +1,13 @@
 //! A header, and then a row for each tick.
 
-use sheen_frontend::counted;
+use sheen_language::counted;
 
 use super::record::{Splitter, next_row};
 use super::shape::fits;
-use crate::trace::Column;
-use crate::trace::read::cell::Notation;
-use crate::trace::read::lines::{Line, Lines};
-use crate::trace::read::{Cells, Result, Source, TraceError};
+use crate::Column;
+use crate::read::cell::Notation;
+use crate::read::lines::{Line, Lines};
+use crate::read::{Cells, Result, Source, TraceError};
 
 pub(super) struct ByTick {
     pub splitter: Splitter,

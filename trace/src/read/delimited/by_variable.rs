@@ -1,13 +1,13 @@
 //! Kind 2's CSV: a line for each variable. It has to be read whole before its first tick is known.
 
-use sheen_frontend::counted;
+use sheen_language::counted;
 
 use super::record::{Splitter, filled, next_row};
 use super::shape::{Wanted, is_literal};
-use crate::trace::Column;
-use crate::trace::read::cell::Notation;
-use crate::trace::read::lines::{Line, Lines};
-use crate::trace::read::{Cells, Result, Source, TraceError};
+use crate::Column;
+use crate::read::cell::Notation;
+use crate::read::lines::{Line, Lines};
+use crate::read::{Cells, Result, Source, TraceError};
 
 pub(super) struct ByVariable {
     delimiter: u8,

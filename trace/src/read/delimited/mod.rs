@@ -5,13 +5,13 @@ mod by_variable;
 mod record;
 mod shape;
 
-use sheen_frontend::{Type, join};
+use sheen_language::{Type, join};
 
-use super::cell::{self, Notation, is_value};
+use super::cell::{Notation, is_value};
 use super::headings::Headings;
 use super::lines::{Line, Lines};
-use super::{NO_TICKS, Result, Source, TraceError};
-use crate::trace::Column;
+use super::{NO_TICKS, Result, Source, TraceError, cell};
+use crate::Column;
 use by_tick::ByTick;
 use by_variable::ByVariable;
 use record::{Splitter, comment, filled};

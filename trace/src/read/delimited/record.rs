@@ -2,8 +2,8 @@
 
 use csv_core::{ReadFieldResult, ReaderBuilder, Terminator};
 
-use crate::trace::read::lines::{Line, Lines};
-use crate::trace::read::{Result, TraceError};
+use crate::read::lines::{Line, Lines};
+use crate::read::{Result, TraceError};
 
 /// The longest quoted cell of several lines that is read, in bytes.
 const LONGEST_CELL: usize = 16 << 20;

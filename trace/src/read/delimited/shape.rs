@@ -4,14 +4,14 @@
 //! variable `start`. A reading that has the program's own spelling prevails over one that needs another letter case.
 //! Between two that are as good, nothing is guessed.
 
-use sheen_frontend::Type;
+use sheen_language::Type;
 
 use super::record::{Splitter, filled, next_row};
-use crate::trace::Column;
-use crate::trace::read::cell::{is_spelled_plainly, is_value};
-use crate::trace::read::headings::Headings;
-use crate::trace::read::lines::{Line, Lines};
-use crate::trace::read::{Result, TraceError};
+use crate::Column;
+use crate::read::cell::{is_spelled_plainly, is_value};
+use crate::read::headings::Headings;
+use crate::read::lines::{Line, Lines};
+use crate::read::{Result, TraceError};
 
 /// How many lines a file of Kind 2's is taken to have beyond those of the inputs, where it looks like the other kind.
 const SPARE_LINES: usize = 100;

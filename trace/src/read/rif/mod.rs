@@ -6,12 +6,12 @@
 mod tokens;
 
 use rustc_hash::FxHashMap;
-use sheen_frontend::{Clock, Type, Value, Vars, counted};
+use sheen_language::{Clock, Type, Value, Vars, counted};
 
 use super::headings::Headings;
 use super::lines::Lines;
 use super::{Cells, Result, Source, TraceError};
-use crate::trace::{Column, stand_in};
+use crate::{Column, stand_in};
 use tokens::{Pragma, Token, Tokens};
 
 /// Whether the comments at the top of a file are RIF's. In a file that `is_named_csv`, they must be beyond doubt.

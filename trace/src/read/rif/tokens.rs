@@ -1,7 +1,7 @@
 //! The words, pragmas and comments of RIF.
 
-use crate::trace::read::lines::{Line, Lines};
-use crate::trace::read::{Result, TraceError};
+use crate::read::lines::{Line, Lines};
+use crate::read::{Result, TraceError};
 
 /// The longest declaration of several lines that is read, in bytes.
 const LONGEST_DECLARATION: usize = 64 << 20;

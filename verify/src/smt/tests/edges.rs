@@ -1,8 +1,8 @@
 //! Every way to apply an operator, and the values at which it is likeliest to go wrong.
 
 use fastrand::Rng;
-use sheen_frontend::lustre::Program;
-use sheen_frontend::{BigInt, BigRational, Dialect, FloatType, IntType, Op, Type, Value};
+use sheen_language::lustre::Program;
+use sheen_language::{BigInt, BigRational, Dialect, FloatType, IntType, Op, Type, Value};
 
 /// A new operator needs only its name here: its signatures are whatever it [accepts](Op::accepts).
 const OPERATORS: &[Op] = &[
@@ -56,7 +56,7 @@ pub struct Signature {
 /// Those of any dialect, over the scalar types and a few others.
 pub fn signatures() -> Vec<Signature> {
     let declared: Program =
-        "type side = enum { Left, Middle, Right }; node f(s: side) returns () let tel".parse().unwrap();
+        sheen_frontend::parse("type side = enum { Left, Middle, Right }; node f(s: side) returns () let tel").unwrap();
     let (side, single) = (declared.nodes[0].vars.inputs()[0].ty.clone(), Type::Float(FloatType::F32));
     let record = Type::tuple([(side.clone(), None), (single.clone(), None)]);
     let mut types = vec![Type::Bool, Type::Integer, Type::Rational, Type::Float(FloatType::F64), record];

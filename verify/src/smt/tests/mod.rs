@@ -10,14 +10,14 @@ mod edges;
 use std::io::Write;
 use std::time::{Duration, Instant};
 
-use edges::{Signature, signatures};
 use fastrand::Rng;
-use sheen_frontend::lustre::{Equation, ExprKind, Program};
-use sheen_frontend::{Clock, FloatType, Role, Span, Type, Value, Var, join};
+use sheen_language::lustre::{Equation, ExprKind};
+use sheen_language::{Clock, FloatType, Role, Span, Type, Value, Var, join};
 use sheen_semantics::Sample;
 
 use super::{Answer, Crew, Encoding, Halt, Session, Sexp, Solver, literal, sort};
 use crate::{Run, System};
+use edges::{Signature, signatures};
 
 fn most(usually: usize) -> usize {
     std::env::var("SHEEN_EDGES").map_or(usually, |most| most.parse().expect("SHEEN_EDGES is a number"))
@@ -25,7 +25,7 @@ fn most(usually: usize) -> usize {
 
 /// That of a node which applies the operator to its inputs.
 fn system(Signature { op, operands, result }: &Signature) -> System {
-    let mut program: Program = "node f() returns () let tel".parse().unwrap();
+    let mut program = sheen_frontend::parse("node f() returns () let tel").unwrap();
     let (node, span) = (&mut program.nodes[0], Span::default());
     let mut declare = |role, ty: &Type| {
         let name = format!("v{}", node.vars.count());
@@ -205,7 +205,7 @@ fn cvc5_agrees_with_the_reference() {
 fn what_is_not_of_a_type_is_not_read_as_a_value_of_it() {
     let declared =
         "type side = enum { Left, Right }; node f(s: side; n: int; b: int8; r: real; x: float32) returns () let tel";
-    let program: Program = format!("--@dialect kind2\n{declared}").parse().unwrap();
+    let program = sheen_frontend::parse(&format!("--@dialect kind2\n{declared}")).unwrap();
     let replies = [
         ["1", "2", "(- 1)"],
         ["(- 4)", "0.5", "x"],

@@ -1,11 +1,11 @@
 //! Planted bugs from `lower` to `schedule`.
 
 use sheen_backend::stc::{Constraint, System};
-use sheen_frontend::lustre::{Equation, Expr, ExprKind, Node, Program};
-use sheen_frontend::{Clock, Op, Role, Tag, Type, Value, Var, VarId};
+use sheen_language::lustre::{Equation, Expr, ExprKind, Node, Program};
+use sheen_language::{Clock, Op, Role, Tag, Type, Value, Var, VarId};
 use sheen_normalize::{Tally, nlustre, unnest};
 
-use crate::{Bug, bug};
+use super::{Bug, bug};
 
 pub fn bugs() -> Vec<Bug> {
     vec![

@@ -2,10 +2,10 @@
 
 use sheen_backend::fuse;
 use sheen_backend::obc::{Block, Expr, Program, Stmt};
-use sheen_frontend::{Tag, VarId};
+use sheen_language::{Tag, VarId};
 use sheen_normalize::Tally;
 
-use crate::{Bug, bug};
+use super::{Bug, bug};
 
 pub fn bugs() -> Vec<Bug> {
     vec![

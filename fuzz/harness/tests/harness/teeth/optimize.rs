@@ -1,11 +1,11 @@
 //! Bugs in the passes of `-O`.
 
-use sheen_frontend::{Type, Value};
+use sheen_language::{Type, Value};
 use sheen_normalize::Tally;
 use sheen_normalize::nlustre::{Control, Equation, Expr, Function, Node, Program};
 use sheen_normalize::optimize::inline;
 
-use crate::{Bug, bug};
+use super::{Bug, bug};
 
 /// Calls `f` on each equation, with the node as it was.
 fn each(program: &mut Program, mut f: impl FnMut(&Node, &mut Equation)) {

@@ -1,7 +1,7 @@
 //! Measures the harness: bugs of the kinds that real compilers have had are planted one at a time, and each must be
 //! found, blamed on its stage, and shrunk.
 //!
-//! `SEEDS=9 cargo test --release --workspace --test teeth -- --nocapture` prints the table in the manual.
+//! `SEEDS=9 cargo test --release --workspace --test harness teeth -- --nocapture` prints the table in the manual.
 
 mod dataflow;
 mod defaults;
@@ -10,9 +10,13 @@ mod optimize;
 
 use std::sync::Arc;
 
+use sheen_backend::c::{Build, Toolchain};
+use sheen_backend::{Code, Pipeline, Stage};
+use sheen_case::Case;
+use sheen_generate::{Config, numbered};
+use sheen_harness::{Finding, Harness};
+
 use rayon::prelude::*;
-use sheen_backend::c::Build;
-use sheen_fuzz::{Case, Code, Config, Finding, Harness, Pipeline, Stage, toolchain};
 
 /// How many cases a bug may take to show.
 const PATIENCE: u64 = 4000;
@@ -29,11 +33,11 @@ struct Bug {
 /// A bug that changes the result of a pass in place.
 macro_rules! bug {
     ($stage:ident, $what:literal, |$before:pat_param = $from:ident, $after:ident = $to:ident| $body:expr) => {
-        $crate::Bug {
-            stage: sheen_fuzz::Stage::$stage,
+        $crate::teeth::Bug {
+            stage: sheen_backend::Stage::$stage,
             what: $what,
             pass: std::sync::Arc::new(move |before, mut after| {
-                if let (sheen_fuzz::Code::$from($before), sheen_fuzz::Code::$to($after)) = (before, &mut after) {
+                if let (sheen_backend::Code::$from($before), sheen_backend::Code::$to($after)) = (before, &mut after) {
                     $body;
                 }
                 after
@@ -50,14 +54,14 @@ fn hunt(bug: &Bug, seed: u64) -> Result<[usize; 3], String> {
     let pipeline = pipeline.amend(bug.stage, move |before, after| pass(before, after));
     let (harness, batch) = match bug.stage {
         Stage::C => (
-            Harness::new(pipeline).with_toolchain(toolchain(Build::Tiny).or_else(|_| toolchain(Build::Plain)).unwrap()),
+            Harness::new(pipeline)
+                .with_toolchain(Arc::new(toolchain(Build::Tiny).or_else(|_| toolchain(Build::Plain)).unwrap())),
             20,
         ),
         _ => (Harness::new(pipeline.until(Stage::Arginit)), 1),
     };
     let found = (0..PATIENCE).step_by(batch).find_map(|first| {
-        let cases: Vec<Case> =
-            (first..).take(batch).map(|index| Case::numbered(seed, index, &Config::default())).collect();
+        let cases: Vec<Case> = (first..).take(batch).map(|index| numbered(seed, index, &Config::default())).collect();
         let reports = harness.check_all(&cases).unwrap();
         (first..)
             .zip(cases)
@@ -102,4 +106,8 @@ fn every_planted_bug_is_found_blamed_and_shrunk() {
     let missed: Vec<String> = hunts.into_iter().filter_map(Result::err).collect();
     assert!(missed.is_empty(), "{}", missed.join("\n"));
     assert!(median(medians) <= 100);
+}
+
+fn toolchain(build: Build) -> Result<Toolchain, sheen_backend::c::ToolError> {
+    Toolchain::new(build, std::time::Duration::from_secs(300))
 }

@@ -1,19 +1,23 @@
 //! What the reference says of a case, which every stage is held to.
 
-use sheen_frontend::lustre::{Node, Program};
-use sheen_frontend::{Role, Value};
+use sheen_backend::{Code, Stage};
+use sheen_language::lustre::{Node, Program};
+use sheen_language::{Role, Value};
 use sheen_semantics::Sample;
-use sheen_semantics::trace::Trace;
+use sheen_trace::{History, Trace};
 
-use crate::theorems::{self, Holds};
-use crate::{Code, History, Report, Stage};
+use crate::theorems::Holds;
+use crate::{Report, theorems};
 
-pub(crate) struct Oracle<'a> {
+/// What the reference says of a case.
+pub struct Oracle<'a> {
+    /// The program.
     pub source: &'a Program,
     /// The name of the main node, and those of its variables that are compared.
     pub main: Node,
     /// The inputs, as far as the reference ran.
     pub inputs: Trace,
+    /// What it gave.
     pub expected: Trace,
     /// The history of the latest stage in Lustre.
     pub history: History,

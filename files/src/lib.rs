@@ -1,0 +1,42 @@
+//! Text files in any encoding, and writes that never leave half a file in place of a good one.
+//!
+//! It depends on no other crate of Sheen.
+//!
+//! ```
+//! let folder = tempfile::tempdir()?;
+//! let path = folder.path().join("new/model.lus");
+//! sheen_files::store::write(&path, b"-- caf\xe9\r\n")?;
+//! assert_eq!(sheen_files::decode(&sheen_files::store::read(&path)?), "-- café\n");
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+pub mod store;
+mod text;
+
+pub use text::{decode, sniff_encoding};
+
+/// What is wrong with a file.
+#[derive(Debug, thiserror::Error)]
+pub enum Error {
+    /// A file could not be read or written.
+    #[error("cannot {verb} `{}`: {cause}", path.display())]
+    File {
+        /// What was tried.
+        verb: &'static str,
+        /// The file.
+        path: std::path::PathBuf,
+        /// What the system said.
+        cause: std::io::Error,
+    },
+    /// A file does not hold what it should.
+    #[error("{}: {why}", path.display())]
+    Malformed {
+        /// The file.
+        path: std::path::PathBuf,
+        /// What is wrong with it.
+        why: String,
+    },
+    /// A file of the user's has the name that one of Sheen's would get.
+    #[error("`{}` was not written by Sheen, so it is not replaced: move it, or choose another folder", .0.display())]
+    Foreign(std::path::PathBuf),
+}

@@ -1,0 +1,50 @@
+//! How a cycle of dependencies is shown.
+
+use sheen_language::graph::Graph;
+use sheen_language::lustre::{Cycle, ExprKind, Program};
+use sheen_language::{VarId, Vars, join};
+
+use crate::Diagnostic;
+
+/// How many steps of a cycle are shown.
+const LONGEST_PATH: usize = 12;
+
+/// The error for a cycle of `program`.
+pub(crate) fn report(program: &Program, cycle: &Cycle) -> Diagnostic {
+    let (node, path) = (&program[cycle.node], &cycle.path);
+    let name = |x: VarId| &node.vars[x].name;
+    let equation = |x: VarId| node.equations.iter().find(|equation| equation.lhs.contains(&x));
+    let span = |x: VarId| equation(x).map_or(node.vars[x].span, |equation| equation.span);
+    let mut error = Diagnostic::error(span(path[0]), cycle.summary(&node.vars));
+    for (step, &x) in path.iter().enumerate().take(LONGEST_PATH) {
+        let next = path[(step + 1) % path.len()];
+        let how = if node.vars[x].clock.var() == Some(next) { "is clocked by" } else { "needs" };
+        error = error.label(span(x), format!("`{}` {how} `{}`", name(x), name(next)));
+    }
+    let shown = path.iter().take(LONGEST_PATH).map(|&x| name(x).as_str());
+    let elided = (path.len() > LONGEST_PATH).then_some("...");
+    error = error.note(format!("the cycle: {}", join(shown.chain(elided).chain([name(path[0]).as_str()]), " -> ")));
+    let calls = |x: &VarId| equation(*x).is_some_and(|eq| eq.rhs.iter().any(|e| matches!(e.kind, ExprKind::Call(_))));
+    if !program.dialect.allows_feedback() && path.iter().take(LONGEST_PATH).any(calls) {
+        error = error.note("in the velus dialect, each output of a call depends on all of its inputs");
+    }
+    error.help("delay one of these streams with `fby` or `pre`")
+}
+
+/// An error for each cycle of variables whose clocks test one another.
+pub(crate) fn clock_cycles(vars: &Vars) -> Vec<Diagnostic> {
+    let edges: Vec<_> = vars.iter().filter_map(|(x, var)| Some((x.0, var.clock.var()?.0))).collect();
+    if edges.iter().all(|(x, tested)| tested < x) {
+        return Vec::new();
+    }
+    let graph = Graph::new(vars.count(), &edges);
+    let report = |knot: Vec<usize>| {
+        let cycle = graph.cycle_through(knot.iter().copied().min().unwrap_or_default(), &knot);
+        let first = &vars.all()[cycle[0]];
+        let names = cycle.iter().take(LONGEST_PATH).chain(&cycle[..1]).map(|&x| &vars.all()[x].name);
+        Diagnostic::error(first.span, format!("the clock of `{}` depends on itself", first.name))
+            .note(format!("the cycle: {}", join(names, " -> ")))
+            .help("put one of these variables on the base clock")
+    };
+    graph.knots().into_iter().map(report).collect()
+}

@@ -1,0 +1,35 @@
+//! Why a program is not accepted.
+
+use std::fmt;
+
+use crate::{Diagnostic, Sources};
+
+/// A program that was not accepted. It displays as its errors, each with its source lines.
+#[derive(Clone)]
+#[non_exhaustive]
+pub struct Rejected {
+    /// The errors, and then any warnings.
+    #[doc(hidden)]
+    pub diagnostics: Vec<Diagnostic>,
+    /// The text that they refer to.
+    #[doc(hidden)]
+    pub sources: Sources,
+    /// Whether it is a model for JKind, which takes *algebraic loops* as constraints: it has `--%PROPERTY`s, and all
+    /// that is wrong with it are cycles through the conditions of `if`s. It is a good model, with no run to compute.
+    #[doc(hidden)]
+    pub is_constraint_model: bool,
+}
+
+impl fmt::Display for Rejected {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        self.diagnostics.iter().try_for_each(|diagnostic| f.write_str(&diagnostic.render(&self.sources, false)))
+    }
+}
+
+impl fmt::Debug for Rejected {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "\n{self}")
+    }
+}
+
+impl std::error::Error for Rejected {}

@@ -1,0 +1,38 @@
+//! Campaigns: many cases in parallel, with their stored findings, their reports and their pages.
+//!
+//! A case depends on the seed and on its number alone. Workers take batches of numbers in turn, and their reports are
+//! put back in order before anything is concluded, so each fault is shrunk from the first case that shows it.
+//!
+//! It depends on the harness, on `sheen-outside`, and on what those use.
+//!
+//! ```
+//! use sheen_campaign::{Campaign, Limit};
+//!
+//! let out = tempfile::tempdir()?;
+//! let mut campaign = Campaign::new(7, out.path().to_owned());
+//! (campaign.limit, campaign.setup.until) = (Limit::Cases(20), sheen_backend::Stage::Obc);
+//! let report = campaign.run(&false.into(), &mut |_| {}).map_err(|halted| halted.error)?;
+//! assert_eq!((report.cases, report.findings.len()), (20, 0));
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod builds;
+mod campaign;
+mod ledger;
+mod merge;
+pub mod page;
+mod plan;
+mod publish;
+mod report;
+mod setup;
+mod shard;
+mod stored;
+mod summary;
+
+pub use campaign::Halted;
+pub use merge::Merged;
+pub use plan::{Campaign, Limit};
+pub use report::{CampaignReport, FindingSummary};
+pub use setup::{Setup, toolchain};
+pub use shard::{Shard, Shards};
+pub use stored::{MANIFEST, StoredFinding};

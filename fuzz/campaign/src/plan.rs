@@ -1,0 +1,46 @@
+//! What a campaign is to do.
+
+use std::path::PathBuf;
+use std::time::Duration;
+
+use sheen_generate::Config;
+
+use crate::{Setup, Shard};
+
+/// When a campaign ends.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Limit {
+    /// After so many cases.
+    Cases(u64),
+    /// After so long.
+    Time(Duration),
+}
+
+/// A campaign to run.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Campaign {
+    /// Decides every case.
+    pub seed: u64,
+    /// When it ends.
+    pub limit: Limit,
+    /// The part of the cases that it takes, unless it takes all.
+    pub shard: Option<Shard>,
+    /// How many threads check cases.
+    pub jobs: usize,
+    /// What is generated.
+    pub config: Config,
+    /// What is checked.
+    pub setup: Setup,
+    /// The folder that gets the findings.
+    pub out: PathBuf,
+}
+
+impl Campaign {
+    /// A thousand cases of every kind through every stage, on every core.
+    pub fn new(seed: u64, out: PathBuf) -> Campaign {
+        let jobs = std::thread::available_parallelism().map_or(1, usize::from);
+        let (config, setup) = Default::default();
+        Campaign { seed, limit: Limit::Cases(1000), shard: None, jobs, config, setup, out }
+    }
+}

@@ -1,0 +1,60 @@
+//! A report as a person reads it at a terminal.
+
+use std::fmt;
+
+use sheen_language::{counted, join};
+
+use crate::CampaignReport;
+
+/// How many of the constructs and rules that were never reached are named.
+const MOST_UNREACHED: usize = 6;
+
+impl CampaignReport {
+    /// How much was reached, and the first of what was not.
+    fn reach(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let groups = self.coverage.rows();
+        let rows = || groups.iter().flat_map(|(group, rows)| rows.iter().map(move |(row, count)| (group, row, *count)));
+        let unreached: Vec<_> = rows().filter(|&(.., count)| count == 0).collect();
+        let what = if groups.len() > 1 { "constructs and rules of the passes" } else { "constructs" };
+        if unreached.is_empty() {
+            return writeln!(f, "reached: all {} {what}", rows().count());
+        }
+        writeln!(f, "never reached: {} of {} {what}", unreached.len(), rows().count())?;
+        unreached.iter().take(MOST_UNREACHED).try_for_each(|(group, row, _)| writeln!(f, "  {group}: {row}"))?;
+        match unreached.len().saturating_sub(MOST_UNREACHED) {
+            0 => Ok(()),
+            more => writeln!(f, "  and {more} more, which `--coverage` lists"),
+        }
+    }
+}
+
+/// What was checked and what was never reached, then the findings, and last the verdict.
+impl fmt::Display for CampaignReport {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        writeln!(f, "{}", self.headline())?;
+        if let (None, Ok(stages)) = (&self.subject, self.setup.stages()) {
+            writeln!(f, "stages: {}", join(stages, ", "))?;
+        }
+        if self.setup.prove {
+            let [valid, unknown, falsified] = self.proofs;
+            writeln!(f, "properties: {valid} valid, {falsified} falsified, {unknown} unknown")?;
+        }
+        if self.writes.naive > 0 {
+            writeln!(f, "argument initialization: {}", self.writes)?;
+        }
+        if self.cases > 0 {
+            self.reach(f)?;
+        }
+        self.leftovers().iter().try_for_each(|line| writeln!(f, "{line}"))?;
+        if self.findings.is_empty() {
+            return writeln!(f, "no findings");
+        }
+        for finding in &self.findings {
+            let tick = finding.tick.map(|tick| format!(", tick {tick}")).unwrap_or_default();
+            writeln!(f, "\nfinding at stage {}{tick}: {}", finding.stage, finding.message)?;
+            writeln!(f, "  {}\n", finding.remark())?;
+            finding.program.lines().try_for_each(|line| writeln!(f, "{}", format!("    {line}").trim_end()))?;
+        }
+        writeln!(f, "\n{}", counted(self.findings.len(), "finding"))
+    }
+}

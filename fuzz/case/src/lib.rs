@@ -1,0 +1,19 @@
+//! A test case, which is a program with its inputs, and what the generator, the shrinker and the harness all do to one.
+//!
+//! It depends on `sheen-language` and `sheen-trace`.
+//!
+//! ```
+//! use sheen_trace::{RandomInputs, Temper};
+//!
+//! let program = sheen_frontend::parse("node late(x: int) returns (y: int) let y = 0 fby x; tel")?;
+//! let inputs = RandomInputs::new(&program[program.main].vars, 1, Temper::Mild).take(3).collect();
+//! let case = sheen_case::Case { program, inputs, seed: 1 };
+//! assert_eq!((case.equations(), case.inputs_csv().lines().count()), (1, 4));
+//! # Ok::<(), sheen_frontend::Rejected>(())
+//! ```
+
+mod case;
+pub mod edit;
+pub mod panics;
+
+pub use case::Case;

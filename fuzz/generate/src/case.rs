@@ -1,0 +1,102 @@
+//! A case as a whole: its dialect, its features, its size, its nodes and its inputs.
+
+use arbitrary::Unstructured;
+use sheen_case::Case;
+use sheen_language::lustre::{NodeId, Program};
+use sheen_language::{Dialect, Numbers};
+use sheen_trace::{RandomInputs, Temper};
+
+use crate::choices::Choices;
+use crate::generator::Generator;
+use crate::{Config, Feature, Size, node};
+
+/// How many random bytes a case is made from. The largest use about half.
+const ENTROPY: usize = 16 << 10;
+
+/// What a plain function lacks.
+const STATE_AND_CLOCKS: &[Feature] = {
+    use Feature::*;
+    &[
+        Clocks,
+        Merges,
+        AnonymousClocks,
+        Restart,
+        Lists,
+        Fby,
+        Arrow,
+        Pre,
+        Current,
+        Condact,
+        Feedback,
+        ByIndex,
+        Quantifiers,
+        Assertions,
+        Properties,
+    ]
+};
+
+/// The case that the bytes of `source` describe. Any bytes will do; none give the smallest case.
+pub fn generate(source: &mut Unstructured, config: &Config) -> Case {
+    let mut choices = Choices(source);
+    let seed = choices.seed();
+    let dialect = config.dialect.unwrap_or_else(|| {
+        choices.pick(&[Dialect::Velus, Dialect::Velus, Dialect::V6, Dialect::Kind2, Dialect::Kind2])
+    });
+    let size =
+        config.size.unwrap_or_else(|| choices.weighted(&[(2, Size::Small), (6, Size::Medium), (2, Size::Large)]));
+    let allowed = if config.for_target { config.features } else { config.features.of(dialect) };
+    let kept = choices.pick(&[100, 90, 80, 65]);
+    let features = Feature::ALL
+        .iter()
+        .copied()
+        .filter(|&feature| allowed.has(feature) && choices.percent(feature.chance(kept)))
+        .collect();
+    let numbers = if dialect == Dialect::Kind2 { config.numbers } else { Numbers::Machine };
+    let program = Program { dialect, numbers, types: Vec::new(), free: Vec::new(), nodes: Vec::new(), main: NodeId(0) };
+    let (palette, callees, plain_interface) = (Vec::new(), Vec::new(), config.plain_interface);
+    let mut generator = Generator { choices, features, plain_interface, program, palette, callees };
+    generator.choose_types();
+    let (nodes, equations, ticks) = match size {
+        Size::Small => (1..=2, 1..=4, 4..=30),
+        Size::Medium => (2..=3, 3..=9, 40..=82),
+        Size::Large => (3..=5, 4..=9, 40..=85),
+    };
+    let nodes = if generator.has(Feature::Calls) { generator.choices.within(nodes) } else { 1 };
+    for left in (0..nodes).rev() {
+        let equations =
+            generator.choices.within(equations.clone()) * if nodes == 1 && size != Size::Small { 3 } else { 1 };
+        // Some nodes are plain functions, which a loop can expand.
+        if left > 0 && generator.sometimes(Feature::ByIndex, 25) {
+            generator.features = features.without(STATE_AND_CLOCKS);
+        }
+        node::add(&mut generator, equations, left == 0);
+        generator.features = features;
+    }
+    let temper = if generator.has(Feature::Boundaries) { Temper::Wild } else { Temper::Mild };
+    let program = generator.program.rooted_at(NodeId(nodes as u32 - 1));
+    let inputs =
+        RandomInputs::new(&program[program.main].vars, seed, temper).take(generator.choices.within(ticks)).collect();
+    Case { program, inputs, seed }
+}
+
+/// Case number `index` of the campaign with this `seed`.
+pub fn numbered(seed: u64, index: u64, config: &Config) -> Case {
+    let mut rng =
+        fastrand::Rng::with_seed(fastrand::Rng::with_seed(seed).u64(..) ^ index.wrapping_mul(0x9e37_79b9_7f4a_7c15));
+    let mut bytes = [0; ENTROPY];
+    rng.fill(&mut bytes);
+    generate(&mut Unstructured::new(&bytes), config)
+}
+
+impl Feature {
+    /// The chance in a hundred that a case has it, where most features have the chance `kept`.
+    fn chance(self, kept: usize) -> usize {
+        match self {
+            // Much else depends on these.
+            Feature::Clocks | Feature::Calls | Feature::Fby => kept.max(92),
+            // This one hides what it touches from comparison.
+            Feature::Undefined => kept / 3,
+            _ => kept,
+        }
+    }
+}

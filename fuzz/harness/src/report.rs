@@ -1,0 +1,54 @@
+//! What came of checking a case.
+
+use std::fmt;
+
+use sheen_backend::Stage;
+use sheen_language::counted;
+use sheen_semantics::Stuck;
+
+use crate::{Coverage, Failure};
+
+/// What came of checking a case.
+#[derive(Clone, Debug, Default)]
+#[non_exhaustive]
+pub struct Report {
+    /// The stages at which every theorem held.
+    pub passed: Vec<Stage>,
+    /// The first that did not. After a skipped pass, the C that was built without it may add one of its own.
+    pub failures: Vec<Failure>,
+    /// How many ticks were compared: fewer than the inputs have, if an undefined value reached a clock.
+    pub ticks: usize,
+    /// How it did.
+    pub stuck: Option<Stuck>,
+    /// How many samples of the outputs were undefined, in whole or in part. A stage may give any value for those.
+    pub undefined: usize,
+    /// Whether the main node never ran, or its outputs were wholly undefined wherever they were present.
+    pub is_vacuous: bool,
+    /// What argument initialization cost, if it was reached.
+    pub writes: Option<Writes>,
+    /// What the prover said of each property, if it was asked.
+    pub proofs: Vec<sheen_verify::Status>,
+    /// What the case exercised.
+    pub coverage: Coverage,
+}
+
+/// The cost of argument initialization.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+pub struct Writes {
+    /// The assignments that the pass added.
+    pub added: u64,
+    /// Those that initializing every local variable and output would add.
+    pub naive: u64,
+}
+
+impl std::ops::AddAssign for Writes {
+    fn add_assign(&mut self, other: Writes) {
+        *self = Writes { added: self.added + other.added, naive: self.naive + other.naive };
+    }
+}
+
+impl fmt::Display for Writes {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "{} added, against {} to initialize every local", counted(self.added, "write"), self.naive)
+    }
+}

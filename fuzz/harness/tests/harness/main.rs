@@ -1,0 +1,6 @@
+//! The theorems hold of Sheen, fail where they should, and catch planted bugs.
+
+mod frontend;
+mod refutations;
+mod teeth;
+mod theorems;

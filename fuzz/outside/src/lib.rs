@@ -1,0 +1,36 @@
+//! Other people's passes and compilers as things to test: a function, a shell command, or a tool that a target file
+//! describes.
+//!
+//! It depends on the harness and what that uses, and on `sheen-process`.
+//!
+//! ```
+//! let target = sheen_outside::Target::open("heptagon")?;
+//! let case = target.case(1, 0, &Default::default())?;
+//! assert!(target.admits(&case));
+//! # Ok::<(), sheen_harness::Error>(())
+//! ```
+
+mod complaint;
+mod filter;
+mod function;
+mod marks;
+mod parsed;
+mod reduction;
+mod rewrite;
+mod script;
+mod shell;
+mod target;
+mod trivial;
+
+use std::time::Duration;
+
+pub use filter::Filter;
+pub use function::Function;
+pub use reduction::Reduction;
+pub use rewrite::{compare_programs, counterpart};
+pub use script::quoted;
+pub use shell::ShellCommand;
+pub use target::{COPY, Target, Tool};
+
+/// How long one run of an outside pass or tool may take, unless the user or the target says.
+pub const COMMAND_TIME: Duration = Duration::from_secs(20);

@@ -1,0 +1,25 @@
+//! A structural reducer: every candidate that it offers is a well-typed, well-clocked and causal program, with inputs
+//! that respect their clocks.
+//!
+//! Each *reduction* proposes small changes at numbered sites. A proposal need not be valid: it is checked, printed and
+//! read back, and dropped unless the front end accepts it. The reductions run in turn until none of them succeeds.
+//!
+//! It depends on `sheen-case`, and on the front end and the reference to vet its candidates. It knows no compiler, so
+//! the test of a candidate may be anything.
+//!
+//! ```
+//! use sheen_generate::{Config, numbered};
+//!
+//! let has_delay = |case: &sheen_case::Case| case.program.to_string().contains(" fby ");
+//! let large = (0..).map(|index| numbered(1, index, &Config::default())).find(has_delay).unwrap();
+//! assert_eq!(sheen_shrink::shrink(large, has_delay).equations(), 1);
+//! ```
+
+mod expressions;
+mod inputs;
+mod names;
+mod search;
+mod site;
+mod structure;
+
+pub use search::{Shrinker, shrink};

@@ -1,0 +1,36 @@
+//! The `sheen` command and the library, as a user would run them. One executable has them all, since each is slow to link.
+
+mod aggregates;
+#[cfg(unix)]
+mod c_code;
+#[cfg(unix)]
+mod commands;
+mod common;
+#[cfg(unix)]
+mod files;
+#[cfg(unix)]
+mod interrupts;
+mod kind2;
+mod layers;
+#[cfg(unix)]
+mod manual;
+mod meaning;
+#[cfg(unix)]
+mod passes;
+mod proofs;
+mod properties;
+#[cfg(unix)]
+mod regression;
+#[cfg(unix)]
+mod scale;
+mod scopes;
+#[cfg(unix)]
+mod setups;
+#[cfg(unix)]
+mod shards;
+mod snapshots;
+mod solvers;
+#[cfg(unix)]
+mod targets;
+mod trace_shapes;
+mod traces;
