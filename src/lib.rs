@@ -54,7 +54,8 @@ pub mod common {
     pub use sheen_trace::Trace;
 }
 
-/// Lustre, from the stage `source` to `init`. A program parses from text, and displays as text.
+/// Lustre, from the stage `source` to `init`. A program parses from text, and displays as text. Its control blocks
+/// are compiled away as it is read.
 pub mod lustre {
     pub use sheen_frontend::Rejected;
     pub use sheen_language::lustre::{

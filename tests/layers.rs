@@ -18,7 +18,7 @@ const LAYERS: &[(&str, &[&str])] = &[
     ("verify", &["frontend", "trace", "process"]),
     ("case", &["trace"]),
     ("generate", &["case"]),
-    ("shrink", &["case", "frontend"]),
+    ("shrink", &["case", "frontend", "normalize"]),
     ("harness", &["generate", "shrink", "backend", "verify"]),
     ("outside", &["harness"]),
     ("campaign", &["outside"]),

@@ -19,6 +19,7 @@
 
 pub mod arginit;
 pub mod c;
+mod code;
 pub mod fuse;
 pub mod obc;
 mod pipeline;
@@ -28,11 +29,6 @@ pub mod stc;
 pub mod to_obc;
 pub mod to_stc;
 
+pub use code::Code;
 pub use pipeline::{Pipeline, Step, runnable};
-pub use stage::{Code, Stage};
-
-/// The indentation of code at `depth`. It stops growing, or a long `else if` would take quadratic space.
-fn margin(depth: usize, width: usize) -> &'static str {
-    const SPACES: &str = "                                                                                ";
-    &SPACES[..(depth * width).min(SPACES.len())]
-}
+pub use stage::Stage;

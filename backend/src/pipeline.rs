@@ -37,6 +37,11 @@ pub struct Step {
 }
 
 impl Step {
+    /// Whether it has anything to do with `code`: the passes for control blocks have not, once there are none.
+    pub fn applies_to(&self, code: &Code) -> bool {
+        !self.stage.is_for_blocks() || matches!(code, Code::Blocks(_))
+    }
+
     /// The code after this pass. `prefix` begins the global names of C.
     pub fn run(&self, before: &Code, prefix: &str, tally: &mut Tally) -> Code {
         let after = if self.skipped { before.clone() } else { self.stage.pass(before, prefix, tally) };
@@ -116,8 +121,10 @@ impl Pipeline {
     }
 
     /// The code at its last stage, with nothing checked.
-    pub fn compile(&self, program: &Program) -> Code {
+    pub fn compile(&self, source: impl Into<Code>) -> Code {
         let tally = &mut Tally::default();
-        self.steps.iter().fold(Code::Lustre(program.clone()), |code, step| step.run(&code, "", tally))
+        self.steps
+            .iter()
+            .fold(source.into(), |code, step| if step.applies_to(&code) { step.run(&code, "", tally) } else { code })
     }
 }

@@ -4,12 +4,13 @@ use std::fmt;
 use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
-use sheen_language::{Vars, join, lustre};
+use sheen_language::join;
+use sheen_normalize::blocks::{automata, complete, flatten, last, reset, switch};
 use sheen_normalize::optimize::{inline, propagate, prune, select, share};
 use sheen_normalize::{Tally, init, lower, nlustre, transcribe, unnest};
 use sheen_semantics::{Machine, Reference};
 
-use crate::{arginit, c, fuse, obc, schedule, stc, to_obc, to_stc};
+use crate::{Code, arginit, c, fuse, obc, schedule, stc, to_obc, to_stc};
 
 /// A stage of the compiler, named after the pass that leads to it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -17,6 +18,18 @@ use crate::{arginit, c, fuse, obc, schedule, stc, to_obc, to_stc};
 pub enum Stage {
     /// Lustre, elaborated.
     Source,
+    /// Blocks in which each definition is total. This and the next five stages change only a program with control blocks.
+    Complete,
+    /// Blocks without automata.
+    Automata,
+    /// Blocks without switches.
+    Switch,
+    /// Blocks without local ones.
+    Flatten,
+    /// Blocks without `last`.
+    Last,
+    /// Lustre without reset blocks, which are the last to go.
+    Reset,
     /// Lustre without what the Vélus paper's lacks.
     Lower,
     /// Lustre after unnesting and distribution.
@@ -54,8 +67,8 @@ impl Stage {
     pub const ALL: &[Stage] = {
         use Stage::*;
         &[
-            Source, Lower, Unnest, Init, Nlustre, Inline, Propagate, Share, Prune, Select, Stc, Schedule, Obc, Fuse,
-            Arginit, C,
+            Source, Complete, Automata, Switch, Flatten, Last, Reset, Lower, Unnest, Init, Nlustre, Inline, Propagate,
+            Share, Prune, Select, Stc, Schedule, Obc, Fuse, Arginit, C,
         ]
     };
 
@@ -63,6 +76,12 @@ impl Stage {
     pub fn name(self) -> &'static str {
         match self {
             Stage::Source => "source",
+            Stage::Complete => "complete",
+            Stage::Automata => "automata",
+            Stage::Switch => "switch",
+            Stage::Flatten => "flatten",
+            Stage::Last => "last",
+            Stage::Reset => "reset",
             Stage::Lower => "lower",
             Stage::Unnest => "unnest",
             Stage::Init => "init",
@@ -86,6 +105,12 @@ impl Stage {
         (Stage::Inline..=Stage::Select).contains(&self)
     }
 
+    /// Whether its pass is one of those that remove control blocks.
+    #[doc(hidden)]
+    pub fn is_for_blocks(self) -> bool {
+        (Stage::Complete..=Stage::Reset).contains(&self)
+    }
+
     /// Whether the later passes can do without its pass.
     pub(crate) fn is_skippable(self) -> bool {
         self.is_optimization() || matches!(self, Stage::Fuse | Stage::Arginit)
@@ -96,6 +121,12 @@ impl Stage {
     pub fn rules(self) -> &'static [&'static str] {
         match self {
             Stage::Source => &[],
+            Stage::Complete => complete::RULES,
+            Stage::Automata => automata::RULES,
+            Stage::Switch => switch::RULES,
+            Stage::Flatten => flatten::RULES,
+            Stage::Last => last::RULES,
+            Stage::Reset => reset::RULES,
             Stage::Lower => lower::RULES,
             Stage::Unnest => unnest::RULES,
             Stage::Init => init::RULES,
@@ -119,6 +150,13 @@ impl Stage {
     pub fn pass(self, before: &Code, prefix: &str, tally: &mut Tally) -> Code {
         match (self, before) {
             (Stage::Source, _) => before.clone(),
+            (_, Code::Lustre(_)) if self.is_for_blocks() => before.clone(),
+            (Stage::Complete, Code::Blocks(program)) => Code::Blocks(complete::run(program, tally)),
+            (Stage::Automata, Code::Blocks(program)) => Code::Blocks(automata::run(program, tally)),
+            (Stage::Switch, Code::Blocks(program)) => Code::Blocks(switch::run(program, tally)),
+            (Stage::Flatten, Code::Blocks(program)) => Code::Blocks(flatten::run(program, tally)),
+            (Stage::Last, Code::Blocks(program)) => Code::Blocks(last::run(program, tally)),
+            (Stage::Reset, Code::Blocks(program)) => Code::Lustre(reset::run(program, tally)),
             (Stage::Lower, Code::Lustre(program)) => {
                 let code = lower::without_specifications(program);
                 // What only a contract calls may have no body, or use a constant that has no value.
@@ -144,6 +182,22 @@ impl Stage {
     }
 }
 
+impl Code {
+    /// Its main node under the semantics of `stage`. C has none here: a compiler runs it.
+    pub fn machine(&self, stage: Stage) -> Option<Box<dyn Machine + '_>> {
+        Some(match self {
+            Code::Blocks(program) => Box::new(Reference::new(program, program.outline.main)),
+            Code::Lustre(program) => Box::new(Reference::new(program, program.main)),
+            Code::Nlustre(program) => Box::new(nlustre::Interpreter::new(program)),
+            Code::Stc(program) if stage < Stage::Schedule => Box::new(stc::Interpreter::simultaneous(program)),
+            Code::Stc(program) => Box::new(stc::Interpreter::sequential(program)),
+            Code::Obc(program) if stage < Stage::Arginit => Box::new(obc::Interpreter::new(program)),
+            Code::Obc(program) => Box::new(obc::Interpreter::like_c(program)),
+            Code::C(_) => return None,
+        })
+    }
+}
+
 impl fmt::Display for Stage {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         f.pad(self.name())
@@ -156,59 +210,6 @@ impl FromStr for Stage {
     fn from_str(name: &str) -> Result<Stage, String> {
         let found = Stage::ALL.iter().copied().find(|stage| stage.name() == name);
         found.ok_or_else(|| format!("no stage `{name}`; the stages are {}", join(Stage::ALL, ", ")))
-    }
-}
-
-/// A program in one of the languages of the pipeline.
-#[derive(Clone, Debug, PartialEq)]
-pub enum Code {
-    /// From `source` to `init`.
-    Lustre(lustre::Program),
-    /// At `nlustre`.
-    Nlustre(nlustre::Program),
-    /// At `stc` and `schedule`.
-    Stc(stc::Program),
-    /// From `obc` to `arginit`.
-    Obc(obc::Program),
-    /// At `c`.
-    C(c::Program),
-}
-
-impl Code {
-    /// The variables of its main node, if it has one and is not C.
-    pub fn main_vars(&self) -> Option<&Vars> {
-        match self {
-            Code::Lustre(program) => Some(&program.nodes.get(program.main.index())?.vars),
-            Code::Nlustre(program) => Some(&program.nodes.get(program.main.index())?.vars),
-            Code::Stc(program) => Some(&program.systems.get(program.main.index())?.vars),
-            Code::Obc(program) => Some(&program.classes.get(program.main.index())?.vars),
-            Code::C(_) => None,
-        }
-    }
-
-    /// Its main node under the semantics of `stage`. C has none here: a compiler runs it.
-    pub fn machine(&self, stage: Stage) -> Option<Box<dyn Machine + '_>> {
-        Some(match self {
-            Code::Lustre(program) => Box::new(Reference::new(program, program.main)),
-            Code::Nlustre(program) => Box::new(nlustre::Interpreter::new(program)),
-            Code::Stc(program) if stage < Stage::Schedule => Box::new(stc::Interpreter::simultaneous(program)),
-            Code::Stc(program) => Box::new(stc::Interpreter::sequential(program)),
-            Code::Obc(program) if stage < Stage::Arginit => Box::new(obc::Interpreter::new(program)),
-            Code::Obc(program) => Box::new(obc::Interpreter::like_c(program)),
-            Code::C(_) => return None,
-        })
-    }
-}
-
-impl fmt::Display for Code {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        match self {
-            Code::Lustre(program) => program.fmt(f),
-            Code::Nlustre(program) => program.fmt(f),
-            Code::Stc(program) => program.fmt(f),
-            Code::Obc(program) => program.fmt(f),
-            Code::C(program) => program.fmt(f),
-        }
     }
 }
 

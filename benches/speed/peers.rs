@@ -17,7 +17,7 @@ pub enum Compiler {
 /// The main node of a model, and what it calls.
 pub fn read(model: &Path) -> Program {
     let options = Options { numbers: Some(Numbers::Machine), ..Options::default() };
-    let program = load(model, &std::fs::read(model).unwrap(), &options).unwrap().program;
+    let program = load(model, &std::fs::read(model).unwrap(), &options).unwrap().program.outline;
     let mut program = program.rooted_at(program.main);
     // So that each compiler has the same name for it.
     program.nodes[program.main.index()].name = "measured".into();
@@ -29,7 +29,9 @@ impl Compiler {
 
     /// Writes the program in `folder`, unless the compiler cannot take it. Gives the command that makes C of it.
     pub fn prepare(self, program: &Program, folder: &Path) -> Option<&'static str> {
-        let spelled = |name| Target::open(name).and_then(|target| target.spell(&target.adopt(program)?)).ok();
+        let spelled = |name| {
+            Target::open(name).and_then(|target| target.spell(&target.adopt(&Program::clone(program).into())?)).ok()
+        };
         let (file, text, line) = match self {
             Compiler::Sheen => ("program.lus", program.to_string(), "sheen compile program.lus -o ."),
             Compiler::Heptagon => ("program.ept", spelled("heptagon")?, "heptc -target c program.ept"),

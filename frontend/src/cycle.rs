@@ -1,7 +1,8 @@
 //! How a cycle of dependencies is shown.
 
+use sheen_language::blocks::{Block, Borrowed, walk};
 use sheen_language::graph::Graph;
-use sheen_language::lustre::{Cycle, ExprKind, Program};
+use sheen_language::lustre::{Cycle, ExprKind};
 use sheen_language::{VarId, Vars, join};
 
 use crate::Diagnostic;
@@ -10,11 +11,22 @@ use crate::Diagnostic;
 const LONGEST_PATH: usize = 12;
 
 /// The error for a cycle of `program`.
-pub(crate) fn report(program: &Program, cycle: &Cycle) -> Diagnostic {
-    let (node, path) = (&program[cycle.node], &cycle.path);
+pub(crate) fn report(program: Borrowed, cycle: &Cycle) -> Diagnostic {
+    let (blocks, program) = (program.blocks(cycle.node), program.outline);
+    let (node, mut equations) = (&program[cycle.node], Vec::from_iter(&program[cycle.node].equations));
+    walk(blocks, &mut |block| {
+        equations.extend(if let Block::Equation(equation) = block { Some(equation) } else { None })
+    });
     let name = |x: VarId| &node.vars[x].name;
-    let equation = |x: VarId| node.equations.iter().find(|equation| equation.lhs.contains(&x));
+    let equation = |x: VarId| equations.iter().find(|equation| equation.lhs.contains(&x));
     let span = |x: VarId| equation(x).map_or(node.vars[x].span, |equation| equation.span);
+    // A variable and what stands for it in a branch are one to the reader.
+    let alike = cycle.path.chunk_by(|&x, &y| name(x) == name(y));
+    let mut path: Vec<VarId> =
+        alike.map(|same| *same.iter().find(|&&x| equation(x).is_some()).unwrap_or(&same[0])).collect();
+    if path.len() > 1 && name(path[0]) == name(path[path.len() - 1]) {
+        path.swap_remove(if equation(path[0]).is_some() { path.len() - 1 } else { 0 });
+    }
     let mut error = Diagnostic::error(span(path[0]), cycle.summary(&node.vars));
     for (step, &x) in path.iter().enumerate().take(LONGEST_PATH) {
         let next = path[(step + 1) % path.len()];
@@ -25,6 +37,9 @@ pub(crate) fn report(program: &Program, cycle: &Cycle) -> Diagnostic {
     let elided = (path.len() > LONGEST_PATH).then_some("...");
     error = error.note(format!("the cycle: {}", join(shown.chain(elided).chain([name(path[0]).as_str()]), " -> ")));
     let calls = |x: &VarId| equation(*x).is_some_and(|eq| eq.rhs.iter().any(|e| matches!(e.kind, ExprKind::Call(_))));
+    if !blocks.is_empty() {
+        error = error.note("all that a block defines needs its condition, and its `unless` and `initially` conditions");
+    }
     if !program.dialect.allows_feedback() && path.iter().take(LONGEST_PATH).any(calls) {
         error = error.note("in the velus dialect, each output of a call depends on all of its inputs");
     }

@@ -14,6 +14,7 @@ use sheen_language::lustre::{Call, Expr, ExprKind, NodeId, Program};
 use sheen_language::{Span, Tag, Var, VarId};
 
 use crate::Diagnostic;
+use crate::flow::CONDITION;
 
 /// How many steps of a path are shown.
 const LONGEST_PATH: usize = 8;
@@ -170,7 +171,8 @@ impl Analysis<'_> {
         }
         for property in &node.properties {
             let nil = self.joined(&frame, std::slice::from_ref(&property.expr));
-            self.reaches(&nil, property.expr.span, || "this property".to_owned());
+            let what = if property.name.as_deref() == Some(CONDITION) { "this condition" } else { "this property" };
+            self.reaches(&nil, property.expr.span, || what.to_owned());
         }
         let outputs = frame.vars[node.vars.inputs().len()..node.vars.interface().len()].to_vec();
         self.outputs.insert(key, outputs.clone());

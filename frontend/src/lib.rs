@@ -15,6 +15,7 @@ mod cycle;
 mod diagnostic;
 mod directive;
 mod elaborate;
+mod flow;
 mod initialization;
 mod load;
 mod options;
@@ -25,7 +26,7 @@ mod syntax;
 
 pub use diagnostic::{Diagnostic, Severity};
 pub use directive::states_dialect;
-pub use load::{Loaded, load, parse};
+pub use load::{Loaded, load, parse, parse_blocks};
 pub use options::Options;
 pub use rejected::Rejected;
 pub use source::{Location, Sources};

@@ -4,18 +4,18 @@ use std::path::Path;
 
 use sheen_files::decode;
 use sheen_language::lustre::{NodeId, Program};
-use sheen_language::{Dialect, Name, limits};
+use sheen_language::{Dialect, Name, blocks, limits};
 
 use crate::directive::stated;
 use crate::elaborate::Elaborated;
 use crate::reading::Reading;
-use crate::{Diagnostic, Options, Rejected, Sources, initialization};
+use crate::{Diagnostic, Options, Rejected, Sources, flow, initialization};
 
 /// An accepted program.
 #[derive(Clone, Debug)]
 pub struct Loaded {
     /// The program.
-    pub program: Program,
+    pub program: blocks::Program,
     /// The text that its spans refer to.
     pub sources: Sources,
     /// What elaboration found odd. [`Loaded::lint`] finds more.
@@ -28,8 +28,18 @@ pub struct Loaded {
 }
 
 /// Reads a program with the default options.
-pub fn parse(text: &str) -> Result<Program, Rejected> {
+pub fn parse_blocks(text: &str) -> Result<blocks::Program, Rejected> {
     load(Path::new("program.lus"), text.as_bytes(), &Options::default()).map(|loaded| loaded.program)
+}
+
+/// The same, for a program that must have no control blocks.
+pub fn parse(text: &str) -> Result<Program, Rejected> {
+    let Loaded { program, sources, .. } = load(Path::new("program.lus"), text.as_bytes(), &Options::default())?;
+    let Some(position) = program.blocks.iter().position(|blocks| !blocks.is_empty()) else {
+        return Ok(program.outline);
+    };
+    let error = Diagnostic::error(program.outline.nodes[position].span, "this node has control blocks");
+    Err(Rejected { diagnostics: vec![error], sources, is_constraint_model: false })
 }
 
 /// Reads the program in `bytes`. `path` names it in messages, and is where its `include`s are looked for.
@@ -48,9 +58,9 @@ pub fn load(path: &Path, bytes: &[u8], options: &Options) -> Result<Loaded, Reje
             reading = Reading::of(path, &text, dialect);
         }
         match reading.elaborated(&options, dialect != Dialect::Velus) {
-            Ok(Elaborated { program, diagnostics: warnings, stand_ins, .. }) => {
+            Ok(Elaborated { program: outline, blocks, diagnostics: warnings, stand_ins, .. }) => {
                 return Ok(Loaded {
-                    program,
+                    program: blocks::Program { outline, blocks },
                     sources: reading.sources,
                     warnings,
                     rivals: candidates,
@@ -98,12 +108,12 @@ impl Loaded {
 
     /// Warnings that take a further analysis: where a `nil` can reach an output, a clock or a property.
     pub fn lint(&self) -> Vec<Diagnostic> {
-        initialization::analyse(&self.program)
+        initialization::analyse(&flow::of(&self.program))
     }
 
     /// A warning if one of the [`rivals`](Loaded::rivals) accepts the file and binds its operators otherwise.
     pub fn ambiguity(&self) -> Option<Diagnostic> {
-        let ours = (!self.rivals.is_empty()).then(|| self.reading(self.program.dialect))?;
+        let ours = (!self.rivals.is_empty()).then(|| self.reading(self.program.outline.dialect))?;
         self.rivals.iter().find_map(|&rival| {
             let theirs = self.reading(rival);
             let (differing, _) = ours.definitions().zip(theirs.definitions()).find(|(a, b)| a != b)?;

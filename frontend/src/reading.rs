@@ -4,7 +4,7 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use sheen_files::decode;
-use sheen_language::lustre::{Program, cycles, cycles_are_conditional};
+use sheen_language::blocks::{Program, cycles, cycles_are_conditional};
 use sheen_language::{Dialect, Numbers, Span, limits};
 
 use crate::elaborate::{Elaborated, Rules, elaborate};
@@ -116,6 +116,9 @@ impl Reading {
     /// The dialects whose tools lack the fewest of the file's constructs, in order of preference.
     pub(super) fn candidates(&self) -> Vec<Dialect> {
         let Parsed { foreign, annotated, .. } = self.parsed;
+        if self.parsed.file.nodes.iter().any(|node| !node.blocks.is_empty()) {
+            return vec![Dialect::Velus];
+        }
         let fewest = foreign.into_iter().min();
         let fitting: Vec<Dialect> =
             Dialect::ALL.into_iter().zip(foreign).filter(|&(_, n)| Some(n) == fewest).map(|(d, _)| d).collect();
@@ -152,16 +155,20 @@ impl Reading {
 
     /// The program with its clocks deduced, if it has no error but cycles.
     fn but_for_cycles(&self, options: &Options) -> Option<Program> {
-        let Elaborated { program, diagnostics, .. } =
+        let Elaborated { program: outline, blocks, diagnostics, .. } =
             self.parsed.errors.is_empty().then(|| self.elaborate(options, true))?;
         let errors = diagnostics.iter().filter(|diagnostic| diagnostic.severity == Severity::Error).count();
-        (errors == cycles(&program).len()).then_some(program)
+        let program = Program { outline, blocks };
+        (errors == cycles(program.borrowed()).len()).then_some(program)
     }
 
     /// Whether all that is wrong with the file is that Vélus deduces no clocks and allows no feedback.
     pub(super) fn is_beyond_velus(&self, options: &Options) -> bool {
         let program = (self.dialect == Dialect::Velus).then(|| self.but_for_cycles(options)).flatten();
-        program.is_some_and(|program| cycles(&Program { dialect: Dialect::V6, ..program }).is_empty())
+        program.is_some_and(|mut program| {
+            program.outline.dialect = Dialect::V6;
+            cycles(program.borrowed()).is_empty()
+        })
     }
 
     /// Whether the file makes sense once its indices shadow constants, as they do in Kind 2.
@@ -174,6 +181,7 @@ impl Reading {
     pub(super) fn is_constraint_model(&self, options: &Options) -> bool {
         let program =
             (self.dialect == Dialect::Kind2 && self.parsed.annotated).then(|| self.but_for_cycles(options)).flatten();
-        program.is_some_and(|program| !cycles(&program).is_empty() && cycles_are_conditional(&program))
+        program
+            .is_some_and(|program| !cycles(program.borrowed()).is_empty() && cycles_are_conditional(program.borrowed()))
     }
 }

@@ -10,8 +10,10 @@
 //! assert_eq!(sum.display(&byte).to_string(), "44");
 //! ```
 //!
-//! [`lustre`] is the tree. The scalar operators ([`Op`]) are shared by the reference and by every stage of the compiler.
+//! [`lustre`] is the tree, and [`blocks`] adds control blocks to it.
+//! The scalar operators ([`Op`]) are shared by the reference and by every stage of the compiler.
 
+pub mod blocks;
 mod cases;
 mod dialect;
 pub mod graph;
@@ -63,4 +65,10 @@ macro_rules! put {
     ($text:expr, $($format:tt)*) => {{
         let _ = std::fmt::Write::write_fmt(&mut $text, format_args!($($format)*));
     }};
+}
+
+/// The indentation of code at `depth`. It stops growing, or a long `else if` would take quadratic space.
+pub fn margin(depth: usize, width: usize) -> &'static str {
+    const SPACES: &str = "                                                                                ";
+    &SPACES[..(depth * width).min(SPACES.len())]
 }

@@ -19,6 +19,9 @@ pub const SCALARS_AN_OPERATOR: u64 = 16;
 /// Tests in one clock.
 pub const CLOCK_DEPTH: usize = 500;
 
+/// Levels of nesting of control blocks. Each level of a state machine adds a test to the clocks within it.
+pub const BLOCK_DEPTH: usize = 250;
+
 /// Constructors in one enumeration.
 pub const CONSTRUCTORS: usize = 5000;
 

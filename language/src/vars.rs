@@ -39,6 +39,12 @@ impl Clock {
             Clock::On(x, _) => Some(x),
         }
     }
+
+    /// The same test, of `renamed(x)` in place of `x`.
+    #[doc(hidden)]
+    pub fn renamed(self, renamed: impl Fn(VarId) -> VarId) -> Clock {
+        if let Clock::On(x, tag) = self { Clock::On(renamed(x), tag) } else { self }
+    }
 }
 
 /// What a variable is to its node.
@@ -80,6 +86,12 @@ impl Var {
     /// A variable with no subrange and no place in the source.
     pub fn new(name: Name, role: Role, ty: Type, clock: Clock) -> Var {
         Var { name, role, ty, clock, range: None, span: Span::default() }
+    }
+
+    /// Whether it is `last x` for some `x`, which no clock can test.
+    #[doc(hidden)]
+    pub fn is_last(&self) -> bool {
+        self.name.starts_with("last ")
     }
 
     /// Whether its value comes from the caller.

@@ -16,6 +16,7 @@
 //! produces Lustre, a function `check` of the form that it promises. A pass needs what the one before it promises, and
 //! may panic on anything else.
 
+pub mod blocks;
 mod builder;
 pub mod init;
 pub mod lower;

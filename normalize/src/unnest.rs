@@ -47,22 +47,31 @@ pub fn run(program: &Program, tally: &mut Tally) -> Program {
 /// Unnests the equations that are `chosen`, and leaves the others as they are.
 pub fn some(program: &Program, chosen: impl Fn(&Equation) -> bool) -> Program {
     let node = |node: &Node| {
-        let mut pass = Unnest { builder: Builder::new(program, node), tally: &mut Tally::default() };
+        let mut builder = Builder::new(program, node);
+        let mut pass = Unnest { builder: &mut builder, tally: &mut Tally::default() };
         for equation in &node.equations {
             if chosen(equation) { pass.equation(equation) } else { pass.builder.equations.push(equation.clone()) }
         }
-        pass.builder.finish(node, node.properties.clone())
+        builder.finish(node, node.properties.clone())
     };
     program.with_nodes(program.nodes.iter().map(node).collect())
 }
 
 pub(crate) fn node(program: &Program, node: &Node, tally: &mut Tally) -> Node {
-    let mut pass = Unnest { builder: Builder::new(program, node), tally };
+    let mut builder = Builder::new(program, node);
+    let mut pass = Unnest { builder: &mut builder, tally };
     node.equations.iter().for_each(|equation| pass.equation(equation));
     let property =
         |property: &Property| Property { expr: pass.simple(&property.expr), name: property.name.clone(), ..*property };
     let properties = node.properties.iter().map(property).collect();
-    pass.builder.finish(node, properties)
+    builder.finish(node, properties)
+}
+
+/// What one lowered equation is unnested to. Its new variables are added to `builder`.
+pub(crate) fn equation(builder: &mut Builder, equation: &Equation) -> Vec<Equation> {
+    let before = builder.equations.len();
+    Unnest { builder, tally: &mut Tally::default() }.equation(equation);
+    builder.equations.split_off(before)
 }
 
 /// What may stand at a place.
@@ -75,7 +84,7 @@ enum Place {
 }
 
 struct Unnest<'p, 't> {
-    builder: Builder<'p>,
+    builder: &'t mut Builder<'p>,
     tally: &'t mut Tally,
 }
 

@@ -3,10 +3,12 @@
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
-use sheen_language::lustre::{Binder, Call, Expr, ExprKind, Loop, LoopKind, NodeId, Program};
+use sheen_language::blocks::Borrowed;
+use sheen_language::lustre::{Binder, Call, Equation, Expr, ExprKind, Loop, LoopKind, NodeId};
 use sheen_language::{Clock, Op, Span, Tag, Type, Value, VarId};
 
-use crate::instance::{Child, InCharge, Instance};
+use crate::blocks::own;
+use crate::instance::{Child, Instance};
 use crate::operand::{Named, Operand, Presence, boxed, specialized};
 use crate::operators::Site;
 use crate::shared::Shared;
@@ -19,23 +21,27 @@ const DEEPEST: usize = 200;
 ///
 /// The instance is active where `base` is present.
 pub(crate) fn node<'p>(
-    program: &'p Program,
+    program: Borrowed<'p>,
     id: NodeId,
     base: Operand<'p>,
     inputs: impl IntoIterator<Item = Operand<'p>>,
     site: &Site,
 ) -> Instance<'p> {
-    let node = &program[id];
+    let node = &program.outline[id];
     let inputs = inputs.into_iter().map(Operand::into_shared);
     let history = inputs.chain(std::iter::repeat_with(Shared::undefined)).take(node.vars.count()).collect();
     let instance = Instance::new(id, base.into_shared(), history, node.vars.inputs().len());
-    let (paces, sampled, bound) = (vec![instance.base.clone()], FxHashMap::default(), Vec::new());
-    let mut this = Denotation { program, instance, site, paces, sampled, bound, own: None, depth: 0 };
-    // The rule for equations (Fig. 8b). Each variable is there to be read already, so their order is immaterial.
-    for equation in &node.equations {
-        for (&x, stream) in equation.lhs.iter().zip(this.list(&equation.rhs)) {
-            this.var(x).define(stream);
+    let mut this = Denotation::new(program, instance, site);
+    node.equations.iter().for_each(|equation| this.equation(equation));
+    if let blocks @ [_, ..] = program.blocks(id) {
+        // What is local to a part has its stream there.
+        let mut is_own = vec![false; node.vars.count()];
+        let defined = node.equations.iter().flat_map(|equation| equation.lhs.iter().copied());
+        node.vars.input_ids().chain(defined).chain(own(blocks)).for_each(|x| is_own[x.index()] = true);
+        for x in node.vars.ids().filter(|x| !is_own[x.index()]) {
+            this.var(x).define(boxed(std::iter::repeat(Sample::Absent)));
         }
+        this.blocks(blocks);
     }
     // Nothing says what the outputs of an imported node are.
     for y in node.vars.output_ids().filter(|_| node.imported) {
@@ -50,10 +56,10 @@ pub(crate) fn node<'p>(
     this.instance
 }
 
-struct Denotation<'p, 's> {
-    program: &'p Program,
-    instance: Instance<'p>,
-    site: &'s Site,
+pub(crate) struct Denotation<'p, 's> {
+    pub program: Borrowed<'p>,
+    pub instance: Instance<'p>,
+    pub site: &'s Site,
     /// The base clock, and `true` under each chain of `when`s so far.
     paces: Vec<Named<'p>>,
     /// The position there of a pace under one more `when`.
@@ -72,9 +78,21 @@ struct Elements<'p> {
     current: usize,
 }
 
-impl<'p> Denotation<'p, '_> {
-    fn var(&self, x: VarId) -> &Named<'p> {
-        &self.instance.history[x.index()]
+impl<'p, 's> Denotation<'p, 's> {
+    pub fn new(program: Borrowed<'p>, instance: Instance<'p>, site: &'s Site) -> Self {
+        let (paces, sampled, bound) = (vec![instance.base.clone()], FxHashMap::default(), Vec::new());
+        Denotation { program, instance, site, paces, sampled, bound, own: None, depth: 0 }
+    }
+
+    pub fn var(&self, x: VarId) -> &Named<'p> {
+        self.instance.stream(x)
+    }
+
+    /// The rule for equations (Fig. 8b). Each variable is there to be read already, so their order is immaterial.
+    pub fn equation(&mut self, equation: &Equation) {
+        for (&x, stream) in equation.lhs.iter().zip(self.list(&equation.rhs)) {
+            self.var(x).define(stream);
+        }
     }
 
     /// The stream that is present where the slow constant `expr` is: `true`, under the same `when`s. The constants that
@@ -100,11 +118,11 @@ impl<'p> Denotation<'p, '_> {
         streams
     }
 
-    fn single(&mut self, expr: &Expr) -> Operand<'p> {
+    pub fn single(&mut self, expr: &Expr) -> Operand<'p> {
         self.list(std::slice::from_ref(expr)).remove(0)
     }
 
-    fn shared(&mut self, expr: &Expr) -> Named<'p> {
+    pub fn shared(&mut self, expr: &Expr) -> Named<'p> {
         let stream = self.single(expr);
         self.instance.share(stream)
     }
@@ -139,7 +157,9 @@ impl<'p> Denotation<'p, '_> {
         let site = || run.at(span);
         match &expr.kind {
             ExprKind::Const(value, _) => out.push(self.constant(0, value.clone())),
-            ExprKind::Free(position) => out.push(self.constant(0, Value::nil(&self.program.free[*position].ty, span))),
+            ExprKind::Free(position) => {
+                out.push(self.constant(0, Value::nil(&self.program.outline.free[*position].ty, span)))
+            }
             ExprKind::Bound(depth, _) => out.push(self.constant(0, self.bound[self.bound.len() - 1 - depth].clone())),
             ExprKind::Var(x) => out.push(self.var(*x).read().into()),
             ExprKind::Op(op, ty, operands) => {
@@ -218,30 +238,11 @@ impl<'p> Denotation<'p, '_> {
         let (program, callee, run) = (self.program, call.node, site.clone());
         let fresh = move |tick| {
             let inputs = args.iter().map(|xs| xs.since(tick).into());
-            Rc::new(stacker::maybe_grow(1 << 20, 8 << 20, || {
-                node(program, callee, base.since(tick).into(), inputs, &run)
-            }))
+            node(program, callee, base.since(tick).into(), inputs, &run)
         };
-        let outputs = program[callee].vars.output_ids().map(VarId::index);
-        let (child, outputs): (_, Vec<Operand>) = match &call.restart {
-            None => {
-                let instance = fresh(0);
-                let outputs = outputs.map(|y| instance.history[y].read().into()).collect();
-                (Child::Fixed(instance), outputs)
-            }
-            Some(condition) => {
-                let in_charge = InCharge::undefined();
-                in_charge.define(Box::new(operators::restart(seen(self.single(condition)), fresh, site.clone())));
-                let output = |y: usize| {
-                    let ticks = in_charge.read().zip(0..);
-                    boxed(ticks.map_while(move |((instance, born), tick): ((Rc<Instance>, u64), u64)| {
-                        instance.history[y].at(tick - born)
-                    }))
-                };
-                let outputs = outputs.map(output).collect();
-                (Child::Restarted(in_charge), outputs)
-            }
-        };
+        let restart = call.restart.as_ref().map(|condition| seen(self.single(condition)));
+        let outputs = program.outline[callee].vars.output_ids().map(VarId::index);
+        let (child, outputs) = Child::of(fresh, restart, outputs, &site);
         self.instance.children.push((span, child));
         let Some(activation) = &call.activation else { return outputs };
         let pairs = self.list(&activation.defaults).into_iter().zip(outputs);
@@ -268,7 +269,7 @@ impl<'p> Denotation<'p, '_> {
     /// An earlier element of the array that is being defined.
     fn own(&mut self, array: VarId, indices: &[Expr], span: Span) -> Operand<'p> {
         let Elements { streams, binders, current } = self.own.clone().expect("`Own` is inside a definition by index");
-        let ty = self.program[self.instance.node()].vars[array].ty.element(indices.len()).clone();
+        let ty = self.program.outline[self.instance.node()].vars[array].ty.element(indices.len()).clone();
         let indices =
             operators::lift(self.list(indices), self.site.at(span), |values| values.iter().cloned().collect());
         let site = self.site.at(span);

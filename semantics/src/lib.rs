@@ -14,10 +14,12 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 //!
-//! The definition is two files. [`operators`] has the operators on streams, one for each of the paper's. `denote`
-//! says which streams an expression, an equation and a node stand for. Nothing is sorted or scheduled, and no clock
+//! The definition is three files. [`operators`] has the operators on streams, one for each of the paper's. `denote`
+//! says which streams an expression, an equation and a node stand for, and `blocks` does so for control blocks.
+//! Nothing is sorted or scheduled, and no clock
 //! annotation is consulted: presence flows from the inputs and from sampled constants.
 
+mod blocks;
 mod denote;
 mod instance;
 mod machine;

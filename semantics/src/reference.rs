@@ -3,12 +3,13 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use sheen_language::lustre::{NodeId, Program};
+use sheen_language::blocks::Borrowed;
+use sheen_language::lustre::NodeId;
 use sheen_language::{Value, VarId, Vars};
 
 use crate::operand::{Operand, boxed};
-use crate::operators::{self, Site};
-use crate::{Instance, Machine, Sample, Stuck, denote};
+use crate::operators::Site;
+use crate::{Instance, Machine, Sample, Stuck, denote, operators};
 
 /// The reference semantics of a node, as a [`Machine`].
 pub struct Reference<'p> {
@@ -21,17 +22,17 @@ pub struct Reference<'p> {
 
 impl<'p> Reference<'p> {
     /// The node `main` of a well-formed program, before its first tick.
-    pub fn new(program: &'p Program, main: NodeId) -> Self {
-        Reference::at(program, main, Site::new(false))
+    pub fn new(program: impl Into<Borrowed<'p>>, main: NodeId) -> Self {
+        Reference::at(program.into(), main, Site::new(false))
     }
 
     /// The same, which stops at any fault as the paper's semantics does, even one whose value is never used.
-    pub fn strict(program: &'p Program, main: NodeId) -> Self {
-        Reference::at(program, main, Site::new(true))
+    pub fn strict(program: impl Into<Borrowed<'p>>, main: NodeId) -> Self {
+        Reference::at(program.into(), main, Site::new(true))
     }
 
-    fn at(program: &'p Program, main: NodeId, site: Site) -> Self {
-        let vars = &program[main].vars;
+    fn at(program: Borrowed<'p>, main: NodeId, site: Site) -> Self {
+        let vars = &program.outline[main].vars;
         let inputs = Rc::new(RefCell::new(Vec::new()));
         let input = |x: VarId| -> Operand {
             let inputs: Rc<RefCell<Vec<Sample>>> = Rc::clone(&inputs);

@@ -27,11 +27,11 @@ impl Check {
             match self.reading.load(file, false) {
                 Ok(Ok(loaded)) => {
                     terminal::diagnostics(&loaded.ambiguity(), &loaded.sources);
-                    let nodes = counted(loaded.program.nodes.len(), "node");
+                    let nodes = counted(loaded.program.outline.nodes.len(), "node");
                     terminal::print(format_args!(
                         "{}: ok, {nodes} in the {} dialect\n",
                         file.display(),
-                        loaded.program.dialect
+                        loaded.program.outline.dialect
                     ))?;
                 }
                 Ok(Err(mut model)) if model.is_constraint_model => {

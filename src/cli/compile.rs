@@ -7,6 +7,7 @@ use clap::Args;
 use sheen_backend::{Code, Pipeline, Stage, c};
 use sheen_files::store;
 use sheen_frontend::Diagnostic;
+use sheen_normalize::blocks::remove;
 use sheen_verify::{System, instrumented, with_subranges};
 
 use super::source::Source;
@@ -26,8 +27,8 @@ uchar wchar wctype";
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Compile {
-    /// Print this stage: source, lower, unnest, init, nlustre, stc, schedule, obc, fuse, arginit, c, or one of -O;
-    /// or smt, the transition system [default: c]
+    /// Print this stage: source, lower, unnest, init, nlustre, stc, schedule, obc, fuse, arginit, c, one of -O;
+    /// for control blocks, complete, automata, switch, flatten, last or reset; or smt, the transition system [default: c]
     #[arg(long, value_name = "STAGE", conflicts_with = "out")]
     emit: Option<Emit>,
     /// Put monitors of the properties, the contracts and the subranges in the code
@@ -70,15 +71,19 @@ impl std::str::FromStr for Emit {
 impl Compile {
     pub fn run(self) -> Outcome {
         let Emit::Stage(stage) = self.emit.unwrap_or(Emit::Stage(Stage::C)) else {
-            let system = System::new(&with_subranges(&self.source.load(false)?.program))?;
+            let system = System::new(&with_subranges(&remove(&self.source.load(false)?.program)))?;
             return terminal::print(system).map(|()| Status::Fine);
         };
 
         let loaded = self.source.load(true)?;
         terminal::diagnostics(&loaded.ambiguity(), &loaded.sources);
-        let program =
-            if self.source.node.is_some() { loaded.program.rooted_at(loaded.program.main) } else { loaded.program };
-        let monitors = self.checks.then(|| instrumented(&program, &loaded.sources));
+        let program = if self.source.node.is_some() {
+            loaded.program.rooted_at(loaded.program.outline.main)
+        } else {
+            loaded.program
+        };
+        let plain = remove(&program);
+        let monitors = self.checks.then(|| instrumented(&plain, &loaded.sources));
         let omitted = |&span| {
             Diagnostic::warning(
                 span,
@@ -89,12 +94,13 @@ impl Compile {
             &monitors.iter().flat_map(|it| &it.omitted).map(omitted).collect::<Vec<_>>(),
             &loaded.sources,
         );
-        let program = monitors.as_ref().map_or(&program, |monitors| &monitors.program);
-        if stage > Stage::Source {
+        let source = monitors.as_ref().map_or_else(|| Code::from(&program), |monitors| Code::from(&monitors.program));
+        let program = monitors.as_ref().map_or(&*plain, |monitors| &monitors.program);
+        if stage >= Stage::Lower {
             sheen_backend::runnable(program).map_err(Unable::Because)?;
         }
         let pipeline = Pipeline::new(stage, self.optimize, &self.skip).map_err(Unable::Because)?;
-        let code = match (pipeline.compile(program), &monitors) {
+        let code = match (pipeline.compile(source), &monitors) {
             (Code::C(compiled), Some(monitors)) => Code::C(compiled.with_checks(&monitors.messages)),
             (code, _) => code,
         };

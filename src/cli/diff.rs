@@ -10,8 +10,9 @@ use sheen_case::Case;
 use sheen_files::store;
 use sheen_frontend::{Loaded, Severity};
 use sheen_harness::{Finding, Report};
-use sheen_language::lustre::Program;
+use sheen_language::blocks::Program;
 use sheen_language::{Dialect, Numbers};
+use sheen_normalize::blocks::remove;
 use sheen_outside::Target;
 use sheen_trace::{Temper, Trace};
 use sheen_verify::stuck_at;
@@ -65,13 +66,13 @@ impl Diff {
         terminal::diagnostics(&loaded.ambiguity(), &loaded.sources);
         let other = self.against.as_ref().map(|path| self.other(path, &loaded.program)).transpose()?;
         let case = self.case(&mut loaded, target.as_ref())?;
-        if machine && target.is_none() && case.program.dialect == Dialect::Kind2 {
+        if machine && target.is_none() && case.program.outline.dialect == Dialect::Kind2 {
             terminal::note("the stages are compared on machine numbers: a 64-bit `int` and a binary64 `real`");
         }
         let (lines, report, findings) = if let Some((name, other)) = &other {
             setup.until = Stage::Source;
             let (report, finding) = sheen_outside::compare_programs(&case, other, name)?;
-            (verdicts::lines(&report, &setup, Some(name))?, report, finding.into_iter().collect())
+            (verdicts::lines(&case, &report, &setup, Some(name))?, report, finding.into_iter().collect())
         } else {
             self.check(&case, &setup)?
         };
@@ -101,16 +102,18 @@ impl Diff {
         let report = harness.check(case)?;
         let shown = report.failures.iter().filter(|_| self.html.is_some());
         let findings = shown.map(|failure| harness.shrink(case.clone(), failure.clone(), || false)).collect();
-        Ok((verdicts::lines(&report, setup, harness.outsider())?, report, findings))
+        Ok((verdicts::lines(case, &report, setup, harness.outsider())?, report, findings))
     }
 
     /// The program at `path` and its name. It is read as `first` was.
     fn other(&self, path: &Path, first: &Program) -> Outcome<(String, Program)> {
-        let Loaded { program: mut other, sources, .. } =
+        let first = &first.outline;
+        let Loaded { mut program, sources, .. } =
             self.source.reading.or_dialect(first.dialect).accepted(path, first.numbers == Numbers::Machine)?;
         apart(self.html.as_deref(), sources.paths())?;
+        let other = &mut program.outline;
         let named = self.source.node.as_ref().and_then(|name| other.node_named(name));
-        let main = named.unwrap_or_else(|| sheen_outside::counterpart(first, &other));
+        let main = named.unwrap_or_else(|| sheen_outside::counterpart(first, other));
         if std::mem::replace(&mut other.main, main) != main && named.is_none() {
             terminal::note(format_args!(
                 "in `{}`, the node that is compared is `{}`",
@@ -124,14 +127,14 @@ impl Diff {
                 "the constant `{name}` has no value: give it one with `--const {name}=VALUE`"
             )));
         }
-        sheen_backend::runnable(&other).map_err(Unable::Because)?;
-        Ok((path.display().to_string(), other))
+        sheen_backend::runnable(&remove(&program)).map_err(Unable::Because)?;
+        Ok((path.display().to_string(), program))
     }
 
     fn case(&self, loaded: &mut Loaded, target: Option<&Target>) -> Outcome<Case> {
         bind_at_random(&mut loaded.program, self.inputs.seed);
-        let mut program = loaded.program.rooted_at(loaded.program.main);
-        sheen_backend::runnable(&program).map_err(Unable::Because)?;
+        let mut program = loaded.program.rooted_at(loaded.program.outline.main);
+        sheen_backend::runnable(&remove(&program)).map_err(Unable::Because)?;
         if let Some(target) = target {
             program = target.adopt(&program)?;
         }

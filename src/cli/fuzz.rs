@@ -63,7 +63,7 @@ impl Fuzz {
             Campaign::new(self.generator.seed, self.out.clone().unwrap_or_else(|| "sheen-findings".into()));
         campaign.limit = self.time.map_or(Limit::Cases(self.cases), Limit::Time);
         campaign.jobs = self.jobs.map_or(campaign.jobs, usize::from);
-        campaign.config = self.generator.config(self.outside.target.as_deref())?;
+        campaign.config = self.generator.config(self.outside.target.as_deref(), self.outside.pass.is_some())?;
         campaign.setup = self.outside.setup(&self.passes);
         (campaign.setup.prove, campaign.shard) = (self.prove, self.shard);
         // Better to learn now than after an hour that the folder cannot be made, or that a file is in the way.

@@ -32,7 +32,7 @@ pub struct Generate {
 impl Generate {
     pub fn run(self) -> Outcome {
         apart(self.inputs.as_deref(), self.target.as_deref().map(Path::new))?;
-        let (seed, config) = (self.generator.seed, self.generator.config(self.target.as_deref())?);
+        let (seed, config) = (self.generator.seed, self.generator.config(self.target.as_deref(), true)?);
         let (program, inputs) = match self.target.as_deref().map(Target::open).transpose()? {
             Some(target) => {
                 let case = target.case(seed, self.case, &config)?;

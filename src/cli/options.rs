@@ -17,7 +17,8 @@ use super::{Outcome, Unable, terminal};
 #[derive(Args)]
 #[command(next_help_heading = "The pipeline")]
 pub struct Passes {
-    /// The last stage: source, lower, unnest, init, nlustre, stc, schedule, obc, fuse, arginit, c, or one of -O
+    /// The last stage: source, lower, unnest, init, nlustre, stc, schedule, obc, fuse, arginit, c, one of -O, or
+    /// one for control blocks
     #[arg(long, value_name = "STAGE", default_value = "c")]
     until: Stage,
     /// Leave out `fuse`, `arginit` or a pass of -O, and keep its checks
@@ -50,7 +51,7 @@ impl Passes {
 pub struct Outside {
     /// Test this shell command, which reads Lustre from its standard input or from the file {}, and prints Lustre
     #[arg(long, value_name = "COMMAND", group = "outsider")]
-    pass: Option<String>,
+    pub pass: Option<String>,
     /// Test this compiler: heptagon, kind2, lustrec, velus, or a TOML file that describes one
     #[arg(long, value_name = "NAME|FILE", group = "outsider")]
     pub target: Option<String>,
@@ -93,16 +94,19 @@ pub struct Generator {
     /// Generate only these features and those that they need, such as `clocks,restart,fby`
     #[arg(long, value_name = "FEATURES", value_delimiter = ',')]
     only: Vec<Feature>,
+    /// Generate these features too. A pass is given control blocks only with `--with blocks`
+    #[arg(long, value_name = "FEATURES", value_delimiter = ',')]
+    with: Vec<Feature>,
     /// Generate none of these features, such as `arrays,restart`
     #[arg(long, value_name = "FEATURES", value_delimiter = ',')]
     without: Vec<Feature>,
 }
 
 impl Generator {
-    /// What to generate, for `target` if there is one.
-    pub fn config(&self, target: Option<&str>) -> Outcome<Config> {
+    /// What to generate, for `target` if there is one. A program `for_pass` has control blocks only if they are asked for.
+    pub fn config(&self, target: Option<&str>, for_pass: bool) -> Outcome<Config> {
         let (mut config, target) = (Config::default(), target.map(Target::open).transpose()?);
-        for &feature in &self.only {
+        for &feature in self.only.iter().chain(&self.with) {
             let needed = Features::from_iter([feature]).with_prerequisites();
             let why = match (self.without.iter().find(|&&it| needed.has(it)), self.dialect, &target) {
                 (Some(barred), ..) => format!("`--without` bars `{barred}`"),
@@ -112,8 +116,9 @@ impl Generator {
             };
             return Err(Unable::Because(format!("no program can have `{feature}`: {why}")));
         }
-        let only = self.only.iter().copied().collect::<Features>().with_prerequisites();
-        let features = if self.only.is_empty() { config.features } else { only };
+        let meant = |named: &[Feature]| Features::meant_by(named.iter().copied()).with_prerequisites();
+        let usual = if for_pass { config.features } else { Features::ALL };
+        let features = if self.only.is_empty() { usual } else { meant(&self.only) }.with(meant(&self.with));
         (config.dialect, config.size, config.features) = (self.dialect, self.size, features.without(&self.without));
         config.numbers = self.numbers.unwrap_or(config.numbers);
         Ok(config)

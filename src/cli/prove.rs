@@ -49,8 +49,9 @@ impl Prove {
     pub fn run(self) -> Outcome {
         let loaded = self.source.load(false)?;
         terminal::diagnostics(&loaded.ambiguity(), &loaded.sources);
+        let program = sheen_normalize::blocks::remove(&loaded.program);
         // There is no run to tell whether another dialect would give another verdict.
-        let dialect = loaded.program.dialect;
+        let dialect = program.dialect;
         if !loaded.is_dialect_stated() && dialect != Dialect::Kind2 {
             terminal::note(format_args!(
                 "the file is read as {dialect}, with C's numbers and division; `--dialect` or a `--@dialect` comment settles it"
@@ -58,17 +59,16 @@ impl Prove {
         }
         let mut prover = Prover::new(Solver::find(self.solver)?, self.timeout);
         prover.modular = self.modular;
-        let roots =
-            if self.source.node.is_some() { vec![loaded.program.main] } else { sheen_verify::roots(&loaded.program) };
+        let roots = if self.source.node.is_some() { vec![program.main] } else { sheen_verify::roots(&program) };
         for (_, name, value) in loaded
             .stand_ins
             .iter()
-            .filter(|(node, ..)| node.is_some_and(|node| node != loaded.program.main && roots.contains(&node)))
+            .filter(|(node, ..)| node.is_some_and(|node| node != program.main && roots.contains(&node)))
         {
             terminal::note(format_args!("the array size `{name}` is taken as {value}; `--const {name}=N` sets it"));
         }
-        terminal::diagnostics(&prover.warnings(&loaded.program, &roots), &loaded.sources);
-        let report = prover.prove(&loaded.program, &roots)?;
+        terminal::diagnostics(&prover.warnings(&program, &roots), &loaded.sources);
+        let report = prover.prove(&program, &roots)?;
         if report.analyses.is_empty() {
             terminal::note("there is nothing to prove: state a property with `check`, `--%PROPERTY` or a contract");
         }

@@ -26,10 +26,11 @@ impl Replay {
             terminal::note(format_args!("the finding is replayed with{}", setup.flags()));
         }
         let harness = finding.harness()?;
-        let report = harness.check(&finding.case()?)?;
+        let case = finding.case()?;
+        let report = harness.check(&case)?;
         if !report.failures.is_empty() && report.failures.iter().all(|failure| failure.kind != finding.kind()) {
             terminal::note(format_args!("it fails in another way than it did, which was: {}", finding.kind()));
         }
-        verdicts::show(&verdicts::lines(&report, &setup, harness.outsider())?, &report)
+        verdicts::show(&verdicts::lines(&case, &report, &setup, harness.outsider())?, &report)
     }
 }

@@ -7,11 +7,12 @@ use clap::Args;
 use sheen_backend::c::{Build, Outcome as Ran};
 use sheen_backend::{Code, Pipeline, Stage};
 use sheen_frontend::{Diagnostic, Loaded, Severity};
-use sheen_language::lustre::Program;
+use sheen_language::blocks::Program;
 use sheen_language::{Role, VarId};
-use sheen_semantics::{Machine, Reference, Sample};
+use sheen_normalize::blocks::remove;
+use sheen_semantics::Sample;
 use sheen_trace::{Format, Temper, Trace, Writer};
-use sheen_verify::{Rivals, Watch, stuck_at, with_subranges};
+use sheen_verify::{Rivals, Watched, stuck_at, with_subranges};
 
 use super::source::{Inputs, Rows, Source, bind_at_random};
 use super::{Outcome, Status, Unable, terminal};
@@ -29,7 +30,7 @@ Examples:
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Run {
-    /// Show the local variables of the main node too
+    /// Show the local variables of the main node too, and the state of each of its automata
     #[arg(long)]
     all: bool,
     /// Run the code of this stage, rather than the reference on the source
@@ -65,15 +66,15 @@ impl Run {
         }
         let mut loaded = self.source.load(self.stage == Stage::C)?;
         bind_at_random(&mut loaded.program, self.inputs.seed);
-        let program = &loaded.program.rooted_at(loaded.program.main);
+        let program = &loaded.program.rooted_at(loaded.program.outline.main);
         let rows = self.inputs.rows(program, USUAL_TICKS, Temper::Mild)?;
         if self.stage == Stage::Source {
-            for node in program.nodes.iter().filter(|node| node.imported) {
+            for node in program.outline.nodes.iter().filter(|node| node.imported) {
                 terminal::note(format_args!("`{}` is imported, so its outputs are nil", node.name));
             }
-            return self.monitor(&loaded, &with_subranges(program), rows);
+            return self.monitor(&loaded, program, rows);
         }
-        sheen_backend::runnable(program).map_err(Unable::Because)?;
+        sheen_backend::runnable(&remove(program)).map_err(Unable::Because)?;
         let pipeline = if self.optimize { Pipeline::optimizing().until(self.stage) } else { Pipeline::to(self.stage) };
         let code = pipeline.compile(program);
         let Code::C(compiled) = &code else {
@@ -104,11 +105,10 @@ impl Run {
 
     /// Runs the reference. A property that fails is reported, and the run goes on.
     fn monitor(&self, loaded: &Loaded, program: &Program, rows: Rows) -> Outcome {
-        let mut reference = if self.strict { Reference::strict } else { Reference::new }(program, program.main);
-        let (mut watch, mut failed) = (Watch::new(program, &loaded.sources), false);
-        let status = self.show(loaded, program, rows, &mut |tick, inputs, row| {
-            reference.step(inputs, row).map_err(|stuck| stuck_at(&stuck, tick))?;
-            let news = watch.look(&reference)?;
+        let checked = with_subranges(&remove(program));
+        let (mut run, mut failed) = (Watched::new(program, &checked, &loaded.sources, self.strict), false);
+        let status = self.show(loaded, program, rows, &mut |_, inputs, row| {
+            let news = run.step(inputs, row)?;
             failed |= news.iter().any(|news| news.severity == Severity::Error);
             if !news.is_empty() {
                 terminal::diagnostics(&news, &loaded.sources);
@@ -119,16 +119,17 @@ impl Run {
     }
 
     fn show(&self, loaded: &Loaded, program: &Program, rows: Rows, step: &mut Step) -> Outcome {
-        let (node, streaming) = (&program[program.main], self.inputs.is_standard_input());
+        let (node, streaming) = (program.main(), self.inputs.is_standard_input());
         let format = self.format.unwrap_or(if streaming { Format::Csv } else { Format::Table });
+        let (vars, locals) = program.observable();
         let is_shown = |x: &VarId| match node.vars[*x].role {
             Role::Input | Role::Parameter => !matches!(format, Format::Csv | Format::Json),
             Role::Output => true,
             Role::Monitor(_) | Role::Ghost => false,
-            _ => self.all,
+            _ => self.all && locals.binary_search(x).is_ok(),
         };
         let out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
-        let mut writer = Writer::new(out, format, &node.name, &node.vars, node.vars.ids().filter(is_shown))?;
+        let mut writer = Writer::new(out, format, &node.name, &vars, vars.ids().filter(is_shown))?;
         let others = loaded.rival_programs();
         let mut rivals = Rivals::new(&others, node);
         let (mut row, mut ending) = (Vec::new(), Ok(None));
@@ -144,7 +145,7 @@ impl Run {
             if let Some(difference) = rivals.step(&row) {
                 terminal::note(format_args!(
                     "the file is read as {}; {difference}; `--dialect` or a `--@dialect` comment settles it",
-                    program.dialect
+                    program.outline.dialect
                 ));
             }
             writer.row(&row)?;

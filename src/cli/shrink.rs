@@ -77,7 +77,7 @@ impl Shrink {
         }
         let (case, text) = reduction.run(&interrupt::STOP);
         if !Reduction::reads_as(&text, &case) {
-            let dialect = case.program.dialect;
+            let dialect = case.program.outline.dialect;
             terminal::note(format_args!("the result does not state its dialect: read it with `--dialect {dialect}`"));
         }
         terminal::note(format_args!("from {} to {}", counted(before, "equation"), case.equations()));

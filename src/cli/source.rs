@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use sheen_files::store;
 use sheen_frontend::{Loaded, Options, Rejected};
-use sheen_language::lustre::Program;
-use sheen_language::{Dialect, Numbers, Role, Var, join, limits};
+use sheen_language::{Dialect, Numbers, Role, Var, blocks, join, limits};
+use sheen_normalize::blocks::remove;
 use sheen_semantics::Sample;
 use sheen_trace::{Reader, Temper, TraceError, random_value};
 
@@ -101,7 +101,7 @@ impl Source {
     /// The accepted program, with the main node that was asked for.
     pub fn load(&self, machine: bool) -> Outcome<Loaded> {
         let mut loaded = self.reading.accepted(&self.file, machine)?;
-        let program = &mut loaded.program;
+        let program = &mut loaded.program.outline;
         if let Some(name) = &self.node {
             program.main = program.node_named(name).ok_or_else(|| {
                 let names = join(program.nodes.iter().take(30).map(|node| &node.name), ", ");
@@ -127,11 +127,15 @@ impl Source {
 }
 
 /// Gives each constant that has no value a random one, and says so.
-pub fn bind_at_random(program: &mut Program, seed: u64) {
+pub fn bind_at_random(program: &mut blocks::Program, seed: u64) {
     let rng = &mut fastrand::Rng::with_seed(seed);
-    let values: Vec<_> =
-        program.free.iter().map(|free| random_value(&free.ty, free.range.as_deref(), Temper::Mild, rng)).collect();
-    for (free, value) in program.free.iter().zip(&values) {
+    let values: Vec<_> = program
+        .outline
+        .free
+        .iter()
+        .map(|free| random_value(&free.ty, free.range.as_deref(), Temper::Mild, rng))
+        .collect();
+    for (free, value) in program.outline.free.iter().zip(&values) {
         let shown: String = value.display(&free.ty).to_string().chars().take(200).collect();
         terminal::note(format_args!("the constant `{0}` is taken as {shown}; `--const {0}=VALUE` sets it", free.name));
     }
@@ -161,10 +165,11 @@ impl Inputs {
     }
 
     /// The rows for the main node, each read when it is asked for. Random ones are `usual_ticks` long.
-    pub fn rows(&self, program: &Program, usual_ticks: usize, temper: Temper) -> Outcome<Rows<'_>> {
+    pub fn rows(&self, program: &blocks::Program, usual_ticks: usize, temper: Temper) -> Outcome<Rows<'_>> {
         let Some(path) = &self.input else {
             let mut said = false;
-            let rows = sheen_verify::random_inputs(program, self.seed, temper).take(self.ticks.unwrap_or(usual_ticks));
+            let rows = sheen_verify::random_inputs(&remove(program), self.seed, temper)
+                .take(self.ticks.unwrap_or(usual_ticks));
             return Ok(Box::new(rows.enumerate().map(move |(tick, (row, is_broken))| {
                 if is_broken && !std::mem::replace(&mut said, true) {
                     let what = "no random inputs were found that keep the assertions and the assumptions";
@@ -175,7 +180,7 @@ impl Inputs {
         };
         let name = if self.is_standard_input() { "standard input".to_owned() } else { path.display().to_string() };
         let located = move |what: &dyn Display| format!("{name}: {what}");
-        let mut reader = Reader::inputs(open(path)?, path, &program[program.main].vars)
+        let mut reader = Reader::inputs(open(path)?, path, &program.main().vars)
             .map_err(|error| Unable::Because(located(&error)))?;
         let rows = (0..self.ticks.unwrap_or(usize::MAX)).map_while(move |tick| {
             let row = match reader.next() {

@@ -2,15 +2,17 @@
 
 use sheen_backend::Stage;
 use sheen_campaign::Setup;
+use sheen_case::Case;
 use sheen_harness::Report;
 use sheen_language::counted;
 
 use super::{Outcome, Status, terminal};
 
 /// A line for each stage of `setup`, and then one for the `outsider` that was under test.
-pub fn lines(report: &Report, setup: &Setup, outsider: Option<&str>) -> Outcome<String> {
+pub fn lines(case: &Case, report: &Report, setup: &Setup, outsider: Option<&str>) -> Outcome<String> {
     let ticks = counted(report.ticks, "tick");
-    let stages = setup.stages()?.into_iter().map(|stage| (stage.name(), Some(stage)));
+    let applies = |stage: &Stage| !stage.is_for_blocks() || case.program.as_lustre().is_none();
+    let stages = setup.stages()?.into_iter().filter(applies).map(|stage| (stage.name(), Some(stage)));
     let width = outsider.map_or(0, |name| name.len() + 1).max(9);
     let line = |(name, stage): (&str, Option<Stage>)| {
         let failure = report.failures.iter().find(|failure| failure.blamed() == name);

@@ -22,11 +22,11 @@ pub struct Case {
 
 impl Case {
     pub(crate) fn of(case: sheen_case::Case) -> Case {
-        Case { program: Program::of(case.program), inputs: case.inputs, seed: case.seed }
+        Case { program: Program::without_blocks(&case.program), inputs: case.inputs, seed: case.seed }
     }
 
     pub(crate) fn into_inner(self) -> sheen_case::Case {
-        sheen_case::Case { program: self.program.into_tree(), inputs: self.inputs, seed: self.seed }
+        sheen_case::Case { program: self.program.into_tree().into(), inputs: self.inputs, seed: self.seed }
     }
 
     /// The case that the bytes of `source` describe. Any bytes will do; none give the smallest case.

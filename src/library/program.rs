@@ -5,8 +5,8 @@ use std::ops::Index;
 use std::str::FromStr;
 
 use sheen_frontend::Rejected;
-use sheen_language::lustre::{self, Declarations, Declares, Expr, FreeConstant, Node, NodeId, Stream};
-use sheen_language::{Dialect, Fresh, Numbers, Type, Vars};
+use sheen_language::lustre::{Declarations, Declares, Expr, FreeConstant, Node, NodeId, Stream};
+use sheen_language::{Dialect, Fresh, Numbers, Type, Vars, blocks, lustre};
 
 /// A program.
 #[derive(Clone, Debug, PartialEq)]
@@ -29,6 +29,10 @@ impl Program {
     pub(crate) fn of(tree: lustre::Program) -> Program {
         let lustre::Program { dialect, numbers, types, free, nodes, main } = tree;
         Program { dialect, numbers, types, free, nodes, main }
+    }
+
+    pub(crate) fn without_blocks(program: &blocks::Program) -> Program {
+        Program::of(sheen_normalize::blocks::remove(program).into_owned())
     }
 
     pub(crate) fn into_tree(self) -> lustre::Program {
@@ -91,6 +95,6 @@ impl FromStr for Program {
     type Err = Rejected;
 
     fn from_str(text: &str) -> Result<Program, Rejected> {
-        sheen_frontend::parse(text).map(Program::of)
+        sheen_frontend::parse_blocks(text).map(|program| Program::without_blocks(&program))
     }
 }

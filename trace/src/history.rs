@@ -1,7 +1,10 @@
 //! The whole history of a run of the reference: every variable of every instance.
 
-use sheen_language::Span;
-use sheen_language::lustre::{NodeId, Program};
+use std::collections::BTreeSet;
+
+use sheen_language::blocks::Borrowed;
+use sheen_language::lustre::NodeId;
+use sheen_language::{Span, VarId};
 use sheen_semantics::{Instance, Reference, Stuck};
 
 use crate::Trace;
@@ -19,28 +22,32 @@ pub struct History {
     pub children: Vec<History>,
     /// Why the run ended before its inputs did. Only the main instance says.
     pub stuck: Option<Stuck>,
+    /// The transitions that it took: the variable of the state of an automaton, and the number of one of its transitions.
+    pub transitions: BTreeSet<(VarId, usize)>,
     call: Span,
 }
 
 /// How much a history will hold.
 struct Room<'p> {
-    program: &'p Program,
+    program: Borrowed<'p>,
     ticks: usize,
 }
 
 impl Room<'_> {
     fn history(&self, node: NodeId, call: Span) -> History {
-        let trace = Trace::with_capacity(self.ticks * self.program[node].vars.count());
-        History { node, trace, active: Vec::with_capacity(self.ticks), children: Vec::new(), stuck: None, call }
+        let trace = Trace::with_capacity(self.ticks * self.program.outline[node].vars.count());
+        let (children, stuck, transitions) = Default::default();
+        History { node, trace, active: Vec::with_capacity(self.ticks), children, stuck, transitions, call }
     }
 }
 
 impl History {
     /// Runs the main node on `inputs`, until they end or it is stuck.
-    pub fn record(program: &Program, inputs: &Trace) -> History {
-        let mut reference = Reference::new(program, program.main);
+    pub fn record<'p>(program: impl Into<Borrowed<'p>>, inputs: &Trace) -> History {
+        let program = program.into();
+        let mut reference = Reference::new(program, program.outline.main);
         let room = Room { program, ticks: inputs.ticks() };
-        let mut history = room.history(program.main, Span::default());
+        let mut history = room.history(program.outline.main, Span::default());
         let stuck = inputs
             .rows()
             .find_map(|inputs| reference.tick(inputs).map(|()| history.observe(reference.main(), &room)).err());
@@ -51,6 +58,8 @@ impl History {
     fn observe(&mut self, instance: &Instance, room: &Room) {
         self.trace.push(instance.samples());
         self.active.push(instance.is_active());
+        let vars = &room.program.outline[self.node].vars;
+        self.transitions.extend(instance.transitions(|state| vars[state].ty.constructor_names().len()));
         for (position, (call, child)) in instance.children().enumerate() {
             if position == self.children.len() {
                 self.children.push(room.history(child.node(), call));

@@ -29,6 +29,7 @@ mod smt;
 mod specification;
 mod system;
 mod watch;
+mod watched;
 
 pub use faults::{faulty_output, stuck_at};
 pub use inputs::random_inputs;
@@ -39,7 +40,7 @@ pub use rivals::Rivals;
 pub use smt::{Mishap, Solver};
 pub use specification::{Instrumented, instrumented, with_subranges};
 pub use system::{Run, System};
-pub use watch::Watch;
+pub use watched::Watched;
 
 /// Why a program could not be analysed. None of these is a verdict.
 #[derive(Debug, thiserror::Error)]

@@ -111,7 +111,7 @@ impl Function<'_, '_> {
     }
 
     pub fn line(&mut self, line: impl std::fmt::Display) {
-        put!(self.text, "{}{line}\n", crate::margin(self.depth, 4));
+        put!(self.text, "{}{line}\n", sheen_language::margin(self.depth, 4));
     }
 
     /// Writes what `inner` does, one level further in.

@@ -56,7 +56,7 @@ impl Printer<'_> {
     }
 
     fn block(&self, f: &mut fmt::Formatter, block: &Block, depth: usize) -> fmt::Result {
-        let (vars, margin) = (&self.class.vars, crate::margin(depth, 2));
+        let (vars, margin) = (&self.class.vars, sheen_language::margin(depth, 2));
         for stmt in block {
             match stmt {
                 Stmt::Assign(x, expr) => writeln!(f, "{margin}{} := {};", vars[*x].name, self.expr(expr).text)?,

@@ -10,6 +10,22 @@ use crate::syntax::ast;
 use crate::syntax::ast::{Ident, Pattern, Selector};
 
 impl Scope<'_> {
+    /// The variable of this name, if an equation may define it.
+    pub(super) fn definable(&self, name: &Ident) -> Res<VarId> {
+        Ok(match self.names.get(&name.name) {
+            Some(Binding::Var(x)) if !self.node.vars[*x].is_input() => *x,
+            Some(Binding::Var(x)) => {
+                let error =
+                    Diagnostic::error(name.span, format!("`{}` is an input, so it cannot be defined", name.name));
+                return fail(error.label(self.node.vars[*x].span, "declared here").help("define a new local variable"));
+            }
+            Some(Binding::Constant(_)) => {
+                return fail(Diagnostic::error(name.span, format!("`{}` is a constant", name.name)));
+            }
+            Some(Binding::Untyped) => return Err(REPORTED),
+            None => return fail(super::unknown("variable", name, self.names.keys())),
+        })
+    }
     /// The variable `x`; if it is defined piece by piece, its pieces put together.
     pub(super) fn read(&self, x: VarId, span: Span) -> Expr {
         let assembled =
@@ -105,7 +121,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// The names of the indices, if `pattern` is that of a definition by index.
-    fn indices(&self, scope: &Scope, pattern: &'a Pattern) -> Option<Vec<&'a Ident>> {
+    pub(super) fn indices(&self, scope: &Scope, pattern: &'a Pattern) -> Option<Vec<&'a Ident>> {
         let constant = |name: &Ident| scope.names.contains_key(&name.name) || self.constants.contains_key(&name.name);
         let index = |selector: &'a Selector| match selector {
             Selector::Index(index) => {
@@ -119,21 +135,7 @@ impl<'a> Elaborator<'a> {
     /// The variable that receives the stream for `pattern`.
     fn target(&mut self, scope: &mut Scope<'a>, pattern: &'a Pattern, defined: &mut [Option<Span>]) -> Res<VarId> {
         let name = &pattern.var;
-        let x = match scope.names.get(&name.name) {
-            Some(Binding::Var(x)) if !scope.node.vars[*x].is_input() => *x,
-            Some(Binding::Var(x)) => {
-                let error =
-                    Diagnostic::error(name.span, format!("`{}` is an input, so it cannot be defined", name.name));
-                return fail(
-                    error.label(scope.node.vars[*x].span, "declared here").help("define a new local variable"),
-                );
-            }
-            Some(Binding::Constant(_)) => {
-                return fail(Diagnostic::error(name.span, format!("`{}` is a constant", name.name)));
-            }
-            Some(Binding::Untyped) => return Err(REPORTED),
-            None => return fail(super::unknown("variable", name, scope.names.keys())),
-        };
+        let x = scope.definable(name)?;
         let whole = pattern.selectors.is_empty() || self.indices(scope, pattern).is_some();
         if let Some(first) = defined[x.index()].replace(name.span)
             && (whole || !scope.pieces.contains_key(&x))
@@ -207,7 +209,12 @@ impl<'a> Elaborator<'a> {
         Ok(all)
     }
 
-    fn right_side(&mut self, scope: &mut Scope<'a>, equation: &'a ast::Equation, lhs: &[VarId]) -> Res<Vec<Expr>> {
+    pub(super) fn right_side(
+        &mut self,
+        scope: &mut Scope<'a>,
+        equation: &'a ast::Equation,
+        lhs: &[VarId],
+    ) -> Res<Vec<Expr>> {
         if let Some(indices) = equation.lhs.iter().find_map(|pattern| self.indices(scope, pattern)) {
             let [x] = lhs else {
                 return fail(Diagnostic::error(equation.span, "an array defined by index needs an equation to itself"));

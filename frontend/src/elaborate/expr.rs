@@ -193,7 +193,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// The constructor `label` of the type `ty`, which the expression at `tested` has.
-    fn tag(&self, label: &Ident, ty: &Type, tested: Span) -> Res<Tag> {
+    pub(super) fn tag(&self, label: &Ident, ty: &Type, tested: Span) -> Res<Tag> {
         let named = |tag: &Tag| {
             ty.constructor(*tag) == label.name
                 || (*ty == Type::Bool && label.name.eq_ignore_ascii_case(ty.constructor(*tag)))

@@ -5,6 +5,7 @@
 
 mod activate;
 mod aggregate;
+mod block;
 mod call;
 mod clocks;
 mod constant;
@@ -25,7 +26,8 @@ mod types;
 use std::collections::hash_map::Entry;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use sheen_language::lustre::{Expr, NodeId, Program, cycles};
+use sheen_language::blocks::{Block, Borrowed, cycles};
+use sheen_language::lustre::{Expr, ExprKind, NodeId, Program};
 use sheen_language::{Dialect, Fresh, Name, Numbers, Span, Tag, Type, Value, limits};
 
 use crate::syntax::ast;
@@ -51,6 +53,8 @@ pub(crate) struct Rules<'a> {
 pub(crate) struct Elaborated {
     /// Meaningless if one of the diagnostics is an error.
     pub program: Program,
+    /// The blocks of each of its nodes.
+    pub blocks: Vec<Vec<Block>>,
     pub diagnostics: Vec<Diagnostic>,
     /// The array sizes that nothing gave a value: the node if they are its inputs, and the value that stands in.
     pub stand_ins: Vec<(Option<NodeId>, Name, i64)>,
@@ -134,6 +138,9 @@ pub(crate) fn elaborate(file: &ast::File, rules: Rules) -> Elaborated {
 }
 
 impl Elaborated {
+    fn borrowed(&self) -> Borrowed<'_> {
+        Borrowed::new(&self.program, &self.blocks)
+    }
     pub fn is_rejected(&self) -> bool {
         self.diagnostics.iter().any(|diagnostic| diagnostic.severity == Severity::Error)
     }
@@ -146,7 +153,13 @@ impl<'a> Elaborator<'a> {
         Elaborator {
             file,
             rules,
-            out: Elaborated { program, diagnostics: Vec::new(), stand_ins: Vec::new(), used: FxHashSet::default() },
+            out: Elaborated {
+                program,
+                blocks: Vec::new(),
+                diagnostics: Vec::new(),
+                stand_ins: Vec::new(),
+                used: FxHashSet::default(),
+            },
             types: file.types.iter().rev().map(|decl| (decl.name.name.clone(), Lazy::Pending(decl))).collect(),
             constants: file.constants.iter().rev().map(|decl| (decl.name.name.clone(), Lazy::Pending(decl))).collect(),
             constructors: FxHashMap::default(),
@@ -190,8 +203,8 @@ impl<'a> Elaborator<'a> {
         if !self.out.is_rejected() {
             self.check_indices();
         }
-        for cycle in cycles(&self.out.program) {
-            let (id, cycle) = (cycle.node, crate::cycle::report(&self.out.program, &cycle));
+        for cycle in cycles(self.out.borrowed()) {
+            let (id, cycle) = (cycle.node, crate::cycle::report(self.out.borrowed(), &cycle));
             let node = &self.out.program[id];
             let largest = node
                 .vars
@@ -215,11 +228,15 @@ impl<'a> Elaborator<'a> {
     }
 
     fn check_sizes(&mut self) {
-        let program = &self.out.program;
+        let program = self.out.borrowed();
         let mut depths = Vec::new();
-        for (node, operators) in program.nodes.iter().zip(program.operators()) {
-            let mut depth = 1;
-            node.for_each_call(|call| depth = depth.max(depths[call.node.index()] + 1));
+        for (id, operators) in program.outline.node_ids().zip(program.operators()) {
+            let (node, mut depth) = (&program.outline[id], 1);
+            program.walk(id, &mut |expr| {
+                if let ExprKind::Call(call) = &expr.kind {
+                    depth = depth.max(depths[call.node.index()] + 1);
+                }
+            });
             depths.push(depth);
             let is_too_slow =
                 |var: &sheen_language::Var| node.vars.ancestry(var.clock).nth(limits::CLOCK_DEPTH).is_some();
@@ -299,6 +316,10 @@ fn declared_twice(name: &Ident, first: Span) -> Diagnostic {
 
 /// "No such thing", with a guess at what was meant.
 fn unknown<'n>(what: &str, name: &Ident, known: impl IntoIterator<Item = &'n Name>) -> Diagnostic {
+    if let Some(var) = name.name.strip_prefix("last ") {
+        let help = format!("give its first value beside its declaration: `last {var} = …;`. An input has none");
+        return Diagnostic::error(name.span, format!("`{var}` has no `last`")).help(help);
+    }
     let error = Diagnostic::error(name.span, format!("there is no {what} `{}`", name.name));
     match crate::diagnostic::closest(&name.name, known.into_iter().map(Name::as_str)) {
         Some(guess) => error.help(format!("did you mean `{guess}`?")),

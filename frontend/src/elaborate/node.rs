@@ -2,15 +2,16 @@
 
 use std::sync::Arc;
 
+use sheen_language::blocks::{Block, tidy, walk};
 use sheen_language::lustre::{Expr, ExprKind, NodeId, Property, PropertyKind};
 use sheen_language::{Clock, Dialect, Op, Range, Role, Type, Value, Var, VarId};
 
 use super::constant::within;
 use super::scope::Binding;
 use super::{Elaborator, Lazy, Res, Scope, clocks, fail, repeats};
-use crate::Diagnostic;
 use crate::cycle::clock_cycles;
 use crate::syntax::ast::{NodeDecl, TypeExpr, VarDecl};
+use crate::{Diagnostic, Severity};
 
 impl<'a> Elaborator<'a> {
     /// Elaborates a node into `scope`, with these values for some `const` inputs. Says whether its declarations
@@ -27,14 +28,19 @@ impl<'a> Elaborator<'a> {
         let (interface, locals) = declared.split_at(decl.inputs.len() + decl.outputs.len());
         let is_sound = self.declare(scope, interface, values);
         scope.names.extend(decl.constants.iter().map(|c| (c.name.name.clone(), Binding::Constant(Lazy::Pending(c)))));
-        if !(is_sound && self.declare(scope, locals, &[]) && scope.is_sound() && self.declare_clocks(scope, &declared))
+        if !(is_sound
+            && self.declare(scope, locals, &[])
+            && scope.is_sound()
+            && self.declare_clocks(scope, 0, &declared))
         {
             return false;
         }
         for constant in &decl.constants {
             let _ = self.name(scope, &constant.name);
         }
-        if let Some(equations) = &decl.equations {
+        if let Some(equations) = decl.equations.as_ref().filter(|_| !decl.blocks.is_empty()) {
+            self.body_with_blocks(scope, equations, &decl.blocks);
+        } else if let Some(equations) = &decl.equations {
             self.body(scope, equations);
             if self.unrolled.contains(&decl.name.span.start) {
                 self.scalarize(scope);
@@ -56,8 +62,16 @@ impl<'a> Elaborator<'a> {
         }
         self.predicates(scope, interface);
         self.contract(scope, decl, "");
+        if scope.is_damaged || !scope.sizes.is_empty() {
+            scope.blocks.clear();
+        } else if !scope.blocks.is_empty() {
+            scope.link_blocks();
+        }
         if scope.sizes.is_empty() {
             clocks::infer(&self.out.program, scope);
+        }
+        if !scope.blocks.is_empty() && scope.is_sound() {
+            tidy(&mut scope.node, &mut scope.blocks, |_| true, self.out.program.global_names());
         }
         true
     }
@@ -84,7 +98,12 @@ impl<'a> Elaborator<'a> {
     }
 
     /// Adds these variables, and gives each its type; says whether all have one.
-    fn declare(&mut self, scope: &mut Scope<'a>, declared: &[(&'a VarDecl, Role)], values: &[(usize, Value)]) -> bool {
+    pub(super) fn declare(
+        &mut self,
+        scope: &mut Scope<'a>,
+        declared: &[(&'a VarDecl, Role)],
+        values: &[(usize, Value)],
+    ) -> bool {
         let before = scope.node.vars.count();
         for &(var, role) in declared {
             let role = if var.constant && role == Role::Input { Role::Parameter } else { role };
@@ -97,7 +116,7 @@ impl<'a> Elaborator<'a> {
         // The types of the others may mention the `const` inputs.
         let decl_of = |x: &VarId| declared[x.index() - before].0;
         let comes_first = |x: &VarId| decl_of(x).constant && !matches!(decl_of(x).ty, TypeExpr::Array(..));
-        let ids = scope.node.vars.ids().skip(before);
+        let ids = (before as u32..scope.node.vars.count() as u32).map(VarId);
         let mut sound = true;
         for x in ids.clone().filter(comes_first).chain(ids.filter(|x| !comes_first(x))) {
             let decl = decl_of(&x);
@@ -146,9 +165,15 @@ impl<'a> Elaborator<'a> {
         Binding::Constant(Lazy::Done((constant, ty)))
     }
 
-    /// Gives each variable its declared clock; says whether these make sense together.
-    fn declare_clocks(&mut self, scope: &mut Scope<'a>, declared: &[(&'a VarDecl, Role)]) -> bool {
-        for (x, &(decl, role)) in scope.node.vars.ids().zip(declared) {
+    /// Gives each variable from `first` on its declared clock; says whether these make sense together.
+    pub(super) fn declare_clocks(
+        &mut self,
+        scope: &mut Scope<'a>,
+        first: usize,
+        declared: &[(&'a VarDecl, Role)],
+    ) -> bool {
+        let errors = scope.errors.len();
+        for (x, &(decl, role)) in (first as u32..).map(VarId).zip(declared) {
             match &decl.clock {
                 None if role == Role::Local && self.rules.deduce_clocks => scope.deduced.push(x),
                 None => {}
@@ -158,8 +183,10 @@ impl<'a> Elaborator<'a> {
                 }
             }
         }
-        scope.errors.extend(clock_cycles(&scope.node.vars));
-        scope.is_sound()
+        if declared.iter().any(|(decl, _)| decl.clock.is_some()) {
+            scope.errors.extend(clock_cycles(&scope.node.vars));
+        }
+        scope.errors[errors..].iter().all(|found| found.severity != Severity::Error)
     }
 
     pub(super) fn declared_clock(
@@ -209,7 +236,13 @@ impl<'a> Elaborator<'a> {
             let error = Diagnostic::error(expr.span, format!("the function `{}` has state", node.name));
             self.out.diagnostics.push(error.help("declare it as a `node`"));
         }
-        self.stateful.push(stateful.is_some() || (node.imported && !node.function));
+        let mut in_blocks = false;
+        walk(&scope.blocks, &mut |block| {
+            in_blocks |= matches!(block, Block::Last(_) | Block::Automaton(_))
+                || block.exprs().iter().any(|it| it.any(&has_state));
+        });
+        self.out.blocks.push(scope.blocks);
+        self.stateful.push(in_blocks || stateful.is_some() || (node.imported && !node.function));
         self.out.program.nodes.push(node);
         NodeId(self.out.program.nodes.len() as u32 - 1)
     }

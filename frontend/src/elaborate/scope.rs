@@ -1,6 +1,7 @@
 //! What names mean within a node.
 
 use rustc_hash::FxHashMap;
+use sheen_language::blocks::Block;
 use sheen_language::lustre::{Binder, Expr, Node};
 use sheen_language::{Clock, Fresh, Name, Role, Span, Tag, Type, Var, VarId};
 
@@ -23,6 +24,11 @@ pub(super) type Pieces = std::collections::BTreeMap<Vec<usize>, VarId>;
 #[derive(Default)]
 pub(super) struct Scope<'a> {
     pub node: Node,
+    pub blocks: Vec<Block>,
+    /// The first variable of the innermost branch that this is in.
+    pub branch_start: usize,
+    /// Whether a block or an equation in one is missing, because of an error.
+    pub is_damaged: bool,
     pub names: FxHashMap<Name, Binding<'a>>,
     pub errors: Vec<Diagnostic>,
     /// The variables whose clocks are to be deduced.

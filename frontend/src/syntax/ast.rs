@@ -59,7 +59,45 @@ pub(crate) struct NodeDecl {
     /// `None` for an imported node.
     pub equations: Option<Vec<Equation>>,
     pub properties: Vec<Property>,
+    /// The rest of its body.
+    pub blocks: Vec<Block>,
     pub marked_main: bool,
+}
+
+#[derive(Debug, PartialEq)]
+pub(crate) enum Block {
+    Equation(Equation),
+    Property(Property),
+    Last(Ident, Expr),
+    Local(Vec<VarDecl>, Vec<Block>),
+    Reset(Vec<Block>, Expr),
+    Switch(Expr, Vec<(Ident, Vec<Block>)>),
+    Automaton(Automaton),
+}
+
+#[derive(Debug, PartialEq)]
+pub(crate) struct Automaton {
+    /// The conditions of `initially if`.
+    pub entry: Vec<Transition>,
+    pub initial: Ident,
+    pub states: Vec<State>,
+    pub span: Span,
+}
+
+#[derive(Debug, PartialEq)]
+pub(crate) struct State {
+    pub name: Ident,
+    pub locals: Vec<VarDecl>,
+    pub blocks: Vec<Block>,
+    pub until: Vec<Transition>,
+    pub unless: Vec<Transition>,
+}
+
+#[derive(Debug, PartialEq)]
+pub(crate) struct Transition {
+    pub condition: Expr,
+    pub target: Ident,
+    pub resets: bool,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -178,6 +216,11 @@ impl ExprKind {
 impl Ident {
     pub fn new(name: &str, span: Span) -> Ident {
         Ident { name: name.into(), span }
+    }
+
+    /// The name of `last x`, which no program can declare.
+    pub fn last(&self, span: Span) -> Ident {
+        Ident::new(&format!("last {}", self.name), span)
     }
 }
 

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 use std::time::Duration;
 
-use sheen_generate::Config;
+use sheen_generate::{Config, Features};
 
 use crate::{Setup, Shard};
 
@@ -40,7 +40,8 @@ impl Campaign {
     /// A thousand cases of every kind through every stage, on every core.
     pub fn new(seed: u64, out: PathBuf) -> Campaign {
         let jobs = std::thread::available_parallelism().map_or(1, usize::from);
-        let (config, setup) = Default::default();
+        let (mut config, setup): (Config, _) = Default::default();
+        config.features = Features::ALL;
         Campaign { seed, limit: Limit::Cases(1000), shard: None, jobs, config, setup, out }
     }
 }

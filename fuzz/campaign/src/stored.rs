@@ -151,8 +151,8 @@ impl StoredFinding {
         let program = load(&path, &store::read(&path)?, &Options { lenient: true, ..Options::default() })
             .map_err(|rejected| malformed(&path, format!("it is refused\n{rejected}")))?
             .program;
-        let inputs = Reader::inputs(store::read(&trace)?.as_slice(), &trace, &program[program.main].vars)
-            .and_then(Reader::into_trace);
+        let inputs =
+            Reader::inputs(store::read(&trace)?.as_slice(), &trace, &program.main().vars).and_then(Reader::into_trace);
         let seed = self
             .manifest
             .seed

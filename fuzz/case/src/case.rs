@@ -1,6 +1,7 @@
 //! A test case.
 
-use sheen_language::lustre::{MergeStyle, Program, Style};
+use sheen_language::blocks::Program;
+use sheen_language::lustre::{MergeStyle, Style};
 use sheen_language::{Dialect, Vars};
 use sheen_trace::Trace;
 
@@ -18,12 +19,12 @@ pub struct Case {
 impl Case {
     /// How many equations the program has, in all its nodes.
     pub fn equations(&self) -> usize {
-        crate::edit::equations(&self.program)
+        self.program.equations()
     }
 
     /// The variables of the main node.
     pub fn vars(&self) -> &Vars {
-        &self.program[self.program.main].vars
+        &self.program.main().vars
     }
 
     /// The inputs as CSV.
@@ -35,7 +36,7 @@ impl Case {
     #[doc(hidden)]
     pub fn style(&self) -> Style {
         let mut rng = fastrand::Rng::with_seed(self.seed);
-        let dialect = self.program.dialect;
+        let dialect = self.program.outline.dialect;
         let merges = match dialect {
             Dialect::Velus => {
                 &[MergeStyle::Arrows, MergeStyle::DoubleArrows, MergeStyle::Enclosed, MergeStyle::Juxtaposed][..]
@@ -53,6 +54,7 @@ impl Case {
             full_clocks: velus && rng.u8(..3) == 0,
             other_type_names: rng.bool(),
             declarations: !velus && rng.u8(..4) == 0,
+            do_blocks: rng.bool(),
         }
     }
 }

@@ -5,15 +5,16 @@
 //! ```
 //! use sheen_trace::{RandomInputs, Temper};
 //!
-//! let program = sheen_frontend::parse("node late(x: int) returns (y: int) let y = 0 fby x; tel")?;
-//! let inputs = RandomInputs::new(&program[program.main].vars, 1, Temper::Mild).take(3).collect();
+//! let program = sheen_frontend::parse_blocks("node late(x: int) returns (y: int) let y = 0 fby x; tel")?;
+//! let inputs = RandomInputs::new(&program.main().vars, 1, Temper::Mild).take(3).collect();
 //! let case = sheen_case::Case { program, inputs, seed: 1 };
 //! assert_eq!((case.equations(), case.inputs_csv().lines().count()), (1, 4));
 //! # Ok::<(), sheen_frontend::Rejected>(())
 //! ```
 
 mod case;
-pub mod edit;
+mod needed;
 pub mod panics;
 
 pub use case::Case;
+pub use needed::needed;

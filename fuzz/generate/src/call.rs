@@ -185,8 +185,12 @@ impl Builder<'_, '_, '_> {
 
     /// A defined variable of this shape. It may well be passed for another input too.
     fn named(&mut self, (ty, clock): Shape) -> VarId {
-        let existing =
-            self.g.choices.percent(80).then(|| self.operand(|var| var.ty == ty && var.clock == clock)).flatten();
+        let existing = self
+            .g
+            .choices
+            .percent(80)
+            .then(|| self.operand(|var| var.ty == ty && var.clock == clock && !var.is_last()))
+            .flatten();
         existing.unwrap_or_else(|| {
             // Its equation is outside of any loop.
             let (binders, own) = (std::mem::take(&mut self.binders), self.own.take());
@@ -200,7 +204,7 @@ impl Builder<'_, '_, '_> {
     }
 
     /// Often a faster clock than `base`, so that restarts fall while the instance is inactive.
-    fn restart_clock(&mut self, base: Clock) -> Clock {
+    pub fn restart_clock(&mut self, base: Clock) -> Clock {
         let faster = self.faster_clocks(base);
         self.g
             .choices
@@ -211,7 +215,7 @@ impl Builder<'_, '_, '_> {
     }
 
     /// A condition that is not true so often that an instance never gets far.
-    fn seldom(&mut self, clock: Clock) -> Expr {
+    pub fn seldom(&mut self, clock: Clock) -> Expr {
         let first = self.expr(&Type::Bool, clock, 0);
         if self.g.choices.percent(15) {
             return first;

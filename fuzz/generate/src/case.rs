@@ -3,7 +3,7 @@
 use arbitrary::Unstructured;
 use sheen_case::Case;
 use sheen_language::lustre::{NodeId, Program};
-use sheen_language::{Dialect, Numbers};
+use sheen_language::{Dialect, Numbers, blocks};
 use sheen_trace::{RandomInputs, Temper};
 
 use crate::choices::Choices;
@@ -32,6 +32,7 @@ const STATE_AND_CLOCKS: &[Feature] = {
         Quantifiers,
         Assertions,
         Properties,
+        Blocks,
     ]
 };
 
@@ -45,6 +46,7 @@ pub fn generate(source: &mut Unstructured, config: &Config) -> Case {
     let size =
         config.size.unwrap_or_else(|| choices.weighted(&[(2, Size::Small), (6, Size::Medium), (2, Size::Large)]));
     let allowed = if config.for_target { config.features } else { config.features.of(dialect) };
+    let allowed = if dialect == Dialect::Velus { allowed } else { allowed.without_blocks() };
     let kept = choices.pick(&[100, 90, 80, 65]);
     let features = Feature::ALL
         .iter()
@@ -54,7 +56,7 @@ pub fn generate(source: &mut Unstructured, config: &Config) -> Case {
     let numbers = if dialect == Dialect::Kind2 { config.numbers } else { Numbers::Machine };
     let program = Program { dialect, numbers, types: Vec::new(), free: Vec::new(), nodes: Vec::new(), main: NodeId(0) };
     let (palette, callees, plain_interface) = (Vec::new(), Vec::new(), config.plain_interface);
-    let mut generator = Generator { choices, features, plain_interface, program, palette, callees };
+    let mut generator = Generator { choices, features, plain_interface, program, blocks: Vec::new(), palette, callees };
     generator.choose_types();
     let (nodes, equations, ticks) = match size {
         Size::Small => (1..=2, 1..=4, 4..=30),
@@ -73,9 +75,9 @@ pub fn generate(source: &mut Unstructured, config: &Config) -> Case {
         generator.features = features;
     }
     let temper = if generator.has(Feature::Boundaries) { Temper::Wild } else { Temper::Mild };
-    let program = generator.program.rooted_at(NodeId(nodes as u32 - 1));
-    let inputs =
-        RandomInputs::new(&program[program.main].vars, seed, temper).take(generator.choices.within(ticks)).collect();
+    let program =
+        blocks::Program { outline: generator.program, blocks: generator.blocks }.rooted_at(NodeId(nodes as u32 - 1));
+    let inputs = RandomInputs::new(&program.main().vars, seed, temper).take(generator.choices.within(ticks)).collect();
     Case { program, inputs, seed }
 }
 
@@ -93,7 +95,7 @@ impl Feature {
     fn chance(self, kept: usize) -> usize {
         match self {
             // Much else depends on these.
-            Feature::Clocks | Feature::Calls | Feature::Fby => kept.max(92),
+            Feature::Clocks | Feature::Calls | Feature::Fby | Feature::Blocks | Feature::Automata => kept.max(92),
             // This one hides what it touches from comparison.
             Feature::Undefined => kept / 3,
             _ => kept,

@@ -5,7 +5,7 @@ use std::str::FromStr;
 
 use sheen_language::{Dialect, Numbers, join};
 
-use crate::Features;
+use crate::{Feature, Features};
 
 /// How large a case is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -41,6 +41,7 @@ pub struct Config {
     /// The numbers of the `kind2` dialect. Only machine numbers go through C.
     pub numbers: Numbers,
     /// What a program may have. Each case switches some of it off (*swarm testing*), so the rest is denser.
+    /// Control blocks are left out by default.
     pub features: Features,
     /// The size of every case; without one, each case picks its own.
     pub size: Option<Size>,
@@ -57,7 +58,7 @@ impl Default for Config {
         Config {
             dialect: None,
             numbers: Numbers::Machine,
-            features: Features::ALL,
+            features: Features::ALL.without_blocks(),
             size: None,
             for_target: false,
             plain_interface: false,
@@ -68,7 +69,10 @@ impl Default for Config {
 /// The flags of the command line that ask for it.
 impl fmt::Display for Config {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let (only, without): (Vec<_>, Vec<_>) = Features::ALL.iter().partition(|&feature| self.features.has(feature));
+        let has_blocks = self.features.has(Feature::Blocks);
+        let named = Features::ALL.iter().filter(|&it| has_blocks || it == Feature::Blocks || !Features::BLOCKS.has(it));
+        let (mut only, without): (Vec<_>, Vec<_>) = named.partition(|&feature| self.features.has(feature));
+        only.retain(|&feature| feature != Feature::Blocks);
         let is_few = only.len() < without.len() && self.features.with_prerequisites() == self.features;
         let (flag, listed) = if is_few && !only.is_empty() { ("only", only) } else { ("without", without) };
         let flags = [

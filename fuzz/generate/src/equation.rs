@@ -18,8 +18,10 @@ impl Builder<'_, '_, '_> {
             Clocks,
             ByIndex,
             Ladder,
+            Block,
         }
         self.defined = !self.g.sometimes(Feature::Undefined, 35);
+        let blocks = usize::from(self.may_nest()) * 6;
         let g = &mut *self.g;
         let ladders = usize::from(g.choices.percent(30));
         let kind = g.choices.weighted(&[
@@ -30,6 +32,7 @@ impl Builder<'_, '_, '_> {
             (g.features.has(Feature::DelayCycles) as usize * 2, Kind::Cycle),
             (g.features.has(Feature::Clocks) as usize * 2, Kind::Clocks),
             (g.features.has(Feature::ByIndex) as usize * 4, Kind::ByIndex),
+            (blocks, Kind::Block),
         ]);
         let depth = self.g.choices.pick(&[1, 1, 1, 2, 2, 3]);
         match kind {
@@ -40,6 +43,7 @@ impl Builder<'_, '_, '_> {
             Kind::Cycle if self.can_delay() => self.delay_cycle(),
             Kind::Clocks => self.clock_tower(),
             Kind::Ladder => self.ladder(),
+            Kind::Block => self.block(),
             Kind::List => {
                 let shapes = self.shapes();
                 let rhs = self.list(&shapes, 1 + depth / 3);
@@ -173,7 +177,7 @@ impl Builder<'_, '_, '_> {
                 }
             }
         }
-        self.facts.iter_mut().for_each(|facts| facts.available = true);
+        self.facts.iter_mut().for_each(|facts| facts.available = !facts.is_hidden);
         let early = self.facts.len();
         let (with_holes, holes) = (self.node.equations.len(), self.holes.take().unwrap_or_default());
         let filling = |hole: Hole| {

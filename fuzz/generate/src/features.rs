@@ -128,6 +128,28 @@ features! {
     OutputClocks,
     /// `restart` of a call that is on a slower clock.
     SlowRestarts,
+    /// Control blocks, of the kinds that follow. Only the `velus` dialect has them.
+    Blocks,
+    /// `var … let … tel` among the equations.
+    LocalBlocks,
+    /// `last`, and partial definitions.
+    Last,
+    /// `switch`.
+    Switch,
+    /// `reset … every`.
+    ResetBlocks,
+    /// Automata.
+    Automata,
+    /// `until`.
+    WeakTransitions,
+    /// `unless`.
+    StrongTransitions,
+    /// `initially if …`.
+    InitialConditions,
+    /// `continue`.
+    History,
+    /// Blocks whose variables are on a slower clock.
+    SlowBlocks,
 }
 
 impl Feature {
@@ -150,6 +172,10 @@ impl Feature {
             MixedOperands => &[SizedIntegers],
             Casts => &[Reals],
             BooleanCasts => &[Casts],
+            LocalBlocks | Last | Switch | ResetBlocks => &[Blocks],
+            Automata => &[Blocks, WeakTransitions],
+            WeakTransitions | StrongTransitions | InitialConditions | History => &[Automata],
+            SlowBlocks => &[Switch, Clocks],
             _ => &[],
         }
     }
@@ -175,11 +201,37 @@ impl FromStr for Feature {
 
 /// A set of [`Feature`]s.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Features(u64);
+pub struct Features(u128);
 
 impl Features {
     /// Every feature.
     pub const ALL: Features = Features((1 << Feature::ALL.len()) - 1);
+
+    /// Control blocks of every kind.
+    #[doc(hidden)]
+    pub const BLOCKS: Features = Features((2 << Feature::SlowBlocks as u32) - (1 << Feature::Blocks as u32));
+
+    /// The features that a user means by these names: `blocks` stands for every kind, and each kind needs it.
+    #[doc(hidden)]
+    pub fn meant_by(named: impl IntoIterator<Item = Feature>) -> Features {
+        match Features::from_iter(named) {
+            named if named.has(Feature::Blocks) => named.with(Features::BLOCKS),
+            named if named.0 & Features::BLOCKS.0 != 0 => named.with(Features::from_iter([Feature::Blocks])),
+            named => named,
+        }
+    }
+
+    /// These, and `others`.
+    #[doc(hidden)]
+    pub fn with(self, others: Features) -> Features {
+        Features(self.0 | others.0)
+    }
+
+    /// These, less control blocks.
+    #[doc(hidden)]
+    pub fn without_blocks(self) -> Features {
+        Features(self.0 & !Features::BLOCKS.0)
+    }
 
     /// Whether `feature` is among them.
     pub fn has(self, feature: Feature) -> bool {
@@ -221,7 +273,7 @@ impl Features {
                 Implication,
                 Properties,
             ]),
-            Dialect::V6 => self.without(&[
+            Dialect::V6 => self.without_blocks().without(&[
                 Restart,
                 Condact,
                 Case,
@@ -237,7 +289,7 @@ impl Features {
                 Bitwise,
                 Properties,
             ]),
-            _ => self.without(&[Case, Singles, MixedOperands, BooleanCasts]),
+            _ => self.without_blocks().without(&[Case, Singles, MixedOperands, BooleanCasts]),
         };
         if spelled.has(Clocks) { spelled.without(&[Merges]) } else { spelled }
     }

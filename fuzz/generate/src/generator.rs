@@ -1,5 +1,6 @@
 //! What the nodes of a program share while it is generated.
 
+use sheen_language::blocks::Block;
 use sheen_language::lustre::{NodeId, Program};
 use sheen_language::{Type, VarId};
 
@@ -26,6 +27,8 @@ pub(crate) struct Generator<'u, 'data> {
     pub features: Features,
     pub plain_interface: bool,
     pub program: Program,
+    /// The blocks of each of its nodes.
+    pub blocks: Vec<Vec<Block>>,
     /// The types that its variables have; the commoner ones several times.
     pub palette: Vec<Type>,
     /// What a caller must know of each node.

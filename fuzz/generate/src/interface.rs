@@ -68,7 +68,9 @@ impl Builder<'_, '_, '_> {
             .node
             .vars
             .ids()
-            .filter(|&x| self.facts[x.index()].is_spare() && !self.node.vars[x].is_input())
+            .filter(|&x| {
+                self.facts[x.index()].is_spare() && !self.facts[x.index()].is_unnamed && !self.node.vars[x].is_input()
+            })
             .collect();
         let (slow, room) = (
             self.g.sometimes(Feature::SlowOutputs, if is_main { 90 } else { 65 }),

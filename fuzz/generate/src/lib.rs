@@ -17,6 +17,8 @@
 //! assert!(case.program.to_string().contains("node ") && case.inputs.ticks() > 0);
 //! ```
 
+mod automaton;
+mod block;
 mod call;
 mod case;
 mod choices;

@@ -1,6 +1,6 @@
 //! A node under construction: its variables and their clocks.
 
-use sheen_case::edit;
+use sheen_language::blocks::{Block, Borrowed, tidy};
 use sheen_language::lustre::{Binder, Equation, Expr, Node, NodeId};
 use sheen_language::{Clock, Role, Span, Tag, Type, Var, VarId};
 
@@ -18,6 +18,12 @@ pub(super) struct Facts {
     /// It is never `nil` or a fault, so it may be a clock.
     pub defined: bool,
     pub used: bool,
+    /// It is out of scope.
+    pub is_hidden: bool,
+    /// The text does not declare it, so no clock can test it and it cannot be an output.
+    pub is_unnamed: bool,
+    /// It is an input, or stands for one in a branch.
+    pub is_input: bool,
 }
 
 impl Facts {
@@ -39,6 +45,15 @@ pub(super) struct Hole {
 pub(super) struct Builder<'g, 'u, 'data> {
     pub g: &'g mut Generator<'u, 'data>,
     pub node: Node,
+    /// The blocks so far of the innermost scope, whose equations are those of `node`.
+    pub blocks: Vec<Block>,
+    /// In how many blocks this is, and how many more the node may have.
+    pub depth: usize,
+    pub blocks_left: usize,
+    /// The first variable of the innermost scope.
+    pub scope_start: usize,
+    /// The locals of the scopes that are closed, whose names may serve again.
+    pub retired: Vec<VarId>,
     pub facts: Vec<Facts>,
     /// `None` once they are being filled, and inside a loop: a delay then gets its right side at once.
     pub holes: Option<Vec<Hole>>,
@@ -66,6 +81,11 @@ pub(super) fn add(g: &mut Generator, equations: usize, is_main: bool) {
     let mut builder = Builder {
         g,
         node,
+        blocks: Vec::new(),
+        depth: 0,
+        scope_start: 0,
+        retired: Vec::new(),
+        blocks_left: 1 + equations / 3,
         facts,
         holes: Some(Vec::new()),
         nesting: 0,
@@ -77,8 +97,9 @@ pub(super) fn add(g: &mut Generator, equations: usize, is_main: bool) {
         summary,
     };
     builder.inputs(is_main);
-    for _ in 0..equations {
-        builder.equation();
+    for position in 0..equations {
+        let is_due = is_main && position == equations / 2 && builder.blocks.is_empty();
+        if is_due && builder.may_nest() { builder.block() } else { builder.equation() }
     }
     // Each node is called by a later one, and in the end by the main node.
     for callee in builder.g.program.node_ids() {
@@ -98,7 +119,11 @@ impl Builder<'_, '_, '_> {
     pub fn declare(&mut self, role: Role, (ty, clock): Shape) -> VarId {
         let plain = format!("{}{}", if ty == Type::Bool { 'c' } else { 'v' }, self.node.vars.count());
         let name = self.g.name(plain, names::VALUES, |_, name| self.node.vars.all().iter().any(|var| var.name == name));
-        self.facts.push(Facts { available: false, defined: self.defined, used: false });
+        // No local may hide another, so that of a scope within this one will not do.
+        let earlier =
+            self.retired.iter().position(|x| x.index() < self.scope_start).filter(|_| self.g.choices.percent(30));
+        let name = earlier.map_or(name, |position| self.node.vars[self.retired.remove(position)].name.clone());
+        self.facts.push(Facts { defined: self.defined, is_input: role == Role::Input, ..Facts::default() });
         self.node.vars.push(Var::new(name, role, ty, clock))
     }
 
@@ -135,6 +160,7 @@ impl Builder<'_, '_, '_> {
             let facts = self.facts[x.index()];
             facts.available
                 && facts.defined
+                && !facts.is_unnamed
                 && var.ty.constructors().is_some()
                 && clock.is_none_or(|clock| clock == var.clock)
                 && self.may_test(x)
@@ -158,20 +184,30 @@ impl Builder<'_, '_, '_> {
 
     /// Puts the declarations and the equations in any order, and adds the node to the program.
     fn finish(self) {
-        let Builder { g, mut node, facts, mut summary, .. } = self;
+        let Builder { g, mut node, mut blocks, facts, mut summary, .. } = self;
         let fed = summary.feeder.map_or(0, |feeder| g.program[feeder].vars.outputs().len());
         let mut order: Vec<VarId> = node.vars.ids().collect();
         if g.has(Feature::ForwardClocks) {
             g.choices.shuffle(&mut order[fed..]);
         }
-        let order = edit::rearrange(&mut node, order);
+        let mut order = node.rearrange(order);
+        if !blocks.is_empty() {
+            let mut renamed = vec![VarId(0); order.len()];
+            order.iter().zip(0..).for_each(|(old, new)| renamed[old.index()] = VarId(new));
+            blocks.iter_mut().for_each(|block| block.rename(&|x| renamed[x.index()]));
+            let is_in_scope = |x: VarId| !facts[order[x.index()].index()].is_hidden;
+            let kept = tidy(&mut node, &mut blocks, is_in_scope, g.program.global_names())
+                .expect("what is mentioned is in scope");
+            order = kept.into_iter().map(|x| order[x.index()]).collect();
+        }
         let ghosts = node.equations.iter().filter(|equation| node.is_ghost(equation)).count();
         let body = node.equations.len() - ghosts;
         g.choices.shuffle(&mut node.equations[..body]);
         summary.late = summary.late.and_then(|late| order.iter().position(|&x| x == late)).map(|x| VarId(x as u32));
         summary.defined = node.vars.output_ids().map(|y| facts[order[y.index()].index()].defined).collect();
         g.program.nodes.push(node);
-        summary.cost = g.program.operators().pop().unwrap_or(0) as usize;
+        g.blocks.push(blocks);
+        summary.cost = Borrowed::new(&g.program, &g.blocks).operators().pop().unwrap_or(0) as usize;
         g.callees.push(summary);
     }
 

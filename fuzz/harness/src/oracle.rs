@@ -1,8 +1,9 @@
 //! What the reference says of a case, which every stage is held to.
 
 use sheen_backend::{Code, Stage};
-use sheen_language::lustre::{Node, Program};
-use sheen_language::{Role, Value};
+use sheen_language::blocks::Program;
+use sheen_language::lustre::Node;
+use sheen_language::{Role, Value, lustre};
 use sheen_semantics::Sample;
 use sheen_trace::{History, Trace};
 
@@ -30,14 +31,14 @@ fn is_unknown(value: &Value) -> bool {
 impl<'a> Oracle<'a> {
     /// The oracle whose `history` that is. `report` learns how much there is to compare.
     pub fn new(source: &'a Program, inputs: &Trace, history: History, report: &mut Report) -> Oracle<'a> {
-        let (Node { name, vars, .. }, expected) = (&source[source.main], history.trace.clone());
+        let (Node { name, vars, .. }, expected) = (source.main(), history.trace.clone());
         let values = || vars.output_ids().flat_map(|y| expected.stream(y)).filter_map(|sample| sample.value());
         report.undefined = values().filter(|value| !value.is_defined()).count();
         let is_idle = inputs.rows().take(expected.ticks()).all(|row| !Sample::activates(row));
         report.is_vacuous = is_idle || (report.undefined > 0 && values().all(is_unknown));
         (report.ticks, report.stuck) = (expected.ticks(), history.stuck.clone());
         report.passed.push(Stage::Source);
-        let vars = vars.all().iter().take_while(|var| var.role != Role::Ghost).cloned().collect();
+        let vars = source.observable().0.all().iter().take_while(|var| var.role != Role::Ghost).cloned().collect();
         let main = Node { name: name.clone(), vars, ..Node::default() };
         Oracle { source, main, inputs: inputs.prefix(expected.ticks()), expected, history }
     }
@@ -45,6 +46,12 @@ impl<'a> Oracle<'a> {
     /// From here on, the local variables of the main node need not be those of the source.
     pub fn observe_interface_only(&mut self) {
         self.main.vars.truncate(self.main.vars.interface().len());
+    }
+
+    /// `program` refines the reference, and its history is the one that the next pass must keep.
+    pub(crate) fn follow(&mut self, program: &lustre::Program) -> Holds {
+        self.history = History::record(program, &self.inputs);
+        theorems::refines_reference(&self.main, &self.expected, &self.history.trace, self.history.stuck.as_ref())
     }
 
     /// Well-formed `code` refines the reference, and is as the passes after `stage` need it.

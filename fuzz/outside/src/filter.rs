@@ -37,7 +37,7 @@ impl Filter {
     }
 
     fn judge(finished: &Finished, oracle: &mut Oracle) -> Holds {
-        let source = oracle.source;
+        let source = &oracle.source.outline;
         if !finished.succeeded() {
             return Err(complaint(Step::Compile, finished, source, &Default::default()));
         }
@@ -50,8 +50,8 @@ impl Filter {
         let options = Options { dialect, numbers: Some(source.numbers), lenient: true, ..Options::default() };
         match load(Path::new("output.lus"), finished.stdout.as_bytes(), &options) {
             Ok(Loaded { mut program, .. }) => {
-                program.main = rewrite::counterpart(source, &program);
-                let kept = rewrite::keeps_the_interface(&oracle.main.vars, Some(&program[program.main].vars));
+                program.outline.main = rewrite::counterpart(source, &program.outline);
+                let kept = rewrite::keeps_the_interface(&oracle.main.vars, Some(&program.main().vars));
                 kept.and_then(|()| rewrite::check(&program, oracle))
             }
             Err(rejected) => {
@@ -80,7 +80,7 @@ impl Outsider for Filter {
             let has_failed = !finished.succeeded() || finished.stdout.trim().is_empty();
             Ok(finished.stderr.lines().rfind(|line| has_failed && UNSTARTED.is_match(line)).map(str::to_owned))
         };
-        match self.vetted.excuse(&failure, oracle.source, objection)? {
+        match self.vetted.excuse(&failure, &oracle.source.outline, objection)? {
             Some(why) => Err(self.command.unable(format_args!("it fails even on a trivial program: {why}"))),
             None => Ok(Err(failure)),
         }

@@ -99,7 +99,8 @@ impl Reduction {
 
     /// Whether Sheen would read `text` in the dialect of `case`.
     pub fn reads_as(text: &str, case: &Case) -> bool {
-        sheen_frontend::parse(text)
-            .is_ok_and(|read| (read.dialect, read.numbers) == (case.program.dialect, case.program.numbers))
+        sheen_frontend::parse_blocks(text).is_ok_and(|read| {
+            (read.outline.dialect, read.outline.numbers) == (case.program.outline.dialect, case.program.outline.numbers)
+        })
     }
 }

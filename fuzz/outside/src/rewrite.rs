@@ -5,7 +5,7 @@ use sheen_case::Case;
 use sheen_harness::theorems::Holds;
 use sheen_harness::{Error, Evidence, Failure, Finding, Oracle, Report, theorems};
 use sheen_language::lustre::{Node, NodeId, Program, instantiate};
-use sheen_language::{Clock, VarId, Vars, counted};
+use sheen_language::{Clock, VarId, Vars, blocks, counted};
 use sheen_semantics::{Reference, Sample};
 use sheen_trace::Trace;
 
@@ -65,24 +65,24 @@ fn changed_interface(why: String) -> Failure {
 }
 
 /// The outputs of `rewritten` refine those of the oracle's program.
-pub(super) fn check(rewritten: &Program, oracle: &mut Oracle) -> Holds {
+pub(super) fn check(rewritten: &blocks::Program, oracle: &mut Oracle) -> Holds {
     oracle.observe_interface_only();
-    let order = correspondence(&oracle.main.vars, &rewritten[rewritten.main].vars).map_err(changed_interface)?;
+    let order = correspondence(&oracle.main.vars, &rewritten.main().vars).map_err(changed_interface)?;
     let permuted = |inputs: &[Sample]| {
         let mut row = inputs.to_vec();
         inputs.iter().zip(&order).for_each(|(sample, x)| row[x.index()] = sample.clone());
         row
     };
     let inputs: Trace = oracle.inputs.rows().map(permuted).collect();
-    let (theirs, stuck) = Trace::record(&mut Reference::new(rewritten, rewritten.main), &inputs);
+    let (theirs, stuck) = Trace::record(&mut Reference::new(rewritten, rewritten.outline.main), &inputs);
     let actual = theirs.rows().map(|row| order.iter().map(|x| row[x.index()].clone()).collect::<Vec<_>>()).collect();
     theorems::refines_reference(&oracle.main, &oracle.expected, &actual, stuck.as_ref())
 }
 
 /// Runs `other` on the inputs of `case`. Wherever an output of the case is defined, `other` must give the same. A
 /// failure is blamed on `name`, and is not shrunk.
-pub fn compare_programs(case: &Case, other: &Program, name: &str) -> Result<(Report, Option<Finding>), Error> {
-    let Node { name: node, vars, .. } = &other[other.main];
+pub fn compare_programs(case: &Case, other: &blocks::Program, name: &str) -> Result<(Report, Option<Finding>), Error> {
+    let Node { name: node, vars, .. } = other.main();
     correspondence(case.vars(), vars)
         .map_err(|why| Error::Impossible(format!("`{node}` in `{name}` has another interface: {why}")))?;
     let mut report = Report::default();

@@ -40,7 +40,7 @@ impl Vetted {
         let mut first = None;
         for (text, inputs) in PROGRAMS {
             let program = load(Path::new(""), text.as_bytes(), &options).expect("it is in every dialect").program;
-            let inputs = Reader::inputs(inputs.as_bytes(), Path::new("inputs.csv"), &program[program.main].vars)
+            let inputs = Reader::inputs(inputs.as_bytes(), Path::new("inputs.csv"), &program.main().vars)
                 .and_then(Reader::into_trace)
                 .expect("they are its inputs");
             let Some(why) = objection(&Case { program, inputs, seed: 0 })? else {

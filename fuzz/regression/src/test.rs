@@ -9,10 +9,10 @@ use sheen_files::{Error as Unusable, store};
 use sheen_frontend::{Diagnostic, Loaded, Options, Severity, Sources, load};
 use sheen_harness::{Error, Harness};
 use sheen_language::Numbers;
-use sheen_language::lustre::Program;
-use sheen_semantics::{Machine, Reference};
+use sheen_language::blocks::Program;
+use sheen_normalize::blocks::remove;
 use sheen_trace::{Reader, Temper, Trace, TraceError};
-use sheen_verify::{Watch, faulty_output, stuck_at, with_subranges};
+use sheen_verify::{Watched, faulty_output, with_subranges};
 
 use crate::recorded;
 
@@ -114,7 +114,7 @@ fn finding(harness: &Harness, stored: &StoredFinding, outside: bool) -> Result<V
     let (case, setup) = (stored.case()?, stored.setup());
     let is_outside = setup.pass.is_some() || setup.target.is_some();
     // C has no exact numbers.
-    let last = if case.program.numbers == Numbers::Exact { Stage::Arginit } else { Stage::C };
+    let last = if case.program.outline.numbers == Numbers::Exact { Stage::Arginit } else { Stage::C };
     let harness = harness.clone().ended_at(last);
     match stages(&harness, &case)? {
         Verdict::Passed if is_outside && !outside => Ok(Verdict::Untried),
@@ -135,13 +135,14 @@ fn read_program(path: &Path, label: Option<&str>, options: &Options) -> Result<(
     let malformed = |why: String| Error::malformed(path, why);
     let Loaded { program, sources, .. } = load(path, &store::read(path)?, options)
         .map_err(|rejected| malformed(format!("it is refused\n{}", rejected.to_string().trim_end())))?;
-    let program = program.rooted_at(label.and_then(|name| program.node_named(name)).unwrap_or(program.main));
-    runnable(&program).map(|()| (program, sources)).map_err(malformed)
+    let program =
+        program.rooted_at(label.and_then(|name| program.outline.node_named(name)).unwrap_or(program.outline.main));
+    runnable(&remove(&program)).map_err(malformed)?;
+    Ok((program, sources))
 }
 
 fn read_trace(path: &Path, program: &Program) -> Result<Result<Trace, TraceError>, Error> {
-    let inputs =
-        Reader::inputs(store::read(path)?.as_slice(), path, &program[program.main].vars).and_then(Reader::into_trace);
+    let inputs = Reader::inputs(store::read(path)?.as_slice(), path, &program.main().vars).and_then(Reader::into_trace);
     Ok(inputs.and_then(|inputs| if inputs.ticks() == 0 { Err(TraceError::no_ticks()) } else { Ok(inputs) }))
 }
 
@@ -179,8 +180,10 @@ fn model(
                 inputs.display()
             )));
         }
-        let random =
-            sheen_verify::random_inputs(&program, 0, Temper::Mild).map(|(row, _)| row).take(BLESSED_TICKS).collect();
+        let random = sheen_verify::random_inputs(&remove(&program), 0, Temper::Mild)
+            .map(|(row, _)| row)
+            .take(BLESSED_TICKS)
+            .collect();
         store::write(inputs, Case { program: program.clone(), inputs: random, seed: 0 }.inputs_csv())?;
     }
     let case = match read_trace(inputs, &program)? {
@@ -192,7 +195,7 @@ fn model(
         Err(errors) => return Ok(Verdict::Failed(errors.iter().map(|error| error.render(&sources, false)).collect())),
     };
     // The expected trace is in the numbers of the dialect; compiled code has machine numbers.
-    let compiled = match case.program.numbers {
+    let compiled = match case.program.outline.numbers {
         Numbers::Exact if harness.pipeline.end() > Stage::Source => read_inputs(
             inputs,
             read_program(path, label, &Options { numbers: Some(Numbers::Machine), ..options.clone() })?.0,
@@ -218,13 +221,12 @@ fn monitored(
     sources: &Sources,
     warn: &mut dyn FnMut(&Diagnostic, &Sources),
 ) -> Result<Trace, Vec<Diagnostic>> {
-    let program = &with_subranges(&case.program);
-    let (mut reference, mut watch) = (Reference::new(program, program.main), Watch::new(program, sources));
+    let checked = with_subranges(&remove(&case.program));
+    let mut run = Watched::new(&case.program, &checked, sources, false);
     let mut errors = Vec::new();
     let tick = |(tick, inputs)| {
         let mut row = Vec::new();
-        reference.step(inputs, &mut row).map_err(|stuck| stuck_at(&stuck, tick))?;
-        for news in watch.look(&reference)? {
+        for news in run.step(inputs, &mut row)? {
             if news.severity == Severity::Error { errors.push(news) } else { warn(&news, sources) }
         }
         faulty_output(case.vars(), &row, tick).map_or(Ok(row), |fault| Err(Box::new(fault)))

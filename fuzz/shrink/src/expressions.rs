@@ -1,11 +1,10 @@
 //! Reductions within equations.
 
-use sheen_case::Case;
 use sheen_language::lustre::{Equation, Expr, ExprKind, LoopKind, Node, Program, Stream, streams};
 use sheen_language::{Clock, Role, Value, Var, VarId, Vars};
 
 use crate::inputs::plainer;
-use crate::site::{Proposals, changed, locate};
+use crate::site::{Plain, Proposals, changed, locate};
 use crate::structure::{swept_first, tidy};
 
 /// How many replacements of each sort are tried for one expression.
@@ -30,7 +29,7 @@ fn constants(vars: &Vars, streams: &[Stream]) -> Vec<Vec<Expr>> {
 }
 
 /// Defines the variables of an equation by constants.
-pub(super) fn constant_equation(case: &Case, site: usize) -> Proposals {
+pub(super) fn constant_equation(case: &Plain, site: usize) -> Proposals {
     let (id, position) = locate(case, site, |node| node.equations.len())?;
     let (vars, equation) = (&case.program[id].vars, &case.program[id].equations[position]);
     let streams: Vec<Stream> =
@@ -72,7 +71,7 @@ fn split(program: &Program, list: &[Expr]) -> Option<Vec<Expr>> {
 }
 
 /// Gives each variable of an equation an equation of its own; or drops one of them.
-pub(super) fn split_list(case: &Case, site: usize) -> Proposals {
+pub(super) fn split_list(case: &Plain, site: usize) -> Proposals {
     let (id, position) = locate(case, site, |node| node.equations.len())?;
     let Equation { lhs, rhs, .. } = &case.program[id].equations[position];
     let mut parts: Vec<Equation> = match split(&case.program, rhs) {
@@ -95,6 +94,12 @@ pub(super) fn split_list(case: &Case, site: usize) -> Proposals {
 
 /// Calls `f` on the expression at `site`, counting as [`sites`] does, and puts what it gives in its place.
 fn replace(node: &mut Node, site: usize, f: impl FnOnce(Expr) -> Vec<Expr>) {
+    let (mut left, mut f) = (site, Some(f));
+    node.equations.iter_mut().for_each(|equation| replace_in(&mut equation.rhs, &mut left, &mut f));
+}
+
+/// The same in one list, which is `left` sites before that one.
+pub(super) fn replace_in(list: &mut Vec<Expr>, left: &mut usize, f: &mut Option<impl FnOnce(Expr) -> Vec<Expr>>) {
     fn visit(mut expr: Expr, left: &mut usize, f: &mut Option<impl FnOnce(Expr) -> Vec<Expr>>, out: &mut Vec<Expr>) {
         if let Some(f) = f.take_if(|_| *left == 0) {
             return out.extend(f(expr));
@@ -105,16 +110,15 @@ fn replace(node: &mut Node, site: usize, f: impl FnOnce(Expr) -> Vec<Expr>) {
         }
         out.push(expr);
     }
-    let (mut left, mut f) = (site, Some(f));
-    for equation in &mut node.equations {
-        std::mem::take(&mut equation.rhs)
-            .into_iter()
-            .for_each(|expr| visit(expr, &mut left, &mut f, &mut equation.rhs));
-    }
+    std::mem::take(list).into_iter().for_each(|expr| visit(expr, left, f, list));
 }
 
 /// How many expressions the equations have. A slow constant is one.
 fn sites(node: &Node) -> usize {
+    node.equations.iter().map(|equation| sites_in(&equation.rhs)).sum()
+}
+
+pub(super) fn sites_in(list: &[Expr]) -> usize {
     fn count(expr: &Expr) -> usize {
         let mut all = 1;
         if expr.as_slow_constant().is_none() {
@@ -122,16 +126,38 @@ fn sites(node: &Node) -> usize {
         }
         all - usize::from(matches!(expr.kind, ExprKind::Call(_)))
     }
-    node.equations.iter().flat_map(|equation| &equation.rhs).map(count).sum()
+    list.iter().map(count).sum()
 }
 
 /// Replaces an expression by a constant, by a part of itself, by a variable, or by a plainer form.
-pub(super) fn simplify(case: &Case, site: usize) -> Proposals {
+pub(super) fn simplify(case: &Plain, site: usize) -> Proposals {
     let (id, position) = locate(case, site, sites)?;
     let (program, mut found) = (&case.program, None);
     replace(&mut program[id].clone(), position, |expr| vec![found.insert(expr).clone()]);
     let (expr, vars) = (found?, &program[id].vars);
     let own = streams(program, vars, &expr);
+    let proposal = |replacement: Vec<Expr>| {
+        changed(case, id, |node| {
+            replace(node, position, |_| replacement);
+            Some(())
+        })
+    };
+    let mut proposals: Vec<Plain> = replacements(program, vars, &expr)
+        .into_iter()
+        .flat_map(|replacement| swept_first(proposal(replacement)))
+        .collect();
+    if own.len() > 1
+        && matches!(expr.kind, ExprKind::Call(_))
+        && !program[id].equations.iter().any(|equation| equation.rhs == [expr.clone()])
+    {
+        proposals.extend(changed(case, id, |node| hoist(program, node, position, &own)));
+    }
+    Some(proposals)
+}
+
+/// What may stand for `expr`, plainest first.
+pub(super) fn replacements(program: &Program, vars: &Vars, expr: &Expr) -> Vec<Vec<Expr>> {
+    let own = streams(program, vars, expr);
     let alike = |other: &[Stream]| other.iter().map(|s| (&s.ty, s.clock)).eq(own.iter().map(|s| (&s.ty, s.clock)));
     let mut replacements: Vec<Vec<Expr>> = Vec::new();
     match expr.as_slow_constant() {
@@ -145,24 +171,10 @@ pub(super) fn simplify(case: &Case, site: usize) -> Proposals {
         let variables =
             vars.iter().filter(|(_, var)| alike(&[Stream { ty: var.ty.clone(), clock: var.clock, name: None }]));
         let variables: Vec<Expr> = variables.map(|(x, _)| ExprKind::Var(x).at(expr.span)).take(2).collect();
-        replacements.extend(variables.into_iter().chain(parts(program, vars, &expr, &own)).map(|part| vec![part]));
-        replacements.extend(plainer_forms(program, &expr));
+        replacements.extend(variables.into_iter().chain(parts(program, vars, expr, &own)).map(|part| vec![part]));
+        replacements.extend(plainer_forms(program, expr));
     }
-    let proposal = |replacement: Vec<Expr>| {
-        changed(case, id, |node| {
-            replace(node, position, |_| replacement);
-            Some(())
-        })
-    };
-    let mut proposals: Vec<Case> =
-        replacements.into_iter().flat_map(|replacement| swept_first(proposal(replacement))).collect();
-    if own.len() > 1
-        && matches!(expr.kind, ExprKind::Call(_))
-        && !program[id].equations.iter().any(|equation| equation.rhs == [expr.clone()])
-    {
-        proposals.extend(changed(case, id, |node| hoist(program, node, position, &own)));
-    }
-    Some(proposals)
+    replacements
 }
 
 /// The expressions within `expr` that can stand for its streams `own`, outermost first; sampled, if that is all it
@@ -245,7 +257,7 @@ fn hoist(program: &Program, node: &mut Node, site: usize, outputs: &[Stream]) ->
 
 /// Puts the definition of a local variable in the one place that uses it; or, for a copy or a constant, in every place.
 /// An output that is a copy of a local variable takes over its equation.
-pub(super) fn inline_variable(case: &Case, site: usize) -> Proposals {
+pub(super) fn inline_variable(case: &Plain, site: usize) -> Proposals {
     let (id, position) = locate(case, site, |node| node.equations.len())?;
     let proposal = changed(case, id, |node| {
         let Equation { lhs, mut rhs, .. } = node.equations.remove(position);

@@ -4,8 +4,8 @@
 //! Each *reduction* proposes small changes at numbered sites. A proposal need not be valid: it is checked, printed and
 //! read back, and dropped unless the front end accepts it. The reductions run in turn until none of them succeeds.
 //!
-//! It depends on `sheen-case`, and on the front end and the reference to vet its candidates. It knows no compiler, so
-//! the test of a candidate may be anything.
+//! It depends on `sheen-case`, on the front end and the reference to vet its candidates, and on the passes that remove
+//! control blocks. The test of a candidate may be anything.
 //!
 //! ```
 //! use sheen_generate::{Config, numbered};
@@ -15,6 +15,7 @@
 //! assert_eq!(sheen_shrink::shrink(large, has_delay).equations(), 1);
 //! ```
 
+mod blocks;
 mod expressions;
 mod inputs;
 mod names;

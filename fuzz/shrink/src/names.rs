@@ -1,23 +1,29 @@
 //! Plain names, for whoever reads the case.
 
+use rustc_hash::FxHashSet;
 use sheen_case::Case;
+use sheen_language::blocks::{Block, tidy, walk};
 use sheen_language::{Fresh, Role, Type};
 
 use crate::site::Proposals;
 
 /// Names the nodes `f`, `g` and `main`; booleans `c`, `d`; inputs `a`, `b`; outputs `y`, `z`; and the others `u`, `v`.
 /// If the fault lies in a name, the proposal fails and the names stay.
-pub(super) fn rename(case: &Case, site: usize) -> Proposals {
+pub(super) fn rename(case: &Case, site: usize) -> Proposals<Case> {
     let mut renamed = case.clone();
     let mut node_names = Fresh::default();
-    for (id, node) in case.program.node_ids().zip(&mut renamed.program.nodes) {
-        node.name = node_names.like(if id == case.program.main {
-            "main"
-        } else {
-            ["f", "g", "h"].get(id.index()).unwrap_or(&"f")
+    let outline = &case.program.outline;
+    for (id, (node, blocks)) in outline.node_ids().zip(renamed.program.nodes_mut()) {
+        node.name =
+            node_names.like(if id == outline.main { "main" } else { ["f", "g", "h"].get(id.index()).unwrap_or(&"f") });
+        let (mut names, mut used) = (Fresh::avoiding(outline.global_names()), [0; 4]);
+        // These are named after others, or by their place.
+        let mut unnamed = FxHashSet::default();
+        walk(blocks, &mut |block| {
+            unnamed.extend(block.branches().into_iter().flat_map(|branch| &branch.aliases).map(|alias| alias.inner));
+            unnamed.extend(if let Block::Automaton(automaton) = block { Some(automaton.state) } else { None });
         });
-        let (mut names, mut used) = (Fresh::avoiding(case.program.global_names()), [0; 4]);
-        for x in node.vars.ids() {
+        for x in node.vars.ids().filter(|&x| !unnamed.contains(&x) && !outline[id].vars[x].is_last()) {
             let var = &mut node.vars[x];
             let (pool, letters) = match (var.role, &var.ty) {
                 (Role::Output, _) => (0, ["y", "z", "o"]),
@@ -27,6 +33,9 @@ pub(super) fn rename(case: &Case, site: usize) -> Proposals {
             };
             var.name = names.like(letters[used[pool] % letters.len()]);
             used[pool] += 1;
+        }
+        if !blocks.is_empty() {
+            tidy(node, blocks, |_| true, outline.global_names())?;
         }
     }
     (site == 0).then(|| vec![renamed])

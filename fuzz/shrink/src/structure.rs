@@ -1,13 +1,13 @@
 //! Reductions that drop nodes, variables, equations and clocks.
 
-use sheen_case::{Case, edit};
+use sheen_case::needed;
 use sheen_language::lustre::{Expr, ExprKind, Node, NodeId, Program};
-use sheen_language::{Clock, Role, Tag, Type, VarId};
+use sheen_language::{Clock, Role, Tag, Type, VarId, Vars, blocks};
 use sheen_semantics::Sample;
-use sheen_trace::History;
+use sheen_trace::{History, Trace};
 
 use crate::inputs::realigned;
-use crate::site::{Proposals, changed, locate};
+use crate::site::{Plain, Proposals, changed, locate};
 
 /// Whether an expression or the clock of another variable mentions `x`.
 pub(super) fn is_mentioned(node: &Node, x: VarId) -> bool {
@@ -22,42 +22,47 @@ pub(super) fn tidy(node: &mut Node) -> Option<Vec<VarId>> {
     node.equations.iter().flat_map(|equation| &equation.lhs).for_each(|x| kept[x.index()] = true);
     let dangles = node.vars.iter().any(|(x, var)| kept[x.index()] && var.clock.var().is_some_and(|y| !kept[y.index()]))
         || node.exprs().any(|expr| expr.any(&|part| part.mentioned().is_some_and(|x| !kept[x.index()])));
-    (!dangles).then(|| edit::rearrange(node, node.vars.ids().filter(|x| kept[x.index()]).collect()))
+    (!dangles).then(|| node.rearrange(node.vars.ids().filter(|x| kept[x.index()]).collect()))
 }
 
 /// The program without the nodes and the types that nothing uses.
 fn pruned(program: &Program) -> Program {
+    let mut program = blocks::Program::from(program.rooted_at(program.main));
+    drop_unused_types(&mut program);
+    program.outline
+}
+
+pub(super) fn drop_unused_types(program: &mut blocks::Program) {
     fn collect(ty: &Type, used: &mut Vec<Type>) {
         if !used.contains(ty) {
             used.push(ty.clone());
             ty.parts().take(if let Type::Array(_) = ty { 1 } else { usize::MAX }).for_each(|part| collect(part, used));
         }
     }
-    let (mut program, mut used) = (program.rooted_at(program.main), Vec::new());
-    program.free.iter().for_each(|constant| collect(&constant.ty, &mut used));
-    for node in &program.nodes {
-        node.vars.all().iter().for_each(|var| collect(&var.ty, &mut used));
-        node.walk(&mut |expr| match &expr.kind {
+    let mut used = Vec::new();
+    program.outline.free.iter().for_each(|constant| collect(&constant.ty, &mut used));
+    for id in program.outline.node_ids() {
+        program.outline[id].vars.all().iter().for_each(|var| collect(&var.ty, &mut used));
+        program.borrowed().walk(id, &mut |expr| match &expr.kind {
             ExprKind::Const(_, ty) | ExprKind::Op(_, ty, _) => collect(ty, &mut used),
             ExprKind::Loop(repeated) => repeated.binders.iter().for_each(|binder| collect(&binder.ty, &mut used)),
             _ => {}
         });
     }
-    program.types.retain(|ty| used.contains(ty));
-    program
+    program.outline.types.retain(|ty| used.contains(ty));
 }
 
 /// Drops from `node` the equations that its outputs and its properties do not need.
 fn sweep_node(node: &mut Node) -> Option<()> {
     let mut roots: Vec<VarId> = node.vars.output_ids().collect();
     node.properties.iter().for_each(|property| property.expr.walk(&mut |part| roots.extend(part.mentioned())));
-    let mut needed = edit::needed_equations(node, roots).into_iter();
-    node.equations.retain(|_| needed.next().unwrap_or(true));
+    let needed = needed(node, &[], roots);
+    node.equations.retain(|equation| equation.lhs.iter().any(|x| needed[x.index()]));
     tidy(node).map(drop)
 }
 
 /// `case` without all that its outputs do not need, and then as it is.
-pub(super) fn swept_first(case: Option<Case>) -> Vec<Case> {
+pub(super) fn swept_first(case: Option<Plain>) -> Vec<Plain> {
     let Some(case) = case else { return Vec::new() };
     let mut swept = case.clone();
     let complete = swept.program.nodes.iter_mut().try_for_each(sweep_node).is_some();
@@ -66,7 +71,7 @@ pub(super) fn swept_first(case: Option<Case>) -> Vec<Case> {
 }
 
 /// Drops all that is dead, or only the nodes and types that are; or the properties, or the subranges.
-pub(super) fn sweep(case: &Case, site: usize) -> Proposals {
+pub(super) fn sweep(case: &Plain, site: usize) -> Proposals {
     let mut copy = case.clone();
     match site {
         0 => copy.program.nodes.iter_mut().for_each(|node| node.properties.clear()),
@@ -88,32 +93,30 @@ pub(super) fn sweep(case: &Case, site: usize) -> Proposals {
 }
 
 /// Makes a called node the main one, with the inputs that one of its instances had.
-pub(super) fn callee_as_main(case: &Case, site: usize) -> Proposals {
+pub(super) fn callee_as_main(case: &Plain, site: usize) -> Proposals {
     let id = case.program.node_ids().filter(|&id| id != case.program.main).nth(site)?;
     let history = History::record(&case.program, &case.inputs);
     let program = pruned(&Program { main: id, ..case.program.clone() });
-    let vars = &program[program.main].vars;
+    let proposals = recorded_inputs(&history, id, &program[program.main].vars).into_iter();
+    Some(proposals.map(|inputs| Plain { program: program.clone(), inputs, seed: case.seed }).collect())
+}
+
+/// The inputs that some instances of a node had, or else any.
+pub(super) fn recorded_inputs(history: &History, id: NodeId, vars: &Vars) -> Vec<Trace> {
     let instances =
         history.instances().into_iter().filter(|instance| instance.node == id && instance.active.contains(&true));
-    let proposal = |instance: &History| {
-        let rows = instance
-            .trace
-            .rows()
-            .zip(&instance.active)
-            .filter(|(_, active)| **active)
-            .map(|(row, _)| &row[..vars.inputs().len()]);
-        Case { inputs: realigned(vars, rows), program: program.clone(), seed: case.seed }
+    let inputs = |instance: &History| {
+        let rows = instance.trace.rows().zip(&instance.active).filter(|(_, active)| **active);
+        realigned(vars, rows.map(|(row, _)| &row[..vars.inputs().len()]))
     };
-    let mut proposals: Vec<Case> = instances.take(3).map(proposal).collect();
-    if proposals.is_empty() {
-        let inputs = realigned(vars, [vec![Sample::Absent; vars.inputs().len()]]);
-        proposals.push(Case { inputs, program: program.clone(), seed: case.seed });
+    match instances.take(3).map(inputs).collect::<Vec<_>>() {
+        none if none.is_empty() => vec![realigned(vars, [vec![Sample::Absent; vars.inputs().len()]])],
+        some => some,
     }
-    Some(proposals)
 }
 
 /// Drops one node that nothing calls, and keeps the others.
-pub(super) fn drop_node(case: &Case, site: usize) -> Proposals {
+pub(super) fn drop_node(case: &Plain, site: usize) -> Proposals {
     let (mut copy, id) = (case.clone(), case.program.node_ids().rev().nth(site)?);
     let mut is_needed = false;
     let mut renumber = |node: &mut NodeId| {
@@ -133,7 +136,7 @@ pub(super) fn drop_node(case: &Case, site: usize) -> Proposals {
 }
 
 /// Makes one variable, with those that its clock tests, the only output of the main node.
-pub(super) fn one_output(case: &Case, site: usize) -> Proposals {
+pub(super) fn one_output(case: &Plain, site: usize) -> Proposals {
     let vars = case.vars();
     let (x, _) = vars.iter().filter(|(_, var)| !var.is_input() && var.role != Role::Ghost).nth(site)?;
     let proposal = changed(case, case.program.main, |node| {
@@ -161,7 +164,7 @@ fn edit_calls(
 }
 
 /// Makes an output a local variable. In each caller, nothing may use the variable that received it.
-pub(super) fn drop_output(case: &Case, site: usize) -> Proposals {
+pub(super) fn drop_output(case: &Plain, site: usize) -> Proposals {
     let (id, position) = locate(case, site, |node| node.vars.outputs().len())?;
     let proposal = changed(case, id, |node| {
         let y = node.vars.output_ids().nth(position)?;
@@ -177,7 +180,7 @@ pub(super) fn drop_output(case: &Case, site: usize) -> Proposals {
 }
 
 /// Drops an equation whose variables nothing else uses.
-pub(super) fn drop_equation(case: &Case, site: usize) -> Proposals {
+pub(super) fn drop_equation(case: &Plain, site: usize) -> Proposals {
     let (id, position) = locate(case, site, |node| node.equations.len())?;
     let proposal = changed(case, id, |node| {
         node.equations.remove(position);
@@ -187,7 +190,7 @@ pub(super) fn drop_equation(case: &Case, site: usize) -> Proposals {
 }
 
 /// The case with a changed main node, whose variables were those at `order`, and inputs from its old history.
-fn with_recorded_inputs(case: &Case, change: impl FnOnce(&mut Node) -> Option<Vec<VarId>>) -> Option<Case> {
+fn with_recorded_inputs(case: &Plain, change: impl FnOnce(&mut Node) -> Option<Vec<VarId>>) -> Option<Plain> {
     let mut copy = case.clone();
     let order = change(&mut copy.program.nodes[case.program.main.index()])?;
     let vars = copy.vars().clone();
@@ -200,7 +203,7 @@ fn with_recorded_inputs(case: &Case, change: impl FnOnce(&mut Node) -> Option<Ve
 }
 
 /// Makes the variables of an equation of the main node inputs, with the streams that they had.
-pub(super) fn variable_as_input(case: &Case, site: usize) -> Proposals {
+pub(super) fn variable_as_input(case: &Plain, site: usize) -> Proposals {
     case.program[case.program.main].equations.get(site)?;
     let proposal = with_recorded_inputs(case, |node| {
         for x in node.equations.remove(site).lhs {
@@ -212,11 +215,11 @@ pub(super) fn variable_as_input(case: &Case, site: usize) -> Proposals {
 }
 
 /// Drops an input that nothing uses, and its argument in each call.
-pub(super) fn drop_input(case: &Case, site: usize) -> Proposals {
+pub(super) fn drop_input(case: &Plain, site: usize) -> Proposals {
     let (id, position) = locate(case, site, |node| node.vars.inputs().len())?;
     let x = VarId(position as u32);
     let without = |node: &mut Node| {
-        (!is_mentioned(node, x)).then(|| edit::rearrange(node, node.vars.ids().filter(|&y| y != x).collect()))
+        (!is_mentioned(node, x)).then(|| node.rearrange(node.vars.ids().filter(|&y| y != x).collect()))
     };
     if id == case.program.main {
         return Some(with_recorded_inputs(case, without).into_iter().collect());
@@ -237,7 +240,7 @@ pub(super) fn drop_input(case: &Case, site: usize) -> Proposals {
 }
 
 /// Puts all that is on a clock that tests one variable on the clock of that variable. A `merge` keeps one branch.
-pub(super) fn drop_clock(case: &Case, site: usize) -> Proposals {
+pub(super) fn drop_clock(case: &Plain, site: usize) -> Proposals {
     fn unsample(mut expr: Expr, x: VarId, kept: Tag, out: &mut Vec<Expr>) {
         let holds = |list: &[Expr]| {
             list.iter().any(|held| held.any(&|part| matches!(part.kind, ExprKind::When(_, y, _) if y == x)))

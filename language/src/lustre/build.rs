@@ -67,8 +67,14 @@ impl Expr {
     /// This boolean, which is on `clock`, on the base clock: it is `otherwise` where it was absent.
     #[doc(hidden)]
     pub fn on_base(self, vars: &Vars, clock: Clock, otherwise: bool) -> Expr {
+        self.merged_up(vars, clock, Clock::Base, otherwise)
+    }
+
+    /// The same, on the clock `to` that `from` is sampled from.
+    #[doc(hidden)]
+    pub fn merged_up(self, vars: &Vars, from: Clock, to: Clock, otherwise: bool) -> Expr {
         let span = self.span;
-        vars.ancestry(clock).fold(self, |inner, (x, on)| {
+        vars.path(to, from).into_iter().rfold(self, |inner, (x, on)| {
             let absent = |tag| Expr::slow(otherwise.into(), Type::Bool, vars, Clock::On(x, tag), span);
             let branches = vars[x].ty.tags().map(|tag| vec![if tag == on { inner.clone() } else { absent(tag) }]);
             ExprKind::Merge(x, branches.collect()).at(span)

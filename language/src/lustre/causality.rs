@@ -4,7 +4,7 @@
 //! that its clock tests. Each output of a call depends on every input; where the dialect allows feedback, it
 //! depends on those that it does in the callee.
 
-use super::{Call, Expr, ExprKind, Node, NodeId, Program};
+use super::{Call, Expr, ExprKind, IllFormed, Node, NodeId, Program};
 use crate::graph::Graph;
 use crate::{Clock, VarId, Vars};
 
@@ -25,30 +25,34 @@ impl Cycle {
     pub fn summary(&self, vars: &Vars) -> String {
         format!("`{}` depends on itself in the same tick", vars[self.path[0]].name)
     }
+
+    pub(crate) fn ill_formed(&self, program: &Program) -> IllFormed {
+        IllFormed { node: program[self.node].name.clone(), reason: self.summary(&program[self.node].vars) }
+    }
 }
 
-/// The cycles of a program, one for each knot of its variables.
-pub fn cycles(program: &Program) -> Vec<Cycle> {
-    search(program, true)
-}
+/// Adds to the graph of a node the edges that its equations do not give.
+pub(crate) type More<'m> = &'m dyn Fn(NodeId, &mut Dependencies);
 
-/// Whether each cycle of the program goes through the condition of an `if`.
-pub fn cycles_are_conditional(program: &Program) -> bool {
-    search(program, false).is_empty()
-}
-
-fn search(program: &Program, conditions: bool) -> Vec<Cycle> {
+/// The cycles of a program, one for each knot of its variables. A conditional needs its condition if `conditions`.
+pub(crate) fn cycles_with(program: &Program, conditions: bool, more: More) -> Vec<Cycle> {
+    let graph_of = |id: NodeId, summaries: Option<&[Summary]>| {
+        let mut dependencies = Dependencies::of(program, &program[id], summaries, conditions);
+        more(id, &mut dependencies);
+        dependencies.graph()
+    };
     let mut summaries = Vec::new();
     let mut found = Vec::new();
     for id in program.node_ids() {
         let node = &program[id];
-        let mut graph = Dependencies::of(program, node, None, conditions).graph();
+        let mut graph = graph_of(id, None);
         let mut knots = graph.knots();
         if !knots.is_empty() && program.dialect.allows_feedback() {
             while summaries.len() < id.index() {
-                summaries.push(summarize(program, &program.nodes[summaries.len()], &summaries, conditions));
+                let callee = NodeId(summaries.len() as u32);
+                summaries.push(summarize(&program[callee], &graph_of(callee, Some(&summaries))));
             }
-            graph = Dependencies::of(program, node, Some(&summaries), conditions).graph();
+            graph = graph_of(id, Some(&summaries));
             knots = graph.knots();
         }
         for knot in &knots {
@@ -73,8 +77,7 @@ pub fn feedback(program: &Program, node: &Node) -> Vec<usize> {
     equations
 }
 
-fn summarize(program: &Program, node: &Node, summaries: &[Summary], conditions: bool) -> Summary {
-    let graph = Dependencies::of(program, node, Some(summaries), conditions).graph();
+fn summarize(node: &Node, graph: &Graph) -> Summary {
     let needed = |output: VarId| {
         let reached = graph.reached([output.index()]);
         (0..node.vars.inputs().len()).filter(|&input| node.imported || reached[input]).collect()
@@ -84,7 +87,7 @@ fn summarize(program: &Program, node: &Node, summaries: &[Summary], conditions: 
 
 /// The vertices that the streams of an expression define.
 #[derive(Clone, Copy)]
-enum Targets<'a> {
+pub(crate) enum Targets<'a> {
     Each(&'a [VarId]),
     All(u32),
 }
@@ -106,7 +109,7 @@ impl Targets<'_> {
 }
 
 /// The graph of a node. Its first vertices are the variables; the others join edges that several streams share.
-struct Dependencies<'p> {
+pub(crate) struct Dependencies<'p> {
     program: &'p Program,
     summaries: Option<&'p [Summary]>,
     /// Whether a conditional depends on its condition.
@@ -134,16 +137,20 @@ impl<'p> Dependencies<'p> {
         Graph::new(self.vertices as usize, &self.edges)
     }
 
-    fn vertex(&mut self) -> u32 {
+    pub fn vertex(&mut self) -> u32 {
         self.vertices += 1;
         self.vertices - 1
+    }
+
+    pub fn edge(&mut self, from: u32, needed: u32) {
+        self.edges.push((from, needed));
     }
 
     fn link(&mut self, targets: Targets, width: usize, needed: u32) {
         self.edges.extend((0..width).map(|n| (targets.nth(n), needed)));
     }
 
-    fn list(&mut self, list: &[Expr], targets: Targets) -> usize {
+    pub fn list(&mut self, list: &[Expr], targets: Targets) -> usize {
         list.iter().fold(0, |width, expr| width + self.expr(expr, targets.after(width)))
     }
 

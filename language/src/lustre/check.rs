@@ -6,7 +6,8 @@ use std::fmt;
 
 use rustc_hash::FxHashSet;
 
-use super::{Binder, Call, Declarations, Declares, Expr, ExprKind, LoopKind, Node, NodeId, Program, cycles};
+use super::causality::cycles_with;
+use super::{Binder, Call, Declarations, Declares, Expr, ExprKind, LoopKind, Node, NodeId, Program};
 use crate::graph::Graph;
 use crate::{Clock, Name, Role, Tag, Type, VarId, Vars};
 
@@ -51,10 +52,7 @@ pub fn check(program: &Program) -> Result<(), IllFormed> {
     for id in program.node_ids() {
         check_node(program, id).map_err(|reason| IllFormed { node: program[id].name.clone(), reason })?;
     }
-    match cycles(program).first().map(|cycle| (cycle, &program[cycle.node])) {
-        Some((cycle, node)) => Err(IllFormed { node: node.name.clone(), reason: cycle.summary(&node.vars) }),
-        None => Ok(()),
-    }
+    cycles_with(program, true, &|_, _| ()).first().map_or(Ok(()), |cycle| Err(cycle.ill_formed(program)))
 }
 
 /// The streams of a well-formed expression over `vars`.
@@ -77,20 +75,26 @@ impl Vars {
     /// The paper's `wc_env`: names are unique, and each clock tests a variable that the caller can see.
     #[doc(hidden)]
     pub fn check(&self) -> Result<(), String> {
+        let mut names = FxHashSet::with_capacity_and_hasher(self.count(), Default::default());
+        match self.all().iter().find(|var| !names.insert(&var.name)) {
+            Some(var) => Err(format!("`{}` is declared twice", var.name)),
+            None => self.check_clocks(),
+        }
+    }
+
+    /// The same but for the names, which may repeat where there are blocks.
+    #[doc(hidden)]
+    pub fn check_clocks(&self) -> Result<(), String> {
         let rank = |role| match role {
             Role::Input | Role::Parameter => 0,
             Role::Output => 1,
             Role::Local | Role::Monitor(_) | Role::Ghost => 2,
         };
-        let mut names = FxHashSet::with_capacity_and_hasher(self.count(), Default::default());
         let mut edges = Vec::new();
         for (x, var) in self.iter() {
             let visible = |(y, tag): (VarId, Tag)| {
                 self.get(y).is_some_and(|test| rank(test.role) <= rank(var.role) && test.ty.tags().any(|t| t == tag))
             };
-            if !names.insert(&var.name) {
-                return Err(format!("`{}` is declared twice", var.name));
-            }
             if let Clock::On(y, tag) = var.clock {
                 if !visible((y, tag)) {
                     return Err(format!("the clock of `{}` is not well-formed", var.name));
@@ -121,7 +125,7 @@ impl Vars {
     }
 }
 
-fn check_node(program: &Program, id: NodeId) -> Result<(), String> {
+pub(crate) fn check_node(program: &Program, id: NodeId) -> Result<(), String> {
     let node: &Node = &program[id];
     node.vars.check()?;
     let defined = node.equations.iter().flat_map(|equation| equation.lhs.iter().copied());
@@ -139,7 +143,7 @@ fn check_node(program: &Program, id: NodeId) -> Result<(), String> {
     Ok(())
 }
 
-struct Checker<'p> {
+pub(crate) struct Checker<'p> {
     program: Declarations<'p>,
     vars: &'p Vars,
     /// The nodes before this one may be called.
@@ -150,11 +154,11 @@ struct Checker<'p> {
 }
 
 impl<'p> Checker<'p> {
-    fn new(program: Declarations<'p>, vars: &'p Vars, caller: NodeId) -> Self {
+    pub fn new(program: Declarations<'p>, vars: &'p Vars, caller: NodeId) -> Self {
         Checker { program, vars, caller, stack: Vec::new(), anonymous: vars.count() as u32 }
     }
 
-    fn equation(&mut self, lhs: &[VarId], rhs: &[Expr]) -> Checked {
+    pub fn equation(&mut self, lhs: &[VarId], rhs: &[Expr]) -> Checked {
         for expr in rhs {
             self.expr(expr, lhs.get(self.stack.len()..).unwrap_or_default())?;
         }
@@ -173,7 +177,7 @@ impl<'p> Checker<'p> {
         Ok(start)
     }
 
-    fn single(&mut self, expr: &Expr) -> Checked<Stream> {
+    pub fn single(&mut self, expr: &Expr) -> Checked<Stream> {
         let start = self.list(std::slice::from_ref(expr))?;
         self.stack.pop().filter(|_| self.stack.len() == start).ok_or("a list stands where one stream must")
     }

@@ -5,18 +5,18 @@
 //! annotations: [`streams`] computes them, and [`check`] says whether a program is well-formed.
 
 mod build;
-mod causality;
-mod check;
+pub(crate) mod causality;
+pub(crate) mod check;
 mod loops;
 mod notation;
-mod print;
+pub(crate) mod print;
 mod program;
 mod subrange;
 mod visit;
 
 use std::sync::Arc;
 
-pub use causality::{Cycle, cycles, cycles_are_conditional, feedback};
+pub use causality::{Cycle, feedback};
 pub use check::{Checked, IllFormed, Stream, check, instantiate, require, streams};
 pub use loops::{Binder, Loop, LoopKind};
 pub use notation::{MergeStyle, Notation, Piece, Style};

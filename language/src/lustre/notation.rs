@@ -24,6 +24,8 @@ pub struct Style {
     pub other_type_names: bool,
     /// Declare the first constants, and aliases for their types, after the nodes.
     pub declarations: bool,
+    /// `do var … in … done` rather than `var … let … tel`.
+    pub do_blocks: bool,
 }
 
 /// The spellings of `merge`.

@@ -6,7 +6,8 @@ use rustc_hash::FxHashSet;
 
 use super::notation::{MergeStyle, Notation, Piece, Style};
 use super::{
-    Activation, Binder, Call, Equation, Expr, ExprKind, LoopKind, Node, Program, Property, PropertyKind, streams,
+    Activation, Binder, Call, Equation, Expr, ExprKind, LoopKind, Node, NodeId, Program, Property, PropertyKind,
+    streams,
 };
 use crate::precedence::Class;
 use crate::{Dialect, Name, Op, Range, Role, Tag, Type, VarId, Vars, join, put};
@@ -35,6 +36,15 @@ impl Program {
     /// Its text, which begins with a comment that states the dialect.
     #[doc(hidden)]
     pub fn print(&self, style: Style) -> String {
+        self.print_with(style, |_, _| Default::default())
+    }
+
+    /// The same, where `blocks` gives the variables that the blocks of a node declare, and their text.
+    pub(crate) fn print_with(
+        &self,
+        style: Style,
+        blocks: impl Fn(&mut Printer, NodeId) -> (Vec<VarId>, String),
+    ) -> String {
         let notation = Notation { style, ..self.notation() };
         let mut text = notation.preamble(&self.types);
         for constant in &self.free {
@@ -42,13 +52,14 @@ impl Program {
         }
         // Unless it is marked, the main node is the last.
         let (mut constants, globals) = (Vec::new(), self.global_names().collect::<FxHashSet<_>>());
-        let goes_last = |id: &super::NodeId| *id == self.main && !self[*id].marked_main;
+        let goes_last = |id: &NodeId| *id == self.main && !self[*id].marked_main;
         for id in self.node_ids().filter(|id| !goes_last(id)).chain(self.node_ids().filter(goes_last)) {
             text.push('\n');
             let hidden =
                 self[id].vars.all().iter().map(|var| &var.name).filter(|name| globals.contains(name)).collect();
             let mut printer = Printer { constants, hidden, ..Printer::new(self, &self[id].vars, notation) };
-            printer.node(&self[id], &mut text);
+            let (inner, body) = blocks(&mut printer, id);
+            printer.node(&self[id], (&inner.into_iter().collect(), &body), &mut text);
             constants = printer.constants;
         }
         for (position, (value, ty)) in constants.iter().enumerate() {
@@ -68,10 +79,10 @@ impl Program {
     }
 }
 
-struct Printer<'p> {
+pub(crate) struct Printer<'p> {
     program: &'p Program,
-    vars: &'p Vars,
-    notation: Notation,
+    pub vars: &'p Vars,
+    pub notation: Notation,
     /// The names of the enclosing loops' variables, outermost first.
     binders: Vec<Name>,
     /// Names that no variable has, for those of loops.
@@ -105,7 +116,7 @@ impl<'p> Printer<'p> {
         }
     }
 
-    fn node(&mut self, node: &Node, text: &mut String) {
+    fn node(&mut self, node: &Node, (inner, blocks): (&FxHashSet<VarId>, &str), text: &mut String) {
         let keyword = if node.function { "function" } else { "node" };
         let imported = if node.imported { " imported" } else { "" };
         put!(*text, "{keyword}{imported} {}{};\n", node.name, self.notation.signature(self.vars));
@@ -116,32 +127,34 @@ impl<'p> Printer<'p> {
             let ghosts = equation.lhs.iter().map(|&x| self.notation.declaration(&self.vars[x], self.vars));
             put!(contract, "  var {} = {};\n", join(ghosts, ", "), self.list(&equation.rhs).text);
         }
-        node.properties.iter().filter(in_contract).for_each(|property| self.property(property, &mut contract));
+        node.properties
+            .iter()
+            .filter(in_contract)
+            .for_each(|property| put!(contract, "  {};\n", self.property(property)));
         if !contract.is_empty() {
             put!(*text, "(*@contract\n{contract}*)\n");
         }
         if node.imported {
             return;
         }
-        text.push_str(&self.notation.section(
-            "var",
-            self.vars.locals().iter().filter(|var| var.role != Role::Ghost),
-            self.vars,
-        ));
+        let locals = self.vars.iter().skip(self.vars.interface().len());
+        let locals = locals.filter(|(x, var)| var.role != Role::Ghost && !inner.contains(x)).map(|(_, var)| var);
+        text.push_str(&self.notation.section("var", locals, self.vars));
         text.push_str("let\n");
         for equation in
             node.equations.iter().filter(|equation| !node.is_ghost(equation) && !equation.rhs.iter().all(Expr::is_nil))
         {
             put!(*text, "  {};\n", self.equation(equation));
         }
+        text.push_str(blocks);
         node.properties
             .iter()
             .filter(|property| !in_contract(property))
-            .for_each(|property| self.property(property, text));
+            .for_each(|property| put!(*text, "  {};\n", self.property(property)));
         text.push_str(if node.marked_main { "  --%MAIN;\ntel\n" } else { "tel\n" });
     }
 
-    fn property(&mut self, property: &Property, text: &mut String) {
+    pub fn property(&mut self, property: &Property) -> String {
         let keyword = match property.kind {
             PropertyKind::Assert => "assert",
             PropertyKind::Assume => "assume",
@@ -154,10 +167,10 @@ impl<'p> Printer<'p> {
         };
         let quoted = |name: &Name| format!(" \"{}\"", name.replace('\\', "\\\\").replace('"', "\\\""));
         let name = property.name.as_ref().map(quoted).unwrap_or_default();
-        put!(*text, "  {keyword}{name} {};\n", self.explicitly(|this| this.expr(&property.expr)).text);
+        format!("{keyword}{name} {}", self.explicitly(|this| this.expr(&property.expr)).text)
     }
 
-    fn equation(&mut self, equation: &Equation) -> String {
+    pub fn equation(&mut self, equation: &Equation) -> String {
         let names = join(equation.lhs.iter().map(|&x| &self.vars[x].name), ", ");
         match (equation.lhs.len(), equation.rhs.as_slice()) {
             (1, [Expr { kind: ExprKind::Loop(array), .. }]) if array.kind == LoopKind::Array => {
@@ -182,7 +195,7 @@ impl<'p> Printer<'p> {
     }
 
     /// Prints with every `when`, where the context does not fix the clock.
-    fn explicitly<T>(&mut self, print: impl FnOnce(&mut Self) -> T) -> T {
+    pub fn explicitly<T>(&mut self, print: impl FnOnce(&mut Self) -> T) -> T {
         let before = std::mem::replace(&mut self.clock_is_known, false);
         let printed = print(self);
         self.clock_is_known = before;
@@ -213,7 +226,7 @@ impl<'p> Printer<'p> {
         piece
     }
 
-    fn name(&self, x: VarId) -> &'p str {
+    pub fn name(&self, x: VarId) -> &'p str {
         &self.vars[x].name
     }
 
@@ -234,14 +247,14 @@ impl<'p> Printer<'p> {
         Piece::atom(self.program.declared_name(self.constants.len() - 1))
     }
 
-    fn type_of(&self, expr: &Expr) -> Type {
+    pub fn type_of(&self, expr: &Expr) -> Type {
         match &expr.kind {
             ExprKind::Op(_, ty, _) => ty.clone(),
             _ => streams(self.program, self.vars, expr).remove(0).ty,
         }
     }
 
-    fn expr(&mut self, expr: &Expr) -> Piece {
+    pub fn expr(&mut self, expr: &Expr) -> Piece {
         let notation = self.notation;
         match &expr.kind {
             ExprKind::Const(value, ty) => {
@@ -333,7 +346,7 @@ impl<'p> Printer<'p> {
                 let mut operand = |tag, list: &[Expr]| match (self.branch(x, tag, list), list) {
                     (piece, [Expr { kind: ExprKind::Const(..), .. }]) => piece.enclosed(),
                     (piece, [Expr { kind: ExprKind::Var(_), .. }])
-                        if self.program.node_named(&piece.text).is_none() =>
+                        if self.program.node_named(&piece.text).is_none() && !piece.text.contains(' ') =>
                     {
                         piece.text
                     }

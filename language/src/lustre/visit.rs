@@ -1,7 +1,7 @@
 //! Walks over expressions.
 
-use super::{Call, Declares, Expr, ExprKind, Node, Program};
-use crate::{Op, Type, VarId, limits};
+use super::{Call, Declares, Expr, ExprKind, Node, NodeId, Program};
+use crate::{Clock, Op, Role, Type, Var, VarId, Vars, limits};
 
 /// The one definition of an expression's children, for shared and for mutable references.
 macro_rules! each_child {
@@ -100,13 +100,26 @@ impl Expr {
         }
     }
 
+    /// [`Expr::mentioned`], to change in place.
+    #[doc(hidden)]
+    pub fn mentioned_mut(&mut self) -> Option<&mut VarId> {
+        match &mut self.kind {
+            ExprKind::Var(x) | ExprKind::When(_, x, _) | ExprKind::Merge(x, _) | ExprKind::Own(x, _) => Some(x),
+            _ => None,
+        }
+    }
+
     /// Replaces each variable `x` by `renamed(x)`.
     pub fn rename(&mut self, renamed: &impl Fn(VarId) -> VarId) {
+        self.walk_mut(&mut |expr| expr.mentioned_mut().into_iter().for_each(|x| *x = renamed(*x)));
+    }
+
+    /// Takes `base` for its base clock, where its variables are already: each constant is sampled.
+    #[doc(hidden)]
+    pub fn rebase(&mut self, vars: &Vars, base: Clock) {
         self.walk_mut(&mut |expr| {
-            if let ExprKind::Var(x) | ExprKind::When(_, x, _) | ExprKind::Merge(x, _) | ExprKind::Own(x, _) =
-                &mut expr.kind
-            {
-                *x = renamed(*x);
+            if matches!(expr.kind, ExprKind::Const(..) | ExprKind::Free(_) | ExprKind::Bound(..)) {
+                *expr = expr.take().sampled(vars, Clock::Base, base);
             }
         });
     }
@@ -147,6 +160,26 @@ impl Node {
         self.exprs_mut().for_each(|expr| expr.walk_mut(f));
     }
 
+    /// Keeps the variables in `order`, sorted by role and otherwise as they are there; returns them so sorted. Nothing may
+    /// mention the others.
+    #[doc(hidden)]
+    pub fn rearrange(&mut self, mut order: Vec<VarId>) -> Vec<VarId> {
+        order.sort_by_key(|&x| match self.vars[x].role {
+            Role::Input | Role::Parameter => 0,
+            Role::Output => 1,
+            Role::Ghost => 3,
+            _ => 2,
+        });
+        let mut renamed = vec![VarId(u32::MAX); self.vars.count()];
+        order.iter().zip(0..).for_each(|(old, new)| renamed[old.index()] = VarId(new));
+        let rename = |x: VarId| renamed[x.index()];
+        let moved = |var: &Var| Var { clock: var.clock.renamed(rename), ..var.clone() };
+        self.vars = order.iter().map(|&x| moved(&self.vars[x])).collect();
+        self.equations.iter_mut().flat_map(|equation| &mut equation.lhs).for_each(|x| *x = rename(*x));
+        self.exprs_mut().for_each(|expr| expr.rename(&rename));
+        order
+    }
+
     /// Calls `f` on each instance in it.
     pub fn for_each_call<'a>(&'a self, mut f: impl FnMut(&'a Call)) {
         self.walk(&mut |expr| {
@@ -176,9 +209,15 @@ impl Program {
     /// For each node, how many stream operators one instance of it comes to.
     #[doc(hidden)]
     pub fn operators(&self) -> Vec<u64> {
+        self.operators_with(|_, _| 0)
+    }
+
+    /// The same, with `more` for each node, which is given the counts of those before it.
+    pub(crate) fn operators_with(&self, more: impl Fn(NodeId, &[u64]) -> u64) -> Vec<u64> {
         let mut counts = Vec::with_capacity(self.nodes.len());
-        for node in &self.nodes {
-            let own = node.vars.all().iter().map(|var| weight(&var.ty)).sum::<u64>() + 1;
+        for (id, node) in self.node_ids().zip(&self.nodes) {
+            let own =
+                more(id, &counts).saturating_add(node.vars.all().iter().map(|var| weight(&var.ty)).sum::<u64>() + 1);
             counts.push(node.exprs().fold(own, |sum, expr| sum.saturating_add(expr.operators(&counts))));
         }
         counts

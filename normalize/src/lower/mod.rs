@@ -48,7 +48,8 @@ pub fn without_specifications(program: &Program) -> Program {
 pub fn run(program: &Program, tally: &mut Tally) -> Program {
     let mut lowered = program.with_nodes(Vec::with_capacity(program.nodes.len()));
     for node in &program.nodes {
-        let mut pass = Lower { builder: Builder::new(&lowered, node), tally };
+        let mut builder = Builder::new(&lowered, node);
+        let mut pass = Lower { builder: &mut builder, tally };
         for x in node.vars.ids() {
             let role = &mut pass.builder.vars[x].role;
             *role = match *role {
@@ -60,15 +61,22 @@ pub fn run(program: &Program, tally: &mut Tally) -> Program {
         node.equations.iter().for_each(|equation| pass.equation(equation.clone()));
         let property = |property: &Property| Property { expr: pass.single(property.expr.clone()), ..property.clone() };
         let properties = node.properties.iter().map(property).collect();
-        let node = pass.builder.finish(node, properties);
+        let node = builder.finish(node, properties);
         let node = if program.dialect.allows_feedback() { inline::feedback_calls(&lowered, node, tally) } else { node };
         lowered.nodes.push(node);
     }
     lowered
 }
 
+/// What one equation is lowered to. Its new variables are added to `builder`.
+pub(crate) fn equation(builder: &mut Builder, equation: Equation) -> Vec<Equation> {
+    let before = builder.equations.len();
+    Lower { builder, tally: &mut Tally::default() }.equation(equation);
+    builder.equations.split_off(before)
+}
+
 struct Lower<'p, 't> {
-    builder: Builder<'p>,
+    builder: &'t mut Builder<'p>,
     tally: &'t mut Tally,
 }
 

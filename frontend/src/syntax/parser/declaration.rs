@@ -1,7 +1,5 @@
 //! Declarations, and the bodies of nodes.
 
-use sheen_language::lustre::PropertyKind;
-
 use super::{KIND2, NOT_VELUS, Parse, Parser, V6, VELUS};
 use crate::Diagnostic;
 use crate::syntax::ast::*;
@@ -11,7 +9,7 @@ impl Parser<'_, '_> {
     pub(super) fn file(&mut self) {
         while !self.at_end() {
             let start = self.position;
-            self.depth = 0;
+            (self.depth, self.nesting) = (0, 0);
             self.variables.clear();
             if let Err(error) = self.declaration() {
                 self.out.errors.push(*error);
@@ -113,7 +111,7 @@ impl Parser<'_, '_> {
             return self.refuse("static parameters");
         }
         self.eat(";");
-        let (contract, locals, constants, properties) = Default::default();
+        let (contract, locals, constants, properties, blocks) = Default::default();
         let (equations, marked_main) = (None, false);
         Ok(NodeDecl {
             name,
@@ -125,6 +123,7 @@ impl Parser<'_, '_> {
             constants,
             equations,
             properties,
+            blocks,
             marked_main,
         })
     }
@@ -152,21 +151,35 @@ impl Parser<'_, '_> {
             }
         }
         self.expect("let")?;
-        node.equations = Some(Vec::new());
+        let (mut items, mut equations) = (Vec::new(), Vec::new());
         while !self.eat("tel") {
             if self.at_end() || self.at("node") {
                 return Err(Box::new(
                     self.expected("`tel`").label(node.name.span, "the body of this node is not closed"),
                 ));
             }
-            if let Some(block) = self.control_block() {
-                return self.refuse(block);
-            }
-            if let Err(error) = self.item(&mut node) {
-                self.out.errors.push(*error);
-                self.recover_in_body();
+            let item = match self.peek().kind {
+                Kind::Annotation(Annotation::Main) => self.main_mark().map(|marked| node.marked_main |= marked),
+                _ => self.item(&mut items),
+            };
+            match item {
+                // There is no telling where a broken block ends.
+                Err(error) if self.nesting > 0 => return Err(error),
+                Err(error) => {
+                    self.out.errors.push(*error);
+                    self.recover_in_body();
+                }
+                Ok(()) => {}
             }
         }
+        for item in items {
+            match item {
+                Block::Equation(equation) => equations.push(equation),
+                Block::Property(property) => node.properties.push(property),
+                block => node.blocks.push(block),
+            }
+        }
+        node.equations = Some(equations);
         let _ = self.eat(";") || self.eat(".");
         Ok(node)
     }
@@ -187,11 +200,11 @@ impl Parser<'_, '_> {
         });
     }
 
-    fn locals(&mut self, locals: &mut Vec<VarDecl>) -> Parse<()> {
+    pub(super) fn locals(&mut self, locals: &mut Vec<VarDecl>) -> Parse<()> {
         self.expect("var")?;
         while self.section_goes_on() || self.at("(") {
             locals.extend(self.var_group()?);
-            if !self.at("let") {
+            if !matches!(self.peek().text, "let" | "in" | "do") {
                 self.expect(";")?;
             }
         }
@@ -208,7 +221,8 @@ impl Parser<'_, '_> {
         } else {
             let constant = self.is_name(1) && self.eat_of("const", NOT_VELUS);
             if self.at("last") && self.is_name(1) {
-                return self.refuse("`last` variables");
+                let error = Diagnostic::error(self.peek().span, "`last` is not part of a declaration");
+                return Err(Box::new(error.help("give the first value among the equations: `last x = 0;`")));
             }
             let names = self.separated(",", |parser| {
                 parser.variables.insert(parser.peek().text);
@@ -278,79 +292,6 @@ impl Parser<'_, '_> {
             return Err(Box::new(self.expected("`)`").help("a clock tests a variable: name the condition")));
         }
         Ok(Test { var, constructor, in_full: keyword.text.starts_with("on") })
-    }
-
-    /// The name of the control block that begins here, if one does.
-    fn control_block(&self) -> Option<&'static str> {
-        if matches!(self.ahead(1).text, "=" | "," | "[" | ".") {
-            return None;
-        }
-        match self.peek().text {
-            "automaton" => Some("automata"),
-            "if" => Some("`if` blocks"),
-            "switch" | "present" | "cond" | "when" => Some("`switch`, `cond` and `when` blocks"),
-            "reset" => Some("`reset` blocks"),
-            "frame" => Some("frame blocks"),
-            "last" => Some("`last` variables"),
-            "var" | "let" | "do" => Some("local blocks"),
-            _ => None,
-        }
-    }
-
-    fn item(&mut self, node: &mut NodeDecl) -> Parse<()> {
-        let start = self.peek();
-        let defines = self.variables.contains(start.text) && matches!(self.ahead(1).text, "=" | "," | "[" | ".");
-        match (start.kind, start.text) {
-            (Kind::Annotation(Annotation::Main), _) => {
-                node.marked_main |= self.main_mark()?;
-                return Ok(());
-            }
-            (Kind::Annotation(Annotation::Property), _) => {
-                self.out.annotated = true;
-                node.properties.extend(self.check()?);
-                if !start.text.starts_with("--") {
-                    self.eat(";");
-                    return self.close_annotation();
-                }
-            }
-            (_, "assert") => node.properties.push(self.property(PropertyKind::Assert)?),
-            (_, "check") if !defines => {
-                self.only(KIND2);
-                node.properties.extend(self.check()?);
-            }
-            _ => {
-                let lhs = self.patterns()?;
-                self.expect("=")?;
-                let rhs = self.expr()?;
-                node.equations.get_or_insert_default().push(Equation { lhs, rhs, span: self.since(start.span) });
-            }
-        }
-        if self.at("tel") { Ok(()) } else { self.expect(";") }
-    }
-
-    fn patterns(&mut self) -> Parse<Vec<Pattern>> {
-        let pattern = |parser: &mut Self| {
-            if parser.at("_") && !parser.variables.contains("_") {
-                parser.only(KIND2);
-                let span = parser.advance().span;
-                let var =
-                    crate::syntax::ast::Ident::new(&format!("{}{}", crate::syntax::ast::DISCARDED, span.start), span);
-                return Ok(Pattern { var, selectors: Vec::new() });
-            }
-            parser.variables.insert(parser.peek().text);
-            let var = parser.name("an equation")?;
-            let mut selectors = Vec::new();
-            while parser.at("[") || parser.at(".") {
-                let index = parser.ahead(1).text;
-                let by_index = parser.at("[") && parser.is_name(1) && parser.ahead(2).text == "]";
-                let constant = parser.globals.contains(index) || parser.variables.contains(index);
-                parser.only(if by_index && !constant { KIND2 } else { NOT_VELUS });
-                parser.out.index_may_shadow |= by_index && constant;
-                selectors.push(parser.selector()?);
-            }
-            Ok(Pattern { var, selectors })
-        };
-        if self.eat("(") { self.until(")", pattern) } else { self.separated(",", pattern) }
     }
 
     /// `--%MAIN` in any of its spellings; false for `--!MAIN: false`.

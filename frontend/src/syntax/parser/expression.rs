@@ -68,6 +68,7 @@ impl Parser<'_, '_> {
     fn following(&self) -> Option<(Class, Tools)> {
         Some(match self.peek().text {
             ";" | ")" | "," => return None,
+            "|" if self.nesting > 0 && self.ahead(2).text == "do" => return None,
             "->" => (Class::Arrow, ALL),
             "fby" => (Class::Fby, NOT_KIND2),
             "when" | "whenot" => (Class::When, ALL),

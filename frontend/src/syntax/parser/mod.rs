@@ -3,6 +3,7 @@
 //! A word is a keyword only where the file has not declared it as a name, so `current` can be an operator in one
 //! program and a node in another. After an error the parser skips to the next equation or declaration.
 
+mod block;
 mod contract;
 mod declaration;
 mod expression;
@@ -63,6 +64,8 @@ struct Parser<'a, 's> {
     depth: usize,
     /// The same for the lowest leaf of the expression being read.
     deepest: usize,
+    /// In how many control blocks this is.
+    nesting: usize,
 }
 
 /// Adds the declarations among `tokens` to `out`.
@@ -70,7 +73,7 @@ pub(crate) fn parse(tokens: &[Token], dialect: Dialect, out: &mut Parsed) {
     let declares = |pair: &&[Token]| matches!(pair[0].text, "node" | "function" | "imported");
     let nodes = tokens.windows(2).filter(declares).map(|pair| pair[1].text).collect();
     let (globals, variables) = Default::default();
-    Parser { tokens, position: 0, dialect, out, nodes, globals, variables, depth: 0, deepest: 0 }.file();
+    Parser { tokens, position: 0, dialect, out, nodes, globals, variables, depth: 0, deepest: 0, nesting: 0 }.file();
 }
 
 impl<'s> Parser<'_, 's> {

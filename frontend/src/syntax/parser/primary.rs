@@ -43,7 +43,10 @@ impl Parser<'_, '_> {
             }
             "map" if !declared && next == "[" => return self.refuse("maps and sets"),
             "with" if !declared => return self.refuse("static recursion"),
-            "last" if !declared && self.is_name(1) => return self.refuse("`last` variables"),
+            "last" if self.is_name(1) && (!declared || (applied && self.is_value(1) && !self.begins_operand(2))) => {
+                self.advance();
+                ExprKind::Name(self.ident().last(self.since(start.span)))
+            }
             "map" | "red" | "fold" | "mapfold" | "fill" | "fillred" | "boolred" if next == "<<" => {
                 return self.refuse("iterators");
             }
@@ -61,6 +64,10 @@ impl Parser<'_, '_> {
             _ => ExprKind::Name(self.ident()),
         };
         Ok(kind.at(self.since(start.span)))
+    }
+
+    fn begins_operand(&self, n: usize) -> bool {
+        self.is_value(n) || self.ahead(n).kind == Kind::Number || matches!(self.ahead(n).text, "(" | "true" | "false")
     }
 
     fn number(&mut self) -> ExprKind {
@@ -94,8 +101,8 @@ impl Parser<'_, '_> {
 
     /// Whether `(keyword f every` or `(keyword (restart` comes next.
     fn at_modifier(&self, keyword: &str) -> bool {
-        let named =
-            self.ahead(3).text == "every" && self.ahead(2).kind == Kind::Word && !self.goes_on_with(self.ahead(2).text);
+        let is_node = self.nodes.contains(self.ahead(2).text) || !self.variables.contains(keyword);
+        let named = self.ahead(3).text == "every" && is_node;
         let nested = self.ahead(2).text == "(" && self.ahead(3).text == "restart";
         self.at("(") && self.ahead(1).text == keyword && (named || nested)
     }

@@ -1,8 +1,9 @@
 //! The constructs that a program has.
 
 use sheen_case::Case;
+use sheen_language::blocks::{Block, walk};
 use sheen_language::lustre::{Call, Expr, ExprKind, LoopKind, MergeStyle, Node, Program, PropertyKind, feedback};
-use sheen_language::{Clock, Dialect, FloatType, IntType, Op, Role, Type};
+use sheen_language::{Clock, Dialect, FloatType, IntType, Op, Role, Type, blocks};
 use sheen_normalize::{Tally, rules};
 
 rules! {
@@ -71,18 +72,36 @@ rules! {
     ASSERT = "assert",
     PROPERTY = "a property",
     CONTRACT = "a contract",
+    WITH_BLOCKS = "a program with control blocks",
+    LOCAL_BLOCK = "a local block",
+    LAST = "last",
+    PARTIAL = "a partial definition",
+    SWITCH = "switch",
+    RESET_BLOCK = "a reset block",
+    WEAK = "an automaton with until",
+    STRONG = "an automaton with unless",
+    THEN = "a transition with then",
+    CONTINUE = "a transition with continue",
+    INITIALLY_IF = "a conditional initial state",
+    NESTED_AUTOMATON = "an automaton within a state",
+    SLOW_BLOCK = "a block on a slower clock",
 }
 
 /// How often a case has each construct.
 pub(super) fn of(case: &Case) -> Tally {
-    let (program, style) = (&case.program, case.style());
+    let (program, style) = (&case.program.outline, case.style());
     let mut tally = Tally::default();
     tally.note(match program.dialect {
         Dialect::V6 => V6,
         Dialect::Kind2 => KIND2,
         _ => VELUS,
     });
-    program.nodes.iter().for_each(|node| Census { program, node, tally: &mut tally }.node());
+    for (node, blocks) in program.nodes.iter().zip(&case.program.blocks) {
+        let mut census = Census { program, node, tally: &mut tally };
+        census.node();
+        census.blocks(blocks);
+    }
+    tally.add(WITH_BLOCKS, usize::from(case.program.as_lustre().is_none()));
     tally.add(MERGE_SPELLINGS, if style.merge == MergeStyle::Arrows { 0 } else { tally.count(MERGE) as usize });
     tally.add(DECLARATIONS, usize::from(style.declarations));
 
@@ -90,10 +109,12 @@ pub(super) fn of(case: &Case) -> Tally {
 }
 
 /// The operators and the kinds of calls in `program`, as the table names them.
-pub fn constructs(program: &Program) -> Vec<String> {
+pub fn constructs(blocks::Program { outline: program, blocks }: &blocks::Program) -> Vec<String> {
     let mut tally = Tally::default();
-    for node in &program.nodes {
-        node.walk(&mut |expr| Census { program, node, tally: &mut tally }.expr(expr));
+    for (node, blocks) in program.nodes.iter().zip(blocks) {
+        let mut census = Census { program, node, tally: &mut tally };
+        node.walk(&mut |expr| census.expr(expr));
+        census.blocks(blocks);
     }
     let is_incidental = |rule: &str| [EDGE, ALIASED].contains(&rule);
     RULES.iter().filter(|rule| tally.count(rule) > 0 && !is_incidental(rule)).map(|rule| rule.to_string()).collect()
@@ -140,6 +161,35 @@ impl Census<'_> {
             });
         }
         node.walk(&mut |expr| self.expr(expr));
+    }
+
+    fn blocks(&mut self, blocks: &[Block]) {
+        blocks.iter().for_each(|block| block.for_each_expr(&mut |expr| expr.walk(&mut |part| self.expr(part))));
+        walk(blocks, &mut |block| {
+            self.note_if(PARTIAL, block.defines().iter().any(|defined| defined.last.is_some()));
+            self.note_if(
+                SLOW_BLOCK,
+                block.defines().iter().any(|defined| self.node.vars[defined.var].clock != Clock::Base),
+            );
+            match block {
+                Block::Equation(_) => {}
+                Block::Property(_) => self.tally.note(ASSERT),
+                Block::Last(_) => self.tally.note(LAST),
+                Block::Local(..) => self.tally.note(LOCAL_BLOCK),
+                Block::Reset(..) => self.tally.note(RESET_BLOCK),
+                Block::Switch(_) => self.tally.note(SWITCH),
+                Block::Automaton(automaton) => {
+                    self.tally.note(if automaton.is_strong() { STRONG } else { WEAK });
+                    automaton.transitions().for_each(|it| self.tally.note(if it.resets { THEN } else { CONTINUE }));
+                    self.note_if(INITIALLY_IF, !automaton.entry.transitions.is_empty());
+                    for state in &automaton.states {
+                        walk(&state.body.blocks, &mut |inner| {
+                            self.note_if(NESTED_AUTOMATON, matches!(inner, Block::Automaton(_)))
+                        });
+                    }
+                }
+            }
+        });
     }
 
     fn expr(&mut self, expr: &Expr) {

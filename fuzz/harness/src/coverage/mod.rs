@@ -1,5 +1,6 @@
 //! What a campaign has exercised: "no difference" says nothing of what was never tried.
 
+mod alive;
 mod census;
 
 use std::collections::BTreeMap;
@@ -7,8 +8,7 @@ use std::fmt;
 
 use serde::{Deserialize, Serialize};
 use sheen_backend::Stage;
-use sheen_case::{Case, edit};
-use sheen_language::Value;
+use sheen_case::Case;
 use sheen_normalize::Tally;
 use sheen_trace::History;
 
@@ -16,10 +16,6 @@ pub use census::constructs;
 
 const CONSTRUCTS: &str = "constructs";
 
-const ACTIVE: &str = "equations that were ever active";
-const OBSERVED: &str = "equations that reach an output";
-const DEFINED: &str = "output values that were defined";
-const COMPLETE: &str = "runs that reached their last tick";
 const REFUSED: &str = "broken programs that were refused";
 
 /// So many out of so many.
@@ -78,13 +74,15 @@ impl From<Coverage> for Table {
         coverage
             .shares
             .into_iter()
-            .for_each(|(name, share)| add_share(table.shares.entry(name.to_owned()).or_default(), share));
+            .for_each(|(name, share)| *table.shares.entry(name.to_owned()).or_default() += share);
         table
     }
 }
 
-fn add_share(sum: &mut Share, share: Share) {
-    *sum = Share { part: sum.part + share.part, whole: sum.whole + share.whole };
+impl std::ops::AddAssign for Share {
+    fn add_assign(&mut self, other: Share) {
+        *self = Share { part: self.part + other.part, whole: self.whole + other.whole };
+    }
 }
 
 impl PartialEq for Coverage {
@@ -97,38 +95,7 @@ impl Coverage {
     /// The constructs of a case, and how much of it came alive. `refused` is the fate of its broken twin, if it had
     /// one.
     pub fn of(case: &Case, history: &History, refused: Option<bool>) -> Coverage {
-        let (program, tally) = (&case.program, census::of(case));
-        let share = |flags: &mut dyn Iterator<Item = bool>| {
-            flags.fold(Share::default(), |share, flag| Share {
-                part: share.part + u64::from(flag),
-                whole: share.whole + 1,
-            })
-        };
-        let mut instances = vec![Vec::new(); program.nodes.len()];
-        history.instances().into_iter().for_each(|instance| instances[instance.node.index()].push(instance));
-        let mut active = program
-            .node_ids()
-            .flat_map(|id| program[id].equations.iter().map(move |equation| (id, equation)))
-            .map(|(id, equation)| {
-                let was_active = |instance: &&History| match equation.lhs.as_slice() {
-                    [] => instance.active.contains(&true),
-                    lhs => lhs.iter().any(|&x| instance.trace.stream(x).any(|sample| sample.is_present())),
-                };
-                instances[id.index()].iter().any(was_active)
-            });
-        let mut observed = program.nodes.iter().flat_map(|node| edit::needed_equations(node, node.vars.output_ids()));
-        let mut defined = case
-            .vars()
-            .output_ids()
-            .flat_map(|y| history.trace.stream(y))
-            .filter_map(|sample| sample.value())
-            .map(Value::is_defined);
-        let mut shares = BTreeMap::from([
-            (ACTIVE, share(&mut active)),
-            (OBSERVED, share(&mut observed)),
-            (DEFINED, share(&mut defined)),
-            (COMPLETE, Share { part: u64::from(history.trace.ticks() == case.inputs.ticks()), whole: 1 }),
-        ]);
+        let (tally, mut shares) = (census::of(case), alive::shares(case, history));
         shares.extend(refused.map(|refused| (REFUSED, Share { part: u64::from(refused), whole: 1 })));
         Coverage { tally, shares, stored: Table::default() }
     }
@@ -140,12 +107,12 @@ impl Coverage {
     /// Adds the counts of `other`.
     pub fn add(&mut self, other: &Coverage) {
         self.add_rules(&other.tally);
-        other.shares.iter().for_each(|(name, share)| add_share(self.shares.entry(name).or_default(), *share));
+        other.shares.iter().for_each(|(name, share)| *self.shares.entry(name).or_default() += *share);
         other
             .stored
             .shares
             .iter()
-            .for_each(|(name, share)| add_share(self.stored.shares.entry(name.clone()).or_default(), *share));
+            .for_each(|(name, share)| *self.stored.shares.entry(name.clone()).or_default() += *share);
         for (group, counts) in &other.stored.counts {
             let ours = self.stored.counts.entry(group.clone()).or_default();
             counts.iter().for_each(|(row, count)| *ours.entry(row.clone()).or_default() += count);

@@ -5,8 +5,10 @@ use std::borrow::Cow;
 use sheen_backend::c::Build;
 use sheen_backend::{Code, Stage, Step};
 use sheen_case::{Case, panics};
-use sheen_language::lustre::Program;
+use sheen_language::blocks::Program;
+use sheen_language::lustre;
 use sheen_normalize::Tally;
+use sheen_normalize::blocks::remove;
 use sheen_trace::History;
 
 use super::Pending;
@@ -48,9 +50,12 @@ impl Run<'_> {
     fn case(&mut self, position: usize, case: &Case) -> Holds<Result<Option<Pending>, Error>> {
         let (source, history) = self.source(case)?;
         let mut oracle = Oracle::new(&source, &case.inputs, history, &mut self.report);
-        let (mut code, prefix) = (Code::Lustre(Program::clone(&source)), format!("p{position}_"));
+        let (mut code, prefix) = (Code::from(&*source), format!("p{position}_"));
         for step in self.harness.pipeline.steps() {
             self.blamed.0 = step.stage;
+            if !step.applies_to(&code) {
+                continue;
+            }
             let after = step.run(&code, &prefix, &mut self.tally);
             if let Code::C(program) = after {
                 let Oracle { main, inputs, expected, .. } = oracle;
@@ -67,7 +72,7 @@ impl Run<'_> {
             code = after;
         }
         let Some(outsider) = &self.harness.outsider else { return Ok(Ok(None)) };
-        self.report.coverage = Coverage::of(case, &History::record(&source, &oracle.inputs), None);
+        self.report.coverage = Coverage::of(case, &History::record(&*source, &oracle.inputs), None);
         self.blamed.1 = Some(outsider.name());
         outsider
             .check(self.blamed.0, &code, &mut oracle)
@@ -81,23 +86,30 @@ impl Run<'_> {
             }
             false => (None, Cow::Borrowed(&case.program)),
         };
-        sheen_language::lustre::check(&program).map_err(|error| Failure::ill_formed("is_well_formed", error))?;
-        let history = theorems::has_meaning(&program, &case.inputs)?;
-        theorems::clocks_are_aligned(&program, &history)?;
+        sheen_language::blocks::check(&program).map_err(|error| Failure::ill_formed("is_well_formed", error))?;
+        let history = theorems::has_meaning(&*program, &case.inputs)?;
+        // The clocks within a branch are checked where they are explicit, at the stage `reset`.
+        program.as_lustre().map_or(Ok(()), |plain| theorems::clocks_are_aligned(plain, &history))?;
         if let Some(text) = text {
             // These four test the reference against itself. They take turns to have the whole run; the others get its
             // start.
             let start = case.inputs.prefix(SHORT_RUN);
             let inputs = |turn: u64| if case.seed % 4 == turn { &case.inputs } else { &start };
-            theorems::is_deterministic(&program, inputs(0), &history.trace)?;
-            theorems::order_is_immaterial(&program, inputs(1), &history.trace, case.seed)?;
-            theorems::prefix_suffices(&program, inputs(2), &history.trace, case.seed)?;
-            theorems::idle_ticks_change_nothing(&program, inputs(3), &history.trace, case.seed)?;
+            theorems::is_deterministic(&*program, inputs(0), &history.trace)?;
+            theorems::order_is_immaterial(&*program, inputs(1), &history.trace, case.seed)?;
+            theorems::prefix_suffices(&*program, inputs(2), &history.trace, case.seed)?;
+            theorems::idle_ticks_change_nothing(&*program, inputs(3), &history.trace, case.seed)?;
             let refused = theorems::checker_is_sound(&text, case.seed)?;
             self.report.coverage = Coverage::of(case, &history, Some(refused));
-            theorems::system_refines_reference(&program, inputs(case.seed / 4 % 4), case.seed)?;
-            if let Some(prover) = &self.harness.prover {
-                self.report.proofs = theorems::proofs_are_sound(&program, &history, case.seed, prover)?;
+            // If a pass for blocks panics or is wrong, its own stage will say so.
+            if let Ok(Some(plain)) = panics::catch(|| {
+                Some(remove(&program)).filter(|plain| program.as_lustre().is_some() || lustre::check(plain).is_ok())
+            }) {
+                theorems::system_refines_reference(&plain, inputs(case.seed / 4 % 4), case.seed)?;
+                if let Some(prover) = &self.harness.prover {
+                    let history = History::record(&*plain, &case.inputs);
+                    self.report.proofs = theorems::proofs_are_sound(&plain, &history, case.seed, prover)?;
+                }
             }
         }
         Ok((program, history))
@@ -107,20 +119,25 @@ impl Run<'_> {
         let stage = step.stage;
         theorems::is_well_formed(after)?;
         match (before, after) {
+            (Code::Blocks(old), Code::Blocks(new)) => {
+                theorems::blocks_are_gone(stage, new)?;
+                if old != new {
+                    oracle.history =
+                        theorems::history_is_preserved(&old.outline, &oracle.history, new, &oracle.inputs)?;
+                }
+                theorems::is_idempotent(after, |code, tally| step.run(code, "", tally))
+            }
+            (Code::Blocks(_), Code::Lustre(new)) => {
+                oracle.follow(new)?;
+                theorems::clocks_are_aligned(new, &oracle.history)
+            }
             (Code::Lustre(old), Code::Lustre(new)) => {
                 theorems::is_in_promised_form(stage, new)?;
                 if stage == Stage::Init {
                     theorems::one_flag_per_clock(old, new)?;
                 }
                 if old != new && stage == Stage::Lower {
-                    let history = History::record(new, &oracle.inputs);
-                    theorems::refines_reference(
-                        &oracle.main,
-                        &oracle.expected,
-                        &history.trace,
-                        history.stuck.as_ref(),
-                    )?;
-                    oracle.history = history;
+                    oracle.follow(new)?;
                 } else if old != new {
                     oracle.history = theorems::history_is_preserved(old, &oracle.history, new, &oracle.inputs)?;
                 }

@@ -37,11 +37,14 @@ impl Harness {
         let (mut evidence, mut traces) = (Evidence::default(), <[String; 2]>::default());
         // The pass, or the printer after it, may be what panics.
         let _ = panics::catch(|| {
-            let (vars, mut code) = (case.vars(), Code::Lustre(case.program.clone()));
+            let (vars, mut code) = (case.vars(), Code::from(&case.program));
             let outputs = |trace: &Trace| trace.to_csv(vars, vars.output_ids());
             evidence.code[0] = code.to_string();
             traces[0] = outputs(&History::record(&case.program, &case.inputs).trace);
             for step in self.pipeline.steps() {
+                if !step.applies_to(&code) {
+                    continue;
+                }
                 evidence.code[0] = code.to_string();
                 code = step.run(&code, "", &mut Tally::default());
             }

@@ -2,8 +2,10 @@
 
 use fastrand::Rng;
 use sheen_frontend::{Options, load};
-use sheen_language::lustre;
-use sheen_language::lustre::{Program, Style};
+use sheen_language::blocks;
+use sheen_language::blocks::Program;
+use sheen_language::lustre::Style;
+use sheen_normalize::blocks::remove;
 use sheen_trace::{RandomInputs, Temper, Trace};
 
 use super::{Holds, clocks_are_aligned, has_meaning};
@@ -18,7 +20,7 @@ const TRIAL: (usize, u64) = (8, 20_000);
 pub fn reads_back(program: &Program, style: Style) -> Holds<(String, Program)> {
     let text = program.print(style);
     let failure = |kind: String, detail: String| Err(Failure::new("reads_back", kind, detail));
-    match sheen_frontend::parse(&text) {
+    match sheen_frontend::parse_blocks(&text) {
         Ok(read) if read == *program => Ok((text, read)),
         Ok(read) => {
             let (before, after) = (program.to_string(), read.to_string());
@@ -41,7 +43,7 @@ pub fn reads_back(program: &Program, style: Style) -> Holds<(String, Program)> {
 /// Gives whether it was refused.
 pub fn checker_is_sound(text: &str, seed: u64) -> Holds<bool> {
     let broken = damaged(text, &mut Rng::with_seed(seed));
-    let Ok(program) = sheen_frontend::parse(&broken) else { return Ok(true) };
+    let Ok(program) = sheen_frontend::parse_blocks(&broken) else { return Ok(true) };
     accepted_has_meaning(&program, seed).map(|()| false).map_err(|failure| {
         let message = format!("the front end accepts this, yet {}\n{broken}", failure.message);
         Failure::new("checker_is_sound", format!("the front end accepts a program in which {}", failure.kind), message)
@@ -63,7 +65,7 @@ pub fn text_is_safe(bytes: &[u8]) -> Holds {
                 .chain(&loaded.ambiguity())
                 .for_each(|warning| drop(warning.render(&loaded.sources, false)));
             accepted_has_meaning(&loaded.program, 0)?;
-            let reread = sheen_frontend::parse(&loaded.program.to_string());
+            let reread = sheen_frontend::parse_blocks(&loaded.program.to_string());
             reread
                 .map(drop)
                 .map_err(|rejected| Failure::new("text_is_safe", "its printed text is refused", rejected.to_string()))
@@ -72,13 +74,21 @@ pub fn text_is_safe(bytes: &[u8]) -> Holds {
 }
 
 fn accepted_has_meaning(program: &Program, seed: u64) -> Holds {
-    lustre::check(program).map_err(|error| Failure::ill_formed("is_well_formed", error))?;
-    let vars = &program[program.main].vars;
-    let size =
-        vars.all().iter().fold(program.operators()[program.main.index()], |size, var| size + var.ty.leaves() as u64);
+    blocks::check(program).map_err(|error| Failure::ill_formed("is_well_formed", error))?;
+    let vars = &program.main().vars;
+    let size = vars
+        .all()
+        .iter()
+        .fold(program.borrowed().operators()[program.outline.main.index()], |size, var| size + var.ty.leaves() as u64);
     let ticks = if size <= TRIAL.1 { TRIAL.0 } else { return Ok(()) };
     let inputs: Trace = RandomInputs::new(vars, seed, Temper::Mild).take(ticks).collect();
-    clocks_are_aligned(program, &has_meaning(program, &inputs)?)
+    if program.as_lustre().is_none() {
+        has_meaning(program, &inputs)?;
+    }
+    // The clocks within a branch are explicit once the blocks are gone.
+    let plain = remove(program);
+    sheen_language::lustre::check(&plain).map_err(|error| Failure::ill_formed("is_well_formed", error))?;
+    clocks_are_aligned(&plain, &has_meaning(&*plain, &inputs)?)
 }
 
 /// `text` with one word changed, so that a clock, a type or a dependency is likely to be wrong.
@@ -102,7 +112,8 @@ fn damaged(text: &str, rng: &mut Rng) -> String {
             (0, "when") if next.1 == "not" => (next.0 + 3, "when"),
             (0, "when") => (at + 4, "when not"),
             (1, "fby") => (at + 3, "->"),
-            (1, "pre" | "current") => (at + word.len(), ""),
+            (1, "until") => (at + 5, "unless"),
+            (1, "pre" | "current" | "last") => (at + word.len(), ""),
             (2, "int" | "int32") => (at + word.len(), ["bool", "real", "int8"][rng.usize(..3)]),
             (2, "bool") => (at + 4, "int"),
             (3, _) if is_variable(word) && is_variable(near) && near != word && near[..1] == word[..1] => {

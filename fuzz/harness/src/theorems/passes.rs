@@ -2,8 +2,10 @@
 
 use rustc_hash::FxHashSet;
 use sheen_backend::{Code, Stage, obc, stc};
+use sheen_language::blocks::Borrowed;
 use sheen_language::lustre::{ExprKind, Node, Program};
-use sheen_language::{Value, lustre};
+use sheen_language::{Value, blocks, lustre};
+use sheen_normalize::blocks::{automata, complete, flatten, last, switch};
 use sheen_normalize::{Tally, init, lower, nlustre, unnest};
 use sheen_semantics::{Sample, Stuck};
 use sheen_trace::{History, Trace};
@@ -14,6 +16,7 @@ use crate::Failure;
 /// The code is well-typed, well-clocked and causal, as far as its language has those notions.
 pub fn is_well_formed(code: &Code) -> Holds {
     let checked = match code {
+        Code::Blocks(program) => blocks::check(program),
         Code::Lustre(program) => lustre::check(program),
         Code::Nlustre(program) => nlustre::check(program),
         Code::Stc(program) => stc::check(program),
@@ -29,6 +32,14 @@ pub fn is_in_promised_form(stage: Stage, program: &Program) -> Holds {
     let forms = [Stage::Lower, Stage::Unnest, Stage::Init].into_iter().zip(checks);
     let checked = forms.filter(|(since, _)| *since <= stage).try_for_each(|(_, check)| check(program));
     checked.map_err(|error| Failure::ill_formed("is_in_promised_form", error))
+}
+
+/// A well-formed program has none of the blocks that the passes up to `stage` remove.
+pub fn blocks_are_gone(stage: Stage, program: &blocks::Program) -> Holds {
+    let checks = [complete::check, automata::check, switch::check, flatten::check, last::check];
+    let forms = [Stage::Complete, Stage::Automata, Stage::Switch, Stage::Flatten, Stage::Last].into_iter().zip(checks);
+    let checked = forms.filter(|(since, _)| *since <= stage).try_for_each(|(_, check)| check(program));
+    checked.map_err(|error| Failure::ill_formed("blocks_are_gone", error))
 }
 
 /// §4.1: a pass changes nothing in what it has made.
@@ -67,7 +78,12 @@ pub fn one_flag_per_clock(before: &Program, after: &Program) -> Holds {
 /// Theorems 4.1 and 5.1: each variable of each instance of `before` has the same stream after the pass.
 ///
 /// Gives the history of `after`.
-pub fn history_is_preserved(before: &Program, expected: &History, after: &Program, inputs: &Trace) -> Holds<History> {
+pub fn history_is_preserved<'p>(
+    before: &Program,
+    expected: &History,
+    after: impl Into<Borrowed<'p>>,
+    inputs: &Trace,
+) -> Holds<History> {
     const NAME: &str = "history_is_preserved";
     let actual = History::record(after, inputs);
     let (theirs, ours) = (expected.instances(), actual.instances());

@@ -40,7 +40,7 @@ fn a_variable_may_have_the_name_of_a_keyword_that_its_node_uses() {
         "step",
     ];
     for index in 0..400 {
-        let mut source = numbered(4, index, &Config::default()).program;
+        let mut source = numbered(4, index, &Config::default()).program.outline;
         for node in &mut source.nodes {
             for (x, keyword) in node.vars.ids().zip(keywords.iter().cycle().skip(index as usize).take(keywords.len())) {
                 if node.vars.all().iter().all(|var| var.name != *keyword) {

@@ -53,7 +53,7 @@ fn an_ill_clocked_or_cyclic_program_has_no_meaning() {
         operands[0].kind = ExprKind::Var(operand);
         assert_refuted(theorems::has_meaning(&program, &inputs), "has_meaning", kind);
         assert_refuted(
-            theorems::reads_back(&program, Style::default()).map_err(|mut failure| {
+            theorems::reads_back(&program.clone().into(), Style::default()).map_err(|mut failure| {
                 failure.kind.truncate("it is refused".len());
                 failure
             }),
@@ -78,7 +78,11 @@ fn a_program_that_prints_as_another_does_not_read_back() {
         .equations
         .remove(0)
         .rhs;
-    assert_refuted(theorems::reads_back(&program, Style::default()), "reads_back", "it reads back as another program");
+    assert_refuted(
+        theorems::reads_back(&program.clone().into(), Style::default()),
+        "reads_back",
+        "it reads back as another program",
+    );
 }
 
 #[test]

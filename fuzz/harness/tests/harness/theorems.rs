@@ -7,18 +7,24 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config as Runner, RngSeed};
 use sheen_backend::{Code, Pipeline, Stage, obc};
 use sheen_case::Case;
-use sheen_generate::{Config, numbered};
+use sheen_generate::{Config, Features, numbered};
 use sheen_harness::theorems;
 use sheen_harness::theorems::Holds;
-use sheen_language::lustre::Program;
+use sheen_language::lustre::{Node, Program};
 use sheen_normalize::Tally;
+use sheen_normalize::blocks::remove;
 use sheen_trace::{History, Trace};
 
 /// Cases whose programs have been read from text, as those of the harness are.
 fn cases() -> impl Strategy<Value = Case> {
     proptest::collection::vec(any::<u8>(), 0..6000).prop_map(|bytes| {
-        let case = sheen_generate::generate(&mut arbitrary::Unstructured::new(&bytes), &Config::default());
-        Case { program: sheen_frontend::parse(&case.program.to_string()).unwrap_or(case.program.clone()), ..case }
+        let mut config = Config::default();
+        config.features = Features::ALL;
+        let case = sheen_generate::generate(&mut arbitrary::Unstructured::new(&bytes), &config);
+        Case {
+            program: sheen_frontend::parse_blocks(&case.program.to_string()).unwrap_or(case.program.clone()),
+            ..case
+        }
     })
 }
 
@@ -34,6 +40,11 @@ fn lustre(stage: Stage, case: &Case) -> Program {
 fn obc(stage: Stage, case: &Case) -> obc::Program {
     let Code::Obc(program) = at(stage, case) else { panic!("`{stage}` is not Obc") };
     program
+}
+
+/// How many variables of the main node keep their positions in the text of `stage`.
+fn kept(stage: Stage, case: &Case) -> usize {
+    if stage < Stage::Reset { case.vars().interface().len() } else { case.vars().count() }
 }
 
 fn reference(case: &Case) -> Holds<Trace> {
@@ -66,7 +77,8 @@ theorems! {
     }
 
     clocks_are_aligned(case) {
-        theorems::clocks_are_aligned(&case.program, &theorems::has_meaning(&case.program, &case.inputs)?)?;
+        let plain = &*remove(&case.program);
+        theorems::clocks_are_aligned(plain, &theorems::has_meaning(plain, &case.inputs)?)?;
     }
 
     the_reference_is_deterministic(case) {
@@ -86,7 +98,7 @@ theorems! {
     }
 
     the_transition_system_refines_the_reference(case) {
-        theorems::system_refines_reference(&case.program, &case.inputs, case.seed)?;
+        theorems::system_refines_reference(&remove(&case.program), &case.inputs, case.seed)?;
     }
 
     normalization_preserves_the_history(case) {
@@ -105,21 +117,23 @@ theorems! {
     }
 
     normalized_text_is_accepted_and_means_the_same(case) {
-        let (expected, main) = (reference(&case)?, &case.program[case.program.main]);
-        for stage in [Stage::Lower, Stage::Unnest, Stage::Init] {
-            let read = sheen_frontend::parse(&at(stage, &case).to_string())?;
+        let (expected, main) = (reference(&case)?, case.program.main());
+        for &stage in Stage::ALL.iter().filter(|&&stage| stage <= Stage::Init) {
+            let read = sheen_frontend::parse_blocks(&at(stage, &case).to_string())?;
             let actual = History::record(&read, &case.inputs.prefix(expected.ticks()));
+            // Text declares the locals of blocks in an order of its own.
+            let main = &Node { vars: main.vars.all()[..kept(stage, &case)].iter().cloned().collect(), ..main.clone() };
             theorems::refines_reference(main, &expected, &actual.trace, actual.stuck.as_ref())?;
         }
     }
 
     every_stage_is_well_formed_and_refines_the_reference(case) {
-        let (expected, mut code) = (reference(&case)?, Code::Lustre(case.program.clone()));
+        let (expected, mut code) = (reference(&case)?, Code::from(&case.program));
         for step in Pipeline::standard().until(Stage::Arginit).steps() {
             code = step.run(&code, "", &mut Tally::default());
             theorems::is_well_formed(&code)?;
             let (actual, stuck) = Trace::record(code.machine(step.stage).unwrap().as_mut(), &case.inputs.prefix(expected.ticks()));
-            theorems::refines_reference(&case.program[case.program.main], &expected, &actual, stuck.as_ref())?;
+            theorems::refines_reference(case.program.main(), &expected, &actual, stuck.as_ref())?;
         }
     }
 
@@ -145,7 +159,8 @@ theorems! {
 
 #[test]
 fn a_cast_that_overflows_to_infinity_reads_back() {
-    let program = sheen_frontend::parse("node f() returns (y: float32) let y = (1.0e308 : float32); tel").unwrap();
+    let program =
+        sheen_frontend::parse_blocks("node f() returns (y: float32) let y = (1.0e308 : float32); tel").unwrap();
     theorems::reads_back(&program, Default::default()).unwrap();
 }
 

@@ -7,8 +7,9 @@ use rustc_hash::FxHashSet;
 use sheen_frontend::{Options, load};
 use sheen_generate::Feature;
 use sheen_harness::Error;
-use sheen_language::lustre::{ExprKind, Program, Style};
-use sheen_language::{Field, FloatType, Fresh, Name, RecordType, Type, Value, View};
+use sheen_language::lustre::{ExprKind, Style};
+use sheen_language::{Field, FloatType, Fresh, Name, RecordType, Type, Value, View, blocks};
+use sheen_normalize::blocks::remove;
 use sheen_normalize::lower;
 
 use super::names::Sort;
@@ -17,7 +18,8 @@ use super::{Target, names};
 impl Target {
     /// The program with the same operators, bound in the same way, on the numbers that the tool has. It has no
     /// properties and no subranges.
-    pub fn adopt(&self, program: &Program) -> Result<Program, Error> {
+    pub fn adopt(&self, program: &blocks::Program) -> Result<blocks::Program, Error> {
+        let program = &*remove(program);
         let mut program = lower::without_specifications(program).rooted_at(program.main);
         let narrows = self.takes.has(Feature::Singles) && !self.takes.has(Feature::Reals);
         program.types.iter_mut().for_each(|ty| *ty = adopted(ty, narrows));

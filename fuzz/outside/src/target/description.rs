@@ -204,7 +204,7 @@ pub(super) fn describe(text: &str) -> Result<(Description, Features), Mistake> {
     }
     let name = &description.name;
     require(
-        name.get_ref().parse::<sheen_backend::Stage>().is_err(),
+        !name.get_ref().parse::<sheen_backend::Stage>().is_ok_and(|stage| !stage.is_for_blocks()),
         name.span(),
         "that is the name of a stage of Sheen",
     )?;

@@ -19,7 +19,8 @@ use sheen_files::store;
 use sheen_generate::{Config, Feature, Features, numbered};
 use sheen_harness::Error;
 use sheen_language::lustre::{ExprKind, Program};
-use sheen_language::{Dialect, Numbers, Op, Type, join};
+use sheen_language::{Dialect, Numbers, Op, Type, blocks, join};
+use sheen_normalize::blocks::remove;
 use sheen_normalize::{Tally, lower, unnest};
 use sheen_semantics::{Reference, Sample};
 use sheen_trace::Trace;
@@ -139,7 +140,8 @@ impl Target {
         let attempt = |attempt: u64| {
             let mut case = numbered(seed ^ attempt.rotate_right(16), index, &config);
             case.inputs = case.inputs.prefix(self.description.most_ticks.map_or(usize::MAX, usize::from));
-            (self.lacks(&case.program).is_empty() && self.takes_interface(&case.program)).then_some(())?;
+            (self.lacks(&remove(&case.program)).is_empty() && self.takes_interface(&case.program.outline))
+                .then_some(())?;
             case.inputs = case.inputs.prefix(self.defined_ticks(&case, true));
             (case.inputs.ticks() > 0).then_some(case)
         };
@@ -149,16 +151,16 @@ impl Target {
     }
 
     /// Whether it might have been given this case by [`Target::case`].
-    pub(crate) fn admits(&self, case: &Case) -> bool {
-        self.lacks(&case.program).is_empty()
-            && self.takes_interface(&case.program)
+    pub fn admits(&self, case: &Case) -> bool {
+        self.lacks(&remove(&case.program)).is_empty()
+            && self.takes_interface(&case.program.outline)
             && self.defined_ticks(case, true) == case.inputs.ticks()
     }
 
     /// For how many ticks the tool owes the outputs of a case: until an input is idle, or an operator faults, or
     /// overflows where the tool leaves that undefined. With `outputs`, also until an output is `nil`.
     pub fn defined_ticks(&self, case: &Case, outputs: bool) -> usize {
-        let mut program = lower::without_specifications(&case.program);
+        let mut program = lower::without_specifications(&remove(&case.program));
         let is_signed = |ty: &Type| matches!(ty, Type::Int(int) if int.is_signed());
         for node in program.nodes.iter_mut().filter(|_| self.description.arithmetic.overflow == Overflow::Undefined) {
             // The exact result, cast to its type, is a fault if it does not fit.
@@ -180,7 +182,8 @@ impl Target {
 
     /// `program` in the tool's syntax, without its properties. If it has constructs that the tool lacks, it is
     /// lowered, and then unnested, as far as it takes to be rid of them.
-    pub fn spell(&self, program: &Program) -> Result<String, Error> {
+    pub fn spell(&self, program: &blocks::Program) -> Result<String, Error> {
+        let program = &*remove(program);
         let refusal = |why: String| Err(Error::Impossible(format!("the target `{}` does not take {why}", self.name())));
         let mut names = Names::of(&self.description, program);
         let mut program = lower::without_specifications(program).rooted_at(program.main);
@@ -218,6 +221,7 @@ impl Target {
 
     /// The inputs of a case, as the tool reads them.
     pub fn inputs(&self, case: &Case) -> String {
-        self.description.write_inputs(&Names::of(&self.description, &case.program).interface(case.vars()), &case.inputs)
+        self.description
+            .write_inputs(&Names::of(&self.description, &case.program.outline).interface(case.vars()), &case.inputs)
     }
 }

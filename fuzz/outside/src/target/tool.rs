@@ -10,8 +10,8 @@ use sheen_files::store;
 use sheen_generate::Config;
 use sheen_harness::theorems::Holds;
 use sheen_harness::{Error, Evidence, Failure, Oracle, Outsider, theorems};
+use sheen_language::blocks::Program;
 use sheen_language::join;
-use sheen_language::lustre::Program;
 use sheen_semantics::Reference;
 use sheen_trace::Trace;
 
@@ -48,11 +48,11 @@ impl Tool {
     /// Why the tool gives no outputs at all for `case`, if it gives none.
     fn objection(&self, case: &Case) -> Result<Option<String>, Error> {
         let trial = self.trial(&case.program, &case.inputs)?;
-        let printed = match trial.run(&case.program)? {
+        let printed = match trial.run(&case.program.outline)? {
             Ok(printed) => printed,
             Err(failure) => return Ok(Some(failure.message.trim_end().to_owned())),
         };
-        let (expected, _) = Trace::record(&mut Reference::new(&case.program, case.program.main), &case.inputs);
+        let (expected, _) = Trace::record(&mut Reference::new(&case.program, case.program.outline.main), &case.inputs);
         let why = match self.target.description.read_outputs(&printed, &trial.interface, &expected) {
             Ok(trace) if trace.ticks() == 0 => "it has no ticks".to_owned(),
             Err(why) if why != SURPLUS => why,
@@ -64,7 +64,7 @@ impl Tool {
     fn judge(&self, oracle: &mut Oracle) -> Result<Holds, Error> {
         oracle.observe_interface_only();
         let trial = self.trial(oracle.source, &oracle.inputs)?;
-        let printed = match trial.run(oracle.source)? {
+        let printed = match trial.run(&oracle.source.outline)? {
             Ok(printed) => printed,
             Err(failure) => return Ok(Err(failure)),
         };
@@ -93,7 +93,7 @@ impl Outsider for Tool {
     /// is at fault.
     fn check(&self, _: Stage, _: &Code, oracle: &mut Oracle) -> Result<Holds, Error> {
         let Err(failure) = self.judge(oracle)? else { return Ok(Ok(())) };
-        match self.vetted.excuse(&failure, oracle.source, |trivial| self.objection(trivial))? {
+        match self.vetted.excuse(&failure, &oracle.source.outline, |trivial| self.objection(trivial))? {
             Some(why) => {
                 Err(self.target.unable(format!("it fails even on a trivial program, so check its set-up: {why}")))
             }
@@ -105,7 +105,8 @@ impl Outsider for Tool {
     fn show(&self, case: &Case, _: Code, evidence: &mut Evidence) {
         let Ok(trial) = self.trial(&case.program, &case.inputs) else { return };
         let description = &self.target.description;
-        let printed = trial.run(&case.program).ok().and_then(Result::ok).filter(|_| !description.commands.endless);
+        let printed =
+            trial.run(&case.program.outline).ok().and_then(Result::ok).filter(|_| !description.commands.endless);
         let generated =
             description.files.generated.as_ref().map(|name| trial.scratch.path().join(trial.fill(name, false)));
         evidence.code = [

@@ -10,7 +10,7 @@ use std::time::Duration;
 use sheen_harness::theorems::Holds;
 use sheen_harness::{Error, Failure};
 use sheen_language::lustre::Program;
-use sheen_language::{Vars, join};
+use sheen_language::{Vars, blocks, join};
 use sheen_process::{Ending, Finished, Limits, Scratch};
 use sheen_trace::Trace;
 
@@ -47,11 +47,11 @@ impl<'t> Trial<'t> {
         target: &'t Target,
         places: &[(String, OsString)],
         limit: Duration,
-        program: &Program,
+        program: &blocks::Program,
         inputs: &Trace,
     ) -> Result<Trial<'t>, Error> {
-        let (description, main) = (&target.description, &program[program.main]);
-        let names = Names::of(description, program);
+        let (description, main) = (&target.description, program.main());
+        let names = Names::of(description, &program.outline);
         let interface = names.interface(&main.vars);
         let files = [
             (target.program_file().to_owned(), target.spell(program)?),

@@ -3,6 +3,7 @@
 //!
 //! `SEEDS=9 cargo test --release --workspace --test harness teeth -- --nocapture` prints the table in the manual.
 
+mod blocks;
 mod dataflow;
 mod defaults;
 mod imperative;
@@ -10,13 +11,12 @@ mod optimize;
 
 use std::sync::Arc;
 
+use rayon::prelude::*;
 use sheen_backend::c::{Build, Toolchain};
 use sheen_backend::{Code, Pipeline, Stage};
 use sheen_case::Case;
-use sheen_generate::{Config, numbered};
+use sheen_generate::{Config, Features, numbered};
 use sheen_harness::{Finding, Harness};
-
-use rayon::prelude::*;
 
 /// How many cases a bug may take to show.
 const PATIENCE: u64 = 4000;
@@ -47,8 +47,8 @@ macro_rules! bug {
 }
 pub(crate) use bug;
 
-/// How many cases it took, and the equations and the ticks of the shrunk one.
-fn hunt(bug: &Bug, seed: u64) -> Result<[usize; 3], String> {
+/// How many cases it took, and the equations, the states and the ticks of the shrunk one.
+fn hunt(bug: &Bug, seed: u64) -> Result<[usize; 4], String> {
     let pass = Arc::clone(&bug.pass);
     let pipeline = if bug.stage.is_optimization() { Pipeline::optimizing() } else { Pipeline::standard() };
     let pipeline = pipeline.amend(bug.stage, move |before, after| pass(before, after));
@@ -60,8 +60,10 @@ fn hunt(bug: &Bug, seed: u64) -> Result<[usize; 3], String> {
         ),
         _ => (Harness::new(pipeline.until(Stage::Arginit)), 1),
     };
+    let mut config = Config::default();
+    config.features = Features::ALL;
     let found = (0..PATIENCE).step_by(batch).find_map(|first| {
-        let cases: Vec<Case> = (first..).take(batch).map(|index| numbered(seed, index, &Config::default())).collect();
+        let cases: Vec<Case> = (first..).take(batch).map(|index| numbered(seed, index, &config)).collect();
         let reports = harness.check_all(&cases).unwrap();
         (first..)
             .zip(cases)
@@ -70,10 +72,10 @@ fn hunt(bug: &Bug, seed: u64) -> Result<[usize; 3], String> {
     });
     let (index, case, failure) = found.ok_or(format!("{}, with seed {seed}: not found", bug.what))?;
     let Finding { case, failure, .. } = harness.shrink(case, failure, || false);
-    if failure.stage != bug.stage || case.equations() > 6 {
+    if failure.stage != bug.stage || case.equations() > 6 || case.program.states() > 3 {
         return Err(format!("{}, with seed {seed}: {}{case:?}", bug.what, failure.summary()));
     }
-    Ok([index as usize + 1, case.equations(), case.inputs.ticks()])
+    Ok([index as usize + 1, case.equations(), case.program.states(), case.inputs.ticks()])
 }
 
 fn median(mut numbers: Vec<usize>) -> usize {
@@ -84,23 +86,31 @@ fn median(mut numbers: Vec<usize>) -> usize {
 #[test]
 fn every_planted_bug_is_found_blamed_and_shrunk() {
     let seeds: u64 = std::env::var("SEEDS").map_or(1, |seeds| seeds.parse().unwrap());
-    let mut bugs: Vec<Bug> =
-        [dataflow::bugs(), imperative::bugs(), defaults::bugs(), optimize::bugs()].into_iter().flatten().collect();
+    let mut bugs: Vec<Bug> = [blocks::bugs(), dataflow::bugs(), imperative::bugs(), defaults::bugs(), optimize::bugs()]
+        .into_iter()
+        .flatten()
+        .collect();
     bugs.retain(|bug| std::env::var("BUG").map_or(true, |part| bug.what.contains(&part)));
     bugs.sort_by_key(|bug| bug.stage);
     let pool = rayon::ThreadPoolBuilder::new().stack_size(32 << 20).build().unwrap();
-    let hunts: Vec<Result<Vec<[usize; 3]>, String>> = pool.install(|| {
+    let hunts: Vec<Result<Vec<[usize; 4]>, String>> = pool.install(|| {
         bugs.par_iter().with_max_len(1).map(|bug| (1..=seeds).map(|seed| hunt(bug, seed)).collect()).collect()
     });
     println!(
-        "| stage | planted bug | cases, median | cases, most | equations, most | ticks, most |\n| --- | --- | --: | --: | --: | --: |"
+        "| stage | planted bug | cases, median | cases, most | equations, most | states, most | ticks, most |\n| --- | --- | --: | --: | --: | --: | --: |"
     );
     let mut medians = Vec::new();
     for (bug, hunts) in bugs.iter().zip(&hunts) {
         let Ok(hunts) = hunts else { continue };
-        let [cases, equations, ticks] = [0, 1, 2].map(|column| hunts.iter().map(|hunt| hunt[column]).max().unwrap());
+        let [cases, equations, states, ticks] =
+            [0, 1, 2, 3].map(|column| hunts.iter().map(|hunt| hunt[column]).max().unwrap());
         medians.push(median(hunts.iter().map(|hunt| hunt[0]).collect()));
-        println!("| {} | {} | {} | {cases} | {equations} | {ticks} |", bug.stage, bug.what, medians[medians.len() - 1]);
+        println!(
+            "| {} | {} | {} | {cases} | {equations} | {states} | {ticks} |",
+            bug.stage,
+            bug.what,
+            medians[medians.len() - 1]
+        );
     }
     println!("{} bugs, and a median of {} cases", bugs.len(), median(medians.clone()));
     let missed: Vec<String> = hunts.into_iter().filter_map(Result::err).collect();

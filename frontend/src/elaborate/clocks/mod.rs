@@ -3,6 +3,9 @@
 //! A constant takes the clock that its context needs, and is then put under the `when`s that say so. A local
 //! variable may be left to take a clock in the same way. What nothing decides is on the base clock.
 
+mod block;
+
+use sheen_language::blocks::{Block, walk};
 use sheen_language::lustre::{Call, Expr, ExprKind, Program};
 use sheen_language::{Clock, Dialect, Name, Span, VarId, Vars};
 
@@ -27,10 +30,11 @@ struct Stream {
 
 /// Infers the clocks of the node in `scope`, and samples its constants.
 pub(super) fn infer(program: &Program, scope: &mut Scope) {
-    let Scope { node, errors, deduced, claimed, .. } = scope;
+    let Scope { node, blocks, errors, deduced, claimed, .. } = scope;
     if program.dialect == Dialect::V6 {
         name_clock_arguments(program, node);
     }
+    walk(blocks, &mut |block| deduced.extend(if let Block::Automaton(it) = block { Some(it.state) } else { None }));
     let vars = node.vars.clone();
     let clocks = vars.all().iter().map(|var| Term::Known(var.clock)).collect();
     let (solutions, anonymous, stack, leaves, held, branches, skips) = Default::default();
@@ -49,6 +53,7 @@ pub(super) fn infer(program: &Program, scope: &mut Scope) {
     for property in &mut node.properties {
         results.push(solver.expr(&mut property.expr, &[]));
     }
+    solver.blocks(blocks, &mut results);
     let samples_more = solver.settle(&mut results) || !solver.skips.is_empty();
     let skipped = |&span: &Span| {
         Diagnostic::warning(
@@ -292,6 +297,7 @@ impl<'p, 'e> Solver<'p, 'e> {
         }
         match &mut expr.kind {
             ExprKind::Const(..) | ExprKind::Free(_) | ExprKind::Bound(..) => {}
+            ExprKind::Var(x) if self.vars[*x].is_last() => self.push(1, self.clocks[x.index()], span),
             ExprKind::Var(x) => self.stack.push(self.var(*x, span)),
             ExprKind::Op(_, _, operands) => {
                 self.list(operands)?;

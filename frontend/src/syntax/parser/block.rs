@@ -1,0 +1,205 @@
+//! The items of a body: equations, properties and control blocks.
+
+use sheen_language::lustre::PropertyKind;
+use sheen_language::{Dialect, limits};
+
+use super::{KIND2, NOT_VELUS, Parse, Parser};
+use crate::Diagnostic;
+use crate::syntax::ast::*;
+use crate::syntax::lexer::{Annotation, Kind};
+
+/// The words that end a list of blocks.
+const CLOSERS: [&str; 8] = ["tel", "done", "every", "end", "state", "until", "unless", "|"];
+
+impl Parser<'_, '_> {
+    /// Whether an equation for a variable of this name begins here, whatever else the name might be.
+    fn at_definition(&self) -> bool {
+        self.is_name(0) && matches!(self.ahead(1).text, "=" | "," | "[" | ".")
+    }
+
+    fn at_closer(&self) -> bool {
+        CLOSERS.contains(&self.peek().text) && !self.at_definition()
+    }
+
+    /// The next item, with the `;` after it. A `check` may come to two.
+    pub(super) fn item(&mut self, blocks: &mut Vec<Block>) -> Parse<()> {
+        let start = self.peek();
+        match start.text {
+            _ if start.kind == Kind::Annotation(Annotation::Property) => {
+                self.out.annotated = true;
+                blocks.extend(self.check()?.into_iter().map(Block::Property));
+                if !start.text.starts_with("--") {
+                    self.eat(";");
+                    return self.close_annotation();
+                }
+            }
+            "assert" => blocks.push(Block::Property(self.property(PropertyKind::Assert)?)),
+            "check" if !(self.at_definition() && self.variables.contains("check")) => {
+                self.only(KIND2);
+                blocks.extend(self.check()?.into_iter().map(Block::Property));
+            }
+            _ if self.at_definition() => blocks.push(self.equation()?),
+            "if" | "present" | "cond" | "when" | "frame" | "last" | "var" | "let" | "do" | "reset" | "switch"
+            | "automaton" => blocks.push(self.control_block()?),
+            _ => blocks.push(self.equation()?),
+        }
+        if self.at_closer() { Ok(()) } else { self.expect(";") }
+    }
+
+    fn equation(&mut self) -> Parse<Block> {
+        let start = self.peek().span;
+        let lhs = self.patterns()?;
+        self.expect("=")?;
+        Ok(Block::Equation(Equation { lhs, rhs: self.expr()?, span: self.since(start) }))
+    }
+
+    fn patterns(&mut self) -> Parse<Vec<Pattern>> {
+        let pattern = |parser: &mut Self| {
+            if parser.at("_") && !parser.variables.contains("_") {
+                parser.only(KIND2);
+                let span = parser.advance().span;
+                return Ok(Pattern {
+                    var: Ident::new(&format!("{DISCARDED}{}", span.start), span),
+                    selectors: Vec::new(),
+                });
+            }
+            parser.variables.insert(parser.peek().text);
+            let var = parser.name("an equation")?;
+            let mut selectors = Vec::new();
+            while parser.at("[") || parser.at(".") {
+                let index = parser.ahead(1).text;
+                let by_index = parser.at("[") && parser.is_name(1) && parser.ahead(2).text == "]";
+                let constant = parser.globals.contains(index) || parser.variables.contains(index);
+                parser.only(if by_index && !constant { KIND2 } else { NOT_VELUS });
+                parser.out.index_may_shadow |= by_index && constant;
+                selectors.push(parser.selector()?);
+            }
+            Ok(Pattern { var, selectors })
+        };
+        if self.eat("(") { self.until(")", pattern) } else { self.separated(",", pattern) }
+    }
+
+    fn blocks(&mut self) -> Parse<Vec<Block>> {
+        let mut blocks = Vec::new();
+        while !self.at_closer() && !self.at_end() {
+            self.item(&mut blocks)?;
+        }
+        Ok(blocks)
+    }
+
+    /// After an error in one, `nesting` stays as it was there.
+    fn control_block(&mut self) -> Parse<Block> {
+        self.nesting += 1;
+        match self.peek().text {
+            "if" => return self.refuse("`if` blocks"),
+            "present" | "cond" | "when" => return self.refuse("`present`, `cond` and `when` blocks"),
+            "frame" => return self.refuse("frame blocks"),
+            _ if self.dialect != Dialect::Velus => {
+                let error = Diagnostic::error(
+                    self.peek().span,
+                    format!("Sheen does not take control blocks in the {} dialect", self.dialect),
+                );
+                return Err(Box::new(error.help("write those of Vélus, in the velus dialect")));
+            }
+            _ => {}
+        }
+        if self.nesting > limits::BLOCK_DEPTH {
+            let message = format!("blocks are nested more than {} deep", limits::BLOCK_DEPTH);
+            return Err(Box::new(Diagnostic::error(self.peek().span, message).help("make a node of the inner ones")));
+        }
+        let block = match self.peek().text {
+            "last" => {
+                self.advance();
+                let var = self.name("a variable")?;
+                self.expect("=")?;
+                Block::Last(var, self.expr()?)
+            }
+            "reset" => {
+                self.advance();
+                let blocks = self.blocks()?;
+                self.expect("every")?;
+                Block::Reset(blocks, self.expr()?)
+            }
+            "switch" => self.switch()?,
+            "automaton" => self.automaton()?,
+            _ => {
+                let [opener, closer] = if self.eat("do") { ["in", "done"] } else { ["let", "tel"] };
+                let locals = self.block_locals()?;
+                self.expect(opener)?;
+                let blocks = self.blocks()?;
+                self.expect(closer).map(|()| Block::Local(locals, blocks))?
+            }
+        };
+        self.nesting -= 1;
+        Ok(block)
+    }
+
+    fn block_locals(&mut self) -> Parse<Vec<VarDecl>> {
+        let mut locals = Vec::new();
+        while self.at("var") {
+            self.locals(&mut locals)?;
+        }
+        Ok(locals)
+    }
+
+    fn switch(&mut self) -> Parse<Block> {
+        self.advance();
+        let (tested, mut branches) = (self.expr()?, Vec::new());
+        while self.eat("|") {
+            let constructor = if self.peek().kind == Kind::Word { self.ident() } else { self.name("a constructor")? };
+            self.expect("do")?;
+            branches.push((constructor, self.blocks()?));
+        }
+        if branches.is_empty() {
+            return Err(self.expected("a branch, such as `| true do …`"));
+        }
+        self.expect("end").map(|()| Block::Switch(tested, branches))
+    }
+
+    fn automaton(&mut self) -> Parse<Block> {
+        let span = self.advance().span;
+        if !self.eat("initially") {
+            let help = "Sheen takes the automata of Vélus, which begin `automaton initially STATE`";
+            return Err(Box::new(self.expected("`initially`").help(help)));
+        }
+        let (mut entry, mut states) = (Vec::new(), Vec::new());
+        while self.eat("if") {
+            let condition = self.expr()?;
+            self.expect("then")?;
+            entry.push(Transition { condition, target: self.name("a state")?, resets: false });
+            self.expect(";")?;
+        }
+        self.eat("otherwise");
+        let initial = self.name("a state")?;
+        while self.eat("state") {
+            let (name, locals) = (self.name("the name of a state")?, self.block_locals()?);
+            self.expect("do")?;
+            let blocks = self.blocks()?;
+            states.push(State {
+                name,
+                locals,
+                blocks,
+                until: self.transitions("until")?,
+                unless: self.transitions("unless")?,
+            });
+        }
+        if states.is_empty() {
+            return Err(self.expected("`state`"));
+        }
+        self.expect("end").map(|()| Block::Automaton(Automaton { entry, initial, states, span }))
+    }
+
+    fn transitions(&mut self, keyword: &str) -> Parse<Vec<Transition>> {
+        if !self.eat(keyword) {
+            return Ok(Vec::new());
+        }
+        self.separated("|", |parser| {
+            let condition = parser.expr()?;
+            let resets = parser.eat("then");
+            if !resets && !parser.eat("continue") {
+                return Err(parser.expected("`then` or `continue`"));
+            }
+            Ok(Transition { condition, target: parser.name("a state")?, resets })
+        })
+    }
+}

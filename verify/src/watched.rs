@@ -1,0 +1,45 @@
+//! The reference on a program as it is written, with its monitors beside it.
+
+use sheen_frontend::{Diagnostic, Sources};
+use sheen_language::blocks;
+use sheen_language::lustre::Program;
+use sheen_semantics::{Machine, Reference, Sample};
+
+use crate::stuck_at;
+use crate::watch::Watch;
+
+/// A run whose properties are watched.
+pub struct Watched<'p> {
+    /// What gives the rows, if the program has control blocks.
+    written: Option<Reference<'p>>,
+    /// What the monitors look at, unless that has no property and gives no rows.
+    checked: Option<(Reference<'p>, Watch<'p>)>,
+    tick: usize,
+}
+
+impl<'p> Watched<'p> {
+    /// `checked` is `written` without blocks, and [with its subranges](crate::with_subranges). A `strict` run stops at any
+    /// fault.
+    pub fn new(written: &'p blocks::Program, checked: &'p Program, sources: &'p Sources, strict: bool) -> Self {
+        let start = |program: blocks::Borrowed<'p>| match strict {
+            true => Reference::strict(program, checked.main),
+            false => Reference::new(program, checked.main),
+        };
+        let written = written.as_lustre().is_none().then(|| start(written.into()));
+        let is_needed = written.is_none() || checked.nodes.iter().any(|node| !node.properties.is_empty());
+        Watched { written, checked: is_needed.then(|| (start(checked.into()), Watch::new(checked, sources))), tick: 0 }
+    }
+
+    /// Takes a tick, appends its row, and gives what the monitors have to say; or why the run stops.
+    pub fn step(&mut self, inputs: &[Sample], row: &mut Vec<Sample>) -> Result<Vec<Diagnostic>, Box<Diagnostic>> {
+        let (tick, mut unseen) = (self.tick, Vec::new());
+        self.tick += 1;
+        if let Some(written) = &mut self.written {
+            written.step(inputs, row).map_err(|stuck| stuck_at(&stuck, tick))?;
+        }
+        let Some((reference, watch)) = &mut self.checked else { return Ok(Vec::new()) };
+        let row = if self.written.is_some() { &mut unseen } else { row };
+        reference.step(inputs, row).map_err(|stuck| stuck_at(&stuck, tick))?;
+        watch.look(reference)
+    }
+}
