@@ -41,6 +41,9 @@ pub struct Diff {
     /// Also write a page with the waveforms, and with what fails shrunk
     #[arg(long, value_name = "FILE")]
     html: Option<PathBuf>,
+    /// Give control blocks as they are to a target whose file names none
+    #[arg(long, value_name = "blocks", value_parser = ["blocks"], hide_possible_values = true, requires = "target")]
+    with: Option<String>,
     #[command(flatten)]
     source: Source,
     #[command(flatten)]
@@ -56,7 +59,8 @@ impl Diff {
         let read = [self.inputs.input.as_deref(), self.outside.target.as_deref().map(Path::new)];
         apart(self.html.as_deref(), read.into_iter().flatten())?;
         let (start, mut setup) = (Instant::now(), self.outside.setup(&self.passes));
-        let target = self.outside.target.as_deref().map(Target::open).transpose()?;
+        setup.blocks = self.with.is_some();
+        let target = setup.open_target()?;
         // Only where code is generated must the numbers be a machine's.
         let machine = target
             .as_ref()

@@ -65,6 +65,7 @@ impl Fuzz {
         campaign.jobs = self.jobs.map_or(campaign.jobs, usize::from);
         campaign.config = self.generator.config(self.outside.target.as_deref(), self.outside.pass.is_some())?;
         campaign.setup = self.outside.setup(&self.passes);
+        campaign.setup.blocks = self.generator.adds_blocks(self.outside.target.as_deref())?;
         (campaign.setup.prove, campaign.shard) = (self.prove, self.shard);
         // Better to learn now than after an hour that the folder cannot be made, or that a file is in the way.
         self.out.iter().try_for_each(|out| std::fs::create_dir_all(out).map_err(store::failed("create", out)))?;

@@ -5,7 +5,6 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use sheen_files::store;
 use sheen_generate::numbered;
-use sheen_outside::Target;
 
 use super::options::{Generator, apart};
 use super::{Outcome, Status, terminal};
@@ -33,7 +32,7 @@ impl Generate {
     pub fn run(self) -> Outcome {
         apart(self.inputs.as_deref(), self.target.as_deref().map(Path::new))?;
         let (seed, config) = (self.generator.seed, self.generator.config(self.target.as_deref(), true)?);
-        let (program, inputs) = match self.target.as_deref().map(Target::open).transpose()? {
+        let (program, inputs) = match self.generator.target(self.target.as_deref())? {
             Some(target) => {
                 let case = target.case(seed, self.case, &config)?;
                 (target.spell(&case.program)?, target.inputs(&case))

@@ -103,9 +103,25 @@ pub struct Generator {
 }
 
 impl Generator {
+    fn asks_for_blocks(&self) -> bool {
+        self.with.iter().any(|&feature| Features::BLOCKS.has(feature))
+    }
+
+    /// Whether `--with` gives control blocks to a target whose file names none.
+    pub fn adds_blocks(&self, target: Option<&str>) -> Outcome<bool> {
+        let target = target.map(Target::open).transpose()?;
+        Ok(self.asks_for_blocks() && target.is_some_and(|target| !target.takes(Feature::Blocks)))
+    }
+
+    /// The target of this name, which takes the control blocks that `--with` gives it.
+    pub fn target(&self, name: Option<&str>) -> Outcome<Option<Target>> {
+        Ok(name.map(|name| Target::open(name)?.with_blocks(self.asks_for_blocks())).transpose()?)
+    }
+
     /// What to generate, for `target` if there is one. A program `for_pass` has control blocks only if they are asked for.
     pub fn config(&self, target: Option<&str>, for_pass: bool) -> Outcome<Config> {
-        let (mut config, target) = (Config::default(), target.map(Target::open).transpose()?);
+        let for_pass = for_pass || self.adds_blocks(target)?;
+        let (mut config, target) = (Config::default(), self.target(target)?);
         for &feature in self.only.iter().chain(&self.with) {
             let needed = Features::from_iter([feature]).with_prerequisites();
             let why = match (self.without.iter().find(|&&it| needed.has(it)), self.dialect, &target) {

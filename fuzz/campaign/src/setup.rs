@@ -39,6 +39,9 @@ pub struct Setup {
     pub target: Option<String>,
     /// How many seconds one run of either may take, if not the usual time.
     pub timeout: Option<u32>,
+    /// Whether the target is given control blocks, though its file names none.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub blocks: bool,
 }
 
 impl Default for Setup {
@@ -52,6 +55,7 @@ impl Default for Setup {
             pass: None,
             target: None,
             timeout: None,
+            blocks: false,
         }
     }
 }
@@ -67,11 +71,16 @@ impl Setup {
         if self.pass.is_some() || self.target.is_some() { Stage::Source } else { self.until }
     }
 
+    /// Its target, if it has one.
+    pub fn open_target(&self) -> Result<Option<Target>, Error> {
+        self.target.as_deref().map(|name| Target::open(name)?.with_blocks(self.blocks)).transpose()
+    }
+
     fn outsider(&self) -> Result<Option<Arc<dyn Outsider>>, Error> {
         let limit = self.timeout.map(|seconds| Duration::from_secs(seconds.into()));
-        Ok(match (&self.pass, &self.target) {
+        Ok(match (&self.pass, self.open_target()?) {
             (Some(line), _) => Some(Arc::new(Filter::new(ShellCommand::new(line, limit.unwrap_or(COMMAND_TIME))))),
-            (_, Some(name)) => Some(Arc::new(Tool::find(Target::open(name)?, limit)?)),
+            (_, Some(target)) => Some(Arc::new(Tool::find(target, limit)?)),
             _ => None,
         })
     }
@@ -114,6 +123,7 @@ impl Setup {
             self.optimize.then(|| "-O".to_owned()),
             self.pass.as_ref().map(|line| format!("--pass {}", quoted(line))),
             self.target.as_ref().map(|name| format!("--target {}", quoted(name))),
+            self.blocks.then(|| "--with blocks".to_owned()),
             self.timeout.map(|seconds| format!("--timeout {seconds}")),
         ];
         let skipped = BTreeSet::from_iter(&self.skip).into_iter().map(|stage| format!("--skip {stage}"));

@@ -8,6 +8,7 @@ use sheen_language::{Clock, EnumType, Name, Op, Role, Tag, Type, Value, Var, Var
 
 use crate::Feature;
 use crate::block::Goal;
+use crate::case::STATE_AND_CLOCKS;
 use crate::expr::apply;
 use crate::node::{Builder, Facts};
 
@@ -33,9 +34,14 @@ impl Builder<'_, '_, '_> {
         let complete = self.g.choices.below(count);
         let states =
             (0..count).map(|position| {
+                let features = self.g.features;
+                if !features.has(Feature::StrongMemory) {
+                    self.g.features = features.without(STATE_AND_CLOCKS).without(&[Feature::Calls]);
+                }
                 let unless = self.transitions_alone(clock, |this| {
                     if is_strong { this.transitions(position, count) } else { Vec::new() }
                 });
+                self.g.features = features;
                 let body = self.branch(goals, clock, |this, goals| {
                     this.partial_body(goals, position, complete);
                     if is_strong { Vec::new() } else { this.transitions(position, count) }

@@ -69,9 +69,11 @@ impl Builder<'_, '_, '_> {
 
     fn goal(&mut self, clock: Clock) -> Goal {
         let ty = if self.g.choices.percent(50) { self.g.int() } else { self.g.any_type() };
-        let first = self.g.sometimes(Feature::Last, 55).then(|| match self.g.choices.percent(60) {
-            true => self.constant(&ty, clock),
-            false => self.whole(|this| this.expr(&ty, clock, 1)),
+        let first = self.g.sometimes(Feature::Last, 55).then(|| {
+            match self.g.choices.percent(60) || !self.g.has(Feature::LastEquations) {
+                true => self.constant(&ty, clock),
+                false => self.whole(|this| this.expr(&ty, clock, 1)),
+            }
         });
         let var = self.declare(Role::Local, (ty, clock));
         let last = first.map(|first| {
@@ -193,7 +195,11 @@ impl Builder<'_, '_, '_> {
         let before = self.facts.clone();
         for outer in self.node.vars.ids() {
             let facts = self.facts[outer.index()];
-            if self.node.vars[outer].clock == clock && !facts.is_hidden {
+            let is_known = facts.available || goals.iter().any(|goal| goal.var == outer);
+            if self.node.vars[outer].clock == clock
+                && !facts.is_hidden
+                && (is_known || self.g.has(Feature::BlockFeedback))
+            {
                 let alias = Var { role: Role::Local, clock: Clock::Base, range: None, ..self.node.vars[outer].clone() };
                 aliases.push(Alias { outer, inner: self.node.vars.push(alias) });
                 self.facts.push(facts);

@@ -14,7 +14,7 @@ use crate::{Config, Feature, Size, node};
 const ENTROPY: usize = 16 << 10;
 
 /// What a plain function lacks.
-const STATE_AND_CLOCKS: &[Feature] = {
+pub(crate) const STATE_AND_CLOCKS: &[Feature] = {
     use Feature::*;
     &[
         Clocks,
@@ -51,7 +51,7 @@ pub fn generate(source: &mut Unstructured, config: &Config) -> Case {
     let features = Feature::ALL
         .iter()
         .copied()
-        .filter(|&feature| allowed.has(feature) && choices.percent(feature.chance(kept)))
+        .filter(|&feature| allowed.has(feature) && (feature.only_steers() || choices.percent(feature.chance(kept))))
         .collect();
     let numbers = if dialect == Dialect::Kind2 { config.numbers } else { Numbers::Machine };
     let program = Program { dialect, numbers, types: Vec::new(), free: Vec::new(), nodes: Vec::new(), main: NodeId(0) };
@@ -91,6 +91,12 @@ pub fn numbered(seed: u64, index: u64, config: &Config) -> Case {
 }
 
 impl Feature {
+    /// Whether it is there only for a target to go without, so that no case switches it off.
+    fn only_steers(self) -> bool {
+        use Feature::*;
+        matches!(self, LastEquations | StrongMemory | BlockFeedback | CrossedBranches)
+    }
+
     /// The chance in a hundred that a case has it, where most features have the chance `kept`.
     fn chance(self, kept: usize) -> usize {
         match self {

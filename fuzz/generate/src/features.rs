@@ -148,6 +148,14 @@ features! {
     InitialConditions,
     /// `continue`.
     History,
+    /// `last x = e` where `e` is no constant, or where a `reset` stands between it and the declaration of `x`.
+    LastEquations,
+    /// Delays, calls and clocks in the conditions of `unless`.
+    StrongMemory,
+    /// An automaton that reads, under a delay or in `until`, what is computed from its results in the same tick.
+    BlockFeedback,
+    /// `x` needs `y` in one branch, and `y` needs `x` in another.
+    CrossedBranches,
     /// Blocks whose variables are on a slower clock.
     SlowBlocks,
 }
@@ -175,6 +183,10 @@ impl Feature {
             LocalBlocks | Last | Switch | ResetBlocks => &[Blocks],
             Automata => &[Blocks, WeakTransitions],
             WeakTransitions | StrongTransitions | InitialConditions | History => &[Automata],
+            LastEquations => &[Last],
+            StrongMemory => &[StrongTransitions, Fby],
+            BlockFeedback => &[Automata, Fby],
+            CrossedBranches => &[Switch],
             SlowBlocks => &[Switch, Clocks],
             _ => &[],
         }

@@ -9,8 +9,6 @@ use sheen_generate::Feature;
 use sheen_harness::Error;
 use sheen_language::lustre::{ExprKind, Style};
 use sheen_language::{Field, FloatType, Fresh, Name, RecordType, Type, Value, View, blocks};
-use sheen_normalize::blocks::remove;
-use sheen_normalize::lower;
 
 use super::names::Sort;
 use super::{Target, names};
@@ -19,29 +17,28 @@ impl Target {
     /// The program with the same operators, bound in the same way, on the numbers that the tool has. It has no
     /// properties and no subranges.
     pub fn adopt(&self, program: &blocks::Program) -> Result<blocks::Program, Error> {
-        let program = &*remove(program);
-        let mut program = lower::without_specifications(program).rooted_at(program.main);
         let narrows = self.takes.has(Feature::Singles) && !self.takes.has(Feature::Reals);
-        program.types.iter_mut().for_each(|ty| *ty = adopted(ty, narrows));
+        let mut program = program.clone();
+        program.outline.types.iter_mut().for_each(|ty| *ty = adopted(ty, narrows));
         // A tool may have one namespace for nodes and variables.
-        let all = names::all(&program);
+        let all = names::all(&program.outline);
         let mut fresh = Fresh::avoiding(all.iter().map(|(_, name)| *name));
         let variables: FxHashSet<Name> =
             all.into_iter().filter(|(sort, _)| *sort == Sort::Variable).map(|(_, name)| name.clone()).collect();
-        for node in &mut program.nodes {
+        for node in &mut program.outline.nodes {
             if variables.contains(&node.name) {
                 node.name = fresh.numbered(&node.name);
             }
             for x in node.vars.ids() {
                 (node.vars[x].ty, node.vars[x].range) = (adopted(&node.vars[x].ty, narrows), None);
             }
-            node.walk_mut(&mut |expr| match &mut expr.kind {
-                ExprKind::Const(value, ty) if narrows => (*value, *ty) = (single(value), adopted(ty, narrows)),
-                ExprKind::Op(_, ty, _) => *ty = adopted(ty, narrows),
-                _ => {}
-            });
         }
-        let text = program.print(Style { full_parentheses: true, ..Style::default() });
+        program.walk_mut(&mut |expr| match &mut expr.kind {
+            ExprKind::Const(value, ty) if narrows => (*value, *ty) = (single(value), adopted(ty, narrows)),
+            ExprKind::Op(_, ty, _) => *ty = adopted(ty, narrows),
+            _ => {}
+        });
+        let text = self.essence(&program).print(Style { full_parentheses: true, ..Style::default() });
         let (dialect, numbers) = (Some(self.dialect()), Some(self.numbers()));
         let options = Options { dialect, numbers, lenient: true, ..Options::default() };
         load(Path::new("program.lus"), text.as_bytes(), &options).map(|loaded| loaded.program).map_err(|rejected| {

@@ -38,6 +38,8 @@ pub(super) struct Description {
     pub takes: Vec<Spanned<String>>,
     #[serde(default)]
     pub plain_interface: bool,
+    #[serde(default)]
+    pub local_clocks: bool,
     pub most_ticks: Option<std::num::NonZeroUsize>,
     pub arithmetic: Arithmetic,
     #[serde(default)]
@@ -58,7 +60,7 @@ pub(super) struct Description {
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Arithmetic {
-    pub dialect: Parsed<Dialect>,
+    pub dialect: Spanned<Parsed<Dialect>>,
     pub numbers: Option<Parsed<Numbers>>,
     #[serde(default)]
     pub overflow: Overflow,
@@ -78,6 +80,7 @@ pub(super) struct Names {
     pub lower_case: bool,
     pub lower_case_types: bool,
     pub single_underscores: bool,
+    pub distinct_states: bool,
     pub reserved: Vec<String>,
 }
 
@@ -176,9 +179,39 @@ impl Description {
         self.syntax.get(key).map(|spelling| spelling.get_ref().as_str()).or_else(|| syntax::usual(key))
     }
 
+    pub fn dialect(&self) -> Dialect {
+        self.arithmetic.dialect.get_ref().0
+    }
+
+    /// Whether an automaton says which state is its first. If not, that one is written first.
+    pub fn names_initial_state(&self) -> bool {
+        self.spelling("automaton").is_some_and(|spelling| spelling.contains("{initial}"))
+    }
+
+    /// Checks that programs with the control blocks among `takes` can be spelled, and mean what they should.
+    pub fn check_blocks(&self, takes: Features) -> Result<(), Mistake> {
+        let dialect = self.dialect();
+        if takes.has(Feature::Blocks) && dialect != Dialect::Velus {
+            let why = format!("only the dialect `velus` has control blocks, and this is `{dialect}`");
+            return Err((Some(self.arithmetic.dialect.span()), why));
+        }
+        let obstacles = [
+            (Feature::InitialConditions, "automaton", !self.names_initial_state(), "it has no `{initial}`"),
+            (Feature::LastEquations, "last-declaration", true, "it has room only for a constant"),
+        ];
+        for (feature, key, _, why) in
+            obstacles.into_iter().filter(|(feature, _, holds, _)| *holds && takes.has(*feature))
+        {
+            if let Some((key, _)) = self.syntax.get_key_value(key) {
+                return Err((Some(key.span()), format!("`{feature}` cannot be spelled with this: {why}")));
+            }
+        }
+        Ok(())
+    }
+
     pub fn numbers(&self) -> Numbers {
         let stated = self.arithmetic.numbers.as_ref().map(|numbers| numbers.0);
-        if self.arithmetic.dialect.0 == Dialect::Kind2 { stated.unwrap_or_default() } else { Numbers::Machine }
+        if self.dialect() == Dialect::Kind2 { stated.unwrap_or_default() } else { Numbers::Machine }
     }
 }
 
@@ -217,7 +250,8 @@ pub(super) fn describe(text: &str) -> Result<(Description, Features), Mistake> {
         }
         feature => feature.map_err(|why| (Some(name.span()), why)),
     };
-    let takes = description.takes.iter().map(feature).collect::<Result<_, _>>()?;
+    let takes = Features::meant_by(description.takes.iter().map(feature).collect::<Result<Vec<_>, _>>()?);
+    description.check_blocks(takes)?;
     for (key, spelling) in &description.syntax {
         syntax::check(key.get_ref(), spelling.get_ref()).map_err(|why| (Some(key.span()), why))?;
     }

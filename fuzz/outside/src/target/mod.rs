@@ -18,6 +18,7 @@ use sheen_case::Case;
 use sheen_files::store;
 use sheen_generate::{Config, Feature, Features, numbered};
 use sheen_harness::Error;
+use sheen_language::blocks::Block;
 use sheen_language::lustre::{ExprKind, Program};
 use sheen_language::{Dialect, Numbers, Op, Type, blocks, join};
 use sheen_normalize::blocks::remove;
@@ -25,7 +26,7 @@ use sheen_normalize::{Tally, lower, unnest};
 use sheen_semantics::{Reference, Sample};
 use sheen_trace::Trace;
 
-use description::{Description, Overflow, describe};
+use description::{Description, Mistake, Overflow, describe};
 use names::{Names, Sort};
 
 pub use tool::Tool;
@@ -53,6 +54,8 @@ pub struct Target {
     description: Description,
     takes: Features,
     text: String,
+    /// Its name, or the path of its file, as it was given.
+    path: PathBuf,
     /// Where its file is.
     folder: PathBuf,
     is_built_in: bool,
@@ -73,13 +76,19 @@ impl Target {
                 )));
             }
         };
-        let (description, takes) = describe(&text).map_err(|(span, why)| {
-            let line = span.map(|span| format!("line {}: ", text[..span.start].matches('\n').count() + 1));
-            Error::malformed(path, line.unwrap_or_default() + &why)
-        })?;
+        let (description, takes) = describe(&text).map_err(|mistake| located(path, &text, mistake))?;
         let folder =
             std::path::absolute(path).map_err(store::failed("read", path))?.with_file_name("").components().collect();
-        Ok(Target { description, takes, text, folder, is_built_in: built_in.is_some() })
+        Ok(Target { description, takes, text, path: path.to_owned(), folder, is_built_in: built_in.is_some() })
+    }
+
+    /// The same, but if it takes no control blocks and they are `wanted`, it takes them all.
+    pub fn with_blocks(mut self, wanted: bool) -> Result<Target, Error> {
+        if wanted && !self.takes(Feature::Blocks) {
+            self.takes = self.takes.with(Features::BLOCKS);
+            self.description.check_blocks(self.takes).map_err(|mistake| located(&self.path, &self.text, mistake))?;
+        }
+        Ok(self)
     }
 
     /// The names of the built-in targets.
@@ -99,7 +108,7 @@ impl Target {
 
     /// The dialect whose arithmetic it has.
     pub fn dialect(&self) -> Dialect {
-        self.description.arithmetic.dialect.0
+        self.description.dialect()
     }
 
     /// Its numbers.
@@ -122,8 +131,28 @@ impl Target {
     }
 
     /// What `program` has that the tool does not take.
-    fn lacks(&self, program: &Program) -> Vec<Feature> {
+    fn lacks(&self, program: &blocks::Program) -> Vec<Feature> {
         needs::needs(program).iter().filter(|&feature| !self.takes(feature)).collect()
+    }
+
+    /// The same of a written program. Whether that depends on `nil` is for its run to tell.
+    fn lacks_written(&self, program: &blocks::Program) -> Vec<Feature> {
+        self.lacks(program).into_iter().filter(|it| *it != Feature::Undefined).collect()
+    }
+
+    /// What the main node needs, without properties. It keeps its blocks only if the tool takes all of it.
+    fn essence(&self, program: &blocks::Program) -> blocks::Program {
+        let stripped = |program: &Program, mut blocks: Vec<Vec<Block>>| {
+            for blocks in &mut blocks {
+                blocks::for_each_list(blocks, &mut |list| list.retain(|it| !matches!(it, Block::Property(_))));
+            }
+            blocks::Program { outline: lower::without_specifications(program), blocks }.rooted_at(program.main)
+        };
+        let kept = stripped(&program.outline, program.blocks.clone());
+        if kept.as_lustre().is_some() || self.lacks_written(&kept).is_empty() {
+            return kept;
+        }
+        Program::clone(&remove(&kept)).into()
     }
 
     fn takes_interface(&self, program: &Program) -> bool {
@@ -140,8 +169,7 @@ impl Target {
         let attempt = |attempt: u64| {
             let mut case = numbered(seed ^ attempt.rotate_right(16), index, &config);
             case.inputs = case.inputs.prefix(self.description.most_ticks.map_or(usize::MAX, usize::from));
-            (self.lacks(&remove(&case.program)).is_empty() && self.takes_interface(&case.program.outline))
-                .then_some(())?;
+            (self.lacks(&case.program).is_empty() && self.takes_interface(&case.program.outline)).then_some(())?;
             case.inputs = case.inputs.prefix(self.defined_ticks(&case, true));
             (case.inputs.ticks() > 0).then_some(case)
         };
@@ -152,7 +180,7 @@ impl Target {
 
     /// Whether it might have been given this case by [`Target::case`].
     pub fn admits(&self, case: &Case) -> bool {
-        self.lacks(&remove(&case.program)).is_empty()
+        self.lacks(&case.program).is_empty()
             && self.takes_interface(&case.program.outline)
             && self.defined_ticks(case, true) == case.inputs.ticks()
     }
@@ -180,37 +208,36 @@ impl Target {
         trace.rows().take_while(is_owed).count()
     }
 
-    /// `program` in the tool's syntax, without its properties. If it has constructs that the tool lacks, it is
-    /// lowered, and then unnested, as far as it takes to be rid of them.
+    /// `program` in the tool's syntax, without its properties. If it has constructs that the tool lacks, its blocks are
+    /// compiled, and it is lowered, and then unnested, as far as it takes to be rid of them.
     pub fn spell(&self, program: &blocks::Program) -> Result<String, Error> {
-        let program = &*remove(program);
         let refusal = |why: String| Err(Error::Impossible(format!("the target `{}` does not take {why}", self.name())));
-        let mut names = Names::of(&self.description, program);
-        let mut program = lower::without_specifications(program).rooted_at(program.main);
-        sheen_backend::runnable(&program).map_err(Error::Impossible)?;
-        if !self.takes_interface(&program) {
+        let (description, mut names) = (&self.description, Names::of(&self.description, &program.outline));
+        let mut program = self.essence(program);
+        sheen_backend::runnable(&remove(&program)).map_err(Error::Impossible)?;
+        if !self.takes_interface(&program.outline) {
             return refusal("a main node with inputs or outputs other than booleans and numbers".to_owned());
         }
-        // Whether a written program depends on `nil` is for its run to tell.
-        let lacks = |program: &Program| {
-            self.lacks(program).into_iter().filter(|it| *it != Feature::Undefined).collect::<Vec<_>>()
-        };
-        let lacked = lacks(&program);
+        let lacked = self.lacks_written(&program);
         for pass in [lower::run, unnest::run] {
-            if !lacks(&program).is_empty() {
-                program = pass(&program, &mut Tally::default());
+            if !self.lacks_written(&program).is_empty() {
+                program = pass(&program.outline, &mut Tally::default()).into();
             }
         }
-        if !lacks(&program).is_empty() {
+        if !self.lacks_written(&program).is_empty() {
             return refusal(format!("what this program has: {}", join(lacked, ", ")));
         }
-        if self.description.spelling("restart-equation").is_some() {
+        if description.spelling("restart-equation").is_some() {
             program = adapt::restarts_alone(program);
         }
-        if self.description.spelling("clock-type").is_some() {
-            program = adapt::clocks_apart(&program);
+        let has_clock_type = description.spelling("clock-type").is_some();
+        if has_clock_type || description.local_clocks {
+            program = adapt::clocks_apart(&program, has_clock_type);
         }
-        names.extend(&program);
+        if description.names.distinct_states {
+            adapt::states_apart(&mut program);
+        }
+        names.extend(&program.outline);
         Ok(spell::program(&names, &program))
     }
 
@@ -224,4 +251,10 @@ impl Target {
         self.description
             .write_inputs(&Names::of(&self.description, &case.program.outline).interface(case.vars()), &case.inputs)
     }
+}
+
+/// The error for a mistake in `text`, which is that of the target at `path`.
+fn located(path: &Path, text: &str, (span, why): Mistake) -> Error {
+    let line = span.map(|span| format!("line {}: ", text[..span.start].matches('\n').count() + 1));
+    Error::malformed(path, line.unwrap_or_default() + &why)
 }

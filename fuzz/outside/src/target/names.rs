@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use sheen_language::lustre::Program;
 use sheen_language::{EnumType, Field, Fresh, Name, RecordType, Type, Var, Vars, join};
 
@@ -24,7 +24,10 @@ pub(super) fn all(program: &Program) -> Vec<(Sort, &Name)> {
     for node in [&program[program.main]].into_iter().chain(&program.nodes) {
         names.extend(node.vars.all().iter().map(|var| (Sort::Variable, &var.name)).chain([(Sort::Node, &node.name)]));
     }
-    for ty in &program.types {
+    // The states of an automaton are an enumeration that the program does not declare.
+    let declared: FxHashSet<&Type> = program.types.iter().collect();
+    let of_vars = program.nodes.iter().flat_map(|node| node.vars.all()).map(|var| &var.ty);
+    for ty in program.types.iter().chain(of_vars.filter(|ty| matches!(ty, Type::Enum(_)) && !declared.contains(ty))) {
         match ty {
             Type::Enum(it) => {
                 names.push((Sort::Type, &it.name));
@@ -88,19 +91,22 @@ impl<'d> Names<'d> {
                 other => names.fresh.like(&other),
             });
         }
-        let mut fields = FxHashMap::default();
-        for ty in &program.types {
-            let renamed = names.declared(ty, &mut fields);
-            names.types.insert(ty.clone(), renamed);
-        }
+        names.extend(program);
         names
     }
 
-    /// Adds the variables that passes have made up since.
+    /// Adds the names and the types that passes have made up since.
     pub fn extend(&mut self, program: &Program) {
-        for var in program.nodes.iter().flat_map(|node| node.vars.all()) {
-            let made_up = || self.fresh.like(&self.target.preferred(Sort::Variable, &var.name));
-            self.given.entry((Sort::Variable, var.name.clone())).or_insert_with(made_up);
+        for (sort, name) in all(program) {
+            let made_up = || self.fresh.like(&self.target.preferred(sort, name));
+            self.given.entry((sort, name.clone())).or_insert_with(made_up);
+        }
+        let mut fields = FxHashMap::default();
+        for ty in &program.types {
+            if !self.types.contains_key(ty) {
+                let renamed = self.declared(ty, &mut fields);
+                self.types.insert(ty.clone(), renamed);
+            }
         }
     }
 

@@ -1,21 +1,37 @@
 //! A program in a target's own syntax, with parentheses around every operand that has an operator.
 
+mod blocks;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use sheen_language::blocks::{Block, walk};
 use sheen_language::lustre::{Call, Equation, Expr, ExprKind, Node, Notation, Piece, Program, Style, streams};
-use sheen_language::{Clock, Op, Role, Tag, Type, Value, Var, VarId, Vars, join, put};
+use sheen_language::{Clock, Op, Role, Tag, Type, Value, VarId, Vars, join, put};
 
 use super::description::Description;
 use super::names::{Names, Sort};
 use super::{adapt, syntax, template};
 
 /// The text of a program whose constructs the target takes.
-pub(super) fn program(names: &Names, program: &Program) -> String {
+pub(super) fn program(names: &Names, whole: &sheen_language::blocks::Program) -> String {
+    let (target, program) = (names.target, &whole.outline);
     let notation = Notation { style: Style { full_parentheses: true, ..Style::default() }, ..program.notation() };
-    let mut speller = Speller { target: names.target, names, program, notation, vars: &program[program.main].vars };
+    let (vars, tested, firsts) = (&whole.main().vars, FxHashSet::default(), FxHashMap::default());
+    let mut speller = Speller { target, names, program, notation, vars, tested, firsts };
     let mut parts = vec![speller.fill("preamble", &[])];
     parts.extend(program.types.iter().map(|ty| speller.definition(ty)));
-    for node in &program.nodes {
-        speller.vars = &node.vars;
-        parts.push(speller.node(node));
+    for (id, blocks) in program.node_ids().zip(&whole.blocks) {
+        speller.vars = &program[id].vars;
+        if target.spelling("clock-type").is_some() {
+            speller.tested = adapt::tested(whole.borrowed(), id);
+        }
+        speller.firsts.clear();
+        walk(blocks, &mut |block| match block {
+            Block::Last(last) if target.spelling("last-declaration").is_some() => {
+                speller.firsts.insert(last.var, &last.first);
+            }
+            _ => {}
+        });
+        parts.push(speller.node(&program[id], blocks));
     }
     join(parts.iter().filter(|part| !part.is_empty()), "\n\n") + "\n"
 }
@@ -26,6 +42,10 @@ struct Speller<'a> {
     program: &'a Program,
     notation: Notation,
     vars: &'a Vars,
+    /// The variables of the node that have a `clock-type`.
+    tested: FxHashSet<VarId>,
+    /// The first value of each `last`, where that is a part of the declaration.
+    firsts: FxHashMap<VarId, &'a Expr>,
 }
 
 impl Speller<'_> {
@@ -34,7 +54,11 @@ impl Speller<'_> {
     }
 
     fn name(&self, x: VarId) -> String {
-        self.names.get(Sort::Variable, &self.vars[x].name).into()
+        let name = |name: &str| self.names.get(Sort::Variable, &name.into()).to_string();
+        match self.vars[x].name.strip_prefix("last ") {
+            Some(of) => self.fill("last", &[("x", &name(of))]),
+            None => name(&self.vars[x].name),
+        }
     }
 
     fn constructor(&self, ty: &Type, tag: Tag) -> String {
@@ -83,30 +107,40 @@ impl Speller<'_> {
         self.fill(key, &[("x", &self.name(x)), ("constructor", &self.constructor(ty, tag))])
     }
 
-    fn node(&self, node: &Node) -> String {
-        let tested =
-            if self.target.spelling("clock-type").is_some() { adapt::tested(node) } else { Default::default() };
-        let declaration = |(x, var): (VarId, &Var)| {
-            let mut ty = self.ty(&var.ty);
-            if tested.contains(&x) {
-                ty = self.fill("clock-type", &[("type", &ty)]);
+    /// `slow` is the key for a type on a slower clock.
+    fn declaration(&self, x: VarId, slow: &str) -> String {
+        let var = &self.vars[x];
+        let mut ty = self.ty(&var.ty);
+        if self.tested.contains(&x) {
+            ty = self.fill("clock-type", &[("type", &ty)]);
+        }
+        if let Clock::On(y, tag) = var.clock {
+            let tests = self.vars.path(Clock::Base, var.clock).into_iter().map(|(y, tag)| self.test(y, tag));
+            let tests = join(tests, &self.fill("test-separator", &[]));
+            ty = self.fill(slow, &[("type", &ty), ("test", &self.test(y, tag)), ("tests", &tests)]);
+        }
+        let plain = format!("{}{}: {ty}", if var.role == Role::Parameter { "const " } else { "" }, self.name(x));
+        match self.firsts.get(&x) {
+            Some(first) => {
+                self.fill("last-declaration", &[("declaration", &plain), ("a", &self.operand(first.unsampled()))])
             }
-            if let Clock::On(y, tag) = var.clock {
-                let tests = self.vars.path(Clock::Base, var.clock).into_iter().map(|(y, tag)| self.test(y, tag));
-                let tests = join(tests, &self.fill("test-separator", &[]));
-                ty = self.fill("slow-type", &[("type", &ty), ("test", &self.test(y, tag)), ("tests", &tests)]);
-            }
-            format!("{}{}: {ty}", if var.role == Role::Parameter { "const " } else { "" }, self.name(x))
-        };
+            None => plain,
+        }
+    }
+
+    fn node(&self, node: &Node, blocks: &[Block]) -> String {
+        let mut inner = FxHashSet::default();
+        walk(blocks, &mut |block| inner.extend(block.declared()));
         // A local variable comes after those that its clock tests.
-        let mut order: Vec<(VarId, &Var)> = self.vars.iter().collect();
-        order[self.vars.interface().len()..].sort_by_cached_key(|(_, var)| self.vars.ancestry(var.clock).count());
-        let mut declarations = order.into_iter().map(declaration);
+        let mut order: Vec<VarId> = self.vars.ids().filter(|x| !inner.contains(x)).collect();
+        order[self.vars.interface().len()..].sort_by_cached_key(|&x| self.vars.ancestry(self.vars[x].clock).count());
+        let mut declarations = order.into_iter().map(|x| self.declaration(x, "slow-type"));
         let inputs = join(declarations.by_ref().take(self.vars.inputs().len()), "; ");
         let outputs = join(declarations.by_ref().take(self.vars.outputs().len()), "; ");
-        let mut locals = String::from(if self.vars.locals().is_empty() { "" } else { "var\n" });
+        let mut locals = String::from(if declarations.len() == 0 { "" } else { "var\n" });
         declarations.for_each(|local| put!(locals, "  {local};\n"));
-        let equations = join(node.equations.iter().map(|equation| format!("  {};\n", self.equation(equation))), "");
+        let equations = join(node.equations.iter().map(|equation| format!("  {};\n", self.equation(equation))), "")
+            + &self.body(blocks);
         let name = self.names.get(Sort::Node, &node.name).to_string();
         let parts = [
             ("name", &name),

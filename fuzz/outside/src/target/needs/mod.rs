@@ -1,14 +1,18 @@
 //! Which features a tool must have to take a program.
 
+mod blocks;
+
+use rustc_hash::FxHashSet;
 use sheen_generate::{Feature, Features};
+use sheen_language::blocks::{Block, walk};
 use sheen_language::lustre::{Call, Expr, ExprKind, LoopKind, Node, Program, feedback, streams};
 use sheen_language::{Clock, FloatType, Op, Role, Type, VarId};
 
 /// The features that `program` has. `Undefined` is among them unless each `pre` is the right operand of a `->`.
-pub(super) fn needs(program: &Program) -> Features {
-    let mut found = Vec::new();
-    for node in &program.nodes {
-        Needs { program, node, found: &mut found }.node();
+pub(super) fn needs(program: &sheen_language::blocks::Program) -> Features {
+    let mut found: Vec<Feature> = blocks::causality(program).collect();
+    for (node, blocks) in program.outline.nodes.iter().zip(&program.blocks) {
+        Needs { program: &program.outline, node, found: &mut found }.node(blocks);
     }
     found.into_iter().collect()
 }
@@ -36,11 +40,12 @@ impl Needs<'_> {
         self.found.extend((is_needed && !self.found.contains(&feature)).then_some(feature));
     }
 
-    fn node(&mut self) {
-        let (node, vars) = (self.node, &self.node.vars);
+    fn node(&mut self, blocks: &[Block]) {
+        let (node, vars, mut states) = (self.node, &self.node.vars, FxHashSet::default());
+        walk(blocks, &mut |block| states.extend(if let Block::Automaton(it) = block { Some(it.state) } else { None }));
         self.note(Feature::EmptyInterfaces, vars.inputs().is_empty() || vars.outputs().is_empty());
         self.note(Feature::Feedback, !feedback(self.program, node).is_empty());
-        for (x, var) in vars.iter() {
+        for (x, var) in vars.iter().filter(|(x, _)| !states.contains(x)) {
             let is_slow = var.clock != Clock::Base;
             self.note(Feature::ForwardClocks, x.index() < vars.interface().len() && var.clock.var() > Some(x));
             self.ty(&var.ty);
@@ -55,6 +60,7 @@ impl Needs<'_> {
             self.note(Feature::ConstInputs, var.role == Role::Parameter);
         }
         node.equations.iter().for_each(|equation| self.list(&equation.rhs, Place::Root));
+        self.blocks(blocks, &mut None);
     }
 
     fn ty(&mut self, ty: &Type) {
