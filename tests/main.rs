@@ -1,6 +1,7 @@
 //! The `sheen` command and the library, as a user would run them. One executable has them all, since each is slow to link.
 
 mod aggregates;
+mod blocks;
 #[cfg(unix)]
 mod c_code;
 #[cfg(unix)]

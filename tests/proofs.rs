@@ -316,3 +316,13 @@ fn an_assumption_on_an_output_is_not_trusted_without_a_word() {
         assert_eq!(warnings("assume x > 0; assume true -> x > pre y; assume x > last(y);", "check z = y;"), 0);
     }
 }
+
+#[test]
+fn a_counterexample_does_not_replace_the_inputs_of_a_regression_case() {
+    let sandbox = Sandbox::with("node f(x: int) returns () let check x < 5; tel").file("f.1.in.csv", "x\n1\n");
+    if has_z3() {
+        let recorded = sandbox.file("f.1.out.csv", "");
+        recorded.sheen("prove p.lus --out .").complains(2, "part of a regression case");
+        assert_eq!(recorded.read("f.1.in.csv"), "x\n1\n");
+    }
+}

@@ -22,7 +22,11 @@ fn stages() {
             let mut snapshot =
                 format!("==== trace\n{}", sandbox.sheen("run p.lus --input in.csv --ticks 14").expect(0));
             let mut before = String::new();
-            for stage in Stage::ALL.iter().filter(|stage| !stage.is_optimization()) {
+            let stages = sandbox.sheen("diff p.lus --until lower --ticks 1").expect(0);
+            let is_shown = |stage: &&Stage| {
+                if stage.is_for_blocks() { stages.contains(stage.name()) } else { !stage.is_optimization() }
+            };
+            for stage in Stage::ALL.iter().filter(is_shown) {
                 let code = sandbox.sheen(&format!("compile p.lus --emit {stage}")).expect(0);
                 snapshot += &if code == before {
                     format!("\n==== {stage}: unchanged\n")

@@ -10,7 +10,7 @@ use sheen_verify::{Prover, Report, Solver};
 
 use super::options::{ReportFormat, duration};
 use super::source::Source;
-use super::{Outcome, Status, terminal};
+use super::{Outcome, Status, Unable, terminal};
 
 const EXAMPLES: &str = "\
 Without `--node`, it analyses the nodes marked `--%MAIN`, or else each node that no other calls.
@@ -90,6 +90,14 @@ impl Prove {
                 files.push((folder.join(format!("{}.{number}.in.csv", analysis.node)), found.inputs_csv()));
                 flags.push(join(found.constants.iter().map(|(name, value)| format!(" --const '{name}={value}'")), ""));
             }
+        }
+        let is_recorded = |path: &PathBuf| path.with_extension("").with_extension("out.csv").exists();
+        if let Some((path, _)) = files
+            .iter()
+            .find(|(path, text)| is_recorded(path) && store::read(path).is_ok_and(|old| old != text.as_bytes()))
+        {
+            let why = "is part of a regression case, so it is not replaced: choose another folder";
+            return Err(Unable::Because(format!("`{}` {why}", path.display())));
         }
         store::write_all(&files)?;
         for ((path, _), flags) in files.iter().zip(flags) {

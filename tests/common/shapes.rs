@@ -3,7 +3,7 @@
 type Shape = fn(usize) -> String;
 
 /// What there is a lot of, the program with so many of them, and how many a large model has.
-pub const LARGE: [(&str, Shape, usize); 7] = [
+pub const LARGE: [(&str, Shape, usize); 9] = [
     ("equations in one chain", chain, 100_000),
     ("equations, on clocks and with delays", clocked, 100_000),
     ("nodes, each of which calls the last", tower, 5000),
@@ -11,6 +11,8 @@ pub const LARGE: [(&str, Shape, usize); 7] = [
     ("branches of `else if`", ladder, 5000),
     ("terms in a sum", sum, 5000),
     ("delays, each under the last", delays, 5000),
+    ("states in an automaton", states, 1000),
+    ("automata, each in a state of the last", nested, 100),
 ];
 
 fn each(count: usize, item: impl Fn(usize) -> String) -> String {
@@ -58,4 +60,16 @@ fn sum(count: usize) -> String {
 
 fn delays(count: usize) -> String {
     main_node("", &format!("y = {}x;\n", each(count, |n| format!("{n} fby\n"))))
+}
+
+fn states(count: usize) -> String {
+    let state = |n: usize| {
+        format!("state S{n} do y = x + ({n} fby y) until c then S{} | x > {n} continue S0\n", (n + 1) % count)
+    };
+    main_node("", &format!("automaton initially S0\n{}end\n", each(count, state)))
+}
+
+fn nested(count: usize) -> String {
+    let open = each(count, |n| format!("automaton initially B state A do y = {n} fby y until c then B state B do\n"));
+    main_node("", &format!("{open}y = x + (0 fby y)\n{}", each(count, |n| format!("until x = {n} continue A end\n"))))
 }

@@ -40,6 +40,23 @@ impl Scope<'_> {
         names
     }
 
+    /// Checks what the annotations `:: . on …` from the one at `first` on say. In a branch, an outer variable is on its base
+    /// clock.
+    fn check_claims(&mut self, first: usize) {
+        for (x, claimed, span) in self.claimed.split_off(first) {
+            let vars = &self.node.vars;
+            if claimed != if x.index() < self.branch_start { Clock::Base } else { vars[x].clock } {
+                let error = Diagnostic::error(
+                    span,
+                    format!("`{}` is not on the clock that comes before it here", vars[x].name),
+                );
+                self.errors.push(
+                    error.label(vars[x].span, "declared here").help("in a branch, `.` is the clock of the branch"),
+                );
+            }
+        }
+    }
+
     /// Links the blocks of the node, and checks that each variable has one definition.
     pub(super) fn link_blocks(&mut self) {
         blocks::link(&mut self.node.vars, &mut self.blocks);
@@ -170,7 +187,9 @@ impl<'a> Elaborator<'a> {
         let declared: Vec<_> = locals.iter().map(|local| (local, Role::Local)).collect();
         let first = scope.node.vars.count();
         let ids: Vec<VarId> = (first as u32..).map(VarId).take(locals.len()).collect();
+        let claims = scope.claimed.len();
         let is_sound = self.declare(scope, &declared, &[]) && self.declare_clocks(scope, first, &declared);
+        scope.check_claims(claims);
         let lasts = scope.declare_lasts(&ids, blocks);
         let made = if is_sound { within(self, scope) } else { Err(REPORTED) };
         locals.iter().map(|local| &local.name.name).chain(&lasts).for_each(|name| _ = scope.names.remove(name));
