@@ -32,6 +32,8 @@ mod shards;
 mod snapshots;
 mod solvers;
 #[cfg(unix)]
+mod target_blocks;
+#[cfg(unix)]
 mod targets;
 mod trace_shapes;
 mod traces;

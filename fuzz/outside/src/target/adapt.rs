@@ -121,13 +121,18 @@ fn tested_by_interface(vars: &Vars) -> FxHashSet<VarId> {
 pub(super) fn clocks_apart(program: &Program, all: bool) -> Program {
     let (mut adapted, outline) = (program.clone(), &program.outline);
     for (id, (node, blocks)) in outline.node_ids().zip(adapted.nodes_mut()) {
-        let (tested, public) = (tested(program.borrowed(), id), tested_by_interface(&node.vars));
+        let (tested, mut kept) = (tested(program.borrowed(), id), tested_by_interface(&node.vars));
         let (mut fresh, mut aliases) = (outline.fresh(&node.vars), FxHashSet::default());
         blocks::walk(blocks, &mut |block| {
             aliases.extend(block.branches().into_iter().flat_map(|branch| &branch.aliases).map(|alias| alias.inner));
+            // Where there are only transitions, there is no room for a copy.
+            if let Block::Automaton(automaton) = block {
+                let bare = automaton.states.iter().map(|state| &state.unless).chain([&automaton.entry]);
+                kept.extend(bare.flat_map(|branch| &branch.aliases).map(|alias| alias.inner));
+            }
         });
         let mut copies = FxHashMap::default();
-        let is_copied = |x: &VarId| tested.contains(x) && !public.contains(x) && (all || aliases.contains(x));
+        let is_copied = |x: &VarId| tested.contains(x) && !kept.contains(x) && (all || aliases.contains(x));
         for x in node.vars.ids().filter(is_copied) {
             let var = node.vars[x].clone();
             copies.insert(x, node.vars.push(Var { name: fresh.numbered(&var.name), role: Role::Local, ..var }));
