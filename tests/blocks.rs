@@ -20,6 +20,7 @@ fn each_block_means_what_it_should_at_the_source_and_in_c() {
     for (body, expected) in [
         ("switch c | true do y = n() | false do y = 10 + n() end", "0 10 11 1 2 12"),
         ("reset y = n() every r", "0 1 0 1 2 3"),
+        ("(* y = 0 (* once *); *) y = 1 /* a /* b */ c */", "1 1 1 1 1 1"),
         ("reset switch c | true do y = n() | false do y = 9 end every r", "0 9 9 0 1 9"),
         ("switch c | true do reset y = n() every r | false do y = 9 end", "0 9 9 1 2 9"),
         ("last y = 5; switch c | true do y = last y + 1 | false do end", "6 6 6 7 8 8"),
@@ -58,6 +59,8 @@ fn errors_speak_of_what_was_written() {
         ("switch c | true do y = 1 | true do y = 2 end", "an earlier branch covers `true`"),
         ("switch y > 0 | true do y = 1 | false do y = 2 end", "`y` depends on itself"),
         ("reset y = n() every y > 2", "`y` depends on itself"),
+        ("switch y > 0 | true do y = 1 | false do y = 2 end", "this condition needs `y`"),
+        ("var s: int when c; let y = 1; switch true | true do s = 1 | false do s = 2 end tel", "on the base clock"),
         ("y = 1; reset y = 2 every r", "`y` is defined twice"),
         ("y = last y", "`y` has no `last`"),
         ("last c = true; y = 1", "`c` is an input"),

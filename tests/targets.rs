@@ -251,7 +251,7 @@ fn each_built_in_target_has_its_spelling() {
         node main(c, r: bool; x: real) returns (y: real) var m: t; n: int;
         let m = if r then A else B; n = (restart count every r)(if m = A then 1 else -7 mod 2);
             y = merge c (true -> (x -> pre x) when c) (false -> (if n > 3 then -x else 0.5) when not c); tel";
-    let program = sheen_frontend::parse_blocks(&program).unwrap();
+    let program = sheen_frontend::parse_blocks(program).unwrap();
     let spelled = |name: &str| {
         let target = sheen_outside::Target::open(name).unwrap();
         let text = target.adopt(&program).and_then(|program| target.spell(&program));

@@ -1,9 +1,9 @@
 //! How a cycle of dependencies is shown.
 
-use sheen_language::blocks::{Block, Borrowed, walk};
+use sheen_language::blocks::{Block, Borrowed, defined, walk};
 use sheen_language::graph::Graph;
-use sheen_language::lustre::{Cycle, ExprKind};
-use sheen_language::{VarId, Vars, join};
+use sheen_language::lustre::{Cycle, Expr, ExprKind};
+use sheen_language::{Span, VarId, Vars, join};
 
 use crate::Diagnostic;
 
@@ -37,13 +37,35 @@ pub(crate) fn report(program: Borrowed, cycle: &Cycle) -> Diagnostic {
     let elided = (path.len() > LONGEST_PATH).then_some("...");
     error = error.note(format!("the cycle: {}", join(shown.chain(elided).chain([name(path[0]).as_str()]), " -> ")));
     let calls = |x: &VarId| equation(*x).is_some_and(|eq| eq.rhs.iter().any(|e| matches!(e.kind, ExprKind::Call(_))));
-    if !blocks.is_empty() {
-        error = error.note("all that a block defines needs its condition, and its `unless` and `initially` conditions");
+    for (condition, x) in conditions_on(blocks, &cycle.path).into_iter().take(LONGEST_PATH) {
+        error = error
+            .label(condition, format!("this condition needs `{}`, and all that its block defines needs it", name(x)));
     }
     if !program.dialect.allows_feedback() && path.iter().take(LONGEST_PATH).any(calls) {
         error = error.note("in the velus dialect, each output of a call depends on all of its inputs");
     }
     error.help("delay one of these streams with `fby` or `pre`")
+}
+
+/// The conditions that `path` may go through, each with a variable of it that they read.
+fn conditions_on(blocks: &[Block], path: &[VarId]) -> Vec<(Span, VarId)> {
+    let mut found = Vec::new();
+    walk(blocks, &mut |block| {
+        let conditions: Vec<&Expr> = match block {
+            Block::Reset(..) | Block::Switch(_) => block.exprs(),
+            Block::Automaton(automaton) => {
+                let tried_first = automaton.states.iter().map(|state| &state.unless).chain([&automaton.entry]);
+                tried_first.flat_map(|branch| &branch.transitions).map(|transition| &transition.condition).collect()
+            }
+            _ => return,
+        };
+        if defined(std::slice::from_ref(block)).iter().any(|x| path.contains(x)) {
+            let read =
+                |condition: &Expr| path.iter().copied().find(|&x| condition.any(&|part| part.mentioned() == Some(x)));
+            found.extend(conditions.into_iter().filter_map(|condition| Some((condition.span, read(condition)?))));
+        }
+    });
+    found
 }
 
 /// An error for each cycle of variables whose clocks test one another.

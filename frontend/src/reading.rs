@@ -65,7 +65,7 @@ impl Reading {
                 start,
                 format!("the program is longer than {} MiB", limits::SOURCE_BYTES >> 20),
             )),
-            false => match tokenize(&file.text, file.offset) {
+            false => match tokenize(&file.text, file.offset, self.dialect == Dialect::Velus) {
                 Ok(tokens) => parse(&tokens, self.dialect, &mut self.parsed),
                 Err(error) => self.parsed.errors.push(error),
             },

@@ -27,7 +27,7 @@ macro_rules! have {
     })*};
 }
 
-#[allow(dead_code, clippy::type_complexity, reason = "it is enough that it builds")]
+#[allow(dead_code, clippy::type_complexity, clippy::extra_unused_lifetimes, reason = "it is enough that it builds")]
 fn signatures<'a>() {
     typed! {
         Case::equations => fn(&Case) -> usize;

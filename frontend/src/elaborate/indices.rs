@@ -145,7 +145,11 @@ impl<'p> Search<'p> {
     fn within(&mut self, array: &Type, index: &Expr, value: &Value) {
         if value.position(array.arity()).is_none() {
             let constant = !index.any(&|part| matches!(part.kind, ExprKind::Bound(..)));
-            self.note(index.span, |_| Mistake::Outside { index: text(&[value.clone()]), of: array.clone(), constant });
+            self.note(index.span, |_| Mistake::Outside {
+                index: text(std::slice::from_ref(value)),
+                of: array.clone(),
+                constant,
+            });
         }
     }
 

@@ -9,7 +9,7 @@ use sheen_language::Span;
 use crate::Diagnostic;
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
-#[logos(extras = Vec<Range<usize>>)]
+#[logos(extras = Comments)]
 #[logos(skip r"[ \t\n\x0b\x0c\x1a\u{a0}\u{feff}]+")]
 pub(crate) enum Kind {
     #[regex(r"[A-Za-z_~][A-Za-z0-9_~!']*")]
@@ -25,6 +25,14 @@ pub(crate) enum Kind {
     #[regex(r"\(\*|/\*", block_comment)]
     Annotation(Annotation),
     End,
+}
+
+#[derive(Default)]
+pub(crate) struct Comments {
+    /// Whether a comment may hold another of its kind, as in Vélus.
+    nest: bool,
+    /// Where the comments `--@…` are, so far.
+    directives: Vec<Range<usize>>,
 }
 
 /// A comment that Kind 2 reads. Its contents follow as tokens, up to `*)` or `*/` if it is a block.
@@ -84,17 +92,22 @@ fn line_comment(lexer: &mut Lexer<Kind>) -> FilterResult<Annotation, ()> {
     let is_directive = lexer.slice() == "--" && lexer.remainder().trim_start_matches(' ').starts_with('@');
     lexer.bump(lexer.remainder().find('\n').unwrap_or(lexer.remainder().len()));
     if is_directive {
-        lexer.extras.push(lexer.span());
+        lexer.extras.directives.push(lexer.span());
     }
     FilterResult::Skip
 }
 
 fn block_comment(lexer: &mut Lexer<Kind>) -> FilterResult<Annotation, ()> {
-    let closer = if lexer.slice() == "(*" { "*)" } else { "*/" };
+    let (opener, closer) = if lexer.slice() == "(*" { ("(*", "*)") } else { ("/*", "*/") };
     if let Some(annotation) = annotation(lexer, true) {
         return FilterResult::Emit(annotation);
     }
-    let end = lexer.remainder().find(closer);
+    let (rest, mut open, mut from) = (lexer.remainder(), 1, 0);
+    let end = rest.match_indices(closer).map(|(end, _)| end).find(|&end| {
+        open += if lexer.extras.nest { rest[from..end].matches(opener).count() } else { 0 };
+        (open, from) = (open - 1, end + 2);
+        open == 0
+    });
     lexer.bump(end.map_or(lexer.remainder().len(), |end| end + 2));
     if end.is_some() { FilterResult::Skip } else { FilterResult::Error(()) }
 }
@@ -103,14 +116,28 @@ fn block_comment(lexer: &mut Lexer<Kind>) -> FilterResult<Annotation, ()> {
 pub(crate) fn directives(text: &str, last: usize) -> Vec<Range<usize>> {
     let mut lexer = Kind::lexer(text);
     while lexer.span().end <= last && lexer.next().is_some() {}
-    lexer.extras
+    lexer.extras.directives
 }
 
 /// The tokens of a file that starts at `offset`, ended by [`Kind::End`].
-pub(crate) fn tokenize(text: &str, offset: u32) -> Result<Vec<Token<'_>>, Diagnostic> {
+///
+/// If comments `may_nest`, they are taken to wherever the file makes no sense otherwise.
+pub(crate) fn tokenize(text: &str, offset: u32, may_nest: bool) -> Result<Vec<Token<'_>>, Diagnostic> {
+    let closes_nothing = |tokens: &[Token]| {
+        let count = |is: fn(&Token) -> bool| tokens.iter().filter(|token| is(token)).count();
+        count(|it| matches!(it.text, "*)" | "*/"))
+            > count(|it| matches!(it.kind, Kind::Annotation(_)) && !it.text.starts_with("--"))
+    };
+    match tokens(text, offset, false) {
+        flat if may_nest && flat.as_deref().map_or(true, closes_nothing) => tokens(text, offset, true).or(flat),
+        flat => flat,
+    }
+}
+
+fn tokens(text: &str, offset: u32, nest: bool) -> Result<Vec<Token<'_>>, Diagnostic> {
     let span = |start: usize, end: usize| Span { start: offset + start as u32, end: offset + end as u32 };
     let mut tokens = Vec::with_capacity(text.len() / 3);
-    for (kind, range) in Kind::lexer(text).spanned() {
+    for (kind, range) in Kind::lexer_with_extras(text, Comments { nest, ..Comments::default() }).spanned() {
         let Ok(kind) = kind else {
             let rest = &text[range.start..];
             let first = rest.chars().next().unwrap_or_default();

@@ -42,7 +42,7 @@ impl CampaignReport {
         let mut reports = reports.into_iter();
         let (first, mut merged) = reports.next().ok_or_else(nothing)?;
         for (file, report) in reports {
-            let malformed = |why| Error::malformed(&file, why);
+            let malformed = |why| Error::malformed(file, why);
             merged
                 .absorb(report)
                 .map_err(|why| malformed(format!("it does not go with `{}`: {why}", first.display())))?;

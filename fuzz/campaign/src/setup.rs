@@ -21,7 +21,6 @@ const PROOF_TIME: Duration = Duration::from_millis(500);
 /// What is under test: which of Sheen's own passes run and how the C is built, or else whose pass or tool.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-
 pub struct Setup {
     /// The last stage.
     pub until: Stage,

@@ -3,13 +3,11 @@
 use std::sync::Arc;
 
 use sheen_language::blocks::{Automaton, Block, Branch, State, Transition};
-use sheen_language::lustre::Expr;
-use sheen_language::{Clock, EnumType, Name, Op, Role, Tag, Type, Value, Var, VarId};
+use sheen_language::{Clock, EnumType, Name, Role, Tag, Type, Value, Var};
 
 use crate::Feature;
 use crate::block::Goal;
-use crate::expr::apply;
-use crate::node::{Builder, Facts};
+use crate::node::Builder;
 
 impl Builder<'_, '_, '_> {
     pub fn automaton(&mut self, goals: &[Goal], clock: Clock) -> Block {
@@ -27,8 +25,8 @@ impl Builder<'_, '_, '_> {
             0
         };
         let entry = self.transitions_alone(clock, |this| {
-            let each = (0..conditions).map(|_| Transition { resets: false, ..this.transition(None, count) });
-            each.collect()
+            let targets: Vec<usize> = (0..conditions).map(|_| this.g.choices.below(count)).collect();
+            this.transitions_to(&targets).into_iter().map(|it| Transition { resets: false, ..it }).collect()
         });
         let complete = self.g.choices.below(count);
         let states =
@@ -57,59 +55,19 @@ impl Builder<'_, '_, '_> {
     }
 
     /// The transitions of a state. One leads to the next state, so that each can be reached.
-    fn transitions(&mut self, from: usize, count: usize) -> Vec<Transition> {
-        let mut all = vec![self.transition(Some((from + 1) % count), count)];
-        all.extend(
-            (0..self.g.choices.pick(&[0, 0, 1, 1, 2])).map(|_| self.transition(None, count)).collect::<Vec<_>>(),
-        );
-        self.g.choices.shuffle(&mut all);
-        all
+    fn transitions(&mut self, from: usize, states: usize) -> Vec<Transition> {
+        let mut targets = vec![(from + 1) % states];
+        (0..self.g.choices.pick(&[0, 0, 0, 1, 1, 2])).for_each(|_| targets.push(self.g.choices.below(states)));
+        self.g.choices.shuffle(&mut targets);
+        self.transitions_to(&targets)
     }
 
-    fn transition(&mut self, target: Option<usize>, count: usize) -> Transition {
-        let target = Tag(target.unwrap_or_else(|| self.g.choices.below(count)) as u32);
-        Transition { condition: self.whole(Self::guard), target, resets: !self.g.sometimes(Feature::History, 50) }
-    }
-
-    /// A condition that is now true and now false: it reads an input, or counts the ticks of its state.
-    fn guard(&mut self) -> Expr {
-        let boolean = &Type::Bool;
-        let mut inputs = self
-            .node
-            .vars
-            .iter()
-            .filter(|&(x, var)| self.facts[x.index()].is_random(var))
-            .map(|(x, _)| x)
-            .collect::<Vec<_>>();
-        self.g.choices.shuffle(&mut inputs);
-        let mut guard = match inputs.pop().filter(|_| !self.can_delay() || self.g.choices.percent(75)) {
-            Some(x) => self.coin(x),
-            None if self.can_delay() => {
-                (0..self.g.choices.within(1..=3)).fold(self.number(1, boolean, Clock::Base), |later, _| {
-                    let first = self.number(0, boolean, Clock::Base);
-                    self.delayed(vec![first], vec![later], &[(Type::Bool, Clock::Base)])
-                })
-            }
-            None => self.expr(boolean, Clock::Base, 1),
+    fn transitions_to(&mut self, targets: &[usize]) -> Vec<Transition> {
+        let transition = |(position, &target): (usize, &usize)| Transition {
+            condition: self.whole(|this| this.guard(position, targets.len())),
+            target: Tag(target as u32),
+            resets: !self.g.sometimes(Feature::History, 50),
         };
-        match (self.g.choices.below(5), inputs.pop()) {
-            (0 | 1, Some(x)) => guard = apply(Op::And, boolean, [guard, self.coin(x)]),
-            (2, _) => guard = apply(Op::Xor, boolean, [guard, self.expr(boolean, Clock::Base, 1)]),
-            _ => {}
-        }
-        guard
-    }
-
-    /// A boolean that follows the input `x`.
-    fn coin(&mut self, x: VarId) -> Expr {
-        let test = self.coerced(x, &Type::Bool, Clock::Base);
-        if self.g.choices.percent(40) { apply(Op::Not, &Type::Bool, [test]) } else { test }
-    }
-}
-
-impl Facts {
-    /// Whether `var`, of which these are the facts, is an input that may be read on the base clock, or an alias of one.
-    fn is_random(self, var: &Var) -> bool {
-        self.available && self.is_input && var.clock == Clock::Base
+        targets.iter().enumerate().map(transition).collect()
     }
 }

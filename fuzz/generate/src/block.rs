@@ -39,7 +39,8 @@ impl Builder<'_, '_, '_> {
     /// New variables, and a block that defines them.
     pub fn block(&mut self) {
         self.defined = true;
-        let clock = if self.g.sometimes(Feature::SlowBlocks, 30) { self.clock() } else { Clock::Base };
+        let clock = if self.g.sometimes(Feature::SlowBlocks, 20) { self.clock() } else { Clock::Base };
+        self.die(clock);
         let goals: Vec<Goal> = (0..self.g.choices.pick(&[1, 1, 2, 2, 3])).map(|_| self.goal(clock)).collect();
         let kind = self.kind(usize::from(goals.iter().any(|goal| goal.last.is_some())));
         self.achieve(kind, &goals, clock);
@@ -104,7 +105,7 @@ impl Builder<'_, '_, '_> {
             _ => {
                 let on =
                     if self.g.sometimes(Feature::RestartOnAnyClock, 50) { self.restart_clock(clock) } else { clock };
-                let condition = (kind == Kind::Reset).then(|| self.whole(|this| this.seldom(on)));
+                let condition = (kind == Kind::Reset).then(|| self.whole(|this| this.now_and_then(on)));
                 let (locals, blocks, ()) = self.scope(|this| this.body(goals, clock));
                 let local = Block::Local(locals, blocks);
                 condition.map_or_else(|| local.clone(), |condition| Block::Reset(vec![local.clone()], condition))
@@ -225,10 +226,10 @@ impl Builder<'_, '_, '_> {
         let ty = self.g.choices.percent(40).then(|| self.g.type_where(|ty| matches!(ty, Type::Enum(_)))).flatten();
         let ty = ty.unwrap_or(Type::Bool);
         let tested =
-            self.g.choices.percent(50).then(|| self.operand(|var| var.ty == ty && var.clock == clock)).flatten();
+            self.g.choices.percent(25).then(|| self.operand(|var| var.ty == ty && var.clock == clock)).flatten();
         let tested = match tested {
             Some(x) => self.var(x),
-            None => self.whole(|this| this.expr(&ty, clock, 1)),
+            None => self.whole(|this| this.lively(&ty, clock)),
         };
         let complete = self.g.choices.below(ty.tags().count());
         let branches = ty.tags().map(|tag| {

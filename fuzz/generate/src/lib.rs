@@ -28,6 +28,7 @@ mod equation;
 mod expr;
 mod features;
 mod generator;
+mod guard;
 mod interface;
 mod names;
 mod node;

@@ -24,6 +24,8 @@ pub(super) struct Facts {
     pub is_unnamed: bool,
     /// It is an input, or stands for one in a branch.
     pub is_input: bool,
+    /// It is a [die](Builder::die), or stands for one.
+    pub is_die: bool,
 }
 
 impl Facts {

@@ -252,7 +252,10 @@ pub(crate) fn drop_input(case: &Case, site: usize) -> Proposals {
 }
 
 fn with_recorded_inputs(case: &Case, change: impl FnOnce(&mut Node)) -> Option<Case> {
-    let (mut copy, order) = changed(case, case.program.outline.main, |node, _| Some(change(node)))?;
+    let (mut copy, order) = changed(case, case.program.outline.main, |node, _| {
+        change(node);
+        Some(())
+    })?;
     copy.vars().check_clocks().ok()?;
     let (history, count) = (History::record(&case.program, &case.inputs), copy.vars().inputs().len());
     let inputs = |row: &[Sample]| order[..count].iter().map(|x| row[x.index()].clone()).collect::<Vec<_>>();
@@ -307,7 +310,11 @@ pub(crate) fn simplify_expression(case: &Case, site: usize) -> Proposals {
         });
         forms.extend(inputs.take(2).map(|x| vec![ExprKind::Var(x).at(expr.span)]));
     }
-    let proposal =
-        |form: Vec<Expr>| edited(case, id, |node, blocks| Some(replace(node, blocks, &mut |_| form.clone())));
+    let proposal = |form: Vec<Expr>| {
+        edited(case, id, |node, blocks| {
+            replace(node, blocks, &mut |_| form.clone());
+            Some(())
+        })
+    };
     Some(forms.into_iter().filter_map(proposal).collect())
 }

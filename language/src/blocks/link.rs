@@ -1,6 +1,8 @@
 //! Works out what the text of a program leaves unsaid: the aliases of each branch, and what each switch and each
 //! automaton defines.
 
+use std::collections::BTreeSet;
+
 use rustc_hash::FxHashMap;
 
 use super::{Alias, Block, Branch, Defined, exported, walk};
@@ -113,7 +115,7 @@ impl Linker<'_> {
     }
 
     /// Links a branch, and gives the declared variables from outside that it defines.
-    fn branch(&mut self, branch: &mut Branch) -> Vec<VarId> {
+    fn branch(&mut self, branch: &mut Branch) -> BTreeSet<VarId> {
         let mut open = Open::default();
         for alias in &branch.aliases {
             open.known.insert(self.homes[alias.inner.index()].0, alias.inner);

@@ -29,6 +29,10 @@ impl<'e> Solver<'_, 'e> {
             }
             Block::Switch(switch) => {
                 let pace = self.single(&mut switch.tested)?;
+                // What the condition itself leaves open is not for the branches to decide.
+                if let Term::Unknown(_) = self.resolve(pace.clock) {
+                    self.unify(Stream { clock: Term::Known(Clock::Base), ..pace }, pace)?;
+                }
                 self.branches(switch.branches.iter_mut(), &switch.defines, pace, "switch", results)?;
             }
             Block::Automaton(automaton) => {

@@ -21,7 +21,7 @@ static NODES: LazyLock<Program> = LazyLock::new(|| {
         node parts(p: r; a: bool^2^2) returns () let tel
         node alike(a: t; b: t; f: bool) returns () let tel
         node none() returns () let tel";
-    sheen_frontend::parse(&text).expect("the program is valid")
+    sheen_frontend::parse(text).expect("the program is valid")
 });
 
 /// Whatever the bytes, reading them as the inputs of a node gives a message, or else rows that respect the types and
