@@ -67,7 +67,7 @@ fn errors_speak_of_what_was_written() {
         ("last y = y; y = last y", "depends on itself"),
         ("switch c | true do last y = 0; y = 1 | false do y = 2 end", "cannot be defined in a branch"),
         ("var y: int; let y = 1 tel", "`y` is declared twice"),
-        ("var t: int; let t = 1 tel; y = t", "there is no variable `t`"),
+        ("var t: int; let t = 1 tel; y = t", "there is no variable or constant `t`"),
         ("automaton initially A state A do y = 1 until c then Z end", "there is no state `Z`"),
         ("automaton initially A state A do y = 1 state A do y = 2 end", "`A` is declared twice"),
         ("automaton initially A state A do y = n() unless y > 1 then A end", "`y` depends on itself"),

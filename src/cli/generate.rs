@@ -16,7 +16,7 @@ use super::{Outcome, Status, terminal};
     after_help = "Example:\n  sheen gen --seed 3 --dialect velus --inputs p.csv > p.lus && sheen diff p.lus --input p.csv"
 )]
 pub struct Generate {
-    /// Which case of the campaign with this seed
+    /// Which case of the campaign with this seed. One of Sheen's own campaigns takes `--with blocks`
     #[arg(long, value_name = "N", default_value_t = 0)]
     case: u64,
     /// Write its inputs to this file: as CSV, or as the target reads them
@@ -32,7 +32,8 @@ pub struct Generate {
 impl Generate {
     pub fn run(self) -> Outcome {
         apart(self.inputs.as_deref(), self.target.as_deref().map(Path::new))?;
-        let (seed, config) = (self.generator.seed, self.generator.config(self.target.as_deref(), true)?);
+        let (seed, config) =
+            (self.generator.seed, self.generator.config(self.target.as_deref(), self.target.is_none())?);
         let (program, inputs) = match self.target.as_deref().map(Target::open).transpose()? {
             Some(target) => {
                 let case = target.case(seed, self.case, &config)?;

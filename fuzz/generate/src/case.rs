@@ -46,7 +46,8 @@ pub fn generate(source: &mut Unstructured, config: &Config) -> Case {
     let size =
         config.size.unwrap_or_else(|| choices.weighted(&[(2, Size::Small), (6, Size::Medium), (2, Size::Large)]));
     let allowed = if config.for_target { config.features } else { config.features.of(dialect) };
-    let allowed = if dialect == Dialect::Velus { allowed } else { allowed.without_blocks() };
+    let allowed =
+        if dialect == Dialect::Velus && allowed.has(Feature::Blocks) { allowed } else { allowed.without_blocks() };
     let kept = choices.pick(&[100, 90, 80, 65]);
     let features = Feature::ALL
         .iter()
