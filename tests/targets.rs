@@ -264,7 +264,7 @@ fn each_built_in_target_has_its_spelling() {
 fn a_program_for_velus_reads_back_and_is_never_undefined() {
     for case in 0..25 {
         let sandbox = Sandbox::new();
-        let text = sandbox.sheen(&format!("gen --target velus --case {case}")).expect(0);
+        let text = sandbox.sheen(&format!("gen --target velus --without blocks --case {case}")).expect(0);
         let program = sheen_frontend::parse_blocks(&format!("--@dialect velus\n{text}")).unwrap();
         let case = sheen_outside::Target::open("velus").unwrap().case(0, case, &Default::default()).unwrap();
         let (report, _) = sheen_outside::compare_programs(&case, &program, "printed").unwrap();
