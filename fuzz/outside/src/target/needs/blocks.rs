@@ -66,11 +66,14 @@ impl Needs<'_> {
     }
 }
 
+/// Makes the blocks of a node depend on what a tool takes them to.
+type View = fn(&mut Vec<Block>);
+
 /// The features without which `program` has a cycle, since its blocks are then judged more coarsely.
 pub(super) fn causality(program: &Program) -> impl Iterator<Item = Feature> {
-    let views: [(Feature, fn(&mut Vec<Block>)); 2] =
+    let views: [(Feature, View); 2] =
         [(Feature::BlockFeedback, as_calls), (Feature::CrossedBranches, branches_together)];
-    let has_cycle = |view: fn(&mut Vec<Block>)| {
+    let has_cycle = |view: View| {
         let mut all = program.blocks.clone();
         all.iter_mut().for_each(view);
         !blocks::cycles(blocks::Borrowed::new(&program.outline, &all)).is_empty()
