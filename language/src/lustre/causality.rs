@@ -4,7 +4,7 @@
 //! that its clock tests. Each output of a call depends on every input; where the dialect allows feedback, it
 //! depends on those that it does in the callee.
 
-use super::{Call, Expr, ExprKind, IllFormed, Node, NodeId, Program};
+use super::{Call, Expr, ExprKind, Node, NodeId, Program};
 use crate::graph::Graph;
 use crate::{Clock, VarId, Vars};
 
@@ -24,10 +24,6 @@ impl Cycle {
     /// What is wrong, in one line. `vars` are those of its node.
     pub fn summary(&self, vars: &Vars) -> String {
         format!("`{}` depends on itself in the same tick", vars[self.path[0]].name)
-    }
-
-    pub(crate) fn ill_formed(&self, program: &Program) -> IllFormed {
-        IllFormed { node: program[self.node].name.clone(), reason: self.summary(&program[self.node].vars) }
     }
 }
 
