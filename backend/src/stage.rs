@@ -12,94 +12,85 @@ use sheen_semantics::{Machine, Reference};
 
 use crate::{Code, arginit, c, fuse, obc, schedule, stc, to_obc, to_stc};
 
-/// A stage of the compiler, named after the pass that leads to it.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-#[non_exhaustive]
-pub enum Stage {
+macro_rules! stages {
+    ($($(#[doc = $doc:literal])* $stage:ident = $name:literal, $rules:expr;)*) => {
+        /// A stage of the compiler, named after the pass that leads to it.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+        #[non_exhaustive]
+        pub enum Stage {
+            $($(#[doc = $doc])* $stage,)*
+        }
+
+        impl Stage {
+            /// Every stage, in order.
+            pub const ALL: &[Stage] = &[$(Stage::$stage),*];
+
+            /// The name that `--stage` takes.
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Stage::$stage => $name,)*
+                }
+            }
+
+            /// The cases that its pass tells apart.
+            #[doc(hidden)]
+            pub fn rules(self) -> &'static [&'static str] {
+                match self {
+                    $(Stage::$stage => $rules,)*
+                }
+            }
+        }
+    };
+}
+
+stages! {
     /// Lustre, elaborated.
-    Source,
+    Source = "source", &[];
     /// Blocks in which each definition is total. This and the next five stages change only a program with control blocks.
-    Complete,
+    Complete = "complete", complete::RULES;
     /// Blocks without automata.
-    Automata,
+    Automata = "automata", automata::RULES;
     /// Blocks without switches.
-    Switch,
+    Switch = "switch", switch::RULES;
     /// Blocks without local ones.
-    Flatten,
+    Flatten = "flatten", flatten::RULES;
     /// Blocks without `last`.
-    Last,
+    Last = "last", last::RULES;
     /// Lustre without reset blocks, which are the last to go.
-    Reset,
+    Reset = "reset", reset::RULES;
     /// Lustre without what the Vélus paper's lacks.
-    Lower,
+    Lower = "lower", lower::RULES;
     /// Lustre after unnesting and distribution.
-    Unnest,
+    Unnest = "unnest", unnest::RULES;
     /// Lustre after expression initialization.
-    Init,
+    Init = "init", init::RULES;
     /// NLustre.
-    Nlustre,
+    Nlustre = "nlustre", transcribe::RULES;
     /// NLustre with small nodes inlined. This and the next four are the stages of `-O`.
-    Inline,
+    Inline = "inline", inline::RULES;
     /// NLustre after the propagation of copies and constants.
-    Propagate,
+    Propagate = "propagate", propagate::RULES;
     /// NLustre with common right sides shared.
-    Share,
+    Share = "share", share::RULES;
     /// NLustre without dead equations and state.
-    Prune,
+    Prune = "prune", prune::RULES;
     /// NLustre with selections in place of unpredictable branches.
-    Select,
+    Select = "select", select::RULES;
     /// Stc.
-    Stc,
+    Stc = "stc", to_stc::RULES;
     /// Stc, scheduled.
-    Schedule,
+    Schedule = "schedule", schedule::RULES;
     /// Obc.
-    Obc,
+    Obc = "obc", to_obc::RULES;
     /// Obc after fusion.
-    Fuse,
+    Fuse = "fuse", fuse::RULES;
     /// Obc after argument initialization.
-    Arginit,
+    Arginit = "arginit", arginit::RULES;
     /// C.
-    C,
+    C = "c", c::RULES;
 }
 
 impl Stage {
-    /// Every stage, in order.
-    pub const ALL: &[Stage] = {
-        use Stage::*;
-        &[
-            Source, Complete, Automata, Switch, Flatten, Last, Reset, Lower, Unnest, Init, Nlustre, Inline, Propagate,
-            Share, Prune, Select, Stc, Schedule, Obc, Fuse, Arginit, C,
-        ]
-    };
-
-    /// The name that `--stage` takes.
-    pub fn name(self) -> &'static str {
-        match self {
-            Stage::Source => "source",
-            Stage::Complete => "complete",
-            Stage::Automata => "automata",
-            Stage::Switch => "switch",
-            Stage::Flatten => "flatten",
-            Stage::Last => "last",
-            Stage::Reset => "reset",
-            Stage::Lower => "lower",
-            Stage::Unnest => "unnest",
-            Stage::Init => "init",
-            Stage::Nlustre => "nlustre",
-            Stage::Inline => "inline",
-            Stage::Propagate => "propagate",
-            Stage::Share => "share",
-            Stage::Prune => "prune",
-            Stage::Select => "select",
-            Stage::Stc => "stc",
-            Stage::Schedule => "schedule",
-            Stage::Obc => "obc",
-            Stage::Fuse => "fuse",
-            Stage::Arginit => "arginit",
-            Stage::C => "c",
-        }
-    }
-
     /// Whether only `-O` has it.
     pub fn is_optimization(self) -> bool {
         (Stage::Inline..=Stage::Select).contains(&self)
@@ -116,38 +107,8 @@ impl Stage {
         self.is_optimization() || matches!(self, Stage::Fuse | Stage::Arginit)
     }
 
-    /// The cases that its pass tells apart.
-    #[doc(hidden)]
-    pub fn rules(self) -> &'static [&'static str] {
-        match self {
-            Stage::Source => &[],
-            Stage::Complete => complete::RULES,
-            Stage::Automata => automata::RULES,
-            Stage::Switch => switch::RULES,
-            Stage::Flatten => flatten::RULES,
-            Stage::Last => last::RULES,
-            Stage::Reset => reset::RULES,
-            Stage::Lower => lower::RULES,
-            Stage::Unnest => unnest::RULES,
-            Stage::Init => init::RULES,
-            Stage::Nlustre => transcribe::RULES,
-            Stage::Inline => inline::RULES,
-            Stage::Propagate => propagate::RULES,
-            Stage::Share => share::RULES,
-            Stage::Prune => prune::RULES,
-            Stage::Select => select::RULES,
-            Stage::Stc => to_stc::RULES,
-            Stage::Schedule => schedule::RULES,
-            Stage::Obc => to_obc::RULES,
-            Stage::Fuse => fuse::RULES,
-            Stage::Arginit => arginit::RULES,
-            Stage::C => c::RULES,
-        }
-    }
-
     /// Sheen's own pass for this stage, on the code of the stage before. `prefix` begins the global names of C.
-    #[doc(hidden)]
-    pub fn pass(self, before: &Code, prefix: &str, tally: &mut Tally) -> Code {
+    pub(crate) fn pass(self, before: &Code, prefix: &str, tally: &mut Tally) -> Code {
         match (self, before) {
             (Stage::Source, _) => before.clone(),
             (_, Code::Lustre(_)) if self.is_for_blocks() => before.clone(),

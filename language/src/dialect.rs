@@ -3,7 +3,7 @@
 use std::fmt;
 use std::str::FromStr;
 
-use crate::{FloatType, IntType, Type};
+use crate::{FloatType, IntType, Type, join};
 
 /// Whose rules settle what the tools disagree on: numbers, division, mixed operands and binding.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -76,7 +76,7 @@ impl FromStr for Dialect {
 
     fn from_str(name: &str) -> Result<Self, String> {
         let found = Dialect::ALL.into_iter().find(|dialect| dialect.name().eq_ignore_ascii_case(name));
-        found.ok_or_else(|| format!("no dialect `{name}`; the dialects are velus, v6 and kind2"))
+        found.ok_or_else(|| format!("no dialect `{name}`; the dialects are {}", join(Dialect::ALL, ", ")))
     }
 }
 

@@ -40,7 +40,7 @@ pub(crate) struct Parsed {
     pub includes: Vec<Ident>,
     pub errors: Vec<Diagnostic>,
     /// For each of [`Dialect::ALL`], how many constructs were met that its tool lacks.
-    pub foreign: [usize; 3],
+    pub foreign: [usize; Dialect::ALL.len()],
     /// Whether there are properties or contracts in comments, which only Kind 2 reads.
     pub annotated: bool,
     /// Whether an equation defines `a[k]` for a declared `k`: one element in V6, and all of them in Kind 2.
