@@ -12,7 +12,9 @@ use crate::node::Builder;
 
 impl Builder<'_, '_, '_> {
     pub fn automaton(&mut self, goals: &[Goal], clock: Clock) -> Block {
-        let count = self.g.choices.pick(&[2, 2, 2, 3, 3, 3, 4, 1]);
+        // What is nested has fewer ticks to get round its states in.
+        let count =
+            self.g.choices.pick(if self.depth > 1 { &[2, 2, 2, 2, 2, 3, 3, 1] } else { &[2, 2, 2, 3, 3, 3, 4, 1] });
         let is_strong = self.g.sometimes(Feature::StrongTransitions, 50) || !self.g.has(Feature::WeakTransitions);
         // The states of another automaton, or the constructors of a type, may have the same names.
         let stem = self.g.choices.pick(&["S", "S", "T", "A"]);
@@ -63,7 +65,8 @@ impl Builder<'_, '_, '_> {
     /// The transitions of a state. One leads to the next state, so that each can be reached.
     fn transitions(&mut self, from: usize, states: usize) -> Vec<Transition> {
         let mut targets = vec![(from + 1) % states];
-        (0..self.g.choices.pick(&[0, 0, 0, 1, 1, 2])).for_each(|_| targets.push(self.g.choices.below(states)));
+        let more = self.g.choices.weighted(&[(3 * self.depth, 0), (2, 1), (1, 2)]);
+        (0..more).for_each(|_| targets.push(self.g.choices.below(states)));
         self.g.choices.shuffle(&mut targets);
         self.transitions_to(&targets)
     }

@@ -60,6 +60,7 @@ pub fn generate(source: &mut Unstructured, config: &Config) -> Case {
     let mut generator = Generator { choices, features, plain_interface, program, blocks: Vec::new(), palette, callees };
     generator.choose_types();
     let (nodes, equations, ticks) = match size {
+        Size::Small if generator.has(Feature::Blocks) => (1..=2, 1..=4, 16..=36),
         Size::Small => (1..=2, 1..=4, 4..=30),
         Size::Medium => (2..=3, 3..=9, 40..=82),
         Size::Large => (3..=5, 4..=9, 40..=85),

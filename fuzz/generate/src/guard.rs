@@ -67,7 +67,7 @@ impl Builder<'_, '_, '_> {
     /// room.
     pub fn guard(&mut self, position: usize, count: usize) -> Expr {
         let (boolean, base) = (&Type::Bool, Clock::Base);
-        let faces = (position as i64 + 1) * [28, 21, 16][count.min(3) - 1];
+        let faces = (position as i64 + 1) * [34, 24, 18][count.min(3) - 1];
         let thrown = self.thrown(faces, base);
         let is_last = position + 1 == count;
         let other = match self.g.choices.below(if is_last { 10 } else { 60 }) {

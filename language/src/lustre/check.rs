@@ -7,7 +7,7 @@ use std::fmt;
 use rustc_hash::FxHashSet;
 
 use super::causality::cycles_with;
-use super::{Binder, Call, Declarations, Declares, Expr, ExprKind, LoopKind, Node, NodeId, Program};
+use super::{Binder, Call, Cycle, Declarations, Declares, Expr, ExprKind, LoopKind, Node, NodeId, Program};
 use crate::graph::Graph;
 use crate::{Clock, Name, Role, Tag, Type, VarId, Vars};
 
@@ -53,6 +53,12 @@ pub fn check(program: &Program) -> Result<(), IllFormed> {
         check_node(program, id).map_err(|reason| IllFormed { node: program[id].name.clone(), reason })?;
     }
     cycles_with(program, true, &|_, _| ()).first().map_or(Ok(()), |cycle| Err(cycle.ill_formed(program)))
+}
+
+impl Cycle {
+    pub(crate) fn ill_formed(&self, program: &Program) -> IllFormed {
+        IllFormed { node: program[self.node].name.clone(), reason: self.summary(&program[self.node].vars) }
+    }
 }
 
 /// The streams of a well-formed expression over `vars`.
