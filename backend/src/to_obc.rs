@@ -8,7 +8,7 @@
 //! y = f_1(c when k, x when k when c); -- . on k     ⇒     if k { y := f_1.step(<c>, x); }
 //! ```
 
-use sheen_language::{Cases, VarId};
+use sheen_language::{Cases, Tag, VarId};
 use sheen_normalize::nlustre::Control;
 use sheen_normalize::{Tally, nlustre, rules};
 
@@ -27,6 +27,9 @@ rules! {
     VALID = "an argument is asserted valid",
     UNCERTAIN = "an argument may have no value",
 }
+
+/// More than these are one arm, or the code of an automaton would be quadratic in its states.
+const MOST_EMPTY_ARMS: usize = 2;
 
 /// Translates each system.
 pub fn run(program: &stc::Program, tally: &mut Tally) -> Program {
@@ -89,9 +92,7 @@ impl Translation<'_> {
         self.tally.add(DEEP_GUARD, usize::from(vars.ancestry(clock).nth(3).is_some()));
         vars.ancestry(clock).fold(stmt, |stmt, (x, tag)| {
             self.tally.note(if self.is_state[x.index()] { STATE_GUARD } else { GUARD });
-            let mut arms: Vec<Block> = vars[x].ty.tags().map(|_| Vec::new()).collect();
-            arms[tag.index()].push(stmt);
-            Stmt::Switch(self.var(x), Cases::each(arms))
+            Stmt::Switch(self.var(x), guard(vars[x].ty.constructors().unwrap_or(0), tag, stmt))
         })
     }
 
@@ -126,4 +127,14 @@ impl Translation<'_> {
             }
         }
     }
+}
+
+/// `stmt` for the constructor `tag`, and nothing for the others.
+fn guard(constructors: usize, tag: Tag, stmt: Stmt) -> Cases<Block> {
+    if constructors > MOST_EMPTY_ARMS + 1 {
+        return Cases::with_default(constructors, vec![(tag, vec![stmt])], Vec::new());
+    }
+    let mut arms = vec![Vec::new(); constructors];
+    arms[tag.index()].push(stmt);
+    Cases::each(arms)
 }

@@ -15,7 +15,7 @@ const ROUNDS: usize = 9;
 type Figures = [f64; 3];
 
 fn campaign(folder: &Path, flags: &str, compiler: Option<&str>) -> Figures {
-    let mut command = command(folder, &format!("sheen fuzz --format json {flags}"));
+    let mut command = command(folder, &format!("sheen fuzz --without blocks --format json {flags}"));
     command.env_remove("CC").envs(compiler.map(|name| ("CC", name)));
     let report: serde_json::Value = serde_json::from_str(&output(&mut command).expect("it is clean")).unwrap();
     let [cases, equations, ticks, seconds] =

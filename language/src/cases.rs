@@ -8,8 +8,16 @@ use crate::Tag;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Cases<T> {
     arms: Vec<T>,
-    /// The arm of each constructor, when that is not simply the arm at its position.
-    routes: Option<Arc<[usize]>>,
+    /// Unless each constructor has the arm at its position.
+    routes: Option<Arc<Routes>>,
+}
+
+/// Some constructors have the first arms, and all the others share the last.
+#[derive(Debug, PartialEq, Eq)]
+struct Routes {
+    constructors: usize,
+    /// In order.
+    listed: Vec<Tag>,
 }
 
 impl<T> Cases<T> {
@@ -26,29 +34,30 @@ impl<T> Cases<T> {
     /// Arms for some of the `constructors`, each listed once, and one arm for all the others.
     pub fn with_default(constructors: usize, mut listed: Vec<(Tag, T)>, default: T) -> Self {
         listed.sort_by_key(|(tag, _)| *tag);
-        let mut routes = vec![listed.len(); constructors];
-        for (arm, (tag, _)) in listed.iter().enumerate() {
-            routes[tag.index()] = arm;
-        }
-        let mut arms: Vec<T> = listed.into_iter().map(|(_, arm)| arm).collect();
+        let (listed, mut arms): (Vec<Tag>, Vec<T>) = listed.into_iter().unzip();
         match constructors - arms.len() {
             0 => {}
-            1 => arms.insert(routes.iter().position(|&arm| arm == arms.len()).unwrap_or(0), default),
-            _ => return Cases { arms: arms.into_iter().chain([default]).collect(), routes: Some(routes.into()) },
+            1 => arms.insert(listed.iter().enumerate().take_while(|(arm, tag)| tag.index() == *arm).count(), default),
+            _ => {
+                arms.push(default);
+                return Cases { arms, routes: Some(Arc::new(Routes { constructors, listed })) };
+            }
         }
         Cases::each(arms)
     }
 
     /// The number of constructors that are covered.
     pub fn constructors(&self) -> usize {
-        self.routes.as_ref().map_or(self.arms.len(), |routes| routes.len())
+        self.routes.as_ref().map_or(self.arms.len(), |routes| routes.constructors)
     }
 
     /// The position of the arm for `tag`.
     #[inline]
     #[doc(hidden)]
     pub fn route(&self, tag: Tag) -> usize {
-        self.routes.as_ref().map_or(tag.index(), |routes| routes[tag.index()])
+        self.routes
+            .as_ref()
+            .map_or(tag.index(), |routes| routes.listed.binary_search(&tag).unwrap_or(routes.listed.len()))
     }
 
     /// The arm for `tag`.
@@ -76,12 +85,10 @@ impl<T> Cases<T> {
     /// Each arm with its constructor; `None` for the arm that several share, which comes last.
     pub fn labelled(&self) -> impl DoubleEndedIterator<Item = (Option<Tag>, &T)> {
         self.arms.iter().enumerate().map(|(position, arm)| {
-            let tag = match &self.routes {
-                None => Some(position),
-                Some(_) if position + 1 == self.arms.len() => None,
-                Some(routes) => routes.iter().position(|&route| route == position),
-            };
-            (tag.map(|tag| Tag(tag as u32)), arm)
+            (
+                self.routes.as_ref().map_or(Some(Tag(position as u32)), |routes| routes.listed.get(position).copied()),
+                arm,
+            )
         })
     }
 

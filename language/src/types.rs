@@ -107,12 +107,19 @@ pub enum Type {
 }
 
 /// A declared enumeration.
-#[derive(Debug, PartialEq, Eq, Hash)]
+#[derive(Debug, PartialEq, Eq)]
 pub struct EnumType {
     /// Its name.
     pub name: Name,
     /// Its constructors, by [`Tag`].
     pub constructors: Vec<Name>,
+}
+
+/// By its name alone, since it may have thousands of constructors.
+impl std::hash::Hash for EnumType {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        self.name.hash(state);
+    }
 }
 
 /// A declared record, or a tuple: a record without a name whose fields are numbered.

@@ -122,7 +122,10 @@ impl Builder<'_, '_, '_> {
     fn plain(&mut self, Goal { var, last }: Goal, clock: Clock) {
         self.defined = true;
         let ty = self.node.vars[var].ty.clone();
-        self.favourite = self.node.vars.ids().rev().take_while(|&x| x > var).find(|x| self.facts[x.index()].is_spare());
+        let spare = self.node.vars.ids().rev().take_while(|&x| x > var).find(|x| self.facts[x.index()].is_spare());
+        // Or else the goal before it.
+        self.favourite =
+            spare.or(self.node.equations.last().and_then(|it| it.lhs.first().copied()).filter(|_| self.depth > 0));
         let depth = self.g.choices.pick(&[0, 1, 1, 2]);
         let mut rhs = self.expr(&ty, clock, depth);
         let combine = match &ty {
@@ -221,10 +224,14 @@ impl Builder<'_, '_, '_> {
 
     /// The body of branch number `position`. One branch defines each goal; the others may leave it to its `last`.
     pub fn partial_body(&mut self, goals: Vec<Goal>, position: usize, complete: usize) {
-        let (kept, left): (Vec<Goal>, Vec<Goal>) = goals
+        let (mut kept, left): (Vec<Goal>, Vec<Goal>) = goals
             .into_iter()
             .partition(|goal| goal.last.is_none() || position == complete || self.g.choices.percent(60));
         left.iter().for_each(|goal| self.facts[goal.var.index()].available = true);
+        // Each may read those before it, which then differ from branch to branch.
+        if self.g.has(Feature::CrossedBranches) {
+            self.g.choices.shuffle(&mut kept);
+        }
         self.body(&kept, Clock::Base);
     }
 
