@@ -1,7 +1,8 @@
 //! Short campaigns through every stage. They are the only tests that cargo-mutants is given.
 
-use sheen_backend::Stage;
+use sheen_backend::{Code, Pipeline, Stage};
 use sheen_campaign::{Campaign, Limit};
+use sheen_harness::Harness;
 
 #[test]
 fn a_short_campaign_is_clean() {
@@ -34,4 +35,24 @@ fn assert_clean(optimize: bool) {
     for (name, share) in report.coverage.shares() {
         assert!(share.percent() > 70.0, "{name}: {share:?}");
     }
+}
+
+#[test]
+fn a_pass_that_panics_is_a_finding_and_the_campaign_goes_on() {
+    let harness = Harness::new(Pipeline::standard().until(Stage::Arginit).amend(Stage::Stc, |_, after| match &after {
+        Code::Stc(program) if program.systems.iter().any(|system| !system.states.is_empty()) => {
+            panic!("no room for a state")
+        }
+        _ => after,
+    }));
+    let out = tempfile::tempdir().unwrap();
+    let mut campaign = Campaign::new(1, out.path().to_owned());
+    campaign.limit = Limit::Cases(60);
+    let report = campaign.run_on(&harness, &false.into()).unwrap();
+    let [finding] = report.findings.as_slice() else { panic!("{report}") };
+    assert_eq!(
+        (report.cases, finding.stage.as_str(), finding.theorem.as_str(), finding.equations),
+        (60, "stc", "never_panics", 1)
+    );
+    assert!(finding.message.ends_with("no room for a state") && finding.cases > 30, "{report}");
 }

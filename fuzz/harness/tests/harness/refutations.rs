@@ -4,8 +4,8 @@
 
 use sheen_backend::{Code, Pipeline, Stage};
 use sheen_generate::{Config, numbered};
+use sheen_harness::theorems;
 use sheen_harness::theorems::Holds;
-use sheen_harness::{Harness, theorems};
 use sheen_language::lustre::{ExprKind, Program, Style};
 use sheen_language::{Clock, Op, Tag, Value, VarId};
 use sheen_semantics::Sample;
@@ -128,26 +128,6 @@ fn most_broken_programs_are_refused_and_some_are_not() {
         theorems::checker_is_sound(&case.program.to_string(), index).unwrap()
     });
     assert!((100..200).contains(&refused.count()));
-}
-
-#[test]
-fn a_pass_that_panics_is_a_finding_and_the_campaign_goes_on() {
-    let harness = Harness::new(Pipeline::standard().until(Stage::Arginit).amend(Stage::Stc, |_, after| match &after {
-        Code::Stc(program) if program.systems.iter().any(|system| !system.states.is_empty()) => {
-            panic!("no room for a state")
-        }
-        _ => after,
-    }));
-    let out = tempfile::tempdir().unwrap();
-    let mut campaign = sheen_campaign::Campaign::new(1, out.path().to_owned());
-    campaign.limit = sheen_campaign::Limit::Cases(60);
-    let report = campaign.run_on(&harness, &false.into()).unwrap();
-    let [finding] = report.findings.as_slice() else { panic!("{report}") };
-    assert_eq!(
-        (report.cases, finding.stage.as_str(), finding.theorem.as_str(), finding.equations),
-        (60, "stc", "never_panics", 1)
-    );
-    assert!(finding.message.ends_with("no room for a state") && finding.cases > 30, "{report}");
 }
 
 #[test]
