@@ -47,7 +47,8 @@ type Assigned = FxHashMap<VarId, Vec<Condition>>;
 fn check_class(class: &Class, like_c: bool) -> Result<(), Misuse> {
     let states = class.states.iter().map(|&x| (x, vec![Vec::new()])).collect();
     let frames = vec![Frame { assigned: states, written: Vec::new() }];
-    let mut analysis = Analysis { class, like_c, frames, path: Vec::new(), is_tested: vec![false; class.vars.count()] };
+    let (path, excluded) = Default::default();
+    let mut analysis = Analysis { class, like_c, frames, path, excluded, is_tested: vec![false; class.vars.count()] };
     class.vars.input_ids().for_each(|x| analysis.receive(x));
     analysis.block(&class.step)?;
     class.vars.output_ids().try_for_each(|y| {
@@ -71,6 +72,8 @@ struct Analysis<'a> {
     frames: Vec<Frame>,
     /// The tests that hold here. One is `None` if it is no plain variable, or if that has changed since.
     path: Vec<Option<(VarId, Tag)>>,
+    /// The tests that do not hold here, since this is in the arm for the other constructors. Likewise.
+    excluded: Vec<Option<(VarId, Tag)>>,
     /// Whether a variable may be in some condition or in the path.
     is_tested: Vec<bool>,
 }
@@ -92,10 +95,11 @@ impl Analysis<'_> {
         self.frames.last_mut().expect("there is a frame").assigned.insert(x, vec![condition]);
     }
 
-    /// Whether no execution takes this path, as it tests a variable for two constructors.
+    /// Whether no execution takes this path, as it tests a variable for two constructors, or for one that is excluded.
     fn is_dead(&self) -> bool {
         let tests = self.path.iter().flatten();
         tests.clone().any(|(x, tag)| tests.clone().any(|(y, other)| x == y && tag != other))
+            || tests.clone().any(|&test| self.excluded.contains(&Some(test)))
     }
 
     fn require(&self, x: VarId, kind: &'static str) -> Result<(), Misuse> {
@@ -123,7 +127,11 @@ impl Analysis<'_> {
                 .iter_mut()
                 .flat_map(|frame| frame.assigned.values_mut())
                 .for_each(|conditions| conditions.retain(survives));
-            self.path.iter_mut().filter(|test| test.is_some_and(|(y, _)| y == x)).for_each(|test| *test = None);
+            self.path
+                .iter_mut()
+                .chain(&mut self.excluded)
+                .filter(|test| test.is_some_and(|(y, _)| y == x))
+                .for_each(|test| *test = None);
         }
         let frame = self.frames.last_mut().expect("there is a frame");
         frame.assigned.insert(x, vec![Vec::new()]);
@@ -152,7 +160,12 @@ impl Analysis<'_> {
         for (tag, arm) in cases.labelled() {
             self.frames.push(Frame::default());
             self.path.push(tested.zip(tag));
+            let before = self.excluded.len();
+            if tag.is_none() {
+                self.excluded.extend(cases.labelled().map(|(listed, _)| tested.zip(listed)));
+            }
             self.block(arm)?;
+            self.excluded.truncate(before);
             self.path.pop();
             arms.extend(self.frames.pop().map(|frame| (tag, frame)));
         }
