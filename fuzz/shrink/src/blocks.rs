@@ -228,7 +228,7 @@ fn drop_state(case: &Case, id: NodeId, position: usize, automaton: &Automaton, s
     let (variable, mut block) = (automaton.state, Block::Automaton(Box::new(automaton)));
     block.branches_mut().into_iter().flat_map(|it| &mut it.transitions).for_each(|it| it.target = moved(it.target));
     with_block(case, id, position, vec![block], |node| {
-        let constructors = (b'A'..).take(left).map(|letter| format!("S{}", letter - b'A').into()).collect();
+        let constructors = (0..left).map(|number| format!("S{number}").into()).collect();
         node.vars[variable].ty = Type::Enum(EnumType { name: "state".into(), constructors }.into());
     })
 }
