@@ -111,6 +111,14 @@ fn stored_findings_and_reports_still_open() {
 }
 
 #[test]
+fn findings_that_were_mended_stay_so() {
+    for folder in std::fs::read_dir(crate::common::corpus().join("mended")).unwrap() {
+        let replayed = Sandbox::new().command("replay").arg(folder.unwrap().path()).output().unwrap();
+        assert!(Ran::from(replayed).expect(0).contains("arginit   ok"));
+    }
+}
+
+#[test]
 fn memory_sanitizer_flags_the_code_that_lacks_the_pass() {
     let sandbox = from_corpus("velus/slow_argument");
     let with = sandbox.sheen("diff p.lus --input in.csv --sanitize");
