@@ -15,6 +15,8 @@
 mod case;
 mod needed;
 pub mod panics;
+mod site;
 
 pub use case::Case;
 pub use needed::needed;
+pub use site::{Site, sites};

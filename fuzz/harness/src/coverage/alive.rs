@@ -2,15 +2,16 @@
 
 use std::collections::BTreeMap;
 
-use sheen_case::{Case, needed};
+use sheen_case::Case;
 use sheen_language::blocks::{Block, walk};
 use sheen_language::lustre::Equation;
 use sheen_trace::History;
 
 use super::Share;
+use super::observed::is_observed;
 
 const ACTIVE: &str = "equations that were ever active";
-const OBSERVED: &str = "equations that reach an output";
+const OBSERVED: &str = "operators at which a changed value changes an output";
 const DEFINED: &str = "output values that were defined";
 const COMPLETE: &str = "runs that reached their last tick";
 const STATES: &str = "states that were entered";
@@ -22,7 +23,7 @@ pub(super) fn shares(case: &Case, history: &History) -> BTreeMap<&'static str, S
     let mut instances = vec![Vec::new(); case.program.blocks.len()];
     history.instances().into_iter().for_each(|instance| instances[instance.node.index()].push(instance));
     for ((node, blocks), instances) in case.program.outline.nodes.iter().zip(&case.program.blocks).zip(&instances) {
-        let (needed, mut equations) = (needed(node, blocks, node.vars.output_ids()), Vec::from_iter(&node.equations));
+        let mut equations = Vec::from_iter(&node.equations);
         let values = |x| instances.iter().flat_map(move |it| it.trace.stream(x)).filter_map(|sample| sample.value());
         walk(blocks, &mut |block| match block {
             Block::Equation(equation) => equations.push(equation),
@@ -39,11 +40,11 @@ pub(super) fn shares(case: &Case, history: &History) -> BTreeMap<&'static str, S
         for Equation { lhs, .. } in equations {
             let has_run = || lhs.is_empty() && instances.iter().any(|instance| instance.active.contains(&true));
             count(ACTIVE, lhs.iter().any(|&x| values(x).next().is_some()) || has_run());
-            count(OBSERVED, lhs.iter().any(|x| needed[x.index()]));
         }
     }
     let outputs = case.vars().output_ids().flat_map(|y| history.trace.stream(y)).filter_map(|sample| sample.value());
     outputs.for_each(|value| count(DEFINED, value.is_defined()));
+    is_observed(case, &history.trace).into_iter().for_each(|is_seen| count(OBSERVED, is_seen));
     count(COMPLETE, history.trace.ticks() == case.inputs.ticks());
     shares
 }

@@ -2,6 +2,7 @@
 
 mod alive;
 mod census;
+mod observed;
 
 use std::collections::BTreeMap;
 use std::fmt;
