@@ -85,15 +85,23 @@ impl Pass {
 
     /// Checks it on one case, and shrinks the case if it fails.
     pub fn test(&self, case: Case) -> Result<(), Box<Finding>> {
-        self.check(&case).map_err(|failure| {
-            let found = self.0.shrink(case.into_inner(), failure, || false);
-            Box::new(Finding { text: found.to_string(), case: Case::of(found.case), failure: found.failure })
-        })
+        Pass::shrunk(&self.0, case)
     }
 
-    /// [Tests](Pass::test) it on so many cases of every kind, which are the same each time, until one fails.
+    /// [Tests](Pass::test) it on so many cases of every kind, which are the same each time, until one fails. A program that
+    /// it changes is run on further inputs too.
     pub fn fuzz(&self, cases: u64) -> Result<(), Box<Finding>> {
-        (0..cases).try_for_each(|index| self.test(Case::numbered(0, index, &Config::default())))
+        let harness = self.0.clone().exploring();
+        (0..cases).try_for_each(|index| Pass::shrunk(&harness, Case::numbered(0, index, &Config::default())))
+    }
+
+    fn shrunk(harness: &Harness, case: Case) -> Result<(), Box<Finding>> {
+        let mut case = case.into_inner();
+        let report = harness.check(&case).expect("no tool is run");
+        let Some(failure) = report.failures.into_iter().next() else { return Ok(()) };
+        case.inputs = report.inputs.unwrap_or(case.inputs);
+        let found = harness.shrink(case, failure, || false);
+        Err(Box::new(Finding { text: found.to_string(), case: Case::of(found.case), failure: found.failure }))
     }
 }
 

@@ -21,7 +21,7 @@ pub(crate) struct Harnesses(Vec<(Build, Harness)>);
 impl Harnesses {
     /// The same for every case.
     pub fn only(harness: Harness) -> Harnesses {
-        Harnesses(vec![(Build::Plain, harness)])
+        Harnesses(vec![(Build::Plain, harness.exploring())])
     }
 
     /// Those for the cases before `end`. A batch whose compiler is not there is built as most are.
@@ -29,7 +29,7 @@ impl Harnesses {
         if setup.sanitize || setup.end() < Stage::C {
             return setup.harness().map(Harnesses::only);
         }
-        let with = |build| Ok::<_, Error>((build, setup.bare_harness()?.with_toolchain(toolchain(build)?)));
+        let with = |build| Ok::<_, Error>((build, setup.bare_harness()?.exploring().with_toolchain(toolchain(build)?)));
         let optimized = with(Build::Optimized)?;
         // A compiler that the user has named is the one to test.
         let tiny = std::env::var_os("CC").is_none().then(|| with(Build::Tiny).ok()).flatten();

@@ -24,7 +24,8 @@ pub(super) struct Entry {
 }
 
 impl Entry {
-    pub fn new(index: u64, case: Case, report: Report) -> Entry {
+    pub fn new(index: u64, mut case: Case, mut report: Report) -> Entry {
+        case.inputs = report.inputs.take().unwrap_or(case.inputs);
         Entry { index, equations: case.equations(), failed: (!report.failures.is_empty()).then_some(case), report }
     }
 }

@@ -9,12 +9,14 @@ use crate::Feature;
 use crate::block::Goal;
 use crate::case::STATE_AND_CLOCKS;
 use crate::node::Builder;
+use crate::outlier::Dimension;
 
 impl Builder<'_, '_, '_> {
     pub fn automaton(&mut self, goals: &[Goal], clock: Clock) -> Block {
         // What is nested has fewer ticks to get round its states in.
         let count =
             self.g.choices.pick(if self.depth > 1 { &[2, 2, 2, 2, 2, 3, 3, 1] } else { &[2, 2, 2, 3, 3, 3, 4, 1] });
+        let count = self.g.outlier.take_if(|(it, _)| *it == Dimension::States).map_or(count, |(_, many)| many);
         let is_strong = self.g.sometimes(Feature::StrongTransitions, 50) || !self.g.has(Feature::WeakTransitions);
         // The states of another automaton, or the constructors of a type, may have the same names.
         let stem = self.g.choices.pick(&["S", "S", "T", "A"]);

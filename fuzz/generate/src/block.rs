@@ -236,7 +236,10 @@ impl Builder<'_, '_, '_> {
     }
 
     fn switch(&mut self, goals: &[Goal], clock: Clock) -> Block {
-        let ty = self.g.choices.percent(40).then(|| self.g.type_where(|ty| matches!(ty, Type::Enum(_)))).flatten();
+        // Each branch has a body, and may have blocks: only the outermost switch can afford many.
+        let most = if self.depth == 1 { usize::MAX } else { 5 };
+        let fits = |ty: &Type| (1..=most).contains(&ty.constructor_names().len());
+        let ty = self.g.choices.percent(40).then(|| self.g.type_where(fits)).flatten();
         let ty = ty.unwrap_or(Type::Bool);
         let tested =
             self.g.choices.percent(25).then(|| self.operand(|var| var.ty == ty && var.clock == clock)).flatten();

@@ -154,7 +154,7 @@ impl Builder<'_, '_, '_> {
         let mut call = Call::new(callee, args, &self.node.vars, base, Span::default());
         let unclocked = may_activate && vars.interface().iter().all(|var| var.clock == Clock::Base);
         let condition = (unclocked && self.g.sometimes(Feature::Condact, 35)).then(|| self.expr(&Type::Bool, base, 1));
-        if (base == Clock::Base || self.g.has(Feature::SlowRestarts)) && self.g.sometimes(Feature::Restart, 35) {
+        if self.may_restart(base) && self.g.choices.percent(35) {
             let clock = if condition.is_none() && self.g.sometimes(Feature::RestartOnAnyClock, 70) {
                 self.restart_clock(base)
             } else {
@@ -178,6 +178,11 @@ impl Builder<'_, '_, '_> {
         (call, names)
     }
 
+    /// Whether a call on `clock` may have a restart.
+    pub fn may_restart(&self, clock: Clock) -> bool {
+        self.g.has(Feature::Restart) && (clock == Clock::Base || self.g.has(Feature::SlowRestarts))
+    }
+
     fn arguments(&mut self, shapes: &[Shape], depth: usize) -> Vec<Expr> {
         let depth = if self.g.choices.percent(40) { 0 } else { depth.min(1) };
         if self.g.has(Feature::NestedLists) { self.list(shapes, depth) } else { self.singles(shapes, depth) }
@@ -196,7 +201,9 @@ impl Builder<'_, '_, '_> {
             let (binders, own) = (std::mem::take(&mut self.binders), self.own.take());
             let hidden =
                 self.looping.map(|(array, _)| (array, std::mem::take(&mut self.facts[array.index()].available)));
+            let region = self.region.take();
             let rhs = self.expr(&ty, clock, 0);
+            self.region = region;
             hidden.into_iter().for_each(|(array, available)| self.facts[array.index()].available = available);
             (self.binders, self.own) = (binders, own);
             self.bind((ty, clock), rhs)

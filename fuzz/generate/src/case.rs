@@ -2,16 +2,21 @@
 
 use arbitrary::Unstructured;
 use sheen_case::Case;
+use sheen_inputs::Aimed;
 use sheen_language::lustre::{NodeId, Program};
 use sheen_language::{Dialect, Numbers, blocks};
-use sheen_trace::{RandomInputs, Temper};
+use sheen_trace::Temper;
 
 use crate::choices::Choices;
 use crate::generator::Generator;
+use crate::outlier::{self, Dimension};
 use crate::{Config, Feature, Size, node};
 
-/// How many random bytes a case is made from. The largest use about half.
-const ENTROPY: usize = 16 << 10;
+/// How many random bytes a case is made from. Only the largest outliers come near it.
+const ENTROPY: usize = 64 << 10;
+
+/// The most equations in the regions at the end of a main node.
+const PROBES: usize = 28;
 
 /// What a plain function lacks.
 pub(crate) const STATE_AND_CLOCKS: &[Feature] = {
@@ -56,8 +61,19 @@ pub fn generate(source: &mut Unstructured, config: &Config) -> Case {
         .collect();
     let numbers = if dialect == Dialect::Kind2 { config.numbers } else { Numbers::Machine };
     let program = Program { dialect, numbers, types: Vec::new(), free: Vec::new(), nodes: Vec::new(), main: NodeId(0) };
-    let (palette, callees, plain_interface) = (Vec::new(), Vec::new(), config.plain_interface);
-    let mut generator = Generator { choices, features, plain_interface, program, blocks: Vec::new(), palette, callees };
+    let mut generator = Generator {
+        outlier: config.size.is_none().then(|| outlier::draw(&mut choices)).flatten(),
+        outsized: None,
+        probes: choices.within(if size == Size::Small && config.size.is_some() { 0..=3 } else { 0..=PROBES }),
+        choices,
+        features,
+        allowed,
+        plain_interface: config.plain_interface,
+        program,
+        blocks: Vec::new(),
+        palette: Vec::new(),
+        callees: Vec::new(),
+    };
     generator.choose_types();
     let (nodes, equations, ticks) = match size {
         Size::Small if generator.has(Feature::Blocks) => (1..=2, 1..=4, 16..=36),
@@ -65,10 +81,13 @@ pub fn generate(source: &mut Unstructured, config: &Config) -> Case {
         Size::Medium => (2..=3, 3..=9, 40..=82),
         Size::Large => (3..=5, 4..=9, 40..=85),
     };
+    let (nodes, equations) = generator.tail(Dimension::Nodes).map_or((nodes, equations), |many| (many..=many, 1..=2));
     let nodes = if generator.has(Feature::Calls) { generator.choices.within(nodes) } else { 1 };
+    let outsized = generator.choices.below(nodes);
     for left in (0..nodes).rev() {
         let equations =
             generator.choices.within(equations.clone()) * if nodes == 1 && size != Size::Small { 3 } else { 1 };
+        let equations = generator.tail(Dimension::Equations).filter(|_| left == outsized).unwrap_or(equations);
         // Some nodes are plain functions, which a loop can expand.
         if left > 0 && generator.sometimes(Feature::ByIndex, 25) {
             generator.features = features.without(STATE_AND_CLOCKS);
@@ -76,10 +95,11 @@ pub fn generate(source: &mut Unstructured, config: &Config) -> Case {
         node::add(&mut generator, equations, left == 0);
         generator.features = features;
     }
-    let temper = if generator.has(Feature::Boundaries) { Temper::Wild } else { Temper::Mild };
+    let temper = if allowed.has(Feature::Boundaries) { Temper::Wild } else { Temper::Mild };
+    let ticks = generator.tail(Dimension::Ticks).unwrap_or_else(|| generator.choices.within(ticks));
     let program =
         blocks::Program { outline: generator.program, blocks: generator.blocks }.rooted_at(NodeId(nodes as u32 - 1));
-    let inputs = RandomInputs::new(&program.main().vars, seed, temper).take(generator.choices.within(ticks)).collect();
+    let inputs = Aimed::new(&program, temper).trace(seed, ticks);
     Case { program, inputs, seed }
 }
 
@@ -87,7 +107,7 @@ pub fn generate(source: &mut Unstructured, config: &Config) -> Case {
 pub fn numbered(seed: u64, index: u64, config: &Config) -> Case {
     let mut rng =
         fastrand::Rng::with_seed(fastrand::Rng::with_seed(seed).u64(..) ^ index.wrapping_mul(0x9e37_79b9_7f4a_7c15));
-    let mut bytes = [0; ENTROPY];
+    let mut bytes = vec![0; ENTROPY];
     rng.fill(&mut bytes);
     generate(&mut Unstructured::new(&bytes), config)
 }

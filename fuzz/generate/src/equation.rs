@@ -1,11 +1,12 @@
 //! The kinds of equations, and the holes that their delays leave.
 
 use sheen_language::lustre::{Binder, Expr, ExprKind, Loop, LoopKind};
-use sheen_language::{Clock, Op, Role, Span, Tag, Type, VarId};
+use sheen_language::{Clock, Op, Role, Span, Tag, Type, Var, VarId};
 
 use crate::Feature;
 use crate::expr::apply;
 use crate::node::{Builder, Hole, Shape};
+use crate::outlier::Dimension;
 
 impl Builder<'_, '_, '_> {
     pub fn equation(&mut self) {
@@ -19,6 +20,7 @@ impl Builder<'_, '_, '_> {
             ByIndex,
             Ladder,
             Block,
+            Region,
         }
         self.defined = !self.g.sometimes(Feature::Undefined, 35);
         let blocks = usize::from(self.may_nest()) * 6;
@@ -33,6 +35,7 @@ impl Builder<'_, '_, '_> {
             (g.features.has(Feature::Clocks) as usize * 2, Kind::Clocks),
             (g.features.has(Feature::ByIndex) as usize * 4, Kind::ByIndex),
             (blocks, Kind::Block),
+            (4, Kind::Region),
         ]);
         let depth = self.g.choices.pick(&[1, 1, 1, 2, 2, 3]);
         match kind {
@@ -44,6 +47,7 @@ impl Builder<'_, '_, '_> {
             Kind::Clocks => self.clock_tower(),
             Kind::Ladder => self.ladder(),
             Kind::Block => self.block(),
+            Kind::Region => _ = self.region(1, false),
             Kind::List => {
                 let shapes = self.shapes();
                 let rhs = self.list(&shapes, 1 + depth / 3);
@@ -63,6 +67,25 @@ impl Builder<'_, '_, '_> {
                 self.bind((ty, clock), rhs);
             }
         }
+    }
+
+    /// Regions that compute with inputs of their own, and whose values go straight to the outputs. Gives their variables.
+    pub fn probes(&mut self) -> Vec<VarId> {
+        use Feature::*;
+        // Nothing else reads them, so what is undefined there hides nothing.
+        let (features, mut probes) = (self.g.features, Vec::new());
+        let more = [Undefined, Boundaries, Division, Products, Casts, Bitwise, Pre, Arrow, Current];
+        self.g.features = features.with(more.into_iter().filter(|&it| self.g.allowed.has(it)).collect());
+        let has_inputs = self.node.vars.all().iter().any(Var::is_input);
+        while probes.len() < self.g.probes {
+            let equations = self.g.choices.within(1..=4).min(self.g.probes - probes.len());
+            probes.extend(self.region(equations, has_inputs));
+        }
+        if let Some(links) = self.g.tail(Dimension::Links) {
+            self.within_region(has_inputs, |this, ty| probes.push(this.chain(links, ty)));
+        }
+        self.g.features = features;
+        probes
     }
 
     /// `if … else if …`, in which a test may be nested more deeply than a C compiler need allow.

@@ -5,6 +5,7 @@ use sheen_language::{Cases, Clock, Op, Span, Tag, Type, Value, Var, VarId};
 
 use crate::Feature;
 use crate::node::{Builder, Hole, Shape};
+use crate::policy::Form;
 
 pub(super) fn at(kind: ExprKind) -> Expr {
     kind.at(Span::default())
@@ -12,19 +13,6 @@ pub(super) fn at(kind: ExprKind) -> Expr {
 
 pub(super) fn apply<const N: usize>(op: Op, ty: &Type, operands: [Expr; N]) -> Expr {
     Expr::apply(op, ty.clone(), operands.into(), Span::default())
-}
-
-#[derive(Clone, Copy)]
-enum Form {
-    Pointwise,
-    Delay,
-    Arrow,
-    When,
-    Merge,
-    Case,
-    Call,
-    Current,
-    Leaf,
 }
 
 impl Builder<'_, '_, '_> {
@@ -42,8 +30,10 @@ impl Builder<'_, '_, '_> {
     }
 
     pub fn constant(&mut self, ty: &Type, clock: Clock) -> Expr {
-        let value = self.g.value(ty);
-        self.literal(value, ty, clock)
+        let value = self.region_number(ty).unwrap_or_else(|| self.g.value(ty));
+        let constant = self.literal(value, ty, clock);
+        self.remember(&constant, ty, clock);
+        constant
     }
 
     /// A variable that may be read here and that `fits`: most often one that nothing has read yet.
@@ -65,6 +55,9 @@ impl Builder<'_, '_, '_> {
 
     /// A type that `fits`: most often that of a variable on `clock`, so that there is something to compute with.
     pub fn operand_type(&mut self, clock: Clock, fits: impl Fn(&Type) -> bool) -> Option<Type> {
+        if let Some(region) = self.region.as_ref().filter(|it| fits(&it.ty) && self.g.choices.percent(90)) {
+            return Some(region.ty.clone());
+        }
         let at_hand =
             self.g.choices.percent(80).then(|| self.operand(|var| var.clock == clock && fits(&var.ty))).flatten();
         at_hand.map(|x| self.node.vars[x].ty.clone()).or_else(|| self.g.type_where(fits))
@@ -76,6 +69,9 @@ impl Builder<'_, '_, '_> {
             (!self.binders.is_empty() && self.g.choices.percent(60)).then(|| self.indexed(ty, clock)).flatten()
         {
             return indexed;
+        }
+        if let Some(leaf) = self.region_leaf(ty, clock) {
+            return leaf;
         }
         let readable = |x: &VarId| self.facts[x.index()].available && (self.facts[x.index()].defined || !self.defined);
         let favourite = self.favourite.take().filter(readable);
@@ -154,6 +150,10 @@ impl Builder<'_, '_, '_> {
         if depth == 0 || !(single || g.has(Feature::Lists)) || !(alike == 1 || g.has(Feature::MixedClockLists)) {
             return self.singles(shapes, depth);
         }
+        if let Some(echo) = single.then(|| self.echo(ty, clock)).flatten() {
+            return vec![echo];
+        }
+        let (g, above) = (&*self.g, self.region.as_ref().and_then(|region| region.above));
         let weights = [
             (if single && self.nesting > 0 { 40 } else { 0 }, Form::Leaf),
             (if single { 22 } else { 6 }, Form::Pointwise),
@@ -171,9 +171,9 @@ impl Builder<'_, '_, '_> {
         let depth = depth - 1;
         let on = |clock: Clock| -> Vec<Shape> { shapes.iter().map(|(ty, _)| (ty.clone(), clock)).collect() };
         self.nesting += 1;
-        let whole = match self.g.choices.weighted(&weights) {
+        let whole = match self.choose(&weights) {
             Form::Leaf => Some(self.leaf(ty, clock)),
-            Form::Pointwise => None,
+            Form::Pointwise | Form::Selection | Form::Operator(_) => None,
             Form::Delay => Some(self.delay(shapes, depth)),
             Form::Arrow => Some(at(ExprKind::Arrow(self.list(shapes, depth), self.list(shapes, depth)))),
             Form::When => match clock {
@@ -205,6 +205,8 @@ impl Builder<'_, '_, '_> {
             }
         };
         self.nesting -= 1;
+        self.region.iter_mut().for_each(|region| region.above = above);
+        list.iter().filter(|_| single).for_each(|expr| self.remember(expr, ty, clock));
         list
     }
 
@@ -237,12 +239,14 @@ impl Builder<'_, '_, '_> {
         // Under a delay, the array that is being defined is an ordinary variable.
         let own = self.own.take();
         own.into_iter().for_each(|own| self.facts[own.index()].available = true);
+        let was_delayed = self.region.as_mut().map(|region| std::mem::replace(&mut region.is_delayed, true));
         let then = self.later(shapes, depth);
+        self.region.iter_mut().zip(was_delayed).for_each(|(region, was_delayed)| region.is_delayed = was_delayed);
         own.into_iter().for_each(|own| {
             self.facts[own.index()] = super::node::Facts { available: false, used: false, ..self.facts[own.index()] }
         });
         self.own = own;
-        if !self.defined && self.g.sometimes(Feature::Pre, 50) {
+        if !self.defined && self.g.sometimes(Feature::Pre, if self.region.is_some() { 75 } else { 50 }) {
             return at(ExprKind::Fby(self.nils(shapes), then));
         }
         let first = match self.g.choices.percent(45) {
@@ -252,12 +256,18 @@ impl Builder<'_, '_, '_> {
         self.delayed(first, then, shapes)
     }
 
+    /// One of the enumerations: that of the region, if it has one.
+    fn enumeration(&mut self) -> Option<Type> {
+        let own = self.region.as_ref().map(|region| region.ty.clone()).filter(|ty| matches!(ty, Type::Enum(_)));
+        own.or_else(|| self.g.type_where(|ty| matches!(ty, Type::Enum(_))))
+    }
+
     /// `if`, or `case` with or without a wildcard.
     fn conditional(&mut self, shapes: &[Shape], depth: usize) -> Expr {
-        let enumeration =
-            self.g.sometimes(Feature::Case, 40).then(|| self.g.type_where(|ty| matches!(ty, Type::Enum(_)))).flatten();
+        let enumeration = self.g.sometimes(Feature::Case, 40).then(|| self.enumeration()).flatten();
         let ty = enumeration.unwrap_or(Type::Bool);
-        let condition = self.expr(&ty, shapes[0].1, depth);
+        // A test is what relates the branches of a choice to its condition.
+        let condition = self.expr(&ty, shapes[0].1, depth.max(usize::from(self.region.is_some())));
         let count = ty.tags().count();
         let mut tags: Vec<Tag> = ty.tags().collect();
         if count > 2 && self.g.choices.percent(50) {

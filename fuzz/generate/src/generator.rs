@@ -5,6 +5,7 @@ use sheen_language::lustre::{NodeId, Program};
 use sheen_language::{Type, VarId};
 
 use crate::choices::Choices;
+use crate::outlier::Dimension;
 use crate::{Feature, Features};
 
 /// What a caller must know of a node.
@@ -25,7 +26,15 @@ pub(super) struct Callee {
 pub(crate) struct Generator<'u, 'data> {
     pub choices: Choices<'u, 'data>,
     pub features: Features,
+    /// Those that it might have had, but for the swarm.
+    pub allowed: Features,
     pub plain_interface: bool,
+    /// What it has far more of than usual, and how much.
+    pub outlier: Option<(Dimension, usize)>,
+    /// The type that makes it so.
+    pub outsized: Option<Type>,
+    /// How many equations the regions at the end of its main node have.
+    pub probes: usize,
     pub program: Program,
     /// The blocks of each of its nodes.
     pub blocks: Vec<Vec<Block>>,
@@ -53,6 +62,11 @@ impl Generator<'_, '_> {
     /// Whether an input or an output of a node may be of type `ty`.
     pub fn may_cross(&self, ty: &Type, is_main: bool) -> bool {
         !(is_main && self.plain_interface) || *ty == Type::Bool || ty.is_numeric()
+    }
+
+    /// The size of `dimension`, if the case is an outlier in that.
+    pub fn tail(&self, dimension: Dimension) -> Option<usize> {
+        self.outlier.filter(|(it, _)| *it == dimension).map(|(_, size)| size)
     }
 
     pub fn int(&self) -> Type {

@@ -7,6 +7,7 @@ use sheen_language::{Clock, Op, Range, Role, Span, Type, VarId};
 
 use crate::Feature;
 use crate::node::Builder;
+use crate::outlier::Dimension;
 
 impl Builder<'_, '_, '_> {
     pub fn inputs(&mut self, is_main: bool) {
@@ -26,7 +27,8 @@ impl Builder<'_, '_, '_> {
         let count = if self.g.sometimes(Feature::EmptyInterfaces, 6) {
             0
         } else {
-            self.g.choices.within(1..=4) + usize::from(is_main)
+            let many = self.g.tail(Dimension::Inputs).filter(|_| self.g.choices.percent(50));
+            many.unwrap_or_else(|| self.g.choices.within(1..=4) + usize::from(is_main))
         };
         for position in 0..count {
             let tested = self
@@ -59,31 +61,26 @@ impl Builder<'_, '_, '_> {
         }
     }
 
-    /// Makes outputs of the variables that nothing uses, or of expressions that use them.
-    pub fn outputs(&mut self, is_main: bool) {
+    /// Makes outputs of the `probes` and of the variables that nothing uses, or of expressions that use them. Most main
+    /// nodes, and some others, also show the variables that are used: what is done with a value may hide that it is wrong.
+    pub fn outputs(&mut self, is_main: bool, probes: &[VarId]) {
         if self.g.sometimes(Feature::EmptyInterfaces, if is_main { 1 } else { 3 }) {
             return;
         }
-        let unused: Vec<VarId> = self
-            .node
-            .vars
-            .ids()
-            .filter(|&x| {
-                self.facts[x.index()].is_spare() && !self.facts[x.index()].is_unnamed && !self.node.vars[x].is_input()
-            })
-            .collect();
-        let (slow, room) = (
-            self.g.sometimes(Feature::SlowOutputs, if is_main { 90 } else { 65 }),
-            if is_main {
-                usize::MAX
-            } else {
-                if self.g.has(Feature::Lists) {
-                    self.g.choices.pick(&[1, 1, 2, 3, 5])
-                } else {
-                    self.g.choices.pick(&[1, 1, 1, 3])
-                }
-            },
-        );
+        let exposure = self.g.choices.pick(if is_main { &[0, 50, 100, 100, 100] } else { &[0, 0, 0, 100, 100] });
+        let is_shown = |&x: &VarId| {
+            let facts = self.facts[x.index()];
+            let is_wanted =
+                facts.is_spare() || probes.contains(&x) || (facts.available && self.g.choices.percent(exposure));
+            is_wanted && !facts.is_unnamed && !self.node.vars[x].is_input()
+        };
+        let unused: Vec<VarId> = self.node.vars.ids().filter(is_shown).collect();
+        let slow = self.g.sometimes(Feature::SlowOutputs, if is_main { 90 } else { 65 });
+        let room = match self.g.has(Feature::Lists) {
+            _ if is_main || exposure > 0 => usize::MAX,
+            true => self.g.choices.pick(&[1, 1, 1, 2, 2, 3]),
+            false => 1,
+        };
         let (mut exported, mut absorbed) = (Vec::new(), Vec::new());
         for x in unused.into_iter().rev() {
             let vars = &self.node.vars;
@@ -92,7 +89,7 @@ impl Builder<'_, '_, '_> {
                 && (slow || vars[x].clock == Clock::Base)
                 && (self.g.has(Feature::OutputClocks) || vars.ancestry(vars[x].clock).all(|(y, _)| vars[y].is_input()))
                 && crossing.all(|y| self.g.may_cross(&vars[y].ty, is_main));
-            if fits { exported.push(x) } else { absorbed.push(x) }
+            if fits { exported.push(x) } else { absorbed.extend((!self.facts[x.index()].used).then_some(x)) }
         }
         if exported.is_empty() || !absorbed.is_empty() {
             absorbed.extend((exported.len() == room).then(|| exported.pop()).flatten());

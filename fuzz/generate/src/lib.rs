@@ -5,8 +5,10 @@
 //! once all of them do. A variable that nothing uses yet is preferred as an operand, and those that are left at the end
 //! go into the outputs, so that nearly all of a program is observed.
 //!
-//! It depends on `sheen-language`, `sheen-trace` and `sheen-case`, and on no compiler: any test of a Lustre tool can
-//! use it alone.
+//! Apart from those rules, *policies* skew the choices toward what optimizers match, within *regions* of a few equations.
+//! Each size has a long tail, and the inputs are aimed at the corners of the program.
+//!
+//! It depends on `sheen-inputs` and on what that uses, and on no compiler: any test of a Lustre tool can use it alone.
 //!
 //! ```
 //! use sheen_generate::{Config, Feature, Features, numbered};
@@ -24,6 +26,8 @@ mod case;
 mod choices;
 mod coerce;
 mod config;
+mod constants;
+mod echo;
 mod equation;
 mod expr;
 mod features;
@@ -33,6 +37,9 @@ mod interface;
 mod names;
 mod node;
 mod operator;
+mod outlier;
+mod policy;
+mod region;
 mod types;
 
 pub use case::{generate, numbered};

@@ -4,6 +4,7 @@ use sheen_language::Name;
 
 use crate::Feature;
 use crate::generator::Generator;
+use crate::outlier::Dimension;
 
 /// C's keywords, types and macros; names that the passes and the generated C make up; keywords of other dialects.
 pub(super) const VALUES: &[&str] = &[
@@ -81,6 +82,11 @@ pub(super) const CONSTRUCTORS: &[&str] = &["MAX", "NAN", "Register", "T", "F", "
 impl Generator<'_, '_> {
     /// `plain`, or one of the `awkward` names that is not `taken`.
     pub(super) fn name(&mut self, plain: String, awkward: &[&str], taken: impl Fn(&Self, &str) -> bool) -> Name {
+        // Long names differ only at their ends.
+        let plain = match self.tail(Dimension::Letters) {
+            Some(letters) => format!("{:x<letters$}{plain}", &plain[..1]),
+            None => plain,
+        };
         let awkward = self.sometimes(Feature::AwkwardNames, 20).then(|| self.choices.pick(awkward));
         awkward.filter(|name| !taken(self, name)).map_or(plain.into(), Name::from)
     }

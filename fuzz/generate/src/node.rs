@@ -5,7 +5,11 @@ use sheen_language::lustre::{Binder, Equation, Expr, Node, NodeId};
 use sheen_language::{Clock, Role, Span, Tag, Type, Var, VarId};
 
 use crate::generator::{Callee, Generator};
+use crate::region::Region;
 use crate::{Feature, names};
+
+/// How many blocks a node may have.
+const MOST_BLOCKS: usize = 10;
 
 /// The type and the clock that a stream must have.
 pub(super) type Shape = (Type, Clock);
@@ -71,6 +75,8 @@ pub(super) struct Builder<'g, 'u, 'data> {
     pub looping: Option<(VarId, usize)>,
     /// The same array, unless this is under a delay.
     pub own: Option<VarId>,
+    /// The region that this is in.
+    pub region: Option<Region>,
     /// What its callers will need to know.
     pub summary: Callee,
 }
@@ -87,7 +93,7 @@ pub(super) fn add(g: &mut Generator, equations: usize, is_main: bool) {
         depth: 0,
         scope_start: 0,
         retired: Vec::new(),
-        blocks_left: 1 + equations / 3,
+        blocks_left: (1 + equations / 3).min(MOST_BLOCKS),
         facts,
         holes: Some(Vec::new()),
         nesting: 0,
@@ -96,6 +102,7 @@ pub(super) fn add(g: &mut Generator, equations: usize, is_main: bool) {
         binders,
         looping: None,
         own: None,
+        region: None,
         summary,
     };
     builder.inputs(is_main);
@@ -111,7 +118,8 @@ pub(super) fn add(g: &mut Generator, equations: usize, is_main: bool) {
         }
     }
     builder.fill_holes();
-    builder.outputs(is_main);
+    let probes = if is_main { builder.probes() } else { Vec::new() };
+    builder.outputs(is_main, &probes);
     builder.properties();
     builder.finish();
 }
@@ -158,6 +166,8 @@ impl Builder<'_, '_, '_> {
 
     /// A variable that a clock can test, on `clock` if one is given.
     pub fn tested(&mut self, clock: Option<Clock>) -> Option<VarId> {
+        let own = self.region.as_ref().map(|region| region.ty.clone()).filter(|ty| matches!(ty, Type::Enum(_)));
+        let atom = self.atom(&own.unwrap_or(Type::Bool), clock.unwrap_or(Clock::Base));
         let fits = |&(x, var): &(VarId, &Var)| {
             let facts = self.facts[x.index()];
             facts.available
@@ -170,7 +180,7 @@ impl Builder<'_, '_, '_> {
         let may_sample = self.g.has(Feature::Clocks) || (clock.is_some() && self.g.has(Feature::Merges));
         let candidates: Vec<VarId> =
             self.node.vars.iter().filter(fits).map(|(x, _)| x).filter(|_| may_sample).collect();
-        let x = self.g.choices.among(candidates.into_iter())?;
+        let x = atom.filter(|x| candidates.contains(x)).or_else(|| self.g.choices.among(candidates.into_iter()))?;
         self.facts[x.index()].used = true;
         Some(x)
     }

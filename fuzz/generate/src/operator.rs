@@ -6,12 +6,15 @@ use sheen_language::{Clock, Dialect, FloatType, IntType, Op, Type, Value};
 use crate::Feature;
 use crate::expr::apply;
 use crate::node::Builder;
+use crate::policy::Form;
 
 impl Builder<'_, '_, '_> {
     /// An operator whose operands are `depth` deep.
     pub fn operator(&mut self, ty: &Type, clock: Clock, depth: usize) -> Expr {
-        if self.g.choices.percent(30)
-            && let Some(whole) = self.g.type_where(|whole| whole.parts().any(|part| part == ty))
+        let has_part = |whole: &Type| whole.parts().any(|part| part == ty);
+        let own = self.region.as_ref().map(|region| region.ty.clone()).filter(has_part);
+        if self.is_chosen(Form::Selection, 30)
+            && let Some(whole) = own.or_else(|| self.g.type_where(has_part))
         {
             return self.selection(&whole, ty, clock, depth);
         }
@@ -62,17 +65,18 @@ impl Builder<'_, '_, '_> {
             (5, Op::Eq),
             (10, Op::Lt),
         ];
-        if self.binders.len() < 3 && self.g.sometimes(Feature::Quantifiers, 12) {
+        if self.binders.len() < 3 && self.g.sometimes(Feature::Quantifiers, if self.region.is_some() { 2 } else { 12 })
+        {
             return self.quantifier(clock, depth);
         }
-        match self.g.choices.weighted(&ops) {
+        match self.choose_operator(&ops) {
             Op::Not => {
                 let number =
                     self.g.sometimes(Feature::BooleanCasts, 15).then(|| self.g.type_where(Type::is_numeric)).flatten();
                 apply(Op::Not, boolean, [self.expr(number.as_ref().unwrap_or(boolean), clock, depth)])
             }
             op @ (Op::AtMostOne | Op::Nor) => {
-                let shapes = vec![(Type::Bool, clock); self.g.choices.within(1..=3)];
+                let shapes = vec![(Type::Bool, clock); self.g.choices.pick(&[1, 2, 2, 3, 3, 4])];
                 Expr::apply(op, Type::Bool, self.list(&shapes, depth), Default::default())
             }
             Op::Eq => {
@@ -108,7 +112,7 @@ impl Builder<'_, '_, '_> {
             (bits, Op::Shr),
         ];
         let promotes = |other: &Type| other.is_integer() && other.promoted() == *ty;
-        match self.g.choices.weighted(&ops).in_dialect(self.g.program.dialect, ty) {
+        match self.choose_operator(&ops).in_dialect(self.g.program.dialect, ty) {
             op @ (Op::Neg | Op::BitNot) => {
                 let narrow = self.g.has(Feature::MixedOperands).then(|| self.g.type_where(promotes)).flatten();
                 apply(op, ty, [self.expr(narrow.as_ref().unwrap_or(ty), clock, depth)])
@@ -119,7 +123,11 @@ impl Builder<'_, '_, '_> {
             Op::Mul if !self.g.has(Feature::Products) => {
                 apply(Op::Mul, ty, [self.expr(ty, clock, depth), self.constant(ty, clock)])
             }
-            op @ (Op::Add | Op::Sub) if matches!(ty, Type::Float(_)) && self.g.sometimes(Feature::Boundaries, 50) => {
+            op @ (Op::Add | Op::Sub)
+                if matches!(ty, Type::Float(_))
+                    && self.region.is_none()
+                    && self.g.sometimes(Feature::Boundaries, 50) =>
+            {
                 // Most products are exact. This one is not, so it shows whether it is fused with the sum.
                 let tenth = if *ty == Type::Float(FloatType::F32) { Value::from(0.1f32) } else { Value::from(0.1) };
                 let [a, b] = self.pair(ty, clock, depth);
@@ -157,8 +165,13 @@ impl Builder<'_, '_, '_> {
             return apply(op, ty, self.pair(ty, clock, depth));
         }
         let negative = !matches!(ty, Type::Int(int) if !int.is_signed()) && self.g.choices.percent(35);
-        let divisor = match self.g.sometimes(Feature::Products, 50) {
+        let divisor = match self.g.sometimes(Feature::Products, if self.region.is_some() { 10 } else { 50 }) {
             true => self.clamped(ty, clock, if negative { [-100, -2, -3] } else { [1, 100, 3] }),
+            false if let Some(divisor) = self.region_divisor(ty) => {
+                let divisor = self.literal(divisor, ty, clock);
+                self.remember(&divisor, ty, clock);
+                divisor
+            }
             false => {
                 let size = self.g.choices.pick(&[2, 3, 7, 4, 100]);
                 self.number(if negative { -size } else { size }, ty, clock)
@@ -174,9 +187,10 @@ impl Builder<'_, '_, '_> {
         let of = other.unwrap_or(ty.clone());
         let amount = match self.g.choices.below(3) {
             _ if self.is_unguarded(op) => self.expr(&of, clock, depth),
-            0 => self.clamped(&of, clock, [0, width - 1, 1]),
+            0 if self.region.is_none() => self.clamped(&of, clock, [0, width - 1, 1]),
             _ => {
-                let amount = self.g.choices.pick(&[1, 2, 0, 5, width - 1]);
+                let any = self.g.choices.below(width as usize) as i64;
+                let amount = self.g.choices.pick(&[1, 1, 2, 0, 3, 5, width / 2, width - 1, any, any]);
                 self.number(amount, &of, clock)
             }
         };
@@ -248,7 +262,7 @@ impl Builder<'_, '_, '_> {
             (g.weight(Feature::Slices, 2 * array), Op::Slice { first: 0, step: 1 }),
             (g.weight(Feature::Slices, 2 * array * usize::from(size > 1)), Op::Concat),
         ];
-        match self.g.choices.weighted(&ops) {
+        match self.choose_operator(&ops) {
             Op::Repeat => apply(Op::Repeat, ty, [self.expr(element, clock, depth)]),
             Op::WithIndex => apply(
                 Op::WithIndex,

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use sheen_language::{BigRational, EnumType, Field, FloatType, IntType, Name, RecordType, Type, Value};
 
 use crate::generator::Generator;
+use crate::outlier::Dimension;
 use crate::{Feature, names};
 
 impl Generator<'_, '_> {
@@ -17,22 +18,37 @@ impl Generator<'_, '_> {
             self.palette.push(Type::Int(self.choices.pick(&IntType::SIZED)));
         }
         for _ in 0..self.weight(Feature::Enums, 1) * self.choices.pick(&[1, 1, 2]) {
-            self.declare_enum();
+            let constructors = self.choices.pick(&[3, 2, 3, 4, 5, 1]);
+            self.declare_enum(constructors);
         }
         for _ in 0..self.choices.within(1..=4) {
             match self.choices.below(4) {
-                0 if self.has(Feature::Records) => self.declare_record(),
+                0 if self.has(Feature::Records) => {
+                    let fields = self.choices.within(1..=3);
+                    self.declare_record(fields)
+                }
                 1 if self.has(Feature::Tuples) => {
                     let parts: Vec<_> = (0..self.choices.within(1..=3)).map(|_| (self.small_type(), None)).collect();
                     self.palette.push(Type::tuple(parts));
                 }
                 _ if self.has(Feature::Arrays) => {
-                    let array = self.small_type().array(self.choices.pick(&[2, 3, 1, 2, 3, 5]));
+                    let array = self.small_type().array(self.choices.pick(&[2, 3, 1, 2, 3, 4, 5]));
                     self.palette.push(array);
                 }
                 _ => {}
             }
         }
+        let usual = self.palette.len();
+        match self.outlier {
+            Some((Dimension::Constructors, size)) if self.has(Feature::Enums) => self.declare_enum(size),
+            Some((Dimension::Fields, size)) if self.has(Feature::Records) => self.declare_record(size),
+            Some((Dimension::Elements, size)) if self.has(Feature::Arrays) => {
+                let array = self.type_where(|ty| !ty.is_aggregate()).unwrap_or(Type::Bool).array(size);
+                self.palette.push(array);
+            }
+            _ => {}
+        }
+        self.outsized = self.palette.get(usual).cloned();
     }
 
     fn type_name(&mut self) -> Name {
@@ -45,21 +61,22 @@ impl Generator<'_, '_> {
         self.palette.push(ty);
     }
 
-    fn declare_enum(&mut self) {
+    fn declare_enum(&mut self, count: usize) {
         let mut constructors: Vec<Name> = Vec::new();
-        for letter in ('A'..).take(self.choices.pick(&[3, 2, 3, 4, 5, 1])) {
+        for (letter, position) in ('A'..='Z').cycle().zip(0..count) {
             let taken =
                 |this: &Self, name: &str| this.program.global_names().chain(&constructors).any(|known| known == name);
-            let name = self.name(format!("{letter}{}", self.program.types.len()), names::CONSTRUCTORS, taken);
+            let plain = format!("{}{}", letter.to_string().repeat(1 + position / 26), self.program.types.len());
+            let name = self.name(plain, names::CONSTRUCTORS, taken);
             constructors.push(name);
         }
         let name = self.type_name();
         self.declare(Type::Enum(Arc::new(EnumType { name, constructors })));
     }
 
-    fn declare_record(&mut self) {
+    fn declare_record(&mut self, count: usize) {
         let mut fields: Vec<Field> = Vec::new();
-        for position in 0..self.choices.within(1..=3) {
+        for position in 0..count {
             let name = self
                 .name(format!("m{position}"), names::FIELDS, |_, name| fields.iter().any(|field| field.name == name));
             fields.push(Field { name, ty: self.small_type(), range: None });
@@ -74,6 +91,12 @@ impl Generator<'_, '_> {
 
     pub(super) fn type_where(&mut self, test: impl Fn(&Type) -> bool) -> Option<Type> {
         self.choices.among(self.palette.iter().filter(|ty| test(ty))).cloned()
+    }
+
+    /// The same, with each type as likely as any other.
+    pub(super) fn distinct_type_where(&mut self, test: impl Fn(&Type) -> bool) -> Option<Type> {
+        let first = self.palette.iter().enumerate().filter(|(n, ty)| test(ty) && !self.palette[..*n].contains(ty));
+        self.choices.among(first).map(|(_, ty)| ty.clone())
     }
 
     fn small_type(&mut self) -> Type {

@@ -1,11 +1,13 @@
 //! What the reference says of a case, which every stage is held to.
 
 use sheen_backend::{Code, Stage};
+use sheen_inputs::Aimed;
+use sheen_inputs::numbers::is_tame;
 use sheen_language::blocks::Program;
 use sheen_language::lustre::Node;
 use sheen_language::{Role, Value, lustre};
-use sheen_semantics::Sample;
-use sheen_trace::{History, Trace};
+use sheen_semantics::{Reference, Sample};
+use sheen_trace::{History, Temper, Trace};
 
 use crate::theorems::Holds;
 use crate::{Report, theorems};
@@ -22,7 +24,14 @@ pub struct Oracle<'a> {
     pub expected: Trace,
     /// The history of the latest stage in Lustre.
     pub history: History,
+    /// The seed of further inputs, if such are to be tried.
+    pub(crate) further: Option<u64>,
+    /// Whether `inputs` are some of those.
+    pub(crate) has_other_inputs: bool,
 }
+
+/// The ticks of the further traces. Short ones have more first ticks, and a long one runs a counter past a byte.
+const FURTHER_TICKS: [usize; 13] = [3, 3, 3, 4, 4, 4, 6, 6, 12, 12, 24, 60, 300];
 
 fn is_unknown(value: &Value) -> bool {
     !value.is_defined() && value.parts().iter().all(is_unknown)
@@ -40,12 +49,47 @@ impl<'a> Oracle<'a> {
         report.passed.push(Stage::Source);
         let vars = source.observable().0.all().iter().take_while(|var| var.role != Role::Ghost).cloned().collect();
         let main = Node { name: name.clone(), vars, ..Node::default() };
-        Oracle { source, main, inputs: inputs.prefix(expected.ticks()), expected, history }
+        Oracle {
+            source,
+            main,
+            inputs: inputs.prefix(expected.ticks()),
+            expected,
+            history,
+            further: None,
+            has_other_inputs: false,
+        }
     }
 
     /// From here on, the local variables of the main node need not be those of the source.
     pub fn observe_interface_only(&mut self) {
         self.main.vars.truncate(self.main.vars.interface().len());
+    }
+
+    /// `check` holds on the inputs of the case. In a campaign it must also hold on further traces, which are cheaper than
+    /// another program.
+    pub fn on_each_trace(&mut self, check: impl Fn(&Oracle) -> Holds) -> Holds {
+        check(self)?;
+        let Some(seed) = self.further else { return Ok(()) };
+        let aimed = Aimed::new(self.source, if self.is_tame() { Temper::Mild } else { Temper::Wild });
+        for (ticks, number) in FURTHER_TICKS.into_iter().zip(1..) {
+            let inputs = aimed.trace(seed.wrapping_add(number), ticks);
+            self.expected = Trace::record(&mut Reference::new(self.source, self.source.outline.main), &inputs).0;
+            (self.inputs, self.has_other_inputs) = (inputs.prefix(self.expected.ticks()), true);
+            check(self)?;
+        }
+        Ok(())
+    }
+
+    /// Whether the inputs keep away from the edges of their types, as they do without the feature `boundaries`.
+    fn is_tame(&self) -> bool {
+        fn holds(value: &Value) -> bool {
+            if value.parts().is_empty() {
+                value.tag().is_some() || is_tame(value)
+            } else {
+                value.parts().iter().all(holds)
+            }
+        }
+        self.inputs.rows().flatten().filter_map(Sample::value).all(holds)
     }
 
     /// `program` refines the reference, and its history is the one that the next pass must keep.

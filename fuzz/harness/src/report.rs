@@ -5,6 +5,7 @@ use std::fmt;
 use sheen_backend::Stage;
 use sheen_language::counted;
 use sheen_semantics::Stuck;
+use sheen_trace::Trace;
 
 use crate::{Coverage, Failure};
 
@@ -16,6 +17,8 @@ pub struct Report {
     pub passed: Vec<Stage>,
     /// The first that did not. After a skipped pass, the C that was built without it may add one of its own.
     pub failures: Vec<Failure>,
+    /// The inputs that show the failure, if those of the case do not.
+    pub inputs: Option<Trace>,
     /// How many ticks were compared: fewer than the inputs have, if an undefined value reached a clock.
     pub ticks: usize,
     /// How it did.

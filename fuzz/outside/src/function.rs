@@ -21,7 +21,7 @@ impl<F: Fn(Code) -> Code + Send + Sync> Outsider for Function<F> {
     }
 
     fn check(&self, stage: Stage, code: &Code, oracle: &mut Oracle) -> Result<Holds, Error> {
-        Ok(keeps_the_promises(stage, &(self.pass)(code.clone()), oracle))
+        Ok(keeps_the_promises(stage, code, &(self.pass)(code.clone()), oracle))
     }
 
     fn show(&self, _: &Case, code: Code, evidence: &mut Evidence) {
@@ -29,10 +29,10 @@ impl<F: Fn(Code) -> Code + Send + Sync> Outsider for Function<F> {
     }
 }
 
-/// `after`, which a pass made of the code of `stage`, keeps the promises of that stage.
-fn keeps_the_promises(stage: Stage, after: &Code, oracle: &mut Oracle) -> Holds {
+/// `after`, which a pass made of `before`, the code of `stage`, keeps the promises of that stage.
+fn keeps_the_promises(stage: Stage, before: &Code, after: &Code, oracle: &mut Oracle) -> Holds {
     oracle.observe_interface_only();
     theorems::is_well_formed(after)?;
     rewrite::keeps_the_interface(&oracle.main.vars, after.main_vars())?;
-    oracle.holds_of(stage, after)
+    if after == before { oracle.holds_of(stage, after) } else { oracle.on_each_trace(|it| it.holds_of(stage, after)) }
 }

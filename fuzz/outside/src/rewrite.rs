@@ -73,10 +73,14 @@ pub(super) fn check(rewritten: &blocks::Program, oracle: &mut Oracle) -> Holds {
         inputs.iter().zip(&order).for_each(|(sample, x)| row[x.index()] = sample.clone());
         row
     };
-    let inputs: Trace = oracle.inputs.rows().map(permuted).collect();
-    let (theirs, stuck) = Trace::record(&mut Reference::new(rewritten, rewritten.outline.main), &inputs);
-    let actual = theirs.rows().map(|row| order.iter().map(|x| row[x.index()].clone()).collect::<Vec<_>>()).collect();
-    theorems::refines_reference(&oracle.main, &oracle.expected, &actual, stuck.as_ref())
+    let refines = |oracle: &Oracle| {
+        let inputs: Trace = oracle.inputs.rows().map(permuted).collect();
+        let (theirs, stuck) = Trace::record(&mut Reference::new(rewritten, rewritten.outline.main), &inputs);
+        let actual =
+            theirs.rows().map(|row| order.iter().map(|x| row[x.index()].clone()).collect::<Vec<_>>()).collect();
+        theorems::refines_reference(&oracle.main, &oracle.expected, &actual, stuck.as_ref())
+    };
+    if rewritten == oracle.source { refines(oracle) } else { oracle.on_each_trace(refines) }
 }
 
 /// Runs `other` on the inputs of `case`. Wherever an output of the case is defined, `other` must give the same. A

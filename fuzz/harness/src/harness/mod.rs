@@ -24,6 +24,7 @@ pub struct Harness {
     pub pipeline: Pipeline,
     toolchains: Vec<Arc<Toolchain>>,
     generated: bool,
+    explores: bool,
     prover: Option<Prover>,
     /// What is under test, if that is not Sheen's.
     pub outsider: Option<Arc<dyn Outsider>>,
@@ -41,13 +42,19 @@ impl Harness {
     /// A harness for generated cases, with every theorem. If the pipeline goes down to C, it needs a
     /// [toolchain](Harness::with_toolchain).
     pub fn new(pipeline: Pipeline) -> Harness {
-        Harness { pipeline, toolchains: Vec::new(), generated: true, prover: None, outsider: None }
+        Harness { pipeline, toolchains: Vec::new(), generated: true, explores: false, prover: None, outsider: None }
     }
 
     /// For programs that people wrote. It leaves out the theorems that test the front end and the reference on variants
     /// of a program, which say nothing about that program.
     pub fn for_written_programs(self) -> Harness {
         Harness { generated: false, ..self }
+    }
+
+    /// For a campaign. It counts what each case covers, and tries a program that an outside pass has changed on
+    /// [further inputs](Oracle::on_each_trace).
+    pub fn exploring(self) -> Harness {
+        Harness { explores: true, ..self }
     }
 
     /// Builds and runs the C with this toolchain, besides any others.
@@ -69,7 +76,7 @@ impl Harness {
     /// The same harness, ended where `failure` is blamed.
     pub(crate) fn until(&self, failure: &Failure) -> Harness {
         let outsider = self.outsider.clone().filter(|_| failure.outsider.is_some());
-        Harness { outsider, ..self.clone().ended_at(failure.stage) }
+        Harness { outsider, explores: false, ..self.clone().ended_at(failure.stage) }
     }
 
     /// The same harness, without the stages after `last`.

@@ -72,11 +72,11 @@ impl Run<'_> {
             code = after;
         }
         let Some(outsider) = &self.harness.outsider else { return Ok(Ok(None)) };
-        self.report.coverage = Coverage::of(case, &History::record(&*source, &oracle.inputs), None);
         self.blamed.1 = Some(outsider.name());
-        outsider
-            .check(self.blamed.0, &code, &mut oracle)
-            .map_or_else(|error| Ok(Err(error)), |holds| holds.map(|()| Ok(None)))
+        oracle.further = self.harness.explores.then_some(case.seed);
+        let holds = outsider.check(self.blamed.0, &code, &mut oracle);
+        self.report.inputs = oracle.has_other_inputs.then_some(oracle.inputs);
+        holds.map_or_else(|error| Ok(Err(error)), |holds| holds.map(|()| Ok(None)))
     }
 
     fn source<'c>(&mut self, case: &'c Case) -> Holds<(Cow<'c, Program>, History)> {
@@ -111,6 +111,8 @@ impl Run<'_> {
                     self.report.proofs = theorems::proofs_are_sound(&plain, &history, case.seed, prover)?;
                 }
             }
+        } else if self.harness.explores {
+            self.report.coverage = Coverage::of(case, &history, None);
         }
         Ok((program, history))
     }

@@ -1,0 +1,79 @@
+//! The constants of a region: those that rewrites single out, and those that go with one already there.
+
+use fastrand::Rng;
+use sheen_inputs::numbers::{corner, fraction, is_tame, near_a_power, related};
+use sheen_language::lustre::Expr;
+use sheen_language::{Clock, Op, Type, Value};
+
+use crate::Feature;
+use crate::expr::apply;
+use crate::node::Builder;
+
+#[derive(Clone, Copy)]
+enum Class {
+    /// Zero, one and minus one.
+    Neutral,
+    Small,
+    Power,
+    /// What binary cannot hold, or an integer of many digits.
+    Decimal,
+    Corner,
+    /// Equal to an earlier constant, opposite or next to it.
+    Relative,
+}
+
+const CLASSES: &[(usize, Class)] = &[
+    (32, Class::Neutral),
+    (24, Class::Small),
+    (14, Class::Power),
+    (10, Class::Decimal),
+    (8, Class::Corner),
+    (12, Class::Relative),
+];
+
+impl Builder<'_, '_, '_> {
+    /// A number that has a literal, if this is in a region.
+    pub fn region_number(&mut self, ty: &Type) -> Option<Value> {
+        let (region, g) = (self.region.as_ref().filter(|_| ty.is_numeric())?, &mut *self.g);
+        let (rng, is_wild) = (&mut Rng::with_seed(g.choices.within(0..=0xffff) as u64), g.has(Feature::Boundaries));
+        let bits = if let Type::Int(int) = ty { int.bits() } else { 32 };
+        let number = match g.choices.weighted(CLASSES) {
+            Class::Neutral => Value::nth(ty, g.choices.pick(&[0, 0, 0, 1, 1, -1])),
+            Class::Small if ty.is_real() && g.choices.percent(25) => fraction(ty, g.choices.pick(&[1, 1, 3, -1]), 2),
+            Class::Small => Value::nth(ty, g.choices.pick(&[2, 2, 2, 2, 3, 3, 4, 5, 7, 8, 10, -2, -3])),
+            Class::Power => near_a_power(ty, if g.choices.percent(60) { 5 } else { bits - 1 }, rng),
+            Class::Decimal if ty.is_real() => {
+                fraction(ty, g.choices.pick(&[1, 1, 2, 3, 7, 11, -1]), g.choices.pick(&[10, 10, 3, 1000]))
+            }
+            Class::Decimal => Value::nth(ty, g.choices.pick(&[6, 9, 12, 60, 100, 1000, 100_000, 1_000_000_000])),
+            Class::Corner => corner(ty, rng),
+            Class::Relative => {
+                let earlier = region
+                    .terms
+                    .iter()
+                    .rev()
+                    .filter(|it| it.shape.0 == *ty)
+                    .find_map(|it| it.expr.as_slow_constant())?;
+                related(ty, earlier, rng)
+            }
+        };
+        let has_literal = number.to_double().is_none_or(f64::is_finite);
+        (has_literal && (is_wild || is_tame(&number))).then_some(number)
+    }
+
+    /// A constant that no integer is a fault to divide by.
+    pub fn region_divisor(&mut self, ty: &Type) -> Option<Value> {
+        (0..3).find_map(|_| {
+            self.region_number(ty)
+                .filter(|it| ![0, -1].map(|n| Value::nth(ty, n)).contains(it) && it.to_double() != Some(0.0))
+        })
+    }
+
+    /// Now and then, an infinity or a NaN, which has no literal and which the inputs of some tools cannot spell.
+    pub fn extreme(&mut self, ty: &Type, clock: Clock) -> Option<Expr> {
+        let is_due =
+            matches!(ty, Type::Float(_)) && self.g.has(Feature::Division) && self.g.sometimes(Feature::Boundaries, 4);
+        let dividend = is_due.then(|| self.g.choices.pick(&[0, 1, -1]))?;
+        Some(apply(Op::Div, ty, [self.number(dividend, ty, clock), self.number(0, ty, clock)]))
+    }
+}
