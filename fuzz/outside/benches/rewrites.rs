@@ -1,0 +1,79 @@
+//! How soon generated cases catch each wrong rewrite.
+//!
+//! `cargo bench -p sheen-outside --bench rewrites -- [known | aside] [--seeds N] [--only TEXT] [--totals]`
+
+#[path = "../tests/rewrites/suite/mod.rs"]
+#[allow(dead_code, reason = "the witnesses are for the tests")]
+mod suite;
+
+use std::process::ExitCode;
+
+use rayon::prelude::*;
+use suite::Rewrite;
+use suite::hunt::{Hunt, PATIENCE, STACK, hunt};
+
+struct Options {
+    set: Option<String>,
+    seeds: u64,
+    only: String,
+    totals: bool,
+}
+
+fn options() -> Option<Options> {
+    let mut options = Options { set: None, seeds: 3, only: String::new(), totals: false };
+    let mut arguments = std::env::args().skip(1).filter(|it| it != "--bench");
+    while let Some(argument) = arguments.next() {
+        match argument.as_str() {
+            "known" | "aside" => options.set = Some(argument),
+            "--seeds" => options.seeds = arguments.next()?.parse().ok().filter(|&seeds| seeds > 0)?,
+            "--only" => options.only = arguments.next()?,
+            "--totals" => options.totals = true,
+            _ => return None,
+        }
+    }
+    Some(options)
+}
+
+/// With an even number of hunts, the median is the worse of the middle two.
+fn row(rewrite: &Rewrite, hunts: &[Hunt]) -> String {
+    let mut catches: Vec<u64> = hunts.iter().map(|it| it.caught.unwrap_or(u64::MAX)).collect();
+    catches.sort_unstable();
+    let median = match catches[catches.len() / 2] {
+        u64::MAX => "missed".to_owned(),
+        cases => cases.to_string(),
+    };
+    let cases: u64 = hunts.iter().map(|it| it.caught.unwrap_or(PATIENCE)).sum();
+    let share = 100.0 * hunts.iter().map(|it| it.applied).sum::<u64>() as f64 / cases as f64;
+    let blocks = if rewrite.needs_blocks { ", blocks" } else { "" };
+    let name = rewrite.name.replace('|', "\\|");
+    format!("| {}{blocks} | {name} | {} | {median} | {share:.1}% |", rewrite.dialect, rewrite.corner)
+}
+
+fn main() -> ExitCode {
+    let Some(options) = options() else {
+        eprintln!("usage: rewrites [known | aside] [--seeds N] [--only TEXT] [--totals]");
+        return ExitCode::FAILURE;
+    };
+    rayon::ThreadPoolBuilder::new().stack_size(STACK).build_global().expect("the threads start");
+    if !options.totals {
+        println!("| dialect | rewrite | corner | median cases to catch | cases changed |");
+        println!("| --- | --- | --- | --: | --: |");
+    }
+    let mut totals = Vec::new();
+    for (set, mut rewrites) in [("known", suite::known::all()), ("aside", suite::aside::all())] {
+        if options.set.as_ref().is_some_and(|chosen| chosen != set) {
+            continue;
+        }
+        rewrites.retain(|it| it.name.contains(&options.only));
+        let hunts = |it| (1..=options.seeds).into_par_iter().map(|seed| hunt(it, seed, PATIENCE)).collect();
+        let hunts: Vec<Vec<Hunt>> = rewrites.par_iter().with_max_len(1).map(hunts).collect();
+        if !options.totals {
+            rewrites.iter().zip(&hunts).for_each(|(rewrite, hunts)| println!("{}", row(rewrite, hunts)));
+        }
+        let caught = hunts.iter().flatten().filter(|it| it.caught.is_some()).count();
+        let all = hunts.iter().flatten().count();
+        totals.push(format!("{set}: {caught} of {all} hunts ended in a catch within {PATIENCE} cases"));
+    }
+    println!("{}{}", if options.totals { "" } else { "\n" }, totals.join("\n"));
+    ExitCode::SUCCESS
+}

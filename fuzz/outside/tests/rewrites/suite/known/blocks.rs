@@ -1,0 +1,133 @@
+//! Wrong rewrites of control blocks.
+
+use crate::suite::prelude::*;
+
+pub fn all() -> Vec<Rewrite> {
+    vec![
+        velus_blocks(
+            "a transition of a state to itself resets nothing",
+            "`then`, with a delay in the state",
+            transitions(|list, from, _| list.iter_mut().for_each(|it| it.resets &= it.target.index() != from)),
+        )
+        .on_body(
+            "c: bool",
+            "int",
+            "let automaton initially A state A do o = sum(1) until c then A end; tel",
+            "true; true",
+        ),
+        velus_blocks(
+            "a `reset` around no delay and no call is needless",
+            "an automaton or a `last` within it",
+            each_block(|block, _| {
+                if let Block::Reset(blocks, _) = block
+                    && !has_stateful_expr(blocks)
+                {
+                    *block = Block::Local(Vec::new(), std::mem::take(blocks));
+                }
+            }),
+        )
+        .on_body(
+            "c, r: bool",
+            "int",
+            "let reset automaton initially A state A do o = 1 until c then B state B do o = 2 end \
+             every r; tel",
+            "true,false; true,true",
+        ),
+        velus_blocks(
+            "a state whose equations have no delay and no call needs no reset",
+            "the state is in its transitions, an automaton or a `last`",
+            transitions(|list, _, automaton| {
+                list.iter_mut()
+                    .for_each(|it| it.resets &= has_stateful_expr(&automaton.states[it.target.index()].body.blocks));
+            }),
+        )
+        .on_body(
+            "c: bool",
+            "int",
+            "let automaton initially A state A do o = 1 until (false fby c) then B state B do o = 2 \
+             until c then A end; tel",
+            "true * 5",
+        ),
+        velus_blocks(
+            "of the conditions of `initially`, the last that holds counts",
+            "two hold at the first tick",
+            automata(|automaton| automaton.entry.transitions.reverse()),
+        )
+        .on_body(
+            "c, d: bool",
+            "int",
+            "let automaton initially if c then A; if d then B; otherwise A state A do o = 1 state B \
+             do o = 2 end; tel",
+            "true,true",
+        ),
+        velus_blocks(
+            "the target of a transition is kept in two bits",
+            "a fifth state",
+            transitions(|list, _, _| list.iter_mut().for_each(|it| it.target.0 %= 4)),
+        )
+        .on_body(
+            "c: bool",
+            "int",
+            "let automaton initially A state A do o = 1 until c then E state B do o = 2 state C do o \
+             = 3 state D do o = 4 state E do o = 5 end; tel",
+            "true; true",
+        ),
+        velus_blocks(
+            "transitions to one state are one, where the first stands",
+            "a transition between them holds, or they differ in `then`",
+            transitions(|list, _, _| {
+                for transition in std::mem::take(list) {
+                    match list.iter_mut().find(|it| it.target == transition.target) {
+                        Some(first) => first.condition = logic(Op::Or, [first.condition.take(), transition.condition]),
+                        None => list.push(transition),
+                    }
+                }
+            }),
+        )
+        .on_body(
+            "c, d: bool",
+            "int",
+            "let automaton initially A state A do o = sum(1) until c then A | d continue A end; tel",
+            "false,true * 2",
+        ),
+        velus_blocks(
+            "of a `reset` that is all of another, only the inner counts",
+            "the outer condition holds alone",
+            each_block(|block, _| {
+                if let Block::Reset(blocks, _) = block
+                    && let [Block::Reset(..)] = blocks[..]
+                {
+                    *block = blocks.remove(0);
+                }
+            }),
+        )
+        .on_body(
+            "r, s: bool",
+            "int",
+            "let reset reset o = sum(1) every s every r; tel",
+            "false,false; true,false",
+        ),
+        velus_blocks(
+            "`->` in a `reset` block tests the reset condition alone",
+            "the first tick, with no reset",
+            each_block(|block, scope| {
+                let Block::Reset(blocks, condition) = block else { return };
+                let clock = scope.stream(condition).map(|it| it.1);
+                for whole in blocks.iter_mut().filter(|it| matches!(it, Block::Equation(_))).flat_map(Block::exprs_mut)
+                {
+                    whole.walk_mut(&mut |e| {
+                        if let ExprKind::Arrow(first, then) = &e.kind
+                            && scope.stream(e).is_some_and(|it| Some(it.1) == clock)
+                        {
+                            *e = made(ExprKind::Case(
+                                condition.clone().into(),
+                                Cases::if_else(first.clone(), then.clone()),
+                            ));
+                        }
+                    });
+                }
+            }),
+        )
+        .on_body("r: bool", "int", "let reset o = 1 -> 2 every r; tel", "false"),
+    ]
+}

@@ -1,0 +1,137 @@
+//! Wrong rewrites of integers.
+
+use crate::suite::prelude::*;
+
+pub fn all() -> Vec<Rewrite> {
+    vec![
+        v6("`x * y / y` is `x`", "the product wraps around", fold("(/ (* x y) y)", "x", integers)).on(
+            "x: int",
+            "int",
+            "x * 4 / 4",
+            "1073741824",
+        ),
+        v6(
+            "a division by a power of two is a shift",
+            "a negative dividend",
+            fold("(/ x c)", "(>> x (log2 c))", |m| m.int("c") > Some(1)),
+        )
+        .on("x: int", "int", "x / 4", "-1"),
+        v6(
+            "a remainder by a power of two is a mask",
+            "a negative dividend",
+            fold("(mod x c)", "(and x (- c 1))", |m| m.int("c").is_some_and(|c| c > 1 && c.count_ones() == 1)),
+        )
+        .on("x: int", "int", "x mod 4", "-1"),
+        v6(
+            "`x + c < d` is `x < d - c`",
+            "either side wraps around",
+            folds(&[("(?order (+ x c) d)", "(? x (- d c))"), ("(?order (- x c) d)", "(? x (+ d c))")], integers),
+        )
+        .on("x: int", "bool", "x + 1 < 5", "2147483647"),
+        v6(
+            "`-x < y` is `-y < x`, for a negated or constant `y`",
+            "the least integer",
+            folds(&[("(?order (neg x) (neg y))", "(? y x)"), ("(?order (neg x) c)", "(? (neg c) x)")], integers),
+        )
+        .on("x, y: int", "bool", "(-x) < (-y)", "-2147483648,0"),
+        v6("`(-x) / c` is `x / (-c)`", "the least integer", fold("(/ (neg x) c)", "(/ x (neg c))", integers)).on(
+            "x: int",
+            "int",
+            "(-x) / 2",
+            "-2147483648",
+        ),
+        kind2(
+            "`div` and `mod` of constants are folded toward zero",
+            "a negative dividend",
+            exprs(|e, _| {
+                let (operator, ty, operands) = applied(e)?;
+                let (_, folded) =
+                    [(Op::DivEuclid, Op::Div), (Op::ModEuclid, Op::Mod)].into_iter().find(|it| it.0 == operator)?;
+                e.fold(&[]).map(|_| op(folded, ty, operands))
+            }),
+        )
+        .on("x: int", "int", "x + ((-7) div 2)", "0"),
+        kind2(
+            "`(x + y) mod c` is `(x mod c + y mod c) mod c`",
+            "the sum wraps around",
+            fold("(mod (+ x y) c)", "(mod (+ (mod x c) (mod y c)) c)", |m| m.ty("x") == Type::Int(IntType::Wide)),
+        )
+        .on("x, y: int", "int", "(x + y) mod 3", "9223372036854775807,1"),
+        kind2("`x div x` is 1", "a machine integer that is zero", fold("(/ x x)", "1", integers))
+            .on("x: uint8", "uint8", "x div x", "0"),
+        kind2(
+            "a 64-bit constant that fits 32 bits is a sign-extended immediate",
+            "a constant from 2^31 to 2^32 - 1",
+            constants(|value, ty| {
+                let low = u32::try_from(value.to_integer()?).ok()?;
+                (width(ty) == Some(64)).then(|| Value::nth(ty, (low as i32).into()))
+            }),
+        )
+        .on("x: int", "int", "x + 2147483648", "0"),
+        velus(
+            "integers of mixed signedness are compared by their values",
+            "a negative operand beside an unsigned one",
+            fold("(?order x y)", "(? (i64 x) (i64 y))", |m| {
+                [m.ty("x"), m.ty("y")].iter().all(|ty| width(ty).is_some_and(|bits| bits <= 32))
+                    && is_unsigned(&m.ty("x")) != is_unsigned(&m.ty("y"))
+            }),
+        )
+        .on("x: int32; y: uint32", "bool", "x < y", "-1,1"),
+        velus(
+            "arithmetic on two narrow integers of one type stays in that type",
+            "the promoted result does not fit",
+            fold("(?ring x y)", "(as-x (? x y))", |m| {
+                m.ty("x") == m.ty("y") && width(&m.ty("x")).is_some_and(|bits| bits < 32)
+            }),
+        )
+        .on("x, y: uint8", "int", "x + y", "200,100"),
+        velus(
+            "two shifts by constants are one by their sum",
+            "the sum reaches the width",
+            folds(
+                &[
+                    ("(<< (<< x c) d)", "(<< x (and (+ c d) (- bits 1)))"),
+                    ("(>> (>> x c) d)", "(>> x (and (+ c d) (- bits 1)))"),
+                ],
+                integers,
+            ),
+        )
+        .on("x: int", "int", "(x lsl 20) lsl 20", "1"),
+        velus(
+            "`x / -1` is `-x`",
+            "an unsigned dividend",
+            fold("(/ x -1)", "(neg (cast x))", |m| m.result().is_integer()),
+        )
+        .on("x: uint32", "uint32", "x / (-1)", "5"),
+        velus(
+            "a widening cast goes into the operands of arithmetic",
+            "the narrow result wraps around",
+            fold("(cast (?ring x y))", "(? (cast x) (cast y))", |m| {
+                width(&m.result()) == Some(64) && m.ty("x").usual(&m.ty("y")).and_then(|ty| width(&ty)) == Some(32)
+            }),
+        )
+        .on("x, y: int", "int64", "((x * y) : int64)", "65536,65536"),
+        velus(
+            "a cast of an integer to `bool` tests its low byte",
+            "a multiple of 256",
+            fold("(cast x)", "(cast (i8 x))", |m| m.result() == Type::Bool && width(&m.ty("x")) > Some(8)),
+        )
+        .on("x: int", "bool", "(x : bool)", "256"),
+        velus(
+            "a narrow integer is compared with a constant in its own type",
+            "the constant does not fit",
+            folds(&[("(?order x c)", "(? x (as-x c))"), ("(?equal x c)", "(? x (as-x c))")], |m| {
+                integers(m) && width(&m.ty("x")) < width(&m.ty("c"))
+            }),
+        )
+        .on("x: uint8", "bool", "x < 256", "7"),
+        velus(
+            "a narrowing cast goes into the dividend or the shifted operand",
+            "high bits move down",
+            folds(&[("(cast (>> x y))", "(>> (cast x) y)"), ("(cast (/ x y))", "(/ (cast x) y)")], |m| {
+                m.result().is_integer() && width(&m.result()) < width(&m.ty("x"))
+            }),
+        )
+        .on("x: int", "uint8", "((x lsr 4) : uint8)", "256"),
+    ]
+}

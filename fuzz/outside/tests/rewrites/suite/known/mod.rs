@@ -1,0 +1,12 @@
+//! The rewrites that the generator may be tuned on.
+
+mod blocks;
+mod integers;
+mod logic;
+mod reals;
+mod structure;
+mod time;
+
+pub fn all() -> Vec<super::Rewrite> {
+    [integers::all(), reals::all(), logic::all(), time::all(), structure::all(), blocks::all()].concat()
+}
