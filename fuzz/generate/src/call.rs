@@ -24,7 +24,9 @@ impl Builder<'_, '_, '_> {
             spent + copies * callees[id.index()].cost <= BUDGET && fits(&program[*id].vars, &callees[id.index()])
         };
         let candidates: Vec<NodeId> = program.node_ids().filter(affordable).collect();
-        self.g.choices.among(candidates.into_iter())
+        // The latest may call the one before, and so on down.
+        let latest = candidates.last().filter(|_| self.region.is_some() && self.g.choices.percent(60));
+        latest.copied().or_else(|| self.g.choices.among(candidates.into_iter()))
     }
 
     /// `x, y = f(…)`, with a new variable for each output.
@@ -69,11 +71,12 @@ impl Builder<'_, '_, '_> {
     /// A call whose outputs are these streams, which are on one clock; for a single stream, after some coercion.
     pub fn nested_call(&mut self, shapes: &[Shape], depth: usize) -> Option<Expr> {
         let (must_be_defined, clock) = (self.defined, shapes[0].1);
+        let is_thin = self.region.is_some() && self.g.thin.as_ref() == Some(&shapes[0].0);
         let callee = self.callee(|vars, callee| {
             let same =
                 || vars.outputs().iter().zip(shapes).all(|(var, (ty, _))| var.ty == *ty && var.clock == Clock::Base);
             vars.outputs().len() == shapes.len()
-                && (shapes.len() == 1 || same())
+                && ((shapes.len() == 1 && !is_thin) || same())
                 && !(must_be_defined && callee.defined.contains(&false))
         })?;
         // Where a node without inputs runs is inferred from the context, which sampling would hide.

@@ -15,8 +15,9 @@ use crate::{Config, Feature, Size, node};
 /// How many random bytes a case is made from. Only the largest outliers come near it.
 const ENTROPY: usize = 64 << 10;
 
-/// The most equations in the regions at the end of a main node.
-const PROBES: usize = 28;
+/// The chance in a hundred that a case of no given size is *dense*: small and short, but for the regions at the end of its
+/// main node.
+const DENSE: usize = 25;
 
 /// What a plain function lacks.
 pub(crate) const STATE_AND_CLOCKS: &[Feature] = {
@@ -48,12 +49,13 @@ pub fn generate(source: &mut Unstructured, config: &Config) -> Case {
     let dialect = config.dialect.unwrap_or_else(|| {
         choices.pick(&[Dialect::Velus, Dialect::Velus, Dialect::V6, Dialect::Kind2, Dialect::Kind2])
     });
-    let size =
-        config.size.unwrap_or_else(|| choices.weighted(&[(2, Size::Small), (6, Size::Medium), (2, Size::Large)]));
+    let is_dense = config.size.is_none() && choices.percent(DENSE);
+    let sizes = [(1, Size::Small), (6, Size::Medium), (2, Size::Large)];
+    let size = config.size.unwrap_or_else(|| if is_dense { Size::Small } else { choices.weighted(&sizes) });
     let allowed = if config.for_target { config.features } else { config.features.of(dialect) };
     let allowed =
         if dialect == Dialect::Velus && allowed.has(Feature::Blocks) { allowed } else { allowed.without_blocks() };
-    let kept = choices.pick(&[100, 90, 80, 65]);
+    let kept = if is_dense { 100 } else { choices.pick(&[100, 90, 80, 65]) };
     let features = Feature::ALL
         .iter()
         .copied()
@@ -62,9 +64,14 @@ pub fn generate(source: &mut Unstructured, config: &Config) -> Case {
     let numbers = if dialect == Dialect::Kind2 { config.numbers } else { Numbers::Machine };
     let program = Program { dialect, numbers, types: Vec::new(), free: Vec::new(), nodes: Vec::new(), main: NodeId(0) };
     let mut generator = Generator {
-        outlier: config.size.is_none().then(|| outlier::draw(&mut choices)).flatten(),
+        outlier: (config.size.is_none() && !is_dense).then(|| outlier::draw(&mut choices)).flatten(),
         outsized: None,
-        probes: choices.within(if size == Size::Small && config.size.is_some() { 0..=3 } else { 0..=PROBES }),
+        thin: None,
+        probes: choices.within(match size {
+            _ if is_dense => 80..=220,
+            Size::Small => 0..=3,
+            _ => 0..=12,
+        }),
         choices,
         features,
         allowed,
@@ -76,6 +83,7 @@ pub fn generate(source: &mut Unstructured, config: &Config) -> Case {
     };
     generator.choose_types();
     let (nodes, equations, ticks) = match size {
+        Size::Small if is_dense => (1..=1, 1..=2, 10..=20),
         Size::Small if generator.has(Feature::Blocks) => (1..=2, 1..=4, 16..=36),
         Size::Small => (1..=2, 1..=4, 4..=30),
         Size::Medium => (2..=3, 3..=9, 40..=82),
@@ -83,6 +91,10 @@ pub fn generate(source: &mut Unstructured, config: &Config) -> Case {
     };
     let (nodes, equations) = generator.tail(Dimension::Nodes).map_or((nodes, equations), |many| (many..=many, 1..=2));
     let nodes = if generator.has(Feature::Calls) { generator.choices.within(nodes) } else { 1 };
+    if (size != Size::Small || is_dense) && generator.sometimes(Feature::Calls, if is_dense { 90 } else { 35 }) {
+        generator.thin = generator.type_where(|ty| !ty.is_aggregate());
+        (0..generator.choices.within(1..=4)).for_each(|_| node::add_thin(&mut generator));
+    }
     let outsized = generator.choices.below(nodes);
     for left in (0..nodes).rev() {
         let equations =
@@ -97,8 +109,8 @@ pub fn generate(source: &mut Unstructured, config: &Config) -> Case {
     }
     let temper = if allowed.has(Feature::Boundaries) { Temper::Wild } else { Temper::Mild };
     let ticks = generator.tail(Dimension::Ticks).unwrap_or_else(|| generator.choices.within(ticks));
-    let program =
-        blocks::Program { outline: generator.program, blocks: generator.blocks }.rooted_at(NodeId(nodes as u32 - 1));
+    let main = NodeId(generator.program.nodes.len() as u32 - 1);
+    let program = blocks::Program { outline: generator.program, blocks: generator.blocks }.rooted_at(main);
     let inputs = Aimed::new(&program, temper).trace(seed, ticks);
     Case { program, inputs, seed }
 }

@@ -1,15 +1,21 @@
 //! An expression of a region once more: as it was, on a slower clock, or with one thing changed.
 
-use sheen_language::lustre::{Expr, ExprKind};
+use sheen_language::lustre::{Expr, ExprKind, streams};
 use sheen_language::{Clock, Op, Role, Tag, Type, VarId};
 
-use crate::expr::at;
-use crate::node::Builder;
+use crate::expr::{apply, at};
+use crate::node::{Builder, Shape};
 use crate::region::Term;
 
 /// The chances in a hundred that an operand is an earlier expression, and that it is a twin of one.
-const ECHOES: usize = 9;
-const TWINS: usize = 16;
+const ECHOES: usize = 6;
+const TWINS: usize = 18;
+
+/// The chance that a leaf beside an operator is one of its operands.
+const PARTS: usize = 25;
+
+/// The chance that a branch is an operand of its test.
+const TESTED: usize = 65;
 
 /// How many operators an expression may have to be used again.
 const LARGEST: usize = 16;
@@ -65,6 +71,35 @@ impl Builder<'_, '_, '_> {
         Some(expr)
     }
 
+    /// At times, an operand of the latest expression: so one operator may undo another.
+    pub fn part_again(&mut self, ty: &Type, clock: Clock) -> Option<Expr> {
+        let region = self.region.as_ref().filter(|_| self.binders.is_empty() && self.nesting > 0)?;
+        let latest =
+            region.terms.last().filter(|it| (it.is_defined || !self.defined) && self.g.choices.percent(PARTS))?;
+        self.operand_of(&latest.expr.clone(), ty, clock)
+    }
+
+    /// Often, a branch of a choice that is an operand of its `test`, or the opposite of one: a minimum, a clamp or a
+    /// magnitude.
+    pub fn tested_again(&mut self, test: &Expr, shapes: &[Shape]) -> Option<Expr> {
+        let ([(ty, clock)], Some(_)) = (shapes, &self.region) else { return None };
+        let operand = self.g.choices.percent(TESTED).then(|| self.operand_of(test, ty, *clock))??;
+        let is_negated = ty.is_numeric() && *ty == ty.promoted() && self.g.choices.percent(25);
+        Some(if is_negated { apply(Op::Neg, ty, [operand]) } else { operand })
+    }
+
+    fn operand_of(&mut self, expr: &Expr, ty: &Type, clock: Clock) -> Option<Expr> {
+        let ExprKind::Op(_, _, operands) = &expr.kind else { return None };
+        let fits = |it: &&Expr| matches!(&streams(&self.g.program, &self.node.vars, it)[..], [one] if one.ty == *ty && one.clock == clock);
+        let variable = self
+            .g
+            .choices
+            .percent(50)
+            .then(|| operands.iter().filter(fits).find(|it| it.as_slow_constant().is_none()))
+            .flatten();
+        variable.or_else(|| self.g.choices.among(operands.iter().filter(fits))).cloned()
+    }
+
     /// Samples the operands of `expr` rather than its result, so that its state moves only on the slower clock.
     fn slow_down(&self, expr: &mut Expr, x: VarId, tag: Tag) {
         match &expr.kind {
@@ -98,11 +133,11 @@ impl Builder<'_, '_, '_> {
                 let siblings = SIBLINGS.iter().rfind(|it| it.contains(op));
                 match (draw, siblings) {
                     _ if matches!(op, Op::Cast | Op::Floor) && ty.is_integer() && self.defined => {}
-                    (0..=2, Some(siblings)) => *op = self.g.choices.pick(siblings),
-                    (3 | 4, Some(_)) => operands.reverse(),
+                    (0 | 1, Some(siblings)) => *op = self.g.choices.pick(siblings),
+                    (2, Some(_)) => operands.reverse(),
                     _ => {
-                        let position =
-                            self.g.choices.below(if is_guarded || *op == Op::Div { 1 } else { operands.len() });
+                        let is_first = is_guarded || *op == Op::Div || self.g.choices.percent(40);
+                        let position = self.g.choices.below(if is_first { 1 } else { operands.len() });
                         self.vary(&mut operands[position], clock);
                     }
                 }

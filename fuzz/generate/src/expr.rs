@@ -55,8 +55,10 @@ impl Builder<'_, '_, '_> {
 
     /// A type that `fits`: most often that of a variable on `clock`, so that there is something to compute with.
     pub fn operand_type(&mut self, clock: Clock, fits: impl Fn(&Type) -> bool) -> Option<Type> {
-        if let Some(region) = self.region.as_ref().filter(|it| fits(&it.ty) && self.g.choices.percent(90)) {
-            return Some(region.ty.clone());
+        let mut own = Vec::from_iter(self.region.iter().flat_map(|it| [&it.ty, &it.second]).filter(|it| fits(it)));
+        own.truncate(if self.g.choices.percent(15) { 2 } else { 1 });
+        if let Some(own) = own.pop() {
+            return Some(own.clone());
         }
         let at_hand =
             self.g.choices.percent(80).then(|| self.operand(|var| var.clock == clock && fits(&var.ty))).flatten();
@@ -275,8 +277,9 @@ impl Builder<'_, '_, '_> {
             tags.truncate(self.g.choices.within(1..=count - 2));
         }
         let depth = if tags.len() > 3 { 0 } else { depth };
-        let listed: Vec<(Tag, Vec<Expr>)> = tags.into_iter().map(|tag| (tag, self.list(shapes, depth))).collect();
-        let default = if listed.len() < count { self.list(shapes, depth) } else { Vec::new() };
+        let mut arm = || self.tested_again(&condition, shapes).map_or_else(|| self.list(shapes, depth), |it| vec![it]);
+        let listed: Vec<(Tag, Vec<Expr>)> = tags.into_iter().map(|tag| (tag, arm())).collect();
+        let default = if listed.len() < count { arm() } else { Vec::new() };
         at(ExprKind::Case(Box::new(condition), Cases::with_default(count, listed, default)))
     }
 

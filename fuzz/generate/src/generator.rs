@@ -33,6 +33,8 @@ pub(crate) struct Generator<'u, 'data> {
     pub outlier: Option<(Dimension, usize)>,
     /// The type that makes it so.
     pub outsized: Option<Type>,
+    /// The type of its thin nodes, if it has any.
+    pub thin: Option<Type>,
     /// How many equations the regions at the end of its main node have.
     pub probes: usize,
     pub program: Program,

@@ -83,28 +83,7 @@ pub(super) struct Builder<'g, 'u, 'data> {
 
 /// Adds a node of about so many equations.
 pub(super) fn add(g: &mut Generator, equations: usize, is_main: bool) {
-    let plain = if is_main { "main".to_owned() } else { format!("f{}", g.program.nodes.len()) };
-    let name = g.name(plain, names::VALUES, |g, name| name == "main" || g.program.node_named(name).is_some());
-    let (node, facts, binders, summary) = (Node { name, ..Node::default() }, Vec::new(), Vec::new(), Callee::default());
-    let mut builder = Builder {
-        g,
-        node,
-        blocks: Vec::new(),
-        depth: 0,
-        scope_start: 0,
-        retired: Vec::new(),
-        blocks_left: (1 + equations / 3).min(MOST_BLOCKS),
-        facts,
-        holes: Some(Vec::new()),
-        nesting: 0,
-        favourite: None,
-        defined: true,
-        binders,
-        looping: None,
-        own: None,
-        region: None,
-        summary,
-    };
+    let mut builder = begin(g, equations, is_main);
     builder.inputs(is_main);
     for position in 0..equations {
         let is_due = is_main && position == equations / 2 && builder.blocks.is_empty();
@@ -122,6 +101,38 @@ pub(super) fn add(g: &mut Generator, equations: usize, is_main: bool) {
     builder.outputs(is_main, &probes);
     builder.properties();
     builder.finish();
+}
+
+/// Adds a node of one equation and of one type, as libraries have. It may well just call another such node.
+pub(super) fn add_thin(g: &mut Generator) {
+    let mut builder = begin(g, 1, false);
+    builder.thin_body();
+    builder.finish();
+}
+
+fn begin<'g, 'u, 'data>(g: &'g mut Generator<'u, 'data>, equations: usize, is_main: bool) -> Builder<'g, 'u, 'data> {
+    let plain = if is_main { "main".to_owned() } else { format!("f{}", g.program.nodes.len()) };
+    let name = g.name(plain, names::VALUES, |g, name| name == "main" || g.program.node_named(name).is_some());
+    let (node, facts, binders, summary) = (Node { name, ..Node::default() }, Vec::new(), Vec::new(), Callee::default());
+    Builder {
+        g,
+        node,
+        blocks: Vec::new(),
+        depth: 0,
+        scope_start: 0,
+        retired: Vec::new(),
+        blocks_left: (1 + equations / 3).min(MOST_BLOCKS),
+        facts,
+        holes: Some(Vec::new()),
+        nesting: 0,
+        favourite: None,
+        defined: true,
+        binders,
+        looping: None,
+        own: None,
+        region: None,
+        summary,
+    }
 }
 
 impl Builder<'_, '_, '_> {

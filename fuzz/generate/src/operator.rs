@@ -34,8 +34,13 @@ impl Builder<'_, '_, '_> {
     fn convertible(&mut self, ty: &Type) -> Type {
         let booleans = self.g.has(Feature::BooleanCasts);
         let converts = |other: &Type| other.usual(ty).as_ref() == Some(ty) && (booleans || *other != Type::Bool);
+        let own =
+            self.region.iter().flat_map(|region| [&region.ty, &region.second]).find(|it| *it != ty && converts(it));
+        if let Some(own) = own.filter(|_| self.g.sometimes(Feature::MixedOperands, 60)) {
+            return own.clone();
+        }
         self.g
-            .sometimes(Feature::MixedOperands, 40)
+            .sometimes(Feature::MixedOperands, if self.region.is_some() { 10 } else { 40 })
             .then(|| self.g.type_where(converts))
             .flatten()
             .unwrap_or(ty.clone())
@@ -48,7 +53,17 @@ impl Builder<'_, '_, '_> {
             types[1] = self.convertible(ty);
         }
         self.g.choices.shuffle(&mut types);
-        types.map(|ty| self.expr(&ty, clock, depth))
+        let mut sides = [false, true].into_iter();
+        let mut pair = types.map(|ty| {
+            self.region.iter_mut().for_each(|region| region.is_right = sides.next() == Some(true));
+            self.expr(&ty, clock, depth)
+        });
+        self.region.iter_mut().for_each(|region| region.is_right = false);
+        // The later of the two may echo the earlier.
+        if self.region.is_some() && self.g.choices.percent(20) {
+            pair.reverse();
+        }
+        pair
     }
 
     fn predicate(&mut self, clock: Clock, depth: usize) -> Expr {
@@ -138,7 +153,7 @@ impl Builder<'_, '_, '_> {
     }
 
     fn may_fault(&mut self) -> bool {
-        !self.defined && self.g.choices.percent(60)
+        !self.defined && self.g.choices.percent(if self.region.is_some() { 85 } else { 60 })
     }
 
     /// Whether `op` gets any second operand. Kind 2's operators on machine integers are defined on all of them, which a
@@ -165,6 +180,8 @@ impl Builder<'_, '_, '_> {
             return apply(op, ty, self.pair(ty, clock, depth));
         }
         let negative = !matches!(ty, Type::Int(int) if !int.is_signed()) && self.g.choices.percent(35);
+        let dividend = self.convertible(ty);
+        let dividend = self.expr(&dividend, clock, depth);
         let divisor = match self.g.sometimes(Feature::Products, if self.region.is_some() { 10 } else { 50 }) {
             true => self.clamped(ty, clock, if negative { [-100, -2, -3] } else { [1, 100, 3] }),
             false if let Some(divisor) = self.region_divisor(ty) => {
@@ -177,8 +194,7 @@ impl Builder<'_, '_, '_> {
                 self.number(if negative { -size } else { size }, ty, clock)
             }
         };
-        let dividend = self.convertible(ty);
-        apply(op, ty, [self.expr(&dividend, clock, depth), divisor])
+        apply(op, ty, [dividend, divisor])
     }
 
     fn shift(&mut self, op: Op, ty: &Type, clock: Clock, depth: usize) -> Expr {
@@ -248,7 +264,10 @@ impl Builder<'_, '_, '_> {
         let operand = self.expr(whole, clock, depth);
         match whole {
             Type::Array(array) => apply(Op::Index, ty, [operand, self.index(array.size, clock, depth)]),
-            _ => apply(Op::Field(whole.parts().take_while(|part| *part != ty).count() as u32), ty, [operand]),
+            _ => {
+                let fields = Vec::from_iter(whole.parts().zip(0..).filter(|(part, _)| *part == ty).map(|(_, n)| n));
+                apply(Op::Field(self.g.choices.pick(&fields)), ty, [operand])
+            }
         }
     }
 

@@ -35,13 +35,13 @@ const TAILS: &[(usize, (Dimension, &[u32]))] = {
         (1, (Inputs, &[3, 3, 4, 5, 6])),
         (1, (Equations, &[4, 5, 5, 6, 6, 7, 8])),
         (1, (Nodes, &[3, 3, 4, 4, 5, 6])),
-        (1, (States, &[3, 3, 4, 5])),
+        (2, (States, &[2, 3, 3, 4, 5])),
         (4, (Links, &[2, 3, 3, 4, 5, 6, 7, 8])),
     ]
 };
 
 /// The chance in a hundred that a case is an outlier.
-const OUTLIERS: usize = 16;
+const OUTLIERS: usize = 20;
 
 /// At times, a dimension and its size.
 pub(crate) fn draw(choices: &mut Choices) -> Option<(Dimension, usize)> {

@@ -60,10 +60,10 @@ const USUAL: &[(Form, usize)] = &[
     (Operator(Op::Cast), 1),
 ];
 
-const ORDER: &[(Form, usize)] = &[(Operator(Op::Lt), 24), (Operator(Op::Eq), 12), (Operator(Op::Not), 10)];
+const ORDER: &[(Form, usize)] = &[(Operator(Op::Lt), 34), (Operator(Op::Eq), 22), (Operator(Op::Not), 8), (Leaf, 36)];
 
 const CHOICE: &[(Form, usize)] =
-    &[(Case, 30), (Leaf, 50), (Operator(Op::Lt), 30), (Operator(Op::Eq), 16), (Operator(Op::Neg), 12)];
+    &[(Case, 60), (Leaf, 50), (Operator(Op::Lt), 30), (Operator(Op::Eq), 16), (Operator(Op::Neg), 12)];
 
 const LOGIC: &[(Form, usize)] = &[
     (Case, 10),
@@ -101,6 +101,9 @@ const CLOCKS: &[(Form, usize)] = &[
     (Leaf, 50),
 ];
 
+const CALLS: &[(Form, usize)] =
+    &[(Call, 70), (Pointwise, 25), (Case, 14), (When, 70), (Merge, 14), (Current, 10), (Delay, 8), (Arrow, 8)];
+
 const fn policy(
     share: usize,
     needs: &'static [Feature],
@@ -116,22 +119,23 @@ pub(crate) const POLICIES: &[Policy] = &[
     policy(6, &[], Type::is_real, 0, &[]),
     policy(4, &[], Type::is_integer, 100, ORDER),
     policy(4, &[], Type::is_real, 100, ORDER),
-    policy(1, &[], Type::is_integer, 10, CHOICE),
-    policy(2, &[], Type::is_real, 10, CHOICE),
+    policy(2, &[], Type::is_integer, 10, CHOICE),
+    policy(3, &[], Type::is_real, 10, CHOICE),
     policy(1, &[], |ty| ty.constructors().is_some(), 20, CHOICE),
     policy(2, &[], |ty| *ty == Type::Bool, 100, LOGIC),
     policy(6, &[Feature::Bitwise], |ty| matches!(ty, Type::Int(_)), 15, BITS),
     policy(4, &[Feature::Casts], Type::is_numeric, 30, &[(Operator(Op::Cast), 36)]),
     policy(5, &[Feature::Fby, Feature::Arrow], |ty| !ty.is_aggregate(), 10, TIME),
     policy(4, &[Feature::Clocks, Feature::Merges], |ty| !ty.is_aggregate(), 5, CLOCKS),
-    policy(
-        2,
-        &[Feature::NestedCalls],
-        |ty| !ty.is_aggregate(),
-        5,
-        &[(Call, 50), (Case, 12), (When, 15), (Merge, 8), (Delay, 8), (Arrow, 8)],
-    ),
+    policy(3, &[Feature::NestedCalls], |ty| !ty.is_aggregate(), 5, CALLS),
     policy(3, &[], Type::is_aggregate, 15, &[(Selection, 70), (Case, 8), (Delay, 8), (Leaf, 30)]),
+];
+
+/// Those of the one equation of a thin node: it wraps an earlier one, or has state, or has none.
+pub(crate) const THIN: [Policy; 3] = [
+    policy(1, &[], |_| true, 0, &[(Call, 250)]),
+    policy(1, &[], |_| true, 0, &[(Delay, 120), (Arrow, 20)]),
+    policy(1, &[], |_| true, 0, &[(Case, 20)]),
 ];
 
 /// Operators that undo, absorb or distribute over one another. One is likelier under another of its line.

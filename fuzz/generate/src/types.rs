@@ -21,6 +21,10 @@ impl Generator<'_, '_> {
             let constructors = self.choices.pick(&[3, 2, 3, 4, 5, 1]);
             self.declare_enum(constructors);
         }
+        if let Some(size) = self.tail(Dimension::Constructors).filter(|_| self.has(Feature::Enums)) {
+            self.declare_enum(size);
+            self.outsized = self.palette.last().cloned();
+        }
         for _ in 0..self.choices.within(1..=4) {
             match self.choices.below(4) {
                 0 if self.has(Feature::Records) => {
@@ -38,17 +42,15 @@ impl Generator<'_, '_> {
                 _ => {}
             }
         }
-        let usual = self.palette.len();
         match self.outlier {
-            Some((Dimension::Constructors, size)) if self.has(Feature::Enums) => self.declare_enum(size),
             Some((Dimension::Fields, size)) if self.has(Feature::Records) => self.declare_record(size),
             Some((Dimension::Elements, size)) if self.has(Feature::Arrays) => {
                 let array = self.type_where(|ty| !ty.is_aggregate()).unwrap_or(Type::Bool).array(size);
                 self.palette.push(array);
             }
-            _ => {}
+            _ => return,
         }
-        self.outsized = self.palette.get(usual).cloned();
+        self.outsized = self.palette.last().cloned();
     }
 
     fn type_name(&mut self) -> Name {
@@ -79,7 +81,12 @@ impl Generator<'_, '_> {
         for position in 0..count {
             let name = self
                 .name(format!("m{position}"), names::FIELDS, |_, name| fields.iter().any(|field| field.name == name));
-            fields.push(Field { name, ty: self.small_type(), range: None });
+            // Fields of one type can be taken for one another.
+            let ty = fields
+                .last()
+                .filter(|_| self.choices.percent(35))
+                .map_or_else(|| self.small_type(), |it| it.ty.clone());
+            fields.push(Field { name, ty, range: None });
         }
         let name = Some(self.type_name());
         self.declare(Type::Record(Arc::new(RecordType { name, fields })));

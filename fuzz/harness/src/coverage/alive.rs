@@ -8,7 +8,7 @@ use sheen_language::lustre::Equation;
 use sheen_trace::History;
 
 use super::Share;
-use super::observed::is_observed;
+use super::observed::observed;
 
 const ACTIVE: &str = "equations that were ever active";
 const OBSERVED: &str = "operators at which a changed value changes an output";
@@ -44,7 +44,7 @@ pub(super) fn shares(case: &Case, history: &History) -> BTreeMap<&'static str, S
     }
     let outputs = case.vars().output_ids().flat_map(|y| history.trace.stream(y)).filter_map(|sample| sample.value());
     outputs.for_each(|value| count(DEFINED, value.is_defined()));
-    is_observed(case, &history.trace).into_iter().for_each(|is_seen| count(OBSERVED, is_seen));
     count(COMPLETE, history.trace.ticks() == case.inputs.ticks());
+    shares.extend(observed(case, &history.trace).map(|share| (OBSERVED, share)));
     shares
 }

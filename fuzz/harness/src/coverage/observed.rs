@@ -6,12 +6,14 @@ use sheen_language::{Cases, FloatType, Op, Type, Value};
 use sheen_semantics::{Machine, Reference};
 use sheen_trace::Trace;
 
+use super::Share;
+
 /// How many operators are drawn in search of one with a single scalar result.
 const MOST_DRAWS: usize = 8;
 
-/// Whether an output differs from `expected` within the run, if one random operator gives other values. `None` if no
-/// operator is found whose result can change.
-pub(super) fn is_observed(case: &Case, expected: &Trace) -> Option<bool> {
+/// The operators of a case, all of which count as observed if a random one is: an output differs from `expected` within the
+/// run when that one gives other values. `None` if no operator is found whose result can change.
+pub(super) fn observed(case: &Case, expected: &Trace) -> Option<Share> {
     let is_operator = |site: &Site| {
         use ExprKind::*;
         !site.is_specification
@@ -24,9 +26,11 @@ pub(super) fn is_observed(case: &Case, expected: &Trace) -> Option<bool> {
         Some(site.replaced(changed(site, &site.stream()?)?))
     })?;
     let rows = Reference::new(&program, program.outline.main).run(case.inputs.rows());
-    Some(rows.zip(expected.rows()).any(|(row, expected)| {
+    let is_seen = rows.zip(expected.rows()).any(|(row, expected)| {
         row.map_or(true, |row| case.vars().output_ids().any(|y| !row[y.index()].refines(&expected[y.index()])))
-    }))
+    });
+    let whole = operators.len() as u64;
+    Some(Share { part: if is_seen { whole } else { 0 }, whole })
 }
 
 /// The expression of `site`, negated, or with the next constructor or number at each tick.

@@ -36,7 +36,7 @@ pub fn harness(rewrite: &Rewrite) -> Harness {
         };
         result.as_ref().map_or(code, Code::from)
     };
-    Harness::new(Pipeline::to(Stage::Source)).with_outsider(Arc::new(Function { name, pass }))
+    Harness::new(Pipeline::to(Stage::Source)).with_outsider(Arc::new(Function { name, pass })).exploring()
 }
 
 /// Whether the pass of `harness` gives a wrong value on `case`.
