@@ -17,11 +17,13 @@ const LAYERS: &[(&str, &[&str])] = &[
     ("backend", &["normalize", "trace", "process"]),
     ("verify", &["frontend", "trace", "process"]),
     ("case", &["trace"]),
-    ("generate", &["case"]),
+    ("inputs", &["case"]),
+    ("generate", &["inputs"]),
     ("shrink", &["case", "frontend", "normalize"]),
+    ("mutate", &["inputs", "frontend", "normalize"]),
     ("harness", &["generate", "shrink", "backend", "verify"]),
     ("outside", &["harness"]),
-    ("campaign", &["outside"]),
+    ("campaign", &["outside", "mutate"]),
     ("regression", &["campaign"]),
 ];
 

@@ -158,6 +158,23 @@ pub fn list(folder: &Path) -> Result<Vec<PathBuf>, Error> {
     Ok(paths)
 }
 
+/// The files in `folder` and in the folders within it, in the order of their names. Hidden ones are left out.
+pub fn files_within(folder: &Path) -> Result<Vec<PathBuf>, Error> {
+    // A link may lead back to a folder that was seen.
+    let (mut files, mut pending, mut seen) = (Vec::new(), vec![folder.to_owned()], Vec::new());
+    while let Some(folder) = pending.pop() {
+        let identity = folder.canonicalize().map_err(failed("read", &folder))?;
+        let entries = if seen.contains(&identity) { Vec::new() } else { list(&folder)? };
+        seen.push(identity);
+        let is_hidden = |path: &PathBuf| path.file_name().is_some_and(|name| name.as_encoded_bytes().starts_with(b"."));
+        for path in entries.into_iter().filter(|path| !is_hidden(path)) {
+            if path.is_dir() { pending.push(path) } else { files.push(path) }
+        }
+    }
+    files.sort();
+    Ok(files)
+}
+
 /// Copies a folder, whole or not at all, unless the copy is there already.
 pub fn copy_folder(from: &Path, to: &Path) -> Result<(), Error> {
     let (mut files, mut pending) = (Vec::new(), list(from)?);

@@ -1,17 +1,24 @@
 //! `sheen fuzz`.
 
 use std::num::NonZeroUsize;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 use std::time::Duration;
 
 use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
 use sheen_campaign::{Campaign, CampaignReport, Halted, Limit, Shard, Shards};
 use sheen_files::store;
+use sheen_frontend::Options;
+use sheen_generate::Feature;
 use sheen_language::counted;
+use sheen_mutate::Models;
 
 use super::options::{Generator, Outside, Passes, Printing, duration};
 use super::{Outcome, Status, Unable, interrupt, terminal};
+
+/// How many of the files that `--from` leaves out are named.
+const MOST_SKIPPED: usize = 5;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -44,6 +51,9 @@ pub struct Fuzz {
     /// The folder for the report and the findings [default: sheen-findings]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
+    /// Mutate the programs in this folder, in place of generating any
+    #[arg(long, value_name = "DIR", conflicts_with_all = ["size", "only", "without", "prove"])]
+    from: Option<PathBuf>,
     /// Give each case to the prover too, with random properties
     #[arg(long, conflicts_with = "outsider")]
     prove: bool,
@@ -67,6 +77,7 @@ impl Fuzz {
         campaign.setup = self.outside.setup(&self.passes);
         campaign.setup.blocks = self.generator.adds_blocks(self.outside.target.as_deref())?;
         (campaign.setup.prove, campaign.shard) = (self.prove, self.shard);
+        campaign.models = self.from.as_deref().map(|folder| models(folder, &campaign)).transpose()?.map(Arc::new);
         // Better to learn now than after an hour that the folder cannot be made, or that a file is in the way.
         self.out.iter().try_for_each(|out| std::fs::create_dir_all(out).map_err(store::failed("create", out)))?;
         CampaignReport::files(&campaign.out, self.shard.map(Shards::from).as_ref())?;
@@ -112,4 +123,19 @@ impl Fuzz {
             None => Ok(Status::finding_if(!report.findings.is_empty())),
         }
     }
+}
+
+/// The programs in `folder`, read as the cases of `campaign` are to be.
+fn models(folder: &Path, campaign: &Campaign) -> Outcome<Models> {
+    let (config, target) = (&campaign.config, campaign.setup.open_target()?);
+    let numbers = Some(target.map_or(config.numbers, |target| target.numbers()));
+    let options = Options { dialect: config.dialect, numbers, ..Options::default() };
+    let models = Models::open(folder, &options, config.features.has(Feature::Blocks))?;
+    for (path, why) in models.skipped.iter().take(MOST_SKIPPED) {
+        terminal::note(format_args!("`{}` is left out: {why}", path.display()));
+    }
+    if let more @ 1.. = models.skipped.len().saturating_sub(MOST_SKIPPED) {
+        terminal::note(format_args!("so are {more} more; `sheen check` says why"));
+    }
+    Ok(models)
 }

@@ -39,6 +39,11 @@ impl Harnesses {
         Ok(Harnesses(harnesses))
     }
 
+    /// See [`Harness::for_written_programs`].
+    pub fn for_written_programs(self) -> Harnesses {
+        Harnesses(self.0.into_iter().map(|(build, harness)| (build, harness.for_written_programs())).collect())
+    }
+
     /// The build and the harness of the case with this number.
     pub fn for_case(&self, index: u64) -> &(Build, Harness) {
         let share = SHARES.iter().find(|(_, batches)| batches.contains(&(index / BATCH % ROUND)));

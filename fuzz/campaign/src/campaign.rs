@@ -36,7 +36,8 @@ impl Campaign {
         if self.config.numbers == Numbers::Exact && self.setup.end() == Stage::C {
             return Err(Error::Impossible("C has no exact numbers: add `--until arginit`".to_owned()));
         }
-        Harnesses::new(&self.setup, if let Limit::Cases(cases) = self.limit { cases } else { u64::MAX })
+        let all = Harnesses::new(&self.setup, if let Limit::Cases(cases) = self.limit { cases } else { u64::MAX })?;
+        Ok(if self.models.is_some() { all.for_written_programs() } else { all })
     }
 
     /// Runs it. Each finding is written as soon as it is shrunk, and `progress` sees the report as it grows. Once
@@ -108,7 +109,7 @@ impl Campaign {
         let indices: Vec<u64> = numbers.take_while(|&index| index < end).collect();
         let check = |indices: &[u64]| {
             let harness = &harnesses.for_case(indices[0]).1;
-            let cases = indices.iter().map(|&index| harness.case(self.seed, index, &self.config));
+            let cases = indices.iter().map(|&index| self.case(harness, index));
             let cases = cases.collect::<Result<Vec<Case>, Error>>()?;
             let reports = harness.check_all(&cases)?;
             Ok(indices

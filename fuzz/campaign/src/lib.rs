@@ -28,6 +28,7 @@ mod setup;
 mod shard;
 mod stored;
 mod summary;
+mod supply;
 
 pub use campaign::Halted;
 pub use merge::Merged;

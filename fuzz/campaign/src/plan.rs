@@ -1,9 +1,11 @@
 //! What a campaign is to do.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 use std::time::Duration;
 
 use sheen_generate::{Config, Features};
+use sheen_mutate::Models;
 
 use crate::{Setup, Shard};
 
@@ -30,6 +32,8 @@ pub struct Campaign {
     pub jobs: usize,
     /// What is generated.
     pub config: Config,
+    /// The programs that are mutated instead, if there are such.
+    pub models: Option<Arc<Models>>,
     /// What is checked.
     pub setup: Setup,
     /// The folder that gets the findings.
@@ -42,6 +46,6 @@ impl Campaign {
         let jobs = std::thread::available_parallelism().map_or(1, usize::from);
         let (mut config, setup): (Config, _) = Default::default();
         config.features = Features::ALL;
-        Campaign { seed, limit: Limit::Cases(1000), shard: None, jobs, config, setup, out }
+        Campaign { seed, limit: Limit::Cases(1000), shard: None, jobs, config, models: None, setup, out }
     }
 }

@@ -131,7 +131,7 @@ impl CampaignReport {
             version: VERSION,
             release: env!("CARGO_PKG_VERSION").to_owned(),
             seed: campaign.seed,
-            generator: campaign.config.to_string(),
+            generator: campaign.generator(),
             limit: if let Limit::Cases(cases) = campaign.limit { Some(cases) } else { None },
             shards: campaign.shard.map(Shards::from),
             subject: outsider.map(|outsider| outsider.name().to_owned()),

@@ -68,6 +68,8 @@ pub fn generate(source: &mut Unstructured, config: &Config) -> Case {
         outsized: None,
         thin: None,
         probes: choices.within(match size {
+            // Some tools take time that is cubic in the equations of a node.
+            _ if is_dense && config.for_target => 10..=30,
             _ if is_dense => 80..=220,
             Size::Small => 0..=3,
             _ => 0..=12,

@@ -1,7 +1,7 @@
 //! The constants of a region: those that rewrites single out, and those that go with one already there.
 
 use fastrand::Rng;
-use sheen_inputs::numbers::{corner, fraction, is_tame, near_a_power, related};
+use sheen_inputs::numbers::{corner, fraction, is_tame, near_a_power, noise, related};
 use sheen_language::lustre::Expr;
 use sheen_language::{Clock, Op, Type, Value};
 
@@ -19,6 +19,8 @@ enum Class {
     /// What binary cannot hold, or an integer of many digits.
     Decimal,
     Corner,
+    /// Nothing in particular: a rewrite may be wrong for one constant in ten.
+    Any,
     /// Opposite to the constant before, or next to it.
     Relative,
 }
@@ -32,6 +34,7 @@ const CLASSES: &[(usize, Class)] = &[
     (10, Class::Power),
     (10, Class::Decimal),
     (7, Class::Corner),
+    (9, Class::Any),
     (6, Class::Relative),
 ];
 
@@ -59,6 +62,8 @@ impl Builder<'_, '_, '_> {
                 fraction(ty, g.choices.pick(&[1, 1, 2, 3, 7, 11, -1]), g.choices.pick(&[10, 10, 3, 1000]))
             }
             Class::Decimal => Value::nth(ty, g.choices.pick(&[6, 9, 12, 60, 100, 1000, 100_000, 1_000_000_000])),
+            Class::Any if g.choices.percent(65) => Value::nth(ty, g.choices.within(3..=255) as i64),
+            Class::Any => noise(ty, rng),
             Class::Corner => corner(ty, rng),
             Class::Relative => related(ty, earlier.unwrap_or(&Value::nth(ty, 1)), rng),
         };

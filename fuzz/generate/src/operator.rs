@@ -215,9 +215,10 @@ impl Builder<'_, '_, '_> {
 
     fn cast(&mut self, to: &Type, clock: Clock, depth: usize) -> Expr {
         let booleans = self.g.has(Feature::BooleanCasts);
-        let from = self
-            .operand_type(clock, |from| from != to && (from.is_numeric() || (booleans && *from == Type::Bool)))
-            .unwrap_or(to.clone());
+        let fits = |from: &Type| from != to && (from.is_numeric() || (booleans && *from == Type::Bool));
+        // A chain of casts may go through a third type.
+        let any = self.g.choices.percent(40).then(|| self.g.distinct_type_where(fits)).flatten();
+        let from = any.or_else(|| self.operand_type(clock, fits)).unwrap_or(to.clone());
         if !(from.is_real() && to.is_integer()) {
             return apply(Op::Cast, to, [self.expr(&from, clock, depth)]);
         }

@@ -117,8 +117,8 @@ const fn policy(
 pub(crate) const POLICIES: &[Policy] = &[
     policy(5, &[], Type::is_integer, 0, &[]),
     policy(6, &[], Type::is_real, 0, &[]),
-    policy(4, &[], Type::is_integer, 100, ORDER),
-    policy(4, &[], Type::is_real, 100, ORDER),
+    policy(6, &[], Type::is_integer, 100, ORDER),
+    policy(5, &[], Type::is_real, 100, ORDER),
     policy(2, &[], Type::is_integer, 10, CHOICE),
     policy(3, &[], Type::is_real, 10, CHOICE),
     policy(1, &[], |ty| ty.constructors().is_some(), 20, CHOICE),

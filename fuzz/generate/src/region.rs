@@ -160,7 +160,11 @@ impl Builder<'_, '_, '_> {
         let region = self.region.as_ref()?;
         let is_readable = |&x: &VarId| self.node.vars[x].ty == *ty && (self.facts[x.index()].defined || !self.defined);
         let own = region.own.filter(is_readable).filter(|_| region.is_delayed);
-        let constants = region.constants / if region.is_right && ty.is_numeric() { 1 } else { 3 };
+        let constants = match region.above {
+            _ if !(region.is_right && ty.is_numeric()) => region.constants / 3,
+            Some(Form::Operator(op)) if op.is_comparison() => region.constants.max(60),
+            _ => region.constants,
+        };
         let x = match own.filter(|_| self.g.choices.percent(50)) {
             Some(own) => own,
             None if self.g.choices.percent(constants) => {

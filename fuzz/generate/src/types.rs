@@ -14,7 +14,7 @@ impl Generator<'_, '_> {
         self.palette = vec![int.clone(), Type::Bool, int.clone(), Type::Bool, int];
         self.palette.extend(self.has(Feature::Reals).then_some(real));
         self.palette.extend(self.has(Feature::Singles).then_some(Type::Float(FloatType::F32)));
-        for _ in 0..self.weight(Feature::SizedIntegers, 1) * self.choices.within(1..=3) {
+        for _ in 0..self.weight(Feature::SizedIntegers, 1) * self.choices.within(1..=4) {
             self.palette.push(Type::Int(self.choices.pick(&IntType::SIZED)));
         }
         for _ in 0..self.weight(Feature::Enums, 1) * self.choices.pick(&[1, 1, 2]) {

@@ -23,6 +23,11 @@ pub trait Outsider: Send + Sync {
         Ok(numbered(seed, index, config))
     }
 
+    /// A case that it did not generate, as it may be given that; if it may.
+    fn adopt(&self, case: Case) -> Option<Case> {
+        Some(case)
+    }
+
     /// Whether it may be expected to get a case right.
     fn admits(&self, _: &Case) -> bool {
         true

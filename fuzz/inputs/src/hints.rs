@@ -72,6 +72,14 @@ impl Solver<'_, '_> {
             ExprKind::Op(Op::Add | Op::Sub | Op::Mul | Op::Shl, ty, _) => {
                 limits(ty).into_iter().flatten().chain([Value::default_of(ty)]).for_each(|limit| aim(expr, &limit))
             }
+            // A quotient steps where the dividend is a multiple.
+            ExprKind::Op(op, ty, operands)
+                if op.is_division()
+                    && let Some(divisor) = operands.get(1).and_then(number) =>
+            {
+                let multiple = |times| computed(Op::Mul, ty, &[divisor.clone(), Value::nth(ty, times)]);
+                [1, 2, 3, -1].into_iter().filter_map(multiple).for_each(|it| aim(&operands[0], &it))
+            }
             ExprKind::Op(Op::Cast | Op::Floor, ty, _) => {
                 limits(ty).into_iter().flatten().for_each(|limit| aim(expr, &limit))
             }

@@ -84,7 +84,7 @@ pub fn corner(ty: &Type, rng: &mut Rng) -> Value {
 }
 
 /// A number with digits in every place: an integer of any length, a decimal, or a real that nearly every operator rounds.
-pub(crate) fn noise(ty: &Type, rng: &mut Rng) -> Value {
+pub fn noise(ty: &Type, rng: &mut Rng) -> Value {
     match ty {
         Type::Float(_) if rng.u8(..3) > 0 => real(ty, (rng.f64() - 0.5) * 2f64.powi(rng.i32(-3..12))),
         _ if ty.is_real() => fraction(ty, rng.i64(-99..200), 10),

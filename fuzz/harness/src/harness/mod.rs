@@ -94,6 +94,14 @@ impl Harness {
         self.outsider.as_ref().map_or_else(|| Ok(numbered(seed, index, config)), |it| it.case(seed, index, config))
     }
 
+    /// A case that it did not generate, as what is under test may be given that; if it may.
+    pub fn adopt(&self, case: Case) -> Option<Case> {
+        match &self.outsider {
+            Some(outsider) => outsider.adopt(case),
+            None => Some(case),
+        }
+    }
+
     /// Checks a case.
     pub fn check(&self, case: &Case) -> Result<Report, Error> {
         Ok(self.check_all(std::slice::from_ref(case))?.remove(0))

@@ -4,20 +4,39 @@ use std::path::Path;
 use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
+use sheen_case::Case;
 use sheen_frontend::{Options, load};
 use sheen_generate::Feature;
 use sheen_harness::Error;
 use sheen_language::lustre::{ExprKind, Style};
 use sheen_language::{Field, FloatType, Fresh, Name, RecordType, Type, Value, View, blocks};
+use sheen_semantics::Sample;
 
 use super::names::Sort;
 use super::{Target, names};
 
 impl Target {
+    /// A case on the numbers that the tool has, for as many ticks as it owes; if it can be given the program at all.
+    pub(super) fn adopt_case(&self, case: Case) -> Option<Case> {
+        let program = self.adopt(&case.program).ok().filter(|program| self.spell(program).is_ok())?;
+        let sample =
+            |it: &Sample| it.value().filter(|_| self.narrows()).map_or(it.clone(), |it| Sample::Present(single(it)));
+        let rows = case.inputs.rows().take(self.description.most_ticks.map_or(usize::MAX, usize::from));
+        let mut case =
+            Case { program, inputs: rows.map(|row| Vec::from_iter(row.iter().map(sample))).collect(), seed: case.seed };
+        case.inputs = case.inputs.prefix(self.defined_ticks(&case, false));
+        (case.inputs.ticks() > 0).then_some(case)
+    }
+
+    /// Whether its only reals are `float32`.
+    fn narrows(&self) -> bool {
+        self.takes.has(Feature::Singles) && !self.takes.has(Feature::Reals)
+    }
+
     /// The program with the same operators, bound in the same way, on the numbers that the tool has. It has no
     /// properties and no subranges.
     pub fn adopt(&self, program: &blocks::Program) -> Result<blocks::Program, Error> {
-        let narrows = self.takes.has(Feature::Singles) && !self.takes.has(Feature::Reals);
+        let narrows = self.narrows();
         let mut program = program.clone();
         program.outline.types.iter_mut().for_each(|ty| *ty = adopted(ty, narrows));
         // A tool may have one namespace for nodes and variables.

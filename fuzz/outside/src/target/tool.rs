@@ -124,6 +124,10 @@ impl Outsider for Tool {
         self.target.case(seed, index, config)
     }
 
+    fn adopt(&self, case: Case) -> Option<Case> {
+        self.target.adopt_case(case)
+    }
+
     fn admits(&self, case: &Case) -> bool {
         self.target.admits(case)
     }

@@ -1,0 +1,27 @@
+//! Where the cases of a campaign come from.
+
+use sheen_case::Case;
+use sheen_harness::{Error, Harness};
+use sheen_trace::Temper;
+
+use crate::Campaign;
+
+/// How many mutants are made in search of one that a tool takes.
+const MOST_ATTEMPTS: u64 = 200;
+
+impl Campaign {
+    /// The case with this number.
+    pub(crate) fn case(&self, harness: &Harness, index: u64) -> Result<Case, Error> {
+        let Some(models) = &self.models else { return harness.case(self.seed, index, &self.config) };
+        let temper = if self.setup.target.is_some() { Temper::Mild } else { Temper::Wild };
+        let mutant = |attempt: u64| harness.adopt(models.case(self.seed ^ attempt.rotate_right(16), index, temper));
+        let why = "the target takes none of the programs of `--from`: `sheen diff FILE --target` says why";
+        (0..MOST_ATTEMPTS).find_map(mutant).ok_or_else(|| Error::Impossible(why.to_owned()))
+    }
+
+    /// The flags that decide its cases, besides the seed. A folder is named by a digest of what it holds.
+    pub(crate) fn generator(&self) -> String {
+        let from = self.models.as_ref().map(|models| format!(" --from {}", models.digest()));
+        format!("{}{}", self.config, from.unwrap_or_default()).trim().to_owned()
+    }
+}

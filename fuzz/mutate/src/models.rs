@@ -1,0 +1,88 @@
+//! A folder of programs that people wrote, as the seeds of a campaign.
+
+use std::path::{Path, PathBuf};
+
+use fastrand::Rng;
+use sheen_case::Case;
+use sheen_files::{Error, store};
+use sheen_frontend::{Options, load};
+use sheen_inputs::Aimed;
+use sheen_language::blocks::Program;
+use sheen_language::lustre::{ExprKind, NodeId};
+use sheen_normalize::blocks::remove;
+use sheen_trace::{Temper, random_value};
+
+use crate::Mutant;
+
+/// How many operators a node may come to, and still be the main one as often as any.
+const USUAL_OPERATORS: u64 = 20_000;
+
+/// The programs of a folder that can run.
+#[derive(Clone, Debug)]
+pub struct Models {
+    programs: Vec<Program>,
+    /// The other `.lus` files, each with the reason.
+    pub skipped: Vec<(PathBuf, String)>,
+}
+
+impl Models {
+    /// Reads the `.lus` files in `folder` and in those within it. Unless they may have `blocks`, those are compiled away.
+    pub fn open(folder: &Path, options: &Options, blocks: bool) -> Result<Models, Error> {
+        let mut models = Models { programs: Vec::new(), skipped: Vec::new() };
+        for path in store::files_within(folder)?.into_iter().filter(|it| it.extension().is_some_and(|it| it == "lus")) {
+            match read(&path, &store::read(&path)?, options) {
+                Ok(program) if blocks => models.programs.push(program),
+                Ok(program) => models.programs.push(remove(&program).into_owned().into()),
+                Err(why) => models.skipped.push((path, why)),
+            }
+        }
+        let why = match models.skipped.first() {
+            _ if !models.programs.is_empty() => return Ok(models),
+            Some((path, why)) => format!("none of its programs can run; `{}`: {why}", path.display()),
+            None => "it has no `.lus` file".to_owned(),
+        };
+        Err(Error::Malformed { path: folder.to_owned(), why })
+    }
+
+    /// What stands for the programs, wherever the folder is.
+    pub fn digest(&self) -> String {
+        store::digest(&String::from_iter(self.programs.iter().map(Program::to_string)))
+    }
+
+    /// Case number `index` of the campaign with this `seed`: a node of one of them, after a few mutations.
+    pub fn case(&self, seed: u64, index: u64, temper: Temper) -> Case {
+        let mut rng = Rng::with_seed(Rng::with_seed(seed).u64(..) ^ index.wrapping_mul(0x9e37_79b9_7f4a_7c15));
+        let model = &self.programs[rng.usize(..self.programs.len())];
+        let (operators, main) = (model.borrowed().operators(), model.outline.main);
+        let is_fit =
+            |id: &NodeId| operators[id.index()] <= USUAL_OPERATORS && !model.outline[*id].vars.outputs().is_empty();
+        let other = rng
+            .choice(Vec::from_iter(model.outline.node_ids().filter(is_fit)))
+            .filter(|_| rng.u8(..3) == 0 || !is_fit(&main));
+        let mut program = model.rooted_at(other.unwrap_or(main));
+        let free =
+            program.outline.free.iter().map(|it| random_value(&it.ty, it.range.as_deref(), Temper::Mild, &mut rng));
+        program.bind(&Vec::from_iter(free));
+
+        let (mut mutant, changes, seed) = (Mutant::new(program, rng.u64(..)), rng.usize(..=4), rng.u64(..));
+        (0..changes).for_each(|_| _ = mutant.change(&self.programs));
+        let inputs = Aimed::new(&mutant.program, temper).trace(seed, rng.usize(20..=80));
+        (0..rng.usize(usize::from(changes == 0)..=3)).for_each(|_| _ = mutant.keep(&inputs));
+        Case { program: mutant.program, inputs, seed }
+    }
+}
+
+/// The part of a file that its main node needs, or why that cannot run.
+fn read(path: &Path, bytes: &[u8], options: &Options) -> Result<Program, String> {
+    let program = load(path, bytes, options).map_err(|rejected| rejected.diagnostics[0].message.clone())?.program;
+    let mut program = program.rooted_at(program.outline.main);
+    let mut is_unbounded = false;
+    program.walk_mut(&mut |expr| {
+        is_unbounded |= matches!(&expr.kind, ExprKind::Loop(each) if each.binders.iter().any(|it| it.domain.is_none()))
+    });
+    match program.outline.nodes.iter().find(|node| node.imported) {
+        Some(node) => Err(format!("the node `{}` has no body", node.name)),
+        None if is_unbounded => Err("it has a quantifier without bounds".to_owned()),
+        None => Ok(program),
+    }
+}
