@@ -1,8 +1,8 @@
 //! Rewrites that an optimizing pass might make, each right but for a corner.
 //!
 //! Their families are those of the bugs of LLVM's InstCombine, of GCC's folders and of the Lustre compilers. None is
-//! fitted to what the generator makes. A third, drawn at random within each dialect, is set [`aside`]: a generator
-//! that is tuned on the [`known`] ones is judged on those.
+//! fitted to what the generator makes. Some are set [`aside`]: a generator that is tuned on the [`known`] ones is judged
+//! on those.
 
 pub mod aside;
 mod build;

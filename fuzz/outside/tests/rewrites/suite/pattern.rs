@@ -75,11 +75,16 @@ fn operators(word: &str) -> Option<(&'static [Op], usize)> {
         "/" => (&[Op::Div, Op::DivEuclid, Op::BvDiv], 2),
         "mod" => (&[Op::Mod, Op::ModEuclid, Op::BvMod], 2),
         "and" => (&[Op::And], 2),
+        "or" => (&[Op::Or], 2),
         "=>" => (&[Op::Implies], 2),
         "<<" => (&[Op::Shl, Op::BvShl], 2),
         ">>" => (&[Op::Shr, Op::BvShr], 2),
         "=" => (&[Op::Eq], 2),
         "<>" => (&[Op::Ne], 2),
+        "<" => (&[Op::Lt], 2),
+        "<=" => (&[Op::Le], 2),
+        ">" => (&[Op::Gt], 2),
+        ">=" => (&[Op::Ge], 2),
         "index" => (&[Op::Index], 2),
         "update" => (&[Op::WithIndex], 3),
         "?order" => (&[Op::Lt, Op::Le, Op::Gt, Op::Ge], 2),
@@ -109,6 +114,11 @@ impl<'a> Match<'a> {
         i128::try_from(self.expr(name).as_slow_constant()?.to_integer()?).ok()
     }
 
+    /// The value of a real constant.
+    pub fn real(&self, name: &str) -> Option<f64> {
+        self.ty(name).is_real().then(|| self.expr(name).as_slow_constant()?.to_double())?
+    }
+
     fn type_of(&self, expr: &Expr) -> Type {
         sheen_language::lustre::streams(self.scope.program, self.scope.vars, expr).swap_remove(0).ty
     }
@@ -128,7 +138,7 @@ impl<'a> Match<'a> {
             _ if let Some((class, arity)) = operators(word) => {
                 let (op, _, operands) = applied(expr).filter(|it| class.contains(&it.0) && it.2.len() == arity)?;
                 self.op = if word.starts_with('?') { Some(op) } else { self.op };
-                if matches!(op, Op::Add | Op::Mul | Op::And | Op::Eq | Op::Ne) {
+                if matches!(op, Op::Add | Op::Mul | Op::And | Op::Or | Op::Eq | Op::Ne) {
                     let swapped = pending.iter().copied().chain(operands).collect();
                     pending.extend(operands.iter().rev());
                     return self.clone().extend(words, pending, guard).or_else(|| self.extend(words, swapped, guard));

@@ -5,120 +5,56 @@ use crate::suite::prelude::*;
 pub fn all() -> Vec<Rewrite> {
     vec![
         velus(
-            "of two casts between integers, the inner is needless if it does not narrow",
-            "it changes the sign, and the outer widens",
+            "casts that do not narrow are needless on both sides of a comparison",
+            "they change the sign",
             exprs(|e, scope| {
-                let (Op::Cast, to, [inner]) = applied(e)? else { return None };
-                let (Op::Cast, middle, [x]) = applied(inner)? else { return None };
-                (to.is_integer() && width(middle)? >= width(&scope.stream(x)?.0)?)
-                    .then(|| op(Op::Cast, to, [x.clone()]))
+                let (operator @ (Op::Lt | Op::Le | Op::Gt | Op::Ge), _, [a, b]) = applied(e)? else { return None };
+                let ((Op::Cast, to, [x]), (Op::Cast, other, [y])) = (applied(a)?, applied(b)?) else { return None };
+                let from = scope.stream(x)?.0;
+                (to == other && from == scope.stream(y)?.0 && width(to)? >= width(&from)?)
+                    .then(|| logic(operator, [x.clone(), y.clone()]))
             }),
         )
-        .on("x: int8", "int64", "((x : uint16) : int64)", "-1"),
+        .on("x, y: int32", "bool", "(x : uint32) < (y : uint32)", "-1,1"),
         velus(
-            "`x lsr c` is a division by a power of two",
+            "an integer becomes a `float32` by way of `float64`",
+            "a 64-bit integer is rounded twice",
+            fold("(cast x)", "(cast (f64 x))", |m| integers(m) && m.result() == Type::Float(FloatType::F32)),
+        )
+        .on("x: int64", "float32", "(x : float32)", "1152921573326323713"),
+        velus(
+            "a float becomes a `bool` by way of an integer",
+            "a fraction below one",
+            fold("(cast x)", "(cast (i64 x))", |m| reals(m) && m.result() == Type::Bool),
+        )
+        .on("x: float64", "bool", "(x : bool)", "0.5"),
+        velus(
+            "a mask that keeps all the bits of a narrow integer is needless",
             "a negative operand",
-            fold("(>> x c)", "(/ x (<< (cast 1) c))", |m| {
-                integers(m) && m.int("c").is_some_and(|c| (1..31).contains(&c))
+            fold("(and x c)", "x", |m| {
+                width(&m.ty("x")).zip(m.int("c")).is_some_and(|(bits, c)| bits < 32 && c.trailing_ones() >= bits)
             }),
         )
-        .on("x: int", "int", "x lsr 1", "-1"),
+        .on("x: int8", "int", "x land 255", "-1"),
         velus(
-            "a cast to `float32` and back is needless",
-            "rounding",
-            exprs(|e, scope| {
-                let (Op::Cast, ty @ Type::Float(FloatType::F64), [inner]) = applied(e)? else { return None };
-                let (Op::Cast, Type::Float(FloatType::F32), [x]) = applied(inner)? else { return None };
-                (scope.stream(x)?.0 == *ty).then(|| x.clone())
-            }),
+            "a negation moves out of a cast to a float",
+            "zero, the least integer, or an unsigned one",
+            fold("(cast (neg x))", "(neg (cast x))", |m| integers(m) && m.result().is_real()),
         )
-        .on("x: float64", "float64", "((x : float32) : float64)", "0.1"),
+        .on("x: int", "float64", "((-x) : float64)", "0"),
         velus(
-            "a `case` of more than four constructors is a jump table, bounded one short",
-            "the last constructor",
-            exprs(|e, _| {
-                let ExprKind::Case(tested, cases) = &e.kind else { return None };
-                let last = cases.constructors().checked_sub(1).filter(|&last| last >= 4)? as u32;
-                let arms = (0..=last).map(|n| cases.select(Tag(n.min(last - 1))).clone());
-                Some(made(ExprKind::Case(tested.clone(), Cases::each(arms.collect()))))
+            "a cast to `float32` goes into the operands of arithmetic",
+            "an operand is rounded first",
+            fold("(cast (?field x y))", "(? (cast x) (cast y))", |m| {
+                m.result() == Type::Float(FloatType::F32) && m.ty("x") == Type::Float(FloatType::F64)
             }),
         )
-        .given("type t = A | B | C | D | E")
-        .on("x: t", "int", "case x of (A => 1) (B => 2) (C => 3) (D => 4) (E => 5)", "E"),
+        .on("x, y: float64", "float32", "((x - y) : float32)", "16777217.0,16777216.0"),
         velus(
-            "calls of one node on the same arguments share an instance",
-            "their restarts differ",
-            shared(|e, _| match &e.kind {
-                ExprKind::Call(call) => Some((call.node, call.args.clone(), call.base.clone())),
-                _ => None,
-            }),
+            "a restart on a constant is no restart",
+            "the constant is true",
+            calls(|call, _| call.restart.take_if(|it| it.as_slow_constant().is_some()).map(drop)),
         )
-        .on("r: bool; x: int", "int", "sum(x) + (restart sum every r)(x)", "false,1; true,1"),
-        velus(
-            "a restart condition is sampled to the clock of its instance",
-            "a restart while the instance is absent",
-            calls(|call, scope| {
-                let (restart, to) = (call.restart.take()?, scope.stream(&call.base)?.1);
-                let from = scope.stream(&restart)?.1;
-                call.restart = Some(restart.sampled(scope.vars, from, to));
-                scope.vars.is_within(to, from).then_some(())
-            }),
-        )
-        .on(
-            "c, r: bool; x: int",
-            "int",
-            "merge(c; (restart sum every r)(x when c); 0)",
-            "true,false,1; false,true,1; true,false,1",
-        ),
-        velus_blocks(
-            "transitions are tried in the order of their targets",
-            "two conditions hold at once",
-            transitions(|list, _, _| list.sort_by_key(|it| it.target)),
-        )
-        .on_body(
-            "c, d: bool",
-            "int",
-            "let automaton initially A state A do o = 1 until c then B | d then A state B do o = 2 end; tel",
-            "true,true; true,true",
-        ),
-        velus_blocks(
-            "a state is reset on every entry if it is on one",
-            "both `then` and `continue` enter it",
-            transitions(|list, _, automaton| {
-                for transition in list {
-                    transition.resets = automaton.transitions().any(|it| it.target == transition.target && it.resets);
-                }
-            }),
-        )
-        .on_body(
-            "c, d: bool",
-            "int",
-            "let automaton initially A state A do o = sum(1) until c then A | d continue A end; tel",
-            "false,true; false,true",
-        ),
-        velus_blocks(
-            "`last x` starts from a static value, or else from zero",
-            "its first value is computed from a stream",
-            each_block(|block, scope| {
-                if let Block::Last(last) = block
-                    && last.first.fold(&[]).is_none()
-                {
-                    let var = &scope.vars[last.var];
-                    last.first = scope.constant(Value::default_of(&var.ty), &var.ty, var.clock);
-                }
-            }),
-        )
-        .on_body("x: int", "int", "let last o = x; o = last o + 1; tel", "5"),
-        velus_blocks(
-            "an automaton starts in the state that is written first",
-            "`initially` names another",
-            automata(|automaton| automaton.initial = Tag(0)),
-        )
-        .on_body(
-            "c: bool",
-            "int",
-            "let automaton initially B state A do o = 1 state B do o = 2 until c then A end; tel",
-            "false",
-        ),
+        .on("x: int", "int", "(restart sum every true)(x)", "1; 1"),
     ]
 }

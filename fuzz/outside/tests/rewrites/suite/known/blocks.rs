@@ -129,5 +129,55 @@ pub fn all() -> Vec<Rewrite> {
             }),
         )
         .on_body("r: bool", "int", "let reset o = 1 -> 2 every r; tel", "false"),
+        velus_blocks(
+            "transitions are tried in the order of their targets",
+            "two conditions hold at once",
+            transitions(|list, _, _| list.sort_by_key(|it| it.target)),
+        )
+        .on_body(
+            "c, d: bool",
+            "int",
+            "let automaton initially A state A do o = 1 until c then B | d then A state B do o = 2 end; tel",
+            "true,true; true,true",
+        ),
+        velus_blocks(
+            "a state is reset on every entry if it is on one",
+            "both `then` and `continue` enter it",
+            transitions(|list, _, automaton| {
+                for transition in list {
+                    transition.resets = automaton.transitions().any(|it| it.target == transition.target && it.resets);
+                }
+            }),
+        )
+        .on_body(
+            "c, d: bool",
+            "int",
+            "let automaton initially A state A do o = sum(1) until c then A | d continue A end; tel",
+            "false,true; false,true",
+        ),
+        velus_blocks(
+            "`last x` starts from a static value, or else from zero",
+            "its first value is computed from a stream",
+            each_block(|block, scope| {
+                if let Block::Last(last) = block
+                    && last.first.fold(&[]).is_none()
+                {
+                    let var = &scope.vars[last.var];
+                    last.first = scope.constant(Value::default_of(&var.ty), &var.ty, var.clock);
+                }
+            }),
+        )
+        .on_body("x: int", "int", "let last o = x; o = last o + 1; tel", "5"),
+        velus_blocks(
+            "an automaton starts in the state that is written first",
+            "`initially` names another",
+            automata(|automaton| automaton.initial = Tag(0)),
+        )
+        .on_body(
+            "c: bool",
+            "int",
+            "let automaton initially B state A do o = 1 state B do o = 2 until c then A end; tel",
+            "false",
+        ),
     ]
 }

@@ -133,5 +133,75 @@ pub fn all() -> Vec<Rewrite> {
             }),
         )
         .on("x: int", "uint8", "((x lsr 4) : uint8)", "256"),
+        v6(
+            "`x + y < x` is `y < 0`",
+            "the sum wraps around",
+            folds(&[("(?order (+ x y) x)", "(? y 0)"), ("(?order x (+ x y))", "(? 0 y)")], integers),
+        )
+        .on("x, y: int", "bool", "x + y < x", "2147483647,1"),
+        v6(
+            "`x - y < 0` is `x < y`",
+            "the difference wraps around",
+            folds(&[("(?order (- x y) 0)", "(? x y)"), ("(?order 0 (- x y))", "(? y x)")], integers),
+        )
+        .on("x, y: int", "bool", "x - y < 0", "-2147483648,1"),
+        v6(
+            "`x / c / d` is `x / (c * d)`",
+            "the product of the constants wraps around",
+            fold("(/ (/ x c) d)", "(/ x (* c d))", integers),
+        )
+        .on("x: int", "int", "x / 100000 / 100000", "2000000000"),
+        v6(
+            "`x * c = 0` is `x = 0`, unless `c` is zero",
+            "an even factor wraps the product to zero",
+            fold("(?equal (* x c) 0)", "(? x 0)", |m| m.int("c").is_some_and(|c| c != 0)),
+        )
+        .on("x: int", "bool", "x * 4 = 0", "1073741824"),
+        v6(
+            "a division by a constant is a product with its real reciprocal",
+            "an exact multiple, where the reciprocal rounds down",
+            fold("(/ x c)", "(cast (* (f64 x) (/ (f64 1) (f64 c))))", |m| m.int("c").is_some_and(|c| c.abs() > 1)),
+        )
+        .on("x: int", "int", "x / 49", "49"),
+        kind2(
+            "`(-x) div y` is `-(x div y)`",
+            "a Euclidean division with a remainder",
+            fold("(/ (neg x) y)", "(neg (/ x y))", |m| m.ty("x") == Type::Int(IntType::Wide)),
+        )
+        .on("x: int", "int", "(-x) div 2", "7"),
+        kind2(
+            "a shift takes its amount modulo the width",
+            "a shift by the width or more",
+            folds(
+                &[("(<< x y)", "(<< x (and (as-x y) (- bits 1)))"), ("(>> x y)", "(>> x (and (as-x y) (- bits 1)))")],
+                always,
+            ),
+        )
+        .on("x, y: uint8", "uint8", "x lsh y", "1,8"),
+        kind2("`(x lsh y) rsh y` is `x`", "high bits are shifted out", fold("(>> (<< x y) y)", "x", always)).on(
+            "x, y: uint8",
+            "uint8",
+            "(x lsh y) rsh y",
+            "200,1",
+        ),
+        velus(
+            "of two casts between integers, the inner is needless if it does not narrow",
+            "it changes the sign, and the outer widens",
+            exprs(|e, scope| {
+                let (Op::Cast, to, [inner]) = applied(e)? else { return None };
+                let (Op::Cast, middle, [x]) = applied(inner)? else { return None };
+                (to.is_integer() && width(middle)? >= width(&scope.stream(x)?.0)?)
+                    .then(|| op(Op::Cast, to, [x.clone()]))
+            }),
+        )
+        .on("x: int8", "int64", "((x : uint16) : int64)", "-1"),
+        velus(
+            "`x lsr c` is a division by a power of two",
+            "a negative operand",
+            fold("(>> x c)", "(/ x (<< (cast 1) c))", |m| {
+                integers(m) && m.int("c").is_some_and(|c| (1..31).contains(&c))
+            }),
+        )
+        .on("x: int", "int", "x lsr 1", "-1"),
     ]
 }

@@ -46,5 +46,23 @@ pub fn all() -> Vec<Rewrite> {
         )
         .given("type t = enum { A, B, C, D, E, F, G, H, I };")
         .on("x: t", "bool", "x = I", "I"),
+        v6(
+            "`(x => y) => z` needs no parentheses",
+            "`x` and `z` are both false",
+            fold("(=> (=> x y) z)", "(=> x (=> y z))", always),
+        )
+        .on("x, y, z: bool", "bool", "(x => y) => z", "false,true,false"),
+        velus(
+            "a `case` of more than four constructors is a jump table, bounded one short",
+            "the last constructor",
+            exprs(|e, _| {
+                let ExprKind::Case(tested, cases) = &e.kind else { return None };
+                let last = cases.constructors().checked_sub(1).filter(|&last| last >= 4)? as u32;
+                let arms = (0..=last).map(|n| cases.select(Tag(n.min(last - 1))).clone());
+                Some(made(ExprKind::Case(tested.clone(), Cases::each(arms.collect()))))
+            }),
+        )
+        .given("type t = A | B | C | D | E")
+        .on("x: t", "int", "case x of (A => 1) (B => 2) (C => 3) (D => 4) (E => 5)", "E"),
     ]
 }

@@ -70,5 +70,34 @@ pub fn all() -> Vec<Rewrite> {
             }),
         )
         .on("x, y, z: float32", "float32", "(x + y) + z", "16777216.0,1.0,1.0"),
+        v6("`x - x` is `0.0`", "infinity or NaN", fold("(- x x)", "0", reals)).on("x: real", "real", "x - x", "inf"),
+        v6("`-(x - y)` is `y - x`", "equal reals give the other zero", fold("(neg (- x y))", "(- y x)", reals)).on(
+            "x, y: real",
+            "real",
+            "-(x - y)",
+            "1.0,1.0",
+        ),
+        v6(
+            "`real(x) + real(y)` is `real(x + y)`",
+            "the integers wrap around",
+            fold("(?ring (cast x) (cast y))", "(cast (? x y))", |m| integers(m) && m.result().is_real()),
+        )
+        .on("x, y: int", "real", "real(x) + real(y)", "2147483647,1"),
+        kind2(
+            "`x * y + x * z` is `x * (y + z)` on reals",
+            "rounding, or overflow",
+            fold("(+ (* x y) (* x z))", "(* x (+ y z))", reals),
+        )
+        .on("x, y, z: real", "real", "x * y + x * z", "1e308,2.0,-2.0"),
+        velus(
+            "a cast to `float32` and back is needless",
+            "rounding",
+            exprs(|e, scope| {
+                let (Op::Cast, ty @ Type::Float(FloatType::F64), [inner]) = applied(e)? else { return None };
+                let (Op::Cast, Type::Float(FloatType::F32), [x]) = applied(inner)? else { return None };
+                (scope.stream(x)?.0 == *ty).then(|| x.clone())
+            }),
+        )
+        .on("x: float64", "float64", "((x : float32) : float64)", "0.1"),
     ]
 }

@@ -79,5 +79,27 @@ pub fn all() -> Vec<Rewrite> {
             fold("(update (update a i v) j w)", "(update (update a j w) i v)", |m| m.expr("i") != m.expr("j")),
         )
         .on("a: int^2; i, j: int", "int^2", "(a[i := 8])[j := 9]", "1,2,0,0"),
+        v6(
+            "equality of arrays is unrolled by four, without the remainder",
+            "they differ only after the last full group",
+            exprs(|e, scope| {
+                let (operator @ (Op::Eq | Op::Ne), _, [a, b]) = applied(e)? else { return None };
+                let Type::Array(array) = scope.stream(a)?.0 else { return None };
+                let groups = |it: &Expr| {
+                    op(Op::Slice { first: 0, step: 1 }, &array.element.array(array.size / 4 * 4), [it.clone()])
+                };
+                (array.size > 4 && array.size % 4 != 0).then(|| logic(operator, [groups(a), groups(b)]))
+            }),
+        )
+        .on("a, b: int^5", "bool", "a = b", "1,2,3,4,5,1,2,3,4,6"),
+        v6(
+            "an array that begins and ends with `x` is `x^n`",
+            "another element in between",
+            exprs(|e, scope| {
+                let (Op::Build, ty @ Type::Array(_), [first, .., last]) = applied(e)? else { return None };
+                (first == last && scope.stream(first).is_some()).then(|| op(Op::Repeat, ty, [first.clone()]))
+            }),
+        )
+        .on("x, y: int", "int^3", "[x, y, x]", "1,2"),
     ]
 }

@@ -120,5 +120,101 @@ pub fn all() -> Vec<Rewrite> {
             fold("(fby c x)", "(fby 0 x)", |m| m.expr("c").as_slow_constant().and_then(Value::to_double) == Some(0.0)),
         )
         .on("x: float64", "float64", "(-0.0) fby x", "1.0"),
+        v6(
+            "an `->` under a delay that is not read at the first tick is needless",
+            "the second tick",
+            folds(&[("(-> a (pre (-> b x)))", "(-> a (pre x))"), ("(fby a (-> b x))", "(fby a x)")], always),
+        )
+        .on("x: int", "int", "0 -> pre (1 -> x)", "5; 6"),
+        v6(
+            "delays in both branches of an `if` are one delay of the `if`",
+            "the condition changes",
+            folds(
+                &[
+                    ("(if t (pre x) (pre y))", "(pre (if t x y))"),
+                    ("(if t (fby a x) (fby b y))", "(fby (if t a b) (if t x y))"),
+                ],
+                always,
+            ),
+        )
+        .on("t: bool; x, y: int", "int", "if t then pre x else pre y", "true,1,2; false,3,4"),
+        v6(
+            "arithmetic with a constant moves into a delay, whose initial value stays",
+            "the first tick",
+            fold("(?ring (fby c x) d)", "(fby c (? x d))", always),
+        )
+        .on("x: int", "int", "(0 fby x) + 1", "5"),
+        v6(
+            "`->` tests a count of ticks that is kept in 8 bits",
+            "tick 256",
+            nodes(|node, _, scope| {
+                let (byte, count) = (Type::Int(IntType::U8), sheen_language::VarId(node.vars.count() as u32));
+                let (number, read) =
+                    (|n| scope.constant(Value::nth(&byte, n), &byte, Clock::Base), made(ExprKind::Var(count)));
+                let mut arrows: Vec<&mut Expr> = Vec::new();
+                let mut pending: Vec<&mut Expr> = node.exprs_mut().collect();
+                while let Some(e) = pending.pop() {
+                    match matches!(e.kind, ExprKind::Arrow(..)) && scope.stream(e).is_some_and(|it| it.1 == Clock::Base)
+                    {
+                        true => arrows.push(e),
+                        false => e.for_each_child_mut(|child| pending.push(child)),
+                    }
+                }
+                if arrows.is_empty() {
+                    return;
+                }
+                for e in arrows {
+                    let ExprKind::Arrow(first, then) = e.take().kind else { continue };
+                    *e = made(ExprKind::Case(
+                        logic(Op::Eq, [read.clone(), number(0)]).into(),
+                        Cases::if_else(first, then),
+                    ));
+                }
+                node.vars.push(Var::new(
+                    scope.program.fresh(scope.vars).like("ticks"),
+                    Role::Local,
+                    byte.clone(),
+                    Clock::Base,
+                ));
+                node.equations.push(Equation::define(count, fby(number(0), op(Op::Add, &byte, [read, number(1)]))));
+            }),
+        )
+        .on("x: int", "int", "0 -> x", "1 * 257"),
+        kind2(
+            "an instance restarts on the rising edge of its condition",
+            "two restarts running",
+            calls(|call, scope| {
+                let restart = call.restart.take()?;
+                let before = fby(scope.constant(false.into(), &Type::Bool, scope.stream(&restart)?.1), restart.clone());
+                call.restart = Some(logic(Op::And, [restart, logic(Op::Not, [before])]));
+                Some(())
+            }),
+        )
+        .on("r: bool; x: int", "int", "(restart sum every r)(x)", "true,1; true,1"),
+        velus(
+            "calls of one node on the same arguments share an instance",
+            "their restarts differ",
+            shared(|e, _| match &e.kind {
+                ExprKind::Call(call) => Some((call.node, call.args.clone(), call.base.clone())),
+                _ => None,
+            }),
+        )
+        .on("r: bool; x: int", "int", "sum(x) + (restart sum every r)(x)", "false,1; true,1"),
+        velus(
+            "a restart condition is sampled to the clock of its instance",
+            "a restart while the instance is absent",
+            calls(|call, scope| {
+                let (restart, to) = (call.restart.take()?, scope.stream(&call.base)?.1);
+                let from = scope.stream(&restart)?.1;
+                call.restart = Some(restart.sampled(scope.vars, from, to));
+                scope.vars.is_within(to, from).then_some(())
+            }),
+        )
+        .on(
+            "c, r: bool; x: int",
+            "int",
+            "merge(c; (restart sum every r)(x when c); 0)",
+            "true,false,1; false,true,1; true,false,1",
+        ),
     ]
 }
