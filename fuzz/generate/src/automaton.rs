@@ -33,23 +33,25 @@ impl Builder<'_, '_, '_> {
             let targets: Vec<usize> = (0..conditions).map(|_| this.g.choices.below(count)).collect();
             this.transitions_to(&targets).into_iter().map(|it| Transition { resets: false, ..it }).collect()
         });
+        // A state that only a condition of the entry leads to.
+        let aside =
+            entry.transitions.first().map(|it| it.target.index()).filter(|_| count > 1 && self.g.choices.percent(25));
         let complete = self.g.choices.below(count);
-        let states =
-            (0..count).map(|position| {
-                let features = self.g.features;
-                if !features.has(Feature::StrongMemory) {
-                    self.g.features = features.without(STATE_AND_CLOCKS).without(&[Feature::Calls]);
-                }
-                let unless = self.transitions_alone(clock, |this| {
-                    if is_strong { this.transitions(position, count) } else { Vec::new() }
-                });
-                self.g.features = features;
-                let body = self.branch(goals, clock, |this, goals| {
-                    this.partial_body(goals, position, complete);
-                    if is_strong { Vec::new() } else { this.transitions(position, count) }
-                });
-                State { unless, body }
+        let states = (0..count).map(|position| {
+            let features = self.g.features;
+            if !features.has(Feature::StrongMemory) {
+                self.g.features = features.without(STATE_AND_CLOCKS).without(&[Feature::Calls]);
+            }
+            let unless = self.transitions_alone(clock, |this| {
+                if is_strong { this.transitions(position, count, aside) } else { Vec::new() }
             });
+            self.g.features = features;
+            let body = self.branch(goals, clock, |this, goals| {
+                this.partial_body(goals, position, complete);
+                if is_strong { Vec::new() } else { this.transitions(position, count, aside) }
+            });
+            State { unless, body }
+        });
         let (states, initial) = (states.collect(), Tag(self.g.choices.below(count) as u32));
         let pace = self.literal(Value::TRUE, &Type::Bool, clock);
         Block::Automaton(Box::new(Automaton { state, pace, entry, initial, states, defines: Vec::new() }))
@@ -64,11 +66,12 @@ impl Builder<'_, '_, '_> {
             .unwrap_or_default()
     }
 
-    /// The transitions of a state. One leads to the next state, so that each can be reached.
-    fn transitions(&mut self, from: usize, states: usize) -> Vec<Transition> {
-        let mut targets = vec![(from + 1) % states];
+    /// The transitions of a state. One leads to the next state, so that each can be reached; none to the one set `aside`.
+    fn transitions(&mut self, from: usize, states: usize, aside: Option<usize>) -> Vec<Transition> {
+        let past = |target: usize| (target + usize::from(aside == Some(target % states))) % states;
+        let mut targets = vec![past(from + 1)];
         let more = self.g.choices.weighted(&[(3 * self.depth, 0), (2, 1), (1, 2)]);
-        (0..more).for_each(|_| targets.push(self.g.choices.below(states)));
+        (0..more).for_each(|_| targets.push(past(self.g.choices.below(states))));
         self.g.choices.shuffle(&mut targets);
         self.transitions_to(&targets)
     }

@@ -16,8 +16,8 @@ use crate::{Config, Feature, Size, node};
 const ENTROPY: usize = 64 << 10;
 
 /// The chance in a hundred that a case of no given size is *dense*: small and short, but for the regions at the end of its
-/// main node.
-const DENSE: usize = 25;
+/// main node. The first is for where control blocks need their share of the cases.
+const DENSE: [usize; 2] = [15, 45];
 
 /// What a plain function lacks.
 pub(crate) const STATE_AND_CLOCKS: &[Feature] = {
@@ -49,7 +49,7 @@ pub fn generate(source: &mut Unstructured, config: &Config) -> Case {
     let dialect = config.dialect.unwrap_or_else(|| {
         choices.pick(&[Dialect::Velus, Dialect::Velus, Dialect::V6, Dialect::Kind2, Dialect::Kind2])
     });
-    let is_dense = config.size.is_none() && choices.percent(DENSE);
+    let is_dense = config.size.is_none() && choices.percent(DENSE[usize::from(!config.features.has(Feature::Blocks))]);
     let sizes = [(1, Size::Small), (6, Size::Medium), (2, Size::Large)];
     let size = config.size.unwrap_or_else(|| if is_dense { Size::Small } else { choices.weighted(&sizes) });
     let allowed = if config.for_target { config.features } else { config.features.of(dialect) };

@@ -57,7 +57,7 @@ impl Builder<'_, '_, '_> {
             Class::Exactly(number) => Value::nth(ty, number),
             Class::Small if ty.is_real() && g.choices.percent(25) => fraction(ty, g.choices.pick(&[1, 1, 3, -1]), 2),
             Class::Small => Value::nth(ty, g.choices.pick(&[3, 3, 3, 4, 4, 5, 7, 8, 10, -2, -3])),
-            Class::Power => near_a_power(ty, if g.choices.percent(60) { 5 } else { bits - 1 }, rng),
+            Class::Power => near_a_power(ty, if g.choices.percent(45) { 5 } else { bits - 1 }, rng),
             Class::Decimal if ty.is_real() => {
                 fraction(ty, g.choices.pick(&[1, 1, 2, 3, 7, 11, -1]), g.choices.pick(&[10, 10, 3, 1000]))
             }

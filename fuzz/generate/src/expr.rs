@@ -1,6 +1,6 @@
 //! Expressions of a given type and clock: the operators on streams.
 
-use sheen_language::lustre::{Binder, Expr, ExprKind, Loop, LoopKind};
+use sheen_language::lustre::{Binder, Expr, ExprKind, Loop, LoopKind, streams};
 use sheen_language::{Cases, Clock, Op, Span, Tag, Type, Value, Var, VarId};
 
 use crate::Feature;
@@ -177,7 +177,7 @@ impl Builder<'_, '_, '_> {
             Form::Leaf => Some(self.leaf(ty, clock)),
             Form::Pointwise | Form::Selection | Form::Operator(_) => None,
             Form::Delay => Some(self.delay(shapes, depth)),
-            Form::Arrow => Some(at(ExprKind::Arrow(self.list(shapes, depth), self.list(shapes, depth)))),
+            Form::Arrow => Some(self.arrow(shapes, depth)),
             Form::When => match clock {
                 Clock::On(x, tag) => {
                     Some(at(ExprKind::When(self.list(&on(self.node.vars[x].clock), depth + 1), x, tag)))
@@ -235,6 +235,32 @@ impl Builder<'_, '_, '_> {
             return vec![at(ExprKind::Free(holes.len() - 1))];
         }
         self.list(shapes, depth)
+    }
+
+    /// `first -> then`. In a region, `then` is often the step of a recurrence: operators on `pre`.
+    fn arrow(&mut self, shapes: &[Shape], depth: usize) -> Expr {
+        let is_step = self.region.is_some() && !self.defined && self.g.sometimes(Feature::Pre, 60);
+        let ([(ty, clock)], true) = (shapes, is_step) else {
+            return at(ExprKind::Arrow(self.list(shapes, depth), self.list(shapes, depth)));
+        };
+        let (first, mut then) = (self.leaf(ty, *clock), self.operator(ty, *clock, depth.saturating_sub(1)));
+        if let ExprKind::Op(_, _, operands) = &mut then.kind {
+            for operand in operands.iter_mut().filter(|it| it.as_slow_constant().is_none()) {
+                let own = streams(&self.g.program, &self.node.vars, operand).into_iter().map(|it| (it.ty, it.clock));
+                if self.g.choices.percent(65) {
+                    *operand = self.delay_without_first(&Vec::from_iter(own), operand.take());
+                }
+            }
+        }
+        at(ExprKind::Arrow(vec![first], vec![then]))
+    }
+
+    /// `pre delayed`; or as often, `pre` of the variable that the region is defining, if that fits.
+    fn delay_without_first(&mut self, shapes: &[Shape], delayed: Expr) -> Expr {
+        let fits = |&x: &VarId| [(self.node.vars[x].ty.clone(), self.node.vars[x].clock)] == shapes;
+        let own =
+            self.region.as_ref().and_then(|region| region.own).filter(fits).filter(|_| self.g.choices.percent(50));
+        at(ExprKind::Fby(self.nils(shapes), vec![own.map_or(delayed, |x| at(ExprKind::Var(x)))]))
     }
 
     fn delay(&mut self, shapes: &[Shape], depth: usize) -> Expr {

@@ -304,8 +304,14 @@ impl Builder<'_, '_, '_> {
                 } else {
                     1
                 };
-                let (reach, before) = ((size - 1) * step.unsigned_abs() as usize, self.g.choices.below(2));
-                let whole = element.array(before + reach + self.g.choices.within(1..=2));
+                let reach = (size - 1) * step.unsigned_abs() as usize;
+                // The array of a region has variables, which several slices may then share.
+                let holds =
+                    |it: &&Type| matches!(it, Type::Array(array) if array.element == *element && array.size > reach);
+                let own =
+                    self.region.as_ref().map(|region| &region.ty).filter(holds).filter(|_| self.g.choices.percent(75));
+                let whole = own.cloned().unwrap_or_else(|| element.array(reach + self.g.choices.within(1..=3)));
+                let before = self.g.choices.below(whole.arity() - reach);
                 let first = (before + if step < 0 { reach } else { 0 }) as u32;
                 apply(Op::Slice { first, step }, ty, [self.expr(&whole, clock, depth)])
             }

@@ -87,7 +87,7 @@ const BITS: &[(Form, usize)] = &[
     (Operator(Op::Cast), 4),
 ];
 
-const TIME: &[(Form, usize)] = &[(Delay, 42), (Arrow, 20), (Case, 14), (Pointwise, 28), (Merge, 3), (Call, 3)];
+const TIME: &[(Form, usize)] = &[(Delay, 40), (Arrow, 28), (Case, 14), (Pointwise, 28), (Merge, 3), (Call, 3)];
 
 const CLOCKS: &[(Form, usize)] = &[
     (When, 40),
@@ -128,7 +128,20 @@ pub(crate) const POLICIES: &[Policy] = &[
     policy(5, &[Feature::Fby, Feature::Arrow], |ty| !ty.is_aggregate(), 10, TIME),
     policy(4, &[Feature::Clocks, Feature::Merges], |ty| !ty.is_aggregate(), 5, CLOCKS),
     policy(3, &[Feature::NestedCalls], |ty| !ty.is_aggregate(), 5, CALLS),
-    policy(3, &[], Type::is_aggregate, 15, &[(Selection, 70), (Case, 8), (Delay, 8), (Leaf, 30)]),
+    policy(
+        3,
+        &[],
+        Type::is_aggregate,
+        15,
+        &[
+            (Selection, 70),
+            (Case, 8),
+            (Delay, 8),
+            (Leaf, 30),
+            (Operator(Op::Slice { first: 0, step: 1 }), 5),
+            (Operator(Op::Concat), 4),
+        ],
+    ),
 ];
 
 /// Those of the one equation of a thin node: it wraps an earlier one, or has state, or has none.

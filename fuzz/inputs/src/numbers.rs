@@ -51,11 +51,13 @@ pub fn is_tame(number: &Value) -> bool {
 
 /// A power of two up to `2^most`, of either sign, or a neighbour of one.
 pub fn near_a_power(ty: &Type, most: u32, rng: &mut Rng) -> Value {
-    let (power, sign) = (1i64 << rng.u32(1..=most), if rng.u8(..4) == 0 { -1 } else { 1 });
+    // Those at the ends of narrower types are the masks and the bounds of conversions.
+    let width = Some([7, 8, 8, 15, 16, 16, 31, 32][rng.usize(..8)]).filter(|&width| width <= most && rng.bool());
+    let (power, sign) = (1i64 << width.unwrap_or_else(|| rng.u32(1..=most)), if rng.u8(..4) == 0 { -1 } else { 1 });
     if ty.is_real() && rng.u8(..4) == 0 {
         return fraction(ty, sign, power);
     }
-    Value::nth(ty, power.wrapping_add([0, 0, 0, -1, -1, 1][rng.usize(..6)]).wrapping_mul(sign))
+    Value::nth(ty, power.wrapping_add([0, 0, 0, -1, -1, -1, 1][rng.usize(..7)]).wrapping_mul(sign))
 }
 
 /// A corner of the numeric type `ty`: an end of its range, a zero, or where its precision gives out.
@@ -88,6 +90,13 @@ pub fn noise(ty: &Type, rng: &mut Rng) -> Value {
     match ty {
         Type::Float(_) if rng.u8(..3) > 0 => real(ty, (rng.f64() - 0.5) * 2f64.powi(rng.i32(-3..12))),
         _ if ty.is_real() => fraction(ty, rng.i64(-99..200), 10),
+        // Halfway between two floats, or just beyond.
+        Type::Int(int) if int.bits() >= 32 && rng.u8(..4) == 0 => {
+            let top = rng.u32(24..int.bits());
+            int.wrap(
+                (1i64 << top | 1 << (top - if top > 52 && rng.bool() { 53 } else { 24 })).wrapping_add(rng.i64(-1..=1)),
+            )
+        }
         Type::Int(int) if rng.bool() => int.wrap(rng.i64(..)),
         Type::Int(int) => int.wrap(rng.i64(..) >> (63 - rng.u32(..int.bits()))),
         _ => Value::nth(ty, rng.i64(..) >> rng.u32(..64)),
