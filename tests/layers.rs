@@ -21,9 +21,10 @@ const LAYERS: &[(&str, &[&str])] = &[
     ("generate", &["inputs"]),
     ("shrink", &["case", "frontend", "normalize"]),
     ("mutate", &["inputs", "frontend", "normalize"]),
+    ("cause", &["shrink"]),
     ("harness", &["generate", "shrink", "backend", "verify"]),
-    ("outside", &["harness"]),
-    ("campaign", &["outside", "mutate"]),
+    ("outside", &["harness", "mutate"]),
+    ("campaign", &["outside", "cause"]),
     ("regression", &["campaign"]),
 ];
 

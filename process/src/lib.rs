@@ -11,6 +11,7 @@
 //! ```
 
 mod group;
+mod patience;
 mod scratch;
 mod watchdog;
 
@@ -22,6 +23,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 pub use group::{Group, exit_with_all};
+pub use patience::Patience;
 pub use scratch::Scratch;
 use wait_timeout::ChildExt;
 
@@ -133,7 +135,7 @@ pub fn run(command: &mut Command, stdin: Option<File>, limits: impl Into<Limits>
         match status {
             Some(status) => break Ending::Exited(status),
             None if stdout.metadata()?.len() + stderr.metadata()?.len() > limits.output => break Ending::Flooded,
-            None if waited > limits.time => break Ending::TimedOut,
+            None if waited > limits.time || Patience::is_spent(waited) => break Ending::TimedOut,
             None if waited > GRACE && IS_HURRIED.load(Ordering::Relaxed) => {
                 return Err(io::ErrorKind::Interrupted.into());
             }

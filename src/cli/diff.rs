@@ -36,7 +36,7 @@ Examples:
 #[command(after_help = EXAMPLES)]
 pub struct Diff {
     /// Compare with this program instead, whose main node has the same inputs and outputs
-    #[arg(long, value_name = "FILE", group = "outsider")]
+    #[arg(long, value_name = "FILE", group = "outsider", conflicts_with = "sanitize")]
     against: Option<PathBuf>,
     /// Also write a page with the waveforms, and with what fails shrunk
     #[arg(long, value_name = "FILE")]

@@ -7,13 +7,14 @@ use std::time::Duration;
 
 use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
-use sheen_campaign::{Campaign, CampaignReport, Halted, Limit, Shard, Shards};
+use sheen_campaign::{Campaign, CampaignReport, Halted, Known, Limit, Shard, Shards};
 use sheen_files::store;
 use sheen_frontend::Options;
 use sheen_generate::Feature;
 use sheen_language::counted;
 use sheen_mutate::Models;
 
+use super::ci::Ci;
 use super::options::{Generator, Outside, Passes, Printing, duration};
 use super::{Outcome, Status, Unable, interrupt, terminal};
 
@@ -27,10 +28,12 @@ Examples:
   sheen fuzz --skip arginit --cases 200
   sheen fuzz --pass './my-pass --inline' --without arrays,records
   sheen fuzz --target heptagon --cases 5000 --shard 2/4 --out shards
+  sheen fuzz --target heptagon --time 1h --known known --junit sheen.xml
+  sheen fuzz --pass ./my-pass --from models
 
 Ctrl-C ends a campaign with its report and its findings.
 
-Exit status: 0 no findings, 1 findings, 2 it could not go on, or was interrupted before any.";
+Exit status: 0 no findings but known ones, 1 findings, 2 it could not go on, or was interrupted before any.";
 
 /// Check every stage on random programs, and shrink what fails
 #[derive(Args)]
@@ -54,6 +57,12 @@ pub struct Fuzz {
     /// Mutate the programs in this folder, in place of generating any
     #[arg(long, value_name = "DIR", conflicts_with_all = ["size", "only", "without", "prove"])]
     from: Option<PathBuf>,
+    /// A folder of findings whose faults are counted and listed, and do not change the exit status
+    #[arg(long, value_name = "DIR")]
+    known: Option<PathBuf>,
+    /// Give the pass or the target programs with one error, which it must refuse
+    #[arg(long, requires = "outsider", conflicts_with_all = ["sanitize", "prove"])]
+    invalid: bool,
     /// Give each case to the prover too, with random properties
     #[arg(long, conflicts_with = "outsider")]
     prove: bool,
@@ -65,6 +74,8 @@ pub struct Fuzz {
     passes: Passes,
     #[command(flatten)]
     outside: Outside,
+    #[command(flatten)]
+    ci: Ci,
 }
 
 impl Fuzz {
@@ -78,6 +89,8 @@ impl Fuzz {
         campaign.setup.blocks = self.generator.adds_blocks(self.outside.target.as_deref())?;
         (campaign.setup.prove, campaign.shard) = (self.prove, self.shard);
         campaign.models = self.from.as_deref().map(|folder| models(folder, &campaign)).transpose()?.map(Arc::new);
+        campaign.setup.invalid = self.invalid;
+        campaign.known = self.known.as_deref().map(Known::open).transpose()?.unwrap_or_default();
         // Better to learn now than after an hour that the folder cannot be made, or that a file is in the way.
         self.out.iter().try_for_each(|out| std::fs::create_dir_all(out).map_err(store::failed("create", out)))?;
         CampaignReport::files(&campaign.out, self.shard.map(Shards::from).as_ref())?;
@@ -106,6 +119,7 @@ impl Fuzz {
         // Findings come last, where the eye is.
         stored.iter().filter(|_| !report.findings.is_empty()).for_each(point);
         terminal::print(self.printing.text(&report))?;
+        self.ci.write_campaign(&report, !report.interrupted)?;
         match stored {
             Ok(page) if report.findings.is_empty() => point(&page),
             Ok(_) => {}
@@ -119,6 +133,9 @@ impl Fuzz {
             Some(error) => Err(error.into()),
             None if report.interrupted && report.findings.is_empty() => {
                 Err(Unable::Because("the campaign was interrupted".to_owned()))
+            }
+            None if report.coverage.shares().get(sheen_outside::TRIED).is_some_and(|it| it.part == 0) => {
+                Err(Unable::Because("no program was taken without its error, so nothing was tested".to_owned()))
             }
             None => Ok(Status::finding_if(!report.findings.is_empty())),
         }

@@ -1,6 +1,7 @@
 //! The command line: a file for each subcommand, and what they share.
 
 mod check;
+mod ci;
 mod compile;
 mod diff;
 mod fuzz;
@@ -125,7 +126,10 @@ type Outcome<T = Status> = Result<T, Unable>;
 
 impl Command {
     pub fn run(self) -> Status {
-        interrupt::listen(matches!(self, Command::Fuzz(_) | Command::Shrink(_)));
+        interrupt::listen(matches!(
+            self,
+            Command::Fuzz(_) | Command::Shrink(_) | Command::Replay(replay::Replay { shrink: true, .. })
+        ));
         let outcome = match self {
             Command::Check(command) => command.run(),
             Command::Run(command) => command.run(),

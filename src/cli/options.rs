@@ -47,10 +47,10 @@ impl Passes {
 /// What is tested in place of Sheen's own passes.
 #[derive(Args)]
 #[command(next_help_heading = "Your pass or compiler")]
-#[command(group = clap::ArgGroup::new("outsider").conflicts_with_all(["until", "skip", "optimize", "sanitize"]))]
+#[command(group = clap::ArgGroup::new("outsider").conflicts_with_all(["until", "skip", "optimize"]))]
 pub struct Outside {
     /// Test this shell command, which reads Lustre from its standard input or from the file {}, and prints Lustre
-    #[arg(long, value_name = "COMMAND", group = "outsider")]
+    #[arg(long, value_name = "COMMAND", group = "outsider", conflicts_with = "sanitize")]
     pub pass: Option<String>,
     /// Test this compiler: heptagon, kind2, lustrec, velus, or a TOML file that describes one
     #[arg(long, value_name = "NAME|FILE", group = "outsider")]

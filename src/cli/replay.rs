@@ -1,11 +1,13 @@
 //! `sheen replay`.
 
 use std::path::PathBuf;
+use std::sync::atomic::Ordering;
 
 use clap::Args;
 use sheen_campaign::StoredFinding;
+use sheen_language::counted;
 
-use super::{Outcome, terminal, verdicts};
+use super::{Outcome, interrupt, terminal, verdicts};
 
 /// Check the case of a finding again, with the settings that found it
 #[derive(Args)]
@@ -15,6 +17,9 @@ use super::{Outcome, terminal, verdicts};
 pub struct Replay {
     /// The folder of the finding
     finding: PathBuf,
+    /// Shrink it further, and write the result beside it. Ctrl-C ends that with the smallest so far
+    #[arg(long)]
+    pub shrink: bool,
 }
 
 impl Replay {
@@ -31,6 +36,16 @@ impl Replay {
         if !report.failures.is_empty() && report.failures.iter().all(|failure| failure.kind != finding.kind()) {
             terminal::note(format_args!("it fails in another way than it did, which was: {}", finding.kind()));
         }
-        verdicts::show(&verdicts::lines(&case, &report, &setup, harness.outsider())?, &report)
+        let status = verdicts::show(&verdicts::lines(&case, &report, &setup, harness.outsider())?, &report)?;
+        if let Some(failure) = report.failures.into_iter().next().filter(|_| self.shrink) {
+            let (smaller, path) = finding.shrink(&harness, failure, || interrupt::STOP.load(Ordering::Relaxed))?;
+            let (before, after) = (counted(case.equations(), "equation"), smaller.case.equations());
+            terminal::print(format_args!(
+                "\n{}\nfrom {before} to {after}, in {}\n",
+                smaller.program_text(),
+                path.display()
+            ))?;
+        }
+        Ok(status)
     }
 }

@@ -6,6 +6,7 @@ use clap::Args;
 use sheen_campaign::{CampaignReport, Merged};
 use sheen_language::join;
 
+use super::ci::Ci;
 use super::options::Printing;
 use super::{Outcome, Status, Unable, terminal};
 
@@ -31,6 +32,8 @@ pub struct Report {
     out: Option<PathBuf>,
     #[command(flatten)]
     printing: Printing,
+    #[command(flatten)]
+    ci: Ci,
 }
 
 impl Report {
@@ -51,6 +54,7 @@ impl Report {
             terminal::note(format_args!("the report is in `{}`", report.store(out)?.display()));
         }
         terminal::print(self.printing.text(&report))?;
+        self.ci.write_campaign(&report, report.shards.is_none() && interrupted.is_empty())?;
         if report.shards.is_none() && !interrupted.is_empty() {
             let files = join(interrupted.iter().map(|file| file.display()), "`, `");
             return Err(Unable::Because(format!("the campaign is not whole; interrupted: `{files}`")));

@@ -4,9 +4,11 @@ use std::path::PathBuf;
 
 use clap::Args;
 use sheen_frontend::{Diagnostic, Options, Sources};
+use sheen_language::counted;
 use sheen_regression as regression;
 use sheen_regression::{Manner, Verdict};
 
+use super::ci::{Ci, Entry, Standing};
 use super::options::Passes;
 use super::source::Reading;
 use super::{Outcome, Status, Unable, terminal};
@@ -36,6 +38,8 @@ pub struct Test {
     reading: Reading,
     #[command(flatten)]
     passes: Passes,
+    #[command(flatten)]
+    ci: Ci,
 }
 
 impl Test {
@@ -59,7 +63,7 @@ impl Test {
             )));
         }
         let harness = self.passes.setup().harness()?.for_written_programs();
-        let (mut failed, mut untried, mut is_unable) = (0, 0, false);
+        let (mut failed, mut untried, mut is_unable, mut results) = (0, 0, false, Vec::new());
         let mut warn = |warning: &Diagnostic, sources: &Sources| terminal::diagnostics([warning], sources);
         for test in &tests {
             let (word, details) =
@@ -80,10 +84,22 @@ impl Test {
                     ),
                 };
             failed += usize::from(!details.is_empty());
+            let standing = match word {
+                "FAILED" => Standing::Failed,
+                "untried" => Standing::Skipped,
+                _ => Standing::Passed,
+            };
+            results.push(Entry {
+                name: test.path().display().to_string(),
+                standing,
+                text: format!("{}\n", details.trim()),
+            });
             terminal::print(format_args!("{word:7} {}\n{details}", test.path().display()))?;
         }
         let rest = if untried > 0 { format!(", {untried} untried") } else { String::new() };
-        terminal::print(format_args!("{} passed, {failed} failed{rest}\n", tests.len() - failed - untried))?;
+        let verdict = format!("{} passed, {failed} failed{rest}", tests.len() - failed - untried);
+        terminal::print(format_args!("{verdict}\n"))?;
+        self.ci.write("sheen test", [&verdict, &counted(tests.len(), "case")], &results)?;
         if untried > 0 {
             terminal::note(
                 "an untried finding passes Sheen's own stages; `--outside` runs the pass or tool that it blames",

@@ -3,15 +3,16 @@
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::mpsc;
-use std::time::Instant;
 
 use sheen_backend::Stage;
 use sheen_case::Case;
-use sheen_harness::{Error, Harness};
+use sheen_harness::{Error, Harness, Outsider};
 use sheen_language::Numbers;
 
 use crate::builds::{BATCH, Harnesses};
-use crate::ledger::{Entry, Ledger};
+use crate::cause::present;
+use crate::clock::Clock;
+use crate::ledger::{Board, Entry, Ledger};
 use crate::{Campaign, CampaignReport, Limit};
 
 /// A campaign that could not go on.
@@ -57,20 +58,24 @@ impl Campaign {
         stop: &AtomicBool,
         progress: &mut dyn FnMut(&CampaignReport),
     ) -> Result<CampaignReport, Halted> {
-        let start = Instant::now();
+        let (clock, board, harness) = (&Clock::start(self.limit, stop), &Board::default(), &harnesses.for_case(0).1);
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.jobs).stack_size(32 << 20).build();
         let pool = pool.map_err(|error| Error::Impossible(format!("cannot start {} threads: {error}", self.jobs)))?;
         let (next, (sender, receiver)) = (AtomicU64::new(0), mpsc::sync_channel::<(u64, Batch)>(4 * self.jobs));
-        let mut ledger = Ledger::new(self, harnesses, stop);
+        let mut ledger = Ledger::new(self, harnesses, clock, board);
+        pool.install(|| self.known.replay(harness))?
+            .into_iter()
+            .for_each(|(summary, cause)| ledger.know(summary, cause));
         let ended = pool.in_place_scope(|scope| {
             for sender in std::iter::repeat_n(sender, self.jobs) {
                 let next = &next;
                 scope.spawn(move |_| {
-                    while !stop.load(Ordering::Relaxed)
-                        && !matches!(self.limit, Limit::Time(time) if start.elapsed() >= time)
-                    {
+                    // The first batch is checked even if the known findings have taken all the time.
+                    while !clock.is_over() || (next.load(Ordering::Relaxed) == 0 && !clock.is_interrupted()) {
                         let number = next.fetch_add(1, Ordering::Relaxed);
-                        let Some(batch) = self.batch(number, harnesses) else { break };
+                        let Some(batch) = clock.holding(harness, || self.batch(number, harnesses, clock, board)) else {
+                            break;
+                        };
                         if sender.send((number, batch)).is_err() {
                             break;
                         }
@@ -82,9 +87,9 @@ impl Campaign {
                 early.insert(number, batch);
                 while let Some(batch) = early.remove(&due) {
                     // A tool that is cut short by `stop` has no verdict.
-                    let batch = batch.or_else(|error| stop.load(Ordering::Relaxed).then(Vec::new).ok_or(error));
-                    batch?.into_iter().try_for_each(|entry| ledger.enter(entry))?;
-                    ledger.report.seconds = start.elapsed().as_secs_f64();
+                    let batch = batch.or_else(|error| clock.is_interrupted().then(Vec::new).ok_or(error));
+                    batch?.into_iter().try_for_each(|entry| clock.holding(harness, || ledger.enter(entry)))?;
+                    ledger.report.seconds = clock.elapsed().as_secs_f64();
                     progress(&ledger.report);
                     due += 1;
                 }
@@ -92,8 +97,8 @@ impl Campaign {
             Ok(())
         });
         let ended = ended.and(ledger.close());
-        let interrupted = ended.is_err() || stop.load(Ordering::Relaxed);
-        let report = CampaignReport { seconds: start.elapsed().as_secs_f64(), interrupted, ..ledger.report };
+        let interrupted = ended.is_err() || clock.is_interrupted();
+        let report = CampaignReport { seconds: clock.elapsed().as_secs_f64(), interrupted, ..ledger.report };
         match ended {
             Ok(()) => Ok(report),
             Err(error) => Err(Halted { error, report: (report.cases > 0).then(|| Box::new(report)) }),
@@ -101,28 +106,56 @@ impl Campaign {
     }
 
     /// Checks the batch with this number, unless the campaign ends before it.
-    fn batch(&self, number: u64, harnesses: &Harnesses) -> Option<Batch> {
+    fn batch(&self, number: u64, harnesses: &Harnesses, clock: &Clock, board: &Board) -> Option<Batch> {
         let end = if let Limit::Cases(cases) = self.limit { cases } else { u64::MAX };
-        // Only Sheen's own C gains by company. Where each case waits for a tool, Ctrl-C should not wait for many.
-        let size = if harnesses.for_case(0).1.outsider.is_some() || self.setup.prove { 1 } else { BATCH };
+        // Where each case waits for a solver or a tool, Ctrl-C should not wait for many.
+        let outsider = harnesses.for_case(0).1.outsider.as_deref();
+        let size = outsider.map_or(if self.setup.prove { 1 } else { BATCH }, |it| it.company() as u64);
         let numbers = (number * size..(number + 1) * size).map(|nth| self.shard.map_or(nth, |shard| shard.case(nth)));
         let indices: Vec<u64> = numbers.take_while(|&index| index < end).collect();
+        if let Some(outsider) = outsider {
+            return (!indices.is_empty())
+                .then(|| self.outside(&indices, &harnesses.for_case(0).1, outsider, clock, board));
+        }
         let check = |indices: &[u64]| {
             let harness = &harnesses.for_case(indices[0]).1;
-            let cases = indices.iter().map(|&index| self.case(harness, index));
-            let cases = cases.collect::<Result<Vec<Case>, Error>>()?;
+            let cases = self.cases(harness, indices, &board.causes())?;
             let reports = harness.check_all(&cases)?;
-            Ok(indices
-                .iter()
-                .zip(cases)
-                .zip(reports)
-                .map(|((&index, case), report)| Entry::new(index, case, report))
-                .collect())
+            Ok(indices.iter().zip(cases).zip(reports).map(|((&index, case), it)| Entry::new(index, case, it)).collect())
         };
         // Without C, one case at a time stays in the cache.
         let has_c = self.setup.end() == Stage::C;
         let alike = indices.chunk_by(|&a, &b| has_c && harnesses.for_case(a).0 == harnesses.for_case(b).0);
         let checked: Result<Vec<Vec<_>>, Error> = alike.map(check).collect();
         (!indices.is_empty()).then(|| checked.map(|parts| parts.into_iter().flatten().collect()))
+    }
+
+    /// Gives cases to an outside pass or tool: together, but for those that have a trigger; and then alone, each that is
+    /// not cleared.
+    fn outside(
+        &self,
+        indices: &[u64],
+        harness: &Harness,
+        outsider: &dyn Outsider,
+        clock: &Clock,
+        board: &Board,
+    ) -> Batch {
+        let (causes, mut entries) = (board.causes(), Vec::new());
+        let cases = self.cases(harness, indices, &causes)?;
+        // A wrong value spoils nothing for the others.
+        let spoils = |case: &Case| !present(&causes, case, |it| it.failure.difference.is_none()).is_empty();
+        let company = Vec::from_iter((0..cases.len()).filter(|&n| cases.len() > 1 && !spoils(&cases[n])));
+        let verdicts = outsider.clear(&Vec::from_iter(company.iter().map(|&n| &cases[n])))?;
+        let cleared =
+            Vec::from_iter(company.into_iter().zip(verdicts).filter(|(_, is_right)| *is_right).map(|(n, _)| n));
+        for (n, (&index, case)) in indices.iter().zip(cases).enumerate() {
+            let report = match cleared.contains(&n) {
+                true => harness.cleared(&case)?,
+                false if n > 0 && clock.is_over() => continue,
+                false => harness.check(&case)?,
+            };
+            entries.push(Entry::new(index, case, report).explained(harness, &board.causes()));
+        }
+        Ok(entries)
     }
 }

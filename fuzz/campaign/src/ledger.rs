@@ -1,19 +1,15 @@
-//! Takes the reports of the cases in their order, tells their faults apart, and shrinks each.
-//!
-//! What is shrunk depends on the numbers of the failing cases alone, in such a way that the shards of a campaign shrink
-//! all that one run would.
+//! Takes the reports of the cases in their order, puts each failure down to a cause, and shrinks those that have none yet.
 
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, PoisonError, RwLock};
 
 use sheen_case::Case;
-use sheen_harness::{Error, Failure, Finding, Report};
+use sheen_cause::Trigger;
+use sheen_harness::{Error, Failure, Finding, Harness, Report};
 
 use crate::builds::Harnesses;
-use crate::{Campaign, CampaignReport, FindingSummary, stored};
-
-/// How many wrong traces of an outside pass or tool are shrunk. A wrong value does not say what caused it; the
-/// constructs that are left in the shrunk program do.
-pub(super) const MOST_EXAMINED: usize = 8;
+use crate::cause::{self, Cause, Causes, Explanation, explain};
+use crate::clock::Clock;
+use crate::{Campaign, CampaignReport, FindingSummary, KnownSummary, stored};
 
 /// What came of a case. The case is kept only if it failed.
 pub(super) struct Entry {
@@ -21,25 +17,52 @@ pub(super) struct Entry {
     equations: usize,
     failed: Option<Case>,
     report: Report,
+    /// What its failure came to when there were so many causes. It holds as long as there are no more.
+    explained: Option<(usize, Explanation)>,
 }
 
 impl Entry {
     pub fn new(index: u64, mut case: Case, mut report: Report) -> Entry {
         case.inputs = report.inputs.take().unwrap_or(case.inputs);
-        Entry { index, equations: case.equations(), failed: (!report.failures.is_empty()).then_some(case), report }
+        let equations = case.equations();
+        Entry { index, equations, failed: (!report.failures.is_empty()).then_some(case), report, explained: None }
+    }
+
+    /// Explains its failure ahead of its turn, on the thread that found it.
+    pub fn explained(mut self, harness: &Harness, causes: &Causes) -> Entry {
+        if let (Some(case), [failure]) = (&self.failed, &self.report.failures[..]) {
+            self.explained = Some((causes.len(), explain(harness, causes, case.clone(), failure.clone())));
+        }
+        self
+    }
+}
+
+/// The causes so far, for every thread to see.
+#[derive(Default)]
+pub(super) struct Board(RwLock<Causes>);
+
+impl Board {
+    pub fn causes(&self) -> Causes {
+        Arc::clone(&self.0.read().unwrap_or_else(PoisonError::into_inner))
+    }
+
+    fn add(&self, cause: Cause) {
+        Arc::make_mut(&mut self.0.write().unwrap_or_else(PoisonError::into_inner)).push(Arc::new(cause));
     }
 }
 
 pub(super) struct Ledger<'a> {
     campaign: &'a Campaign,
     harnesses: &'a Harnesses,
-    stop: &'a AtomicBool,
+    clock: &'a Clock<'a>,
+    board: &'a Board,
     pub report: CampaignReport,
+    /// For each cause, its position among the known findings, or else among the new ones.
+    places: Vec<usize>,
     faults: Vec<Fault>,
-    examined: usize,
 }
 
-/// A fault that is known by its stage and its kind.
+/// A fault of Sheen's own, which is known by its stage and its kind.
 struct Fault {
     failure: Failure,
     /// How many cases have shown it.
@@ -49,20 +72,43 @@ struct Fault {
 }
 
 impl<'a> Ledger<'a> {
-    pub fn new(campaign: &'a Campaign, harnesses: &'a Harnesses, stop: &'a AtomicBool) -> Self {
+    pub fn new(campaign: &'a Campaign, harnesses: &'a Harnesses, clock: &'a Clock, board: &'a Board) -> Self {
         let report = CampaignReport::new(campaign, harnesses.for_case(0).1.outsider.as_deref());
-        Ledger { campaign, harnesses, stop, report, faults: Vec::new(), examined: 0 }
+        Ledger { campaign, harnesses, clock, board, report, places: Vec::new(), faults: Vec::new() }
     }
 
-    pub fn enter(&mut self, Entry { index, equations, failed, report }: Entry) -> Result<(), Error> {
+    /// Lists a known finding, and takes its cause if it has one.
+    pub fn know(&mut self, summary: KnownSummary, cause: Option<Cause>) {
+        self.places.extend(cause.map(|cause| self.board.add(cause)).map(|()| self.report.known.len()));
+        self.report.known.push(summary);
+    }
+
+    pub fn enter(&mut self, Entry { index, equations, failed, report, mut explained }: Entry) -> Result<(), Error> {
         self.report.count(equations, &report);
         let Some(case) = failed else { return Ok(()) };
-        report.failures.into_iter().try_for_each(|failure| {
-            match failure.outsider.is_some() && failure.difference.is_some() {
-                true => self.examine(index, &case, failure),
-                false => self.file(index, &case, failure),
+        for failure in report.failures {
+            let (causes, harness) = (self.board.causes(), &self.harnesses.for_case(index).1);
+            let Explanation { causes: mut found, rest } = match explained.take() {
+                // Once time is up, there is none to explain it anew.
+                Some((count, explanation)) if count == causes.len() || self.clock.is_over() => explanation,
+                _ => explain(harness, &causes, case.clone(), failure),
+            };
+            match rest {
+                Some((case, failure)) if failure.outsider.is_none() => self.file(index, &case, failure)?,
+                Some((case, failure)) => found.extend(self.examine(index, case, failure)?),
+                None => {}
             }
-        })
+            found.sort_unstable();
+            found.dedup();
+            for (cause, place) in found.into_iter().map(|n| (Arc::clone(&self.board.causes()[n]), self.places[n])) {
+                *if cause.is_known {
+                    &mut self.report.known[place].cases
+                } else {
+                    &mut self.report.findings[place].cases
+                } += 1;
+            }
+        }
+        Ok(())
     }
 
     fn file(&mut self, index: u64, case: &Case, failure: Failure) -> Result<(), Error> {
@@ -73,42 +119,64 @@ impl<'a> Ledger<'a> {
         self.faults[position].cases += 1;
         // The analysis of assignments may be first to see what a later run will show, and a run is the better evidence.
         if self.faults[position].state.is_err() && !failure.theorem.ends_with("_are_assigned") {
-            self.faults[position].state = Ok(self.record(index, &self.shrunk(index, case.clone(), failure))?);
+            self.faults[position].state = Ok(self.record(index, &self.shrunk(index, case.clone(), failure), None)?);
         }
         Ok(())
     }
 
-    fn examine(&mut self, index: u64, case: &Case, failure: Failure) -> Result<(), Error> {
-        if self.examined == MOST_EXAMINED {
+    /// Shrinks a failure of an outside pass or tool that no cause explains, and gives the cause that it comes to.
+    fn examine(&mut self, index: u64, case: Case, failure: Failure) -> Result<Option<usize>, Error> {
+        let causes = self.board.causes();
+        let alike = causes.iter().position(|it| !it.is_known && it.failure.is_like(&failure));
+        if failure.is_signed && alike.is_some() {
+            return Ok(alike);
+        }
+        if self.clock.is_over() && alike.is_some() {
             self.report.unexamined.push(index);
-            return Ok(());
+            return Ok(None);
         }
-        self.examined += 1;
-        let finding = self.shrunk(index, case.clone(), failure);
-        let constructs = sheen_harness::constructs(&finding.case.program);
-        let is_alike = |known: &FindingSummary| known.kind == finding.failure.kind && known.constructs == constructs;
-        let position =
-            self.report.findings.iter().position(is_alike).map_or_else(|| self.record(index, &finding), Ok)?;
-        let summary = &mut self.report.findings[position];
-        summary.examined.push(index);
-        (summary.constructs, summary.cases) = (constructs, summary.examined.len() as u64);
-        Ok(())
+        let finding = self.shrunk(index, case, failure);
+        let stop = || finding.is_unfinished || self.clock.is_over();
+        let trigger = cause::trigger(&self.harnesses.for_case(index).1, &finding.case, &finding.failure, stop);
+        let same = causes.iter().position(|it| it.failure.is_like(&finding.failure) && it.trigger == trigger);
+        let position = match same {
+            Some(position) => position,
+            None => {
+                let place = self.record(index, &finding, Some(&trigger).filter(|_| !stop()))?;
+                self.report.findings[place].cases = 0;
+                self.places.push(place);
+                self.board.add(Cause { failure: finding.failure.clone(), trigger, is_known: false });
+                causes.len()
+            }
+        };
+        if !finding.failure.is_signed && !self.board.causes()[position].is_known {
+            self.report.findings[self.places[position]].examined.push(index);
+        }
+        Ok(Some(position))
     }
 
+    /// Shrinks a case without letting it slip into another cause: it may gain no trigger of a fault that fails alike.
     fn shrunk(&self, index: u64, case: Case, failure: Failure) -> Finding {
-        self.harnesses.for_case(index).1.shrink(case, failure, || self.stop.load(Ordering::Relaxed))
+        let causes = self.board.causes();
+        let present =
+            |case: &Case| cause::present(&causes, case, |it| !failure.is_signed && it.failure.is_like(&failure));
+        let before = present(&case);
+        let gains_none = |candidate: &Case| present(candidate).iter().all(|it| before.contains(it));
+        self.harnesses.for_case(index).1.shrink_within(case, failure.clone(), || self.clock.is_over(), gains_none)
     }
 
-    fn record(&mut self, index: u64, finding: &Finding) -> Result<usize, Error> {
-        let path = stored::write(finding, &self.campaign.out, &self.campaign.setup, self.harnesses.for_case(index).0)?;
-        self.report.findings.push(FindingSummary::new(finding, path, index));
+    fn record(&mut self, index: u64, finding: &Finding, trigger: Option<&Trigger>) -> Result<usize, Error> {
+        let (Campaign { out, setup, .. }, build) = (self.campaign, self.harnesses.for_case(index).0);
+        let path = stored::write(finding, trigger, out, setup, build)?;
+        self.report.findings.push(FindingSummary::new(finding, trigger, path, index));
         Ok(self.report.findings.len() - 1)
     }
 
     pub fn close(&mut self) -> Result<(), Error> {
         for Fault { failure, cases, state } in std::mem::take(&mut self.faults) {
             let provisional = state.is_err();
-            let position = state.or_else(|(index, case)| self.record(index, &self.shrunk(index, case, failure)))?;
+            let position =
+                state.or_else(|(index, case)| self.record(index, &self.shrunk(index, case, failure), None))?;
             let summary = &mut self.report.findings[position];
             (summary.cases, summary.provisional) = (cases, provisional);
         }

@@ -3,7 +3,7 @@
 //! A case depends on the seed and on its number alone. Workers take batches of numbers in turn, and their reports are
 //! put back in order before anything is concluded, so each fault is shrunk from the first case that shows it.
 //!
-//! It depends on the harness, on `sheen-outside`, and on what those use.
+//! It depends on the harness, on `sheen-outside` and `sheen-cause`, and on what those use.
 //!
 //! ```
 //! use sheen_campaign::{Campaign, Limit};
@@ -18,8 +18,12 @@
 
 mod builds;
 mod campaign;
+mod cause;
+mod clock;
+mod known;
 mod ledger;
 mod merge;
+mod order;
 pub mod page;
 mod plan;
 mod publish;
@@ -31,6 +35,7 @@ mod summary;
 mod supply;
 
 pub use campaign::Halted;
+pub use known::{Known, KnownSummary};
 pub use merge::Merged;
 pub use plan::{Campaign, Limit};
 pub use report::{CampaignReport, FindingSummary};

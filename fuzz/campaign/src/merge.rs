@@ -6,7 +6,6 @@ use sheen_files::store;
 use sheen_harness::Error;
 use sheen_language::join;
 
-use crate::ledger::MOST_EXAMINED;
 use crate::{CampaignReport, FindingSummary};
 
 /// The file of a report that is not of one shard.
@@ -64,9 +63,10 @@ impl CampaignReport {
     fn absorb(&mut self, other: CampaignReport) -> Result<(), String> {
         let settings = |report: &CampaignReport| {
             let limit = report.limit.map_or("--time".to_owned(), |cases| format!("--cases {cases}"));
-            let prove = if report.setup.prove { " --prove" } else { "" };
+            let asked = [(" --prove", report.setup.prove), (" --invalid", report.setup.invalid)];
+            let more = String::from_iter(asked.iter().filter(|(_, is_set)| *is_set).map(|(flag, _)| *flag));
             let flags = format!(
-                " --seed {} {limit} {}{}{prove}",
+                " --seed {} {limit} {}{}{more}",
                 report.seed,
                 report.generator,
                 report.setup.portable().flags()
@@ -108,31 +108,29 @@ impl CampaignReport {
         self.interrupted |= other.interrupted;
         self.coverage.add(&other.coverage);
         self.findings.extend(other.findings);
+        for (ours, theirs) in self.known.iter_mut().zip(other.known) {
+            (ours.cases, ours.reproduces) = (ours.cases + theirs.cases, ours.reproduces || theirs.reproduces);
+        }
         Ok(())
     }
 
     /// Keeps one finding for each fault: the one that a single run would have shrunk.
     fn regroup(&mut self) {
-        let mut examined: Vec<u64> = self.findings.iter().flat_map(|finding| finding.examined.clone()).collect();
-        examined.sort_unstable();
-        let beyond = examined.get(MOST_EXAMINED).copied().unwrap_or(u64::MAX);
-        self.unexamined.extend(examined.iter().skip(MOST_EXAMINED));
         self.unexamined.sort_unstable();
         let mut all = std::mem::take(&mut self.findings);
         all.sort_by_key(|finding| (finding.provisional, finding.case));
-        for mut finding in all {
-            if !finding.examined.is_empty() {
-                finding.examined.retain(|&case| case < beyond);
-                finding.cases = finding.examined.len() as u64;
-            }
-            let cause = |it: &FindingSummary| (it.stage.clone(), it.kind.clone(), it.constructs.clone());
+        for finding in all {
+            let cause = |it: &FindingSummary| {
+                let trigger = it.trigger.clone().filter(|_| !it.examined.is_empty());
+                (it.stage.clone(), it.kind.clone(), trigger.ok_or_else(|| it.constructs.clone()))
+            };
             match self.findings.iter_mut().find(|known| cause(known) == cause(&finding)) {
                 Some(known) => {
                     known.cases += finding.cases;
                     known.examined.extend(finding.examined);
                     known.examined.sort_unstable();
                 }
-                None => self.findings.extend((finding.cases > 0).then_some(finding)),
+                None => self.findings.push(finding),
             }
         }
         self.sort_findings();

@@ -7,7 +7,7 @@ use std::time::Duration;
 use sheen_generate::{Config, Features};
 use sheen_mutate::Models;
 
-use crate::{Setup, Shard};
+use crate::{Known, Setup, Shard};
 
 /// When a campaign ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -34,6 +34,8 @@ pub struct Campaign {
     pub config: Config,
     /// The programs that are mutated instead, if there are such.
     pub models: Option<Arc<Models>>,
+    /// The findings whose faults are not news.
+    pub known: Known,
     /// What is checked.
     pub setup: Setup,
     /// The folder that gets the findings.
@@ -46,6 +48,16 @@ impl Campaign {
         let jobs = std::thread::available_parallelism().map_or(1, usize::from);
         let (mut config, setup): (Config, _) = Default::default();
         config.features = Features::ALL;
-        Campaign { seed, limit: Limit::Cases(1000), shard: None, jobs, config, models: None, setup, out }
+        Campaign {
+            seed,
+            limit: Limit::Cases(1000),
+            shard: None,
+            jobs,
+            config,
+            models: None,
+            known: Known::default(),
+            setup,
+            out,
+        }
     }
 }

@@ -3,11 +3,13 @@
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
+use sheen_cause::Trigger;
 use sheen_files::store;
-use sheen_harness::{Coverage, Error, Finding, Outsider, Report, Writes};
+use sheen_harness::{Coverage, Error, Finding, Outsider, Report, Writes, constructs};
 use sheen_language::{counted, join};
 
-use crate::{Campaign, Limit, Setup, Shards};
+use crate::order::ordered;
+use crate::{Campaign, KnownSummary, Limit, Setup, Shards};
 
 /// The version of the format of a report.
 const VERSION: u64 = 1;
@@ -53,8 +55,11 @@ pub struct CampaignReport {
     pub coverage: Coverage,
     /// One for each distinct fault.
     pub findings: Vec<FindingSummary>,
-    /// The numbers of the further cases that an outside pass or tool gave a wrong trace for. They were not shrunk.
+    /// The numbers of the failing cases that there was no time left to put down to a cause.
     pub unexamined: Vec<u64>,
+    /// The findings of `--known`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub known: Vec<KnownSummary>,
 }
 
 /// A finding, in a report.
@@ -84,12 +89,21 @@ pub struct FindingSummary {
     pub cases: u64,
     /// The text of its shrunk program.
     pub program: String,
-    /// For a wrong trace of an outside pass or tool: the constructs of that program, which tell its cause from others.
+    /// For a wrong trace of an outside pass or tool: the constructs of that program.
     pub constructs: Vec<String>,
-    /// For the same: the numbers of the cases that were shrunk to those constructs.
+    /// For the same: the numbers of the cases that were shrunk to it.
     pub examined: Vec<u64>,
     /// Whether only an analysis saw the fault in its cases, and no run did.
     pub provisional: bool,
+    /// For an outside pass or tool: what a program must have to show it.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub trigger: Option<String>,
+    /// Which variants of a tool have it, and which of its dumps.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub blame: Vec<String>,
+    /// Whether its shrinking was cut short.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub unfinished: bool,
 }
 
 /// JSON has no other strings. A finding is looked for beside its report, under the last part of its path.
@@ -98,7 +112,7 @@ fn as_text<S: serde::Serializer>(path: &Path, serializer: S) -> Result<S::Ok, S:
 }
 
 impl FindingSummary {
-    pub(super) fn new(finding: &Finding, path: PathBuf, case: u64) -> FindingSummary {
+    pub(super) fn new(finding: &Finding, trigger: Option<&Trigger>, path: PathBuf, case: u64) -> FindingSummary {
         let failure = &finding.failure;
         FindingSummary {
             stage: failure.blamed().to_owned(),
@@ -112,9 +126,16 @@ impl FindingSummary {
             case,
             cases: 1,
             program: finding.program_text(),
-            constructs: Vec::new(),
+            constructs: if failure.outsider.is_some() && !failure.is_signed {
+                constructs(&finding.case.program)
+            } else {
+                Vec::new()
+            },
             examined: Vec::new(),
             provisional: false,
+            trigger: trigger.map(Trigger::to_string),
+            blame: finding.evidence.blame.clone(),
+            unfinished: finding.is_unfinished,
         }
     }
 
@@ -122,6 +143,14 @@ impl FindingSummary {
     pub(crate) fn remark(&self) -> String {
         let size = format!("{} and {}", counted(self.equations, "equation"), counted(self.ticks, "tick"));
         format!("seen in {}, and shrunk to {size} in {}", counted(self.cases, "case"), self.path.display())
+    }
+
+    /// What else there is to say of it, a line for each thing.
+    pub fn details(&self) -> Vec<String> {
+        let trigger = self.trigger.iter().filter(|_| !self.examined.is_empty()).map(|it| format!("trigger: {it}"));
+        let further =
+            self.unfinished.then(|| "its shrinking was cut short: `sheen replay --shrink` takes it further".to_owned());
+        trigger.chain(self.blame.iter().cloned()).chain(further).collect()
     }
 }
 
@@ -142,7 +171,7 @@ impl CampaignReport {
     }
 
     pub(super) fn sort_findings(&mut self) {
-        self.findings.sort_by(|a, b| (a.case, &a.stage).cmp(&(b.case, &b.stage)));
+        self.findings = ordered(std::mem::take(&mut self.findings));
     }
 
     pub(super) fn count(&mut self, equations: usize, report: &Report) {
@@ -167,9 +196,7 @@ impl CampaignReport {
     /// A line about the [`unexamined`](CampaignReport::unexamined) cases, if there are any.
     pub(crate) fn leftovers(&self) -> Option<String> {
         let (count, first) = (counted(self.unexamined.len(), "more case"), self.unexamined.first()?);
-        Some(format!(
-            "{count} with a wrong trace, from case {first} on, not shrunk: mend what is found, or steer around it with `--without`"
-        ))
+        Some(format!("{count} failed, from case {first} on, and were not put down to a cause"))
     }
 
     /// The size and the speed of the campaign, in one line.

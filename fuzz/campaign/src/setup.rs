@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use sheen_backend::c::{Build, Toolchain};
 use sheen_backend::{Pipeline, Stage};
 use sheen_harness::{Error, Harness, Outsider};
-use sheen_outside::{COMMAND_TIME, Filter, ShellCommand, Target, Tool, quoted};
+use sheen_outside::{COMMAND_TIME, Filter, Invalid, Reader, ShellCommand, Target, Tool, quoted};
 use sheen_verify::{Prover, Solver, Status};
 
 /// How long one run of a C compiler, or of what it builds, may take.
@@ -41,6 +41,9 @@ pub struct Setup {
     /// Whether the target is given control blocks, though its file names none.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub blocks: bool,
+    /// Whether the pass or the target is given programs with one error, which it must refuse.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub invalid: bool,
 }
 
 impl Default for Setup {
@@ -55,6 +58,7 @@ impl Default for Setup {
             target: None,
             timeout: None,
             blocks: false,
+            invalid: false,
         }
     }
 }
@@ -78,10 +82,14 @@ impl Setup {
     fn outsider(&self) -> Result<Option<Arc<dyn Outsider>>, Error> {
         let limit = self.timeout.map(|seconds| Duration::from_secs(seconds.into()));
         Ok(match (&self.pass, self.open_target()?) {
-            (Some(line), _) => Some(Arc::new(Filter::new(ShellCommand::new(line, limit.unwrap_or(COMMAND_TIME))))),
-            (_, Some(target)) => Some(Arc::new(Tool::find(target, limit)?)),
+            (Some(line), _) => Some(self.held(Filter::new(ShellCommand::new(line, limit.unwrap_or(COMMAND_TIME))))),
+            (_, Some(target)) => Some(self.held(Tool::find(target, limit, self.sanitize)?)),
             _ => None,
         })
+    }
+
+    fn held(&self, reader: impl Reader + 'static) -> Arc<dyn Outsider> {
+        if self.invalid { Arc::new(Invalid(reader)) } else { Arc::new(reader) }
     }
 
     /// The stages that it checks, from `source` on.

@@ -6,9 +6,11 @@ use serde::{Deserialize, Serialize};
 use sheen_backend::Stage;
 use sheen_backend::c::Build;
 use sheen_case::Case;
+use sheen_cause::Trigger;
 use sheen_files::{decode, store};
 use sheen_frontend::{Options, load};
-use sheen_harness::{Error, Exhibit, Finding, Harness};
+use sheen_harness::{Error, Exhibit, Failure, Finding, Harness};
+use sheen_outside::USUAL;
 use sheen_trace::Reader;
 
 use crate::Setup;
@@ -18,6 +20,9 @@ const VERSION: u64 = 1;
 
 /// The file that makes a folder a finding.
 pub const MANIFEST: &str = "finding.json";
+
+/// The file of its trigger, which is worked out again if it is missing or cannot be read.
+const TRIGGER: &str = "trigger.json";
 
 /// The files of the code before the pass and after it, and those of the three traces.
 const CODE: [&str; 2] = ["before.txt", "after.txt"];
@@ -47,10 +52,30 @@ struct Manifest {
     /// Which of [`BUILDS`] it was, for a fault of the C.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     build: Option<String>,
+    /// The variant of a tool's commands that showed it, unless that is the usual one.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    variant: Option<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    blame: Vec<String>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    unfinished: bool,
+}
+
+/// `trigger.json`.
+#[derive(Serialize, Deserialize)]
+struct StoredTrigger {
+    version: u64,
+    trigger: Trigger,
 }
 
 /// Writes a finding as a new folder in `out`, named after what it blames and its contents, and gives the path.
-pub(crate) fn write(finding: &Finding, out: &Path, setup: &Setup, build: Build) -> Result<PathBuf, Error> {
+pub(crate) fn write(
+    finding: &Finding,
+    trigger: Option<&Trigger>,
+    out: &Path,
+    setup: &Setup,
+    build: Build,
+) -> Result<PathBuf, Error> {
     let (Finding { case, failure, .. }, exhibit) = (finding, finding.exhibit());
     let identity =
         [&failure.kind, &exhibit.program, &exhibit.traces[0], &setup.portable().flags(), &case.seed.to_string()]
@@ -76,10 +101,19 @@ pub(crate) fn write(finding: &Finding, out: &Path, setup: &Setup, build: Build) 
         setup: setup.clone(),
         optimized: matches!(build, Build::Optimized | Build::Native | Build::Clang),
         build: BUILDS.iter().find(|it| it.1 == build && failure.stage == Stage::C).map(|it| it.0.to_owned()),
+        variant: failure.variant.as_deref().filter(|it| *it != USUAL).map(str::to_owned),
+        blame: finding.evidence.blame.clone(),
+        unfinished: finding.is_unfinished,
     };
     let own =
         [(MANIFEST, store::json(&manifest)), ("README.md", readme(finding, setup)), ("program.lus", exhibit.program)];
-    let texts = own.into_iter().chain(TRACES.into_iter().zip(exhibit.traces)).chain(CODE.into_iter().zip(exhibit.code));
+    let trigger =
+        trigger.map(|trigger| (TRIGGER, store::json(&StoredTrigger { version: VERSION, trigger: trigger.clone() })));
+    let texts = own
+        .into_iter()
+        .chain(trigger)
+        .chain(TRACES.into_iter().zip(exhibit.traces))
+        .chain(CODE.into_iter().zip(exhibit.code));
     let files: Vec<_> =
         texts.map(|(name, text)| (name.to_owned(), text)).chain(finding.evidence.files.clone()).collect();
     store::write_folder(&path, &files)?;
@@ -95,17 +129,29 @@ fn readme(finding: &Finding, setup: &Setup) -> String {
             "```text\n{program}```\n\nTo see it with the tool alone, in the folder `tool`:\n\n    {commands}\n\n"
         );
     }
+    finding.evidence.blame.iter().for_each(|line| text += &format!("- {line}\n"));
+    text += if finding.evidence.blame.is_empty() { "" } else { "\n" };
     // A command may name files of the folder that it was given in.
     let (place, folder, files) = match setup.pass {
         Some(_) => ("where the campaign ran, with FOLDER for this one", "FOLDER", "FOLDER/"),
         None => ("in this folder", ".", ""),
     };
+    let diff = (!setup.invalid)
+        .then(|| format!("    sheen diff {files}program.lus --input {files}inputs.csv{}\n", setup.flags()));
+    let further = finding
+        .is_unfinished
+        .then(|| format!("Its shrinking was cut short: `sheen replay --shrink {folder}` takes it further.\n\n"));
+    let files = match setup.invalid {
+        true => "`before.txt` is the program with the error, and `program.lus` the valid one that it is made from.\n",
+        false => {
+            "`before.txt` and `after.txt` are the code before the pass and after it. `expected.csv` is what the reference \
+             gives,\nand `actual.csv` what the stage gave, as far as it ran.\n"
+        }
+    };
     text + &format!(
-        "To see it again, {place}:\n\n    sheen replay {folder}\n    \
-             sheen diff {files}program.lus --input {files}inputs.csv{}\n\n\
-             `before.txt` and `after.txt` are the code before the pass and after it. `expected.csv` is what the \
-             reference gives,\nand `actual.csv` what the stage gave, as far as it ran.\n",
-        setup.flags(),
+        "To see it again, {place}:\n\n    sheen replay {folder}\n{}\n{}{files}",
+        diff.unwrap_or_default(),
+        further.unwrap_or_default()
     )
 }
 
@@ -135,6 +181,50 @@ impl StoredFinding {
     /// What told its fault from others.
     pub fn kind(&self) -> &str {
         &self.manifest.kind
+    }
+
+    /// Where it is.
+    pub fn folder(&self) -> &Path {
+        &self.folder
+    }
+
+    /// The stage, the pass or the tool that it blames.
+    pub(crate) fn blamed(&self) -> &str {
+        &self.manifest.stage
+    }
+
+    /// The variant of a tool's commands that showed it.
+    pub(crate) fn variant(&self) -> Option<&str> {
+        Some(self.manifest.variant.as_deref().unwrap_or(USUAL))
+    }
+
+    pub(crate) fn trigger(&self) -> Option<Trigger> {
+        store::read_json(&self.folder.join(TRIGGER), VERSION).ok().map(|it: StoredTrigger| it.trigger)
+    }
+
+    /// Shrinks its case further, on which `harness` gives `failure`. Writes the result beside it, and gives the path.
+    pub fn shrink(
+        &self,
+        harness: &Harness,
+        failure: Failure,
+        stop: impl Fn() -> bool,
+    ) -> Result<(Finding, PathBuf), Error> {
+        let finding = harness.shrink(self.case()?, failure, &stop);
+        let has_trigger = finding.failure.outsider.is_some() && !finding.is_unfinished;
+        let trigger = has_trigger.then(|| crate::cause::trigger(harness, &finding.case, &finding.failure, &stop));
+        let beside = self.folder.canonicalize().map_err(store::failed("read", &self.folder))?.with_file_name("");
+        let out = self.folder.parent().filter(|_| self.folder.file_name().is_some()).unwrap_or(&beside);
+        let path = write(&finding, trigger.as_ref().filter(|_| !stop()), out, &self.setup(), self.build()?)?;
+        Ok((finding, path))
+    }
+
+    fn build(&self) -> Result<Build, Error> {
+        let unknown = |name| Error::malformed(&self.folder.join(MANIFEST), format!("there is no build `{name}`"));
+        match &self.manifest.build {
+            Some(name) => BUILDS.iter().find(|it| it.0 == name).map(|it| it.1).ok_or_else(|| unknown(name)),
+            None if self.manifest.optimized => Ok(Build::Optimized),
+            None => Ok(Build::Plain),
+        }
     }
 
     pub(crate) fn exhibit(&self) -> Exhibit {
@@ -184,15 +274,7 @@ impl StoredFinding {
 
     /// The same with another set-up.
     pub fn harness_for(&self, setup: &Setup) -> Result<Harness, Error> {
-        let build =
-            match &self.manifest.build {
-                Some(name) => BUILDS.iter().find(|it| it.0 == name).map(|it| it.1).ok_or_else(|| {
-                    Error::malformed(&self.folder.join(MANIFEST), format!("there is no build `{name}`"))
-                })?,
-                None if self.manifest.optimized => Build::Optimized,
-                None => Build::Plain,
-            };
-        let harness = setup.harness_with(build)?;
+        let harness = setup.harness_with(self.build()?)?.with_variant(self.variant());
         // It may have been edited since, into something that the generator would not write.
         Ok(if self.manifest.stage == Stage::Source.name() { harness } else { harness.for_written_programs() })
     }

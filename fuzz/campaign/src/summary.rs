@@ -10,6 +10,26 @@ use crate::CampaignReport;
 const MOST_UNREACHED: usize = 6;
 
 impl CampaignReport {
+    /// How many findings there are; with `--known`, how many are new.
+    pub fn verdict(&self) -> String {
+        let noun = if self.known.is_empty() { "finding" } else { "new finding" };
+        if self.findings.is_empty() { format!("no {noun}s") } else { counted(self.findings.len(), noun) }
+    }
+
+    /// The known findings that cases were put down to, and those that no longer reproduce.
+    fn of_known(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        for known in self.known.iter().filter(|it| it.cases > 0) {
+            writeln!(f, "known, in {}: {}: {}", counted(known.cases, "case"), known.path, known.kind)?;
+        }
+        if let unseen @ 1.. = self.known.iter().filter(|it| it.reproduces && it.cases == 0).count() {
+            writeln!(f, "known, and in no case: {}", counted(unseen, "finding"))?;
+        }
+        self.known
+            .iter()
+            .filter(|it| !it.reproduces)
+            .try_for_each(|it| writeln!(f, "no longer reproduces: {}: {}", it.path, it.kind))
+    }
+
     /// How much was reached, and the first of what was not.
     fn reach(&self, f: &mut fmt::Formatter) -> fmt::Result {
         let groups = self.coverage.rows();
@@ -39,6 +59,9 @@ impl fmt::Display for CampaignReport {
             let [valid, unknown, falsified] = self.proofs;
             writeln!(f, "properties: {valid} valid, {falsified} falsified, {unknown} unknown")?;
         }
+        if let Some(tried) = self.coverage.shares().get(sheen_outside::TRIED) {
+            writeln!(f, "planted errors: {}, each in a program that is taken without it", tried.part)?;
+        }
         if self.writes.naive > 0 {
             writeln!(f, "argument initialization: {}", self.writes)?;
         }
@@ -46,15 +69,17 @@ impl fmt::Display for CampaignReport {
             self.reach(f)?;
         }
         self.leftovers().iter().try_for_each(|line| writeln!(f, "{line}"))?;
+        self.of_known(f)?;
         if self.findings.is_empty() {
-            return writeln!(f, "no findings");
+            return writeln!(f, "{}", self.verdict());
         }
         for finding in &self.findings {
             let tick = finding.tick.map(|tick| format!(", tick {tick}")).unwrap_or_default();
             writeln!(f, "\nfinding at stage {}{tick}: {}", finding.stage, finding.message)?;
-            writeln!(f, "  {}\n", finding.remark())?;
+            [finding.remark()].into_iter().chain(finding.details()).try_for_each(|line| writeln!(f, "  {line}"))?;
+            writeln!(f)?;
             finding.program.lines().try_for_each(|line| writeln!(f, "{}", format!("    {line}").trim_end()))?;
         }
-        writeln!(f, "\n{}", counted(self.findings.len(), "finding"))
+        writeln!(f, "\n{}", self.verdict())
     }
 }

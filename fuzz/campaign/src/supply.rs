@@ -5,13 +5,26 @@ use sheen_harness::{Error, Harness};
 use sheen_trace::Temper;
 
 use crate::Campaign;
+use crate::cause::{Causes, present, without};
 
 /// How many mutants are made in search of one that a tool takes.
 const MOST_ATTEMPTS: u64 = 200;
 
+/// One case in so many keeps the known triggers.
+const UNSTEERED: u64 = 8;
+
 impl Campaign {
-    /// The case with this number.
-    pub(crate) fn case(&self, harness: &Harness, index: u64) -> Result<Case, Error> {
+    /// The cases with these numbers. Most lose the triggers of the known findings, so that what is behind those is reached.
+    pub(crate) fn cases(&self, harness: &Harness, indices: &[u64], causes: &Causes) -> Result<Vec<Case>, Error> {
+        let steered = |&index: &u64| {
+            let case = self.case(harness, index)?;
+            let known = present(causes, &case, |it| it.is_known && !index.is_multiple_of(UNSTEERED));
+            Ok(without(harness, causes, &known, &case).unwrap_or(case))
+        };
+        indices.iter().map(steered).collect()
+    }
+
+    fn case(&self, harness: &Harness, index: u64) -> Result<Case, Error> {
         let Some(models) = &self.models else { return harness.case(self.seed, index, &self.config) };
         let temper = if self.setup.target.is_some() { Temper::Mild } else { Temper::Wild };
         let mutant = |attempt: u64| harness.adopt(models.case(self.seed ^ attempt.rotate_right(16), index, temper));
@@ -22,6 +35,7 @@ impl Campaign {
     /// The flags that decide its cases, besides the seed. A folder is named by a digest of what it holds.
     pub(crate) fn generator(&self) -> String {
         let from = self.models.as_ref().map(|models| format!(" --from {}", models.digest()));
-        format!("{}{}", self.config, from.unwrap_or_default()).trim().to_owned()
+        let known = self.known.digest().map(|digest| format!(" --known {digest}"));
+        format!("{}{}{}", self.config, from.unwrap_or_default(), known.unwrap_or_default()).trim().to_owned()
     }
 }

@@ -15,8 +15,10 @@
 mod case;
 mod needed;
 pub mod panics;
+mod retype;
 mod site;
 
 pub use case::Case;
 pub use needed::needed;
+pub use retype::{mapped, retype};
 pub use site::{Site, sites};

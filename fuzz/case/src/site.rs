@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use sheen_language::blocks::{Block, Program};
+use sheen_language::blocks::{Block, Program, for_each_list};
 use sheen_language::lustre::{Expr, ExprKind, NodeId, Stream, streams};
 use sheen_language::{Span, Value, Vars};
 
@@ -107,6 +107,31 @@ impl<'p> Site<'p> {
     pub fn replaced(&self, expr: Expr) -> Program {
         let mut program = self.program.clone();
         self.edit(&mut program, |old| *old = expr);
+        program
+    }
+
+    /// The program with a `list` here, of as many streams.
+    pub fn spliced(&self, list: Vec<Expr>) -> Program {
+        const MARK: ExprKind = ExprKind::Free(usize::MAX);
+        if let [single] = &list[..] {
+            return self.replaced(single.clone());
+        }
+        let mut program = self.replaced(MARK.at(self.expr.span));
+        let splice = |expr: Expr, out: &mut Vec<Expr>| {
+            if expr.kind == MARK { out.extend_from_slice(&list) } else { out.push(expr) }
+        };
+        let side = |rhs: &mut Vec<Expr>| std::mem::take(rhs).into_iter().for_each(|expr| splice(expr, rhs));
+        for (node, blocks) in program.nodes_mut().skip(self.node.index()).take(1) {
+            node.equations.iter_mut().for_each(|equation| side(&mut equation.rhs));
+            for_each_list(blocks, &mut |blocks| {
+                blocks.iter_mut().for_each(|block| {
+                    if let Block::Equation(equation) = block {
+                        side(&mut equation.rhs)
+                    }
+                })
+            });
+        }
+        program.walk_mut(&mut |expr| expr.expand_children(splice));
         program
     }
 

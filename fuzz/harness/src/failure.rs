@@ -24,6 +24,12 @@ pub struct Failure {
     /// The name of that pass or tool, if it is to blame.
     #[doc(hidden)]
     pub outsider: Option<Box<str>>,
+    /// The variant of that tool's commands, if it has such.
+    #[doc(hidden)]
+    pub variant: Option<Box<str>>,
+    /// Whether `kind` has what a tool said, and so tells this fault from others.
+    #[doc(hidden)]
+    pub is_signed: bool,
     /// The name of the theorem.
     pub theorem: &'static str,
     /// What went wrong, in words that do not depend on the case. With the stage, it tells faults apart.
@@ -67,6 +73,8 @@ impl Failure {
         Failure {
             stage: Stage::Source,
             outsider: None,
+            variant: None,
+            is_signed: true,
             theorem,
             kind: kind.into(),
             message: message.into(),
@@ -88,6 +96,17 @@ impl Failure {
     #[doc(hidden)]
     pub fn at_tick(self, tick: usize) -> Failure {
         Failure { tick: Some(tick), ..self }
+    }
+
+    /// The same, where many faults have this kind.
+    #[doc(hidden)]
+    pub fn unsigned(self) -> Failure {
+        Failure { is_signed: false, ..self }
+    }
+
+    #[doc(hidden)]
+    pub fn is_time_out(&self) -> bool {
+        self.theorem == "ends_in_time"
     }
 
     pub(crate) fn ill_formed(theorem: &'static str, error: IllFormed) -> Failure {
@@ -128,7 +147,10 @@ impl Failure {
         let vars = vars.all()[..shared].iter().cloned().collect();
         let difference =
             Difference { node: node.clone(), vars, column, expected: expected.clone(), actual: actual.clone() };
-        Err(Failure { difference: Some(Box::new(difference)), ..Failure::new(theorem, kind, message).at_tick(tick) })
+        Err(Failure {
+            difference: Some(Box::new(difference)),
+            ..Failure::new(theorem, kind, message).at_tick(tick).unsigned()
+        })
     }
 
     /// Whether both are taken to be the same fault.

@@ -16,9 +16,11 @@ pub struct Finding {
     /// How it fails.
     pub failure: Failure,
     /// What the reference gives for the outputs, and what the stage gave if it got that far, as CSV.
-    traces: [String; 2],
+    pub(crate) traces: [String; 2],
     /// The code before the guilty pass and after it, and how to run a tool that is blamed.
     pub evidence: Evidence,
+    /// Whether the shrinking was cut short.
+    pub is_unfinished: bool,
 }
 
 /// A finding as text alone, which is how a page shows it.
@@ -48,12 +50,12 @@ impl Finding {
             traces =
                 [&difference.expected, &difference.actual].map(|trace| trace.to_csv(&difference.vars, shown.clone()));
         }
-        Finding { case, failure, traces, evidence }
+        Finding { case, failure, traces, evidence, is_unfinished: false }
     }
 
     /// The program: in the syntax of the tool that is blamed, or else in the plainest spelling.
     pub fn program_text(&self) -> String {
-        match self.evidence.commands.is_empty() {
+        match self.evidence.commands.is_empty() && !self.evidence.is_planted {
             true => self.case.program.print(Style { infer_sampling: true, ..Style::default() }),
             false => self.evidence.code[0].clone(),
         }
@@ -61,7 +63,7 @@ impl Finding {
 
     /// The same as text.
     pub fn exhibit(&self) -> Exhibit {
-        let Finding { case, failure, traces: [expected, actual], evidence } = self;
+        let Finding { case, failure, traces: [expected, actual], evidence, .. } = self;
         Exhibit {
             blamed: failure.blamed().to_owned(),
             message: failure.message.clone(),

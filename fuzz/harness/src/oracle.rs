@@ -24,9 +24,15 @@ pub struct Oracle<'a> {
     pub expected: Trace,
     /// The history of the latest stage in Lustre.
     pub history: History,
-    /// The seed of further inputs, if such are to be tried.
-    pub(crate) further: Option<u64>,
-    /// Whether `inputs` are some of those.
+    /// The seed of the case.
+    pub seed: u64,
+    /// Whether the case is one of a campaign.
+    pub explores: bool,
+    /// The one variant of a tool's commands to run, if not each.
+    pub variant: Option<Box<str>>,
+    /// What an outsider adds to the shares of the coverage.
+    pub shares: Vec<(&'static str, bool)>,
+    /// Whether `inputs` are further ones, and not those of the case.
     pub(crate) has_other_inputs: bool,
 }
 
@@ -49,15 +55,9 @@ impl<'a> Oracle<'a> {
         report.passed.push(Stage::Source);
         let vars = source.observable().0.all().iter().take_while(|var| var.role != Role::Ghost).cloned().collect();
         let main = Node { name: name.clone(), vars, ..Node::default() };
-        Oracle {
-            source,
-            main,
-            inputs: inputs.prefix(expected.ticks()),
-            expected,
-            history,
-            further: None,
-            has_other_inputs: false,
-        }
+        let (inputs, (seed, explores, variant, shares, has_other_inputs)) =
+            (inputs.prefix(expected.ticks()), Default::default());
+        Oracle { source, main, inputs, expected, history, seed, explores, variant, shares, has_other_inputs }
     }
 
     /// From here on, the local variables of the main node need not be those of the source.
@@ -69,10 +69,12 @@ impl<'a> Oracle<'a> {
     /// another program.
     pub fn on_each_trace(&mut self, check: impl Fn(&Oracle) -> Holds) -> Holds {
         check(self)?;
-        let Some(seed) = self.further else { return Ok(()) };
+        if !self.explores {
+            return Ok(());
+        }
         let aimed = Aimed::new(self.source, if self.is_tame() { Temper::Mild } else { Temper::Wild });
         for (ticks, number) in FURTHER_TICKS.into_iter().zip(1..) {
-            let inputs = aimed.trace(seed.wrapping_add(number), ticks);
+            let inputs = aimed.trace(self.seed.wrapping_add(number), ticks);
             self.expected = Trace::record(&mut Reference::new(self.source, self.source.outline.main), &inputs).0;
             (self.inputs, self.has_other_inputs) = (inputs.prefix(self.expected.ticks()), true);
             check(self)?;

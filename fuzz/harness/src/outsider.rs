@@ -5,7 +5,7 @@ use sheen_case::Case;
 use sheen_generate::{Config, numbered};
 
 use crate::theorems::Holds;
-use crate::{Error, Oracle};
+use crate::{Error, Failure, Oracle};
 
 /// What takes the code of the last stage of a harness.
 pub trait Outsider: Send + Sync {
@@ -16,7 +16,17 @@ pub trait Outsider: Send + Sync {
     fn check(&self, stage: Stage, code: &Code, oracle: &mut Oracle) -> Result<Holds, Error>;
 
     /// What it makes of a case, whose code at the last stage is `code`. A pass may panic, so `evidence` grows in place.
-    fn show(&self, case: &Case, code: Code, evidence: &mut Evidence);
+    fn show(&self, case: &Case, failure: &Failure, code: Code, evidence: &mut Evidence);
+
+    /// How many cases it would [clear](Outsider::clear) at a time.
+    fn company(&self) -> usize {
+        1
+    }
+
+    /// Takes several cases at once, if that is quicker. Says which it got right; the others are to be checked alone.
+    fn clear(&self, cases: &[&Case]) -> Result<Vec<bool>, Error> {
+        Ok(vec![false; cases.len()])
+    }
 
     /// Case number `index` of a campaign against it.
     fn case(&self, seed: u64, index: u64, config: &Config) -> Result<Case, Error> {
@@ -25,6 +35,11 @@ pub trait Outsider: Send + Sync {
 
     /// A case that it did not generate, as it may be given that; if it may.
     fn adopt(&self, case: Case) -> Option<Case> {
+        Some(case)
+    }
+
+    /// An edited case, for as many ticks as it owes the outputs; if it may be expected to get that right.
+    fn trimmed(&self, case: Case) -> Option<Case> {
         Some(case)
     }
 
@@ -48,4 +63,8 @@ pub struct Evidence {
     pub files: Vec<(String, String)>,
     /// How to see the fault without Sheen, in a folder with those files.
     pub commands: Vec<String>,
+    /// What points to a place within the tool: the variants that fail, and the first dump that is wrong.
+    pub blame: Vec<String>,
+    /// Whether what it was given is not the case, but has an error that was planted in that.
+    pub is_planted: bool,
 }

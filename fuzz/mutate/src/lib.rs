@@ -1,5 +1,5 @@
-//! Programs that are made from other programs: [edits](edits) of one token, and [random mutants](Models) of a folder of
-//! models, which are well-typed, well-clocked and causal.
+//! Programs that are made from other programs: [edits](edits) of one token; [random mutants](Models) of a folder of
+//! models, which are well-typed, well-clocked and causal; and programs that [break one rule](Breach).
 //!
 //! It depends on `sheen-inputs`, on the front end to vet what it makes, and on the passes that remove control blocks.
 //!
@@ -10,12 +10,14 @@
 //! # Ok::<(), sheen_frontend::Rejected>(())
 //! ```
 
+mod breach;
 mod change;
 mod edit;
 mod keep;
 mod models;
 mod mutant;
 
+pub use breach::Breach;
 pub use edit::{Edit, edits};
 pub use models::Models;
 pub use mutant::Mutant;

@@ -26,8 +26,17 @@ static PLACE: LazyLock<Regex> =
 /// The code of an error, such as `E101` or `42`.
 static CODE: LazyLock<Regex> = LazyLock::new(|| Regex::new(r"^[A-Z]*-?\d+$").expect("the pattern is well-formed"));
 
+/// What a sanitizer says of a fault.
+static SANITIZER: LazyLock<Regex> = LazyLock::new(|| {
+    Regex::new(r"(?:ERROR|WARNING): (\w+Sanitizer: [\w-]+)|(runtime error: [a-z -]+)")
+        .expect("the pattern is well-formed")
+});
+
+/// The theorem that a tool breaks by refusing a valid program.
+pub(crate) const REFUSED: &str = "takes_valid_programs";
+
 /// What a tool was asked to do.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Step {
     /// Read a program.
     Compile,
@@ -57,16 +66,17 @@ pub(crate) fn complaint(step: Step, finished: &Finished, program: &Program, mess
     let (theorem, what) = match step {
         _ if !matches!(finished.ending, Ending::Exited(_)) => {
             let what = format!("a time-out of {subject}");
-            return Failure::new("ends_in_time", &what, format!("{what}: {}", finished.ending));
+            return Failure::new("ends_in_time", &what, format!("{what}: {}", finished.ending)).unsigned();
         }
         Step::Build => ("code_builds", "the generated code does not build".to_owned()),
         _ if crashed || step == Step::Run => ("never_crashes", format!("a crash of {subject}")),
-        _ => ("takes_valid_programs", "a valid program is refused".to_owned()),
+        _ => (REFUSED, "a valid program is refused".to_owned()),
     };
+    let sanitizer = SANITIZER.captures(&said).filter(|_| step == Step::Run).and_then(|it| it.iter().flatten().last());
     let lines = || said.lines().map(str::trim_end).filter(|line| !line.trim().is_empty());
     // What the build says is the C compiler's, and not the tool's.
     let pattern = messages.cause.as_ref().filter(|_| step != Step::Build);
-    let stated = pattern.and_then(|pattern| pattern.0.captures(&said)?.iter().flatten().last());
+    let stated = sanitizer.or_else(|| pattern?.0.captures(&said)?.iter().flatten().last());
     let telling = stated
         .map(|found| found.as_str())
         .or_else(|| lines().find(|line| is_crash.is_match(line)))
@@ -89,7 +99,9 @@ pub(crate) fn complaint(step: Step, finished: &Finished, program: &Program, mess
         _ if is_signalled => format!("{}, {}", cause(&telling, program), finished.ending),
         _ => cause(&telling, program),
     };
-    Failure::new(theorem, format!("{what}: {cause}{}", place.unwrap_or_default()), message)
+    let failure = Failure::new(theorem, format!("{what}: {cause}{}", place.unwrap_or_default()), message);
+    // What generated code says as it dies is not about the fault in the compiler.
+    if lines().next().is_none() || step == Step::Run { failure.unsigned() } else { failure }
 }
 
 /// `line` without what is particular to `program`: its names, numbers and paths, whatever is quoted, and what follows

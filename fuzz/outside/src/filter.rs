@@ -9,11 +9,13 @@ use sheen_case::Case;
 use sheen_frontend::{Loaded, Options, load, states_dialect};
 use sheen_harness::theorems::Holds;
 use sheen_harness::{Error, Evidence, Failure, Oracle, Outsider, generic};
+use sheen_language::blocks::Program;
+use sheen_mutate::Breach;
 use sheen_process::Finished;
 
 use crate::complaint::{Step, complaint};
 use crate::trivial::Vetted;
-use crate::{ShellCommand, rewrite};
+use crate::{Reader, ShellCommand, rewrite};
 
 const FILE: &str = "program.lus";
 
@@ -43,7 +45,7 @@ impl Filter {
         }
         if finished.stdout.trim().is_empty() {
             let what = "it prints nothing";
-            return Err(Failure::new("is_well_formed", what, format!("{what}, where the program should be")));
+            return Err(Failure::new("is_well_formed", what, format!("{what}, where the program should be")).unsigned());
         }
         // A pass may well drop the comment that states the dialect. One that writes another means it.
         let dialect = (!states_dialect(&finished.stdout)).then_some(source.dialect);
@@ -86,8 +88,25 @@ impl Outsider for Filter {
         }
     }
 
-    fn show(&self, _: &Case, _: Code, evidence: &mut Evidence) {
+    fn show(&self, _: &Case, _: &Failure, _: Code, evidence: &mut Evidence) {
         let finished = self.command.run(Path::new(FILE), &evidence.code[0], "");
         evidence.code[1] = finished.map(|finished| finished.stdout).unwrap_or_default();
+    }
+}
+
+impl Reader for Filter {
+    fn forbids(&self, _: Breach) -> bool {
+        true
+    }
+
+    fn spell(&self, program: &Program) -> Result<String, Error> {
+        Ok(program.to_string())
+    }
+
+    fn read(&self, case: &Case, text: &str, evidence: &mut Evidence) -> Result<Holds, Error> {
+        let finished = self.command.run(Path::new(FILE), text, "")?;
+        evidence.code[1].clone_from(&finished.stdout);
+        let failure = || complaint(Step::Compile, &finished, &case.program.outline, &Default::default());
+        Ok(if finished.succeeded() { Ok(()) } else { Err(failure()) })
     }
 }

@@ -3,7 +3,7 @@
 use sheen_backend::{Code, Stage};
 use sheen_case::Case;
 use sheen_harness::theorems::{self, Holds};
-use sheen_harness::{Error, Evidence, Oracle, Outsider};
+use sheen_harness::{Error, Evidence, Failure, Oracle, Outsider};
 
 use crate::rewrite;
 
@@ -24,7 +24,7 @@ impl<F: Fn(Code) -> Code + Send + Sync> Outsider for Function<F> {
         Ok(keeps_the_promises(stage, code, &(self.pass)(code.clone()), oracle))
     }
 
-    fn show(&self, _: &Case, code: Code, evidence: &mut Evidence) {
+    fn show(&self, _: &Case, _: &Failure, code: Code, evidence: &mut Evidence) {
         evidence.code[1] = (self.pass)(code).to_string();
     }
 }

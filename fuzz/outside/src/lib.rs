@@ -13,6 +13,7 @@
 mod complaint;
 mod filter;
 mod function;
+mod invalid;
 mod marks;
 mod parsed;
 mod reduction;
@@ -26,11 +27,12 @@ use std::time::Duration;
 
 pub use filter::Filter;
 pub use function::Function;
+pub use invalid::{Invalid, Reader, TRIED};
 pub use reduction::Reduction;
 pub use rewrite::{compare_programs, counterpart};
 pub use script::quoted;
 pub use shell::ShellCommand;
-pub use target::{COPY, Target, Tool};
+pub use target::{COPY, Target, Tool, USUAL};
 
 /// How long one run of an outside pass or tool may take, unless the user or the target says.
 pub const COMMAND_TIME: Duration = Duration::from_secs(20);

@@ -65,7 +65,7 @@ fn changed_interface(why: String) -> Failure {
 }
 
 /// The outputs of `rewritten` refine those of the oracle's program.
-pub(super) fn check(rewritten: &blocks::Program, oracle: &mut Oracle) -> Holds {
+pub(crate) fn check(rewritten: &blocks::Program, oracle: &mut Oracle) -> Holds {
     oracle.observe_interface_only();
     let order = correspondence(&oracle.main.vars, &rewritten.main().vars).map_err(changed_interface)?;
     let permuted = |inputs: &[Sample]| {

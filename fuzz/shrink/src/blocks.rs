@@ -3,7 +3,7 @@
 use sheen_case::Case;
 use sheen_language::blocks::{Automaton, Block, Program, for_each_list, tidy, walk};
 use sheen_language::lustre::{Equation, Expr, ExprKind, Node, NodeId, streams};
-use sheen_language::{EnumType, Role, Tag, Type, Value, VarId};
+use sheen_language::{EnumType, Role, Tag, Type, Value, VarId, Vars};
 use sheen_semantics::Sample;
 use sheen_trace::History;
 
@@ -153,11 +153,7 @@ pub(crate) fn simplify_block(case: &Case, site: usize) -> Proposals {
     let (id, position) = locate(case, site, count_blocks)?;
     let (mut all, vars) = (Vec::new(), &case.program.outline[id].vars);
     walk(&case.program.blocks[id.index()], &mut |block| all.push(block));
-    let constant = |x: VarId| {
-        Expr::slow(Value::default_of(&vars[x].ty), vars[x].ty.clone(), vars, vars[x].clock, Default::default())
-    };
-    let constants = sheen_language::blocks::exported(std::slice::from_ref(all[position])).into_iter();
-    let mut forms = vec![Vec::new(), constants.map(|x| Block::Equation(Equation::define(x, constant(x)))).collect()];
+    let mut forms = vec![Vec::new(), constants(all[position], vars)];
     for branch in all[position].branches().into_iter().filter(|branch| !branch.blocks.is_empty()) {
         let mut inside = Block::Local(branch.locals.clone(), branch.blocks.clone());
         inside.rename(&|x| branch.aliases.iter().find(|alias| alias.inner == x).map_or(x, |alias| alias.outer));
@@ -176,6 +172,22 @@ pub(crate) fn simplify_block(case: &Case, site: usize) -> Proposals {
     }
     let each = forms.into_iter().filter_map(|form| with_block(case, id, position, form, |_| ()));
     Some(each.chain(proposals).collect())
+}
+
+/// An equation of a constant for each variable that `block` defines.
+fn constants(block: &Block, vars: &Vars) -> Vec<Block> {
+    let constant = |x: VarId| {
+        Expr::slow(Value::default_of(&vars[x].ty), vars[x].ty.clone(), vars, vars[x].clock, Default::default())
+    };
+    let defined = sheen_language::blocks::exported(std::slice::from_ref(block)).into_iter();
+    defined.map(|x| Block::Equation(Equation::define(x, constant(x)))).collect()
+}
+
+/// `case` with constants in place of the block of node `id` at `position`, in the order of [`walk`].
+pub fn block_as_constants(case: &Case, id: NodeId, position: usize) -> Option<Case> {
+    let mut all = Vec::new();
+    walk(&case.program.blocks[id.index()], &mut |block| all.push(block));
+    with_block(case, id, position, constants(all.get(position)?, &case.program.outline[id].vars), |_| ())
 }
 
 fn with_block(

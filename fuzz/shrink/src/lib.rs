@@ -22,5 +22,8 @@ mod names;
 mod search;
 mod site;
 mod structure;
+mod types;
 
+pub use blocks::block_as_constants;
+pub use names::with_plain_names;
 pub use search::{Shrinker, shrink};

@@ -7,9 +7,13 @@ use sheen_language::{Fresh, Role, Type};
 
 use crate::site::Proposals;
 
-/// Names the nodes `f`, `g` and `main`; booleans `c`, `d`; inputs `a`, `b`; outputs `y`, `z`; and the others `u`, `v`.
 /// If the fault lies in a name, the proposal fails and the names stay.
 pub(super) fn rename(case: &Case, site: usize) -> Proposals<Case> {
+    (site == 0).then(|| with_plain_names(case).into_iter().collect())
+}
+
+/// Names the nodes `f`, `g` and `main`; booleans `c`, `d`; inputs `a`, `b`; outputs `y`, `z`; and the others `u`, `v`.
+pub fn with_plain_names(case: &Case) -> Option<Case> {
     let mut renamed = case.clone();
     let mut node_names = Fresh::default();
     let outline = &case.program.outline;
@@ -38,5 +42,5 @@ pub(super) fn rename(case: &Case, site: usize) -> Proposals<Case> {
             tidy(node, blocks, |_| true, outline.global_names())?;
         }
     }
-    (site == 0).then(|| vec![renamed])
+    Some(renamed)
 }

@@ -7,7 +7,7 @@ use rustc_hash::{FxHashSet, FxHasher};
 use sheen_case::{Case, panics};
 
 use crate::site::{Plain, Proposals};
-use crate::{blocks, expressions, inputs, names, structure};
+use crate::{blocks, expressions, inputs, names, structure, types};
 
 /// How many candidates are put to the predicate at most.
 const MOST_ATTEMPTS: usize = 20_000;
@@ -44,6 +44,7 @@ const REDUCTIONS: &[Reduction] = {
         WithoutBlocks(expressions::simplify),
         WithoutBlocks(structure::drop_input),
         WithoutBlocks(expressions::inline_variable),
+        Any(types::plainer_type),
         Any(inputs::drop_tick),
         Any(inputs::plain_value),
     ]

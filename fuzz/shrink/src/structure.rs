@@ -33,6 +33,12 @@ fn pruned(program: &Program) -> Program {
 }
 
 pub(super) fn drop_unused_types(program: &mut blocks::Program) {
+    let used = used_types(program);
+    program.outline.types.retain(|ty| used.contains(ty));
+}
+
+/// Each type that a constant, a variable or an expression has, or a part of one.
+pub(super) fn used_types(program: &blocks::Program) -> Vec<Type> {
     fn collect(ty: &Type, used: &mut Vec<Type>) {
         if !used.contains(ty) {
             used.push(ty.clone());
@@ -49,7 +55,7 @@ pub(super) fn drop_unused_types(program: &mut blocks::Program) {
             _ => {}
         });
     }
-    program.outline.types.retain(|ty| used.contains(ty));
+    used
 }
 
 /// Drops from `node` the equations that its outputs and its properties do not need.

@@ -9,7 +9,7 @@ use sheen_harness::{Coverage, Exhibit, Finding};
 use sheen_language::{counted, put};
 use sheen_trace::History;
 
-use crate::{CampaignReport, StoredFinding};
+use crate::{CampaignReport, KnownSummary, StoredFinding};
 
 /// How many lines of a program or of its code are shown, and how much of each.
 const LONGEST_LISTING: (usize, usize) = (400, 2000);
@@ -110,7 +110,17 @@ pub(crate) fn of_campaign(report: &CampaignReport) -> String {
         let (blamed, message, program) = (summary.stage.clone(), summary.message.clone(), summary.program.clone());
         let bare = Exhibit { blamed, message, program, tick: summary.tick, ..Exhibit::default() };
         let exhibit = StoredFinding::open(&summary.path).map_or(bare, |stored| stored.exhibit());
-        body += &finding(number, &exhibit, &summary.remark());
+        body += &finding(number, &exhibit, &[vec![summary.remark()], summary.details()].concat().join(". "));
+    }
+    if !report.known.is_empty() {
+        let state = |it: &KnownSummary| {
+            if it.reproduces { counted(it.cases, "case") } else { "no longer reproduces".to_owned() }
+        };
+        let items = report
+            .known
+            .iter()
+            .map(|it| format!("<li>{}: {} ({})</li>\n", escaped(&it.path), escaped(&it.kind), state(it)));
+        put!(body, "<section>\n<h2>Known findings</h2>\n<ol>\n{}</ol>\n</section>\n", items.collect::<String>());
     }
     document("Sheen campaign", report.findings.len(), &(body + &coverage(&report.coverage)))
 }

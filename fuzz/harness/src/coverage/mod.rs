@@ -101,6 +101,10 @@ impl Coverage {
         Coverage { tally, shares, stored: Table::default() }
     }
 
+    pub(crate) fn count(&mut self, name: &'static str, holds: bool) {
+        *self.shares.entry(name).or_default() += Share { part: holds.into(), whole: 1 };
+    }
+
     pub(crate) fn add_rules(&mut self, tally: &Tally) {
         tally.iter().for_each(|(rule, times)| self.tally.add(rule, times as usize));
     }

@@ -1,9 +1,11 @@
 //! Takes a case through the pipeline, and checks the theorems at each stage.
 
+mod pace;
 mod run;
 mod shrink;
 
 use std::sync::Arc;
+use std::time::Duration;
 
 use sheen_backend::c::{Build, Outcome, Toolchain};
 use sheen_backend::{Pipeline, Stage, c};
@@ -15,7 +17,9 @@ use sheen_verify::Prover;
 
 use crate::theorems::Holds;
 use crate::{Error, Failure, Outsider, Report, generic, theorems};
+use pace::Pace;
 use run::Run;
+use sheen_language::Numbers;
 
 /// Checks cases. It may be shared among threads.
 #[derive(Clone)]
@@ -28,6 +32,9 @@ pub struct Harness {
     prover: Option<Prover>,
     /// What is under test, if that is not Sheen's.
     pub outsider: Option<Arc<dyn Outsider>>,
+    /// The one variant of its commands that is run, if not each.
+    variant: Option<Box<str>>,
+    pace: Arc<Pace>,
 }
 
 /// A case that has reached C, and what that must give.
@@ -42,7 +49,8 @@ impl Harness {
     /// A harness for generated cases, with every theorem. If the pipeline goes down to C, it needs a
     /// [toolchain](Harness::with_toolchain).
     pub fn new(pipeline: Pipeline) -> Harness {
-        Harness { pipeline, toolchains: Vec::new(), generated: true, explores: false, prover: None, outsider: None }
+        let (toolchains, prover, outsider, variant, pace) = Default::default();
+        Harness { pipeline, toolchains, generated: true, explores: false, prover, outsider, variant, pace }
     }
 
     /// For programs that people wrote. It leaves out the theorems that test the front end and the reference on variants
@@ -55,6 +63,16 @@ impl Harness {
     /// [further inputs](Oracle::on_each_trace).
     pub fn exploring(self) -> Harness {
         Harness { explores: true, ..self }
+    }
+
+    /// For a stored case: it is checked as it is, on its own inputs.
+    pub fn for_replay(self) -> Harness {
+        Harness { explores: false, ..self }
+    }
+
+    /// Runs only this variant of a tool's commands, if the tool has it.
+    pub fn with_variant(self, variant: Option<&str>) -> Harness {
+        Harness { variant: variant.map(Box::from), ..self }
     }
 
     /// Builds and runs the C with this toolchain, besides any others.
@@ -74,9 +92,9 @@ impl Harness {
     }
 
     /// The same harness, ended where `failure` is blamed.
-    pub(crate) fn until(&self, failure: &Failure) -> Harness {
+    pub fn until(&self, failure: &Failure) -> Harness {
         let outsider = self.outsider.clone().filter(|_| failure.outsider.is_some());
-        Harness { outsider, explores: false, ..self.clone().ended_at(failure.stage) }
+        Harness { outsider, explores: false, variant: failure.variant.clone(), ..self.clone().ended_at(failure.stage) }
     }
 
     /// The same harness, without the stages after `last`.
@@ -102,9 +120,33 @@ impl Harness {
         }
     }
 
+    /// Whether `case` can be given to what is under test at all.
+    pub fn can_take(&self, case: &Case) -> bool {
+        let has_numbers = self.pipeline.end() < Stage::C || case.program.outline.numbers == Numbers::Machine;
+        has_numbers && self.adopt(case.clone()).is_some()
+    }
+
+    /// An edited case, for as many ticks as what is under test owes its outputs; if it may be expected to get that right.
+    pub fn trimmed(&self, case: Case) -> Option<Case> {
+        match &self.outsider {
+            Some(outsider) => outsider.trimmed(case),
+            None => Some(case),
+        }
+    }
+
     /// Checks a case.
     pub fn check(&self, case: &Case) -> Result<Report, Error> {
         Ok(self.check_all(std::slice::from_ref(case))?.remove(0))
+    }
+
+    /// How long a run of what is under test may take before it is all but sure to hang.
+    pub fn long_wait(&self) -> Duration {
+        self.pace.limit(10, Duration::from_secs(2))
+    }
+
+    /// The report of a case that the outsider has already [got right](Outsider::clear).
+    pub fn cleared(&self, case: &Case) -> Result<Report, Error> {
+        Harness { outsider: None, ..self.clone() }.check(case)
     }
 
     /// Checks several, with one run of each C compiler for them all.

@@ -1,6 +1,7 @@
 //! One case on its way through the stages.
 
 use std::borrow::Cow;
+use std::time::Instant;
 
 use sheen_backend::c::Build;
 use sheen_backend::{Code, Stage, Step};
@@ -73,8 +74,14 @@ impl Run<'_> {
         }
         let Some(outsider) = &self.harness.outsider else { return Ok(Ok(None)) };
         self.blamed.1 = Some(outsider.name());
-        oracle.further = self.harness.explores.then_some(case.seed);
+        oracle.explores = self.harness.explores;
+        (oracle.seed, oracle.variant) = (case.seed, self.harness.variant.clone());
+        let start = Instant::now();
         let holds = outsider.check(self.blamed.0, &code, &mut oracle);
+        if holds.as_ref().is_ok_and(|holds| !holds.as_ref().is_err_and(Failure::is_time_out)) {
+            self.harness.pace.note(start.elapsed());
+        }
+        oracle.shares.drain(..).for_each(|(name, holds)| self.report.coverage.count(name, holds));
         self.report.inputs = oracle.has_other_inputs.then_some(oracle.inputs);
         holds.map_or_else(|error| Ok(Err(error)), |holds| holds.map(|()| Ok(None)))
     }

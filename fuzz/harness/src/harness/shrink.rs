@@ -1,35 +1,77 @@
 //! From a failure to a finding.
 
+use std::time::{Duration, Instant};
+
 use sheen_backend::Code;
 use sheen_case::{Case, panics};
 use sheen_normalize::Tally;
-use sheen_shrink::shrink;
+use sheen_process::Patience;
+use sheen_shrink::Shrinker;
 use sheen_trace::{History, Trace};
 
 use crate::{Evidence, Failure, Finding, Harness};
 
-/// How many time-outs are waited for while a case is shrunk.
-const MOST_TIMEOUTS: usize = 12;
+/// How long the case of an outside pass or tool is shrunk for at most.
+const BUDGET: Duration = Duration::from_secs(120);
 
 impl Harness {
     /// Shrinks a case on which it gives `failure`. It gives up early if `stop` says so.
     pub fn shrink(&self, case: Case, failure: Failure, stop: impl Fn() -> bool) -> Finding {
-        let harness = self.until(&failure);
-        let admits = |case: &Case| harness.outsider.as_ref().is_none_or(|outsider| outsider.admits(case));
-        let (mut best, was_admitted, mut timeouts) = (failure, admits(&case), 0);
-        let case = shrink(case, |candidate| {
-            if stop() || timeouts >= MOST_TIMEOUTS || (was_admitted && !admits(candidate)) {
-                return false;
+        self.shrink_within(case, failure, stop, |_| true)
+    }
+
+    /// The same, among the cases that are `allowed`.
+    pub fn shrink_within(
+        &self,
+        case: Case,
+        failure: Failure,
+        stop: impl Fn() -> bool,
+        allowed: impl Fn(&Case) -> bool,
+    ) -> Finding {
+        let (harness, start) = (self.until(&failure), Instant::now());
+        let is_over = || stop() || (harness.outsider.is_some() && start.elapsed() > BUDGET);
+        let (mut shrinker, mut best, was_admitted) =
+            (Shrinker::new(case.clone()), failure.clone(), harness.admits(&case));
+        let mut is_unfinished = loop {
+            let Some(candidate) = shrinker.candidate() else { break false };
+            if is_over() {
+                break true;
             }
-            let failures = harness.check(candidate).map(|report| report.failures).unwrap_or_default();
-            timeouts += failures.iter().filter(|failure| failure.theorem == "ends_in_time").count();
-            // What a run has shown should not be left to an analysis to claim.
-            let found = failures
-                .into_iter()
-                .find(|found| found.is_like(&best) && (found.tick.is_some() || best.tick.is_none()));
-            found.map(|found| best = found).is_some()
-        });
-        harness.finding(case, best)
+            let is_fit = allowed(&candidate) && (!was_admitted || harness.admits(&candidate));
+            if let Some(found) = is_fit.then(|| harness.fails_like(&candidate, &best)).flatten() {
+                best = found;
+                shrinker.accept(candidate);
+            }
+        };
+        // What was taken for a hang may have been a busy machine.
+        let hangs = |case: &Case| harness.check(case).map_or(true, |it| it.failures.iter().any(Failure::is_time_out));
+        if failure.is_time_out() && shrinker.best != case && !stop() && !hangs(&shrinker.best) {
+            (shrinker.best, best, is_unfinished) = (case, failure.clone(), true);
+        }
+        Finding { is_unfinished, ..harness.briefly(&failure, || harness.finding(shrinker.best, best)) }
+    }
+
+    /// Whether what is under test may be expected to get a case right.
+    pub fn admits(&self, case: &Case) -> bool {
+        self.outsider.as_ref().is_none_or(|outsider| outsider.admits(case))
+    }
+
+    /// How `case` fails, if that is like `failure`. A hang is not waited out.
+    pub fn fails_like(&self, case: &Case, failure: &Failure) -> Option<Failure> {
+        let failures = self.briefly(failure, || self.check(case)).map(|report| report.failures).unwrap_or_default();
+        // What a run has shown should not be left to an analysis to claim.
+        failures.into_iter().find(|found| found.is_like(failure) && (found.tick.is_some() || failure.tick.is_none()))
+    }
+
+    /// Does `work` with little patience for an outsider; with very little, if `failure` is a hang, since most runs then are.
+    fn briefly<T>(&self, failure: &Failure, work: impl FnOnce() -> T) -> T {
+        match self.outsider {
+            None => work(),
+            Some(_) if failure.is_time_out() => {
+                Patience::of(self.pace.limit(4, Duration::from_millis(250))).during(work)
+            }
+            Some(_) => Patience::of(self.long_wait()).during(work),
+        }
     }
 
     /// A case on which it gives `failure`, as it is.
@@ -50,7 +92,7 @@ impl Harness {
             }
             if let Some(outsider) = &self.outsider {
                 evidence.code[0] = code.to_string();
-                return outsider.show(&case, code, &mut evidence);
+                return outsider.show(&case, &failure, code, &mut evidence);
             }
             evidence.code[1] = code.to_string();
             if let Some(mut machine) = code.machine(failure.stage) {

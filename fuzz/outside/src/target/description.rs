@@ -8,6 +8,7 @@ use serde::Deserialize;
 use sheen_files::store;
 use sheen_generate::{Feature, Features};
 use sheen_language::{Dialect, Numbers};
+use sheen_mutate::Breach;
 use toml::Spanned;
 
 use super::{HOLES, syntax, template};
@@ -22,6 +23,9 @@ const BEYOND_TARGETS: [Feature; 6] = {
     use Feature::*;
     [ByIndex, Quantifiers, Subranges, Undefined, Assertions, Properties]
 };
+
+/// The name of the variant that has the usual commands.
+pub const USUAL: &str = "usual";
 
 /// Text with `{holes}`, and where it is in the file.
 pub(super) type Template = Spanned<String>;
@@ -51,6 +55,13 @@ pub(super) struct Description {
     #[serde(default)]
     pub places: BTreeMap<String, Place>,
     pub commands: Commands,
+    #[serde(default)]
+    pub variants: BTreeMap<String, Variant>,
+    #[serde(default)]
+    pub dumps: Vec<Spanned<Dump>>,
+    /// The errors that its own rules do not forbid.
+    #[serde(default)]
+    pub tolerates: Vec<Parsed<Breach>>,
     #[serde(default)]
     pub messages: Messages,
     pub inputs: Spanned<Inputs>,
@@ -110,6 +121,25 @@ pub(super) struct Commands {
     pub seconds: Option<std::num::NonZeroU32>,
     #[serde(default)]
     pub endless: bool,
+    pub batch: Option<std::num::NonZeroU8>,
+}
+
+/// Other commands in place of some of the usual ones.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Variant {
+    pub compile: Option<Words>,
+    pub build: Option<Words>,
+    pub run: Option<Words>,
+}
+
+/// A program in Lustre that the tool makes on its way: what a command prints, or a file that it leaves.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Dump {
+    pub name: String,
+    pub command: Option<Words>,
+    pub file: Option<String>,
 }
 
 #[derive(Clone, Debug, Deserialize)]
@@ -258,7 +288,16 @@ pub(super) fn describe(text: &str) -> Result<(Description, Features), Mistake> {
     let known: Vec<&str> =
         HOLES.into_iter().chain(["here", "sheen"]).chain(description.places.keys().map(String::as_str)).collect();
     let commands = &description.commands;
-    for words in commands.compile.iter().chain(&commands.build).chain([&commands.run]) {
+    for dump in &description.dumps {
+        let Dump { command, file, .. } = dump.get_ref();
+        require(command.is_some() || file.is_some(), dump.span(), "a dump has a `command`, a `file` or both")?;
+    }
+    if description.variants.contains_key(USUAL) {
+        return Err((None, format!("`{USUAL}` is the name of the variant that `commands` gives")));
+    }
+    let variants = description.variants.values().flat_map(|it| [&it.compile, &it.build, &it.run]);
+    let others = variants.chain(description.dumps.iter().map(|it| &it.get_ref().command));
+    for words in others.chain([&commands.compile, &commands.build]).flatten().chain([&commands.run]) {
         require(!words.get_ref().is_empty(), words.span(), "a command has one word at least")?;
         words
             .get_ref()

@@ -2,6 +2,8 @@
 
 mod adapt;
 mod adopt;
+mod batch;
+mod blame;
 mod description;
 mod exchange;
 mod names;
@@ -11,6 +13,8 @@ mod syntax;
 mod template;
 mod tool;
 mod trial;
+mod union;
+mod variant;
 
 use std::path::{Path, PathBuf};
 
@@ -29,6 +33,7 @@ use sheen_trace::Trace;
 use description::{Description, Mistake, Overflow, describe};
 use names::{Names, Sort};
 
+pub use description::USUAL;
 pub use tool::Tool;
 
 /// The targets that come with Sheen.

@@ -7,34 +7,38 @@ use std::time::Duration;
 use sheen_backend::{Code, Stage};
 use sheen_case::Case;
 use sheen_files::store;
-use sheen_generate::Config;
+use sheen_generate::{Config, Feature};
 use sheen_harness::theorems::Holds;
 use sheen_harness::{Error, Evidence, Failure, Oracle, Outsider, theorems};
 use sheen_language::blocks::Program;
 use sheen_language::join;
+use sheen_mutate::Breach;
 use sheen_semantics::Reference;
 use sheen_trace::Trace;
 
 use super::Target;
-use super::description::Place;
+use super::description::{Place, USUAL};
 use super::exchange::SURPLUS;
 use super::trial::Trial;
-use crate::COMMAND_TIME;
+use super::variant::Way;
+use crate::complaint::Step;
 use crate::trivial::Vetted;
+use crate::{COMMAND_TIME, Reader};
 
 /// A target whose tool is installed.
 pub struct Tool {
-    target: Target,
-    /// What `{here}`, `{sheen}` and the places of the target stand for.
-    places: Vec<(String, OsString)>,
+    pub(super) target: Target,
+    /// The usual way to run it, and its variants; or else one for each sanitizer.
+    pub(super) ways: Vec<Way>,
+    is_sanitized: bool,
     /// How long a command may take.
     limit: Duration,
     vetted: Vetted,
 }
 
 impl Tool {
-    /// Finds the places of `target`. A `limit` takes the place of its own.
-    pub fn find(target: Target, limit: Option<Duration>) -> Result<Tool, Error> {
+    /// Finds the places of `target`. A `limit` takes the place of its own. With `sanitize`, its C is built with sanitizers.
+    pub fn find(target: Target, limit: Option<Duration>, sanitize: bool) -> Result<Tool, Error> {
         let sheen = std::env::current_exe().map_or("sheen".into(), OsString::from);
         let mut places = vec![("here".to_owned(), target.folder.clone().into()), ("sheen".to_owned(), sheen)];
         for (name, place) in &target.description.places {
@@ -42,12 +46,19 @@ impl Tool {
             places.push((name.clone(), found));
         }
         let own = target.description.commands.seconds.map(|seconds| Duration::from_secs(seconds.get().into()));
-        Ok(Tool { target, places, limit: limit.or(own).unwrap_or(COMMAND_TIME), vetted: Vetted::default() })
+        let ways = if sanitize { target.sanitized_ways(&places)? } else { target.ways(&places) };
+        Ok(Tool {
+            target,
+            ways,
+            is_sanitized: sanitize,
+            limit: limit.or(own).unwrap_or(COMMAND_TIME),
+            vetted: Vetted::default(),
+        })
     }
 
     /// Why the tool gives no outputs at all for `case`, if it gives none.
-    fn objection(&self, case: &Case) -> Result<Option<String>, Error> {
-        let trial = self.trial(&case.program, &case.inputs)?;
+    fn objection(&self, way: &Way, case: &Case) -> Result<Option<String>, Error> {
+        let trial = self.trial(way, &case.program, &case.inputs)?;
         let printed = match trial.run(&case.program.outline)? {
             Ok(printed) => printed,
             Err(failure) => return Ok(Some(failure.message.trim_end().to_owned())),
@@ -61,10 +72,11 @@ impl Tool {
         Ok(Some(no_trace(&why, &printed).message.trim_end().to_owned()))
     }
 
-    fn judge(&self, oracle: &mut Oracle) -> Result<Holds, Error> {
+    pub(super) fn judge(&self, way: &Way, oracle: &mut Oracle) -> Result<Holds, Error> {
         oracle.observe_interface_only();
-        let trial = self.trial(oracle.source, &oracle.inputs)?;
+        let trial = self.trial(way, oracle.source, &oracle.inputs)?;
         let printed = match trial.run(&oracle.source.outline)? {
+            Ok(_) if !way.is_compared => return Ok(Ok(())),
             Ok(printed) => printed,
             Err(failure) => return Ok(Err(failure)),
         };
@@ -79,8 +91,56 @@ impl Tool {
         }))
     }
 
-    fn trial(&self, program: &Program, inputs: &Trace) -> Result<Trial<'_>, Error> {
-        Trial::new(&self.target, &self.places, self.limit, program, inputs)
+    pub(super) fn trial<'t>(&'t self, way: &'t Way, program: &Program, inputs: &Trace) -> Result<Trial<'t>, Error> {
+        Trial::new(&self.target, way, self.limit, program, inputs)
+    }
+
+    /// The way in which a campaign runs the case with this seed: the usual one for half of them, and else a variant.
+    pub(super) fn way_of(&self, seed: u64) -> &Way {
+        self.ways.get(1 + seed as usize % (2 * self.ways.len()).saturating_sub(2).max(1)).unwrap_or(&self.ways[0])
+    }
+
+    fn way_named(&self, name: Option<&str>) -> Option<&Way> {
+        self.ways.iter().find(|way| Some(way.name.as_str()) == name)
+    }
+
+    /// Adds the files and the commands of `trial` to `evidence`, as far as the step `last`.
+    fn exhibit(&self, trial: &Trial, last: Step, printed: Option<String>, evidence: &mut Evidence) {
+        let generated = self
+            .target
+            .description
+            .files
+            .generated
+            .as_ref()
+            .map(|name| trial.scratch.path().join(trial.fill(name, false)));
+        evidence.code = [
+            trial.files[0].1.clone(),
+            generated.and_then(|path| std::fs::read_to_string(path).ok()).unwrap_or_default(),
+        ];
+        let steps = trial.steps().filter(|(step, _)| *step <= last);
+        evidence.commands = steps.map(|(step, words)| trial.command_line(step, words)).collect();
+        let files = trial.files.iter().cloned().chain(printed.map(|text| ("stdout.txt".to_owned(), text)));
+        evidence.files = files.map(|(name, text)| (format!("tool/{name}"), text)).collect();
+        evidence.files.extend((!self.target.is_built_in).then(|| (super::COPY.to_owned(), self.target.text.clone())));
+    }
+}
+
+impl Reader for Tool {
+    fn forbids(&self, breach: Breach) -> bool {
+        let is_spelled = breach != Breach::Clock || self.target.takes(Feature::Clocks);
+        is_spelled && self.target.description.tolerates.iter().all(|it| it.0 != breach)
+    }
+
+    fn spell(&self, program: &Program) -> Result<String, Error> {
+        self.target.spell(program)
+    }
+
+    fn read(&self, case: &Case, text: &str, evidence: &mut Evidence) -> Result<Holds, Error> {
+        let mut trial = self.trial(&self.ways[0], &case.program, &case.inputs)?;
+        trial.rewrite(text)?;
+        let read = trial.run_through(&case.program.outline, trial.first_step())?;
+        self.exhibit(&trial, trial.first_step(), None, evidence);
+        Ok(read.map(drop).map_err(|(_, failure)| *failure))
     }
 }
 
@@ -92,32 +152,39 @@ impl Outsider for Tool {
     /// The tool takes the oracle's program, and gives its outputs. If it gives none even for a trivial program, its set-up
     /// is at fault.
     fn check(&self, _: Stage, _: &Code, oracle: &mut Oracle) -> Result<Holds, Error> {
-        let Err(failure) = self.judge(oracle)? else { return Ok(Ok(())) };
-        match self.vetted.excuse(&failure, &oracle.source.outline, |trivial| self.objection(trivial))? {
-            Some(why) => {
-                Err(self.target.unable(format!("it fails even on a trivial program, so check its set-up: {why}")))
+        let pinned = self.way_named(oracle.variant.as_deref());
+        let only = pinned.or((oracle.explores && !self.is_sanitized).then(|| self.way_of(oracle.seed)));
+        for way in only.map_or(&self.ways[..], std::slice::from_ref) {
+            let Err(mut failure) = self.judge(way, oracle)? else { continue };
+            if let Some(why) =
+                self.vetted.excuse(&failure, &oracle.source.outline, |trivial| self.objection(way, trivial))?
+            {
+                let variant = if way.name == USUAL { String::new() } else { format!(" as `{}`", way.name) };
+                return Err(self
+                    .target
+                    .unable(format!("it fails even on a trivial program{variant}, so check its set-up: {why}")));
             }
-            None => Ok(Err(failure)),
+            failure.variant = Some(way.name.as_str().into());
+            return Ok(Err(failure));
         }
+        Ok(Ok(()))
     }
 
-    /// The files and the commands that show what the tool makes of a case.
-    fn show(&self, case: &Case, _: Code, evidence: &mut Evidence) {
-        let Ok(trial) = self.trial(&case.program, &case.inputs) else { return };
-        let description = &self.target.description;
-        let printed =
-            trial.run(&case.program.outline).ok().and_then(Result::ok).filter(|_| !description.commands.endless);
-        let generated =
-            description.files.generated.as_ref().map(|name| trial.scratch.path().join(trial.fill(name, false)));
-        evidence.code = [
-            trial.files[0].1.clone(),
-            generated.and_then(|path| std::fs::read_to_string(path).ok()).unwrap_or_default(),
-        ];
-        evidence.commands = trial.steps().map(|(step, words)| trial.command_line(step, words)).collect();
-        evidence.files =
-            trial.files.iter().cloned().chain(printed.map(|text| ("stdout.txt".to_owned(), text))).collect();
-        evidence.files = evidence.files.drain(..).map(|(name, text)| (format!("tool/{name}"), text)).collect();
-        evidence.files.extend((!self.target.is_built_in).then(|| (super::COPY.to_owned(), self.target.text.clone())));
+    /// The files and the commands that show what the tool makes of a case, and where in the tool that goes wrong.
+    fn show(&self, case: &Case, failure: &Failure, _: Code, evidence: &mut Evidence) {
+        let way = self.way_named(failure.variant.as_deref()).unwrap_or(&self.ways[0]);
+        let Ok(trial) = self.trial(way, &case.program, &case.inputs) else { return };
+        let printed = trial.run(&case.program.outline).ok().and_then(Result::ok);
+        self.exhibit(&trial, Step::Interpret, printed.filter(|_| !self.target.description.commands.endless), evidence);
+        evidence.blame = self.blame(case, &trial).unwrap_or_default();
+    }
+
+    fn company(&self) -> usize {
+        self.target.description.commands.batch.filter(|_| !self.is_sanitized).map_or(1, |batch| batch.get().into())
+    }
+
+    fn clear(&self, cases: &[&Case]) -> Result<Vec<bool>, Error> {
+        self.clear_all(cases)
     }
 
     fn case(&self, seed: u64, index: u64, config: &Config) -> Result<Case, Error> {
@@ -126,6 +193,11 @@ impl Outsider for Tool {
 
     fn adopt(&self, case: Case) -> Option<Case> {
         self.target.adopt_case(case)
+    }
+
+    fn trimmed(&self, mut case: Case) -> Option<Case> {
+        case.inputs = case.inputs.prefix(self.target.defined_ticks(&case, true));
+        (case.inputs.ticks() > 0 && self.target.lacks_written(&case.program).is_empty()).then_some(case)
     }
 
     fn admits(&self, case: &Case) -> bool {
@@ -140,7 +212,7 @@ impl Outsider for Tool {
 fn no_trace(why: &str, printed: &str) -> Failure {
     let excerpt = join(printed.lines().take(12).map(|line| line.chars().take(200).collect::<String>()), "\n");
     let what = "its output is not the trace";
-    Failure::new("refines_reference", what, format!("{what}: {why}\n{excerpt}"))
+    Failure::new("refines_reference", what, format!("{what}: {why}\n{excerpt}")).unsigned()
 }
 
 fn locate(place: &Place) -> Result<OsString, String> {

@@ -14,8 +14,9 @@ use sheen_language::{Vars, blocks, join};
 use sheen_process::{Ending, Finished, Limits, Scratch};
 use sheen_trace::Trace;
 
-use super::description::Words;
+use super::description::{Dump, Words};
 use super::names::{Names, Sort};
+use super::variant::Way;
 use super::{Target, template};
 use crate::complaint::{Step, complaint};
 use crate::script;
@@ -29,6 +30,7 @@ const BYTES_A_VALUE: usize = 512;
 /// A program and its inputs, in a folder of their own.
 pub(super) struct Trial<'t> {
     target: &'t Target,
+    way: &'t Way,
     /// How long a command may take.
     limit: Duration,
     pub scratch: Scratch,
@@ -42,10 +44,9 @@ pub(super) struct Trial<'t> {
 }
 
 impl<'t> Trial<'t> {
-    /// `places` are the holes that do not depend on the case.
     pub fn new(
         target: &'t Target,
-        places: &[(String, OsString)],
+        way: &'t Way,
         limit: Duration,
         program: &blocks::Program,
         inputs: &Trace,
@@ -64,9 +65,10 @@ impl<'t> Trial<'t> {
             .map(OsString::from);
         Ok(Trial {
             target,
+            way,
             limit,
             scratch: scratch.map_err(|cause| target.unable(cause))?,
-            holes: super::HOLES.map(String::from).into_iter().zip(own).chain(places.iter().cloned()).collect(),
+            holes: super::HOLES.map(String::from).into_iter().zip(own).chain(way.places.iter().cloned()).collect(),
             values: (inputs.ticks() + 1) * interface.all().iter().map(|var| var.ty.leaves()).sum::<usize>(),
             files,
             interface,
@@ -74,12 +76,12 @@ impl<'t> Trial<'t> {
     }
 
     pub fn steps(&self) -> impl Iterator<Item = (Step, &Words)> {
-        let commands = &self.target.description.commands;
+        let commands = &self.way.commands;
         let run = if commands.compile.is_some() { Step::Run } else { Step::Interpret };
         let steps = [
             (Step::Compile, commands.compile.as_ref()),
             (Step::Build, commands.build.as_ref()),
-            (run, Some(&commands.run)),
+            (run, commands.run.as_ref()),
         ];
         steps.into_iter().filter_map(|(step, words)| Some((step, words?)))
     }
@@ -117,10 +119,43 @@ impl<'t> Trial<'t> {
         filled
     }
 
+    /// Puts `text` in place of the program.
+    pub fn rewrite(&mut self, text: &str) -> Result<(), Error> {
+        text.clone_into(&mut self.files[0].1);
+        std::fs::write(self.scratch.path().join(&self.files[0].0), text).map_err(|cause| self.target.unable(cause))
+    }
+
+    /// The step that reads the program.
+    pub fn first_step(&self) -> Step {
+        if self.way.commands.compile.is_some() { Step::Compile } else { Step::Interpret }
+    }
+
+    /// Whether that step ends well.
+    pub fn is_taken(&self, program: &Program) -> bool {
+        self.run_through(program, self.first_step()).is_ok_and(|ran| ran.is_ok())
+    }
+
+    /// The text of a dump, if there is one.
+    pub fn dump(&self, dump: &Dump) -> Option<String> {
+        let run = |words: Vec<OsString>| {
+            self.execute(&words[0], &words[1..], Step::Compile, false).ok().filter(Finished::succeeded)
+        };
+        let printed =
+            dump.command.as_ref().map_or(Some(String::new()), |words| Some(run(self.words(words))?.stdout))?;
+        dump.file.as_ref().map_or(Some(printed), |name| {
+            std::fs::read_to_string(self.scratch.path().join(self.fill(name, false))).ok()
+        })
+    }
+
     /// What the run prints, or the failure of a step.
     pub fn run(&self, program: &Program) -> Result<Holds<String>, Error> {
+        Ok(self.run_through(program, Step::Interpret)?.map_err(|(_, failure)| *failure))
+    }
+
+    /// The same, with no step after `last`, and with the step that fails.
+    pub fn run_through(&self, program: &Program, last: Step) -> Result<Result<String, (Step, Box<Failure>)>, Error> {
         let (description, mut printed) = (&self.target.description, String::new());
-        for (step, words) in self.steps() {
+        for (step, words) in self.steps().filter(|(step, _)| *step <= last) {
             let is_endless = description.commands.endless && matches!(step, Step::Run | Step::Interpret);
             let words = self.words(words);
             let name = words[0].to_string_lossy();
@@ -129,7 +164,10 @@ impl<'t> Trial<'t> {
                     if cause.kind() == io::ErrorKind::NotFound && step == Step::Run && name.starts_with("./") =>
                 {
                     let what = "the generated code does not build";
-                    return Ok(Err(Failure::new("code_builds", what, format!("{what}: there is no `{name}`"))));
+                    return Ok(Err((
+                        step,
+                        Box::new(Failure::new("code_builds", what, format!("{what}: there is no `{name}`"))),
+                    )));
                 }
                 finished => finished.map_err(|cause| {
                     let advice = match name.starts_with('.') {
@@ -144,7 +182,7 @@ impl<'t> Trial<'t> {
                 return Err(self.target.unable(why));
             }
             if !(finished.succeeded() || (is_endless && finished.ending == Ending::Flooded)) {
-                return Ok(Err(complaint(step, &finished, program, &description.messages)));
+                return Ok(Err((step, Box::new(complaint(step, &finished, program, &description.messages)))));
             }
             printed = finished.stdout;
         }
@@ -156,6 +194,8 @@ impl<'t> Trial<'t> {
         let mut command =
             if name.as_encoded_bytes().contains(&b'/') { Command::new(folder.join(name)) } else { Command::new(name) };
         command.args(args).current_dir(folder).env("TMPDIR", folder).env("LC_ALL", "C");
+        // A driver need not free what it has until it ends.
+        command.env("ASAN_OPTIONS", std::env::var_os("ASAN_OPTIONS").unwrap_or("detect_leaks=0".into()));
         let stdin = matches!(step, Step::Run | Step::Interpret)
             .then(|| File::open(folder.join(&self.files[1].0)))
             .transpose()?;

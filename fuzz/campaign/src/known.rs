@@ -1,0 +1,69 @@
+//! The findings of earlier campaigns, whose faults are not news.
+
+use std::path::{Path, PathBuf};
+
+use rayon::prelude::*;
+use serde::{Deserialize, Serialize};
+use sheen_case::Case;
+use sheen_files::store;
+use sheen_harness::{Error, Failure, Harness};
+use sheen_process::Patience;
+
+use crate::cause::{Cause, trigger};
+use crate::{MANIFEST, StoredFinding};
+
+/// A folder of findings.
+#[derive(Clone, Debug, Default)]
+pub struct Known(Vec<(StoredFinding, Case)>);
+
+/// A known finding, in a report.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct KnownSummary {
+    /// Its folder.
+    pub path: String,
+    /// What told its fault from others.
+    pub kind: String,
+    /// Whether its case still fails so. If not, it excuses nothing.
+    pub reproduces: bool,
+    /// How many cases were put down to it.
+    pub cases: u64,
+}
+
+impl Known {
+    /// The findings in `folder` and in those within it. There may be none.
+    pub fn open(folder: &Path) -> Result<Known, Error> {
+        let manifests = store::files_within(folder)?.into_iter().filter(|path| path.ends_with(MANIFEST));
+        let open = |path: PathBuf| StoredFinding::open(&path).and_then(|finding| Ok((finding.case()?, finding)));
+        manifests.map(|path| open(path).map(|(case, finding)| (finding, case))).collect::<Result<_, _>>().map(Known)
+    }
+
+    /// What stands for them, wherever they are; unless there are none.
+    pub(crate) fn digest(&self) -> Option<String> {
+        (!self.0.is_empty())
+            .then(|| store::digest(&String::from_iter(self.0.iter().map(|(_, case)| format!("{case:?}")))))
+    }
+
+    /// Gives each to what is under test, and not to the command that it was stored with. One that reproduces has a cause.
+    pub(crate) fn replay(&self, harness: &Harness) -> Result<Vec<(KnownSummary, Option<Cause>)>, Error> {
+        let harness = harness.clone().for_replay();
+        let replay = |(finding, case): &(StoredFinding, Case)| {
+            let is_its_own = |it: &Failure| (it.blamed(), it.kind.as_str()) == (finding.blamed(), finding.kind());
+            let harness = harness.clone().with_variant(finding.variant());
+            let check = || {
+                (harness.outsider().unwrap_or(finding.blamed()) == finding.blamed() && harness.can_take(case))
+                    .then(|| harness.check(case))
+                    .transpose()
+            };
+            let report =
+                if harness.outsider.is_some() { Patience::of(harness.long_wait()).during(check) } else { check() }?;
+            let cause = report.and_then(|it| it.failures.into_iter().find(is_its_own)).map(|failure| {
+                let trigger = finding.trigger().unwrap_or_else(|| trigger(&harness, case, &failure, || false));
+                Cause { failure, trigger, is_known: true }
+            });
+            let (path, kind) = (finding.folder().display().to_string(), finding.kind().to_owned());
+            Ok((KnownSummary { path, kind, reproduces: cause.is_some(), cases: 0 }, cause))
+        };
+        self.0.par_iter().map(replay).collect()
+    }
+}

@@ -1,0 +1,172 @@
+//! Where a program has the motifs of a trigger.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use sheen_case::{Case, Site, sites};
+use sheen_language::blocks::{Block, Program, walk};
+use sheen_language::lustre::{Expr, ExprKind, NodeId};
+use sheen_language::{Op, Span, Type, Value, VarId};
+
+use crate::pattern::{Motif, Pattern};
+use crate::{Trigger, traits};
+
+/// A program, as patterns look at it.
+pub(crate) struct Survey<'p> {
+    pub program: &'p Program,
+    pub sites: Vec<Site<'p>>,
+    /// The right side for each variable that has one to itself.
+    pub sides: FxHashMap<(NodeId, VarId), &'p Expr>,
+    /// The variables that a clock tests.
+    pub clocks: FxHashSet<(NodeId, VarId)>,
+    /// The control blocks, each with its position in its node and its traits.
+    pub blocks: Vec<(NodeId, usize, Vec<String>)>,
+}
+
+/// One place that has a motif.
+pub(crate) enum Found<'p> {
+    /// The expressions that the forms of a pattern stand for, outermost first; or else the one that it does.
+    Expressions(Vec<&'p Expr>),
+    Block(NodeId, usize),
+    Name,
+    Interface,
+}
+
+#[derive(Clone, Default)]
+struct Match<'p> {
+    forms: Vec<&'p Expr>,
+    named: Vec<(usize, &'p Expr)>,
+}
+
+pub(crate) fn is_negative(value: &Value, ty: &Type) -> bool {
+    ty.is_numeric() && Op::Lt.apply_binary(&Type::Bool, value, &Value::default_of(ty), Span::default()) == Value::TRUE
+}
+
+pub(crate) fn constant(expr: &Expr) -> Option<(&Value, &Type)> {
+    if let ExprKind::Const(value, ty) = &expr.unsampled().kind { Some((value, ty)) } else { None }
+}
+
+fn has_all(wanted: &[String], traits: &[String]) -> bool {
+    wanted.iter().all(|it| traits.contains(it))
+}
+
+impl<'p> Survey<'p> {
+    pub fn of(program: &'p Program) -> Survey<'p> {
+        let (sides, clocks, blocks) = Default::default();
+        let mut survey = Survey { program, sites: sites(program), sides, clocks, blocks };
+        for (id, node) in program.outline.node_ids().zip(&program.outline.nodes) {
+            let mut equations = Vec::from_iter(&node.equations);
+            walk(&program.blocks[id.index()], &mut |it| {
+                equations.extend(if let Block::Equation(it) = it { Some(it) } else { None })
+            });
+            for equation in equations.into_iter().filter(|it| it.lhs.len() == it.rhs.len()) {
+                survey.sides.extend(equation.lhs.iter().map(|&x| (id, x)).zip(&equation.rhs));
+            }
+            survey.clocks.extend(node.vars.all().iter().filter_map(|var| Some((id, var.clock.var()?))));
+            program.borrowed().walk(id, &mut |expr| {
+                if let ExprKind::When(_, x, _) | ExprKind::Merge(x, _) = expr.kind {
+                    survey.clocks.insert((id, x));
+                }
+            });
+            survey.note_blocks(id, &program.blocks[id.index()], &mut Vec::new(), &mut 0);
+        }
+        survey
+    }
+
+    fn note_blocks(&mut self, id: NodeId, blocks: &'p [Block], around: &mut Vec<&'p Block>, position: &mut usize) {
+        for block in blocks {
+            self.blocks
+                .extend(traits::of_block(block, around, &self.program.outline[id].vars).map(|it| (id, *position, it)));
+            *position += 1;
+            around.push(block);
+            block.nested().into_iter().for_each(|nested| self.note_blocks(id, nested, around, position));
+            around.pop();
+        }
+    }
+
+    /// The names of its variables and its nodes.
+    pub fn names(&self) -> impl Iterator<Item = &'p str> + use<'p> {
+        let nodes = self.program.outline.nodes.iter();
+        nodes.flat_map(|node| node.vars.all().iter().map(|var| var.name.as_str()).chain([node.name.as_str()]))
+    }
+
+    /// Each place that has `motif`.
+    pub fn find(&self, motif: &Motif) -> Vec<Found<'p>> {
+        match motif {
+            Motif::Expression(pattern) => {
+                let found = |site: &Site<'p>| {
+                    let Match { forms, .. } = self.matched(site, site.expr, pattern, Match::default())?;
+                    Some(Found::Expressions(if forms.is_empty() { vec![site.expr] } else { forms }))
+                };
+                self.sites.iter().filter_map(found).collect()
+            }
+            Motif::Block(wanted) => self
+                .blocks
+                .iter()
+                .filter(|(.., traits)| has_all(wanted, traits))
+                .map(|it| Found::Block(it.0, it.1))
+                .collect(),
+            Motif::Interface(wanted) => {
+                let interface = self.program.main().vars.interface().iter();
+                interface.filter(|var| has_all(wanted, &traits::of_var(var))).map(|_| Found::Interface).collect()
+            }
+            Motif::Name(wanted) => self.names().filter(|name| name == wanted).map(|_| Found::Name).collect(),
+            Motif::LongName(letters) => {
+                self.names().filter(|name| name.len() >= *letters).map(|_| Found::Name).collect()
+            }
+        }
+    }
+
+    /// `so_far`, and the match of `expr`, which is in the node of `site`.
+    fn matched(&self, site: &Site<'p>, expr: &'p Expr, pattern: &Pattern, mut so_far: Match<'p>) -> Option<Match<'p>> {
+        let holds = match pattern {
+            Pattern::Any => true,
+            Pattern::Composite => !traits::form(expr).is_empty(),
+            Pattern::Clock => expr.as_var().is_some_and(|x| self.clocks.contains(&(site.node, x))),
+            Pattern::Constant => constant(expr).is_some_and(|(value, _)| value.is_defined()),
+            Pattern::Negative => constant(expr).is_some_and(|(value, ty)| is_negative(value, ty)),
+            Pattern::Exactly(text) => constant(expr).is_some_and(|(value, ty)| value.display(ty).to_string() == *text),
+            Pattern::Same(number) => match so_far.named.iter().find(|(it, _)| it == number) {
+                Some((_, earlier)) => *earlier == expr,
+                None => {
+                    so_far.named.push((*number, expr));
+                    true
+                }
+            },
+            Pattern::Defined(number, side) => {
+                let so_far = self.matched(site, expr, &Pattern::Same(*number), so_far)?;
+                return self.matched(site, self.sides.get(&(site.node, expr.as_var()?))?, side, so_far);
+            }
+            Pattern::Form(wanted, operands) => {
+                (wanted.first() == Some(&traits::form(expr)) && has_all(wanted, &traits::of_expr(site, expr)))
+                    .then_some(())?;
+                so_far.forms.push(expr);
+                let own = traits::operands(expr);
+                return operands.iter().try_fold(so_far, |so_far, (role, pattern)| {
+                    own.iter()
+                        .filter(|(it, _)| it == role)
+                        .find_map(|(_, it)| self.matched(site, it, pattern, so_far.clone()))
+                });
+            }
+        };
+        holds.then_some(so_far)
+    }
+
+    /// The places of each motif of `trigger`, if each has one.
+    pub fn places(&self, trigger: &Trigger) -> Option<Vec<Vec<Found<'p>>>> {
+        let places = trigger.motifs.iter().map(|motif| Some(self.find(motif)).filter(|found| !found.is_empty()));
+        places.collect::<Option<Vec<_>>>().filter(|places| !places.is_empty())
+    }
+}
+
+impl Trigger {
+    /// Whether the program of `case` has it.
+    pub fn is_in(&self, case: &Case) -> bool {
+        !Trigger::among([self], case).is_empty()
+    }
+
+    /// The positions of those of `triggers` that the program of `case` has.
+    pub fn among<'t>(triggers: impl IntoIterator<Item = &'t Trigger>, case: &Case) -> Vec<usize> {
+        let survey = std::cell::LazyCell::new(|| Survey::of(&case.program));
+        let is_there = |(_, trigger): &(usize, &Trigger)| !trigger.is_empty() && survey.places(trigger).is_some();
+        triggers.into_iter().enumerate().filter(is_there).map(|(position, _)| position).collect()
+    }
+}

@@ -1,0 +1,78 @@
+//! The ways in which a target's commands are run: as they are, as one of its variants, or with a sanitizer.
+
+use std::ffi::OsString;
+use std::path::Path;
+
+use sheen_backend::c::{Build, Toolchain};
+use sheen_harness::Error;
+use toml::Spanned;
+
+use super::Target;
+use super::description::{USUAL, Variant, Words};
+use crate::COMMAND_TIME;
+
+/// The place that stands for the C compiler.
+const CC: &str = "cc";
+
+/// Each sanitizer's name, the compiler that it needs if not the target's own, and its flags.
+const SANITIZERS: [(&str, Option<&str>, &str); 2] = [
+    ("UBSan and ASan", None, "-g -fsanitize=undefined,address -fno-sanitize-recover=all"),
+    ("MemorySanitizer", Some("clang"), "-g -fsanitize=memory -fsanitize-memory-param-retval"),
+];
+
+/// One way to run the commands.
+pub(super) struct Way {
+    pub name: String,
+    pub commands: Variant,
+    /// What `{here}`, `{sheen}` and the places of the target stand for.
+    pub places: Vec<(String, OsString)>,
+    /// Whether the values count. They do not if the compiler is not the one whose flags the target gives.
+    pub is_compared: bool,
+}
+
+impl Target {
+    /// The usual way, and then each variant.
+    pub(super) fn ways(&self, places: &[(String, OsString)]) -> Vec<Way> {
+        let (usual, none) = (&self.description.commands, Variant::default());
+        let way = |(name, it): (&str, &Variant)| {
+            let or = |own: &Option<Words>, usual: Option<&Words>| own.as_ref().or(usual).cloned();
+            let commands = Variant {
+                compile: or(&it.compile, usual.compile.as_ref()),
+                build: or(&it.build, usual.build.as_ref()),
+                run: or(&it.run, Some(&usual.run)),
+            };
+            Way { name: name.to_owned(), commands, places: places.to_vec(), is_compared: true }
+        };
+        [(USUAL, &none)]
+            .into_iter()
+            .chain(self.description.variants.iter().map(|(name, it)| (name.as_str(), it)))
+            .map(way)
+            .collect()
+    }
+
+    /// The usual way with each sanitizer that is installed.
+    pub(super) fn sanitized_ways(&self, places: &[(String, OsString)]) -> Result<Vec<Way>, Error> {
+        let build = self.description.commands.build.as_ref().map(|it| it.get_ref().clone()).unwrap_or_default();
+        let hole = format!("{{{CC}}}");
+        let is_compiler = |word: &String| ["cc", "gcc", "clang"].iter().any(|it| Path::new(word).ends_with(it));
+        let (compiler, build) = match (places.iter().find(|(name, _)| name == CC), build.first()) {
+            (Some((_, cc)), _) if build.iter().any(|word| word.contains(&hole)) => {
+                (cc.to_string_lossy().into_owned(), build)
+            }
+            (_, Some(first)) if is_compiler(first) => (first.clone(), [&[hole], &build[1..]].concat()),
+            _ => {
+                let why =
+                    "`--sanitize` needs a `build` command that begins with `cc`, `gcc` or `clang`, or that has `{cc}`";
+                return Err(self.unable(why));
+            }
+        };
+        let has_memory = Toolchain::new(Build::MemorySanitized, COMMAND_TIME).is_ok();
+        let way = |(name, other, flags): (&str, Option<&str>, &str)| {
+            let Way { commands, mut places, .. } = self.ways(places).swap_remove(0);
+            places.insert(0, (CC.to_owned(), format!("{} {flags}", other.unwrap_or(&compiler)).into()));
+            let commands = Variant { build: Some(Spanned::new(0..0, build.clone())), ..commands };
+            Way { name: name.to_owned(), commands, places, is_compared: other.is_none() }
+        };
+        Ok(SANITIZERS.into_iter().filter(|(_, other, _)| other.is_none() || has_memory).map(way).collect())
+    }
+}
