@@ -5,88 +5,82 @@ use crate::suite::prelude::*;
 pub fn all() -> Vec<Rewrite> {
     vec![
         velus_blocks(
-            "a `continue` of a state to itself is needless",
-            "it hides a later transition",
-            transitions(|list, from, _| list.retain(|it| it.resets || it.target.index() != from)),
+            "transitions are stored in turn, each unless the one before it holds",
+            "the first and the third hold, and the second does not",
+            transitions(|list, _, _| {
+                if list.len() < 3 {
+                    return;
+                }
+                for n in (1..list.len()).rev() {
+                    let passed = logic(Op::Not, [list[n - 1].condition.clone()]);
+                    list[n].condition = logic(Op::And, [passed, list[n].condition.take()]);
+                }
+                list.reverse();
+            }),
+        )
+        .on_body(
+            "c, d, e: bool",
+            "int",
+            "let automaton initially A state A do o = 1 until c then B | d then A | e then C state B do o = 2 \
+             state C do o = 3 end; tel",
+            "true,false,true * 2",
+        ),
+        velus_blocks(
+            "the initial state runs once before its strong transitions are tried",
+            "one holds at the first tick",
+            automata(|automaton| {
+                let initial = automaton.initial.index();
+                for transition in &mut automaton.states[initial].unless.transitions {
+                    let condition = transition.condition.take();
+                    transition.condition = arrow(Expr::boolean(false, condition.span), condition);
+                }
+            }),
+        )
+        .on_body(
+            "c: bool",
+            "int",
+            "let automaton initially A state A do o = 1 unless c then B state B do o = 2 end; tel",
+            "true",
+        ),
+        velus_blocks(
+            "a call with a restart of its own ignores the `reset` around it",
+            "the block is reset, and the call is not restarted",
+            each_block(|block, _| {
+                let Block::Reset(blocks, _) = block else { return };
+                let restarts = |it: &Expr| matches!(&it.kind, ExprKind::Call(call) if call.restart.is_some());
+                let is_restarted = |it: &mut Block| match it {
+                    Block::Equation(equation) => equation.rhs.iter().any(|it| it.any(&restarts)),
+                    _ => false,
+                };
+                let mut moved: Vec<_> = blocks.extract_if(.., is_restarted).collect();
+                if !moved.is_empty() {
+                    if !blocks.is_empty() {
+                        moved.push(block.clone());
+                    }
+                    *block = Block::Local(Vec::new(), moved);
+                }
+            }),
+        )
+        .on_body(
+            "r, s: bool",
+            "int",
+            "let reset o = (restart sum every s)(1) every r; tel",
+            "false,false; true,false",
+        ),
+        velus_blocks(
+            "a state has one reset flag for all its ways out, that of the first",
+            "it has both `then` and `continue`",
+            transitions(|list, _, _| {
+                let resets = list.first().is_some_and(|it| it.resets);
+                list.iter_mut().for_each(|it| it.resets = resets);
+            }),
         )
         .on_body(
             "c, d: bool",
             "int",
-            "let automaton initially A state A do o = 1 until c continue A | d then B state B do o = 2 end; tel",
-            "true,true * 2",
-        ),
-        velus_blocks(
-            "a return to the initial state starts it afresh",
-            "`continue`",
-            transitions(|list, _, automaton| {
-                list.iter_mut().for_each(|it| it.resets |= it.target == automaton.initial)
-            }),
-        )
-        .on_body(
-            "c: bool",
-            "int",
-            "let automaton initially A state A do o = sum(1) until c then B state B do o = 0 \
-             until c continue A end; tel",
-            "true * 3",
-        ),
-        velus_blocks(
-            "a later state with one way in is fresh when it is entered",
-            "it is entered a second time",
-            transitions(|list, _, automaton| {
-                for transition in list.iter_mut().filter(|it| it.target != automaton.initial) {
-                    transition.resets &=
-                        automaton.transitions().filter(|it| it.target == transition.target).count() > 1;
-                }
-            }),
-        )
-        .on_body(
-            "c: bool",
-            "int",
-            "let automaton initially A state A do o = 0 until c then B state B do o = sum(1) \
-             until c then A end; tel",
-            "true * 4",
-        ),
-        velus_blocks(
-            "a state that no other leads to, but for the default, is dead",
-            "a condition of `initially` chooses it",
-            automata(|automaton| {
-                let ways =
-                    automaton.states.iter().flat_map(|it| it.unless.transitions.iter().chain(&it.body.transitions));
-                let live: Vec<_> = ways.map(|it| it.target).chain([automaton.initial]).collect();
-                automaton.entry.transitions.retain(|it| live.contains(&it.target));
-            }),
-        )
-        .on_body(
-            "c: bool",
-            "int",
-            "let automaton initially if c then B; otherwise A state A do o = 1 state B do o = 2 end; tel",
-            "true",
-        ),
-        velus_blocks(
-            "local blocks are flattened by moving their `last`s out of a `reset`",
-            "a reset after the variable has changed",
-            each_block(|block, _| {
-                let Block::Reset(blocks, _) = block else { return };
-                let (mut locals, mut moved) = (Vec::new(), Vec::new());
-                for inner in blocks.iter_mut() {
-                    if let Block::Local(vars, list) = inner
-                        && list.iter().any(|it| matches!(it, Block::Last(_)))
-                    {
-                        locals.append(vars);
-                        moved.extend(list.extract_if(.., |it| matches!(it, Block::Last(_))));
-                    }
-                }
-                if !moved.is_empty() {
-                    moved.push(block.clone());
-                    *block = Block::Local(locals, moved);
-                }
-            }),
-        )
-        .on_body(
-            "r: bool",
-            "int",
-            "let reset var n: int; let last n = 0; n = last n + 1; o = n; tel every r; tel",
-            "false; true",
+            "let automaton initially A state A do o = sum(1) until c then B | d continue A \
+             state B do o = 0 end; tel",
+            "false,true * 2",
         ),
     ]
 }

@@ -5,155 +5,132 @@ use crate::suite::prelude::*;
 pub fn all() -> Vec<Rewrite> {
     vec![
         v6(
-            "a positive factor cancels in a comparison",
-            "a product wraps around",
+            "a remainder by a positive constant is never negative",
+            "a negative dividend",
             folds(
                 &[
-                    ("(?order (* x c) (* y c))", "(? x y)"),
-                    ("(?order (* x c) 0)", "(? x 0)"),
-                    ("(?order 0 (* x c))", "(? 0 x)"),
+                    ("(< (mod x c) 0)", "false"),
+                    ("(>= (mod x c) 0)", "true"),
+                    ("(> (mod x c) 0)", "(<> (mod x c) 0)"),
+                    ("(<= (mod x c) 0)", "(= (mod x c) 0)"),
+                    ("(?equal (mod x c) -1)", "(? 0 1)"),
                 ],
                 |m| m.int("c") > Some(0),
             ),
         )
-        .on("x: int", "bool", "x * 2 > 0", "1073741824"),
+        .on("x: int", "bool", "x mod 3 > 0", "-1"),
         v6(
-            "`(x + c) / d` is `x / d + c / d` if `d` divides `c`",
-            "the sum has another sign than `x`",
-            folds(&[("(/ (+ x c) d)", "(+ (/ x d) (/ c d))"), ("(/ (- x c) d)", "(- (/ x d) (/ c d))")], |m| {
-                m.int("c").zip(m.int("d")).and_then(|(c, d)| c.checked_rem(d)) == Some(0)
-            }),
+            "of two remainders by constants, only that by the smaller counts",
+            "it does not divide the larger",
+            fold("(mod (mod x c) d)", "(mod x d)", |m| m.int("c").map(i128::abs) >= m.int("d").map(i128::abs)),
         )
-        .on("x: int", "int", "(x + 4) / 2", "-1"),
+        .on("x: int", "int", "(x mod 10) mod 4", "10"),
         v6(
-            "`x / c < d` is `x < c * d` for a positive `c`",
-            "a bound that is not positive, or that wraps around",
+            "a common term cancels in a comparison of integers",
+            "one side wraps around",
             folds(
                 &[
-                    ("(< (/ x c) d)", "(< x (* c d))"),
-                    ("(>= (/ x c) d)", "(>= x (* c d))"),
-                    ("(> (/ x c) d)", "(>= x (* c (+ d 1)))"),
-                    ("(<= (/ x c) d)", "(< x (* c (+ d 1)))"),
-                ],
-                |m| m.int("c") > Some(0),
-            ),
-        )
-        .on("x: int", "bool", "x / 2 < 0", "-1"),
-        v6(
-            "`x * y mod y` is 0, and so for a constant that divides a factor",
-            "the product wraps around",
-            exprs(|e, scope| {
-                let (Op::Mod, ty, [product, divisor]) = applied(e)? else { return None };
-                let (Op::Mul, _, factors) = applied(product)? else { return None };
-                let number = |it: &Expr| i128::try_from(it.as_slow_constant()?.to_integer()?).ok();
-                let remainder = |it| number(it)?.checked_rem(number(divisor)?);
-                let clock = scope.stream(e)?.1;
-                factors
-                    .iter()
-                    .any(|it| it == divisor || remainder(it) == Some(0))
-                    .then(|| scope.constant(Value::nth(ty, 0), ty, clock))
-            }),
-        )
-        .on("x: int", "int", "(x * 6) mod 3", "1073741824"),
-        v6(
-            "`x <= c` is `x < c + 1`, and `x >= c` is `x > c - 1`",
-            "the greatest or the least integer",
-            folds(
-                &[
-                    ("(<= x c)", "(< x (+ c 1))"),
-                    ("(>= x c)", "(> x (- c 1))"),
-                    ("(>= c x)", "(< x (+ c 1))"),
-                    ("(<= c x)", "(> x (- c 1))"),
+                    ("(?order (+ x z) (+ y z))", "(? x y)"),
+                    ("(?order (- x z) (- y z))", "(? x y)"),
+                    ("(?order (- z x) (- z y))", "(? y x)"),
                 ],
                 integers,
             ),
         )
-        .on("x: int", "bool", "x <= 2147483647", "0"),
+        .on("x, y, z: int", "bool", "x + z < y + z", "2147483647,0,1"),
         v6(
-            "`real(x) < c` is `x < int(c)`",
-            "a fraction, beside the integer that it is cut to",
+            "a square is never negative",
+            "it wraps around, or is NaN",
             folds(
                 &[
-                    ("(?order (cast x) c)", "(? x (as-x c))"),
-                    ("(?order c (cast x))", "(? (as-x c) x)"),
-                    ("(?equal (cast x) c)", "(? x (as-x c))"),
-                ],
-                |m| integers(m) && m.real("c").is_some_and(|c| c.abs() < 2e9),
-            ),
-        )
-        .on("x: int", "bool", "real(x) < 2.5", "2"),
-        v6(
-            "`x + y - y` is `x` on reals",
-            "rounding, or infinity",
-            folds(&[("(- (+ x y) y)", "x"), ("(+ (- x y) y)", "x"), ("(- y (- y x))", "x")], reals),
-        )
-        .on("x, y: real", "real", "(x + y) - y", "1.0,1e30"),
-        v6(
-            "two divisions of reals are one division and a product",
-            "rounding, or overflow",
-            folds(&[("(/ (/ x y) z)", "(/ x (* y z))"), ("(/ x (/ y z))", "(/ (* x z) y)")], reals),
-        )
-        .on("x, y, z: real", "real", "(x / y) / z", "1e300,1e200,1e200"),
-        v6(
-            "`if x = y then x else y` is `y`",
-            "zeros of both signs",
-            folds(&[("(if (= x y) x y)", "y"), ("(if (<> x y) x y)", "x")], always),
-        )
-        .on("x: real", "real", "if x = 0.0 then 0.0 else x", "-0.0"),
-        v6(
-            "each way to write an absolute value is `if x < 0 then -x else x`",
-            "a real zero",
-            folds(
-                &[
-                    ("(if (> x 0) x (neg x))", "(if (< x 0) (neg x) x)"),
-                    ("(if (<= x 0) (neg x) x)", "(if (< x 0) (neg x) x)"),
-                    ("(if (>= x 0) x (neg x))", "(if (< x 0) (neg x) x)"),
+                    ("(>= (* x x) 0)", "true"),
+                    ("(<= 0 (* x x))", "true"),
+                    ("(< (* x x) 0)", "false"),
+                    ("(> 0 (* x x))", "false"),
+                    ("(> (* x x) 0)", "(<> x 0)"),
                 ],
                 always,
             ),
         )
-        .on("x: real", "real", "if x > 0.0 then x else -x", "0.0"),
+        .on("x: int", "bool", "x * x >= 0", "46341"),
         v6(
-            "a common term cancels in an equality of reals",
-            "infinity, or a term that absorbs the others",
+            "negations of both operands cancel in a quotient, and leave a remainder",
+            "the least integer",
+            folds(&[("(/ (neg x) (neg y))", "(/ x y)"), ("(mod (neg x) y)", "(neg (mod x y))")], integers),
+        )
+        .on("x: int", "int", "(-x) mod 3", "-2147483648"),
+        v6(
+            "a constant term moves out of a minimum or a maximum",
+            "the sum wraps around",
             folds(
                 &[
-                    ("(?equal (- x y) 0)", "(? x y)"),
-                    ("(?equal (+ x y) x)", "(? y 0)"),
-                    ("(?equal (+ x y) (+ x z))", "(? y z)"),
+                    ("(if (?order (+ x c) d) (+ x c) d)", "(+ (if (? x (- d c)) x (- d c)) c)"),
+                    ("(if (?order (+ x c) d) d (+ x c))", "(+ (if (? x (- d c)) (- d c) x) c)"),
+                ],
+                integers,
+            ),
+        )
+        .on("x: int", "int", "if x + 1 < 9 then x + 1 else 9", "2147483647"),
+        v6(
+            "nothing lies between constants that differ by one at most",
+            "a real",
+            folds(
+                &[
+                    ("(and (> x c) (< x d))", "false"),
+                    ("(and (< c x) (< x d))", "false"),
+                    ("(or (<= x c) (>= x d))", "true"),
+                ],
+                |m| {
+                    let number = |name| m.real(name).or_else(|| Some(m.int(name)? as f64));
+                    number("c").zip(number("d")).is_some_and(|(c, d)| d <= c + 1.0)
+                },
+            ),
+        )
+        .on("x: real", "bool", "x > 0.0 and x < 1.0", "0.5"),
+        v6(
+            "a positive constant over `x` has the sign of `x`",
+            "infinity, or a quotient that underflows",
+            folds(&[("(?order (/ c x) 0)", "(? x 0)"), ("(?order 0 (/ c x))", "(? 0 x)")], |m| m.real("c") > Some(0.0)),
+        )
+        .on("x: real", "bool", "1.0 / x > 0.0", "inf"),
+        v6(
+            "a constant term moves across a comparison of reals",
+            "rounding, at the bound",
+            folds(
+                &[
+                    ("(?order (+ x c) d)", "(? x (- d c))"),
+                    ("(?order (- x c) d)", "(? x (+ d c))"),
+                    ("(?equal (+ x c) d)", "(? x (- d c))"),
+                    ("(?equal (- x c) d)", "(? x (+ d c))"),
                 ],
                 reals,
             ),
         )
-        .on("x, y: real", "bool", "x - y = 0.0", "inf,inf"),
+        .on("x: real", "bool", "x + 1.0 > 1.0", "1e-20"),
         v6(
-            "two comparisons of one pair are one",
-            "NaN",
-            folds(
-                &[
-                    ("(or (< x y) (> x y))", "(<> x y)"),
-                    ("(or (< x y) (< y x))", "(<> x y)"),
-                    ("(or (< x y) (>= x y))", "true"),
-                    ("(or (> x y) (<= x y))", "true"),
-                    ("(or (<= x y) (>= x y))", "true"),
-                ],
-                always,
-            ),
+            "quotients of reals by one divisor are added before the division",
+            "rounding, or overflow",
+            folds(&[("(+ (/ x z) (/ y z))", "(/ (+ x y) z)"), ("(- (/ x z) (/ y z))", "(/ (- x y) z)")], reals),
         )
-        .on("x, y: real", "bool", "x < y or x > y", "nan,1.0"),
+        .on("x, y: real", "real", "x / 2.0 + y / 2.0", "1e308,1e308"),
+        v6("`0.0 / x` is `0.0`", "a negative or NaN divisor", fold("(/ 0 x)", "0", reals))
+            .on("x: real", "real", "0.0 / x", "-1.0"),
         v6(
-            "`if t then x + y else x` is `x + (if t then y else 0)`",
-            "negative zero",
-            folds(&[("(if t (+ x y) x)", "(+ x (if t y 0))"), ("(if t x (+ x y))", "(+ x (if t 0 y))")], always),
-        )
-        .on("t: bool; x, y: real", "real", "if t then x + y else x", "false,-0.0,1.0"),
-        v6(
-            "`int(x * c)` is `int(x) * int(c)` for a whole `c`",
-            "the fraction of `x` carries",
-            fold("(cast (* x c))", "(* (cast x) (cast c))", |m| {
-                m.result().is_integer() && m.real("c").is_some_and(|c| c.fract() == 0.0)
+            "a whole real constant is loaded from a 64-bit integer",
+            "2^63 or more, or negative zero",
+            constants(|value, ty| {
+                let whole = value.to_double().filter(|c| ty.is_real() && c.fract() == 0.0)?;
+                Some((whole as i64 as f64).into())
             }),
         )
-        .on("x: real", "int", "int(x * 2.0)", "1.5"),
+        .on("x: real", "real", "x * 100000000000000000000.0", "1.0"),
+        v6(
+            "`int(x) < c` is `x < real(c)`",
+            "a fraction within one of the bound",
+            folds(&[("(?order (cast x) c)", "(? x (as-x c))"), ("(?order c (cast x))", "(? (as-x c) x)")], |m| {
+                reals(m) && m.int("c").is_some()
+            }),
+        )
+        .on("x: real", "bool", "int(x) < 0", "-0.5"),
     ]
 }

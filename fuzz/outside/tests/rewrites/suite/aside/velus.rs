@@ -5,56 +5,76 @@ use crate::suite::prelude::*;
 pub fn all() -> Vec<Rewrite> {
     vec![
         velus(
-            "casts that do not narrow are needless on both sides of a comparison",
-            "they change the sign",
+            "a masked value is positive unless it is zero",
+            "the mask keeps the sign bit",
+            folds(
+                &[
+                    ("(> (and x y) 0)", "(<> (and x y) 0)"),
+                    ("(< 0 (and x y))", "(<> (and x y) 0)"),
+                    ("(<= (and x y) 0)", "(= (and x y) 0)"),
+                ],
+                integers,
+            ),
+        )
+        .on("x, y: int", "bool", "(x land y) > 0", "-1,-8"),
+        velus(
+            "a negation or a complement of a narrow integer is done before it is promoted",
+            "an unsigned operand, or the least one",
             exprs(|e, scope| {
-                let (operator @ (Op::Lt | Op::Le | Op::Gt | Op::Ge), _, [a, b]) = applied(e)? else { return None };
+                let (Op::Neg | Op::BitNot, ty, [x]) = applied(e)? else { return None };
+                let narrow = scope.stream(x)?.0;
+                (width(&narrow)? < width(ty)?).then(|| op(Op::Cast, ty, [op(Op::Cast, &narrow, [e.clone()])]))
+            }),
+        )
+        .on("x: uint8", "int", "-x", "1"),
+        velus(
+            "integers that are cast to floats are compared as integers",
+            "both round to one float",
+            exprs(|e, scope| {
+                let (operator @ (Op::Eq | Op::Ne | Op::Lt | Op::Le | Op::Gt | Op::Ge), _, [a, b]) = applied(e)? else {
+                    return None;
+                };
                 let ((Op::Cast, to, [x]), (Op::Cast, other, [y])) = (applied(a)?, applied(b)?) else { return None };
                 let from = scope.stream(x)?.0;
-                (to == other && from == scope.stream(y)?.0 && width(to)? >= width(&from)?)
+                (to.is_real() && to == other && from.is_integer() && from == scope.stream(y)?.0)
                     .then(|| logic(operator, [x.clone(), y.clone()]))
             }),
         )
-        .on("x, y: int32", "bool", "(x : uint32) < (y : uint32)", "-1,1"),
+        .on("x, y: int", "bool", "(x : float32) = (y : float32)", "16777217,16777216"),
         velus(
-            "an integer becomes a `float32` by way of `float64`",
-            "a 64-bit integer is rounded twice",
-            fold("(cast x)", "(cast (f64 x))", |m| integers(m) && m.result() == Type::Float(FloatType::F32)),
-        )
-        .on("x: int64", "float32", "(x : float32)", "1152921573326323713"),
-        velus(
-            "a float becomes a `bool` by way of an integer",
-            "a fraction below one",
-            fold("(cast x)", "(cast (i64 x))", |m| reals(m) && m.result() == Type::Bool),
-        )
-        .on("x: float64", "bool", "(x : bool)", "0.5"),
-        velus(
-            "a mask that keeps all the bits of a narrow integer is needless",
-            "a negative operand",
-            fold("(and x c)", "x", |m| {
-                width(&m.ty("x")).zip(m.int("c")).is_some_and(|(bits, c)| bits < 32 && c.trailing_ones() >= bits)
+            "a 64-bit division takes the 32-bit path if its divisor is a small constant",
+            "the dividend does not fit",
+            exprs(|e, scope| {
+                let (operator @ (Op::Div | Op::Mod), ty, [x, c]) = applied(e)? else { return None };
+                i32::try_from(c.as_slow_constant()?.to_integer()?).ok()?;
+                let half = Type::Int(if is_unsigned(ty) { IntType::U32 } else { IntType::I32 });
+                let halves = [x, c].map(|it| op(Op::Cast, &half, [it.clone()]));
+                (width(&scope.stream(e)?.0)? == 64).then(|| op(Op::Cast, ty, [op(operator, &half, halves)]))
             }),
         )
-        .on("x: int8", "int", "x land 255", "-1"),
+        .on("x: int64", "int64", "x / 10", "4294967296"),
         velus(
-            "a negation moves out of a cast to a float",
-            "zero, the least integer, or an unsigned one",
-            fold("(cast (neg x))", "(neg (cast x))", |m| integers(m) && m.result().is_real()),
+            "a product is true if both its factors are",
+            "it wraps around or underflows to zero",
+            fold("(cast (* x y))", "(and (cast x) (cast y))", |m| m.result() == Type::Bool),
         )
-        .on("x: int", "float64", "((-x) : float64)", "0"),
+        .on("x, y: int", "bool", "((x * y) : bool)", "65536,65536"),
         velus(
-            "a cast to `float32` goes into the operands of arithmetic",
-            "an operand is rounded first",
-            fold("(cast (?field x y))", "(? (cast x) (cast y))", |m| {
-                m.result() == Type::Float(FloatType::F32) && m.ty("x") == Type::Float(FloatType::F64)
+            "a delay in an argument is restarted with the instance",
+            "a restart after the first tick",
+            calls(|call, scope| {
+                let restart = call.restart.clone()?;
+                let clock = scope.stream(&restart)?.1;
+                for argument in &mut call.args {
+                    if let ExprKind::Fby(first, _) = &argument.kind
+                        && scope.stream(argument).is_some_and(|it| it.1 == clock)
+                    {
+                        *argument = Expr::if_else(restart.clone(), only(first)?.clone(), argument.clone());
+                    }
+                }
+                Some(())
             }),
         )
-        .on("x, y: float64", "float32", "((x - y) : float32)", "16777217.0,16777216.0"),
-        velus(
-            "a restart on a constant is no restart",
-            "the constant is true",
-            calls(|call, _| call.restart.take_if(|it| it.as_slow_constant().is_some()).map(drop)),
-        )
-        .on("x: int", "int", "(restart sum every true)(x)", "1; 1"),
+        .on("r: bool; x: int", "int", "(restart sum every r)(0 fby x)", "false,5; true,6"),
     ]
 }

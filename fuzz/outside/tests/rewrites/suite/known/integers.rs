@@ -203,5 +203,111 @@ pub fn all() -> Vec<Rewrite> {
             }),
         )
         .on("x: int", "int", "x lsr 1", "-1"),
+        kind2(
+            "`x mod y` is below `y`",
+            "a divisor that is not positive",
+            folds(
+                &[
+                    ("(< (mod x y) y)", "true"),
+                    ("(<= (mod x y) y)", "true"),
+                    ("(> (mod x y) y)", "false"),
+                    ("(>= (mod x y) y)", "false"),
+                    ("(= (mod x y) y)", "false"),
+                ],
+                always,
+            ),
+        )
+        .on("x, y: int", "bool", "x mod y < y", "1,-3"),
+        kind2(
+            "a right shift distributes over a sum",
+            "a carry out of the low bits",
+            fold("(>> (+ x y) z)", "(+ (>> x z) (>> y z))", always),
+        )
+        .on("x, y, z: uint8", "uint8", "(x + y) rsh z", "1,1,1"),
+        v6(
+            "a positive factor cancels in a comparison",
+            "a product wraps around",
+            folds(
+                &[
+                    ("(?order (* x c) (* y c))", "(? x y)"),
+                    ("(?order (* x c) 0)", "(? x 0)"),
+                    ("(?order 0 (* x c))", "(? 0 x)"),
+                ],
+                |m| m.int("c") > Some(0),
+            ),
+        )
+        .on("x: int", "bool", "x * 2 > 0", "1073741824"),
+        v6(
+            "`(x + c) / d` is `x / d + c / d` if `d` divides `c`",
+            "the sum has another sign than `x`",
+            folds(&[("(/ (+ x c) d)", "(+ (/ x d) (/ c d))"), ("(/ (- x c) d)", "(- (/ x d) (/ c d))")], |m| {
+                m.int("c").zip(m.int("d")).and_then(|(c, d)| c.checked_rem(d)) == Some(0)
+            }),
+        )
+        .on("x: int", "int", "(x + 4) / 2", "-1"),
+        v6(
+            "`x / c < d` is `x < c * d` for a positive `c`",
+            "a bound that is not positive, or that wraps around",
+            folds(
+                &[
+                    ("(< (/ x c) d)", "(< x (* c d))"),
+                    ("(>= (/ x c) d)", "(>= x (* c d))"),
+                    ("(> (/ x c) d)", "(>= x (* c (+ d 1)))"),
+                    ("(<= (/ x c) d)", "(< x (* c (+ d 1)))"),
+                ],
+                |m| m.int("c") > Some(0),
+            ),
+        )
+        .on("x: int", "bool", "x / 2 < 0", "-1"),
+        v6(
+            "`x * y mod y` is 0, and so for a constant that divides a factor",
+            "the product wraps around",
+            exprs(|e, scope| {
+                let (Op::Mod, ty, [product, divisor]) = applied(e)? else { return None };
+                let (Op::Mul, _, factors) = applied(product)? else { return None };
+                let number = |it: &Expr| i128::try_from(it.as_slow_constant()?.to_integer()?).ok();
+                let remainder = |it| number(it)?.checked_rem(number(divisor)?);
+                let clock = scope.stream(e)?.1;
+                factors
+                    .iter()
+                    .any(|it| it == divisor || remainder(it) == Some(0))
+                    .then(|| scope.constant(Value::nth(ty, 0), ty, clock))
+            }),
+        )
+        .on("x: int", "int", "(x * 6) mod 3", "1073741824"),
+        v6(
+            "`x <= c` is `x < c + 1`, and `x >= c` is `x > c - 1`",
+            "the greatest or the least integer",
+            folds(
+                &[
+                    ("(<= x c)", "(< x (+ c 1))"),
+                    ("(>= x c)", "(> x (- c 1))"),
+                    ("(>= c x)", "(< x (+ c 1))"),
+                    ("(<= c x)", "(> x (- c 1))"),
+                ],
+                integers,
+            ),
+        )
+        .on("x: int", "bool", "x <= 2147483647", "0"),
+        velus(
+            "casts that do not narrow are needless on both sides of a comparison",
+            "they change the sign",
+            exprs(|e, scope| {
+                let (operator @ (Op::Lt | Op::Le | Op::Gt | Op::Ge), _, [a, b]) = applied(e)? else { return None };
+                let ((Op::Cast, to, [x]), (Op::Cast, other, [y])) = (applied(a)?, applied(b)?) else { return None };
+                let from = scope.stream(x)?.0;
+                (to == other && from == scope.stream(y)?.0 && width(to)? >= width(&from)?)
+                    .then(|| logic(operator, [x.clone(), y.clone()]))
+            }),
+        )
+        .on("x, y: int32", "bool", "(x : uint32) < (y : uint32)", "-1,1"),
+        velus(
+            "a mask that keeps all the bits of a narrow integer is needless",
+            "a negative operand",
+            fold("(and x c)", "x", |m| {
+                width(&m.ty("x")).zip(m.int("c")).is_some_and(|(bits, c)| bits < 32 && c.trailing_ones() >= bits)
+            }),
+        )
+        .on("x: int8", "int", "x land 255", "-1"),
     ]
 }

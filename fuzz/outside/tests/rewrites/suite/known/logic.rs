@@ -64,5 +64,30 @@ pub fn all() -> Vec<Rewrite> {
         )
         .given("type t = A | B | C | D | E")
         .on("x: t", "int", "case x of (A => 1) (B => 2) (C => 3) (D => 4) (E => 5)", "E"),
+        v6(
+            "nested `if`s with a common branch are one",
+            "the inner condition is undefined where it is not reached",
+            folds(
+                &[("(if t (if u x y) y)", "(if (and t u) x y)"), ("(if t x (if u x y))", "(if (or t u) x y)")],
+                always,
+            ),
+        )
+        .on("x: int", "int", "if x <> 0 then (if 6 / x > 1 then 1 else 2) else 2", "0"),
+        v6(
+            "the operands of a binary operator are sorted for sharing, but for arithmetic and order",
+            "`=>` or `|` both ways round",
+            nodes(|node, _, _| {
+                let mut seen: Vec<(Op, Expr, Expr)> = Vec::new();
+                node.walk_mut(&mut |e| {
+                    let ExprKind::Op(operator @ (Op::Implies | Op::Concat), _, operands) = &mut e.kind else { return };
+                    let [a, b] = &mut operands[..] else { return };
+                    if seen.contains(&(*operator, b.clone(), a.clone())) {
+                        std::mem::swap(a, b);
+                    }
+                    seen.push((*operator, a.clone(), b.clone()));
+                });
+            }),
+        )
+        .on("a, b: bool", "bool", "(a => b) and (b => a)", "false,true"),
     ]
 }

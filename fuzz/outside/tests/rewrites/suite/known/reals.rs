@@ -99,5 +99,130 @@ pub fn all() -> Vec<Rewrite> {
             }),
         )
         .on("x: float64", "float64", "((x : float32) : float64)", "0.1"),
+        kind2(
+            "`floor(x + c)` is `floor(x) + floor(c)` for a whole `c`",
+            "the sum rounds up to an integer",
+            exprs(|e, _| {
+                let (Op::Floor, ty, [sum]) = applied(e)? else { return None };
+                let (operator @ (Op::Add | Op::Sub), _, [x, y]) = applied(sum)? else { return None };
+                let is_whole =
+                    |it: &Expr| it.as_slow_constant().and_then(Value::to_double).is_some_and(|c| c.fract() == 0.0);
+                (is_whole(x) && operator == Op::Add || is_whole(y))
+                    .then(|| op(operator, ty, [x, y].map(|it| op(Op::Floor, ty, [it.clone()]))))
+            }),
+        )
+        .on("x: real", "int", "floor(x + 1.0)", "-1e-20"),
+        v6(
+            "`real(x) < c` is `x < int(c)`",
+            "a fraction, beside the integer that it is cut to",
+            folds(
+                &[
+                    ("(?order (cast x) c)", "(? x (as-x c))"),
+                    ("(?order c (cast x))", "(? (as-x c) x)"),
+                    ("(?equal (cast x) c)", "(? x (as-x c))"),
+                ],
+                |m| integers(m) && m.real("c").is_some_and(|c| c.abs() < 2e9),
+            ),
+        )
+        .on("x: int", "bool", "real(x) < 2.5", "2"),
+        v6(
+            "`x + y - y` is `x` on reals",
+            "rounding, or infinity",
+            folds(&[("(- (+ x y) y)", "x"), ("(+ (- x y) y)", "x"), ("(- y (- y x))", "x")], reals),
+        )
+        .on("x, y: real", "real", "(x + y) - y", "1.0,1e30"),
+        v6(
+            "two divisions of reals are one division and a product",
+            "rounding, or overflow",
+            folds(&[("(/ (/ x y) z)", "(/ x (* y z))"), ("(/ x (/ y z))", "(/ (* x z) y)")], reals),
+        )
+        .on("x, y, z: real", "real", "(x / y) / z", "1e300,1e200,1e200"),
+        v6(
+            "`if x = y then x else y` is `y`",
+            "zeros of both signs",
+            folds(&[("(if (= x y) x y)", "y"), ("(if (<> x y) x y)", "x")], always),
+        )
+        .on("x: real", "real", "if x = 0.0 then 0.0 else x", "-0.0"),
+        v6(
+            "each way to write an absolute value is `if x < 0 then -x else x`",
+            "a real zero",
+            folds(
+                &[
+                    ("(if (> x 0) x (neg x))", "(if (< x 0) (neg x) x)"),
+                    ("(if (<= x 0) (neg x) x)", "(if (< x 0) (neg x) x)"),
+                    ("(if (>= x 0) x (neg x))", "(if (< x 0) (neg x) x)"),
+                ],
+                always,
+            ),
+        )
+        .on("x: real", "real", "if x > 0.0 then x else -x", "0.0"),
+        v6(
+            "a common term cancels in an equality of reals",
+            "infinity, or a term that absorbs the others",
+            folds(
+                &[
+                    ("(?equal (- x y) 0)", "(? x y)"),
+                    ("(?equal (+ x y) x)", "(? y 0)"),
+                    ("(?equal (+ x y) (+ x z))", "(? y z)"),
+                ],
+                reals,
+            ),
+        )
+        .on("x, y: real", "bool", "x - y = 0.0", "inf,inf"),
+        v6(
+            "two comparisons of one pair are one",
+            "NaN",
+            folds(
+                &[
+                    ("(or (< x y) (> x y))", "(<> x y)"),
+                    ("(or (< x y) (< y x))", "(<> x y)"),
+                    ("(or (< x y) (>= x y))", "true"),
+                    ("(or (> x y) (<= x y))", "true"),
+                    ("(or (<= x y) (>= x y))", "true"),
+                ],
+                always,
+            ),
+        )
+        .on("x, y: real", "bool", "x < y or x > y", "nan,1.0"),
+        v6(
+            "`if t then x + y else x` is `x + (if t then y else 0)`",
+            "negative zero",
+            folds(&[("(if t (+ x y) x)", "(+ x (if t y 0))"), ("(if t x (+ x y))", "(+ x (if t 0 y))")], always),
+        )
+        .on("t: bool; x, y: real", "real", "if t then x + y else x", "false,-0.0,1.0"),
+        v6(
+            "`int(x * c)` is `int(x) * int(c)` for a whole `c`",
+            "the fraction of `x` carries",
+            fold("(cast (* x c))", "(* (cast x) (cast c))", |m| {
+                m.result().is_integer() && m.real("c").is_some_and(|c| c.fract() == 0.0)
+            }),
+        )
+        .on("x: real", "int", "int(x * 2.0)", "1.5"),
+        velus(
+            "an integer becomes a `float32` by way of `float64`",
+            "a 64-bit integer is rounded twice",
+            fold("(cast x)", "(cast (f64 x))", |m| integers(m) && m.result() == Type::Float(FloatType::F32)),
+        )
+        .on("x: int64", "float32", "(x : float32)", "1152921573326323713"),
+        velus(
+            "a float becomes a `bool` by way of an integer",
+            "a fraction below one",
+            fold("(cast x)", "(cast (i64 x))", |m| reals(m) && m.result() == Type::Bool),
+        )
+        .on("x: float64", "bool", "(x : bool)", "0.5"),
+        velus(
+            "a negation moves out of a cast to a float",
+            "zero, the least integer, or an unsigned one",
+            fold("(cast (neg x))", "(neg (cast x))", |m| integers(m) && m.result().is_real()),
+        )
+        .on("x: int", "float64", "((-x) : float64)", "0"),
+        velus(
+            "a cast to `float32` goes into the operands of arithmetic",
+            "an operand is rounded first",
+            fold("(cast (?field x y))", "(? (cast x) (cast y))", |m| {
+                m.result() == Type::Float(FloatType::F32) && m.ty("x") == Type::Float(FloatType::F64)
+            }),
+        )
+        .on("x, y: float64", "float32", "((x - y) : float32)", "16777217.0,16777216.0"),
     ]
 }

@@ -101,5 +101,56 @@ pub fn all() -> Vec<Rewrite> {
             }),
         )
         .on("x, y: int", "int^3", "[x, y, x]", "1,2"),
+        kind2(
+            "`p{x := q.x}` stores what is there already",
+            "`q` is another record",
+            exprs(|e, scope| {
+                let (Op::WithField(stored), ty, [record, value]) = applied(e)? else { return None };
+                let (Op::Field(loaded), _, [source]) = applied(value)? else { return None };
+                (stored == loaded && scope.stream(source)?.0 == *ty).then(|| record.clone())
+            }),
+        )
+        .given("type pair = struct { a: int; b: int };")
+        .on("p, q: pair", "pair", "p{a := q.a}", "1,2,3,4"),
+        v6(
+            "`(a | b)[i]` reads `b` at `i` modulo its size, past the end of `a`",
+            "the size of `b` does not divide that of `a`",
+            exprs(|e, scope| {
+                let (Op::Index, ty, [whole, index]) = applied(e)? else { return None };
+                let (Op::Concat, _, [a, b]) = applied(whole)? else { return None };
+                let (Type::Array(left), Type::Array(right)) = (scope.stream(a)?.0, scope.stream(b)?.0) else {
+                    return None;
+                };
+                let (i, (int, clock)) =
+                    (i64::try_from(index.as_slow_constant()?.to_integer()?).ok()?, scope.stream(index)?);
+                let within = scope.constant(Value::nth(&int, i.checked_rem(right.size as i64)?), &int, clock);
+                (i >= left.size as i64).then(|| op(Op::Index, ty, [b.clone(), within]))
+            }),
+        )
+        .on("a: int^1; b: int^2", "int", "(a | b)[1]", "1,2,3"),
+        v6(
+            "two slices of one array, joined, are one slice",
+            "the second does not start where the first ends",
+            exprs(|e, scope| {
+                let (Op::Concat, ty, [left, right]) = applied(e)? else { return None };
+                let (slice @ Op::Slice { .. }, _, [a]) = applied(left)? else { return None };
+                let (Op::Slice { .. }, _, [b]) = applied(right)? else { return None };
+                (a == b && slice.accepts(scope.program.dialect, &[scope.stream(a)?.0], ty))
+                    .then(|| op(slice, ty, [a.clone()]))
+            }),
+        )
+        .on("a: int^5", "int^4", "a[0 .. 1] | a[3 .. 4]", "1,2,3,4,5"),
+        v6(
+            "`<>` on arrays goes element by element, as `=` does",
+            "some elements differ and some do not",
+            exprs(|e, scope| {
+                let (Op::Ne, _, [a, b]) = applied(e)? else { return None };
+                let (Type::Array(array), _) = scope.stream(a)? else { return None };
+                let part = |it: &Expr, first| op(Op::Slice { first, step: 1 }, &array.element.array(1), [it.clone()]);
+                let differ = (0..).zip(0..array.size).map(|(n, _)| logic(Op::Ne, [part(a, n), part(b, n)]));
+                differ.reduce(|all, next| logic(Op::And, [all, next]))
+            }),
+        )
+        .on("a, b: int^2", "bool", "a <> b", "1,2,1,3"),
     ]
 }

@@ -1,4 +1,4 @@
-//! Wrong rewrites of delays, clocks and restarts.
+//! Wrong rewrites of delays and clocks.
 
 use crate::suite::prelude::*;
 
@@ -72,48 +72,6 @@ pub fn all() -> Vec<Rewrite> {
             }),
         )
         .on("x: int", "int", "(0 fby x) + (1 fby x)", "5"),
-        v6(
-            "a node with no delay of its own runs only where its result is sampled",
-            "the state is in a node that it calls",
-            exprs(|e, scope| {
-                let ExprKind::When(list, c, tag) = &e.kind else { return None };
-                let ExprKind::Call(mut call) = only(list)?.kind.clone() else { return None };
-                let is_plain = scope.program[call.node].vars.interface().iter().all(|var| var.clock == Clock::Base);
-                let sample = |it: &mut Expr| *it = made(ExprKind::When(vec![it.take()], *c, *tag));
-                call.args.iter_mut().chain([&mut call.base]).for_each(sample);
-                (is_plain && call.activation.is_none() && !scope.has_state(call.node, 0))
-                    .then(|| made(ExprKind::Call(call)))
-            }),
-        )
-        .given("node f(x: int) returns (y: int) let y = sum(x); tel")
-        .on("c: bool; x: int", "int", "merge c (true -> (f(x) when c)) (false -> 0)", "false,1; true,2"),
-        kind2(
-            "a restart at a tick where an instance is not activated waits a tick",
-            "a restart just before an activation",
-            calls(|call, scope| {
-                let (restart, active) = (call.restart.clone()?, call.activation.as_ref()?.condition.clone());
-                let never = scope.constant(false.into(), &Type::Bool, scope.stream(&active)?.1);
-                let missed = logic(Op::And, [restart.clone(), logic(Op::Not, [active])]);
-                call.restart = Some(logic(Op::Or, [restart, fby(never, missed)]));
-                Some(())
-            }),
-        )
-        .on(
-            "c, r: bool; x: int",
-            "int",
-            "(activate sum every c initial default 0 restart every r)(x)",
-            "true,false,1; false,true,1; true,false,1",
-        ),
-        kind2(
-            "a node needs no restart if inlining one level of calls shows no state",
-            "the state is two calls down",
-            calls(|call, scope| call.restart.take_if(|_| !scope.has_state(call.node, 1)).map(drop)),
-        )
-        .given(
-            "node g(x: int) returns (y: int) let y = sum(x); tel node f(x: int) returns (y: int) let \
-             y = g(x); tel",
-        )
-        .on("r: bool; x: int", "int", "(restart f every r)(x)", "false,1; true,1"),
         velus(
             "a delay whose initial value equals zero starts from cleared memory",
             "negative zero",
@@ -180,41 +138,77 @@ pub fn all() -> Vec<Rewrite> {
             }),
         )
         .on("x: int", "int", "0 -> x", "1 * 257"),
-        kind2(
-            "an instance restarts on the rising edge of its condition",
-            "two restarts running",
-            calls(|call, scope| {
-                let restart = call.restart.take()?;
-                let before = fby(scope.constant(false.into(), &Type::Bool, scope.stream(&restart)?.1), restart.clone());
-                call.restart = Some(logic(Op::And, [restart, logic(Op::Not, [before])]));
-                Some(())
+        v6(
+            "in a branch of an `if` on a variable, that variable is known",
+            "it is read under a delay",
+            exprs(|e, scope| {
+                let ExprKind::Case(tested, cases) = &e.kind else { return None };
+                let (x, mut cases) = (tested.as_var()?, cases.clone());
+                (scope.vars[x].ty == Type::Bool && cases.arms().len() == 2).then_some(())?;
+                for (position, arm) in cases.arms_mut().iter_mut().enumerate() {
+                    let known = scope.constant((position == 1).into(), &Type::Bool, scope.vars[x].clock);
+                    for whole in arm {
+                        whole.walk_mut(&mut |part| {
+                            if part.as_var() == Some(x) {
+                                *part = known.clone();
+                            }
+                        });
+                    }
+                }
+                Some(made(ExprKind::Case(tested.clone(), cases)))
             }),
         )
-        .on("r: bool; x: int", "int", "(restart sum every r)(x)", "true,1; true,1"),
-        velus(
-            "calls of one node on the same arguments share an instance",
-            "their restarts differ",
-            shared(|e, _| match &e.kind {
-                ExprKind::Call(call) => Some((call.node, call.args.clone(), call.base.clone())),
-                _ => None,
+        .on("t: bool", "bool", "if t then (false fby t) else false", "false; true"),
+        v6(
+            "`when` goes into the operands of `->`",
+            "the clock is false at the first tick",
+            exprs(|e, _| {
+                let ExprKind::When(list, c, tag) = &e.kind else { return None };
+                let ExprKind::Arrow(first, then) = &only(list)?.kind else { return None };
+                let sample = |it: &[Expr]| made(ExprKind::When(it.to_vec(), *c, *tag));
+                Some(arrow(sample(first), sample(then)))
             }),
         )
-        .on("r: bool; x: int", "int", "sum(x) + (restart sum every r)(x)", "false,1; true,1"),
-        velus(
-            "a restart condition is sampled to the clock of its instance",
-            "a restart while the instance is absent",
-            calls(|call, scope| {
-                let (restart, to) = (call.restart.take()?, scope.stream(&call.base)?.1);
-                let from = scope.stream(&restart)?.1;
-                call.restart = Some(restart.sampled(scope.vars, from, to));
-                scope.vars.is_within(to, from).then_some(())
+        .on("c: bool; x: int", "int", "merge c (true -> ((0 -> x) when c)) (false -> 1)", "false,5; true,6"),
+        v6(
+            "`current (pre x)` is `pre (current x)`",
+            "the tick after the clock was true",
+            exprs(|e, _| {
+                let ExprKind::Current(nils, held) = &e.kind else { return None };
+                let ExprKind::Fby(first, then) = &only(held)?.kind else { return None };
+                only(first)?.is_nil().then(|| {
+                    made(ExprKind::Fby(nils.clone(), vec![made(ExprKind::Current(nils.clone(), then.clone()))]))
+                })
             }),
         )
-        .on(
-            "c, r: bool; x: int",
-            "int",
-            "merge(c; (restart sum every r)(x when c); 0)",
-            "true,false,1; false,true,1; true,false,1",
-        ),
+        .on("c: bool; x: int", "int", "current (pre (x when c))", "true,1; true,2; false,3"),
+        v6(
+            "registers are stored in the order of their equations",
+            "one is stored from an earlier one",
+            nodes(|node, _, _| {
+                let mut stored = Vec::new();
+                for equation in &mut node.equations {
+                    let ([x], [Expr { kind: ExprKind::Fby(_, then), .. }]) = (&equation.lhs[..], &mut equation.rhs[..])
+                    else {
+                        continue;
+                    };
+                    let [next] = &mut then[..] else { continue };
+                    if let Some((_, new)) = stored.iter().find(|(y, _)| next.as_var() == Some(*y)) {
+                        *next = Expr::clone(new);
+                    }
+                    stored.push((*x, next.clone()));
+                }
+            }),
+        )
+        .on_body("x: int", "int", "var a: int; let a = 0 fby x; o = 0 fby a; tel", "5; 6"),
+        v6(
+            "`a -> pre x` is `a fby x`, and so under an operator with a constant",
+            "the first tick",
+            folds(
+                &[("(-> a (?ring (pre x) c))", "(? (fby a x) c)"), ("(-> a (not (pre x)))", "(not (fby a x))")],
+                always,
+            ),
+        )
+        .on("x: int", "int", "0 -> (pre x) + 1", "5"),
     ]
 }
