@@ -65,6 +65,10 @@ const ORDER: &[(Form, usize)] = &[(Operator(Op::Lt), 34), (Operator(Op::Eq), 22)
 const CHOICE: &[(Form, usize)] =
     &[(Case, 60), (Leaf, 50), (Operator(Op::Lt), 30), (Operator(Op::Eq), 16), (Operator(Op::Neg), 12)];
 
+/// Several tests of one stream: an interval, or a ladder.
+const RANGES: &[(Form, usize)] =
+    &[(Case, 25), (Operator(Op::And), 40), (Operator(Op::Or), 30), (Operator(Op::Lt), 40), (Operator(Op::Eq), 14)];
+
 const LOGIC: &[(Form, usize)] = &[
     (Case, 10),
     (Operator(Op::Not), 10),
@@ -122,6 +126,7 @@ pub(crate) const POLICIES: &[Policy] = &[
     policy(2, &[], Type::is_integer, 10, CHOICE),
     policy(3, &[], Type::is_real, 10, CHOICE),
     policy(1, &[], |ty| ty.constructors().is_some(), 20, CHOICE),
+    policy(3, &[], Type::is_numeric, 60, RANGES),
     policy(2, &[], |ty| *ty == Type::Bool, 100, LOGIC),
     policy(6, &[Feature::Bitwise], |ty| matches!(ty, Type::Int(_)), 15, BITS),
     policy(4, &[Feature::Casts], Type::is_numeric, 30, &[(Operator(Op::Cast), 36)]),

@@ -30,6 +30,8 @@ pub struct Oracle<'a> {
     pub explores: bool,
     /// The one variant of a tool's commands to run, if not each.
     pub variant: Option<Box<str>>,
+    /// The theorem whose failure is being looked for, if what a tool says tells that failure and no other matters.
+    pub sought: Option<&'static str>,
     /// What an outsider adds to the shares of the coverage.
     pub shares: Vec<(&'static str, bool)>,
     /// Whether `inputs` are further ones, and not those of the case.
@@ -55,9 +57,9 @@ impl<'a> Oracle<'a> {
         report.passed.push(Stage::Source);
         let vars = source.observable().0.all().iter().take_while(|var| var.role != Role::Ghost).cloned().collect();
         let main = Node { name: name.clone(), vars, ..Node::default() };
-        let (inputs, (seed, explores, variant, shares, has_other_inputs)) =
+        let (inputs, (seed, explores, variant, sought, shares, has_other_inputs)) =
             (inputs.prefix(expected.ticks()), Default::default());
-        Oracle { source, main, inputs, expected, history, seed, explores, variant, shares, has_other_inputs }
+        Oracle { source, main, inputs, expected, history, seed, explores, variant, sought, shares, has_other_inputs }
     }
 
     /// From here on, the local variables of the main node need not be those of the source.

@@ -32,8 +32,9 @@ static SANITIZER: LazyLock<Regex> = LazyLock::new(|| {
         .expect("the pattern is well-formed")
 });
 
-/// The theorem that a tool breaks by refusing a valid program.
+/// The theorem that a tool breaks by refusing a valid program, and the one that it breaks by crashing.
 pub(crate) const REFUSED: &str = "takes_valid_programs";
+pub(crate) const CRASHED: &str = "never_crashes";
 
 /// What a tool was asked to do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -69,7 +70,7 @@ pub(crate) fn complaint(step: Step, finished: &Finished, program: &Program, mess
             return Failure::new("ends_in_time", &what, format!("{what}: {}", finished.ending)).unsigned();
         }
         Step::Build => ("code_builds", "the generated code does not build".to_owned()),
-        _ if crashed || step == Step::Run => ("never_crashes", format!("a crash of {subject}")),
+        _ if crashed || step == Step::Run => (CRASHED, format!("a crash of {subject}")),
         _ => (REFUSED, "a valid program is refused".to_owned()),
     };
     let sanitizer = SANITIZER.captures(&said).filter(|_| step == Step::Run).and_then(|it| it.iter().flatten().last());

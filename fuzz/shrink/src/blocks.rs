@@ -121,15 +121,43 @@ pub(crate) fn sweep(case: &Case, site: usize) -> Proposals {
         None => (NodeId(site as u32), None),
         Some(position) => (main, Some(case.vars().ids().skip(case.vars().inputs().len()).nth(position)?)),
     };
-    let proposal = edited(case, id, |node, blocks| {
+    let mut is_inner = false;
+    walk(&case.program.blocks[id.index()], &mut |block| {
+        is_inner |= only.is_some_and(|x| block.declared().contains(&x))
+    });
+    let outputs = only.map_or_else(|| case.program.outline[id].vars.output_ids().collect(), |x| vec![x]);
+    Some((!is_inner).then(|| swept(case, id, &outputs)).flatten().into_iter().collect())
+}
+
+/// Keeps a half of the outputs of the main node, or a quarter, and what those need. It is for any program.
+pub(crate) fn fewer_outputs(case: &Case, site: usize) -> Proposals {
+    let (outputs, &(parts, nth)) =
+        (Vec::from_iter(case.vars().output_ids()), [(2, 0), (2, 1), (4, 0), (4, 1), (4, 2), (4, 3)].get(site)?);
+    let kept = outputs.chunks(outputs.len().div_ceil(parts).max(1)).nth(nth).filter(|_| outputs.len() >= parts);
+    Some(kept.and_then(|kept| swept(case, case.program.outline.main, kept)).into_iter().collect())
+}
+
+/// Drops all the inputs of the main node that nothing uses. It is for any program.
+pub(crate) fn drop_unused_inputs(case: &Case, site: usize) -> Proposals {
+    let (main, vars) = (case.program.outline.main, case.vars());
+    let mut used = Vec::from_iter(vars.all().iter().filter_map(|var| var.clock.var()));
+    case.program.borrowed().walk(main, &mut |expr| used.extend(expr.mentioned()));
+    walk(&case.program.blocks[main.index()], &mut |block| {
+        used.extend(block.branches().into_iter().flat_map(|branch| &branch.aliases).map(|alias| alias.outer))
+    });
+    // Some tools take no node without inputs.
+    let unused = vars.input_ids().filter(|x| !used.contains(x)).take(vars.inputs().len().saturating_sub(1));
+    (site == 0).then(|| {
+        with_recorded_inputs(case, |node| unused.for_each(|x| node.vars[x].role = Role::Local)).into_iter().collect()
+    })
+}
+
+/// `case` with these `outputs` for one node, and without what they do not need.
+fn swept(case: &Case, id: NodeId, outputs: &[VarId]) -> Option<Case> {
+    edited(case, id, |node, blocks| {
         node.properties.clear();
-        let mut is_inner = false;
-        walk(blocks, &mut |block| is_inner |= only.is_some_and(|x| block.declared().contains(&x)));
-        let roots: Vec<VarId> = match only {
-            Some(_) if is_inner => return None,
-            Some(x) => node.vars.ancestry(node.vars[x].clock).map(|(tested, _)| tested).chain([x]).collect(),
-            None => node.vars.output_ids().collect(),
-        };
+        let with_clocks = |&x: &VarId| node.vars.ancestry(node.vars[x].clock).map(|(tested, _)| tested).chain([x]);
+        let roots: Vec<VarId> = outputs.iter().flat_map(with_clocks).collect();
         for x in node.vars.ids().skip(node.vars.inputs().len()) {
             node.vars[x].role = if roots.contains(&x) { Role::Output } else { Role::Local };
         }
@@ -144,8 +172,7 @@ pub(crate) fn sweep(case: &Case, site: usize) -> Proposals {
             })
         });
         Some(())
-    });
-    Some(proposal.into_iter().collect())
+    })
 }
 
 /// Drops a block, or leaves of it only what is within it, or makes it plainer.

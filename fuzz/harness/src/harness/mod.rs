@@ -35,6 +35,8 @@ pub struct Harness {
     /// The one variant of its commands that is run, if not each.
     variant: Option<Box<str>>,
     pace: Arc<Pace>,
+    /// The theorem whose failure is being looked for, if no other matters.
+    sought: Option<&'static str>,
 }
 
 /// A case that has reached C, and what that must give.
@@ -49,8 +51,8 @@ impl Harness {
     /// A harness for generated cases, with every theorem. If the pipeline goes down to C, it needs a
     /// [toolchain](Harness::with_toolchain).
     pub fn new(pipeline: Pipeline) -> Harness {
-        let (toolchains, prover, outsider, variant, pace) = Default::default();
-        Harness { pipeline, toolchains, generated: true, explores: false, prover, outsider, variant, pace }
+        let (toolchains, prover, outsider, variant, pace, sought) = Default::default();
+        Harness { pipeline, toolchains, generated: true, explores: false, prover, outsider, variant, pace, sought }
     }
 
     /// For programs that people wrote. It leaves out the theorems that test the front end and the reference on variants

@@ -75,10 +75,11 @@ impl Run<'_> {
         let Some(outsider) = &self.harness.outsider else { return Ok(Ok(None)) };
         self.blamed.1 = Some(outsider.name());
         oracle.explores = self.harness.explores;
-        (oracle.seed, oracle.variant) = (case.seed, self.harness.variant.clone());
+        (oracle.seed, oracle.variant, oracle.sought) = (case.seed, self.harness.variant.clone(), self.harness.sought);
         let start = Instant::now();
         let holds = outsider.check(self.blamed.0, &code, &mut oracle);
-        if holds.as_ref().is_ok_and(|holds| !holds.as_ref().is_err_and(Failure::is_time_out)) {
+        if oracle.sought.is_none() && holds.as_ref().is_ok_and(|holds| !holds.as_ref().is_err_and(Failure::is_time_out))
+        {
             self.harness.pace.note(start.elapsed());
         }
         oracle.shares.drain(..).for_each(|(name, holds)| self.report.coverage.count(name, holds));

@@ -21,7 +21,7 @@ use super::description::{Place, USUAL};
 use super::exchange::SURPLUS;
 use super::trial::Trial;
 use super::variant::Way;
-use crate::complaint::Step;
+use crate::complaint::{CRASHED, REFUSED, Step};
 use crate::trivial::Vetted;
 use crate::{COMMAND_TIME, Reader};
 
@@ -75,11 +75,15 @@ impl Tool {
     pub(super) fn judge(&self, way: &Way, oracle: &mut Oracle) -> Result<Holds, Error> {
         oracle.observe_interface_only();
         let trial = self.trial(way, oracle.source, &oracle.inputs)?;
-        let printed = match trial.run(&oracle.source.outline)? {
-            Ok(_) if !way.is_compared => return Ok(Ok(())),
-            Ok(printed) => printed,
-            Err(failure) => return Ok(Err(failure)),
-        };
+        // What the compiler itself says comes before the build, which takes far longer.
+        let is_brief =
+            oracle.sought.is_some_and(|it| [REFUSED, CRASHED].contains(&it)) && trial.first_step() == Step::Compile;
+        let printed =
+            match trial.run_through(&oracle.source.outline, if is_brief { Step::Compile } else { Step::Interpret })? {
+                Ok(_) if is_brief || !way.is_compared => return Ok(Ok(())),
+                Ok(printed) => printed,
+                Err((_, failure)) => return Ok(Err(*failure)),
+            };
         let no_trace = |why: String| no_trace(&why, &printed);
         let actual = self.target.description.read_outputs(&printed, &trial.interface, &oracle.expected);
         Ok(actual.map_err(no_trace).and_then(|actual| {
