@@ -25,7 +25,8 @@ const LAYERS: &[(&str, &[&str])] = &[
     ("harness", &["generate", "shrink", "backend", "verify"]),
     ("outside", &["harness", "mutate"]),
     ("campaign", &["outside", "cause"]),
-    ("regression", &["campaign"]),
+    ("cover", &["mutate", "verify"]),
+    ("regression", &["campaign", "cover"]),
 ];
 
 /// What each package of the workspace depends on, its tests aside.

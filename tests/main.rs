@@ -17,9 +17,13 @@ mod layers;
 mod manual;
 mod meaning;
 #[cfg(unix)]
+mod nightly;
+#[cfg(unix)]
 mod passes;
 mod proofs;
 mod properties;
+#[cfg(unix)]
+mod refinement;
 #[cfg(unix)]
 mod regression;
 #[cfg(unix)]
@@ -33,6 +37,8 @@ mod snapshots;
 mod solvers;
 #[cfg(unix)]
 mod target_blocks;
+#[cfg(unix)]
+mod target_faults;
 #[cfg(unix)]
 mod targets;
 mod trace_shapes;

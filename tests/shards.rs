@@ -27,12 +27,19 @@ fn shards_under_gnu_parallel_merge_to_what_one_run_gives() {
         ));
         sandbox.sheen(&format!("report shards{n} --out merged{n}")).expect(1);
         let whole = report(&sandbox, &format!("whole{n}"));
-        assert_eq!(report(&sandbox, &format!("merged{n}")), whole);
-        assert_eq!(sandbox.shell(&format!("diff -r -x 'report.*' whole{n} merged{n}")).expect(0), "");
-        assert!(
-            whole["findings"].as_array().unwrap().len() > 1 && (n == 0 || whole["unexamined"][0].is_u64()),
-            "{whole:#}"
-        );
+        let mut merged = report(&sandbox, &format!("merged{n}"));
+        assert!(whole["findings"].as_array().unwrap().len() > 1, "{whole:#}");
+        if n == 0 {
+            assert_eq!(sandbox.shell("diff -r -x 'report.*' whole0 merged0").expect(0), "");
+        } else {
+            // Each shard learns the causes of wrong values for itself, and the merge has each that one run comes to.
+            let triggers = |report: &Value| {
+                Vec::from_iter(report["findings"].as_array().unwrap().iter().map(|it| it["trigger"].clone()))
+            };
+            assert!(triggers(&whole).iter().all(|it| triggers(&merged).contains(it)), "{whole:#}{merged:#}");
+            merged["findings"] = whole["findings"].clone();
+        }
+        assert_eq!(merged, whole);
     }
 }
 

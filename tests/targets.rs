@@ -2,7 +2,7 @@
 
 use crate::common::{Sandbox, corpus, from_corpus, json};
 
-const TARGET: &str = include_str!("../examples/sheen.toml");
+pub const TARGET: &str = include_str!("../examples/sheen.toml");
 
 /// Tests build many small programs, which `tcc` does far more quickly.
 fn quick(target: &str) -> String {
@@ -11,13 +11,13 @@ fn quick(target: &str) -> String {
 }
 
 /// A compiler that runs `before`, then Sheen, and then `after`. It is in `tool.toml`.
-fn faulty(sandbox: Sandbox, before: &str, after: &str) -> Sandbox {
+pub fn faulty(sandbox: Sandbox, before: &str, after: &str) -> Sandbox {
     let target = quick(TARGET).replace("[\"{sheen}\"", "[\"sh\", \"{here}/tool.sh\", \"{sheen}\"");
     sandbox.file("tool.toml", target).file("tool.sh", format!("{before}\n\"$@\" || exit\n{after}\n"))
 }
 
 /// The findings of a short campaign.
-fn findings(sandbox: &Sandbox, flags: &str) -> Vec<serde_json::Value> {
+pub fn findings(sandbox: &Sandbox, flags: &str) -> Vec<serde_json::Value> {
     let report =
         sandbox.sheen(&format!("fuzz --target tool.toml --size small --format json --out found {flags}")).expect(1);
     json(&report)["findings"].as_array().unwrap().clone()
@@ -117,6 +117,7 @@ fn signals_and_codes_of_errors_tell_causes_apart() {
         let found = findings(&sandbox, "--cases 20 --only fby");
         let mut kinds: Vec<String> = found.iter().map(|it| it["kind"].as_str().unwrap().to_owned()).collect();
         kinds.sort();
+        kinds.dedup();
         kinds
     };
     assert_eq!(

@@ -55,6 +55,11 @@ impl Sources {
         self.files.iter().map(|file| file.path.as_path())
     }
 
+    /// Those files, each with its text.
+    pub fn files(&self) -> impl Iterator<Item = (&Path, &str)> {
+        self.files.iter().map(|file| (file.path.as_path(), file.text.as_str()))
+    }
+
     /// The text that `span` covers.
     pub fn text(&self, span: Span) -> &str {
         let (file, range) = self.resolve(span);

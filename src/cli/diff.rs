@@ -18,6 +18,7 @@ use sheen_trace::{Temper, Trace};
 use sheen_verify::stuck_at;
 
 use super::options::{Outside, Passes, apart};
+use super::proving::{Proofs, Proving};
 use super::source::{Inputs, Source, bind_at_random};
 use super::{Outcome, Status, Unable, terminal, verdicts};
 
@@ -29,7 +30,10 @@ Examples:
   sheen diff model.lus --ticks 1000 --seed 7
   sheen diff model.lus --input inputs.csv --skip arginit --html report.html
   sheen diff model.lus --against rewritten.lus
-  sheen diff model.lus --target heptagon";
+  sheen diff model.lus --against rewritten.lus --prove
+  sheen diff model.lus --target heptagon
+
+Exit status: 0 no difference, 1 a difference, 3 `--prove` has settled neither.";
 
 /// Compare each stage of the compiler, or your own pass or compiler, with the reference
 #[derive(Args)]
@@ -52,6 +56,8 @@ pub struct Diff {
     passes: Passes,
     #[command(flatten)]
     outside: Outside,
+    #[command(flatten)]
+    proving: Proving,
 }
 
 impl Diff {
@@ -68,11 +74,17 @@ impl Diff {
         let mut loaded = self.source.load(machine)?;
         apart(self.html.as_deref(), loaded.sources.paths())?;
         terminal::diagnostics(&loaded.ambiguity(), &loaded.sources);
-        let other = self.against.as_ref().map(|path| self.other(path, &loaded.program)).transpose()?;
-        let case = self.case(&mut loaded, target.as_ref())?;
-        if machine && target.is_none() && case.program.outline.dialect == Dialect::Kind2 {
+        let mut other = self.against.as_ref().map(|path| self.other(path, &loaded.program)).transpose()?;
+        let proofs = self.prove(&loaded.program, &mut other, &mut setup)?;
+        if machine && target.is_none() && loaded.program.outline.dialect == Dialect::Kind2 {
             terminal::note("the stages are compared on machine numbers: a 64-bit `int` and a binary64 `real`");
         }
+        let found = proofs.as_ref().and_then(Proofs::counterexample).cloned();
+        let mut case = match &proofs {
+            Some(proofs) if found.is_none() && self.html.is_none() => return proofs.show(),
+            _ => self.case(&mut loaded, target.as_ref())?,
+        };
+        case.inputs = found.clone().unwrap_or(case.inputs);
         let (lines, report, findings) = if let Some((name, other)) = &other {
             setup.until = Stage::Source;
             let (report, finding) = sheen_outside::compare_programs(&case, other, name)?;
@@ -90,6 +102,11 @@ impl Diff {
             let title = format!("Sheen on {}", self.source.file.display());
             store::write(path, page::of_case(&title, &case, &lines, start.elapsed().as_secs_f64(), &findings))?;
         }
+        match proofs {
+            Some(proofs) if found.is_none() && status == Status::Fine => return proofs.show(),
+            None if status == Status::Fine && !report.is_vacuous => self.tell_coverage(&case),
+            _ => {}
+        }
         // Sheen's own stages are held to more than the outputs.
         match status == Status::Fine
             && report.is_vacuous
@@ -97,6 +114,33 @@ impl Diff {
         {
             true => Err(Unable::Because("no output has a value at any tick, so nothing was compared".to_owned())),
             false => Ok(status),
+        }
+    }
+
+    /// With `--prove`, what comes of that. What a pass makes of `program` becomes the `other`; if that is no program, the
+    /// usual check says why.
+    fn prove(
+        &self,
+        program: &Program,
+        other: &mut Option<(String, Program)>,
+        setup: &mut Setup,
+    ) -> Outcome<Option<Proofs>> {
+        if !self.proving.prove {
+            return Ok(None);
+        }
+        if let Some(filter) = setup.filter() {
+            let Some(rewritten) = filter.rewritten(&program.rooted_at(program.outline.main))? else { return Ok(None) };
+            *other = Some(("pass".to_owned(), rewritten));
+        }
+        setup.optimize |= other.is_none();
+        self.proving.run(program, other.as_ref(), setup).map(Some)
+    }
+
+    /// Says how much of the program the inputs have been through, unless it is too large to tell quickly.
+    fn tell_coverage(&self, case: &Case) {
+        if let Some(covered) = sheen_cover::at_a_glance(&case.program, &case.inputs) {
+            let more = if self.outside.target.is_some() { "" } else { "; `--prove` asks about all inputs" };
+            terminal::note(format_args!("these inputs cover {covered}{more}"));
         }
     }
 

@@ -55,7 +55,7 @@ pub struct Fuzz {
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
     /// Mutate the programs in this folder, in place of generating any
-    #[arg(long, value_name = "DIR", conflicts_with_all = ["size", "only", "without", "prove"])]
+    #[arg(long, value_name = "DIR", conflicts_with_all = ["size", "only", "without"])]
     from: Option<PathBuf>,
     /// A folder of findings whose faults are counted and listed, and do not change the exit status
     #[arg(long, value_name = "DIR")]
@@ -63,8 +63,8 @@ pub struct Fuzz {
     /// Give the pass or the target programs with one error, which it must refuse
     #[arg(long, requires = "outsider", conflicts_with_all = ["sanitize", "prove"])]
     invalid: bool,
-    /// Give each case to the prover too, with random properties
-    #[arg(long, conflicts_with = "outsider")]
+    /// Give each case to the prover too: with random properties, or with what `--pass` has made of it
+    #[arg(long, conflicts_with = "target")]
     prove: bool,
     #[command(flatten)]
     printing: Printing,

@@ -9,6 +9,7 @@ mod generate;
 mod interrupt;
 mod options;
 mod prove;
+mod proving;
 mod replay;
 mod report;
 mod run;

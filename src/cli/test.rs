@@ -2,11 +2,13 @@
 
 use std::path::PathBuf;
 
-use clap::Args;
+use clap::{ArgGroup, Args};
 use sheen_frontend::{Diagnostic, Options, Sources};
+use sheen_harness::Harness;
 use sheen_language::counted;
 use sheen_regression as regression;
-use sheen_regression::{Manner, Verdict};
+use sheen_regression::{Coverage, Manner, Mutation, Suite, Verdict};
+use sheen_verify::Solver;
 
 use super::ci::{Ci, Entry, Standing};
 use super::options::Passes;
@@ -14,23 +16,40 @@ use super::source::Reading;
 use super::{Outcome, Status, Unable, terminal};
 
 const EXAMPLES: &str = "\
-A case is NAME.lus with NAME.in.csv and NAME.out.csv, or with NAME.NODE.in.csv and
-NAME.NODE.out.csv; or the folder of a finding.
+A case is NAME.lus with NAME.in.csv and NAME.out.csv, or with NAME.LABEL.in.csv and
+NAME.LABEL.out.csv; or the folder of a finding.
 
 Examples:
   sheen test models --bless
-  sheen test models";
+  sheen test models
+  sheen test models --coverage
+  sheen test models --mutate --extend";
 
 /// Run regression cases through every stage, and compare them with their recorded traces
 #[derive(Args)]
-#[command(after_help = EXAMPLES)]
+#[command(after_help = EXAMPLES, group = ArgGroup::new("adding").multiple(true))]
 pub struct Test {
     /// Folders of cases, searched in depth; or programs
     #[arg(required = true, value_name = "DIR")]
     paths: Vec<PathBuf>,
-    /// Record the expected traces that are missing or have changed, and random inputs where there are none
-    #[arg(long)]
+    /// Record the expected traces that are missing or have changed, and search for inputs where there are none
+    #[arg(long, group = "adding")]
     bless: bool,
+    /// Edit each model one token at a time, and list the edits that no case notices
+    #[arg(long, group = "adding")]
+    mutate: bool,
+    /// With either: add cases for what those on file miss
+    #[arg(long, requires = "adding")]
+    extend: bool,
+    /// Say what the cases exercise, and write that as LCOV and as a page
+    #[arg(long)]
+    coverage: bool,
+    /// The folder for those two files
+    #[arg(long, value_name = "DIR", default_value = "sheen-coverage", requires = "coverage")]
+    out: PathBuf,
+    /// Ask no solver, even if one is installed
+    #[arg(long)]
+    no_solver: bool,
     /// Also run the command of `--pass` or `--target` that a finding was made with
     #[arg(long)]
     outside: bool,
@@ -44,6 +63,53 @@ pub struct Test {
 
 impl Test {
     pub fn run(self) -> Outcome {
+        let (mut tests, options) =
+            (self.discover()?, Options { shared_constants: true, ..self.reading.options(false) });
+        if let Some(name) = regression::unused_constant(&tests, &options) {
+            return Err(Unable::Because(format!(
+                "`{name}` is given a value, but no program has such a constant that lacks one"
+            )));
+        }
+        let mut runner = Runner {
+            harness: self.passes.setup().harness()?.for_written_programs(),
+            options: &options,
+            results: Vec::new(),
+            is_unable: false,
+        };
+        let solver = std::cell::LazyCell::new(|| (!self.no_solver).then(|| Solver::find(None).ok()).flatten());
+        let mut suites =
+            if self.bless || self.mutate || self.coverage { Suite::all(&tests, &options) } else { Vec::new() };
+        for suite in suites.iter_mut().filter(|suite| self.bless && (self.extend || suite.is_empty())) {
+            let added = extend(suite, *solver)?;
+            tests.extend(Vec::from_iter(added.into_iter().filter(|test| !tests.contains(test))));
+        }
+        runner.run(&tests, Manner { bless: self.bless, outside: self.outside })?;
+
+        // A model that fails its cases is no ground for new ones.
+        let mut mutation = (self.mutate && runner.count(Standing::Failed) == 0).then(Mutation::default);
+        if let Some(mutation) = &mut mutation {
+            for suite in &mut suites {
+                let mut added = if self.extend && !self.bless { extend(suite, *solver)? } else { Vec::new() };
+                added.extend(mutation.add(suite, *solver, self.extend)?);
+                runner.run(&added, Manner { bless: true, outside: false })?;
+            }
+        }
+        let status = runner.conclude(&self.ci)?;
+        match mutation {
+            Some(mutation) => terminal::print(mutation)?,
+            None if self.mutate => terminal::note("no edit is tried while a case fails"),
+            None => {}
+        }
+        if self.coverage {
+            let mut coverage = Coverage::default();
+            suites.iter().try_for_each(|suite| suite.coverage(*solver).map(|it| coverage.add(it)))?;
+            terminal::print(&coverage)?;
+            terminal::note(format_args!("the annotated source is in `{}`", coverage.store(&self.out)?.display()));
+        }
+        Ok(status)
+    }
+
+    fn discover(&self) -> Outcome<Vec<regression::Test>> {
         let mut tests = Vec::new();
         for path in &self.paths {
             match regression::discover(path)? {
@@ -56,55 +122,78 @@ impl Test {
                 found => tests.extend(found),
             }
         }
-        let options = Options { shared_constants: true, ..self.reading.options(false) };
-        if let Some(name) = regression::unused_constant(&tests, &options) {
-            return Err(Unable::Because(format!(
-                "`{name}` is given a value, but no program has such a constant that lacks one"
-            )));
+        Ok(tests)
+    }
+}
+
+/// Searches for inputs, says what came of that, and gives the new cases.
+fn extend(suite: &mut Suite, solver: Option<Solver>) -> Outcome<Vec<regression::Test>> {
+    let path = suite.path.display().to_string();
+    match suite.extend(solver) {
+        Ok(found) => {
+            let coverage = found.coverage.to_string().trim_end().replace('\n', "\n  ");
+            terminal::note(format_args!("{} for `{path}`\n  {coverage}", counted(found.added.len(), "new case")));
+            if found.has_falsified {
+                terminal::note(format_args!(
+                    "inputs that make a property of `{path}` false were left out: see `sheen prove`"
+                ));
+            }
+            Ok(found.added)
         }
-        let harness = self.passes.setup().harness()?.for_written_programs();
-        let (mut failed, mut untried, mut is_unable, mut results) = (0, 0, false, Vec::new());
+        Err(sheen_harness::Error::Impossible(why)) => {
+            terminal::note(format_args!("there is no search for inputs: {why}"));
+            Ok(Vec::new())
+        }
+        Err(error) => Err(error.into()),
+    }
+}
+
+/// Runs cases, and prints and keeps what comes of each.
+struct Runner<'a> {
+    harness: Harness,
+    options: &'a Options,
+    results: Vec<Entry>,
+    is_unable: bool,
+}
+
+impl Runner<'_> {
+    fn run(&mut self, tests: &[regression::Test], manner: Manner) -> Outcome<()> {
         let mut warn = |warning: &Diagnostic, sources: &Sources| terminal::diagnostics([warning], sources);
-        for test in &tests {
-            let (word, details) =
-                match test.run(&harness, &options, Manner { bless: self.bless, outside: self.outside }, &mut warn)? {
-                    Verdict::Passed => ("ok", String::new()),
-                    Verdict::Untried => {
-                        untried += 1;
-                        ("untried", String::new())
-                    }
-                    Verdict::Blessed => ("blessed", String::new()),
-                    Verdict::Empty(why) => {
-                        is_unable = true;
-                        ("FAILED", format!("    {why}"))
-                    }
-                    Verdict::Failed(details) => (
-                        "FAILED",
-                        details.lines().map(|line| format!("    {line}").trim_end().to_owned() + "\n").collect(),
-                    ),
-                };
-            failed += usize::from(!details.is_empty());
-            let standing = match word {
-                "FAILED" => Standing::Failed,
-                "untried" => Standing::Skipped,
-                _ => Standing::Passed,
+        for test in tests {
+            let verdict = test.run(&self.harness, self.options, manner, &mut warn)?;
+            self.is_unable |= matches!(verdict, Verdict::Empty(_));
+            let (word, standing, text) = match verdict {
+                Verdict::Passed => ("ok", Standing::Passed, String::new()),
+                Verdict::Untried => ("untried", Standing::Skipped, String::new()),
+                Verdict::Blessed => ("blessed", Standing::Passed, String::new()),
+                Verdict::Empty(why) | Verdict::Failed(why) => ("FAILED", Standing::Failed, why),
             };
-            results.push(Entry {
-                name: test.path().display().to_string(),
-                standing,
-                text: format!("{}\n", details.trim()),
-            });
-            terminal::print(format_args!("{word:7} {}\n{details}", test.path().display()))?;
+            let (name, details) = (
+                test.path().display().to_string(),
+                text.lines().map(|line| format!("    {line}").trim_end().to_owned() + "\n"),
+            );
+            terminal::print(format_args!("{word:7} {name}\n{}", String::from_iter(details)))?;
+            self.results.push(Entry { name, standing, text });
         }
+        Ok(())
+    }
+
+    fn count(&self, standing: Standing) -> usize {
+        self.results.iter().filter(|it| it.standing == standing).count()
+    }
+
+    fn conclude(&self, ci: &Ci) -> Outcome {
+        let [passed, failed, untried] =
+            [Standing::Passed, Standing::Failed, Standing::Skipped].map(|it| self.count(it));
         let rest = if untried > 0 { format!(", {untried} untried") } else { String::new() };
-        let verdict = format!("{} passed, {failed} failed{rest}", tests.len() - failed - untried);
+        let verdict = format!("{passed} passed, {failed} failed{rest}");
         terminal::print(format_args!("{verdict}\n"))?;
-        self.ci.write("sheen test", [&verdict, &counted(tests.len(), "case")], &results)?;
+        ci.write("sheen test", [&verdict, &counted(self.results.len(), "case")], &self.results)?;
         if untried > 0 {
             terminal::note(
                 "an untried finding passes Sheen's own stages; `--outside` runs the pass or tool that it blames",
             );
         }
-        Ok(if is_unable { Status::Unable } else { Status::finding_if(failed > 0) })
+        Ok(if self.is_unable { Status::Unable } else { Status::finding_if(failed > 0) })
     }
 }

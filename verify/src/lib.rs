@@ -17,7 +17,8 @@
 //! ```
 //!
 //! [`Monitor`] is the checked semantics of the Pipit paper (§3.2), and [`System`] its transition system (§4). A
-//! [`Prover`] gives the system to an SMT solver, and replays on the reference whatever counterexample comes back.
+//! [`Prover`] gives the system to an SMT solver, and replays on the reference whatever counterexample comes back. It also
+//! says whether one program [refines](Prover::refines) another. A [`Simulator`] runs the system in search of inputs.
 
 mod faults;
 mod inputs;
@@ -35,11 +36,13 @@ pub use faults::{faulty_output, stuck_at};
 pub use inputs::random_inputs;
 pub use monitor::{Monitor, Sight};
 pub use place::Place;
-pub use prove::{Analysis, Counterexample, Doubt, Engine, Outcome, Prover, Report, Status, Verdict, roots};
+pub use prove::{
+    Analysis, Counterexample, Doubt, Engine, Outcome, Prover, Reach, Refinement, Report, Status, Verdict, roots,
+};
 pub use rivals::Rivals;
 pub use smt::{Mishap, Solver};
 pub use specification::{Instrumented, instrumented, with_subranges};
-pub use system::{Run, System};
+pub use system::{Divergence, Fitness, Goal, Run, Simulation, Simulator, Slip, System, marked};
 pub use watched::Watched;
 
 /// Why a program could not be analysed. None of these is a verdict.

@@ -89,6 +89,22 @@ impl Place {
         }
     }
 
+    /// The place of a claim about a whole node, which nobody wrote.
+    pub(crate) fn of(node: &Node) -> Place {
+        Place {
+            kind: PropertyKind::Check,
+            name: Some(node.name.clone()),
+            span: node.span,
+            path: Path::root(node),
+            position: 0,
+        }
+    }
+
+    /// Whether a run fails where its claim is false.
+    pub(crate) fn is_owed(&self) -> bool {
+        self.kind != PropertyKind::Reachable
+    }
+
     /// Whether it is taken on trust: an assertion, or an assumption of the main node.
     pub fn is_trusted(&self) -> bool {
         self.kind == PropertyKind::Assert || (self.kind == PropertyKind::Assume && self.path.is_root())

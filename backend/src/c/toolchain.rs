@@ -31,6 +31,9 @@ const NOT_THE_CODE: [&str; 8] = [
     floats::REFUSAL,
 ];
 
+/// What tcc says when a table of its own overflows, as on a call with 256 arguments. The usual compiler then takes over.
+const TINY_LIMIT: &str = "memory full";
+
 /// The exit status of the program of a batch when it cannot read or write its files.
 const NO_FILES: i32 = 74;
 
@@ -199,7 +202,9 @@ impl Toolchain {
                 return Err(self.broken(&built));
             }
             let (first, second) = cases.split_at(cases.len() / 2);
-            return Ok(if first.is_empty() {
+            return Ok(if first.is_empty() && self.build == Build::Tiny && built.stderr.contains(TINY_LIMIT) {
+                Toolchain::new(Build::Plain, self.limit)?.run(cases)?
+            } else if first.is_empty() {
                 vec![Outcome::Refused(built.complaint())]
             } else {
                 [self.run(first)?, self.run(second)?].concat()

@@ -59,6 +59,8 @@ pub(super) struct Ledger<'a> {
     pub report: CampaignReport,
     /// For each cause, its position among the known findings, or else among the new ones.
     places: Vec<usize>,
+    /// The shrunk case of each new cause, by the position of that.
+    shrunk: Vec<(usize, Case)>,
     faults: Vec<Fault>,
 }
 
@@ -74,7 +76,7 @@ struct Fault {
 impl<'a> Ledger<'a> {
     pub fn new(campaign: &'a Campaign, harnesses: &'a Harnesses, clock: &'a Clock, board: &'a Board) -> Self {
         let report = CampaignReport::new(campaign, harnesses.for_case(0).1.outsider.as_deref());
-        Ledger { campaign, harnesses, clock, board, report, places: Vec::new(), faults: Vec::new() }
+        Ledger { campaign, harnesses, clock, board, report, places: Vec::new(), shrunk: Vec::new(), faults: Vec::new() }
     }
 
     /// Lists a known finding, and takes its cause if it has one.
@@ -145,6 +147,7 @@ impl<'a> Ledger<'a> {
                 let place = self.record(index, &finding, Some(&trigger).filter(|_| !stop()))?;
                 self.report.findings[place].cases = 0;
                 self.places.push(place);
+                self.shrunk.push((causes.len(), finding.case.clone()));
                 self.board.add(Cause { failure: finding.failure.clone(), trigger, is_known: false });
                 causes.len()
             }
@@ -180,7 +183,25 @@ impl<'a> Ledger<'a> {
             let summary = &mut self.report.findings[position];
             (summary.cases, summary.provisional) = (cases, provisional);
         }
+        self.absorb();
         self.report.sort_findings();
         Ok(())
+    }
+
+    /// Lists a finding under a later one that it would have been put down to, had that come first.
+    fn absorb(&mut self) {
+        let (causes, findings, mut gone) = (self.board.causes(), &mut self.report.findings, Vec::new());
+        for (position, case) in &self.shrunk {
+            let (own, place) = (&causes[*position], self.places[*position]);
+            let wider = cause::present(&causes, case, |it| !it.failure.is_signed && it.failure.is_like(&own.failure));
+            if let Some(other) = wider.into_iter().find(|other| other > position).map(|other| self.places[other]) {
+                let (cases, examined) = (findings[place].cases, std::mem::take(&mut findings[place].examined));
+                findings[other].cases += cases;
+                findings[other].examined.extend(examined);
+                findings[other].examined.sort_unstable();
+                gone.push(findings[place].path.clone());
+            }
+        }
+        findings.retain(|finding| !gone.contains(&finding.path));
     }
 }

@@ -28,7 +28,7 @@ pub struct Setup {
     pub skip: Vec<Stage>,
     /// Whether the C is built with sanitizers: UBSan and ASan, and MemorySanitizer where clang is installed.
     pub sanitize: bool,
-    /// Whether each case is given to the prover too, with random properties.
+    /// Whether each case is given to the prover too: with random properties, or with what the pass has made of it.
     pub prove: bool,
     /// Whether the passes of `-O` run.
     pub optimize: bool,
@@ -79,11 +79,19 @@ impl Setup {
         self.target.as_deref().map(|name| Target::open(name)?.with_blocks(self.blocks)).transpose()
     }
 
+    fn limit(&self) -> Option<Duration> {
+        self.timeout.map(|seconds| Duration::from_secs(seconds.into()))
+    }
+
+    /// Its pass, if it has one.
+    pub fn filter(&self) -> Option<Filter> {
+        self.pass.as_ref().map(|line| Filter::new(ShellCommand::new(line, self.limit().unwrap_or(COMMAND_TIME))))
+    }
+
     fn outsider(&self) -> Result<Option<Arc<dyn Outsider>>, Error> {
-        let limit = self.timeout.map(|seconds| Duration::from_secs(seconds.into()));
-        Ok(match (&self.pass, self.open_target()?) {
-            (Some(line), _) => Some(self.held(Filter::new(ShellCommand::new(line, limit.unwrap_or(COMMAND_TIME))))),
-            (_, Some(target)) => Some(self.held(Tool::find(target, limit, self.sanitize)?)),
+        Ok(match (self.filter(), self.open_target()?) {
+            (Some(filter), _) => Some(self.held(filter)),
+            (_, Some(target)) => Some(self.held(Tool::find(target, self.limit(), self.sanitize)?)),
             _ => None,
         })
     }

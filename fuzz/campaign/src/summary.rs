@@ -57,7 +57,13 @@ impl fmt::Display for CampaignReport {
         }
         if self.setup.prove {
             let [valid, unknown, falsified] = self.proofs;
-            writeln!(f, "properties: {valid} valid, {falsified} falsified, {unknown} unknown")?;
+            match self.subject {
+                Some(_) => writeln!(
+                    f,
+                    "changed programs that runs did not tell apart: {valid} proved, {falsified} differ, {unknown} unknown"
+                )?,
+                None => writeln!(f, "properties: {valid} valid, {falsified} falsified, {unknown} unknown")?,
+            }
         }
         if let Some(tried) = self.coverage.shares().get(sheen_outside::TRIED) {
             writeln!(f, "planted errors: {}, each in a program that is taken without it", tried.part)?;

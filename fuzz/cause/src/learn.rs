@@ -2,7 +2,7 @@
 
 use sheen_case::{Case, Site};
 use sheen_language::VarId;
-use sheen_language::lustre::{Expr, NodeId};
+use sheen_language::lustre::{Expr, ExprKind, NodeId};
 use sheen_shrink::with_plain_names;
 
 use crate::pattern::{Motif, Pattern};
@@ -64,7 +64,14 @@ impl<'a, 'p> Learner<'a, 'p> {
         let mut motifs = Vec::new();
         for site in roots {
             let is_clock = site.expr.as_var().is_some_and(|x| survey.clocks.contains(&(site.node, x)));
-            if self.followed.iter().any(|it| std::ptr::eq(*it, site.expr))
+            // What steers a block is there for its values alone.
+            let is_pointwise = |it: &Expr| {
+                it.as_slow_constant().is_some()
+                    || matches!(it.kind, ExprKind::Var(_) | ExprKind::Op(..) | ExprKind::Case(..))
+            };
+            let steers = defined(site).is_none() && !site.within.is_empty() && !site.expr.any(&|it| !is_pointwise(it));
+            if steers
+                || self.followed.iter().any(|it| std::ptr::eq(*it, site.expr))
                 || (traits::form(site.expr).is_empty() && !is_clock)
             {
                 continue;

@@ -82,10 +82,11 @@ impl<'p> Survey<'p> {
         }
     }
 
-    /// The names of its variables and its nodes.
+    /// The names of its variables, its nodes and its constructors.
     pub fn names(&self) -> impl Iterator<Item = &'p str> + use<'p> {
-        let nodes = self.program.outline.nodes.iter();
-        nodes.flat_map(|node| node.vars.all().iter().map(|var| var.name.as_str()).chain([node.name.as_str()]))
+        let (nodes, types) = (self.program.outline.nodes.iter(), self.program.outline.types.iter());
+        let own = nodes.flat_map(|node| node.vars.all().iter().map(|var| &var.name).chain([&node.name]));
+        own.chain(types.flat_map(Type::constructor_names)).map(|name| name.as_str())
     }
 
     /// Each place that has `motif`.

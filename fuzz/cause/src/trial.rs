@@ -71,12 +71,11 @@ impl<'a> Trial<'a> {
     pub fn takes_other_constants(&mut self, site: &Site, are_negative: bool) -> bool {
         let (Some(stream), Some((value, ty))) = (site.stream(), constant(site.expr)) else { return false };
         let others = match ty.tags().count() {
-            0 if ty.is_numeric() => [5, 12].map(|it| Value::nth(ty, if are_negative { -it } else { it })).to_vec(),
+            0 => [5, 12].map(|it| filled(ty, if are_negative { -it } else { it })).to_vec(),
             count => (0..count.min(3)).map(|tag| Value::nth(ty, tag as i64)).collect(),
         };
-        let fitting = others.into_iter().filter(|it| it != value && is_negative(it, ty) == are_negative);
-        !ty.is_aggregate()
-            && fitting.into_iter().all(|other| self.fails(self.with(site.replaced(site.constant(&stream, other)))))
+        let mut fitting = others.into_iter().filter(|it| it != value && is_negative(it, ty) == are_negative);
+        fitting.all(|other| self.fails(self.with(site.replaced(site.constant(&stream, other)))))
     }
 
     /// Whether operators of three unrelated kinds all do as well as the expression at `site`.
@@ -108,5 +107,14 @@ impl<'a> Trial<'a> {
             });
         }
         self.fails(self.with(program))
+    }
+}
+
+/// A value of type `ty` whose scalars count up from `first`.
+fn filled(ty: &Type, first: i64) -> Value {
+    match ty.constructors() {
+        _ if ty.is_aggregate() => ty.parts().zip(first..).map(|(part, next)| filled(part, next)).collect(),
+        Some(count) => Value::nth(ty, first.rem_euclid(count as i64)),
+        None => Value::nth(ty, first % 100),
     }
 }

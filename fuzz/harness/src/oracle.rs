@@ -8,6 +8,7 @@ use sheen_language::lustre::Node;
 use sheen_language::{Role, Value, lustre};
 use sheen_semantics::{Reference, Sample};
 use sheen_trace::{History, Temper, Trace};
+use sheen_verify::{Prover, Status};
 
 use crate::theorems::Holds;
 use crate::{Report, theorems};
@@ -34,6 +35,10 @@ pub struct Oracle<'a> {
     pub sought: Option<&'static str>,
     /// What an outsider adds to the shares of the coverage.
     pub shares: Vec<(&'static str, bool)>,
+    /// What proves that a program which an outside pass has changed refines the source, if that is asked for.
+    pub prover: Option<Prover>,
+    /// What came of that.
+    pub proofs: Vec<Status>,
     /// Whether `inputs` are further ones, and not those of the case.
     pub(crate) has_other_inputs: bool,
 }
@@ -59,7 +64,22 @@ impl<'a> Oracle<'a> {
         let main = Node { name: name.clone(), vars, ..Node::default() };
         let (inputs, (seed, explores, variant, sought, shares, has_other_inputs)) =
             (inputs.prefix(expected.ticks()), Default::default());
-        Oracle { source, main, inputs, expected, history, seed, explores, variant, sought, shares, has_other_inputs }
+        let (prover, proofs) = Default::default();
+        Oracle {
+            source,
+            main,
+            inputs,
+            expected,
+            history,
+            seed,
+            explores,
+            variant,
+            sought,
+            shares,
+            prover,
+            proofs,
+            has_other_inputs,
+        }
     }
 
     /// From here on, the local variables of the main node need not be those of the source.
@@ -76,12 +96,16 @@ impl<'a> Oracle<'a> {
         }
         let aimed = Aimed::new(self.source, if self.is_tame() { Temper::Mild } else { Temper::Wild });
         for (ticks, number) in FURTHER_TICKS.into_iter().zip(1..) {
-            let inputs = aimed.trace(self.seed.wrapping_add(number), ticks);
-            self.expected = Trace::record(&mut Reference::new(self.source, self.source.outline.main), &inputs).0;
-            (self.inputs, self.has_other_inputs) = (inputs.prefix(self.expected.ticks()), true);
+            self.switch_to(&aimed.trace(self.seed.wrapping_add(number), ticks));
             check(self)?;
         }
         Ok(())
+    }
+
+    /// From here on, the case has these inputs.
+    pub fn switch_to(&mut self, inputs: &Trace) {
+        self.expected = Trace::record(&mut Reference::new(self.source, self.source.outline.main), inputs).0;
+        (self.inputs, self.has_other_inputs) = (inputs.prefix(self.expected.ticks()), true);
     }
 
     /// Whether the inputs keep away from the edges of their types, as they do without the feature `boundaries`.

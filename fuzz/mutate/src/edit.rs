@@ -11,6 +11,8 @@ pub struct Edit {
     pub what: String,
     /// The new expression.
     pub expr: Expr,
+    /// Whether that is the operand of the old one.
+    pub is_removal: bool,
 }
 
 /// Each operator, as it is usually written, and those that it may be mistaken for.
@@ -45,8 +47,10 @@ const OPERATORS: &[(Op, &str, &[Op])] = {
 
 /// The edits of the outermost token at `site`.
 pub fn edits(site: &Site) -> Vec<Edit> {
-    let edit = |what: &str, kind: ExprKind| Edit { what: what.to_owned(), expr: kind.at(site.expr.span) };
-    let without = |token: &str, rest: &Expr| vec![Edit { what: format!("no `{token}`"), expr: rest.clone() }];
+    let edit =
+        |what: &str, kind: ExprKind| Edit { what: what.to_owned(), expr: kind.at(site.expr.span), is_removal: false };
+    let without =
+        |token: &str, rest: &Expr| vec![Edit { what: format!("no `{token}`"), expr: rest.clone(), is_removal: true }];
     let types = |expr: &Expr| streams(&site.program.outline, site.vars(), expr).into_iter().map(|stream| stream.ty);
     match &site.expr.kind {
         _ if let ExprKind::Const(value, ty) = &site.expr.unsampled().kind => constants(site.expr, value, ty),
@@ -87,7 +91,7 @@ fn constants(expr: &Expr, value: &Value, ty: &Type) -> Vec<Edit> {
                 *value = other.clone();
             }
         });
-        Edit { what: format!("`{}` for `{}`", other.display(ty), value.display(ty)), expr }
+        Edit { what: format!("`{}` for `{}`", other.display(ty), value.display(ty)), expr, is_removal: false }
     };
     others.into_iter().filter(|other| other != value).map(edit).collect()
 }

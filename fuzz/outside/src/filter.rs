@@ -38,8 +38,17 @@ impl Filter {
         Filter { command, vetted: Vetted::default() }
     }
 
+    /// What it makes of `program`, unless that is no program with the same interface.
+    pub fn rewritten(&self, program: &Program) -> Result<Option<Program>, Error> {
+        Ok(Filter::output(&self.command.run(Path::new(FILE), &program.to_string(), "")?, program).ok())
+    }
+
     fn judge(finished: &Finished, oracle: &mut Oracle) -> Holds {
-        let source = &oracle.source.outline;
+        rewrite::check(&Filter::output(finished, oracle.source)?, oracle)
+    }
+
+    fn output(finished: &Finished, original: &Program) -> Holds<Program> {
+        let source = &original.outline;
         if !finished.succeeded() {
             return Err(complaint(Step::Compile, finished, source, &Default::default()));
         }
@@ -53,8 +62,7 @@ impl Filter {
         match load(Path::new("output.lus"), finished.stdout.as_bytes(), &options) {
             Ok(Loaded { mut program, .. }) => {
                 program.outline.main = rewrite::counterpart(source, &program.outline);
-                let kept = rewrite::keeps_the_interface(&oracle.main.vars, Some(&program.main().vars));
-                kept.and_then(|()| rewrite::check(&program, oracle))
+                rewrite::keeps_the_interface(&original.main().vars, Some(&program.main().vars)).map(|()| program)
             }
             Err(rejected) => {
                 let (what, first) = ("its output is no valid program", &rejected.diagnostics[0].message);

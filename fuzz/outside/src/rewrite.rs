@@ -8,6 +8,7 @@ use sheen_language::lustre::{Node, NodeId, Program, instantiate};
 use sheen_language::{Clock, VarId, Vars, blocks, counted};
 use sheen_semantics::{Reference, Sample};
 use sheen_trace::Trace;
+use sheen_verify::{Refinement, Status};
 
 /// The node of `other` that stands for the main node of `original`: one that it marks `--%MAIN` of its own accord, or else
 /// the one of the same name, or else its main node.
@@ -80,15 +81,29 @@ pub(crate) fn check(rewritten: &blocks::Program, oracle: &mut Oracle) -> Holds {
             theirs.rows().map(|row| order.iter().map(|x| row[x.index()].clone()).collect::<Vec<_>>()).collect();
         theorems::refines_reference(&oracle.main, &oracle.expected, &actual, stuck.as_ref())
     };
-    if rewritten == oracle.source { refines(oracle) } else { oracle.on_each_trace(refines) }
+    if rewritten == oracle.source {
+        return refines(oracle);
+    }
+    oracle.on_each_trace(refines)?;
+    let Some(prover) = &oracle.prover else { return Ok(()) };
+    let refinement = crate::prove_programs(oracle.source, rewritten, "", prover).ok();
+    oracle.proofs.push(refinement.as_ref().map_or(Status::Unknown, Refinement::status));
+    let Some(Refinement::Differs(inputs)) = refinement else { return Ok(()) };
+    oracle.switch_to(&inputs);
+    refines(oracle)
+}
+
+/// The [`correspondence`] of the main nodes of two programs, the second of which has this `name`.
+pub(crate) fn counterparts(first: &blocks::Program, other: &blocks::Program, name: &str) -> Result<Vec<VarId>, Error> {
+    let Node { name: node, vars, .. } = other.main();
+    correspondence(&first.main().vars, vars)
+        .map_err(|why| Error::Impossible(format!("`{node}` in `{name}` has another interface: {why}")))
 }
 
 /// Runs `other` on the inputs of `case`. Wherever an output of the case is defined, `other` must give the same. A
 /// failure is blamed on `name`, and is not shrunk.
 pub fn compare_programs(case: &Case, other: &blocks::Program, name: &str) -> Result<(Report, Option<Finding>), Error> {
-    let Node { name: node, vars, .. } = other.main();
-    correspondence(case.vars(), vars)
-        .map_err(|why| Error::Impossible(format!("`{node}` in `{name}` has another interface: {why}")))?;
+    counterparts(&case.program, other, name)?;
     let mut report = Report::default();
     let history = theorems::has_meaning(&case.program, &case.inputs);
     let holds = history.and_then(|history| {

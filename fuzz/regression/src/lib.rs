@@ -3,7 +3,7 @@
 //! In a folder, `NAME.lus` with `NAME.in.csv` and `NAME.out.csv` is a case for its main node; `NAME.LABEL.in.csv` and
 //! `NAME.LABEL.out.csv` are a further one, for the node `LABEL` if there is one. A finding is a case too.
 //!
-//! It depends on `sheen-campaign`, whose findings it replays, and on what that uses.
+//! It depends on `sheen-campaign`, whose findings it replays, on `sheen-cover`, and on what those use.
 //!
 //! ```
 //! let folder = tempfile::tempdir()?;
@@ -13,9 +13,16 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod coverage;
 mod discover;
+mod mutation;
+mod page;
 mod recorded;
+mod suite;
 mod test;
 
+pub use coverage::Coverage;
 pub use discover::discover;
+pub use mutation::Mutation;
+pub use suite::{Extension, Suite};
 pub use test::{Manner, Test, Verdict, unused_constant};

@@ -16,7 +16,7 @@ use sheen_verify::{Watched, faulty_output, with_subranges};
 
 use crate::recorded;
 
-/// How many random ticks are recorded for a program that has no inputs yet.
+/// How many random ticks are recorded for a program for which a [search](crate::Suite::extend) has found no inputs.
 const BLESSED_TICKS: usize = 20;
 
 /// A regression case in a folder.
@@ -130,13 +130,18 @@ fn stages(harness: &Harness, case: &Case) -> Result<Verdict, Error> {
     Ok(harness.check(case)?.failures.first().map_or(Verdict::Passed, |failure| Verdict::Failed(failure.to_string())))
 }
 
+/// The name of the node that `label` may stand for: a hyphen and a number may follow it.
+pub(crate) fn node_of(label: &str) -> &str {
+    label.rsplit_once('-').filter(|(_, number)| number.parse::<u32>().is_ok()).map_or(label, |(node, _)| node)
+}
+
 /// The program with the main node that `label` names, if it names one.
-fn read_program(path: &Path, label: Option<&str>, options: &Options) -> Result<(Program, Sources), Error> {
+pub(crate) fn read_program(path: &Path, label: Option<&str>, options: &Options) -> Result<(Program, Sources), Error> {
     let malformed = |why: String| Error::malformed(path, why);
     let Loaded { program, sources, .. } = load(path, &store::read(path)?, options)
         .map_err(|rejected| malformed(format!("it is refused\n{}", rejected.to_string().trim_end())))?;
-    let program =
-        program.rooted_at(label.and_then(|name| program.outline.node_named(name)).unwrap_or(program.outline.main));
+    let program = program
+        .rooted_at(label.and_then(|label| program.outline.node_named(node_of(label))).unwrap_or(program.outline.main));
     runnable(&remove(&program)).map_err(malformed)?;
     Ok((program, sources))
 }
@@ -151,8 +156,13 @@ fn case_of(path: &Path, inputs: Result<Trace, TraceError>, program: Program) -> 
     Ok(Case { inputs, program, seed: 0 })
 }
 
-fn read_inputs(path: &Path, program: Program) -> Result<Case, Error> {
+pub(crate) fn read_inputs(path: &Path, program: Program) -> Result<Case, Error> {
     case_of(path, read_trace(path, &program)?, program)
+}
+
+/// The file of the expected trace for these inputs.
+pub(crate) fn outputs_of(inputs: &Path) -> PathBuf {
+    inputs.with_extension("").with_extension("out.csv")
 }
 
 fn model(
@@ -162,7 +172,7 @@ fn model(
     bless: bool,
     warn: &mut dyn FnMut(&Diagnostic, &Sources),
 ) -> Result<Verdict, Error> {
-    let outputs = inputs.with_extension("").with_extension("out.csv");
+    let outputs = outputs_of(inputs);
     // A case that has been recorded stays one.
     let options = &Options { lenient: outputs.exists(), ..options.clone() };
     let (program, sources) = read_program(path, label, options)?;
@@ -216,7 +226,7 @@ fn model(
 }
 
 /// The trace of the reference; or else the properties that fail, and why the run stops if it does.
-fn monitored(
+pub(crate) fn monitored(
     case: &Case,
     sources: &Sources,
     warn: &mut dyn FnMut(&Diagnostic, &Sources),

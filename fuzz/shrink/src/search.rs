@@ -49,6 +49,7 @@ const REDUCTIONS: &[Reduction] = {
         WithoutBlocks(structure::drop_input),
         WithoutBlocks(expressions::inline_variable),
         Any(types::plainer_type),
+        Any(types::operand_of_another_type),
         Any(inputs::drop_tick),
         Any(inputs::plain_value),
     ]

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use sheen_case::{Case, retype};
 use sheen_language::blocks::{Block, for_each_list};
-use sheen_language::lustre::ExprKind;
+use sheen_language::lustre::{ExprKind, streams};
 use sheen_language::{Cases, EnumType, Op, Span, Type, Value};
 use sheen_semantics::Sample;
 
@@ -32,6 +32,27 @@ pub(super) fn plainer_type(case: &Case, site: usize) -> Proposals<Case> {
     let is_state = matches!(from, Type::Enum(_)) && !outline.types.contains(&from);
     let plainest = (from != int && from != Type::Bool && !is_state).then_some(int);
     Some(plainest.into_iter().chain(smaller).map(|to| replaced(case, &from, &to)).collect())
+}
+
+/// Defines a variable of the main node by an operand of its right side, whose type it takes.
+pub(super) fn operand_of_another_type(case: &Case, site: usize) -> Proposals<Case> {
+    let (outline, mut proposals) = (&case.program.outline, Vec::new());
+    let equation = case.program.main().equations.get(site)?;
+    let ([x], [rhs]) = (&equation.lhs[..], &equation.rhs[..]) else { return Some(proposals) };
+    rhs.for_each_child(|operand| {
+        if let [stream] = &streams(outline, case.vars(), operand)[..]
+            && stream.ty != case.vars()[*x].ty
+            && stream.clock == case.vars()[*x].clock
+            && operand.as_slow_constant().is_none()
+        {
+            let mut program = case.program.clone();
+            let main = &mut program.outline.nodes[outline.main.index()];
+            (main.vars[*x].ty, main.vars[*x].range) = (stream.ty.clone(), None);
+            main.equations[site].rhs = vec![operand.clone()];
+            proposals.push(Case { program, inputs: case.inputs.clone(), seed: case.seed });
+        }
+    });
+    Some(proposals)
 }
 
 fn replaced(case: &Case, from: &Type, to: &Type) -> Case {

@@ -3,6 +3,7 @@
 //! Its expressions are those of Stc too, and its [`Operator`]s those of Obc.
 
 mod check;
+mod embed;
 mod eval;
 mod kernel;
 mod operator;

@@ -82,7 +82,7 @@ fn trusts_a_callee(program: &Program) -> bool {
 }
 
 /// How many ticks the assumptions can hold for, if that is few. It takes a second at most.
-fn longest_run(system: &System, solver: Solver, deadline: Instant) -> Result<Option<usize>, Halt> {
+pub(super) fn longest_run(system: &System, solver: Solver, deadline: Instant) -> Result<Option<usize>, Halt> {
     let (encoding, now) = (Encoding::of(system, Some(solver), Vec::new(), &[]), Instant::now());
     let crew = Crew::new(solver, deadline.clamp(now + Duration::from_millis(200), now + Duration::from_secs(1)));
     crew.alone(|session| {

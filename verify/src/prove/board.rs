@@ -8,6 +8,7 @@ use std::time::Duration;
 
 use sheen_language::lustre::Program;
 
+use super::refine::Replay;
 use super::{Doubt, Engine, Outcome, Verdict};
 use crate::smt::{Crew, Encoding, Formula, Halt, Unrolling};
 use crate::{Mishap, System};
@@ -20,6 +21,8 @@ pub(super) struct Board<'a> {
     pub system: &'a Arc<System>,
     pub encoding: &'a Encoding<'a>,
     pub crew: &'a Crew,
+    /// For the product of two programs: what says whether they differ on some inputs.
+    pub replay: Option<Replay<'a>>,
     shared: Arc<(Mutex<Notes>, Condvar)>,
     team: usize,
 }
@@ -81,7 +84,15 @@ impl<'a> Board<'a> {
         let claims = system.claims.len();
         let (verdicts, clear, lost) = (vec![None; claims], vec![0; claims], vec![false; claims]);
         let notes = Notes { verdicts, clear, lost, mishaps: Vec::new(), teams: vec![Team::default()] };
-        Board { program, system, encoding, crew, shared: Arc::new((Mutex::new(notes), Condvar::new())), team: 0 }
+        Board {
+            program,
+            system,
+            encoding,
+            crew,
+            replay: None,
+            shared: Arc::new((Mutex::new(notes), Condvar::new())),
+            team: 0,
+        }
     }
 
     /// For another team, which has the claims of `encoding`, and starts from `lemmas`.

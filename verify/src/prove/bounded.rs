@@ -1,9 +1,13 @@
 //! Bounded model checking: the shortest run that breaks a claim.
 
+use std::sync::Arc;
+
+use sheen_semantics::Sample;
+
 use super::board::Board;
 use super::{Doubt, Engine, Verdict, replay};
-use crate::Run;
-use crate::smt::{Answer, Formula, Halt, Session};
+use crate::smt::{Answer, Encoding, Formula, Halt, Session};
+use crate::{Run, System};
 
 pub(super) fn run(board: &Board) -> Result<(), Halt> {
     let ended = search(board);
@@ -43,19 +47,8 @@ fn search(board: &Board) -> Result<(), Halt> {
 
 /// Settles the claims of `group` that the model breaks at `tick`, and gives the others, in groups to ask about again.
 fn refute(board: &Board, session: &mut Session, group: &[usize], tick: usize) -> Result<Vec<Vec<usize>>, Halt> {
-    let (system, chosen) = (board.system, &board.encoding.chosen);
     let truths = session.truths(group.iter().map(|&claim| board.encoding.claim(claim).at(tick)))?;
-    let (mut run, mut rows, mut is_exact) = (Run::new(system.clone()), Vec::new(), true);
-    for tick in 0..=tick {
-        let values = session.values(chosen.iter().map(|&term| system.name(term).at(tick)))?;
-        run.try_choices(&mut |term, ty| {
-            let value = chosen.binary_search(&term).ok().map(|position| values[position].value(ty));
-            is_exact &= value != Some(None);
-            value.flatten().unwrap_or_else(|| sheen_language::Value::default_of(ty))
-        });
-        rows.push(run.row());
-        run.commit();
-    }
+    let (run, rows, is_exact) = modelled(board.system, board.encoding, session, tick)?;
     let (mut holding, mut broken) = (Vec::new(), Vec::new());
     group.iter().zip(truths).for_each(|(&claim, truth)| if truth { &mut holding } else { &mut broken }.push(claim));
     if broken.is_empty() {
@@ -75,4 +68,25 @@ fn refute(board: &Board, session: &mut Session, group: &[usize], tick: usize) ->
         }
     }
     Ok(again)
+}
+
+/// The run of the solver's model up to the tick `last`, its rows, and whether each of its numbers could be read.
+pub(super) fn modelled(
+    system: &Arc<System>,
+    encoding: &Encoding,
+    session: &mut Session,
+    last: usize,
+) -> Result<(Run, Vec<Vec<Sample>>, bool), Halt> {
+    let (chosen, mut run, mut rows, mut is_exact) = (&encoding.chosen, Run::new(system.clone()), Vec::new(), true);
+    for tick in 0..=last {
+        let values = session.values(chosen.iter().map(|&term| system.name(term).at(tick)))?;
+        run.try_choices(&mut |term, ty| {
+            let value = chosen.binary_search(&term).ok().map(|position| values[position].value(ty));
+            is_exact &= value != Some(None);
+            value.flatten().unwrap_or_else(|| sheen_language::Value::default_of(ty))
+        });
+        rows.push(run.row());
+        run.commit();
+    }
+    Ok((run, rows, is_exact))
 }

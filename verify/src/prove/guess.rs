@@ -5,7 +5,7 @@
 
 use fastrand::Rng;
 use rustc_hash::FxHashMap;
-use sheen_language::{Op, Span, Type, Value, View, join};
+use sheen_language::{Op, Span, Type, Value, join};
 use sheen_semantics::Sample;
 use sheen_trace::{Temper, random_value};
 
@@ -13,6 +13,7 @@ use super::board::Board;
 use super::{Engine, Verdict, affine, replay};
 use crate::inputs::RespectfulInputs;
 use crate::smt::{Formula, application, literal};
+use crate::system::is_huge;
 use crate::system::term::{Head, Term};
 
 const RUNS: u64 = 24;
@@ -106,10 +107,6 @@ fn simulate(
     broken: &mut Vec<(usize, Verdict)>,
 ) -> Vec<usize> {
     let (mut ticks, rest) = (Vec::new(), board.time_left().mul_f64(0.9));
-    let is_huge = |value: &Value| match value.view() {
-        View::Rational(x) => i128::try_from(x.numerator()).is_err() || u128::try_from(x.denominator()).is_err(),
-        _ => matches!(value.view(), View::BigInteger(_)),
-    };
     for seed in 0..RUNS {
         let mut inputs = RespectfulInputs::new(board.program, board.system.clone(), seed, Temper::Mild);
         inputs.wanted = guard;

@@ -9,6 +9,8 @@ mod guess;
 mod horn;
 mod induction;
 mod invariants;
+mod reach;
+mod refine;
 mod replay;
 mod report;
 mod show;
@@ -23,6 +25,8 @@ use sheen_language::lustre::{NodeId, Program, PropertyKind};
 use crate::system::Blessing;
 use crate::{Error, Solver, with_subranges};
 
+pub use reach::Reach;
+pub use refine::Refinement;
 pub use report::{Analysis, Counterexample, Doubt, Engine, Outcome, Report, Status, Verdict};
 
 /// How long the making of a system may go on after the time is up, so that its properties can at least be listed.

@@ -14,6 +14,11 @@ pub(super) fn confirm(
     run: &Run,
     rows: &[Vec<Sample>],
 ) -> Result<Box<Counterexample>, Doubt> {
+    if let Some(differs) = board.replay {
+        let (vars, trace) = (board.program[board.program.main].vars.clone(), rows.iter().cloned().collect());
+        let found = differs(&trace).then(|| Counterexample { vars, trace, constants: Vec::new(), undefined: None });
+        return found.map(Box::new).ok_or(Doubt::NoReplay);
+    }
     let (place, values): (_, Vec<Value>) = (&board.system.claims[claim].place, run.constants());
     let mut program = board.program.clone();
     let constants = program

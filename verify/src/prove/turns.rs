@@ -7,12 +7,10 @@
 
 use std::time::{Duration, Instant};
 
-use sheen_language::{Op, Type};
-
 use super::board::{Board, Progress};
 use super::team;
 use crate::smt::{Crew, Encoding, Halt};
-use crate::system::term::{Head, Term, Terms};
+use crate::system::term::Term;
 
 /// How long the first team is left alone, and how long the first turns are.
 const FIRST_TURN: Duration = Duration::from_secs(1);
@@ -82,7 +80,7 @@ fn costly_claims(encoding: &Encoding) -> Vec<bool> {
     let mut uses: Vec<(Term, Term)> = encoding.states.iter().map(|state| (state.next, state.term)).collect();
     uses.extend(encoding.cone.iter().flat_map(|&user| terms[user].args.iter().map(move |&arg| (arg, user))));
     uses.sort_unstable();
-    let mut pending: Vec<Term> = encoding.cone.iter().copied().filter(|&term| is_costly(terms, term)).collect();
+    let mut pending: Vec<Term> = encoding.cone.iter().copied().filter(|&term| terms.is_costly(term)).collect();
     let mut reached = vec![false; terms.count()];
     while let Some(term) = pending.pop() {
         if !std::mem::replace(&mut reached[term.index()], true) {
@@ -91,16 +89,4 @@ fn costly_claims(encoding: &Encoding) -> Vec<bool> {
         }
     }
     system.claims.iter().map(|claim| reached[claim.holds.index()]).collect()
-}
-
-/// Whether solvers are known to labour over such a term.
-fn is_costly(terms: &Terms, term: Term) -> bool {
-    let (shape, varies) = (&terms[term], |arg: &Term| terms.value(*arg).is_none());
-    match shape.head {
-        Head::Op(Op::Add | Op::Sub | Op::Mul | Op::Div) if matches!(shape.ty, Type::Float(_)) => true,
-        Head::Op(Op::Mul) => shape.args.iter().all(varies),
-        Head::Op(op) if op.is_division() => varies(&shape.args[1]),
-        Head::Forall => true,
-        _ => terms.changes_theory(term),
-    }
 }

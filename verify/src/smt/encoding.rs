@@ -68,7 +68,7 @@ impl<'s> Encoding<'s> {
             (BTreeSet::new(), [String::new(), String::new()], vec![0; terms.count()]);
         for &term in &cone {
             let (shape, name, sort) = (&terms[term], system.name(term).0, sort(&terms[term].ty));
-            if let Head::Apply(function) = &shape.head {
+            if let Some(function) = system.function(term) {
                 let operands = join(shape.args.iter().map(|&arg| super::sort(&terms[arg].ty)), " ");
                 functions.insert(format!("(declare-fun |{function}| ({operands}) {sort})\n"));
             }
@@ -78,7 +78,7 @@ impl<'s> Encoding<'s> {
                 _ if terms.is_open(term) => {}
                 Head::Const(_) => {}
                 Head::Free(_) | Head::Rigid(_) | Head::State(_) => put!(*text, "(declare-const {name} {sort})\n"),
-                Head::Op(_) | Head::Ite if size <= LARGEST_MACRO && !terms.changes_theory(term) => {
+                Head::Op(_) | Head::Ite | Head::Same if size <= LARGEST_MACRO && !terms.changes_theory(term) => {
                     sizes[term.index()] = size;
                     put!(*text, "(define-fun {name} () {sort} {})\n", system.definition(term, solver));
                 }
@@ -116,7 +116,8 @@ impl<'s> Encoding<'s> {
 
     /// Whether a run is determined by its free variables: there is no unknown function and no quantifier.
     pub fn is_computable(&self) -> bool {
-        self.chosen.iter().all(|&term| matches!(self.system.terms[term].head, Head::Free(_) | Head::Rigid(_)))
+        !self.system.is_opaque
+            && self.chosen.iter().all(|&term| matches!(self.system.terms[term].head, Head::Free(_) | Head::Rigid(_)))
     }
 
     /// The claim at this position.
@@ -137,6 +138,18 @@ impl System {
         })
     }
 
+    /// The name of the function that `term` applies, if the solver knows nothing of that.
+    fn function(&self, term: Term) -> Option<String> {
+        let shape = &self.terms[term];
+        match &shape.head {
+            Head::Apply(function) => Some(function.to_string()),
+            Head::Op(op) if self.hides(term) => {
+                Some(format!("{op:?} of {} as {}", self.terms[shape.args[0]].ty, shape.ty))
+            }
+            _ => None,
+        }
+    }
+
     /// That a variable of an enumeration is one of its constructors.
     fn domain(&self, term: Term) -> Option<Formula> {
         let shape = &self.terms[term];
@@ -150,6 +163,8 @@ impl System {
         let shape = &self.terms[term];
         let operands = join(shape.args.iter().map(|&arg| self.name(arg).0), " ");
         match (&shape.head, shape.args.split_last()) {
+            (Head::Same, _) => format!("(= {operands})"),
+            (Head::Op(_), _) if let Some(function) = self.function(term) => format!("(|{function}| {operands})"),
             (Head::Op(op @ (Op::Cast | Op::Floor)), Some((&x, _))) => {
                 conversion(*op, &self.terms[x].ty, &shape.ty, &operands, solver)
             }

@@ -27,10 +27,10 @@ pub(super) struct Builder {
 }
 
 impl Builder {
-    pub fn new() -> Builder {
+    pub fn new(is_literal: bool) -> Builder {
         let (states, aliases, nils, numbered, quantified, firsts, previous) = Default::default();
         Builder {
-            terms: Terms::new(),
+            terms: Terms::new(is_literal),
             states,
             aliases,
             nils,

@@ -10,11 +10,11 @@ use crate::place::extent;
 
 impl<'p> Translator<'p> {
     pub fn list(&mut self, frame: &mut Frame<'p>, list: &[Expr]) -> Vec<Stream> {
-        list.iter().flat_map(|expr| stacker::maybe_grow(256 << 10, 8 << 20, || self.shared(frame, expr))).collect()
+        list.iter().flat_map(|expr| stacker::maybe_grow(256 << 10, 8 << 20, || self.probed(frame, expr))).collect()
     }
 
     /// The streams of `expr`. A delay that does not depend on the loop around it is made once.
-    fn shared(&mut self, frame: &mut Frame<'p>, expr: &Expr) -> Vec<Stream> {
+    pub fn shared(&mut self, frame: &mut Frame<'p>, expr: &Expr) -> Vec<Stream> {
         let varies = |part: &Expr| matches!(part.kind, ExprKind::Bound(..) | ExprKind::Own(..) | ExprKind::Call(_));
         let is_delay = matches!(expr.kind, ExprKind::Fby(..) | ExprKind::Current(..));
         if frame.bound.is_empty() || !is_delay || expr.any(&varies) {
@@ -65,11 +65,16 @@ impl<'p> Translator<'p> {
                 pairs.into_iter().map(arrow).collect()
             }
             ExprKind::When(list, x, tag) => {
+                if self.builder.terms.is_literal && !list.is_empty() {
+                    let tested = self.single(frame, &ExprKind::Var(*x).at(expr.span));
+                    self.decisive(&tested);
+                }
                 let present = self.ticks(frame, sheen_language::Clock::On(*x, *tag));
                 self.list(frame, list).into_iter().map(|stream| Stream { present, ..stream }).collect()
             }
             ExprKind::Merge(x, branches) => {
                 let tested = self.single(frame, &ExprKind::Var(*x).at(expr.span));
+                self.decisive(&tested);
                 self.select(frame, &tested, (0..).map(|tag| Some(Tag(tag))).zip(branches).collect())
             }
             ExprKind::Case(condition, cases) => {
@@ -110,8 +115,14 @@ impl<'p> Translator<'p> {
 
     /// The arm for the constructor of `tested`. The last arm takes those that the others do not.
     fn select(&mut self, frame: &mut Frame<'p>, tested: &Stream, arms: Vec<(Option<Tag>, &Vec<Expr>)>) -> Vec<Stream> {
-        let mut arms: Vec<_> = arms.into_iter().map(|(tag, arm)| (tag, self.list(frame, arm))).collect();
+        let listed = Vec::from_iter(arms.iter().filter_map(|(tag, _)| *tag));
+        let mut arms: Vec<_> =
+            arms.into_iter().map(|(tag, arm)| (tag, self.arm(frame, tested, tag.ok_or(&listed[..]), arm))).collect();
         let mut chosen = arms.pop().map(|(_, streams)| streams).unwrap_or_default();
+        if arms.is_empty() && self.builder.terms.is_literal {
+            // It is undefined if what it tests is.
+            arms.push((Some(Tag(0)), chosen.clone()));
+        }
         for (tag, streams) in arms.into_iter().rev() {
             let here = tag.map_or(Term::FALSE, |tag| self.builder.terms.is(tested.value.scalar(), tag));
             for (otherwise, stream) in chosen.iter_mut().zip(streams) {
@@ -123,8 +134,9 @@ impl<'p> Translator<'p> {
 
     /// Whether `condition` is present and true.
     fn signal(&mut self, frame: &mut Frame<'p>, condition: Option<&Expr>) -> Option<Term> {
-        let Stream { value, present } = self.single(frame, condition?);
-        Some(self.builder.terms.and(present, value.scalar()))
+        let stream = self.single(frame, condition?);
+        let value = self.decisive(&stream);
+        Some(self.builder.terms.and(stream.present, value))
     }
 
     fn call(&mut self, frame: &mut Frame<'p>, call: &Call, span: Span) -> Vec<Stream> {

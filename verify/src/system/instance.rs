@@ -5,10 +5,11 @@ use sheen_language::lustre::{Expr, ExprKind, Node, NodeId, Program, Property, Pr
 use sheen_language::{Clock, Role, Span, Type, Value, Var, Vars};
 
 use super::builder::Builder;
+use super::probe::Sighting;
 use super::resolve::Resolver;
 use super::symbolic::{Stream, Symbolic};
-use super::term::{Head, Term};
-use super::{Claim, State, System};
+use super::term::{Head, Term, Terms};
+use super::{Claim, Goal, Literal, State, System};
 use crate::place::Path;
 use crate::specification::fixes_a_size;
 use crate::{Error, Place};
@@ -42,6 +43,9 @@ pub(super) struct Translator<'p> {
     claims: Vec<(Claim, bool)>,
     named: Vec<Term>,
     is_abstract: bool,
+    pub stuck: Vec<Term>,
+    pub goals: &'p [Goal],
+    pub sightings: Vec<Sighting>,
 }
 
 /// An instance while it is translated.
@@ -54,6 +58,8 @@ pub(super) struct Frame<'p> {
     pub restart: Term,
     /// If it is, or is within, a blessed instance: whether the assumptions of that one have held.
     pub blessed: Option<Term>,
+    /// With goals: whether the branches around this expression are chosen.
+    pub chosen: Term,
     pub vars: Vec<Symbolic>,
     /// The values of the enclosing loops' variables, outermost first.
     pub bound: Vec<Symbolic>,
@@ -68,15 +74,16 @@ pub(super) struct Frame<'p> {
 impl<'p> Frame<'p> {
     pub fn new(node: &'p Node, path: Path, base: Term, restart: Term, blessed: Option<Term>) -> Self {
         let (vars, bound, own, delays, calls) = Default::default();
-        Frame { node, path, base, restart, blessed, vars, bound, own, delays, calls }
+        Frame { node, path, base, restart, blessed, chosen: Term::TRUE, vars, bound, own, delays, calls }
     }
 }
 
-pub(crate) fn translate(program: &Program, blessing: &Blessing) -> Result<System, Error> {
-    let node = &program[program.main];
-    let (constants, rely, claims, named, is_abstract) = Default::default();
+/// The system is literal if there is a list of `goals`, which may be empty.
+pub(super) fn translate(program: &Program, blessing: &Blessing, goals: Option<&[Goal]>) -> Result<Literal, Error> {
+    let (node, builder, goals) = (&program[program.main], Builder::new(goals.is_some()), goals.unwrap_or_default());
+    let (constants, rely, claims, named, is_abstract, stuck, sightings) = Default::default();
     let mut this =
-        Translator { program, blessing, builder: Builder::new(), constants, rely, claims, named, is_abstract };
+        Translator { program, blessing, builder, constants, rely, claims, named, is_abstract, stuck, goals, sightings };
     let mut frame = Frame::new(node, Path::root(node), Term::TRUE, Term::FALSE, None);
     this.free_constants(&mut frame);
     let input = |var: &Var| {
@@ -104,7 +111,7 @@ pub(crate) fn translate(program: &Program, blessing: &Blessing) -> Result<System
     let mut resolver = Resolver::new(&this.builder, judged);
     let state =
         |state: &State| State { term: resolver.term(state.term), next: resolver.term(state.next), ..state.clone() };
-    let system = System {
+    let mut system = System {
         states: this.builder.states.iter().map(state).collect(),
         rely: this.rely.iter().map(|&term| resolver.term(term)).filter(|&term| term != Term::TRUE).collect(),
         claims: this
@@ -119,19 +126,22 @@ pub(crate) fn translate(program: &Program, blessing: &Blessing) -> Result<System
         is_abstract: this.is_abstract,
         inputs: inputs.iter().map(|input| resolver.value(input)).collect(),
         constants: this.constants.iter().map(|constant| resolver.value(constant)).collect(),
-        vars: vars
-            .iter()
-            .map(|x| Stream { value: resolver.value(&x.value), present: resolver.term(x.present) })
-            .collect(),
-        terms: resolver.to,
+        vars: vars.iter().map(|x| x.map(&mut |term| resolver.term(term))).collect(),
+        is_opaque: false,
+        terms: Terms::new(false),
     };
+    let nils = this.builder.nils.iter().filter(|_| this.builder.terms.is_literal);
+    let nils = Vec::from_iter(std::collections::BTreeSet::from_iter(nils).into_iter().map(|&term| resolver.term(term)));
+    let stuck = this.stuck.iter().map(|&term| resolver.term(term)).collect();
+    let sightings = this.sightings.iter().map(|it| it.map(&mut |term| resolver.term(term))).collect();
+    system.terms = resolver.to;
     match system.states.iter().any(|state| system.terms.is_open(state.next)) {
         true => unsupported(
             "state depends on the variable of an unbounded quantifier; write `(pre a)[i]` for `pre a[i]`, and pass \
              such a variable to functions alone"
                 .to_owned(),
         ),
-        false => Ok(system),
+        false => Ok(Literal { system, stuck, nils, sightings }),
     }
 }
 
@@ -168,10 +178,28 @@ impl<'p> Translator<'p> {
         (node.function || !node.imported) && !node.exprs().any(|expr| expr.any(&has_past))
     }
 
+    /// `x`, as what decides presence. That is never undefined: a run [ends](Translator::decisive) where it would be.
+    pub fn known(&mut self, x: Term) -> Term {
+        let terms = &mut self.builder.terms;
+        if terms.is_literal { terms.make(Head::Known, vec![x], &terms[x].ty.clone()) } else { x }
+    }
+
+    /// The value of a clock or of a restart condition.
+    pub fn decisive(&mut self, stream: &Stream) -> Term {
+        let (terms, x) = (&mut self.builder.terms, stream.value.scalar());
+        if terms.is_literal {
+            let defined = terms.make(Head::Defined, vec![x], &Type::Bool);
+            let undefined = terms.not(defined);
+            self.stuck.push(terms.and(stream.present, undefined));
+        }
+        self.known(x)
+    }
+
     /// Whether `clock` ticks.
     pub fn ticks(&mut self, frame: &Frame, clock: Clock) -> Term {
         frame.node.vars.path(Clock::Base, clock).into_iter().fold(frame.base, |ticks, (x, tag)| {
-            let holds = self.builder.terms.is(frame.vars[x.index()].scalar(), tag);
+            let tested = self.known(frame.vars[x.index()].scalar());
+            let holds = self.builder.terms.is(tested, tag);
             self.builder.terms.and(ticks, holds)
         })
     }

@@ -6,16 +6,26 @@
 mod builder;
 mod expr;
 mod instance;
+mod lifted;
+mod merge;
 mod operator;
+mod probe;
+mod product;
 mod resolve;
 mod run;
+mod simulation;
+mod simulator;
 mod symbolic;
 pub(crate) mod term;
 
 pub(crate) use instance::Blessing;
+pub use probe::{Goal, Slip, marked};
 pub use run::Run;
+pub(crate) use run::is_huge;
 use sheen_language::Value;
 use sheen_language::lustre::Program;
+pub use simulation::{Divergence, Fitness, Simulation};
+pub use simulator::Simulator;
 
 use crate::{Error, Place};
 use symbolic::{Stream, Symbolic};
@@ -34,12 +44,31 @@ pub struct System {
     pub(crate) named: Vec<Term>,
     /// Whether a node that has a body is replaced by its contract, so that the system has runs that the program has not.
     pub(crate) is_abstract: bool,
+    /// Whether a solver is told nothing of the costly operators but that they are functions.
+    pub(crate) is_opaque: bool,
     /// The free variables that the inputs come from.
     inputs: Vec<Symbolic>,
     /// The variables of the main node.
     vars: Vec<Stream>,
     /// The constants that are declared without a value.
     constants: Vec<Symbolic>,
+}
+
+/// A system in which a term is undefined exactly where the reference has an undefined value, if each free variable that is no
+/// input is taken to be one.
+struct Literal {
+    system: System,
+    /// For each clock and restart condition, whether an undefined value has reached it.
+    stuck: Vec<Term>,
+    /// The free variables that stand for a `nil`, and not for a fault.
+    nils: Vec<Term>,
+    sightings: Vec<probe::Sighting>,
+}
+
+impl Literal {
+    fn new(program: &Program, goals: &[Goal]) -> Result<Literal, Error> {
+        instance::translate(&crate::with_subranges(program), &Blessing::default(), Some(goals))
+    }
 }
 
 #[derive(Clone, Debug)]
@@ -63,7 +92,12 @@ impl System {
     }
 
     pub(crate) fn blessed(program: &Program, blessing: &Blessing) -> Result<System, Error> {
-        instance::translate(program, blessing)
+        instance::translate(program, blessing, None).map(|it| it.system)
+    }
+
+    /// Whether a solver is told only that `term` is a function of its operands.
+    pub(crate) fn hides(&self, term: Term) -> bool {
+        self.is_opaque && self.terms.is_costly(term)
     }
 
     /// Whether it takes anything on trust.

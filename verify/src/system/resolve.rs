@@ -21,7 +21,7 @@ impl<'b> Resolver<'b> {
     /// `judged` are the assumptions and the claims. They and the state are what matters.
     pub fn new(from: &'b Builder, judged: impl Iterator<Item = Term>) -> Self {
         let (first, count) = (from.firsts.get(&(Term::TRUE, Term::FALSE)).copied(), from.terms.count());
-        let mut matters = vec![false; count];
+        let (first, mut matters) = (first.filter(|_| !from.terms.is_literal), vec![false; count]);
         let mut pending: Vec<Term> = judged.chain(from.states.iter().map(|state| state.next)).collect();
         while let Some(term) = pending.pop() {
             let Shape { head, args, .. } = &from.terms[term];
@@ -34,7 +34,7 @@ impl<'b> Resolver<'b> {
                 _ => pending.extend(args),
             }
         }
-        Resolver { from, to: Terms::new(), copies: vec![None; count], first, matters }
+        Resolver { from, to: Terms::new(from.terms.is_literal), copies: vec![None; count], first, matters }
     }
 
     pub fn term(&mut self, term: Term) -> Term {

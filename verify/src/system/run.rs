@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use sheen_language::{Span, Type, Value};
+use sheen_language::{Span, Type, Value, View};
 use sheen_semantics::Sample;
 
 use super::System;
 use super::symbolic::Symbolic;
-use super::term::{Head, Term};
+use super::term::{Head, Shape, Term};
 use crate::Place;
 
 /// A run of a [`System`]. A tick is first tried, and can be tried again until it is committed.
@@ -17,6 +17,31 @@ pub struct Run {
     /// Each term, at the latest tick that was tried.
     values: Vec<Value>,
     started: bool,
+}
+
+/// The value of a term from those of its operands, unless it is a state or is chosen.
+#[inline]
+pub(super) fn computed<'v>(shape: &Shape, value: impl Fn(Term) -> &'v Value) -> Option<Value> {
+    let arg = |position: usize| value(shape.args[position]);
+    Some(match &shape.head {
+        Head::Op(op) if shape.args.len() == 2 => op.apply_binary(&shape.ty, arg(0), arg(1), Span::default()),
+        Head::Op(op) => op.apply_unary(&shape.ty, arg(0), Span::default()),
+        Head::Ite => arg(arg(0).as_bool().map_or(0, |bit| 2 - usize::from(bit))).clone(),
+        Head::Const(constant) => constant.clone(),
+        Head::Same => Value::from(arg(0) == arg(1)),
+        Head::Defined => Value::from(arg(0).is_defined()),
+        Head::Known if !arg(0).is_defined() => Value::default_of(&shape.ty),
+        Head::Known | Head::Probe(_) => arg(0).clone(),
+        _ => return None,
+    })
+}
+
+/// Whether it is an exact number that has grown beyond any use.
+pub(crate) fn is_huge(value: &Value) -> bool {
+    match value.view() {
+        View::Rational(x) => i128::try_from(x.numerator()).is_err() || u128::try_from(x.denominator()).is_err(),
+        view => matches!(view, View::BigInteger(_)),
+    }
 }
 
 impl Run {
@@ -31,15 +56,10 @@ impl Run {
     pub(crate) fn try_choices(&mut self, chosen: &mut dyn FnMut(Term, &Type) -> Value) {
         let (terms, started) = (&self.system.terms, self.started);
         for term in terms.all().filter(|&term| !(terms.is_open(term) || (started && terms.is_rigid(term)))) {
-            let (shape, values) = (&terms[term], &self.values);
-            let arg = |position: usize| &values[shape.args[position].index()];
-            self.values[term.index()] = match &shape.head {
-                Head::Const(constant) => constant.clone(),
-                Head::State(position) => self.state[*position as usize].clone(),
-                Head::Op(op) if shape.args.len() == 2 => op.apply_binary(&shape.ty, arg(0), arg(1), Span::default()),
-                Head::Op(op) => op.apply_unary(&shape.ty, arg(0), Span::default()),
-                Head::Ite => arg(arg(0).as_bool().map_or(0, |bit| 2 - usize::from(bit))).clone(),
-                _ => chosen(term, &shape.ty),
+            self.values[term.index()] = match terms[term].head {
+                Head::State(position) => self.state[position as usize].clone(),
+                _ => computed(&terms[term], |arg| &self.values[arg.index()])
+                    .unwrap_or_else(|| chosen(term, &terms[term].ty)),
             };
         }
     }
@@ -69,26 +89,18 @@ impl Run {
         &self.values[term.index()]
     }
 
-    fn whole(&self, value: &Symbolic) -> Value {
-        match value {
-            Symbolic::Scalar(term) => self.value(*term).clone(),
-            Symbolic::Parts(parts) => parts.iter().map(|part| self.whole(part)).collect(),
-        }
-    }
-
     fn is_false(&self, term: Term) -> bool {
         *self.value(term) == Value::FALSE
     }
 
     /// The variables of the main node.
     pub fn row(&self) -> Vec<Sample> {
-        let samples = self.system.vars.iter().map(|var| (!self.is_false(var.present)).then(|| self.whole(&var.value)));
-        samples.map(|value| value.map_or(Sample::Absent, Sample::Present)).collect()
+        self.system.vars.iter().map(|var| var.sample(&self.values)).collect()
     }
 
     /// The constants that are declared without a value.
     pub(crate) fn constants(&self) -> Vec<Value> {
-        self.system.constants.iter().map(|constant| self.whole(constant)).collect()
+        self.system.constants.iter().map(|constant| constant.among(&self.values)).collect()
     }
 
     /// Whether something that is taken on trust is false.

@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use sheen_language::Type;
+use sheen_language::{Type, Value};
+use sheen_semantics::Sample;
 
 use super::term::Term;
 
@@ -48,6 +49,14 @@ impl Symbolic {
         }
     }
 
+    /// Its value, among the `values` of all the terms.
+    pub fn among(&self, values: &[Value]) -> Value {
+        match self {
+            Symbolic::Scalar(term) => values[term.index()].clone(),
+            Symbolic::Parts(parts) => parts.iter().map(|part| part.among(values)).collect(),
+        }
+    }
+
     pub fn map(&self, f: &mut dyn FnMut(Term) -> Term) -> Symbolic {
         self.zip(self, &mut |term, _| f(term))
     }
@@ -66,4 +75,19 @@ impl Symbolic {
 pub(crate) struct Stream {
     pub value: Symbolic,
     pub present: Term,
+}
+
+impl Stream {
+    /// Its sample, among the `values` of all the terms.
+    pub fn sample(&self, values: &[Value]) -> Sample {
+        if values[self.present.index()] == Value::FALSE {
+            Sample::Absent
+        } else {
+            Sample::Present(self.value.among(values))
+        }
+    }
+
+    pub fn map(&self, f: &mut dyn FnMut(Term) -> Term) -> Stream {
+        Stream { value: self.value.map(f), present: f(self.present) }
+    }
 }

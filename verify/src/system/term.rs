@@ -39,6 +39,14 @@ pub(crate) enum Head {
     Apply(Name),
     /// The operands are its variables, and then its body.
     Forall,
+    /// Whether its two operands have the same bits. All NaNs are alike.
+    Same,
+    /// Whether its operand is defined. This and the next two are in [literal](super::Literal) systems alone.
+    Defined,
+    /// Its operand where that is defined, and else the default of its type.
+    Known,
+    /// Its operand, at the place in the source that has this number.
+    Probe(u32),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
@@ -56,6 +64,8 @@ pub(crate) struct Terms {
     /// For each term, whether it is the same at every tick.
     rigid: Vec<bool>,
     known: FxHashMap<Shape, Term>,
+    /// Whether no term is folded that would then be defined more often.
+    pub is_literal: bool,
 }
 
 impl Index<Term> for Terms {
@@ -67,8 +77,9 @@ impl Index<Term> for Terms {
 }
 
 impl Terms {
-    pub fn new() -> Terms {
-        let mut terms = Terms { shapes: Vec::new(), open: Vec::new(), rigid: Vec::new(), known: FxHashMap::default() };
+    pub fn new(is_literal: bool) -> Terms {
+        let mut terms =
+            Terms { shapes: Vec::new(), open: Vec::new(), rigid: Vec::new(), known: FxHashMap::default(), is_literal };
         for bit in [false, true] {
             terms.constant(Value::from(bit), &Type::Bool);
         }
@@ -97,6 +108,18 @@ impl Terms {
         let Shape { head, args, ty } = &self[term];
         matches!(head, Head::Op(Op::Cast | Op::Floor))
             && !matches!((&self[args[0]].ty, ty), (Type::Int(_), Type::Int(_)))
+    }
+
+    /// Whether solvers are known to labour over such a term.
+    pub fn is_costly(&self, term: Term) -> bool {
+        let (shape, varies) = (&self[term], |arg: &Term| self.value(*arg).is_none());
+        match shape.head {
+            Head::Op(Op::Add | Op::Sub | Op::Mul | Op::Div) if matches!(shape.ty, Type::Float(_)) => true,
+            Head::Op(Op::Mul) => shape.args.iter().all(varies),
+            Head::Op(op) if op.is_division() => varies(&shape.args[1]),
+            Head::Forall => true,
+            _ => self.changes_theory(term),
+        }
     }
 
     pub fn value(&self, term: Term) -> Option<&Value> {
@@ -133,12 +156,17 @@ impl Terms {
         const F: Term = Term::FALSE;
         Some(match (head, args) {
             (Head::Op(Op::And), &[T, x] | &[x, T]) | (Head::Op(Op::Or), &[F, x] | &[x, F]) => x,
+            (Head::Op(Op::Not), &[x]) if self[x].head == Head::Op(Op::Not) => self[x].args[0],
+            (Head::Ite, &[T, x, _] | &[F, _, x]) => x,
+            (Head::Known, &[x]) if self.value(x).is_some() => x,
+            (Head::Defined, &[x]) if self.value(x).is_some() => T,
+            (Head::Op(_) | Head::Ite, _) if self.is_literal && args.iter().any(|&arg| self.value(arg).is_none()) => {
+                return None;
+            }
             (Head::Op(Op::And), [F, _] | [_, F]) => F,
             (Head::Op(Op::Or), [T, _] | [_, T]) => T,
             (Head::Op(Op::And | Op::Or), &[x, y]) | (Head::Ite, &[_, x, y]) if x == y => x,
             (Head::Op(Op::Eq), &[x, y]) if x == y && !matches!(self[x].ty, Type::Float(_)) => T,
-            (Head::Op(Op::Not), &[x]) if self[x].head == Head::Op(Op::Not) => self[x].args[0],
-            (Head::Ite, &[T, x, _] | &[F, _, x]) => x,
             (Head::Ite, &[c, T, x]) => self.or(c, x),
             (Head::Ite, &[c, x, F]) => self.and(c, x),
             (Head::Forall, &[.., body]) if !self.is_open(body) => body,

@@ -15,15 +15,19 @@ use crate::{CampaignReport, KnownSummary, StoredFinding};
 const LONGEST_LISTING: (usize, usize) = (400, 2000);
 
 /// `text` as HTML shows it, in an element or in an attribute.
-fn escaped(text: impl Display) -> String {
+pub fn escaped(text: impl Display) -> String {
     let marks = [('&', "&amp;"), ('<', "&lt;"), ('>', "&gt;"), ('"', "&quot;"), ('\'', "&#39;")];
     marks.iter().fold(text.to_string(), |text, (mark, entity)| text.replace(*mark, entity))
 }
 
 fn document(title: &str, findings: usize, body: &str) -> String {
-    let (title, style) = (escaped(title), include_str!("style.css"));
-    let (class, verdict) =
-        if findings == 0 { ("good", "no findings".to_owned()) } else { ("bad", counted(findings, "finding")) };
+    let verdict = if findings == 0 { "no findings".to_owned() } else { counted(findings, "finding") };
+    framed(title, &verdict, findings == 0, body)
+}
+
+/// A whole page around `body`.
+pub fn framed(title: &str, verdict: &str, is_good: bool, body: &str) -> String {
+    let (title, style, class) = (escaped(title), include_str!("style.css"), if is_good { "good" } else { "bad" });
     format!(
         "<!DOCTYPE html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n\
          <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">\n\
@@ -34,11 +38,12 @@ fn document(title: &str, findings: usize, body: &str) -> String {
 }
 
 /// Whether `text` is a page that Sheen wrote.
-pub(crate) fn is_page(text: &str) -> bool {
+pub fn is_page(text: &str) -> bool {
     text.contains("<title>Sheen") && text.contains("<span class=\"verdict ")
 }
 
-fn figures(figures: &[(String, &str)]) -> String {
+/// A row of numbers, each with its label.
+pub fn figures(figures: &[(String, &str)]) -> String {
     let items = figures.iter().map(|(value, label)| format!("<div><b>{}</b>{}</div>", escaped(value), escaped(label)));
     format!("<div class=\"figures\">{}</div>\n", items.collect::<String>())
 }

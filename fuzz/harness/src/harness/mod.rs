@@ -83,7 +83,7 @@ impl Harness {
         self
     }
 
-    /// Also gives each generated case, with random properties, to this prover.
+    /// Also gives each generated case, with random properties, to this prover; or else what an outside pass has made of it.
     pub fn with_prover(self, prover: Option<Prover>) -> Harness {
         Harness { prover, ..self }
     }

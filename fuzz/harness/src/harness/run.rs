@@ -74,7 +74,8 @@ impl Run<'_> {
         }
         let Some(outsider) = &self.harness.outsider else { return Ok(Ok(None)) };
         self.blamed.1 = Some(outsider.name());
-        oracle.explores = self.harness.explores;
+        (oracle.explores, oracle.prover) =
+            (self.harness.explores, self.harness.prover.clone().filter(|_| self.harness.explores));
         (oracle.seed, oracle.variant, oracle.sought) = (case.seed, self.harness.variant.clone(), self.harness.sought);
         let start = Instant::now();
         let holds = outsider.check(self.blamed.0, &code, &mut oracle);
@@ -83,6 +84,7 @@ impl Run<'_> {
             self.harness.pace.note(start.elapsed());
         }
         oracle.shares.drain(..).for_each(|(name, holds)| self.report.coverage.count(name, holds));
+        self.report.proofs = oracle.proofs;
         self.report.inputs = oracle.has_other_inputs.then_some(oracle.inputs);
         holds.map_or_else(|error| Ok(Err(error)), |holds| holds.map(|()| Ok(None)))
     }

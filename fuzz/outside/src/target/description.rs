@@ -297,7 +297,7 @@ pub(super) fn describe(text: &str) -> Result<(Description, Features), Mistake> {
     }
     let variants = description.variants.values().flat_map(|it| [&it.compile, &it.build, &it.run]);
     let others = variants.chain(description.dumps.iter().map(|it| &it.get_ref().command));
-    for words in others.chain([&commands.compile, &commands.build]).flatten().chain([&commands.run]) {
+    for words in [&commands.compile, &commands.build].into_iter().chain(others).flatten().chain([&commands.run]) {
         require(!words.get_ref().is_empty(), words.span(), "a command has one word at least")?;
         words
             .get_ref()

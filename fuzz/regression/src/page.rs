@@ -1,0 +1,67 @@
+//! Coverage as files: LCOV, and a page with the annotated source.
+
+use std::path::{Path, PathBuf};
+
+use sheen_campaign::page::{escaped, figures, framed, is_page};
+use sheen_files::store;
+use sheen_harness::Error;
+use sheen_language::put;
+
+use crate::Coverage;
+use crate::coverage::Standing;
+
+impl Coverage {
+    /// Writes `lcov.info` and `index.html` in the folder `out`, and gives the path of the page.
+    pub fn store(&self, out: &Path) -> Result<PathBuf, Error> {
+        let [lcov, page] = ["lcov.info", "index.html"].map(|name| out.join(name));
+        store::ensure_own(&lcov, |text| {
+            text.is_empty() || text.lines().all(|line| !line.starts_with("SF:") || line.ends_with(".lus"))
+        })?;
+        store::ensure_own(&page, is_page)?;
+        store::write_all(&[(&lcov, self.lcov()), (&page, self.page())])?;
+        Ok(page)
+    }
+
+    fn page(&self) -> String {
+        let counts = self.tally().0.into_iter().map(|(kind, [met, all])| (format!("{met} of {all}"), kind.plural()));
+        let mut html = figures(&Vec::from_iter(counts));
+        for (path, text) in &self.texts {
+            let mut targets = self.targets.iter().filter(|((spot, ..), _)| spot.path == *path).peekable();
+            put!(html, "<section>\n<h2>{}</h2>\n<pre class=\"source\">", escaped(path.display()));
+            for (line, number) in text.lines().zip(1..) {
+                let own = Vec::from_iter(std::iter::from_fn(|| targets.next_if(|((spot, ..), _)| spot.line == number)));
+                let count = |wanted| own.iter().filter(|(_, standing)| **standing == wanted).count();
+                let (covered, missed) = (count(Standing::Covered), count(Standing::Missed));
+                let share =
+                    if covered + missed == 0 { String::new() } else { format!("{covered}/{}", covered + missed) };
+                put!(
+                    html,
+                    "<i>{number:5}</i> <b class=\"{}\">{share:>7}</b>  {}\n",
+                    if missed > 0 { "bad" } else { "good" },
+                    escaped(line)
+                );
+                for ((spot, _, what), standing) in
+                    own.into_iter().filter(|(_, standing)| **standing != Standing::Covered)
+                {
+                    let (class, word) =
+                        if *standing == Standing::Missed { ("bad", "missed") } else { ("unmet", "unreachable") };
+                    put!(
+                        html,
+                        "{:15}<span class=\"{class}\">↳ {word}: `{}`: {}</span>\n",
+                        "",
+                        escaped(&spot.quote),
+                        escaped(what)
+                    );
+                }
+            }
+            html += "</pre>\n</section>\n";
+        }
+        let missed = self.targets.values().filter(|standing| **standing == Standing::Missed).count();
+        framed(
+            "Sheen: coverage",
+            &if missed == 0 { "all covered".to_owned() } else { format!("{missed} missed") },
+            missed == 0,
+            &html,
+        )
+    }
+}

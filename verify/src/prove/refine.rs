@@ -1,0 +1,108 @@
+//! Whether one program refines another, on all inputs and for ever.
+
+use std::fmt;
+use std::sync::Arc;
+use std::time::Instant;
+
+use sheen_language::lustre::Program;
+use sheen_language::{VarId, counted};
+use sheen_trace::Trace;
+
+use super::analysis::longest_run;
+use super::board::Board;
+use super::{Doubt, Engine, Prover, Status, Verdict, team};
+use crate::smt::{Crew, Encoding};
+use crate::system::term::Term;
+use crate::{Error, Mishap, System};
+
+/// Whether the reference tells two programs apart on these inputs.
+pub(super) type Replay<'a> = &'a (dyn Fn(&Trace) -> bool + Sync);
+
+/// Whether a program refines another.
+#[derive(Clone, Debug)]
+pub enum Refinement {
+    /// It does. No engine was needed if their outputs are the same terms, once the states that are always equal are one.
+    Holds(Option<Engine>),
+    /// It does not, on these inputs.
+    Differs(Trace),
+    /// Neither was shown.
+    Unknown {
+        /// For how many ticks from the start they agree.
+        searched: usize,
+        /// Why no more is known.
+        doubt: Doubt,
+        /// The failures of the solver.
+        mishaps: Vec<Mishap>,
+    },
+    /// No run keeps the assumptions of the first at this tick, and they agree until then.
+    Vacuous(usize),
+}
+
+impl Refinement {
+    /// It in a word.
+    pub fn status(&self) -> Status {
+        match self {
+            Refinement::Holds(_) => Status::Valid,
+            Refinement::Differs(_) => Status::Falsified,
+            _ => Status::Unknown,
+        }
+    }
+}
+
+impl fmt::Display for Refinement {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Refinement::Holds(None) => write!(f, "proved for all inputs: the outputs are the same terms"),
+            Refinement::Holds(Some(engine)) => write!(f, "proved for all inputs, by {engine}"),
+            Refinement::Differs(inputs) => write!(f, "differs within {}", counted(inputs.ticks(), "tick")),
+            Refinement::Unknown { searched, doubt, mishaps } => {
+                write!(f, "UNKNOWN: no difference within the first {}; {doubt}", counted(searched, "tick"))?;
+                mishaps.iter().try_for_each(|mishap| write!(f, "\n{mishap}"))
+            }
+            Refinement::Vacuous(tick) => write!(f, "UNKNOWN: no run keeps the assumptions, or goes on, at tick {tick}"),
+        }
+    }
+}
+
+impl Prover {
+    /// Whether `second` has the presence of the outputs of `first`, and their values where those are defined, on each run that
+    /// keeps the assertions and the assumptions of `first`. `order` has its variable for each input and output of `first`.
+    /// Inputs on which the solver says that they differ are believed once `differs` says so too.
+    pub fn refines(
+        &self,
+        first: &Program,
+        second: &Program,
+        order: &[VarId],
+        differs: Replay,
+    ) -> Result<Refinement, Error> {
+        let (start, timeout) = (Instant::now(), self.timeout.min(std::time::Duration::from_secs(1 << 31)));
+        let mut system = System::product(first, second, order, start + timeout / 2)?;
+        if system.claims[0].holds == Term::TRUE {
+            return Ok(Refinement::Holds(None));
+        }
+        // What has not changed is equal if its operands are, whatever it computes.
+        system.is_opaque =
+            system.cone([system.claims[0].holds].into_iter()).into_iter().any(|term| system.terms.is_costly(term));
+        let (mut system, mut searched) = (Arc::new(system), 0);
+        loop {
+            let crew = Crew::new(self.solver, start + if system.is_opaque { timeout / 2 } else { timeout });
+            let encoding = Encoding::new(&system, Some(self.solver));
+            let mut board = Board::new(first, &system, &encoding, &crew);
+            board.replay = Some(differs);
+            team::run(&board, None);
+            match board.outcomes().remove(0).verdict {
+                Verdict::Holds { engine, .. } => {
+                    let longest =
+                        system.has_assumptions().then(|| longest_run(&system, self.solver, start + timeout).ok()?);
+                    return Ok(longest.flatten().map_or(Refinement::Holds(Some(engine)), Refinement::Vacuous));
+                }
+                Verdict::Fails { counterexample, .. } => return Ok(Refinement::Differs(counterexample.trace)),
+                Verdict::Unknown { searched: ticks, .. } if system.is_opaque => searched = ticks,
+                Verdict::Unknown { searched: ticks, doubt } => {
+                    return Ok(Refinement::Unknown { searched: searched.max(ticks), doubt, mishaps: board.mishaps() });
+                }
+            }
+            Arc::make_mut(&mut system).is_opaque = false;
+        }
+    }
+}
