@@ -35,7 +35,7 @@ fn transcripts_are_what_the_commands_print() {
         sandbox.shell(&format!("cp -r '{0}/corpus' '{0}/examples' .", env!("CARGO_MANIFEST_DIR"))).expect(0);
         for exchange in blocks(&page, "console").concat().split("$ ").skip(1) {
             let (command, expected) = exchange.split_once('\n').unwrap();
-            if command.contains(" prove ") && !has("Z3", sandbox.shell("z3 --version").status == 0) {
+            if command.contains("prove") && !has("Z3", sandbox.shell("z3 --version").status == 0) {
                 break;
             }
             let said = sandbox.shell(&format!("({command}) 2>&1")).stdout;

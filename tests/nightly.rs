@@ -60,7 +60,7 @@ fn a_finding_that_no_longer_reproduces_is_named_and_excuses_nothing() {
     let said = sandbox.sheen("fuzz --pass cat --cases 5 --known known").expect(0);
     assert!(said.contains("no longer reproduces: known/pass-"), "{said}");
     let crashes = "sheen fuzz --pass 'awk \"/fby/ { exit 3 } 1\"' --only fby --cases 20 --known known";
-    assert!(sandbox.shell(crashes).expect(1).contains("1 new finding"));
+    assert!(sandbox.shell(crashes).expect(1).contains("exit status: 3"));
     sandbox.sheen("fuzz --pass cat --known nowhere").complains(2, "nowhere");
 }
 
@@ -92,7 +92,7 @@ fn when_time_is_up_a_hang_is_stored_as_it_is_and_can_be_shrunk_later() {
 
     sandbox.write("pass.sh", "grep -q fby \"$1\" && exit 1; cat \"$1\"");
     let said = sandbox.sheen(&format!("replay --shrink {}", finding["path"].as_str().unwrap())).expect(1);
-    assert!(said.contains("1 equation"), "{said}");
+    assert!(said.contains("equations to 1, in"), "{said}");
 }
 
 /// The commands of the jobs in the guide, but for those that install and build.
@@ -144,12 +144,13 @@ fn mutants_of_models_are_the_same_from_a_seed_and_shrink_as_any_case() {
     let sandbox = from_corpus("velus/timer");
     sandbox.shell("mkdir models; mv p.lus models").expect(0);
     let run = |out: &str| {
-        let line = format!("sheen fuzz --pass 'sed \"{STRICT}\"' --from models --cases 150 --format json --out {out}");
+        let line =
+            format!("sheen fuzz --pass 'sed \"s/ + / - /\"' --from models --cases 150 --format json --out {out}");
         let report = json(&sandbox.shell(&line).expect(1));
-        assert!(all_have(&report, " <= ") && report["findings"][0]["equations"] == 1, "{report:#}");
+        assert!(all_have(&report, " + ") && report["findings"][0]["equations"] == 1, "{report:#}");
         ["equations", "ticks", "coverage"].map(|member| report[member].clone())
     };
-    assert!(!sandbox.read("models/p.lus").contains("<="));
+    assert!(!sandbox.read("models/p.lus").contains(" + "));
     assert_eq!(run("one"), run("other"));
     sandbox.sheen("fuzz --from one/nowhere").complains(2, "nowhere");
 }

@@ -57,6 +57,7 @@ fn a_set_up_that_breaks_later_is_no_finding_either() {
     sandbox.sheen("test found --outside").complains(2, "even on a trivial program");
 
     let sandbox = tool("[ -e \"$0.used\" ] && exit 1; touch \"$0.used\"", "");
+    sandbox.write("tool.toml", sandbox.read("tool.toml").replace("batch = 24", ""));
     sandbox.sheen("fuzz --target tool.toml --cases 4 --size small --jobs 1").complains(2, "even on a trivial program");
     let report = json(&sandbox.read("sheen-findings/report.json"));
     assert!(report["cases"] == 1 && report["findings"] == json("[]"), "{report:#}");

@@ -101,7 +101,7 @@ pub(crate) fn write(
         setup: setup.clone(),
         optimized: matches!(build, Build::Optimized | Build::Native | Build::Clang),
         build: BUILDS.iter().find(|it| it.1 == build && failure.stage == Stage::C).map(|it| it.0.to_owned()),
-        variant: failure.variant.as_deref().filter(|it| *it != USUAL).map(str::to_owned),
+        variant: failure.variant.as_deref().filter(|it| *it != USUAL).cloned(),
         blame: finding.evidence.blame.clone(),
         unfinished: finding.is_unfinished,
     };

@@ -118,6 +118,13 @@ impl Survey {
             kind => matches!(kind, ExprKind::Own(..)) || self.indices.contains(&std::ptr::from_ref(parent)),
         });
         self.indices.extend(is_index.then_some(std::ptr::from_ref(expr)));
+        // The type of a long ladder of choices takes a walk through it, and a rung has no targets of its own.
+        let is_rung = site.parent.is_some_and(|parent| match (&parent.kind, &expr.kind) {
+            (ExprKind::Case(tested, _), ExprKind::Case(..)) => !std::ptr::eq(&**tested, expr),
+            (ExprKind::Fby(..), ExprKind::Fby(..)) => self.extent < Extent::Edits,
+            _ => false,
+        });
+        (!is_rung).then_some(())?;
         let (ty, is_constant) = (type_of(site)?, expr.as_slow_constant().is_some());
         let decides = self.decision(site, &ty);
         match &expr.kind {
@@ -149,10 +156,8 @@ impl Survey {
                 );
             }
         }
-        for edit in (self.extent == Extent::Edits && !ty.is_aggregate() && !is_index)
-            .then(|| sheen_mutate::edits(site))
-            .unwrap_or_default()
-        {
+        let is_edited = self.extent == Extent::Edits && !ty.is_aggregate() && !is_index;
+        for edit in if is_edited { sheen_mutate::edits(site) } else { Vec::new() } {
             let slip = match &edit.expr.kind {
                 _ if edit.is_removal => Slip::Operand,
                 _ if let Some(value) = edit.expr.as_slow_constant() => Slip::Constant(value.clone()),
@@ -194,9 +199,7 @@ impl Survey {
             (None, Some(Block::Switch(switch))) if is_here(&switch.tested) => {
                 ty.tags().for_each(|tag| self.add(Kind::Branch, span, named(tag), Goal::Among(vec![tag])))
             }
-            (None, Some(Block::Automaton(it)))
-                if it.transitions().chain(&it.entry.transitions).any(|it| is_here(&it.condition)) =>
-            {
+            (None, Some(Block::Automaton(it))) if it.transitions().any(|it| is_here(&it.condition)) => {
                 self.add(Kind::Transition, span, "the transition is taken", holds())
             }
             _ => {}

@@ -26,7 +26,7 @@ pub struct Failure {
     pub outsider: Option<Box<str>>,
     /// The variant of that tool's commands, if it has such.
     #[doc(hidden)]
-    pub variant: Option<Box<str>>,
+    pub variant: Option<std::sync::Arc<String>>,
     /// Whether `kind` has what a tool said, and so tells this fault from others.
     #[doc(hidden)]
     pub is_signed: bool,

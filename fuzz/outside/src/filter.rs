@@ -50,7 +50,14 @@ impl Filter {
     fn output(finished: &Finished, original: &Program) -> Holds<Program> {
         let source = &original.outline;
         if !finished.succeeded() {
-            return Err(complaint(Step::Compile, finished, source, &Default::default()));
+            // The start of a program is no message.
+            let stdout = if states_dialect(&finished.stdout) { String::new() } else { finished.stdout.clone() };
+            return Err(complaint(
+                Step::Compile,
+                &Finished { stdout, ..finished.clone() },
+                source,
+                &Default::default(),
+            ));
         }
         if finished.stdout.trim().is_empty() {
             let what = "it prints nothing";

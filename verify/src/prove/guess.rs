@@ -28,6 +28,9 @@ const MOST_GUARDS: usize = 2;
 /// How many terms of each of the two kinds are watched.
 const MOST_WATCHED: usize = 400;
 
+/// How many pairs of states of each kind are guessed to be equal, in a product.
+const MOST_TWINS: usize = 1000;
+
 /// What the random runs showed.
 pub(super) struct Guesses {
     pub candidates: Vec<Formula>,
@@ -65,6 +68,9 @@ pub(super) fn guess(board: &Board) -> Guesses {
             continue;
         }
         let mut facts = Vec::new();
+        if board.replay.is_some() {
+            [&booleans, &numbers].into_iter().for_each(|watched| twins(board, watched, &mut facts));
+        }
         let [booleans, numbers] = [booleans, numbers].map(|watched| representatives(board, watched, &mut facts));
         if guard == Term::TRUE {
             guards.extend(
@@ -132,6 +138,18 @@ fn simulate(
         }
     }
     ticks
+}
+
+/// In a product, each two states that were always equal. They may be so for good, though the runs have not stirred them from
+/// what many others are too.
+fn twins(board: &Board, watched: &[Watched], candidates: &mut Vec<Formula>) {
+    let (system, states) =
+        (board.system, Vec::from_iter(watched.iter().filter(|(term, _)| board.system.state(*term).is_some())));
+    let pairs = states.iter().enumerate().flat_map(|(position, a)| states[..position].iter().map(move |b| (a, b)));
+    let alike =
+        pairs.filter(|((a, xs), (b, ys))| system.terms[*a].ty == system.terms[*b].ty && xs == ys).take(MOST_TWINS);
+    candidates
+        .extend(alike.map(|((a, _), (b, _))| Formula(format!("(= {} {})", system.name(*a).0, system.name(*b).0))));
 }
 
 /// One term for each sequence of values. The others are guessed to equal it.

@@ -89,6 +89,13 @@ impl<'s> Encoding<'s> {
                 ),
             }
         }
+        for &term in cone.iter().filter(|&&term| matches!(terms[term].head, Head::Op(Op::Add | Op::Mul))) {
+            // That its operands commute is all that is said of an operator that is hidden.
+            if let Some(function) = system.function(term) {
+                let [own, a, b] = [term, terms[term].args[0], terms[term].args[1]].map(|it| system.name(it).0);
+                put!(texts[usize::from(terms.is_rigid(term))], "(assert (= {own} (|{function}| {b} {a})))\n");
+            }
+        }
         let rely: Vec<Formula> = system
             .rely
             .iter()

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use sheen_language::lustre::{Expr, ExprKind};
-use sheen_language::{Op, Span, Tag, Type, Value};
+use sheen_language::{Field, Op, RecordType, Span, Tag, Type, Value};
 
 use super::instance::{Frame, Translator};
 use super::symbolic::{Stream, Symbolic};
@@ -46,7 +46,11 @@ pub enum Slip {
 /// [`Simulator`](crate::Simulator) alone, and is kept by the passes that remove control blocks.
 pub fn marked(expr: Expr, ty: Type, goals: Range<usize>) -> Expr {
     let span = Span { start: MARKS + goals.start as u32, end: MARKS + goals.end as u32 };
-    ExprKind::Op(Op::Cast, ty, vec![expr]).at(span)
+    // It is the one part of a tuple, which is well-typed whatever it is.
+    let fields = vec![Field { name: "0".into(), ty: ty.clone(), range: None }];
+    let tuple =
+        ExprKind::Op(Op::Build, Type::Record(RecordType { name: None, fields }.into()), vec![expr]).at(Span::default());
+    ExprKind::Op(Op::Field(0), ty, vec![tuple]).at(span)
 }
 
 /// A goal in one instance.
@@ -72,7 +76,10 @@ impl<'p> Translator<'p> {
     /// The streams of `expr`, which may be marked.
     pub fn probed(&mut self, frame: &mut Frame<'p>, expr: &Expr) -> Vec<Stream> {
         match &expr.kind {
-            ExprKind::Op(Op::Cast, ty, inner) if !self.goals.is_empty() && expr.span.start >= MARKS => {
+            ExprKind::Op(Op::Field(0), ty, tuple)
+                if expr.span.start >= MARKS
+                    && let ExprKind::Op(_, _, inner) = &tuple[0].kind =>
+            {
                 let [first, end] = [expr.span.start, expr.span.end].map(|it| (it - MARKS) as usize);
                 vec![self.probe(frame, &inner[0], ty, first..end)]
             }

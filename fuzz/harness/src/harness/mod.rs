@@ -96,7 +96,12 @@ impl Harness {
     /// The same harness, ended where `failure` is blamed.
     pub fn until(&self, failure: &Failure) -> Harness {
         let outsider = self.outsider.clone().filter(|_| failure.outsider.is_some());
-        Harness { outsider, explores: false, variant: failure.variant.clone(), ..self.clone().ended_at(failure.stage) }
+        Harness {
+            outsider,
+            explores: false,
+            variant: failure.variant.as_ref().map(|it| it.as_str().into()),
+            ..self.clone().ended_at(failure.stage)
+        }
     }
 
     /// The same harness, without the stages after `last`.

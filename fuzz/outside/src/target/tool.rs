@@ -168,7 +168,7 @@ impl Outsider for Tool {
                     .target
                     .unable(format!("it fails even on a trivial program{variant}, so check its set-up: {why}")));
             }
-            failure.variant = Some(way.name.as_str().into());
+            failure.variant = Some(way.name.clone().into());
             return Ok(Err(failure));
         }
         Ok(Ok(()))
@@ -176,7 +176,7 @@ impl Outsider for Tool {
 
     /// The files and the commands that show what the tool makes of a case, and where in the tool that goes wrong.
     fn show(&self, case: &Case, failure: &Failure, _: Code, evidence: &mut Evidence) {
-        let way = self.way_named(failure.variant.as_deref()).unwrap_or(&self.ways[0]);
+        let way = self.way_named(failure.variant.as_deref().map(String::as_str)).unwrap_or(&self.ways[0]);
         let Ok(trial) = self.trial(way, &case.program, &case.inputs) else { return };
         let printed = trial.run(&case.program.outline).ok().and_then(Result::ok);
         self.exhibit(&trial, Step::Interpret, printed.filter(|_| !self.target.description.commands.endless), evidence);
