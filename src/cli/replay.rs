@@ -33,7 +33,7 @@ impl Replay {
         let harness = finding.harness()?;
         let case = finding.case()?;
         let report = harness.check(&case)?;
-        if !report.failures.is_empty() && report.failures.iter().all(|failure| failure.kind != finding.kind()) {
+        if !report.failures.is_empty() && !report.failures.iter().any(|failure| finding.is_like(failure)) {
             terminal::note(format_args!("it fails in another way than it did, which was: {}", finding.kind()));
         }
         let status = verdicts::show(&verdicts::lines(&case, &report, &setup, harness.outsider())?, &report)?;

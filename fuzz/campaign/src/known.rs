@@ -6,7 +6,7 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use sheen_case::Case;
 use sheen_files::store;
-use sheen_harness::{Error, Failure, Harness};
+use sheen_harness::{Error, Harness};
 use sheen_process::Patience;
 
 use crate::cause::{Cause, trigger};
@@ -48,7 +48,6 @@ impl Known {
     pub(crate) fn replay(&self, harness: &Harness) -> Result<Vec<(KnownSummary, Option<Cause>)>, Error> {
         let harness = harness.clone().for_replay();
         let replay = |(finding, case): &(StoredFinding, Case)| {
-            let is_its_own = |it: &Failure| (it.blamed(), it.kind.as_str()) == (finding.blamed(), finding.kind());
             let harness = harness.clone().with_variant(finding.variant());
             let check = || {
                 (harness.outsider().unwrap_or(finding.blamed()) == finding.blamed() && harness.can_take(case))
@@ -57,7 +56,7 @@ impl Known {
             };
             let report =
                 if harness.outsider.is_some() { Patience::of(harness.long_wait()).during(check) } else { check() }?;
-            let cause = report.and_then(|it| it.failures.into_iter().find(is_its_own)).map(|failure| {
+            let cause = report.and_then(|it| it.failures.into_iter().find(|it| finding.is_like(it))).map(|failure| {
                 let trigger = finding.trigger().unwrap_or_else(|| trigger(&harness, case, &failure, || false));
                 Cause { failure, trigger, is_known: true }
             });

@@ -138,8 +138,16 @@ impl<'a> Ledger<'a> {
             return Ok(None);
         }
         let finding = self.shrunk(index, case, failure);
-        let stop = || finding.is_unfinished || self.clock.is_over();
-        let trigger = cause::trigger(&self.harnesses.for_case(index).1, &finding.case, &finding.failure, stop);
+        let (stop, harness) = (|| finding.is_unfinished || self.clock.is_over(), &self.harnesses.for_case(index).1);
+        // A trigger that could not be taken out of the whole case may well come out of what is left.
+        if !stop()
+            && let Explanation { causes: found, rest: None } =
+                explain(harness, &causes, finding.case.clone(), finding.failure.clone())
+            && let Some(&position) = found.first()
+        {
+            return Ok(Some(position));
+        }
+        let trigger = cause::trigger(harness, &finding.case, &finding.failure, stop);
         let same = causes.iter().position(|it| it.failure.is_like(&finding.failure) && it.trigger == trigger);
         let position = match same {
             Some(position) => position,

@@ -183,6 +183,13 @@ impl StoredFinding {
         &self.manifest.kind
     }
 
+    /// Whether `failure` is of its kind. The first findings have no number after `signal:` or `exit status:`.
+    pub fn is_like(&self, failure: &sheen_harness::Failure) -> bool {
+        let kind = self.kind();
+        failure.blamed() == self.blamed()
+            && (failure.kind == kind || (kind.ends_with(':') && failure.kind.starts_with(kind)))
+    }
+
     /// Where it is.
     pub fn folder(&self) -> &Path {
         &self.folder

@@ -78,7 +78,8 @@ impl<'a> Trial<'a> {
         fitting.all(|other| self.fails(self.with(site.replaced(site.constant(&stream, other)))))
     }
 
-    /// Whether operators of three unrelated kinds all do as well as the expression at `site`.
+    /// Whether operators of two unrelated kinds out of three do as well as the expression at `site`. One may give the right value by
+    /// chance.
     pub fn takes_any_operator(&mut self, site: &Site) -> bool {
         let Some(stream) = site.stream().filter(|it| it.ty == Type::Bool || it.ty.is_numeric()) else { return false };
         let (span, ty) = (site.expr.span, &stream.ty);
@@ -90,7 +91,7 @@ impl<'a> Trial<'a> {
             &|x| Expr::if_else(apply(Op::Eq, &Type::Bool, &x, &zero), zero.clone(), x),
             &|x| ExprKind::Fby(vec![one.clone()], vec![x]).at(span),
         ];
-        forms.into_iter().all(|form| self.fails(self.with_variable(site, &stream, &one, form)))
+        forms.into_iter().filter(|form| self.fails(self.with_variable(site, &stream, &one, form))).count() >= 2
     }
 
     /// Whether it still fails if each `continue` is a `then`.
