@@ -154,3 +154,20 @@ fn mutants_of_models_are_the_same_from_a_seed_and_shrink_as_any_case() {
     assert_eq!(run("one"), run("other"));
     sandbox.sheen("fuzz --from one/nowhere").complains(2, "nowhere");
 }
+
+#[test]
+fn a_long_name_is_a_trigger_of_its_own() {
+    let program = |tail: &str| {
+        format!(
+            "--@dialect velus\ntype t = A{tail} | B\nnode main(c: bool) returns (y: t) let y = if c then A{tail} else B; tel"
+        )
+    };
+    let sandbox = Sandbox::new().file("m/p.lus", program(&"x".repeat(40)));
+    let line =
+        "sheen fuzz --from m --cases 3 --format json --pass 'grep -q xxxxxxxxxxxxxxxxxxxx {} && kill -SEGV $$; cat {}'";
+    let report = json(&sandbox.shell(line).expect(1));
+    assert_eq!(
+        Vec::from_iter(list(&report, "findings").iter().map(|it| &it["trigger"])),
+        ["a name of 16 letters or more"]
+    );
+}

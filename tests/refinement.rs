@@ -5,6 +5,7 @@ use std::time::Duration;
 use sheen_backend::{Code, Pipeline, Stage};
 use sheen_case::{Case, sites};
 use sheen_outside::{compare_programs, prove_programs, prove_stages};
+use sheen_semantics::Sample;
 use sheen_verify::{Prover, Refinement, Solver};
 
 use crate::common::{Ran, Sandbox, from_corpus, has, json};
@@ -47,6 +48,8 @@ fn state_that_is_renamed_merged_retimed_or_encoded_otherwise_is_proved() {
         let said = proved("velus", "(x: int) returns (y: int)", [first, second], "").expect(0);
         assert!(said.contains(how), "{said}");
     }
+    let power = |z| format!("var s, z: int; let z = {z}; s = z * z * (1 -> pre s) + 1; y = s * s;");
+    proved("kind2", "(x: int) returns (y: int)", [&power("x"), &power("x + x - x")], "").expect(0);
 }
 
 #[test]
@@ -137,6 +140,18 @@ fn a_pass_is_proved_or_refuted_on_one_program_and_in_a_campaign() {
     sandbox.sheen(&format!("replay {}", report["findings"][0]["path"].as_str().unwrap())).expect(1);
 }
 
+/// The active ticks of a case, as far as they keep what it assumes.
+fn within_assumptions(case: &Case) -> sheen_trace::Trace {
+    let plain = sheen_verify::with_subranges(&sheen_normalize::blocks::remove(&case.program));
+    let mut run = sheen_verify::Run::new(sheen_verify::System::new(&plain).unwrap());
+    let is_kept = |row: &&[Sample]| {
+        run.try_inputs(row, &mut |ty| sheen_language::Value::nil(ty, Default::default()));
+        run.commit();
+        !run.breaks_rely()
+    };
+    case.inputs.rows().filter(|row| Sample::activates(row)).take_while(is_kept).map(<[_]>::to_vec).collect()
+}
+
 /// `PAIRS` asks for more of them, and prints how many were proved, unknown and told apart.
 #[test]
 fn no_proof_of_a_random_mutant_contradicts_a_run() {
@@ -156,7 +171,7 @@ fn no_proof_of_a_random_mutant_contradicts_a_run() {
         );
         let (site, edit) = edits.get((case.seed as usize).checked_rem(edits.len())?)?;
         let mutant = Some(site.replaced(edit.expr.clone())).filter(|it| sheen_language::blocks::check(it).is_ok())?;
-        Some((case.clone(), mutant))
+        Some((Case { inputs: within_assumptions(&case), ..case.clone() }, mutant))
     };
     let mut counts = [0; 3];
     for (case, mutant) in (0..).filter_map(mutated).take(pairs) {

@@ -50,8 +50,12 @@ impl<'a, 'p> Learner<'a, 'p> {
             return Vec::new();
         }
         let is_usual = |name: &str| name == "main" || name.chars().skip(1).all(|it| it.is_ascii_digit());
-        let motif = |name: &str| if name.len() < LONG { Motif::Name(name.to_owned()) } else { Motif::LongName(LONG) };
-        self.survey.names().filter(|name| !is_usual(name)).map(motif).collect()
+        match self.survey.names().any(|name| name.len() >= LONG) {
+            true => vec![Motif::LongName(LONG)],
+            false => {
+                self.survey.names().filter(|name| !is_usual(name)).map(|name| Motif::Name(name.to_owned())).collect()
+            }
+        }
     }
 
     /// A motif for each whole expression that is no mere leaf, and that no other has taken in. Outputs come first.

@@ -1,9 +1,9 @@
 //! Plain names, for whoever reads the case.
 
-use rustc_hash::FxHashSet;
-use sheen_case::Case;
-use sheen_language::blocks::{Block, tidy, walk};
-use sheen_language::{Fresh, Role, Type};
+use rustc_hash::{FxHashMap, FxHashSet};
+use sheen_case::{Case, retype};
+use sheen_language::blocks::{Block, Program, tidy, walk};
+use sheen_language::{EnumType, Field, Fresh, Name, RecordType, Role, Type};
 
 use crate::site::Proposals;
 
@@ -42,5 +42,35 @@ pub fn with_plain_names(case: &Case) -> Option<Case> {
             tidy(node, blocks, |_| true, outline.global_names())?;
         }
     }
+    shorten_types(&mut renamed.program);
     Some(renamed)
+}
+
+/// Gives short names to the declared types, the constructors and the fields that have long ones.
+fn shorten_types(program: &mut Program) {
+    const LONG: usize = 16;
+    let (mut fresh, mut short) = (Fresh::avoiding(program.outline.global_names()), FxHashMap::<Name, Name>::default());
+    for ty in &program.outline.types {
+        let fields = if let Type::Record(record) = ty { &record.fields[..] } else { &[] };
+        let own = [("short_t", ty.to_string().into())]
+            .into_iter()
+            .chain(fields.iter().map(|it| ("short_m", it.name.clone())));
+        for (stem, name) in
+            own.chain(ty.constructor_names().iter().map(|it| ("Short", it.clone()))).filter(|(_, it)| it.len() >= LONG)
+        {
+            short.entry(name).or_insert_with(|| fresh.numbered(stem));
+        }
+    }
+    let named = |name: &Name| short.get(name).unwrap_or(name).clone();
+    retype(program, &|ty| match &ty {
+        _ if short.is_empty() => ty,
+        Type::Enum(it) => Type::Enum(
+            EnumType { name: named(&it.name), constructors: it.constructors.iter().map(named).collect() }.into(),
+        ),
+        Type::Record(it) => {
+            let fields = it.fields.iter().map(|field| Field { name: named(&field.name), ..field.clone() }).collect();
+            Type::Record(RecordType { name: it.name.as_ref().map(named), fields }.into())
+        }
+        _ => ty,
+    });
 }

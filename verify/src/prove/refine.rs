@@ -5,15 +5,22 @@ use std::sync::Arc;
 use std::time::Instant;
 
 use sheen_language::lustre::Program;
-use sheen_language::{VarId, counted};
-use sheen_trace::Trace;
+use sheen_language::{Value, VarId, counted};
+use sheen_semantics::Sample;
+use sheen_trace::{RandomInputs, Temper, Trace};
 
 use super::analysis::longest_run;
 use super::board::Board;
 use super::{Doubt, Engine, Prover, Status, Verdict, team};
 use crate::smt::{Crew, Encoding};
+use crate::system::is_huge;
 use crate::system::term::Term;
-use crate::{Error, Mishap, System};
+use crate::{Error, Mishap, Run, System};
+
+/// How many runs have their inputs held, for how many ticks at most, and how many terms they compute in all at most.
+const HELD_RUNS: u64 = 16;
+const LONGEST_HELD: usize = 1100;
+const HELD_TERMS: usize = 2_000_000;
 
 /// Whether the reference tells two programs apart on these inputs.
 pub(super) type Replay<'a> = &'a (dyn Fn(&Trace) -> bool + Sync);
@@ -84,6 +91,9 @@ impl Prover {
         system.is_opaque =
             system.cone([system.claims[0].holds].into_iter()).into_iter().any(|term| system.terms.is_costly(term));
         let (mut system, mut searched) = (Arc::new(system), 0);
+        if let Some(inputs) = held_runs(first, &system).find(|inputs| differs(inputs)) {
+            return Ok(Refinement::Differs(inputs));
+        }
         loop {
             let crew = Crew::new(self.solver, start + if system.is_opaque { timeout / 2 } else { timeout });
             let encoding = Encoding::new(&system, Some(self.solver));
@@ -105,4 +115,25 @@ impl Prover {
             Arc::make_mut(&mut system).is_opaque = false;
         }
     }
+}
+
+/// The runs that break the claim, among some whose inputs hardly change. Those run timers out, which a solver is slow to do.
+fn held_runs<'a>(first: &'a Program, system: &'a Arc<System>) -> impl Iterator<Item = Trace> + 'a {
+    let longest = (HELD_TERMS / HELD_RUNS as usize / system.terms.count()).min(LONGEST_HELD);
+    (0..HELD_RUNS).filter_map(move |seed| {
+        let (mut run, mut inputs) = (Run::new(system.clone()), Trace::default());
+        let rows = RandomInputs::new(&first[first.main].vars, seed, Temper::Mild).filter(|row| Sample::activates(row));
+        for row in
+            rows.take(2).zip([seed as usize % 2, longest]).flat_map(|(row, ticks)| std::iter::repeat_n(row, ticks))
+        {
+            run.try_inputs(&row, &mut Value::default_of);
+            (!run.breaks_rely() && !system.states.iter().any(|state| is_huge(run.value(state.next)))).then_some(())?;
+            inputs.push(row);
+            if run.broken_claims().next().is_some() {
+                return Some(inputs);
+            }
+            run.commit();
+        }
+        None
+    })
 }

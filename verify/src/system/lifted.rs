@@ -94,7 +94,13 @@ impl Terms {
             Head::Ite if self[term].args[0] == condition => Some(self[term].args[position]),
             _ => beside(op, term, condition),
         };
+        let is = |term: Term, number: i64| {
+            !matches!(ty, Type::Float(_)) && self.value(term) == Some(&Value::nth(ty, number))
+        };
         let (head, args) = match (&head, &args[..]) {
+            (Head::Op(Op::Add), &[a, b] | &[b, a]) if is(b, 0) => return a,
+            (Head::Op(Op::Mul), &[a, b] | &[b, a]) if is(b, 1) => return a,
+            (Head::Op(Op::Sub), &[a, b]) if is(b, 0) => return a,
             (Head::Same, &[a, b]) if a == b => return Term::TRUE,
             (Head::Same, &[a, _]) if !matches!(self[a].ty, Type::Float(_)) => (Head::Op(Op::Eq), args),
             (Head::Op(Op::Gt), &[a, b]) => (Head::Op(Op::Lt), vec![b, a]),
