@@ -148,7 +148,12 @@ impl<'a> Ledger<'a> {
             return Ok(Some(position));
         }
         let trigger = cause::trigger(harness, &finding.case, &finding.failure, stop);
-        let same = causes.iter().position(|it| it.failure.is_like(&finding.failure) && it.trigger == trigger);
+        // A wrong value that reaches a clock is a wrong presence.
+        let is_akin = |other: &Failure| {
+            other.is_like(&finding.failure)
+                || (other.difference.is_some() && finding.failure.difference.is_some() && !trigger.is_empty())
+        };
+        let same = causes.iter().position(|it| is_akin(&it.failure) && it.trigger == trigger);
         let position = match same {
             Some(position) => position,
             None => {

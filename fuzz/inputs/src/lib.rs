@@ -1,7 +1,7 @@
 //! Inputs that are drawn from the program itself: the values at which its comparisons flip and its arithmetic wraps, the
 //! corners of each type, and values that are equal or opposite to one another.
 //!
-//! It depends on `sheen-case` and on what that uses.
+//! It depends on `sheen-trace` and on what that uses.
 //!
 //! ```
 //! use sheen_inputs::Aimed;
