@@ -143,3 +143,12 @@ fn a_solver_finds_what_random_inputs_do_not_and_shows_what_none_can() {
         "{said}"
     );
 }
+
+#[test]
+fn a_node_that_is_not_the_main_one_gets_further_cases_of_its_own() {
+    let program = format!("{VAULT}\nnode main(x: int) returns (y: int) let y = x; tel");
+    let sandbox = Sandbox::new().file("m/p.lus", program).file("m/p.vault.in.csv", "key,turn\n1,true\n");
+    let said = sandbox.sheen("test m --bless --extend --no-solver --until source").expect(0);
+    assert!(said.contains("blessed m/p.vault+1.in.csv"), "{said}");
+    assert!(sandbox.sheen("test m --until source").expect(0).contains("ok      m/p.vault+1.in.csv"));
+}

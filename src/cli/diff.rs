@@ -104,6 +104,7 @@ impl Diff {
         }
         match proofs {
             Some(proofs) if found.is_none() && status == Status::Fine => return proofs.show(),
+            Some(_) => return Ok(Status::Finding),
             None if status == Status::Fine && !report.is_vacuous => self.tell_coverage(&case),
             _ => {}
         }

@@ -1,4 +1,4 @@
-//! Programs that are made from other programs: [edits](edits) of one token; [random mutants](Models) of a folder of
+//! Programs that are made from other programs: [edits] of one token; [random mutants](Models) of a folder of
 //! models, which are well-typed, well-clocked and causal; and programs that [break one rule](Breach).
 //!
 //! It depends on `sheen-inputs`, on the front end to vet what it makes, and on the passes that remove control blocks.

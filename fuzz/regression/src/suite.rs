@@ -105,7 +105,7 @@ impl Suite {
             return Ok(None);
         }
         let labels = (1..).map(|number: usize| match &self.label {
-            Some(node) => Some(format!("{node}-{number}")),
+            Some(node) => Some(format!("{node}+{number}")),
             None => (number > 1).then(|| number.to_string()),
         });
         let file = |label: &Option<String>, end: &str| {

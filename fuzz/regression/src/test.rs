@@ -130,9 +130,9 @@ fn stages(harness: &Harness, case: &Case) -> Result<Verdict, Error> {
     Ok(harness.check(case)?.failures.first().map_or(Verdict::Passed, |failure| Verdict::Failed(failure.to_string())))
 }
 
-/// The name of the node that `label` may stand for: a hyphen and a number may follow it.
+/// The name of the node that `label` may stand for: `+` and a number may follow it.
 pub(crate) fn node_of(label: &str) -> &str {
-    label.rsplit_once('-').filter(|(_, number)| number.parse::<u32>().is_ok()).map_or(label, |(node, _)| node)
+    label.rsplit_once('+').filter(|(_, number)| number.parse::<u32>().is_ok()).map_or(label, |(node, _)| node)
 }
 
 /// The program with the main node that `label` names, if it names one.

@@ -62,7 +62,7 @@ impl Harness {
     }
 
     /// For a campaign. It counts what each case covers, and tries a program that an outside pass has changed on
-    /// [further inputs](Oracle::on_each_trace).
+    /// [further inputs](crate::Oracle::on_each_trace).
     pub fn exploring(self) -> Harness {
         Harness { explores: true, ..self }
     }
