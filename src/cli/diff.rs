@@ -76,14 +76,21 @@ impl Diff {
         terminal::diagnostics(&loaded.ambiguity(), &loaded.sources);
         let mut other = self.against.as_ref().map(|path| self.other(path, &loaded.program)).transpose()?;
         let proofs = self.prove(&loaded.program, &mut other, &mut setup)?;
-        if machine && target.is_none() && loaded.program.outline.dialect == Dialect::Kind2 {
-            terminal::note("the stages are compared on machine numbers: a 64-bit `int` and a binary64 `real`");
-        }
+        let is_narrowed = machine && target.is_none() && loaded.program.outline.dialect == Dialect::Kind2;
+        let tell_numbers = || {
+            is_narrowed.then(|| {
+                terminal::note("the stages are compared on machine numbers: a 64-bit `int` and a binary64 `real`")
+            })
+        };
         let found = proofs.as_ref().and_then(Proofs::counterexample).cloned();
         let mut case = match &proofs {
-            Some(proofs) if found.is_none() && self.html.is_none() => return proofs.show(),
+            Some(proofs) if found.is_none() && self.html.is_none() => {
+                tell_numbers();
+                return proofs.show();
+            }
             _ => self.case(&mut loaded, target.as_ref())?,
         };
+        tell_numbers();
         case.inputs = found.clone().unwrap_or(case.inputs);
         let (lines, report, findings) = if let Some((name, other)) = &other {
             setup.until = Stage::Source;
