@@ -111,6 +111,16 @@ pub fn generate(source: &mut Unstructured, config: &Config) -> Case {
     }
     let temper = if allowed.has(Feature::Boundaries) { Temper::Wild } else { Temper::Mild };
     let ticks = generator.tail(Dimension::Ticks).unwrap_or_else(|| generator.choices.within(ticks));
+    // An automaton with many states takes many ticks to get round them.
+    let mut states = 0;
+    for (node, blocks) in generator.program.nodes.iter().zip(&generator.blocks) {
+        blocks::walk(blocks, &mut |block| {
+            if let blocks::Block::Automaton(automaton) = block {
+                states = states.max(node.vars[automaton.state].ty.tags().count());
+            }
+        });
+    }
+    let ticks = if states > 4 { ticks.max(16 * states) } else { ticks };
     let main = NodeId(generator.program.nodes.len() as u32 - 1);
     let program = blocks::Program { outline: generator.program, blocks: generator.blocks }.rooted_at(main);
     let inputs = Aimed::new(&program, temper).trace(seed, ticks);
