@@ -319,3 +319,15 @@ fn zero_less_a_converted_zero_is_positive_in_c() {
     let program = "node f(c: bool; n: int) returns (y: float32; z: real) let y = 0.0f - c; z = -(n : real) + 0.0; tel";
     Sandbox::with(program).file("in.csv", "c,n\nfalse,0\n").sheen("diff p.lus --input in.csv").expect(0);
 }
+
+#[test]
+fn an_external_declaration_is_a_function_without_a_body_and_never_the_main_node() {
+    let program = "external mix(int8, double) returns float
+        node f(a: int8; b: real) returns (y: float) let y = mix(a, b); tel
+        external late(uint) returns int;";
+    let printed = Sandbox::with(program).sheen("compile p.lus --emit source").expect(0);
+    assert!(printed.starts_with("--@dialect velus\n"), "{printed}");
+    assert!(printed.contains("function imported mix(x1: int8; x2: real) returns (y: float32);"), "{printed}");
+    assert!(printed.ends_with("  y = mix(a, b);\ntel\n"), "{printed}");
+    Sandbox::with(&program.replace("mix(a, b)", "mix(b, a)")).sheen("check p.lus").complains(1, "int8");
+}

@@ -47,7 +47,7 @@ impl Parser<'_, '_> {
                 self.eat(";");
             }
             "package" | "model" | "open" => return self.refuse("packages"),
-            "external" => return self.refuse("external functions"),
+            "external" => self.external()?,
             _ if matches!(self.peek().kind, Kind::Annotation(_)) => {
                 return Err(Box::new(self.expected("a declaration").help("this annotation belongs inside a node")));
             }

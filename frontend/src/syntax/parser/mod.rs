@@ -7,6 +7,7 @@ mod block;
 mod contract;
 mod declaration;
 mod expression;
+mod external;
 mod primary;
 mod types;
 
@@ -70,7 +71,7 @@ struct Parser<'a, 's> {
 
 /// Adds the declarations among `tokens` to `out`.
 pub(crate) fn parse(tokens: &[Token], dialect: Dialect, out: &mut Parsed) {
-    let declares = |pair: &&[Token]| matches!(pair[0].text, "node" | "function" | "imported");
+    let declares = |pair: &&[Token]| matches!(pair[0].text, "node" | "function" | "imported" | "external");
     let nodes = tokens.windows(2).filter(declares).map(|pair| pair[1].text).collect();
     let (globals, variables) = Default::default();
     Parser { tokens, position: 0, dialect, out, nodes, globals, variables, depth: 0, deepest: 0, nesting: 0 }.file();
