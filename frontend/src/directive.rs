@@ -7,6 +7,20 @@ use sheen_language::{Dialect, Span};
 use crate::Diagnostic;
 use crate::syntax::lexer::directives;
 
+/// The grammar of a file of the `heptagon` dialect, if it is not Heptagon's own. Sheen prints in that of the other dialects.
+#[derive(PartialEq)]
+pub(crate) enum Syntax {
+    Lustre,
+}
+
+impl FromStr for Syntax {
+    type Err = String;
+
+    fn from_str(name: &str) -> Result<Self, String> {
+        if name == "lustre" { Ok(Syntax::Lustre) } else { Err(format!("there is no syntax `{name}`")) }
+    }
+}
+
 /// Whether `text` has a `--@dialect` comment, even a mistaken one.
 pub fn states_dialect(text: &str) -> bool {
     !matches!(stated::<Dialect>([(text, 0)], "dialect"), Ok(None))

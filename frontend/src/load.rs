@@ -4,11 +4,12 @@ use std::path::Path;
 
 use sheen_files::decode;
 use sheen_language::lustre::{NodeId, Program};
-use sheen_language::{Dialect, Name, blocks, limits};
+use sheen_language::{Deduced, Dialect, Name, blocks, limits};
 
 use crate::directive::stated;
 use crate::elaborate::Elaborated;
-use crate::reading::Reading;
+use crate::files::Files;
+use crate::syntax::parser::GUESSED;
 use crate::{Diagnostic, Options, Rejected, Sources, flow, initialization};
 
 /// An accepted program.
@@ -45,8 +46,26 @@ pub fn parse(text: &str) -> Result<Program, Rejected> {
 /// Reads the program in `bytes`. `path` names it in messages, and is where its `include`s are looked for.
 pub fn load(path: &Path, bytes: &[u8], options: &Options) -> Result<Loaded, Rejected> {
     let text = decode(&bytes[..bytes.len().min(limits::SOURCE_BYTES + 1)]);
-    let own = || stated([(text.as_str(), 0)], "dialect").ok().flatten();
-    let mut reading = Reading::of(path, &text, options.dialect.or_else(own).unwrap_or(Dialect::Velus));
+    let dialect = options.dialect.or_else(|| stated([(text.as_str(), 0)], "dialect").ok().flatten());
+    let usual = || read(path, &text, dialect, options);
+    if dialect.is_some() || path.extension().is_none_or(|it| it != "ept" && it != "epi") {
+        return usual();
+    }
+    // A file of Heptagon that is plain Lustre too is read as that, unless Heptagon gives it another meaning.
+    let native =
+        read(path, &text, Some(Dialect::Heptagon), &Options { dialect: Some(Dialect::Heptagon), ..options.clone() });
+    let agrees = |plain: &Loaded| {
+        let (outline, native) = (&plain.program.outline, native.as_ref().map(|it| &it.program.outline));
+        GUESSED.contains(&outline.dialect)
+            && plain.program.blocks.iter().all(Vec::is_empty)
+            && native.map_or(true, |native| native.nodes == outline.nodes)
+    };
+    usual().ok().filter(agrees).map_or(native, Ok)
+}
+
+/// Reads `text`, in `dialect` if the options or the text itself state one.
+fn read(path: &Path, text: &str, dialect: Option<Dialect>, options: &Options) -> Result<Loaded, Rejected> {
+    let mut reading = Files::of(path, text, dialect.unwrap_or(Dialect::Velus));
     let options = with_directives(options, &reading.sources).map_err(|error| reading.rejected(vec![error]))?;
     if !reading.parsed.errors.is_empty() {
         return Err(reading.rejected(reading.parsed.errors.clone()));
@@ -55,9 +74,9 @@ pub fn load(path: &Path, bytes: &[u8], options: &Options) -> Result<Loaded, Reje
     loop {
         let dialect = candidates.remove(0);
         if dialect != reading.dialect {
-            reading = Reading::of(path, &text, dialect);
+            reading = Files::of(path, text, dialect);
         }
-        match reading.elaborated(&options, dialect != Dialect::Velus) {
+        match reading.elaborated(&options, dialect.traits().deduces != Deduced::Nothing) {
             Ok(Elaborated { program: outline, blocks, diagnostics: warnings, stand_ins, .. }) => {
                 return Ok(Loaded {
                     program: blocks::Program { outline, blocks },
@@ -89,8 +108,8 @@ fn with_directives(options: &Options, sources: &Sources) -> Result<Options, Diag
 }
 
 impl Loaded {
-    fn reading(&self, dialect: Dialect) -> Reading {
-        Reading::of(&self.sources.files[0].path, &self.sources.files[0].text, dialect)
+    fn reading(&self, dialect: Dialect) -> Files {
+        Files::of(&self.sources.files[0].path, &self.sources.files[0].text, dialect)
     }
 
     /// Whether an option or a comment has stated the dialect.

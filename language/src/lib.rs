@@ -27,7 +27,7 @@ mod value;
 mod vars;
 
 pub use cases::Cases;
-pub use dialect::{Dialect, Numbers};
+pub use dialect::{Deduced, Dialect, Numbers, Traits};
 pub use op::Op;
 pub use span::Span;
 pub use types::{ArrayType, EnumType, Field, FloatType, IntType, Range, RecordType, Tag, Type};

@@ -22,6 +22,7 @@ pub enum Class {
     Shift,
     Sum,
     Product,
+    Power,
     Fby,
     Neg,
     Not,
@@ -39,38 +40,36 @@ pub const ATOM: u8 = u8::MAX - 1;
 impl Class {
     /// Higher is tighter. An operator that a dialect's own tool lacks is placed as in its neighbours.
     pub fn level(self, dialect: Dialect) -> u8 {
-        let [velus, v6, kind2] = match self {
-            Class::Else => [1, 1, 2],
-            Class::Concat => [2, 2, 1],
-            Class::Arrow => [3, 3, 3],
-            Class::Quantifier => [4, 4, 4],
-            Class::Implies => [5, 5, 5],
-            Class::Or => [6, 6, 6],
-            Class::BitAnd => [7, 13, 12],
-            Class::BitOr => [8, 12, 11],
-            Class::Xor => [9, 6, 6],
-            Class::And => [10, 7, 7],
-            Class::Equality => [11, 8, 8],
-            Class::Order => [12, 8, 8],
-            Class::When => [13, 15, 1],
-            Class::Shift => [14, 14, 13],
-            Class::Sum => [15, 10, 9],
-            Class::Product => [16, 11, 10],
-            Class::Fby => [17, 20, 14],
-            Class::Neg => [18, 17, 9],
-            Class::Pre => [18, 17, 15],
-            Class::Cast => [18, 16, 16],
-            Class::Not => [18, 9, 17],
-            Class::BitNot => [18, 17, 18],
-            Class::Repeat => [19, 18, 19],
-            Class::Field => [20, 18, 20],
-            Class::Index => [20, 19, 20],
+        // velus, v6, kind2, jkind, lustrec, heptagon.
+        let levels: [u8; Dialect::ALL.len()] = match self {
+            Class::Else => [1, 1, 2, 2, 1, 3],
+            Class::Concat => [2, 2, 1, 1, 2, 1],
+            Class::Arrow => [3, 3, 3, 3, 3, 4],
+            Class::Quantifier => [4, 4, 4, 4, 2, 2],
+            Class::Implies => [5, 5, 5, 5, 5, 7],
+            Class::Or => [6, 6, 6, 6, 6, 5],
+            Class::BitAnd => [7, 13, 12, 12, 7, 7],
+            Class::BitOr => [8, 12, 11, 11, 6, 7],
+            Class::Xor => [9, 6, 6, 6, 6, 10],
+            Class::And => [10, 7, 7, 7, 7, 6],
+            Class::Equality => [11, 8, 8, 8, 9, 7],
+            Class::Order => [12, 8, 8, 8, 9, 7],
+            Class::When => [13, 15, 1, 1, 4, 9],
+            Class::Shift => [14, 14, 13, 13, 12, 7],
+            Class::Sum => [15, 10, 9, 9, 10, 10],
+            Class::Product => [16, 11, 10, 10, 11, 11],
+            Class::Power => [17, 14, 13, 13, 12, 12],
+            Class::Fby => [17, 20, 14, 14, 3, 14],
+            Class::Neg => [18, 17, 9, 15, 13, 17],
+            Class::Pre => [18, 17, 15, 15, 15, 15],
+            Class::Cast => [18, 16, 16, 16, 15, 15],
+            Class::Not => [18, 9, 17, 15, 8, 13],
+            Class::BitNot => [18, 17, 18, 18, 13, 17],
+            Class::Repeat => [19, 18, 19, 19, 14, 16],
+            Class::Field => [20, 18, 20, 20, 16, 18],
+            Class::Index => [20, 19, 20, 20, 16, 18],
         };
-        match dialect {
-            Dialect::Velus => velus,
-            Dialect::V6 => v6,
-            Dialect::Kind2 => kind2,
-        }
+        levels[dialect as usize]
     }
 
     /// The loosest levels that the left and the right operand may have without parentheses.

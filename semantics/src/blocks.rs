@@ -26,8 +26,9 @@ struct Body<'p> {
     moves: (usize, usize),
 }
 
-/// A stream of moves, as the two streams that they stand for.
+/// A stream of moves, and the two streams that they stand for.
 struct Control<'p> {
+    moves: Named<'p>,
     state: Named<'p>,
     reset: Named<'p>,
 }
@@ -168,16 +169,29 @@ impl<'p> Denotation<'p, '_> {
         // A tick begins with the move that the one before has chosen.
         let chosen = self.instance.anonymous();
         let begun = self.control(boxed(operators::fby(first, chosen.read(), self.site.at(span))), &table, ty, span);
-        let bodies = states.iter().map(|state| &state.body).zip(firsts.clone());
-        let active = if automaton.is_strong() {
-            let tests = states.iter().map(|state| &state.unless).zip(firsts);
+        let weak_firsts =
+            states.iter().zip(firsts.clone()).map(|(state, first)| first + state.unless.transitions.len());
+        let bodies = states.iter().map(|state| &state.body).zip(weak_firsts);
+        let tests = states.iter().map(|state| &state.unless).zip(firsts);
+        let active = if !automaton.is_strong() {
+            chosen.define(self.alternatives(&begun.state, Some(&begun.reset), bodies, defines, span));
+            begun
+        } else if self.program.outline.dialect.traits().two_phases {
+            // A strong transition overrides the move with which the tick began. Only a weak one reaches the next tick.
+            let strong = self.alternatives(&begun.state, Some(&begun.reset), tests, &[], span);
+            let (strong, stays) = (self.instance.share(strong), states.len());
+            let made = operators::lift(vec![strong.read(), begun.moves.read()], self.site.at(span), move |moves| {
+                moves[usize::from(moves[0].position(stays).is_some())].clone()
+            });
+            let active = self.control(boxed(made), &table, ty, span);
+            chosen.define(self.alternatives(&active.state, Some(&active.reset), bodies, defines, span));
+            self.instance.moves.push((*state, strong));
+            active
+        } else {
             chosen.define(self.alternatives(&begun.state, Some(&begun.reset), tests, &[], span));
             let active = self.control(chosen.read().into(), &table, ty, span);
             self.alternatives(&active.state, Some(&active.reset), bodies, defines, span);
             active
-        } else {
-            chosen.define(self.alternatives(&begun.state, Some(&begun.reset), bodies, defines, span));
-            begun
         };
         self.var(*state).define(active.state.read().into());
         self.instance.moves.push((*state, chosen));
@@ -194,6 +208,7 @@ impl<'p> Denotation<'p, '_> {
         Control {
             state: project(|ty, (tag, _)| Value::nth(ty, tag.0.into())),
             reset: project(|_, (_, resets)| resets.into()),
+            moves,
         }
     }
 }

@@ -76,7 +76,7 @@ impl Diff {
         terminal::diagnostics(&loaded.ambiguity(), &loaded.sources);
         let mut other = self.against.as_ref().map(|path| self.other(path, &loaded.program)).transpose()?;
         let proofs = self.prove(&loaded.program, &mut other, &mut setup)?;
-        let is_narrowed = machine && target.is_none() && loaded.program.outline.dialect == Dialect::Kind2;
+        let is_narrowed = machine && target.is_none() && loaded.program.outline.dialect.traits().models;
         let tell_numbers = || {
             is_narrowed.then(|| {
                 terminal::note("the stages are compared on machine numbers: a 64-bit `int` and a binary64 `real`")

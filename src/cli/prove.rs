@@ -52,7 +52,7 @@ impl Prove {
         let program = sheen_normalize::blocks::remove(&loaded.program);
         // There is no run to tell whether another dialect would give another verdict.
         let dialect = program.dialect;
-        if !loaded.is_dialect_stated() && dialect != Dialect::Kind2 {
+        if !loaded.is_dialect_stated() && !dialect.traits().models {
             terminal::note(format_args!(
                 "the file is read as {dialect}, with C's numbers and division; `--dialect` or a `--@dialect` comment settles it"
             ));

@@ -9,13 +9,17 @@ use sheen_language::{Clock, Op, Role, Span, Type, Value, Var, VarId};
 use crate::place::{extent, noun, title};
 
 /// The program with each subrange as a property: assumed of an input, guaranteed of an output, and checked of the rest.
+/// Where subranges are types, the front end has checked those two, and they are asserted.
 pub fn with_subranges(program: &Program) -> Program {
     let (int, mut program) = (program.dialect.int(program.numbers), program.clone());
+    let is_typed = program.dialect.traits().typed_subranges;
     for node in &mut program.nodes {
         let sizes = sizes(node);
         let Node { vars, properties, .. } = node;
         for (x, var) in vars.iter() {
-            let (kind, read) = (PropertyKind::declared_of(var.role), ExprKind::Var(x).at(var.span));
+            let kind =
+                if is_typed && !var.is_input() { PropertyKind::Assert } else { PropertyKind::declared_of(var.role) };
+            let read = ExprKind::Var(x).at(var.span);
             let (what, expr) = match sizes.iter().find(|(size, _)| *size == x) {
                 Some((_, value)) => {
                     let size = Expr::slow(value.clone(), var.ty.clone(), vars, var.clock, var.span);

@@ -8,12 +8,13 @@ use super::scope::Binding;
 use super::types::bounded;
 use super::{Elaborator, Res, Scope, circular, fail, repeats, unknown};
 use crate::Diagnostic;
+use crate::modules::Sort;
 use crate::syntax::ast;
 use crate::syntax::ast::{ExprKind as Source, Ident, Selector, TypeDefinition};
 
 impl<'a> Elaborator<'a> {
     /// `[a, b]`, `'(a, b)`, `a^n` or `T { x = a }`.
-    pub(super) fn construction(&mut self, scope: &mut Scope<'a>, expr: &'a ast::Expr) -> Res<(Expr, Type)> {
+    pub(super) fn construction(&mut self, scope: &mut Scope<'a>, expr: &ast::Expr) -> Res<(Expr, Type)> {
         let (op, ty, operands) = match &*expr.kind {
             Source::Repeat(element, size) => {
                 let (element, ty) = self.single(scope, element)?;
@@ -40,12 +41,14 @@ impl<'a> Elaborator<'a> {
     fn record(
         &mut self,
         scope: &mut Scope<'a>,
-        name: &Ident,
-        base: Option<&'a ast::Expr>,
-        given: &'a [(Ident, ast::Expr)],
+        written: &ast::TypeExpr,
+        base: Option<&ast::Expr>,
+        given: &[(Ident, ast::Expr)],
         span: Span,
     ) -> Res<(Expr, Type)> {
-        let ty = self.named_type(name)?.ty;
+        let ty = self.ty(scope, written)?.ty;
+        let name =
+            &Ident::new(&self.show(&ty), if let ast::TypeExpr::Named(name) = written { name.span } else { span });
         let Type::Record(record) = &ty else {
             return fail(Diagnostic::error(name.span, format!("`{}` is not a record", name.name)));
         };
@@ -66,19 +69,18 @@ impl<'a> Elaborator<'a> {
                 (_, Some(base), _) => {
                     ExprKind::Op(Op::Field(position as u32), field.ty.clone(), vec![base.clone()]).at(span)
                 }
-                (.., Some(default)) => self.field_default(default, field)?,
+                (.., Some(default)) => self.field_default(&mut self.home(Sort::Type, name), default, field)?,
                 _ => return fail(Diagnostic::error(span, format!("the field `{}` has no value", field.name))),
             });
         }
         Ok((Expr::apply(Op::Build, ty.clone(), operands, span), ty))
     }
 
-    fn field_default(&mut self, default: &'a ast::Expr, field: &Field) -> Res<Expr> {
+    fn field_default(&mut self, scope: &mut Scope<'a>, default: &ast::Expr, field: &Field) -> Res<Expr> {
         if self.defaults.contains(&default.span.start) {
             return fail(circular("default of the field", &Ident::new(&field.name, default.span)));
         }
         self.defaults.push(default.span.start);
-        let scope = &mut Scope::default();
         let value = self.of_type(scope, default, &field.ty);
         self.defaults.pop();
         match value? {
@@ -87,9 +89,14 @@ impl<'a> Elaborator<'a> {
         }
     }
 
+    /// Whether `ty` is a record only in how Sheen holds it.
+    fn is_opaque(&self, ty: &Type) -> bool {
+        self.abstracts.contains(ty) || self.odd_width(ty).is_some()
+    }
+
     /// The position of a field in the record `ty`, which the expression at `whole` has.
     fn field(&self, ty: &Type, field: &Ident, whole: Span) -> Res<usize> {
-        let Type::Record(record) = ty else {
+        let (Type::Record(record), false) = (ty, self.is_opaque(ty)) else {
             return fail(Diagnostic::error(whole, format!("expected a record, found `{}`", self.show(ty))));
         };
         let position = record.fields.iter().position(|known| known.name == field.name);
@@ -102,9 +109,9 @@ impl<'a> Elaborator<'a> {
         scope: &mut Scope<'a>,
         ty: &Type,
         whole: Span,
-        selector: &'a Selector,
+        selector: &Selector,
     ) -> Res<Vec<usize>> {
-        let position = |this: &mut Self, scope: &mut Scope<'a>, index: &'a ast::Expr| {
+        let position = |this: &mut Self, scope: &mut Scope<'a>, index: &ast::Expr| {
             let number = this.static_integer(scope, index)?;
             usize::try_from(&number).ok().filter(|&position| position < ty.arity()).ok_or_else(|| {
                 super::Failure::from(Diagnostic::error(
@@ -137,7 +144,7 @@ impl<'a> Elaborator<'a> {
         }
     }
 
-    fn index(&mut self, scope: &mut Scope<'a>, index: &'a ast::Expr) -> Res<Expr> {
+    fn index(&mut self, scope: &mut Scope<'a>, index: &ast::Expr) -> Res<Expr> {
         let (index, ty) = self.single(scope, index)?;
         if ty.is_integer() { Ok(index) } else { fail(self.mismatch(index.span, &ty, &self.int())) }
     }
@@ -145,8 +152,8 @@ impl<'a> Elaborator<'a> {
     pub(super) fn selection(
         &mut self,
         scope: &mut Scope<'a>,
-        whole: &'a ast::Expr,
-        selector: &'a Selector,
+        whole: &ast::Expr,
+        selector: &Selector,
         span: Span,
     ) -> Res<(Expr, Type)> {
         if let Some((array, indices)) = own_element(scope, whole, selector) {
@@ -190,7 +197,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// An element of the array that is being defined by index.
-    fn own(&mut self, scope: &mut Scope<'a>, array: VarId, indices: &[&'a ast::Expr], span: Span) -> Res<(Expr, Type)> {
+    fn own(&mut self, scope: &mut Scope<'a>, array: VarId, indices: &[&ast::Expr], span: Span) -> Res<(Expr, Type)> {
         let indices = indices.iter().map(|index| self.index(scope, index)).collect::<Res<Vec<_>>>()?;
         let ty = scope.node.vars[array].ty.element(indices.len()).clone();
         Ok((ExprKind::Own(array, indices).at(span), ty))
@@ -199,9 +206,9 @@ impl<'a> Elaborator<'a> {
     pub(super) fn update(
         &mut self,
         scope: &mut Scope<'a>,
-        whole: &'a ast::Expr,
-        selector: &'a Selector,
-        new: &'a ast::Expr,
+        whole: &ast::Expr,
+        selector: &Selector,
+        new: &ast::Expr,
         span: Span,
     ) -> Res<(Expr, Type)> {
         let (expr, ty) = self.single(scope, whole)?;

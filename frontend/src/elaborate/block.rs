@@ -16,6 +16,7 @@ fn with_last<'b>(blocks: &'b [ast::Block], found: &mut Vec<&'b Ident>) {
     for block in blocks {
         match block {
             ast::Block::Last(var, _) => found.push(var),
+            ast::Block::Frame(vars, ..) => found.extend(vars),
             ast::Block::Local(_, nested) | ast::Block::Reset(nested, _) => with_last(nested, found),
             _ => {}
         }
@@ -33,7 +34,9 @@ impl Scope<'_> {
                 && vars.binary_search(&x).is_ok()
             {
                 let last = Var { name: name.clone(), role: Role::Local, range: None, ..self.node.vars[x].clone() };
-                self.names.insert(name.clone(), Binding::Var(self.node.vars.push(last)));
+                let last = self.node.vars.push(last);
+                self.deduced.extend(self.deduced.contains(&x).then_some(last));
+                self.names.insert(name.clone(), Binding::Var(last));
                 names.push(name);
             }
         }
@@ -103,7 +106,7 @@ impl<'a> Elaborator<'a> {
         scope.blocks = self.blocks(scope, blocks);
     }
 
-    fn blocks(&mut self, scope: &mut Scope<'a>, blocks: &'a [ast::Block]) -> Vec<Block> {
+    pub(super) fn blocks(&mut self, scope: &mut Scope<'a>, blocks: &'a [ast::Block]) -> Vec<Block> {
         let each = blocks.iter().filter_map(|block| {
             let block = deeper(|| self.block(scope, block));
             scope.is_damaged |= block.is_err();
@@ -120,7 +123,7 @@ impl<'a> Elaborator<'a> {
                 name: name.clone(),
                 expr: self.of_type(scope, expr, &Type::Bool)?,
             }),
-            ast::Block::Last(var, first) => Block::Last(self.last(scope, var, first)?),
+            ast::Block::Last(var, first) => Block::Last(self.last(scope, var, first.as_ref())?),
             ast::Block::Local(locals, nested) => {
                 let (locals, nested) =
                     self.declaring(scope, locals, nested, |this, scope| Ok(this.blocks(scope, nested)))?;
@@ -131,6 +134,8 @@ impl<'a> Elaborator<'a> {
             }
             ast::Block::Switch(tested, branches) => Block::Switch(self.switch(scope, tested, branches)?),
             ast::Block::Automaton(automaton) => Block::Automaton(Box::new(self.automaton(scope, automaton)?)),
+            ast::Block::If(condition, then, otherwise) => self.if_block(scope, condition, [then, otherwise])?,
+            ast::Block::Frame(vars, first, body) => self.frame(scope, vars, first, body)?,
         })
     }
 
@@ -151,11 +156,13 @@ impl<'a> Elaborator<'a> {
         result
     }
 
-    fn last(&mut self, scope: &mut Scope<'a>, name: &Ident, first: &'a ast::Expr) -> Res<Last> {
+    pub(super) fn last(&mut self, scope: &mut Scope<'a>, name: &Ident, first: Option<&ast::Expr>) -> Res<Last> {
         let var = scope.definable(name)?;
         match scope.names.get(&name.last(name.span).name) {
             Some(&Binding::Var(last)) if var.index() >= scope.branch_start => {
-                Ok(Last { var, last, first: self.of_type(scope, first, &scope.node.vars[var].ty.clone())? })
+                let ty = scope.node.vars[var].ty.clone();
+                let first = first.map(|first| self.of_type(scope, first, &ty)).transpose()?;
+                Ok(Last { var, last, first: first.unwrap_or_else(|| Expr::nil(&ty, name.span)) })
             }
             _ => fail(
                 Diagnostic::error(name.span, format!("`last {}` cannot be defined in a branch or a state", name.name))
@@ -176,11 +183,12 @@ impl<'a> Elaborator<'a> {
         if let Some(error) = repeats(locals.iter().map(|local| &local.name)).pop() {
             return fail(error);
         }
-        for VarDecl { name, predicate, .. } in locals {
+        for VarDecl { name, predicate, ty, .. } in locals {
+            let predicate = self.predicate(scope, ty)?.map(|_| name.span).or(predicate.as_ref().map(|it| it.span));
             match (scope.names.get(&name.name), predicate) {
                 (Some(Binding::Var(x)), _) => return fail(declared_twice(name, scope.node.vars[*x].span)),
                 (Some(_), _) => return fail(declared_twice(name, scope.node.span)),
-                (_, Some(predicate)) => return fail(Diagnostic::error(predicate.span, "state this with `check`")),
+                (_, Some(predicate)) => return fail(Diagnostic::error(predicate, "state this with `check`")),
                 _ => {}
             }
         }
@@ -219,13 +227,13 @@ impl<'a> Elaborator<'a> {
     fn switch(
         &mut self,
         scope: &mut Scope<'a>,
-        tested: &'a ast::Expr,
+        tested: &ast::Expr,
         written: &'a [(Ident, Vec<ast::Block>)],
     ) -> Res<Switch> {
         let (tested, ty) = self.single(scope, tested)?;
         let mut branches = vec![None; ty.tags().count()];
         for (label, blocks) in written {
-            let tag = self.tag(label, &ty, tested.span)?;
+            let tag = self.tag(scope, label, &ty, tested.span)?;
             if branches[tag.index()].replace(self.branch(scope, (&[], blocks, &[]), &ty, label.span)?).is_some() {
                 let error = Diagnostic::error(label.span, format!("an earlier branch covers `{}`", label.name));
                 return fail(error.help("remove one of the two"));
@@ -245,8 +253,11 @@ impl<'a> Elaborator<'a> {
     }
 
     fn automaton(&mut self, scope: &mut Scope<'a>, written: &'a ast::Automaton) -> Res<Automaton> {
-        let ast::Automaton { entry, initial, states, span } = written;
-        if let Some(error) = repeats(states.iter().map(|state| &state.name)).pop().or_else(|| mixed(written)) {
+        let ast::Automaton { entry, initial, states, span, .. } = written;
+        let two_phases = self.rules.dialect.traits().two_phases;
+        if let Some(error) =
+            repeats(states.iter().map(|state| &state.name)).pop().or_else(|| misfit(written, two_phases))
+        {
             return fail(error);
         }
         if states.len() > limits::CONSTRUCTORS {
@@ -273,10 +284,17 @@ fn state(states: &Type, name: &Ident) -> Res<Tag> {
         .ok_or_else(|| unknown("state", name, states.constructor_names()).into())
 }
 
-/// An error if the automaton has strong transitions beside weak ones or initial conditions.
-fn mixed(automaton: &ast::Automaton) -> Option<Diagnostic> {
+/// An error if the automaton has strong transitions beside initial conditions; or, unless the dialect has `two_phases`, beside
+/// weak ones, or if it is LustreC's.
+fn misfit(automaton: &ast::Automaton, two_phases: bool) -> Option<Diagnostic> {
+    if automaton.is_named && !two_phases {
+        return Some(
+            Diagnostic::error(automaton.span, "this is an automaton of LustreC")
+                .help("read the file with `--dialect lustrec`"),
+        );
+    }
     let strong = automaton.states.iter().find_map(|state| state.unless.first())?;
-    let (other, what) = match automaton.states.iter().find_map(|state| state.until.first()) {
+    let (other, what) = match automaton.states.iter().find_map(|state| state.until.first()).filter(|_| !two_phases) {
         Some(weak) => (weak, "weak transitions"),
         None => (automaton.entry.first()?, "initial conditions"),
     };

@@ -1,118 +1,27 @@
-//! Calls, and the nodes that they ask for.
+//! Calls.
 
-use sheen_language::lustre::{Activation, Call, Expr, ExprKind, NodeId};
-use sheen_language::{Clock, Role, Span, Type, Value, Vars, counted, join};
+use sheen_language::lustre::{Activation, Expr, ExprKind, NodeId};
+use sheen_language::{Clock, Role, Span, Type, Vars, counted};
 
 use super::constant::is_constant;
+use super::expand::Operator;
 use super::expr::{Typed, nils};
-use super::{Elaborator, REPORTED, Res, Scope, deeper, fail, unknown};
+use super::{Elaborator, REPORTED, Res, Scope, deeper, fail};
 use crate::Diagnostic;
 use crate::syntax::ast;
-use crate::syntax::ast::Ident;
 
-/// How many nodes one template may become.
-const MOST_INSTANCES: usize = 10_000;
+impl Typed {
+    /// Gives this, which is one call, an activation.
+    pub fn activate(&mut self, activation: Activation) {
+        if let [Expr { kind: ExprKind::Call(call), .. }] = &mut self.exprs[..] {
+            call.activation = Some(activation);
+        }
+    }
+}
 
 impl<'a> Elaborator<'a> {
-    /// Elaborates each node that no call has asked for, and chooses the main one.
-    pub(super) fn all_nodes(&mut self) {
-        let file = self.file;
-        for position in 0..file.nodes.len() {
-            let _ = self.instance(position, &mut |_, _| Err(REPORTED));
-        }
-        // What is left are templates. Callers tend to come last, and may give the others their sizes.
-        for (position, decl) in file.nodes.iter().enumerate().rev() {
-            if self.instances[position].is_empty() {
-                let before = self.out.stand_ins.len();
-                let mut chosen: Vec<Option<Value>> = vec![None; decl.inputs.len()];
-                let node = self.instance(position, &mut |this, input| {
-                    if chosen[input].is_none() {
-                        let var = &decl.inputs[input];
-                        let declared = this.ty(&mut Scope::default(), &var.ty)?;
-                        let given = this.given(&var.name, &declared)?;
-                        chosen[input] = Some(given.unwrap_or_else(|| this.stand_in(&var.name.name, &declared, input)));
-                    }
-                    chosen[input].clone().ok_or(REPORTED)
-                });
-                let node = self.report(node);
-                self.out.stand_ins[before..].iter_mut().for_each(|(owner, ..)| *owner = node);
-            }
-        }
-        let main = file.nodes.iter().rposition(|decl| decl.marked_main).unwrap_or(file.nodes.len() - 1);
-        // Each instance of a template has its mark, and of several marks the last counts.
-        let instance =
-            if file.nodes[main].marked_main { self.instances[main].last() } else { self.instances[main].first() };
-        self.out.program.main = instance.and_then(|(_, node)| *node).unwrap_or(NodeId(0));
-    }
-
-    /// The node for a declaration. If that is a template, `value` supplies the inputs that its types depend on.
-    fn instance(&mut self, position: usize, value: &mut dyn FnMut(&mut Self, usize) -> Res<Value>) -> Res<NodeId> {
-        loop {
-            let inputs = self.templates[position].clone();
-            let values = inputs.iter().map(|&input| value(self, input)).collect::<Res<Vec<_>>>()?;
-            if let Some((_, node)) = self.instances[position].iter().find(|(known, _)| *known == values) {
-                return node.ok_or(REPORTED);
-            }
-            let decl = &self.file.nodes[position];
-            if self.instances[position].len() == MOST_INSTANCES {
-                return fail(Diagnostic::error(
-                    decl.name.span,
-                    format!("this node is called with more than {MOST_INSTANCES} array sizes"),
-                ));
-            }
-            self.callers.push(position);
-            self.underway[position] = true;
-            let mut scope = Scope::default();
-            let declared = deeper(|| {
-                self.node(&mut scope, decl, &inputs.into_iter().zip(values.iter().cloned()).collect::<Vec<_>>())
-            });
-            self.underway[position] = false;
-            self.callers.pop();
-            if scope.sizes.is_empty() {
-                if !self.instances[position].is_empty() {
-                    scope.node.name = self.node_names.numbered(&decl.name.name);
-                }
-                self.out.diagnostics.append(&mut scope.errors);
-                let node = declared.then(|| self.add_node(scope));
-                self.instances[position].push((values, node));
-                return node.ok_or(REPORTED);
-            }
-            self.templates[position].append(&mut scope.sizes);
-            self.templates[position].sort_unstable();
-            self.templates[position].dedup();
-        }
-    }
-
-    fn callee(&mut self, scope: &mut Scope<'a>, name: &Ident, args: &Typed) -> Res<NodeId> {
-        let Some(&position) = self.declarations.get(&name.name) else {
-            return fail(unknown("node", name, self.declarations.keys()));
-        };
-        if self.underway[position] {
-            let cycle = self.callers.iter().skip_while(|&&caller| caller != position).take(12);
-            let names = cycle.map(|&caller| &self.file.nodes[caller].name.name).chain([&name.name]);
-            let error = Diagnostic::error(name.span, format!("`{}` calls itself", name.name));
-            return fail(
-                error
-                    .note(format!("the cycle: {}", join(names, " -> ")))
-                    .help("Lustre has no recursion; keep state with `fby` or `pre`"),
-            );
-        }
-        self.instance(position, &mut |this, input| match this.argument(args, input) {
-            Some(arg)
-                if let Some(ty) = args.types.get(input)
-                    && !ty.is_real() =>
-            {
-                this.static_value(scope, arg)
-            }
-            _ => fail(Diagnostic::error(
-                name.span,
-                format!("argument {} is an array size: it must be a constant", input + 1),
-            )),
-        })
-    }
-
     /// The expression that is stream `position` of `args`, if that stream has one to itself.
-    fn argument<'e>(&self, args: &'e Typed, position: usize) -> Option<&'e Expr> {
+    pub(super) fn argument<'e>(&self, args: &'e Typed, position: usize) -> Option<&'e Expr> {
         let mut start = 0;
         args.exprs.iter().find(|arg| {
             let width = arg.width(&self.out.program);
@@ -135,49 +44,53 @@ impl<'a> Elaborator<'a> {
         })
     }
 
-    /// The types of the outputs of the node called `name`, unless they depend on its arguments.
-    pub(super) fn output_types(&mut self, scope: &mut Scope<'a>, name: &Ident) -> Res<Vec<Type>> {
-        let node = self.callee(scope, name, &Typed::default())?;
-        Ok(self.out.program[node].vars.outputs().iter().map(|var| var.ty.clone()).collect())
+    /// The types of the outputs of `callee`, unless they depend on its arguments.
+    pub(super) fn output_types(&mut self, scope: &mut Scope<'a>, callee: &ast::Callee) -> Res<Vec<Type>> {
+        match self.operator_named(scope, callee)? {
+            Operator::Declared(position, name, actuals) if !actuals.contains(&super::expand::Actual::Missing) => {
+                let node = self.called(scope, (position, &name, &actuals), &Typed::default())?;
+                Ok(self.plain_call(node, Vec::new(), name.span).types)
+            }
+            _ => Err(REPORTED),
+        }
     }
 
-    pub(super) fn call(&mut self, scope: &mut Scope<'a>, call: &'a ast::Call, span: Span) -> Res<Typed> {
-        let args = self.list(scope, &call.args)?;
-        let node = self.callee(scope, &call.node, &args)?;
-        self.check_arguments(scope, node, &args, span)?;
+    pub(super) fn call(&mut self, scope: &mut Scope<'a>, call: &ast::Call, span: Span) -> Res<Typed> {
+        let (args, operator) = (self.list(scope, &call.args)?, self.operator_named(scope, &call.node)?);
+        if call.restart.is_none() && call.activation.is_none() {
+            return self.apply(scope, &operator, args, span);
+        }
+        let node = self.node_for(scope, &operator, &args, span)?;
+        let mut made = self.plain_call(node, args.exprs, span);
+        if let (Some(condition), ExprKind::Call(instance)) = (&call.restart, &mut made.exprs[0].kind) {
+            instance.restart = Some(self.of_type(scope, condition, &Type::Bool)?);
+        }
+        if let Some((condition, defaults)) = &call.activation {
+            self.check_activatable(node, span)?;
+            let condition = self.of_type(scope, condition, &Type::Bool)?;
+            if call.is_clocked && !made.types.is_empty() {
+                self.check_activation(scope, &condition);
+            }
+            let given = self.list(scope, defaults)?;
+            if let (Some(first), Some(last)) = (defaults.first(), defaults.last()) {
+                self.expect_types(&given.types, first.span.to(last.span), &made.types, self.out.program[node].span)?;
+            }
+            let defaults = if defaults.is_empty() { nils(&made.types, span) } else { given.exprs };
+            made.activate(Activation { condition, defaults });
+        }
+        Ok(made)
+    }
+
+    pub(super) fn check_activatable(&self, node: NodeId, span: Span) -> Res<()> {
         let callee = &self.out.program[node];
-        let types: Vec<Type> = callee.vars.outputs().iter().map(|var| var.ty.clone()).collect();
-        let (declared, subsamples) = (callee.span, callee.vars.interface().iter().any(|var| var.clock != Clock::Base));
-        let restart = call.restart.as_ref().map(|condition| self.of_type(scope, condition, &Type::Bool)).transpose()?;
-        let activation = match &call.activation {
-            None => None,
-            Some(_) if subsamples => {
-                let error = Diagnostic::error(
-                    span,
-                    format!("`{}` has clocks in its interface, so it cannot be activated", call.node.name),
-                );
-                return fail(error.help("sample its arguments with `when`"));
-            }
-            Some((condition, defaults)) => {
-                let condition = self.of_type(scope, condition, &Type::Bool)?;
-                if call.is_clocked && !types.is_empty() {
-                    self.check_activation(scope, &condition);
-                }
-                let given = self.list(scope, defaults)?;
-                if let (Some(first), Some(last)) = (defaults.first(), defaults.last()) {
-                    self.expect_types(&given.types, first.span.to(last.span), &types, declared)?;
-                }
-                Some(Activation {
-                    condition,
-                    defaults: if defaults.is_empty() { nils(&types, span) } else { given.exprs },
-                })
-            }
-        };
-        let call = Call { node, args: args.exprs, base: Expr::boolean(true, span), restart, activation };
-        Ok(Typed { exprs: vec![ExprKind::Call(Box::new(call)).at(span)], types })
+        if callee.vars.interface().iter().all(|var| var.clock == Clock::Base) {
+            return Ok(());
+        }
+        let message = format!("`{}` has clocks in its interface, so it cannot be activated", callee.name);
+        fail(Diagnostic::error(span, message).help("sample its arguments with `when`"))
     }
 
-    fn check_arguments(&self, scope: &Scope, node: NodeId, args: &Typed, span: Span) -> Res<()> {
+    pub(super) fn check_arguments(&self, scope: &Scope, node: NodeId, args: &Typed, span: Span) -> Res<()> {
         let callee = &self.out.program[node];
         let inputs = callee.vars.inputs();
         if inputs.len() != args.types.len() {

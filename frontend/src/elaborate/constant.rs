@@ -7,6 +7,7 @@ use super::scope::Binding;
 use super::types::Declared;
 use super::{Elaborator, Lazy, REPORTED, Res, Scope, circular, deeper, fail};
 use crate::Diagnostic;
+use crate::modules::Sort;
 use crate::syntax::ast;
 use crate::syntax::ast::Ident;
 
@@ -40,7 +41,7 @@ pub(super) fn within(value: &Value, ty: &Type, range: Option<&Range>) -> bool {
 }
 
 impl<'a> Elaborator<'a> {
-    /// The global constant `name`, if there is one.
+    /// The global constant that has this unique name, if there is one.
     pub(super) fn global_constant(&mut self, name: &Ident) -> Option<Res<(Expr, Type)>> {
         Some(match self.constants.get(&name.name)?.clone() {
             Lazy::Done(constant) => Ok(constant),
@@ -48,7 +49,7 @@ impl<'a> Elaborator<'a> {
             Lazy::Underway => fail(circular("constant", name)),
             Lazy::Pending(decl) => {
                 self.constants.insert(name.name.clone(), Lazy::Underway);
-                let constant = deeper(|| self.constant(&mut Scope::default(), decl));
+                let constant = deeper(|| self.constant(&mut self.home(Sort::Value, name), decl));
                 let constant = self.report(constant);
                 self.constants.insert(name.name.clone(), constant.clone().map_or(Lazy::Failed, Lazy::Done));
                 constant.ok_or(REPORTED)
@@ -82,10 +83,15 @@ impl<'a> Elaborator<'a> {
     }
 
     fn constant(&mut self, scope: &mut Scope<'a>, decl: &'a ast::ConstDecl) -> Res<(Expr, Type)> {
+        let (expr, ty) = self.constant_value(scope, decl)?;
+        self.refine_constant(scope, decl, &expr).map(|()| (expr, ty))
+    }
+
+    fn constant_value(&mut self, scope: &mut Scope<'a>, decl: &'a ast::ConstDecl) -> Res<(Expr, Type)> {
         let declared = decl.ty.as_ref().map(|ty| self.ty(scope, ty)).transpose()?;
         let Some(definition) = &decl.value else { return self.free_constant(&decl.name, declared.ok_or(REPORTED)?) };
         let (expr, ty) = self.single(scope, definition)?;
-        let Declared { ty: expected, range } = declared.unwrap_or_else(|| ty.clone().into());
+        let Declared { ty: expected, range, .. } = declared.unwrap_or_else(|| ty.clone().into());
         if expected != ty {
             return fail(self.mismatch(expr.span, &ty, &expected));
         }
@@ -122,7 +128,7 @@ impl<'a> Elaborator<'a> {
             (None, Some(rank)) => Some(self.stand_in(&name.name, &declared, rank)),
             (None, None) => None,
         };
-        let Declared { ty, range } = declared;
+        let Declared { ty, range, .. } = declared;
         let kind = value.map(|value| ExprKind::Const(value, ty.clone())).unwrap_or_else(|| {
             let free = &mut self.out.program.free;
             let mut taken = sheen_language::Fresh::avoiding(free.iter().map(|constant| &constant.name));
@@ -192,7 +198,7 @@ impl<'a> Elaborator<'a> {
         }
     }
 
-    pub(super) fn static_integer(&mut self, scope: &mut Scope<'a>, expr: &'a ast::Expr) -> Res<BigInt> {
+    pub(super) fn static_integer(&mut self, scope: &mut Scope<'a>, expr: &ast::Expr) -> Res<BigInt> {
         let (expr, ty) = self.single(scope, expr)?;
         let number = ty.is_integer().then(|| self.static_value(scope, &expr)).transpose()?;
         number.and_then(|value| value.to_integer()).ok_or_else(|| self.mismatch(expr.span, &ty, &self.int()).into())

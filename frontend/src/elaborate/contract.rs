@@ -22,6 +22,8 @@ impl<'a> Elaborator<'a> {
     pub(super) fn check_contract(&mut self, decl: &'a NodeDecl) {
         let mut scope = Scope::default();
         scope.imports.push(decl.name.name.clone());
+        let actuals = self.standing_in(decl);
+        scope.bind(&decl.statics, &self.report(actuals).unwrap_or_default());
         self.node(&mut scope, decl, &[]);
         if scope.sizes.is_empty() {
             self.out.diagnostics.append(&mut scope.errors);
@@ -116,6 +118,10 @@ impl<'a> Elaborator<'a> {
                 for predicate in ghosts.iter().filter_map(|decl| decl.predicate.as_ref()) {
                     self.property(scope, PropertyKind::Guarantee, None, predicate);
                 }
+                for decl in ghosts {
+                    let (value, _) = self.name(scope, &decl.name)?;
+                    self.state_refinement(scope, PropertyKind::Guarantee, &decl.name, &decl.ty, &value);
+                }
             }
             Clause::Mode { name, requires, ensures } => {
                 let x = var(scope, &format!("::{}", name.name))?;
@@ -140,12 +146,12 @@ impl<'a> Elaborator<'a> {
     fn import(
         &mut self,
         scope: &mut Scope<'a>,
-        name: &Ident,
-        args: &'a [ast::Expr],
+        callee: &ast::Callee,
+        args: &[ast::Expr],
         results: &[Ident],
         path: &str,
     ) -> Res<()> {
-        let contracts = &self.file.contracts;
+        let (name, contracts) = (&callee.name, &self.file.contracts);
         let Some(decl) = contracts.iter().find(|decl| decl.name.name == name.name) else {
             return fail(unknown("contract", name, contracts.iter().map(|decl| &decl.name.name)));
         };
@@ -179,7 +185,10 @@ impl<'a> Elaborator<'a> {
                 actual.0.as_var().map_or_else(|| Binding::Constant(Lazy::Done(actual.clone())), Binding::Var),
             )
         });
-        let outer = std::mem::replace(&mut scope.names, inner.collect());
+        let mut statics = self.actuals(scope, decl, callee)?;
+        self.deduce(decl, &mut statics, &Vec::from_iter(actuals.iter().map(|(_, ty)| ty.clone())));
+        let (outer, types) = (std::mem::replace(&mut scope.names, inner.collect()), std::mem::take(&mut scope.types));
+        scope.bind(&decl.statics, &statics);
         scope.imports.push(name.name.clone());
         let typed = formals().enumerate().try_for_each(|(position, (formal, (actual, ty)))| {
             let declared = self.ty(scope, &formal.ty)?;
@@ -198,6 +207,7 @@ impl<'a> Elaborator<'a> {
             let name: Name = format!("{path}{}::{} is in its subrange", name.name, formal.name.name).into();
             scope.node.properties.extend(within.map(|expr| Property { kind, name: Some(name), expr }));
             formal.predicate.iter().for_each(|predicate| self.property(scope, kind, None, predicate));
+            self.state_refinement(scope, kind, &formal.name, &formal.ty, actual);
             Ok(())
         });
         if typed.is_ok() {
@@ -206,7 +216,7 @@ impl<'a> Elaborator<'a> {
         scope.imports.pop();
         let modes: Vec<(Name, VarId)> =
             scope.modes().map(|(mode, x)| (format!("::{}{mode}", name.name).into(), x)).collect();
-        scope.names = outer;
+        (scope.names, scope.types) = (outer, types);
         for (mode, x) in modes {
             // A contract that is imported twice has two sets of modes; the first keeps the name.
             let key = if scope.names.contains_key(&mode) { format!("{mode}#{}", x.0).into() } else { mode };

@@ -1,11 +1,12 @@
 //! Equations: their left sides, and that each variable has exactly one.
 
 use sheen_language::lustre::{Binder, Equation, Expr, ExprKind, Loop, LoopKind};
-use sheen_language::{Dialect, Op, Role, Span, Type, Value, VarId, counted};
+use sheen_language::{Op, Role, Span, Type, Value, VarId, counted};
 
 use super::scope::{Binding, Pieces};
 use super::{Elaborator, MOST_UNROLLED, REPORTED, Res, Scope, fail};
 use crate::Diagnostic;
+use crate::modules::Sort;
 use crate::syntax::ast;
 use crate::syntax::ast::{Ident, Pattern, Selector};
 
@@ -19,7 +20,7 @@ impl Scope<'_> {
                     Diagnostic::error(name.span, format!("`{}` is an input, so it cannot be defined", name.name));
                 return fail(error.label(self.node.vars[*x].span, "declared here").help("define a new local variable"));
             }
-            Some(Binding::Constant(_)) => {
+            Some(Binding::Constant(_) | Binding::Missing) => {
                 return fail(Diagnostic::error(name.span, format!("`{}` is a constant", name.name)));
             }
             Some(Binding::Untyped) => return Err(REPORTED),
@@ -58,7 +59,6 @@ fn defined_twice(name: &Ident, first: Span) -> Diagnostic {
 
 impl<'a> Elaborator<'a> {
     pub(super) fn body(&mut self, scope: &mut Scope<'a>, equations: &'a [ast::Equation]) {
-        self.introduce_locals(scope, equations);
         let declared = scope.node.vars.count();
         let mut defined: Vec<Option<Span>> = vec![None; declared];
         let sides: Vec<Option<Vec<VarId>>> = equations
@@ -74,7 +74,7 @@ impl<'a> Elaborator<'a> {
         for (x, span) in scope.node.vars.ids().zip(defined) {
             let var = &scope.node.vars[x];
             let may_stay_open =
-                self.rules.dialect == Dialect::Kind2 && var.role == Role::Output && matches!(var.ty, Type::Array(_));
+                self.rules.dialect.traits().models && var.role == Role::Output && matches!(var.ty, Type::Array(_));
             if span.is_none() && may_stay_open {
                 scope.errors.push(Diagnostic::warning(
                     var.span,
@@ -122,10 +122,13 @@ impl<'a> Elaborator<'a> {
 
     /// The names of the indices, if `pattern` is that of a definition by index.
     pub(super) fn indices(&self, scope: &Scope, pattern: &'a Pattern) -> Option<Vec<&'a Ident>> {
-        let constant = |name: &Ident| scope.names.contains_key(&name.name) || self.constants.contains_key(&name.name);
+        let constant = |name: &Ident| {
+            scope.names.contains_key(&name.name)
+                || self.global(scope, Sort::Value, name).is_some_and(|it| self.constants.contains_key(&it.name))
+        };
         let index = |selector: &'a Selector| match selector {
             Selector::Index(index) => {
-                index.as_name().filter(|name| self.rules.dialect == Dialect::Kind2 || !constant(name))
+                index.as_name().filter(|name| self.rules.dialect.traits().models || !constant(name))
             }
             _ => None,
         };
@@ -266,7 +269,7 @@ impl<'a> Elaborator<'a> {
         }
     }
 
-    fn by_index(&mut self, scope: &mut Scope<'a>, x: VarId, indices: &[&Ident], body: &'a ast::Expr) -> Res<Expr> {
+    fn by_index(&mut self, scope: &mut Scope<'a>, x: VarId, indices: &[&Ident], body: &ast::Expr) -> Res<Expr> {
         let mut ty = scope.node.vars[x].ty.clone();
         for index in indices {
             let Type::Array(array) = ty else {

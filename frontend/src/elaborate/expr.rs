@@ -3,16 +3,18 @@
 use sheen_language::lustre::{Expr, ExprKind};
 use sheen_language::{Cases, Dialect, Name, Op, Span, Tag, Type, Value, VarId, counted, join};
 
-use super::minus::binds_otherwise_in_jkind;
+use super::expand::Predefined;
+use super::kind2::binds_otherwise_in_jkind;
 use super::scope::Binding;
 use super::{Elaborator, REPORTED, Res, Scope, deeper, fail, unknown};
 use crate::Diagnostic;
+use crate::modules::Sort;
 use crate::syntax::ast;
 use crate::syntax::ast::{Arm, ExprKind as Source, Ident, Test};
 
 /// A list of expressions, and the type of each of their streams.
-#[derive(Default)]
-pub(super) struct Typed {
+#[derive(Clone, Default)]
+pub struct Typed {
     pub exprs: Vec<Expr>,
     pub types: Vec<Type>,
 }
@@ -23,7 +25,30 @@ impl From<(Expr, Type)> for Typed {
     }
 }
 
+impl FromIterator<(Expr, Type)> for Typed {
+    fn from_iter<I: IntoIterator<Item = (Expr, Type)>>(streams: I) -> Typed {
+        let (exprs, types) = streams.into_iter().unzip();
+        Typed { exprs, types }
+    }
+}
+
 impl Typed {
+    pub fn append(&mut self, more: Typed) {
+        self.exprs.extend(more.exprs);
+        self.types.extend(more.types);
+    }
+
+    /// Its one stream. It is written at `span`.
+    pub fn into_single(mut self, span: Span) -> Res<(Expr, Type)> {
+        match (self.exprs.len(), self.types.len()) {
+            (1, 1) => Ok((self.exprs.remove(0), self.types.remove(0))),
+            (_, width) => fail(
+                Diagnostic::error(span, format!("expected one stream, found {width}"))
+                    .help("give the streams names in an equation of their own"),
+            ),
+        }
+    }
+
     /// One expression made of these, with the same streams.
     fn wrapped(self, span: Span, wrap: impl FnOnce(Vec<Expr>) -> ExprKind) -> Typed {
         Typed { exprs: vec![wrap(self.exprs).at(span)], types: self.types }
@@ -35,18 +60,16 @@ pub(super) fn nils(types: &[Type], span: Span) -> Vec<Expr> {
 }
 
 impl<'a> Elaborator<'a> {
-    pub(super) fn list(&mut self, scope: &mut Scope<'a>, list: &'a [ast::Expr]) -> Res<Typed> {
+    pub(super) fn list(&mut self, scope: &mut Scope<'a>, list: &[ast::Expr]) -> Res<Typed> {
         let mut all = Typed::default();
         for expr in list {
-            let Typed { exprs, types } = self.expr(scope, expr)?;
-            all.exprs.extend(exprs);
-            all.types.extend(types);
+            all.append(self.expr(scope, expr)?);
         }
         Ok(all)
     }
 
     /// An expression that stands for any number of streams.
-    pub(super) fn expr(&mut self, scope: &mut Scope<'a>, expr: &'a ast::Expr) -> Res<Typed> {
+    pub(super) fn expr(&mut self, scope: &mut Scope<'a>, expr: &ast::Expr) -> Res<Typed> {
         let span = expr.span;
         deeper(|| match &*expr.kind {
             Source::List(list) => self.list(scope, list),
@@ -87,21 +110,33 @@ impl<'a> Elaborator<'a> {
             }
             Source::Case(condition, arms) => {
                 let (condition, ty) = self.single(scope, condition)?;
+                if let (Type::Array(_), [(_, then), (_, otherwise)]) = (&ty, &arms[..]) {
+                    let args =
+                        [(condition.clone(), ty.clone()), self.single(scope, then)?, self.single(scope, otherwise)?];
+                    let lifted =
+                        self.lifted(scope, Predefined::If, &Ident::new("if", span), &args.into_iter().collect(), span);
+                    return lifted
+                        .unwrap_or_else(|| fail(self.mismatch(condition.span, &ty, &Type::Bool)))
+                        .map(Typed::from);
+                }
                 let (cases, types) = self.arms(scope, &ty, condition.span, None, arms)?;
                 Ok(Typed { exprs: vec![ExprKind::Case(Box::new(condition), cases).at(span)], types })
             }
             Source::Call(call) => self.call(scope, call, span),
+            Source::Iterate(iterate) => self.iterator(scope, iterate, span),
+            Source::Special(special, operands) => self.special(scope, *special, operands, span),
+            Source::Choice { ty, function } => self.choice(scope, ty, *function, span),
             _ => self.single(scope, expr).map(Typed::from),
         })
     }
 
     /// An expression that stands for one stream or more.
-    fn streams(&mut self, scope: &mut Scope<'a>, expr: &'a ast::Expr) -> Res<Typed> {
+    pub(super) fn streams(&mut self, scope: &mut Scope<'a>, expr: &ast::Expr) -> Res<Typed> {
         let typed = self.expr(scope, expr)?;
         if typed.types.is_empty() { fail(Diagnostic::error(expr.span, "this stands for no stream")) } else { Ok(typed) }
     }
 
-    fn delayed(&mut self, scope: &mut Scope<'a>, expr: &'a ast::Expr) -> Res<Typed> {
+    fn delayed(&mut self, scope: &mut Scope<'a>, expr: &ast::Expr) -> Res<Typed> {
         let own = scope.own.take();
         let typed = self.streams(scope, expr);
         scope.own = own;
@@ -109,7 +144,7 @@ impl<'a> Elaborator<'a> {
     }
 
     /// An expression that stands for exactly one stream.
-    pub(super) fn single(&mut self, scope: &mut Scope<'a>, expr: &'a ast::Expr) -> Res<(Expr, Type)> {
+    pub(super) fn single(&mut self, scope: &mut Scope<'a>, expr: &ast::Expr) -> Res<(Expr, Type)> {
         let span = expr.span;
         deeper(|| match &*expr.kind {
             Source::Number(text) => self.literal(text, false, None, span),
@@ -126,21 +161,17 @@ impl<'a> Elaborator<'a> {
             }
             Source::Select(whole, selector) => self.selection(scope, whole, selector, span),
             Source::Update(whole, selector, new) => self.update(scope, whole, selector, new, span),
-            _ => {
-                let mut typed = self.expr(scope, expr)?;
-                match (typed.exprs.len(), typed.types.len()) {
-                    (1, 1) => Ok((typed.exprs.remove(0), typed.types.remove(0))),
-                    (_, width) => fail(
-                        Diagnostic::error(span, format!("expected one stream, found {width}"))
-                            .help("give the streams names in an equation of their own"),
-                    ),
-                }
+            Source::Typed(operand, ty) => {
+                let ty = self.ty(scope, ty)?.ty;
+                Ok((self.of_type(scope, operand, &ty)?, ty))
             }
+            Source::Clocked(operand, tests) => self.clocked(scope, operand, tests),
+            _ => self.expr(scope, expr)?.into_single(span),
         })
     }
 
     /// An expression that stands for one stream of type `expected`.
-    pub(super) fn of_type(&mut self, scope: &mut Scope<'a>, expr: &'a ast::Expr, expected: &Type) -> Res<Expr> {
+    pub(super) fn of_type(&mut self, scope: &mut Scope<'a>, expr: &ast::Expr, expected: &Type) -> Res<Expr> {
         let (expr, ty) = self.single(scope, expr)?;
         if ty == *expected { Ok(expr) } else { fail(self.mismatch(expr.span, &ty, expected)) }
     }
@@ -172,9 +203,15 @@ impl<'a> Elaborator<'a> {
             Some(Binding::Var(x)) => Ok((scope.read(x, span), scope.node.vars[x].ty.clone())),
             Some(Binding::Constant(state)) => self.local_constant(scope, name, state).map(used_here),
             Some(Binding::Untyped) => Err(REPORTED),
-            None => match (self.global_constant(name), self.constructors.get(&name.name), name.name.as_str()) {
+            Some(Binding::Missing) => {
+                let error = Diagnostic::error(span, format!("nothing says what `{}` is", name.name));
+                fail(error.help("give the call its static arguments"))
+            }
+            None => match self.global(scope, Sort::Value, name).map_or((None, None, name.name.as_str()), |unique| {
+                (self.global_constant(&unique), self.constructors.get(&unique.name).cloned(), name.name.as_str())
+            }) {
                 (Some(global), ..) => global.map(used_here),
-                (_, Some((ty, tag)), _) => constant(Value::constructor(*tag), ty.clone()),
+                (_, Some((ty, tag)), _) => constant(Value::constructor(tag), ty),
                 (.., "true" | "True") => constant(Value::TRUE, Type::Bool),
                 (.., "false" | "False") => constant(Value::FALSE, Type::Bool),
                 (.., mode) if mode.starts_with("::") => fail(unknown("mode", name, scope.names.keys())),
@@ -186,14 +223,15 @@ impl<'a> Elaborator<'a> {
         }
     }
 
-    fn clock_var(&mut self, scope: &mut Scope<'a>, name: &Ident) -> Res<VarId> {
+    pub(super) fn clock_var(&mut self, scope: &mut Scope<'a>, name: &Ident) -> Res<VarId> {
         let (expr, _) = self.name(scope, name)?;
         let error = || Diagnostic::error(name.span, format!("`{}` is not a variable", name.name));
         expr.as_var().ok_or_else(|| error().help("a clock tests a variable: define one with this value").into())
     }
 
     /// The constructor `label` of the type `ty`, which the expression at `tested` has.
-    pub(super) fn tag(&self, label: &Ident, ty: &Type, tested: Span) -> Res<Tag> {
+    pub(super) fn tag(&self, scope: &Scope, label: &Ident, ty: &Type, tested: Span) -> Res<Tag> {
+        let label = &self.global(scope, Sort::Value, label).unwrap_or_else(|| label.clone());
         let named = |tag: &Tag| {
             ty.constructor(*tag) == label.name
                 || (*ty == Type::Bool && label.name.eq_ignore_ascii_case(ty.constructor(*tag)))
@@ -213,7 +251,7 @@ impl<'a> Elaborator<'a> {
 
     pub(super) fn test(&mut self, scope: &mut Scope<'a>, test: &Test) -> Res<(VarId, Tag)> {
         let x = self.clock_var(scope, &test.var)?;
-        Ok((x, self.tag(&test.constructor, &scope.node.vars[x].ty, test.var.span)?))
+        Ok((x, self.tag(scope, &test.constructor, &scope.node.vars[x].ty, test.var.span)?))
     }
 
     /// Branches that cover `ty`, and the types of their streams. `merged` is the variable, if they are a `merge`'s.
@@ -223,11 +261,11 @@ impl<'a> Elaborator<'a> {
         ty: &Type,
         tested: Span,
         merged: Option<VarId>,
-        arms: &'a [Arm],
+        arms: &[Arm],
     ) -> Res<(Cases<Vec<Expr>>, Vec<Type>)> {
         let (mut listed, mut default, mut types) = (Vec::<(Tag, _)>::new(), None, Vec::new());
         for (position, (label, branch)) in arms.iter().enumerate() {
-            let tag = (label.name != "_" || position == 0).then(|| self.tag(label, ty, tested)).transpose()?;
+            let tag = (label.name != "_" || position == 0).then(|| self.tag(scope, label, ty, tested)).transpose()?;
             if default.is_some() || listed.iter().any(|(earlier, _)| Some(*earlier) == tag) {
                 let error = Diagnostic::error(label.span, format!("an earlier branch covers `{}`", label.name));
                 return fail(error.help("remove one of the two"));
@@ -266,11 +304,10 @@ impl<'a> Elaborator<'a> {
         scope: &mut Scope<'a>,
         op: Op,
         spelling: &Ident,
-        operands: &'a [ast::Expr],
+        operands: &[ast::Expr],
         span: Span,
     ) -> Res<(Expr, Type)> {
-        let dialect = self.rules.dialect;
-        let Typed { exprs, types } = match (op, operands) {
+        let args = match (op, operands) {
             (Op::Neg, [ast::Expr { kind, .. }]) if let Source::Number(text) = &**kind => {
                 return self.literal(text, true, None, span);
             }
@@ -289,29 +326,52 @@ impl<'a> Elaborator<'a> {
                 all
             }
         };
-        if dialect == Dialect::Kind2 && types.first().is_some_and(|ty| binds_otherwise_in_jkind(op, operands, ty)) {
+        if self.rules.dialect == Dialect::Kind2
+            && args.types.first().is_some_and(|ty| binds_otherwise_in_jkind(op, operands, ty))
+        {
             let message = "Kind 2 takes all of a product after a minus for its operand, and so does Sheen; JKind takes only \
 the first factor";
             scope.errors.push(
                 Diagnostic::warning(span, message).help("say which with parentheses: `-(a div b)` or `(-a) div b`"),
             );
         }
-        let op = types.first().map_or(op, |ty| op.in_dialect(dialect, ty));
+        self.applied(scope, op, spelling, args, span)
+    }
+
+    /// What `spelling`, which stands for `op`, makes of `args`.
+    pub(super) fn applied(
+        &mut self,
+        scope: &mut Scope<'a>,
+        written: Op,
+        spelling: &Ident,
+        args: Typed,
+        span: Span,
+    ) -> Res<(Expr, Type)> {
+        if let Some(result) = self.on_bits(written, &args, span) {
+            return result;
+        }
+        let (dialect, types) = (self.rules.dialect, &args.types);
+        let op = types.first().map_or(written, |ty| written.in_dialect(dialect, ty));
         let logical = dialect != Dialect::Velus && matches!(spelling.name.as_str(), "and" | "or" | "xor");
         let result = match op {
-            Op::Floor => Some(self.int()).filter(|int| op.accepts(dialect, &types, int)),
-            _ => op.result(dialect, &types).filter(|ty| !logical || *ty == Type::Bool),
+            Op::Floor => Some(self.int()).filter(|int| op.accepts(dialect, types, int)),
+            _ => op.result(dialect, types).filter(|ty| !logical || *ty == Type::Bool),
         };
         if let Some(ty) = result {
             let ty = super::types::bounded(ty, span)?;
-            return Ok((Expr::apply(op, ty.clone(), exprs, span), ty));
+            return Ok((Expr::apply(op, ty.clone(), args.exprs, span), ty));
+        }
+        if let Some(result) =
+            (op != Op::Concat).then(|| self.lifted(scope, Predefined::Op(written), spelling, &args, span)).flatten()
+        {
+            return result;
         }
         let shown = join(types.iter().map(|ty| format!("`{}`", self.show(ty))), " and ");
         let mut error = Diagnostic::error(
             spelling.span,
             format!("`{}` does not apply to {}", spelling.name, if types.is_empty() { "nothing" } else { &shown }),
         );
-        for (operand, ty) in exprs.iter().zip(&types) {
+        for (operand, ty) in args.exprs.iter().zip(types) {
             error = error.label(operand.span, format!("this is `{}`", self.show(ty)));
         }
         fail(match types.as_slice() {
@@ -322,7 +382,7 @@ the first factor";
     }
 
     /// An operand of `=` or `<>`. A list of streams is compared as a tuple.
-    fn comparand(&mut self, scope: &mut Scope<'a>, operand: &'a ast::Expr) -> Res<(Expr, Type)> {
+    fn comparand(&mut self, scope: &mut Scope<'a>, operand: &ast::Expr) -> Res<(Expr, Type)> {
         let Typed { mut exprs, mut types } = self.expr(scope, operand)?;
         // All empty lists are equal.
         if types.is_empty() {
@@ -339,8 +399,8 @@ the first factor";
     fn cast(
         &mut self,
         scope: &mut Scope<'a>,
-        operand: &'a ast::Expr,
-        ty: &'a ast::TypeExpr,
+        operand: &ast::Expr,
+        ty: &ast::TypeExpr,
         span: Span,
     ) -> Res<(Expr, Type)> {
         let to = self.ty(scope, ty)?.ty;
@@ -351,7 +411,18 @@ the first factor";
             }
             _ => self.single(scope, operand)?,
         };
-        let floors = self.rules.dialect == Dialect::Kind2 && from.is_real() && to.is_integer();
+        if from == to && self.predicate(scope, ty)?.is_some() {
+            return Ok((self.ascribed(scope, expr, ty, span)?, to));
+        }
+        let is_integer = |ty: &Type| ty.is_integer() || self.odd_width(ty).is_some();
+        if is_integer(&from) && is_integer(&to) && (from.is_aggregate() || to.is_aggregate()) {
+            let number = self.to_int(expr, &from);
+            return if to == self.int() { Ok((number, to)) } else { self.to_bits(number, to, span) };
+        }
+        if self.predicate(scope, ty)?.is_some() {
+            return fail(self.mismatch(expr.span, &from, &to));
+        }
+        let floors = self.rules.dialect.traits().models && from.is_real() && to.is_integer();
         let op = if floors { Op::Floor } else { Op::Cast };
         match op.accepts(self.rules.dialect, std::slice::from_ref(&from), &to) {
             true => Ok((Expr::apply(op, to.clone(), vec![expr], span), to)),

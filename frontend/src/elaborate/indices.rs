@@ -5,7 +5,7 @@
 
 use rustc_hash::FxHashSet;
 use sheen_language::lustre::{Binder, Expr, ExprKind, LoopKind, Node, Program, streams};
-use sheen_language::{Dialect, Op, Span, Tag, Type, Value, VarId, join};
+use sheen_language::{Op, Span, Tag, Type, Value, VarId, join};
 
 use super::{Elaborator, deeper};
 use crate::Diagnostic;
@@ -35,7 +35,7 @@ impl Elaborator<'_> {
                     Mistake::Outside { index, of, constant } => {
                         let message = format!("`{}` has nothing at {index}", self.show(&of));
                         // To Kind 2, it is a value like any other, of which nothing is known.
-                        let found = match constant && is_as_written && program.dialect != Dialect::Kind2 {
+                        let found = match constant && is_as_written && !program.dialect.traits().models {
                             true => self.unless_lenient(Diagnostic::error(span, message)),
                             false => Diagnostic::warning(span, message).note("to use it is a fault"),
                         };

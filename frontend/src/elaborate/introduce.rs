@@ -9,8 +9,13 @@ use crate::syntax::ast;
 use crate::syntax::ast::{ExprKind as Source, Ident, Pattern};
 
 impl<'a> Elaborator<'a> {
-    /// Declares them, with the types that their equations give.
-    pub(super) fn introduce_locals(&mut self, scope: &mut Scope<'a>, equations: &'a [ast::Equation]) {
+    /// Declares them, with the types that their equations give. Those that are `untyped` are declared but for that.
+    pub(super) fn introduce_locals(
+        &mut self,
+        scope: &mut Scope<'a>,
+        equations: &'a [ast::Equation],
+        untyped: &[Ident],
+    ) {
         let undeclared = |scope: &Scope, pattern: &Pattern| {
             pattern.selectors.is_empty() && !scope.names.contains_key(&pattern.var.name)
         };
@@ -40,7 +45,8 @@ impl<'a> Elaborator<'a> {
                         let x = if name.starts_with(ast::DISCARDED) {
                             scope.add(self.out.program.global_names(), "unused", Role::Local, ty, span)
                         } else {
-                            scope.errors.push(warning.help(format!("declare it: `var {name}: {};`", self.show(&ty))));
+                            let warning = warning.help(format!("declare it: `var {name}: {};`", self.show(&ty)));
+                            scope.errors.extend(untyped.iter().all(|it| it.name != name).then_some(warning));
                             scope.deduced.push(VarId(scope.node.vars.count() as u32));
                             scope.node.vars.push(Var { span, ..Var::new(name.clone(), Role::Local, ty, Clock::Base) })
                         };
@@ -64,10 +70,14 @@ impl<'a> Elaborator<'a> {
                 scope.errors.push(error.help("declare it after `var`"));
             }
         }
+        for Ident { name, span } in untyped.iter().filter(|it| !scope.names.contains_key(&it.name)) {
+            let error = Diagnostic::error(*span, format!("`{name}` has no type, and no equation outside the automata"));
+            scope.errors.push(error.help("declare its type"));
+        }
     }
 
     /// The types of an expression in which some variables have none yet, if another part of it gives them away.
-    fn guess(&mut self, scope: &mut Scope<'a>, expr: &'a ast::Expr) -> Option<Vec<Type>> {
+    fn guess(&mut self, scope: &mut Scope<'a>, expr: &ast::Expr) -> Option<Vec<Type>> {
         super::deeper(|| match &*expr.kind {
             Source::Fby(a, b) | Source::Arrow(a, b) => self.guess(scope, a).or_else(|| self.guess(scope, b)),
             Source::Pre(inner) | Source::Current(inner) | Source::When(inner, _) => self.guess(scope, inner),

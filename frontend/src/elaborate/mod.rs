@@ -3,7 +3,6 @@
 //! Types, constants and nodes are elaborated on first use, so they may be declared in any order. A node whose array
 //! sizes depend on `const` inputs is a template: it becomes one node for each tuple of values that it is called with.
 
-mod activate;
 mod aggregate;
 mod block;
 mod call;
@@ -11,28 +10,33 @@ mod clocks;
 mod constant;
 mod contract;
 mod equation;
+mod expand;
 mod expr;
 mod implicit;
 mod indices;
 mod introduce;
+mod kind2;
 mod literal;
-mod minus;
 mod node;
 mod quantifier;
 mod scalarize;
 mod scope;
+mod special;
 mod types;
 
 use std::collections::hash_map::Entry;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use sheen_language::blocks::{Block, Borrowed, cycles};
-use sheen_language::lustre::{Expr, ExprKind, NodeId, Program};
-use sheen_language::{Dialect, Fresh, Name, Numbers, Span, Tag, Type, Value, limits};
+use sheen_language::lustre::{Expr, ExprKind, NodeId, Program, Property};
+use sheen_language::{Dialect, Fresh, Name, Numbers, Span, Tag, Type, limits};
 
+use crate::modules::{Modules, Sort};
 use crate::syntax::ast;
 use crate::syntax::ast::Ident;
 use crate::{Diagnostic, Severity};
+use expand::{Instance, Operator};
+use kind2::Width;
 use scope::Scope;
 use types::Declared;
 
@@ -47,6 +51,7 @@ pub(crate) struct Rules<'a> {
     pub lenient: bool,
     /// Values for free constants, and for the `const` inputs of a template that nothing calls.
     pub given: &'a [(String, String)],
+    pub modules: &'a Modules,
 }
 
 /// What elaboration makes of a file.
@@ -96,17 +101,36 @@ struct Elaborator<'a> {
     rules: Rules<'a>,
     out: Elaborated,
     types: FxHashMap<Name, Lazy<&'a ast::TypeDecl, Declared>>,
+    /// What each of those asks of its values.
+    predicates: FxHashMap<Name, Lazy<&'a ast::TypeDecl, Option<Expr>>>,
+    /// The types that have parameters, and the records made from them.
+    generic_types: FxHashMap<Name, &'a ast::TypeDecl>,
+    records: Vec<(Name, Vec<Type>, Type)>,
+    /// Those whose definitions are being read.
+    expanding: Vec<Name>,
+    /// The types of which nothing is known.
+    abstracts: Vec<Type>,
+    /// The machine integers of widths that C does not have.
+    widths: Vec<(Width, Type)>,
+    type_names: Fresh,
     constants: FxHashMap<Name, Lazy<&'a ast::ConstDecl, (Expr, Type)>>,
+    /// What the types of the global constants say of them, for each node to state.
+    facts: Vec<Property>,
     constructors: FxHashMap<Name, (Type, Tag)>,
     /// The position of each node's declaration.
     declarations: FxHashMap<Name, usize>,
     /// For each declaration, the inputs whose values its types depend on.
     templates: Vec<Vec<usize>>,
-    /// For each declaration, the nodes made from it, each with the values of those inputs.
-    instances: Vec<Vec<(Vec<Value>, Option<NodeId>)>>,
-    /// The declarations being elaborated, callers first, and the same as a set.
+    /// For each declaration, the nodes made from it.
+    instances: Vec<Vec<Instance>>,
+    /// The nodes that are made from none; and those of them that are an operator on some types.
+    generated: Vec<NodeId>,
+    expanded: Vec<(Operator, Vec<Type>, NodeId)>,
+    /// The declarations that are wrong with the static arguments that stand in, each with the first error.
+    unchecked: Vec<(usize, Diagnostic)>,
+    /// The declarations being elaborated, callers first; and for each declaration, how often it is among them.
     callers: Vec<usize>,
-    underway: Vec<bool>,
+    underway: Vec<usize>,
     /// For each node, whether it has state.
     stateful: Vec<bool>,
     node_names: Fresh,
@@ -120,14 +144,17 @@ struct Elaborator<'a> {
 
 /// Elaborates a file that declares one node at least.
 pub(crate) fn elaborate(file: &ast::File, rules: Rules) -> Elaborated {
-    let (mut sizes, mut unrolled) = (Vec::new(), Vec::new());
+    let (mut sizes, mut unrolled, mut unchecked) = (Vec::new(), Vec::new(), Vec::new());
     let mut first_cycles = None;
     loop {
-        let mut elaborator =
-            Elaborator { sizes: sizes.clone(), unrolled: unrolled.clone(), ..Elaborator::new(file, rules) };
+        let mut elaborator = Elaborator::new(file, rules);
+        (elaborator.sizes, elaborator.unrolled, elaborator.unchecked) =
+            (sizes.clone(), unrolled.clone(), unchecked.clone());
         elaborator.everything();
         if elaborator.sizes.len() > sizes.len() {
             sizes = elaborator.sizes;
+        } else if elaborator.unchecked.len() > unchecked.len() {
+            unchecked = elaborator.unchecked;
         } else if unrolled.is_empty() && !elaborator.unrolled.is_empty() {
             // Arrays that depend on one another as wholes may not do so element by element.
             (unrolled, first_cycles) = (elaborator.unrolled, Some(elaborator.out));
@@ -149,6 +176,7 @@ impl Elaborated {
 impl<'a> Elaborator<'a> {
     fn new(file: &'a ast::File, rules: Rules<'a>) -> Self {
         let (types, free, nodes) = Default::default();
+        let with_parameters = |has: bool| file.types.iter().rev().filter(move |decl| decl.parameters.is_empty() != has);
         let program = Program { dialect: rules.dialect, numbers: rules.numbers, types, free, nodes, main: NodeId(0) };
         Elaborator {
             file,
@@ -160,14 +188,25 @@ impl<'a> Elaborator<'a> {
                 stand_ins: Vec::new(),
                 used: FxHashSet::default(),
             },
-            types: file.types.iter().rev().map(|decl| (decl.name.name.clone(), Lazy::Pending(decl))).collect(),
+            types: with_parameters(false).map(|decl| (decl.name.name.clone(), Lazy::Pending(decl))).collect(),
+            predicates: with_parameters(false).map(|decl| (decl.name.name.clone(), Lazy::Pending(decl))).collect(),
+            generic_types: with_parameters(true).map(|decl| (decl.name.name.clone(), decl)).collect(),
+            records: Vec::new(),
+            expanding: Vec::new(),
+            abstracts: Vec::new(),
+            widths: Vec::new(),
+            type_names: Fresh::avoiding(file.types.iter().map(|decl| &decl.name.name)),
+            facts: Vec::new(),
+            generated: Vec::new(),
+            expanded: Vec::new(),
+            unchecked: Vec::new(),
             constants: file.constants.iter().rev().map(|decl| (decl.name.name.clone(), Lazy::Pending(decl))).collect(),
             constructors: FxHashMap::default(),
             declarations: file.nodes.iter().enumerate().rev().map(|(n, decl)| (decl.name.name.clone(), n)).collect(),
             templates: vec![Vec::new(); file.nodes.len()],
             instances: vec![Vec::new(); file.nodes.len()],
             callers: Vec::new(),
-            underway: vec![false; file.nodes.len()],
+            underway: vec![0; file.nodes.len()],
             stateful: Vec::new(),
             node_names: Fresh::avoiding(file.nodes.iter().map(|decl| &decl.name.name)),
             sizes: Vec::new(),
@@ -191,7 +230,8 @@ impl<'a> Elaborator<'a> {
         self.out.diagnostics.extend(repeated.into_iter().flatten());
         // Enumerations first: their constructors are names that the other declarations may use.
         let is_enum = |decl: &&ast::TypeDecl| matches!(decl.definition, ast::TypeDefinition::Enum(_));
-        for decl in file.types.iter().filter(is_enum).chain(&file.types) {
+        let plain = file.types.iter().filter(|decl| decl.parameters.is_empty());
+        for decl in plain.clone().filter(is_enum).chain(plain.clone()) {
             let _ = self.named_type(&decl.name);
         }
         for decl in &file.constants {
@@ -199,6 +239,8 @@ impl<'a> Elaborator<'a> {
         }
         self.all_nodes();
         file.contracts.iter().for_each(|contract| self.check_contract(contract));
+        plain.for_each(|decl| _ = self.named_predicate(&decl.name));
+        self.drop_unused();
         self.check_sizes();
         if !self.out.is_rejected() {
             self.check_indices();
@@ -256,6 +298,16 @@ impl<'a> Elaborator<'a> {
             });
             return;
         }
+    }
+
+    /// An empty scope in the module of the declaration that has this unique name.
+    fn home(&self, sort: Sort, name: &Ident) -> Scope<'a> {
+        Scope::of(self.rules.modules.home(sort, &name.name))
+    }
+
+    /// The unique name of the declaration that `name` would mean in `scope`.
+    fn global(&self, scope: &Scope, sort: Sort, name: &Ident) -> Option<Ident> {
+        self.rules.modules.resolve(scope.module, sort, name, scope.node.span)
     }
 
     /// Records a failure, and goes on without the result.
@@ -319,6 +371,9 @@ fn unknown<'n>(what: &str, name: &Ident, known: impl IntoIterator<Item = &'n Nam
     if let Some(var) = name.name.strip_prefix("last ") {
         let help = format!("give its first value beside its declaration: `last {var} = …;`. An input has none");
         return Diagnostic::error(name.span, format!("`{var}` has no `last`")).help(help);
+    }
+    if let Some((_, field)) = name.name.split_once('.') {
+        return Diagnostic::error(name.span, format!("no record has a field `{field}`"));
     }
     let error = Diagnostic::error(name.span, format!("there is no {what} `{}`", name.name));
     match crate::diagnostic::closest(&name.name, known.into_iter().map(Name::as_str)) {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use sheen_language::blocks::{Block, tidy, walk};
 use sheen_language::lustre::{Expr, ExprKind, NodeId, Property, PropertyKind};
-use sheen_language::{Clock, Dialect, Op, Range, Role, Type, Value, Var, VarId};
+use sheen_language::{Clock, Deduced, Dialect, Op, Range, Role, Span, Type, Value, Var, VarId, Vars};
 
 use super::constant::within;
 use super::scope::Binding;
@@ -23,7 +23,12 @@ impl<'a> Elaborator<'a> {
         let roles = [(&decl.inputs, Role::Input), (&decl.outputs, Role::Output), (&decl.locals, Role::Local)];
         let declared: Vec<(&VarDecl, Role)> =
             roles.iter().flat_map(|(list, role)| list.iter().map(|var| (var, *role))).collect();
-        scope.errors = repeats(declared.iter().map(|(var, _)| &var.name).chain(decl.constants.iter().map(|c| &c.name)));
+        let names = declared.iter().map(|(var, _)| &var.name).chain(decl.constants.iter().map(|c| &c.name));
+        scope.errors = repeats(names.chain(&decl.untyped));
+        let constrained = self.check_constraints(scope, decl);
+        if scope.report(constrained).is_none() {
+            return false;
+        }
         // The signature does not see the body's names.
         let (interface, locals) = declared.split_at(decl.inputs.len() + decl.outputs.len());
         let is_sound = self.declare(scope, interface, values);
@@ -37,6 +42,9 @@ impl<'a> Elaborator<'a> {
         }
         for constant in &decl.constants {
             let _ = self.name(scope, &constant.name);
+        }
+        if decl.blocks.is_empty() || self.rules.dialect != Dialect::Velus {
+            self.introduce_locals(scope, decl.equations.as_deref().unwrap_or_default(), &decl.untyped);
         }
         if let Some(equations) = decl.equations.as_ref().filter(|_| !decl.blocks.is_empty()) {
             self.body_with_blocks(scope, equations, &decl.blocks);
@@ -62,6 +70,10 @@ impl<'a> Elaborator<'a> {
         }
         self.predicates(scope, interface);
         self.contract(scope, decl, "");
+        scope.node.properties.extend(self.facts.iter().cloned());
+        if self.rules.dialect.traits().typed_subranges && scope.is_sound() {
+            self.check_subranges(scope);
+        }
         if scope.is_damaged || !scope.sizes.is_empty() {
             scope.blocks.clear();
         } else if !scope.blocks.is_empty() {
@@ -76,11 +88,14 @@ impl<'a> Elaborator<'a> {
         true
     }
 
-    /// The properties of declarations such as `x: int | x > 0`.
+    /// The properties of declarations such as `x: int | x > 0`, and of those with refinement types.
     fn predicates(&mut self, scope: &mut Scope<'a>, declared: &[(&'a VarDecl, Role)]) {
         for (var, role) in declared {
             let kind = PropertyKind::declared_of(*role);
             var.predicate.iter().for_each(|predicate| self.property(scope, kind, None, predicate));
+            if let Ok((value, _)) = self.name(scope, &var.name) {
+                self.state_refinement(scope, kind, &var.name, &var.ty, &value);
+            }
         }
     }
 
@@ -89,7 +104,7 @@ impl<'a> Elaborator<'a> {
         scope: &mut Scope<'a>,
         kind: PropertyKind,
         name: Option<sheen_language::Name>,
-        expr: &'a crate::syntax::ast::Expr,
+        expr: &crate::syntax::ast::Expr,
     ) {
         let expr = self.of_type(scope, expr, &Type::Bool);
         if let Some(expr) = scope.report(expr) {
@@ -172,10 +187,10 @@ impl<'a> Elaborator<'a> {
         first: usize,
         declared: &[(&'a VarDecl, Role)],
     ) -> bool {
-        let errors = scope.errors.len();
+        let (errors, deduces_all) = (scope.errors.len(), self.rules.dialect.traits().deduces == Deduced::Everything);
         for (x, &(decl, role)) in (first as u32..).map(VarId).zip(declared) {
             match &decl.clock {
-                None if role == Role::Local && self.rules.deduce_clocks => scope.deduced.push(x),
+                None if self.rules.deduce_clocks && (role == Role::Local || deduces_all) => scope.deduced.push(x),
                 None => {}
                 Some(tests) => {
                     let clock = self.declared_clock(scope, x, tests);
@@ -198,19 +213,7 @@ impl<'a> Elaborator<'a> {
         let mut clock = Clock::Base;
         for test in tests {
             let (y, tag) = self.test(scope, test)?;
-            let (var, tested) = (&scope.node.vars[x], &scope.node.vars[y]);
-            let hidden = match var.role {
-                Role::Input | Role::Parameter => (!tested.is_input()).then_some("an input may only test inputs"),
-                Role::Output => (tested.role == Role::Local).then_some("an output may only test inputs and outputs"),
-                _ => None,
-            };
-            if let Some(rule) = hidden {
-                let error = Diagnostic::error(
-                    test.var.span,
-                    format!("the clock of `{}` tests `{}`, which a caller does not have", var.name, tested.name),
-                );
-                return fail(error.label(tested.span, "declared here").help(format!("the clock of {rule}")));
-            }
+            check_visible(&scope.node.vars, x, y, test.var.span)?;
             if test.in_full {
                 scope.claimed.push((y, clock, test.var.span));
             }
@@ -246,4 +249,16 @@ impl<'a> Elaborator<'a> {
         self.out.program.nodes.push(node);
         NodeId(self.out.program.nodes.len() as u32 - 1)
     }
+}
+
+/// Checks that the clock of `x` may test `y`, as it does at `span`.
+pub(super) fn check_visible(vars: &Vars, x: VarId, y: VarId, span: Span) -> Res<()> {
+    let (var, tested) = (&vars[x], &vars[y]);
+    let rule = match var.role {
+        Role::Input | Role::Parameter if !tested.is_input() => "an input may only test inputs",
+        Role::Output if tested.role == Role::Local => "an output may only test inputs and outputs",
+        _ => return Ok(()),
+    };
+    let message = format!("the clock of `{}` tests `{}`, which a caller does not have", var.name, tested.name);
+    fail(Diagnostic::error(span, message).label(tested.span, "declared here").help(format!("the clock of {rule}")))
 }

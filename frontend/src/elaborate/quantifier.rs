@@ -3,6 +3,7 @@
 use sheen_language::lustre::{Binder, Expr, ExprKind, Loop, LoopKind};
 use sheen_language::{Name, Op, Span, Type, Value, limits};
 
+use super::kind2::applied_to;
 use super::{Elaborator, Res, Scope, fail};
 use crate::Diagnostic;
 use crate::syntax::ast;
@@ -15,8 +16,8 @@ impl<'a> Elaborator<'a> {
         &mut self,
         scope: &mut Scope<'a>,
         kind: LoopKind,
-        declarations: &'a [ast::VarDecl],
-        body: &'a ast::Expr,
+        declarations: &[ast::VarDecl],
+        body: &ast::Expr,
         span: Span,
     ) -> Res<(Expr, Type)> {
         let outer = scope.binders.len();
@@ -41,12 +42,16 @@ impl<'a> Elaborator<'a> {
         &mut self,
         scope: &mut Scope<'a>,
         kind: LoopKind,
-        declarations: &'a [ast::VarDecl],
-        mut body: &'a ast::Expr,
+        declarations: &[ast::VarDecl],
+        mut body: &ast::Expr,
     ) -> Res<Option<(Vec<Expr>, Expr)>> {
         let (mut bounds, mut guards) = (Vec::new(), Vec::new());
         for (position, decl) in declarations.iter().enumerate() {
             let declared = self.ty(scope, &decl.ty)?;
+            if self.has_abstract(&declared.ty) {
+                let error = Diagnostic::error(decl.name.span, "Sheen does not take a quantifier over an abstract type");
+                return fail(error.note("nothing says how many values it has"));
+            }
             let range = declared.range.as_deref();
             let word = |bound: Option<&sheen_language::BigInt>| i64::try_from(bound?).ok();
             let known = (word(range.and_then(|r| r.low.as_ref())), word(range.and_then(|r| r.high.as_ref())));
@@ -67,6 +72,11 @@ impl<'a> Elaborator<'a> {
             }
             bounds.push(known);
             scope.binders.push((decl.name.name.clone(), Binder { ty: declared.ty, domain }));
+        }
+        for (depth, decl) in declarations.iter().rev().enumerate() {
+            let ty = scope.binders[scope.binders.len() - 1 - depth].1.ty.clone();
+            let this = ExprKind::Bound(depth, ty).at(decl.name.span);
+            self.predicate(scope, &decl.ty)?.into_iter().for_each(|it| conjuncts(applied_to(it, &this), &mut guards));
         }
         for predicate in declarations.iter().filter_map(|decl| decl.predicate.as_ref()) {
             guards.push(self.of_type(scope, predicate, &Type::Bool)?);
@@ -98,6 +108,11 @@ impl<'a> Elaborator<'a> {
             }
         }
         Ok(self.bound(&mut scope.binders, &bounds, &guards).then_some((guards, body)))
+    }
+
+    fn has_abstract(&self, ty: &Type) -> bool {
+        let parts = if let Type::Array(_) = ty { 1 } else { ty.arity() };
+        self.abstracts.contains(ty) || ty.parts().take(parts).any(|part| self.has_abstract(part))
     }
 
     /// Gives the last of `binders`, which are declared with these bounds, the domains that `guards` leave them. Says

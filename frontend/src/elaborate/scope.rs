@@ -5,6 +5,8 @@ use sheen_language::blocks::Block;
 use sheen_language::lustre::{Binder, Expr, Node};
 use sheen_language::{Clock, Fresh, Name, Role, Span, Tag, Type, Var, VarId};
 
+use super::expand::Operator;
+use super::types::Declared;
 use super::{Lazy, Res};
 use crate::syntax::ast;
 use crate::{Diagnostic, Severity};
@@ -15,6 +17,8 @@ pub(super) enum Binding<'a> {
     Constant(Lazy<&'a ast::ConstDecl, (Expr, Type)>),
     /// A variable whose type is not known: not yet, or because of an error.
     Untyped,
+    /// A static parameter that has no argument.
+    Missing,
 }
 
 /// The parts of a variable that have equations of their own: `a[0] = …; a[1].x = …`.
@@ -30,6 +34,11 @@ pub(super) struct Scope<'a> {
     /// Whether a block or an equation in one is missing, because of an error.
     pub is_damaged: bool,
     pub names: FxHashMap<Name, Binding<'a>>,
+    /// What its static parameters stand for, but for the constants, which are among `names`.
+    pub types: FxHashMap<Name, Declared>,
+    pub nodes: FxHashMap<Name, Operator>,
+    /// The module that it is in.
+    pub module: usize,
     pub errors: Vec<Diagnostic>,
     /// The variables whose clocks are to be deduced.
     pub deduced: Vec<VarId>,
@@ -54,6 +63,10 @@ pub(super) struct Scope<'a> {
 }
 
 impl Scope<'_> {
+    pub fn of(module: usize) -> Self {
+        Scope { module, ..Scope::default() }
+    }
+
     /// Whether all that has been found so far are warnings.
     pub fn is_sound(&self) -> bool {
         self.errors.iter().all(|found| found.severity != Severity::Error)

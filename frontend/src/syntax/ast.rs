@@ -3,13 +3,14 @@
 use sheen_language::lustre::{LoopKind, PropertyKind};
 use sheen_language::{Name, Op, Span};
 
-#[derive(Clone, Debug, PartialEq)]
+/// A name. One that is qualified by a module or a package is `M::x`, however its dialect writes that.
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Ident {
     pub name: Name,
     pub span: Span,
 }
 
-#[derive(Debug, Default, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct File {
     pub types: Vec<TypeDecl>,
     pub constants: Vec<ConstDecl>,
@@ -18,9 +19,56 @@ pub(crate) struct File {
     pub contracts: Vec<NodeDecl>,
 }
 
-#[derive(Debug, PartialEq)]
+/// Declarations with a name space of their own: a module of Heptagon or LustreC, or a package or a model of V6.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Module {
+    pub name: Ident,
+    /// The modules whose names it uses without a qualifier.
+    pub opens: Vec<Ident>,
+    /// The parameters of a model.
+    pub needs: Vec<Static>,
+    /// The names that others may use; all, if this is `None`.
+    pub provides: Option<Vec<Ident>>,
+    pub body: File,
+    /// The model that it is an instance of, with its arguments by name. It then has nothing else.
+    pub instance_of: Option<(Ident, Vec<(Ident, StaticArg)>)>,
+}
+
+/// A parameter that is settled before the program runs.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Static {
+    pub name: Ident,
+    pub kind: StaticKind,
+}
+
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum StaticKind {
+    Const(TypeExpr),
+    Type,
+    /// With its inputs and its outputs.
+    Node(Vec<VarDecl>, Vec<VarDecl>),
+}
+
+/// What is given for a [`Static`]. A bare name is an expression here, whatever it names.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) enum StaticArg {
+    Expr(Expr),
+    Type(TypeExpr),
+    Node(Callee),
+}
+
+/// A node or an operator, with its static arguments.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Callee {
+    pub name: Ident,
+    pub statics: Vec<StaticArg>,
+}
+
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct TypeDecl {
     pub name: Ident,
+    /// Those of `type Pair<A; B>`.
+    pub parameters: Vec<Ident>,
     pub definition: TypeDefinition,
 }
 
@@ -30,6 +78,7 @@ pub(crate) enum TypeDefinition {
     Enum(Vec<Ident>),
     /// Fields, each with its default value if it has one.
     Record(Vec<(Ident, TypeExpr, Option<Expr>)>),
+    Abstract,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -38,23 +87,41 @@ pub(crate) enum TypeExpr {
     Array(Box<TypeExpr>, Box<Expr>),
     Subrange(Option<Box<Expr>>, Option<Box<Expr>>, Span),
     Tuple(Vec<TypeExpr>, Span),
+    /// `Pair<int; bool>`.
+    Applied(Ident, Vec<TypeExpr>),
+    /// `subtype { x: int | x > 0 }`.
+    Refined(Ident, Box<TypeExpr>, Box<Expr>),
+    /// `sint<N>` if it is signed, else `uint<N>`.
+    Bits {
+        signed: bool,
+        width: Box<Expr>,
+    },
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct ConstDecl {
     pub name: Ident,
     pub ty: Option<TypeExpr>,
     pub value: Option<Expr>,
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct NodeDecl {
     pub name: Ident,
     pub function: bool,
+    pub statics: Vec<Static>,
+    /// What those must satisfy.
+    pub constraints: Vec<Expr>,
+    /// What it is another name for. It then has nothing but `statics`.
+    pub alias: Option<Callee>,
+    /// Whether it is part of the program only if something calls it, as a node of a library is.
+    pub on_demand: bool,
     pub inputs: Vec<VarDecl>,
     pub outputs: Vec<VarDecl>,
     pub contract: Vec<Clause>,
     pub locals: Vec<VarDecl>,
+    /// The locals that are declared without a type.
+    pub untyped: Vec<Ident>,
     pub constants: Vec<ConstDecl>,
     /// `None` for an imported node.
     pub equations: Option<Vec<Equation>>,
@@ -64,27 +131,34 @@ pub(crate) struct NodeDecl {
     pub marked_main: bool,
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Block {
     Equation(Equation),
     Property(Property),
-    Last(Ident, Expr),
+    /// With the first value of `last x`, unless that is `nil`.
+    Last(Ident, Option<Expr>),
     Local(Vec<VarDecl>, Vec<Block>),
     Reset(Vec<Block>, Expr),
     Switch(Expr, Vec<(Ident, Vec<Block>)>),
     Automaton(Automaton),
+    /// Kind 2's `if … fi`, in which both branches run at every tick.
+    If(Expr, Vec<Block>, Vec<Block>),
+    /// Kind 2's `frame`: its variables, their first values, and its body.
+    Frame(Vec<Ident>, Vec<Block>, Vec<Block>),
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Automaton {
     /// The conditions of `initially if`.
     pub entry: Vec<Transition>,
     pub initial: Ident,
     pub states: Vec<State>,
+    /// Whether it is written as in LustreC.
+    pub is_named: bool,
     pub span: Span,
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct State {
     pub name: Ident,
     pub locals: Vec<VarDecl>,
@@ -93,7 +167,7 @@ pub(crate) struct State {
     pub unless: Vec<Transition>,
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Transition {
     pub condition: Expr,
     pub target: Ident,
@@ -120,7 +194,7 @@ pub(crate) struct Test {
     pub in_full: bool,
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Equation {
     pub lhs: Vec<Pattern>,
     pub rhs: Expr,
@@ -128,7 +202,7 @@ pub(crate) struct Equation {
 }
 
 /// `x`, `a[i][j]` or `p.x`, on the left of an equation.
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Pattern {
     pub var: Ident,
     pub selectors: Vec<Selector>,
@@ -142,7 +216,7 @@ pub(crate) enum Selector {
     Slice(Expr, Expr, Option<Expr>),
 }
 
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Property {
     pub kind: PropertyKind,
     pub name: Option<Name>,
@@ -150,13 +224,13 @@ pub(crate) struct Property {
 }
 
 /// An item of a contract.
-#[derive(Debug, PartialEq)]
+#[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Clause {
     Const(ConstDecl),
     Ghosts(Vec<VarDecl>, Expr),
     Property(Property),
     Mode { name: Ident, requires: Vec<Property>, ensures: Vec<Property> },
-    Import { contract: Ident, args: Vec<Expr>, results: Vec<Ident> },
+    Import { contract: Callee, args: Vec<Expr>, results: Vec<Ident> },
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -187,10 +261,56 @@ pub(crate) enum ExprKind {
     Tuple(Vec<Expr>),
     Repeat(Expr, Expr),
     /// The type, the record that supplies the other fields (`T { r with x = 1 }`), and the fields.
-    Record(Ident, Option<Expr>, Vec<(Ident, Expr)>),
+    /// Heptagon names a field in place of the type: [`Ident::of_field`].
+    Record(TypeExpr, Option<Expr>, Vec<(Ident, Expr)>),
     Select(Expr, Selector),
     Update(Expr, Selector, Expr),
     Quantifier(LoopKind, Vec<VarDecl>, Expr),
+    /// An operator of one dialect, with its operands.
+    Special(Special, Vec<Expr>),
+    /// An expression that must be of this type.
+    Typed(Expr, TypeExpr),
+    /// An expression that must be on this clock.
+    Clocked(Expr, Vec<Test>),
+    /// `any@<T>`; or `choose@<T>`, which is a function.
+    Choice {
+        ty: TypeExpr,
+        function: bool,
+    },
+    Iterate(Box<Iterate>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Special {
+    /// `with c then a else b`, of which only the chosen branch exists.
+    With,
+    /// `a ** b`.
+    Power,
+    /// `when c then a else b`, of which only the chosen branch runs.
+    Lazy,
+    /// `a ++ b`, on machine integers.
+    Join,
+    /// `a[high:low]`, on a machine integer.
+    Extract,
+    /// `a.[i][j] default d`, with `d` last.
+    IndexOr,
+    /// `a[>i<][>j<]`.
+    IndexClamped,
+    /// `[a with [i][j] = v]`, which is `a` where an index is out of range.
+    UpdateWithin,
+    /// `split c (e)`: `e` on each clock that tests `c`.
+    Split,
+}
+
+/// An iterator of Heptagon: `mapfold<<n, m>> f <(shared)> (args)`.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Iterate {
+    pub iterator: Ident,
+    /// Innermost first.
+    pub sizes: Vec<Expr>,
+    pub node: Callee,
+    pub shared: Vec<Expr>,
+    pub args: Vec<Expr>,
 }
 
 /// A constructor, or `_`, and its branch.
@@ -198,7 +318,7 @@ pub(crate) type Arm = (Ident, Expr);
 
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Call {
-    pub node: Ident,
+    pub node: Callee,
     pub args: Vec<Expr>,
     pub restart: Option<Expr>,
     /// The condition, and the defaults if there are any.
@@ -208,12 +328,29 @@ pub(crate) struct Call {
 }
 
 impl ExprKind {
+    /// `if`, with its branches labelled at `keyword`.
+    pub fn if_else(keyword: Span, condition: Expr, then: Expr, otherwise: Expr) -> ExprKind {
+        ExprKind::Case(condition, vec![(Ident::new("true", keyword), then), (Ident::new("false", keyword), otherwise)])
+    }
+
     pub fn at(self, span: Span) -> Expr {
         Expr { kind: Box::new(self), span }
     }
 }
 
 impl Ident {
+    /// What stands for the record type that has this field.
+    pub fn of_field(&self) -> Ident {
+        let (module, field) = self.name.split_at(self.name.rfind(':').map_or(0, |colon| colon + 1));
+        Ident::new(&format!("{module}.{field}"), self.span)
+    }
+
+    /// The expression that is this name.
+    pub fn read(self) -> Expr {
+        let span = self.span;
+        ExprKind::Name(self).at(span)
+    }
+
     pub fn new(name: &str, span: Span) -> Ident {
         Ident { name: name.into(), span }
     }
@@ -224,7 +361,102 @@ impl Ident {
     }
 }
 
+impl From<Ident> for Callee {
+    fn from(name: Ident) -> Callee {
+        Callee { name, statics: Vec::new() }
+    }
+}
+
+impl StaticKind {
+    pub fn described(&self) -> &'static str {
+        match self {
+            StaticKind::Const(_) => "a constant",
+            StaticKind::Type => "a type",
+            StaticKind::Node(..) => "a node",
+        }
+    }
+}
+
+impl StaticArg {
+    pub fn as_type(&self) -> Option<TypeExpr> {
+        fn spelled(expr: &Expr) -> Option<TypeExpr> {
+            match &*expr.kind {
+                ExprKind::Repeat(element, size) => Some(TypeExpr::Array(spelled(element)?.into(), size.clone().into())),
+                _ => expr.as_name().cloned().map(TypeExpr::Named),
+            }
+        }
+        match self {
+            StaticArg::Type(ty) => Some(ty.clone()),
+            StaticArg::Expr(expr) => spelled(expr),
+            StaticArg::Node(_) => None,
+        }
+    }
+
+    pub fn as_callee(&self) -> Option<Callee> {
+        match self {
+            StaticArg::Node(callee) => Some(callee.clone()),
+            StaticArg::Expr(expr) => expr.as_name().cloned().map(Callee::from),
+            StaticArg::Type(_) => None,
+        }
+    }
+}
+
+impl Call {
+    /// A call that is neither restarted nor activated.
+    pub fn new(node: Callee, args: Vec<Expr>) -> Call {
+        Call { node, args, restart: None, activation: None, is_clocked: false }
+    }
+}
+
+impl VarDecl {
+    /// A variable that states no clock.
+    pub fn new(name: Ident, ty: TypeExpr) -> VarDecl {
+        VarDecl { name, constant: false, ty, clock: None, predicate: None }
+    }
+}
+
+impl NodeDecl {
+    /// Makes these its body.
+    pub fn set_body(&mut self, items: Vec<Block>) {
+        let mut equations = Vec::new();
+        for item in items {
+            match item {
+                Block::Equation(equation) => equations.push(equation),
+                Block::Property(property) => self.properties.push(property),
+                block => self.blocks.push(block),
+            }
+        }
+        self.equations = Some(equations);
+    }
+}
+
+impl Block {
+    /// The place of a part of it, if it is not empty.
+    pub fn span(&self) -> Option<Span> {
+        Some(match self {
+            Block::Equation(Equation { span, .. }) | Block::Automaton(Automaton { span, .. }) => *span,
+            Block::Property(Property { expr, .. })
+            | Block::Reset(_, expr)
+            | Block::Switch(expr, _)
+            | Block::If(expr, ..) => expr.span,
+            Block::Last(name, _) => name.span,
+            Block::Local(_, nested) | Block::Frame(_, _, nested) => nested.iter().find_map(Block::span)?,
+        })
+    }
+
+    /// A switch on a boolean.
+    pub fn either(condition: Expr, then: Vec<Block>, otherwise: Vec<Block>) -> Block {
+        let label = |name| Ident::new(name, condition.span);
+        let branches = vec![(label("true"), then), (label("false"), otherwise)];
+        Block::Switch(condition, branches)
+    }
+}
+
 impl Expr {
+    pub fn boolean(value: bool, span: Span) -> Expr {
+        Ident::new(&value.to_string(), span).read()
+    }
+
     pub fn as_name(&self) -> Option<&Ident> {
         match &*self.kind {
             ExprKind::Name(name) => Some(name),

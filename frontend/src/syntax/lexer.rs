@@ -12,13 +12,13 @@ use crate::Diagnostic;
 #[logos(extras = Comments)]
 #[logos(skip r"[ \t\n\x0b\x0c\x1a\u{a0}\u{feff}]+")]
 pub(crate) enum Kind {
-    #[regex(r"[A-Za-z_~][A-Za-z0-9_~!']*")]
+    #[regex(r"[A-Za-z_~]", word)]
     Word,
     #[regex(r"\.?[0-9]", number)]
     Number,
     #[regex(r#""([^"\\]|\\.)*""#)]
     Text,
-    #[regex(r"[-+*/%^#=<>|!,;:.()\[\]{}@'?]|->|=>|==>|<=|>=|<>|::|:=|\.\.|&&|\|\||<<|>>")]
+    #[regex(r"[-+*/%^#=<>|!,;:.()\[\]{}@'?]|->|=>|==>|<=|>=|<>|::|:=|\.\.|&&|\|\||<<|>>|!=|\*\*|\+\+")]
     #[regex(r"\*\)|\*/")]
     Symbol,
     #[regex(r"--|//", line_comment)]
@@ -48,6 +48,16 @@ pub(crate) struct Token<'s> {
     pub kind: Kind,
     pub text: &'s str,
     pub span: Span,
+}
+
+/// Takes the rest of a word. It may have a `!` in it, but not that of `!=`.
+fn word(lexer: &mut Lexer<Kind>) {
+    let rest = lexer.remainder().as_bytes();
+    let continues = |n: usize| match rest[n] {
+        b'!' => rest.get(n + 1) != Some(&b'='),
+        byte => byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'~' | b'\''),
+    };
+    lexer.bump((0..rest.len()).find(|&n| !continues(n)).unwrap_or(rest.len()));
 }
 
 /// Takes a number with whatever clings to it, as C's preprocessor does, but stops before `..`, and before the
@@ -134,10 +144,15 @@ pub(crate) fn tokenize(text: &str, offset: u32, may_nest: bool) -> Result<Vec<To
     }
 }
 
-fn tokens(text: &str, offset: u32, nest: bool) -> Result<Vec<Token<'_>>, Diagnostic> {
+/// What a lexer has found in a file that starts at `offset`, as tokens ended by [`Kind::End`]; or its first error.
+pub(crate) fn located(
+    text: &str,
+    offset: u32,
+    lexemes: impl Iterator<Item = (Result<Kind, ()>, Range<usize>)>,
+) -> Result<Vec<Token<'_>>, Diagnostic> {
     let span = |start: usize, end: usize| Span { start: offset + start as u32, end: offset + end as u32 };
     let mut tokens = Vec::with_capacity(text.len() / 3);
-    for (kind, range) in Kind::lexer_with_extras(text, Comments { nest, ..Comments::default() }).spanned() {
+    for (kind, range) in lexemes {
         let Ok(kind) = kind else {
             let rest = &text[range.start..];
             let first = rest.chars().next().unwrap_or_default();
@@ -153,13 +168,19 @@ fn tokens(text: &str, offset: u32, nest: bool) -> Result<Vec<Token<'_>>, Diagnos
         };
         tokens.push(Token { kind, text: &text[range.clone()], span: span(range.start, range.end) });
     }
+    let end = text.trim_end().len();
+    tokens.push(Token { kind: Kind::End, text: "", span: span(end, end) });
+    Ok(tokens)
+}
+
+fn tokens(text: &str, offset: u32, nest: bool) -> Result<Vec<Token<'_>>, Diagnostic> {
+    let lexer = Kind::lexer_with_extras(text, Comments { nest, ..Comments::default() });
+    let mut tokens = located(text, offset, lexer.spanned())?;
     if tokens.iter().any(|token| token.kind == Kind::Annotation(Annotation::Property))
         && tokens.iter().any(|token| token.text == ".")
     {
         tokens = with_dotted_names(tokens, |span| &text[(span.start - offset) as usize..(span.end - offset) as usize]);
     }
-    let end = text.trim_end().len();
-    tokens.push(Token { kind: Kind::End, text: "", span: span(end, end) });
     Ok(tokens)
 }
 

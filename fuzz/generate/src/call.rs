@@ -101,7 +101,7 @@ impl Builder<'_, '_, '_> {
             && clock != Clock::Base
             && outputs.iter().all(|(_, own)| *own == Clock::Base);
         let call = at(ExprKind::Call(Box::new(call)));
-        if !is_adrift || self.g.program.dialect != Dialect::Kind2 {
+        if !is_adrift || !self.g.program.dialect.traits().models {
             return call;
         }
         let others = outputs.iter().map(|(ty, _)| self.constant(ty, clock)).collect();

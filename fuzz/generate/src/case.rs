@@ -61,7 +61,7 @@ pub fn generate(source: &mut Unstructured, config: &Config) -> Case {
         .copied()
         .filter(|&feature| allowed.has(feature) && (feature.only_steers() || choices.percent(feature.chance(kept))))
         .collect();
-    let numbers = if dialect == Dialect::Kind2 { config.numbers } else { Numbers::Machine };
+    let numbers = if dialect.traits().models { config.numbers } else { Numbers::Machine };
     let program = Program { dialect, numbers, types: Vec::new(), free: Vec::new(), nodes: Vec::new(), main: NodeId(0) };
     let mut generator = Generator {
         outlier: (config.size.is_none() && !is_dense).then(|| outlier::draw(&mut choices)).flatten(),

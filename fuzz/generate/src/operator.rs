@@ -240,7 +240,7 @@ impl Builder<'_, '_, '_> {
                 operand = Expr::if_else(self.leaf(&Type::Bool, clock), self.literal(edge, &from, clock), operand);
             }
         }
-        apply(if self.g.program.dialect == Dialect::Kind2 { Op::Floor } else { Op::Cast }, to, [operand])
+        apply(if self.g.program.dialect.traits().models { Op::Floor } else { Op::Cast }, to, [operand])
     }
 
     fn index(&mut self, size: usize, clock: Clock, depth: usize) -> Expr {

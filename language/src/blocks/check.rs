@@ -37,7 +37,8 @@ fn check_node(outline: &lustre::Program, id: NodeId, blocks: &[Block]) -> Result
     vars.check_clocks()?;
     let (checker, levels, names) =
         (Checker::new(outline.declarations(), vars, id), vec![None; vars.count()], FxHashSet::default());
-    let mut scope = Scope { checker, vars, lasts, levels, level: 0, names };
+    let may_mix = outline.dialect.traits().two_phases;
+    let mut scope = Scope { checker, vars, may_mix, lasts, levels, level: 0, names };
     scope.declaring(&vars.ids().filter(|x| !distinct.contains(x)).collect::<Vec<_>>(), |scope| {
         node.equations.iter().try_for_each(|equation| scope.equation(&equation.lhs, &equation.rhs))?;
         node.properties.iter().try_for_each(|property| scope.condition(&property.expr).map(drop))?;
@@ -52,6 +53,8 @@ fn check_node(outline: &lustre::Program, id: NodeId, blocks: &[Block]) -> Result
 struct Scope<'p> {
     checker: Checker<'p>,
     vars: &'p Vars,
+    /// Whether an automaton may have both weak and strong transitions.
+    may_mix: bool,
     /// `last x`, for each `x` that has one. An alias of `x` has one where its branch has an alias of that too.
     lasts: FxHashMap<VarId, VarId>,
     /// For each variable whose scope this is in, in how many branches it is declared.
@@ -132,7 +135,8 @@ impl Scope<'_> {
         let targets = automaton.transitions().chain(&entry.transitions).map(|transition| transition.target);
         require(targets.chain([*initial]).all(|tag| tag.index() < states.len()), "there is no such state")?;
         let is_weak = !entry.transitions.is_empty() || states.iter().any(|state| !state.body.transitions.is_empty());
-        require(!(is_weak && automaton.is_strong()), "an automaton is both weak and strong")?;
+        require(self.may_mix || !(is_weak && automaton.is_strong()), "an automaton is both weak and strong")?;
+        require(entry.transitions.is_empty() || !automaton.is_strong(), "a strong automaton has initial conditions")?;
         require(entry.transitions.iter().all(|transition| !transition.resets), "an initial state is reset")?;
         for first in states.iter().map(|state| &state.unless).chain([entry]) {
             require(first.locals.is_empty() && first.blocks.is_empty(), "there are blocks among transitions")?;

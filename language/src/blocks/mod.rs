@@ -87,7 +87,8 @@ pub struct Switch {
     pub defines: Vec<Defined>,
 }
 
-/// One state is active at each tick of `pace`. Its transitions are all weak or all strong.
+/// One state is active at each tick of `pace`. Its transitions are all weak or all strong, unless its dialect has
+/// [two phases](crate::Traits::two_phases).
 #[derive(Clone, Debug, PartialEq)]
 pub struct Automaton {
     /// The variable that has the active state. Its type is an enumeration of the states, which the program does not declare.

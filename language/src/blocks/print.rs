@@ -32,6 +32,7 @@ impl Printer<'_> {
             match block {
                 Block::Equation(equation) => put!(*text, "{indent}{};\n", self.equation(equation)),
                 Block::Property(property) => put!(*text, "{indent}{};\n", self.property(property)),
+                Block::Last(last) if last.first.is_nil() => put!(*text, "{indent}{};\n", self.name(last.last)),
                 Block::Last(last) => {
                     put!(*text, "{indent}{} = {};\n", self.name(last.last), self.expr(&last.first).text)
                 }

@@ -154,8 +154,11 @@ impl Notation {
     /// The comments that state the dialect, and the declarations of these enumerations and records.
     pub fn preamble(&self, types: &[Type]) -> String {
         let mut text = format!("--@dialect {}\n", self.dialect);
-        if self.dialect == Dialect::Kind2 && self.numbers == Numbers::Machine {
+        if self.dialect.traits().models && self.numbers == Numbers::Machine {
             text.push_str("--@numbers machine\n");
+        }
+        if self.dialect == Dialect::Heptagon {
+            text.push_str("--@syntax lustre\n");
         }
         for ty in types {
             let definition = match ty {
@@ -247,18 +250,18 @@ impl Notation {
                 let operands = shown.map(|(part, ty)| self.constant(part, ty)).collect();
                 self.op(if repeated { Op::Repeat } else { Op::Build }, ty, operands, || ty.clone())
             }
-            View::Int(IntType::I64, i64::MIN) if self.dialect != Dialect::Kind2 => {
+            View::Int(IntType::I64, i64::MIN) if !self.dialect.traits().models => {
                 self.cast(Piece::atom("9223372036854775808ULL"), ty)
             }
             View::Int(IntType::I32, bits) if like_c && bits == i64::from(i32::MIN) => {
                 self.cast(self.signed(cell()), ty)
             }
-            View::Int(IntType::U32, _) if self.dialect != Dialect::Kind2 => Piece::atom(cell() + "U"),
-            View::Int(IntType::I64, _) if self.dialect != Dialect::Kind2 => self.signed(cell() + "LL"),
-            View::Int(IntType::U64, _) if self.dialect != Dialect::Kind2 => Piece::atom(cell() + "ULL"),
+            View::Int(IntType::U32, _) if !self.dialect.traits().models => Piece::atom(cell() + "U"),
+            View::Int(IntType::I64, _) if !self.dialect.traits().models => self.signed(cell() + "LL"),
+            View::Int(IntType::U64, _) if !self.dialect.traits().models => Piece::atom(cell() + "ULL"),
             View::Int(..) if !plain => self.cast(self.signed(cell()), ty),
             View::F32(_) | View::F64(_) | View::Rational(_) => {
-                let suffix = if let View::F32(_) = value.view() { "f" } else { "" };
+                let suffix = if matches!(value.view(), View::F32(_)) && !plain { "f" } else { "" };
                 let literal = |digits: &str| match digits.split_once('e') {
                     _ if digits.contains('.') => self.signed(format!("{digits}{suffix}")),
                     Some((mantissa, exponent)) => self.signed(format!("{mantissa}.0e{exponent}{suffix}")),
@@ -278,7 +281,7 @@ impl Notation {
     }
 
     fn binary(&self, op: Op, ty: &Type) -> (Class, &'static str) {
-        let kind2 = self.dialect == Dialect::Kind2;
+        let kind2 = self.dialect.traits().models;
         let logical = *ty == Type::Bool;
         match op {
             Op::Add => (Class::Sum, "+"),
@@ -309,7 +312,7 @@ impl Notation {
 
     /// An operator whose result is of type `ty`. `first` gives the type of its first operand.
     pub fn op(&self, op: Op, ty: &Type, operands: Vec<Piece>, first: impl FnOnce() -> Type) -> Piece {
-        let kind2 = self.dialect == Dialect::Kind2;
+        let kind2 = self.dialect.traits().models;
         match (op, ty) {
             (Op::AtMostOne, _) => return Piece::atom(format!("#({})", texts(operands))),
             (Op::Nor, _) => return Piece::atom(format!("nor({})", texts(operands))),

@@ -298,7 +298,7 @@ impl<'p> Printer<'p> {
                 notation.when(sampled, &self.vars.test_text(*x, *tag))
             }
             // Kind 2 samples a branch that is on the clock of the variable.
-            ExprKind::Merge(x, branches) if notation.dialect == Dialect::Kind2 => {
+            ExprKind::Merge(x, branches) if notation.dialect.traits().models => {
                 self.explicitly(|this| this.merge(*x, branches))
             }
             ExprKind::Merge(x, branches) => self.merge(*x, branches),

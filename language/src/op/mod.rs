@@ -123,7 +123,7 @@ impl Op {
     #[doc(hidden)]
     pub fn in_dialect(self, dialect: Dialect, ty: &Type) -> Op {
         let is_unbounded = matches!(ty, Type::Integer | Type::Int(IntType::Wide));
-        let is_vector = dialect == Dialect::Kind2 && matches!(ty, Type::Int(_));
+        let is_vector = dialect.traits().models && matches!(ty, Type::Int(_));
         match self {
             Op::Div if is_unbounded => Op::DivEuclid,
             Op::Mod if is_unbounded => Op::ModEuclid,

@@ -10,7 +10,8 @@
 //! ```
 //!
 //! With strong transitions, a first switch on the state in which the tick began chooses `state` and `restart`, and a second
-//! has the bodies.
+//! has the bodies. Where a dialect has two phases, the first keeps the reset that the tick began with unless it takes a
+//! transition, and the second chooses how the next tick begins.
 
 use std::sync::Arc;
 
@@ -38,9 +39,9 @@ pub fn run(program: &Program, tally: &mut Tally) -> Program {
     let variables = outline.nodes.iter().flat_map(|node| node.vars.all()).map(|var| &var.name);
     let type_names: Vec<Name> = outline.types.iter().map(|ty| ty.to_string().into()).collect();
     let mut names = Fresh::avoiding(outline.global_names().chain(variables).chain(&type_names));
-    let mut declared = Vec::new();
+    let (mut declared, two_phases) = (Vec::new(), outline.dialect.traits().two_phases);
     for (node, blocks) in result.nodes_mut() {
-        let mut pass = Automata { vars: &mut node.vars, names: &mut names, declared: &mut declared, tally };
+        let mut pass = Automata { vars: &mut node.vars, names: &mut names, declared: &mut declared, two_phases, tally };
         for_each_list(blocks, &mut |list| {
             for block in list {
                 if let Block::Automaton(automaton) = block {
@@ -60,6 +61,7 @@ struct Automata<'a> {
     names: &'a mut Fresh,
     /// The enumerations so far, each after the names of the states that it stands for.
     declared: &'a mut Vec<(Vec<Name>, Type)>,
+    two_phases: bool,
     tally: &'a mut Tally,
 }
 
@@ -79,36 +81,40 @@ impl Automata<'_> {
         let active = [*state, local("restart", &Type::Bool)];
         let other = [local(if is_strong { "begun" } else { "next" }, &ty), local("resets", &Type::Bool)];
         let (begun, chosen) = if is_strong { (other, active) } else { (active, other) };
+        let next = (is_strong && self.two_phases).then(|| [local("next", &ty), local("resets", &Type::Bool)]);
 
         // The initial conditions are in no branch of a switch, so their aliases become copies.
         self.tally.add(INITIAL, entry.transitions.len());
         let (mut locals, mut blocks) = ([active, other].concat(), Vec::new());
+        locals.extend(next.into_iter().flatten());
         for alias in &entry.aliases {
             let stem = self.vars[alias.inner].name.replace(' ', "_");
             self.vars[alias.inner] = Var { name: self.names.numbered(&stem), clock, ..self.vars[alias.inner].clone() };
             locals.push(alias.inner);
             blocks.push(Block::Equation(Equation::define(alias.inner, ExprKind::Var(alias.outer).at(span))));
         }
-        let mut first = first_of(std::mem::take(&mut entry.transitions), *initial, &ty, span);
+        let mut first = first_of(std::mem::take(&mut entry.transitions), (*initial, None), &ty, span);
         first.iter_mut().for_each(|expr| expr.rebase(self.vars, clock));
-        let delayed = ExprKind::Fby(first, chosen.map(|x| ExprKind::Var(x).at(span)).into()).at(span);
+        let delayed = ExprKind::Fby(first, next.unwrap_or(chosen).map(|x| ExprKind::Var(x).at(span)).into()).at(span);
         blocks.push(Block::Equation(Equation { lhs: begun.into(), rhs: vec![delayed], span }));
 
         let (tests, bodies): (Vec<_>, Vec<_>) =
             std::mem::take(states).into_iter().map(|it| (it.unless, it.body)).unzip();
         if is_strong {
-            blocks.push(self.switch(begun, tests, Some(chosen), span));
+            blocks.push(self.switch(begun, tests, Some(chosen), next.map(|_| begun[1]), span));
         }
-        blocks.push(self.switch(active, bodies, (!is_strong).then_some(chosen), span));
+        blocks.push(self.switch(active, bodies, if is_strong { next } else { Some(chosen) }, None, span));
         Block::Local(locals, blocks)
     }
 
-    /// A switch on `state`, each branch of which is reset by `restart`. Their transitions define `chosen`.
+    /// A switch on `state`, each branch of which is reset by `restart`. Their transitions define `chosen`, which
+    /// has the reset `pending` where none is taken.
     fn switch(
         &mut self,
         [state, restart]: Control,
         branches: Vec<Branch>,
         chosen: Option<Control>,
+        pending: Option<VarId>,
         span: Span,
     ) -> Block {
         let ty = self.vars[state].ty.clone();
@@ -116,7 +122,7 @@ impl Automata<'_> {
             self.tally.add(LOCALS, usize::from(!locals.is_empty()));
             self.tally.add(PRIORITY, usize::from(transitions.len() > 1));
             transitions.iter().for_each(|it| self.tally.note(if it.resets { RESET } else { HISTORY }));
-            let rhs = first_of(transitions, tag, &ty, span);
+            let rhs = first_of(transitions, (tag, pending), &ty, span);
             blocks.extend(chosen.map(|chosen| Block::Equation(Equation { lhs: chosen.into(), rhs, span })));
             let blocks = if locals.is_empty() { blocks } else { vec![Block::Local(locals, blocks)] };
             Branch {
@@ -144,12 +150,15 @@ impl Automata<'_> {
     }
 }
 
-/// The target of the first transition whose condition holds, and whether it resets; or else `stay`, and false.
-fn first_of(transitions: Vec<Transition>, stay: Tag, ty: &Type, span: Span) -> Vec<Expr> {
+/// The target of the first transition whose condition holds, and whether it resets; or else `stay`, and `pending`
+/// or false.
+fn first_of(transitions: Vec<Transition>, (stay, pending): (Tag, Option<VarId>), ty: &Type, span: Span) -> Vec<Expr> {
     let pair = |tag: Tag, resets: bool| {
         vec![ExprKind::Const(Value::nth(ty, tag.0.into()), ty.clone()).at(span), Expr::boolean(resets, span)]
     };
-    transitions.into_iter().rfold(pair(stay, false), |otherwise, Transition { condition, target, resets }| {
+    let mut none = pair(stay, false);
+    pending.into_iter().for_each(|pending| none[1].kind = ExprKind::Var(pending));
+    transitions.into_iter().rfold(none, |otherwise, Transition { condition, target, resets }| {
         let span = condition.span;
         vec![ExprKind::Case(Box::new(condition), Cases::if_else(pair(target, resets), otherwise)).at(span)]
     })

@@ -3,7 +3,7 @@
 use std::slice::from_mut;
 
 use sheen_language::blocks::{Block, Branch, Defined};
-use sheen_language::{Clock, Span, VarId};
+use sheen_language::{Clock, Deduced, Span, VarId};
 
 use super::{Solver, Stream, Term};
 use crate::Diagnostic;
@@ -21,7 +21,10 @@ impl<'e> Solver<'_, 'e> {
         match block {
             Block::Equation(equation) => self.equation(&equation.lhs, &mut equation.rhs)?,
             Block::Property(property) => _ = self.single(&mut property.expr)?,
-            Block::Last(last) => self.equation(&[last.last], from_mut(&mut last.first))?,
+            Block::Last(last) => {
+                self.unify(self.var(last.var, last.first.span), self.var(last.last, last.first.span))?;
+                self.equation(&[last.last], from_mut(&mut last.first))?
+            }
             Block::Local(_, nested) => self.blocks(nested, results),
             Block::Reset(nested, condition) => {
                 self.blocks(nested, results);
@@ -29,8 +32,10 @@ impl<'e> Solver<'_, 'e> {
             }
             Block::Switch(switch) => {
                 let pace = self.single(&mut switch.tested)?;
-                // What the condition itself leaves open is not for the branches to decide.
-                if let Term::Unknown(_) = self.resolve(pace.clock) {
+                // To Vélus, what the condition itself leaves open is not for the branches to decide.
+                if let (Term::Unknown(_), Deduced::Nothing) =
+                    (self.resolve(pace.clock), self.program.dialect.traits().deduces)
+                {
                     self.unify(Stream { clock: Term::Known(Clock::Base), ..pace }, pace)?;
                 }
                 self.branches(switch.branches.iter_mut(), &switch.defines, pace, "switch", results)?;

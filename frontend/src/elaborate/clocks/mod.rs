@@ -63,7 +63,10 @@ pub(super) fn infer(program: &Program, scope: &mut Scope) {
     };
     errors.extend(solver.skips.iter().map(skipped));
     for &x in deduced.iter() {
-        results.push(solver.nameable(solver.var(x, vars[x].span)).map(|clock| node.vars[x].clock = clock));
+        results.push(solver.nameable(solver.var(x, vars[x].span)).and_then(|clock| {
+            node.vars[x].clock = clock;
+            clock.var().map_or(Ok(()), |y| super::node::check_visible(&vars, x, y, vars[x].span))
+        }));
     }
     let mut failures: Vec<Diagnostic> =
         results.into_iter().filter_map(|result| result.err()?.0).map(|error| *error).collect();
@@ -337,7 +340,7 @@ impl<'p, 'e> Solver<'p, 'e> {
                     self.list(branch)?;
                     width = self.stack.len() - start;
                     let clock = Clock::On(*x, tag);
-                    if self.program.dialect == Dialect::Kind2 {
+                    if self.program.dialect.traits().models {
                         self.branches.extend(self.stack.drain(start..).map(|stream| (stream, clock)));
                     }
                     self.pop_on(start, Stream { clock: Term::Known(clock), name: None, span })?;

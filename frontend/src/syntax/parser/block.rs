@@ -1,7 +1,6 @@
 //! The items of a body: equations, properties and control blocks.
 
 use sheen_language::lustre::PropertyKind;
-use sheen_language::{Dialect, limits};
 
 use super::{KIND2, NOT_VELUS, Parse, Parser};
 use crate::Diagnostic;
@@ -9,11 +8,12 @@ use crate::syntax::ast::*;
 use crate::syntax::lexer::{Annotation, Kind};
 
 /// The words that end a list of blocks.
-const CLOSERS: [&str; 8] = ["tel", "done", "every", "end", "state", "until", "unless", "|"];
+const CLOSERS: [&str; 12] =
+    ["tel", "done", "every", "end", "state", "until", "unless", "|", "else", "elsif", "fi", "otherwise"];
 
 impl Parser<'_, '_> {
     /// Whether an equation for a variable of this name begins here, whatever else the name might be.
-    fn at_definition(&self) -> bool {
+    pub(super) fn at_definition(&self) -> bool {
         self.is_name(0) && matches!(self.ahead(1).text, "=" | "," | "[" | ".")
     }
 
@@ -40,7 +40,14 @@ impl Parser<'_, '_> {
             }
             _ if self.at_definition() => blocks.push(self.equation()?),
             "if" | "present" | "cond" | "when" | "frame" | "last" | "var" | "let" | "do" | "reset" | "switch"
-            | "automaton" => blocks.push(self.control_block()?),
+            | "automaton" => {
+                let needs_no_end = matches!(start.text, "if" | "cond" | "when" | "frame") || self.at_named_automaton();
+                blocks.push(self.control_block()?);
+                if needs_no_end {
+                    self.eat(";");
+                    return Ok(());
+                }
+            }
             _ => blocks.push(self.equation()?),
         }
         if self.at_closer() { Ok(()) } else { self.expect(";") }
@@ -79,7 +86,7 @@ impl Parser<'_, '_> {
         if self.eat("(") { self.until(")", pattern) } else { self.separated(",", pattern) }
     }
 
-    fn blocks(&mut self) -> Parse<Vec<Block>> {
+    pub(super) fn blocks(&mut self) -> Parse<Vec<Block>> {
         let mut blocks = Vec::new();
         while !self.at_closer() && !self.at_end() {
             self.item(&mut blocks)?;
@@ -89,34 +96,26 @@ impl Parser<'_, '_> {
 
     /// After an error in one, `nesting` stays as it was there.
     fn control_block(&mut self) -> Parse<Block> {
-        self.nesting += 1;
-        match self.peek().text {
-            "if" => return self.refuse("`if` blocks"),
-            "present" | "cond" | "when" => return self.refuse("`present`, `cond` and `when` blocks"),
-            "frame" => return self.refuse("frame blocks"),
-            _ if self.dialect != Dialect::Velus => {
-                let error = Diagnostic::error(
-                    self.peek().span,
-                    format!("Sheen does not take control blocks in the {} dialect", self.dialect),
-                );
-                return Err(Box::new(error.help("write those of Vélus, in the velus dialect")));
-            }
-            _ => {}
-        }
-        if self.nesting > limits::BLOCK_DEPTH {
-            let message = format!("blocks are nested more than {} deep", limits::BLOCK_DEPTH);
-            return Err(Box::new(Diagnostic::error(self.peek().span, message).help("make a node of the inner ones")));
+        self.enter_block()?;
+        if !self.dialect.traits().blocks {
+            let message = format!("Sheen does not take control blocks in the {} dialect", self.dialect);
+            let error = Diagnostic::error(self.peek().span, message);
+            return Err(Box::new(error.help("write those of Vélus, in the velus dialect")));
         }
         let block = match self.peek().text {
+            "if" | "when" | "cond" | "frame" => self.imperative_block()?,
+            "present" => return self.refuse("`present` outside a file of Heptagon"),
+            "automaton" if self.at_named_automaton() => self.named_automaton()?,
             "last" => {
                 self.advance();
                 let var = self.name("a variable")?;
-                self.expect("=")?;
-                Block::Last(var, self.expr()?)
+                Block::Last(var, (!self.at(";")).then(|| self.expect("=").and_then(|()| self.expr())).transpose()?)
             }
             "reset" => {
                 self.advance();
+                self.resets += 1;
                 let blocks = self.blocks()?;
+                self.resets -= 1;
                 self.expect("every")?;
                 Block::Reset(blocks, self.expr()?)
             }
@@ -134,10 +133,10 @@ impl Parser<'_, '_> {
         Ok(block)
     }
 
-    fn block_locals(&mut self) -> Parse<Vec<VarDecl>> {
+    pub(super) fn block_locals(&mut self) -> Parse<Vec<VarDecl>> {
         let mut locals = Vec::new();
         while self.at("var") {
-            self.locals(&mut locals)?;
+            self.locals(&mut locals, None)?;
         }
         Ok(locals)
     }
@@ -159,7 +158,8 @@ impl Parser<'_, '_> {
     fn automaton(&mut self) -> Parse<Block> {
         let span = self.advance().span;
         if !self.eat("initially") {
-            let help = "Sheen takes the automata of Vélus, which begin `automaton initially STATE`";
+            let help =
+                "that of Vélus begins `automaton initially STATE`, and that of LustreC `automaton NAME state STATE:`";
             return Err(Box::new(self.expected("`initially`").help(help)));
         }
         let (mut entry, mut states) = (Vec::new(), Vec::new());
@@ -186,7 +186,7 @@ impl Parser<'_, '_> {
         if states.is_empty() {
             return Err(self.expected("`state`"));
         }
-        self.expect("end").map(|()| Block::Automaton(Automaton { entry, initial, states, span }))
+        self.expect("end").map(|()| Block::Automaton(Automaton { entry, initial, states, is_named: false, span }))
     }
 
     fn transitions(&mut self, keyword: &str) -> Parse<Vec<Transition>> {

@@ -32,10 +32,8 @@ impl Parser<'_, '_> {
         let guard = self.expr()?;
         let span = property.expr.span.to(guard.span);
         // The guard decides first, so that it can keep the property from a fault.
-        let truth = |bit: bool| Ident::new(&bit.to_string(), span);
-        let otherwise = ExprKind::Name(truth(kind == PropertyKind::Check)).at(span);
-        let expr =
-            ExprKind::Case(guard.clone(), vec![(truth(true), property.expr), (truth(false), otherwise)]).at(span);
+        let otherwise = Expr::boolean(kind == PropertyKind::Check, span);
+        let expr = ExprKind::if_else(span, guard.clone(), property.expr, otherwise).at(span);
         Ok(vec![Property { expr, ..property }, Property { kind: PropertyKind::Reachable, name: None, expr: guard }])
     }
 
@@ -113,7 +111,7 @@ impl Parser<'_, '_> {
 
     fn import(&mut self) -> Parse<Clause> {
         self.advance();
-        let contract = self.name("the name of a contract")?;
+        let contract = self.callee()?;
         let args = self.arguments()?;
         self.expect("returns")?;
         self.expect("(")?;

@@ -1,5 +1,7 @@
 //! Declarations, and the bodies of nodes.
 
+use sheen_language::Dialect;
+
 use super::{KIND2, NOT_VELUS, Parse, Parser, V6, VELUS};
 use crate::Diagnostic;
 use crate::syntax::ast::*;
@@ -9,7 +11,7 @@ impl Parser<'_, '_> {
     pub(super) fn file(&mut self) {
         while !self.at_end() {
             let start = self.position;
-            (self.depth, self.nesting) = (0, 0);
+            (self.depth, self.nesting, self.resets, self.is_half_closed) = (0, 0, 0, false);
             self.variables.clear();
             if let Err(error) = self.declaration() {
                 self.out.errors.push(*error);
@@ -22,7 +24,7 @@ impl Parser<'_, '_> {
         }
     }
 
-    fn declaration(&mut self) -> Parse<()> {
+    pub(super) fn declaration(&mut self) -> Parse<()> {
         let _ = self.eat_of("unsafe", V6) || self.eat_of("opaque", KIND2) || self.eat_of("transparent", KIND2);
         let external = self.eat_of("extern", V6);
         match self.peek().text {
@@ -46,7 +48,13 @@ impl Parser<'_, '_> {
                 self.out.includes.push(Ident { name, span });
                 self.eat(";");
             }
-            "package" | "model" | "open" => return self.refuse("packages"),
+            "package" | "model" => self.package()?,
+            "#" if self.ahead(1).text == "open" => self.open()?,
+            "datatype" => return self.refuse("datatypes"),
+            "open" | "fun" => {
+                let help = "a file of Heptagon is named `.ept`, or is read with `--dialect heptagon`";
+                return Err(Box::new(self.expected("`node`, `function`, `type` or `const`").help(help)));
+            }
             "external" => self.external()?,
             _ if matches!(self.peek().kind, Kind::Annotation(_)) => {
                 return Err(Box::new(self.expected("a declaration").help("this annotation belongs inside a node")));
@@ -79,10 +87,7 @@ impl Parser<'_, '_> {
                     .insert(parser.tokens[parser.position].text);
                 parser.name("the name of a constant")
             })?;
-            let ty = self.eat(":").then(|| self.type_expr()).transpose()?;
-            if self.at("|") {
-                return self.refuse("refinement types");
-            }
+            let ty = self.eat(":").then(|| self.type_of(&names[0])).transpose()?;
             let value = (self.eat("=")).then(|| self.expr()).transpose()?;
             if ty.is_none() && value.is_none() {
                 return Err(self.expected("`:` or `=`"));
@@ -97,35 +102,17 @@ impl Parser<'_, '_> {
 
     /// A name, its inputs and its outputs.
     pub(super) fn signature(&mut self, function: bool) -> Parse<NodeDecl> {
-        let name = self.name("a name")?;
-        match self.peek().text {
-            "<" => return self.refuse("polymorphism"),
-            "<<" | "=" => return self.refuse("static parameters"),
-            _ => {}
+        let mut node = NodeDecl { name: self.name("a name")?, function, ..NodeDecl::default() };
+        node.statics = self.static_parameters()?;
+        if !self.at("=") {
+            node.inputs = self.parameters()?;
+            self.eat(";");
+            self.expect("returns")?;
+            node.outputs = self.parameters()?;
+            self.prototype()?;
+            self.eat(";");
         }
-        let inputs = self.parameters()?;
-        self.eat(";");
-        self.expect("returns")?;
-        let outputs = self.parameters()?;
-        if self.at("=") {
-            return self.refuse("static parameters");
-        }
-        self.eat(";");
-        let (contract, locals, constants, properties, blocks) = Default::default();
-        let (equations, marked_main) = (None, false);
-        Ok(NodeDecl {
-            name,
-            function,
-            inputs,
-            outputs,
-            contract,
-            locals,
-            constants,
-            equations,
-            properties,
-            blocks,
-            marked_main,
-        })
+        Ok(node)
     }
 
     pub(super) fn parameters(&mut self) -> Parse<Vec<VarDecl>> {
@@ -135,8 +122,14 @@ impl Parser<'_, '_> {
 
     fn node(&mut self, external: bool) -> Parse<NodeDecl> {
         let function = self.advance().text == "function";
-        let imported = (self.is_name(1) && self.eat_of("imported", KIND2)) || external;
+        if self.at("rec") && self.is_name(1) {
+            return self.refuse("recursive functions");
+        }
+        let imported = self.is_interface || (self.is_name(1) && self.eat_of("imported", KIND2)) || external;
         let mut node = self.signature(function)?;
+        if self.at("=") {
+            return self.alias(node);
+        }
         self.contract(&mut node.contract)?;
         if imported || (function && !self.body_follows()) {
             self.only(NOT_VELUS);
@@ -144,14 +137,14 @@ impl Parser<'_, '_> {
         }
         loop {
             match self.peek().text {
-                "var" => self.locals(&mut node.locals)?,
+                "var" => self.locals(&mut node.locals, Some(&mut node.untyped))?,
                 "const" | "param" => node.constants.extend(self.constants(false)?),
                 _ if self.peek().kind == Kind::Annotation(Annotation::Main) => node.marked_main |= self.main_mark()?,
                 _ => break,
             }
         }
         self.expect("let")?;
-        let (mut items, mut equations) = (Vec::new(), Vec::new());
+        let mut items = Vec::new();
         while !self.eat("tel") {
             if self.at_end() || self.at("node") {
                 return Err(Box::new(
@@ -172,14 +165,7 @@ impl Parser<'_, '_> {
                 Ok(()) => {}
             }
         }
-        for item in items {
-            match item {
-                Block::Equation(equation) => equations.push(equation),
-                Block::Property(property) => node.properties.push(property),
-                block => node.blocks.push(block),
-            }
-        }
-        node.equations = Some(equations);
+        node.set_body(items);
         let _ = self.eat(";") || self.eat(".");
         Ok(node)
     }
@@ -200,15 +186,19 @@ impl Parser<'_, '_> {
         });
     }
 
-    pub(super) fn locals(&mut self, locals: &mut Vec<VarDecl>) -> Parse<()> {
+    /// A `var` section. Only if there is a list for them may some be `untyped`.
+    pub(super) fn locals(&mut self, locals: &mut Vec<VarDecl>, mut untyped: Option<&mut Vec<Ident>>) -> Parse<()> {
         self.expect("var")?;
-        while self.section_goes_on() || self.at("(") {
+        loop {
+            while untyped.as_mut().is_some_and(|untyped| self.untyped_locals(untyped)) {}
+            if !(self.section_goes_on() || self.at("(")) {
+                return Ok(());
+            }
             locals.extend(self.var_group()?);
             if !matches!(self.peek().text, "let" | "in" | "do") {
                 self.expect(";")?;
             }
         }
-        Ok(())
     }
 
     /// `x, y: int when c`, or `(x: int; y: bool) when c`.
@@ -230,10 +220,8 @@ impl Parser<'_, '_> {
             })?;
             self.expect(":")?;
             let ty = self.type_expr()?;
-            let mut group: Vec<VarDecl> = names
-                .into_iter()
-                .map(|name| VarDecl { name, constant, ty: ty.clone(), clock: None, predicate: None })
-                .collect();
+            let mut group: Vec<VarDecl> =
+                names.into_iter().map(|name| VarDecl { constant, ..VarDecl::new(name, ty.clone()) }).collect();
             if self.eat_of("|", KIND2) {
                 group[0].predicate = Some(self.expr()?);
             }
@@ -251,7 +239,12 @@ impl Parser<'_, '_> {
 
     fn declared_clock(&mut self) -> Parse<Option<Vec<Test>>> {
         if self.at("when") || self.at("whenot") {
-            return Ok(Some(vec![self.sampling()?]));
+            let mut tests = vec![self.sampling()?];
+            while self.at("when") || self.at("whenot") {
+                self.claim(Dialect::Lustrec);
+                tests.push(self.sampling()?);
+            }
+            return Ok(Some(tests));
         }
         if !self.eat_of("::", VELUS) {
             return Ok(None);

@@ -7,10 +7,10 @@ use sheen_language::{Dialect, Op};
 use super::{KIND2, NOT_KIND2, NOT_VELUS, Parse, Parser, Tools, V6, VELUS};
 use crate::syntax::ast::*;
 
-const ALL: Tools = &Dialect::ALL;
+const ALL: Tools = &super::GUESSED;
 
 /// The binary operator that is spelled `text`, how it binds, and which tools spell it so.
-fn binary(text: &str) -> Option<(Op, Class, Tools)> {
+pub(crate) fn binary(text: &str) -> Option<(Op, Class, Tools)> {
     Some(match text {
         "+" => (Op::Add, Class::Sum, ALL),
         "-" => (Op::Sub, Class::Sum, ALL),
@@ -21,6 +21,7 @@ fn binary(text: &str) -> Option<(Op, Class, Tools)> {
         "%" => (Op::Mod, Class::Product, V6),
         "=" => (Op::Eq, Class::Equality, ALL),
         "<>" => (Op::Ne, Class::Equality, ALL),
+        "!=" => (Op::Ne, Class::Equality, ALL),
         "<" => (Op::Lt, Class::Order, ALL),
         "<=" => (Op::Le, Class::Order, ALL),
         ">" => (Op::Gt, Class::Order, ALL),
@@ -77,6 +78,8 @@ impl Parser<'_, '_> {
             "." => (Class::Field, NOT_VELUS),
             "{" => (Class::Index, KIND2),
             "==>" => (Class::Implies, KIND2),
+            "**" => (Class::Power, V6),
+            "++" => (Class::BitOr, KIND2),
             text => binary(text).map(|(_, class, tools)| (class, tools))?,
         })
     }
@@ -88,7 +91,7 @@ impl Parser<'_, '_> {
     }
 
     /// The operand on the right of an operator of `class`.
-    fn operand(&mut self, class: Class) -> Parse<Expr> {
+    pub(super) fn operand(&mut self, class: Class) -> Parse<Expr> {
         self.expr_from(class.operands(self.dialect).1)
     }
 
@@ -98,15 +101,20 @@ impl Parser<'_, '_> {
             Class::When => ExprKind::When(left, self.sampling()?),
             Class::Field | Class::Index => return self.selected(left),
             _ if matches!((self.peek().text, self.ahead(1).text), ("==>", _) | ("and", "then") | ("or", "else")) => {
-                return self.refuse("lazy operators");
+                self.short_circuit(left, class)?
             }
             _ => {
                 let operator = self.ident();
+                if operator.name == "!=" {
+                    self.claim(Dialect::Lustrec);
+                }
                 let right = self.operand(class)?;
                 match binary(&operator.name) {
                     Some((op, ..)) => ExprKind::Op(op, operator, vec![left, right]),
                     None if class == Class::Arrow => ExprKind::Arrow(left, right),
                     None if class == Class::Fby => ExprKind::Fby(left, right),
+                    None if class == Class::Power => ExprKind::Special(Special::Power, vec![left, right]),
+                    None if class == Class::BitOr => ExprKind::Special(Special::Join, vec![left, right]),
                     None => ExprKind::Repeat(left, right),
                 }
             }
@@ -145,6 +153,10 @@ impl Parser<'_, '_> {
         let closer = if self.advance().text == "[" { "]" } else { "}" };
         loop {
             let key = self.expr()?;
+            if closer == "]" && self.eat_of(":", KIND2) {
+                let operands = vec![whole, key, self.expr()?];
+                return self.expect("]").map(|()| ExprKind::Special(Special::Extract, operands).at(self.since(start)));
+            }
             if closer == "]" && !self.at(":=") {
                 return Ok(ExprKind::Select(whole, self.rest_of_selector(key)?).at(self.since(start)));
             }
@@ -176,6 +188,15 @@ impl Parser<'_, '_> {
             "if" => self.conditional()?,
             "when" => self.when_on()?,
             _ if self.begins_with_name() => return self.primary(true),
+            "with" => {
+                self.eat_of("with", V6);
+                let condition = self.expr()?;
+                ExprKind::Special(Special::With, self.alternatives(condition)?.into())
+            }
+            "sint" | "uint" if self.ahead(1).text == "@" => {
+                let ty = self.bits()?;
+                ExprKind::Cast(self.operand(Class::Cast)?, ty)
+            }
             "lnot" => unary(self, Op::BitNot, Class::BitNot, VELUS)?,
             "pre" | "current" => {
                 self.eat_of(start.text, if start.text == "pre" { NOT_VELUS } else { V6 });
@@ -201,26 +222,27 @@ impl Parser<'_, '_> {
     fn conditional(&mut self) -> Parse<ExprKind> {
         let keyword = self.advance().span;
         let condition = self.expr()?;
+        let [condition, then, otherwise] = self.alternatives(condition)?;
+        Ok(ExprKind::if_else(keyword, condition, then, otherwise))
+    }
+
+    /// `condition`, and the two branches that follow it.
+    fn alternatives(&mut self, condition: Expr) -> Parse<[Expr; 3]> {
         self.expect("then")?;
         let then = self.expr()?;
         self.expect("else")?;
-        let otherwise = self.operand(Class::Else)?;
-        Ok(ExprKind::Case(
-            condition,
-            vec![(Ident::new("true", keyword), then), (Ident::new("false", keyword), otherwise)],
-        ))
+        Ok([condition, then, self.operand(Class::Else)?])
     }
 
-    /// `when e on c`.
+    /// `when e on c`, or `when c then a else b`.
     fn when_on(&mut self) -> Parse<ExprKind> {
-        let keyword = self.position;
         self.eat_of("when", NOT_VELUS);
         let sampled = self.expr()?;
         match self.peek().text {
             "on" | "onot" => Ok(ExprKind::When(sampled, self.sampling()?)),
             "then" => {
-                self.position = keyword;
-                self.refuse("lazy operators")
+                self.only(KIND2);
+                Ok(ExprKind::Special(Special::Lazy, self.alternatives(sampled)?.into()))
             }
             _ => Err(self.expected("`on`")),
         }

@@ -26,20 +26,7 @@ impl Parser<'_, '_> {
             let error = Diagnostic::error(call[1].span, format!("`{}` is external, so it has no restart", name.name));
             return Err(Box::new(error.help("it has no state: call it without one")));
         }
-        let (contract, locals, constants, properties, blocks, equations, marked_main) = Default::default();
-        let declared = NodeDecl {
-            name,
-            function: true,
-            inputs,
-            outputs,
-            contract,
-            locals,
-            constants,
-            equations,
-            properties,
-            blocks,
-            marked_main,
-        };
+        let declared = NodeDecl { name, function: true, inputs, outputs, ..NodeDecl::default() };
         // The last node is the main one, whatever follows it.
         let nodes = &mut self.out.file.nodes;
         nodes.insert(nodes.iter().position(|node| node.equations.is_some()).unwrap_or(nodes.len()), declared);
@@ -53,6 +40,6 @@ impl Parser<'_, '_> {
             return Err(Box::new(self.expected("a type of numbers").help(help)));
         }
         let (name, ty) = (Ident::new(name, self.peek().span), TypeExpr::Named(self.ident()));
-        Ok(VarDecl { name, constant: false, ty, clock: None, predicate: None })
+        Ok(VarDecl::new(name, ty))
     }
 }

@@ -8,13 +8,20 @@ mod contract;
 mod declaration;
 mod expression;
 mod external;
+pub(crate) mod heptagon;
+mod kind2;
+mod lustrec;
+mod package;
 mod primary;
+mod statics;
 mod types;
 
 use rustc_hash::FxHashSet;
 use sheen_language::{Dialect, Span, limits};
 
-use super::ast::{File, Ident};
+pub(crate) use expression::binary;
+
+use super::ast::{File, Ident, Module};
 use super::lexer::{Kind, Token};
 use crate::Diagnostic;
 
@@ -24,7 +31,10 @@ const RESERVED: [&str; 19] = [
     "false", "assert", "bool", "int",
 ];
 
-/// Which dialects' own tools have a construct.
+/// The dialects among which the constructs of a file choose, in order of preference.
+pub(crate) const GUESSED: [Dialect; 3] = [Dialect::Velus, Dialect::V6, Dialect::Kind2];
+
+/// Which of their own tools have a construct.
 type Tools = &'static [Dialect];
 const VELUS: Tools = &[Dialect::Velus];
 const V6: Tools = &[Dialect::V6];
@@ -39,13 +49,28 @@ pub(crate) struct Parsed {
     pub file: File,
     /// The files named by `include`, not yet read.
     pub includes: Vec<Ident>,
+    /// The modules that it names, not yet read.
+    pub imports: Vec<Import>,
+    /// Its packages and models.
+    pub packages: Vec<Module>,
     pub errors: Vec<Diagnostic>,
-    /// For each of [`Dialect::ALL`], how many constructs were met that its tool lacks.
-    pub foreign: [usize; Dialect::ALL.len()],
+    /// The dialect of a construct that no other gives a meaning to.
+    pub claimed: Option<Dialect>,
+    /// For each of [`GUESSED`], how many constructs were met that its tool lacks.
+    pub foreign: [usize; GUESSED.len()],
     /// Whether there are properties or contracts in comments, which only Kind 2 reads.
     pub annotated: bool,
     /// Whether an equation defines `a[k]` for a declared `k`: one element in V6, and all of them in Kind 2.
     pub index_may_shadow: bool,
+}
+
+/// A module that a file names.
+pub(crate) struct Import {
+    pub name: Ident,
+    /// Whether its names may be used without a qualifier.
+    pub is_opened: bool,
+    /// Whether it is looked for beside the file, rather than only in the library.
+    pub is_local: bool,
 }
 
 type Parse<T> = Result<T, Box<Diagnostic>>;
@@ -67,17 +92,49 @@ struct Parser<'a, 's> {
     deepest: usize,
     /// In how many control blocks this is.
     nesting: usize,
+    /// In how many `reset` blocks this is.
+    resets: usize,
+    /// Whether the file is an interface, whose nodes have no body.
+    is_interface: bool,
+    /// Whether the first half of the `>>` that comes next has closed a `<`.
+    is_half_closed: bool,
 }
 
-/// Adds the declarations among `tokens` to `out`.
-pub(crate) fn parse(tokens: &[Token], dialect: Dialect, out: &mut Parsed) {
+/// Adds the declarations among `tokens` to `out`. `text` gives what a span covers.
+pub(crate) fn parse<'s>(
+    tokens: &[Token<'s>],
+    text: impl Fn(Span) -> &'s str,
+    dialect: Dialect,
+    is_interface: bool,
+    out: &mut Parsed,
+) {
     let declares = |pair: &&[Token]| matches!(pair[0].text, "node" | "function" | "imported" | "external");
     let nodes = tokens.windows(2).filter(declares).map(|pair| pair[1].text).collect();
-    let (globals, variables) = Default::default();
-    Parser { tokens, position: 0, dialect, out, nodes, globals, variables, depth: 0, deepest: 0, nesting: 0 }.file();
+    let joined = package::with_qualified_names(tokens, text);
+    Parser { nodes, ..Parser::new(joined.as_deref().unwrap_or(tokens), dialect, is_interface, out) }.file();
 }
 
-impl<'s> Parser<'_, 's> {
+impl<'a, 's> Parser<'a, 's> {
+    fn new(tokens: &'a [Token<'s>], dialect: Dialect, is_interface: bool, out: &'a mut Parsed) -> Self {
+        let (nodes, globals, variables) = Default::default();
+        let (position, depth, deepest, nesting, resets, is_half_closed) = Default::default();
+        Parser {
+            tokens,
+            position,
+            dialect,
+            out,
+            nodes,
+            globals,
+            variables,
+            depth,
+            deepest,
+            nesting,
+            resets,
+            is_interface,
+            is_half_closed,
+        }
+    }
+
     fn ahead(&self, n: usize) -> Token<'s> {
         self.tokens[(self.position + n).min(self.tokens.len() - 1)]
     }
@@ -149,9 +206,26 @@ impl<'s> Parser<'_, 's> {
 
     /// Notes a construct that only `tools` have.
     fn only(&mut self, tools: Tools) {
-        for (count, dialect) in self.out.foreign.iter_mut().zip(Dialect::ALL) {
+        for (count, dialect) in self.out.foreign.iter_mut().zip(GUESSED) {
             *count += usize::from(!tools.contains(&dialect));
         }
+    }
+
+    /// Notes a construct that settles the dialect. That of LustreC prevails, for it has much of Kind 2.
+    fn claim(&mut self, dialect: Dialect) {
+        if self.out.claimed != Some(Dialect::Lustrec) {
+            self.out.claimed = Some(dialect);
+        }
+    }
+
+    /// Goes into a control block.
+    fn enter_block(&mut self) -> Parse<()> {
+        self.nesting += 1;
+        if self.nesting <= limits::BLOCK_DEPTH {
+            return Ok(());
+        }
+        let message = format!("blocks are nested more than {} deep", limits::BLOCK_DEPTH);
+        Err(Box::new(Diagnostic::error(self.peek().span, message).help("make a node of the inner ones")))
     }
 
     /// Whether the token `n` ahead can be a name.

@@ -38,32 +38,37 @@ impl Parser<'_, '_> {
             "nor" if !declared && next == "(" => self.builtin(Op::Nor, V6)?,
             "floor" if !declared && next == "(" => self.builtin(Op::Floor, KIND2)?,
             "condact" if !declared && next == "(" => self.condact()?,
-            "any" | "choose" if !declared && matches!(next, "{" | "@") => {
-                return self.refuse("nondeterministic choice");
-            }
+            "any" | "choose" if !declared && matches!(next, "{" | "@") => self.choice()?,
             "map" if !declared && next == "[" => return self.refuse("maps and sets"),
-            "with" if !declared => return self.refuse("static recursion"),
+            "match" if !declared && self.is_name(1) => return self.refuse("datatypes"),
+            "map" | "set" if !declared && next == "@" => return self.refuse("maps and sets"),
             "last" if self.is_name(1) && (!declared || (applied && self.is_value(1) && !self.begins_operand(2))) => {
                 self.advance();
                 ExprKind::Name(self.ident().last(self.since(start.span)))
             }
-            "map" | "red" | "fold" | "mapfold" | "fill" | "fillred" | "boolred" if next == "<<" => {
-                return self.refuse("iterators");
+            _ if matches!(next, "<<" | "@") => self.applied()?,
+            _ if next == "(" && (applied || self.nodes.contains(start.text)) => self.applied()?,
+            _ if next == "{" && self.ahead(3).text != ":=" => {
+                let ty = TypeExpr::Named(self.ident());
+                self.record(ty)?
             }
-            _ if next == "<<" => return self.refuse("static parameters"),
-            _ if next == "::" => return self.refuse("packages"),
-            _ if next == "@" => return self.refuse("polymorphism"),
-            _ if next == "(" && (applied || self.nodes.contains(start.text)) => ExprKind::Call(Box::new(Call {
-                node: self.ident(),
-                args: self.arguments()?,
-                restart: None,
-                activation: None,
-                is_clocked: false,
-            })),
-            _ if next == "{" && self.ahead(3).text != ":=" => self.record()?,
             _ => ExprKind::Name(self.ident()),
         };
         Ok(kind.at(self.since(start.span)))
+    }
+
+    /// A name with its static arguments, and then the arguments of a call or the fields of a record.
+    fn applied(&mut self) -> Parse<ExprKind> {
+        let callee = self.callee()?;
+        if self.at("{") {
+            let types = callee
+                .statics
+                .into_iter()
+                .filter_map(|arg| if let StaticArg::Type(ty) = arg { Some(ty) } else { None });
+            return self.record(TypeExpr::Applied(callee.name, types.collect()));
+        }
+        let call = Call::new(callee, self.arguments()?);
+        Ok(ExprKind::Call(Box::new(Call { restart: self.every()?, ..call })))
     }
 
     fn begins_operand(&self, n: usize) -> bool {
@@ -83,9 +88,6 @@ impl Parser<'_, '_> {
     }
 
     pub(super) fn arguments(&mut self) -> Parse<Vec<Expr>> {
-        if self.at("@") {
-            return self.refuse("polymorphism");
-        }
         self.expect("(")?;
         if self.eat(")") {
             return Ok(Vec::new());
@@ -102,7 +104,7 @@ impl Parser<'_, '_> {
     /// Whether `(keyword f every` or `(keyword (restart` comes next.
     fn at_modifier(&self, keyword: &str) -> bool {
         let is_node = self.nodes.contains(self.ahead(2).text) || !self.variables.contains(keyword);
-        let named = self.ahead(3).text == "every" && is_node;
+        let named = matches!(self.ahead(3).text, "every" | "@" | "<<") && is_node;
         let nested = self.ahead(2).text == "(" && self.ahead(3).text == "restart";
         self.at("(") && self.ahead(1).text == keyword && (named || nested)
     }
@@ -138,8 +140,7 @@ impl Parser<'_, '_> {
         if restarts {
             self.expect("restart")?;
         }
-        let node = self.name("a node")?;
-        let mut call = Call { node, args: Vec::new(), restart: None, activation: None, is_clocked: false };
+        let mut call = Call::new(self.callee()?, Vec::new());
         if restarts {
             self.expect("every")?;
             call.restart = Some(self.expr()?);
@@ -182,14 +183,13 @@ impl Parser<'_, '_> {
         self.expect(")").map(|()| ExprKind::Call(Box::new(call)))
     }
 
-    fn record(&mut self) -> Parse<ExprKind> {
+    fn record(&mut self, ty: TypeExpr) -> Parse<ExprKind> {
         self.only(NOT_VELUS);
-        let ty = self.ident();
         self.advance();
         let base = (self.ahead(1).text == "with").then(|| {
             let base = self.ident();
             self.eat_of("with", V6);
-            ExprKind::Name(base.clone()).at(base.span)
+            base.read()
         });
         let fields = self.until("}", |parser| {
             let field = parser.name("the name of a field")?;

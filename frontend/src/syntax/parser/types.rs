@@ -1,10 +1,10 @@
 //! Types and their declarations.
 
+use sheen_language::Dialect;
 use sheen_language::precedence::ATOM;
 
 use super::{KIND2, NOT_VELUS, Parse, Parser, VELUS};
 use crate::syntax::ast::*;
-use crate::syntax::lexer::Kind;
 
 impl Parser<'_, '_> {
     /// `type t = …; u = …;`.
@@ -12,14 +12,17 @@ impl Parser<'_, '_> {
         self.expect("type")?;
         loop {
             let names = self.separated(",", |parser| parser.name("the name of a type"))?;
-            match self.peek().text {
-                "<" => return self.refuse("polymorphism"),
-                ";" => return self.refuse("abstract types"),
-                _ => self.expect("=")?,
-            }
-            let definition = self.type_definition()?;
-            self.out.file.types.extend(names.into_iter().map(|name| TypeDecl { name, definition: definition.clone() }));
-            if !self.eat(";") || !self.section_goes_on() {
+            let parameters = self.type_parameters()?;
+            let definition = match self.at(";") {
+                true => {
+                    self.only(NOT_VELUS);
+                    TypeDefinition::Abstract
+                }
+                false => self.expect("=").and_then(|()| self.type_definition())?,
+            };
+            let declared = |name| TypeDecl { name, parameters: parameters.clone(), definition: definition.clone() };
+            self.out.file.types.extend(names.into_iter().map(declared));
+            if !self.eat(";") || !(self.section_goes_on() || (self.is_name(0) && self.ahead(1).text == ";")) {
                 return Ok(());
             }
         }
@@ -53,10 +56,7 @@ impl Parser<'_, '_> {
         let groups = self.until("}", |parser| {
             let names = parser.separated(",", |parser| parser.name("the name of a field"))?;
             parser.expect(":")?;
-            let ty = parser.type_expr()?;
-            if parser.at("|") {
-                return parser.refuse("refinement types");
-            }
+            let ty = parser.type_of(&names[0])?;
             let default = parser.eat("=").then(|| parser.expr()).transpose()?;
             Ok(names.into_iter().map(|name| (name, ty.clone(), default.clone())).collect::<Vec<_>>())
         })?;
@@ -75,6 +75,9 @@ impl Parser<'_, '_> {
                 self.expect("]")?;
                 size
             } else {
+                if self.eat("clock") {
+                    self.claim(Dialect::Lustrec);
+                }
                 self.depth = depth;
                 return Ok(ty);
             };
@@ -104,12 +107,11 @@ impl Parser<'_, '_> {
                 self.expect("]")?;
                 Ok(TypeExpr::Tuple(parts, self.since(start.span)))
             }
-            ("subtype", "{") => self.refuse("refinement types"),
+            ("subtype", "{") => self.subtype(),
             ("history", "(") => self.refuse("history types"),
             ("map" | "set", "<") => self.refuse("maps and sets"),
-            ("sint" | "uint", "<") => self.refuse("integers of any width"),
-            (_, "<") => self.refuse("polymorphism"),
-            (_, "::") if self.ahead(2).kind == Kind::Word => self.refuse("packages"),
+            ("sint" | "uint", "<") => self.bits(),
+            (_, "<") if self.is_name(0) => Ok(TypeExpr::Applied(self.ident(), self.type_arguments()?)),
             ("int" | "bool", _) => Ok(TypeExpr::Named(self.ident())),
             _ => {
                 self.note_type_name();

@@ -241,7 +241,7 @@ impl Description {
 
     pub fn numbers(&self) -> Numbers {
         let stated = self.arithmetic.numbers.as_ref().map(|numbers| numbers.0);
-        if self.dialect() == Dialect::Kind2 { stated.unwrap_or_default() } else { Numbers::Machine }
+        if self.dialect().traits().models { stated.unwrap_or_default() } else { Numbers::Machine }
     }
 }
 

@@ -5,7 +5,7 @@ use sheen_language::{Op, Type};
 use crate::syntax::ast::{Expr, ExprKind};
 
 /// Whether `op` on these operands, which are of type `ty`, may have another value in JKind.
-pub(super) fn binds_otherwise_in_jkind(op: Op, operands: &[Expr], ty: &Type) -> bool {
+pub fn binds_otherwise_in_jkind(op: Op, operands: &[Expr], ty: &Type) -> bool {
     let rounds = |op: &Op| *op == Op::Mod || (*op == Op::Div && ty.is_integer());
     match (op, operands) {
         // `-a div b`.

@@ -3,12 +3,12 @@
 use sheen_language::lustre::{Expr, ExprKind};
 use sheen_language::{Dialect, Type};
 
-use super::{Elaborator, Scope};
 use crate::Diagnostic;
+use crate::elaborate::{Elaborator, Scope};
 
 impl Elaborator<'_> {
     /// Checks that a call which is activated on `condition` has a value wherever it is read.
-    pub(super) fn check_activation(&self, scope: &mut Scope, condition: &Expr) {
+    pub fn check_activation(&self, scope: &mut Scope, condition: &Expr) {
         let vars = &scope.node.vars;
         let error = match scope.branch {
             test @ Some(_) if condition.as_test() == test => return,
@@ -28,7 +28,7 @@ impl Elaborator<'_> {
     }
 
     /// Warns of a branch `f(x) when c`, to which Kind 2 gives other values than its manual does.
-    pub(super) fn check_branch(&self, scope: &mut Scope, branch: &[Expr]) {
+    pub fn check_branch(&self, scope: &mut Scope, branch: &[Expr]) {
         if let [Expr { kind: ExprKind::When(sampled, ..), span }] = branch
             && let [Expr { kind: ExprKind::Call(call), .. }] = &sampled[..]
             && self.rules.dialect == Dialect::Kind2
