@@ -2,6 +2,7 @@
 
 mod builds;
 mod driver;
+mod embedding;
 mod names;
 mod setup;
 

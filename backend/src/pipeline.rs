@@ -5,6 +5,7 @@ use std::sync::Arc;
 use sheen_language::lustre::{ExprKind, Program};
 use sheen_normalize::Tally;
 
+use crate::c::Prefix;
 use crate::{Code, Stage};
 
 /// Takes the code before a pass and what Sheen's pass made of it, and gives the code after it.
@@ -122,9 +123,14 @@ impl Pipeline {
 
     /// The code at its last stage, with nothing checked.
     pub fn compile(&self, source: impl Into<Code>) -> Code {
+        self.compile_with(source, &Prefix::default())
+    }
+
+    /// The same, where `prefix` begins the names that the C exports.
+    pub fn compile_with(&self, source: impl Into<Code>, prefix: &Prefix) -> Code {
         let tally = &mut Tally::default();
-        self.steps
-            .iter()
-            .fold(source.into(), |code, step| if step.applies_to(&code) { step.run(&code, "", tally) } else { code })
+        self.steps.iter().fold(source.into(), |code, step| {
+            if step.applies_to(&code) { step.run(&code, prefix.as_str(), tally) } else { code }
+        })
     }
 }

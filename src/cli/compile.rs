@@ -16,6 +16,7 @@ use super::{Outcome, Status, Unable, terminal};
 const EXAMPLES: &str = "\
 Examples:
   sheen compile model.lus --emit obc
+  sheen compile pump.lus -o build --prefix pump_
   sheen compile model.lus -o build --main && cc build/*.c -o model && ./model < inputs.csv";
 
 /// The headers of standard C, and those that they include by a bare name.
@@ -40,6 +41,9 @@ pub struct Compile {
     /// Also write NAME_main.c, a program that reads the inputs as CSV and writes the outputs
     #[arg(long, requires = "out")]
     main: bool,
+    /// Put this before every name that the C exports, so that several models link into one program
+    #[arg(long, value_name = "P")]
+    prefix: Option<c::Prefix>,
     /// Optimize: add the stages inline, propagate, share, prune and select
     #[arg(short = 'O', long)]
     optimize: bool,
@@ -70,6 +74,9 @@ impl std::str::FromStr for Emit {
 
 impl Compile {
     pub fn run(self) -> Outcome {
+        if self.prefix.is_some() && !matches!(self.emit, None | Some(Emit::Stage(Stage::C))) {
+            return Err(Unable::Because("`--prefix` is for the names of C: leave it out, or `--emit`".to_owned()));
+        }
         let Emit::Stage(stage) = self.emit.unwrap_or(Emit::Stage(Stage::C)) else {
             let system = System::new(&with_subranges(&remove(&self.source.load(false)?.program)))?;
             return terminal::print(system).map(|()| Status::Fine);
@@ -100,7 +107,7 @@ impl Compile {
             sheen_backend::runnable(program).map_err(Unable::Because)?;
         }
         let pipeline = Pipeline::new(stage, self.optimize, &self.skip).map_err(Unable::Because)?;
-        let code = match (pipeline.compile(source), &monitors) {
+        let code = match (pipeline.compile_with(source, &self.prefix.unwrap_or_default()), &monitors) {
             (Code::C(compiled), Some(monitors)) => Code::C(compiled.with_checks(&monitors.messages)),
             (code, _) => code,
         };

@@ -4,7 +4,7 @@ use sheen_language::{Cases, Role, Tag, Type, VarId, join, put};
 use sheen_normalize::nlustre::Function as Computes;
 
 use super::code::Code;
-use super::names::Names;
+use super::names::{Members, Names};
 use super::unit::Unit;
 use super::{RENAMED, SWITCH};
 use crate::obc::{Block, Class, Expr, Stmt};
@@ -23,9 +23,7 @@ pub(super) struct Function<'u, 'a> {
     places: Vec<String>,
     /// Each instance as a member of the struct.
     instances: Vec<String>,
-    members: Names,
-    /// The declarations of the members.
-    fields: String,
+    members: Members,
     pub text: String,
     depth: usize,
     temporaries: usize,
@@ -36,14 +34,13 @@ pub(super) struct Function<'u, 'a> {
 /// Declares the class at `position`, and returns the definitions of its functions.
 pub(super) fn class(unit: &mut Unit, position: usize) -> String {
     let class = &unit.program.classes[position];
-    let (places, instances, members, fields, text) = Default::default();
-    let mut function =
-        Function { unit, class, places, instances, members, fields, text, depth: 1, temporaries: 0, ones: None };
+    let (places, instances, members, text) = Default::default();
+    let mut function = Function { unit, class, places, instances, members, text, depth: 1, temporaries: 0, ones: None };
     let (parameters, prologue, epilogue) = function.variables();
     let reset = function.body(&class.reset);
     let step = function.body(&class.step);
-    let Function { unit, fields, .. } = function;
-    let symbols = &unit.classes[position];
+    let Function { unit, members, .. } = function;
+    let (symbols, fields) = (&unit.classes[position], members.declarations());
     let heads = [
         format!("void {}({} *self)", symbols.reset, symbols.state),
         format!("void {}({} *self{parameters})", symbols.step, symbols.state),
@@ -58,9 +55,7 @@ pub(super) fn class(unit: &mut Unit, position: usize) -> String {
 
 impl Function<'_, '_> {
     fn member(&mut self, name: &str, c_type: &str) -> String {
-        let member = self.members.claim("", name, None);
-        put!(self.fields, "    {c_type} {member};\n");
-        format!("self->{member}")
+        format!("self->{}", self.members.add(c_type, "", name))
     }
 
     /// Gives each variable a place. Returns the parameters of `step`, its declarations, and its last statements.
@@ -142,7 +137,7 @@ impl Function<'_, '_> {
             self.stmt(stmt);
             for &x in stmt.written() {
                 if let Role::Monitor(number) = self.class.vars[x].role {
-                    self.line(format!("if (!{}) sheen_check_failed({number});", self.place(x)));
+                    self.line(format!("if (!{}) {}sheen_check_failed({number});", self.place(x), self.unit.prefix));
                 }
             }
         }

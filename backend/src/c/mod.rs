@@ -33,6 +33,7 @@ use sheen_normalize::{Tally, rules};
 use crate::obc;
 
 pub use build::Build;
+pub use names::Prefix;
 pub use toolchain::{Outcome, ToolError, Toolchain};
 
 rules! {
@@ -129,23 +130,45 @@ fn enclosed(code: &str, has_floats: bool) -> String {
 }
 
 /// What a program with monitors declares.
-const CHECKS: &str = "
-/* For you to define. It is called at each tick where a property is false; sheen_checks[check] says which. */
-void sheen_check_failed(int check);
-extern const char *const sheen_checks[];
-";
+fn checks(prefix: &str) -> String {
+    format!(
+        "
+/* For you to define. It is called at each tick where a property is false; {prefix}sheen_checks[check] says which. */
+void {prefix}sheen_check_failed(int check);
+extern const char *const {prefix}sheen_checks[];
+"
+    )
+}
 
-/// How the driver reports a property: once, with its tick.
-const REPORT: &str = "
+/// How the driver reports each of `count` properties: once, with its tick.
+fn report(prefix: &str, count: usize) -> String {
+    format!(
+        "static bool sheen_reported[{}];
 static bool sheen_failed;
 
-void sheen_check_failed(int check)
-{
+void {prefix}sheen_check_failed(int check)
+{{
     if (!sheen_reported[check])
-        fprintf(stderr, \"error: at tick %lu, %s\\n\", sheen_now, sheen_checks[check]);
+        fprintf(stderr, \"error: at tick %lu, %s\\n\", sheen_now, {prefix}sheen_checks[check]);
     sheen_failed = sheen_reported[check] = true;
+}}
+
+",
+        count + 1
+    )
 }
-";
+
+/// A header with these declarations, for C and for C++. Its guard is made of `stem` and `prefix`.
+fn header(stem: &str, prefix: &str, declarations: &str) -> String {
+    let letter = |c: char| match c.is_ascii_alphanumeric() || c == '_' {
+        true => c.to_ascii_uppercase().to_string(),
+        false => format!("x{:x}", u32::from(c)),
+    };
+    let stem: String = stem.chars().map(letter).collect();
+    let guard = if prefix.is_empty() { format!("SHEEN_{stem}_H") } else { format!("SHEEN_{stem}_H_{prefix}") };
+    let [begin, end] = ["extern \"C\" {", "}"].map(|line| format!("\n#ifdef __cplusplus\n{line}\n#endif\n"));
+    format!("{BANNER}#ifndef {guard}\n#define {guard}\n\n{INCLUDES}{begin}{declarations}{end}\n#endif\n")
+}
 
 /// How the driver ends on a trace that has only a header.
 const NO_TICKS: &str = r#"    if (!status && !sheen_now) {
@@ -158,20 +181,15 @@ impl Program {
     /// Gives the monitors of the program their messages, by number.
     pub fn with_checks(mut self, messages: &[String]) -> Program {
         let lines = messages.iter().map(|message| format!("    {},\n", names::string(message)));
-        self.definitions +=
-            &format!("\nconst char *const sheen_checks[] = {{\n{}    0\n}};\n", lines.collect::<String>());
-        self.declarations += CHECKS;
+        let (prefix, lines) = (&self.prefix, lines.collect::<String>());
+        put!(self.definitions, "\nconst char *const {prefix}sheen_checks[] = {{\n{lines}    0\n}};\n");
+        self.declarations += &checks(prefix);
         Program { checks: Some(messages.len()), ..self }
     }
 
     /// The file `stem.h`.
     pub fn header(&self, stem: &str) -> String {
-        let letter = |c: char| match c.is_ascii_alphanumeric() || c == '_' {
-            true => c.to_ascii_uppercase().to_string(),
-            false => format!("x{:x}", u32::from(c)),
-        };
-        let guard = format!("SHEEN_{}_H", stem.chars().map(letter).collect::<String>());
-        format!("{BANNER}#ifndef {guard}\n#define {guard}\n\n{INCLUDES}{}\n#endif\n", self.declarations)
+        header(stem, &self.prefix, &self.declarations)
     }
 
     /// The file `stem.c`.
@@ -196,9 +214,7 @@ impl Program {
         }
         let (report, verdict) = match self.checks {
             None => (String::new(), "status"),
-            Some(count) => {
-                (format!("static bool sheen_reported[{}];{REPORT}\n", count + 1), "status ? status : sheen_failed")
-            }
+            Some(count) => (report(&self.prefix, count), "status ? status : sheen_failed"),
         };
         let main = format!(
             "{report}int main(void)\n{{\n{start}    int status = {run};\n{NO_TICKS}    return {verdict};\n}}\n"

@@ -1,6 +1,10 @@
 //! Lustre names as C names. A name is kept unless C, its library or the generated code may have a use for it.
 
+use std::str::FromStr;
+use std::sync::LazyLock;
+
 use rustc_hash::FxHashSet;
+use sheen_language::put;
 
 /// The keywords of C up to C23 and of GNU C, and the macros and objects in lower case of the standard headers.
 const RESERVED: &[&str] = &[
@@ -68,6 +72,17 @@ const RESERVED: &[&str] = &[
     "while",
 ];
 
+/// The keywords of C++ up to C++26 that are names in C, but for those that end in `_t`.
+const CPP_KEYWORDS: &str = "and_eq bitand bitor catch class co_await co_return co_yield compl concept const_cast consteval \
+constinit contract_assert decltype delete dynamic_cast explicit export friend mutable namespace new noexcept not not_eq \
+operator or or_eq private protected public reinterpret_cast requires static_cast template this throw try typeid typename \
+using virtual xor xor_eq";
+
+fn is_cpp_keyword(name: &str) -> bool {
+    static KEYWORDS: LazyLock<FxHashSet<&str>> = LazyLock::new(|| CPP_KEYWORDS.split(' ').collect());
+    KEYWORDS.contains(name)
+}
+
 /// The families of standard macros in capitals that have no underscore, by how they begin.
 const MACROS: &[&str] = &[
     "E", "SIG", "PRI", "SCN", "NULL", "NAN", "INFINITY", "BUFSIZ", "FILE", "NDEBUG", "WIN", "WNO", "WST", "WEX", "WUN",
@@ -94,6 +109,82 @@ pub(super) fn string(text: &str) -> String {
     format!("\"{}\"", text.bytes().map(escaped).collect::<String>())
 }
 
+/// What a user may put before every name that a program exports.
+#[derive(Clone, Debug, Default)]
+pub struct Prefix(String);
+
+impl Prefix {
+    /// Its text.
+    pub fn as_str(&self) -> &str {
+        &self.0
+    }
+}
+
+impl FromStr for Prefix {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Prefix, String> {
+        let why = match text.chars().find(|&c| !(c.is_ascii_alphanumeric() || c == '_')) {
+            Some(other) => format!("a name in C has no {other:?}"),
+            None if text.starts_with(|c: char| c.is_ascii_digit()) => "no name in C begins with a digit".to_owned(),
+            None if text.starts_with('_') => "C keeps the names that begin with `_` for itself".to_owned(),
+            None if text.to_ascii_lowercase().starts_with("sheen_") => {
+                "the generated code keeps the names that begin with `sheen_` for itself".to_owned()
+            }
+            None => return Ok(Prefix(text.to_owned())),
+        };
+        Err(format!("{why}; write a prefix such as `pump_`"))
+    }
+}
+
+/// The members of a struct.
+#[derive(Default)]
+pub(super) struct Members {
+    names: Names,
+    /// The type and the name of each.
+    declared: Vec<(String, String)>,
+}
+
+impl Members {
+    /// Adds one, and gives its name in C.
+    pub fn add(&mut self, c_type: &str, prefix: &str, wanted: &str) -> String {
+        let name = self.names.unique(prefix, stem(wanted), None);
+        self.declared.push((c_type.to_owned(), name.clone()));
+        name
+    }
+
+    /// Their declarations. Callers in C rely on the names, so one that is a keyword of C++ has another there alone.
+    pub fn declarations(mut self) -> String {
+        let mut text = String::new();
+        for (c_type, name) in &self.declared {
+            if is_cpp_keyword(name) {
+                let other = self.names.claim("", name, None);
+                put!(text, "#ifdef __cplusplus\n    {c_type} {other};\n#else\n    {c_type} {name};\n#endif\n");
+            } else {
+                put!(text, "    {c_type} {name};\n");
+            }
+        }
+        text
+    }
+}
+
+/// `wanted`, or the closest to it that C leaves to us.
+fn stem(wanted: &str) -> String {
+    let mut stem = wanted.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
+    if stem.starts_with('_') || stem.to_ascii_lowercase().starts_with("sheen_") {
+        stem.insert(0, 'v');
+    } else if is_reserved(&stem) {
+        stem.push('_');
+    }
+    stem
+}
+
+/// `wanted`, or the closest to it that both C and C++ leave to us.
+pub(super) fn identifier(wanted: &str) -> String {
+    let stem = stem(wanted);
+    if is_cpp_keyword(&stem) { stem + "_" } else { stem }
+}
+
 /// A scope of C names.
 #[derive(Clone, Debug, Default)]
 pub(super) struct Names {
@@ -103,12 +194,10 @@ pub(super) struct Names {
 impl Names {
     /// A new name in this scope that is `prefix` and `wanted`, or close to that, and that `outer` does not have.
     pub fn claim(&mut self, prefix: &str, wanted: &str, outer: Option<&Names>) -> String {
-        let mut stem = wanted.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
-        if stem.starts_with('_') || stem.to_ascii_lowercase().starts_with("sheen_") {
-            stem.insert(0, 'v');
-        } else if is_reserved(&stem) {
-            stem.push('_');
-        }
+        self.unique(prefix, identifier(wanted), outer)
+    }
+
+    fn unique(&mut self, prefix: &str, stem: String, outer: Option<&Names>) -> String {
         let (mut name, mut number) = (format!("{prefix}{stem}"), 1);
         while self.taken.contains(&name) || outer.is_some_and(|outer| outer.taken.contains(&name)) {
             number += 1;

@@ -6,7 +6,7 @@ use rustc_hash::FxHashMap;
 use sheen_language::{FloatType, IntType, Type, Value, View, join, put};
 use sheen_normalize::Tally;
 
-use super::names::Names;
+use super::names::{Members, Names};
 use crate::obc::Program;
 
 /// An enumeration, a record or an array in C.
@@ -128,18 +128,9 @@ impl<'a> Unit<'a> {
                 ("struct", Vec::new(), format!("    {} at[{}];\n", self.ty(&array.element), array.size))
             }
             Type::Record(record) => {
-                let mut scope = Names::default();
-                let members: Vec<String> = record
-                    .fields
-                    .iter()
-                    .map(|field| scope.claim(if record.name.is_some() { "" } else { "f" }, &field.name, None))
-                    .collect();
-                let body = ty
-                    .parts()
-                    .zip(&members)
-                    .map(|(part, member)| format!("    {} {member};\n", self.ty(part)))
-                    .collect();
-                ("struct", members, body)
+                let (mut members, prefix) = (Members::default(), if record.name.is_some() { "" } else { "f" });
+                let names = record.fields.iter().map(|field| members.add(&self.ty(&field.ty), prefix, &field.name));
+                ("struct", names.collect(), members.declarations())
             }
             _ => panic!("C has no type for {ty}"),
         };
