@@ -8,6 +8,8 @@ mod c_code;
 mod commands;
 mod common;
 #[cfg(unix)]
+mod external;
+#[cfg(unix)]
 mod files;
 #[cfg(unix)]
 mod interrupts;

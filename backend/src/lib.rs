@@ -30,5 +30,5 @@ pub mod to_obc;
 pub mod to_stc;
 
 pub use code::Code;
-pub use pipeline::{Pipeline, Step, runnable};
+pub use pipeline::{Pipeline, Step, compilable, linked, runnable};
 pub use stage::Stage;

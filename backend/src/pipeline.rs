@@ -2,20 +2,43 @@
 
 use std::sync::Arc;
 
+use sheen_language::external::External;
 use sheen_language::lustre::{ExprKind, Program};
 use sheen_normalize::Tally;
 
 use crate::c::Prefix;
-use crate::{Code, Stage};
+use crate::{Code, Stage, c};
 
 /// Takes the code before a pass and what Sheen's pass made of it, and gives the code after it.
 type Amendment = Arc<dyn Fn(&Code, Code) -> Code + Send + Sync>;
 
-/// Checks that the passes can take a program: all that its outputs need has a body or a value.
+/// What the outputs of `program` need.
+fn needed(program: &Program) -> Program {
+    sheen_normalize::lower::without_specifications(program).rooted_at(program.main)
+}
+
+/// Checks that a program is [`compilable`] and [`linked`], so that each stage can run.
 pub fn runnable(program: &Program) -> Result<(), String> {
-    let code = sheen_normalize::lower::without_specifications(program).rooted_at(program.main);
-    if let Some(node) = code.nodes.iter().find(|node| node.imported) {
-        return Err(format!("`{}` is imported, so there is no code for it: give it a body", node.name));
+    compilable(program).and_then(|()| linked(program))
+}
+
+/// Checks that each external function that the outputs need is of `math.h`, or has been given its code.
+pub fn linked(program: &Program) -> Result<(), String> {
+    let lacks_code = |function: &External| function.math().is_none() && !function.has_code();
+    let Some(function) = needed(program).nodes.iter().filter_map(External::of).find(lacks_code) else { return Ok(()) };
+    let (name, prototype) = (&function.signature().name, c::prototype(function));
+    Err(format!("`{name}` has no body, and no code: name a C file with `--link` that defines `{prototype}`"))
+}
+
+/// Checks that the passes can take a program: all that its outputs need has a body or a value, or is an external function.
+pub fn compilable(program: &Program) -> Result<(), String> {
+    let code = needed(program);
+    if let Some(node) = code.nodes.iter().find(|node| node.imported && External::of(node).is_none()) {
+        let why = if node.function { "has inputs or outputs on slower clocks" } else { "is a `node`" };
+        return Err(format!(
+            "`{}` is imported, so there is no code for it: give it a body; C cannot stand for it, as it {why}",
+            node.name
+        ));
     }
     let mut free = None;
     code.nodes.iter().for_each(|node| {

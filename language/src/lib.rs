@@ -16,6 +16,7 @@
 pub mod blocks;
 mod cases;
 mod dialect;
+pub mod external;
 pub mod graph;
 pub mod limits;
 pub mod lustre;

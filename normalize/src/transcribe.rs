@@ -1,7 +1,8 @@
 //! Transcription (§3 of the Vélus paper): the same equations, in the syntax of NLustre.
 //!
-//! Needs a normalized program with no free constant and no imported node. The `when`s around the first value of a `fby`
-//! go, and a loop becomes one operator on the variables that it reads.
+//! Needs a normalized program with no free constant, and no imported node but external functions. The `when`s around the
+//! first value of a `fby` go, and a loop becomes one operator on the variables that it reads. An external function gets a
+//! body, which is one operator too.
 //!
 //! ```text
 //! x = (0 when c) fby (x + (1 when c));     ⇒     x = 0 fby (x + (1 when c));
@@ -9,8 +10,9 @@
 
 use std::sync::Arc;
 
+use sheen_language::external::External;
 use sheen_language::lustre::{ExprKind, Loop};
-use sheen_language::{Clock, Type, VarId, Vars, lustre};
+use sheen_language::{Clock, Op, Role, Type, Var, VarId, Vars, lustre};
 
 use crate::nlustre::{Control, Equation, Expr, Function, Kernel, Node, Operator, Program, Term};
 use crate::{Tally, rules};
@@ -26,12 +28,36 @@ rules! {
 /// Transcribes each node.
 pub fn run(program: &lustre::Program, tally: &mut Tally) -> Program {
     let node = |node: &lustre::Node| {
+        if let Some(function) = External::of(node) {
+            return external(program, node, function);
+        }
         let mut pass = Transcribe { program, vars: &node.vars, tally };
         let equations = node.equations.iter().map(|equation| pass.equation(equation)).collect();
         Node { name: node.name.clone(), vars: node.vars.clone(), equations }
     };
     let nodes = program.nodes.iter().map(node).collect();
     Program { notation: program.notation(), types: program.types.clone(), nodes, main: program.main }
+}
+
+/// `y = external f(x)`, or `outputs = external f(x); y = outputs[0]; z = outputs[1]`.
+fn external(program: &lustre::Program, node: &lustre::Node, function: External) -> Node {
+    let (mut vars, outputs) = (node.vars.clone(), Vec::from_iter(node.vars.output_ids()));
+    let define = |var, op, ty: &Type, operands| {
+        let operator = Operator { function: Function::Scalar(op), ty: ty.clone(), span: node.span };
+        Equation::Def { var, rhs: Control::Expr(Expr::Op(operator, operands)) }
+    };
+    let ty = function.result();
+    let call = |var| define(var, Op::External(function), ty, node.vars.input_ids().map(Expr::Var).collect());
+    let equations = match outputs[..] {
+        [] => Vec::new(),
+        [y] => vec![call(y)],
+        _ => {
+            let all = vars.push(Var::new(program.fresh(&vars).like("outputs"), Role::Local, ty.clone(), Clock::Base));
+            let field = |(&y, position)| define(y, Op::Field(position), &node.vars[y].ty, vec![Expr::Var(all)]);
+            std::iter::once(call(all)).chain(outputs.iter().zip(0..).map(field)).collect()
+        }
+    };
+    Node { name: node.name.clone(), vars, equations }
 }
 
 struct Transcribe<'a> {

@@ -4,7 +4,8 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 use sheen_language::blocks::Borrowed;
-use sheen_language::lustre::{Binder, Call, Equation, Expr, ExprKind, Loop, LoopKind, NodeId};
+use sheen_language::external::External;
+use sheen_language::lustre::{Binder, Call, Equation, Expr, ExprKind, Loop, LoopKind, Node, NodeId};
 use sheen_language::{Clock, Op, Span, Tag, Type, Value, VarId};
 
 use crate::blocks::own;
@@ -43,11 +44,8 @@ pub(crate) fn node<'p>(
         }
         this.blocks(blocks);
     }
-    // Nothing says what the outputs of an imported node are.
-    for y in node.vars.output_ids().filter(|_| node.imported) {
-        let unknown = Expr::nil(&node.vars[y].ty, node.span).sampled(&node.vars, Clock::Base, node.vars[y].clock);
-        let stream = this.single(&unknown);
-        this.var(y).define(stream);
+    if node.imported {
+        this.imported(node);
     }
     for property in &node.properties {
         let stream = this.shared(&property.expr);
@@ -92,6 +90,29 @@ impl<'p, 's> Denotation<'p, 's> {
     pub fn equation(&mut self, equation: &Equation) {
         for (&x, stream) in equation.lhs.iter().zip(self.list(&equation.rhs)) {
             self.var(x).define(stream);
+        }
+    }
+
+    /// The outputs of a node without a body. An external function is an operator like any other; of the rest, nothing is
+    /// known.
+    fn imported(&mut self, node: &Node) {
+        let Some(function) = External::computed(node) else {
+            for y in node.vars.output_ids() {
+                let nil = Expr::nil(&node.vars[y].ty, node.span).sampled(&node.vars, Clock::Base, node.vars[y].clock);
+                let stream = self.single(&nil);
+                self.var(y).define(stream);
+            }
+            return;
+        };
+        // The base clock gives it its pace, since it may have no input.
+        let operands = std::iter::once(&self.paces[0]).chain(node.vars.input_ids().map(|x| self.var(x)));
+        let (site, span) = (self.site.at(node.span), node.span);
+        let apply = move |values: &[Value]| function.apply(&values[1..], span);
+        let results = operators::lift(operands.map(Shared::read).collect(), site.clone(), apply);
+        let results = self.instance.share(boxed(results));
+        for (position, y) in node.vars.output_ids().enumerate() {
+            let output = move |values: &[Value]| function.output(&values[0], position).clone();
+            self.var(y).define(boxed(operators::lift(vec![results.read()], site.clone(), output)));
         }
     }
 

@@ -19,11 +19,6 @@ Examples:
   sheen compile pump.lus -o build --prefix pump_
   sheen compile model.lus -o build --main && cc build/*.c -o model && ./model < inputs.csv";
 
-/// The headers of standard C, and those that they include by a bare name.
-const C_HEADERS: &str = "alloca assert complex ctype endian errno features fenv float inttypes iso646 limits locale math \
-setjmp signal stdalign stdarg stdatomic stdbool stddef stdint stdio stdlib stdnoreturn string strings tgmath threads time \
-uchar wchar wctype";
-
 /// Compile a program to C, or print it at some stage
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
@@ -104,20 +99,17 @@ impl Compile {
         let source = monitors.as_ref().map_or_else(|| Code::from(&program), |monitors| Code::from(&monitors.program));
         let program = monitors.as_ref().map_or(&*plain, |monitors| &monitors.program);
         if stage >= Stage::Lower {
-            sheen_backend::runnable(program).map_err(Unable::Because)?;
+            sheen_backend::compilable(program).map_err(Unable::Because)?;
         }
         let pipeline = Pipeline::new(stage, self.optimize, &self.skip).map_err(Unable::Because)?;
         let code = match (pipeline.compile_with(source, &self.prefix.unwrap_or_default()), &monitors) {
             (Code::C(compiled), Some(monitors)) => Code::C(compiled.with_checks(&monitors.messages)),
             (code, _) => code,
         };
-        let stem = self.source.file.file_stem().unwrap_or_default();
         let (Code::C(compiled), Some(folder)) = (&code, &self.out) else {
             return terminal::print(code).map(|()| Status::Fine);
         };
-        // The name goes into an `#include`.
-        let stem = stem.to_string_lossy().replace(|c: char| !(c.is_alphanumeric() || c == '-' || c == '.'), "_");
-        let stem = if stem.starts_with('-') { format!("_{stem}") } else { stem };
+        let stem = c::stem(&self.source.file);
         let mut files = vec![
             (folder.join(format!("{stem}.h")), compiled.header(&stem)),
             (folder.join(format!("{stem}.c")), compiled.source(&stem)),
@@ -127,7 +119,7 @@ impl Compile {
                 .then(|| (folder.join(format!("{stem}_main.c")), compiled.driver(&stem, &program[program.main].vars))),
         );
         files.iter().try_for_each(|(path, text)| may_replace(path, text)).map_err(Unable::Because)?;
-        if C_HEADERS.split(' ').any(|name| name == stem) {
+        if c::is_standard_header(&stem) {
             terminal::note(format_args!(
                 "C has a `{stem}.h` too, which `-I` on this folder would hide: use `-iquote`, or rename the model"
             ));

@@ -5,6 +5,7 @@ use std::time::Instant;
 
 use clap::Args;
 use sheen_backend::Stage;
+use sheen_backend::c::Link;
 use sheen_campaign::{Setup, page};
 use sheen_case::Case;
 use sheen_files::store;
@@ -13,10 +14,12 @@ use sheen_harness::{Finding, Report};
 use sheen_language::blocks::Program;
 use sheen_language::{Dialect, Numbers};
 use sheen_normalize::blocks::remove;
+use sheen_normalize::lower::without_specifications;
 use sheen_outside::Target;
 use sheen_trace::{Temper, Trace};
 use sheen_verify::stuck_at;
 
+use super::link::Linking;
 use super::options::{Outside, Passes, apart};
 use super::proving::{Proofs, Proving};
 use super::source::{Inputs, Source, bind_at_random};
@@ -53,6 +56,8 @@ pub struct Diff {
     #[command(flatten)]
     inputs: Inputs,
     #[command(flatten)]
+    linking: Linking,
+    #[command(flatten)]
     passes: Passes,
     #[command(flatten)]
     outside: Outside,
@@ -63,7 +68,7 @@ pub struct Diff {
 impl Diff {
     pub fn run(self) -> Outcome {
         let read = [self.inputs.input.as_deref(), self.outside.target.as_deref().map(Path::new)];
-        apart(self.html.as_deref(), read.into_iter().flatten())?;
+        apart(self.html.as_deref(), read.into_iter().flatten().chain(self.linking.files.iter().map(PathBuf::as_path)))?;
         let (start, mut setup) = (Instant::now(), self.outside.setup(&self.passes));
         setup.blocks = self.with.is_some();
         let target = setup.open_target()?;
@@ -75,7 +80,13 @@ impl Diff {
         apart(self.html.as_deref(), loaded.sources.paths())?;
         terminal::diagnostics(&loaded.ambiguity(), &loaded.sources);
         let mut other = self.against.as_ref().map(|path| self.other(path, &loaded.program)).transpose()?;
+        let others = self.against.as_deref().zip(other.as_ref().map(|(_, other)| other));
+        let _link = self.linking.link([(&*self.source.file, &loaded.program)].into_iter().chain(others))?;
+        if let Some((_, other)) = &other {
+            sheen_backend::runnable(&remove(other)).map_err(Unable::Because)?;
+        }
         let proofs = self.prove(&loaded.program, &mut other, &mut setup)?;
+        Link::check()?;
         let is_narrowed = machine && target.is_none() && loaded.program.outline.dialect == Dialect::Kind2;
         let tell_numbers = || {
             is_narrowed.then(|| {
@@ -99,6 +110,7 @@ impl Diff {
         } else {
             self.check(&case, &setup)?
         };
+        Link::check()?;
         if let Some(stuck) = &report.stuck {
             let mut warning = stuck_at(stuck, report.ticks).note("the stages are compared up to that tick");
             warning.severity = Severity::Warning;
@@ -183,7 +195,6 @@ impl Diff {
                 "the constant `{name}` has no value: give it one with `--const {name}=VALUE`"
             )));
         }
-        sheen_backend::runnable(&remove(&program)).map_err(Unable::Because)?;
         Ok((path.display().to_string(), program))
     }
 
@@ -192,6 +203,10 @@ impl Diff {
         let mut program = loaded.program.rooted_at(loaded.program.outline.main);
         sheen_backend::runnable(&remove(&program)).map_err(Unable::Because)?;
         if let Some(target) = target {
+            let code = without_specifications(&remove(&program));
+            if let Some(node) = code.rooted_at(code.main).nodes.iter().find(|node| node.imported) {
+                return Err(Unable::Because(format!("`{}` is external, and a target is given no C", node.name)));
+            }
             program = target.adopt(&program)?;
         }
         let temper = if target.is_some() { Temper::Mild } else { Temper::Wild };

@@ -7,6 +7,7 @@ mod diff;
 mod fuzz;
 mod generate;
 mod interrupt;
+mod link;
 mod options;
 mod prove;
 mod proving;
@@ -97,6 +98,12 @@ impl Unable {
 
 impl From<sheen_harness::Error> for Unable {
     fn from(error: sheen_harness::Error) -> Unable {
+        Unable::Because(error.to_string())
+    }
+}
+
+impl From<sheen_backend::c::ToolError> for Unable {
+    fn from(error: sheen_backend::c::ToolError) -> Unable {
         Unable::Because(error.to_string())
     }
 }

@@ -4,10 +4,12 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::Args;
+use sheen_backend::c::Link;
 use sheen_files::store;
 use sheen_language::{Dialect, join};
 use sheen_verify::{Prover, Report, Solver};
 
+use super::link::Linking;
 use super::options::{ReportFormat, duration};
 use super::source::Source;
 use super::{Outcome, Status, Unable, terminal};
@@ -43,6 +45,8 @@ pub struct Prove {
     format: ReportFormat,
     #[command(flatten)]
     source: Source,
+    #[command(flatten)]
+    linking: Linking,
 }
 
 impl Prove {
@@ -68,7 +72,9 @@ impl Prove {
             terminal::note(format_args!("the array size `{name}` is taken as {value}; `--const {name}=N` sets it"));
         }
         terminal::diagnostics(&prover.warnings(&program, &roots), &loaded.sources);
+        let _link = self.linking.link([(&*self.source.file, &loaded.program)])?;
         let report = prover.prove(&program, &roots)?;
+        Link::check()?;
         if report.analyses.is_empty() {
             terminal::note("there is nothing to prove: state a property with `check`, `--%PROPERTY` or a contract");
         }

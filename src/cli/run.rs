@@ -4,16 +4,19 @@ use std::io;
 use std::io::BufWriter;
 
 use clap::Args;
-use sheen_backend::c::{Build, Outcome as Ran};
+use sheen_backend::c::{Build, Link, Outcome as Ran};
 use sheen_backend::{Code, Pipeline, Stage};
 use sheen_frontend::{Diagnostic, Loaded, Severity};
 use sheen_language::blocks::Program;
+use sheen_language::external::External;
+use sheen_language::lustre::Node;
 use sheen_language::{Role, VarId};
 use sheen_normalize::blocks::remove;
 use sheen_semantics::Sample;
 use sheen_trace::{Format, Temper, Trace, Writer};
 use sheen_verify::{Rivals, Watched, stuck_at, with_subranges};
 
+use super::link::Linking;
 use super::source::{Inputs, Rows, Source, bind_at_random};
 use super::{Outcome, Status, Unable, terminal};
 
@@ -49,6 +52,8 @@ pub struct Run {
     source: Source,
     #[command(flatten)]
     inputs: Inputs,
+    #[command(flatten)]
+    linking: Linking,
 }
 
 impl Run {
@@ -67,11 +72,13 @@ impl Run {
         let mut loaded = self.source.load(self.stage == Stage::C)?;
         bind_at_random(&mut loaded.program, self.inputs.seed);
         let program = &loaded.program.rooted_at(loaded.program.outline.main);
+        let _link = self.linking.link([(&*self.source.file, program)])?;
         let rows = self.inputs.rows(program, USUAL_TICKS, Temper::Mild)?;
         if self.stage == Stage::Source {
-            for node in program.outline.nodes.iter().filter(|node| node.imported) {
-                terminal::note(format_args!("`{}` is imported, so its outputs are nil", node.name));
+            if !self.linking.files.is_empty() {
+                sheen_backend::linked(&remove(program)).map_err(Unable::Because)?;
             }
+            program.outline.nodes.iter().filter(|node| node.imported).for_each(tell_of_imported);
             return self.monitor(&loaded, program, rows);
         }
         sheen_backend::runnable(&remove(program)).map_err(Unable::Because)?;
@@ -139,6 +146,7 @@ impl Run {
                 Ok(()) => sheen_verify::faulty_output(&node.vars, &row, tick),
                 Err(error) => Some(*error),
             });
+            ending = Link::check().map_err(Unable::from).and(ending);
             if !matches!(ending, Ok(None)) {
                 break;
             }
@@ -158,6 +166,22 @@ impl Run {
         terminal::diagnostics(&stopped, &loaded.sources);
         Ok(Status::finding_if(stopped.is_some()))
     }
+}
+
+/// Says what the reference makes of a node without a body, unless that is just what its code gives.
+fn tell_of_imported(node: &Node) {
+    let (name, nil) = (&node.name, "is imported, so its outputs are nil");
+    terminal::note(match (External::of(node), External::computed(node)) {
+        (_, Some(function)) if function == function.on_machine() => return,
+        (_, Some(_)) => {
+            format!("`{name}` is computed in C's numbers, and is nil where those have no like among exact ones")
+        }
+        (Some(function), _) if function.math().is_some() => {
+            format!("`{name}` {nil}; with `--numbers machine`, or without its guarantees, it is that of math.h")
+        }
+        (Some(_), _) => format!("`{name}` {nil}; `--link FILE.c` gives it code"),
+        (None, _) => format!("`{name}` {nil}"),
+    });
 }
 
 /// Given a tick and its inputs, appends its row; or says why the run stops.

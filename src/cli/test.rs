@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use clap::{ArgGroup, Args};
+use sheen_backend::c::Link;
 use sheen_frontend::{Diagnostic, Options, Sources};
 use sheen_harness::Harness;
 use sheen_language::counted;
@@ -11,6 +12,7 @@ use sheen_regression::{Coverage, Manner, Mutation, Suite, Verdict};
 use sheen_verify::Solver;
 
 use super::ci::{Ci, Entry, Standing};
+use super::link::Linking;
 use super::options::Passes;
 use super::source::Reading;
 use super::{Outcome, Status, Unable, terminal};
@@ -56,6 +58,8 @@ pub struct Test {
     #[command(flatten)]
     reading: Reading,
     #[command(flatten)]
+    linking: Linking,
+    #[command(flatten)]
     passes: Passes,
     #[command(flatten)]
     ci: Ci,
@@ -70,6 +74,8 @@ impl Test {
                 "`{name}` is given a value, but no program has such a constant that lacks one"
             )));
         }
+        let models = regression::importers(&tests, &options);
+        let _link = self.linking.link(models.iter().map(|(path, program)| (*path, program)))?;
         let mut runner = Runner {
             harness: self.passes.setup().harness()?.for_written_programs(),
             options: &options,
@@ -94,6 +100,7 @@ impl Test {
                 runner.run(&added, Manner { bless: true, outside: false })?;
             }
         }
+        Link::check()?;
         let status = runner.conclude(&self.ci)?;
         match mutation {
             Some(mutation) => terminal::print(mutation)?,
@@ -103,6 +110,7 @@ impl Test {
         if self.coverage {
             let mut coverage = Coverage::default();
             suites.iter().try_for_each(|suite| suite.coverage(*solver).map(|it| coverage.add(it)))?;
+            Link::check()?;
             terminal::print(&coverage)?;
             terminal::note(format_args!("the annotated source is in `{}`", coverage.store(&self.out)?.display()));
         }
@@ -161,6 +169,7 @@ impl Runner<'_> {
         let mut warn = |warning: &Diagnostic, sources: &Sources| terminal::diagnostics([warning], sources);
         for test in tests {
             let verdict = test.run(&self.harness, self.options, manner, &mut warn)?;
+            Link::check()?;
             self.is_unable |= matches!(verdict, Verdict::Empty(_));
             let (word, standing, text) = match verdict {
                 Verdict::Passed => ("ok", Standing::Passed, String::new()),

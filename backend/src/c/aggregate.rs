@@ -38,7 +38,7 @@ impl Function<'_, '_> {
     }
 
     /// The element or the field at `position` of `whole`.
-    fn part(&mut self, whole: &str, ty: &Type, position: usize) -> String {
+    pub fn part(&mut self, whole: &str, ty: &Type, position: usize) -> String {
         match ty {
             Type::Array(_) => format!("{whole}.at[{position}]"),
             _ => format!("{whole}.{}", self.unit.declared(ty).members[position]),

@@ -1,6 +1,6 @@
 //! A class as a struct and two functions, and the statements in them.
 
-use sheen_language::{Cases, Role, Tag, Type, VarId, join, put};
+use sheen_language::{Cases, Op, Role, Tag, Type, VarId, join, put};
 use sheen_normalize::nlustre::Function as Computes;
 
 use super::code::Code;
@@ -260,6 +260,7 @@ impl Function<'_, '_> {
                 let types: Vec<Type> = operands.iter().map(|operand| operand.ty(&self.class.vars).clone()).collect();
                 let operands: Vec<Code> = operands.iter().map(|operand| self.expr(operand)).collect();
                 match &operator.function {
+                    Computes::Scalar(Op::External(function)) => self.external(*function, operands),
                     Computes::Scalar(op) => self.apply(*op, &operator.ty, operands, &types),
                     Computes::Select => self.select(&operator.ty, &operands),
                     Computes::Loop(kernel) => self.kernel(kernel, &operands),

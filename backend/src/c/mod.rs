@@ -17,15 +17,18 @@ mod aggregate;
 mod build;
 mod code;
 mod driver;
+mod external;
 mod floats;
 mod function;
 mod helpers;
+mod link;
 mod names;
 mod scalar;
 mod toolchain;
 mod unit;
 
 use std::collections::BTreeMap;
+use std::path::Path;
 
 use sheen_language::{Role, Vars, join, put};
 use sheen_normalize::{Tally, rules};
@@ -33,6 +36,8 @@ use sheen_normalize::{Tally, rules};
 use crate::obc;
 
 pub use build::Build;
+pub(crate) use external::prototype;
+pub use link::{Link, Linker};
 pub use names::Prefix;
 pub use toolchain::{Outcome, ToolError, Toolchain};
 
@@ -60,6 +65,8 @@ pub struct Program {
     pub definitions: String,
     /// Whether it computes with floats.
     has_floats: bool,
+    /// Whether it calls external functions.
+    has_externals: bool,
     /// The description of the main node for the driver.
     description: String,
     /// What its global names begin with.
@@ -72,7 +79,8 @@ pub struct Program {
 
 /// Generates C. Its global names begin with `prefix`, so that several programs can be compiled as one file.
 pub fn generate(program: &obc::Program, prefix: &str, tally: &mut Tally) -> Program {
-    let mut unit = unit::Unit::new(program, prefix, tally);
+    let externals = external::called(program);
+    let mut unit = unit::Unit::new(program, &externals, prefix, tally);
     let functions: String =
         program.classes.iter().enumerate().map(|(position, _)| function::class(&mut unit, position)).collect();
     let description = driver::describe(&mut unit);
@@ -83,6 +91,7 @@ pub fn generate(program: &obc::Program, prefix: &str, tally: &mut Tally) -> Prog
         helpers,
         definitions: constants + &functions,
         has_floats,
+        has_externals: !externals.is_empty(),
         description,
         prefix: prefix.to_owned(),
         checks: None,
@@ -158,16 +167,29 @@ void {prefix}sheen_check_failed(int check)
     )
 }
 
-/// A header with these declarations, for C and for C++. Its guard is made of `stem` and `prefix`.
-fn header(stem: &str, prefix: &str, declarations: &str) -> String {
+/// The name of the files that are generated from the program at `path`. It goes into an `#include`.
+pub fn stem(path: &Path) -> String {
+    let stem = path.file_stem().unwrap_or_default().to_string_lossy();
+    let stem = stem.replace(|c: char| !(c.is_alphanumeric() || c == '-' || c == '.'), "_");
+    if stem.starts_with('-') { format!("_{stem}") } else { stem }
+}
+
+/// Whether `stem.h` is a header of standard C, or one that those include by a bare name.
+pub fn is_standard_header(stem: &str) -> bool {
+    const HEADERS: &str = "alloca assert complex ctype endian errno features fenv float inttypes iso646 limits locale math \
+setjmp signal stdalign stdarg stdatomic stdbool stddef stdint stdio stdlib stdnoreturn string strings tgmath threads time \
+uchar wchar wctype";
+    HEADERS.split(' ').any(|name| name == stem)
+}
+
+/// The macro that keeps a header from being read twice.
+fn guard(stem: &str, prefix: &str) -> String {
     let letter = |c: char| match c.is_ascii_alphanumeric() || c == '_' {
         true => c.to_ascii_uppercase().to_string(),
         false => format!("x{:x}", u32::from(c)),
     };
     let stem: String = stem.chars().map(letter).collect();
-    let guard = if prefix.is_empty() { format!("SHEEN_{stem}_H") } else { format!("SHEEN_{stem}_H_{prefix}") };
-    let [begin, end] = ["extern \"C\" {", "}"].map(|line| format!("\n#ifdef __cplusplus\n{line}\n#endif\n"));
-    format!("{BANNER}#ifndef {guard}\n#define {guard}\n\n{INCLUDES}{begin}{declarations}{end}\n#endif\n")
+    if prefix.is_empty() { format!("SHEEN_{stem}_H") } else { format!("SHEEN_{stem}_H_{prefix}") }
 }
 
 /// How the driver ends on a trace that has only a header.
@@ -187,9 +209,11 @@ impl Program {
         Program { checks: Some(messages.len()), ..self }
     }
 
-    /// The file `stem.h`.
+    /// The file `stem.h`, for C and for C++.
     pub fn header(&self, stem: &str) -> String {
-        header(stem, &self.prefix, &self.declarations)
+        let (guard, declarations) = (guard(stem, &self.prefix), &self.declarations);
+        let [begin, end] = ["extern \"C\" {", "}"].map(|line| format!("\n#ifdef __cplusplus\n{line}\n#endif\n"));
+        format!("{BANNER}#ifndef {guard}\n#define {guard}\n\n{INCLUDES}{begin}{declarations}{end}\n#endif\n")
     }
 
     /// The file `stem.c`.

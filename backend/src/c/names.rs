@@ -180,9 +180,16 @@ fn stem(wanted: &str) -> String {
 }
 
 /// `wanted`, or the closest to it that both C and C++ leave to us.
-pub(super) fn identifier(wanted: &str) -> String {
+fn identifier(wanted: &str) -> String {
     let stem = stem(wanted);
     if is_cpp_keyword(&stem) { stem + "_" } else { stem }
+}
+
+/// The name of a function that the user defines. It may be in use already, so it is kept wherever it can be.
+pub(super) fn imported(wanted: &str) -> String {
+    let name = wanted.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
+    let is_taken = RESERVED.binary_search(&name.as_str()).is_ok() || is_cpp_keyword(&name);
+    if is_taken || name.to_ascii_lowercase().starts_with("sheen_") { identifier(&name) } else { name }
 }
 
 /// A scope of C names.
@@ -197,7 +204,8 @@ impl Names {
         self.unique(prefix, identifier(wanted), outer)
     }
 
-    fn unique(&mut self, prefix: &str, stem: String, outer: Option<&Names>) -> String {
+    /// The same for a `stem` that is fit to be a name.
+    pub fn unique(&mut self, prefix: &str, stem: String, outer: Option<&Names>) -> String {
         let (mut name, mut number) = (format!("{prefix}{stem}"), 1);
         while self.taken.contains(&name) || outer.is_some_and(|outer| outer.taken.contains(&name)) {
             number += 1;

@@ -11,7 +11,7 @@ use sheen_language::{join, put};
 use sheen_process::{self as process, Ending, Finished, Scratch};
 use sheen_trace::{Reader, Trace};
 
-use super::{Build, INCLUDES, Program, driver, enclosed, floats};
+use super::{Build, INCLUDES, Program, driver, enclosed, floats, link};
 
 /// What the generated code must build with.
 const STRICT: [&str; 5] = ["-std=c99", "-pedantic", "-Wall", "-Wextra", "-Werror"];
@@ -39,6 +39,9 @@ const NO_FILES: i32 = 74;
 
 /// What the program of a batch prints after each of its cases.
 const END_OF_CASE: &str = "#end\n";
+
+/// The file that it prints to if it has the user's code, which may print too.
+const TRACES: &str = "traces";
 
 /// Why C could not be run at all. None of these says anything about a program.
 #[derive(Debug, thiserror::Error)]
@@ -68,6 +71,9 @@ pub enum ToolError {
     /// What it builds did not end in time.
     #[error("the generated C ran out of time after {} s: raise SHEEN_CC_TIMEOUT", .0.as_secs())]
     Slow(Duration),
+    /// The code of an external function cannot be built, or a call of it has gone wrong.
+    #[error("{0}")]
+    Link(String),
     /// The scratch folder could not be used.
     #[error("cannot use a temporary folder: {0}")]
     Scratch(#[from] io::Error),
@@ -89,7 +95,7 @@ pub enum Outcome {
 pub struct Toolchain {
     build: Build,
     command: Vec<OsString>,
-    limit: Duration,
+    pub(super) limit: Duration,
     scratch: Scratch,
 }
 
@@ -158,9 +164,26 @@ impl Toolchain {
         ToolError::Broken { compiler: self.command[0].to_string_lossy().into_owned(), complaint }
     }
 
-    fn compiler(&self, folder: &Path, args: &[PathBuf], limit: Duration) -> Result<Finished, ToolError> {
+    /// Runs the compiler in `folder`.
+    pub(super) fn compiler(&self, folder: &Path, args: &[PathBuf], limit: Duration) -> Result<Finished, ToolError> {
+        self.invoke(self.command[1..].iter(), folder, args, limit)
+    }
+
+    /// The same on the user's code, which owes nothing to C99 or to the warnings.
+    pub(super) fn lenient(&self, folder: &Path, args: &[PathBuf]) -> Result<Finished, ToolError> {
+        let flags = self.command[1..].iter().filter(|word| STRICT.iter().all(|strict| word != strict));
+        self.invoke(flags, folder, args, self.limit)
+    }
+
+    fn invoke<'f>(
+        &self,
+        flags: impl Iterator<Item = &'f OsString>,
+        folder: &Path,
+        args: &[PathBuf],
+        limit: Duration,
+    ) -> Result<Finished, ToolError> {
         let mut command = Command::new(&self.command[0]);
-        command.args(&self.command[1..]).args(args).current_dir(folder).env("TMPDIR", folder).env("LC_ALL", "C");
+        command.args(flags).args(args).current_dir(folder).env("TMPDIR", folder).env("LC_ALL", "C");
         process::run(&mut command, None, limit).map_err(|cause| match cause.kind() {
             io::ErrorKind::NotFound | io::ErrorKind::PermissionDenied => {
                 ToolError::Missing { compiler: self.command[0].to_string_lossy().into_owned(), cause }
@@ -171,16 +194,23 @@ impl Toolchain {
 
     fn link(&self, folder: &Path, programs: &[&Program], limit: Duration) -> Result<Finished, ToolError> {
         std::fs::write(folder.join("batch.c"), batch(programs))?;
-        self.compiler(folder, &["batch.c".into(), self.driver(), "-o".into(), "batch".into()], limit)
+        let mut args = vec!["batch.c".into(), self.driver(), "-o".into(), "batch".into()];
+        if programs.iter().any(|program| program.has_externals) {
+            args.extend(link::objects().iter().cloned().chain(["-lm".into()]));
+        }
+        self.compiler(folder, &args, limit)
     }
 
     fn execute(&self, folder: &Path, first: usize) -> Result<Finished, ToolError> {
         let mut command = Command::new(folder.join("batch"));
         command.arg(first.to_string()).current_dir(folder).env("ASAN_OPTIONS", "detect_leaks=0");
-        let finished = process::run(&mut command, None, self.limit).map_err(|cause| match cause.kind() {
+        let mut finished = process::run(&mut command, None, self.limit).map_err(|cause| match cause.kind() {
             io::ErrorKind::PermissionDenied => ToolError::Unrunnable { cause: "it may not be executed".to_owned() },
             _ => cause.into(),
         })?;
+        if let Ok(traces) = std::fs::read(folder.join(TRACES)) {
+            finished.stdout = String::from_utf8_lossy(&traces).into_owned();
+        }
         match finished.code() {
             _ if excuse(&finished).is_some() => Err(self.broken(&finished)),
             Some(NO_FILES) => Err(ToolError::Unrunnable { cause: "it cannot read or write its files".to_owned() }),
@@ -266,22 +296,27 @@ fn batch(programs: &[&Program]) -> String {
     let mut text = format!("{INCLUDES}{}{}#include <stdlib.h>\n", enclosed(&text, has_floats), driver::INTERFACE);
     text.extend(programs.iter().map(|program| program.description.as_str()));
     let start = if has_floats { floats::SUBNORMALS } else { "" };
+    let is_linked = programs.iter().any(|program| program.has_externals) && !link::objects().is_empty();
+    let out = if is_linked { format!("fopen({TRACES:?}, \"w\")") } else { "stdout".to_owned() };
     let nodes = join(programs.iter().map(|program| format!("&sheen_{}node, ", program.prefix)), "");
     put!(
         text,
         "static const struct sheen_node *const sheen_nodes[] = {{{nodes}0}};
 int main(int count, char **args)
 {{
+    FILE *const out = {out};
+    if (!out)
+        return {NO_FILES};
 {start}    for (int n = count > 1 ? atoi(args[1]) : 0; sheen_nodes[n]; n++) {{
         char name[32];
         FILE *in;
         sprintf(name, \"%d.csv\", n);
         if (!(in = fopen(name, \"r\")))
             return {NO_FILES};
-        if (sheen_run(sheen_nodes[n], in, stdout))
-            return ferror(in) || ferror(stdout) ? {NO_FILES} : 2;
+        if (sheen_run(sheen_nodes[n], in, out))
+            return ferror(in) || ferror(out) ? {NO_FILES} : 2;
         fclose(in);
-        if (fputs({END_OF_CASE:?}, stdout) == EOF || fflush(stdout))
+        if (fputs({END_OF_CASE:?}, out) == EOF || fflush(out))
             return {NO_FILES};
     }}
     return 0;

@@ -3,9 +3,12 @@
 use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
-use sheen_language::{FloatType, IntType, Type, Value, View, join, put};
+use sheen_language::external::External;
+use sheen_language::lustre::{NodeId, Notation, Style};
+use sheen_language::{Dialect, FloatType, IntType, Numbers, Type, Value, View, join, put};
 use sheen_normalize::Tally;
 
+use super::external;
 use super::names::{Members, Names};
 use crate::obc::Program;
 
@@ -30,6 +33,8 @@ pub(super) struct Unit<'a> {
     pub tally: &'a mut Tally,
     pub globals: Names,
     pub classes: Vec<Symbols>,
+    /// The external functions that are the user's to define, with their names.
+    pub externals: Vec<(External, String)>,
     declared: FxHashMap<Type, Declared>,
     pub types: String,
     pub prototypes: String,
@@ -60,8 +65,11 @@ pub(super) fn short_name(ty: &Type) -> String {
 }
 
 impl<'a> Unit<'a> {
-    pub fn new(program: &'a Program, prefix: &'a str, tally: &'a mut Tally) -> Self {
+    /// `functions` are the external ones.
+    pub fn new(program: &'a Program, functions: &[External], prefix: &'a str, tally: &'a mut Tally) -> Self {
         let mut globals = Names::default();
+        let own = functions.iter().filter(|function| function.math().is_none());
+        let externals = own.map(|&function| (function, globals.unique("", external::name(function), None))).collect();
         let mut symbols = |name: &str| {
             let [state, reset, step] =
                 ["state", "reset", "step"].map(|what| globals.claim(prefix, &format!("{name}_{what}"), None));
@@ -75,6 +83,7 @@ impl<'a> Unit<'a> {
             tally,
             globals,
             classes,
+            externals,
             declared,
             types,
             prototypes,
@@ -85,7 +94,15 @@ impl<'a> Unit<'a> {
         };
         // Constructors are global names, so they are claimed before any variable is.
         program.types.iter().for_each(|ty| _ = unit.ty(ty));
+        unit.declare_externals();
         unit
+    }
+
+    /// What `read` makes of a unit that has nothing but these external functions.
+    pub fn of_externals<T>(functions: &[External], read: impl FnOnce(&mut Unit) -> T) -> T {
+        let notation = Notation { dialect: Dialect::Velus, numbers: Numbers::Machine, style: Style::default() };
+        let empty = Program { notation, types: Vec::new(), classes: Vec::new(), main: NodeId(0) };
+        read(&mut Unit::new(&empty, functions, "", &mut Tally::default()))
     }
 
     /// The C type for `ty`, declared if it was not.

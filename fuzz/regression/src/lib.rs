@@ -25,4 +25,4 @@ pub use coverage::Coverage;
 pub use discover::discover;
 pub use mutation::Mutation;
 pub use suite::{Extension, Suite};
-pub use test::{Manner, Test, Verdict, unused_constant};
+pub use test::{Manner, Test, Verdict, importers, unused_constant};

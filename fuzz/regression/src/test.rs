@@ -1,5 +1,6 @@
 //! One case, and whether it still holds.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use sheen_backend::{Stage, runnable};
@@ -107,6 +108,16 @@ pub fn unused_constant<'o>(tests: &[Test], options: &'o Options) -> Option<&'o s
     };
     let unused = options.constants.iter().find(|constant| !tests.iter().any(|test| may_use(test, constant)));
     unused.map(|(name, _)| name.as_str())
+}
+
+/// The models of `tests` that have a node without a body, each with its file. One that cannot be read is left to its case.
+pub fn importers<'t>(tests: &'t [Test], options: &Options) -> Vec<(&'t Path, Program)> {
+    let options = &Options { lenient: true, ..options.clone() };
+    let paths =
+        tests.iter().filter_map(|test| if let Test::Model { program, .. } = test { Some(&**program) } else { None });
+    let read = |path: &'t Path| Some((path, load(path, &store::read(path).ok()?, options).ok()?.program));
+    let models = BTreeSet::from_iter(paths).into_iter().filter_map(read);
+    models.filter(|(_, program)| program.outline.nodes.iter().any(|node| node.imported)).collect()
 }
 
 /// A finding passes the usual stages, and then whatever more it took to find it. No pass is skipped.

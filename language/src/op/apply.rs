@@ -15,6 +15,7 @@ impl Op {
             whole.parts().iter().enumerate().map(|(n, old)| if n == position { new } else { old }).cloned().collect()
         };
         match (self, operands) {
+            (Op::External(function), _) => function.apply(operands, span),
             (Op::Build, _) => operands.iter().cloned().collect(),
             (Op::AtMostOne | Op::Nor, _) => match operands.iter().find(|operand| !operand.is_defined()) {
                 Some(undefined) => undefined.clone(),
@@ -50,6 +51,7 @@ impl Op {
     pub fn apply_unary(self, ty: &Type, a: &Value, span: Span) -> Value {
         match (self, a.as_bool()) {
             (Op::Not, Some(bit)) => Value::from(!bit),
+            (Op::External(function), _) => function.apply(std::slice::from_ref(a), span),
             _ => self.unary(ty, a).unwrap_or_else(|cause| Value::from(Undefined { cause, span })),
         }
     }
@@ -91,7 +93,7 @@ impl Op {
             (Op::Index, View::Aggregate(parts), _) if let Some(position) = b.position(parts.len()) => {
                 return parts[position].clone();
             }
-            (Op::Build | Op::AtMostOne | Op::Nor | Op::WithField(_) | Op::Concat | Op::Index, ..) => {
+            (Op::Build | Op::AtMostOne | Op::Nor | Op::WithField(_) | Op::Concat | Op::Index | Op::External(_), ..) => {
                 return self.apply(ty, &[a.clone(), b.clone()], span);
             }
             (_, View::Undefined(_), _) => return a.clone(),

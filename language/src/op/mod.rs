@@ -4,6 +4,7 @@ mod apply;
 mod arithmetic;
 mod typing;
 
+use crate::external::External;
 use crate::{Dialect, IntType, Type};
 
 /// An operator on values. The type of its result completes it: that is what a cast casts to.
@@ -94,6 +95,9 @@ pub enum Op {
     BvDiv,
     /// The remainder of [`Op::BvDiv`]: by zero, `a`.
     BvMod,
+    /// A function whose code is C's. Only from NLustre on, where it is the body of the node that declares that function.
+    #[doc(hidden)]
+    External(External),
 }
 
 impl Op {

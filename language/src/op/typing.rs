@@ -47,6 +47,7 @@ impl Op {
             (Op::Not, [Type::Bool]) | (Op::And | Op::Or | Op::Xor | Op::Implies, [Type::Bool, Type::Bool]) => {
                 Some(Type::Bool)
             }
+            (Op::External(function), _) => (function.signature().inputs == operands).then(|| function.result().clone()),
             (Op::Not, [a]) => (like_c && a.is_numeric()).then_some(Type::Bool),
             (Op::Neg, [a]) => Some(widened(a)).filter(Type::is_numeric),
             (Op::BitNot, [a]) => Some(widened(a)).filter(machine),

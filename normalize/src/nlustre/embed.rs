@@ -9,6 +9,10 @@ impl Program {
     /// The same program in Lustre.
     pub fn to_lustre(&self) -> lustre::Program {
         let node = |node: &super::Node| {
+            if node.is_external() {
+                let (name, vars) = (node.name.clone(), node.vars.interface().iter().cloned().collect());
+                return lustre::Node { name, vars, function: true, imported: true, ..lustre::Node::default() };
+            }
             let equations = node.equations.iter().map(|it| equation(&node.vars, it)).collect();
             lustre::Node { name: node.name.clone(), vars: node.vars.clone(), equations, ..lustre::Node::default() }
         };

@@ -19,7 +19,7 @@ pub use print::Printer;
 pub use run::Interpreter;
 
 use sheen_language::lustre::{NodeId, Notation};
-use sheen_language::{Cases, Clock, Name, Tag, Type, Value, VarId, Vars};
+use sheen_language::{Cases, Clock, Name, Op, Tag, Type, Value, VarId, Vars};
 
 /// A program.
 #[derive(Clone, Debug, PartialEq)]
@@ -163,6 +163,14 @@ impl Equation {
 }
 
 impl Node {
+    /// Whether it stands for an external function.
+    pub(crate) fn is_external(&self) -> bool {
+        self.equations.iter().any(|equation| {
+            matches!(equation, Equation::Def { rhs: Control::Expr(Expr::Op(operator, _)), .. }
+                if matches!(operator.function, Function::Scalar(Op::External(_))))
+        })
+    }
+
     /// The positions of its equations, each after those that it needs in the same tick; `None` if it is not causal.
     pub fn causal_order(&self) -> Option<Vec<usize>> {
         let mut definition = vec![None; self.vars.count()];

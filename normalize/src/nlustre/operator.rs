@@ -66,6 +66,10 @@ impl Operator {
     #[doc(hidden)]
     pub fn print(&self, notation: &Notation, operands: Vec<Piece>, first: impl FnOnce() -> Type) -> Piece {
         match &self.function {
+            Function::Scalar(Op::External(function)) => {
+                let args = join(operands.iter().map(|it| &it.text), ", ");
+                Piece::atom(format!("external {}({args})", function.signature().name))
+            }
             Function::Scalar(op) => notation.op(*op, &self.ty, operands, first),
             Function::Select => Piece::atom(format!("select({})", join(operands.iter().map(|it| &it.text), ", "))),
             Function::Loop(kernel) => kernel.print(notation, &operands, 0),

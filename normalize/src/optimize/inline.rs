@@ -1,6 +1,7 @@
 //! Inlining: the equations of a small node take the place of a call to it, where the other optimizations can see them.
 //!
-//! A restarted call stays, unless its node has no state.
+//! A restarted call stays, unless its node has no state. So does a call of an external function, which no pass may
+//! compute or move.
 //!
 //! ```text
 //! y = twice(a + 1);     ⇒     x_1 = a + 1;  y = 2 * x_1;
@@ -45,7 +46,7 @@ pub fn run(program: &Program, tally: &mut Tally) -> Program {
 
 fn suits(callee: &Node, restart: Option<VarId>) -> bool {
     let is_stateless = || callee.equations.iter().all(|equation| matches!(equation, Equation::Def { .. }));
-    callee.equations.len() <= LARGEST && (restart.is_none() || is_stateless())
+    callee.equations.len() <= LARGEST && !callee.is_external() && (restart.is_none() || is_stateless())
 }
 
 fn inline(node: &mut Node, fresh: &mut Fresh, callee: &Node, (args, outputs): (Vec<Expr>, Vec<VarId>), base: Clock) {

@@ -26,6 +26,10 @@ const ROUNDS: usize = 4;
 /// Propagates within each node.
 pub fn run(program: &Program, tally: &mut Tally) -> Program {
     program.map_nodes(|earlier, node| {
+        // One without inputs would look like an operator on constants.
+        if node.is_external() {
+            return;
+        }
         for _ in 0..ROUNDS {
             tally.add(COPY, node.bypass_copies());
             if !round(earlier, node, tally) {

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use sheen_semantics::Sample;
 
 use super::board::Board;
-use super::{Doubt, Engine, Verdict, replay};
+use super::{Doubt, Engine, Verdict, guess, replay};
 use crate::smt::{Answer, Encoding, Formula, Halt, Session};
 use crate::{Run, System};
 
@@ -61,6 +61,11 @@ fn refute(board: &Board, session: &mut Session, group: &[usize], tick: usize) ->
             Ok(counterexample) => board.settle(claim, Verdict::Fails { engine: Engine::Bounded, counterexample }),
             // It may be for the sake of another claim that the model is as it is.
             Err(_) if group.len() > 1 => again.push(vec![claim]),
+            // The solver has made up the values of the functions. Random runs have the true ones.
+            Err(Doubt::NoReplay) if is_exact && board.encoding.has_externals() => {
+                let unknown = Verdict::Unknown { searched: tick, doubt: Doubt::External };
+                board.settle(claim, guess::broken(board, claim).unwrap_or(unknown));
+            }
             Err(doubt) => {
                 let doubt = if is_exact { doubt } else { Doubt::Irrational };
                 board.settle(claim, Verdict::Unknown { searched: tick, doubt });

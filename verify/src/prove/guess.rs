@@ -91,6 +91,13 @@ pub(super) fn guess(board: &Board) -> Guesses {
     guesses
 }
 
+/// What random runs say against `claim`, if one breaks it.
+pub(super) fn broken(board: &Board, claim: usize) -> Option<Verdict> {
+    let mut broken = Vec::new();
+    simulate(board, Term::TRUE, &mut [], &mut broken);
+    broken.into_iter().find(|(other, _)| *other == claim).map(|(_, verdict)| verdict)
+}
+
 /// Whether a boolean may say that something has held so far: it can outlast the first tick, and once false it stays so.
 fn is_premise(values: &[Value], ticks: &[usize]) -> bool {
     let steps = || {

@@ -17,7 +17,8 @@ const OPTIONS: &str = "(set-logic HORN) (set-option :fp.engine spacer) (set-opti
 pub(super) fn run(board: &Board) -> Result<(), Halt> {
     let (encoding, terms) = (board.encoding, &board.system.terms);
     let has_floats = encoding.cone.iter().any(|&term| matches!(terms[term].ty, Type::Float(_)));
-    if board.crew.solver != Solver::Z3 || has_floats || !encoding.is_computable() || encoding.states.is_empty() {
+    let has_functions = !encoding.is_computable() || encoding.has_externals();
+    if board.crew.solver != Solver::Z3 || has_floats || has_functions || encoding.states.is_empty() {
         return Ok(());
     }
     board.pause(Duration::from_millis(300))?;

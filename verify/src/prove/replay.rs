@@ -1,6 +1,8 @@
 //! A counterexample is believed once the reference gives it too.
 
-use sheen_language::Value;
+use sheen_language::external::External;
+use sheen_language::lustre::{Node, Program};
+use sheen_language::{Dialect, Value};
 use sheen_semantics::{Machine, Reference, Sample};
 
 use super::board::Board;
@@ -35,6 +37,9 @@ pub(super) fn confirm(
         let mut row = Vec::new();
         reference.step(&chosen[..vars.inputs().len()], &mut row).map_err(|_| Doubt::UndefinedClock)?;
         seen = monitor.look(&reference);
+        if seen.iter().any(|(other, sight)| (other == place || other.is_trusted()) && is_unlinked(&program, sight)) {
+            return Err(Doubt::Unlinked);
+        }
         // What a replaced body takes on trust is not in the system, so the reference must see it hold.
         let is_in_doubt = |(place, sight): &(Place, Sight)| match sight {
             Sight::False => place.is_trusted(),
@@ -53,4 +58,14 @@ pub(super) fn confirm(
         _ => return Err(Doubt::NoReplay),
     };
     Ok(Box::new(Counterexample { vars, trace: trace.into_iter().collect(), constants, undefined }))
+}
+
+/// Whether this is seen for want of the code of an external function. In `kind2`, a function without one is any function
+/// that keeps its contract, so the solver's is as good as another.
+fn is_unlinked(program: &Program, sight: &Sight) -> bool {
+    let (Sight::Undefined(why) | Sight::Excused(why)) = sight else { return false };
+    let is_source = |node: &Node| {
+        External::of(node).is_some() && (node.span.start, node.span.end) == (why.span.start, why.span.end)
+    };
+    program.dialect != Dialect::Kind2 && program.nodes.iter().any(is_source)
 }

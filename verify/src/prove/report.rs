@@ -108,6 +108,10 @@ pub enum Doubt {
     UndefinedClock,
     #[error("the solver's counterexample does not replay on the reference")]
     NoReplay,
+    #[error("the solver's counterexample has made up the value of an external function, and does not replay")]
+    External,
+    #[error("the solver's counterexample rests on an external function that has no code; `--link` gives it some")]
+    Unlinked,
 }
 
 /// A verdict in a word, from the best to the worst.
@@ -130,7 +134,7 @@ impl Status {
 impl Verdict {
     /// Whether the solver had a counterexample that the reference does not have.
     pub(super) fn is_spurious(&self) -> bool {
-        matches!(self, Verdict::Unknown { doubt: Doubt::NoReplay | Doubt::UndefinedClock, .. })
+        matches!(self, Verdict::Unknown { doubt: Doubt::NoReplay | Doubt::UndefinedClock | Doubt::External, .. })
     }
 }
 

@@ -127,6 +127,11 @@ impl<'s> Encoding<'s> {
             && self.chosen.iter().all(|&term| matches!(self.system.terms[term].head, Head::Free(_) | Head::Rigid(_)))
     }
 
+    /// Whether it has an external function that a run computes, and of which the solver knows nothing.
+    pub fn has_externals(&self) -> bool {
+        self.cone.iter().any(|&term| matches!(self.system.terms[term].head, Head::External(..)))
+    }
+
     /// The claim at this position.
     pub fn claim(&self, position: usize) -> Formula {
         self.system.name(self.system.claims[position].holds)
@@ -150,6 +155,11 @@ impl System {
         let shape = &self.terms[term];
         match &shape.head {
             Head::Apply(function) => Some(function.to_string()),
+            Head::External(function, position) => {
+                let signature = function.signature();
+                let name = function.math().map_or(signature.name.as_str(), |math| math.name);
+                Some(format!("{name} {} of {} as {}", position + 1, join(&signature.inputs, ", "), function.result()))
+            }
             Head::Op(op) if self.hides(term) => {
                 Some(format!("{op:?} of {} as {}", self.terms[shape.args[0]].ty, shape.ty))
             }
@@ -176,7 +186,7 @@ impl System {
                 conversion(*op, &self.terms[x].ty, &shape.ty, &operands, solver)
             }
             (Head::Op(op), Some((&last, _))) => application(*op, &self.terms[last].ty, &operands),
-            (Head::Apply(function), args) => {
+            (Head::Apply(_) | Head::External(..), args) if let Some(function) = self.function(term) => {
                 let result =
                     if args.is_none() { format!("|{function}|") } else { format!("(|{function}| {operands})") };
                 // Under a quantifier there is nowhere to assume that it is a constructor.

@@ -1,6 +1,7 @@
 //! The translation of nodes: their equations, and who answers for each of their properties.
 
 use rustc_hash::FxHashMap;
+use sheen_language::external::External;
 use sheen_language::lustre::{Expr, ExprKind, Node, NodeId, Program, Property, PropertyKind};
 use sheen_language::{Clock, Role, Span, Type, Value, Var, Vars};
 
@@ -210,15 +211,16 @@ impl<'p> Translator<'p> {
         let is_replaced = node.imported || (!is_main && self.blessing.replaces(self.program, id));
         self.is_abstract |= is_replaced && !node.imported;
         let args: Vec<Term> = frame.vars.iter().flat_map(Symbolic::scalars).collect();
+        let (function, mut scalars) = (External::computed(node), 0);
         for var in &node.vars.all()[frame.vars.len()..] {
-            let mut scalars = 0;
             frame.vars.push(match var.role {
                 // It gives the same outputs for the same inputs, in any instance and at any tick. One with a body need not,
                 // since each of its faults is a value of its own.
                 Role::Output if node.imported && node.function => Symbolic::of(&var.ty, &mut |ty| {
                     scalars += 1;
-                    let name = format!("{} {} {scalars}", node.name, var.name);
-                    self.builder.terms.make(Head::Apply(name.into()), args.clone(), ty)
+                    let unknown = || Head::Apply(format!("{} {scalars}", node.name).into());
+                    let head = function.map_or_else(unknown, |function| Head::External(function, scalars - 1));
+                    self.builder.terms.make(head, args.clone(), ty)
                 }),
                 Role::Output | Role::Local if is_replaced => self.builder.arbitrary(&var.ty),
                 _ => self.builder.alias(&var.ty),

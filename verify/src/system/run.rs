@@ -26,6 +26,11 @@ pub(super) fn computed<'v>(shape: &Shape, value: impl Fn(Term) -> &'v Value) -> 
     Some(match &shape.head {
         Head::Op(op) if shape.args.len() == 2 => op.apply_binary(&shape.ty, arg(0), arg(1), Span::default()),
         Head::Op(op) => op.apply_unary(&shape.ty, arg(0), Span::default()),
+        Head::External(function, position) => {
+            let mut scalars = shape.args.iter().map(|&arg| value(arg).clone());
+            let args = Vec::from_iter(function.signature().inputs.iter().map(|ty| assembled(ty, &mut scalars)));
+            scalar_at(&function.apply(&args, Span::default()), function.result(), *position)
+        }
         Head::Ite => arg(arg(0).as_bool().map_or(0, |bit| 2 - usize::from(bit))).clone(),
         Head::Const(constant) => constant.clone(),
         Head::Same => Value::from(arg(0) == arg(1)),
@@ -34,6 +39,21 @@ pub(super) fn computed<'v>(shape: &Shape, value: impl Fn(Term) -> &'v Value) -> 
         Head::Known | Head::Probe(_) => arg(0).clone(),
         _ => return None,
     })
+}
+
+/// The value of type `ty` that has the next of these scalars.
+fn assembled(ty: &Type, scalars: &mut impl Iterator<Item = Value>) -> Value {
+    match ty.is_aggregate() {
+        true => ty.parts().map(|part| assembled(part, scalars)).collect(),
+        false => scalars.next().expect("a term has an operand for each scalar"),
+    }
+}
+
+/// The scalar at `position` in a value of type `ty`.
+fn scalar_at(value: &Value, ty: &Type, mut position: usize) -> Value {
+    let is_there = |(_, ty): &(&Value, &Type)| position.checked_sub(ty.leaves()).map(|rest| position = rest).is_none();
+    let part = value.parts().iter().zip(ty.parts()).find(is_there);
+    part.map_or_else(|| value.clone(), |(part, ty)| scalar_at(part, ty, position))
 }
 
 /// Whether it is an exact number that has grown beyond any use.
@@ -58,6 +78,10 @@ impl Run {
         for term in terms.all().filter(|&term| !(terms.is_open(term) || (started && terms.is_rigid(term)))) {
             self.values[term.index()] = match terms[term].head {
                 Head::State(position) => self.state[position as usize].clone(),
+                // Here a `nil` is any value.
+                Head::External(..) => computed(&terms[term], |arg| &self.values[arg.index()])
+                    .filter(Value::is_defined)
+                    .unwrap_or_else(|| chosen(term, &terms[term].ty)),
                 _ => computed(&terms[term], |arg| &self.values[arg.index()])
                     .unwrap_or_else(|| chosen(term, &terms[term].ty)),
             };

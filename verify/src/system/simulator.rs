@@ -7,7 +7,7 @@ use sheen_language::{Cause, Span, Type, Undefined, Value};
 use sheen_semantics::Sample;
 
 use super::probe::Sighting;
-use super::term::{Head, Term};
+use super::term::{Head, Shape, Term};
 use super::{Goal, Literal, System};
 use crate::{Error, Place};
 
@@ -68,8 +68,8 @@ impl Simulator {
         unknown
             .chain(literal.nils.iter().copied())
             .for_each(|term| values[term.index()] = Value::nil(&terms[term].ty, Span::default()));
-        let is_computed =
-            |term: &Term| !terms.is_open(*term) && !terms[*term].args.is_empty() && !system.is_chosen(*term);
+        let is_applied = |shape: &Shape| !shape.args.is_empty() || matches!(shape.head, Head::External(..));
+        let is_computed = |term: &Term| !terms.is_open(*term) && is_applied(&terms[*term]) && !system.is_chosen(*term);
         kept.iter()
             .copied()
             .chain(terms.all().filter(|term| !is_computed(term)))

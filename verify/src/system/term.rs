@@ -3,6 +3,7 @@
 use std::ops::Index;
 
 use rustc_hash::FxHashMap;
+use sheen_language::external::External;
 use sheen_language::{Name, Op, Span, Tag, Type, Value};
 
 /// A term, by position. It comes after its operands.
@@ -37,6 +38,9 @@ pub(crate) enum Head {
     Ite,
     /// A function of which nothing is known.
     Apply(Name),
+    /// One scalar, by position, of the result of an external function that has code. A run computes it; a solver knows
+    /// nothing of it.
+    External(External, usize),
     /// The operands are its variables, and then its body.
     Forall,
     /// Whether its two operands have the same bits. All NaNs are alike.

@@ -167,6 +167,7 @@ impl Harness {
             reports.push(report);
             pending.extend(compiled.map(|compiled| (position, compiled)));
         }
+        c::Link::check()?;
         for toolchain in &self.toolchains {
             let outcomes =
                 toolchain.run(&pending.iter().map(|(_, case)| (&case.program, &case.inputs)).collect::<Vec<_>>())?;

@@ -1,0 +1,35 @@
+//! `--link`: the code of external functions.
+
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use sheen_backend::c::{Build, Link, Linker};
+use sheen_language::blocks::Program;
+use sheen_normalize::blocks::remove;
+
+use super::{Outcome, terminal};
+
+#[derive(Args)]
+#[command(next_help_heading = "External functions")]
+pub struct Linking {
+    /// C that defines the functions without a body, other than those of math.h; may be repeated
+    #[arg(long = "link", value_name = "FILE.c")]
+    pub files: Vec<PathBuf>,
+}
+
+impl Linking {
+    /// Gives the external functions of `models` their code, for as long as the result is kept.
+    pub fn link<'m>(&self, models: impl IntoIterator<Item = (&'m Path, &'m Program)>) -> Outcome<Option<Link>> {
+        let mut linker = Linker::new(&self.files)?;
+        for (path, program) in models.into_iter().filter(|(_, it)| it.outline.nodes.iter().any(|node| node.imported)) {
+            linker.add(path, &remove(program));
+        }
+        if !linker.is_empty() {
+            return Ok(Some(linker.link(&*sheen_campaign::toolchain(Build::Plain)?)?));
+        }
+        if !self.files.is_empty() {
+            terminal::note("no `function` without a body is called, so `--link` has nothing to do");
+        }
+        Ok(None)
+    }
+}
