@@ -10,7 +10,7 @@ use super::{
     streams,
 };
 use crate::precedence::Class;
-use crate::{Dialect, Name, Op, Range, Role, Tag, Type, VarId, Vars, join, put};
+use crate::{Name, Op, Range, Role, Tag, Type, VarId, Vars, join, put};
 
 /// How many constants [`Style::declarations`] declares. The others stay literals.
 const MOST_DECLARED: usize = 8;
