@@ -134,7 +134,7 @@ impl Files {
             heptagon::parse(text, offset, is_interface, out);
         } else {
             let covered = |span: Span| &text[(span.start - offset) as usize..(span.end - offset) as usize];
-            match tokenize(text, offset, self.dialect == Dialect::Velus) {
+            match tokenize(text, offset, matches!(self.dialect, Dialect::Velus | Dialect::Lustrec)) {
                 Ok(tokens) => parse(&tokens, covered, self.dialect, is_interface, out),
                 Err(error) => out.errors.push(error),
             }

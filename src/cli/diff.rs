@@ -12,7 +12,7 @@ use sheen_files::store;
 use sheen_frontend::{Loaded, Severity};
 use sheen_harness::{Finding, Report};
 use sheen_language::blocks::Program;
-use sheen_language::{Dialect, Numbers};
+use sheen_language::Numbers;
 use sheen_normalize::blocks::remove;
 use sheen_normalize::lower::without_specifications;
 use sheen_outside::Target;

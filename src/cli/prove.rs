@@ -6,7 +6,7 @@ use std::time::Duration;
 use clap::Args;
 use sheen_backend::c::Link;
 use sheen_files::store;
-use sheen_language::{Dialect, join};
+use sheen_language::join;
 use sheen_verify::{Prover, Report, Solver};
 
 use super::link::Linking;

@@ -1,7 +1,7 @@
 //! Calls: subsampled, nested, restarted, activated, and with feedback.
 
 use sheen_language::lustre::{Activation, Call, Expr, ExprKind, NodeId, instantiate};
-use sheen_language::{Cases, Clock, Dialect, Role, Span, Type, Value, VarId, Vars};
+use sheen_language::{Cases, Clock, Role, Span, Type, Value, VarId, Vars};
 
 use crate::Feature;
 use crate::expr::at;

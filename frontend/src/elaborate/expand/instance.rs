@@ -35,7 +35,8 @@ impl<'a> Elaborator<'a> {
     /// What `step` gives while the declaration at `position`, which is called at `name`, counts as a caller.
     pub fn within<T>(&mut self, position: usize, name: &Ident, step: impl FnOnce(&mut Self) -> Res<T>) -> Res<T> {
         let depth = self.underway[position];
-        let may_recur = self.rules.dialect.traits().recursion && !self.file.nodes[position].statics.is_empty();
+        let is_generic = !(self.file.nodes[position].statics.is_empty() && self.templates[position].is_empty());
+        let may_recur = self.rules.dialect.traits().recursion && is_generic;
         if may_recur && depth == DEEPEST_RECURSION {
             let error = Diagnostic::error(name.span, format!("`{}` calls itself more than {depth} deep", name.name));
             return fail(error.help("end the recursion with `with … then … else …`; both branches of an `if` exist"));

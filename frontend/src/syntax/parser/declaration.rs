@@ -135,6 +135,9 @@ impl Parser<'_, '_> {
             self.only(NOT_VELUS);
             return Ok(node);
         }
+        if self.stub(&mut node) {
+            return Ok(node);
+        }
         loop {
             match self.peek().text {
                 "var" => self.locals(&mut node.locals, Some(&mut node.untyped))?,

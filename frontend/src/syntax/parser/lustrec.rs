@@ -5,7 +5,23 @@ use sheen_language::Dialect;
 use super::{Import, Parse, Parser};
 use crate::syntax::ast::*;
 
+/// Whether `comments` say, as CoCoSim's do, that the code of a node is elsewhere: `--!C_Code: math.c/exp;`.
+pub(super) fn names_code(comments: &str) -> bool {
+    comments.contains("--!C_Code") || comments.contains("--!MATLAB_Code")
+}
+
 impl Parser<'_, '_> {
+    /// Takes a body that is only such a comment, which makes `node` an external function.
+    pub(super) fn stub(&mut self, node: &mut NodeDecl) -> bool {
+        let found = self.stubs.contains(&self.peek().span.start) && !node.outputs.is_empty();
+        if found {
+            self.claim(Dialect::Lustrec);
+            (self.position, node.function) = (self.position + 2, true);
+            let _ = self.eat(";") || self.eat(".");
+        }
+        found
+    }
+
     /// `#open "local"` or `#open <library>`.
     pub(super) fn open(&mut self) -> Parse<()> {
         self.claim(Dialect::Lustrec);

@@ -82,6 +82,8 @@ struct Parser<'a, 's> {
     out: &'a mut Parsed,
     /// The nodes and functions that the file declares.
     nodes: FxHashSet<&'s str>,
+    /// Where the bodies begin that are only a comment which names their code.
+    stubs: Vec<u32>,
     /// Its constants and constructors, so far.
     globals: FxHashSet<&'s str>,
     /// The variables of the node being read.
@@ -110,13 +112,15 @@ pub(crate) fn parse<'s>(
 ) {
     let declares = |pair: &&[Token]| matches!(pair[0].text, "node" | "function" | "imported" | "external");
     let nodes = tokens.windows(2).filter(declares).map(|pair| pair[1].text).collect();
+    let is_stub = |pair: &&[Token]| (pair[0].text, pair[1].text) == ("let", "tel") && lustrec::names_code(text(pair[0].span.to(pair[1].span)));
+    let stubs = tokens.windows(2).filter(is_stub).map(|pair| pair[0].span.start).collect();
     let joined = package::with_qualified_names(tokens, text);
-    Parser { nodes, ..Parser::new(joined.as_deref().unwrap_or(tokens), dialect, is_interface, out) }.file();
+    Parser { nodes, stubs, ..Parser::new(joined.as_deref().unwrap_or(tokens), dialect, is_interface, out) }.file();
 }
 
 impl<'a, 's> Parser<'a, 's> {
     fn new(tokens: &'a [Token<'s>], dialect: Dialect, is_interface: bool, out: &'a mut Parsed) -> Self {
-        let (nodes, globals, variables) = Default::default();
+        let (nodes, stubs, globals, variables) = Default::default();
         let (position, depth, deepest, nesting, resets, is_half_closed) = Default::default();
         Parser {
             tokens,
@@ -124,6 +128,7 @@ impl<'a, 's> Parser<'a, 's> {
             dialect,
             out,
             nodes,
+            stubs,
             globals,
             variables,
             depth,

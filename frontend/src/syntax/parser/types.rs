@@ -1,9 +1,9 @@
 //! Types and their declarations.
 
 use sheen_language::Dialect;
-use sheen_language::precedence::ATOM;
+use sheen_language::precedence::{ATOM, Class};
 
-use super::{KIND2, NOT_VELUS, Parse, Parser, VELUS};
+use super::{KIND2, NOT_VELUS, Parse, Parser, V6, VELUS};
 use crate::syntax::ast::*;
 
 impl Parser<'_, '_> {
@@ -69,7 +69,15 @@ impl Parser<'_, '_> {
         let mut ty = self.simple_type()?;
         loop {
             let size = if self.eat_of("^", NOT_VELUS) {
-                self.expr_from(ATOM)?
+                let (start, size) = (self.position, self.expr_from(ATOM)?);
+                // V6 takes `bool^n+1`.
+                if matches!(self.peek().text, "+" | "-" | "*") {
+                    self.only(V6);
+                    self.position = start;
+                    self.expr_from(Class::Sum.level(self.dialect))?
+                } else {
+                    size
+                }
             } else if self.eat_of("[", KIND2) {
                 let size = self.expr()?;
                 self.expect("]")?;
