@@ -256,8 +256,8 @@ fn the_prover_knows_only_that_they_are_functions_and_believes_only_what_replays(
     if !has("Z3", sandbox.shell("z3 --version").status == 0) {
         return;
     }
-    let verdicts = |flags: &str| {
-        let report = json(&sandbox.sheen(&format!("prove p.lus --dialect velus --format json {flags}")).expect(1));
+    let verdicts = |flags: &str, status| {
+        let report = json(&sandbox.sheen(&format!("prove p.lus --dialect velus --format json {flags}")).expect(status));
         let verdict = |it: &serde_json::Value| match it["doubt"].as_str() {
             Some(doubt) if doubt.contains("has no code") => "unlinked".to_owned(),
             Some(doubt) if doubt.contains("has made up") => "made-up".to_owned(),
@@ -265,8 +265,8 @@ fn the_prover_knows_only_that_they_are_functions_and_believes_only_what_replays(
         };
         Vec::from_iter(report["nodes"][0]["properties"].as_array().unwrap().iter().map(verdict)).join(" ")
     };
-    assert_eq!(verdicts(""), "valid made-up falsified unlinked unlinked");
-    assert_eq!(verdicts("--link f.c"), "valid made-up falsified falsified made-up");
+    assert_eq!(verdicts("", 3), "valid made-up made-up unlinked unlinked");
+    assert_eq!(verdicts("--link f.c", 1), "valid made-up falsified falsified made-up");
 
     let sandbox = shapes();
     let proofs = sandbox.sheen("diff p.lus --prove --link f.c --link g.c").expect(0);

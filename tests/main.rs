@@ -7,6 +7,7 @@ mod c_code;
 #[cfg(unix)]
 mod commands;
 mod common;
+mod dialects;
 #[cfg(unix)]
 mod external;
 #[cfg(unix)]

@@ -122,7 +122,7 @@ impl Files {
         let too_long =
             self.sources.files.iter().map(|file| file.text.len()).sum::<usize>() + text.len() > limits::SOURCE_BYTES;
         // To show a line of such a file would take more memory again.
-        let file = self.sources.add(path, if too_long { String::new() } else { text });
+        let file = self.sources.add(path, if too_long { String::new() } else { text }, is_library);
         let (text, offset, out) = (file.text.as_str(), file.offset, &mut self.parsed);
         let before = out.file.nodes.len();
         let is_interface = path.extension().is_some_and(|it| it == "lusi" || it == "epi");

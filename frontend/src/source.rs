@@ -16,6 +16,8 @@ pub(crate) struct File {
     pub path: PathBuf,
     pub text: String,
     pub offset: u32,
+    /// Whether it is a module of Sheen's own library, and so on no disk.
+    pub is_built_in: bool,
 }
 
 /// A position as people write it: `file:line:column`.
@@ -36,9 +38,9 @@ impl fmt::Display for Location {
 }
 
 impl Sources {
-    pub(crate) fn add(&mut self, path: &Path, text: String) -> &File {
+    pub(crate) fn add(&mut self, path: &Path, text: String, is_built_in: bool) -> &File {
         let offset = self.files.last().map_or(0, |file| file.offset + file.text.len() as u32 + 1);
-        self.files.push(File { path: path.to_owned(), text, offset });
+        self.files.push(File { path: path.to_owned(), text, offset, is_built_in });
         &self.files[self.files.len() - 1]
     }
 
@@ -52,12 +54,18 @@ impl Sources {
 
     /// The program's own file, and then those that it includes.
     pub fn paths(&self) -> impl Iterator<Item = &Path> {
-        self.files.iter().map(|file| file.path.as_path())
+        self.files().map(|(path, _)| path)
     }
 
     /// Those files, each with its text.
     pub fn files(&self) -> impl Iterator<Item = (&Path, &str)> {
-        self.files.iter().map(|file| (file.path.as_path(), file.text.as_str()))
+        self.files.iter().filter(|file| !file.is_built_in).map(|file| (file.path.as_path(), file.text.as_str()))
+    }
+
+    /// Whether `span` is in a module that comes with Sheen.
+    #[doc(hidden)]
+    pub fn is_built_in(&self, span: Span) -> bool {
+        self.files[self.resolve(span).0].is_built_in
     }
 
     /// The text that `span` covers.

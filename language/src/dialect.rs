@@ -60,6 +60,13 @@ pub struct Traits {
     pub typed_subranges: bool,
 }
 
+impl Traits {
+    /// Whether its own tool has state machines.
+    pub fn has_automata(&self) -> bool {
+        self.blocks && !self.models
+    }
+}
+
 /// See [`Traits::deduces`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Deduced {

@@ -82,7 +82,7 @@ pub struct Generator {
     /// The seed
     #[arg(long, value_name = "S", default_value_t = 0)]
     pub seed: u64,
-    /// velus, v6 or kind2 [default: each case picks one]
+    /// velus, v6, kind2, jkind, lustrec or heptagon [default: each case picks one of the first three]
     #[arg(long, value_name = "NAME", conflicts_with = "target")]
     dialect: Option<Dialect>,
     /// exact or machine: what `int` and `real` are in kind2 [default: machine]

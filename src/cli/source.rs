@@ -18,7 +18,7 @@ use super::{Outcome, Unable, terminal};
 #[derive(Args, Clone)]
 #[command(next_help_heading = "Reading the program")]
 pub struct Reading {
-    /// velus, v6 or kind2 [default: what a `--@dialect` comment says, else the first whose tool has all of the file]
+    /// velus, v6, kind2, jkind, lustrec or heptagon [default: what a `--@dialect` comment says, else what the file shows]
     #[arg(long, value_name = "NAME")]
     dialect: Option<Dialect>,
     /// exact or machine: what `int` and `real` are in kind2. C always has machine numbers

@@ -61,7 +61,7 @@ impl<'a> Elaborator<'a> {
             return self.apply(scope, &operator, args, span);
         }
         let node = self.node_for(scope, &operator, &args, span)?;
-        let mut made = self.plain_call(node, args.exprs, span);
+        let mut made = self.instantiate(scope, node, args.exprs, span)?;
         if let (Some(condition), ExprKind::Call(instance)) = (&call.restart, &mut made.exprs[0].kind) {
             instance.restart = Some(self.of_type(scope, condition, &Type::Bool)?);
         }
@@ -81,6 +81,12 @@ impl<'a> Elaborator<'a> {
         Ok(made)
     }
 
+    /// A plain call, which is given what is hidden too.
+    pub(super) fn instantiate(&self, scope: &mut Scope, node: NodeId, mut args: Vec<Expr>, span: Span) -> Res<Typed> {
+        args.extend(self.hidden_arguments(scope, node, span)?);
+        Ok(self.plain_call(node, args, span))
+    }
+
     pub(super) fn check_activatable(&self, node: NodeId, span: Span) -> Res<()> {
         let callee = &self.out.program[node];
         if callee.vars.interface().iter().all(|var| var.clock == Clock::Base) {
@@ -92,7 +98,7 @@ impl<'a> Elaborator<'a> {
 
     pub(super) fn check_arguments(&self, scope: &Scope, node: NodeId, args: &Typed, span: Span) -> Res<()> {
         let callee = &self.out.program[node];
-        let inputs = callee.vars.inputs();
+        let inputs = &callee.vars.inputs()[..callee.vars.inputs().len() - self.hidden[node.index()]];
         if inputs.len() != args.types.len() {
             let message = format!(
                 "`{}` takes {}, but is given {}",

@@ -412,7 +412,7 @@ the first factor";
             _ => self.single(scope, operand)?,
         };
         if from == to && self.predicate(scope, ty)?.is_some() {
-            return Ok((self.ascribed(scope, expr, ty, span)?, to));
+            return self.ascribed(scope, expr, ty, span);
         }
         let is_integer = |ty: &Type| ty.is_integer() || self.odd_width(ty).is_some();
         if is_integer(&from) && is_integer(&to) && (from.is_aggregate() || to.is_aggregate()) {

@@ -133,6 +133,8 @@ struct Elaborator<'a> {
     underway: Vec<usize>,
     /// For each node, whether it has state.
     stateful: Vec<bool>,
+    /// For each node, how many of its inputs are hidden.
+    hidden: Vec<usize>,
     node_names: Fresh,
     /// The free constants that are array sizes.
     sizes: Vec<Name>,
@@ -208,6 +210,7 @@ impl<'a> Elaborator<'a> {
             callers: Vec::new(),
             underway: vec![0; file.nodes.len()],
             stateful: Vec::new(),
+            hidden: Vec::new(),
             node_names: Fresh::avoiding(file.nodes.iter().map(|decl| &decl.name.name)),
             sizes: Vec::new(),
             unrolled: Vec::new(),

@@ -84,6 +84,9 @@ impl<'a> Elaborator<'a> {
         }
         if !scope.blocks.is_empty() && scope.is_sound() {
             tidy(&mut scope.node, &mut scope.blocks, |_| true, self.out.program.global_names());
+        } else if !scope.hidden.is_empty() {
+            scope.blocks.clear();
+            scope.node.rearrange(scope.node.vars.ids().collect());
         }
         true
     }
@@ -245,6 +248,7 @@ impl<'a> Elaborator<'a> {
                 || block.exprs().iter().any(|it| it.any(&has_state));
         });
         self.out.blocks.push(scope.blocks);
+        self.hidden.push(scope.hidden.len());
         self.stateful.push(in_blocks || stateful.is_some() || (node.imported && !node.function));
         self.out.program.nodes.push(node);
         NodeId(self.out.program.nodes.len() as u32 - 1)

@@ -44,6 +44,8 @@ pub(super) struct Scope<'a> {
     pub deduced: Vec<VarId>,
     /// Variables, each with the clock that a `:: . on …` annotation says that it is on.
     pub claimed: Vec<(VarId, Clock, Span)>,
+    /// The inputs that stand for `any`. Like constants, they are sampled as their context needs.
+    pub hidden: Vec<VarId>,
     /// The `const` inputs that turned out to be array sizes.
     pub sizes: Vec<usize>,
     /// The variables of the enclosing loops, outermost first.

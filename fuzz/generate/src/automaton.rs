@@ -18,6 +18,8 @@ impl Builder<'_, '_, '_> {
             self.g.choices.pick(if self.depth > 1 { &[2, 2, 2, 2, 2, 3, 3, 1] } else { &[2, 2, 2, 3, 3, 3, 4, 1] });
         let count = self.g.outlier.take_if(|(it, _)| *it == Dimension::States).map_or(count, |(_, many)| many);
         let is_strong = self.g.sometimes(Feature::StrongTransitions, 50) || !self.g.has(Feature::WeakTransitions);
+        let may_mix = self.g.program.dialect.traits().two_phases && is_strong;
+        let is_weak = !is_strong || may_mix && self.g.sometimes(Feature::WeakTransitions, 60);
         // The states of another automaton, or the constructors of a type, may have the same names.
         let stem = self.g.choices.pick(&["S", "S", "T", "A"]);
         let constructors = (0..count).map(|n| format!("{stem}{n}").into()).collect();
@@ -48,7 +50,7 @@ impl Builder<'_, '_, '_> {
             self.g.features = features;
             let body = self.branch(goals, clock, |this, goals| {
                 this.partial_body(goals, position, complete);
-                if is_strong { Vec::new() } else { this.transitions(position, count, aside) }
+                if is_weak { this.transitions(position, count, aside) } else { Vec::new() }
             });
             State { unless, body }
         });

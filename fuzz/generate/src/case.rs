@@ -10,7 +10,7 @@ use sheen_trace::Temper;
 use crate::choices::Choices;
 use crate::generator::Generator;
 use crate::outlier::{self, Dimension};
-use crate::{Config, Feature, Size, node};
+use crate::{Config, Feature, Size, iteration, node};
 
 /// How many random bytes a case is made from. Only the largest outliers come near it.
 const ENTROPY: usize = 64 << 10;
@@ -53,8 +53,8 @@ pub fn generate(source: &mut Unstructured, config: &Config) -> Case {
     let sizes = [(1, Size::Small), (6, Size::Medium), (2, Size::Large)];
     let size = config.size.unwrap_or_else(|| if is_dense { Size::Small } else { choices.weighted(&sizes) });
     let allowed = if config.for_target { config.features } else { config.features.of(dialect) };
-    let allowed =
-        if dialect == Dialect::Velus && allowed.has(Feature::Blocks) { allowed } else { allowed.without_blocks() };
+    let has_blocks = dialect.traits().has_automata() && allowed.has(Feature::Blocks);
+    let allowed = if has_blocks { allowed } else { allowed.without_blocks() };
     let kept = if is_dense { 100 } else { choices.pick(&[100, 90, 80, 65]) };
     let features = Feature::ALL
         .iter()
@@ -108,6 +108,9 @@ pub fn generate(source: &mut Unstructured, config: &Config) -> Case {
         }
         node::add(&mut generator, equations, left == 0);
         generator.features = features;
+        if left > 0 && features.has(Feature::Arrays) && generator.sometimes(Feature::Iterators, 60) {
+            iteration::add(&mut generator);
+        }
     }
     let temper = if allowed.has(Feature::Boundaries) { Temper::Wild } else { Temper::Mild };
     let ticks = generator.tail(Dimension::Ticks).unwrap_or_else(|| generator.choices.within(ticks));

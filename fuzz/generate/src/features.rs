@@ -128,7 +128,7 @@ features! {
     OutputClocks,
     /// `restart` of a call that is on a slower clock.
     SlowRestarts,
-    /// Control blocks, of the kinds that follow. Only the `velus` dialect has them.
+    /// Control blocks, of the kinds that follow. The dialects `velus`, `heptagon` and `lustrec` have them.
     Blocks,
     /// `var … let … tel` among the equations.
     LocalBlocks,
@@ -158,6 +158,8 @@ features! {
     CrossedBranches,
     /// Blocks whose variables are on a slower clock.
     SlowBlocks,
+    /// `map`, `fold` and their like. Only a target is given them.
+    Iterators,
 }
 
 impl Feature {
@@ -188,6 +190,7 @@ impl Feature {
             BlockFeedback => &[Automata, Fby],
             CrossedBranches => &[Switch],
             SlowBlocks => &[Switch, Clocks],
+            Iterators => &[Arrays, Calls],
             _ => &[],
         }
     }
@@ -270,6 +273,19 @@ impl Features {
     #[doc(hidden)]
     pub fn of(self, dialect: Dialect) -> Features {
         use Feature::*;
+        const BEYOND_COMPILERS: &[Feature] = &[
+            Case,
+            Tuples,
+            ByIndex,
+            Quantifiers,
+            Subranges,
+            Singles,
+            SizedIntegers,
+            MixedOperands,
+            BooleanCasts,
+            Condact,
+            Properties,
+        ];
         let spelled = match dialect {
             Dialect::Velus => self.without(&[
                 Pre,
@@ -285,25 +301,14 @@ impl Features {
                 Implication,
                 Properties,
             ]),
-            Dialect::V6 => self.without_blocks().without(&[
-                Restart,
-                Condact,
-                Case,
-                Tuples,
-                Updates,
-                ByIndex,
-                Quantifiers,
-                Subranges,
-                Singles,
-                SizedIntegers,
-                MixedOperands,
-                BooleanCasts,
-                Bitwise,
-                Properties,
-            ]),
+            Dialect::V6 => self.without_blocks().without(BEYOND_COMPILERS).without(&[Restart, Updates, Bitwise]),
+            Dialect::Heptagon => self.without(BEYOND_COMPILERS).without(&[Current, Feedback, Exclusion]),
+            Dialect::Lustrec => {
+                self.without(BEYOND_COMPILERS).without(&[Current, Feedback, Exclusion, Updates, Bitwise])
+            }
             _ => self.without_blocks().without(&[Case, Singles, MixedOperands, BooleanCasts]),
         };
-        if spelled.has(Clocks) { spelled.without(&[Merges]) } else { spelled }
+        spelled.without(if spelled.has(Clocks) { &[Iterators, Merges] } else { &[Iterators] })
     }
 }
 

@@ -21,15 +21,18 @@ const USUAL_OPERATORS: u64 = 20_000;
 #[derive(Clone, Debug)]
 pub struct Models {
     programs: Vec<Program>,
-    /// The other `.lus` files, each with the reason.
+    /// The other programs, each with the reason.
     pub skipped: Vec<(PathBuf, String)>,
 }
 
 impl Models {
-    /// Reads the `.lus` files in `folder` and in those within it. Unless they may have `blocks`, those are compiled away.
+    /// Reads the `.lus` and `.ept` files in `folder` and in those within it. Unless they may have `blocks`, those are compiled away.
     pub fn open(folder: &Path, options: &Options, blocks: bool) -> Result<Models, Error> {
         let mut models = Models { programs: Vec::new(), skipped: Vec::new() };
-        for path in store::files_within(folder)?.into_iter().filter(|it| it.extension().is_some_and(|it| it == "lus")) {
+        for path in store::files_within(folder)?
+            .into_iter()
+            .filter(|it| it.extension().is_some_and(|it| it == "lus" || it == "ept"))
+        {
             match read(&path, &store::read(&path)?, options) {
                 Ok(program) if blocks => models.programs.push(program),
                 Ok(program) => models.programs.push(remove(&program).into_owned().into()),
@@ -39,7 +42,7 @@ impl Models {
         let why = match models.skipped.first() {
             _ if !models.programs.is_empty() => return Ok(models),
             Some((path, why)) => format!("none of its programs can run; `{}`: {why}", path.display()),
-            None => "it has no `.lus` file".to_owned(),
+            None => "it has no `.lus` or `.ept` file".to_owned(),
         };
         Err(Error::Malformed { path: folder.to_owned(), why })
     }

@@ -69,7 +69,9 @@ impl Coverage {
                 false if unreachable.contains(&position) => Standing::Unreachable,
                 false => Standing::Missed,
             };
-            coverage.note((Spot::new(sources, target.span), target.kind, target.what.clone()), standing);
+            if !sources.is_built_in(target.span) {
+                coverage.note((Spot::new(sources, target.span), target.kind, target.what.clone()), standing);
+            }
         }
         coverage
     }

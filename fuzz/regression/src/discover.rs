@@ -18,7 +18,7 @@ pub fn discover(path: &Path) -> Result<Vec<Test>, Error> {
     }
     let folder = path.parent().filter(|up| !up.as_os_str().is_empty()).unwrap_or(Path::new("."));
     let has_it = |test: &Test| matches!(test, Test::Model { program, inputs, .. } if [program, inputs].iter().any(|it| name(it) == name(path)));
-    Ok(models(folder, &store::list(folder)?)?.into_iter().filter(has_it).collect())
+    Ok(models(folder, &store::list(folder)?, &name(path))?.into_iter().filter(has_it).collect())
 }
 
 /// `seen` are the folders so far, since a link may lead back to one.
@@ -32,7 +32,7 @@ fn in_depth(folder: &Path, seen: &mut Vec<PathBuf>) -> Result<Vec<Test>, Error> 
         return Ok(vec![Test::Finding(folder.to_owned())]);
     }
     let entries = store::list(folder)?;
-    let mut tests = models(folder, &entries)?;
+    let mut tests = models(folder, &entries, "")?;
     for inner in entries.iter().filter(|entry| entry.is_dir() && !name(entry).starts_with('.')) {
         tests.extend(in_depth(inner, seen)?);
     }
@@ -45,8 +45,8 @@ fn name(path: &Path) -> String {
 }
 
 /// A case for each file of inputs among `entries`; and one whose inputs are missing for each expected trace, and for each
-/// program, that is in no other.
-fn models(folder: &Path, entries: &[PathBuf]) -> Result<Vec<Test>, Error> {
+/// program, that is in no other. A file of Heptagon may be only a module, so that is for the one that is `named`.
+fn models(folder: &Path, entries: &[PathBuf], named: &str) -> Result<Vec<Test>, Error> {
     let names: Vec<String> = entries
         .iter()
         .filter(|entry| !entry.is_dir())
@@ -54,7 +54,10 @@ fn models(folder: &Path, entries: &[PathBuf]) -> Result<Vec<Test>, Error> {
         .filter(|it| !it.starts_with('.'))
         .collect();
     let ending = |suffix: &'static str| names.iter().filter_map(move |name| Some((name.strip_suffix(suffix)?, suffix)));
-    let program = |stem: &str| folder.join(format!("{stem}.lus"));
+    let program = |stem: &str| match ["lus", "ept"].map(|extension| folder.join(format!("{stem}.{extension}"))) {
+        [lustre, heptagon] if !lustre.is_file() && heptagon.is_file() => heptagon,
+        [lustre, _] => lustre,
+    };
     let owner = |case: &'_ str| match case.rsplit_once('.').filter(|_| !program(case).is_file()) {
         Some((stem, label)) => (program(stem), Some(label.to_owned())),
         None => (program(case), None),
@@ -71,8 +74,8 @@ fn models(folder: &Path, entries: &[PathBuf]) -> Result<Vec<Test>, Error> {
         cases.entry(case).or_insert(INPUTS[0]);
     }
     let tested: rustc_hash::FxHashSet<PathBuf> = cases.keys().map(|case| owner(case).0).collect();
-    cases
-        .extend(ending(".lus").filter(|(stem, _)| !tested.contains(&program(stem))).map(|(stem, _)| (stem, INPUTS[0])));
+    let stems = ending(".lus").map(|(stem, _)| stem).chain(named.strip_suffix(".ept"));
+    cases.extend(stems.filter(|stem| !tested.contains(&program(stem))).map(|stem| (stem, INPUTS[0])));
     let test = |(case, suffix): (&str, &str)| {
         let (program, label) = owner(case);
         Test::Model { program, label, inputs: folder.join(format!("{case}{suffix}")) }

@@ -15,7 +15,10 @@ impl Coverage {
     pub fn store(&self, out: &Path) -> Result<PathBuf, Error> {
         let [lcov, page] = ["lcov.info", "index.html"].map(|name| out.join(name));
         store::ensure_own(&lcov, |text| {
-            text.is_empty() || text.lines().all(|line| !line.starts_with("SF:") || line.ends_with(".lus"))
+            text.is_empty()
+                || text.lines().all(|line| {
+                    !line.starts_with("SF:") || [".lus", ".lusi", ".ept", ".epi"].iter().any(|end| line.ends_with(end))
+                })
         })?;
         store::ensure_own(&page, is_page)?;
         store::write_all(&[(&lcov, self.lcov()), (&page, self.page())])?;

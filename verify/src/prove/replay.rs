@@ -1,8 +1,8 @@
 //! A counterexample is believed once the reference gives it too.
 
+use sheen_language::Value;
 use sheen_language::external::External;
 use sheen_language::lustre::{Node, Program};
-use sheen_language::Value;
 use sheen_semantics::{Machine, Reference, Sample};
 
 use super::board::Board;

@@ -30,7 +30,7 @@ struct Stream {
 
 /// Infers the clocks of the node in `scope`, and samples its constants.
 pub(super) fn infer(program: &Program, scope: &mut Scope) {
-    let Scope { node, blocks, errors, deduced, claimed, .. } = scope;
+    let Scope { node, blocks, errors, deduced, claimed, hidden, .. } = scope;
     if program.dialect == Dialect::V6 {
         name_clock_arguments(program, node);
     }
@@ -39,7 +39,7 @@ pub(super) fn infer(program: &Program, scope: &mut Scope) {
     let clocks = vars.all().iter().map(|var| Term::Known(var.clock)).collect();
     let (solutions, anonymous, stack, leaves, held, branches, skips) = Default::default();
     let mut solver =
-        Solver { program, vars: &vars, clocks, solutions, anonymous, stack, leaves, held, branches, skips };
+        Solver { program, vars: &vars, hidden, clocks, solutions, anonymous, stack, leaves, held, branches, skips };
     for x in deduced.iter() {
         solver.clocks[x.index()] = solver.unknown();
     }
@@ -95,6 +95,7 @@ pub(super) fn infer(program: &Program, scope: &mut Scope) {
 struct Solver<'p, 'e> {
     program: &'p Program,
     vars: &'p Vars,
+    hidden: &'p [VarId],
     /// The clock of each variable, and then of each anonymous one.
     clocks: Vec<Term>,
     solutions: Vec<Option<Term>>,
@@ -292,7 +293,8 @@ impl<'p, 'e> Solver<'p, 'e> {
     /// Pushes the streams of `expr`. If it is a call, `names` begins with the variables that receive its outputs.
     fn expr(&mut self, expr: &'e mut Expr, names: &[VarId]) -> Res<()> {
         let (span, start) = (expr.span, self.stack.len());
-        if let ExprKind::Const(..) | ExprKind::Free(_) | ExprKind::Bound(..) = expr.kind {
+        let is_hidden = expr.as_var().is_some_and(|x| self.hidden.contains(&x));
+        if is_hidden || matches!(expr.kind, ExprKind::Const(..) | ExprKind::Free(_) | ExprKind::Bound(..)) {
             let clock = self.unknown();
             self.leaves.push((expr, clock));
             self.push(1, clock, span);

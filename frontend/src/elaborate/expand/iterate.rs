@@ -28,7 +28,7 @@ pub struct Iteration {
     folds_last: bool,
     /// How many of the first arguments go whole to each instance.
     shared: usize,
-    /// Whether each instance is given its indices, after its elements.
+    /// Whether each instance is given its indices, outermost first, after its elements.
     is_indexed: bool,
 }
 
@@ -104,7 +104,7 @@ impl<'a> Elaborator<'a> {
         let instance = |this: &mut Self, scope: &mut Scope<'a>, indices: Vec<Expr>, accumulator| {
             let element = |array: &Stream| indices.iter().cloned().fold(array.clone(), element_at);
             let mut args: Vec<Stream> = shared.iter().cloned().chain(arrays.iter().map(element)).collect();
-            let indices = indices.iter().rev().filter(|_| iteration.is_indexed);
+            let indices = indices.iter().filter(|_| iteration.is_indexed);
             args.extend(indices.map(|index| (index.clone(), this.int())));
             iteration.put_accumulator(&mut args, accumulator);
             this.apply(scope, &iteration.inner, args.into_iter().collect(), span)

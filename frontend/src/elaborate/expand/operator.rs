@@ -208,7 +208,7 @@ impl<'a> Elaborator<'a> {
     pub fn apply(&mut self, scope: &mut Scope<'a>, operator: &Operator, mut args: Typed, span: Span) -> Res<Typed> {
         let Operator::Predefined(kind, name, wanted) = operator else {
             let node = self.node_for(scope, operator, &args, span)?;
-            return Ok(self.plain_call(node, args.exprs, span));
+            return self.instantiate(scope, node, args.exprs, span);
         };
         if let Some(count) = kind.arity().filter(|&count| count != args.types.len()) {
             let message =
@@ -217,7 +217,7 @@ impl<'a> Elaborator<'a> {
         }
         if args.exprs.len() != args.types.len() {
             let node = self.node_for(scope, operator, &args, span)?;
-            return Ok(self.plain_call(node, args.exprs, span));
+            return self.instantiate(scope, node, args.exprs, span);
         }
         let last = args.types.last().cloned().unwrap_or(Type::Bool);
         let expected = match kind {
@@ -259,7 +259,7 @@ impl<'a> Elaborator<'a> {
         let (condition, _) = (args.exprs.remove(0), args.types.remove(0));
         let node = self.node_for(scope, inner, &args, span)?;
         self.check_activatable(node, span)?;
-        let mut call = self.plain_call(node, args.exprs, span);
+        let mut call = self.instantiate(scope, node, args.exprs, span)?;
         let types = defaults
             .iter()
             .filter_map(|it| if let ExprKind::Const(_, ty) = &it.kind { Some(ty.clone()) } else { None });

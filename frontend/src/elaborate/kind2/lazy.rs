@@ -1,10 +1,10 @@
 //! `when c then a else b`, and the operators that stand for it. A branch runs only where it is chosen.
 
 use sheen_language::lustre::{Activation, Expr, ExprKind};
-use sheen_language::{Cases, Op, Span, Type};
+use sheen_language::{Cases, Op, Span, Type, Value};
 
 use crate::Diagnostic;
-use crate::elaborate::expr::{Typed, nils};
+use crate::elaborate::expr::Typed;
 use crate::elaborate::{Elaborator, Res, Scope, fail};
 use crate::syntax::ast::{self, Ident};
 
@@ -48,7 +48,8 @@ impl<'a> Elaborator<'a> {
                 }
                 let node = this.generate(&Ident::new("branch", span), &shared, |_, _, _| Ok(body))?;
                 let mut call = this.plain_call(node, args.exprs.clone(), span);
-                call.activate(Activation { condition, defaults: nils(&types, span) });
+                let unread = |ty: &Type| ExprKind::Const(Value::default_of(ty), ty.clone()).at(span);
+                call.activate(Activation { condition, defaults: types.iter().map(unread).collect() });
                 Res::Ok(call.exprs)
             };
             let cases = Cases::if_else(branch(both, condition.clone())?, branch(otherwise, negation)?);

@@ -2,6 +2,7 @@
 
 mod activate;
 mod bits;
+mod hidden;
 mod imperative;
 mod lazy;
 mod minus;

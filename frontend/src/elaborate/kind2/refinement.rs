@@ -205,13 +205,17 @@ impl<'a> Elaborator<'a> {
         Ok(())
     }
 
-    /// `any@<T>`: a node without a body, which guarantees that its output is a `T`. `choose` is such a function.
+    /// `any@<T>`: a [hidden input](Elaborator::hidden_input), through a function which asserts that it is a `T`. `choose@<T>`
+    /// is a function without a body, which guarantees that.
     pub fn choice(&mut self, scope: &mut Scope<'a>, ty: &TypeExpr, function: bool, span: Span) -> Res<Typed> {
         let mut declared = self.refined(scope, ty)?;
+        if !function {
+            let value = self.hidden_input(scope, &declared.ty, span)?;
+            return self.constrained(scope, value, declared, PropertyKind::Assert, span).map(Typed::from);
+        }
         let captured = self.capture(scope, declared.predicate.as_mut_slice(), 1)?;
-        let stem = Ident::new(if function { "choose" } else { "any" }, span);
-        let node = self.generate(&stem, &captured.inputs, |this, scope, _| {
-            (scope.node.imported, scope.node.function) = (true, function);
+        let node = self.generate(&Ident::new("choose", span), &captured.inputs, |this, scope, _| {
+            (scope.node.imported, scope.node.function) = (true, true);
             let y = this.add(scope, "value", Role::Output, &declared.ty, span);
             scope.deduced.clear();
             scope.node.vars[y].range = declared.range;
@@ -226,24 +230,30 @@ impl<'a> Elaborator<'a> {
         Ok(self.plain_call(node, captured.args, span))
     }
 
-    /// `(value : T)`, if `T` has a predicate: the identity, which assumes that. So it is for the caller to prove.
-    pub fn ascribed(&mut self, scope: &mut Scope<'a>, value: Expr, ty: &TypeExpr, span: Span) -> Res<Expr> {
+    /// `(value : T)`, where `T` has a predicate. That is assumed of it, and so is for the caller to prove.
+    pub fn ascribed(&mut self, scope: &mut Scope<'a>, value: Expr, ty: &TypeExpr, span: Span) -> Res<(Expr, Type)> {
         let declared = self.refined(scope, ty)?;
-        let Some(mut predicate) = declared.predicate.as_ref().and(self.membership(&declared, span)) else {
-            return Ok(value);
-        };
+        self.constrained(scope, value, declared, PropertyKind::Assume, span)
+    }
+
+    /// `value`, through a function which states that it is of the `declared` type.
+    fn constrained(
+        &mut self,
+        scope: &mut Scope<'a>,
+        value: Expr,
+        declared: Declared,
+        kind: PropertyKind,
+        span: Span,
+    ) -> Res<(Expr, Type)> {
+        let Some(mut predicate) = self.membership(&declared, span) else { return Ok((value, declared.ty)) };
         let mut captured = self.capture(scope, std::slice::from_mut(&mut predicate), 1)?;
         captured.inputs.push(("value".into(), declared.ty.clone()));
         captured.args.push(value);
-        let node = self.generate(&Ident::new("ascription", span), &captured.inputs, |_, scope, mut args| {
+        let node = self.generate(&Ident::new("within_type", span), &captured.inputs, |_, scope, mut args| {
             let value = args.exprs.pop().ok_or(REPORTED)?;
-            scope.node.properties.push(Property {
-                kind: PropertyKind::Assume,
-                name: None,
-                expr: applied_to(predicate, &value),
-            });
+            scope.node.properties.push(Property { kind, name: None, expr: applied_to(predicate, &value) });
             Ok((value, declared.ty).into())
         })?;
-        Ok(self.plain_call(node, captured.args, span).exprs.remove(0))
+        self.plain_call(node, captured.args, span).into_single(span)
     }
 }

@@ -112,7 +112,9 @@ pub(crate) fn parse<'s>(
 ) {
     let declares = |pair: &&[Token]| matches!(pair[0].text, "node" | "function" | "imported" | "external");
     let nodes = tokens.windows(2).filter(declares).map(|pair| pair[1].text).collect();
-    let is_stub = |pair: &&[Token]| (pair[0].text, pair[1].text) == ("let", "tel") && lustrec::names_code(text(pair[0].span.to(pair[1].span)));
+    let is_stub = |pair: &&[Token]| {
+        (pair[0].text, pair[1].text) == ("let", "tel") && lustrec::names_code(text(pair[0].span.to(pair[1].span)))
+    };
     let stubs = tokens.windows(2).filter(is_stub).map(|pair| pair[0].span.start).collect();
     let joined = package::with_qualified_names(tokens, text);
     Parser { nodes, stubs, ..Parser::new(joined.as_deref().unwrap_or(tokens), dialect, is_interface, out) }.file();

@@ -1,6 +1,6 @@
 //! Operands: names, literals, lists, calls, `merge` and `case`.
 
-use sheen_language::Op;
+use sheen_language::{Dialect, Op};
 
 use super::{KIND2, NOT_KIND2, NOT_V6, NOT_VELUS, Parse, Parser, V6, VELUS};
 use crate::syntax::ast::*;
@@ -36,7 +36,10 @@ impl Parser<'_, '_> {
             "merge" if !declared => self.merge()?,
             "case" if !declared => self.case()?,
             "nor" if !declared && next == "(" => self.builtin(Op::Nor, V6)?,
-            "floor" if !declared && next == "(" => self.builtin(Op::Floor, KIND2)?,
+            // To LustreC, it is a function of a library.
+            "floor" if !declared && next == "(" && self.dialect != Dialect::Lustrec => {
+                self.builtin(Op::Floor, KIND2)?
+            }
             "condact" if !declared && next == "(" => self.condact()?,
             "any" | "choose" if !declared && matches!(next, "{" | "@") => self.choice()?,
             "map" if !declared && next == "[" => return self.refuse("maps and sets"),

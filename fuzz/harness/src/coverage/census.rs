@@ -91,11 +91,9 @@ rules! {
 pub(super) fn of(case: &Case) -> Tally {
     let (program, style) = (&case.program.outline, case.style());
     let mut tally = Tally::default();
-    tally.note(match program.dialect {
-        Dialect::V6 => V6,
-        Dialect::Kind2 => KIND2,
-        _ => VELUS,
-    });
+    for (dialect, rule) in [(Dialect::Velus, VELUS), (Dialect::V6, V6), (Dialect::Kind2, KIND2)] {
+        tally.add(rule, usize::from(program.dialect == dialect));
+    }
     for (node, blocks) in program.nodes.iter().zip(&case.program.blocks) {
         let mut census = Census { program, node, tally: &mut tally };
         census.node();

@@ -221,8 +221,10 @@ impl Description {
     /// Checks that programs with the control blocks among `takes` can be spelled, and mean what they should.
     pub fn check_blocks(&self, takes: Features) -> Result<(), Mistake> {
         let dialect = self.dialect();
-        if takes.has(Feature::Blocks) && dialect != Dialect::Velus {
-            let why = format!("only the dialect `velus` has control blocks, and this is `{dialect}`");
+        if takes.has(Feature::Blocks) && !dialect.traits().has_automata() {
+            let why = format!(
+                "only the dialects `velus`, `heptagon` and `lustrec` have control blocks, and this is `{dialect}`"
+            );
             return Err((Some(self.arithmetic.dialect.span()), why));
         }
         let obstacles = [

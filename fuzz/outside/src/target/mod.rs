@@ -24,7 +24,7 @@ use sheen_generate::{Config, Feature, Features, numbered};
 use sheen_harness::Error;
 use sheen_language::blocks::Block;
 use sheen_language::lustre::{ExprKind, Program};
-use sheen_language::{Dialect, Numbers, Op, Type, blocks, join};
+use sheen_language::{Dialect, Numbers, Op, Role, Type, blocks, join};
 use sheen_normalize::blocks::remove;
 use sheen_normalize::{Tally, lower, unnest};
 use sheen_semantics::{Reference, Sample};
@@ -162,7 +162,10 @@ impl Target {
 
     fn takes_interface(&self, program: &Program) -> bool {
         let is_plain = |ty: &Type| *ty == Type::Bool || ty.is_numeric();
-        !self.description.plain_interface || program[program.main].vars.interface().iter().all(|var| is_plain(&var.ty))
+        let interface = program[program.main].vars.interface();
+        (!self.description.plain_interface || interface.iter().all(|var| is_plain(&var.ty)))
+            && (self.description.spelling("statics").is_none()
+                || interface.iter().all(|var| var.role != Role::Parameter))
     }
 
     /// Case number `index` of a campaign with this `seed`: one that the tool takes, and that is defined throughout.
@@ -221,7 +224,7 @@ impl Target {
         let mut program = self.essence(program);
         sheen_backend::runnable(&remove(&program)).map_err(Error::Impossible)?;
         if !self.takes_interface(&program.outline) {
-            return refusal("a main node with inputs or outputs other than booleans and numbers".to_owned());
+            return refusal("a main node with inputs or outputs other than streams of booleans and numbers".to_owned());
         }
         let lacked = self.lacks_written(&program);
         for pass in [lower::run, unnest::run] {

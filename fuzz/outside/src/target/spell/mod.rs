@@ -1,6 +1,7 @@
 //! A program in a target's own syntax, with parentheses around every operand that has an operator.
 
 mod blocks;
+mod generic;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use sheen_language::blocks::{Block, walk};
@@ -119,7 +120,8 @@ impl Speller<'_> {
             let tests = join(tests, &self.fill("test-separator", &[]));
             ty = self.fill(slow, &[("type", &ty), ("test", &self.test(y, tag)), ("tests", &tests)]);
         }
-        let plain = format!("{}{}: {ty}", if var.role == Role::Parameter { "const " } else { "" }, self.name(x));
+        let keyword = if var.role == Role::Parameter && !self.is_static(var) { "const " } else { "" };
+        let plain = format!("{keyword}{}: {ty}", self.name(x));
         match self.firsts.get(&x) {
             Some(first) => {
                 self.fill("last-declaration", &[("declaration", &plain), ("a", &self.operand(first.unsampled()))])
@@ -134,14 +136,19 @@ impl Speller<'_> {
         // A local variable comes after those that its clock tests.
         let mut order: Vec<VarId> = self.vars.ids().filter(|x| !inner.contains(x)).collect();
         order[self.vars.interface().len()..].sort_by_cached_key(|&x| self.vars.ancestry(self.vars[x].clock).count());
+        let iteration = self.iteration(node);
+        order.truncate(if iteration.is_some() { self.vars.interface().len() } else { usize::MAX });
+        let statics =
+            order.extract_if(.., |x| self.is_static(&self.vars[*x])).map(|x| self.declaration(x, "slow-type"));
+        let statics: Vec<String> = statics.collect();
         let mut declarations = order.into_iter().map(|x| self.declaration(x, "slow-type"));
-        let inputs = join(declarations.by_ref().take(self.vars.inputs().len()), "; ");
+        let inputs = join(declarations.by_ref().take(self.vars.inputs().len() - statics.len()), "; ");
         let outputs = join(declarations.by_ref().take(self.vars.outputs().len()), "; ");
         let mut locals = String::from(if declarations.len() == 0 { "" } else { "var\n" });
         declarations.for_each(|local| put!(locals, "  {local};\n"));
-        let equations = join(node.equations.iter().map(|equation| format!("  {};\n", self.equation(equation))), "")
-            + &self.body(blocks);
-        let name = self.names.get(Sort::Node, &node.name).to_string();
+        let written = || join(node.equations.iter().map(|equation| format!("  {};\n", self.equation(equation))), "");
+        let equations = iteration.unwrap_or_else(written) + &self.body(blocks);
+        let name = self.with_statics(node, statics, "; ");
         let parts = [
             ("name", &name),
             ("inputs", &inputs),
@@ -152,9 +159,13 @@ impl Speller<'_> {
         self.fill("node", &parts.map(|(hole, text)| (hole, text.as_str())))
     }
 
+    fn pattern(&self, lhs: &[VarId]) -> String {
+        let names = join(lhs.iter().map(|&x| self.name(x)), ", ");
+        if lhs.len() == 1 { names } else { format!("({names})") }
+    }
+
     fn equation(&self, equation: &Equation) -> String {
-        let names = join(equation.lhs.iter().map(|&x| self.name(x)), ", ");
-        let lhs = if equation.lhs.len() == 1 { names } else { format!("({names})") };
+        let lhs = self.pattern(&equation.lhs);
         match equation.rhs.as_slice() {
             [Expr { kind: ExprKind::Call(call), .. }]
                 if let Some(condition) = &call.restart
@@ -248,7 +259,7 @@ impl Speller<'_> {
     }
 
     fn call(&self, call: &Call) -> String {
-        let (name, args) = (self.names.get(Sort::Node, &self.program[call.node].name), self.commas(&call.args));
+        let (name, args) = self.callee(call);
         let text = match &call.restart {
             Some(condition) => {
                 self.fill("restart", &[("name", &name), ("args", &args), ("c", &self.operand(condition))])
