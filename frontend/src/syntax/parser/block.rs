@@ -14,7 +14,13 @@ const CLOSERS: [&str; 12] =
 impl Parser<'_, '_> {
     /// Whether an equation for a variable of this name begins here, whatever else the name might be.
     pub(super) fn at_definition(&self) -> bool {
-        self.is_name(0) && matches!(self.ahead(1).text, "=" | "," | "[" | ".")
+        let word = self.peek().text;
+        // After a keyword, `[` begins an array.
+        let is_keyword = || (word == "switch" || CLOSERS.contains(&word)) && !self.variables.contains(word);
+        match self.ahead(1).text {
+            "[" => self.is_name(0) && !is_keyword(),
+            next => self.is_name(0) && matches!(next, "=" | "," | "."),
+        }
     }
 
     fn at_closer(&self) -> bool {
