@@ -83,7 +83,7 @@ fn errors_speak_of_what_was_written() {
     ] {
         node(body).sheen("check p.lus").complains(1, complaint);
     }
-    node("reset y = 1 every r").sheen("check p.lus --dialect kind2").complains(1, "in the kind2 dialect");
+    node("reset y = 1 every r").sheen("check p.lus --dialect v6").complains(1, "in the v6 dialect");
 }
 
 #[test]

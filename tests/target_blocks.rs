@@ -123,7 +123,7 @@ fn a_released_target_is_given_blocks_only_on_request() {
 #[test]
 fn blocks_that_cannot_be_spelled_are_a_located_mistake() {
     let sandbox = Sandbox::new().file("t.toml", RELEASED.replace("dialect = \"velus\"", "dialect = \"v6\""));
-    let complaint = "line 11: only the dialect `velus` has control blocks";
+    let complaint = "line 11: only the dialects `velus`, `heptagon` and `lustrec` have control blocks";
     sandbox.sheen("gen --target t.toml").expect(0);
     sandbox.sheen("gen --target t.toml --with blocks").complains(2, complaint);
     sandbox.write("t.toml", sandbox.read("t.toml").replace("\"fby\"", "\"switch\""));

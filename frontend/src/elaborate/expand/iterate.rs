@@ -120,8 +120,7 @@ impl<'a> Elaborator<'a> {
         }
         let mut columns: Vec<(Vec<Expr>, Type)> = Vec::new();
         for position in 0..count {
-            let indices =
-                Binder::combination(&binders, position).into_iter().map(|it| ExprKind::Const(it, self.int()).at(span));
+            let indices = Binder::combination(&binders, position).map(|it| ExprKind::Const(it, self.int()).at(span));
             let results = instance(self, scope, indices.collect(), accumulator.clone())?;
             let types = results.types.clone();
             let mut results: Vec<Stream> = self.each_named(scope, "v", results, span).into_iter().zip(types).collect();
