@@ -2,7 +2,7 @@
 
 use std::sync::{Arc, PoisonError, RwLock};
 
-use sheen_case::Case;
+use sheen_case::{Case, panics};
 use sheen_cause::Trigger;
 use sheen_harness::{Error, Failure, Finding, Harness, Report};
 
@@ -183,7 +183,10 @@ impl<'a> Ledger<'a> {
 
     fn record(&mut self, index: u64, finding: &Finding, trigger: Option<&Trigger>) -> Result<usize, Error> {
         let (Campaign { out, setup, .. }, build) = (self.campaign, self.harnesses.for_case(index).0);
-        let path = stored::write(finding, trigger, out, setup, build)?;
+        // A case that is not well-formed may have no text. The report so far is worth keeping all the same.
+        let path = panics::catch(|| stored::write(finding, trigger, out, setup, build)).map_err(|panic| {
+            Error::Impossible(format!("case {index} fails, and cannot be stored: a panic at {}", panic.location))
+        })??;
         self.report.findings.push(FindingSummary::new(finding, trigger, path, index));
         Ok(self.report.findings.len() - 1)
     }

@@ -250,6 +250,8 @@ impl Builder<'_, '_, '_> {
             _ if varies && self.may_fault() => match self.expr(&int, clock, depth) {
                 // V6 refuses a constant that is out of range; a variable with its value it cannot.
                 index if index.fold(&[]).is_some_and(|it| it.position(size).is_none()) => {
+                    // Its equation is outside of any loop, whose variable a branch that is not taken may read.
+                    let index = if self.binders.is_empty() { index } else { self.number(size as i64, &int, clock) };
                     let x = self.bind((int, clock), index);
                     self.var(x)
                 }

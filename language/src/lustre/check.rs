@@ -65,6 +65,8 @@ impl Cycle {
 pub fn streams(program: &impl Declares, vars: &Vars, expr: &Expr) -> Vec<Stream> {
     let program = program.declarations();
     let mut checker = Checker::new(program, vars, NodeId(program.nodes.len() as u32));
+    // It may be part of the body of any loop.
+    checker.bound = usize::MAX / 2;
     checker.expr(expr, &[]).unwrap_or_else(|reason| panic!("ill-formed expression: {reason}"));
     checker.stack
 }
@@ -157,11 +159,13 @@ pub(crate) struct Checker<'p> {
     /// Each expression that is checked pushes its streams here.
     stack: Vec<Stream>,
     anonymous: u32,
+    /// How many variables the enclosing loops have.
+    bound: usize,
 }
 
 impl<'p> Checker<'p> {
     pub fn new(program: Declarations<'p>, vars: &'p Vars, caller: NodeId) -> Self {
-        Checker { program, vars, caller, stack: Vec::new(), anonymous: vars.count() as u32 }
+        Checker { program, vars, caller, stack: Vec::new(), anonymous: vars.count() as u32, bound: 0 }
     }
 
     pub fn equation(&mut self, lhs: &[VarId], rhs: &[Expr]) -> Checked {
@@ -228,7 +232,10 @@ impl<'p> Checker<'p> {
             ExprKind::Free(n) => {
                 self.push(&self.program.free.get(*n).ok_or("a constant is not declared")?.ty, Clock::Base)
             }
-            ExprKind::Bound(_, ty) => self.push(ty, Clock::Base),
+            ExprKind::Bound(depth, ty) => {
+                require(*depth < self.bound, "the variable of a loop is read outside it")?;
+                self.push(ty, Clock::Base);
+            }
             ExprKind::Var(x) => {
                 let var = self.var(*x)?;
                 self.stack.push(Stream { ty: var.ty.clone(), clock: var.clock, name: Some(*x) });
@@ -285,7 +292,9 @@ impl<'p> Checker<'p> {
             }
             ExprKind::Call(call) => self.call(call, names)?,
             ExprKind::Loop(repeated) => {
+                self.bound += repeated.binders.len();
                 let body = self.single(&repeated.body)?;
+                self.bound -= repeated.binders.len();
                 if repeated.kind == LoopKind::Array {
                     self.push(&Binder::array_of(&repeated.binders, &body.ty), body.clock);
                 } else {

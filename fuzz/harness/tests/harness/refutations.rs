@@ -44,6 +44,20 @@ fn a_wrong_annotation_is_misaligned() {
 }
 
 #[test]
+fn the_variable_of_a_loop_is_ill_formed_outside_it() {
+    let source = "--@dialect kind2\nnode main(x: int) returns (a: int^2; y: int) let a[i] = x + i; y = x; tel";
+    let mut program = sheen_frontend::parse(source).unwrap();
+    let equations = &mut program.nodes[0].equations;
+    let ExprKind::Loop(repeated) = &equations[0].rhs[0].kind else { panic!("it is a loop") };
+    equations[1].rhs = vec![repeated.body.clone()];
+    assert_refuted(
+        theorems::is_well_formed(&Code::Lustre(program)),
+        "is_well_formed",
+        "the variable of a loop is read outside it",
+    );
+}
+
+#[test]
 fn an_ill_clocked_or_cyclic_program_has_no_meaning() {
     for (operand, kind) in [(VarId(2), "operands disagree on presence"), (VarId(3), "a stream needs its own value")] {
         let (mut program, inputs) = good();
