@@ -88,11 +88,13 @@ pub fn write_all<P: AsRef<Path>, T: AsRef<[u8]>>(files: &[(P, T)]) -> Result<(),
         }
         let place = destination(path);
         let mut draft = with_mode(builder(), 0o666).tempfile_in(parent(&place)?).map_err(failed("write", path))?;
+        // A write that fails only when it reaches the disk must not cost the file that was there.
+        let is_replaced = existing.is_some();
         draft
             .as_file_mut()
             .write_all(text.as_ref())
             .and_then(|()| existing.map_or(Ok(()), |old| draft.as_file().set_permissions(old.permissions())))
-            .and_then(|()| draft.as_file().sync_all())
+            .and_then(|()| if is_replaced { draft.as_file().sync_all() } else { Ok(()) })
             .map_err(failed("write", path))?;
         drafts.push((draft, place));
     }

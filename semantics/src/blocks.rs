@@ -40,8 +40,9 @@ impl<'p> Denotation<'p, '_> {
                 Block::Equation(equation) => self.equation(equation),
                 Block::Property(property) => _ = self.shared(&property.expr),
                 Block::Last(last) => {
-                    let (first, site) = (self.single(&last.first), self.site.at(last.first.span));
-                    self.var(last.last).define(boxed(operators::fby(first, self.var(last.var).read(), site)));
+                    let operands = [self.single(&last.first), self.var(last.var).read().into()];
+                    let stream = self.with_memory(operators::fby, operands, last.first.span);
+                    self.var(last.last).define(stream);
                 }
                 Block::Local(_, nested) => self.blocks(nested),
                 Block::Reset(nested, condition) => {
@@ -77,12 +78,13 @@ impl<'p> Denotation<'p, '_> {
         // Its moves come after its variables.
         let positions: Vec<usize> = outputs.iter().map(|x| places[x]).chain([places.len()]).collect();
         let (program, node, site) = (self.program, self.instance.node(), self.site.at(span));
+        let (restarts, restart) = self.restarted(restart, &site);
         let fresh = move |tick| {
             let since = |xs: &Named<'p>| Operand::from(xs.since(tick)).into_shared();
             let history = given.iter().map(|(_, xs)| since(xs)).chain(std::iter::repeat_with(Named::undefined));
             let mut part = Instance::new(node, since(&base), history.take(places.len() + 1).collect(), given.len());
             part.places = Some(Rc::clone(&places));
-            let mut this = Denotation::new(program, part, &site);
+            let mut this = Denotation::new(program, part, restarts.clone(), &site);
             this.blocks(body.blocks);
             let moves = this.first_of(body, span);
             this.instance.history[places.len()].define(moves);
@@ -168,7 +170,8 @@ impl<'p> Denotation<'p, '_> {
 
         // A tick begins with the move that the one before has chosen.
         let chosen = self.instance.anonymous();
-        let begun = self.control(boxed(operators::fby(first, chosen.read(), self.site.at(span))), &table, ty, span);
+        let begun = self.with_memory(operators::fby, [first, chosen.read().into()], span);
+        let begun = self.control(begun, &table, ty, span);
         let weak_firsts =
             states.iter().zip(firsts.clone()).map(|(state, first)| first + state.unless.transitions.len());
         let bodies = states.iter().map(|state| &state.body).zip(weak_firsts);

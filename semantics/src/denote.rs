@@ -9,6 +9,7 @@ use sheen_language::lustre::{Binder, Call, Equation, Expr, ExprKind, Loop, LoopK
 use sheen_language::{Clock, Op, Span, Tag, Type, Value, VarId};
 
 use crate::blocks::own;
+use crate::in_place::Restarts;
 use crate::instance::{Child, Instance};
 use crate::operand::{Named, Operand, Presence, boxed, specialized};
 use crate::operators::Site;
@@ -26,13 +27,14 @@ pub(crate) fn node<'p>(
     id: NodeId,
     base: Operand<'p>,
     inputs: impl IntoIterator<Item = Operand<'p>>,
+    restarts: Restarts<'p>,
     site: &Site,
 ) -> Instance<'p> {
     let node = &program.outline[id];
     let inputs = inputs.into_iter().map(Operand::into_shared);
     let history = inputs.chain(std::iter::repeat_with(Shared::undefined)).take(node.vars.count()).collect();
     let instance = Instance::new(id, base.into_shared(), history, node.vars.inputs().len());
-    let mut this = Denotation::new(program, instance, site);
+    let mut this = Denotation::new(program, instance, restarts, site);
     node.equations.iter().for_each(|equation| this.equation(equation));
     if let blocks @ [_, ..] = program.blocks(id) {
         // What is local to a part has its stream there.
@@ -57,6 +59,7 @@ pub(crate) fn node<'p>(
 pub(crate) struct Denotation<'p, 's> {
     pub program: Borrowed<'p>,
     pub instance: Instance<'p>,
+    pub restarts: Restarts<'p>,
     pub site: &'s Site,
     /// The base clock, and `true` under each chain of `when`s so far.
     paces: Vec<Named<'p>>,
@@ -77,9 +80,9 @@ struct Elements<'p> {
 }
 
 impl<'p, 's> Denotation<'p, 's> {
-    pub fn new(program: Borrowed<'p>, instance: Instance<'p>, site: &'s Site) -> Self {
+    pub fn new(program: Borrowed<'p>, instance: Instance<'p>, restarts: Restarts<'p>, site: &'s Site) -> Self {
         let (paces, sampled, bound) = (vec![instance.base.clone()], FxHashMap::default(), Vec::new());
-        Denotation { program, instance, site, paces, sampled, bound, own: None, depth: 0 }
+        Denotation { program, instance, restarts, site, paces, sampled, bound, own: None, depth: 0 }
     }
 
     pub fn var(&self, x: VarId) -> &Named<'p> {
@@ -191,13 +194,13 @@ impl<'p, 's> Denotation<'p, 's> {
             }
             ExprKind::Fby(first, then) => {
                 for (xs, ys) in self.list(first).into_iter().zip(self.list(then)) {
-                    let ys = self.instance.share(ys).read();
-                    out.push(specialized!(xs => operators::fby(xs, ys, site())));
+                    let ys = self.instance.share(ys).read().into();
+                    out.push(self.with_memory(operators::fby, [xs, ys], span));
                 }
             }
             ExprKind::Arrow(first, then) => {
                 let pairs = self.list(first).into_iter().zip(self.list(then));
-                out.extend(pairs.map(|(xs, ys)| specialized!(xs, ys => operators::arrow(xs, ys, site()))));
+                out.extend(pairs.map(|(xs, ys)| self.with_memory(operators::arrow, [xs, ys], span)));
             }
             ExprKind::When(..) if let Some(value) = expr.as_slow_constant() => {
                 let pace = self.pace(expr);
@@ -231,7 +234,7 @@ impl<'p, 's> Denotation<'p, 's> {
             }
             ExprKind::Current(nils, held) => {
                 let pairs = self.list(nils).into_iter().zip(self.list(held));
-                out.extend(pairs.map(|(nils, xs)| boxed(operators::hold(nils, xs, site()))));
+                out.extend(pairs.map(|(nils, xs)| self.with_memory(operators::hold, [nils, xs], span)));
             }
             ExprKind::Call(call) => out.extend(self.call(call, span)),
             ExprKind::Loop(repeated) => out.push(self.repeated(repeated, span)),
@@ -256,18 +259,19 @@ impl<'p, 's> Denotation<'p, 's> {
             site.clone(),
         )));
 
+        let restart = call.restart.as_ref().map(|condition| seen(self.single(condition)));
+        let (restarts, restart) = self.restarted(restart, &site);
         let (program, callee, run) = (self.program, call.node, site.clone());
         let fresh = move |tick| {
             let inputs = args.iter().map(|xs| xs.since(tick).into());
-            node(program, callee, base.since(tick).into(), inputs, &run)
+            node(program, callee, base.since(tick).into(), inputs, restarts.clone(), &run)
         };
-        let restart = call.restart.as_ref().map(|condition| seen(self.single(condition)));
         let outputs = program.outline[callee].vars.output_ids().map(VarId::index);
         let (child, outputs) = Child::of(fresh, restart, outputs, &site);
         self.instance.children.push((span, child));
         let Some(activation) = &call.activation else { return outputs };
         let pairs = self.list(&activation.defaults).into_iter().zip(outputs);
-        pairs.map(|(defaults, ys)| boxed(operators::hold(defaults, ys, site.clone()))).collect()
+        pairs.map(|(defaults, ys)| self.with_memory(operators::hold, [defaults, ys], span)).collect()
     }
 
     /// A copy of the body for each value of the variables, made into an array, a conjunction or a disjunction.

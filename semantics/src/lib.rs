@@ -21,6 +21,7 @@
 
 mod blocks;
 mod denote;
+mod in_place;
 mod instance;
 mod machine;
 mod operand;

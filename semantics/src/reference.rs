@@ -7,6 +7,7 @@ use sheen_language::blocks::Borrowed;
 use sheen_language::lustre::NodeId;
 use sheen_language::{Value, VarId, Vars};
 
+use crate::in_place::Restarts;
 use crate::operand::{Operand, boxed};
 use crate::operators::Site;
 use crate::{Instance, Machine, Sample, Stuck, denote, operators};
@@ -23,15 +24,21 @@ pub struct Reference<'p> {
 impl<'p> Reference<'p> {
     /// The node `main` of a well-formed program, before its first tick.
     pub fn new(program: impl Into<Borrowed<'p>>, main: NodeId) -> Self {
-        Reference::at(program.into(), main, Site::new(false))
+        Reference::at(program.into(), main, Restarts::Fresh, Site::new(false))
     }
 
     /// The same, which stops at any fault as the paper's semantics does, even one whose value is never used.
     pub fn strict(program: impl Into<Borrowed<'p>>, main: NodeId) -> Self {
-        Reference::at(program.into(), main, Site::new(true))
+        Reference::at(program.into(), main, Restarts::Fresh, Site::new(true))
     }
 
-    fn at(program: Borrowed<'p>, main: NodeId, site: Site) -> Self {
+    /// The same as [`Reference::new`], but a restart builds no instance.
+    #[doc(hidden)]
+    pub fn in_place(program: impl Into<Borrowed<'p>>, main: NodeId) -> Self {
+        Reference::at(program.into(), main, Restarts::InPlace(None), Site::new(false))
+    }
+
+    fn at(program: Borrowed<'p>, main: NodeId, restarts: Restarts<'p>, site: Site) -> Self {
         let vars = &program.outline[main].vars;
         let inputs = Rc::new(RefCell::new(Vec::new()));
         let input = |x: VarId| -> Operand {
@@ -42,7 +49,7 @@ impl<'p> Reference<'p> {
         let always = vars.inputs().is_empty();
         let ticks = operators::base_of(vars.input_ids().map(input).collect()).map(move |any| any || always);
         let base = boxed(operators::constant(ticks, Value::TRUE));
-        let main = denote::node(program, main, base, vars.input_ids().map(input), &site);
+        let main = denote::node(program, main, base, vars.input_ids().map(input), restarts, &site);
         Reference { vars, main, inputs, site }
     }
 

@@ -45,7 +45,17 @@ impl History {
     /// Runs the main node on `inputs`, until they end or it is stuck.
     pub fn record<'p>(program: impl Into<Borrowed<'p>>, inputs: &Trace) -> History {
         let program = program.into();
-        let mut reference = Reference::new(program, program.outline.main);
+        History::of(Reference::new(program, program.outline.main), program, inputs)
+    }
+
+    /// The same, by [`Reference::in_place`].
+    #[doc(hidden)]
+    pub fn record_in_place<'p>(program: impl Into<Borrowed<'p>>, inputs: &Trace) -> History {
+        let program = program.into();
+        History::of(Reference::in_place(program, program.outline.main), program, inputs)
+    }
+
+    fn of(mut reference: Reference, program: Borrowed, inputs: &Trace) -> History {
         let room = Room { program, ticks: inputs.ticks() };
         let mut history = room.history(program.outline.main, Span::default());
         let stuck = inputs

@@ -55,6 +55,10 @@ impl fmt::Display for CampaignReport {
         if let (None, Ok(stages)) = (&self.subject, self.setup.stages()) {
             writeln!(f, "stages: {}", join(stages, ", "))?;
         }
+        let turns = self.coverage.turns();
+        if let (Some(least), Some(most)) = (turns.iter().min(), turns.iter().max()) {
+            writeln!(f, "theorems on the front end and the reference: each on {least} to {most} of the cases")?;
+        }
         if self.setup.prove {
             let [valid, unknown, falsified] = self.proofs;
             match self.subject {

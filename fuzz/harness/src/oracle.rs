@@ -122,7 +122,7 @@ impl<'a> Oracle<'a> {
 
     /// `program` refines the reference, and its history is the one that the next pass must keep.
     pub(crate) fn follow(&mut self, program: &lustre::Program) -> Holds {
-        self.history = History::record(program, &self.inputs);
+        self.history = History::record_in_place(program, &self.inputs);
         theorems::refines_reference(&self.main, &self.expected, &self.history.trace, self.history.stuck.as_ref())
     }
 

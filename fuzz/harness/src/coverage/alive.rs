@@ -8,10 +8,8 @@ use sheen_language::lustre::Equation;
 use sheen_trace::History;
 
 use super::Share;
-use super::observed::observed;
 
 const ACTIVE: &str = "equations that were ever active";
-const OBSERVED: &str = "operators at which a changed value changes an output";
 const DEFINED: &str = "output values that were defined";
 const COMPLETE: &str = "runs that reached their last tick";
 const STATES: &str = "states that were entered";
@@ -45,6 +43,5 @@ pub(super) fn shares(case: &Case, history: &History) -> BTreeMap<&'static str, S
     let outputs = case.vars().output_ids().flat_map(|y| history.trace.stream(y)).filter_map(|sample| sample.value());
     outputs.for_each(|value| count(DEFINED, value.is_defined()));
     count(COMPLETE, history.trace.ticks() == case.inputs.ticks());
-    shares.extend(observed(case, &history.trace).map(|share| (OBSERVED, share)));
     shares
 }

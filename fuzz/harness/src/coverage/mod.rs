@@ -3,6 +3,7 @@
 mod alive;
 mod census;
 mod observed;
+mod turn;
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -14,9 +15,11 @@ use sheen_normalize::Tally;
 use sheen_trace::History;
 
 pub use census::constructs;
+pub(crate) use turn::Turn;
 
 const CONSTRUCTS: &str = "constructs";
 
+const OBSERVED: &str = "operators at which a changed value changes an output";
 const REFUSED: &str = "broken programs that were refused";
 
 /// So many out of so many.
@@ -96,9 +99,27 @@ impl Coverage {
     /// The constructs of a case, and how much of it came alive. `refused` is the fate of its broken twin, if it had
     /// one.
     pub fn of(case: &Case, history: &History, refused: Option<bool>) -> Coverage {
+        Coverage::measured(case, history, refused, true)
+    }
+
+    /// The same for a case that gets the turns which are due, and says which those were.
+    pub(crate) fn in_turns(case: &Case, history: &History, refused: Option<bool>, is_due: impl Fn(Turn) -> bool) -> Coverage {
+        let mut coverage = Coverage::measured(case, history, refused, is_due(Turn::Observation));
+        Turn::THEOREMS.into_iter().for_each(|(turn, name)| coverage.count(name, is_due(turn)));
+        coverage
+    }
+
+    fn measured(case: &Case, history: &History, refused: Option<bool>, observes: bool) -> Coverage {
         let (tally, mut shares) = (census::of(case), alive::shares(case, history));
         shares.extend(refused.map(|refused| (REFUSED, Share { part: u64::from(refused), whole: 1 })));
+        shares.extend(observes.then(|| observed::observed(case, &history.trace)).flatten().map(|it| (OBSERVED, it)));
         Coverage { tally, shares, stored: Table::default() }
+    }
+
+    /// For each theorem that takes turns, on how many cases it was checked.
+    #[doc(hidden)]
+    pub fn turns(&self) -> Vec<u64> {
+        self.shares().iter().filter(|(name, _)| name.starts_with(turn::CHECKED)).map(|(_, it)| it.part).collect()
     }
 
     pub(crate) fn count(&mut self, name: &'static str, holds: bool) {

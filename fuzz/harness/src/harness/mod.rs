@@ -3,6 +3,7 @@
 mod pace;
 mod run;
 mod shrink;
+mod source;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -62,7 +63,7 @@ impl Harness {
     }
 
     /// For a campaign. It counts what each case covers, and tries a program that an outside pass has changed on
-    /// [further inputs](crate::Oracle::on_each_trace).
+    /// [further inputs](crate::Oracle::on_each_trace). The theorems about the front end and the reference take turns.
     pub fn exploring(self) -> Harness {
         Harness { explores: true, ..self }
     }

@@ -1,23 +1,15 @@
 //! One case on its way through the stages.
 
-use std::borrow::Cow;
 use std::time::Instant;
 
 use sheen_backend::c::Build;
 use sheen_backend::{Code, Stage, Step};
 use sheen_case::{Case, panics};
-use sheen_language::blocks::Program;
-use sheen_language::lustre;
 use sheen_normalize::Tally;
-use sheen_normalize::blocks::remove;
-use sheen_trace::History;
 
 use super::Pending;
 use crate::theorems::Holds;
-use crate::{Coverage, Error, Failure, Harness, Oracle, Report, Writes, theorems};
-
-/// How many ticks a theorem about the reference itself gets, when it is not its turn.
-const SHORT_RUN: usize = 5;
+use crate::{Error, Failure, Harness, Oracle, Report, Writes, theorems};
 
 pub(super) struct Run<'h> {
     harness: &'h Harness,
@@ -49,7 +41,7 @@ impl Run<'_> {
     }
 
     fn case(&mut self, position: usize, case: &Case) -> Holds<Result<Option<Pending>, Error>> {
-        let (source, history) = self.source(case)?;
+        let (source, history) = self.harness.source(case, &mut self.report)?;
         let mut oracle = Oracle::new(&source, &case.inputs, history, &mut self.report);
         let (mut code, prefix) = (Code::from(&*source), format!("p{position}_"));
         for step in self.harness.pipeline.steps() {
@@ -89,58 +81,30 @@ impl Run<'_> {
         holds.map_or_else(|error| Ok(Err(error)), |holds| holds.map(|()| Ok(None)))
     }
 
-    fn source<'c>(&mut self, case: &'c Case) -> Holds<(Cow<'c, Program>, History)> {
-        let (text, program) = match self.harness.generated {
-            true => {
-                theorems::reads_back(&case.program, case.style()).map(|(text, read)| (Some(text), Cow::Owned(read)))?
-            }
-            false => (None, Cow::Borrowed(&case.program)),
-        };
-        sheen_language::blocks::check(&program).map_err(|error| Failure::ill_formed("is_well_formed", error))?;
-        let history = theorems::has_meaning(&*program, &case.inputs)?;
-        // The clocks within a branch are checked where they are explicit, at the stage `reset`.
-        program.as_lustre().map_or(Ok(()), |plain| theorems::clocks_are_aligned(plain, &history))?;
-        if let Some(text) = text {
-            // These four test the reference against itself. They take turns to have the whole run; the others get its
-            // start.
-            let start = case.inputs.prefix(SHORT_RUN);
-            let inputs = |turn: u64| if case.seed % 4 == turn { &case.inputs } else { &start };
-            theorems::is_deterministic(&*program, inputs(0), &history.trace)?;
-            theorems::order_is_immaterial(&*program, inputs(1), &history.trace, case.seed)?;
-            theorems::prefix_suffices(&*program, inputs(2), &history.trace, case.seed)?;
-            theorems::idle_ticks_change_nothing(&*program, inputs(3), &history.trace, case.seed)?;
-            let refused = theorems::checker_is_sound(&text, case.seed)?;
-            self.report.coverage = Coverage::of(case, &history, Some(refused));
-            // If a pass for blocks panics or is wrong, its own stage will say so.
-            if let Ok(Some(plain)) = panics::catch(|| {
-                Some(remove(&program)).filter(|plain| program.as_lustre().is_some() || lustre::check(plain).is_ok())
-            }) {
-                theorems::system_refines_reference(&plain, inputs(case.seed / 4 % 4), case.seed)?;
-                if let Some(prover) = &self.harness.prover {
-                    let history = History::record(&*plain, &case.inputs);
-                    self.report.proofs = theorems::proofs_are_sound(&plain, &history, case.seed, prover)?;
-                }
-            }
-        } else if self.harness.explores {
-            self.report.coverage = Coverage::of(case, &history, None);
-        }
-        Ok((program, history))
-    }
-
     fn step(&mut self, step: &Step, before: &Code, after: &Code, oracle: &mut Oracle) -> Holds {
         let stage = step.stage;
-        theorems::is_well_formed(after)?;
+        // What a pass has left as it was need not be checked or run again. It must still keep the promises of the stage.
+        let is_changed = match (before, after) {
+            (Code::Blocks(old), Code::Lustre(new)) => old.as_lustre() != Some(new),
+            _ => before != after,
+        };
+        let is_idempotent = || theorems::is_idempotent(after, |code, tally| step.run(code, "", tally));
+        if is_changed {
+            theorems::is_well_formed(after)?;
+        }
         match (before, after) {
             (Code::Blocks(old), Code::Blocks(new)) => {
                 theorems::blocks_are_gone(stage, new)?;
-                if old != new {
-                    oracle.history =
-                        theorems::history_is_preserved(&old.outline, &oracle.history, new, &oracle.inputs)?;
+                if !is_changed {
+                    return Ok(());
                 }
-                theorems::is_idempotent(after, |code, tally| step.run(code, "", tally))
+                oracle.history = theorems::history_is_preserved(&old.outline, &oracle.history, new, &oracle.inputs)?;
+                is_idempotent()
             }
             (Code::Blocks(_), Code::Lustre(new)) => {
-                oracle.follow(new)?;
+                if is_changed {
+                    oracle.follow(new)?;
+                }
                 theorems::clocks_are_aligned(new, &oracle.history)
             }
             (Code::Lustre(old), Code::Lustre(new)) => {
@@ -148,12 +112,12 @@ impl Run<'_> {
                 if stage == Stage::Init {
                     theorems::one_flag_per_clock(old, new)?;
                 }
-                if old != new && stage == Stage::Lower {
-                    oracle.follow(new)?;
-                } else if old != new {
-                    oracle.history = theorems::history_is_preserved(old, &oracle.history, new, &oracle.inputs)?;
+                match stage {
+                    _ if !is_changed => return Ok(()),
+                    Stage::Lower => oracle.follow(new)?,
+                    _ => oracle.history = theorems::history_is_preserved(old, &oracle.history, new, &oracle.inputs)?,
                 }
-                theorems::is_idempotent(after, |code, tally| step.run(code, "", tally))
+                is_idempotent()
             }
             (Code::Obc(old), Code::Obc(new)) if stage == Stage::Arginit => {
                 let added = new.assignments().saturating_sub(old.assignments()) as u64;
@@ -167,7 +131,8 @@ impl Run<'_> {
                 if stage.is_optimization() {
                     oracle.observe_interface_only();
                 }
-                oracle.holds_of(stage, after)
+                // The stage `schedule` has an interpreter of its own.
+                if is_changed || stage == Stage::Schedule { oracle.holds_of(stage, after) } else { Ok(()) }
             }
         }
     }

@@ -18,6 +18,7 @@ pub use passes::{
 };
 pub use semantics::{
     clocks_are_aligned, has_meaning, idle_ticks_change_nothing, is_deterministic, order_is_immaterial, prefix_suffices,
+    restarts_in_place_agree,
 };
 pub use traces::{inputs_read_back, trace_is_safe};
 pub use verify::{proofs_are_sound, system_refines_reference};

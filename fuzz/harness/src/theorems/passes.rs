@@ -85,7 +85,7 @@ pub fn history_is_preserved<'p>(
     inputs: &Trace,
 ) -> Holds<History> {
     const NAME: &str = "history_is_preserved";
-    let actual = History::record(after, inputs);
+    let actual = History::record_in_place(after, inputs);
     let (theirs, ours) = (expected.instances(), actual.instances());
     if actual.trace.ticks() > 0
         && !theirs.iter().map(|history| history.node).eq(ours.iter().map(|history| history.node))

@@ -43,8 +43,11 @@ pub fn clocks_are_aligned(program: &Program, history: &History) -> Holds {
 
 /// Runs `variant` on `inputs`, and checks that it gives `expected` at the ticks that it keeps.
 fn agrees(theorem: &'static str, variant: Borrowed, inputs: &Trace, expected: &Trace) -> Holds {
-    let node = &variant.outline[variant.outline.main];
-    let (actual, stuck) = Trace::record(&mut Reference::new(variant, variant.outline.main), inputs);
+    gives(theorem, variant, Reference::new(variant, variant.outline.main), inputs, expected)
+}
+
+fn gives(theorem: &'static str, program: Borrowed, mut run: Reference, inputs: &Trace, expected: &Trace) -> Holds {
+    let (node, (actual, stuck)) = (&program.outline[program.outline.main], Trace::record(&mut run, inputs));
     Failure::compare(theorem, (&node.name, &node.vars), [expected, &actual], Sample::eq)?;
     let early = stuck.filter(|_| actual.ticks() < expected.ticks().min(inputs.ticks()));
     early.map_or(Ok(()), |stuck| Err(Failure::stuck(theorem, &stuck, actual.ticks())))
@@ -53,6 +56,12 @@ fn agrees(theorem: &'static str, variant: Borrowed, inputs: &Trace, expected: &T
 /// A second run on the same inputs gives the same `trace`.
 pub fn is_deterministic<'p>(program: impl Into<Borrowed<'p>>, inputs: &Trace, trace: &Trace) -> Holds {
     agrees("is_deterministic", program.into(), inputs, trace)
+}
+
+/// An instance that is restarted in place, as in the runs of the later stages, gives the `trace` of fresh instances.
+pub fn restarts_in_place_agree<'p>(program: impl Into<Borrowed<'p>>, inputs: &Trace, trace: &Trace) -> Holds {
+    let program = program.into();
+    gives("restarts_in_place_agree", program, Reference::in_place(program, program.outline.main), inputs, trace)
 }
 
 /// With its equations and its nodes in another order, a program gives the same `trace`.
