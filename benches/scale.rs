@@ -9,6 +9,9 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
+/// How often each command is run. The quickest run counts.
+const ROUNDS: usize = 3;
+
 /// The seconds and the most megabytes that `sheen` takes on `p.lus`.
 fn measure(folder: &Path, line: &str) -> [f64; 2] {
     let (start, mut peak) = (Instant::now(), 0.0);
@@ -35,7 +38,8 @@ fn main() {
     let scratch = tempfile::tempdir().unwrap();
     let at = |program: String, line: &str| {
         std::fs::write(scratch.path().join("p.lus"), program).unwrap();
-        measure(scratch.path(), line)
+        let runs = std::iter::repeat_with(|| measure(scratch.path(), line)).take(ROUNDS);
+        runs.min_by(|a, b| a[0].total_cmp(&b[0])).expect("there is a round")
     };
     println!(
         "| program | command | seconds | over a tenth | MB | over a tenth |\n| --- | --- | --: | --: | --: | --: |"
@@ -44,6 +48,9 @@ fn main() {
         for line in ["compile -O", "diff --until arginit --ticks 10"] {
             row(&format!("{size} {what}"), line, [size / 10, size].map(|size| at(shape(size), line)));
         }
+    }
+    for line in ["run --ticks 100", "run --ticks 100 --stage arginit"] {
+        row("100000 equations in one chain", line, [10_000, 100_000].map(|size| at(shapes::chain(size), line)));
     }
     let ticks = [1_000_000, 10_000_000].map(|ticks| at(shapes::chain(5), &format!("run --format csv --ticks {ticks}")));
     row("10000000 ticks", "run", ticks);

@@ -6,7 +6,7 @@
 //! ```
 //!
 //! Without models it takes some of the corpus, and without a name it measures everything. Heptagon and LustreC are the
-//! peers when `heptc` and `lustrec` are in `PATH`.
+//! peers when `heptc` and `lustrec` are in `PATH`. `SHEEN_BASELINE` may name another build, whose campaign is measured too.
 
 mod campaign;
 mod models;
@@ -32,7 +32,7 @@ fn main() {
     let mut models: Vec<PathBuf> = args.iter().skip(1).map(|path| std::fs::canonicalize(path).expect(path)).collect();
     if models.is_empty() {
         let corpus = Path::new(env!("CARGO_MANIFEST_DIR")).join("corpus/velus");
-        models = ["retrigger", "timer", "restart"].map(|name| corpus.join(name).with_extension("lus")).into();
+        models = ["retrigger", "timer", "restart", "stopwatch", "washer"].map(|name| corpus.join(name).with_extension("lus")).into();
     }
     let chosen: Vec<_> =
         BENCHMARKS.iter().filter(|(name, _)| args.first().is_none_or(|wanted| wanted == name)).collect();

@@ -29,13 +29,11 @@ pub fn compile(models: &[PathBuf]) {
     );
     for model in models {
         let program = peers::read(model);
-        let prepared = Compiler::ALL.map(|compiler| {
-            let scratch = tempfile::tempdir().unwrap();
-            Some((compiler.prepare(&program, scratch.path())?, scratch))
-        });
         let mut times = [None::<f64>; 3];
-        for (position, prepared) in (0..ROUNDS).flat_map(|_| prepared.iter().enumerate()) {
-            let Some((line, scratch)) = prepared else { continue };
+        for (position, compiler) in (0..ROUNDS).flat_map(|_| Compiler::ALL.into_iter().enumerate()) {
+            // A clean build: no compiler finds what it wrote in the round before.
+            let scratch = tempfile::tempdir().unwrap();
+            let Some(line) = compiler.prepare(&program, scratch.path()) else { continue };
             let time = seconds(1, || output(&mut command(scratch.path(), line))).map(|time| 1000.0 * time);
             times[position] = time.into_iter().chain(times[position]).reduce(f64::min);
         }

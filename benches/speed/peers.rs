@@ -4,7 +4,7 @@ use std::path::Path;
 
 use sheen_frontend::{Options, load};
 use sheen_language::Numbers;
-use sheen_language::lustre::Program;
+use sheen_language::blocks::Program;
 use sheen_outside::Target;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -17,10 +17,10 @@ pub enum Compiler {
 /// The main node of a model, and what it calls.
 pub fn read(model: &Path) -> Program {
     let options = Options { numbers: Some(Numbers::Machine), ..Options::default() };
-    let program = load(model, &std::fs::read(model).unwrap(), &options).unwrap().program.outline;
-    let mut program = program.rooted_at(program.main);
+    let program = load(model, &std::fs::read(model).unwrap(), &options).unwrap().program;
+    let mut program = program.rooted_at(program.outline.main);
     // So that each compiler has the same name for it.
-    program.nodes[program.main.index()].name = "measured".into();
+    program.outline.nodes[program.outline.main.index()].name = "measured".into();
     program
 }
 
@@ -30,7 +30,7 @@ impl Compiler {
     /// Writes the program in `folder`, unless the compiler cannot take it. Gives the command that makes C of it.
     pub fn prepare(self, program: &Program, folder: &Path) -> Option<&'static str> {
         let spelled = |name| {
-            Target::open(name).and_then(|target| target.spell(&target.adopt(&Program::clone(program).into())?)).ok()
+            Target::open(name).and_then(|target| target.spell(&target.adopt(program)?)).ok()
         };
         let (file, text, line) = match self {
             Compiler::Sheen => ("program.lus", program.to_string(), "sheen compile program.lus -o ."),

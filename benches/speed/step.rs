@@ -6,7 +6,7 @@
 
 use std::path::{Path, PathBuf};
 
-use sheen_language::lustre::Program;
+use sheen_language::blocks::Program;
 use sheen_language::{Clock, Type, Value, Var, join};
 use sheen_trace::{RandomInputs, Temper};
 
@@ -29,7 +29,7 @@ fn c_type(var: &Var) -> &'static str {
 
 /// The text of the loop around the code of `compiler`.
 fn driver(program: &Program, compiler: Compiler) -> String {
-    let vars = &program[program.main].vars;
+    let vars = &program.main().vars;
     let numbered = |list: &[Var], each: &dyn Fn(usize, &Var) -> String| {
         join(list.iter().enumerate().map(|(n, var)| each(n, var)), "")
     };
@@ -126,7 +126,7 @@ pub fn compare(models: &[PathBuf]) {
         let number = |value: &Value| {
             value.tag().map(|tag| f64::from(tag.0)).or(value.to_double()).or(value.as_int().map(|it| it.1 as f64))
         };
-        let rows = RandomInputs::new(&program[program.main].vars, 0, Temper::Mild).take(ROWS).flatten();
+        let rows = RandomInputs::new(&program.main().vars, 0, Temper::Mild).take(ROWS).flatten();
         let inputs = scratch.path().join("inputs");
         std::fs::write(&inputs, join(rows.map(|sample| sample.value().and_then(number).unwrap_or(0.0)), " ")).unwrap();
         let folders = Compiler::ALL.map(|compiler| {

@@ -259,6 +259,12 @@ impl Fresh {
         }
     }
 
+    /// Whether `name` is avoided, or has been given.
+    #[doc(hidden)]
+    pub fn is_taken(&self, name: &str) -> bool {
+        self.taken.contains(name)
+    }
+
     /// `name` itself if it is still free, and else with a number after it.
     pub fn like(&mut self, name: &str) -> Name {
         if self.taken.insert(name.into()) { name.into() } else { self.numbered(name) }

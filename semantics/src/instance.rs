@@ -1,6 +1,6 @@
 //! A running program: a tree of node instances.
 
-use std::cell::Cell;
+use std::cell::{Cell, OnceCell};
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
@@ -11,6 +11,9 @@ use crate::operand::{Named, Operand, boxed};
 use crate::operators::Site;
 use crate::shared::Shared;
 use crate::{Sample, operators};
+
+/// With more streams than this, a chain of them that wait for one another may outgrow the cache.
+const MANY: usize = 1000;
 
 /// An instance of a node: its *history*, which gives each variable a stream, and the instances that it calls.
 pub struct Instance<'p> {
@@ -31,6 +34,8 @@ pub struct Instance<'p> {
     /// The moves of each automaton directly in it, after the variable of its state.
     pub(crate) moves: Vec<(VarId, Named<'p>)>,
     age: Cell<u64>,
+    /// If it has [`MANY`] streams: all of them, in the order in which they got their first items.
+    ranked: OnceCell<Vec<Named<'p>>>,
 }
 
 pub(crate) enum Child<'p> {
@@ -78,8 +83,8 @@ impl<'p> Child<'p> {
 
 impl<'p> Instance<'p> {
     pub(crate) fn new(node: NodeId, base: Named<'p>, history: Vec<Named<'p>>, inputs: usize) -> Self {
-        let (properties, anonymous, children, parts, places, moves, age) = Default::default();
-        Instance { node, base, history, inputs, properties, anonymous, children, parts, places, moves, age }
+        let (properties, anonymous, children, parts, places, moves, age, ranked) = Default::default();
+        Instance { node, base, history, inputs, properties, anonymous, children, parts, places, moves, age, ranked }
     }
 
     pub(crate) fn stream(&self, x: VarId) -> &Named<'p> {
@@ -112,7 +117,12 @@ impl<'p> Instance<'p> {
     pub(crate) fn settle(&self) -> Option<()> {
         let tick = self.age.replace(self.age.get() + 1);
         self.base.force(tick)?;
-        self.history.iter().chain(&self.anonymous).try_for_each(|stream| stream.force(tick))?;
+        let mut streams = self.history.iter().chain(&self.anonymous);
+        if tick > 0 && self.history.len() + self.anonymous.len() > MANY {
+            self.ranked.get_or_init(|| ranked(streams)).iter().try_for_each(|stream| stream.force(tick))?;
+        } else {
+            streams.try_for_each(|stream| stream.force(tick))?;
+        }
         self.children.iter().map(|(_, child)| child).chain(&self.parts).try_for_each(|child| match child {
             Child::Fixed(instance) => instance.settle(),
             Child::Restarted(in_charge) => in_charge.at(tick)?.0.settle(),
@@ -178,6 +188,12 @@ impl<'p> Instance<'p> {
         let in_parts: Vec<_> = self.parts().iter().flat_map(|part| &part.children).filter_map(called).collect();
         self.children.iter().filter_map(called).chain(in_parts)
     }
+}
+
+fn ranked<'a, 'p: 'a>(streams: impl Iterator<Item = &'a Named<'p>>) -> Vec<Named<'p>> {
+    let mut streams = Vec::from_iter(streams.cloned());
+    streams.sort_by_cached_key(Shared::rank);
+    streams
 }
 
 impl Drop for Instance<'_> {

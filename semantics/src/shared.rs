@@ -9,6 +9,8 @@ const STACK_CHECK: u32 = 8;
 thread_local! {
     /// How many shared streams are waiting for one another.
     static WAITING: Cell<u32> = const { Cell::new(0) };
+    /// How many have computed their first item.
+    static BEGUN: Cell<u64> = const { Cell::new(0) };
 }
 
 /// A stream that may be read before it is defined, and by any number of readers.
@@ -19,6 +21,7 @@ pub(crate) struct Shared<S: Iterator>(Rc<Buffer<S>>);
 
 struct Buffer<S: Iterator> {
     produced: Cell<u64>,
+    rank: Cell<u64>,
     recent: [Cell<Option<S::Item>>; 2],
     /// Borrowed while an item is being computed; `None` once the stream has ended.
     source: RefCell<Option<S>>,
@@ -32,7 +35,8 @@ impl<S: Iterator> Clone for Shared<S> {
 
 impl<S: Iterator<Item: Clone>> Shared<S> {
     pub fn undefined() -> Self {
-        Shared(Rc::new(Buffer { produced: Cell::new(0), recent: Default::default(), source: RefCell::new(None) }))
+        let (produced, rank, recent) = Default::default();
+        Shared(Rc::new(Buffer { produced, rank, recent, source: RefCell::new(None) }))
     }
 
     pub fn define(&self, source: S) {
@@ -64,7 +68,15 @@ impl<S: Iterator<Item: Clone>> Shared<S> {
         let Some(item) = item else { return end(&mut slot) };
         let tick = self.0.produced.replace(self.0.produced.get() + 1);
         self.0.recent[tick as usize % 2].set(Some(item));
+        if tick == 0 {
+            self.0.rank.set(BEGUN.replace(BEGUN.get() + 1));
+        }
         Some(())
+    }
+
+    /// Once it has an item: a number that is greater than that of each stream which it had to wait for.
+    pub fn rank(&self) -> u64 {
+        self.0.rank.get()
     }
 
     /// What `look` sees in the item of `tick`.

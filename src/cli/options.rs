@@ -52,7 +52,8 @@ pub struct Outside {
     /// Test this shell command, which reads Lustre from its standard input or from the file {}, and prints Lustre
     #[arg(long, value_name = "COMMAND", group = "outsider", conflicts_with = "sanitize")]
     pub pass: Option<String>,
-    /// Test this compiler: heptagon, kind2, lustrec, velus, or a TOML file that describes one
+    /// Test this compiler: heptagon, kind2, lustrec or velus, with any options of its own, as in 'lustrec -O 4'; or a TOML
+    /// file that describes one
     #[arg(long, value_name = "NAME|FILE", group = "outsider")]
     pub target: Option<String>,
     /// How long one run of either may take [default: what the target says, or 20]

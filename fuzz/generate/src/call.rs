@@ -226,10 +226,12 @@ impl Builder<'_, '_, '_> {
 
     /// A condition that is not true so often that an instance never gets far.
     pub fn seldom(&mut self, clock: Clock) -> Expr {
-        let first = self.expr(&Type::Bool, clock, 0);
-        if self.g.choices.percent(15) {
-            return first;
+        // Any operator may be at the top of some, and so be all the state that a small node has.
+        if self.g.choices.percent(30) {
+            let depth = self.g.choices.below(2);
+            return self.expr(&Type::Bool, clock, depth);
         }
+        let first = self.expr(&Type::Bool, clock, 0);
         super::expr::apply(sheen_language::Op::And, &Type::Bool, [first, self.expr(&Type::Bool, clock, 1)])
     }
 }

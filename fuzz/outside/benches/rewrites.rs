@@ -7,6 +7,7 @@
 mod suite;
 
 use std::process::ExitCode;
+use std::time::Instant;
 
 use rayon::prelude::*;
 use suite::Rewrite;
@@ -65,6 +66,7 @@ fn main() -> ExitCode {
             continue;
         }
         rewrites.retain(|it| it.name.contains(&options.only));
+        let start = Instant::now();
         let hunts = |it| (1..=options.seeds).into_par_iter().map(|seed| hunt(it, seed, PATIENCE)).collect();
         let hunts: Vec<Vec<Hunt>> = rewrites.par_iter().with_max_len(1).map(hunts).collect();
         if !options.totals {
@@ -72,7 +74,8 @@ fn main() -> ExitCode {
         }
         let caught = hunts.iter().flatten().filter(|it| it.caught.is_some()).count();
         let all = hunts.iter().flatten().count();
-        totals.push(format!("{set}: {caught} of {all} hunts ended in a catch within {PATIENCE} cases"));
+        let seconds = start.elapsed().as_secs_f64();
+        totals.push(format!("{set}: {caught} of {all} hunts ended in a catch within {PATIENCE} cases, in {seconds:.0} s"));
     }
     println!("{}{}", if options.totals { "" } else { "\n" }, totals.join("\n"));
     ExitCode::SUCCESS

@@ -67,10 +67,13 @@ pub struct Target {
 }
 
 impl Target {
-    /// The built-in target of this name, or else the one in this file.
+    /// The built-in target of this name, or else the one in this file. Options for the tool may follow a built-in name,
+    /// as in `lustrec -O 4`.
     pub fn open(name: &str) -> Result<Target, Error> {
         let path = Path::new(name);
-        let built_in = BUILT_IN.iter().find(|(known, _)| *known == name);
+        let (tool, options) = name.split_once(' ').filter(|_| !path.exists()).unwrap_or((name, ""));
+        let has_options = options.trim_start().starts_with('-');
+        let built_in = BUILT_IN.iter().find(|(known, _)| *known == if has_options { tool } else { name });
         let text = match built_in {
             Some((_, text)) => text.to_string(),
             None if path.extension().is_some() || path.exists() => sheen_files::decode(&store::read(path)?),
@@ -81,7 +84,10 @@ impl Target {
                 )));
             }
         };
-        let (description, takes) = describe(&text).map_err(|mistake| located(path, &text, mistake))?;
+        let (mut description, takes) = describe(&text).map_err(|mistake| located(path, &text, mistake))?;
+        if built_in.is_some() && has_options {
+            description.add_options(options);
+        }
         let folder =
             std::path::absolute(path).map_err(store::failed("read", path))?.with_file_name("").components().collect();
         Ok(Target { description, takes, text, path: path.to_owned(), folder, is_built_in: built_in.is_some() })

@@ -133,6 +133,11 @@ impl<'d> Names<'d> {
         }
     }
 
+    /// Whether anything is so called.
+    pub fn has(&self, name: &str) -> bool {
+        self.fresh.is_taken(name)
+    }
+
     pub fn get(&self, sort: Sort, name: &Name) -> Name {
         self.given.get(&(sort, name.clone())).unwrap_or(name).clone()
     }

@@ -8,7 +8,7 @@ use sheen_harness::Error;
 use toml::Spanned;
 
 use super::Target;
-use super::description::{USUAL, Variant, Words};
+use super::description::{Description, USUAL, Variant, Words};
 use crate::COMMAND_TIME;
 
 /// The place that stands for the C compiler.
@@ -28,6 +28,15 @@ pub(super) struct Way {
     pub places: Vec<(String, OsString)>,
     /// Whether the values count. They do not if the compiler is not the one whose flags the target gives.
     pub is_compared: bool,
+}
+
+impl Description {
+    /// Puts `options` right after the program of the first command. That is then the only variant.
+    pub(super) fn add_options(&mut self, options: &str) {
+        let words = self.commands.compile.as_mut().unwrap_or(&mut self.commands.run).get_mut();
+        words.splice(1..1, options.split_whitespace().map(str::to_owned));
+        self.variants.clear();
+    }
 }
 
 impl Target {

@@ -10,6 +10,7 @@ mod imperative;
 mod optimize;
 
 use std::sync::Arc;
+use std::time::Instant;
 
 use rayon::prelude::*;
 use sheen_backend::c::{Build, Toolchain};
@@ -47,8 +48,10 @@ macro_rules! bug {
 }
 pub(crate) use bug;
 
-/// How many cases it took, and the equations, the states and the ticks of the shrunk one.
-fn hunt(bug: &Bug, seed: u64) -> Result<[usize; 4], String> {
+/// How many cases and milliseconds it took, and the equations, the states and the ticks of the shrunk case.
+type Hunt = [usize; 5];
+
+fn hunt(bug: &Bug, seed: u64) -> Result<Hunt, String> {
     let pass = Arc::clone(&bug.pass);
     let pipeline = if bug.stage.is_optimization() { Pipeline::optimizing() } else { Pipeline::standard() };
     let pipeline = pipeline.amend(bug.stage, move |before, after| pass(before, after));
@@ -60,7 +63,7 @@ fn hunt(bug: &Bug, seed: u64) -> Result<[usize; 4], String> {
         ),
         _ => (Harness::new(pipeline.until(Stage::Arginit)), 1),
     };
-    let mut config = Config::default();
+    let (harness, start, mut config) = (harness.exploring(), Instant::now(), Config::default());
     config.features = Features::ALL;
     let found = (0..PATIENCE).step_by(batch).find_map(|first| {
         let cases: Vec<Case> = (first..).take(batch).map(|index| numbered(seed, index, &config)).collect();
@@ -71,11 +74,12 @@ fn hunt(bug: &Bug, seed: u64) -> Result<[usize; 4], String> {
             .find_map(|((index, case), mut report)| Some((index, case, report.failures.pop()?)))
     });
     let (index, case, failure) = found.ok_or(format!("{}, with seed {seed}: not found", bug.what))?;
+    let milliseconds = start.elapsed().as_millis() as usize;
     let Finding { case, failure, .. } = harness.shrink(case, failure, || false);
     if failure.stage != bug.stage || case.equations() > 6 || case.program.states() > 3 {
         return Err(format!("{}, with seed {seed}: {}{case:?}", bug.what, failure.summary()));
     }
-    Ok([index as usize + 1, case.equations(), case.program.states(), case.inputs.ticks()])
+    Ok([index as usize + 1, milliseconds, case.equations(), case.program.states(), case.inputs.ticks()])
 }
 
 fn median(mut numbers: Vec<usize>) -> usize {
@@ -93,7 +97,7 @@ fn every_planted_bug_is_found_blamed_and_shrunk() {
     bugs.retain(|bug| std::env::var("BUG").map_or(true, |part| bug.what.contains(&part)));
     bugs.sort_by_key(|bug| bug.stage);
     let pool = rayon::ThreadPoolBuilder::new().stack_size(32 << 20).build().unwrap();
-    let hunts: Vec<Result<Vec<[usize; 4]>, String>> = pool.install(|| {
+    let hunts: Vec<Result<Vec<Hunt>, String>> = pool.install(|| {
         bugs.par_iter().with_max_len(1).map(|bug| (1..=seeds).map(|seed| hunt(bug, seed)).collect()).collect()
     });
     println!(
@@ -103,7 +107,7 @@ fn every_planted_bug_is_found_blamed_and_shrunk() {
     for (bug, hunts) in bugs.iter().zip(&hunts) {
         let Ok(hunts) = hunts else { continue };
         let [cases, equations, states, ticks] =
-            [0, 1, 2, 3].map(|column| hunts.iter().map(|hunt| hunt[column]).max().unwrap());
+            [0, 2, 3, 4].map(|column| hunts.iter().map(|hunt| hunt[column]).max().unwrap());
         medians.push(median(hunts.iter().map(|hunt| hunt[0]).collect()));
         println!(
             "| {} | {} | {} | {cases} | {equations} | {states} | {ticks} |",
@@ -113,6 +117,8 @@ fn every_planted_bug_is_found_blamed_and_shrunk() {
         );
     }
     println!("{} bugs, and a median of {} cases", bugs.len(), median(medians.clone()));
+    let milliseconds = median(hunts.iter().flatten().flatten().map(|hunt| hunt[1]).collect());
+    println!("the median hunt takes {milliseconds} ms, without shrinking");
     let missed: Vec<String> = hunts.into_iter().filter_map(Result::err).collect();
     assert!(missed.is_empty(), "{}", missed.join("\n"));
     assert!(median(medians) <= 100);

@@ -2,6 +2,7 @@
 
 mod blocks;
 mod generic;
+mod synonyms;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use sheen_language::blocks::{Block, walk};
@@ -11,15 +12,16 @@ use sheen_language::{Clock, Op, Role, Tag, Type, Value, VarId, Vars, join, put};
 use super::description::Description;
 use super::names::{Names, Sort};
 use super::{adapt, syntax, template};
+use synonyms::Synonyms;
 
 /// The text of a program whose constructs the target takes.
 pub(super) fn program(names: &Names, whole: &sheen_language::blocks::Program) -> String {
     let (target, program) = (names.target, &whole.outline);
     let notation = Notation { style: Style { full_parentheses: true, ..Style::default() }, ..program.notation() };
     let (vars, tested, firsts) = (&whole.main().vars, FxHashSet::default(), FxHashMap::default());
-    let mut speller = Speller { target, names, program, notation, vars, tested, firsts };
+    let mut speller = Speller { target, names, program, notation, vars, tested, firsts, synonyms: Synonyms::default() };
     let mut parts = vec![speller.fill("preamble", &[])];
-    parts.extend(program.types.iter().map(|ty| speller.definition(ty)));
+    parts.extend(program.types.iter().flat_map(|ty| speller.synonyms.before(speller.definition(ty))));
     for (id, blocks) in program.node_ids().zip(&whole.blocks) {
         speller.vars = &program[id].vars;
         if target.spelling("clock-type").is_some() {
@@ -32,7 +34,7 @@ pub(super) fn program(names: &Names, whole: &sheen_language::blocks::Program) ->
             }
             _ => {}
         });
-        parts.push(speller.node(&program[id], blocks));
+        parts.extend(speller.synonyms.before(speller.node(&program[id], blocks)));
     }
     join(parts.iter().filter(|part| !part.is_empty()), "\n\n") + "\n"
 }
@@ -47,6 +49,7 @@ struct Speller<'a> {
     tested: FxHashSet<VarId>,
     /// The first value of each `last`, where that is a part of the declaration.
     firsts: FxHashMap<VarId, &'a Expr>,
+    synonyms: Synonyms,
 }
 
 impl Speller<'_> {
@@ -69,7 +72,8 @@ impl Speller<'_> {
     fn ty(&self, ty: &Type) -> String {
         match ty {
             Type::Array(array) => {
-                self.fill("array", &[("type", &self.ty(&array.element)), ("size", &array.size.to_string())])
+                let text = self.fill("array", &[("type", &self.ty(&array.element)), ("size", &array.size.to_string())]);
+                self.aliased(ty.arity(), text)
             }
             Type::Record(record) if record.name.is_none() => {
                 format!("[{}]", join(ty.parts().map(|it| self.ty(it)), ", "))
@@ -213,7 +217,8 @@ impl Speller<'_> {
     fn expr(&self, expr: &Expr) -> Piece {
         let list = |list: &[Expr]| self.list(list).enclosed();
         Piece::loose(match &expr.kind {
-            ExprKind::Const(value, ty) => return self.constant(value, ty),
+            _ if let Some(name) = self.named_constant(expr) => return Piece::atom(name),
+            ExprKind::Const(value, ty) => return self.constant(value, ty, true),
             ExprKind::Var(x) => return Piece::atom(self.name(*x)),
             ExprKind::Op(Op::Index, _, operands)
                 if operands[1].as_slow_constant().is_some() && self.target.spelling("constant-index").is_some() =>
@@ -278,7 +283,7 @@ impl Speller<'_> {
         match op {
             Op::Build if is_record(ty) => {
                 let fields = operands.iter().enumerate().map(|(n, part)| format!("{} = {part}", self.field(ty, n)));
-                self.fill("record-value", &[("type", &self.ty(ty)), ("fields", &join(fields, "; "))])
+                self.record_value(ty, fields.collect())
             }
             Op::Field(n) if is_record(first) => {
                 self.fill("field", &[("a", a), ("name", &self.field(first, n as usize))])
@@ -295,9 +300,11 @@ impl Speller<'_> {
         }
     }
 
-    fn constant(&self, value: &Value, ty: &Type) -> Piece {
+    /// A literal, whose parts are in parentheses if it `encloses` them.
+    fn constant(&self, value: &Value, ty: &Type, encloses: bool) -> Piece {
         if ty.is_aggregate() {
-            let parts = value.parts().iter().zip(ty.parts()).map(|(part, ty)| self.constant(part, ty).enclosed());
+            let parts = value.parts().iter().zip(ty.parts()).map(|(part, ty)| self.constant(part, ty, encloses));
+            let parts = parts.map(|part| if encloses { part.enclosed() } else { part.text });
             return Piece::loose(self.op(Op::Build, ty, parts.collect(), ty));
         }
         if let Some(tag) = value.tag() {

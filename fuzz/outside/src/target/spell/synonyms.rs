@@ -1,0 +1,91 @@
+//! What a program has no trace of once it is read, and a compiler must handle all the same: names for types and for
+//! constants, the order of fields, and lists among arguments.
+//!
+//! Each is written where a target spells it. The choice rests on the thing itself, so it stays as a case is shrunk.
+
+use std::cell::RefCell;
+
+use sheen_language::lustre::{Expr, ExprKind};
+use sheen_language::{Op, Type, Value, join};
+
+use super::Speller;
+use crate::target::names::Sort;
+
+/// The names that have been given, and the definitions that are not in the text yet.
+#[derive(Default)]
+pub(super) struct Synonyms {
+    given: RefCell<Vec<((Sort, String), String)>>,
+    pending: RefCell<Vec<String>>,
+}
+
+impl Synonyms {
+    /// The definitions that what was spelled since the last call needs, and then `text`.
+    pub fn before(&self, text: String) -> impl Iterator<Item = String> {
+        self.pending.take().into_iter().chain([text])
+    }
+}
+
+/// The value of `expr`, if that is written as a literal.
+fn literal(expr: &Expr) -> Option<(Value, &Type)> {
+    match &expr.kind {
+        ExprKind::Const(value, ty) => Some((value.clone(), ty)),
+        ExprKind::Op(Op::Build, ty, parts) => {
+            Some((parts.iter().map(|part| Some(literal(part)?.0)).collect::<Option<_>>()?, ty))
+        }
+        _ => None,
+    }
+}
+
+impl Speller<'_> {
+    /// The name of `meaning`. If it had none, `define` gives its definition.
+    fn synonym(&self, sort: Sort, stem: &str, meaning: String, define: impl Fn(&str) -> String) -> String {
+        let (key, mut given) = ((sort, meaning), self.synonyms.given.borrow_mut());
+        if let Some((_, name)) = given.iter().find(|(known, _)| *known == key) {
+            return name.clone();
+        }
+        let mut names = (given.len()..).map(|number| self.target.preferred(sort, &format!("{stem}{number}")));
+        let is_free = |name: &String| !self.names.has(name) && given.iter().all(|(_, other)| other != name);
+        let name = names.find(is_free).expect("the numbers have no end");
+        self.synonyms.pending.borrow_mut().push(define(&name));
+        given.push((key, name.clone()));
+        name
+    }
+
+    /// The type of an array of `size` elements, which is spelled `text`: by a name if that size is even.
+    pub(super) fn aliased(&self, size: usize, text: String) -> String {
+        if self.target.spelling("alias").is_none() || size % 2 == 1 {
+            return text;
+        }
+        self.synonym(Sort::Type, "alias", text.clone(), |name| self.fill("alias", &[("name", name), ("type", &text)]))
+    }
+
+    /// The name of `expr`, for one literal in three.
+    pub(super) fn named_constant(&self, expr: &Expr) -> Option<String> {
+        let (value, ty) = self.target.spelling("constant").and_then(|_| literal(expr))?;
+        let text = self.constant(&value, ty, false).text;
+        (text.bytes().map(usize::from).sum::<usize>() % 3 == 1).then_some(())?;
+        let ty = self.ty(ty);
+        let define = |name: &str| self.fill("constant", &[("name", name), ("type", &ty), ("a", &text)]);
+        Some(self.synonym(Sort::Variable, "k", format!("{text}: {ty}"), define))
+    }
+
+    /// A record of type `ty`, from `name = value` for each of its fields.
+    pub(super) fn record_value(&self, ty: &Type, mut fields: Vec<String>) -> String {
+        let is_reversed = self.target.spelling("reversed-record-value").is_some();
+        if is_reversed {
+            fields.reverse();
+        }
+        let key = if is_reversed { "reversed-record-value" } else { "record-value" };
+        self.fill(key, &[("type", &self.ty(ty)), ("fields", &join(fields, "; "))])
+    }
+
+    /// The arguments of a call: as one list, if there are just two.
+    pub(super) fn arguments(&self, args: Vec<String>) -> String {
+        match (args.len(), args.join(", ")) {
+            (2, args) if self.target.spelling("argument-list").is_some() => {
+                self.fill("argument-list", &[("args", &args)])
+            }
+            (_, args) => args,
+        }
+    }
+}
