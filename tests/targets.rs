@@ -261,6 +261,35 @@ fn each_built_in_target_has_its_spelling() {
     insta::assert_snapshot!(sheen_outside::Target::built_in().map(spelled).collect::<String>());
 }
 
+const SYNONYMS: &str = r#"
+[synonyms]
+alias = "type {name} = {type};"
+constant = "const {name}: {type} = {a};"
+reversed-record = "{type} { {fields} }"
+argument-list = "({args})"
+"#;
+
+#[test]
+fn synonyms_mean_the_same_and_reach_a_fault_that_only_they_show() {
+    let right = Sandbox::new().file("tool.toml", quick(TARGET) + SYNONYMS);
+    right.sheen("fuzz --target tool.toml --cases 96 --size small").expect(0);
+    for (sign, features) in [("^type alias", "arrays"), ("^const k", "fby"), ("m1 = .*; m0 = ", "records"), ("f[0-9]*(([a-z0-9]*, ", "calls")] {
+        let sandbox = faulty(Sandbox::new(), &format!("if grep -q '{sign}' program.lus; then exit 1; fi"), "");
+        sandbox.write("tool.toml", sandbox.read("tool.toml") + SYNONYMS);
+        let found = findings(&sandbox, &format!("--cases 96 --only {features}"));
+        assert_eq!(found[0]["blame"][0], "variants that fail: synonyms; that pass: usual, optimized", "{sign}");
+    }
+}
+
+#[test]
+fn options_after_a_built_in_name_reach_the_tool() {
+    let heptc = "#!/bin/sh\ncase $1 in -where) echo .;; *) echo \"$@\" > \"$SEEN\"; exit 2;; esac";
+    let sandbox = from_corpus("velus/timer").file("bin/heptc", heptc);
+    let line = "chmod +x bin/heptc; SEEN=$PWD/seen PATH=$PWD/bin:$PATH sheen diff p.lus --target 'heptagon -flatten -O'";
+    sandbox.shell(line).complains(2, "even on a trivial program");
+    assert!(sandbox.read("seen").starts_with("-flatten -O -target c"), "{}", sandbox.read("seen"));
+}
+
 #[test]
 fn a_program_for_velus_reads_back_and_is_never_undefined() {
     for case in 0..25 {
@@ -286,6 +315,7 @@ fn a_mistake_in_a_target_is_located() {
             "line 14: `{x}` stands for nothing here; there is `{a}`, `{b}`",
         ),
         ("[files]", "[syntax]\nplus = ''\n[files]", "line 14: nothing is called `plus`"),
+        ("[files]", "[synonyms]\nmacro = ''\n[files]", "line 14: no synonym is called `macro`"),
         ("generated =", "program = '../p.lus'\ngenerated =", "line 14: a name has only letters"),
         ("version = 1", "version = 2", "upgrade Sheen"),
         ("[\"cc\"", "[\"no-such-cc\"", "cannot run `no-such-cc`"),

@@ -27,6 +27,9 @@ const BEYOND_TARGETS: [Feature; 6] = {
 /// The name of the variant that has the usual commands.
 pub const USUAL: &str = "usual";
 
+/// The name of the variant that has the usual commands, and is written with synonyms.
+pub(super) const SYNONYMS: &str = "synonyms";
+
 /// Text with `{holes}`, and where it is in the file.
 pub(super) type Template = Spanned<String>;
 
@@ -50,6 +53,8 @@ pub(super) struct Description {
     pub names: Names,
     #[serde(default)]
     pub syntax: BTreeMap<Spanned<String>, Template>,
+    #[serde(default)]
+    pub synonyms: BTreeMap<Spanned<String>, Template>,
     #[serde(default)]
     pub files: Files,
     #[serde(default)]
@@ -286,6 +291,10 @@ pub(super) fn describe(text: &str) -> Result<(Description, Features), Mistake> {
     description.check_blocks(takes)?;
     for (key, spelling) in &description.syntax {
         syntax::check(key.get_ref(), spelling.get_ref()).map_err(|why| (Some(key.span()), why))?;
+    }
+    for (key, spelling) in &description.synonyms {
+        syntax::check_synonym(key.get_ref(), spelling.get_ref()).map_err(|why| (Some(key.span()), why))?;
+        require(!description.variants.contains_key(SYNONYMS), key.span(), "a variant is called `synonyms` already")?;
     }
     let known: Vec<&str> =
         HOLES.into_iter().chain(["here", "sheen"]).chain(description.places.keys().map(String::as_str)).collect();

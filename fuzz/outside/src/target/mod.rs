@@ -225,6 +225,10 @@ impl Target {
     /// `program` in the tool's syntax, without its properties. If it has constructs that the tool lacks, its blocks are
     /// compiled, and it is lowered, and then unnested, as far as it takes to be rid of them.
     pub fn spell(&self, program: &blocks::Program) -> Result<String, Error> {
+        self.spelled(program, false)
+    }
+
+    fn spelled(&self, program: &blocks::Program, has_synonyms: bool) -> Result<String, Error> {
         let refusal = |why: String| Err(Error::Impossible(format!("the target `{}` does not take {why}", self.name())));
         let (description, mut names) = (&self.description, Names::of(&self.description, &program.outline));
         let mut program = self.essence(program);
@@ -252,7 +256,7 @@ impl Target {
             adapt::states_apart(&mut program);
         }
         names.extend(&program.outline);
-        Ok(spell::program(&names, &program))
+        Ok(spell::program(&names, &program, has_synonyms))
     }
 
     /// What the tool calls a variable, unless the program has that name already.

@@ -42,10 +42,6 @@ const CONSTRUCTS: &[(&str, &[&str], Option<&str>)] = &[
     ("iterator", &["iterator", "size", "name", "shared", "args"], None),
     ("iterator-shared", &["a"], Some("<({a})>")),
     ("record-value", &["type", "fields"], Some("{type} { {fields} }")),
-    ("reversed-record-value", &["type", "fields"], None),
-    ("alias", &["name", "type"], None),
-    ("constant", &["name", "type", "a"], None),
-    ("argument-list", &["args"], None),
     ("field", &["a", "name"], Some("{a}.{name}")),
     ("with-field", &["a", "name", "b"], Some("{a}[{name} := {b}]")),
     ("constant-index", &["a", "b"], None),
@@ -68,6 +64,14 @@ const CONSTRUCTS: &[(&str, &[&str], Option<&str>)] = &[
     ("unless-separator", &[], Some(" | ")),
     ("then", &["c", "state"], Some("{c} then {state}")),
     ("continue", &["c", "state"], Some("{c} continue {state}")),
+];
+
+/// The keys of `[synonyms]`, each with its holes.
+const SYNONYMS: [(&str, &[&str]); 4] = [
+    ("alias", &["name", "type"]),
+    ("constant", &["name", "type", "a"]),
+    ("reversed-record", &["type", "fields"]),
+    ("argument-list", &["args"]),
 ];
 
 /// The operators. Unless a target spells one, the dialect does.
@@ -111,6 +115,13 @@ pub(super) fn operator_keys(op: Op, ty: &Type) -> Vec<String> {
     let sort = SORTS.into_iter().zip([*ty == Type::Bool, ty.is_integer(), ty.is_real()]).find(|(_, is)| *is);
     let keys = OPERATORS.iter().filter(|(_, ops)| ops.contains(&op));
     keys.flat_map(|(key, _)| [sort.map(|(sort, _)| format!("{key}{sort}")), Some(key.to_string())]).flatten().collect()
+}
+
+/// [`check`] for a key of `[synonyms]`.
+pub(super) fn check_synonym(key: &str, spelling: &str) -> Result<(), String> {
+    let keys = || sheen_language::join(SYNONYMS.map(|(key, _)| key), ", ");
+    let holes = SYNONYMS.iter().find(|(known, _)| *known == key).map(|(_, holes)| holes);
+    template::check(spelling, holes.ok_or_else(|| format!("no synonym is called `{key}`; there are {}", keys()))?)
 }
 
 /// Checks that `key` is one, and that its spelling has only the holes that it may.

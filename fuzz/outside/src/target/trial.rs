@@ -55,7 +55,7 @@ impl<'t> Trial<'t> {
         let names = Names::of(description, &program.outline);
         let interface = names.interface(&main.vars);
         let files = [
-            (target.program_file().to_owned(), target.spell(program)?),
+            (target.program_file().to_owned(), target.spelled(program, way.has_synonyms)?),
             (description.inputs_file().to_owned(), description.write_inputs(&interface, inputs)),
         ];
         let scratch = Scratch::new().and_then(|scratch| {

@@ -8,7 +8,7 @@ use sheen_harness::Error;
 use toml::Spanned;
 
 use super::Target;
-use super::description::{Description, USUAL, Variant, Words};
+use super::description::{Description, SYNONYMS, USUAL, Variant, Words};
 use crate::COMMAND_TIME;
 
 /// The place that stands for the C compiler.
@@ -28,10 +28,12 @@ pub(super) struct Way {
     pub places: Vec<(String, OsString)>,
     /// Whether the values count. They do not if the compiler is not the one whose flags the target gives.
     pub is_compared: bool,
+    /// Whether the program is written with the synonyms of the target.
+    pub has_synonyms: bool,
 }
 
 impl Description {
-    /// Puts `options` right after the program of the first command. That is then the only variant.
+    /// Puts `options` right after the program of the first command. The variants have other commands, and go.
     pub(super) fn add_options(&mut self, options: &str) {
         let words = self.commands.compile.as_mut().unwrap_or(&mut self.commands.run).get_mut();
         words.splice(1..1, options.split_whitespace().map(str::to_owned));
@@ -50,12 +52,14 @@ impl Target {
                 build: or(&it.build, usual.build.as_ref()),
                 run: or(&it.run, Some(&usual.run)),
             };
-            Way { name: name.to_owned(), commands, places: places.to_vec(), is_compared: true }
+            Way { name: name.to_owned(), commands, places: places.to_vec(), is_compared: true, has_synonyms: false }
         };
+        let has_synonyms = !self.description.synonyms.is_empty();
         [(USUAL, &none)]
             .into_iter()
             .chain(self.description.variants.iter().map(|(name, it)| (name.as_str(), it)))
             .map(way)
+            .chain(has_synonyms.then(|| Way { has_synonyms, ..way((SYNONYMS, &none)) }))
             .collect()
     }
 
@@ -80,7 +84,7 @@ impl Target {
             let Way { commands, mut places, .. } = self.ways(places).swap_remove(0);
             places.insert(0, (CC.to_owned(), format!("{} {flags}", other.unwrap_or(&compiler)).into()));
             let commands = Variant { build: Some(Spanned::new(0..0, build.clone())), ..commands };
-            Way { name: name.to_owned(), commands, places, is_compared: other.is_none() }
+            Way { name: name.to_owned(), commands, places, is_compared: other.is_none(), has_synonyms: false }
         };
         Ok(SANITIZERS.into_iter().filter(|(_, other, _)| other.is_none() || has_memory).map(way).collect())
     }

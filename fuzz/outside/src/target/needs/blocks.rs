@@ -18,7 +18,8 @@ impl Needs<'_> {
                 Block::Last(last) => {
                     let is_reset_apart = within_reset.as_ref().is_some_and(|locals| !locals.contains(&last.var));
                     self.note(Feature::Last, true);
-                    self.note(Feature::LastEquations, is_reset_apart || last.first.as_slow_constant().is_none());
+                    let is_literal = last.first.as_slow_constant().is_some_and(|first| first.is_defined());
+                    self.note(Feature::LastEquations, is_reset_apart || !is_literal);
                     self.expr(&last.first, Place::Other);
                 }
                 Block::Local(locals, nested) => {

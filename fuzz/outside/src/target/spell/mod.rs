@@ -15,13 +15,14 @@ use super::{adapt, syntax, template};
 use synonyms::Synonyms;
 
 /// The text of a program whose constructs the target takes.
-pub(super) fn program(names: &Names, whole: &sheen_language::blocks::Program) -> String {
+pub(super) fn program(names: &Names, whole: &sheen_language::blocks::Program, has_synonyms: bool) -> String {
     let (target, program) = (names.target, &whole.outline);
     let notation = Notation { style: Style { full_parentheses: true, ..Style::default() }, ..program.notation() };
     let (vars, tested, firsts) = (&whole.main().vars, FxHashSet::default(), FxHashMap::default());
-    let mut speller = Speller { target, names, program, notation, vars, tested, firsts, synonyms: Synonyms::default() };
+    let mut speller = Speller { target, names, program, notation, vars, tested, firsts, synonyms: Synonyms::new(has_synonyms) };
     let mut parts = vec![speller.fill("preamble", &[])];
     parts.extend(program.types.iter().flat_map(|ty| speller.synonyms.before(speller.definition(ty))));
+    let mut nodes = Vec::new();
     for (id, blocks) in program.node_ids().zip(&whole.blocks) {
         speller.vars = &program[id].vars;
         if target.spelling("clock-type").is_some() {
@@ -34,8 +35,10 @@ pub(super) fn program(names: &Names, whole: &sheen_language::blocks::Program) ->
             }
             _ => {}
         });
-        parts.extend(speller.synonyms.before(speller.node(&program[id], blocks)));
+        nodes.push(speller.node(&program[id], blocks));
     }
+    // Some grammars have every type before the first node.
+    parts.extend(speller.synonyms.before(nodes.join("\n\n")));
     join(parts.iter().filter(|part| !part.is_empty()), "\n\n") + "\n"
 }
 

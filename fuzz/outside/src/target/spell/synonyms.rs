@@ -1,7 +1,7 @@
 //! What a program has no trace of once it is read, and a compiler must handle all the same: names for types and for
 //! constants, the order of fields, and lists among arguments.
 //!
-//! Each is written where a target spells it. The choice rests on the thing itself, so it stays as a case is shrunk.
+//! In the variant `synonyms`, each is written if the target spells it. The choice rests on the thing itself, so it stays as a case is shrunk.
 
 use std::cell::RefCell;
 
@@ -10,18 +10,25 @@ use sheen_language::{Op, Type, Value, join};
 
 use super::Speller;
 use crate::target::names::Sort;
+use crate::target::template::fill;
 
 /// The names that have been given, and the definitions that are not in the text yet.
-#[derive(Default)]
 pub(super) struct Synonyms {
+    are_wanted: bool,
     given: RefCell<Vec<((Sort, String), String)>>,
-    pending: RefCell<Vec<String>>,
+    pending: RefCell<Vec<(Sort, String)>>,
 }
 
 impl Synonyms {
-    /// The definitions that what was spelled since the last call needs, and then `text`.
+    pub fn new(are_wanted: bool) -> Synonyms {
+        Synonyms { are_wanted, given: RefCell::default(), pending: RefCell::default() }
+    }
+
+    /// The types and then the constants that were named since the last call, and then `text`.
     pub fn before(&self, text: String) -> impl Iterator<Item = String> {
-        self.pending.take().into_iter().chain([text])
+        let mut pending = self.pending.take();
+        pending.sort_by_key(|(sort, _)| *sort != Sort::Type);
+        pending.into_iter().map(|(_, definition)| definition).chain([text])
     }
 }
 
@@ -37,6 +44,10 @@ fn literal(expr: &Expr) -> Option<(Value, &Type)> {
 }
 
 impl Speller<'_> {
+    fn wanted(&self, key: &str) -> Option<&str> {
+        Some(self.target.synonyms.get(key).filter(|_| self.synonyms.are_wanted)?.get_ref())
+    }
+
     /// The name of `meaning`. If it had none, `define` gives its definition.
     fn synonym(&self, sort: Sort, stem: &str, meaning: String, define: impl Fn(&str) -> String) -> String {
         let (key, mut given) = ((sort, meaning), self.synonyms.given.borrow_mut());
@@ -46,46 +57,37 @@ impl Speller<'_> {
         let mut names = (given.len()..).map(|number| self.target.preferred(sort, &format!("{stem}{number}")));
         let is_free = |name: &String| !self.names.has(name) && given.iter().all(|(_, other)| other != name);
         let name = names.find(is_free).expect("the numbers have no end");
-        self.synonyms.pending.borrow_mut().push(define(&name));
+        self.synonyms.pending.borrow_mut().push((sort, define(&name)));
         given.push((key, name.clone()));
         name
     }
 
     /// The type of an array of `size` elements, which is spelled `text`: by a name if that size is even.
     pub(super) fn aliased(&self, size: usize, text: String) -> String {
-        if self.target.spelling("alias").is_none() || size % 2 == 1 {
-            return text;
-        }
-        self.synonym(Sort::Type, "alias", text.clone(), |name| self.fill("alias", &[("name", name), ("type", &text)]))
+        let Some(spelling) = self.wanted("alias").filter(|_| size.is_multiple_of(2)) else { return text };
+        self.synonym(Sort::Type, "alias", text.clone(), |name| fill(spelling, &[("name", name), ("type", &text)]))
     }
 
     /// The name of `expr`, for one literal in three.
     pub(super) fn named_constant(&self, expr: &Expr) -> Option<String> {
-        let (value, ty) = self.target.spelling("constant").and_then(|_| literal(expr))?;
+        let (spelling, (value, ty)) = (self.wanted("constant")?, literal(expr)?);
         let text = self.constant(&value, ty, false).text;
         (text.bytes().map(usize::from).sum::<usize>() % 3 == 1).then_some(())?;
         let ty = self.ty(ty);
-        let define = |name: &str| self.fill("constant", &[("name", name), ("type", &ty), ("a", &text)]);
+        let define = |name: &str| fill(spelling, &[("name", name), ("type", &ty), ("a", &text)]);
         Some(self.synonym(Sort::Variable, "k", format!("{text}: {ty}"), define))
     }
 
     /// A record of type `ty`, from `name = value` for each of its fields.
     pub(super) fn record_value(&self, ty: &Type, mut fields: Vec<String>) -> String {
-        let is_reversed = self.target.spelling("reversed-record-value").is_some();
-        if is_reversed {
-            fields.reverse();
-        }
-        let key = if is_reversed { "reversed-record-value" } else { "record-value" };
-        self.fill(key, &[("type", &self.ty(ty)), ("fields", &join(fields, "; "))])
+        let reversed = self.wanted("reversed-record").inspect(|_| fields.reverse());
+        let spelling = reversed.or(self.target.spelling("record-value")).unwrap_or_default();
+        fill(spelling, &[("type", &self.ty(ty)), ("fields", &join(fields, "; "))])
     }
 
     /// The arguments of a call: as one list, if there are just two.
     pub(super) fn arguments(&self, args: Vec<String>) -> String {
-        match (args.len(), args.join(", ")) {
-            (2, args) if self.target.spelling("argument-list").is_some() => {
-                self.fill("argument-list", &[("args", &args)])
-            }
-            (_, args) => args,
-        }
+        let spelling = self.wanted("argument-list").filter(|_| args.len() == 2).unwrap_or("{args}");
+        fill(spelling, &[("args", &args.join(", "))])
     }
 }
