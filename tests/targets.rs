@@ -273,7 +273,12 @@ argument-list = "({args})"
 fn synonyms_mean_the_same_and_reach_a_fault_that_only_they_show() {
     let right = Sandbox::new().file("tool.toml", quick(TARGET) + SYNONYMS);
     right.sheen("fuzz --target tool.toml --cases 96 --size small").expect(0);
-    for (sign, features) in [("^type alias", "arrays"), ("^const k", "fby"), ("m1 = .*; m0 = ", "records"), ("f[0-9]*(([a-z0-9]*, ", "calls")] {
+    for (sign, features) in [
+        ("^type alias", "arrays"),
+        ("^const k", "fby"),
+        ("m1 = .*; m0 = ", "records"),
+        ("f[0-9]*(([a-z0-9]*, ", "calls"),
+    ] {
         let sandbox = faulty(Sandbox::new(), &format!("if grep -q '{sign}' program.lus; then exit 1; fi"), "");
         sandbox.write("tool.toml", sandbox.read("tool.toml") + SYNONYMS);
         let found = findings(&sandbox, &format!("--cases 96 --only {features}"));
@@ -285,7 +290,8 @@ fn synonyms_mean_the_same_and_reach_a_fault_that_only_they_show() {
 fn options_after_a_built_in_name_reach_the_tool() {
     let heptc = "#!/bin/sh\ncase $1 in -where) echo .;; *) echo \"$@\" > \"$SEEN\"; exit 2;; esac";
     let sandbox = from_corpus("velus/timer").file("bin/heptc", heptc);
-    let line = "chmod +x bin/heptc; SEEN=$PWD/seen PATH=$PWD/bin:$PATH sheen diff p.lus --target 'heptagon -flatten -O'";
+    let line =
+        "chmod +x bin/heptc; SEEN=$PWD/seen PATH=$PWD/bin:$PATH sheen diff p.lus --target 'heptagon -flatten -O'";
     sandbox.shell(line).complains(2, "even on a trivial program");
     assert!(sandbox.read("seen").starts_with("-flatten -O -target c"), "{}", sandbox.read("seen"));
 }

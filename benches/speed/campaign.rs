@@ -48,10 +48,12 @@ pub fn up_to_arginit() {
         ("with blocks, on two cores", ours, "--jobs 2 --cases 1920", [0.0; 3]),
         ("without blocks, on one core", ours, "--without blocks --jobs 1 --cases 960", [0.0; 3]),
     ];
-    campaigns.extend(baseline.as_deref().map(|it| ("the baseline, on two cores", it, "--jobs 2 --cases 3840", [0.0; 3])));
+    campaigns
+        .extend(baseline.as_deref().map(|it| ("the baseline, on two cores", it, "--jobs 2 --cases 3840", [0.0; 3])));
     for _ in 0..ROUNDS {
         for (_, sheen, flags, best) in &mut campaigns {
-            let figures = campaign(Command::new(sheen).current_dir(scratch.path()), &format!("--until arginit {flags}"));
+            let figures =
+                campaign(Command::new(sheen).current_dir(scratch.path()), &format!("--until arginit {flags}"));
             *best = if figures > *best { figures } else { *best };
         }
     }

@@ -32,7 +32,9 @@ fn main() {
     let mut models: Vec<PathBuf> = args.iter().skip(1).map(|path| std::fs::canonicalize(path).expect(path)).collect();
     if models.is_empty() {
         let corpus = Path::new(env!("CARGO_MANIFEST_DIR")).join("corpus/velus");
-        models = ["retrigger", "timer", "restart", "stopwatch", "washer"].map(|name| corpus.join(name).with_extension("lus")).into();
+        models = ["retrigger", "timer", "restart", "stopwatch", "washer"]
+            .map(|name| corpus.join(name).with_extension("lus"))
+            .into();
     }
     let chosen: Vec<_> =
         BENCHMARKS.iter().filter(|(name, _)| args.first().is_none_or(|wanted| wanted == name)).collect();

@@ -29,9 +29,7 @@ impl Compiler {
 
     /// Writes the program in `folder`, unless the compiler cannot take it. Gives the command that makes C of it.
     pub fn prepare(self, program: &Program, folder: &Path) -> Option<&'static str> {
-        let spelled = |name| {
-            Target::open(name).and_then(|target| target.spell(&target.adopt(program)?)).ok()
-        };
+        let spelled = |name| Target::open(name).and_then(|target| target.spell(&target.adopt(program)?)).ok();
         let (file, text, line) = match self {
             Compiler::Sheen => ("program.lus", program.to_string(), "sheen compile program.lus -o ."),
             Compiler::Heptagon => ("program.ept", spelled("heptagon")?, "heptc -target c program.ept"),

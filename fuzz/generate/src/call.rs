@@ -226,7 +226,11 @@ impl Builder<'_, '_, '_> {
 
     /// A condition that is not true so often that an instance never gets far.
     pub fn seldom(&mut self, clock: Clock) -> Expr {
-        // Any operator may be at the top of some, and so be all the state that a small node has.
+        // This may be all the state that a thin node has, where a search for state does not look.
+        if self.region.is_some() && self.can_delay() && self.g.choices.percent(40) {
+            let (first, then) = (self.constant(&Type::Bool, clock), self.leaf(&Type::Bool, clock));
+            return self.delayed(vec![first], vec![then], &[(Type::Bool, clock)]);
+        }
         if self.g.choices.percent(30) {
             let depth = self.g.choices.below(2);
             return self.expr(&Type::Bool, clock, depth);

@@ -95,7 +95,7 @@ impl Builder<'_, '_, '_> {
             self.facts[x.index()].available = true;
         }
         let policy =
-            &THIN[self.g.choices.pick(if self.g.program.nodes.is_empty() { &[1, 1, 1, 2] } else { &[0, 0, 0, 1, 2] })];
+            &THIN[self.g.choices.pick(if self.g.program.nodes.is_empty() { &[1, 1, 2] } else { &[0, 0, 0, 1, 2] })];
         self.within(policy, ty, false, |this, ty| {
             let y = this.declare(Role::Output, (ty.clone(), Clock::Base));
             this.region.iter_mut().for_each(|region| region.own = Some(y));

@@ -75,7 +75,9 @@ fn main() -> ExitCode {
         let caught = hunts.iter().flatten().filter(|it| it.caught.is_some()).count();
         let all = hunts.iter().flatten().count();
         let seconds = start.elapsed().as_secs_f64();
-        totals.push(format!("{set}: {caught} of {all} hunts ended in a catch within {PATIENCE} cases, in {seconds:.0} s"));
+        totals.push(format!(
+            "{set}: {caught} of {all} hunts ended in a catch within {PATIENCE} cases, in {seconds:.0} s"
+        ));
     }
     println!("{}{}", if options.totals { "" } else { "\n" }, totals.join("\n"));
     ExitCode::SUCCESS

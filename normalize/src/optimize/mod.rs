@@ -10,3 +10,4 @@ pub mod propagate;
 pub mod prune;
 pub mod select;
 pub mod share;
+mod speculate;

@@ -1,7 +1,8 @@
 //! Selection: a choice between cheap values computes both, and so needs no branch that a processor could mispredict.
 //!
 //! That is safe since no operator has an effect, and since both values are on the clock of the choice. A test that
-//! nearly always goes one way, such as that of an initialization flag, stays a branch.
+//! nearly always goes one way, such as that of an initialization flag, stays a branch. Last, the clocks on which all is
+//! cheap are taken out.
 //!
 //! ```text
 //! y = if a > b then a else b;  z = c and d;     ⇒     y = select(a > b, a, b);  z = select(c, d, false);
@@ -17,6 +18,7 @@ rules! {
     CONDITIONAL = "a conditional becomes a selection",
     MERGE = "`merge` becomes a selection",
     LOGIC = "`and` or `or` becomes a selection",
+    SPECULATED = "all that is on the clocks of a variable leaves them",
     PREDICTABLE = "a conditional stays, for its branch is predictable",
     COSTLY = "a conditional stays, for a branch is costly",
 }
@@ -35,24 +37,27 @@ pub fn run(program: &Program, tally: &mut Tally) -> Program {
                 rhs.walk_mut(&mut |control| pass.control(control, &node.vars[*var].ty));
             }
         }
+        tally.add(SPECULATED, super::speculate::run(node));
     })
+}
+
+/// Whether an operator takes a cycle or a few.
+pub(super) fn is_quick(operator: &Operator, operands: &[Expr], vars: &Vars) -> bool {
+    !operator.ty.is_aggregate()
+        && match operator.function {
+            Function::Scalar(Op::Eq | Op::Ne) => !operands[0].ty(vars).is_aggregate(),
+            Function::Scalar(Op::External(_)) | Function::Loop(_) => false,
+            Function::Scalar(op) => !op.is_division(),
+            Function::Select => true,
+        }
 }
 
 /// Whether `expr` takes no more operators than are `left`, and none that is slow.
 fn is_cheap(expr: &Expr, vars: &Vars, left: &mut usize) -> bool {
     match expr.unsampled() {
         Expr::Op(operator, operands) => {
-            let is_quick = match operator.function {
-                Function::Scalar(Op::Eq | Op::Ne) => !operands[0].ty(vars).is_aggregate(),
-                Function::Scalar(op) => !op.is_division(),
-                Function::Select => true,
-                Function::Loop(_) => false,
-            };
             let fits = left.checked_sub(1).map(|rest| *left = rest).is_some();
-            is_quick
-                && fits
-                && !operator.ty.is_aggregate()
-                && operands.iter().all(|operand| is_cheap(operand, vars, left))
+            is_quick(operator, operands, vars) && fits && operands.iter().all(|operand| is_cheap(operand, vars, left))
         }
         _ => true,
     }
@@ -69,7 +74,7 @@ fn hoisted(expr: &Expr) -> Option<Expr> {
     }
 }
 
-fn select(ty: &Type, operands: [Expr; 3]) -> Expr {
+pub(super) fn select(ty: &Type, operands: [Expr; 3]) -> Expr {
     Expr::Op(Operator { function: Function::Select, ty: ty.clone(), span: Span::default() }, operands.into())
 }
 

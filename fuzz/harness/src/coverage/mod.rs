@@ -103,7 +103,12 @@ impl Coverage {
     }
 
     /// The same for a case that gets the turns which are due, and says which those were.
-    pub(crate) fn in_turns(case: &Case, history: &History, refused: Option<bool>, is_due: impl Fn(Turn) -> bool) -> Coverage {
+    pub(crate) fn in_turns(
+        case: &Case,
+        history: &History,
+        refused: Option<bool>,
+        is_due: impl Fn(Turn) -> bool,
+    ) -> Coverage {
         let mut coverage = Coverage::measured(case, history, refused, is_due(Turn::Observation));
         Turn::THEOREMS.into_iter().for_each(|(turn, name)| coverage.count(name, is_due(turn)));
         coverage

@@ -106,7 +106,11 @@ fn another_trace_is_noticed_by_each_theorem_about_the_reference() {
         |row: &[Sample]| [&row[..3], &[Sample::Present(Value::nth(&program.nodes[0].vars[VarId(3)].ty, 999))]].concat();
     let wrong: Trace = History::record(&program, &inputs).trace.rows().map(altered).collect();
     assert_refuted(theorems::is_deterministic(&program, &inputs, &wrong), "is_deterministic", "a wrong value");
-    assert_refuted(theorems::restarts_in_place_agree(&program, &inputs, &wrong), "restarts_in_place_agree", "a wrong value");
+    assert_refuted(
+        theorems::restarts_in_place_agree(&program, &inputs, &wrong),
+        "restarts_in_place_agree",
+        "a wrong value",
+    );
     assert_refuted(theorems::order_is_immaterial(&program, &inputs, &wrong, 1), "order_is_immaterial", "a wrong value");
     assert_refuted(theorems::prefix_suffices(&program, &inputs, &wrong, 1), "prefix_suffices", "a wrong value");
     assert_refuted(

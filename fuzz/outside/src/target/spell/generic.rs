@@ -31,7 +31,10 @@ impl Speller<'_> {
             input.is_some_and(|input| self.is_static(input))
         });
         let statics = statics.into_iter().map(|arg| self.operand(arg.unsampled())).collect();
-        (self.with_statics(callee, statics, ", "), self.arguments(others.into_iter().map(|arg| self.operand(arg)).collect()))
+        (
+            self.with_statics(callee, statics, ", "),
+            self.arguments(others.into_iter().map(|arg| self.operand(arg)).collect()),
+        )
     }
 
     /// The one equation of `node`, if that is an iteration.

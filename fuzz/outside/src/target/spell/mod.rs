@@ -19,7 +19,8 @@ pub(super) fn program(names: &Names, whole: &sheen_language::blocks::Program, ha
     let (target, program) = (names.target, &whole.outline);
     let notation = Notation { style: Style { full_parentheses: true, ..Style::default() }, ..program.notation() };
     let (vars, tested, firsts) = (&whole.main().vars, FxHashSet::default(), FxHashMap::default());
-    let mut speller = Speller { target, names, program, notation, vars, tested, firsts, synonyms: Synonyms::new(has_synonyms) };
+    let mut speller =
+        Speller { target, names, program, notation, vars, tested, firsts, synonyms: Synonyms::new(has_synonyms) };
     let mut parts = vec![speller.fill("preamble", &[])];
     parts.extend(program.types.iter().flat_map(|ty| speller.synonyms.before(speller.definition(ty))));
     let mut nodes = Vec::new();
