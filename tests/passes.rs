@@ -184,7 +184,7 @@ fn a_feature_that_is_asked_for_is_generated_or_refused() {
     let refusals = [
         ("--only restart --without calls", "`--without` bars `calls`"),
         ("--only current --dialect velus", "velus does not have it"),
-        ("--only arrays --target lustrec", "`lustrec` does not take it"),
+        ("--only records --target lustrec", "`lustrec` does not take it"),
     ];
     refusals.iter().for_each(|(flags, why)| Sandbox::new().sheen(&format!("gen {flags}")).complains(2, why));
 }

@@ -275,7 +275,7 @@ fn synonyms_mean_the_same_and_reach_a_fault_that_only_they_show() {
     right.sheen("fuzz --target tool.toml --cases 96 --size small").expect(0);
     for (sign, features) in [
         ("^type alias", "arrays"),
-        ("^const k", "fby"),
+        ("^const k.* = [2-9]", "fby"),
         ("m1 = .*; m0 = ", "records"),
         ("f[0-9]*(([a-z0-9]*, ", "calls"),
     ] {

@@ -56,7 +56,7 @@ impl fmt::Display for CampaignReport {
             writeln!(f, "stages: {}", join(stages, ", "))?;
         }
         let turns = self.coverage.turns();
-        if let (Some(least), Some(most)) = (turns.iter().min(), turns.iter().max()) {
+        if let (Some(least), Some(most)) = (turns.values().min(), turns.values().max()) {
             writeln!(f, "theorems on the front end and the reference: each on {least} to {most} of the cases")?;
         }
         if self.setup.prove {

@@ -182,7 +182,7 @@ pub(super) fn drop_output(case: &Plain, site: usize) -> Proposals {
         case.program.nodes.iter_mut().try_for_each(|node| tidy(node).map(drop)).map(|()| case)
     });
     // Without any output there is nothing to observe, and nothing would be left after a sweep.
-    Some(swept_first(proposal.filter(|case| !case.vars().outputs().is_empty())))
+    Some(swept_first(proposal.filter(|case| id != case.program.main || !case.vars().outputs().is_empty())))
 }
 
 /// Drops an equation whose variables nothing else uses.

@@ -21,6 +21,7 @@ pub enum Actual {
 }
 
 impl Scope<'_> {
+    /// Gives each of `parameters` the meaning of its actual.
     pub fn bind(&mut self, parameters: &[Static], actuals: &[Actual]) {
         for (Static { name, .. }, actual) in parameters.iter().zip(actuals) {
             let key = name.name.clone();

@@ -126,6 +126,7 @@ impl<'a> Elaborator<'a> {
 }
 
 impl Instance {
+    /// The one instance of a node without parameters.
     pub fn plain(node: NodeId) -> Instance {
         Instance { actuals: Vec::new(), values: Vec::new(), node: Some(node) }
     }

@@ -8,6 +8,7 @@ use super::iterate::Iteration;
 use crate::Diagnostic;
 use crate::elaborate::expr::{Typed, nils};
 use crate::elaborate::scope::Binding;
+use crate::elaborate::types::bounded;
 use crate::elaborate::{Elaborator, REPORTED, Res, Scope, deeper, fail, unknown};
 use crate::modules::Sort;
 use crate::syntax::ast::{Callee, Ident, StaticArg};
@@ -72,6 +73,7 @@ impl Operator {
 }
 
 impl<'a> Elaborator<'a> {
+    /// What `callee` stands for in `scope`: a parameter, a declaration, an alias of one, or else what is predefined.
     pub fn operator_named(&mut self, scope: &mut Scope<'a>, callee: &Callee) -> Res<Operator> {
         let Callee { name, statics } = callee;
         if let Some(operator) = scope.nodes.get(&name.name).filter(|_| statics.is_empty()) {
@@ -94,7 +96,9 @@ impl<'a> Elaborator<'a> {
         let (name, statics) = (&callee.name, &callee.statics[..]);
         let qualified = name.name.strip_prefix("Lustre::");
         let word = qualified.unwrap_or(&name.name);
-        let is_named = qualified.is_some() || word.contains('2') && self.rules.dialect.traits().recursion;
+        // Of its package `Lustre`, V6 knows the two conversions by their names alone.
+        let is_conversion = matches!(word, "int2real" | "real2int") && self.rules.dialect.traits().recursion;
+        let is_named = qualified.is_some() || is_conversion;
         let is_spelled = binary(word).is_some() || matches!(word, "if" | "not" | "lnot" | "pre" | "fby" | "->");
         let typed = |prefix, ty| Some((predefined(word.strip_prefix(prefix)?)?, Some(ty)));
         let found = predefined(word)
@@ -163,13 +167,11 @@ impl<'a> Elaborator<'a> {
             Operator::Iterated(iteration) => {
                 let (mut inputs, outputs) = deeper(|| self.interface(&iteration.inner))?;
                 for (_, ty) in inputs.iter_mut().skip(usize::from(iteration.folds)) {
-                    *ty = crate::elaborate::types::bounded(ty.array(iteration.sizes[0]), iteration.name.span)?;
+                    *ty = bounded(ty.array(iteration.sizes[0]), iteration.name.span)?;
                 }
                 (inputs, outputs)
             }
-            Operator::Between(name, [.., size]) => {
-                unnamed(vec![crate::elaborate::types::bounded(Type::Bool.array(*size as usize), name.span)?])
-            }
+            Operator::Between(name, [.., size]) => unnamed(vec![bounded(Type::Bool.array(*size as usize), name.span)?]),
             Operator::Activated(inner, _) => {
                 let (inputs, outputs) = deeper(|| self.interface(inner))?;
                 ([vec![("active".into(), Type::Bool)], inputs].concat(), outputs)
@@ -205,6 +207,7 @@ impl<'a> Elaborator<'a> {
         Ok(node)
     }
 
+    /// `operator` on `args`: in place if it is predefined, and else as a call.
     pub fn apply(&mut self, scope: &mut Scope<'a>, operator: &Operator, mut args: Typed, span: Span) -> Res<Typed> {
         let Operator::Predefined(kind, name, wanted) = operator else {
             let node = self.node_for(scope, operator, &args, span)?;

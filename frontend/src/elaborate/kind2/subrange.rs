@@ -1,7 +1,9 @@
 //! JKind's subranges, which are types. A literal is of the least one, a choice of the least that holds its branches, and
 //! arithmetic is of `int`; what is defined or passed must be within the declared one.
 
-use sheen_language::lustre::{Expr, ExprKind, Node, Program};
+use std::sync::Arc;
+
+use sheen_language::lustre::{Expr, ExprKind, Node, Program, streams};
 use sheen_language::{Op, Range, Span, Type, Value, Var};
 
 use crate::Diagnostic;
@@ -43,7 +45,7 @@ impl Typing<'_> {
     }
 
     fn expr(&self, expr: &Expr) -> Ranges {
-        let declared = |range: &Option<std::sync::Arc<Range>>| Some(range.as_deref().cloned().unwrap_or_default());
+        let declared = |range: &Option<Arc<Range>>| Some(range.as_deref().cloned().unwrap_or_default());
         vec![match &expr.kind {
             ExprKind::Fby(a, b) | ExprKind::Arrow(a, b) | ExprKind::Current(a, b) => return self.either([a, b]),
             ExprKind::Case(_, cases) => return self.either(cases.arms()),
@@ -70,7 +72,7 @@ impl Typing<'_> {
             }
             ExprKind::Op(Op::Build | Op::Repeat, _, operands) => self.list(operands).into_iter().fold(None, joined),
             ExprKind::Op(Op::Field(position), _, operands) => {
-                match &sheen_language::lustre::streams(self.program, &self.node.vars, &operands[0])[0].ty {
+                match &streams(self.program, &self.node.vars, &operands[0])[0].ty {
                     Type::Record(record) => declared(&record.fields[*position as usize].range),
                     _ => declared(&None),
                 }

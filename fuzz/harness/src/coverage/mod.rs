@@ -55,6 +55,9 @@ struct Table {
     /// For the constructs, and for each stage, how often each construct or rule was met.
     counts: BTreeMap<String, BTreeMap<String, u64>>,
     shares: BTreeMap<String, Share>,
+    /// For each theorem that takes turns, on how many cases it was checked.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    turns: BTreeMap<String, u64>,
 }
 
 /// The groups of rows in the order in which they are shown, each with its rows.
@@ -110,7 +113,7 @@ impl Coverage {
         is_due: impl Fn(Turn) -> bool,
     ) -> Coverage {
         let mut coverage = Coverage::measured(case, history, refused, is_due(Turn::Observation));
-        Turn::THEOREMS.into_iter().for_each(|(turn, name)| coverage.count(name, is_due(turn)));
+        coverage.stored.turns = Turn::THEOREMS.map(|(turn, name)| (name.to_owned(), is_due(turn).into())).into();
         coverage
     }
 
@@ -123,8 +126,8 @@ impl Coverage {
 
     /// For each theorem that takes turns, on how many cases it was checked.
     #[doc(hidden)]
-    pub fn turns(&self) -> Vec<u64> {
-        self.shares().iter().filter(|(name, _)| name.starts_with(turn::CHECKED)).map(|(_, it)| it.part).collect()
+    pub fn turns(&self) -> &BTreeMap<String, u64> {
+        &self.stored.turns
     }
 
     pub(crate) fn count(&mut self, name: &'static str, holds: bool) {
@@ -144,6 +147,7 @@ impl Coverage {
             .shares
             .iter()
             .for_each(|(name, share)| *self.stored.shares.entry(name.clone()).or_default() += *share);
+        other.turns().iter().for_each(|(name, cases)| *self.stored.turns.entry(name.clone()).or_default() += cases);
         for (group, counts) in &other.stored.counts {
             let ours = self.stored.counts.entry(group.clone()).or_default();
             counts.iter().for_each(|(row, count)| *ours.entry(row.clone()).or_default() += count);
@@ -183,6 +187,7 @@ impl fmt::Display for Coverage {
                 writeln!(f, "{}", cells.trim_end())?;
             }
         }
+        self.turns().iter().try_for_each(|(name, cases)| writeln!(f, "{cases:>11}  cases checked for {name}"))?;
         self.shares().iter().try_for_each(|(name, share)| writeln!(f, "{:>10.1}%  {name}", share.percent()))
     }
 }

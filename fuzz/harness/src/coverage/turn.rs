@@ -5,9 +5,6 @@ use sheen_case::Case;
 /// After how many cases a turn comes round.
 const ROUND: u64 = 32;
 
-/// What the name of the share of each turn begins with.
-pub(super) const CHECKED: &str = "cases checked for ";
-
 /// A theorem about the oracle, or a costly measure.
 #[derive(Clone, Copy)]
 pub(crate) enum Turn {
@@ -23,15 +20,15 @@ pub(crate) enum Turn {
 }
 
 impl Turn {
-    /// Those of the theorems, each with the name of its share.
+    /// Those of the theorems, each with its name.
     pub(super) const THEOREMS: [(Turn, &str); 7] = [
-        (Turn::Determinism, "cases checked for is_deterministic"),
-        (Turn::Order, "cases checked for order_is_immaterial"),
-        (Turn::Prefix, "cases checked for prefix_suffices"),
-        (Turn::Idleness, "cases checked for idle_ticks_change_nothing"),
-        (Turn::InPlace, "cases checked for restarts_in_place_agree"),
-        (Turn::System, "cases checked for system_refines_reference"),
-        (Turn::FrontEnd, "cases checked for reads_back and checker_is_sound"),
+        (Turn::Determinism, "is_deterministic"),
+        (Turn::Order, "order_is_immaterial"),
+        (Turn::Prefix, "prefix_suffices"),
+        (Turn::Idleness, "idle_ticks_change_nothing"),
+        (Turn::InPlace, "restarts_in_place_agree"),
+        (Turn::System, "system_refines_reference"),
+        (Turn::FrontEnd, "reads_back and checker_is_sound"),
     ];
 
     pub fn falls_on(self, case: &Case) -> bool {
