@@ -277,11 +277,11 @@ fn synonyms_mean_the_same_and_reach_a_fault_that_only_they_show() {
         ("^type alias", "arrays"),
         ("^const k.* = [2-9]", "fby"),
         ("m1 = .*; m0 = ", "records"),
-        ("f[0-9]*(([a-z0-9]*, ", "calls"),
+        ("f[0-9_]*(([a-z0-9_]*, ", "calls"),
     ] {
         let sandbox = faulty(Sandbox::new(), &format!("if grep -q '{sign}' program.lus; then exit 1; fi"), "");
         sandbox.write("tool.toml", sandbox.read("tool.toml") + SYNONYMS);
-        let found = findings(&sandbox, &format!("--cases 96 --only {features}"));
+        let found = findings(&sandbox, &format!("--cases 192 --only {features}"));
         assert_eq!(found[0]["blame"][0], "variants that fail: synonyms; that pass: usual, optimized", "{sign}");
     }
 }

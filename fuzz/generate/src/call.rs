@@ -231,7 +231,7 @@ impl Builder<'_, '_, '_> {
             let (first, then) = (self.constant(&Type::Bool, clock), self.leaf(&Type::Bool, clock));
             return self.delayed(vec![first], vec![then], &[(Type::Bool, clock)]);
         }
-        if self.g.choices.percent(30) {
+        if self.g.choices.percent(15) {
             let depth = self.g.choices.below(2);
             return self.expr(&Type::Bool, clock, depth);
         }
