@@ -20,10 +20,10 @@ fn main() -> ExitCode {
         }
     };
     let worker = std::thread::Builder::new().name("sheen".to_owned()).stack_size(sheen_language::limits::STACK_BYTES);
-    match worker.spawn(move || command.run()).map(|thread| thread.join()) {
-        Ok(Ok(status)) => ExitCode::from(status as u8),
+    // To give back the stack and the heap of that thread would take a tenth of a short command.
+    match worker.spawn(move || std::process::exit(command.run() as i32)).map(|thread| thread.join()) {
         // The panic has been printed.
-        Ok(Err(_)) => ExitCode::from(cli::Status::Unable as u8),
+        Ok(_) => ExitCode::from(cli::Status::Unable as u8),
         Err(error) => {
             cli::terminal::error(format_args!("cannot start a thread: {error}"));
             ExitCode::from(cli::Status::Unable as u8)

@@ -9,7 +9,7 @@ use sheen_trace::History;
 
 use crate::expressions::{replace_in, replacements, sites_in};
 use crate::inputs::realigned;
-use crate::structure::drop_unused_types;
+use crate::structure::{drop_result, drop_unused_types};
 
 type Proposals = crate::site::Proposals<Case>;
 
@@ -127,6 +127,32 @@ pub(crate) fn sweep(case: &Case, site: usize) -> Proposals {
     });
     let outputs = only.map_or_else(|| case.program.outline[id].vars.output_ids().collect(), |x| vec![x]);
     Some((!is_inner).then(|| swept(case, id, &outputs)).flatten().into_iter().collect())
+}
+
+/// Makes an output of a called node a local variable. In each caller, nothing may use the variable that received it.
+pub(crate) fn drop_output(case: &Case, site: usize) -> Proposals {
+    let (callee, position) = locate(case, site, |node, _| node.vars.outputs().len())?;
+    let edit = |case: Case, id| {
+        edited(&case, id, |node, blocks| {
+            if id == callee {
+                let y = node.vars.output_ids().nth(position)?;
+                node.vars[y].role = Role::Local;
+            }
+            node.equations.iter_mut().for_each(|equation| drop_result(equation, callee, position));
+            for_each_list(blocks, &mut |list| {
+                for block in list {
+                    if let Block::Equation(equation) = block {
+                        drop_result(equation, callee, position);
+                    }
+                }
+            });
+            Some(())
+        })
+    };
+    let outline = &case.program.outline;
+    // Each edit drops the nodes that nothing calls, which would give the others new numbers.
+    let is_called = callee != outline.main && case.program.rooted_at(outline.main).blocks.len() == outline.nodes.len();
+    Some(is_called.then(|| outline.node_ids().try_fold(case.clone(), edit)).flatten().into_iter().collect())
 }
 
 /// Keeps a half of the outputs of the main node, or a quarter, and what those need. It is for any program.

@@ -33,6 +33,7 @@ const REDUCTIONS: &[Reduction] = {
         Any(blocks::drop_unused_inputs),
         WithBlocks(blocks::simplify_expression),
         WithBlocks(blocks::drop_input),
+        WithBlocks(blocks::drop_output),
         WithBlocks(blocks::without_blocks),
         WithoutBlocks(structure::callee_as_main),
         WithoutBlocks(structure::sweep),

@@ -1,7 +1,7 @@
 //! Reductions that drop nodes, variables, equations and clocks.
 
 use sheen_case::needed;
-use sheen_language::lustre::{Expr, ExprKind, Node, NodeId, Program};
+use sheen_language::lustre::{Equation, Expr, ExprKind, Node, NodeId, Program};
 use sheen_language::{Clock, Role, Tag, Type, VarId, Vars, blocks};
 use sheen_semantics::Sample;
 use sheen_trace::{History, Trace};
@@ -155,18 +155,16 @@ pub(super) fn one_output(case: &Plain, site: usize) -> Proposals {
     Some(swept_first(proposal.filter(|proposal| proposal.equations() < case.equations())))
 }
 
-/// Changes each call of `callee` that is an equation to itself.
-fn edit_calls(
-    program: &mut Program,
-    callee: NodeId,
-    mut edit: impl FnMut(&mut Vec<VarId>, &mut Vec<Expr>) -> Option<()>,
-) -> Option<()> {
-    program.nodes.iter_mut().flat_map(|node| &mut node.equations).try_for_each(|equation| {
-        match equation.rhs.as_mut_slice() {
-            [Expr { kind: ExprKind::Call(call), .. }] if call.node == callee => edit(&mut equation.lhs, &mut call.args),
-            _ => Some(()),
+/// If `equation` is a call of `callee`, takes out what receives the output at `position`, and the default of that.
+pub(super) fn drop_result(equation: &mut Equation, callee: NodeId, position: usize) {
+    if let [Expr { kind: ExprKind::Call(call), .. }] = equation.rhs.as_mut_slice()
+        && call.node == callee
+    {
+        if let Some(activation) = call.activation.as_mut().filter(|it| it.defaults.len() == equation.lhs.len()) {
+            activation.defaults.remove(position);
         }
-    })
+        equation.lhs.remove(position);
+    }
 }
 
 /// Makes an output a local variable. In each caller, nothing may use the variable that received it.
@@ -178,7 +176,7 @@ pub(super) fn drop_output(case: &Plain, site: usize) -> Proposals {
         tidy(node).map(drop)
     });
     let proposal = proposal.and_then(|mut case| {
-        edit_calls(&mut case.program, id, |lhs, _| (position < lhs.len()).then(|| _ = lhs.remove(position)))?;
+        case.program.nodes.iter_mut().flat_map(|node| &mut node.equations).for_each(|it| drop_result(it, id, position));
         case.program.nodes.iter_mut().try_for_each(|node| tidy(node).map(drop)).map(|()| case)
     });
     // Without any output there is nothing to observe, and nothing would be left after a sweep.

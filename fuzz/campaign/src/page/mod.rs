@@ -65,11 +65,10 @@ fn finding(number: usize, exhibit: &Exhibit, remark: &str) -> String {
     if !details.trim().is_empty() {
         html += &listing("What was said", details);
     }
-    html += &listing("The program", &exhibit.program);
-    html += &waveform::figure(exhibit);
     let [before, after] = &exhibit.code;
-    let sides = listing(&format!("Before {blamed}"), before) + &listing(&format!("After {blamed}"), after);
-    html + &format!("<div class=\"sides\">\n{sides}</div>\n</section>\n")
+    let case = listing("The program", &exhibit.program) + &waveform::figure(exhibit);
+    let code = listing(&format!("Before {blamed}"), before) + &listing(&format!("After {blamed}"), after);
+    html + &format!("<div class=\"sides\">\n{case}</div>\n<div class=\"sides\">\n{code}</div>\n</section>\n")
 }
 
 fn coverage(coverage: &Coverage) -> String {

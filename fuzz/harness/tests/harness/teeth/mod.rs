@@ -117,8 +117,8 @@ fn every_planted_bug_is_found_blamed_and_shrunk() {
         );
     }
     println!("{} bugs, and a median of {} cases", bugs.len(), median(medians.clone()));
-    let milliseconds = median(hunts.iter().flatten().flatten().map(|hunt| hunt[1]).collect());
-    println!("the median hunt takes {milliseconds} ms, without shrinking");
+    let times: Vec<usize> = hunts.iter().flatten().flatten().map(|hunt| hunt[1]).collect();
+    println!("without shrinking, all take {} ms, and the median {} ms", times.iter().sum::<usize>(), median(times));
     let missed: Vec<String> = hunts.into_iter().filter_map(Result::err).collect();
     assert!(missed.is_empty(), "{}", missed.join("\n"));
     assert!(median(medians) <= 100);
