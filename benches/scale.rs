@@ -9,14 +9,13 @@ use std::path::Path;
 use std::process::{Command, Stdio};
 use std::time::{Duration, Instant};
 
-/// How often each command is run. The quickest run counts.
-const ROUNDS: usize = 3;
+const ROUNDS: usize = 5;
 
 /// The seconds and the most megabytes that `sheen` takes on `p.lus`.
 fn measure(folder: &Path, line: &str) -> [f64; 2] {
     let (start, mut peak) = (Instant::now(), 0.0);
     let mut command = Command::new(env!("CARGO_BIN_EXE_sheen"));
-    command.args(line.split_whitespace()).arg("p.lus").current_dir(folder).stdout(Stdio::null());
+    command.args(line.split_whitespace()).arg("p.lus").current_dir(folder).stdout(Stdio::null()).stderr(Stdio::null());
     let mut child = command.spawn().unwrap();
     while child.try_wait().unwrap().is_none() {
         let status = std::fs::read_to_string(format!("/proc/{}/status", child.id())).unwrap_or_default();
@@ -29,29 +28,38 @@ fn measure(folder: &Path, line: &str) -> [f64; 2] {
     [start.elapsed().as_secs_f64(), peak / 1000.0]
 }
 
-fn row(what: &str, line: &str, [small, large]: [[f64; 2]; 2]) {
-    let figures = |n: usize, decimals: usize| format!("{:.decimals$} | {:.1}", large[n], large[n] / small[n]);
-    println!("| {what} | `{line}` | {} | {} |", figures(0, 2), figures(1, 0));
+/// Prints the row of `line` on a small program and a large one, each with its own further flags.
+///
+/// The speed of a shared machine drifts. So a round runs the small one ten times, which takes about as long as the large one
+/// after it, and the round with the median ratio counts.
+fn row(what: &str, line: &str, programs: [(String, &str); 2]) {
+    let [small, large] = programs.map(|(program, flags)| {
+        let scratch = tempfile::tempdir().unwrap();
+        std::fs::write(scratch.path().join("p.lus"), program).unwrap();
+        move || measure(scratch.path(), &format!("{line} {flags}"))
+    });
+    let round = |_| {
+        let mean = (0..10).map(|_| small()).fold([0.0; 2], |sum, run| [0, 1].map(|n| sum[n] + run[n] / 10.0));
+        let large = large();
+        [large[0], large[0] / mean[0], large[1], large[1] / mean[1]]
+    };
+    let mut rounds = Vec::from_iter((0..ROUNDS).map(round));
+    rounds.sort_by(|a, b| a[1].total_cmp(&b[1]));
+    let [seconds, slower, megabytes, larger] = rounds[ROUNDS / 2];
+    println!("| {what} | `{line}` | {seconds:.2} | {slower:.1} | {megabytes:.0} | {larger:.1} |");
 }
 
 fn main() {
-    let scratch = tempfile::tempdir().unwrap();
-    let at = |program: String, line: &str| {
-        std::fs::write(scratch.path().join("p.lus"), program).unwrap();
-        let runs = std::iter::repeat_with(|| measure(scratch.path(), line)).take(ROUNDS);
-        runs.min_by(|a, b| a[0].total_cmp(&b[0])).expect("there is a round")
-    };
     println!(
         "| program | command | seconds | over a tenth | MB | over a tenth |\n| --- | --- | --: | --: | --: | --: |"
     );
+    for line in ["run --ticks 100", "run --ticks 100 --stage arginit"] {
+        row("100000 equations in one chain", line, [10_000, 100_000].map(|size| (shapes::chain(size), "")));
+    }
     for (what, shape, size) in shapes::LARGE {
         for line in ["compile -O", "diff --until arginit --ticks 10"] {
-            row(&format!("{size} {what}"), line, [size / 10, size].map(|size| at(shape(size), line)));
+            row(&format!("{size} {what}"), line, [size / 10, size].map(|size| (shape(size), "")));
         }
     }
-    for line in ["run --ticks 100", "run --ticks 100 --stage arginit"] {
-        row("100000 equations in one chain", line, [10_000, 100_000].map(|size| at(shapes::chain(size), line)));
-    }
-    let ticks = [1_000_000, 10_000_000].map(|ticks| at(shapes::chain(5), &format!("run --format csv --ticks {ticks}")));
-    row("10000000 ticks", "run", ticks);
+    row("10000000 ticks", "run --format csv", ["--ticks 1000000", "--ticks 10000000"].map(|it| (shapes::chain(5), it)));
 }

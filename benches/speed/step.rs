@@ -16,7 +16,8 @@ use crate::{cell, command, name, output, peers};
 /// More rows than a branch predictor can learn by heart.
 const ROWS: usize = 1 << 16;
 
-/// How often each executable is run, in turn with the others. Its best time counts.
+/// How often each executable is run, in turn with the others. The speed of a shared machine drifts, so the round with the
+/// median ratio counts.
 const ROUNDS: usize = 40;
 
 fn c_type(var: &Var) -> &'static str {
@@ -133,16 +134,17 @@ pub fn compare(models: &[PathBuf]) {
             let folder = scratch.path().join((compiler as u8).to_string());
             std::fs::create_dir(&folder).ok().and_then(|()| build(&program, compiler, &folder)).map(|()| folder)
         });
-        let (mut times, mut sums) = ([None::<f64>; 3], Vec::new());
-        for (position, folder) in (0..ROUNDS).flat_map(|_| folders.iter().enumerate()) {
-            let measured =
-                |folder: &PathBuf| output(command(folder, "./measure").stdin(std::fs::File::open(&inputs).ok()?));
-            let Some(said) = folder.as_ref().and_then(measured) else { continue };
-            let (time, sum) = said.split_once(' ').unwrap();
-            times[position] = Some(time.parse::<f64>().unwrap().min(times[position].unwrap_or(f64::MAX)));
+        let mut sums = Vec::new();
+        let mut measured = |folder: &Option<PathBuf>| {
+            let said = output(command(folder.as_ref()?, "./measure").stdin(std::fs::File::open(&inputs).ok()?))?;
+            let (time, sum) = said.split_once(' ')?;
             sums.push(sum.to_owned());
-        }
-        let ratio = times[1..].iter().flatten().copied().reduce(f64::min).zip(times[0]).map(|(peer, ours)| ours / peer);
+            time.parse::<f64>().ok()
+        };
+        let ratio = |times: &[Option<f64>; 3]| Some(times[0]? / times[1..].iter().flatten().copied().reduce(f64::min)?);
+        let mut rounds = Vec::from_iter((0..ROUNDS).map(|_| folders.each_ref().map(&mut measured)));
+        rounds.sort_by(|a, b| ratio(a).unwrap_or(0.0).total_cmp(&ratio(b).unwrap_or(0.0)));
+        let (times, ratio) = (rounds[ROUNDS / 2], ratio(&rounds[ROUNDS / 2]));
         let remark = if sums.iter().all(|sum| *sum == sums[0]) { "" } else { " (the outputs differ)" };
         println!("| {}{remark} | {} | {} |", name(model), times.map(|time| cell(time, 2)).join(" | "), cell(ratio, 2));
         ratios.extend(ratio);
