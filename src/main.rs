@@ -20,7 +20,7 @@ fn main() -> ExitCode {
         }
     };
     let worker = std::thread::Builder::new().name("sheen".to_owned()).stack_size(sheen_language::limits::STACK_BYTES);
-    // To give back the stack and the heap of that thread would take a tenth of a short command.
+    // The process ends within the thread, whose stack and heap then need not be given back first.
     match worker.spawn(move || std::process::exit(command.run() as i32)).map(|thread| thread.join()) {
         // The panic has been printed.
         Ok(_) => ExitCode::from(cli::Status::Unable as u8),

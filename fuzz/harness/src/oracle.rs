@@ -6,7 +6,7 @@ use sheen_inputs::numbers::is_tame;
 use sheen_language::blocks::Program;
 use sheen_language::lustre::Node;
 use sheen_language::{Role, Value, lustre};
-use sheen_semantics::{Machine, Reference, Sample};
+use sheen_semantics::{Reference, Sample};
 use sheen_trace::{History, Temper, Trace};
 use sheen_verify::{Prover, Status};
 
@@ -134,12 +134,7 @@ impl<'a> Oracle<'a> {
             _ => {}
         }
         // A wrong value says more than a broken rule, so the code is run before it is analysed.
-        let machine: Option<Box<dyn Machine>> = match code {
-            Code::Blocks(program) => Some(Box::new(Reference::in_place(program, program.outline.main))),
-            Code::Lustre(program) => Some(Box::new(Reference::in_place(program, program.main))),
-            _ => code.machine(stage),
-        };
-        if let Some(mut machine) = machine {
+        if let Some(mut machine) = code.machine(stage) {
             let (actual, stuck) = Trace::record(machine.as_mut(), &self.inputs);
             theorems::refines_reference(&self.main, &self.expected, &actual, stuck.as_ref())?;
         }

@@ -152,5 +152,5 @@ pub fn of_case(title: &str, case: &Case, verdicts: &str, seconds: f64, findings:
             &waveform::figure(&Exhibit { traces: [case.inputs_csv(), outputs, String::new()], ..Exhibit::default() });
         body += &listing("The program", &case.program.to_string());
     }
-    document(title, findings.len(), &(body + &coverage(&Coverage::of(case, &history, None))))
+    document(title, findings.len(), &(body + &coverage(&Coverage::of(case, &history))))
 }

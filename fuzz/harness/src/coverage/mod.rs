@@ -99,27 +99,27 @@ impl PartialEq for Coverage {
 }
 
 impl Coverage {
-    /// The constructs of a case, and how much of it came alive. `refused` is the fate of its broken twin, if it had
-    /// one.
-    pub fn of(case: &Case, history: &History, refused: Option<bool>) -> Coverage {
-        Coverage::measured(case, history, refused, true)
+    /// The constructs of a case, and how much of it came alive.
+    pub fn of(case: &Case, history: &History) -> Coverage {
+        Coverage::measured(case, history, true)
     }
 
-    /// The same for a case that gets the turns which are due, and says which those were.
+    /// The same for a case that gets the turns which are due, and says which those were. `refused` is the fate of its
+    /// broken twin, if it had one.
     pub(crate) fn in_turns(
         case: &Case,
         history: &History,
         refused: Option<bool>,
         is_due: impl Fn(Turn) -> bool,
     ) -> Coverage {
-        let mut coverage = Coverage::measured(case, history, refused, is_due(Turn::Observation));
+        let mut coverage = Coverage::measured(case, history, is_due(Turn::Observation));
+        coverage.shares.extend(refused.map(|refused| (REFUSED, Share { part: u64::from(refused), whole: 1 })));
         coverage.stored.turns = Turn::THEOREMS.map(|(turn, name)| (name.to_owned(), is_due(turn).into())).into();
         coverage
     }
 
-    fn measured(case: &Case, history: &History, refused: Option<bool>, observes: bool) -> Coverage {
+    fn measured(case: &Case, history: &History, observes: bool) -> Coverage {
         let (tally, mut shares) = (census::of(case), alive::shares(case, history));
-        shares.extend(refused.map(|refused| (REFUSED, Share { part: u64::from(refused), whole: 1 })));
         shares.extend(observes.then(|| observed::observed(case, &history.trace)).flatten().map(|it| (OBSERVED, it)));
         Coverage { tally, shares, stored: Table::default() }
     }

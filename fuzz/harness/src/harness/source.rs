@@ -21,7 +21,7 @@ impl Harness {
         if !self.generated {
             let history = meaning(&case.program, case)?;
             if self.explores {
-                report.coverage = Coverage::of(case, &history, None);
+                report.coverage = Coverage::of(case, &history);
             }
             return Ok((Cow::Borrowed(&case.program), history));
         }

@@ -85,6 +85,10 @@ theorems! {
         theorems::is_deterministic(&case.program, &case.inputs, &reference(&case)?)?;
     }
 
+    restarts_in_place_agree(case) {
+        theorems::restarts_in_place_agree(&case.program, &case.inputs, &reference(&case)?)?;
+    }
+
     order_is_immaterial(case) {
         theorems::order_is_immaterial(&case.program, &case.inputs, &reference(&case)?, case.seed)?;
     }

@@ -71,9 +71,9 @@ impl Target {
     /// as in `lustrec -O 4`.
     pub fn open(name: &str) -> Result<Target, Error> {
         let path = Path::new(name);
-        let (tool, options) = name.split_once(' ').filter(|_| !path.exists()).unwrap_or((name, ""));
-        let has_options = options.trim_start().starts_with('-');
-        let built_in = BUILT_IN.iter().find(|(known, _)| *known == if has_options { tool } else { name });
+        let split = name.split_once(' ').filter(|(_, rest)| rest.trim_start().starts_with('-') && !path.exists());
+        let (tool, options) = split.unzip();
+        let built_in = BUILT_IN.iter().find(|(known, _)| *known == tool.unwrap_or(name));
         let text = match built_in {
             Some((_, text)) => text.to_string(),
             None if path.extension().is_some() || path.exists() => sheen_files::decode(&store::read(path)?),
@@ -85,7 +85,7 @@ impl Target {
             }
         };
         let (mut description, takes) = describe(&text).map_err(|mistake| located(path, &text, mistake))?;
-        if built_in.is_some() && has_options {
+        if let Some(options) = built_in.and(options) {
             description.add_options(options);
         }
         let folder =
