@@ -11,14 +11,20 @@ mod common;
 mod command_line;
 mod header;
 mod library;
+mod second;
 mod stored;
 mod trees;
 
 use common::Sandbox;
 
-/// A sandbox with a copy of all that the first release wrote.
-fn released() -> Sandbox {
+/// A sandbox with a copy of all that the release with this commit wrote.
+fn release(commit: &str) -> Sandbox {
     let sandbox = Sandbox::new();
-    sandbox.shell(&format!("cp -r '{}/tests/compat/2158b9d/.' .", env!("CARGO_MANIFEST_DIR"))).expect(0);
+    sandbox.shell(&format!("cp -r '{}/tests/compat/{commit}/.' .", env!("CARGO_MANIFEST_DIR"))).expect(0);
     sandbox
+}
+
+/// The same for the first release.
+fn released() -> Sandbox {
+    release("2158b9d")
 }

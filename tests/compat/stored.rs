@@ -9,7 +9,7 @@ use crate::released;
 
 /// Checks that `now` has all that `then` had, but for the members `varying`, which need only be there.
 #[track_caller]
-fn keeps(then: &Value, now: &Value, varying: &[&str], path: &str) {
+pub fn keeps(then: &Value, now: &Value, varying: &[&str], path: &str) {
     match (then, now) {
         (Value::Object(then), Value::Object(now)) => {
             for (name, member) in then {
