@@ -1,19 +1,22 @@
-//! Text files in any encoding, and writes that never leave half a file in place of a good one.
+//! Text files in any encoding, and writes that lose nothing: neither a file of the user's, nor half of a good one.
 //!
 //! It depends on no other crate of Sheen.
 //!
 //! ```
 //! let folder = tempfile::tempdir()?;
 //! let path = folder.path().join("new/model.lus");
-//! sheen_files::store::write(&path, b"-- caf\xe9\r\n")?;
+//! sheen_files::Output::claim(&path, sheen_files::Kind::PROGRAM)?.write(b"-- caf\xe9\r\n")?;
 //! assert_eq!(sheen_files::decode(&sheen_files::store::read(&path)?), "-- café\n");
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+pub mod markdown;
+mod output;
 pub mod store;
 mod text;
 
-pub use text::{decode, sniff_encoding};
+pub use output::{Kind, Output, write_all};
+pub use text::{decode, on_one_line, sniff_encoding};
 
 /// What is wrong with a file.
 #[derive(Debug, thiserror::Error)]
@@ -37,6 +40,14 @@ pub enum Error {
         why: String,
     },
     /// A file of the user's has the name that one of Sheen's would get.
-    #[error("`{}` was not written by Sheen, so it is not replaced: move it, or choose another folder", .0.display())]
-    Foreign(std::path::PathBuf),
+    #[error("`{}` was not written by Sheen as {kind}, so it is not replaced: move it, or choose another path", path.display())]
+    Foreign {
+        /// The file.
+        path: std::path::PathBuf,
+        /// What was to be written.
+        kind: &'static str,
+    },
+    /// A file that is to be written has another use in the same command.
+    #[error("`{}` is read or written by this command already, so it is not replaced", .0.display())]
+    InUse(std::path::PathBuf),
 }

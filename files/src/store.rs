@@ -1,5 +1,6 @@
-//! Reading and writing files, such that a failure never leaves half of one in place of a good one.
+//! Reading files, and writing whole folders. A single file is written through an [`Output`](crate::Output).
 
+use std::fs::File;
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
@@ -20,27 +21,32 @@ pub fn read(path: &Path) -> Result<Vec<u8>, Error> {
     std::fs::read(path).map_err(failed("read", path))
 }
 
-fn parent(path: &Path) -> Result<&Path, Error> {
-    let folder = path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."));
+fn folder_of(path: &Path) -> &Path {
+    path.parent().filter(|folder| !folder.as_os_str().is_empty()).unwrap_or(Path::new("."))
+}
+
+/// The folder of `path`, which is made if need be.
+pub(crate) fn parent(path: &Path) -> Result<&Path, Error> {
+    let folder = folder_of(path);
     std::fs::create_dir_all(folder).map_err(failed("create", folder)).map(|()| folder)
 }
 
-/// Temporary files that have the permissions of any other once they are in place.
-fn builder() -> tempfile::Builder<'static, 'static> {
+/// Temporary files or folders that have the permissions of any other once they are in place.
+fn builder(#[cfg_attr(not(unix), allow(unused_variables))] mode: u32) -> tempfile::Builder<'static, 'static> {
     let mut builder = tempfile::Builder::new();
     builder.prefix(".sheen-");
-    builder
-}
-
-#[cfg(unix)]
-fn with_mode(mut builder: tempfile::Builder<'static, 'static>, mode: u32) -> tempfile::Builder<'static, 'static> {
+    #[cfg(unix)]
     builder.permissions(std::os::unix::fs::PermissionsExt::from_mode(mode));
     builder
 }
 
-#[cfg(not(unix))]
-fn with_mode(builder: tempfile::Builder<'static, 'static>, _: u32) -> tempfile::Builder<'static, 'static> {
-    builder
+pub(crate) fn draft_in(folder: &Path) -> io::Result<tempfile::NamedTempFile> {
+    builder(0o666).tempfile_in(folder)
+}
+
+/// Makes the name of the file at `path` reach the disk, where a folder can be opened for that.
+pub(crate) fn sync_folder(path: &Path) -> Result<(), Error> {
+    File::open(folder_of(path)).map_or(Ok(()), |folder| folder.sync_all()).map_err(failed("write", path))
 }
 
 /// The file that writing to `path` gives, though it may not exist yet. A link stays, and what it leads to is written.
@@ -54,73 +60,36 @@ pub fn destination(path: &Path) -> PathBuf {
     resolved().unwrap_or(end)
 }
 
-/// Refuses a file at `path`, unless it is empty or its text `is_own`. For a file whose name the user did not choose.
-pub fn ensure_own(path: &Path, is_own: impl Fn(&str) -> bool) -> Result<(), Error> {
-    let old = if path.is_file() { read(path)? } else { Vec::new() };
-    match old.is_empty() || is_own(&crate::decode(&old)) {
-        true => Ok(()),
-        false => Err(Error::Foreign(path.to_owned())),
-    }
-}
-
 /// Copies a file to `NAME.orig`, or to `NAME.orig.2` and so on if that is taken, and gives the path of the copy.
 pub fn keep_original(path: &Path) -> Result<PathBuf, Error> {
     let first = path.with_added_extension("orig");
     let mut copies = std::iter::once(first.clone()).chain((2..).map(|n| first.with_added_extension(format!("{n}"))));
     let copy = copies.find(|copy| copy.symlink_metadata().is_err()).expect("the names have no end");
-    let copied = std::fs::copy(path, &copy).and_then(|_| std::fs::File::open(&copy)?.sync_all());
-    copied.map_err(failed("write", &copy))?;
-    Ok(copy)
-}
-
-/// Writes files, and the folders that they are in. One that is replaced keeps its permissions. None takes its place until all are written.
-pub fn write_all<P: AsRef<Path>, T: AsRef<[u8]>>(files: &[(P, T)]) -> Result<(), Error> {
-    let mut drafts = Vec::new();
-    for (path, text) in files {
-        let path = path.as_ref();
-        // A device, such as standard output, cannot be replaced; nor should the file that it was sent to.
-        let is_stream = ["/dev/stdout", "/dev/stderr", "/dev/fd", "/proc"].iter().any(|it| path.starts_with(it));
-        let existing = path.metadata().ok();
-        if is_stream || existing.as_ref().is_some_and(|existing| !existing.is_file()) {
-            let opened = std::fs::OpenOptions::new().append(true).open(path);
-            opened.and_then(|mut device| device.write_all(text.as_ref())).map_err(failed("write", path))?;
-            continue;
-        }
-        let place = destination(path);
-        let mut draft = with_mode(builder(), 0o666).tempfile_in(parent(&place)?).map_err(failed("write", path))?;
-        // A write that fails only when it reaches the disk must not cost the file that was there.
-        let is_replaced = existing.is_some();
-        draft
-            .as_file_mut()
-            .write_all(text.as_ref())
-            .and_then(|()| existing.map_or(Ok(()), |old| draft.as_file().set_permissions(old.permissions())))
-            .and_then(|()| if is_replaced { draft.as_file().sync_all() } else { Ok(()) })
-            .map_err(failed("write", path))?;
-        drafts.push((draft, place));
-    }
-    drafts.into_iter().try_for_each(|(draft, path)| {
-        draft.persist(&path).map(drop).map_err(|error| failed("write", &path)(error.error))
-    })
-}
-
-/// Writes a file, whole or not at all.
-pub fn write(path: &Path, text: impl AsRef<[u8]>) -> Result<(), Error> {
-    write_all(&[(path, text)])
+    let mut draft = draft_in(folder_of(path)).map_err(failed("write", &copy))?;
+    let mut copied = || {
+        io::copy(&mut File::open(path)?, &mut draft)?;
+        draft.as_file().set_permissions(path.metadata()?.permissions())?;
+        draft.as_file().sync_all()
+    };
+    copied().and_then(|()| Ok(draft.persist_noclobber(&copy)?)).map_err(failed("write", &copy))?;
+    sync_folder(&copy).map(|()| copy)
 }
 
 /// Writes a new folder of files, whole or not at all. If it is there already, it is left as it is.
 pub fn write_folder(path: &Path, files: &[(String, impl AsRef<[u8]>)]) -> Result<(), Error> {
-    let draft = with_mode(builder(), 0o777).tempdir_in(parent(path)?).map_err(failed("write", path))?;
-    files
-        .iter()
-        .map(|(name, text)| (draft.path().join(name), text))
-        .try_for_each(|(file, text)| {
-            std::fs::create_dir_all(file.with_file_name("")).and_then(|()| std::fs::write(file, text))
-        })
-        .map_err(failed("write", path))?;
+    let draft = builder(0o777).tempdir_in(parent(path)?).map_err(failed("write", path))?;
+    let write = |path: &Path, text: &[u8]| {
+        std::fs::create_dir_all(folder_of(path))?;
+        let mut file = File::create(path)?;
+        file.write_all(text).and_then(|()| file.sync_all())
+    };
+    for (name, text) in files {
+        write(&draft.path().join(name), text.as_ref()).map_err(failed("write", path))?;
+    }
+    files.last().map_or(Ok(()), |(name, _)| sync_folder(&draft.path().join(name)))?;
     match std::fs::rename(draft.path(), path) {
         Err(_) if path.is_dir() => Ok(()),
-        renamed => renamed.map_err(failed("write", path)),
+        renamed => renamed.map_err(failed("write", path)).and_then(|()| sync_folder(path)),
     }
 }
 
@@ -143,8 +112,11 @@ pub fn json(value: &impl serde::Serialize) -> String {
 
 /// Eight hexadecimal digits that stand for `text`. It is FNV-1a, to be the same in every release and on every machine.
 pub fn digest(text: &str) -> String {
-    let hash = text.bytes().fold(0x811c_9dc5_u32, |hash, byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193));
-    format!("{hash:08x}")
+    format!("{:08x}", digest_of(text.bytes()))
+}
+
+pub(crate) fn digest_of(bytes: impl Iterator<Item = u8>) -> u32 {
+    bytes.fold(0x811c_9dc5, |hash, byte| (hash ^ u32::from(byte)).wrapping_mul(0x0100_0193))
 }
 
 /// What is said of a file from a later release.

@@ -18,3 +18,9 @@ pub fn decode(bytes: &[u8]) -> String {
     let (text, ..) = sniff_encoding(bytes).unwrap_or_else(unmarked).decode(bytes);
     if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into_owned() }
 }
+
+/// `text` with an escape, such as `\n`, for each character that would end a line or drive a terminal.
+pub fn on_one_line(text: &str) -> String {
+    let is_special = |c: char| c.is_control() || matches!(c, '\u{2028}' | '\u{2029}');
+    text.chars().map(|c| if is_special(c) { c.escape_debug().to_string() } else { c.to_string() }).collect()
+}

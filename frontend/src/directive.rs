@@ -53,3 +53,18 @@ pub(crate) fn stated<'t, T: FromStr<Err = String> + PartialEq>(
     }
     Ok(first.map(|(value, _)| value))
 }
+
+/// `text` with a plain comment in place of each directive, which LustreC would take for a contract. `None` if it is printed in
+/// another grammar than that of its dialect's tool.
+pub fn without_directives(text: &str) -> Option<String> {
+    let mut plain = text.to_owned();
+    for place in directives(text, text.len()) {
+        let sign = place.start + text[place.clone()].find('@')?;
+        match &text[sign + 1..place.end] {
+            rest if rest.starts_with("syntax") => return None,
+            rest if rest.starts_with("dialect") || rest.starts_with("numbers") => plain.replace_range(sign..=sign, " "),
+            _ => {}
+        }
+    }
+    Some(plain)
+}

@@ -11,6 +11,7 @@
 //!
 //! [`load`] runs the whole front end, with options and warnings.
 
+mod ambiguity;
 mod cycle;
 mod diagnostic;
 mod directive;
@@ -23,12 +24,17 @@ mod modules;
 mod options;
 mod reading;
 mod rejected;
+mod settings;
 mod source;
+mod stand_in;
 mod syntax;
 
+pub use ambiguity::ambiguous;
 pub use diagnostic::{Diagnostic, Severity};
-pub use directive::states_dialect;
+pub use directive::{states_dialect, without_directives};
 pub use load::{Loaded, load, parse, parse_blocks};
 pub use options::Options;
 pub use rejected::Rejected;
+pub use settings::Settings;
 pub use source::{Location, Sources};
+pub use stand_in::StandIn;

@@ -9,8 +9,7 @@ use sheen_language::{Deduced, Dialect, Name, blocks, limits};
 use crate::directive::stated;
 use crate::elaborate::Elaborated;
 use crate::files::Files;
-use crate::syntax::parser::GUESSED;
-use crate::{Diagnostic, Options, Rejected, Sources, flow, initialization};
+use crate::{Diagnostic, Options, Rejected, Settings, Sources, StandIn, flow, initialization};
 
 /// An accepted program.
 #[derive(Clone, Debug)]
@@ -23,9 +22,15 @@ pub struct Loaded {
     pub warnings: Vec<Diagnostic>,
     /// If the dialect was not stated, the others whose own tools have every construct in the file.
     pub rivals: Vec<Dialect>,
-    /// The array sizes that nothing gave a value: the node if they are its inputs, and the value that stands in.
-    pub stand_ins: Vec<(Option<NodeId>, Name, i64)>,
-    options: Options,
+    /// The values that stand in for those that nothing gave.
+    pub stand_ins: Vec<StandIn>,
+    /// The generic nodes that are no part of the program, since nothing gives them arguments that they are right with.
+    pub unchecked: Vec<Name>,
+    /// For each node, how many values `any` chooses in it and in its instances.
+    pub choices: Vec<usize>,
+    /// Whether an option or a setting has given a constant its value.
+    is_given: bool,
+    pub(crate) options: Options,
 }
 
 /// Reads a program with the default options.
@@ -47,43 +52,56 @@ pub fn parse(text: &str) -> Result<Program, Rejected> {
 pub fn load(path: &Path, bytes: &[u8], options: &Options) -> Result<Loaded, Rejected> {
     let text = decode(&bytes[..bytes.len().min(limits::SOURCE_BYTES + 1)]);
     let dialect = options.dialect.or_else(|| stated([(text.as_str(), 0)], "dialect").ok().flatten());
-    let usual = || read(path, &text, dialect, options);
-    if dialect.is_some() || path.extension().is_none_or(|it| it != "ept" && it != "epi") {
-        return usual();
+    let is_heptagon = path.extension().is_some_and(|it| it == "ept" || it == "epi");
+    if dialect.is_some() || !is_heptagon {
+        return read(path, &text, dialect, options);
     }
-    // A file of Heptagon that is plain Lustre too is read as that, unless Heptagon gives it another meaning.
-    let native =
-        read(path, &text, Some(Dialect::Heptagon), &Options { dialect: Some(Dialect::Heptagon), ..options.clone() });
-    let agrees = |plain: &Loaded| {
-        let (outline, native) = (&plain.program.outline, native.as_ref().map(|it| &it.program.outline));
-        GUESSED.contains(&outline.dialect)
-            && plain.program.blocks.iter().all(Vec::is_empty)
-            && native.map_or(true, |native| native.nodes == outline.nodes)
-    };
-    usual().ok().filter(agrees).map_or(native, Ok)
+    let heptagon = Some(Dialect::Heptagon);
+    read(path, &text, heptagon, &Options { dialect: heptagon, ..options.clone() })
+        .or_else(|rejected| options.lenient.then(|| read(path, &text, None, options).ok()).flatten().ok_or(rejected))
 }
 
 /// Reads `text`, in `dialect` if the options or the text itself state one.
 fn read(path: &Path, text: &str, dialect: Option<Dialect>, options: &Options) -> Result<Loaded, Rejected> {
-    let mut reading = Files::of(path, text, dialect.unwrap_or(Dialect::Velus));
+    let mut reading = Files::of(path, text, dialect.or(options.settings.dialect).unwrap_or(Dialect::Velus));
     let options = with_directives(options, &reading.sources).map_err(|error| reading.rejected(vec![error]))?;
     if !reading.parsed.errors.is_empty() {
         return Err(reading.rejected(reading.parsed.errors.clone()));
     }
-    let mut candidates = options.dialect.map_or_else(|| reading.candidates(), |stated| vec![stated]);
+    let mut candidates = options.dialect.map_or_else(|| reading.candidates(options.lenient), |stated| vec![stated]);
+    let is_open = options.dialect.is_none() && reading.parsed.claimed.is_none();
+    if let Some(expected) = options.expected.filter(|it| is_open && *it != Dialect::Heptagon)
+        && Files::of(path, text, expected).program(&options).is_ok()
+    {
+        candidates.retain(|it| *it != expected);
+        candidates.insert(0, expected);
+    }
     loop {
         let dialect = candidates.remove(0);
         if dialect != reading.dialect {
             reading = Files::of(path, text, dialect);
         }
         match reading.elaborated(&options, dialect.traits().deduces != Deduced::Nothing) {
-            Ok(Elaborated { program: outline, blocks, diagnostics: warnings, stand_ins, .. }) => {
+            Ok(Elaborated {
+                program: outline,
+                blocks,
+                diagnostics: warnings,
+                stand_ins,
+                unchecked,
+                choices,
+                used,
+                ..
+            }) => {
+                let (program, sources, rivals) = (blocks::Program { outline, blocks }, reading.sources, candidates);
                 return Ok(Loaded {
-                    program: blocks::Program { outline, blocks },
-                    sources: reading.sources,
+                    program,
+                    sources,
                     warnings,
-                    rivals: candidates,
+                    rivals,
                     stand_ins,
+                    unchecked,
+                    choices,
+                    is_given: !used.is_empty(),
                     options,
                 });
             }
@@ -99,52 +117,54 @@ fn read(path: &Path, text: &str, dialect: Option<Dialect>, options: &Options) ->
     }
 }
 
-/// `options`, with what they leave open as the comments of the files state it.
+/// `options`, with what they leave open as the comments of the files state it, or else the settings.
 fn with_directives(options: &Options, sources: &Sources) -> Result<Options, Diagnostic> {
     let files = || sources.files.iter().map(|file| (file.text.as_str(), file.offset));
     let dialect = if options.dialect.is_some() { options.dialect } else { stated(files(), "dialect")? };
     let numbers = if options.numbers.is_some() { options.numbers } else { stated(files(), "numbers")? };
-    Ok(Options { dialect, numbers, ..options.clone() })
+    let Settings { dialect: usual_dialect, numbers: usual_numbers, .. } = options.settings;
+    Ok(Options { dialect: dialect.or(usual_dialect), numbers: numbers.or(usual_numbers), ..options.clone() })
 }
 
 impl Loaded {
-    fn reading(&self, dialect: Dialect) -> Files {
-        Files::of(&self.sources.files[0].path, &self.sources.files[0].text, dialect)
-    }
-
-    /// Whether an option or a comment has stated the dialect.
+    /// Whether an option, a comment, the extension or the settings have stated the dialect.
     pub fn is_dialect_stated(&self) -> bool {
         self.options.dialect.is_some()
     }
 
-    /// The same files as each of the [`rivals`](Loaded::rivals) reads them, if it accepts them.
-    pub fn rival_programs(&self) -> Vec<Program> {
-        let read = |&rival: &Dialect| {
-            self.reading(rival).elaborated(&self.options, true).ok().map(|elaborated| elaborated.program)
+    /// The same files and the same main node, with more `constants`, and in `dialect` unless they state one; if that is a program.
+    pub fn varied(&self, constants: &[(String, String)], dialect: Dialect) -> Option<Loaded> {
+        let options = Options {
+            dialect: self.options.dialect.or(Some(dialect)),
+            constants: [&self.options.constants, constants].concat(),
+            shared_constants: true,
+            ..self.options.clone()
         };
-        self.rivals.iter().filter_map(read).collect()
+        let file = &self.sources.files[0];
+        let mut varied = read(&file.path, &file.text, options.dialect, &options).ok()?;
+        let outline = &mut varied.program.outline;
+        outline.main = outline.node_named(&self.program.main().name)?;
+        Some(varied)
+    }
+
+    /// Whether its text alone gives each constant, and each parameter of the main node, a value.
+    pub fn is_closed(&self) -> bool {
+        let outline = &self.program.outline;
+        !self.is_given && outline.free.is_empty() && self.stand_ins_of(outline.main).next().is_none()
+    }
+
+    /// The options that it was read with.
+    pub fn options(&self) -> &Options {
+        &self.options
+    }
+
+    /// The [stand-ins](Loaded::stand_ins) that a run or a proof of `node` depends on.
+    pub fn stand_ins_of(&self, node: NodeId) -> impl Iterator<Item = &StandIn> {
+        self.stand_ins.iter().filter(move |it| it.owner.is_none_or(|owner| owner == node))
     }
 
     /// Warnings that take a further analysis: where a `nil` can reach an output, a clock or a property.
     pub fn lint(&self) -> Vec<Diagnostic> {
         initialization::analyse(&flow::of(&self.program))
-    }
-
-    /// A warning if one of the [`rivals`](Loaded::rivals) accepts the file and binds its operators otherwise.
-    pub fn ambiguity(&self) -> Option<Diagnostic> {
-        let ours = (!self.rivals.is_empty()).then(|| self.reading(self.program.outline.dialect))?;
-        self.rivals.iter().find_map(|&rival| {
-            let theirs = self.reading(rival);
-            let (differing, _) = ours.definitions().zip(theirs.definitions()).find(|(a, b)| a != b)?;
-            theirs.elaborated(&self.options, true).ok()?;
-            let message = format!(
-                "the file is read as {}; the {rival} dialect would bind these operators otherwise",
-                ours.dialect
-            );
-            Some(
-                Diagnostic::warning(differing.span, message)
-                    .help(format!("state the dialect, with `--@dialect {}` or `--dialect`", ours.dialect)),
-            )
-        })
     }
 }

@@ -1,48 +1,58 @@
 //! What the files of a program come to in one dialect, and what that tells of the dialect that they are in.
 
 use sheen_language::blocks::{Program, cycles, cycles_are_conditional};
-use sheen_language::{Dialect, Numbers, Span};
+use sheen_language::{Deduced, Dialect, Numbers, Span};
 
 use crate::elaborate::{Elaborated, Rules, elaborate};
 use crate::files::Files;
-use crate::syntax::ast;
 use crate::syntax::parser::{GUESSED, Parsed};
 use crate::{Diagnostic, Options, Rejected, Severity};
 
 impl Files {
-    /// The value of each constant, the right side of each equation, and each property.
-    pub(super) fn definitions(&self) -> impl Iterator<Item = &ast::Expr> {
-        let ast::File { constants, nodes, .. } = &self.parsed.file;
-        let constants = constants.iter().chain(nodes.iter().flat_map(|node| &node.constants));
-        let equations = nodes.iter().flat_map(|node| node.equations.iter().flatten()).map(|equation| &equation.rhs);
-        let properties = nodes.iter().flat_map(|node| &node.properties).map(|property| &property.expr);
-        constants.filter_map(|constant| constant.value.as_ref()).chain(equations).chain(properties)
-    }
-
     pub(super) fn rejected(&self, diagnostics: Vec<Diagnostic>) -> Rejected {
         Rejected { diagnostics, sources: self.sources.clone(), is_constraint_model: false }
     }
 
-    /// The dialects whose tools lack the fewest of the file's constructs, in order of preference.
-    pub(super) fn candidates(&self) -> Vec<Dialect> {
-        let Parsed { foreign, annotated, claimed, .. } = self.parsed;
+    /// The dialects whose tools lack the fewest of the file's constructs, in order of preference. A file that is `recorded`
+    /// is in LustreC's only if it has something that no other dialect gives a meaning to.
+    pub(super) fn candidates(&self, recorded: bool) -> Vec<Dialect> {
+        let Parsed { foreign, annotated, has_contract, clauses, has_bars, claimed, .. } = self.parsed;
         let has_blocks = self.parsed.file.nodes.iter().any(|node| !node.blocks.is_empty());
+        let claimed = clauses.filter(|_| !recorded).map(|_| Dialect::Lustrec).or(claimed);
         if let Some(dialect) = claimed.or(has_blocks.then_some(Dialect::Velus)) {
             return vec![dialect];
         }
-        let fewest = foreign.into_iter().min();
-        let fitting: Vec<Dialect> =
-            GUESSED.into_iter().zip(foreign).filter(|&(_, n)| Some(n) == fewest).map(|(d, _)| d).collect();
-        if annotated && fitting.contains(&Dialect::Kind2) { vec![Dialect::Kind2] } else { fitting }
+        let tools = GUESSED.into_iter().zip(foreign).take(if recorded { 3 } else { GUESSED.len() });
+        let fewest = tools.clone().map(|(_, count)| count).min();
+        let mut fitting = Vec::from_iter(tools.filter(|&(_, count)| Some(count) == fewest).map(|(dialect, _)| dialect));
+        // Kind 2 has `&&` only on machine integers, which LustreC lacks.
+        if has_bars && fitting.contains(&Dialect::Lustrec) {
+            return vec![Dialect::Lustrec];
+        }
+        if (annotated || has_contract) && fitting.contains(&Dialect::Kind2) {
+            fitting.retain(|it| it.traits().models || (*it == Dialect::Lustrec && !annotated));
+        }
+        fitting
     }
 
     fn elaborate(&self, options: &Options, deduce_clocks: bool) -> Elaborated {
         let numbers = if self.dialect.traits().models { options.numbers.unwrap_or_default() } else { Numbers::Machine };
-        let (dialect, lenient, given) = (self.dialect, options.lenient, &options.constants[..]);
-        let rules = Rules { dialect, numbers, deduce_clocks, lenient, given, modules: &self.modules };
+        let (dialect, lenient, main) = (self.dialect, options.lenient, options.main.as_deref());
+        let given = &[&options.settings.constants[..], &options.constants].concat();
+        let rules = Rules { dialect, numbers, deduce_clocks, lenient, given, main, modules: &self.modules };
         let mut elaborated = elaborate(&self.parsed.file, rules);
         elaborated.diagnostics.extend(self.warnings.iter().cloned());
+        if let Some(span) = self.parsed.clauses.filter(|_| dialect != Dialect::Lustrec && !lenient) {
+            let error = Diagnostic::error(span, format!("this is a contract in lustrec, and a comment in {dialect}"));
+            elaborated.diagnostics.insert(0, error.help("write `(*@contract … *)`, or put a space before the `@`"));
+        }
         elaborated
+    }
+
+    /// The program, by all the rules of its dialect.
+    pub(super) fn program(&self, options: &Options) -> Result<Program, Vec<Diagnostic>> {
+        let elaborated = self.elaborated(options, self.dialect.traits().deduces != Deduced::Nothing)?;
+        Ok(Program { outline: elaborated.program, blocks: elaborated.blocks })
     }
 
     pub(super) fn elaborated(&self, options: &Options, deduce_clocks: bool) -> Result<Elaborated, Vec<Diagnostic>> {

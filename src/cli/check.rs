@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use clap::Args;
 use sheen_frontend::Severity;
-use sheen_language::counted;
+use sheen_language::{counted, join};
 
-use super::source::Reading;
+use super::source::{Reading, load};
 use super::{Outcome, Status, Unable, terminal};
 
 /// Check that programs are well-typed, well-clocked and causal
@@ -24,14 +24,17 @@ impl Check {
     pub fn run(self) -> Outcome {
         let mut worst = Status::Fine;
         for file in &self.files {
-            match self.reading.load(file, false) {
+            match self.reading.options(false).and_then(|options| load(file, &options, None)) {
                 Ok(Ok(loaded)) => {
-                    terminal::diagnostics(&loaded.ambiguity(), &loaded.sources);
-                    let nodes = counted(loaded.program.outline.nodes.len(), "node");
+                    let (nodes, dialect) =
+                        (counted(loaded.program.outline.nodes.len(), "node"), loaded.program.outline.dialect);
+                    let unchecked = match join(&loaded.unchecked, "`, `") {
+                        none if none.is_empty() => none,
+                        names => format!("; not checked, for want of static arguments: `{names}`"),
+                    };
                     terminal::print(format_args!(
-                        "{}: ok, {nodes} in the {} dialect\n",
-                        file.display(),
-                        loaded.program.outline.dialect
+                        "{}: ok, {nodes} in the {dialect} dialect{unchecked}\n",
+                        file.display()
                     ))?;
                 }
                 Ok(Err(mut model)) if model.is_constraint_model => {

@@ -5,8 +5,10 @@ use std::path::PathBuf;
 use clap::Args;
 use quick_junit::{NonSuccessKind, Report, TestCase, TestCaseStatus, TestSuite};
 use sheen_campaign::CampaignReport;
-use sheen_files::store;
+use sheen_files::markdown::code;
+use sheen_files::{Kind, Output, write_all};
 use sheen_language::{counted, put};
+use sheen_verdict::Verdict;
 
 use super::{Outcome, Unable};
 
@@ -43,19 +45,45 @@ pub enum Standing {
     Passed,
 }
 
+const JUNIT: Kind =
+    Kind::signed("JUnit XML", |text| text.starts_with("<?xml") && text.contains("<testsuites name=\"sheen\""));
+const SUMMARY: Kind = Kind::signed("a summary", |text| text.starts_with("### `sheen "));
+
+/// The files that were asked for.
+pub struct CiFiles {
+    junit: Option<Output>,
+    summary: Option<Output>,
+}
+
 impl Ci {
-    /// Writes those that were asked for.
-    pub fn write(&self, command: &str, [verdict, headline]: [&str; 2], results: &[Entry]) -> Outcome<()> {
+    /// Checks, before the work, that they can be written.
+    pub fn reserve(&self) -> Outcome<CiFiles> {
+        let summary = |path| Output::reserve(path, SUMMARY)?.apart_from(self.junit.as_deref());
+        Ok(CiFiles {
+            junit: self.junit.as_deref().map(|path| Output::reserve(path, JUNIT)).transpose()?,
+            summary: self.summary.as_deref().map(summary).transpose()?,
+        })
+    }
+}
+
+impl CiFiles {
+    /// Writes them. What narrows the verdict is a result too, so that neither looks green where the status is not.
+    pub fn write(&self, command: &str, verdict: &Verdict, size: &str, mut results: Vec<Entry>) -> Outcome<()> {
+        results.extend(verdict.gaps().iter().map(|gap| Entry {
+            name: "verdict".to_owned(),
+            standing: Standing::Broken,
+            text: gap.to_string(),
+        }));
         let mut files = Vec::new();
-        if let Some(path) = &self.junit {
-            files.push((path, junit(command, results).map_err(|error| Unable::Because(error.to_string()))?));
+        if let Some(output) = self.junit.clone() {
+            files.push((output, junit(command, &results).map_err(|error| Unable::Because(error.to_string()))?));
         }
-        files.extend(self.summary.iter().map(|path| (path, summary(command, [verdict, headline], results))));
-        Ok(store::write_all(&files)?)
+        files.extend(self.summary.clone().map(|output| (output, summary(command, verdict, size, &results))));
+        Ok(write_all(&files)?)
     }
 
     /// The same for a campaign: a result for each finding, new or known, and one for the campaign itself.
-    pub fn write_campaign(&self, report: &CampaignReport, is_whole: bool) -> Outcome<()> {
+    pub fn write_campaign(&self, report: &CampaignReport) -> Outcome<()> {
         let new = report.findings.iter().map(|it| {
             let text = [vec![it.message.clone()], it.details(), vec![it.program.clone()]].concat().join("\n");
             Entry { name: it.path.display().to_string(), standing: Standing::Failed, text }
@@ -67,19 +95,23 @@ impl Ci {
             };
             Entry { name: it.path.clone(), standing, text: format!("{state}: {}", it.kind) }
         });
-        let (standing, text) = if is_whole {
-            (Standing::Passed, report.headline())
-        } else {
-            (Standing::Broken, "it is not whole".to_owned())
-        };
-        let results = Vec::from_iter(new.chain(known).chain([Entry { name: "campaign".to_owned(), standing, text }]));
-        self.write("sheen fuzz", [&report.verdict(), &report.headline()], &results)
+        let verdict = report.verdict();
+        let own = Entry { name: "campaign".to_owned(), standing: Standing::Passed, text: report.headline() };
+        let results = Vec::from_iter(new.chain(known).chain(verdict.gaps().is_empty().then_some(own)));
+        self.write("sheen fuzz", &verdict, &report.headline(), results)
     }
+}
+
+/// `text`, with an escape for each character that XML does not have.
+fn for_xml(text: &str) -> String {
+    let is_legal = |c: char| !matches!(c, '\0'..='\x08' | '\x0b' | '\x0c' | '\x0e'..='\x1f' | '\u{fffe}' | '\u{ffff}');
+    text.chars().map(|c| if is_legal(c) { c.to_string() } else { c.escape_unicode().to_string() }).collect()
 }
 
 fn junit(command: &str, results: &[Entry]) -> Result<String, quick_junit::SerializeError> {
     let mut suite = TestSuite::new(command);
     for Entry { name, standing, text } in results {
+        let (name, text) = (for_xml(name), for_xml(text));
         let mut status = match standing {
             Standing::Failed => TestCaseStatus::non_success(NonSuccessKind::Failure),
             Standing::Broken => TestCaseStatus::non_success(NonSuccessKind::Error),
@@ -94,13 +126,13 @@ fn junit(command: &str, results: &[Entry]) -> Result<String, quick_junit::Serial
     Report::new("sheen").add_test_suite(suite).to_string()
 }
 
-fn summary(command: &str, [verdict, headline]: [&str; 2], results: &[Entry]) -> String {
-    // A cell is code, in which only a backquote and a bar mean anything.
-    let cell =
-        |text: &str| format!("`{}`", text.lines().next().unwrap_or_default().replace('`', "'").replace('|', "\\|"));
+fn summary(command: &str, verdict: &Verdict, size: &str, results: &[Entry]) -> String {
+    // Even in code, a bar ends a cell.
+    let cell = |text: &str| code(text).replace('|', "\\|");
     let mut shown = Vec::from_iter(results.iter().filter(|it| it.standing != Standing::Passed));
     shown.sort_by_key(|it| it.standing);
-    let mut text = format!("### `{command}`: {verdict}\n\n{headline}\n");
+    let mut text = format!("### `{command}`: {}\n\n{size}\n", verdict.headline());
+    verdict.grounds().iter().for_each(|line| put!(text, "\n- {}\n", code(line)));
     text += if shown.is_empty() { "" } else { "\n| | where | what |\n| --- | --- | --- |\n" };
     for it in shown.iter().take(MOST_ROWS) {
         put!(
@@ -108,7 +140,7 @@ fn summary(command: &str, [verdict, headline]: [&str; 2], results: &[Entry]) -> 
             "| {} | {} | {} |\n",
             if it.standing <= Standing::Broken { "**failed**" } else { "" },
             cell(&it.name),
-            cell(&it.text)
+            cell(it.text.lines().next().unwrap_or_default())
         );
     }
     if let more @ 1.. = shown.len().saturating_sub(MOST_ROWS) {

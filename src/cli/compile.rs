@@ -1,12 +1,13 @@
 //! `sheen compile`.
 
-use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
 use sheen_backend::{Code, Pipeline, Stage, c};
-use sheen_files::store;
-use sheen_frontend::Diagnostic;
+use sheen_files::{Kind, Output, write_all};
+use sheen_frontend::{Diagnostic, Loaded, StandIn};
+use sheen_language::blocks::Program;
+use sheen_language::external::External;
 use sheen_normalize::blocks::remove;
 use sheen_verify::{System, instrumented, with_subranges};
 
@@ -18,6 +19,8 @@ Examples:
   sheen compile model.lus --emit obc
   sheen compile pump.lus -o build --prefix pump_
   sheen compile model.lus -o build --main && cc build/*.c -o model && ./model < inputs.csv";
+
+const C: Kind = Kind { is_derived: true, ..Kind::signed("C", |text| text.starts_with(c::BANNER.trim_end())) };
 
 /// Compile a program to C, or print it at some stage
 #[derive(Args)]
@@ -73,17 +76,10 @@ impl Compile {
             return Err(Unable::Because("`--prefix` is for the names of C: leave it out, or `--emit`".to_owned()));
         }
         let Emit::Stage(stage) = self.emit.unwrap_or(Emit::Stage(Stage::C)) else {
-            let system = System::new(&with_subranges(&remove(&self.source.load(false)?.program)))?;
+            let system = System::new(&with_subranges(&remove(&closed(self.source.load(false)?)?.0)))?;
             return terminal::print(system).map(|()| Status::Fine);
         };
-
-        let loaded = self.source.load(true)?;
-        terminal::diagnostics(&loaded.ambiguity(), &loaded.sources);
-        let program = if self.source.node.is_some() {
-            loaded.program.rooted_at(loaded.program.outline.main)
-        } else {
-            loaded.program
-        };
+        let (program, loaded) = closed(self.source.load(true)?)?;
         let plain = remove(&program);
         let monitors = self.checks.then(|| instrumented(&plain, &loaded.sources));
         let omitted = |&span| {
@@ -110,40 +106,61 @@ impl Compile {
             return terminal::print(code).map(|()| Status::Fine);
         };
         let stem = c::stem(&self.source.file);
-        let mut files = vec![
-            (folder.join(format!("{stem}.h")), compiled.header(&stem)),
-            (folder.join(format!("{stem}.c")), compiled.source(&stem)),
-        ];
-        files.extend(
-            self.main
-                .then(|| (folder.join(format!("{stem}_main.c")), compiled.driver(&stem, &program[program.main].vars))),
-        );
-        files.iter().try_for_each(|(path, text)| may_replace(path, text)).map_err(Unable::Because)?;
+        let mut texts =
+            vec![(format!("{stem}.h"), compiled.header(&stem)), (format!("{stem}.c"), compiled.source(&stem))];
+        texts
+            .extend(self.main.then(|| (format!("{stem}_main.c"), compiled.driver(&stem, &program[program.main].vars))));
+        let mut files = Vec::new();
+        for (name, text) in texts {
+            let output = Output::claim(&folder.join(name), C)?;
+            check_model(output.path(), &text)?;
+            files.push((output, text));
+        }
         if c::is_standard_header(&stem) {
             terminal::note(format_args!(
                 "C has a `{stem}.h` too, which `-I` on this folder would hide: use `-iquote`, or rename the model"
             ));
         }
-        store::write_all(&files)?;
+        write_all(&files)?;
         Ok(Status::Fine)
     }
 }
 
-/// Checks that `path` is free, or holds an earlier version of `text`.
-fn may_replace(path: &Path, text: &str) -> Result<(), String> {
-    let old = match std::fs::read(path) {
-        Ok(old) if !old.is_empty() => String::from_utf8_lossy(&old).into_owned(),
-        Err(cause) if cause.kind() == ErrorKind::PermissionDenied && path.exists() => String::new(),
-        _ => return Ok(()),
+/// What is compiled of `loaded`, if its text says all that the code depends on. A generic node that nothing calls has no code.
+fn closed(loaded: Loaded) -> Outcome<(Program, Loaded)> {
+    let outline = &loaded.program.outline;
+    if let Some(StandIn { name, .. }) = loaded.stand_ins_of(outline.main).next() {
+        return Err(Unable::Because(format!(
+            "`{name}` has no value, and the code depends on it: give `--const {name}=VALUE`"
+        )));
+    }
+    if let Some(error) = loaded.other_rounding() {
+        terminal::diagnostics([&error], &loaded.sources);
+        return Err(Unable::Said);
+    }
+    // The user's `lut__sin` is theirs to define. That of a library of mathematics is `sin`.
+    for function in outline.nodes.iter().filter_map(External::of) {
+        function.set_own(!function.signature().name.to_lowercase().contains("math"));
+    }
+    let called = loaded.program.called();
+    let is_root = |id: &sheen_language::lustre::NodeId| match loaded.options().main {
+        Some(_) => *id == outline.main,
+        None => !called[id.index()] && loaded.stand_ins_of(*id).next().is_none(),
     };
-    // The driver of `p.lus` and the source of `p_main.lus` have one name.
+    Ok((loaded.program.needed_by(outline.main, outline.node_ids().filter(is_root)), loaded))
+}
+
+/// Checks that the C at `path`, if there is any, is of the model that `text` is of. The driver of `p.lus` and the source of
+/// `p_main.lus` have one name.
+fn check_model(path: &Path, text: &str) -> Outcome<()> {
     let header = |text: &str| Some(text.lines().nth(1)?.strip_prefix("#include ")?.trim_matches('"').to_owned());
-    let why = match (header(&old), header(text)) {
-        _ if !old.starts_with(c::BANNER.trim_end()) => "was not generated by Sheen".to_owned(),
+    match (header(&std::fs::read_to_string(path).unwrap_or_default()), header(text)) {
         (Some(old), Some(new)) if old != new && (old.ends_with("_main.h") || new.ends_with("_main.h")) => {
-            format!("goes with `{old}`, of another model")
+            let path = path.display();
+            Err(Unable::Because(format!(
+                "`{path}` goes with `{old}`, of another model, so it is not replaced: move it, or choose another folder"
+            )))
         }
-        _ => return Ok(()),
-    };
-    Err(format!("`{}` {why}, so it is not replaced: move it, or choose another folder", path.display()))
+        _ => Ok(()),
+    }
 }

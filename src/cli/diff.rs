@@ -1,29 +1,29 @@
 //! `sheen diff`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::time::Instant;
 
 use clap::Args;
-use sheen_backend::Stage;
 use sheen_backend::c::Link;
 use sheen_campaign::{Setup, page};
 use sheen_case::Case;
-use sheen_files::store;
+use sheen_files::Output;
 use sheen_frontend::{Loaded, Severity};
-use sheen_harness::{Finding, Report};
 use sheen_language::Numbers;
 use sheen_language::blocks::Program;
 use sheen_normalize::blocks::remove;
-use sheen_normalize::lower::without_specifications;
 use sheen_outside::Target;
 use sheen_trace::{Temper, Trace};
+use sheen_verdict::{Gap, Premise};
 use sheen_verify::stuck_at;
 
+use super::comparison::Comparison;
 use super::link::Linking;
-use super::options::{Outside, Passes, apart};
-use super::proving::{Proofs, Proving};
+use super::options::{Outside, Passes};
+use super::proving::Proving;
+use super::readings::{Attempt, Readings};
 use super::source::{Inputs, Source, bind_at_random};
-use super::{Outcome, Status, Unable, terminal, verdicts};
+use super::{Outcome, Status, Unable, against, targeted, terminal};
 
 /// How many random ticks are run unless `--ticks` says otherwise.
 const USUAL_TICKS: usize = 100;
@@ -36,7 +36,8 @@ Examples:
   sheen diff model.lus --against rewritten.lus --prove
   sheen diff model.lus --target heptagon
 
-Exit status: 0 no difference, 1 a difference, 3 `--prove` has settled neither.";
+Exit status: 0 no difference, 1 a difference, 2 part of the program was not compared, 3 `--prove`
+has settled neither.";
 
 /// Compare each stage of the compiler, or your own pass or compiler, with the reference
 #[derive(Args)]
@@ -67,93 +68,159 @@ pub struct Diff {
 
 impl Diff {
     pub fn run(self) -> Outcome {
-        let read = [self.inputs.input.as_deref(), self.outside.target.as_deref().map(Path::new)];
-        apart(self.html.as_deref(), read.into_iter().flatten().chain(self.linking.files.iter().map(PathBuf::as_path)))?;
-        let (start, mut setup) = (Instant::now(), self.outside.setup(&self.passes));
+        let html = self.html.as_deref().map(|path| Output::reserve(path, page::KIND)).transpose()?;
+        let (start, mut setup) = (Instant::now(), self.outside.setup(&self.passes)?);
         setup.blocks = self.with.is_some();
         let target = setup.open_target()?;
         // Only where code is generated must the numbers be a machine's.
-        let machine = target
-            .as_ref()
-            .map_or(self.against.is_none() && setup.pass.is_none(), |it| it.numbers() == Numbers::Machine);
-        let mut loaded = self.source.load(machine)?;
-        apart(self.html.as_deref(), loaded.sources.paths())?;
-        terminal::diagnostics(&loaded.ambiguity(), &loaded.sources);
-        let mut other = self.against.as_ref().map(|path| self.other(path, &loaded.program)).transpose()?;
-        let others = self.against.as_deref().zip(other.as_ref().map(|(_, other)| other));
-        let _link = self.linking.link([(&*self.source.file, &loaded.program)].into_iter().chain(others))?;
-        if let Some((_, other)) = &other {
-            sheen_backend::runnable(&remove(other)).map_err(Unable::Because)?;
+        let is_own = self.against.is_none() && setup.pass.is_none() && target.is_none();
+        let machine = target.as_ref().map_or(is_own, |it| it.numbers() == Numbers::Machine);
+        let mut programs = vec![self.source.load_for(machine, target.as_ref().and_then(Target::reads))?];
+        programs.extend(self.against.as_ref().map(|path| against::read(path, &self.source, &programs[0])).transpose()?);
+        let _link = self.linking.link_loaded(&programs)?;
+        let main = programs[0].program.outline.main;
+        let mut readings = Readings::of(&programs, &[main], self.proving.time());
+        // The inputs on file are of one size; and whether a compiler is right does not depend on what the file was meant to say.
+        readings.keep(self.inputs.input.is_none(), self.against.is_some());
+        let mut comparison = readings.try_each(|attempt| self.compare(attempt, setup.clone(), target.as_ref()))?;
+        if machine && programs[0].program.outline.dialect.traits().models {
+            comparison.verdict.rest_on(Premise::MachineNumbers);
         }
-        let proofs = self.prove(&loaded.program, &mut other, &mut setup)?;
-        Link::check()?;
-        let is_narrowed = machine && target.is_none() && loaded.program.outline.dialect.traits().models;
-        let tell_numbers = || {
-            is_narrowed.then(|| {
-                terminal::note("the stages are compared on machine numbers: a 64-bit `int` and a binary64 `real`")
-            })
-        };
-        let found = proofs.as_ref().and_then(Proofs::counterexample).cloned();
-        let mut case = match &proofs {
-            Some(proofs) if found.is_none() && self.html.is_none() => {
-                tell_numbers();
-                return proofs.show();
+        self.passes.premises().for_each(|premise| comparison.verdict.rest_on(premise));
+        let status = comparison.show()?;
+        if let Some((output, case)) = html.zip(comparison.case.as_ref()) {
+            let (title, seconds) = (format!("Sheen on {}", self.source.file.display()), start.elapsed().as_secs_f64());
+            output.write(page::of_case(
+                &title,
+                case,
+                (&comparison.lines(), &comparison.verdict),
+                seconds,
+                &comparison.findings,
+            ))?;
+        }
+        if let Some(case) = comparison.case.as_ref().filter(|_| status == Status::Fine && !self.proving.prove) {
+            self.tell_coverage(case);
+        }
+        Ok(status)
+    }
+
+    /// Compares one reading of the programs.
+    fn compare(&self, attempt: Attempt, mut setup: Setup, target: Option<&Target>) -> Outcome<Comparison> {
+        let (first, second) = (&attempt.programs[0], attempt.programs.get(1));
+        let mut other = self
+            .against
+            .as_deref()
+            .zip(second)
+            .map(|(path, second)| against::named(path, first, second))
+            .transpose()?;
+        let mut proofs = None;
+        if self.proving.prove {
+            // What a pass makes of the program becomes the other one. If that is no program, the usual check says why.
+            let rewritten = setup.filter().map(|it| it.rewritten(&first.program.rooted_at(first.program.outline.main)));
+            other = other.or(rewritten.transpose()?.flatten().map(|rewritten| ("pass".to_owned(), rewritten)));
+            setup.optimize |= other.is_none();
+            if setup.pass.is_none() || other.is_some() {
+                proofs = Some(self.proving.run(&first.program, other.as_ref(), &setup, attempt.time)?);
             }
-            _ => self.case(&mut loaded, target.as_ref())?,
-        };
-        tell_numbers();
-        case.inputs = found.clone().unwrap_or(case.inputs);
-        let (lines, report, findings) = if let Some((name, other)) = &other {
-            setup.until = Stage::Source;
-            let (report, finding) = sheen_outside::compare_programs(&case, other, name)?;
-            (verdicts::lines(&case, &report, &setup, Some(name))?, report, finding.into_iter().collect())
-        } else {
-            self.check(&case, &setup)?
-        };
+        }
         Link::check()?;
-        if let Some(stuck) = &report.stuck {
-            let mut warning = stuck_at(stuck, report.ticks).note("the stages are compared up to that tick");
+        let found = proofs.as_ref().and_then(|it| it.counterexample.clone());
+        let mut comparison = match proofs {
+            Some(proofs) if found.is_none() && self.html.is_none() => proofs.comparison,
+            _ => match (self.run_once(&attempt, (setup, target), other.as_ref(), found)?, proofs) {
+                (run, Some(proofs)) if run.verdict.tally.failed() == 0 => {
+                    Comparison { case: run.case, ..proofs.comparison }
+                }
+                (run, _) => run,
+            },
+        };
+        if let (Some((name, other)), Some(second), true) = (&other, second, comparison.is_fine()) {
+            let has_choices = |loaded: &Loaded| loaded.choices[loaded.program.outline.main.index()] > 0;
+            if has_choices(first) && has_choices(second) {
+                comparison.verdict.rest_on(Premise::PairedChoices);
+                if !self.is_refined_by(other, &first.program, attempt.time)? {
+                    comparison.verdict.narrow(Gap::WiderChoices { program: name.clone() });
+                }
+            }
+        }
+        Link::check()?;
+        Ok(comparison)
+    }
+
+    /// The other direction: whether `first` does all that `other` may.
+    fn is_refined_by(&self, other: &Program, first: &Program, time: std::time::Duration) -> Outcome<bool> {
+        if self.proving.prove {
+            let proofs = self.proving.run(other, Some(&(String::new(), first.clone())), &Setup::default(), time)?;
+            return Ok(proofs.comparison.is_fine());
+        }
+        let rows = sheen_verify::random_inputs(&remove(other), self.inputs.seed, Temper::Mild).take(USUAL_TICKS);
+        let case = Case { program: other.clone(), inputs: rows.map(|(row, _)| row).collect(), seed: self.inputs.seed };
+        Ok(sheen_outside::compare_programs(&case, first, "")?.1.is_none())
+    }
+
+    /// Runs the programs on the inputs that a solver has `found`, or else on those of the options.
+    fn run_once(
+        &self,
+        attempt: &Attempt,
+        (mut setup, target): (Setup, Option<&Target>),
+        other: Option<&(String, Program)>,
+        found: Option<Trace>,
+    ) -> Outcome<Comparison> {
+        let loaded = &attempt.programs[0];
+        let mut program = loaded.program.rooted_at(loaded.program.outline.main);
+        let (_, mut premises) = bind_at_random(&mut program, self.inputs.seed);
+        sheen_backend::runnable(&remove(&program)).map_err(Unable::Because)?;
+        if let Some(target) = target {
+            premises.extend(targeted::prepare(target, loaded, &mut program, &mut setup)?);
+        }
+        let temper = if target.is_some() { Temper::Mild } else { Temper::Wild };
+        let rows = || self.inputs.rows(&program, loaded, USUAL_TICKS, temper)?.collect::<Outcome<Trace>>();
+        let mut case = Case { inputs: found.map_or_else(rows, Ok)?, program, seed: self.inputs.seed };
+        let (given, mut stop) = (case.inputs.ticks(), None);
+        if let Some(ticks) = target.map(|it| it.defined_ticks(&case, false)).filter(|&ticks| ticks < given) {
+            stop = Some("the tool may give anything: an operator faults or overflows, or the node is idle".to_owned());
+            case.inputs = case.inputs.prefix(ticks);
+        }
+        if case.inputs.ticks() == 0 {
+            let why = stop.map(|why| format!(": from the first on, {why}")).unwrap_or_default();
+            return Err(Unable::Because(format!("there are no ticks, so there is nothing to compare{why}")));
+        }
+        let (report, findings, outsider) = if let Some((name, other)) = other {
+            setup.until = sheen_backend::Stage::Source;
+            let (report, finding) = sheen_outside::compare_programs(&case, other, name)?;
+            (report, Vec::from_iter(finding), Some(name.clone()))
+        } else {
+            let harness = setup.harness()?.for_written_programs();
+            let report = harness.check(&case)?;
+            let shown = report.failures.iter().filter(|_| self.html.is_some());
+            let findings = shown.map(|failure| harness.shrink(case.clone(), failure.clone(), || false)).collect();
+            (report, findings, harness.outsider().map(str::to_owned))
+        };
+        if let Some(stuck) = report.stuck.as_ref().filter(|_| attempt.is_first) {
+            let mut warning = stuck_at(stuck, report.ticks);
             warning.severity = Severity::Warning;
             terminal::diagnostics([&warning], &loaded.sources);
         }
-        let status = verdicts::show(&lines, &report)?;
-        if let Some(path) = &self.html {
-            let title = format!("Sheen on {}", self.source.file.display());
-            store::write(path, page::of_case(&title, &case, &lines, start.elapsed().as_secs_f64(), &findings))?;
+        let mut comparison = Comparison { findings, ..Comparison::of_run(case, &report, &setup, outsider.as_deref())? };
+        let verdict = &mut comparison.verdict;
+        premises.into_iter().for_each(|premise| verdict.rest_on(premise));
+        match report.stuck.as_ref().map(ToString::to_string).or(stop) {
+            Some(why) if self.inputs.input.is_some() => {
+                verdict.narrow(Gap::CutShort { compared: report.ticks, given, why })
+            }
+            Some(why) => verdict.rest_on(Premise::Stopped { tick: report.ticks, why }),
+            None => {}
         }
-        match proofs {
-            Some(proofs) if found.is_none() && status == Status::Fine => return proofs.show(),
-            Some(_) => return Ok(Status::Finding),
-            None if status == Status::Fine && !report.is_vacuous => self.tell_coverage(&case),
-            _ => {}
+        if report.failures.is_empty() {
+            report
+                .undefined_outputs
+                .iter()
+                .for_each(|output| verdict.narrow(Gap::UndefinedOutput { output: output.clone() }));
+            if report.is_vacuous && report.undefined_outputs.is_empty() {
+                verdict.narrow(Gap::NothingCompared);
+            }
         }
-        // Sheen's own stages are held to more than the outputs.
-        match status == Status::Fine
-            && report.is_vacuous
-            && (other.is_some() || setup.pass.is_some() || target.is_some())
-        {
-            true => Err(Unable::Because("no output has a value at any tick, so nothing was compared".to_owned())),
-            false => Ok(status),
-        }
-    }
-
-    /// With `--prove`, what comes of that. What a pass makes of `program` becomes the `other`; if that is no program, the
-    /// usual check says why.
-    fn prove(
-        &self,
-        program: &Program,
-        other: &mut Option<(String, Program)>,
-        setup: &mut Setup,
-    ) -> Outcome<Option<Proofs>> {
-        if !self.proving.prove {
-            return Ok(None);
-        }
-        if let Some(filter) = setup.filter() {
-            let Some(rewritten) = filter.rewritten(&program.rooted_at(program.outline.main))? else { return Ok(None) };
-            *other = Some(("pass".to_owned(), rewritten));
-        }
-        setup.optimize |= other.is_none();
-        self.proving.run(program, other.as_ref(), setup).map(Some)
+        Ok(comparison)
     }
 
     /// Says how much of the program the inputs have been through, unless it is too large to tell quickly.
@@ -161,68 +228,6 @@ impl Diff {
         if let Some(covered) = sheen_cover::at_a_glance(&case.program, &case.inputs) {
             let more = if self.outside.target.is_some() { "" } else { "; `--prove` asks about all inputs" };
             terminal::note(format_args!("these inputs cover {covered}{more}"));
-        }
-    }
-
-    /// The lines of the verdicts and the report; and for a page, the findings.
-    fn check(&self, case: &Case, setup: &Setup) -> Outcome<(String, Report, Vec<Finding>)> {
-        let harness = setup.harness()?.for_written_programs();
-        let report = harness.check(case)?;
-        let shown = report.failures.iter().filter(|_| self.html.is_some());
-        let findings = shown.map(|failure| harness.shrink(case.clone(), failure.clone(), || false)).collect();
-        Ok((verdicts::lines(case, &report, setup, harness.outsider())?, report, findings))
-    }
-
-    /// The program at `path` and its name. It is read as `first` was.
-    fn other(&self, path: &Path, first: &Program) -> Outcome<(String, Program)> {
-        let first = &first.outline;
-        let Loaded { mut program, sources, .. } =
-            self.source.reading.or_dialect(first.dialect).accepted(path, first.numbers == Numbers::Machine)?;
-        apart(self.html.as_deref(), sources.paths())?;
-        let other = &mut program.outline;
-        let named = self.source.node.as_ref().and_then(|name| other.node_named(name));
-        let main = named.unwrap_or_else(|| sheen_outside::counterpart(first, other));
-        if std::mem::replace(&mut other.main, main) != main && named.is_none() {
-            terminal::note(format_args!(
-                "in `{}`, the node that is compared is `{}`",
-                path.display(),
-                other[main].name
-            ));
-        }
-        if let Some(constant) = first.free.iter().chain(&other.free).next() {
-            let name = &constant.name;
-            return Err(Unable::Because(format!(
-                "the constant `{name}` has no value: give it one with `--const {name}=VALUE`"
-            )));
-        }
-        Ok((path.display().to_string(), program))
-    }
-
-    fn case(&self, loaded: &mut Loaded, target: Option<&Target>) -> Outcome<Case> {
-        bind_at_random(&mut loaded.program, self.inputs.seed);
-        let mut program = loaded.program.rooted_at(loaded.program.outline.main);
-        sheen_backend::runnable(&remove(&program)).map_err(Unable::Because)?;
-        if let Some(target) = target {
-            let code = without_specifications(&remove(&program));
-            if let Some(node) = code.rooted_at(code.main).nodes.iter().find(|node| node.imported) {
-                return Err(Unable::Because(format!("`{}` is external, and a target is given no C", node.name)));
-            }
-            program = target.adopt(&program)?;
-        }
-        let temper = if target.is_some() { Temper::Mild } else { Temper::Wild };
-        let inputs: Trace = self.inputs.rows(&program, USUAL_TICKS, temper)?.collect::<Outcome<_>>()?;
-        let mut case = Case { program, inputs, seed: self.inputs.seed };
-        if let Some(ticks) =
-            target.map(|it| it.defined_ticks(&case, false)).filter(|&ticks| ticks < case.inputs.ticks())
-        {
-            terminal::note(format_args!(
-                "from tick {ticks} on, the tool owes nothing: an operator faults or overflows, or the node is idle"
-            ));
-            case.inputs = case.inputs.prefix(ticks);
-        }
-        match case.inputs.ticks() {
-            0 => Err(Unable::Because("there are no ticks, so there is nothing to compare".to_owned())),
-            _ => Ok(case),
         }
     }
 }

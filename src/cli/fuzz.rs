@@ -8,15 +8,16 @@ use std::time::Duration;
 use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
 use sheen_campaign::{Campaign, CampaignReport, Halted, Known, Limit, Shard, Shards};
-use sheen_files::store;
+use sheen_files::Output;
 use sheen_frontend::Options;
 use sheen_generate::Feature;
 use sheen_language::counted;
 use sheen_mutate::Models;
+use sheen_verdict::Premise;
 
 use super::ci::Ci;
 use super::options::{Generator, Outside, Passes, Printing, duration};
-use super::{Outcome, Status, Unable, interrupt, terminal};
+use super::{Outcome, Unable, interrupt, terminal};
 
 /// How many of the files that `--from` leaves out are named.
 const MOST_SKIPPED: usize = 5;
@@ -33,7 +34,8 @@ Examples:
 
 Ctrl-C ends a campaign with its report and its findings.
 
-Exit status: 0 no findings but known ones, 1 findings, 2 it could not go on, or was interrupted before any.";
+Exit status: 0 no findings but known ones, 1 findings, 2 it could not go on, compared nothing, or
+was interrupted before any.";
 
 /// Check every stage on random programs, and shrink what fails
 #[derive(Args)]
@@ -85,15 +87,15 @@ impl Fuzz {
         campaign.limit = self.time.map_or(Limit::Cases(self.cases), Limit::Time);
         campaign.jobs = self.jobs.map_or(campaign.jobs, usize::from);
         campaign.config = self.generator.config(self.outside.target.as_deref(), self.outside.pass.is_some())?;
-        campaign.setup = self.outside.setup(&self.passes);
+        campaign.setup = self.outside.setup(&self.passes)?;
         campaign.setup.blocks = self.generator.adds_blocks(self.outside.target.as_deref())?;
         (campaign.setup.prove, campaign.shard) = (self.prove, self.shard);
         campaign.models = self.from.as_deref().map(|folder| models(folder, &campaign)).transpose()?.map(Arc::new);
         campaign.setup.invalid = self.invalid;
         campaign.known = self.known.as_deref().map(Known::open).transpose()?.unwrap_or_default();
-        // Better to learn now than after an hour that the folder cannot be made, or that a file is in the way.
-        self.out.iter().try_for_each(|out| std::fs::create_dir_all(out).map_err(store::failed("create", out)))?;
-        CampaignReport::files(&campaign.out, self.shard.map(Shards::from).as_ref())?;
+        // Better to learn now than after an hour that the folder cannot be written, or that a file is in the way.
+        let (ci, take) = (self.ci.reserve()?, if self.out.is_some() { Output::reserve } else { Output::claim });
+        CampaignReport::files(&campaign.out, self.shard.map(Shards::from).as_ref(), take)?;
         // It draws nothing unless standard error is a terminal.
         let cases = self.shard.map_or(self.cases, |shard| shard.share(self.cases));
         let bar = ProgressBar::new(self.time.map_or(cases, |time| time.as_secs()));
@@ -109,17 +111,19 @@ impl Fuzz {
             ));
         });
         bar.finish_and_clear();
-        let (report, broken) = match report {
+        let (mut report, broken) = match report {
             Ok(report) => (report, None),
             Err(Halted { error, report: Some(report) }) => (*report, Some(error)),
             Err(Halted { error, report: None }) => return Err(error.into()),
         };
+        let skipped = campaign.models.iter().map(|it| it.skipped.len()).filter(|&files| files > 0);
+        report.premises = self.passes.premises().chain(skipped.map(|files| Premise::FilesLeftOut { files })).collect();
         let stored = report.store(&campaign.out);
         let point = |page: &PathBuf| terminal::note(format_args!("the report is in `{}`", page.display()));
         // Findings come last, where the eye is.
         stored.iter().filter(|_| !report.findings.is_empty()).for_each(point);
-        terminal::print(self.printing.text(&report))?;
-        self.ci.write_campaign(&report, !report.interrupted)?;
+        let status = terminal::conclude(&report.verdict(), self.printing.text(&report))?;
+        ci.write_campaign(&report)?;
         match stored {
             Ok(page) if report.findings.is_empty() => point(&page),
             Ok(_) => {}
@@ -129,15 +133,10 @@ impl Fuzz {
             }
             Err(error) => return Err(error.into()),
         }
-        match broken {
-            Some(error) => Err(error.into()),
-            None if report.interrupted && report.findings.is_empty() => {
-                Err(Unable::Because("the campaign was interrupted".to_owned()))
-            }
-            None if report.coverage.shares().get(sheen_outside::TRIED).is_some_and(|it| it.part == 0) => {
-                Err(Unable::Because("no program was taken without its error, so nothing was tested".to_owned()))
-            }
-            None => Ok(Status::finding_if(!report.findings.is_empty())),
+        match (broken, report.findings.iter().find_map(|it| it.unstored.clone())) {
+            (Some(error), _) => Err(error.into()),
+            (None, Some([why, _])) => Err(Unable::Because(why)),
+            (None, None) => Ok(status),
         }
     }
 }

@@ -1,12 +1,12 @@
 //! `sheen gen`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use clap::Args;
-use sheen_files::store;
+use sheen_files::{Kind, Output};
 use sheen_generate::numbered;
 
-use super::options::{Generator, apart};
+use super::options::Generator;
 use super::{Outcome, Status, terminal};
 
 /// Print a random well-typed, well-clocked and causal program
@@ -30,7 +30,7 @@ pub struct Generate {
 
 impl Generate {
     pub fn run(self) -> Outcome {
-        apart(self.inputs.as_deref(), self.target.as_deref().map(Path::new))?;
+        let output = self.inputs.as_deref().map(|path| Output::claim(path, Kind::TRACE)).transpose()?;
         let (seed, config) =
             (self.generator.seed, self.generator.config(self.target.as_deref(), self.target.is_none())?);
         let (program, inputs) = match self.generator.target(self.target.as_deref())? {
@@ -43,7 +43,7 @@ impl Generate {
                 (case.program.print(case.style()), case.inputs_csv())
             }
         };
-        self.inputs.iter().try_for_each(|path| store::write(path, &inputs))?;
+        output.iter().try_for_each(|output| output.write(&inputs))?;
         terminal::print(program).map(|()| Status::Fine)
     }
 }

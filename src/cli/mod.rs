@@ -1,7 +1,9 @@
 //! The command line: a file for each subcommand, and what they share.
 
+mod against;
 mod check;
 mod ci;
+mod comparison;
 mod compile;
 mod diff;
 mod fuzz;
@@ -11,17 +13,19 @@ mod link;
 mod options;
 mod prove;
 mod proving;
+mod readings;
 mod replay;
 mod report;
 mod run;
 mod shrink;
 mod source;
 mod target;
+mod targeted;
 pub mod terminal;
 mod test;
-mod verdicts;
 
 use clap::{CommandFactory, Parser};
+pub use sheen_verdict::Status;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -57,23 +61,6 @@ pub enum Command {
         /// The shell
         shell: clap_complete::Shell,
     },
-}
-
-/// The exit status.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub enum Status {
-    Fine = 0,
-    Finding = 1,
-    Unable = 2,
-    Inconclusive = 3,
-    /// What a shell reports of any program that a closed pipe cuts short.
-    Closed = 141,
-}
-
-impl Status {
-    fn finding_if(found: bool) -> Status {
-        if found { Status::Finding } else { Status::Fine }
-    }
 }
 
 /// Why a command could not do its job.

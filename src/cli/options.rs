@@ -10,8 +10,9 @@ use sheen_campaign::{CampaignReport, Setup};
 use sheen_generate::{Config, Feature, Features, Size};
 use sheen_language::{Dialect, Numbers};
 use sheen_outside::Target;
+use sheen_verdict::Premise;
 
-use super::{Outcome, Unable, terminal};
+use super::{Outcome, Unable};
 
 /// Which passes run.
 #[derive(Args)]
@@ -33,14 +34,21 @@ pub struct Passes {
 }
 
 impl Passes {
-    pub fn setup(&self) -> Setup {
+    pub fn setup(&self) -> Outcome<Setup> {
+        if self.sanitize && self.until != Stage::C {
+            return Err(Unable::Because("`--sanitize` is for the C: leave out `--until`".to_owned()));
+        }
         let mut setup = Setup::default();
         (setup.until, setup.skip) = (self.until, self.skip.clone());
         (setup.optimize, setup.sanitize) = (self.optimize, self.sanitize);
-        if self.sanitize && self.until == Stage::C && sheen_campaign::toolchain(Build::MemorySanitized).is_err() {
-            terminal::note("MemorySanitizer is skipped: it needs clang 14 or later, with its runtime libraries");
-        }
-        setup
+        Ok(setup)
+    }
+
+    /// What a verdict rests on, for want of a tool.
+    pub fn premises(&self) -> impl Iterator<Item = Premise> {
+        (self.sanitize && sheen_campaign::toolchain(Build::MemorySanitized).is_err())
+            .then_some(Premise::NoMemorySanitizer)
+            .into_iter()
     }
 }
 
@@ -63,8 +71,8 @@ pub struct Outside {
 
 impl Outside {
     /// The setup of `passes`, with this under test.
-    pub fn setup(&self, passes: &Passes) -> Setup {
-        let mut setup = passes.setup();
+    pub fn setup(&self, passes: &Passes) -> Outcome<Setup> {
+        let mut setup = passes.setup()?;
         // A finding may be replayed from any folder.
         let anchored = |name: &String| match std::fs::canonicalize(name) {
             Ok(path) if Target::built_in().all(|known| known != name) => path.to_str().unwrap_or(name).to_owned(),
@@ -72,7 +80,7 @@ impl Outside {
         };
         (setup.pass, setup.target, setup.timeout) =
             (self.pass.clone(), self.target.as_ref().map(anchored), self.timeout);
-        setup
+        Ok(setup)
     }
 }
 
@@ -161,19 +169,6 @@ pub fn duration(text: &str) -> Result<Duration, String> {
 /// A path to the file that is read for `path`. Standard input may come from one too.
 pub fn behind(path: &Path) -> &Path {
     if path == Path::new("-") { Path::new("/dev/stdin") } else { path }
-}
-
-/// Refuses to write `output` over one of the files that the command reads.
-pub fn apart<'p>(output: Option<&Path>, read: impl IntoIterator<Item = &'p Path>) -> Outcome<()> {
-    let Some(written) = output.and_then(|path| path.canonicalize().ok()).filter(|it| it.is_file()) else {
-        return Ok(());
-    };
-    match read.into_iter().find(|path| behind(path).canonicalize().is_ok_and(|path| path == written)) {
-        Some(path) => {
-            Err(Unable::Because(format!("`{}` is read by this command, so it is not replaced", path.display())))
-        }
-        None => Ok(()),
-    }
 }
 
 /// How the report of a campaign is printed.

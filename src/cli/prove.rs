@@ -5,12 +5,17 @@ use std::time::Duration;
 
 use clap::Args;
 use sheen_backend::c::Link;
-use sheen_files::store;
+use sheen_files::{Kind, Output, store, write_all};
+use sheen_frontend::Loaded;
 use sheen_language::join;
-use sheen_verify::{Prover, Report, Solver};
+use sheen_language::lustre::NodeId;
+use sheen_normalize::blocks::remove;
+use sheen_verdict::{Gap, Verdict};
+use sheen_verify::{Doubt, Prover, Report, Solver};
 
 use super::link::Linking;
 use super::options::{ReportFormat, duration};
+use super::readings::{Judged, Readings};
 use super::source::Source;
 use super::{Outcome, Status, Unable, terminal};
 
@@ -22,7 +27,7 @@ Examples:
   sheen prove model.lus --modular --format json
   sheen prove model.lus --out failures && sheen run model.lus --input failures/main.1.in.csv
 
-Exit status: 0 every property is valid, 1 one is falsified, 3 one is unknown.";
+Exit status: 0 every property is valid, 1 one is falsified, 3 one is unknown, or there is none.";
 
 /// Prove or falsify properties and contracts, with an SMT solver
 #[derive(Args)]
@@ -49,43 +54,58 @@ pub struct Prove {
     linking: Linking,
 }
 
+/// What came of one reading of the file.
+struct Proved {
+    report: Report,
+    verdict: Verdict,
+}
+
+impl Judged for Proved {
+    fn verdict(&mut self) -> &mut Verdict {
+        &mut self.verdict
+    }
+}
+
 impl Prove {
     pub fn run(self) -> Outcome {
-        let loaded = self.source.load(false)?;
-        terminal::diagnostics(&loaded.ambiguity(), &loaded.sources);
-        let program = sheen_normalize::blocks::remove(&loaded.program);
-        // There is no run to tell whether another dialect would give another verdict.
-        let dialect = program.dialect;
-        if !loaded.is_dialect_stated() && !dialect.traits().models {
-            terminal::note(format_args!(
-                "the file is read as {dialect}, with C's numbers and division; `--dialect` or a `--@dialect` comment settles it"
-            ));
+        let programs = [self.source.load(false)?];
+        let (solver, loaded) = (Solver::find(self.solver)?, &programs[0]);
+        self.out.iter().try_for_each(|folder| Output::reserve(&folder.join(".sheen"), Kind::TRACE).map(drop))?;
+        let _link = self.linking.link_loaded(&programs)?;
+        let readings = Readings::of(&programs, &roots(loaded), self.timeout);
+        let Proved { mut report, mut verdict } = readings.try_each(|attempt| {
+            let (mut prover, loaded) = (Prover::new(solver, attempt.time), &attempt.programs[0]);
+            prover.modular = self.modular;
+            let mut report = prover.prove(&remove(&loaded.program), &roots(loaded))?;
+            report.counterexamples_mut().for_each(|it| {
+                it.constants.extend(attempt.sizes.iter().map(|(name, value)| (name.into(), value.clone())))
+            });
+            Link::check()?;
+            Ok(Proved { verdict: report.verdict(&loaded.sources), report })
+        })?;
+        if readings.has_sizes() && verdict.status() != Status::Fine {
+            // What holds at one size is not known of the others.
+            let is_sized = |node: &str| {
+                loaded.program.outline.node_named(node).is_none_or(|id| loaded.stand_ins_of(id).next().is_some())
+            };
+            report
+                .analyses
+                .iter_mut()
+                .filter(|it| is_sized(&it.node) || self.modular)
+                .for_each(|it| it.doubt(Doubt::StandIn));
+            verdict.tally = report.verdict(&loaded.sources).tally;
         }
-        let mut prover = Prover::new(Solver::find(self.solver)?, self.timeout);
-        prover.modular = self.modular;
-        let roots = if self.source.node.is_some() { vec![program.main] } else { sheen_verify::roots(&program) };
-        for (_, name, value) in loaded
-            .stand_ins
-            .iter()
-            .filter(|(node, ..)| node.is_some_and(|node| node != program.main && roots.contains(&node)))
-        {
-            terminal::note(format_args!("the array size `{name}` is taken as {value}; `--const {name}=N` sets it"));
+        if loaded.options().main.is_none() && !loaded.program.outline.nodes.iter().any(|node| node.marked_main) {
+            loaded.unchecked.iter().for_each(|node| verdict.narrow(Gap::UncheckedNode { node: node.to_string() }));
         }
-        terminal::diagnostics(&prover.warnings(&program, &roots), &loaded.sources);
-        let _link = self.linking.link([(&*self.source.file, &loaded.program)])?;
-        let report = prover.prove(&program, &roots)?;
-        Link::check()?;
-        if report.analyses.is_empty() {
-            terminal::note("there is nothing to prove: state a property with `check`, `--%PROPERTY` or a contract");
-        }
-        let is_json = self.format == ReportFormat::Json;
-        terminal::print(if is_json { report.json(&loaded.sources) } else { report.text(&loaded.sources) })?;
-        self.save(&report)?;
-        Ok(match report.status() {
-            sheen_verify::Status::Valid => Status::Fine,
-            sheen_verify::Status::Falsified => Status::Finding,
-            sheen_verify::Status::Unknown => Status::Inconclusive,
-        })
+        let status = terminal::conclude(
+            &verdict,
+            match self.format {
+                ReportFormat::Json => report.json(&verdict, &loaded.sources),
+                ReportFormat::Text => report.text(&verdict, &loaded.sources),
+            },
+        )?;
+        self.save(&report).map(|()| status)
     }
 
     fn save(&self, report: &Report) -> Outcome<()> {
@@ -93,23 +113,34 @@ impl Prove {
         let (mut files, mut flags) = (Vec::new(), Vec::new());
         for analysis in &report.analyses {
             for (number, found) in (1..).zip(analysis.outcomes.iter().filter_map(|outcome| outcome.counterexample())) {
-                files.push((folder.join(format!("{}.{number}.in.csv", analysis.node)), found.inputs_csv()));
-                flags.push(join(found.constants.iter().map(|(name, value)| format!(" --const '{name}={value}'")), ""));
+                let (path, text) = (folder.join(format!("{}.{number}.in.csv", analysis.node)), found.inputs_csv());
+                let is_same = store::read(&path).is_ok_and(|old| old == text.as_bytes());
+                if !is_same && path.exists() && path.with_extension("").with_extension("out.csv").exists() {
+                    let why = "is part of a regression case, so it is not replaced: choose another folder";
+                    return Err(Unable::Because(format!("`{}` {why}", path.display())));
+                }
+                flags.push((
+                    path.clone(),
+                    join(found.constants.iter().map(|(name, value)| format!(" --const '{name}={value}'")), ""),
+                ));
+                if !is_same {
+                    files.push((Output::claim(&path, Kind::TRACE)?, text));
+                }
             }
         }
-        let is_recorded = |path: &PathBuf| path.with_extension("").with_extension("out.csv").exists();
-        if let Some((path, _)) = files
-            .iter()
-            .find(|(path, text)| is_recorded(path) && store::read(path).is_ok_and(|old| old != text.as_bytes()))
-        {
-            let why = "is part of a regression case, so it is not replaced: choose another folder";
-            return Err(Unable::Because(format!("`{}` {why}", path.display())));
-        }
-        store::write_all(&files)?;
-        for ((path, _), flags) in files.iter().zip(flags) {
+        write_all(&files)?;
+        for (path, flags) in flags {
             let needs = if flags.is_empty() { "" } else { "; run it with" };
             terminal::note(format_args!("a counterexample is in `{}`{needs}{flags}", path.display()));
         }
         Ok(())
+    }
+}
+
+/// The nodes that are analysed.
+fn roots(loaded: &Loaded) -> Vec<NodeId> {
+    match loaded.options().main {
+        Some(_) => vec![loaded.program.outline.main],
+        None => sheen_verify::roots(&remove(&loaded.program)),
     }
 }

@@ -8,10 +8,15 @@ use sheen_campaign::Setup;
 use sheen_language::blocks::Program;
 use sheen_outside::{prove_programs, prove_stages};
 use sheen_trace::Trace;
-use sheen_verify::{Prover, Refinement, Solver};
+use sheen_verdict::{Gap, Premise, Tally, Verdict};
+use sheen_verify::{Prover, Refinement, Solver, Status};
 
+use super::comparison::{Comparison, Row};
 use super::options::duration;
-use super::{Outcome, Status, Unable, terminal};
+use super::{Outcome, Unable};
+
+/// How long a solver may look for inputs that give each output a value.
+const UNDEFINED_TIME: Duration = Duration::from_secs(10);
 
 #[derive(Args)]
 #[command(next_help_heading = "For all inputs")]
@@ -27,43 +32,68 @@ pub struct Proving {
     solver: Option<Solver>,
 }
 
-/// What came of each thing that was to be proved, by its name.
-pub struct Proofs(Vec<(String, Refinement)>);
-
-impl Proving {
-    /// Whether `other` refines `program`; or else the stages, with those of `-O` whatever `setup` has.
-    pub fn run(&self, program: &Program, other: Option<&(String, Program)>, setup: &Setup) -> Outcome<Proofs> {
-        if let Some(name) = program.outline.free.first().map(|constant| &constant.name) {
-            return Err(Unable::Because(format!(
-                "the constant `{name}` has no value: give it one with `--const {name}=VALUE`"
-            )));
-        }
-        let (program, prover) =
-            (program.rooted_at(program.outline.main), Prover::new(Solver::find(self.solver)?, self.proof_time));
-        sheen_backend::runnable(&sheen_normalize::blocks::remove(&program)).map_err(Unable::Because)?;
-        if let Some((name, other)) = other {
-            return Ok(Proofs(vec![(name.clone(), prove_programs(&program, other, name, &prover)?)]));
-        }
-        let pipeline = Pipeline::new(setup.until.min(Stage::Select), true, &[]).map_err(Unable::Because)?;
-        let pipeline = setup.skip.iter().fold(pipeline, |pipeline, &stage| pipeline.skip(stage));
-        match prove_stages(&program, &pipeline, &prover)? {
-            none if none.is_empty() => Err(Unable::Because("`--prove` is for the stages from `lower` on".to_owned())),
-            all => Ok(Proofs(all.into_iter().map(|(stage, it)| (stage.to_string(), it)).collect())),
-        }
-    }
+/// What came of the things that were to be proved.
+pub struct Proofs {
+    pub comparison: Comparison,
+    /// The inputs on which one of them differs.
+    pub counterexample: Option<Trace>,
 }
 
-impl Proofs {
-    /// The inputs on which something differs.
-    pub fn counterexample(&self) -> Option<&Trace> {
-        self.0.iter().find_map(|(_, it)| if let Refinement::Differs(inputs) = it { Some(inputs) } else { None })
+impl Proving {
+    /// How long the proofs may take in all.
+    pub fn time(&self) -> Duration {
+        self.proof_time
     }
 
-    /// Prints a line for each, given that none differs.
-    pub fn show(&self) -> Outcome {
-        let width = self.0.iter().map(|(name, _)| name.len() + 1).max().unwrap_or(0).max(9);
-        self.0.iter().try_for_each(|(name, it)| terminal::print(format_args!("{name:width$} {it}\n")))?;
-        let is_proved = self.0.iter().all(|(_, it)| matches!(it, Refinement::Holds(_)));
-        Ok(if is_proved { Status::Fine } else { Status::Inconclusive })
+    /// Whether `other` refines `program`; or else the stages, with those of `-O` whatever `setup` has.
+    pub fn run(
+        &self,
+        program: &Program,
+        other: Option<&(String, Program)>,
+        setup: &Setup,
+        time: Duration,
+    ) -> Outcome<Proofs> {
+        let (program, prover) =
+            (program.rooted_at(program.outline.main), Prover::new(Solver::find(self.solver)?, time));
+        let plain = sheen_normalize::blocks::remove(&program);
+        sheen_backend::runnable(&plain).map_err(Unable::Because)?;
+        let all = match other {
+            Some((name, other)) => vec![(name.clone(), prove_programs(&program, other, name, &prover)?)],
+            None => {
+                let pipeline = Pipeline::new(setup.until.min(Stage::Select), true, &[]).map_err(Unable::Because)?;
+                let pipeline = setup.skip.iter().fold(pipeline, |pipeline, &stage| pipeline.skip(stage));
+                prove_stages(&program, &pipeline, &prover)?
+                    .into_iter()
+                    .map(|(stage, it)| (stage.to_string(), it))
+                    .collect()
+            }
+        };
+        if all.is_empty() {
+            return Err(Unable::Because("`--prove` is for the stages from `lower` on".to_owned()));
+        }
+        let count = |status| all.iter().filter(|(_, it)| it.status() == status).count() as u64;
+        let [proved, different, unknown] = [Status::Valid, Status::Falsified, Status::Unknown].map(count);
+        let mut verdict = Verdict::new(Tally::Refinements { proved, different, unknown });
+        if proved > 0 && different == 0 {
+            let outputs = Prover::new(prover.solver, time.min(UNDEFINED_TIME)).undefined_outputs(&plain)?;
+            outputs.into_iter().for_each(|output| verdict.narrow(Gap::UndefinedOutput { output }));
+            if plain[plain.main].vars.outputs().is_empty() {
+                verdict.narrow(Gap::NothingCompared);
+            }
+            if sheen_verify::assumes(&plain) {
+                verdict.rest_on(Premise::Assumptions { node: plain[plain.main].name.to_string() });
+            }
+        }
+        let counterexample = all
+            .iter()
+            .find_map(|(_, it)| if let Refinement::Differs(inputs) = it { Some(inputs.clone()) } else { None });
+        let row = |it: Refinement| {
+            if it.status() == Status::Valid { Row::Proved(it.to_string()) } else { Row::Other(it.to_string()) }
+        };
+        let rows = all.into_iter().map(|(name, it)| (name, row(it))).collect();
+        Ok(Proofs {
+            comparison: Comparison { rows, failures: Vec::new(), verdict, case: None, findings: Vec::new() },
+            counterexample,
+        })
     }
 }

@@ -7,7 +7,8 @@ use clap::Args;
 use sheen_campaign::StoredFinding;
 use sheen_language::counted;
 
-use super::{Outcome, interrupt, terminal, verdicts};
+use super::comparison::Comparison;
+use super::{Outcome, interrupt, terminal};
 
 /// Check the case of a finding again, with the settings that found it
 #[derive(Args)]
@@ -36,7 +37,7 @@ impl Replay {
         if !report.failures.is_empty() && !report.failures.iter().any(|failure| finding.is_like(failure)) {
             terminal::note(format_args!("it fails in another way than it did, which was: {}", finding.kind()));
         }
-        let status = verdicts::show(&verdicts::lines(&case, &report, &setup, harness.outsider())?, &report)?;
+        let status = Comparison::of_run(case.clone(), &report, &setup, harness.outsider())?.show()?;
         if let Some(failure) = report.failures.into_iter().next().filter(|_| self.shrink) {
             let (smaller, path) = finding.shrink(&harness, failure, || interrupt::STOP.load(Ordering::Relaxed))?;
             let (before, after) = (counted(case.equations(), "equation"), smaller.case.equations());

@@ -4,11 +4,12 @@ use std::path::PathBuf;
 
 use clap::Args;
 use sheen_campaign::{CampaignReport, Merged};
+use sheen_files::Output;
 use sheen_language::join;
 
 use super::ci::Ci;
 use super::options::Printing;
-use super::{Outcome, Status, Unable, terminal};
+use super::{Outcome, terminal};
 
 /// How many missing shards are named.
 const MOST_NAMED: usize = 1000;
@@ -38,6 +39,7 @@ pub struct Report {
 
 impl Report {
     pub fn run(self) -> Outcome {
+        let ci = self.ci.reserve()?;
         let Merged { mut report, interrupted, left_out, .. } = CampaignReport::merge(&self.folders)?;
         for file in left_out {
             terminal::note(format_args!("`{}` is not of a shard, and is left out", file.display()));
@@ -48,19 +50,20 @@ impl Report {
         for finding in report.findings.iter().filter(|finding| !finding.path.exists()) {
             terminal::note(format_args!("the folder of a finding is gone: `{}`", finding.path.display()));
         }
+        report.lacks = match &report.shards {
+            Some(shards) => Some(format!(
+                "missing: shard {}",
+                join(shards.missing().take(MOST_NAMED).map(|number| format!("{number}/{}", shards.of)), ", ")
+            )),
+            None if interrupted.is_empty() => None,
+            None => Some(format!("interrupted: `{}`", join(interrupted.iter().map(|file| file.display()), "`, `"))),
+        };
         if let Some(out) = &self.out {
-            CampaignReport::files(out, report.shards.as_ref())?;
+            CampaignReport::files(out, report.shards.as_ref(), Output::claim)?;
             report.gather_findings(out)?;
             terminal::note(format_args!("the report is in `{}`", report.store(out)?.display()));
         }
-        terminal::print(self.printing.text(&report))?;
-        self.ci.write_campaign(&report, report.shards.is_none() && interrupted.is_empty())?;
-        if report.shards.is_none() && !interrupted.is_empty() {
-            let files = join(interrupted.iter().map(|file| file.display()), "`, `");
-            return Err(Unable::Because(format!("the campaign is not whole; interrupted: `{files}`")));
-        }
-        let Some(shards) = &report.shards else { return Ok(Status::finding_if(!report.findings.is_empty())) };
-        let missing = join(shards.missing().take(MOST_NAMED).map(|number| format!("{number}/{}", shards.of)), ", ");
-        Err(Unable::Because(format!("the campaign is not whole; missing: shard {missing}")))
+        let status = terminal::conclude(&report.verdict(), self.printing.text(&report))?;
+        ci.write_campaign(&report).map(|()| status)
     }
 }

@@ -14,10 +14,10 @@ use sheen_language::{Role, VarId};
 use sheen_normalize::blocks::remove;
 use sheen_semantics::Sample;
 use sheen_trace::{Format, Temper, Trace, Writer};
-use sheen_verify::{Rivals, Watched, stuck_at, with_subranges};
+use sheen_verify::{Rivals, Watched, rival_programs, stuck_at, with_subranges};
 
 use super::link::Linking;
-use super::source::{Inputs, Rows, Source, bind_at_random};
+use super::source::{Inputs, Rows, Source, bind_at_random, tell_stand_ins};
 use super::{Outcome, Status, Unable, terminal};
 
 /// How many random ticks are run unless `--ticks` says otherwise.
@@ -69,24 +69,29 @@ impl Run {
         if self.strict && self.stage != Stage::Source {
             return Err(Unable::Because("`--strict` is for the reference: leave out `--stage`".to_owned()));
         }
-        let mut loaded = self.source.load(self.stage == Stage::C)?;
-        bind_at_random(&mut loaded.program, self.inputs.seed);
-        let program = &loaded.program.rooted_at(loaded.program.outline.main);
+        let loaded = self.source.load(self.stage == Stage::C)?;
+        let mut program = loaded.program.rooted_at(loaded.program.outline.main);
+        let (values, constants) = bind_at_random(&mut program, self.inputs.seed);
+        for premise in constants {
+            terminal::note(format_args!("a constant has no value, so the run has {premise}; `--const` sets it"));
+        }
+        tell_stand_ins(&loaded);
+        let (program, loaded) = (&program, (&loaded, &rival_programs(&loaded, &values)[..]));
         let _link = self.linking.link([(&*self.source.file, program)])?;
-        let rows = self.inputs.rows(program, USUAL_TICKS, Temper::Mild)?;
+        let rows = self.inputs.rows(program, loaded.0, USUAL_TICKS, Temper::Mild)?;
         if self.stage == Stage::Source {
-            if !self.linking.files.is_empty() {
+            if !(self.linking.files.is_empty() && loaded.0.options().settings.link.is_empty()) {
                 sheen_backend::linked(&remove(program)).map_err(Unable::Because)?;
             }
             program.outline.nodes.iter().filter(|node| node.imported).for_each(tell_of_imported);
-            return self.monitor(&loaded, program, rows);
+            return self.monitor(loaded, program, rows);
         }
         sheen_backend::runnable(&remove(program)).map_err(Unable::Because)?;
         let pipeline = if self.optimize { Pipeline::optimizing().until(self.stage) } else { Pipeline::to(self.stage) };
         let code = pipeline.compile(program);
         let Code::C(compiled) = &code else {
             let mut machine = code.machine(self.stage).expect("only C has no interpreter");
-            return self.show(&loaded, program, rows, &mut |tick, inputs, row| {
+            return self.show(loaded, program, rows, &mut |tick, inputs, row| {
                 Ok(machine.step(inputs, row).map_err(|stuck| stuck_at(&stuck, tick))?)
             });
         };
@@ -98,7 +103,7 @@ impl Run {
         {
             Ran::Ran(trace) => {
                 let rows = Box::new(inputs.rows().map(|row| Ok(row.to_vec())));
-                self.show(&loaded, program, rows, &mut |tick, _, row| {
+                self.show(loaded, program, rows, &mut |tick, _, row| {
                     row.extend_from_slice(trace.row(tick));
                     Ok(())
                 })
@@ -111,10 +116,10 @@ impl Run {
     }
 
     /// Runs the reference. A property that fails is reported, and the run goes on.
-    fn monitor(&self, loaded: &Loaded, program: &Program, rows: Rows) -> Outcome {
+    fn monitor(&self, (loaded, rivals): Readings, program: &Program, rows: Rows) -> Outcome {
         let checked = with_subranges(&remove(program));
         let (mut run, mut failed) = (Watched::new(program, &checked, &loaded.sources, self.strict), false);
-        let status = self.show(loaded, program, rows, &mut |_, inputs, row| {
+        let status = self.show((loaded, rivals), program, rows, &mut |_, inputs, row| {
             let news = run.step(inputs, row)?;
             failed |= news.iter().any(|news| news.severity == Severity::Error);
             if !news.is_empty() {
@@ -122,10 +127,10 @@ impl Run {
             }
             Ok(())
         })?;
-        Ok(status.max(Status::finding_if(failed)))
+        Ok(if failed { Status::Finding } else { status })
     }
 
-    fn show(&self, loaded: &Loaded, program: &Program, rows: Rows, step: &mut Step) -> Outcome {
+    fn show(&self, (loaded, others): Readings, program: &Program, rows: Rows, step: &mut Step) -> Outcome {
         let (node, streaming) = (program.main(), self.inputs.is_standard_input());
         let format = self.format.unwrap_or(if streaming { Format::Csv } else { Format::Table });
         let (vars, locals) = program.observable();
@@ -137,8 +142,7 @@ impl Run {
         };
         let out = BufWriter::with_capacity(1 << 16, io::stdout().lock());
         let mut writer = Writer::new(out, format, &node.name, &vars, vars.ids().filter(is_shown))?;
-        let others = loaded.rival_programs();
-        let mut rivals = Rivals::new(&others, node);
+        let mut rivals = Rivals::new(others, program, vars.ids().filter(is_shown));
         let (mut row, mut ending) = (Vec::new(), Ok(None));
         for (tick, inputs) in rows.enumerate() {
             row.clear();
@@ -150,11 +154,9 @@ impl Run {
             if !matches!(ending, Ok(None)) {
                 break;
             }
-            if let Some(difference) = rivals.step(&row) {
-                terminal::note(format_args!(
-                    "the file is read as {}; {difference}; `--dialect` or a `--@dialect` comment settles it",
-                    program.outline.dialect
-                ));
+            if let Err(error) = rivals.step(&row) {
+                terminal::diagnostics([&*error], &loaded.sources);
+                return Err(Unable::Said);
             }
             writer.row(&row)?;
             if streaming {
@@ -164,7 +166,7 @@ impl Run {
         writer.finish()?;
         let stopped: Option<Diagnostic> = ending?;
         terminal::diagnostics(&stopped, &loaded.sources);
-        Ok(Status::finding_if(stopped.is_some()))
+        Ok(if stopped.is_some() { Status::Finding } else { Status::Fine })
     }
 }
 
@@ -186,3 +188,6 @@ fn tell_of_imported(node: &Node) {
 
 /// Given a tick and its inputs, appends its row; or says why the run stops.
 type Step<'a> = dyn FnMut(usize, &[Sample], &mut Vec<Sample>) -> Result<(), Box<Diagnostic>> + 'a;
+
+/// The program as it was read, and as other dialects read it.
+type Readings<'a> = (&'a Loaded, &'a [Program]);

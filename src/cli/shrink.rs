@@ -1,18 +1,18 @@
 //! `sheen shrink`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::atomic::Ordering;
 use std::time::Duration;
 
 use clap::Args;
 use sheen_case::Case;
-use sheen_files::store;
+use sheen_files::{Kind, Output, store, write_all};
 use sheen_language::counted;
 use sheen_outside::{Reduction, ShellCommand};
 use sheen_trace::Temper;
 
-use super::options::{apart, behind, duration};
-use super::source::{Inputs, Source};
+use super::options::{behind, duration};
+use super::source::{Inputs, Source, tell_stand_ins};
 use super::{Outcome, Status, Unable, interrupt, terminal};
 
 /// How many random ticks stand in for inputs that are not given.
@@ -55,22 +55,17 @@ pub struct Shrink {
 impl Shrink {
     pub fn run(self) -> Outcome {
         let loaded = self.source.load(false)?;
-        // The program and the inputs may each be shrunk in place.
-        apart(self.inputs_out.as_deref(), loaded.sources.paths())?;
-        apart(self.out.as_deref(), loaded.sources.paths().skip(1).chain(self.inputs.input.as_deref()))?;
-        if let Some(folder) = self.out.iter().chain(&self.inputs_out).find(|path| path.is_dir()) {
-            return Err(Unable::Because(format!("`{}` is a folder: name a file", folder.display())));
-        }
-        let [out, inputs_out] = [&self.out, &self.inputs_out].map(|path| path.as_deref().map(store::destination));
-        if out.is_some() && out == inputs_out {
-            return Err(Unable::Because("`--out` and `--inputs-out` name the same file".to_owned()));
-        }
-        let inputs = self.inputs.rows(&loaded.program, USUAL_TICKS, Temper::Mild)?.collect::<Outcome<_>>()?;
+        tell_stand_ins(&loaded);
+        // Inputs that are to be saved must be the ones that were tested.
+        let trace = self.inputs.input.as_deref().filter(|_| self.inputs_out.is_some());
+        let read = Vec::from_iter(loaded.sources.paths().chain(self.inputs.input.as_deref()).map(behind));
+        let out =
+            output(self.out.as_deref(), Kind::PROGRAM, Some(&self.source.file), &read, self.inputs_out.as_deref())?;
+        let inputs_out = output(self.inputs_out.as_deref(), Kind::TRACE, trace, &read, None)?;
+        let inputs = self.inputs.rows(&loaded.program, &loaded, USUAL_TICKS, Temper::Mild)?.collect::<Outcome<_>>()?;
         let case = Case { program: loaded.program, inputs, seed: self.inputs.seed };
         let (before, command) = (case.equations(), ShellCommand::new(&self.command, self.timeout));
         let original = loaded.sources.text(sheen_language::Span { start: 0, end: u32::MAX });
-        // Inputs that are to be saved must be the ones that were tested.
-        let trace = self.inputs.input.as_deref().filter(|_| self.inputs_out.is_some());
         let reduction = Reduction::new(command, (&self.source.file, trace), original, case)?;
         if interrupt::STOP.load(Ordering::Relaxed) {
             return Err(Unable::Because("it was interrupted before any candidate, and nothing is written".to_owned()));
@@ -81,20 +76,41 @@ impl Shrink {
             terminal::note(format_args!("the result does not state its dialect: read it with `--dialect {dialect}`"));
         }
         terminal::note(format_args!("from {} to {}", counted(before, "equation"), case.equations()));
-        for (read, written) in [(Some(self.source.file.as_path()), out), (trace, inputs_out)] {
-            let read = read.map(|path| store::destination(behind(path)));
-            if let Some(path) = read.filter(|path| path.is_file() && Some(path) == written.as_ref()) {
-                terminal::note(format_args!("the original is kept as `{}`", store::keep_original(&path)?.display()));
-            }
-        }
-        let files = [(&self.out, &text), (&self.inputs_out, &case.inputs_csv())];
-        let files: Vec<_> = files.iter().filter_map(|(path, text)| Some((path.as_ref()?, text))).collect();
-        let written = store::write_all(&files);
+        let files = [(out, text.clone()), (inputs_out, case.inputs_csv())];
+        let written = write(files.into_iter().filter_map(|(output, text)| Some((output?, text))).collect());
         // The search may have been long, and its result should not be lost with the file.
         if self.out.is_none() || written.is_err() {
             terminal::print(&text)?;
         }
-        written?;
-        Ok(Status::Fine)
+        if self.inputs_out.is_some() && written.is_err() {
+            terminal::note(format_args!("the inputs that are left:\n{}", case.inputs_csv()));
+        }
+        written.map(|()| Status::Fine)
     }
+}
+
+/// Where a result goes, and whether that is in place of its `original`. It replaces nothing else that is `read`, nor the `other`.
+fn output(
+    path: Option<&Path>,
+    kind: Kind,
+    original: Option<&Path>,
+    read: &[&Path],
+    other: Option<&Path>,
+) -> Outcome<Option<(Output, bool)>> {
+    let Some(path) = path else { return Ok(None) };
+    let is_in_place =
+        path.is_file() && original.is_some_and(|it| store::destination(behind(it)) == store::destination(path));
+    let output = Output::reserve(path, if is_in_place { Kind::REPLACED } else { kind })?;
+    let read =
+        read.iter().copied().filter(|it| !is_in_place || original.is_some_and(|original| behind(original) != *it));
+    Ok(Some((output.apart_from(read.chain(other))?, is_in_place)))
+}
+
+/// Writes the results. An original is copied before it is replaced.
+fn write(files: Vec<((Output, bool), String)>) -> Outcome<()> {
+    for ((output, _), _) in files.iter().filter(|((_, is_in_place), _)| *is_in_place) {
+        let copy = store::keep_original(&store::destination(output.path()))?;
+        terminal::note(format_args!("the original is kept as `{}`", copy.display()));
+    }
+    Ok(write_all(&Vec::from_iter(files.into_iter().map(|((output, _), text)| (output, text))))?)
 }

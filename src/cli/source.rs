@@ -6,19 +6,24 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use sheen_files::store;
-use sheen_frontend::{Loaded, Options, Rejected};
-use sheen_language::{Dialect, Numbers, Role, Var, blocks, join, limits};
+use sheen_frontend::{Loaded, Options, Rejected, StandIn};
+use sheen_language::lustre::FreeConstant;
+use sheen_language::{Dialect, Numbers, Value, blocks, join, limits};
 use sheen_normalize::blocks::remove;
 use sheen_semantics::Sample;
 use sheen_trace::{Reader, Temper, TraceError, random_value};
+use sheen_verdict::Premise;
 
 use super::{Outcome, Unable, terminal};
+
+/// How many values are tried for the constants that have none.
+const CONSTANT_TRIES: usize = 20;
 
 /// How a program is read.
 #[derive(Args, Clone)]
 #[command(next_help_heading = "Reading the program")]
 pub struct Reading {
-    /// velus, v6, kind2, jkind, lustrec or heptagon [default: what a `--@dialect` comment says, else what the file shows]
+    /// velus, v6, kind2, jkind, lustrec or heptagon [default: what a `--@dialect` comment or `.sheen.toml` says, else what the file shows]
     #[arg(long, value_name = "NAME")]
     dialect: Option<Dialect>,
     /// exact or machine: what `int` and `real` are in kind2. C always has machine numbers
@@ -43,45 +48,54 @@ fn open(path: &Path) -> Outcome<Box<dyn Read>> {
     Ok(Box::new(std::fs::File::open(path).map_err(store::failed("read", path))?))
 }
 
+/// Reads a program, and shows its warnings if it is accepted. One that two dialects bind differently is not, unless one of them is
+/// that of the `tool` that it is for.
+pub fn load(path: &Path, options: &Options, tool: Option<Dialect>) -> Outcome<Result<Loaded, Rejected>> {
+    let mut bytes = Vec::new();
+    open(path)?.take(limits::SOURCE_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(store::failed("read", path))?;
+    let mut loaded = sheen_frontend::load(path, &bytes, &options.for_file(path)?);
+    if let Ok(loaded) = &mut loaded {
+        let tool = tool.filter(|tool| loaded.rivals.contains(tool) || loaded.program.outline.dialect == *tool);
+        if let Some(settled) = tool.and_then(|tool| loaded.varied(&[], tool)) {
+            *loaded = settled;
+        }
+        if let Some(error) = loaded.ambiguity() {
+            terminal::diagnostics([&error], &loaded.sources);
+            return Err(Unable::Said);
+        }
+        terminal::diagnostics(loaded.warnings.iter().chain(&loaded.lint()), &loaded.sources);
+    }
+    Ok(loaded)
+}
+
+/// The same, for a program that the command cannot do without.
+fn accepted(path: &Path, options: &Options, tool: Option<Dialect>) -> Outcome<Loaded> {
+    load(path, options, tool)?.map_err(|rejected| {
+        terminal::diagnostics(&rejected.diagnostics, &rejected.sources);
+        Unable::Said
+    })
+}
+
 impl Reading {
-    /// With `machine`, the numbers are C's whatever the user said.
-    pub fn options(&self, machine: bool) -> Options {
+    /// With `machine`, the numbers are C's.
+    pub fn options(&self, machine: bool) -> Outcome<Options> {
         if machine && self.numbers == Some(Numbers::Exact) {
-            terminal::note("compiled code has machine numbers, so `--numbers exact` does not apply");
+            return Err(Unable::Because("compiled code has machine numbers: leave out `--numbers exact`".to_owned()));
         }
-        Options {
-            dialect: self.dialect,
-            numbers: if machine { Some(Numbers::Machine) } else { self.numbers },
-            constants: self.constants.clone(),
-            ..Options::default()
-        }
+        let numbers = if machine { Some(Numbers::Machine) } else { self.numbers };
+        Ok(Options { dialect: self.dialect, numbers, constants: self.constants.clone(), ..Options::default() })
     }
 
-    /// Reads a program that the command cannot do without.
-    pub fn accepted(&self, path: &Path, machine: bool) -> Outcome<Loaded> {
-        self.load(path, machine)?.map_err(|rejected| {
-            terminal::diagnostics(&rejected.diagnostics, &rejected.sources);
-            Unable::Said
-        })
-    }
-
-    /// The same options, with this dialect unless one was asked for.
-    pub fn or_dialect(&self, dialect: Dialect) -> Reading {
-        Reading { dialect: self.dialect.or(Some(dialect)), ..self.clone() }
-    }
-
-    /// Reads a program, and shows its warnings if it is accepted.
-    pub fn load(&self, path: &Path, machine: bool) -> Outcome<Result<Loaded, Rejected>> {
-        let mut bytes = Vec::new();
-        open(path)?
-            .take(limits::SOURCE_BYTES as u64 + 1)
-            .read_to_end(&mut bytes)
-            .map_err(store::failed("read", path))?;
-        let loaded = sheen_frontend::load(path, &bytes, &self.options(machine));
-        if let Ok(loaded) = &loaded {
-            terminal::diagnostics(loaded.warnings.iter().chain(&loaded.lint()), &loaded.sources);
-        }
-        Ok(loaded)
+    /// Reads the program at `path`, which is to be compared with `first`. What it states of itself comes before the options.
+    pub fn beside(&self, path: &Path, first: &Loaded) -> Outcome<Loaded> {
+        let first = &first.program.outline;
+        let mut options =
+            Options { dialect: None, expected: Some(first.dialect), shared_constants: true, ..self.options(false)? };
+        options.numbers = options
+            .numbers
+            .or((first.dialect.traits().models && first.numbers == Numbers::Machine).then_some(first.numbers));
+        options.unless_stated = self.dialect;
+        accepted(path, &options, None)
     }
 }
 
@@ -100,46 +114,52 @@ pub struct Source {
 impl Source {
     /// The accepted program, with the main node that was asked for.
     pub fn load(&self, machine: bool) -> Outcome<Loaded> {
-        let mut loaded = self.reading.accepted(&self.file, machine)?;
-        let program = &mut loaded.program.outline;
-        if let Some(name) = &self.node {
-            program.main = program.node_named(name).ok_or_else(|| {
+        self.load_for(machine, None)
+    }
+
+    /// The same, for a tool that reads this dialect.
+    pub fn load_for(&self, machine: bool, tool: Option<Dialect>) -> Outcome<Loaded> {
+        let mut loaded =
+            accepted(&self.file, &Options { main: self.node.clone(), ..self.reading.options(machine)? }, tool)?;
+        if let Some(name) = loaded.options().main.clone() {
+            let program = &mut loaded.program.outline;
+            program.main = program.node_named(&name).ok_or_else(|| {
                 let names = join(program.nodes.iter().take(30).map(|node| &node.name), ", ");
                 Unable::Because(format!("there is no node `{name}` in `{}`; it has {names}", self.file.display()))
             })?;
-        }
-        for (_, name, value) in
-            loaded.stand_ins.iter().filter(|(node, ..)| node.is_none_or(|node| node == program.main))
-        {
-            terminal::note(format_args!("the array size `{name}` is taken as {value}; `--const {name}=N` sets it"));
-        }
-        let fixed = |var: &Var| {
-            let range = var.range.as_deref().filter(|range| var.role == Role::Parameter && range.low == range.high)?;
-            Some(format!("{} = {}", var.name, range.low.as_ref()?))
-        };
-        let main = &program[program.main];
-        let sizes = join(main.vars.inputs().iter().filter_map(fixed), ", ");
-        if !sizes.is_empty() && program.called()[program.main.index()] {
-            terminal::note(format_args!("`{}` is taken as one of its calls has it, with {sizes}", main.name));
         }
         Ok(loaded)
     }
 }
 
-/// Gives each constant that has no value a random one, and says so.
-pub fn bind_at_random(program: &mut blocks::Program, seed: u64) {
-    let rng = &mut fastrand::Rng::with_seed(seed);
-    let values: Vec<_> = program
-        .outline
-        .free
-        .iter()
-        .map(|free| random_value(&free.ty, free.range.as_deref(), Temper::Mild, rng))
-        .collect();
-    for (free, value) in program.outline.free.iter().zip(&values) {
-        let shown: String = value.display(&free.ty).to_string().chars().take(200).collect();
-        terminal::note(format_args!("the constant `{0}` is taken as {shown}; `--const {0}=VALUE` sets it", free.name));
+/// Says which sizes the main node has, where nothing gave them. It is for the commands that give no verdict.
+pub fn tell_stand_ins(loaded: &Loaded) {
+    for StandIn { name, value, .. } in loaded.stand_ins_of(loaded.program.outline.main) {
+        terminal::note(format_args!("`{name}` is taken as {value}; `--const {name}=VALUE` sets it"));
     }
+}
+
+/// Gives each constant that has no value a random one, which keeps what is assumed of it if a few tries allow. Gives those values,
+/// and says which they are.
+pub fn bind_at_random(program: &mut blocks::Program, seed: u64) -> (Vec<Value>, Vec<Premise>) {
+    let (rng, free) = (&mut fastrand::Rng::with_seed(seed), program.outline.free.clone());
+    let draws = std::iter::repeat_with(|| {
+        Vec::from_iter(free.iter().map(|it| random_value(&it.ty, it.range.as_deref(), Temper::Mild, rng)))
+    });
+    let draws = Vec::from_iter(draws.take(if free.is_empty() { 0 } else { CONSTANT_TRIES }));
+    let suits = |values: &&Vec<Value>| {
+        let mut bound = program.clone();
+        bound.bind(values);
+        sheen_verify::random_inputs(&remove(&bound), seed, Temper::Mild).next().is_none_or(|(_, is_broken)| !is_broken)
+    };
+    let values = draws.iter().find(suits).or(draws.first()).cloned().unwrap_or_default();
     program.bind(&values);
+    let premise = |(free, value): (&FreeConstant, &Value)| Premise::Constant {
+        name: free.name.to_string(),
+        value: value.display(&free.ty).to_string().chars().take(200).collect(),
+    };
+    let premises = free.iter().zip(&values).map(premise).collect();
+    (values, premises)
 }
 
 /// Where the inputs come from.
@@ -165,7 +185,13 @@ impl Inputs {
     }
 
     /// The rows for the main node, each read when it is asked for. Random ones are `usual_ticks` long.
-    pub fn rows(&self, program: &blocks::Program, usual_ticks: usize, temper: Temper) -> Outcome<Rows<'_>> {
+    pub fn rows(
+        &self,
+        program: &blocks::Program,
+        loaded: &Loaded,
+        usual_ticks: usize,
+        temper: Temper,
+    ) -> Outcome<Rows<'_>> {
         let Some(path) = &self.input else {
             let mut said = false;
             let rows = sheen_verify::random_inputs(&remove(program), self.seed, temper)
@@ -182,6 +208,16 @@ impl Inputs {
         let located = move |what: &dyn Display| format!("{name}: {what}");
         let mut reader = Reader::inputs(open(path)?, path, &program.main().vars)
             .map_err(|error| Unable::Because(located(&error)))?;
+        let is_element = |heading: &String| {
+            program.main().vars.inputs().iter().any(|var| heading.starts_with(&format!("{}[", var.name)))
+        };
+        if let Some(size) = loaded.stand_ins_of(loaded.program.outline.main).next()
+            && let Some(heading) = reader.other_headings().into_iter().find(is_element)
+        {
+            let (name, value) = (&size.name, &size.value);
+            let why = format!("it has a column `{heading}`, and `{name}` is taken as {value}: give `--const {name}=N`");
+            return Err(Unable::Because(located(&why)));
+        }
         let rows = (0..self.ticks.unwrap_or(usize::MAX)).map_while(move |tick| {
             let row = match reader.next() {
                 None if tick == 0 => Err(located(&TraceError::no_ticks())),

@@ -5,6 +5,7 @@ use std::io;
 use std::io::{IsTerminal, Write};
 
 use sheen_frontend::{Diagnostic, Sources};
+use sheen_verdict::{Status, Verdict};
 
 use super::Outcome;
 
@@ -15,6 +16,13 @@ const MOST_DIAGNOSTICS: usize = 50;
 pub fn print(text: impl Display) -> Outcome<()> {
     let mut out = io::BufWriter::new(io::stdout().lock());
     unless_closed(write!(out, "{text}").and_then(|()| out.flush()))
+}
+
+/// Prints a result that ends in `verdict`, and gives the status of that. If the job is not done, standard error says why too.
+pub fn conclude(verdict: &Verdict, text: impl Display) -> Outcome {
+    print(text)?;
+    verdict.gaps().first().filter(|_| verdict.status() == Status::Unable).into_iter().for_each(error);
+    Ok(verdict.status())
 }
 
 /// What came of writing to standard output, where a closed pipe is no error.

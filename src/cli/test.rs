@@ -4,18 +4,20 @@ use std::path::PathBuf;
 
 use clap::{ArgGroup, Args};
 use sheen_backend::c::Link;
+use sheen_files::Output;
 use sheen_frontend::{Diagnostic, Options, Sources};
 use sheen_harness::Harness;
 use sheen_language::counted;
 use sheen_regression as regression;
-use sheen_regression::{Coverage, Manner, Mutation, Suite, Verdict};
+use sheen_regression::{Coverage, Manner, Mutation, Outcome as Case, Suite};
+use sheen_verdict::{Gap, Premise, Tally, Verdict};
 use sheen_verify::Solver;
 
-use super::ci::{Ci, Entry, Standing};
+use super::ci::{Ci, CiFiles, Entry, Standing};
 use super::link::Linking;
 use super::options::Passes;
 use super::source::Reading;
-use super::{Outcome, Status, Unable, terminal};
+use super::{Outcome, Unable, terminal};
 
 const EXAMPLES: &str = "\
 A case is NAME.lus with NAME.in.csv and NAME.out.csv, or with NAME.LABEL.in.csv and
@@ -67,8 +69,10 @@ pub struct Test {
 
 impl Test {
     pub fn run(self) -> Outcome {
+        let ci = self.ci.reserve()?;
         let (mut tests, options) =
-            (self.discover()?, Options { shared_constants: true, ..self.reading.options(false) });
+            (self.discover()?, Options { shared_constants: true, ..self.reading.options(false)? });
+        self.coverage.then(|| Coverage::files(&self.out, Output::claim)).transpose()?;
         if let Some(name) = regression::unused_constant(&tests, &options) {
             return Err(Unable::Because(format!(
                 "`{name}` is given a value, but no program has such a constant that lacks one"
@@ -77,16 +81,17 @@ impl Test {
         let models = regression::importers(&tests, &options);
         let _link = self.linking.link(models.iter().map(|(path, program)| (*path, program)))?;
         let mut runner = Runner {
-            harness: self.passes.setup().harness()?.for_written_programs(),
+            harness: self.passes.setup()?.harness()?.for_written_programs(),
             options: &options,
             results: Vec::new(),
-            is_unable: false,
+            premises: self.passes.premises().collect(),
+            unrunnable: 0,
         };
         let solver = std::cell::LazyCell::new(|| (!self.no_solver).then(|| Solver::find(None).ok()).flatten());
         let mut suites =
             if self.bless || self.mutate || self.coverage { Suite::all(&tests, &options) } else { Vec::new() };
         for suite in suites.iter_mut().filter(|suite| self.bless && (self.extend || suite.is_empty())) {
-            let added = extend(suite, *solver)?;
+            let added = runner.extend(suite, *solver)?;
             tests.extend(Vec::from_iter(added.into_iter().filter(|test| !tests.contains(test))));
         }
         runner.run(&tests, Manner { bless: self.bless, outside: self.outside })?;
@@ -95,13 +100,13 @@ impl Test {
         let mut mutation = (self.mutate && runner.count(Standing::Failed) == 0).then(Mutation::default);
         if let Some(mutation) = &mut mutation {
             for suite in &mut suites {
-                let mut added = if self.extend && !self.bless { extend(suite, *solver)? } else { Vec::new() };
+                let mut added = if self.extend && !self.bless { runner.extend(suite, *solver)? } else { Vec::new() };
                 added.extend(mutation.add(suite, *solver, self.extend)?);
                 runner.run(&added, Manner { bless: true, outside: false })?;
             }
         }
         Link::check()?;
-        let status = runner.conclude(&self.ci)?;
+        let status = runner.conclude(&ci)?;
         match mutation {
             Some(mutation) => terminal::print(mutation)?,
             None if self.mutate => terminal::note("no edit is tried while a case fails"),
@@ -134,48 +139,45 @@ impl Test {
     }
 }
 
-/// Searches for inputs, says what came of that, and gives the new cases.
-fn extend(suite: &mut Suite, solver: Option<Solver>) -> Outcome<Vec<regression::Test>> {
-    let path = suite.path.display().to_string();
-    match suite.extend(solver) {
-        Ok(found) => {
-            let coverage = found.coverage.to_string().trim_end().replace('\n', "\n  ");
-            terminal::note(format_args!("{} for `{path}`\n  {coverage}", counted(found.added.len(), "new case")));
-            if found.has_falsified {
-                terminal::note(format_args!(
-                    "inputs that make a property of `{path}` false were left out: see `sheen prove`"
-                ));
-            }
-            Ok(found.added)
-        }
-        Err(sheen_harness::Error::Impossible(why)) => {
-            terminal::note(format_args!("there is no search for inputs: {why}"));
-            Ok(Vec::new())
-        }
-        Err(error) => Err(error.into()),
-    }
-}
-
 /// Runs cases, and prints and keeps what comes of each.
 struct Runner<'a> {
     harness: Harness,
     options: &'a Options,
     results: Vec<Entry>,
-    is_unable: bool,
+    premises: Vec<Premise>,
+    unrunnable: u64,
 }
 
 impl Runner<'_> {
+    /// Searches for inputs, says what came of that, and gives the new cases.
+    fn extend(&mut self, suite: &mut Suite, solver: Option<Solver>) -> Outcome<Vec<regression::Test>> {
+        let model = suite.path.display().to_string();
+        match suite.extend(solver) {
+            Ok(found) => {
+                let coverage = found.coverage.to_string().trim_end().replace('\n', "\n  ");
+                terminal::note(format_args!("{} for `{model}`\n  {coverage}", counted(found.added.len(), "new case")));
+                self.premises.extend(found.has_falsified.then_some(Premise::FalsifyingInputs { model }));
+                Ok(found.added)
+            }
+            Err(sheen_harness::Error::Impossible(why)) => {
+                self.premises.push(Premise::NoSearch { model, why });
+                Ok(Vec::new())
+            }
+            Err(error) => Err(error.into()),
+        }
+    }
+
     fn run(&mut self, tests: &[regression::Test], manner: Manner) -> Outcome<()> {
         let mut warn = |warning: &Diagnostic, sources: &Sources| terminal::diagnostics([warning], sources);
         for test in tests {
-            let verdict = test.run(&self.harness, self.options, manner, &mut warn)?;
+            let outcome = test.run(&self.harness, self.options, manner, &mut warn, &mut self.premises)?;
             Link::check()?;
-            self.is_unable |= matches!(verdict, Verdict::Empty(_));
-            let (word, standing, text) = match verdict {
-                Verdict::Passed => ("ok", Standing::Passed, String::new()),
-                Verdict::Untried => ("untried", Standing::Skipped, String::new()),
-                Verdict::Blessed => ("blessed", Standing::Passed, String::new()),
-                Verdict::Empty(why) | Verdict::Failed(why) => ("FAILED", Standing::Failed, why),
+            self.unrunnable += u64::from(matches!(outcome, Case::Unable(_)));
+            let (word, standing, text) = match outcome {
+                Case::Passed => ("ok", Standing::Passed, String::new()),
+                Case::Untried => ("untried", Standing::Skipped, String::new()),
+                Case::Blessed => ("blessed", Standing::Passed, String::new()),
+                Case::Unable(why) | Case::Failed(why) => ("FAILED", Standing::Failed, why),
             };
             let (name, details) = (
                 test.path().display().to_string(),
@@ -191,18 +193,15 @@ impl Runner<'_> {
         self.results.iter().filter(|it| it.standing == standing).count()
     }
 
-    fn conclude(&self, ci: &Ci) -> Outcome {
+    fn conclude(self, ci: &CiFiles) -> Outcome {
         let [passed, failed, untried] =
-            [Standing::Passed, Standing::Failed, Standing::Skipped].map(|it| self.count(it));
-        let rest = if untried > 0 { format!(", {untried} untried") } else { String::new() };
-        let verdict = format!("{passed} passed, {failed} failed{rest}");
-        terminal::print(format_args!("{verdict}\n"))?;
-        ci.write("sheen test", [&verdict, &counted(self.results.len(), "case")], &self.results)?;
-        if untried > 0 {
-            terminal::note(
-                "an untried finding passes Sheen's own stages; `--outside` runs the pass or tool that it blames",
-            );
+            [Standing::Passed, Standing::Failed, Standing::Skipped].map(|it| self.count(it) as u64);
+        let mut verdict = Verdict::new(Tally::Cases { passed, failed, untried });
+        self.premises.into_iter().for_each(|premise| verdict.rest_on(premise));
+        if self.unrunnable > 0 {
+            verdict.narrow(Gap::Unrunnable { cases: self.unrunnable });
         }
-        Ok(if self.is_unable { Status::Unable } else { Status::finding_if(failed > 0) })
+        let status = terminal::conclude(&verdict, &verdict)?;
+        ci.write("sheen test", &verdict, &counted(self.results.len(), "case"), self.results).map(|()| status)
     }
 }

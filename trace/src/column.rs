@@ -49,3 +49,12 @@ impl Column {
         self.value(row).map_or("_".to_owned(), |value| value.display(&self.ty).to_string())
     }
 }
+
+/// The scalars of the outputs among `vars` that are present in some of these `rows`, and have a value in none.
+pub fn undefined_outputs<'r>(vars: &Vars, rows: impl Iterator<Item = &'r [Sample]> + Clone) -> Vec<String> {
+    let is_undefined = |column: &Column| {
+        let mut values = rows.clone().filter_map(|row| column.value(row)).peekable();
+        values.peek().is_some() && values.all(|value| !value.is_defined())
+    };
+    columns(vars, vars.output_ids()).into_iter().filter(is_undefined).map(|column| column.name).collect()
+}

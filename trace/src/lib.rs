@@ -23,7 +23,7 @@ mod stand_in;
 mod trace;
 mod write;
 
-pub use column::{Column, columns};
+pub use column::{Column, columns, undefined_outputs};
 pub use history::History;
 pub use random::{RandomInputs, Temper, random_value};
 pub use read::{Reader, TraceError};

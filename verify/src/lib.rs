@@ -34,14 +34,15 @@ mod watched;
 
 pub use faults::{faulty_output, stuck_at};
 pub use inputs::random_inputs;
-pub use monitor::{Monitor, Sight};
+pub use monitor::{Monitor, Sight, doubts_of_trust};
 pub use place::Place;
 pub use prove::{
-    Analysis, Counterexample, Doubt, Engine, Outcome, Prover, Reach, Refinement, Report, Status, Verdict, roots,
+    Analysis, Circular, Counterexample, Doubt, Engine, Outcome, Prover, Reach, Refinement, Report, Status, Verdict,
+    roots,
 };
-pub use rivals::Rivals;
+pub use rivals::{Rivals, rival_programs};
 pub use smt::{Mishap, Solver};
-pub use specification::{Instrumented, instrumented, with_subranges};
+pub use specification::{Instrumented, assumes, instrumented, with_subranges};
 pub use system::{Divergence, Fitness, Goal, Run, Simulation, Simulator, Slip, System, marked};
 pub use watched::Watched;
 

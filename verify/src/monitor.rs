@@ -4,11 +4,12 @@ use std::rc::{Rc, Weak};
 
 use sheen_language::lustre::{Program, PropertyKind};
 use sheen_language::{Undefined, Value, View};
-use sheen_semantics::{Instance, Reference};
+use sheen_semantics::{Instance, Machine, Reference};
+use sheen_trace::Trace;
 
 use crate::Place;
 use crate::place::{Path, extent};
-use crate::specification::is_assumed;
+use crate::specification::{is_assumed, of_one_tick};
 
 /// What is seen of a property at a tick where it is owed and does not hold. A reachability check stands for its
 /// negation.
@@ -25,11 +26,14 @@ pub enum Sight {
 /// Looks at a run of the reference, tick by tick.
 ///
 /// A property counts at the ticks where its instance is active and its own clock ticks. A check or a guarantee is owed
-/// only while the assumptions and the assertions of that instance have held, since it was started or restarted.
+/// only while the assumptions and the assertions of that instance have held, since it was started or restarted; in a
+/// function, while they hold.
 pub struct Monitor<'p> {
     program: &'p Program,
     /// For each node, whether it or a node that it calls has a property.
     relevant: Vec<bool>,
+    /// For each node, whether what it assumes is of one tick alone.
+    forgets: Vec<bool>,
     main: Record<'p>,
 }
 
@@ -52,17 +56,37 @@ impl<'p> Monitor<'p> {
             node.for_each_call(|call| any |= relevant[call.node.index()]);
             relevant.push(any);
         }
-        Monitor { program, relevant, main: Record::new(Path::root(&program[program.main])) }
+        Monitor {
+            program,
+            relevant,
+            forgets: of_one_tick(program),
+            main: Record::new(Path::root(&program[program.main])),
+        }
     }
 
     /// What does not hold at the tick that `reference` has just taken.
     pub fn look(&mut self, reference: &Reference<'p>) -> Vec<(Place, Sight)> {
         let mut seen = Vec::new();
         if self.relevant[self.program.main.index()] {
-            self.main.look(reference.main(), self.program, &self.relevant, &mut seen);
+            self.main.look(reference.main(), self.program, [&self.relevant, &self.forgets], &mut seen);
         }
         seen
     }
+}
+
+/// For each tick that the main node of `program` takes on `inputs`, the worst that is seen of what a proof takes on trust.
+pub fn doubts_of_trust(program: &Program, inputs: &Trace) -> Vec<Option<(Place, Sight)>> {
+    if !crate::assumes(program) {
+        return vec![None; inputs.ticks()];
+    }
+    let program = &crate::with_subranges(program);
+    let (mut reference, mut monitor) = (Reference::new(program, program.main), Monitor::new(program));
+    let tick = |row| {
+        reference.step(row, &mut Vec::new()).ok()?;
+        let trusted = monitor.look(&reference).into_iter().filter(|(place, _)| place.is_trusted());
+        Some(trusted.min_by_key(|(_, sight)| *sight != Sight::False))
+    };
+    inputs.rows().map_while(tick).collect()
 }
 
 impl<'p> Record<'p> {
@@ -70,8 +94,15 @@ impl<'p> Record<'p> {
         Record { path, instance: Weak::new(), assumed: None, children: Vec::new() }
     }
 
-    fn look(&mut self, instance: &Instance<'p>, program: &Program, relevant: &[bool], seen: &mut Vec<(Place, Sight)>) {
-        let node = &program[instance.node()];
+    fn look(
+        &mut self,
+        instance: &Instance<'p>,
+        program: &Program,
+        facts: [&[bool]; 2],
+        seen: &mut Vec<(Place, Sight)>,
+    ) {
+        let (node, [relevant, forgets]) = (&program[instance.node()], facts);
+        self.assumed.take_if(|_| forgets[instance.node().index()]);
         for assumptions in [true, false] {
             for (position, (property, sample)) in node.properties.iter().zip(instance.properties()).enumerate() {
                 let sight = match sample.value().map(Value::view) {
@@ -101,7 +132,7 @@ impl<'p> Record<'p> {
             if record.instance.as_ptr() != Rc::as_ptr(&child) {
                 (record.instance, record.assumed) = (Rc::downgrade(&child), None);
             }
-            stacker::maybe_grow(256 << 10, 8 << 20, || record.look(&child, program, relevant, seen));
+            stacker::maybe_grow(256 << 10, 8 << 20, || record.look(&child, program, facts, seen));
         }
     }
 }

@@ -74,7 +74,7 @@ pub struct Instrumented {
 pub fn instrumented(program: &Program, sources: &Sources) -> Instrumented {
     let source = with_subranges(program);
     let mut out = Instrumented { program: source.clone(), messages: Vec::new(), omitted: Vec::new() };
-    for node in out.program.nodes.iter_mut().filter(|node| !node.imported) {
+    for (node, forgets) in out.program.nodes.iter_mut().zip(of_one_tick(&source)).filter(|(node, _)| !node.imported) {
         let (mut fresh, span) = (source.fresh(&node.vars), node.span);
         out.omitted.extend(remove_uncomputable(node));
         node.vars.ids().for_each(|x| {
@@ -108,6 +108,9 @@ pub fn instrumented(program: &Program, sources: &Sources) -> Instrumented {
             now.push(holds.on_base(&node.vars, node.vars[x].clock, true));
         }
         let kept = now.into_iter().reduce(|a, b| logic(Op::And, vec![a, b])).filter(|_| !owed.is_empty()).map(|now| {
+            if forgets {
+                return now;
+            }
             let name = source.fresh(&node.vars).like("assumed");
             let kept = node.vars.push(Var { span, ..Var::new(name, Role::Local, Type::Bool, Clock::Base) });
             let before = ExprKind::Fby(vec![Expr::boolean(true, span)], vec![ExprKind::Var(kept).at(span)]).at(span);
@@ -158,4 +161,27 @@ fn remove_uncomputable(node: &mut Node) -> Vec<Span> {
 /// Whether the other properties of an instance are owed only while one of this kind has held.
 pub(crate) fn is_assumed(kind: PropertyKind) -> bool {
     matches!(kind, PropertyKind::Assume | PropertyKind::Assert)
+}
+
+/// Whether a node of `program` has an assertion or an assumption, a subrange of an input included.
+pub fn assumes(program: &Program) -> bool {
+    with_subranges(program).nodes.iter().flat_map(|node| &node.properties).any(|it| is_assumed(it.kind))
+}
+
+/// For each node, whether it is a function whose contract has no past either. What it assumes is then of one tick alone.
+pub(crate) fn of_one_tick(program: &Program) -> Vec<bool> {
+    timeless(program).into_iter().zip(&program.nodes).map(|(is_timeless, node)| is_timeless && node.function).collect()
+}
+
+/// For each node, whether neither its body nor its contract looks at an earlier tick.
+pub(crate) fn timeless(program: &Program) -> Vec<bool> {
+    program.nodes.iter().fold(Vec::new(), |mut timeless: Vec<bool>, node| {
+        let has_past = |expr: &Expr| match &expr.kind {
+            ExprKind::Fby(..) | ExprKind::Arrow(..) | ExprKind::Current(..) => true,
+            ExprKind::Call(call) => call.activation.is_some() || !timeless[call.node.index()],
+            _ => false,
+        };
+        timeless.push((node.function || !node.imported) && !node.exprs().any(|expr| expr.any(&has_past)));
+        timeless
+    })
 }

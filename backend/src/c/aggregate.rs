@@ -88,6 +88,10 @@ impl Function<'_, '_> {
         match op {
             Op::Field(position) => return Code::opaque(self.part(first, &types[0], position as usize), depth),
             Op::Index => return Code::opaque(self.element(first, &types[0], &operands[1]), depth),
+            Op::IndexOrLast => {
+                let (index, last) = (format!("(uint64_t){}", operands[1].enclosed()), types[0].arity() - 1);
+                return Code::opaque(format!("{first}.at[{}({index}, {last})]", self.unit.least_helper()), depth);
+            }
             _ => {}
         }
         let result = self.temporary(ty);
@@ -110,6 +114,12 @@ impl Function<'_, '_> {
                 };
                 self.line(format_args!("{result} = {first};"));
                 self.line(format_args!("{part} = {};", operands[operands.len() - 1].text));
+            }
+            Op::WithIndexWithin => {
+                let index = self.temporary(&Type::Int(sheen_language::IntType::U64));
+                self.line(format_args!("{index} = (uint64_t){};", operands[1].enclosed()));
+                self.line(format_args!("{result} = {first};"));
+                self.line(format_args!("if ({index} < {}) {result}.at[{index}] = {};", ty.arity(), operands[2].text));
             }
             Op::Repeat => self.repeat(ty.arity(), |this, i| this.line(format_args!("{result}.at[{i}] = {first};"))),
             Op::Slice { first: from, step } => {

@@ -121,4 +121,11 @@ impl Unit<'_> {
             ("uint64_t".to_owned(), "uint64_t a, uint64_t size".to_owned(), "a < size ? a : 0".to_owned())
         })
     }
+
+    /// The function that gives the lesser of two indices.
+    pub(super) fn least_helper(&mut self) -> String {
+        self.helper("least".to_owned(), || {
+            ("uint64_t".to_owned(), "uint64_t a, uint64_t b".to_owned(), "a < b ? a : b".to_owned())
+        })
+    }
 }

@@ -166,17 +166,17 @@ impl<'a> Elaborator<'a> {
             && matches!(&expr.kind, ExprKind::Op(Op::Build, _, parts) if parts.len() == ty.arity())
             && !expr.has_call();
         if let (Selector::Index(index), Type::Array(array)) = (selector, &ty) {
-            let index = self.index(scope, index)?;
+            let (op, index) = (Op::Index.in_dialect(self.rules.dialect, &ty), self.index(scope, index)?);
             let known =
                 index.fold(&[]).filter(|_| is_built && !index.has_call()).map(|value| value.position(array.size));
             let element = match (known, expr.kind) {
                 (Some(Some(position)), ExprKind::Op(_, _, mut parts)) => parts.swap_remove(position),
                 // It is a fault whatever the pieces are, so it depends on none.
-                (Some(None), _) => {
+                (Some(None), _) if op == Op::Index => {
                     let any = ExprKind::Const(Value::default_of(&ty), ty.clone()).at(expr.span);
                     ExprKind::Op(Op::Index, array.element.clone(), vec![any, index]).at(span)
                 }
-                (_, kind) => ExprKind::Op(Op::Index, array.element.clone(), vec![kind.at(expr.span), index]).at(span),
+                (_, kind) => ExprKind::Op(op, array.element.clone(), vec![kind.at(expr.span), index]).at(span),
             };
             return Ok((element, array.element.clone()));
         }
@@ -213,7 +213,9 @@ impl<'a> Elaborator<'a> {
     ) -> Res<(Expr, Type)> {
         let (expr, ty) = self.single(scope, whole)?;
         let (op, position, mut operands) = match (selector, &ty) {
-            (Selector::Index(index), Type::Array(_)) => (Op::WithIndex, 0, vec![expr, self.index(scope, index)?]),
+            (Selector::Index(index), Type::Array(_)) => {
+                (Op::WithIndex.in_dialect(self.rules.dialect, &ty), 0, vec![expr, self.index(scope, index)?])
+            }
             _ => {
                 let position = self.positions(scope, &ty, whole.span, selector)?[0];
                 (Op::WithField(position as u32), position, vec![expr])

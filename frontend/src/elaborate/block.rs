@@ -108,7 +108,9 @@ impl<'a> Elaborator<'a> {
 
     pub(super) fn blocks(&mut self, scope: &mut Scope<'a>, blocks: &'a [ast::Block]) -> Vec<Block> {
         let each = blocks.iter().filter_map(|block| {
+            let guards = scope.guards.take_if(|_| !matches!(block, ast::Block::When(..)));
             let block = deeper(|| self.block(scope, block));
+            scope.guards = guards.or(scope.guards.take());
             scope.is_damaged |= block.is_err();
             scope.report(block)
         });
@@ -135,6 +137,7 @@ impl<'a> Elaborator<'a> {
             ast::Block::Switch(tested, branches) => Block::Switch(self.switch(scope, tested, branches)?),
             ast::Block::Automaton(automaton) => Block::Automaton(Box::new(self.automaton(scope, automaton)?)),
             ast::Block::If(condition, then, otherwise) => self.if_block(scope, condition, [then, otherwise])?,
+            ast::Block::When(guard, then, otherwise) => self.when_block(scope, guard, [then, otherwise])?,
             ast::Block::Frame(vars, first, body) => self.frame(scope, vars, first, body)?,
         })
     }
@@ -204,7 +207,7 @@ impl<'a> Elaborator<'a> {
         Ok((ids, made?))
     }
 
-    fn branch(
+    pub(super) fn branch(
         &mut self,
         scope: &mut Scope<'a>,
         (locals, blocks, transitions): (&'a [VarDecl], &'a [ast::Block], &'a [ast::Transition]),

@@ -98,7 +98,7 @@ impl<'a> Elaborator<'a> {
 
     pub(super) fn check_arguments(&self, scope: &Scope, node: NodeId, args: &Typed, span: Span) -> Res<()> {
         let callee = &self.out.program[node];
-        let inputs = &callee.vars.inputs()[..callee.vars.inputs().len() - self.hidden[node.index()]];
+        let inputs = &callee.vars.inputs()[..callee.vars.inputs().len() - self.out.choices[node.index()]];
         if inputs.len() != args.types.len() {
             let message = format!(
                 "`{}` takes {}, but is given {}",

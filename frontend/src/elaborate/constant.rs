@@ -6,10 +6,10 @@ use sheen_language::{BigInt, Name, Range, Role, Type, Value, Vars};
 use super::scope::Binding;
 use super::types::Declared;
 use super::{Elaborator, Lazy, REPORTED, Res, Scope, circular, deeper, fail};
-use crate::Diagnostic;
 use crate::modules::Sort;
 use crate::syntax::ast;
 use crate::syntax::ast::Ident;
+use crate::{Diagnostic, StandIn};
 
 /// How many operators a constant that cannot be folded may have. It is copied to each place that uses it.
 const LARGEST_UNFOLDED: u64 = 10_000;
@@ -108,16 +108,7 @@ impl<'a> Elaborator<'a> {
             None if expr.operators(&[]) > LARGEST_UNFOLDED => {
                 refused(format!("has more than {LARGEST_UNFOLDED} operators"))
             }
-            None => {
-                if range.is_some() {
-                    let message =
-                        format!("the value of `{}` is not known, so its subrange is not checked", decl.name.name);
-                    self.out
-                        .diagnostics
-                        .push(Diagnostic::warning(decl.name.span, message).help("state it with `check`"));
-                }
-                Ok((expr, ty))
-            }
+            None => Ok((expr, ty)),
         }
     }
 
@@ -157,14 +148,14 @@ impl<'a> Elaborator<'a> {
 
     /// A value for an array size that has none, so that the rest can be checked. Later ones are larger.
     pub(super) fn stand_in(&mut self, name: &Name, declared: &Declared, rank: usize) -> Value {
-        let bound =
-            |pick: fn(&Range) -> &Option<BigInt>| i64::try_from(pick(declared.range.as_deref()?).as_ref()?).ok();
-        let number = (3 + rank as i64)
-            .max(bound(|range| &range.low).unwrap_or(0))
-            .min(bound(|range| &range.high).unwrap_or(i64::MAX));
-        let number = if declared.ty.is_integer() { number } else { 0 };
-        self.out.stand_ins.push((None, name.clone(), number));
-        if declared.ty.is_integer() { Value::nth(&declared.ty, number) } else { Value::default_of(&declared.ty) }
+        let range = declared.ty.is_integer().then(|| allowed(declared.range.as_deref()));
+        let value = range.as_ref().map_or_else(
+            || Value::default_of(&declared.ty),
+            |range| Value::nth(&declared.ty, (3 + rank as i64).max(*range.start()).min(*range.end())),
+        );
+        let text = value.display(&declared.ty).to_string();
+        self.out.stand_ins.push(StandIn { owner: None, name: name.clone(), value: text, range });
+        value
     }
 
     /// The value of an expression that types depend on.
@@ -198,11 +189,28 @@ impl<'a> Elaborator<'a> {
         }
     }
 
+    /// A bound of a subrange, unless it stays symbolic. It is then part of the [predicate](Elaborator::predicate).
+    pub(super) fn known_bound(&mut self, scope: &mut Scope<'a>, bound: &ast::Expr) -> Res<Option<BigInt>> {
+        let (expr, ty) = self.single(scope, bound)?;
+        let is_recorded = self.rules.lenient && expr.any(&|part| matches!(part.kind, ExprKind::Free(_)));
+        let needs_value = is_recorded || self.rules.dialect.traits().typed_subranges || scope.enumerates;
+        if !needs_value && ty == self.int() && expr.fold(&[]).is_none() && is_constant(&expr, &scope.node.vars) {
+            return Ok(None);
+        }
+        self.static_integer(scope, bound).map(Some)
+    }
+
     pub(super) fn static_integer(&mut self, scope: &mut Scope<'a>, expr: &ast::Expr) -> Res<BigInt> {
         let (expr, ty) = self.single(scope, expr)?;
         let number = ty.is_integer().then(|| self.static_value(scope, &expr)).transpose()?;
         number.and_then(|value| value.to_integer()).ok_or_else(|| self.mismatch(expr.span, &ty, &self.int()).into())
     }
+}
+
+/// The words that are within `range`.
+pub(super) fn allowed(range: Option<&Range>) -> std::ops::RangeInclusive<i64> {
+    let bound = |pick: fn(&Range) -> &Option<BigInt>| i64::try_from(pick(range?).as_ref()?).ok();
+    bound(|range| &range.low).unwrap_or(i64::MIN)..=bound(|range| &range.high).unwrap_or(i64::MAX)
 }
 
 /// A value of any type from its scalars, in order.

@@ -22,7 +22,9 @@ impl<'a> Elaborator<'a> {
     pub(super) fn check_contract(&mut self, decl: &'a NodeDecl) {
         let mut scope = Scope::default();
         scope.imports.push(decl.name.name.clone());
+        let stand_ins = self.out.stand_ins.len();
         let actuals = self.standing_in(decl);
+        self.out.stand_ins.truncate(stand_ins);
         scope.bind(&decl.statics, &self.report(actuals).unwrap_or_default());
         self.node(&mut scope, decl, &[]);
         if scope.sizes.is_empty() {

@@ -4,7 +4,6 @@ use sheen_language::lustre::{Expr, ExprKind};
 use sheen_language::{Cases, Dialect, Name, Op, Span, Tag, Type, Value, VarId, counted, join};
 
 use super::expand::Predefined;
-use super::kind2::binds_otherwise_in_jkind;
 use super::scope::Binding;
 use super::{Elaborator, REPORTED, Res, Scope, deeper, fail, unknown};
 use crate::Diagnostic;
@@ -326,15 +325,6 @@ impl<'a> Elaborator<'a> {
                 all
             }
         };
-        if self.rules.dialect == Dialect::Kind2
-            && args.types.first().is_some_and(|ty| binds_otherwise_in_jkind(op, operands, ty))
-        {
-            let message = "Kind 2 takes all of a product after a minus for its operand, and so does Sheen; JKind takes only \
-the first factor";
-            scope.errors.push(
-                Diagnostic::warning(span, message).help("say which with parentheses: `-(a div b)` or `(-a) div b`"),
-            );
-        }
         self.applied(scope, op, spelling, args, span)
     }
 
@@ -353,7 +343,10 @@ the first factor";
         let (dialect, types) = (self.rules.dialect, &args.types);
         let op = types.first().map_or(written, |ty| written.in_dialect(dialect, ty));
         let logical = dialect != Dialect::Velus && matches!(spelling.name.as_str(), "and" | "or" | "xor");
+        let is_bars = matches!(spelling.name.as_str(), "&&" | "||") && !self.rules.lenient;
+        let logical = logical || (is_bars && dialect == Dialect::Lustrec);
         let result = match op {
+            _ if is_bars && dialect.traits().models && types.contains(&Type::Bool) => None,
             Op::Floor => Some(self.int()).filter(|int| op.accepts(dialect, types, int)),
             _ => op.result(dialect, types).filter(|ty| !logical || *ty == Type::Bool),
         };
@@ -403,7 +396,9 @@ the first factor";
         ty: &ast::TypeExpr,
         span: Span,
     ) -> Res<(Expr, Type)> {
-        let to = self.ty(scope, ty)?.ty;
+        let declared = self.ty(scope, ty)?;
+        let has_range = self.odd_width(&declared.ty).is_none() && self.membership(&declared, span).is_some();
+        let to = declared.ty;
         let (expr, from) = match &*operand.kind {
             Source::Number(text) => self.literal(text, false, Some(&to), operand.span)?,
             Source::Op(Op::Neg, _, negated) if let Source::Number(text) = &*negated[0].kind => {
@@ -411,7 +406,7 @@ the first factor";
             }
             _ => self.single(scope, operand)?,
         };
-        if from == to && self.predicate(scope, ty)?.is_some() {
+        if from == to && (has_range || self.predicate(scope, ty)?.is_some()) {
             return self.ascribed(scope, expr, ty, span);
         }
         let is_integer = |ty: &Type| ty.is_integer() || self.odd_width(ty).is_some();
@@ -419,7 +414,7 @@ the first factor";
             let number = self.to_int(expr, &from);
             return if to == self.int() { Ok((number, to)) } else { self.to_bits(number, to, span) };
         }
-        if self.predicate(scope, ty)?.is_some() {
+        if has_range || self.predicate(scope, ty)?.is_some() {
             return fail(self.mismatch(expr.span, &from, &to));
         }
         let floors = self.rules.dialect.traits().models && from.is_real() && to.is_integer();

@@ -1,4 +1,4 @@
-//! What V6 and Kind 2 let a program leave unsaid about its clocks.
+//! What V6, LustreC and Kind 2 let a program leave unsaid about its clocks.
 
 use sheen_language::lustre::{Call, Equation, Expr, ExprKind, Node, Program, streams};
 use sheen_language::{Clock, Span, VarId, Vars};
@@ -64,4 +64,16 @@ pub(super) fn sample_operands(program: &Program, vars: &Vars, expr: &mut Expr) -
         }
     }
     None
+}
+
+/// In LustreC a restart counts only on the clock of its call, so a faster condition is sampled.
+pub(super) fn sample_restart(program: &Program, vars: &Vars, expr: &mut Expr) {
+    let ExprKind::Call(call) = &mut expr.kind else { return };
+    let clock = call.clock();
+    if let Some(condition) = &mut call.restart
+        && let from = streams(program, vars, condition)[0].clock
+        && vars.is_within(clock, from)
+    {
+        *condition = condition.take().sampled(vars, from, clock);
+    }
 }

@@ -28,7 +28,8 @@ impl Elaborator<'_> {
             let mut search = Search { program, node, bound, defined: None, arguments: 0, found, seen };
             node.exprs().filter(|expr| expr.any(&is_indexing)).for_each(|expr| search.expr(expr));
             // Sizes that stand in are not the user's; nor are the indices of a definition that has been unrolled.
-            let is_as_written = self.out.stand_ins.is_empty() && !self.unrolled.contains(&node.span.start);
+            let is_as_written =
+                self.out.stand_ins.iter().all(|it| it.range.is_none()) && !self.unrolled.contains(&node.span.start);
             for (span, mistake) in search.found {
                 let name = |array: VarId| &node.vars[array].name;
                 self.out.diagnostics.push(match mistake {
@@ -37,7 +38,7 @@ impl Elaborator<'_> {
                         // To Kind 2, it is a value like any other, of which nothing is known.
                         let found = match constant && is_as_written && !program.dialect.traits().models {
                             true => self.unless_lenient(Diagnostic::error(span, message)),
-                            false => Diagnostic::warning(span, message).note("to use it is a fault"),
+                            false => Diagnostic::warning(span, message),
                         };
                         found.help(format!("its indices are 0 to {}", of.arity() - 1))
                     }
@@ -60,7 +61,8 @@ impl Elaborator<'_> {
 }
 
 fn is_indexing(expr: &Expr) -> bool {
-    matches!(expr.kind, ExprKind::Op(Op::Index | Op::WithIndex, ..) | ExprKind::Own(..))
+    matches!(expr.kind, ExprKind::Op(op, ..) if op.reads_element() || op.writes_element())
+        || matches!(expr.kind, ExprKind::Own(..))
 }
 
 struct Search<'p> {
@@ -125,7 +127,9 @@ impl<'p> Search<'p> {
             kind => {
                 expr.for_each_child(|child| self.expr(child));
                 match kind {
-                    ExprKind::Op(Op::Index | Op::WithIndex, _, operands) => self.index(&operands[0], &operands[1]),
+                    ExprKind::Op(op, _, operands) if op.reads_element() || op.writes_element() => {
+                        self.index(&operands[0], &operands[1])
+                    }
                     ExprKind::Own(array, indices) => self.own(*array, indices, expr.span),
                     _ => {}
                 }

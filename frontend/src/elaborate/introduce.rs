@@ -5,6 +5,7 @@ use sheen_language::{Clock, Op, Role, Type, Var, VarId};
 use super::scope::Binding;
 use super::{Elaborator, Scope};
 use crate::Diagnostic;
+use crate::modules::Sort;
 use crate::syntax::ast;
 use crate::syntax::ast::{ExprKind as Source, Ident, Pattern};
 
@@ -23,6 +24,11 @@ impl<'a> Elaborator<'a> {
             equations.iter().filter(|eq| eq.lhs.iter().any(|pattern| undeclared(scope, pattern))).collect();
         for pattern in pending.iter().flat_map(|equation| &equation.lhs) {
             if undeclared(scope, pattern) {
+                if self.is_global(scope, &pattern.var) && untyped.iter().all(|it| it.name != pattern.var.name) {
+                    let message = format!("`{}` is a constant, so it cannot be defined", pattern.var.name);
+                    let error = Diagnostic::error(pattern.var.span, message);
+                    scope.errors.push(self.unless_lenient(error.help("to hide it, declare a variable after `var`")));
+                }
                 scope.names.insert(pattern.var.name.clone(), Binding::Untyped);
             }
         }
@@ -74,6 +80,12 @@ impl<'a> Elaborator<'a> {
             let error = Diagnostic::error(*span, format!("`{name}` has no type, and no equation outside the automata"));
             scope.errors.push(error.help("declare its type"));
         }
+    }
+
+    /// Whether `name` is that of a global constant or of a constructor.
+    fn is_global(&self, scope: &Scope, name: &Ident) -> bool {
+        let is_value = |it: Ident| self.constants.contains_key(&it.name) || self.constructors.contains_key(&it.name);
+        self.global(scope, Sort::Value, name).is_some_and(is_value)
     }
 
     /// The types of an expression in which some variables have none yet, if another part of it gives them away.

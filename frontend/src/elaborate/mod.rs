@@ -34,7 +34,7 @@ use sheen_language::{Dialect, Fresh, Name, Numbers, Span, Tag, Type, limits};
 use crate::modules::{Modules, Sort};
 use crate::syntax::ast;
 use crate::syntax::ast::Ident;
-use crate::{Diagnostic, Severity};
+use crate::{Diagnostic, Severity, StandIn};
 use expand::{Instance, Operator};
 use kind2::Width;
 use scope::Scope;
@@ -51,6 +51,8 @@ pub(crate) struct Rules<'a> {
     pub lenient: bool,
     /// Values for free constants, and for the `const` inputs of a template that nothing calls.
     pub given: &'a [(String, String)],
+    /// See [`Options::main`](crate::Options::main).
+    pub main: Option<&'a str>,
     pub modules: &'a Modules,
 }
 
@@ -61,8 +63,12 @@ pub(crate) struct Elaborated {
     /// The blocks of each of its nodes.
     pub blocks: Vec<Vec<Block>>,
     pub diagnostics: Vec<Diagnostic>,
-    /// The array sizes that nothing gave a value: the node if they are its inputs, and the value that stands in.
-    pub stand_ins: Vec<(Option<NodeId>, Name, i64)>,
+    /// The values that stand in for those that nothing gave.
+    pub stand_ins: Vec<StandIn>,
+    /// The generic nodes that are wrong with those, and so are left out.
+    pub unchecked: Vec<Name>,
+    /// For each node, how many of its inputs are hidden.
+    pub choices: Vec<usize>,
     /// The names among [`Rules::given`] that were of use.
     pub used: FxHashSet<Name>,
 }
@@ -133,8 +139,6 @@ struct Elaborator<'a> {
     underway: Vec<usize>,
     /// For each node, whether it has state.
     stateful: Vec<bool>,
-    /// For each node, how many of its inputs are hidden.
-    hidden: Vec<usize>,
     node_names: Fresh,
     /// The free constants that are array sizes.
     sizes: Vec<Name>,
@@ -188,6 +192,8 @@ impl<'a> Elaborator<'a> {
                 blocks: Vec::new(),
                 diagnostics: Vec::new(),
                 stand_ins: Vec::new(),
+                unchecked: Vec::new(),
+                choices: Vec::new(),
                 used: FxHashSet::default(),
             },
             types: with_parameters(false).map(|decl| (decl.name.name.clone(), Lazy::Pending(decl))).collect(),
@@ -210,7 +216,6 @@ impl<'a> Elaborator<'a> {
             callers: Vec::new(),
             underway: vec![0; file.nodes.len()],
             stateful: Vec::new(),
-            hidden: Vec::new(),
             node_names: Fresh::avoiding(file.nodes.iter().map(|decl| &decl.name.name)),
             sizes: Vec::new(),
             unrolled: Vec::new(),

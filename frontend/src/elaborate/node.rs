@@ -248,7 +248,7 @@ impl<'a> Elaborator<'a> {
                 || block.exprs().iter().any(|it| it.any(&has_state));
         });
         self.out.blocks.push(scope.blocks);
-        self.hidden.push(scope.hidden.len());
+        self.out.choices.push(scope.hidden.len());
         self.stateful.push(in_blocks || stateful.is_some() || (node.imported && !node.function));
         self.out.program.nodes.push(node);
         NodeId(self.out.program.nodes.len() as u32 - 1)

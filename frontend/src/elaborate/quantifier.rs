@@ -3,7 +3,7 @@
 use sheen_language::lustre::{Binder, Expr, ExprKind, Loop, LoopKind};
 use sheen_language::{Name, Op, Span, Type, Value, limits};
 
-use super::kind2::applied_to;
+use super::kind2::shifted;
 use super::{Elaborator, Res, Scope, fail};
 use crate::Diagnostic;
 use crate::syntax::ast;
@@ -47,7 +47,12 @@ impl<'a> Elaborator<'a> {
     ) -> Res<Option<(Vec<Expr>, Expr)>> {
         let (mut bounds, mut guards) = (Vec::new(), Vec::new());
         for (position, decl) in declarations.iter().enumerate() {
-            let declared = self.ty(scope, &decl.ty)?;
+            let enumerates = std::mem::replace(&mut scope.enumerates, !scope.specifying);
+            let declared = self.ty(scope, &decl.ty);
+            scope.enumerates = enumerates;
+            // Its type sees the variables before it, and its predicate sees it too. Neither sees a later one.
+            let (declared, predicate) = (declared?, self.predicate(scope, &decl.ty)?);
+            let later = declarations.len() - 1 - position;
             if self.has_abstract(&declared.ty) {
                 let error = Diagnostic::error(decl.name.span, "Sheen does not take a quantifier over an abstract type");
                 return fail(error.note("nothing says how many values it has"));
@@ -61,7 +66,7 @@ impl<'a> Elaborator<'a> {
                 ty => ty.constructors().map(|count| 0..count as i64),
             };
             if domain.is_none() {
-                let this = ExprKind::Bound(declarations.len() - 1 - position, declared.ty.clone()).at(decl.name.span);
+                let this = ExprKind::Bound(later, declared.ty.clone()).at(decl.name.span);
                 guards.extend(this.within(
                     &declared.ty,
                     range,
@@ -72,14 +77,9 @@ impl<'a> Elaborator<'a> {
             }
             bounds.push(known);
             scope.binders.push((decl.name.name.clone(), Binder { ty: declared.ty, domain }));
-        }
-        for (depth, decl) in declarations.iter().rev().enumerate() {
-            let ty = scope.binders[scope.binders.len() - 1 - depth].1.ty.clone();
-            let this = ExprKind::Bound(depth, ty).at(decl.name.span);
-            self.predicate(scope, &decl.ty)?.into_iter().for_each(|it| conjuncts(applied_to(it, &this), &mut guards));
-        }
-        for predicate in declarations.iter().filter_map(|decl| decl.predicate.as_ref()) {
-            guards.push(self.of_type(scope, predicate, &Type::Bool)?);
+            let own = decl.predicate.as_ref().map(|it| self.of_type(scope, it, &Type::Bool)).transpose()?;
+            // The value of a predicate is its innermost variable, as this one now is.
+            predicate.into_iter().chain(own).for_each(|it| conjuncts(shifted(it, 0, later as isize), &mut guards));
         }
         let connective = if kind == LoopKind::Forall { Op::Implies } else { Op::And };
         loop {

@@ -134,9 +134,13 @@ impl Parts<'_> {
         let simpler = match &expr.kind {
             ExprKind::Var(x) => wholes.get(x).cloned(),
             // The properties of a call count whether or not its outputs are read.
-            ExprKind::Op(Op::Field(_) | Op::Index, _, operands) if operands.iter().any(Expr::has_call) => None,
+            ExprKind::Op(Op::Field(_) | Op::Index | Op::IndexOrLast, _, operands)
+                if operands.iter().any(Expr::has_call) =>
+            {
+                None
+            }
             ExprKind::Op(Op::Field(position), _, operands) => self.direct(&operands[0], *position as usize),
-            ExprKind::Op(Op::Index, _, operands) if let [array, index] = &operands[..] => {
+            ExprKind::Op(Op::Index | Op::IndexOrLast, _, operands) if let [array, index] = &operands[..] => {
                 let position = index.fold(&[]).zip(self.ty(array)).and_then(|(index, ty)| index.position(ty.arity()));
                 position.and_then(|position| self.direct(array, position))
             }

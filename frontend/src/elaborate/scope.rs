@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 use sheen_language::blocks::Block;
-use sheen_language::lustre::{Binder, Expr, Node};
+use sheen_language::lustre::{Binder, Equation, Expr, Node};
 use sheen_language::{Clock, Fresh, Name, Role, Span, Tag, Type, Var, VarId};
 
 use super::expand::Operator;
@@ -56,6 +56,10 @@ pub(super) struct Scope<'a> {
     pub branch: Option<(VarId, Tag)>,
     /// Whether a quantifier may be unbounded here.
     pub specifying: bool,
+    /// Whether this is the type of a quantified variable whose values must be gone through.
+    pub enumerates: bool,
+    /// Within `when` blocks: the equations of the delays in their guards, which tick with the outermost one.
+    pub guards: Option<Vec<Equation>>,
     pub pieces: FxHashMap<VarId, Pieces>,
     /// The contracts being imported, outermost first.
     pub imports: Vec<Name>,

@@ -217,12 +217,15 @@ impl<'a> Elaborator<'a> {
             }
             TypeExpr::Subrange(low, high, span) => {
                 let mut bound =
-                    |bound: &Option<Box<ast::Expr>>| bound.as_ref().map(|e| self.static_integer(scope, e)).transpose();
+                    |bound: &Option<Box<ast::Expr>>| bound.as_ref().map_or(Ok(None), |it| self.known_bound(scope, it));
                 let range = Range { low: bound(low)?, high: bound(high)? };
                 if range.low.as_ref().is_some_and(|low| !range.contains(low)) {
                     return fail(Diagnostic::error(*span, format!("the subrange {range} is empty")));
                 }
-                Ok(Declared { range: Some(Arc::new(range)), ..self.int().into() })
+                Ok(Declared {
+                    range: (range != Range::default() || (low.is_none() && high.is_none())).then(|| Arc::new(range)),
+                    ..self.int().into()
+                })
             }
         }
     }

@@ -143,6 +143,8 @@ pub(crate) enum Block {
     Automaton(Automaton),
     /// Kind 2's `if … fi`, in which both branches run at every tick.
     If(Expr, Vec<Block>, Vec<Block>),
+    /// Kind 2's `when … end`, or an arm of its `cond` with the later ones. Only the chosen branch runs.
+    When(Expr, Vec<Block>, Vec<Block>),
     /// Kind 2's `frame`: its variables, their first values, and its body.
     Frame(Vec<Ident>, Vec<Block>, Vec<Block>),
 }
@@ -438,7 +440,8 @@ impl Block {
             Block::Property(Property { expr, .. })
             | Block::Reset(_, expr)
             | Block::Switch(expr, _)
-            | Block::If(expr, ..) => expr.span,
+            | Block::If(expr, ..)
+            | Block::When(expr, ..) => expr.span,
             Block::Last(name, _) => name.span,
             Block::Local(_, nested) | Block::Frame(_, _, nested) => nested.iter().find_map(Block::span)?,
         })

@@ -6,6 +6,7 @@ use logos::{FilterResult, Lexer, Logos};
 use rustc_hash::FxHashSet;
 use sheen_language::Span;
 
+use super::annotation::{Annotation, annotation};
 use crate::Diagnostic;
 
 #[derive(Logos, Clone, Copy, Debug, PartialEq, Eq)]
@@ -33,14 +34,6 @@ pub(crate) struct Comments {
     nest: bool,
     /// Where the comments `--@…` are, so far.
     directives: Vec<Range<usize>>,
-}
-
-/// A comment that Kind 2 reads. Its contents follow as tokens, up to `*)` or `*/` if it is a block.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Annotation {
-    Main,
-    Property,
-    Contract,
 }
 
 #[derive(Clone, Copy, Debug)]
@@ -76,27 +69,15 @@ fn number(lexer: &mut Lexer<Kind>) {
     lexer.bump((0..rest.len()).find(|&n| !continues(n)).unwrap_or(rest.len()));
 }
 
-fn annotation(lexer: &mut Lexer<Kind>, block: bool) -> Option<Annotation> {
-    let marks = [
-        ("%MAIN", Annotation::Main),
-        ("!MAIN", Annotation::Main),
-        ("%PROPERTY", Annotation::Property),
-        ("!PROPERTY", Annotation::Property),
-        ("@contract", Annotation::Contract),
-    ];
-    let begins = |mark: &str| {
-        let after = lexer.remainder().strip_prefix(mark);
-        after.is_some_and(|after| !after.starts_with(|c: char| c.is_ascii_alphanumeric() || c == '_'))
-    };
-    let (mark, annotation) = marks.into_iter().take(if block { 5 } else { 4 }).find(|(mark, _)| begins(mark))?;
-    lexer.bump(mark.len());
+/// Takes the mark of an annotation, if the comment that has just begun is one.
+fn mark(lexer: &mut Lexer<Kind>) -> Option<Annotation> {
+    let (annotation, length) = annotation(lexer.slice(), lexer.remainder())?;
+    lexer.bump(length);
     Some(annotation)
 }
 
 fn line_comment(lexer: &mut Lexer<Kind>) -> FilterResult<Annotation, ()> {
-    if lexer.slice() == "--"
-        && let Some(annotation) = annotation(lexer, false)
-    {
+    if let Some(annotation) = mark(lexer) {
         return FilterResult::Emit(annotation);
     }
     let is_directive = lexer.slice() == "--" && lexer.remainder().trim_start_matches(' ').starts_with('@');
@@ -109,7 +90,7 @@ fn line_comment(lexer: &mut Lexer<Kind>) -> FilterResult<Annotation, ()> {
 
 fn block_comment(lexer: &mut Lexer<Kind>) -> FilterResult<Annotation, ()> {
     let (opener, closer) = if lexer.slice() == "(*" { ("(*", "*)") } else { ("/*", "*/") };
-    if let Some(annotation) = annotation(lexer, true) {
+    if let Some(annotation) = mark(lexer) {
         return FilterResult::Emit(annotation);
     }
     let (rest, mut open, mut from) = (lexer.remainder(), 1, 0);
@@ -138,10 +119,31 @@ pub(crate) fn tokenize(text: &str, offset: u32, may_nest: bool) -> Result<Vec<To
         count(|it| matches!(it.text, "*)" | "*/"))
             > count(|it| matches!(it.kind, Kind::Annotation(_)) && !it.text.starts_with("--"))
     };
-    match tokens(text, offset, false) {
+    let tokens = match tokens(text, offset, false) {
         flat if may_nest && flat.as_deref().map_or(true, closes_nothing) => tokens(text, offset, true).or(flat),
         flat => flat,
+    };
+    tokens.map(|tokens| with_lines_closed(tokens, text, offset))
+}
+
+/// Puts a `*)` at the end of each line of clauses, `--@ …`, so that it reads like a block of them.
+fn with_lines_closed<'s>(tokens: Vec<Token<'s>>, text: &str, offset: u32) -> Vec<Token<'s>> {
+    let opens = |token: &Token| token.kind == Kind::Annotation(Annotation::Clauses) && token.text.starts_with("--");
+    if !tokens.iter().any(opens) {
+        return tokens;
     }
+    let (mut closed, mut line_end) = (Vec::with_capacity(tokens.len()), None);
+    for token in tokens {
+        if let Some(end) = line_end.take_if(|end| *end <= token.span.start || token.kind == Kind::End) {
+            closed.push(Token { kind: Kind::Symbol, text: "*)", span: Span { start: end, end } });
+        }
+        if opens(&token) {
+            let rest = &text[(token.span.start - offset) as usize..];
+            line_end = Some(token.span.start + rest.find('\n').unwrap_or(rest.len()) as u32);
+        }
+        closed.push(token);
+    }
+    closed
 }
 
 /// What a lexer has found in a file that starts at `offset`, as tokens ended by [`Kind::End`]; or its first error.
@@ -153,6 +155,12 @@ pub(crate) fn located(
     let span = |start: usize, end: usize| Span { start: offset + start as u32, end: offset + end as u32 };
     let mut tokens = Vec::with_capacity(text.len() / 3);
     for (kind, range) in lexemes {
+        if kind == Ok(Kind::Annotation(Annotation::Misspelt)) {
+            let end = text[range.start..].find('\n').map_or(text.len(), |length| range.start + length);
+            return Err(Diagnostic::error(span(range.start, end), "this looks like a claim, and Sheen cannot read it")
+                .note("it reads `--%PROPERTY e;`, `--%MAIN`, `(*@contract … *)` and `check e;`; in Heptagon, `() = assert(e)`")
+                .help("if it is a comment, put a space before its `%`, `!` or `@`"));
+        }
         let Ok(kind) = kind else {
             let rest = &text[range.start..];
             let first = rest.chars().next().unwrap_or_default();

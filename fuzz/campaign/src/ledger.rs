@@ -184,10 +184,13 @@ impl<'a> Ledger<'a> {
     fn record(&mut self, index: u64, finding: &Finding, trigger: Option<&Trigger>) -> Result<usize, Error> {
         let (Campaign { out, setup, .. }, build) = (self.campaign, self.harnesses.for_case(index).0);
         // A case that is not well-formed may have no text. The report so far is worth keeping all the same.
-        let path = panics::catch(|| stored::write(finding, trigger, out, setup, build)).map_err(|panic| {
+        let stored = panics::catch(|| stored::write(finding, trigger, out, setup, build)).map_err(|panic| {
             Error::Impossible(format!("case {index} fails, and cannot be stored: a panic at {}", panic.location))
-        })??;
-        self.report.findings.push(FindingSummary::new(finding, trigger, path, index));
+        })?;
+        // One that cannot be stored is still in the report, whole.
+        let unstored = stored.as_ref().err().map(|why| [why.to_string(), finding.case.inputs_csv()]);
+        let path = stored.unwrap_or_else(|_| out.join(format!("case-{index}-{}", self.report.findings.len())));
+        self.report.findings.push(FindingSummary { unstored, ..FindingSummary::new(finding, trigger, path, index) });
         Ok(self.report.findings.len() - 1)
     }
 

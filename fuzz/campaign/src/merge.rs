@@ -53,7 +53,7 @@ impl CampaignReport {
 
     /// Copies the folder of each finding into `out`, and refers to it there.
     pub fn gather_findings(&mut self, out: &Path) -> Result<(), Error> {
-        for finding in &mut self.findings {
+        for finding in self.findings.iter_mut().filter(|it| it.unstored.is_none()) {
             let copy = out.join(finding.path.file_name().unwrap_or_default());
             store::copy_folder(&std::mem::replace(&mut finding.path, copy), &finding.path)?;
         }
@@ -98,6 +98,7 @@ impl CampaignReport {
         }
         ours.numbers.extend(theirs.numbers);
         ours.numbers.sort_unstable();
+        self.compared = Some(self.compared() + other.compared.unwrap_or(other.cases));
         self.cases += other.cases;
         self.equations += other.equations;
         self.ticks += other.ticks;

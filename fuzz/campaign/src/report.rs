@@ -7,6 +7,7 @@ use sheen_cause::Trigger;
 use sheen_files::store;
 use sheen_harness::{Coverage, Error, Finding, Outsider, Report, Writes, constructs};
 use sheen_language::{counted, join};
+use sheen_verdict::{Gap, Premise, Tally, Verdict};
 
 use crate::order::ordered;
 use crate::{Campaign, KnownSummary, Limit, Setup, Shards};
@@ -39,6 +40,9 @@ pub struct CampaignReport {
     pub setup: Setup,
     /// How many cases were.
     pub cases: u64,
+    /// In how many of them values were compared, unless it is from a release that did not count those.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub compared: Option<u64>,
     /// How long it took.
     pub seconds: f64,
     /// Whether it was stopped before its limit.
@@ -60,6 +64,12 @@ pub struct CampaignReport {
     /// The findings of `--known`.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub known: Vec<KnownSummary>,
+    /// What its verdict rests on, of what only the command knows.
+    #[serde(skip)]
+    pub premises: Vec<Premise>,
+    /// For a merge: what it lacks, to be of the whole campaign.
+    #[serde(skip)]
+    pub lacks: Option<String>,
 }
 
 /// A finding, in a report.
@@ -104,6 +114,9 @@ pub struct FindingSummary {
     /// Whether its shrinking was cut short.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub unfinished: bool,
+    /// If its folder could not be written: why, and its inputs.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub unstored: Option<[String; 2]>,
 }
 
 /// JSON has no other strings. A finding is looked for beside its report, under the last part of its path.
@@ -136,13 +149,18 @@ impl FindingSummary {
             trigger: trigger.map(Trigger::to_string),
             blame: finding.evidence.blame.clone(),
             unfinished: finding.is_unfinished,
+            unstored: None,
         }
     }
 
     /// How often it was seen, how small it is, and where.
     pub(crate) fn remark(&self) -> String {
         let size = format!("{} and {}", counted(self.equations, "equation"), counted(self.ticks, "tick"));
-        format!("seen in {}, and shrunk to {size} in {}", counted(self.cases, "case"), self.path.display())
+        let place = match &self.unstored {
+            Some([why, _]) => format!("; it is NOT stored: {why}"),
+            None => format!(" in {}", self.path.display()),
+        };
+        format!("seen in {}, and shrunk to {size}{place}", counted(self.cases, "case"))
     }
 
     /// What else there is to say of it, a line for each thing.
@@ -175,6 +193,7 @@ impl CampaignReport {
     }
 
     pub(super) fn count(&mut self, equations: usize, report: &Report) {
+        self.compared = Some(self.compared() + u64::from(report.has_compared()));
         self.cases += 1;
         self.equations += equations as u64;
         self.ticks += report.ticks as u64;
@@ -183,9 +202,34 @@ impl CampaignReport {
         self.coverage.add(&report.coverage);
     }
 
-    /// The report as JSON.
+    pub(crate) fn compared(&self) -> u64 {
+        self.compared.unwrap_or(self.cases)
+    }
+
+    /// Its conclusion.
+    pub fn verdict(&self) -> Verdict {
+        // Such a campaign compares no values: it sees whether errors are refused.
+        let compared = self.coverage.shares().get(sheen_outside::TRIED).map_or(self.compared(), |tried| tried.part);
+        let (findings, has_known) = (self.findings.len() as u64, !self.known.is_empty());
+        let mut verdict = Verdict::new(Tally::Campaign { compared, findings, has_known });
+        self.premises.iter().for_each(|premise| verdict.rest_on(premise.clone()));
+        match &self.lacks {
+            Some(why) => verdict.narrow(Gap::NotWhole { why: why.clone() }),
+            None if self.interrupted => verdict.narrow(Gap::Interrupted),
+            None => {}
+        }
+        verdict
+    }
+
+    /// The report as JSON, with its verdict.
     pub fn to_json(&self) -> String {
-        store::json(self)
+        #[derive(Serialize)]
+        struct Concluded<'r> {
+            #[serde(flatten)]
+            report: &'r CampaignReport,
+            verdict: Verdict,
+        }
+        store::json(&Concluded { report: self, verdict: self.verdict() })
     }
 
     /// Reads a report from its file.

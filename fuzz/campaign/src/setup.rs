@@ -9,7 +9,7 @@ use serde::{Deserialize, Serialize};
 use sheen_backend::c::{Build, Toolchain};
 use sheen_backend::{Pipeline, Stage};
 use sheen_harness::{Error, Harness, Outsider};
-use sheen_outside::{COMMAND_TIME, Filter, Invalid, Reader, ShellCommand, Target, Tool, quoted};
+use sheen_outside::{COMMAND_TIME, Filter, Invalid, Reader, ShellCommand, Target, Tool, Written, quoted};
 use sheen_verify::{Prover, Solver, Status};
 
 /// How long one run of a C compiler, or of what it builds, may take.
@@ -44,6 +44,9 @@ pub struct Setup {
     /// Whether the pass or the target is given programs with one error, which it must refuse.
     #[serde(skip_serializing_if = "std::ops::Not::not")]
     pub invalid: bool,
+    /// The program that the target is given as it was written.
+    #[serde(skip)]
+    pub written: Option<Arc<Written>>,
 }
 
 impl Default for Setup {
@@ -59,6 +62,7 @@ impl Default for Setup {
             timeout: None,
             blocks: false,
             invalid: false,
+            written: None,
         }
     }
 }
@@ -91,7 +95,11 @@ impl Setup {
     fn outsider(&self) -> Result<Option<Arc<dyn Outsider>>, Error> {
         Ok(match (self.filter(), self.open_target()?) {
             (Some(filter), _) => Some(self.held(filter)),
-            (_, Some(target)) => Some(self.held(Tool::find(target, self.limit(), self.sanitize)?)),
+            (_, Some(target)) => {
+                let mut tool = Tool::find(target, self.limit(), self.sanitize)?;
+                tool.written.clone_from(&self.written);
+                Some(self.held(tool))
+            }
             _ => None,
         })
     }
@@ -158,7 +166,7 @@ fn working_solver() -> Result<Solver, Error> {
     let text = "--@dialect kind2\nnode main(x: int) returns (y: int) let y = x + 1; check y > x; tel";
     let program = sheen_frontend::parse(text).expect("it is well-formed");
     let why = match Prover::new(solver, COMMAND_TIME).prove(&program, &[program.main]) {
-        Ok(report) if report.status() == Status::Valid => return Ok(solver),
+        Ok(report) if report.outcomes().any(|it| it.status() == Status::Valid) => return Ok(solver),
         Ok(_) => "`sheen prove` shows what it answers".to_owned(),
         Err(error) => error.to_string(),
     };

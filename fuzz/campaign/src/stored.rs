@@ -7,6 +7,7 @@ use sheen_backend::Stage;
 use sheen_backend::c::Build;
 use sheen_case::Case;
 use sheen_cause::Trigger;
+use sheen_files::markdown::{block, code};
 use sheen_files::{decode, store};
 use sheen_frontend::{Options, load};
 use sheen_harness::{Error, Exhibit, Failure, Finding, Harness};
@@ -122,22 +123,20 @@ pub(crate) fn write(
 
 fn readme(finding: &Finding, setup: &Setup) -> String {
     let (failure, commands) = (&finding.failure, &finding.evidence.commands);
-    let mut text = format!("# A finding at stage `{}`\n\n```text\n{failure}```\n\n", failure.blamed());
+    let mut text = format!("# A finding at stage {}\n\n{}\n", code(failure.blamed()), block(&failure.to_string()));
     if !commands.is_empty() {
-        let (program, commands) = (&finding.evidence.code[0], commands.join("\n    "));
-        text += &format!(
-            "```text\n{program}```\n\nTo see it with the tool alone, in the folder `tool`:\n\n    {commands}\n\n"
-        );
+        let (program, commands) = (block(&finding.evidence.code[0]), block(&commands.join("\n")));
+        text += &format!("{program}\nTo see it with the tool alone, in the folder `tool`:\n\n{commands}\n");
     }
-    finding.evidence.blame.iter().for_each(|line| text += &format!("- {line}\n"));
+    finding.evidence.blame.iter().for_each(|line| text += &format!("- {}\n", code(line)));
     text += if finding.evidence.blame.is_empty() { "" } else { "\n" };
     // A command may name files of the folder that it was given in.
     let (place, folder, files) = match setup.pass {
         Some(_) => ("where the campaign ran, with FOLDER for this one", "FOLDER", "FOLDER/"),
         None => ("in this folder", ".", ""),
     };
-    let diff = (!setup.invalid)
-        .then(|| format!("    sheen diff {files}program.lus --input {files}inputs.csv{}\n", setup.flags()));
+    let diff =
+        (!setup.invalid).then(|| format!("sheen diff {files}program.lus --input {files}inputs.csv{}\n", setup.flags()));
     let further = finding
         .is_unfinished
         .then(|| format!("Its shrinking was cut short: `sheen replay --shrink {folder}` takes it further.\n\n"));
@@ -149,8 +148,8 @@ fn readme(finding: &Finding, setup: &Setup) -> String {
         }
     };
     text + &format!(
-        "To see it again, {place}:\n\n    sheen replay {folder}\n{}\n{}{files}",
-        diff.unwrap_or_default(),
+        "To see it again, {place}:\n\n{}\n{}{files}",
+        block(&format!("sheen replay {folder}\n{}", diff.unwrap_or_default())),
         further.unwrap_or_default()
     )
 }

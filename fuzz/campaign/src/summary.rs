@@ -10,12 +10,6 @@ use crate::CampaignReport;
 const MOST_UNREACHED: usize = 6;
 
 impl CampaignReport {
-    /// How many findings there are; with `--known`, how many are new.
-    pub fn verdict(&self) -> String {
-        let noun = if self.known.is_empty() { "finding" } else { "new finding" };
-        if self.findings.is_empty() { format!("no {noun}s") } else { counted(self.findings.len(), noun) }
-    }
-
     /// The known findings that cases were put down to, and those that no longer reproduce.
     fn of_known(&self, f: &mut fmt::Formatter) -> fmt::Result {
         for known in self.known.iter().filter(|it| it.cases > 0) {
@@ -81,15 +75,21 @@ impl fmt::Display for CampaignReport {
         self.leftovers().iter().try_for_each(|line| writeln!(f, "{line}"))?;
         self.of_known(f)?;
         if self.findings.is_empty() {
-            return writeln!(f, "{}", self.verdict());
+            return self.verdict().fmt(f);
         }
         for finding in &self.findings {
             let tick = finding.tick.map(|tick| format!(", tick {tick}")).unwrap_or_default();
             writeln!(f, "\nfinding at stage {}{tick}: {}", finding.stage, finding.message)?;
             [finding.remark()].into_iter().chain(finding.details()).try_for_each(|line| writeln!(f, "  {line}"))?;
             writeln!(f)?;
-            finding.program.lines().try_for_each(|line| writeln!(f, "{}", format!("    {line}").trim_end()))?;
+            let inputs =
+                finding.unstored.iter().flat_map(|[_, inputs]| ["", "its inputs:"].into_iter().chain(inputs.lines()));
+            finding
+                .program
+                .lines()
+                .chain(inputs)
+                .try_for_each(|line| writeln!(f, "{}", format!("    {line}").trim_end()))?;
         }
-        writeln!(f, "\n{}", self.verdict())
+        write!(f, "\n{}", self.verdict())
     }
 }

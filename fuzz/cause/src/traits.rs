@@ -14,6 +14,8 @@ pub(crate) const HISTORY: &str = "history";
 /// The first trait of an expression, which takes no time to find.
 pub(crate) fn form(expr: &Expr) -> String {
     let name = match &expr.kind {
+        ExprKind::Op(Op::IndexOrLast, ..) => "index",
+        ExprKind::Op(Op::WithIndexWithin, ..) => "withindex",
         ExprKind::Op(op, ..) => {
             return format!("{op:?}").chars().take_while(|it| it.is_alphabetic()).collect::<String>().to_lowercase();
         }

@@ -114,7 +114,9 @@ impl Survey {
     fn site(&mut self, site: &Site) -> Option<Type> {
         let (expr, span) = (site.expr, site.expr.span);
         let is_index = site.parent.is_some_and(|parent| match &parent.kind {
-            ExprKind::Op(Op::Index | Op::WithIndex, _, operands) => std::ptr::eq(&operands[1], expr),
+            ExprKind::Op(op, _, operands) if op.reads_element() || op.writes_element() => {
+                std::ptr::eq(&operands[1], expr)
+            }
             kind => matches!(kind, ExprKind::Own(..)) || self.indices.contains(&std::ptr::from_ref(parent)),
         });
         self.indices.extend(is_index.then_some(std::ptr::from_ref(expr)));

@@ -3,8 +3,8 @@
 use arbitrary::Unstructured;
 use sheen_case::Case;
 use sheen_inputs::Aimed;
-use sheen_language::lustre::{NodeId, Program};
-use sheen_language::{Dialect, Numbers, blocks};
+use sheen_language::lustre::{ExprKind, NodeId, Program};
+use sheen_language::{Dialect, Numbers, Op, blocks};
 use sheen_trace::Temper;
 
 use crate::choices::Choices;
@@ -125,7 +125,13 @@ pub fn generate(source: &mut Unstructured, config: &Config) -> Case {
     }
     let ticks = if states > 4 { ticks.max(16 * states) } else { ticks };
     let main = NodeId(generator.program.nodes.len() as u32 - 1);
-    let program = blocks::Program { outline: generator.program, blocks: generator.blocks }.rooted_at(main);
+    let mut program = blocks::Program { outline: generator.program, blocks: generator.blocks }.rooted_at(main);
+    let dialect = program.outline.dialect;
+    program.walk_mut(&mut |expr| {
+        if let ExprKind::Op(op @ (Op::Index | Op::WithIndex), ty, _) = &mut expr.kind {
+            *op = op.in_dialect(dialect, ty);
+        }
+    });
     let inputs = Aimed::new(&program, temper).trace(seed, ticks);
     Case { program, inputs, seed }
 }

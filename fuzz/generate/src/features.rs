@@ -303,9 +303,14 @@ impl Features {
             ]),
             Dialect::V6 => self.without_blocks().without(BEYOND_COMPILERS).without(&[Restart, Updates, Bitwise]),
             Dialect::Heptagon => self.without(BEYOND_COMPILERS).without(&[Current, Feedback, Exclusion]),
-            Dialect::Lustrec => {
-                self.without(BEYOND_COMPILERS).without(&[Current, Feedback, Exclusion, Updates, Bitwise])
-            }
+            Dialect::Lustrec => self.without(BEYOND_COMPILERS).without(&[
+                Current,
+                Feedback,
+                Exclusion,
+                Updates,
+                Bitwise,
+                RestartOnAnyClock,
+            ]),
             _ => self.without_blocks().without(&[Case, Singles, MixedOperands, BooleanCasts]),
         };
         spelled.without(if spelled.has(Clocks) { &[Iterators, Merges] } else { &[Iterators] })

@@ -56,6 +56,9 @@ impl<'a> Oracle<'a> {
         let (Node { name, vars, .. }, expected) = (source.main(), history.trace.clone());
         let values = || vars.output_ids().flat_map(|y| expected.stream(y)).filter_map(|sample| sample.value());
         report.undefined = values().filter(|value| !value.is_defined()).count();
+        if report.undefined > 0 {
+            report.undefined_outputs = sheen_trace::undefined_outputs(vars, expected.rows());
+        }
         let is_idle = inputs.rows().take(expected.ticks()).all(|row| !Sample::activates(row));
         report.is_vacuous = is_idle || (report.undefined > 0 && values().all(is_unknown));
         (report.ticks, report.stuck) = (expected.ticks(), history.stuck.clone());

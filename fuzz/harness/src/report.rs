@@ -25,6 +25,8 @@ pub struct Report {
     pub stuck: Option<Stuck>,
     /// How many samples of the outputs were undefined, in whole or in part. A stage may give any value for those.
     pub undefined: usize,
+    /// The scalars of the outputs that were present, and never had a value.
+    pub undefined_outputs: Vec<String>,
     /// Whether the main node never ran, or its outputs were wholly undefined wherever they were present.
     pub is_vacuous: bool,
     /// What argument initialization cost, if it was reached.
@@ -33,6 +35,13 @@ pub struct Report {
     pub proofs: Vec<sheen_verify::Status>,
     /// What the case exercised.
     pub coverage: Coverage,
+}
+
+impl Report {
+    /// Whether a value of what is under test was held to the reference.
+    pub fn has_compared(&self) -> bool {
+        !self.is_vacuous && self.failures.iter().all(|failure| failure.difference.is_some())
+    }
 }
 
 /// The cost of argument initialization.

@@ -131,7 +131,7 @@ impl Solver<'_, '_> {
                 (Op::Div | Op::DivEuclid | Op::BvDiv, 0, Some(other)) => {
                     computed(Op::Mul, ty, &[result.clone(), other])
                 }
-                (Op::Index, 1, _) => None,
+                (Op::Index | Op::IndexOrLast, 1, _) => None,
                 _ => Some(result.clone()),
             };
             needed.into_iter().for_each(|needed| self.aim(operand, &needed));

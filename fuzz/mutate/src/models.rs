@@ -33,7 +33,11 @@ impl Models {
             .into_iter()
             .filter(|it| it.extension().is_some_and(|it| it == "lus" || it == "ept"))
         {
-            match read(&path, &store::read(&path)?, options) {
+            let options = options.for_file(&path)?;
+            if options.settings.is_ignored {
+                continue;
+            }
+            match read(&path, &store::read(&path)?, &options) {
                 Ok(program) if blocks => models.programs.push(program),
                 Ok(program) => models.programs.push(remove(&program).into_owned().into()),
                 Err(why) => models.skipped.push((path, why)),

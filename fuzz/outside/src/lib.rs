@@ -34,7 +34,7 @@ pub use reduction::Reduction;
 pub use rewrite::{compare_programs, counterpart};
 pub use script::quoted;
 pub use shell::ShellCommand;
-pub use target::{COPY, Target, Tool, USUAL};
+pub use target::{COPY, Target, Tool, USUAL, Written};
 
 /// How long one run of an outside pass or tool may take, unless the user or the target says.
 pub const COMMAND_TIME: Duration = Duration::from_secs(20);

@@ -6,9 +6,10 @@ use sheen_harness::theorems::Holds;
 use sheen_harness::{Error, Evidence, Failure, Finding, Oracle, Report, theorems};
 use sheen_language::lustre::{Node, NodeId, Program, instantiate};
 use sheen_language::{Clock, VarId, Vars, blocks, counted};
+use sheen_normalize::blocks::remove;
 use sheen_semantics::{Reference, Sample};
 use sheen_trace::Trace;
-use sheen_verify::{Refinement, Status};
+use sheen_verify::{Place, Refinement, Sight, Status, doubts_of_trust};
 
 /// The node of `other` that stands for the main node of `original`: one that it marks `--%MAIN` of its own accord, or else
 /// the one of the same name, or else its main node.
@@ -79,7 +80,12 @@ pub(crate) fn check(rewritten: &blocks::Program, oracle: &mut Oracle) -> Holds {
         let (theirs, stuck) = Trace::record(&mut Reference::new(rewritten, rewritten.outline.main), &inputs);
         let actual =
             theirs.rows().map(|row| order.iter().map(|x| row[x.index()].clone()).collect::<Vec<_>>()).collect();
-        theorems::refines_reference(&oracle.main, &oracle.expected, &actual, stuck.as_ref())
+        theorems::refines_reference(&oracle.main, &oracle.expected, &actual, stuck.as_ref())?;
+        if rewritten == oracle.source {
+            Ok(())
+        } else {
+            assumes_no_more([oracle.source, rewritten], [&oracle.inputs, &inputs])
+        }
     };
     if rewritten == oracle.source {
         return refines(oracle);
@@ -93,11 +99,35 @@ pub(crate) fn check(rewritten: &blocks::Program, oracle: &mut Oracle) -> Holds {
     refines(oracle)
 }
 
+/// What the second program asserts, or assumes of its inputs, holds for as long as what the first does. Each has its inputs.
+fn assumes_no_more([first, second]: [&blocks::Program; 2], [ours, theirs]: [&Trace; 2]) -> Holds {
+    let theirs = doubts_of_trust(&remove(second), theirs);
+    let is_false = |doubt: &Option<(Place, Sight)>| matches!(doubt, Some((_, Sight::False)));
+    if !theirs.iter().any(is_false) {
+        return Ok(());
+    }
+    let ours = doubts_of_trust(&remove(first), ours);
+    let mut ticks = ours.iter().take_while(|it| !is_false(it)).zip(theirs).enumerate();
+    let Some((tick, (_, Some((place, _))))) = ticks.find(|(_, (ours, theirs))| ours.is_none() && is_false(theirs))
+    else {
+        return Ok(());
+    };
+    let (kind, name) = ("an assertion or an assumption is false", place.name.map(|name| format!(", `{name}`,")));
+    let message = format!(
+        "an assertion or an assumption{} is false on inputs that the first program allows",
+        name.unwrap_or_default()
+    );
+    Err(Failure::new("assumes_no_more", kind, message).at_tick(tick).unsigned())
+}
+
 /// The [`correspondence`] of the main nodes of two programs, the second of which has this `name`.
 pub(crate) fn counterparts(first: &blocks::Program, other: &blocks::Program, name: &str) -> Result<Vec<VarId>, Error> {
     let Node { name: node, vars, .. } = other.main();
+    let (ours, theirs) = (first.outline.dialect, other.outline.dialect);
+    let dialects =
+        if ours == theirs { String::new() } else { format!("; it is read as {theirs}, and the first as {ours}") };
     correspondence(&first.main().vars, vars)
-        .map_err(|why| Error::Impossible(format!("`{node}` in `{name}` has another interface: {why}")))
+        .map_err(|why| Error::Impossible(format!("`{node}` in `{name}` has another interface: {why}{dialects}")))
 }
 
 /// Runs `other` on the inputs of `case`. Wherever an output of the case is defined, `other` must give the same. A

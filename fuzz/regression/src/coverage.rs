@@ -109,7 +109,7 @@ impl Coverage {
             if own.is_empty() {
                 continue;
             }
-            put!(text, "TN:\nSF:{}\n", path.display());
+            put!(text, "TN:\nSF:{}\n", sheen_files::on_one_line(&path.to_string_lossy()));
             lines
                 .iter()
                 .flat_map(|line| line.iter().enumerate())

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use sheen_campaign::MANIFEST;
 use sheen_files::store;
+use sheen_frontend::Settings;
 use sheen_harness::Error;
 
 use crate::Test;
@@ -31,10 +32,13 @@ fn in_depth(folder: &Path, seen: &mut Vec<PathBuf>) -> Result<Vec<Test>, Error> 
     if folder.join(MANIFEST).is_file() {
         return Ok(vec![Test::Finding(folder.to_owned())]);
     }
-    let entries = store::list(folder)?;
-    let mut tests = models(folder, &entries, "")?;
+    let (entries, mut tests) = (store::list(folder)?, Vec::new());
+    for test in models(folder, &entries, "")? {
+        let Test::Model { program, .. } = &test else { continue };
+        tests.extend((!Settings::of(program)?.is_ignored).then_some(test));
+    }
     for inner in entries.iter().filter(|entry| entry.is_dir() && !name(entry).starts_with('.')) {
-        tests.extend(in_depth(inner, seen)?);
+        tests.extend(if Settings::of(inner)?.is_ignored { Vec::new() } else { in_depth(inner, seen)? });
     }
     tests.sort_by(|a, b| a.path().cmp(b.path()));
     Ok(tests)

@@ -15,6 +15,7 @@
 
 mod coverage;
 mod discover;
+mod model;
 mod mutation;
 mod page;
 mod recorded;
@@ -25,4 +26,4 @@ pub use coverage::Coverage;
 pub use discover::discover;
 pub use mutation::Mutation;
 pub use suite::{Extension, Suite};
-pub use test::{Manner, Test, Verdict, importers, unused_constant};
+pub use test::{Manner, Outcome, Test, importers, unused_constant};

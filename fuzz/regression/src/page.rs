@@ -2,27 +2,35 @@
 
 use std::path::{Path, PathBuf};
 
-use sheen_campaign::page::{escaped, figures, framed, is_page};
-use sheen_files::store;
+use sheen_campaign::page::{KIND, escaped, figures, framed};
+use sheen_files::{Kind, Output, write_all};
 use sheen_harness::Error;
 use sheen_language::put;
 
 use crate::Coverage;
 use crate::coverage::Standing;
 
+/// One of another tool is of other files.
+const LCOV: Kind = Kind::signed("LCOV", |text| {
+    let is_lustre = |line: &str| [".lus", ".lusi", ".ept", ".epi"].iter().any(|end| line.ends_with(end));
+    text.starts_with("TN:\nSF:") && text.lines().filter(|line| line.starts_with("SF:")).all(is_lustre)
+});
+
 impl Coverage {
     /// Writes `lcov.info` and `index.html` in the folder `out`, and gives the path of the page.
     pub fn store(&self, out: &Path) -> Result<PathBuf, Error> {
-        let [lcov, page] = ["lcov.info", "index.html"].map(|name| out.join(name));
-        store::ensure_own(&lcov, |text| {
-            text.is_empty()
-                || text.lines().all(|line| {
-                    !line.starts_with("SF:") || [".lus", ".lusi", ".ept", ".epi"].iter().any(|end| line.ends_with(end))
-                })
-        })?;
-        store::ensure_own(&page, is_page)?;
-        store::write_all(&[(&lcov, self.lcov()), (&page, self.page())])?;
-        Ok(page)
+        let [lcov, page] = Coverage::files(out, Output::claim)?;
+        let path = page.path().to_owned();
+        write_all(&[(lcov, self.lcov()), (page, self.page())])?;
+        Ok(path)
+    }
+
+    /// Those two files, as `take` has them: [`Output::claim`] or [`Output::reserve`].
+    pub fn files(
+        out: &Path,
+        take: fn(&Path, Kind) -> Result<Output, sheen_files::Error>,
+    ) -> Result<[Output; 2], Error> {
+        Ok([take(&out.join("lcov.info"), LCOV)?, take(&out.join("index.html"), KIND)?])
     }
 
     fn page(&self) -> String {

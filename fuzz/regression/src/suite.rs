@@ -3,15 +3,16 @@
 use std::path::PathBuf;
 
 use sheen_case::Case;
-use sheen_cover::{Extent, Model};
-use sheen_files::store;
+use sheen_cover::Extent;
+use sheen_files::Output;
 use sheen_frontend::{Options, Sources};
 use sheen_harness::Error;
 use sheen_language::blocks::Program;
-use sheen_trace::Trace;
+use sheen_semantics::Reference;
+use sheen_trace::{Trace, undefined_outputs};
 use sheen_verify::Solver;
 
-use crate::test::{monitored, node_of, outputs_of, read_inputs, read_program};
+use crate::model::{CASE, Model, monitored, node_of, rooted};
 use crate::{Coverage, Test};
 
 /// A main node, with the inputs that are on file for it.
@@ -41,15 +42,13 @@ impl Suite {
         let (mut suites, mut broken) = (Vec::<Suite>::new(), Vec::new());
         for test in tests {
             let Test::Model { program: path, label, inputs } = test else { continue };
-            let (is_recorded, options) = (outputs_of(inputs).exists(), options.clone());
-            let read = read_program(path, label.as_deref(), &Options { lenient: is_recorded, ..options }).and_then(
-                |(program, sources)| {
-                    let case =
-                        (is_recorded || inputs.exists()).then(|| read_inputs(inputs, program.clone())).transpose()?;
-                    Ok((program, sources, case.map(|it| it.inputs)))
-                },
-            );
-            let Ok((program, sources, trace)) = read else {
+            let model = Model { path, label: label.as_deref(), inputs, options };
+            let read = model.load(None).ok().filter(|loaded| model.objection(loaded).is_none()).and_then(|loaded| {
+                let (program, is_on_file) = (rooted(&loaded), model.outputs().exists() || inputs.exists());
+                let trace = is_on_file.then(|| model.inputs_for(&program)).transpose().ok()?;
+                Some((program, loaded.sources, trace))
+            });
+            let Some((program, sources, trace)) = read else {
                 broken.push(path);
                 continue;
             };
@@ -71,8 +70,8 @@ impl Suite {
         self.traces.is_empty()
     }
 
-    fn model(&self, extent: Extent) -> Result<Model<'_>, Error> {
-        Model::new(&self.program, extent)
+    fn model(&self, extent: Extent) -> Result<sheen_cover::Model<'_>, Error> {
+        sheen_cover::Model::new(&self.program, extent)
             .map_err(|error| Error::Impossible(format!("{}: {error}", self.path.display())))
     }
 
@@ -88,6 +87,11 @@ impl Suite {
     pub fn extend(&mut self, solver: Option<Solver>) -> Result<Extension, Error> {
         let (found, targets) =
             self.model(Extent::Edits).map(|model| (model.search(&self.traces, solver), model.targets))?;
+        let run = |inputs| Trace::record(&mut Reference::new(&self.program, self.program.outline.main), inputs).0;
+        let runs = Vec::from_iter(self.traces.iter().chain(&found.traces).map(run));
+        if let Some(output) = undefined_outputs(&self.program.main().vars, runs.iter().flat_map(Trace::rows)).pop() {
+            return Err(Error::Impossible(format!("none gives the output `{output}` a value")));
+        }
         let added =
             found.traces.into_iter().filter_map(|trace| self.add(trace).transpose()).collect::<Result<_, _>>()?;
         // A model without the edits has the other targets, in the same order.
@@ -118,7 +122,7 @@ impl Suite {
         };
         let label = labels.into_iter().find(is_free).expect("a folder has only so many files");
         let path = file(&label, "in.csv");
-        store::write(&path, case.inputs_csv())?;
+        Output::claim(&path, CASE)?.write(case.inputs_csv())?;
         self.traces.push(case.inputs);
         Ok(Some(Test::Model { program: self.path.clone(), label, inputs: path }))
     }

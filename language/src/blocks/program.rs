@@ -106,8 +106,26 @@ impl Program {
 
     /// The part of the program that `main` needs, with `main` as its main node.
     pub fn rooted_at(&self, main: NodeId) -> Program {
+        self.needed_by(main, [])
+    }
+
+    /// For each node, whether another calls it.
+    pub fn called(&self) -> Vec<bool> {
+        let mut called = vec![false; self.outline.nodes.len()];
+        for id in self.outline.node_ids() {
+            self.borrowed().walk(id, &mut |expr| {
+                if let ExprKind::Call(call) = &expr.kind {
+                    called[call.node.index()] = true;
+                }
+            });
+        }
+        called
+    }
+
+    /// The part of the program that `main` and the `others` need.
+    pub fn needed_by(&self, main: NodeId, others: impl IntoIterator<Item = NodeId>) -> Program {
         let mut needed = vec![false; self.outline.nodes.len()];
-        needed[main.index()] = true;
+        others.into_iter().chain([main]).for_each(|root| needed[root.index()] = true);
         for id in self.outline.node_ids().rev() {
             if needed[id.index()] {
                 self.borrowed().walk(id, &mut |expr| {

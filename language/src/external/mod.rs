@@ -9,6 +9,7 @@ mod numbers;
 
 use std::fmt;
 use std::hash::{Hash, Hasher};
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{LazyLock, Mutex, OnceLock, PoisonError};
 
 use rustc_hash::FxHashMap;
@@ -42,6 +43,8 @@ struct Entry {
     /// The same on machine numbers, if this one has exact ones.
     machine: Option<External>,
     math: Option<Math>,
+    /// Whether it is the user's after all, though it is named like that function of `math.h`.
+    is_own: AtomicBool,
     linked: OnceLock<Linked>,
 }
 
@@ -79,7 +82,8 @@ impl External {
                 [only] => only.clone(),
                 several => Type::tuple(several.iter().map(|ty| (ty.clone(), None))),
             };
-            let entry = Entry { signature: signature.clone(), result, machine, math, linked: OnceLock::new() };
+            let (is_own, linked) = Default::default();
+            let entry = Entry { signature: signature.clone(), result, machine, math, is_own, linked };
             External(Box::leak(Box::new(entry)))
         })
     }
@@ -101,7 +105,17 @@ impl External {
 
     /// The function of `math.h` that it is.
     pub fn math(self) -> Option<&'static Math> {
-        self.0.math.as_ref()
+        self.0.math.as_ref().filter(|_| !self.on_machine().0.is_own.load(Ordering::Relaxed))
+    }
+
+    /// Whether it is a function of `math.h` only but for a prefix, as `lut__sin` is. The user may define one under that name.
+    pub fn has_prefix(self) -> bool {
+        self.0.math.as_ref().is_some_and(|math| math.name != self.signature().name)
+    }
+
+    /// Says whether one that [has a prefix](External::has_prefix) is the user's own.
+    pub fn set_own(self, is_own: bool) {
+        self.on_machine().0.is_own.store(is_own && self.has_prefix(), Ordering::Relaxed);
     }
 
     /// Whether it can be computed, by now.

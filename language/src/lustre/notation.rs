@@ -346,8 +346,10 @@ impl Notation {
                 let field = ty.selector(position as usize);
                 self.postfix(Class::Index, a, &format!("[{} := {}]", field.trim_matches(['.', '[', ']']), next().text))
             }
-            Op::Index => self.postfix(Class::Index, a, &format!("[{}]", next().text)),
-            Op::WithIndex => self.postfix(Class::Index, a, &format!("[{} := {}]", next().text, next().text)),
+            Op::Index | Op::IndexOrLast => self.postfix(Class::Index, a, &format!("[{}]", next().text)),
+            Op::WithIndex | Op::WithIndexWithin => {
+                self.postfix(Class::Index, a, &format!("[{} := {}]", next().text, next().text))
+            }
             Op::Slice { first, step } => {
                 let stride = if step.abs() == 1 { String::new() } else { format!(" step {step}") };
                 self.postfix(

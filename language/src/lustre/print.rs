@@ -27,6 +27,11 @@ impl fmt::Display for Program {
 }
 
 impl Program {
+    /// The text of an expression of `node`.
+    pub fn print_expr(&self, node: NodeId, expr: &Expr, style: Style) -> String {
+        Printer::new(self, &self[node].vars, Notation { style, ..self.notation() }).expr(expr).text
+    }
+
     /// The notation of its dialect, in the default style.
     #[doc(hidden)]
     pub fn notation(&self) -> Notation {

@@ -132,7 +132,9 @@ impl Expr {
         match &self.kind {
             ExprKind::Call(call) => within.saturating_add(of_node[call.node.index()]),
             ExprKind::Loop(repeated) => within.saturating_mul(super::Binder::combinations(&repeated.binders) as u64),
-            ExprKind::Op(op, ty, _) if !matches!(op, Op::Index | Op::Field(_)) => within.saturating_add(weight(ty)),
+            ExprKind::Op(op, ty, _) if !matches!(op, Op::Index | Op::IndexOrLast | Op::Field(_)) => {
+                within.saturating_add(weight(ty))
+            }
             _ => within.saturating_add(1),
         }
     }

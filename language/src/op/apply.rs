@@ -31,14 +31,20 @@ impl Op {
                 (0..ty.arity()).map(|n| array.parts()[Op::sliced(first, step, n) as usize].clone()).collect()
             }
             (Op::Concat, [a, b]) => a.parts().iter().chain(b.parts()).cloned().collect(),
-            (Op::Index, [array, index]) => match index.checked_position(array.parts().len(), span) {
+            (Op::Index | Op::IndexOrLast, [array, index]) => match index.checked_position(array.parts().len(), span) {
                 Ok(position) => array.parts()[position].clone(),
+                Err(_) if self == Op::IndexOrLast && index.is_defined() => {
+                    array.parts()[array.parts().len() - 1].clone()
+                }
                 Err(why) => Value::undefined(ty, why),
             },
-            (Op::WithIndex, [array, index, new]) => match index.checked_position(array.parts().len(), span) {
-                Ok(position) => replaced(array, position, new),
-                Err(why) => Value::undefined(ty, why),
-            },
+            (Op::WithIndex | Op::WithIndexWithin, [array, index, new]) => {
+                match index.checked_position(array.parts().len(), span) {
+                    Ok(position) => replaced(array, position, new),
+                    Err(_) if self == Op::WithIndexWithin && index.is_defined() => array.clone(),
+                    Err(why) => Value::undefined(ty, why),
+                }
+            }
             (_, [a]) => self.apply_unary(ty, a, span),
             (_, [a, b]) => self.apply_binary(ty, a, b, span),
             _ => panic!("{self:?} does not take {} operands", operands.len()),
@@ -93,7 +99,17 @@ impl Op {
             (Op::Index, View::Aggregate(parts), _) if let Some(position) = b.position(parts.len()) => {
                 return parts[position].clone();
             }
-            (Op::Build | Op::AtMostOne | Op::Nor | Op::WithField(_) | Op::Concat | Op::Index | Op::External(_), ..) => {
+            (
+                Op::Build
+                | Op::AtMostOne
+                | Op::Nor
+                | Op::WithField(_)
+                | Op::Concat
+                | Op::Index
+                | Op::IndexOrLast
+                | Op::External(_),
+                ..,
+            ) => {
                 return self.apply(ty, &[a.clone(), b.clone()], span);
             }
             (_, View::Undefined(_), _) => return a.clone(),

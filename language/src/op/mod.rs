@@ -95,6 +95,10 @@ pub enum Op {
     BvDiv,
     /// The remainder of [`Op::BvDiv`]: by zero, `a`.
     BvMod,
+    /// JKind's `a[i]`: the last element, where [`Op::Index`] is a fault.
+    IndexOrLast,
+    /// `a[i := v]` in Kind 2 and JKind: `a` itself, where [`Op::WithIndex`] is a fault.
+    WithIndexWithin,
     /// A function whose code is C's. Only from NLustre on, where it is the body of the node that declares that function.
     #[doc(hidden)]
     External(External),
@@ -117,6 +121,16 @@ impl Op {
         matches!(self, Op::Div | Op::Mod | Op::DivEuclid | Op::ModEuclid | Op::BvDiv | Op::BvMod)
     }
 
+    /// Whether it is `a[i]`.
+    pub fn reads_element(self) -> bool {
+        matches!(self, Op::Index | Op::IndexOrLast)
+    }
+
+    /// Whether it is `a[i := v]`.
+    pub fn writes_element(self) -> bool {
+        matches!(self, Op::WithIndex | Op::WithIndexWithin)
+    }
+
     /// Whether it is a shift.
     #[doc(hidden)]
     pub fn is_shift(self) -> bool {
@@ -135,6 +149,8 @@ impl Op {
             Op::Mod if is_vector => Op::BvMod,
             Op::Shl if is_vector => Op::BvShl,
             Op::Shr if is_vector => Op::BvShr,
+            Op::Index if dialect == Dialect::Jkind => Op::IndexOrLast,
+            Op::WithIndex if dialect.traits().models => Op::WithIndexWithin,
             _ => self,
         }
     }

@@ -65,8 +65,10 @@ impl Op {
             (Op::WithField(n), [record @ Type::Record(_), new]) => {
                 (record.part(n as usize) == Some(new)).then(|| record.clone())
             }
-            (Op::Index, [Type::Array(array), index]) => index.is_integer().then(|| array.element.clone()),
-            (Op::WithIndex, [whole @ Type::Array(array), index, new]) => {
+            (Op::Index | Op::IndexOrLast, [Type::Array(array), index]) => {
+                index.is_integer().then(|| array.element.clone())
+            }
+            (Op::WithIndex | Op::WithIndexWithin, [whole @ Type::Array(array), index, new]) => {
                 (index.is_integer() && *new == array.element).then(|| whole.clone())
             }
             (Op::Concat, [Type::Array(a), Type::Array(b)]) => {

@@ -1,7 +1,8 @@
 //! The passes that remove control blocks, in the order in which they run: [`complete`], [`automata`], [`switch`],
 //! [`flatten`], [`last`] and [`reset`].
 //!
-//! Each keeps every variable at its position and with its stream, and adds others after them.
+//! Each keeps every variable at its position and with its stream, and adds others after them. A `nil` stays `nil`, so the
+//! prover, the monitors and coverage may work on the result.
 
 pub mod automata;
 pub mod complete;

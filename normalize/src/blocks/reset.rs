@@ -107,8 +107,7 @@ impl Resets<'_, '_> {
         for mut equation in lowered.iter().flat_map(|it| unnest::equation(&mut self.builder, it)).collect::<Vec<_>>() {
             let rhs = &mut equation.rhs[0];
             match &mut rhs.kind {
-                // What a `pre` holds after a reset is undefined, so its old value will do.
-                ExprKind::Fby(first, _) | ExprKind::Arrow(first, _) if !first[0].is_nil() => {
+                ExprKind::Fby(first, _) | ExprKind::Arrow(first, _) => {
                     self.tally.note(DELAY);
                     let (first, signal) = (first[0].clone(), self.signal(self.builder.vars[equation.lhs[0]].clock));
                     *rhs = Expr::if_else(signal, first, rhs.take());

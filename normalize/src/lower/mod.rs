@@ -14,7 +14,7 @@ mod inline;
 mod loops;
 
 use sheen_language::lustre::{Call, Equation, Expr, ExprKind, IllFormed, Node, Program, Property, feedback};
-use sheen_language::{Clock, Role, Span, Tag, VarId, lustre};
+use sheen_language::{Cases, Clock, Role, Span, Tag, VarId, lustre};
 
 use crate::builder::{Builder, check_equations};
 use crate::{Tally, rules};
@@ -117,6 +117,10 @@ impl Lower<'_, '_> {
                 }
             }
             ExprKind::Call(call) if call.activation.is_some() => out.extend(self.activated(*call, span)),
+            // So a `pre` is not reset in compiled code: its old value will do for the `nil` that it should have.
+            ExprKind::Case(tested, cases) if is_reset_of_pre(&tested, &cases) => {
+                out.extend_from_slice(cases.select(Tag::FALSE))
+            }
             kind => out.push(kind.at(span)),
         }
     }
@@ -153,6 +157,15 @@ impl Lower<'_, '_> {
         };
         self.hold(x, Tag::TRUE, ExprKind::Call(Box::new(call)).at(span), activation.defaults, span)
     }
+}
+
+/// Whether this is `if r then nil else pre x`.
+fn is_reset_of_pre(tested: &Expr, cases: &Cases<Vec<Expr>>) -> bool {
+    let is_pre = |expr: &Expr| matches!(&expr.kind, ExprKind::Fby(first, _) if first.iter().all(Expr::is_nil));
+    tested.as_var().is_some()
+        && cases.constructors() == 2
+        && cases.select(Tag::TRUE).iter().all(Expr::is_nil)
+        && cases.select(Tag::FALSE).iter().all(is_pre)
 }
 
 /// Checks that a well-formed program is in the form that this pass guarantees.

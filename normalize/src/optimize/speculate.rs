@@ -8,7 +8,7 @@
 //!     ⇒     n = 0 fby select(c, n + 1, n);  y = select(c, n, 0);
 //! ```
 
-use sheen_language::{Cases, Clock, Op, Span, Tag, Type, Value, VarId, Vars};
+use sheen_language::{Cases, Clock, Op, Role, Span, Tag, Type, Value, VarId, Vars};
 
 use super::odds::Odds;
 use super::select::{is_quick, select};
@@ -88,7 +88,9 @@ fn chosen(node: &Node, odds: &Odds) -> Vec<bool> {
     let mut costs = Costs { vars, costs: vec![None; vars.count()] };
     node.equations.iter().for_each(|equation| costs.equation(equation));
     for (position, var) in vars.all().iter().enumerate() {
-        costs.add(var.clock, if position < vars.interface().len() || var.ty.is_aggregate() { PINNED } else { 0 });
+        // A monitor is tested wherever it is computed.
+        let is_seen = position < vars.interface().len() || matches!(var.role, Role::Monitor(_));
+        costs.add(var.clock, if is_seen || var.ty.is_aggregate() { PINNED } else { 0 });
     }
     let mut tested = Vec::from_iter(vars.ids().filter(|x| costs.costs[x.index()].is_some()));
     tested.sort_by_cached_key(|&x| std::cmp::Reverse(vars.ancestry(vars[x].clock).count()));

@@ -3,13 +3,12 @@
 use std::sync::{Arc, mpsc};
 use std::time::{Duration, Instant};
 
-use sheen_language::limits::STACK_BYTES;
-use sheen_language::lustre::{Node, Program, PropertyKind};
+use sheen_language::lustre::{Node, NodeId, Program, PropertyKind};
 
 use super::board::Board;
-use super::{Analysis, GRACE, Verdict, below, team, turns};
+use super::{Analysis, Doubt, GRACE, Verdict, below, circular, team, turns};
 use crate::smt::{Answer, Crew, Encoding, Halt, Unrolling};
-use crate::system::Blessing;
+use crate::system::{Blessing, stack_bytes};
 use crate::{Error, Solver, System};
 
 /// For how many ticks the assumptions are checked to be satisfiable.
@@ -51,24 +50,38 @@ pub(super) fn run(
     let callees = below(program, &[program.main], |id| !is_replaced(id));
     let names =
         |keep: &dyn Fn(_) -> bool| callees.iter().filter(|&&id| keep(id)).map(|&id| program[id].name.clone()).collect();
-    Ok(Analysis {
+    let assumes = |id: &NodeId| {
+        let is_trusted = |kind| kind == PropertyKind::Assert || (kind == PropertyKind::Assume && *id == program.main);
+        program[*id].properties.iter().any(|it| is_trusted(it.kind))
+    };
+    let mut analysis = Analysis {
         node,
         is_unfinished: false,
+        is_assuming: callees.iter().any(assumes),
+        circular: if may_be_vacuous { circular::of_main(program) } else { Vec::new() },
         outcomes,
         longest_run,
         mishaps: board.mishaps(),
         imported: names(&|id| is_replaced(id) && program[id].imported),
         contracts: names(&|id| is_replaced(id) && !program[id].imported),
         lemmas: names(&|id| !is_replaced(id) && blessing.proved.contains(&id)),
-    })
+    };
+    if analysis.longest_run.is_some() {
+        analysis.doubt(Doubt::Contradiction);
+    }
+    if analysis.circular.iter().any(|it| it.kind == PropertyKind::Assume) {
+        analysis.doubt(Doubt::AssumedOutput);
+    }
+    Ok(analysis)
 }
 
 /// The system, unless the time is up first. A thread that is given up on ends by itself, at the limit of size.
 fn translated(program: &Program, blessing: &Blessing, deadline: Instant) -> Option<Result<System, Error>> {
     let limit = deadline.checked_duration_since(Instant::now())?;
+    let builder = std::thread::Builder::new().stack_size(stack_bytes(program));
     let (program, blessing, (done, waiting)) = (program.clone(), blessing.clone(), mpsc::channel());
     let work = move || _ = done.send(System::blessed(&program, &blessing));
-    let thread = std::thread::Builder::new().stack_size(STACK_BYTES).spawn(work).expect("a thread can be started");
+    let thread = builder.spawn(work).ok()?;
     match waiting.recv_timeout(limit) {
         Err(mpsc::RecvTimeoutError::Disconnected) => std::panic::resume_unwind(thread.join().err()?),
         system => system.ok(),

@@ -1,40 +1,38 @@
 //! Assumptions on a node's own outputs. They rule out the very runs in which it goes wrong: under `assume y > 0`,
 //! `guarantee y > 0` is valid whatever the body.
 
-use sheen_frontend::Diagnostic;
-use sheen_language::lustre::{Expr, ExprKind, Node, NodeId, Program};
-use sheen_language::{Role, VarId};
+use sheen_language::lustre::{Expr, ExprKind, Node, Program, PropertyKind};
+use sheen_language::{Name, Role, Span, VarId};
 
-use crate::place::noun;
 use crate::specification::is_assumed;
 
-/// One for each assumption or assertion of these nodes that reads one of their outputs at the same tick.
-pub(super) fn warnings(program: &Program, mains: &[NodeId]) -> Vec<Diagnostic> {
-    let (mut passes, mut warnings) = (Vec::new(), Vec::new());
-    for id in program.node_ids() {
-        let (node, is_main) = (&program[id], mains.contains(&id));
-        let reads = reads(node, &passes);
-        let is_output = |x: &VarId| node.vars[*x].role == Role::Output;
-        for property in node.properties.iter().filter(|property| is_main && is_assumed(property.kind)) {
-            let mut read = Vec::new();
-            read_now(&property.expr, &passes, &mut read);
-            let reached = reached(&reads, read, |x| !is_output(&x));
-            let Some(output) = node.vars.ids().find(|x| is_output(x) && reached[x.index()]) else { continue };
-            let (noun, output) = (noun(property.kind), &node.vars[output].name);
-            let message =
-                format!("this {noun} depends on `{output}`, an output of `{}`, and is taken on trust", node.name);
-            warnings.push(
-                Diagnostic::warning(property.expr.span, message)
-                    .note(format!("the proofs leave out every run in which `{output}` breaks it"))
-                    .help(format!(
-                        "to prove it, make it a `guarantee` or a `check`; to constrain the inputs, use `pre {output}`"
-                    )),
-            );
-        }
-        let reached = reached(&reads, node.vars.ids().filter(is_output).collect(), |_| true);
+/// An assumption or an assertion of a main node that reads one of its outputs at the same tick.
+#[derive(Clone, Debug)]
+pub struct Circular {
+    /// Which of the two it is.
+    pub kind: PropertyKind,
+    /// Where it is.
+    pub span: Span,
+    /// The output.
+    pub output: Name,
+}
+
+/// Those of the main node of `program`.
+pub(super) fn of_main(program: &Program) -> Vec<Circular> {
+    let (main, mut passes) = (&program[program.main], Vec::new());
+    for node in &program.nodes[..program.main.index()] {
+        let reached = reached(&reads(node, &passes), node.vars.output_ids().collect(), |_| true);
         passes.push((0..node.vars.inputs().len()).map(|input| node.imported || reached[input]).collect());
     }
-    warnings
+    let (reads, is_output) = (reads(main, &passes), |x: VarId| main.vars[x].role == Role::Output);
+    let circular = |property: &sheen_language::lustre::Property| {
+        let mut read = Vec::new();
+        read_now(&property.expr, &passes, &mut read);
+        let reached = reached(&reads, read, |x| !is_output(x));
+        let output = main.vars.output_ids().find(|y| reached[y.index()])?;
+        Some(Circular { kind: property.kind, span: property.expr.span, output: main.vars[output].name.clone() })
+    };
+    main.properties.iter().filter(|property| is_assumed(property.kind)).filter_map(circular).collect()
 }
 
 /// For each variable, those that its equation reads at the same tick.

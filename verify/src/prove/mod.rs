@@ -16,15 +16,16 @@ mod report;
 mod show;
 mod team;
 mod turns;
+mod verdict;
 
 use std::time::{Duration, Instant};
 
-use sheen_frontend::Diagnostic;
 use sheen_language::lustre::{NodeId, Program, PropertyKind};
 
 use crate::system::Blessing;
 use crate::{Error, Solver, with_subranges};
 
+pub use circular::Circular;
 pub use reach::Reach;
 pub use refine::Refinement;
 pub use report::{Analysis, Counterexample, Doubt, Engine, Outcome, Report, Status, Verdict};
@@ -57,22 +58,11 @@ impl Prover {
         Prover { solver, timeout, modular: false }
     }
 
-    /// The nodes that it takes as main nodes, in order.
-    fn analysed(&self, program: &Program, roots: &[NodeId]) -> Vec<NodeId> {
-        if self.modular { bottom_up(program, roots) } else { roots.to_vec() }
-    }
-
-    /// What [`Prover::prove`] would take on trust, though it constrains what the node computes.
-    pub fn warnings(&self, program: &Program, roots: &[NodeId]) -> Vec<Diagnostic> {
-        let program = with_subranges(program);
-        circular::warnings(&program, &self.analysed(&program, roots))
-    }
-
     /// Analyses each of `roots` as a main node. A failure of the solver is no error, but part of the report.
     pub fn prove(&self, program: &Program, roots: &[NodeId]) -> Result<Report, Error> {
         let (start, mut program) = (Instant::now(), with_subranges(program));
         let timeout = self.timeout.min(Duration::from_secs(1 << 31));
-        let nodes = self.analysed(&program, roots);
+        let nodes = if self.modular { bottom_up(&program, roots) } else { roots.to_vec() };
         let (mut blessing, mut analyses) = (Blessing { proved: Vec::new(), abstracts: true }, Vec::new());
         for (position, &node) in nodes.iter().enumerate() {
             program.main = node;

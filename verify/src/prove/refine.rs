@@ -2,12 +2,12 @@
 
 use std::fmt;
 use std::sync::Arc;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use sheen_language::lustre::Program;
 use sheen_language::{Value, VarId, counted};
-use sheen_semantics::Sample;
-use sheen_trace::{RandomInputs, Temper, Trace};
+use sheen_semantics::{Reference, Sample};
+use sheen_trace::{RandomInputs, Temper, Trace, columns};
 
 use super::analysis::longest_run;
 use super::board::Board;
@@ -15,12 +15,15 @@ use super::{Doubt, Engine, Prover, Status, Verdict, team};
 use crate::smt::{Crew, Encoding};
 use crate::system::is_huge;
 use crate::system::term::Term;
-use crate::{Error, Mishap, Run, System};
+use crate::{Error, Mishap, Run, System, random_inputs};
 
 /// How many runs have their inputs held, for how many ticks at most, and how many terms they compute in all at most.
 const HELD_RUNS: u64 = 16;
 const LONGEST_HELD: usize = 1100;
 const HELD_TERMS: usize = 2_000_000;
+
+/// How many random ticks are tried before a solver is asked whether an output ever has a value.
+const TRIED_TICKS: usize = 100;
 
 /// Whether the reference tells two programs apart on these inputs.
 pub(super) type Replay<'a> = &'a (dyn Fn(&Trace) -> bool + Sync);
@@ -74,7 +77,7 @@ impl fmt::Display for Refinement {
 impl Prover {
     /// Whether `second` has the presence of the outputs of `first`, and their values where those are defined, on each run that
     /// keeps the assertions and the assumptions of `first`. `order` has its variable for each input and output of `first`.
-    /// Inputs on which the solver says that they differ are believed once `differs` says so too.
+    /// Those of `second` must then hold too. Inputs on which the solver says that they differ are believed once `differs` says so too.
     pub fn refines(
         &self,
         first: &Program,
@@ -82,17 +85,56 @@ impl Prover {
         order: &[VarId],
         differs: Replay,
     ) -> Result<Refinement, Error> {
-        let (start, timeout) = (Instant::now(), self.timeout.min(std::time::Duration::from_secs(1 << 31)));
-        let mut system = System::product(first, second, order, start + timeout / 2)?;
+        let (start, timeout) = (Instant::now(), self.timeout.min(Duration::from_secs(1 << 31)));
+        let system = System::product(first, second, order, start + timeout / 2)?;
+        Ok(self.settle(first, system, differs, start, timeout))
+    }
+
+    /// The scalars of the outputs of `program` that no run which keeps its assumptions was found to give a value. Anything
+    /// refines those.
+    pub fn undefined_outputs(&self, program: &Program) -> Result<Vec<String>, Error> {
+        let (start, vars) = (Instant::now(), &program[program.main].vars);
+        let outputs = columns(vars, vars.output_ids());
+        let left = |open: &[usize], inputs: &Trace| {
+            let (trace, _) = Trace::record(&mut Reference::new(program, program.main), inputs);
+            let has_none = |position: &usize| {
+                !trace.rows().any(|row| outputs[*position].value(row).is_some_and(Value::is_defined))
+            };
+            Vec::from_iter(open.iter().copied().filter(has_none))
+        };
+        let random = random_inputs(program, 0, Temper::Mild)
+            .take(TRIED_TICKS)
+            .map_while(|(row, is_broken)| (!is_broken).then_some(row));
+        let mut open = left(&Vec::from_iter(0..outputs.len()), &random.collect());
+        while !open.is_empty() {
+            let system = System::without_values(program, &open, start + self.timeout / 2)?;
+            let gives_one = |inputs: &Trace| left(&open, inputs).len() < open.len();
+            let Refinement::Differs(inputs) = self.settle(program, system, &gives_one, start, self.timeout) else {
+                break;
+            };
+            open = left(&open, &inputs);
+        }
+        Ok(open.into_iter().map(|position| outputs[position].name.clone()).collect())
+    }
+
+    /// Whether the one claim of `system`, which has the inputs of `first`, always holds.
+    fn settle(
+        &self,
+        first: &Program,
+        mut system: System,
+        differs: Replay,
+        start: Instant,
+        timeout: Duration,
+    ) -> Refinement {
         if system.claims[0].holds == Term::TRUE {
-            return Ok(Refinement::Holds(None));
+            return Refinement::Holds(None);
         }
         // What has not changed is equal if its operands are, whatever it computes.
         system.is_opaque =
             system.cone([system.claims[0].holds].into_iter()).into_iter().any(|term| system.terms.is_costly(term));
         let (mut system, mut searched) = (Arc::new(system), 0);
         if let Some(inputs) = held_runs(first, &system).find(|inputs| differs(inputs)) {
-            return Ok(Refinement::Differs(inputs));
+            return Refinement::Differs(inputs);
         }
         loop {
             let crew = Crew::new(self.solver, start + if system.is_opaque { timeout / 2 } else { timeout });
@@ -104,12 +146,12 @@ impl Prover {
                 Verdict::Holds { engine, .. } => {
                     let longest =
                         system.has_assumptions().then(|| longest_run(&system, self.solver, start + timeout).ok()?);
-                    return Ok(longest.flatten().map_or(Refinement::Holds(Some(engine)), Refinement::Vacuous));
+                    return longest.flatten().map_or(Refinement::Holds(Some(engine)), Refinement::Vacuous);
                 }
-                Verdict::Fails { counterexample, .. } => return Ok(Refinement::Differs(counterexample.trace)),
+                Verdict::Fails { counterexample, .. } => return Refinement::Differs(counterexample.trace),
                 Verdict::Unknown { searched: ticks, .. } if system.is_opaque => searched = ticks,
                 Verdict::Unknown { searched: ticks, doubt } => {
-                    return Ok(Refinement::Unknown { searched: searched.max(ticks), doubt, mishaps: board.mishaps() });
+                    return Refinement::Unknown { searched: searched.max(ticks), doubt, mishaps: board.mishaps() };
                 }
             }
             Arc::make_mut(&mut system).is_opaque = false;

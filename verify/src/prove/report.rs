@@ -4,6 +4,7 @@ use sheen_language::lustre::PropertyKind;
 use sheen_language::{Name, Undefined, Vars};
 use sheen_trace::Trace;
 
+use super::Circular;
 use crate::{Mishap, Place};
 
 /// What came of a program.
@@ -26,6 +27,10 @@ pub struct Analysis {
     pub is_unfinished: bool,
     /// One for each property of each instance, but for those that are taken on trust or were proved before.
     pub outcomes: Vec<Outcome>,
+    /// Whether it takes an assertion or an assumption on trust.
+    pub is_assuming: bool,
+    /// Those that read its outputs.
+    pub circular: Vec<Circular>,
     /// If the assumptions are contradictory: for how many ticks they can hold.
     pub longest_run: Option<usize>,
     /// The failures of the solver. Each costs at most the verdicts that it had not given.
@@ -112,6 +117,12 @@ pub enum Doubt {
     External,
     #[error("the solver's counterexample rests on an external function that has no code; `--link` gives it some")]
     Unlinked,
+    #[error("it holds only while the assumptions can, and they are contradictory")]
+    Contradiction,
+    #[error("it holds only under an assumption on an output")]
+    AssumedOutput,
+    #[error("no counterexample at the sizes that were tried")]
+    StandIn,
 }
 
 /// A verdict in a word, from the best to the worst.
@@ -200,15 +211,18 @@ impl Analysis {
 }
 
 impl Report {
+    /// Every counterexample.
+    pub fn counterexamples_mut(&mut self) -> impl Iterator<Item = &mut Counterexample> {
+        self.analyses.iter_mut().flat_map(|analysis| &mut analysis.outcomes).filter_map(|outcome| {
+            match &mut outcome.verdict {
+                Verdict::Fails { counterexample, .. } => Some(&mut **counterexample),
+                _ => None,
+            }
+        })
+    }
+
     /// Every outcome.
     pub fn outcomes(&self) -> impl Iterator<Item = &Outcome> {
         self.analyses.iter().flat_map(|analysis| &analysis.outcomes)
-    }
-
-    /// The worst status of all.
-    pub fn status(&self) -> Status {
-        let shows_nothing = |analysis: &Analysis| analysis.is_unfinished || analysis.longest_run == Some(0);
-        let doubt = self.analyses.iter().any(shows_nothing).then_some(Status::Unknown);
-        self.outcomes().map(Outcome::status).chain(doubt).max().unwrap_or(Status::Valid)
     }
 }

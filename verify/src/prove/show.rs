@@ -3,10 +3,10 @@
 use serde_json::{Value as Json, json};
 use sheen_frontend::Sources;
 use sheen_language::lustre::PropertyKind;
-use sheen_language::{Name, Role, counted, join, put};
+use sheen_language::{Name, Role, counted, put};
 use sheen_trace::{chronogram, columns};
 
-use super::{Analysis, Counterexample, Engine, Outcome, Report, Status, Verdict};
+use super::{Analysis, Counterexample, Doubt, Engine, Outcome, Report, Status, Verdict};
 use crate::place::{noun, title};
 
 /// The version of the JSON.
@@ -21,6 +21,11 @@ impl Outcome {
         match &self.verdict {
             Verdict::Holds { engine, depth } => {
                 put!(details, "{}by {engine}, at depth {depth}\n", if is_reachability { "never reached, " } else { "" })
+            }
+            Verdict::Unknown {
+                doubt: doubt @ (Doubt::Contradiction | Doubt::AssumedOutput | Doubt::StandIn), ..
+            } => {
+                put!(details, "{doubt}\n")
             }
             Verdict::Unknown { searched, doubt } => {
                 put!(details, "no counterexample of {} or fewer; {doubt}\n", counted(searched, "tick"))
@@ -73,48 +78,25 @@ impl Outcome {
     }
 }
 
-impl Analysis {
-    fn premises(&self) -> [(&'static str, &'static str, &[Name]); 3] {
-        [
-            ("imported", "the contracts of the imported", &self.imported),
-            ("contracts", "the proved contracts of", &self.contracts),
-            ("lemmas", "the proved properties of", &self.lemmas),
-        ]
-    }
-}
-
 impl Report {
-    /// For people. `sources` are those of the program.
-    pub fn text(&self, sources: &Sources) -> String {
+    /// For people: each property, and then the `verdict`. `sources` are those of the program.
+    pub fn text(&self, verdict: &sheen_verdict::Verdict, sources: &Sources) -> String {
         let mut text = String::new();
         for analysis in &self.analyses {
             put!(text, "node {}\n", analysis.node);
-            for (_, what, nodes) in analysis.premises().into_iter().filter(|(.., nodes)| !nodes.is_empty()) {
-                put!(text, "resting on {what} {}\n", join(nodes.iter().map(|node| format!("`{node}`")), ", "));
-            }
-            if analysis.is_unfinished {
-                text += "the time ran out before its transition system was made, so nothing is known of it\n";
-            }
-            if let Some(ticks) = analysis.longest_run {
-                put!(text, "the assumptions are contradictory: no run keeps them at tick {ticks}, ");
-                text += "so nothing is shown from there on\n";
-            }
             analysis.mishaps.iter().for_each(|mishap| put!(text, "{mishap}\n"));
             analysis.outcomes.iter().for_each(|outcome| text += &outcome.text(sources));
             text += if text.ends_with("\n\n") { "" } else { "\n" };
         }
-        let count = |status: Status| {
-            format!("{} {}", self.outcomes().filter(|it| it.status() == status).count(), status.name())
-        };
-        text + &join([Status::Valid, Status::Falsified, Status::Unknown].map(count), ", ") + "\n"
+        format!("{text}{verdict}")
     }
 
     /// For programs: one JSON object.
-    pub fn json(&self, sources: &Sources) -> String {
+    pub fn json(&self, verdict: &sheen_verdict::Verdict, sources: &Sources) -> String {
         let analysis = |analysis: &Analysis| {
-            let premises = analysis
-                .premises()
-                .map(|(key, _, nodes)| (key.to_owned(), nodes.iter().map(Name::as_str).collect::<Json>()));
+            let premises =
+                [("imported", &analysis.imported), ("contracts", &analysis.contracts), ("lemmas", &analysis.lemmas)]
+                    .map(|(key, nodes)| (key.to_owned(), nodes.iter().map(Name::as_str).collect::<Json>()));
             let properties: Json = analysis.outcomes.iter().map(|outcome| outcome.json(sources)).collect();
             let mishaps = analysis
                 .mishaps
@@ -127,9 +109,14 @@ impl Report {
             })
         };
         let nodes: Json = self.analyses.iter().map(analysis).collect();
+        let status = match verdict.status() {
+            sheen_verdict::Status::Fine => Status::Valid,
+            sheen_verdict::Status::Finding => Status::Falsified,
+            _ => Status::Unknown,
+        };
         format!(
             "{:#}\n",
-            json!({ "version": VERSION, "status": self.status().name(), "seconds": self.seconds, "nodes": nodes })
+            json!({ "version": VERSION, "status": status.name(), "verdict": verdict, "seconds": self.seconds, "nodes": nodes })
         )
     }
 }

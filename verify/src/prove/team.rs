@@ -1,7 +1,5 @@
 //! The engines, side by side.
 
-use sheen_language::limits::STACK_BYTES;
-
 use super::board::Board;
 use super::{bounded, horn, induction, invariants};
 use crate::smt::Halt;
@@ -14,11 +12,9 @@ pub(super) fn run(board: &Board, further: Option<Engine>) {
     std::thread::scope(|scope| {
         for engine in engines.into_iter().chain(further).filter(|_| !board.encoding.claims.is_empty()) {
             let shift = board.start_shift();
-            // An engine may replay a deeply nested program.
-            std::thread::Builder::new()
-                .stack_size(STACK_BYTES)
-                .spawn_scoped(scope, move || shift.end(engine(board)))
-                .expect("a thread can be started");
+            // Where there is no room for a thread, the others do without this engine.
+            let thread = std::thread::Builder::new().stack_size(board.system.stack_bytes);
+            let _ = thread.spawn_scoped(scope, move || shift.end(engine(board)));
         }
         board.see_out();
     });

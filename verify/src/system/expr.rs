@@ -1,7 +1,7 @@
 //! The translation of expressions. Calls are met in the order in which the reference makes its instances.
 
 use sheen_language::lustre::{Binder, Call, Expr, ExprKind, Loop, LoopKind};
-use sheen_language::{Span, Tag, Value};
+use sheen_language::{Dialect, Span, Tag, Value};
 
 use super::instance::{Frame, Translator};
 use super::symbolic::{Stream, Symbolic};
@@ -53,8 +53,13 @@ impl<'p> Translator<'p> {
                 )
             }
             ExprKind::Fby(first, then) => {
-                let pairs = self.pairs(frame, first, then).into_iter();
-                pairs.map(|(xs, ys)| self.builder.delay(&xs, &ys.value, restart)).collect()
+                let mut pairs = self.pairs(frame, first, then);
+                if self.program.dialect == Dialect::Jkind && first.iter().all(Expr::is_nil) {
+                    for (xs, ys) in &mut pairs {
+                        xs.value = frame.unguarded.entry(ys.value.scalars()).or_insert(xs.value.clone()).clone();
+                    }
+                }
+                pairs.into_iter().map(|(xs, ys)| self.builder.delay(&xs, &ys.value, restart)).collect()
             }
             ExprKind::Arrow(first, then) => {
                 let pairs = self.pairs(frame, first, then);

@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 use sheen_language::external::External;
+use sheen_language::limits::{NESTING, STACK_BYTES};
 use sheen_language::lustre::{Expr, ExprKind, Node, NodeId, Program, Property, PropertyKind};
 use sheen_language::{Clock, Role, Span, Type, Value, Var, Vars};
 
@@ -12,7 +13,7 @@ use super::symbolic::{Stream, Symbolic};
 use super::term::{Head, Term, Terms};
 use super::{Claim, Goal, Literal, State, System};
 use crate::place::Path;
-use crate::specification::fixes_a_size;
+use crate::specification::{fixes_a_size, timeless};
 use crate::{Error, Place};
 
 /// The most terms in a system.
@@ -44,6 +45,8 @@ pub(super) struct Translator<'p> {
     claims: Vec<(Claim, bool)>,
     named: Vec<Term>,
     is_abstract: bool,
+    /// For each node, whether it has no past.
+    timeless: Vec<bool>,
     pub stuck: Vec<Term>,
     pub goals: &'p [Goal],
     pub sightings: Vec<Sighting>,
@@ -68,14 +71,16 @@ pub(super) struct Frame<'p> {
     pub own: Vec<(Vec<usize>, Symbolic)>,
     /// The delays that are the same in each copy of a loop's body, so that they are equal where they are undefined too.
     pub delays: FxHashMap<*const Expr, Vec<Stream>>,
+    /// In JKind, the one value that `pre` of each term has at first.
+    pub unguarded: FxHashMap<Vec<Term>, Symbolic>,
     /// How many calls it has made at each place.
     pub calls: FxHashMap<(u32, u32), usize>,
 }
 
 impl<'p> Frame<'p> {
     pub fn new(node: &'p Node, path: Path, base: Term, restart: Term, blessed: Option<Term>) -> Self {
-        let (vars, bound, own, delays, calls) = Default::default();
-        Frame { node, path, base, restart, blessed, chosen: Term::TRUE, vars, bound, own, delays, calls }
+        let (vars, bound, own, delays, unguarded, calls) = Default::default();
+        Frame { node, path, base, restart, blessed, chosen: Term::TRUE, vars, bound, own, delays, unguarded, calls }
     }
 }
 
@@ -83,8 +88,21 @@ impl<'p> Frame<'p> {
 pub(super) fn translate(program: &Program, blessing: &Blessing, goals: Option<&[Goal]>) -> Result<Literal, Error> {
     let (node, builder, goals) = (&program[program.main], Builder::new(goals.is_some()), goals.unwrap_or_default());
     let (constants, rely, claims, named, is_abstract, stuck, sightings) = Default::default();
-    let mut this =
-        Translator { program, blessing, builder, constants, rely, claims, named, is_abstract, stuck, goals, sightings };
+    let timeless = timeless(program);
+    let mut this = Translator {
+        program,
+        blessing,
+        builder,
+        constants,
+        rely,
+        claims,
+        named,
+        is_abstract,
+        timeless,
+        stuck,
+        goals,
+        sightings,
+    };
     let mut frame = Frame::new(node, Path::root(node), Term::TRUE, Term::FALSE, None);
     this.free_constants(&mut frame);
     let input = |var: &Var| {
@@ -129,6 +147,7 @@ pub(super) fn translate(program: &Program, blessing: &Blessing, goals: Option<&[
         constants: this.constants.iter().map(|constant| resolver.value(constant)).collect(),
         vars: vars.iter().map(|x| x.map(&mut |term| resolver.term(term))).collect(),
         is_opaque: false,
+        stack_bytes: stack_bytes(program),
         terms: Terms::new(false),
     };
     let nils = this.builder.nils.iter().filter(|_| this.builder.terms.is_literal);
@@ -144,6 +163,22 @@ pub(super) fn translate(program: &Program, blessing: &Blessing, goals: Option<&[
         ),
         false => Ok(Literal { system, stuck, nils, sightings }),
     }
+}
+
+/// The stack that a thread needs to run `program` on the reference.
+pub(crate) fn stack_bytes(program: &Program) -> usize {
+    fn depth(expr: &Expr, of_node: &[usize]) -> usize {
+        let mut deepest = if let ExprKind::Call(call) = &expr.kind { of_node[call.node.index()] } else { 0 };
+        stacker::maybe_grow(64 << 10, 8 << 20, || {
+            expr.for_each_child(|child| deepest = deepest.max(depth(child, of_node)))
+        });
+        deepest + 1
+    }
+    let deepest = |known: &[usize], node: &Node| node.exprs().map(|expr| depth(expr, known)).max().unwrap_or(0);
+    let mut depths = Vec::new();
+    program.nodes.iter().for_each(|node| depths.push(deepest(&depths, node)));
+    let equations: usize = program.nodes.iter().map(|node| node.equations.len()).sum();
+    ((8 << 20) + depths[program.main.index()] * (STACK_BYTES / NESTING) + equations * 1024).min(STACK_BYTES)
 }
 
 impl<'p> Translator<'p> {
@@ -167,16 +202,6 @@ impl<'p> Translator<'p> {
                 self.rely.push(within);
             }
         }
-    }
-
-    /// Whether neither its body nor its contract looks at an earlier tick.
-    fn is_timeless(&self, node: &Node) -> bool {
-        let has_past = |expr: &Expr| match &expr.kind {
-            ExprKind::Fby(..) | ExprKind::Arrow(..) | ExprKind::Current(..) => true,
-            ExprKind::Call(call) => call.activation.is_some() || !self.is_timeless(&self.program[call.node]),
-            _ => false,
-        };
-        (node.function || !node.imported) && !node.exprs().any(|expr| expr.any(&has_past))
     }
 
     /// `x`, as what decides presence. That is never undefined: a run [ends](Translator::decisive) where it would be.
@@ -236,7 +261,10 @@ impl<'p> Translator<'p> {
                 self.builder.define(&frame.vars[x.index()], &stream.value);
             }
         }
-        self.properties(frame, &kept, outer, is_replaced);
+        // What a function assumes is of one tick alone. There is no state for each value of a quantified variable, and a node
+        // without a past needs none.
+        let forgets = self.timeless[id.index()] && (node.function || !self.builder.quantified.is_empty());
+        self.properties(frame, (&kept, forgets), outer, is_replaced);
         self.named.extend(frame.vars.iter().flat_map(Symbolic::scalars));
         node.vars
             .iter()
@@ -244,9 +272,15 @@ impl<'p> Translator<'p> {
             .collect()
     }
 
-    /// Sorts the properties into assumptions and claims, and defines `kept`: whether the assumptions have held so far.
-    /// `outer` is the blessing of the caller.
-    fn properties(&mut self, frame: &mut Frame<'p>, kept: &Symbolic, outer: Option<Term>, is_replaced: bool) {
+    /// Sorts the properties into assumptions and claims, and defines `kept`: whether the assumptions have held so far,
+    /// or hold now if it `forgets`. `outer` is the blessing of the caller.
+    fn properties(
+        &mut self,
+        frame: &mut Frame<'p>,
+        (kept, forgets): (&Symbolic, bool),
+        outer: Option<Term>,
+        is_replaced: bool,
+    ) {
         let (node, mut assumed) = (frame.node, Term::TRUE);
         for (position, property) in node.properties.iter().enumerate() {
             let is_contract = matches!(property.kind, PropertyKind::Assume | PropertyKind::Guarantee);
@@ -282,8 +316,7 @@ impl<'p> Translator<'p> {
                 None => self.claims.push((Claim { place, holds }, fixes_a_size(node, property))),
             }
         }
-        // There is no state for each value of a quantified variable, and a node without a past needs none.
-        let so_far = match assumed == Term::TRUE || (!self.builder.quantified.is_empty() && self.is_timeless(node)) {
+        let so_far = match assumed == Term::TRUE || forgets {
             true => assumed,
             false => self.builder.state(Value::TRUE, &Type::Bool, |terms, before| {
                 let before = terms.or(frame.restart, before);

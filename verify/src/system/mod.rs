@@ -18,7 +18,7 @@ mod simulator;
 mod symbolic;
 pub(crate) mod term;
 
-pub(crate) use instance::Blessing;
+pub(crate) use instance::{Blessing, stack_bytes};
 pub use probe::{Goal, Slip, marked};
 pub use run::Run;
 pub(crate) use run::is_huge;
@@ -46,6 +46,8 @@ pub struct System {
     pub(crate) is_abstract: bool,
     /// Whether a solver is told nothing of the costly operators but that they are functions.
     pub(crate) is_opaque: bool,
+    /// The stack of a thread that may replay one of its runs.
+    pub(crate) stack_bytes: usize,
     /// The free variables that the inputs come from.
     inputs: Vec<Symbolic>,
     /// The variables of the main node.

@@ -36,11 +36,12 @@ impl Builder {
     }
 
     /// The element at `index`, which is of type `ty`.
-    fn element(&mut self, elements: &[Symbolic], index: Term, ty: &Type) -> Symbolic {
+    fn element(&mut self, op: Op, elements: &[Symbolic], index: Term, ty: &Type) -> Symbolic {
         if let Some(position) = self.terms.value(index).and_then(|index| index.position(elements.len())) {
             return elements[position].clone();
         }
-        elements.iter().enumerate().rfold(self.arbitrary(ty), |otherwise, (position, element)| {
+        let outside = if op == Op::Index { self.arbitrary(ty) } else { elements[elements.len() - 1].clone() };
+        elements.iter().enumerate().rfold(outside, |otherwise, (position, element)| {
             let here = self.is_at(index, position);
             self.choose(here, element, &otherwise)
         })
@@ -58,10 +59,13 @@ impl Builder {
                 (0..ty.arity()).map(|n| array.parts()[Op::sliced(first, step, n) as usize].clone()).collect()
             }
             (Op::Concat, [a, b]) => a.parts().iter().chain(b.parts()).cloned().collect(),
-            (Op::Index, [array, index]) => self.element(array.parts(), index.scalar(), ty),
-            (Op::WithIndex, [array, index, new]) => {
+            (Op::Index | Op::IndexOrLast, [array, index]) => self.element(op, array.parts(), index.scalar(), ty),
+            (Op::WithIndex | Op::WithIndexWithin, [array, index, new]) => {
                 let tests: Vec<Term> = (0..ty.arity()).map(|position| self.is_at(index.scalar(), position)).collect();
                 let updated = tests.iter().zip(array.parts()).map(|(&here, old)| self.choose(here, new, old)).collect();
+                if op == Op::WithIndexWithin {
+                    return updated;
+                }
                 let within = tests.iter().fold(Term::FALSE, |any, &here| self.terms.or(any, here));
                 let fault = self.arbitrary(ty);
                 self.choose(within, &updated, &fault)

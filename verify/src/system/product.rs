@@ -13,7 +13,8 @@ use crate::{Error, Place};
 
 impl System {
     /// The product of two programs on the same inputs, whose one claim is that `second` refines `first`. `order` has its
-    /// variable for each input and output of `first`, whose assumptions are the system's.
+    /// variable for each input and output of `first`, whose assumptions are the system's. Those of `second` are owed, wherever
+    /// those of `first` are defined.
     pub(crate) fn product(
         first: &Program,
         second: &Program,
@@ -48,10 +49,36 @@ impl System {
                 owed.push(terms.implies(matters, right));
             }
         }
+        let given = Vec::from_iter(ours.system.rely.iter().map(|term| a[term.index()]));
+        let are_known = terms.all_of(given.iter().map(|it| it.defined));
+        for assumed in theirs.system.rely.iter().map(|term| b[term.index()]) {
+            if given.iter().all(|it| it.value != assumed.value) {
+                let matters = terms.all_of([are_known, assumed.defined]);
+                owed.push(terms.implies(matters, assumed.value));
+            }
+        }
         let holds = terms.all_of(owed);
         let mut system = ours.lifted(draft, &a, vec![Claim { place: Place::of(&first[first.main]), holds }]);
         system.named.extend(theirs.system.named.iter().map(|term| b[term.index()].value));
+        system.stack_bytes = system.stack_bytes.max(theirs.system.stack_bytes);
         Ok(system)
+    }
+
+    /// The system of `program` whose one claim is that the scalars at these `positions` among its outputs never have a value.
+    pub(crate) fn without_values(program: &Program, positions: &[usize], deadline: Instant) -> Result<System, Error> {
+        let (literal, mut draft) = (Literal::new(program, &[])?, Draft::new());
+        let (inputs, vars) = (draft.inputs_of(&literal.system), &program[program.main].vars);
+        let all = draft.add(&literal.system, &inputs);
+        let (mut draft, [all]) = merged(&draft, [all], deadline);
+        let outputs = vars.output_ids().map(|y| &literal.system.vars[y.index()]);
+        let scalars = Vec::from_iter(outputs.flat_map(|y| y.value.scalars().into_iter().map(|x| (y.present, x))));
+        let mut holds = Term::TRUE;
+        for (present, x) in positions.iter().map(|&position| scalars[position]) {
+            let has_value = draft.terms.all_of([all[present.index()].value, all[x.index()].defined]);
+            let has_none = draft.terms.not(has_value);
+            holds = draft.terms.all_of([holds, has_none]);
+        }
+        Ok(literal.lifted(draft, &all, vec![Claim { place: Place::of(&program[program.main]), holds }]))
     }
 }
 
@@ -105,6 +132,7 @@ impl Literal {
             constants: Vec::new(),
             is_abstract: false,
             is_opaque: false,
+            stack_bytes: self.system.stack_bytes,
         }
     }
 }

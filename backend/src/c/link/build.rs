@@ -54,14 +54,18 @@ impl Linker {
             if finished.succeeded() {
                 return Ok(folder.join("server"));
             }
-            let before = self.functions.len();
-            let missing = |unit: &mut Unit, function: External| is_undefined(&unit.callee(function), &finished.stderr);
-            self.functions = Unit::of_externals(&self.functions, |unit| {
-                self.functions.iter().copied().filter(|&function| !missing(unit, function)).collect()
+            let is_missing =
+                |unit: &mut Unit, function: External| is_undefined(&unit.callee(function), &finished.stderr);
+            let missing: Vec<External> = Unit::of_externals(&self.functions, |unit| {
+                self.functions.iter().copied().filter(|&function| is_missing(unit, function)).collect()
             });
-            if self.functions.len() == before {
+            if missing.is_empty() {
                 return Err(refusal("the external functions cannot be built", &finished));
             }
+            // One such as `lut__sin` is left to the C library.
+            let goes = Vec::from_iter(missing.iter().filter(|it| !it.has_prefix() || it.math().is_some()));
+            self.functions.retain(|function| !goes.contains(&function));
+            missing.iter().for_each(|function| function.set_own(false));
         }
     }
 }

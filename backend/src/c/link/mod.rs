@@ -84,6 +84,7 @@ impl Linker {
     /// Gives their code to the functions of `math.h`, and to those that the files define.
     pub fn link(mut self, toolchain: &Toolchain) -> Result<Link, ToolError> {
         let scratch = Scratch::new()?;
+        self.functions.iter().for_each(|function| function.set_own(!self.files.is_empty()));
         let objects = self.compile(toolchain, scratch.path())?;
         let server = self.server(toolchain, scratch.path(), &objects)?;
         let _ = OBJECTS.set(objects);

@@ -9,7 +9,7 @@ use sheen_language::blocks::{Block, walk};
 use sheen_language::lustre::{Call, Expr, ExprKind, Program};
 use sheen_language::{Clock, Dialect, Name, Span, VarId, Vars};
 
-use super::implicit::{name_clock_arguments, sample_operands};
+use super::implicit::{name_clock_arguments, sample_operands, sample_restart};
 use super::{Res, Scope, fail};
 use crate::Diagnostic;
 use crate::cycle::clock_cycles;
@@ -83,10 +83,14 @@ pub(super) fn infer(program: &Program, scope: &mut Scope) {
     if !failures.is_empty() {
         errors.append(&mut failures);
         node.vars = vars;
-    } else if samples_more {
-        let vars = node.vars.clone();
-        let mut mixed = None;
-        node.walk_mut(&mut |expr| mixed = mixed.or_else(|| sample_operands(program, &vars, expr)));
+    } else if samples_more || program.dialect == Dialect::Lustrec {
+        let (vars, mut mixed) = (node.vars.clone(), None);
+        let mut sample = |expr: &mut Expr| match program.dialect {
+            Dialect::Lustrec => sample_restart(program, &vars, expr),
+            _ => mixed = mixed.or_else(|| sample_operands(program, &vars, expr)),
+        };
+        node.walk_mut(&mut sample);
+        blocks.iter_mut().for_each(|block| block.for_each_expr_mut(&mut |expr| expr.walk_mut(&mut sample)));
         let error = |span| Diagnostic::error(span, "some of these streams are sampled, and some are not");
         errors.extend(mixed.map(|span| error(span).help("sample all of them with `when`, or none")));
     }

@@ -146,7 +146,9 @@ impl<'a> Elaborator<'a> {
             out.program.nodes.push(node);
             out.blocks.push(blocks);
         }
-        out.stand_ins.iter_mut().flat_map(|(owner, ..)| owner).chain([&mut out.program.main]).for_each(renumber);
+        let mut kept = kept.iter();
+        out.choices.retain(|_| kept.next() == Some(&true));
+        out.stand_ins.iter_mut().flat_map(|it| &mut it.owner).chain([&mut out.program.main]).for_each(renumber);
     }
 }
 

@@ -1,7 +1,7 @@
 //! The nodes that one declaration becomes.
 
 use sheen_language::lustre::NodeId;
-use sheen_language::{Value, join};
+use sheen_language::{Type, Value, join};
 
 use super::Actual;
 use crate::Diagnostic;
@@ -126,6 +126,20 @@ impl<'a> Elaborator<'a> {
 }
 
 impl Instance {
+    /// The text of each static argument and of each array size of this instance of the declaration at `position`, and whether
+    /// it is an integer.
+    pub fn parameters(&self, elaborator: &Elaborator, position: usize) -> Vec<(String, bool)> {
+        let constant = |value: &Value, ty: &Type| (value.display(ty).to_string(), ty.is_integer());
+        let statics = self.actuals.iter().map(|actual| match actual {
+            Actual::Const(value, ty) => constant(value, ty),
+            Actual::Type(declared) => (elaborator.show(&declared.ty), false),
+            Actual::Node(_) | Actual::Missing => ("that of one call".to_owned(), false),
+        });
+        let inputs = self.node.map_or(&[][..], |node| elaborator.out.program[node].vars.inputs());
+        let sizes = self.values.iter().zip(&elaborator.templates[position]);
+        statics.chain(sizes.map(|(value, &input)| constant(value, &inputs[input].ty))).collect()
+    }
+
     /// The one instance of a node without parameters.
     pub fn plain(node: NodeId) -> Instance {
         Instance { actuals: Vec::new(), values: Vec::new(), node: Some(node) }

@@ -4,10 +4,11 @@ use sheen_language::Value;
 use sheen_language::lustre::NodeId;
 
 use super::{Actual, Instance};
+use crate::elaborate::constant::allowed;
 use crate::elaborate::expr::Typed;
 use crate::elaborate::{Elaborator, REPORTED, Res};
-use crate::syntax::ast::{NodeDecl, StaticKind};
-use crate::{Diagnostic, Severity};
+use crate::syntax::ast::{Ident, NodeDecl, StaticKind};
+use crate::{Diagnostic, Severity, StandIn};
 
 impl<'a> Elaborator<'a> {
     /// Elaborates each node that no call has asked for, and chooses the main one.
@@ -24,6 +25,9 @@ impl<'a> Elaborator<'a> {
         for (position, decl) in own.clone().rev().filter(|(_, decl)| decl.alias.is_none()) {
             if self.instances[position].is_empty() {
                 self.uncalled(position, decl);
+            } else if decl.marked_main || self.rules.main.is_some_and(|main| main.starts_with(decl.name.name.as_str()))
+            {
+                self.called_main(position, decl);
             }
         }
         let is_made = |(position, _): &(usize, _)| !self.instances[*position].is_empty();
@@ -42,6 +46,32 @@ impl<'a> Elaborator<'a> {
         let is_last = decl.marked_main || !decl.statics.is_empty();
         let instance = if is_last { self.instances[main].last() } else { self.instances[main].first() };
         self.out.program.main = instance.and_then(|it| it.node).unwrap_or(NodeId(0));
+    }
+
+    /// A node that others call, and that may be run too. Its parameters are as one of those calls has them, unless they are
+    /// given values.
+    fn called_main(&mut self, position: usize, decl: &'a NodeDecl) {
+        let sizes = self.templates[position].iter().map(|&input| &decl.inputs[input].name);
+        let names = Vec::from_iter(decl.statics.iter().map(|it| &it.name).chain(sizes));
+        let instances = self.instances[position].clone();
+        let is_given = |name: &&Ident| self.rules.given.iter().any(|(given, _)| *given == name.name);
+        let own = names.iter().any(is_given).then(|| self.uncalled(position, decl)).flatten();
+        for (node, instance) in
+            instances.iter().filter_map(|it| Some((it.node?, it))).filter(|(it, _)| Some(*it) != own)
+        {
+            for (name, (value, is_integer)) in names.iter().zip(instance.parameters(self, position)) {
+                let range = is_integer.then(|| allowed(None));
+                self.out.stand_ins.push(StandIn { owner: Some(node), name: name.name.clone(), value, range });
+            }
+            let Some(own) = own else { continue };
+            let [other, own] =
+                self.out.program.nodes.get_disjoint_mut([node.index(), own.index()]).expect("they differ");
+            other.marked_main = false;
+            if other.name == decl.name.name {
+                std::mem::swap(&mut other.name, &mut own.name);
+            }
+        }
+        self.instances[position].sort_by_key(|it| it.node == own);
     }
 
     /// A node for `node f = g<<…>>`, so that it can be run.
@@ -68,14 +98,13 @@ impl<'a> Elaborator<'a> {
 
     /// Checks a node with values that stand in for its parameters. If it has static ones and is wrong with those, it is only
     /// said not to be checked.
-    fn uncalled(&mut self, position: usize, decl: &'a NodeDecl) {
+    fn uncalled(&mut self, position: usize, decl: &'a NodeDecl) -> Option<NodeId> {
         if let Some((_, why)) = self.unchecked.iter().find(|(other, _)| *other == position) {
             let message = format!("nothing gives `{}` its static arguments, so it is not checked", decl.name.name);
             let warning = Diagnostic::warning(decl.name.span, message);
-            return self
-                .out
-                .diagnostics
-                .push(warning.label(why.span, format!("with some that stand in: {}", why.message)));
+            self.out.diagnostics.push(warning.label(why.span, format!("with some that stand in: {}", why.message)));
+            self.out.unchecked.push(decl.name.name.clone());
+            return None;
         }
         let (stand_ins, diagnostics) = (self.out.stand_ins.len(), self.out.diagnostics.len());
         let mut chosen: Vec<Option<Value>> = vec![None; decl.inputs.len()];
@@ -94,11 +123,12 @@ impl<'a> Elaborator<'a> {
         let node = self.report(node);
         let is_made_up = self.out.stand_ins.len() > stand_ins
             || decl.statics.iter().any(|it| !matches!(it.kind, StaticKind::Const(_)));
-        self.out.stand_ins[stand_ins..].iter_mut().for_each(|(owner, ..)| *owner = node);
+        self.out.stand_ins[stand_ins..].iter_mut().for_each(|it| it.owner = node);
         if is_made_up && !decl.statics.is_empty() && !self.rules.dialect.traits().models {
             let error = self.out.diagnostics[diagnostics..].iter().find(|found| found.severity == Severity::Error);
             self.unchecked.extend(error.map(|error| (position, error.clone())));
         }
+        node
     }
 
     /// Static arguments for a declaration that is given none. To Kind 2, nothing is known of a type.
@@ -116,7 +146,11 @@ impl<'a> Elaborator<'a> {
                     let name = self.type_names.like(&name.name);
                     Actual::Type(self.abstract_type(name).into())
                 }
-                StaticKind::Type => Actual::Type(self.int().into()),
+                StaticKind::Type => {
+                    let (name, value) = (name.name.clone(), "int".to_owned());
+                    self.out.stand_ins.push(StandIn { owner: None, name, value, range: None });
+                    Actual::Type(self.int().into())
+                }
                 StaticKind::Node(..) => Actual::Missing,
             });
             scope.bind(&decl.statics[rank..=rank], &actuals[rank..]);

@@ -41,7 +41,7 @@ impl Elaborator<'_> {
     /// The arguments for the hidden inputs of `callee`.
     pub fn hidden_arguments(&self, scope: &mut Scope, callee: NodeId, span: Span) -> Res<Vec<Expr>> {
         let inputs = self.out.program[callee].vars.inputs();
-        let hidden = &inputs[inputs.len() - self.hidden[callee.index()]..];
+        let hidden = &inputs[inputs.len() - self.out.choices[callee.index()]..];
         hidden.iter().map(|input| self.hidden_input(scope, &input.ty, span)).collect()
     }
 }

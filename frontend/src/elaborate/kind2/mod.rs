@@ -2,13 +2,12 @@
 
 mod activate;
 mod bits;
+mod guards;
 mod hidden;
 mod imperative;
 mod lazy;
-mod minus;
 mod refinement;
 mod subrange;
 
 pub(super) use bits::Width;
-pub(super) use minus::binds_otherwise_in_jkind;
-pub(super) use refinement::applied_to;
+pub(super) use refinement::shifted;

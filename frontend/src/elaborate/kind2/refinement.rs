@@ -27,7 +27,7 @@ fn for_each_free(expr: &mut Expr, depth: usize, change: &impl Fn(&mut Expr, usiz
 }
 
 /// `expr` with each variable of its context from the one at `from` on counted `by` further out.
-fn shifted(mut expr: Expr, from: usize, by: isize) -> Expr {
+pub fn shifted(mut expr: Expr, from: usize, by: isize) -> Expr {
     for_each_free(&mut expr, from, &|bound, _, _| {
         if let ExprKind::Bound(level, _) = &mut bound.kind {
             *level = level.saturating_add_signed(by);
@@ -54,14 +54,26 @@ fn both(predicates: impl IntoIterator<Item = Expr>) -> Option<Expr> {
 }
 
 impl<'a> Elaborator<'a> {
-    /// The predicate of `ty`, if it has one. Subranges are no part of it.
+    /// The predicate of `ty`, if it has one. The bounds of a subrange are part of it only if they are symbolic.
     pub fn predicate(&mut self, scope: &mut Scope<'a>, ty: &TypeExpr) -> Res<Option<Expr>> {
         deeper(|| match ty {
             TypeExpr::Named(name) if let Some(declared) = scope.types.get(&name.name) => Ok(declared.predicate.clone()),
             TypeExpr::Named(name) => {
                 self.global(scope, Sort::Type, name).map_or(Ok(None), |it| self.named_predicate(&it))
             }
-            TypeExpr::Subrange(..) | TypeExpr::Bits { .. } => Ok(None),
+            TypeExpr::Bits { .. } => Ok(None),
+            TypeExpr::Subrange(low, high, span) => {
+                let mut symbolic = Vec::new();
+                for (op, bound) in [(Op::Ge, low), (Op::Le, high)] {
+                    let Some(bound) = bound else { continue };
+                    let (bound, ty) = self.single(scope, bound)?;
+                    if bound.fold(&[]).is_none() {
+                        let operands = vec![ExprKind::Bound(0, ty).at(*span), shifted(bound, 0, 1)];
+                        symbolic.push(ExprKind::Op(op, Type::Bool, operands).at(*span));
+                    }
+                }
+                Ok(both(symbolic))
+            }
             TypeExpr::Refined(name, inner, predicate) => {
                 let (first, ty) = (self.predicate(scope, inner)?, self.ty(scope, inner)?.ty);
                 scope.binders.push((name.name.clone(), Binder { ty, domain: None }));
@@ -181,9 +193,12 @@ impl<'a> Elaborator<'a> {
         }
     }
 
-    /// Checks a constant against the predicate of its type. Of a free one, that is all that is known.
+    /// Checks a constant against its type, or leaves that to a proof if its value is not known. Of a free one, the type is all
+    /// that is known.
     pub fn refine_constant(&mut self, scope: &mut Scope<'a>, decl: &ConstDecl, value: &Expr) -> Res<()> {
-        let predicate = decl.ty.as_ref().map(|ty| self.predicate(scope, ty)).transpose()?.flatten();
+        let Some(declared) = decl.ty.as_ref().map(|ty| self.refined(scope, ty)).transpose()? else { return Ok(()) };
+        let is_in_range = decl.value.is_none() || matches!(value.kind, ExprKind::Const(..));
+        let predicate = if is_in_range { declared.predicate } else { self.membership(&declared, decl.name.span) };
         let Some(expr) = predicate.map(|it| Expr { span: decl.name.span, ..applied_to(it, value) }) else {
             return Ok(());
         };
@@ -230,9 +245,13 @@ impl<'a> Elaborator<'a> {
         Ok(self.plain_call(node, captured.args, span))
     }
 
-    /// `(value : T)`, where `T` has a predicate. That is assumed of it, and so is for the caller to prove.
+    /// `(value : T)`. That it is within `T` is assumed of it, and so is for the caller to prove.
     pub fn ascribed(&mut self, scope: &mut Scope<'a>, value: Expr, ty: &TypeExpr, span: Span) -> Res<(Expr, Type)> {
         let declared = self.refined(scope, ty)?;
+        let holds = self.membership(&declared, span).and_then(|it| applied_to(it, &value).fold(&[]));
+        if holds == Some(Value::TRUE) {
+            return Ok((value, declared.ty));
+        }
         self.constrained(scope, value, declared, PropertyKind::Assume, span)
     }
 

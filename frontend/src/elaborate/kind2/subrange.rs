@@ -66,8 +66,8 @@ impl Typing<'_> {
             ExprKind::Op(Op::Neg, _, operands) => {
                 self.list(operands).remove(0).map(|it| Range { low: it.high.map(|n| -n), high: it.low.map(|n| -n) })
             }
-            ExprKind::Op(Op::Index, _, operands) => self.list(&operands[..1]).remove(0),
-            ExprKind::Op(Op::WithIndex, _, operands) => {
+            ExprKind::Op(Op::Index | Op::IndexOrLast, _, operands) => self.list(&operands[..1]).remove(0),
+            ExprKind::Op(Op::WithIndex | Op::WithIndexWithin, _, operands) => {
                 self.list(operands.iter().step_by(2)).into_iter().fold(None, joined)
             }
             ExprKind::Op(Op::Build | Op::Repeat, _, operands) => self.list(operands).into_iter().fold(None, joined),

@@ -2,10 +2,11 @@
 
 use sheen_language::lustre::PropertyKind;
 
-use super::{KIND2, NOT_VELUS, Parse, Parser};
+use super::{KIND2, Parse, Parser, V6_KIND2};
 use crate::Diagnostic;
+use crate::syntax::annotation::Annotation;
 use crate::syntax::ast::*;
-use crate::syntax::lexer::{Annotation, Kind};
+use crate::syntax::lexer::Kind;
 
 /// The words that end a list of blocks.
 const CLOSERS: [&str; 12] =
@@ -83,7 +84,7 @@ impl Parser<'_, '_> {
                 let index = parser.ahead(1).text;
                 let by_index = parser.at("[") && parser.is_name(1) && parser.ahead(2).text == "]";
                 let constant = parser.globals.contains(index) || parser.variables.contains(index);
-                parser.only(if by_index && !constant { KIND2 } else { NOT_VELUS });
+                parser.only(if by_index && !constant { KIND2 } else { V6_KIND2 });
                 parser.out.index_may_shadow |= by_index && constant;
                 selectors.push(parser.selector()?);
             }

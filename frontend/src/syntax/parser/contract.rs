@@ -2,9 +2,10 @@
 
 use sheen_language::lustre::PropertyKind;
 
-use super::{KIND2, Parse, Parser};
+use super::{KIND2, NOT_JKIND, Parse, Parser};
+use crate::syntax::annotation::Annotation;
 use crate::syntax::ast::*;
-use crate::syntax::lexer::{Annotation, Kind};
+use crate::syntax::lexer::Kind;
 
 impl Parser<'_, '_> {
     /// A keyword, perhaps a name in quotes, and an expression.
@@ -46,12 +47,30 @@ impl Parser<'_, '_> {
         if self.eat_of("con", KIND2) {
             self.clauses(clauses)?;
             self.expect("noc")?;
-        } else if self.peek().kind == Kind::Annotation(Annotation::Contract) {
-            self.advance();
-            self.out.annotated = true;
+        }
+        while let Kind::Annotation(annotation @ (Annotation::Contract | Annotation::Clauses)) = self.peek().kind {
+            let span = self.advance().span;
+            if annotation == Annotation::Contract {
+                self.out.has_contract = true;
+                self.only(NOT_JKIND);
+            } else {
+                self.out.clauses.get_or_insert(span);
+                self.eat("contract");
+            }
             self.clauses(clauses)?;
             self.close_annotation()?;
         }
+        Ok(())
+    }
+
+    /// A contract before its node, where the first versions of LustreC have it.
+    pub(super) fn leading_contract(&mut self) -> Parse<()> {
+        let mut clauses = Vec::new();
+        self.contract(&mut clauses)?;
+        if !matches!(self.peek().text, "node" | "function") {
+            return Err(self.expected("the node that this contract is of"));
+        }
+        self.leading = clauses;
         Ok(())
     }
 
@@ -73,8 +92,8 @@ impl Parser<'_, '_> {
                     clauses.extend(self.constants(false)?.into_iter().map(Clause::Const));
                     continue;
                 }
-                "assume" => Clause::Property(self.property(PropertyKind::Assume)?),
-                "guarantee" => Clause::Property(self.property(PropertyKind::Guarantee)?),
+                "assume" | "requires" => Clause::Property(self.property(PropertyKind::Assume)?),
+                "guarantee" | "ensures" => Clause::Property(self.property(PropertyKind::Guarantee)?),
                 "var" => {
                     self.advance();
                     let ghosts = self.separated(",", Self::var_group)?.concat();

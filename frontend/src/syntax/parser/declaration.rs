@@ -2,10 +2,11 @@
 
 use sheen_language::Dialect;
 
-use super::{KIND2, NOT_VELUS, Parse, Parser, V6, VELUS};
+use super::{KIND2, NOT_JKIND, NOT_VELUS, Parse, Parser, V6, VELUS};
 use crate::Diagnostic;
+use crate::syntax::annotation::Annotation;
 use crate::syntax::ast::*;
-use crate::syntax::lexer::{Annotation, Kind};
+use crate::syntax::lexer::Kind;
 
 impl Parser<'_, '_> {
     pub(super) fn file(&mut self) {
@@ -42,7 +43,8 @@ impl Parser<'_, '_> {
                 self.out.file.contracts.push(contract);
             }
             "include" => {
-                self.eat_of("include", NOT_VELUS);
+                self.advance();
+                self.only_beyond_jkind(NOT_VELUS);
                 let span = self.peek().span;
                 let name = self.string().ok_or_else(|| self.expected("a file name in double quotes"))?;
                 self.out.includes.push(Ident { name, span });
@@ -56,6 +58,7 @@ impl Parser<'_, '_> {
                 return Err(Box::new(self.expected("`node`, `function`, `type` or `const`").help(help)));
             }
             "external" => self.external()?,
+            _ if self.peek().kind == Kind::Annotation(Annotation::Clauses) => self.leading_contract()?,
             _ if matches!(self.peek().kind, Kind::Annotation(_)) => {
                 return Err(Box::new(self.expected("a declaration").help("this annotation belongs inside a node")));
             }
@@ -130,6 +133,7 @@ impl Parser<'_, '_> {
         if self.at("=") {
             return self.alias(node);
         }
+        node.contract = std::mem::take(&mut self.leading);
         self.contract(&mut node.contract)?;
         if imported || (function && !self.body_follows()) {
             self.only(NOT_VELUS);
@@ -156,6 +160,7 @@ impl Parser<'_, '_> {
             }
             let item = match self.peek().kind {
                 Kind::Annotation(Annotation::Main) => self.main_mark().map(|marked| node.marked_main |= marked),
+                Kind::Annotation(Annotation::Names) => self.names_mark(),
                 _ => self.item(&mut items),
             };
             match item {
@@ -212,7 +217,10 @@ impl Parser<'_, '_> {
             self.depth -= 1;
             group
         } else {
-            let constant = self.is_name(1) && self.eat_of("const", NOT_VELUS);
+            let constant = self.is_name(1) && self.eat("const");
+            if constant {
+                self.only_beyond_jkind(NOT_VELUS);
+            }
             if self.at("last") && self.is_name(1) {
                 let error = Diagnostic::error(self.peek().span, "`last` is not part of a declaration");
                 return Err(Box::new(error.help("give the first value among the equations: `last x = 0;`")));
@@ -264,9 +272,11 @@ impl Parser<'_, '_> {
     pub(super) fn sampling(&mut self) -> Parse<Test> {
         let keyword = self.advance();
         let fused = matches!(keyword.text, "whenot" | "onot");
-        if fused {
-            self.only(VELUS);
-        }
+        self.only(match keyword.text {
+            "whenot" => &[Dialect::Velus, Dialect::Lustrec],
+            "onot" => VELUS,
+            _ => NOT_JKIND,
+        });
         let negated = fused || self.eat("not");
         let named = |parser: &mut Self| {
             parser
@@ -288,6 +298,21 @@ impl Parser<'_, '_> {
             return Err(Box::new(self.expected("`)`").help("a clock tests a variable: name the condition")));
         }
         Ok(Test { var, constructor, in_full: keyword.text.starts_with("on") })
+    }
+
+    /// `--%IVC a, b;` or `--%REALIZABLE a, b;`.
+    fn names_mark(&mut self) -> Parse<()> {
+        self.advance();
+        while !self.eat(";") {
+            self.name("a variable")?;
+            while self.at(".") || self.at("[") {
+                self.selector()?;
+            }
+            if !self.at(";") {
+                self.expect(",")?;
+            }
+        }
+        Ok(())
     }
 
     /// `--%MAIN` in any of its spellings; false for `--!MAIN: false`.

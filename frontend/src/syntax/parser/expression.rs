@@ -4,10 +4,11 @@ use sheen_language::lustre::LoopKind;
 use sheen_language::precedence::Class;
 use sheen_language::{Dialect, Op};
 
-use super::{KIND2, NOT_KIND2, NOT_VELUS, Parse, Parser, Tools, V6, VELUS};
+use super::{CHECKERS, KIND2, NOT_JKIND, NOT_LUSTREC, NOT_VELUS, Parse, Parser, Tools, V6, V6_KIND2, VELUS};
 use crate::syntax::ast::*;
 
 const ALL: Tools = &super::GUESSED;
+const BARS: Tools = &[Dialect::Kind2, Dialect::Lustrec];
 
 /// The binary operator that is spelled `text`, how it binds, and which tools spell it so.
 pub(crate) fn binary(text: &str) -> Option<(Op, Class, Tools)> {
@@ -31,15 +32,15 @@ pub(crate) fn binary(text: &str) -> Option<(Op, Class, Tools)> {
         "xor" => (Op::Xor, Class::Xor, ALL),
         "=>" => (Op::Implies, Class::Implies, NOT_VELUS),
         "land" => (Op::And, Class::BitAnd, VELUS),
-        "&&" => (Op::And, Class::BitAnd, KIND2),
+        "&&" => (Op::And, Class::BitAnd, BARS),
         "lor" => (Op::Or, Class::BitOr, VELUS),
-        "||" => (Op::Or, Class::BitOr, KIND2),
+        "||" => (Op::Or, Class::BitOr, BARS),
         "lxor" => (Op::Xor, Class::Xor, VELUS),
         "lsl" => (Op::Shl, Class::Shift, VELUS),
         "lsh" => (Op::Shl, Class::Shift, KIND2),
         "lsr" => (Op::Shr, Class::Shift, VELUS),
         "rsh" => (Op::Shr, Class::Shift, KIND2),
-        "|" => (Op::Concat, Class::Concat, NOT_VELUS),
+        "|" => (Op::Concat, Class::Concat, V6_KIND2),
         _ => return None,
     })
 }
@@ -71,12 +72,12 @@ impl Parser<'_, '_> {
             ";" | ")" | "," => return None,
             "|" if self.nesting > 0 && self.ahead(2).text == "do" => return None,
             "->" => (Class::Arrow, ALL),
-            "fby" => (Class::Fby, NOT_KIND2),
-            "when" | "whenot" => (Class::When, ALL),
-            "^" => (Class::Repeat, NOT_VELUS),
+            "fby" => (Class::Fby, &[Dialect::Velus, Dialect::V6, Dialect::Lustrec]),
+            "when" | "whenot" => (Class::When, NOT_JKIND),
+            "^" => (Class::Repeat, &[Dialect::V6, Dialect::Kind2, Dialect::Lustrec]),
             "[" => (Class::Index, NOT_VELUS),
-            "." => (Class::Field, NOT_VELUS),
-            "{" => (Class::Index, KIND2),
+            "." => (Class::Field, &[Dialect::V6, Dialect::Kind2, Dialect::Jkind]),
+            "{" => (Class::Index, CHECKERS),
             "==>" => (Class::Implies, KIND2),
             "**" => (Class::Power, V6),
             "++" => (Class::BitOr, KIND2),
@@ -108,6 +109,7 @@ impl Parser<'_, '_> {
                 if operator.name == "!=" {
                     self.claim(Dialect::Lustrec);
                 }
+                self.out.has_bars |= matches!(operator.name.as_str(), "&&" | "||");
                 let right = self.operand(class)?;
                 match binary(&operator.name) {
                     Some((op, ..)) => ExprKind::Op(op, operator, vec![left, right]),
@@ -137,6 +139,7 @@ impl Parser<'_, '_> {
 
     fn rest_of_selector(&mut self, first: Expr) -> Parse<Selector> {
         let selector = if self.eat("..") {
+            self.only_beyond_jkind(NOT_LUSTREC);
             Selector::Slice(first, self.expr()?, self.eat_of("step", V6).then(|| self.expr()).transpose()?)
         } else {
             Selector::Index(first)
@@ -160,7 +163,7 @@ impl Parser<'_, '_> {
             if closer == "]" && !self.at(":=") {
                 return Ok(ExprKind::Select(whole, self.rest_of_selector(key)?).at(self.since(start)));
             }
-            self.only(KIND2);
+            self.only(CHECKERS);
             self.expect(":=")?;
             self.reach(self.deepest + 1)?;
             let new = self.expr()?;
@@ -204,7 +207,7 @@ impl Parser<'_, '_> {
                 if start.text == "pre" { ExprKind::Pre(operand) } else { ExprKind::Current(operand) }
             }
             "int" | "real" | "int8" | "int16" | "int32" | "int64" | "uint8" | "uint16" | "uint32" | "uint64" => {
-                self.only(NOT_VELUS);
+                self.only(if start.text == "real" { &[Dialect::V6, Dialect::Kind2, Dialect::Jkind] } else { V6_KIND2 });
                 self.note_type_name();
                 let ty = TypeExpr::Named(self.ident());
                 ExprKind::Cast(self.operand(Class::Cast)?, ty)
@@ -236,7 +239,7 @@ impl Parser<'_, '_> {
 
     /// `when e on c`, or `when c then a else b`.
     fn when_on(&mut self) -> Parse<ExprKind> {
-        self.eat_of("when", NOT_VELUS);
+        self.eat_of("when", V6_KIND2);
         let sampled = self.expr()?;
         match self.peek().text {
             "on" | "onot" => Ok(ExprKind::When(sampled, self.sampling()?)),

@@ -16,7 +16,7 @@ impl Parser<'_, '_> {
                 self.expect("then")?;
                 let then = self.blocks()?;
                 let otherwise = if self.eat("else") { self.blocks()? } else { Vec::new() };
-                self.expect("end").map(|()| Block::either(condition, then, otherwise))
+                self.expect("end").map(|()| Block::When(condition, then, otherwise))
             }
             "cond" => self.cond_block(),
             _ => self.frame(),
@@ -42,10 +42,10 @@ impl Parser<'_, '_> {
         self.expect(":")?;
         let then = self.blocks()?;
         if self.at("|") {
-            return Ok(Block::either(condition, then, vec![self.chained(Self::cond_block)?]));
+            return Ok(Block::When(condition, then, vec![self.chained(Self::cond_block)?]));
         }
         let otherwise = if self.eat("otherwise") { self.expect(":").and_then(|()| self.blocks())? } else { Vec::new() };
-        self.expect("end").map(|()| Block::either(condition, then, otherwise))
+        self.expect("end").map(|()| Block::When(condition, then, otherwise))
     }
 
     /// The rest of a chain of conditions, which is a block within the first.

@@ -17,11 +17,12 @@ mod statics;
 mod types;
 
 use rustc_hash::FxHashSet;
-use sheen_language::{Dialect, Span, limits};
+use sheen_language::Dialect::{self, Jkind, Kind2, Lustrec, Velus};
+use sheen_language::{Span, limits};
 
 pub(crate) use expression::binary;
 
-use super::ast::{File, Ident, Module};
+use super::ast::{Clause, File, Ident, Module};
 use super::lexer::{Kind, Token};
 use crate::Diagnostic;
 
@@ -32,16 +33,19 @@ const RESERVED: [&str; 19] = [
 ];
 
 /// The dialects among which the constructs of a file choose, in order of preference.
-pub(crate) const GUESSED: [Dialect; 3] = [Dialect::Velus, Dialect::V6, Dialect::Kind2];
+pub(crate) const GUESSED: [Dialect; 5] = [Velus, Dialect::V6, Kind2, Lustrec, Jkind];
 
 /// Which of their own tools have a construct.
 type Tools = &'static [Dialect];
-const VELUS: Tools = &[Dialect::Velus];
+const VELUS: Tools = &[Velus];
 const V6: Tools = &[Dialect::V6];
-const KIND2: Tools = &[Dialect::Kind2];
-const NOT_VELUS: Tools = &[Dialect::V6, Dialect::Kind2];
-const NOT_V6: Tools = &[Dialect::Velus, Dialect::Kind2];
-const NOT_KIND2: Tools = &[Dialect::Velus, Dialect::V6];
+const KIND2: Tools = &[Kind2];
+const CHECKERS: Tools = &[Kind2, Jkind];
+const V6_KIND2: Tools = &[Dialect::V6, Kind2];
+const VELUS_KIND2: Tools = &[Velus, Kind2];
+const NOT_VELUS: Tools = &[Dialect::V6, Kind2, Lustrec, Jkind];
+const NOT_JKIND: Tools = &[Velus, Dialect::V6, Kind2, Lustrec];
+const NOT_LUSTREC: Tools = &[Velus, Dialect::V6, Kind2, Jkind];
 
 /// What the files of a program come to.
 #[derive(Default)]
@@ -58,8 +62,14 @@ pub(crate) struct Parsed {
     pub claimed: Option<Dialect>,
     /// For each of [`GUESSED`], how many constructs were met that its tool lacks.
     pub foreign: [usize; GUESSED.len()],
-    /// Whether there are properties or contracts in comments, which only Kind 2 reads.
+    /// Whether there are properties in comments, which only the model checkers read.
     pub annotated: bool,
+    /// Whether there is a `(*@contract`, which LustreC reads too.
+    pub has_contract: bool,
+    /// The first comment that is a contract to LustreC alone.
+    pub clauses: Option<Span>,
+    /// Whether there is a `&&` or a `||`: on booleans in LustreC, and on machine integers in Kind 2.
+    pub has_bars: bool,
     /// Whether an equation defines `a[k]` for a declared `k`: one element in V6, and all of them in Kind 2.
     pub index_may_shadow: bool,
 }
@@ -84,6 +94,8 @@ struct Parser<'a, 's> {
     nodes: FxHashSet<&'s str>,
     /// Where the bodies begin that are only a comment which names their code.
     stubs: Vec<u32>,
+    /// The contract that stands before the next node.
+    leading: Vec<Clause>,
     /// Its constants and constructors, so far.
     globals: FxHashSet<&'s str>,
     /// The variables of the node being read.
@@ -122,7 +134,7 @@ pub(crate) fn parse<'s>(
 
 impl<'a, 's> Parser<'a, 's> {
     fn new(tokens: &'a [Token<'s>], dialect: Dialect, is_interface: bool, out: &'a mut Parsed) -> Self {
-        let (nodes, stubs, globals, variables) = Default::default();
+        let (nodes, stubs, leading, globals, variables) = Default::default();
         let (position, depth, deepest, nesting, resets, is_half_closed) = Default::default();
         Parser {
             tokens,
@@ -131,6 +143,7 @@ impl<'a, 's> Parser<'a, 's> {
             out,
             nodes,
             stubs,
+            leading,
             globals,
             variables,
             depth,
@@ -218,9 +231,15 @@ impl<'a, 's> Parser<'a, 's> {
         }
     }
 
+    /// Notes a construct that only `tools` have, and that JKind lacks.
+    fn only_beyond_jkind(&mut self, tools: Tools) {
+        self.only(tools);
+        self.only(NOT_JKIND);
+    }
+
     /// Notes a construct that settles the dialect. That of LustreC prevails, for it has much of Kind 2.
     fn claim(&mut self, dialect: Dialect) {
-        if self.out.claimed != Some(Dialect::Lustrec) {
+        if self.out.claimed != Some(Lustrec) {
             self.out.claimed = Some(dialect);
         }
     }

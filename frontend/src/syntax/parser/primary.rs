@@ -2,7 +2,7 @@
 
 use sheen_language::{Dialect, Op};
 
-use super::{KIND2, NOT_KIND2, NOT_V6, NOT_VELUS, Parse, Parser, V6, VELUS};
+use super::{CHECKERS, KIND2, NOT_JKIND, NOT_LUSTREC, NOT_VELUS, Parse, Parser, V6, VELUS, VELUS_KIND2};
 use crate::syntax::ast::*;
 use crate::syntax::lexer::Kind;
 
@@ -31,14 +31,14 @@ impl Parser<'_, '_> {
                 ExprKind::Mode(self.separated("::", |parser| parser.name("the name of a mode"))?)
             }
             "{" => return self.refuse("maps and sets; a tuple is written `'(a, b)`"),
-            "#" => self.builtin(Op::AtMostOne, NOT_KIND2)?,
+            "#" => self.builtin(Op::AtMostOne, &[Dialect::Velus, Dialect::V6])?,
             _ if !self.is_name(0) => return Err(self.expected("an expression")),
             "merge" if !declared => self.merge()?,
             "case" if !declared => self.case()?,
             "nor" if !declared && next == "(" => self.builtin(Op::Nor, V6)?,
             // To LustreC, it is a function of a library.
             "floor" if !declared && next == "(" && self.dialect != Dialect::Lustrec => {
-                self.builtin(Op::Floor, KIND2)?
+                self.builtin(Op::Floor, CHECKERS)?
             }
             "condact" if !declared && next == "(" => self.condact()?,
             "any" | "choose" if !declared && matches!(next, "{" | "@") => self.choice()?,
@@ -82,7 +82,7 @@ impl Parser<'_, '_> {
         let text = self.advance().text;
         let hex = text.starts_with("0x") || text.starts_with("0X");
         if hex {
-            self.only(NOT_V6);
+            self.only(VELUS_KIND2);
         }
         if text.ends_with(['u', 'U', 'l', 'L']) || (!hex && text.ends_with(['f', 'F'])) {
             self.only(VELUS);
@@ -120,7 +120,7 @@ impl Parser<'_, '_> {
         }
         self.advance();
         let mut list = self.separated(",", Self::expr)?;
-        let cast = (list.len() == 1 && self.eat_of(":", NOT_V6)).then(|| self.type_expr()).transpose()?;
+        let cast = (list.len() == 1 && self.eat_of(":", VELUS_KIND2)).then(|| self.type_expr()).transpose()?;
         self.expect(")")?;
         let span = self.since(start);
         Ok(match cast {
@@ -139,7 +139,7 @@ impl Parser<'_, '_> {
 
     /// `f` or `(restart f every r)`.
     fn restarted(&mut self) -> Parse<Call> {
-        let restarts = self.eat_of("(", NOT_V6);
+        let restarts = self.eat_of("(", VELUS_KIND2);
         if restarts {
             self.expect("restart")?;
         }
@@ -175,7 +175,7 @@ impl Parser<'_, '_> {
 
     /// `condact(c, f(args), defaults)`.
     fn condact(&mut self) -> Parse<ExprKind> {
-        self.only(KIND2);
+        self.only(CHECKERS);
         self.position += 2;
         let condition = self.expr()?;
         self.expect(",")?;
@@ -188,6 +188,7 @@ impl Parser<'_, '_> {
 
     fn record(&mut self, ty: TypeExpr) -> Parse<ExprKind> {
         self.only(NOT_VELUS);
+        self.only(NOT_LUSTREC);
         self.advance();
         let base = (self.ahead(1).text == "with").then(|| {
             let base = self.ident();
@@ -226,8 +227,9 @@ impl Parser<'_, '_> {
     }
 
     fn merge(&mut self) -> Parse<ExprKind> {
+        self.only(NOT_JKIND);
         let keyword = self.advance().span;
-        let enclosed = self.eat_of("(", NOT_V6);
+        let enclosed = self.eat_of("(", VELUS_KIND2);
         let var =
             self.name("a variable").map_err(|error| error.help("`merge` tests a variable: name the condition"))?;
         let (then, otherwise) = if enclosed {

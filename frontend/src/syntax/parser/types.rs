@@ -3,7 +3,7 @@
 use sheen_language::Dialect;
 use sheen_language::precedence::{ATOM, Class};
 
-use super::{KIND2, NOT_VELUS, Parse, Parser, V6, VELUS};
+use super::{CHECKERS, KIND2, NOT_JKIND, NOT_VELUS, Parse, Parser, V6, V6_KIND2, VELUS};
 use crate::syntax::ast::*;
 
 impl Parser<'_, '_> {
@@ -15,7 +15,7 @@ impl Parser<'_, '_> {
             let parameters = self.type_parameters()?;
             let definition = match self.at(";") {
                 true => {
-                    self.only(NOT_VELUS);
+                    self.only(V6_KIND2);
                     TypeDefinition::Abstract
                 }
                 false => self.expect("=").and_then(|()| self.type_definition())?,
@@ -69,6 +69,7 @@ impl Parser<'_, '_> {
         let mut ty = self.simple_type()?;
         loop {
             let size = if self.eat_of("^", NOT_VELUS) {
+                self.only(NOT_JKIND);
                 let (start, size) = (self.position, self.expr_from(ATOM)?);
                 // V6 takes `bool^n+1`.
                 if matches!(self.peek().text, "+" | "-" | "*") {
@@ -78,7 +79,7 @@ impl Parser<'_, '_> {
                 } else {
                     size
                 }
-            } else if self.eat_of("[", KIND2) {
+            } else if self.eat_of("[", CHECKERS) {
                 let size = self.expr()?;
                 self.expect("]")?;
                 size
@@ -98,7 +99,7 @@ impl Parser<'_, '_> {
         let start = self.peek();
         match (start.text, self.ahead(1).text) {
             ("subrange", "[") => {
-                self.only(KIND2);
+                self.only(CHECKERS);
                 self.position += 2;
                 let mut bound = |closer| {
                     let bound = (!self.eat("*")).then(|| self.expr().map(Box::new)).transpose()?;
@@ -134,7 +135,7 @@ impl Parser<'_, '_> {
         let declared = |parser: &Self| parser.out.file.types.iter().any(|decl| decl.name.name == word);
         match word {
             "int8" | "int16" | "int32" | "int64" | "uint8" | "uint16" | "uint32" | "uint64" if !declared(self) => {
-                self.only(super::NOT_V6);
+                self.only(super::VELUS_KIND2);
             }
             "uint" | "float" | "double" | "float32" | "float64" if !declared(self) => self.only(VELUS),
             _ => {}

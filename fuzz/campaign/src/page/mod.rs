@@ -5,9 +5,11 @@ mod waveform;
 use std::fmt::Display;
 
 use sheen_case::Case;
+use sheen_files::Kind;
 use sheen_harness::{Coverage, Exhibit, Finding};
 use sheen_language::{counted, put};
 use sheen_trace::History;
+use sheen_verdict::{Status, Verdict};
 
 use crate::{CampaignReport, KnownSummary, StoredFinding};
 
@@ -20,9 +22,15 @@ pub fn escaped(text: impl Display) -> String {
     marks.iter().fold(text.to_string(), |text, (mark, entity)| text.replace(*mark, entity))
 }
 
-fn document(title: &str, findings: usize, body: &str) -> String {
-    let verdict = if findings == 0 { "no findings".to_owned() } else { counted(findings, "finding") };
-    framed(title, &verdict, findings == 0, body)
+fn document(title: &str, verdict: &Verdict, body: &str) -> String {
+    let words = match (verdict.headline(), verdict.status()) {
+        (line, _) if !line.is_empty() => line,
+        (_, Status::Fine) => "no findings".to_owned(),
+        (_, Status::Finding) => counted(verdict.tally.failed(), "finding"),
+        _ => "no verdict".to_owned(),
+    };
+    let grounds = verdict.grounds().into_iter().map(|line| format!("<p class=\"remark\">{}</p>\n", escaped(line)));
+    framed(title, &words, verdict.status() == Status::Fine, &(String::from_iter(grounds) + body))
 }
 
 /// A whole page around `body`.
@@ -37,10 +45,9 @@ pub fn framed(title: &str, verdict: &str, is_good: bool, body: &str) -> String {
     )
 }
 
-/// Whether `text` is a page that Sheen wrote.
-pub fn is_page(text: &str) -> bool {
-    text.contains("<title>Sheen") && text.contains("<span class=\"verdict ")
-}
+/// What these pages are, as files.
+pub const KIND: Kind =
+    Kind::signed("a page", |text| text.contains("<title>Sheen") && text.contains("<span class=\"verdict "));
 
 /// A row of numbers, each with its label.
 pub fn figures(figures: &[(String, &str)]) -> String {
@@ -126,18 +133,24 @@ pub(crate) fn of_campaign(report: &CampaignReport) -> String {
             .map(|it| format!("<li>{}: {} ({})</li>\n", escaped(&it.path), escaped(&it.kind), state(it)));
         put!(body, "<section>\n<h2>Known findings</h2>\n<ol>\n{}</ol>\n</section>\n", items.collect::<String>());
     }
-    document("Sheen campaign", report.findings.len(), &(body + &coverage(&report.coverage)))
+    document("Sheen campaign", &report.verdict(), &(body + &coverage(&report.coverage)))
 }
 
-/// The page of one case: the lines of its `verdicts`, and its findings; or without any, what the reference gives.
-pub fn of_case(title: &str, case: &Case, verdicts: &str, seconds: f64, findings: &[Finding]) -> String {
+/// The page of one case: a line for each of its `stages`, and its findings; or without any, what the reference gives.
+pub fn of_case(
+    title: &str,
+    case: &Case,
+    (stages, verdict): (&str, &Verdict),
+    seconds: f64,
+    findings: &[Finding],
+) -> String {
     let history = History::record(&case.program, &case.inputs);
     let mut body = figures(&[
         (case.equations().to_string(), "equations"),
         (history.trace.ticks().to_string(), "ticks"),
         (format!("{seconds:.2}"), "seconds"),
     ]);
-    body += &listing("Stages", verdicts);
+    body += &listing("Stages", stages);
     for (number, found) in (1..).zip(findings) {
         let size = format!(
             "{} and {}",
@@ -152,5 +165,5 @@ pub fn of_case(title: &str, case: &Case, verdicts: &str, seconds: f64, findings:
             &waveform::figure(&Exhibit { traces: [case.inputs_csv(), outputs, String::new()], ..Exhibit::default() });
         body += &listing("The program", &case.program.to_string());
     }
-    document(title, findings.len(), &(body + &coverage(&Coverage::of(case, &history))))
+    document(title, verdict, &(body + &coverage(&Coverage::of(case, &history))))
 }

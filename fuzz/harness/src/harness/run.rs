@@ -104,6 +104,7 @@ impl Run<'_> {
             (Code::Blocks(_), Code::Lustre(new)) => {
                 if is_changed {
                     oracle.follow(new)?;
+                    theorems::nil_is_kept(&oracle.main, &oracle.expected, &oracle.history.trace)?;
                 }
                 theorems::clocks_are_aligned(new, &oracle.history)
             }

@@ -112,6 +112,11 @@ pub fn refines_reference(node: &Node, expected: &Trace, actual: &Trace, stuck: O
     stuck.map_or(Ok(()), |stuck| Err(Failure::stuck("refines_reference", stuck, actual.ticks())))
 }
 
+/// Once its blocks are removed, a program is undefined wherever it was. The prover, the monitors and coverage rely on that.
+pub fn nil_is_kept(node: &Node, expected: &Trace, actual: &Trace) -> Holds {
+    Failure::compare("nil_is_kept", (&node.name, &node.vars), [expected, actual], |ours, theirs| theirs.refines(ours))
+}
+
 /// The schedule defines each variable before it is read, reads each state before it is updated, and resets each
 /// instance before its step.
 pub fn schedule_is_valid(program: &stc::Program) -> Holds {

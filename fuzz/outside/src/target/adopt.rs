@@ -33,6 +33,16 @@ impl Target {
         self.takes.has(Feature::Singles) && !self.takes.has(Feature::Reals)
     }
 
+    /// The features of `program` that the tool does not take, and that Sheen's own passes therefore take out first.
+    pub fn compiled_away(&self, program: &blocks::Program) -> Result<Vec<String>, Error> {
+        let adopted = self.adopt(program)?;
+        let mut features = self.lacks_written(&adopted);
+        if program.as_lustre().is_none() && adopted.as_lustre().is_some() {
+            features.insert(0, Feature::Blocks);
+        }
+        Ok(features.iter().map(Feature::to_string).collect())
+    }
+
     /// The program with the same operators, bound in the same way, on the numbers that the tool has. It has no
     /// properties and no subranges.
     pub fn adopt(&self, program: &blocks::Program) -> Result<blocks::Program, Error> {

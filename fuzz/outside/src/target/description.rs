@@ -42,6 +42,7 @@ pub(super) struct Description {
     #[allow(dead_code, reason = "it is read before the rest, since it decides what the rest may be")]
     version: u64,
     pub name: Spanned<String>,
+    pub reads: Option<Parsed<Dialect>>,
     pub takes: Vec<Spanned<String>>,
     #[serde(default)]
     pub plain_interface: bool,

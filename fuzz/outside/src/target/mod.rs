@@ -15,6 +15,7 @@ mod tool;
 mod trial;
 mod union;
 mod variant;
+mod written;
 
 use std::path::{Path, PathBuf};
 
@@ -35,6 +36,7 @@ use names::{Names, Sort};
 
 pub use description::USUAL;
 pub use tool::Tool;
+pub use written::Written;
 
 /// The targets that come with Sheen.
 const BUILT_IN: [(&str, &str); 4] = [
@@ -122,6 +124,11 @@ impl Target {
         self.description.dialect()
     }
 
+    /// The dialect whose files it reads as they are, if its file says so.
+    pub fn reads(&self) -> Option<Dialect> {
+        self.description.reads.as_ref().map(|it| it.0)
+    }
+
     /// Its numbers.
     pub fn numbers(&self) -> Numbers {
         self.description.numbers()
@@ -153,13 +160,7 @@ impl Target {
 
     /// What the main node needs, without properties. It keeps its blocks only if the tool takes all of it.
     fn essence(&self, program: &blocks::Program) -> blocks::Program {
-        let stripped = |program: &Program, mut blocks: Vec<Vec<Block>>| {
-            for blocks in &mut blocks {
-                blocks::for_each_list(blocks, &mut |list| list.retain(|it| !matches!(it, Block::Property(_))));
-            }
-            blocks::Program { outline: lower::without_specifications(program), blocks }.rooted_at(program.main)
-        };
-        let kept = stripped(&program.outline, program.blocks.clone());
+        let kept = stripped(program);
         if kept.as_lustre().is_some() || self.lacks_written(&kept).is_empty() {
             return kept;
         }
@@ -172,6 +173,15 @@ impl Target {
         (!self.description.plain_interface || interface.iter().all(|var| is_plain(&var.ty)))
             && (self.description.spelling("statics").is_none()
                 || interface.iter().all(|var| var.role != Role::Parameter))
+    }
+
+    fn refusal(&self, what: &str) -> Error {
+        Error::Impossible(format!("the target `{}` does not take {what}", self.name()))
+    }
+
+    fn check_interface(&self, program: &Program) -> Result<(), Error> {
+        let what = "a main node with inputs or outputs other than streams of booleans and numbers";
+        if self.takes_interface(program) { Ok(()) } else { Err(self.refusal(what)) }
     }
 
     /// Case number `index` of a campaign with this `seed`: one that the tool takes, and that is defined throughout.
@@ -229,13 +239,10 @@ impl Target {
     }
 
     fn spelled(&self, program: &blocks::Program, has_synonyms: bool) -> Result<String, Error> {
-        let refusal = |why: String| Err(Error::Impossible(format!("the target `{}` does not take {why}", self.name())));
         let (description, mut names) = (&self.description, Names::of(&self.description, &program.outline));
         let mut program = self.essence(program);
         sheen_backend::runnable(&remove(&program)).map_err(Error::Impossible)?;
-        if !self.takes_interface(&program.outline) {
-            return refusal("a main node with inputs or outputs other than streams of booleans and numbers".to_owned());
-        }
+        self.check_interface(&program.outline)?;
         let lacked = self.lacks_written(&program);
         for pass in [lower::run, unnest::run] {
             if !self.lacks_written(&program).is_empty() {
@@ -243,7 +250,7 @@ impl Target {
             }
         }
         if !self.lacks_written(&program).is_empty() {
-            return refusal(format!("what this program has: {}", join(lacked, ", ")));
+            return Err(self.refusal(&format!("what this program has: {}", join(lacked, ", "))));
         }
         if description.spelling("restart-equation").is_some() {
             program = adapt::restarts_alone(program);
@@ -269,6 +276,15 @@ impl Target {
         self.description
             .write_inputs(&Names::of(&self.description, &case.program.outline).interface(case.vars()), &case.inputs)
     }
+}
+
+/// What the main node of `program` needs, without properties.
+fn stripped(program: &blocks::Program) -> blocks::Program {
+    let mut blocks = program.blocks.clone();
+    for blocks in &mut blocks {
+        blocks::for_each_list(blocks, &mut |list| list.retain(|it| !matches!(it, Block::Property(_))));
+    }
+    blocks::Program { outline: lower::without_specifications(&program.outline), blocks }.rooted_at(program.outline.main)
 }
 
 /// The error for a mistake in `text`, which is that of the target at `path`.

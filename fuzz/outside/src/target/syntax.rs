@@ -97,8 +97,8 @@ const OPERATORS: &[(&str, &[Op])] = &[
     ("le", &[Op::Le]),
     ("gt", &[Op::Gt]),
     ("ge", &[Op::Ge]),
-    ("index", &[Op::Index]),
-    ("with-index", &[Op::WithIndex]),
+    ("index", &[Op::Index, Op::IndexOrLast]),
+    ("with-index", &[Op::WithIndex, Op::WithIndexWithin]),
     ("concat", &[Op::Concat]),
 ];
 

@@ -2,6 +2,7 @@
 
 use std::ffi::OsString;
 use std::process::Command;
+use std::sync::Arc;
 use std::time::Duration;
 
 use sheen_backend::{Code, Stage};
@@ -16,11 +17,11 @@ use sheen_mutate::Breach;
 use sheen_semantics::Reference;
 use sheen_trace::Trace;
 
-use super::Target;
 use super::description::{Place, USUAL};
 use super::exchange::SURPLUS;
 use super::trial::Trial;
 use super::variant::Way;
+use super::{Target, Written};
 use crate::complaint::{CRASHED, REFUSED, Step};
 use crate::trivial::Vetted;
 use crate::{COMMAND_TIME, Reader};
@@ -34,6 +35,8 @@ pub struct Tool {
     /// How long a command may take.
     limit: Duration,
     vetted: Vetted,
+    /// The one program that it is given as that was written.
+    pub written: Option<Arc<Written>>,
 }
 
 impl Tool {
@@ -53,6 +56,7 @@ impl Tool {
             is_sanitized: sanitize,
             limit: limit.or(own).unwrap_or(COMMAND_TIME),
             vetted: Vetted::default(),
+            written: None,
         })
     }
 
@@ -96,7 +100,13 @@ impl Tool {
     }
 
     pub(super) fn trial<'t>(&'t self, way: &'t Way, program: &Program, inputs: &Trace) -> Result<Trial<'t>, Error> {
-        Trial::new(&self.target, way, self.limit, program, inputs)
+        Trial::new(
+            &self.target,
+            way,
+            self.limit,
+            (program, self.written.as_deref().filter(|it| it.program == *program)),
+            inputs,
+        )
     }
 
     /// The way in which a campaign runs the case with this seed: the usual one for half of them, and else a variant.

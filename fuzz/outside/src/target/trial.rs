@@ -17,7 +17,7 @@ use sheen_trace::Trace;
 use super::description::{Dump, Words};
 use super::names::{Names, Sort};
 use super::variant::Way;
-use super::{Target, template};
+use super::{Target, Written, template};
 use crate::complaint::{Step, complaint};
 use crate::script;
 
@@ -48,21 +48,34 @@ impl<'t> Trial<'t> {
         target: &'t Target,
         way: &'t Way,
         limit: Duration,
-        program: &blocks::Program,
+        (program, written): (&blocks::Program, Option<&Written>),
         inputs: &Trace,
     ) -> Result<Trial<'t>, Error> {
         let (description, main) = (&target.description, program.main());
         let names = Names::of(description, &program.outline);
-        let interface = names.interface(&main.vars);
+        let (interface, node, text) = match written {
+            Some(written) => {
+                target.check_interface(&program.outline)?;
+                (main.vars.interface().iter().cloned().collect(), main.name.to_string(), written.text.clone())
+            }
+            None => (
+                names.interface(&main.vars),
+                names.get(Sort::Node, &main.name).to_string(),
+                target.spelled(program, way.has_synonyms)?,
+            ),
+        };
         let files = [
-            (target.program_file().to_owned(), target.spelled(program, way.has_synonyms)?),
+            (target.program_file().to_owned(), text),
             (description.inputs_file().to_owned(), description.write_inputs(&interface, inputs)),
         ];
         let scratch = Scratch::new().and_then(|scratch| {
-            files.iter().try_for_each(|(name, text)| std::fs::write(scratch.path().join(name), text)).map(|()| scratch)
+            for (name, text) in written.iter().flat_map(|it| &it.included).chain(&files) {
+                let path = scratch.path().join(name);
+                std::fs::create_dir_all(path.with_file_name("")).and_then(|()| std::fs::write(path, text))?;
+            }
+            Ok(scratch)
         });
-        let own = [&files[0].0, &files[1].0, names.get(Sort::Node, &main.name).as_str(), &inputs.ticks().to_string()]
-            .map(OsString::from);
+        let own = [&files[0].0, &files[1].0, &node, &inputs.ticks().to_string()].map(OsString::from);
         Ok(Trial {
             target,
             way,

@@ -42,6 +42,8 @@ const OPERATORS: &[Op] = &[
     Op::WithField(0),
     Op::Index,
     Op::WithIndex,
+    Op::IndexOrLast,
+    Op::WithIndexWithin,
     Op::Slice { first: 2, step: -2 },
     Op::Concat,
 ];

@@ -3,6 +3,7 @@
 use logos::{FilterResult, Lexer, Logos};
 
 use crate::Diagnostic;
+use crate::syntax::annotation::{Annotation, annotation};
 use crate::syntax::lexer::{Kind, Token, located};
 
 #[derive(Logos, Clone, Copy)]
@@ -36,7 +37,7 @@ fn fraction(lexer: &mut Lexer<Lexeme>) {
 /// Takes the rest of an operator, or skips a comment that begins with `--`.
 fn operator(lexer: &mut Lexer<Lexeme>) -> FilterResult<(), ()> {
     let rest = lexer.remainder();
-    if lexer.slice() == "-" && rest.starts_with('-') {
+    if lexer.slice() == "-" && rest.starts_with('-') && annotation("--", &rest[1..]).is_none() {
         lexer.bump(rest.find('\n').unwrap_or(rest.len()));
         return FilterResult::Skip;
     }
@@ -47,6 +48,9 @@ fn operator(lexer: &mut Lexer<Lexeme>) -> FilterResult<(), ()> {
 }
 
 fn comment(lexer: &mut Lexer<Lexeme>) -> FilterResult<(), ()> {
+    if annotation("(*", lexer.remainder()).is_some() {
+        return FilterResult::Emit(());
+    }
     let (rest, mut open, mut position) = (lexer.remainder().as_bytes(), 1, 0);
     while open > 0 {
         match rest.get(position..position + 2) {
@@ -62,11 +66,19 @@ fn comment(lexer: &mut Lexer<Lexeme>) -> FilterResult<(), ()> {
 
 /// The tokens of a file that starts at `offset`, ended by [`Kind::End`].
 pub(super) fn tokenize(text: &str, offset: u32) -> Result<Vec<Token<'_>>, Diagnostic> {
-    let kind = |lexeme| match lexeme {
+    let kind = |lexeme, start: usize| match lexeme {
+        // A comment is a token only if it looks like a claim.
+        Lexeme::Symbol if ["--", "(*"].iter().any(|it| text[start..].starts_with(it)) => {
+            Kind::Annotation(Annotation::Misspelt)
+        }
         Lexeme::Word => Kind::Word,
         Lexeme::Number => Kind::Number,
         Lexeme::Text => Kind::Text,
         Lexeme::Symbol => Kind::Symbol,
     };
-    located(text, offset, Lexeme::lexer(text).spanned().map(|(found, place)| (found.map(kind), place)))
+    located(
+        text,
+        offset,
+        Lexeme::lexer(text).spanned().map(|(found, place)| (found.map(|it| kind(it, place.start)), place)),
+    )
 }

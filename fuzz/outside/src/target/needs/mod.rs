@@ -164,11 +164,11 @@ impl Needs<'_> {
         self.note(Feature::Implication, op == Op::Implies);
         self.note(Feature::Exclusion, matches!(op, Op::AtMostOne | Op::Nor));
         self.note(Feature::AggregateEquality, op.is_comparison() && !is_scalar);
-        self.note(Feature::Updates, matches!(op, Op::WithField(_) | Op::WithIndex));
+        self.note(Feature::Updates, matches!(op, Op::WithField(_)) || op.writes_element());
         self.note(Feature::Slices, matches!(op, Op::Slice { .. } | Op::Concat));
         self.note(
             Feature::VariableIndices,
-            matches!(op, Op::Index | Op::WithIndex) && operands[1].as_slow_constant().is_none(),
+            (op.reads_element() || op.writes_element()) && operands[1].as_slow_constant().is_none(),
         );
         operands.iter().for_each(|operand| self.expr(operand, Place::Other));
     }

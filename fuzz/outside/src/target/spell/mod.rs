@@ -224,7 +224,7 @@ impl Speller<'_> {
             _ if let Some(name) = self.named_constant(expr) => return Piece::atom(name),
             ExprKind::Const(value, ty) => return self.constant(value, ty, true),
             ExprKind::Var(x) => return Piece::atom(self.name(*x)),
-            ExprKind::Op(Op::Index, _, operands)
+            ExprKind::Op(Op::Index | Op::IndexOrLast, _, operands)
                 if operands[1].as_slow_constant().is_some() && self.target.spelling("constant-index").is_some() =>
             {
                 let (array, index) = (self.operand(&operands[0]), self.operand(operands[1].unsampled()));
