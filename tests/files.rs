@@ -120,7 +120,9 @@ fn ctrl_c_and_errors_lose_neither_the_original_nor_the_result() {
         "sheen shrink p.lus -o p.lus --while 'grep -q 4242 {} && { grep -qF \"*\" {} || kill -INT $PPID; }'";
     sandbox.shell(interrupted).expect(0);
     assert!(sandbox.read("p.lus").contains("4242") && sandbox.read("p.lus.orig") == PROGRAM);
-    let ran = sandbox.shell("sheen shrink p.lus.orig --while 'grep -q 4242' -o p.lus/out");
+    sandbox.shell("sheen shrink p.lus.orig --while 'touch ran' -o p.lus/out").complains(2, "p.lus/out");
+    assert!(!sandbox.path("ran").exists());
+    let ran = sandbox.shell("mkdir d; sheen shrink p.lus.orig --while 'rm -rf d; touch d; grep -q 4242' -o d/out");
     assert!(ran.expect(2).contains("4242"));
 }
 
@@ -184,7 +186,8 @@ fn the_folder_of_a_target_is_data_in_a_script_and_in_the_commands_of_a_finding()
         let mut sheen = sandbox.command("fuzz --target t.toml --cases 1 --size small --out ../found");
         Ran::from(sheen.current_dir(&folder).output().unwrap()).expect(1);
         let readme = sandbox.shell("cat found/mine-*/README.md").expect(0);
-        let commands = readme.split("in the folder `tool`:\n\n").nth(1).unwrap().split("\n\nTo see").next().unwrap();
+        let commands =
+            readme.split("in the folder `tool`:\n\n```text\n").nth(1).unwrap().split("\n```\n").next().unwrap();
         assert_eq!(sandbox.shell(&format!("cd found/mine-*/tool\n{commands}")).expect(0), "seen\n", "{commands}");
         assert_eq!(sandbox.shell("find . -name ran").expect(0), "");
     }

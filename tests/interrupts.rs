@@ -30,7 +30,7 @@ fn ctrl_c_does_not_wait_for_a_command_that_hangs_and_leaves_nothing_behind() {
         kill -TERM $!; wait $!; echo status $?; ls tmp; rm started";
     let sandbox = from_corpus("velus/timer").file("tmp/.keep", "");
     let said = sandbox.shell(&format!("TMPDIR=$PWD/tmp sheen fuzz {interrupt}")).expect(0);
-    assert!(said.ends_with("; interrupted\nno findings\nstatus 2\n"), "{said}");
+    assert!(said.ends_with("the campaign was interrupted\nno verdict\nstatus 2\n"), "{said}");
     sandbox.sheen("report sheen-findings").complains(2, "interrupted");
     assert_eq!(sandbox.shell(&format!("TMPDIR=$PWD/tmp sheen diff p.lus {interrupt}")).expect(0), "status 143\n");
 }

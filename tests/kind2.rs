@@ -108,8 +108,11 @@ fn shifts_and_divisions_of_machine_integers_are_defined_on_all_operands() {
 }
 
 #[test]
-fn a_minus_that_jkind_binds_otherwise_gets_a_warning() {
-    let warns = |definition: &str| check(definition).stderr.contains("JKind");
+fn a_minus_that_jkind_binds_otherwise_needs_a_dialect() {
+    let warns = |definition: &str| {
+        let program = format!("node main(x: int) returns (y: int); let y = {definition};\n--%PROPERTY y = y;\ntel");
+        Sandbox::with(&program).sheen("check p.lus").stderr.contains("kind2 and jkind bind these operators")
+    };
     for definition in
         ["-x div 2", "-7 / 2", "-x mod 3 * 2", "-x * 3 div 2", "12 div -2 * 3", "x mod -2 * 3", "3 * -x div 2"]
     {

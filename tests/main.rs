@@ -46,3 +46,5 @@ mod target_faults;
 mod targets;
 mod trace_shapes;
 mod traces;
+#[cfg(unix)]
+mod verdicts;

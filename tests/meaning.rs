@@ -209,7 +209,7 @@ fn jkind_names_may_have_dots_and_indices() {
 fn constants_without_a_value_take_one_from_the_command_line() {
     let sandbox = Sandbox::with("const N: int; const K: int; node main() returns (y: int^N) let y[i] = K * i; tel");
     assert_streams(&sandbox, "--ticks 1 --const N=2 --const K=5", &["y[0]: 0", "y[1]: 5"]);
-    sandbox.sheen("run p.lus --ticks 1").complains(0, "the array size `N` is taken as 3");
+    sandbox.sheen("run p.lus --ticks 1").complains(0, "`N` is taken as 3");
     sandbox.sheen("compile p.lus --const N=2").complains(2, "the constant `K` has no value");
     sandbox.sheen("run p.lus --const M=2").complains(2, "`M` is given a value");
 }
@@ -251,19 +251,6 @@ fn kind2_may_discard_outputs_and_number_the_parts_of_a_tuple() {
 }
 
 #[test]
-fn a_negated_division_that_jkind_reads_otherwise_gets_a_warning() {
-    let warns = |body: &str| {
-        let sandbox =
-            Sandbox::with(&format!("-- @dialect kind2\nnode main(x: int) returns (y: int) let y = {body}; tel"));
-        sandbox.sheen("check p.lus").stderr.contains("JKind")
-    };
-    assert_eq!(
-        ["-x div 2", "-7 mod 2", "-(x div 2)", "(-x) div 2", "-x * 2"].map(warns),
-        [true, true, false, false, false]
-    );
-}
-
-#[test]
 fn a_call_that_is_a_branch_of_a_kind2_merge_runs_only_where_it_is_chosen() {
     let sandbox = Sandbox::with(
         "--@dialect kind2
@@ -288,7 +275,8 @@ fn a_hexadecimal_real_that_is_too_large_is_refused() {
 
 #[test]
 fn optimization_keeps_what_the_c_makes_of_a_fault_and_hides_no_constructor() {
-    let program = "type t = enum { x_1, B }; node f(x: int) returns (y: int) let y = x * x; tel
+    let program = "--@dialect v6
+        type t = enum { x_1, B }; node f(x: int) returns (y: int) let y = x * x; tel
         node main(a: int) returns (y: int; e: t) var z: int; let z = 0; y = 1 / z + f(a + 1); e = x_1; tel";
     let sandbox = Sandbox::with(program).file("in.csv", "a\n1\n");
     for flags in ["", "-O"] {

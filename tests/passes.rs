@@ -119,7 +119,7 @@ fn a_pass_may_not_reorder_the_interface() {
 fn the_finding_of_a_command_is_a_regression_case_for_it() {
     let sandbox = Sandbox::new().file("pass.sh", "sed 's/fby/->/'");
     sandbox.shell("sheen fuzz --pass 'sh pass.sh' --dialect velus --only fby --cases 3 --out found").expect(1);
-    assert!(sandbox.sheen("test found").expect(0).contains("0 passed, 0 failed, "));
+    assert!(sandbox.sheen("test found").expect(2).contains("0 passed, 0 failed, "));
     sandbox.sheen("test found --outside").expect(1);
     sandbox.write("pass.sh", "exit 1");
     sandbox
@@ -134,7 +134,7 @@ fn no_output_replaces_what_is_read() {
     let sandbox = from_corpus("velus/timer");
     let original = sandbox.read("p.lus");
     for line in ["diff p.lus --html ./p.lus", "shrink p.lus --while true --inputs-out p.lus"] {
-        sandbox.sheen(line).complains(2, "`p.lus` is read by this command");
+        sandbox.sheen(line).complains(2, "p.lus` was not written by Sheen");
     }
     sandbox.write("top.lus", "include \"p.lus\"");
     sandbox.write("t.toml", include_str!("../examples/sheen.toml"));
@@ -166,10 +166,10 @@ fn the_node_that_is_marked_is_the_one_that_is_compared() {
 fn to_compare_nothing_is_no_success() {
     let node = |y| format!("node f(x: int) returns (y: int) let y = {y}; tel");
     let sandbox = Sandbox::with(&node("x / (x - x)")).file("q.lus", node("77"));
-    sandbox.sheen("diff p.lus --against q.lus").complains(2, "nothing was compared");
-    sandbox.sheen("diff p.lus --pass cat").complains(2, "nothing was compared");
+    sandbox.sheen("diff p.lus --against q.lus").complains(2, "`y` never has a value");
+    sandbox.sheen("diff p.lus --pass cat").complains(2, "`y` never has a value");
     sandbox.write("idle.csv", "x\n_\n");
-    sandbox.sheen("diff q.lus --against p.lus --input idle.csv").complains(2, "nothing was compared");
+    sandbox.sheen("diff q.lus --against p.lus --input idle.csv").complains(2, "compared");
     sandbox.sheen("fuzz --cases 0").expect(2);
     sandbox.sheen("fuzz --time 0").expect(2);
     sandbox.sheen("fuzz --skip arginit --until arginit --cases 20 --out found").expect(1);
@@ -248,5 +248,5 @@ fn a_shrunk_program_keeps_its_dialect_and_outlasts_a_command_that_breaks() {
     sandbox.shell("sheen shrink p.lus --while 'grep -q div {} || exit 127' -o small.lus").expect(0);
     assert!(sandbox.read("small.lus").starts_with("--@dialect kind2\n"));
     sandbox.shell("sheen shrink p.lus --while 'grep -q div {} && ! grep -q @ {}'").complains(0, "`--dialect kind2`");
-    sandbox.sheen("shrink p.lus --while true -o .").complains(2, "is a folder");
+    sandbox.sheen("shrink p.lus --while true -o .").complains(2, "is a directory");
 }

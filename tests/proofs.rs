@@ -100,7 +100,7 @@ fn contradictory_assumptions_are_reported() {
     };
     if has_z3() {
         assert!(said("x > x", 3).contains("no run keeps them at tick 0"));
-        assert!(said("x = 1 and (true -> x > pre x)", 0).contains("no run keeps them at tick 1"));
+        assert!(said("x = 1 and (true -> x > pre x)", 3).contains("no run keeps them at tick 1"));
     }
 }
 
@@ -195,7 +195,7 @@ fn a_contradiction_is_reported_from_under_a_contract_and_beside_what_is_never_re
     let unreached = "node f(x: int) returns () let assert x > x; check reachable x > 0; tel";
     if has_z3() {
         assert!(Sandbox::with(replaced).sheen("prove p.lus --modular").expect(3).contains("contradictory"));
-        assert!(Sandbox::with(unreached).sheen("prove p.lus").expect(1).contains("contradictory"));
+        assert!(Sandbox::with(unreached).sheen("prove p.lus").expect(3).contains("contradictory"));
     }
 }
 
@@ -264,7 +264,7 @@ fn a_guard_and_a_ghost_subrange_are_held_to() {
     if has_z3() {
         assert_eq!(statuses(unreachable, "", 1), "falsified valid");
         assert_eq!(statuses(ghost, "", 1), "falsified");
-        assert_eq!(statuses(template, "", 1), "valid falsified");
+        assert_eq!(statuses(template, "", 1), "unknown falsified");
     }
 }
 
@@ -273,7 +273,7 @@ fn a_report_names_a_guessed_dialect_and_the_constants_of_a_counterexample() {
     if has_z3() {
         let program = "const k: int; node f() returns (y: int) let y = 0 fby k; --%PROPERTY k <> 7;\ntel";
         let ran = Sandbox::with(program).sheen("prove p.lus --out found");
-        ran.complains(1, "the file is read as v6");
+        assert!(ran.stdout.contains("resting on the v6 dialect"), "{ran:?}");
         ran.complains(1, "run it with --const 'k=7'");
     }
 }
@@ -290,8 +290,8 @@ fn an_array_size_is_no_property() {
         for (inputs, size) in [("const n: int; a: int^n", "3"), ("const b: bool; a: int^(if b then 3 else 4)", "true")]
         {
             let sandbox = Sandbox::with(&calling(&sized(inputs), size));
-            sandbox.sheen("prove p.lus").complains(0, "nothing to prove");
-            sandbox.sheen("prove p.lus --modular").complains(0, "nothing to prove");
+            assert!(sandbox.sheen("prove p.lus").expect(3).contains("nothing to prove"));
+            assert!(sandbox.sheen("prove p.lus --modular").expect(3).contains("nothing to prove"));
         }
         // What is written stays.
         assert_eq!(statuses(&calling(&sized("const n: subrange [1, 2] of int; a: int^n"), "3"), "", 1), "falsified");
@@ -308,12 +308,14 @@ fn an_assumption_on_an_output_is_not_trusted_without_a_word() {
              node f(x: int) returns (y: int) con {contract} guarantee y >= y; noc var z: int; let y = x; z = y; {body} tel"
         );
         let ran = Sandbox::with(&program).sheen("prove p.lus --dialect kind2 --node f");
-        assert_eq!(ran.status, 0, "{ran:?}");
-        ran.stderr.matches("depends on `y`, an output of `f`").count()
+        (ran.status, ran.stdout.matches("in which the output `y` breaks it").count())
     };
     if has_z3() {
-        assert_eq!(warnings("assume y > 0; var g: int = y; assume g > 0; assume same(y) > 0;", "assert z > 0;"), 4);
-        assert_eq!(warnings("assume x > 0; assume true -> x > pre y; assume x > last(y);", "check z = y;"), 0);
+        assert_eq!(
+            warnings("assume y > 0; var g: int = y; assume g > 0; assume same(y) > 0;", "assert z > 0;"),
+            (3, 4)
+        );
+        assert_eq!(warnings("assume x > 0; assume true -> x > pre y; assume x > last(y);", "check z = y;"), (0, 0));
     }
 }
 

@@ -94,7 +94,7 @@ fn a_const_input_that_a_size_depends_on_has_one_value() {
 fn a_size_that_a_call_has_chosen_is_named() {
     let program = "node f(const n: int) returns (a: int^n) let a = 0^n; tel
         node m() returns (y: int) let y = f(2)[0] + f(7)[0]; tel";
-    Sandbox::with(program).sheen("run p.lus --node f --ticks 1").complains(0, "with n = 2");
+    Sandbox::with(program).sheen("run p.lus --node f --ticks 1").complains(0, "`n` is taken as 2");
 }
 
 #[test]
@@ -143,7 +143,7 @@ fn a_printed_program_reaches_what_its_variables_hide() {
 #[test]
 fn a_dialect_that_was_guessed_is_named_where_a_property_depends_on_it() {
     let program = "node m(a, b, c: bool) returns () let assert a or b xor c; tel";
-    Sandbox::with(program).sheen("check p.lus").complains(0, "would bind these operators otherwise");
+    Sandbox::with(program).sheen("check p.lus").complains(2, "bind these operators differently");
 }
 
 #[test]

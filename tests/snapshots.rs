@@ -7,7 +7,10 @@ use crate::common::{Sandbox, corpus, from_corpus};
 #[test]
 fn the_corpus_passes_through_every_stage_with_its_recorded_traces() {
     let report = Sandbox::new().command("test").arg(corpus()).output().unwrap();
-    let report = crate::common::Ran::from(report).expect(0);
+    // The findings about other tools are untried.
+    let report = crate::common::Ran::from(report).expect(2);
+    assert_eq!(report.matches("INCOMPLETE").count(), 1, "{report}");
+    assert!(report.contains(" 0 failed, "), "{report}");
     assert!(report.lines().filter(|line| line.starts_with("ok ")).count() >= 40, "{report}");
 }
 
@@ -22,7 +25,7 @@ fn stages() {
             let mut snapshot =
                 format!("==== trace\n{}", sandbox.sheen("run p.lus --input in.csv --ticks 14").expect(0));
             let mut before = String::new();
-            let stages = sandbox.sheen("diff p.lus --until lower --ticks 1").expect(0);
+            let stages = sandbox.sheen("diff p.lus --until lower --input in.csv --ticks 14").expect(0);
             let is_shown = |stage: &&Stage| {
                 if stage.is_for_blocks() { stages.contains(stage.name()) } else { !stage.is_optimization() }
             };

@@ -45,7 +45,7 @@ fn two_causes_of_wrong_values_are_two_findings_in_the_syntax_of_the_tool() {
 
     // The commands in its README show the fault without the harness.
     let readme = sandbox.read(&format!("{folder}/README.md"));
-    let commands = readme.split("in the folder `tool`:\n\n").nth(1).unwrap().split("\n\n").next().unwrap();
+    let commands = readme.split("in the folder `tool`:\n\n```text\n").nth(1).unwrap().split("\n```\n").next().unwrap();
     let printed = sandbox.shell(&format!("cd {folder}/tool\n{commands}")).expect(0);
     assert_eq!(printed, sandbox.read(&format!("{folder}/actual.csv")));
     assert_ne!(printed, sandbox.read(&format!("{folder}/expected.csv")));
@@ -241,8 +241,8 @@ fn a_tool_owes_nothing_after_an_overflow_that_it_leaves_undefined() {
         .file("in.csv", "x\n1\n2000000000\n1\n")
         .file("tool.toml", quick(TARGET).replace("[files]", "overflow = 'undefined'\n[files]"));
     let ran = sandbox.sheen("diff p.lus --input in.csv --target tool.toml");
-    ran.complains(0, "from tick 1 on, the tool owes nothing");
-    assert!(ran.stdout.ends_with("ok  1 tick\n"), "{ran:?}");
+    ran.complains(2, "only 1 of the 3 ticks of the inputs were compared");
+    assert!(!ran.stdout.contains("FAILED"), "{ran:?}");
 }
 
 #[test]

@@ -14,7 +14,7 @@ use crate::{Error, decode};
 pub struct Kind {
     /// Its name, with the article.
     pub name: &'static str,
-    /// Whether a text is one. Without this, a file is known by [its time](stamp).
+    /// Whether a text is one. Without this, a file is known by its time of modification.
     pub signature: Option<fn(&str) -> bool>,
     /// Whether it can be made again at will, and so need not reach the disk before the command ends.
     pub is_derived: bool,

@@ -10,7 +10,7 @@ use sheen_frontend::Loaded;
 use sheen_language::join;
 use sheen_language::lustre::NodeId;
 use sheen_normalize::blocks::remove;
-use sheen_verdict::{Gap, Verdict};
+use sheen_verdict::{Gap, Premise, Verdict};
 use sheen_verify::{Doubt, Prover, Report, Solver};
 
 use super::link::Linking;
@@ -94,6 +94,10 @@ impl Prove {
                 .filter(|it| is_sized(&it.node) || self.modular)
                 .for_each(|it| it.doubt(Doubt::StandIn));
             verdict.tally = report.verdict(&loaded.sources).tally;
+        }
+        let dialect = loaded.program.outline.dialect;
+        if !loaded.is_dialect_stated() && !dialect.traits().models {
+            verdict.rest_on(Premise::GuessedDialect { dialect: dialect.to_string() });
         }
         if loaded.options().main.is_none() && !loaded.program.outline.nodes.iter().any(|node| node.marked_main) {
             loaded.unchecked.iter().for_each(|node| verdict.narrow(Gap::UncheckedNode { node: node.to_string() }));

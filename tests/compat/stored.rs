@@ -60,7 +60,7 @@ fn a_finding_of_a_stage_of_a_pass_and_of_a_target_fails_as_it_did() {
 #[test]
 fn findings_are_regression_cases() {
     let sandbox = released();
-    let own = sandbox.sheen("test findings shards").expect(0);
+    let own = sandbox.sheen("test findings shards").expect(2);
     assert!(own.ends_with("5 passed, 0 failed, 2 untried\n"), "{own}");
     let outside = sandbox.sheen("test findings --outside").expect(1);
     assert!(outside.ends_with("1 passed, 2 failed\n"), "{outside}");

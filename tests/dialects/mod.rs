@@ -37,12 +37,12 @@ fn each_dialect_binds_and_computes_as_its_tool_does() {
 }
 
 #[test]
-fn a_file_of_heptagon_that_is_plain_lustre_keeps_its_dialect() {
+fn a_file_of_heptagon_is_in_that_dialect_even_if_it_is_plain_lustre() {
     let dialect = |body: &str| {
         let program = format!("node f(a : int) returns (y : int) let y = {body}; tel");
         Sandbox::new().file("p.ept", program).sheen("check p.ept").expect(0)
     };
-    assert!(dialect("0 fby a").contains("velus"));
+    assert!(dialect("0 fby a").contains("heptagon"));
     assert!(dialect("-1 fby a").contains("heptagon"));
 }
 

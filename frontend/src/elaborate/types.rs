@@ -169,6 +169,12 @@ impl<'a> Elaborator<'a> {
                 let message = format!("an enumeration has {} constructors at most", limits::CONSTRUCTORS);
                 return fail(Diagnostic::error(decl.name.span, message));
             }
+            TypeDefinition::Enum(names) if let Some(blank) = names.iter().find(|it| it.name == "_") => {
+                return fail(Diagnostic::error(
+                    blank.span,
+                    "`_` cannot be a constructor: in a trace, it is an absence",
+                ));
+            }
             TypeDefinition::Enum(names) => {
                 let constructors = names.iter().map(|constructor| constructor.name.clone()).collect();
                 let ty = Type::Enum(Arc::new(EnumType { name, constructors }));

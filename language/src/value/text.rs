@@ -128,8 +128,15 @@ impl fmt::Display for Cell<'_> {
             View::Aggregate(parts) => {
                 write!(f, "[{}]", join(parts.iter().zip(ty.parts()).map(|(part, ty)| Cell(part, ty)), ", "))
             }
-            View::Undefined(_) => f.write_str("nil"),
+            View::Undefined(_) => f.write_str(ty.nil_text()),
         }
+    }
+}
+
+impl Type {
+    /// The text of an undefined value: `nil`, unless that is a constructor.
+    pub fn nil_text(&self) -> &'static str {
+        if self.constructor_names().iter().any(|name| name == "nil") { "?" } else { "nil" }
     }
 }
 

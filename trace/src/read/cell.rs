@@ -107,9 +107,10 @@ pub(super) fn read(text: &str, ty: &Type, notation: &mut Notation, may_be_nil: b
     // Word processors write their own minus sign.
     let plain = if text.contains('\u{2212}') { Cow::from(text.replace('\u{2212}', "-")) } else { text.into() };
     let plain = if ty.is_numeric() { notation.plain(&plain, ty).map_err(unreadable)? } else { plain.as_ref().into() };
+    let is_nil = text == "?" || text == ty.nil_text();
     match Value::parse(&plain, ty) {
-        Err(_) if text == "nil" && may_be_nil => Ok(Value::nil(ty, Span::default())),
-        Err(_) if text == "nil" => Err("an input cannot be `nil`: give it a value".to_owned()),
+        _ if is_nil && may_be_nil => Ok(Value::nil(ty, Span::default())),
+        Err(_) if is_nil => Err("an input cannot be `nil`: give it a value".to_owned()),
         value => value.map_err(unreadable),
     }
 }

@@ -44,6 +44,18 @@ fn a_wrong_annotation_is_misaligned() {
 }
 
 #[test]
+fn a_value_in_place_of_nil_is_not_kept() {
+    let run = |y: &str| {
+        let program = sheen_frontend::parse(&format!("node f(x: int) returns (y: int) let y = {y}; tel")).unwrap();
+        let inputs = RandomInputs::new(&program[program.main].vars, 1, Temper::Mild).take(3).collect();
+        (History::record(&program, &inputs).trace, program)
+    };
+    let ((expected, program), (actual, _)) = (run("pre x"), run("0 fby x"));
+    assert!(theorems::nil_is_kept(&program.nodes[0], &expected, &expected).is_ok());
+    assert_eq!(theorems::nil_is_kept(&program.nodes[0], &expected, &actual).unwrap_err().theorem, "nil_is_kept");
+}
+
+#[test]
 fn the_variable_of_a_loop_is_ill_formed_outside_it() {
     let source = "--@dialect kind2\nnode main(x: int) returns (a: int^2; y: int) let a[i] = x + i; y = x; tel";
     let mut program = sheen_frontend::parse(source).unwrap();

@@ -200,7 +200,6 @@ impl Rif {
             },
             // The V6 tools have one word for what is absent and for what is undefined.
             "nil" | "?" if self.inputs && column.is_some_and(|column| self.is_sampled[column]) => "_".to_owned(),
-            "?" => "nil".to_owned(),
             _ if ty == Some(&Type::Bool)
                 && word.trim_start_matches('-').starts_with(|c: char| c.is_ascii_digit())
                 && let Ok(number) = word.parse::<f64>() =>

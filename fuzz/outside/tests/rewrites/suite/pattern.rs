@@ -86,7 +86,7 @@ fn operators(word: &str) -> Option<(&'static [Op], usize)> {
         ">" => (&[Op::Gt], 2),
         ">=" => (&[Op::Ge], 2),
         "index" => (&[Op::Index], 2),
-        "update" => (&[Op::WithIndex], 3),
+        "update" => (&[Op::WithIndex, Op::WithIndexWithin], 3),
         "?order" => (&[Op::Lt, Op::Le, Op::Gt, Op::Ge], 2),
         "?equal" => (&[Op::Eq, Op::Ne], 2),
         "?ring" => (&[Op::Add, Op::Sub, Op::Mul], 2),
