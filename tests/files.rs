@@ -120,7 +120,7 @@ fn ctrl_c_and_errors_lose_neither_the_original_nor_the_result() {
         "sheen shrink p.lus -o p.lus --while 'grep -q 4242 {} && { grep -qF \"*\" {} || kill -INT $PPID; }'";
     sandbox.shell(interrupted).expect(0);
     assert!(sandbox.read("p.lus").contains("4242") && sandbox.read("p.lus.orig") == PROGRAM);
-    sandbox.shell("sheen shrink p.lus.orig --while 'touch ran' -o p.lus/out").complains(2, "p.lus/out");
+    sandbox.shell("sheen shrink p.lus.orig --while 'touch ran' -o p.lus/out").complains(2, "cannot create");
     assert!(!sandbox.path("ran").exists());
     let ran = sandbox.shell("mkdir d; sheen shrink p.lus.orig --while 'rm -rf d; touch d; grep -q 4242' -o d/out");
     assert!(ran.expect(2).contains("4242"));

@@ -99,7 +99,7 @@ fn division_has_one_value_in_each_dialect() {
 fn clocks_are_deduced() {
     assert_streams(&from_corpus("v6/deduced_clock"), "--input in.csv --all", &["y: 0 1 0 1 1", "s: _ 1 _ 1 1"]);
     let undecided = from_corpus("v6/undecided_clock");
-    assert_streams(&undecided, "--input in.csv --all", &["y: nil nil nil", "s: nil nil nil"]);
+    assert_streams(&undecided, "--input in.csv --all", &["y: nil nil nil", "seen: F T F", "s: nil nil nil"]);
     undecided.sheen("check p.lus").complains(0, "may be nil");
 }
 

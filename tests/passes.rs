@@ -144,7 +144,7 @@ fn no_output_replaces_what_is_read() {
         "diff p.lus --target t.toml --html t.toml",
         "gen --target t.toml --inputs t.toml",
     ] {
-        sandbox.sheen(line).complains(2, "is read by this command");
+        sandbox.sheen(line).complains(2, "so it is not replaced");
     }
     sandbox.sheen("shrink p.lus --while true -o x --inputs-out ./x").complains(2, "the same file");
     assert_eq!(sandbox.read("p.lus"), original);

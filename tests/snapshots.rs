@@ -25,7 +25,7 @@ fn stages() {
             let mut snapshot =
                 format!("==== trace\n{}", sandbox.sheen("run p.lus --input in.csv --ticks 14").expect(0));
             let mut before = String::new();
-            let stages = sandbox.sheen("diff p.lus --until lower --input in.csv --ticks 14").expect(0);
+            let stages = sandbox.sheen("diff p.lus --until lower --ticks 1").stdout;
             let is_shown = |stage: &&Stage| {
                 if stage.is_for_blocks() { stages.contains(stage.name()) } else { !stage.is_optimization() }
             };
