@@ -72,7 +72,9 @@ impl Prove {
         let (solver, loaded) = (Solver::find(self.solver)?, &programs[0]);
         self.out.iter().try_for_each(|folder| Output::reserve(&folder.join(".sheen"), Kind::TRACE).map(drop))?;
         let _link = self.linking.link_loaded(&programs)?;
-        let readings = Readings::of(&programs, &roots(loaded), self.timeout);
+        let (mut sized, plain) = (roots(loaded), remove(&loaded.program));
+        sized.retain(|&root| loaded.stand_ins_of(root).next().is_some() && sheen_verify::claims(&plain, root));
+        let readings = Readings::of(&programs, &sized, self.timeout);
         let Proved { mut report, mut verdict } = readings.try_each(|attempt| {
             let (mut prover, loaded) = (Prover::new(solver, attempt.time), &attempt.programs[0]);
             prover.modular = self.modular;

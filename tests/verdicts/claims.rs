@@ -31,7 +31,7 @@ fn the_contracts_of_lustrec_are_checked() {
 fn what_only_looks_like_a_claim_is_an_error() {
     for comment in [
         "--%PROPERTIES y > 1;",
-        "--%property y > 1;",
+        "--%Property y > 1;",
         "--% PROPERTY y > 1;",
         "//%PROPERTY y > 1;",
         "(*@ guarante y > 1; *)",

@@ -42,7 +42,7 @@ pub use prove::{
 };
 pub use rivals::{Rivals, rival_programs};
 pub use smt::{Mishap, Solver};
-pub use specification::{Instrumented, assumes, instrumented, with_subranges};
+pub use specification::{Instrumented, assumes, claims, instrumented, with_subranges};
 pub use system::{Divergence, Fitness, Goal, Run, Simulation, Simulator, Slip, System, marked};
 pub use watched::Watched;
 

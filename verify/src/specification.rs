@@ -168,6 +168,12 @@ pub fn assumes(program: &Program) -> bool {
     with_subranges(program).nodes.iter().flat_map(|node| &node.properties).any(|it| is_assumed(it.kind))
 }
 
+/// Whether there is anything to prove of `root`, or of what it calls.
+pub fn claims(program: &Program, root: sheen_language::lustre::NodeId) -> bool {
+    let is_written = |node: &Node| node.properties.iter().any(|it| !fixes_a_size(node, it));
+    with_subranges(&program.rooted_at(root)).nodes.iter().any(is_written)
+}
+
 /// For each node, whether it is a function whose contract has no past either. What it assumes is then of one tick alone.
 pub(crate) fn of_one_tick(program: &Program) -> Vec<bool> {
     timeless(program).into_iter().zip(&program.nodes).map(|(is_timeless, node)| is_timeless && node.function).collect()

@@ -33,7 +33,7 @@ impl Parser<'_, '_> {
         let start = self.peek();
         match start.text {
             _ if start.kind == Kind::Annotation(Annotation::Property) => {
-                self.out.annotated = true;
+                self.out.annotated |= start.text.ends_with("PROPERTY");
                 blocks.extend(self.check()?.into_iter().map(Block::Property));
                 if !start.text.starts_with("--") {
                     self.eat(";");
