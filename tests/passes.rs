@@ -146,7 +146,7 @@ fn no_output_replaces_what_is_read() {
     ] {
         sandbox.sheen(line).complains(2, "so it is not replaced");
     }
-    sandbox.sheen("shrink p.lus --while true -o x --inputs-out ./x").complains(2, "the same file");
+    sandbox.sheen("shrink p.lus --while true -o x --inputs-out ./x").complains(2, "so it is not replaced");
     assert_eq!(sandbox.read("p.lus"), original);
 }
 

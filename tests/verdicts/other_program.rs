@@ -7,7 +7,7 @@ use crate::common::{Sandbox, has};
 fn a_pre_is_nil_again_after_a_reset() {
     let reset = "--@dialect velus
         node f(r: bool) returns (y: int) var p: int;
-        let reset p = pre 5; every r; y = 0 -> p; check (true fby false) or p = 5; tel";
+        let reset p = pre 5; every r; y = 0 -> p; check if true fby false then true else p = 5; tel";
     let sandbox = Sandbox::new().file("r.lus", reset).file("in.csv", "r\nf\nf\nt\n");
     sandbox.sheen("run r.lus --input in.csv").complains(0, "the nil comes from here");
     if has_z3() {

@@ -54,7 +54,8 @@ pub(crate) fn annotation(opener: &str, rest: &str) -> Option<(Annotation, usize)
     Some(match (sign, word) {
         ('%' | '!', "MAIN") if is_close => (Annotation::Main, 1 + word.len()),
         ('%' | '!', "PROPERTY") if is_close => (Annotation::Property, 1 + word.len()),
-        // Vélus's own examples have this.
+        // Vélus's own examples have these two. The first claims nothing.
+        ('%', "main") if is_close => return None,
         ('%', "property") if is_close && is_statement() => (Annotation::Property, 1 + word.len()),
         ('%', "IVC" | "REALIZABLE") if is_close && !is_block => (Annotation::Names, 1 + word.len()),
         ('@', "contract") if is_close && is_block => (Annotation::Contract, 1 + word.len()),
