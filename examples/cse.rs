@@ -2,18 +2,19 @@
 //!
 //! `cargo run --example cse` shows the finding, and `cargo test --example cse` runs the tests.
 
-use sheen::lustre::{Expr, ExprKind, Program};
+use sheen::lustre::{Equation, Expr, ExprKind, Program};
 use sheen::{Pass, Stage};
 
 /// The pass: an equation whose right side has the same `key` as an earlier one becomes a copy of it.
 fn cse(mut program: Program, key: fn(&Expr) -> &Expr) -> Program {
     for node in &mut program.nodes {
-        for position in 0..node.equations.len() {
-            let (earlier, [equation, ..]) = node.equations.split_at_mut(position) else { continue };
+        let mut earlier: Vec<&Equation> = Vec::new();
+        for equation in node.equations_mut() {
             let same = earlier.iter().find(|other| key(&other.rhs[0]) == key(&equation.rhs[0]));
             if let Some(&[x]) = same.map(|other| other.lhs.as_slice()) {
                 equation.rhs = vec![ExprKind::Var(x).at(equation.span)];
             }
+            earlier.push(equation);
         }
     }
     program

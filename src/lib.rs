@@ -29,41 +29,39 @@
 //!
 //! # Compatibility
 //!
-//! What is documented here stays compatible from release to release. Hidden items, and the `sheen-*` crates behind this
-//! one, make no such promise. The trees are exhaustive, so that a pass can be sure to cover them: the front end turns
-//! whatever else it reads into them. Names are those of `smol_str` 0.3 and large numbers those of `dashu` 0.4; the
-//! traits are those of `arbitrary` 1 and `proptest` 1.
+//! The names that the manual and these examples show keep working from release to release, unless the changelog says what
+//! to write instead. The trees are Sheen's own, and exhaustive, so that a pass can be sure to cover them; they grow with the
+//! language. Names are those of `smol_str` 0.3 and large numbers those of `dashu` 0.4; the traits are those of `arbitrary` 1
+//! and `proptest` 1.
 
-mod library;
-
-pub use library::case::{Case, shrink};
-pub use library::pass::{Finding, Language, Pass};
+mod pass;
 #[cfg(feature = "proptest")]
-pub use library::strategy::cases;
+mod strategy;
+
+pub use pass::{Finding, Language, Pass};
 pub use sheen_backend::Stage;
+pub use sheen_case::Case;
 pub use sheen_generate::{Config, Feature, Features, Size};
-pub use sheen_harness::Failure;
+pub use sheen_harness::{Failure, Theorem};
+pub use sheen_shrink::shrink;
+#[cfg(feature = "proptest")]
+pub use strategy::cases;
 
 /// What the languages have in common: variables, clocks, types, values and operators.
 pub mod common {
     pub use sheen_language::{
         ArrayType, BigInt, BigRational, Cases, Cause, Clock, Dialect, EnumType, Field, FloatType, Fresh, IntType, Name,
-        Numbers, Op, Range, RecordType, Role, Span, Tag, Type, Undefined, Value, Var, VarId, Vars, View,
+        Numbers, Op, Range, RecordType, Role, Span, Tag, Type, TypeAlias, Undefined, Value, Var, VarId, Vars, View,
+        Width,
     };
     pub use sheen_semantics::Sample;
     pub use sheen_trace::Trace;
 }
 
-/// Lustre, from the stage `source` to `init`. A program parses from text, and displays as text. Its control blocks
-/// are compiled away as it is read.
+/// Lustre, from the stage `source` to `init`. A program is [parsed](lustre::parse) from text, and displays as text.
 pub mod lustre {
-    pub use sheen_frontend::Rejected;
-    pub use sheen_language::lustre::{
-        Activation, Binder, Call, Equation, Expr, ExprKind, FreeConstant, Loop, LoopKind, Node, NodeId, Property,
-        PropertyKind, Stream,
-    };
-
-    pub use crate::library::program::{Program, streams};
+    pub use sheen_frontend::{Rejected, parse};
+    pub use sheen_language::lustre::*;
 }
 
 /// NLustre, from the stage `nlustre` to `select`.

@@ -121,8 +121,8 @@ fn a_pass_is_handed_blocks_only_if_it_asks() {
     let refuses = "fuzz --cases 12 --dialect velus --size small --pass 'sed /^.*initially/d'";
     Sandbox::new().shell(&format!("sheen {refuses}")).expect(0);
     assert!(Sandbox::new().shell(&format!("sheen {refuses} --with blocks")).expect(1).contains("automaton"));
-    let program: sheen::lustre::Program = node("reset y = n() every r").read("p.lus").parse().unwrap();
-    assert!(program.to_string().contains("(restart n every r)()"), "{program}");
+    let program = sheen::lustre::parse(&node("reset y = n() every r").read("p.lus")).unwrap();
+    assert!(program.has_blocks(), "{program}");
 }
 
 #[cfg(unix)]

@@ -28,13 +28,14 @@ fn a_name_is_data_wherever_the_braces_stand() {
         "env -i /bin/sh -ec \"grep -q 4242 {}\"",
         "sh -c \"sh -c 'grep -q 4242 \\\"{}\\\"'\"",
         "sh -c 'grep -q 4242 \"$1\"' sh {}",
-        "sh -c 'awk \"BEGIN{}1\" \"$1\"' sh {} | grep -q 4242",
-        "sh -c 'find /dev/null -exec test -c {} \\; -print' | grep -q null && grep -q 4242",
+        "sh -c 'awk \"BEGIN{ }1\" \"$1\"' sh {} | grep -q 4242",
+        "sh -c 'find /dev/null -exec test -c \\{\\} \\; -print' | grep -q null && grep -q 4242",
         "eval grep -q 4242 {}",
         "echo {} | xargs grep -q 4242",
         "has() { grep -q $1 {}; }; has 4242",
         "awk 'BEGIN { while ((getline line < \"{}\") > 0) print line }' | grep -q 4242",
-        "awk '{} /4242/' {} | sed 's/{}//' | grep -q . # it's awk's",
+        "awk '{ } /4242/ {print}' {} | grep -q . # it's awk's",
+        "inputs=4242; grep -q ${inputs} {}",
     ];
     for name in AWKWARD.map(OsStr::from_bytes) {
         let sandbox = Sandbox::new();
@@ -56,37 +57,41 @@ fn a_name_is_data_wherever_the_braces_stand() {
 }
 
 #[test]
-fn a_candidate_has_the_name_of_the_original() {
-    for name in ["a b.lus", "sheen-inputs.csv"] {
-        let command = format!("grep -H 4242 {{}} | grep -q '/{name}:'");
+fn a_candidate_has_the_plain_name_of_the_original() {
+    for (name, plain) in [("a b.lus", "a_b.lus"), ("sheen-inputs.csv", "sheen-inputs.csv")] {
+        let command = format!("grep -H 4242 {{}} | grep -q '/{plain}:'");
         let sandbox = Sandbox::new().file(name, PROGRAM);
         assert_shrunk(sandbox.command("shrink --while").args([&command, name]).output().unwrap().into(), &command);
     }
 }
 
 #[test]
-fn any_path_to_the_original_stands_for_the_candidate() {
+fn a_path_to_the_original_stands_for_the_candidate_or_is_refused() {
     let sandbox = Sandbox::new().file("in/a b.lus", PROGRAM);
     sandbox.shell("ln -s 'in/a b.lus' link").expect(0);
+    let shrink = |command: &str| -> Ran {
+        let mut sheen = sandbox.command("shrink --while");
+        sheen.args([command, "in/a b.lus"]).env("HOME", sandbox.path("")).output().unwrap().into()
+    };
     let absolute = format!("grep -q 4242 '{}'", sandbox.path("in/a b.lus").display());
-    let commands = [
+    let literal = [
         "grep -q 4242 \"in/a b.lus\"",
-        "grep -q 4242 <./in/../in/a\\ b.lus",
-        "grep -q 4242 \"$PWD\"/in/'a b'.lus",
-        "grep -q 4242 \"$(pwd)/in/a b.lus\"",
-        "grep -q 4242 ~/link",
-        "cd in && grep -q 4242 'a b.lus'",
+        "grep -q 4242 <./in/../link",
         "dd if='in/a b.lus' | grep -q 4242",
         "sh -c 'grep -q 4242 \"in/a b.lus\"'",
         &absolute,
     ];
-    for command in commands {
-        let mut sheen = sandbox.command("shrink --while");
-        assert_shrunk(
-            sheen.args([command, "in/a b.lus"]).env("HOME", sandbox.path("")).output().unwrap().into(),
-            command,
-        );
+    literal.into_iter().for_each(|command| assert_shrunk(shrink(command), command));
+    let computed = [
+        "grep -q 4242 <./in/../in/a\\ b.lus",
+        "grep -q 4242 \"$PWD\"/in/'a b'.lus",
+        "grep -q 4242 {} && grep -q 4242 \"$(pwd)/in/a b.lus\"",
+        "cd in && grep -q 4242 'a b.lus'",
+    ];
+    for command in computed {
+        shrink(command).complains(2, "write {} for the candidate");
     }
+    shrink("grep -q 4242 ~/link").complains(2, "even on an empty file");
     assert_eq!(sandbox.read("in/a b.lus"), PROGRAM);
 }
 

@@ -10,20 +10,20 @@ const LAYERS: &[(&str, &[&str])] = &[
     ("language", &[]),
     ("files", &[]),
     ("verdict", &[]),
-    ("process", &[]),
+    ("process", &["files"]),
     ("frontend", &["language", "files"]),
     ("semantics", &["language"]),
     ("trace", &["semantics", "files"]),
     ("normalize", &["semantics"]),
     ("backend", &["normalize", "trace", "process"]),
     ("verify", &["frontend", "trace", "process", "verdict"]),
-    ("case", &["trace"]),
     ("inputs", &["trace"]),
-    ("generate", &["case", "inputs"]),
+    ("generate", &["inputs"]),
+    ("case", &["generate"]),
     ("shrink", &["case", "frontend", "normalize"]),
-    ("mutate", &["case", "inputs", "frontend", "normalize"]),
+    ("mutate", &["case", "frontend", "normalize"]),
     ("cause", &["shrink"]),
-    ("harness", &["generate", "shrink", "backend", "verify"]),
+    ("harness", &["shrink", "backend", "verify"]),
     ("outside", &["harness", "mutate"]),
     ("campaign", &["outside", "cause"]),
     ("cover", &["mutate", "verify"]),
@@ -62,6 +62,7 @@ fn each_crate_uses_only_those_below_it() {
 fn the_reference_stands_on_numbers_and_little_else() {
     let all = dependencies();
     let base: BTreeSet<&str> = all["sheen-semantics"].union(&all["sheen-language"]).map(String::as_str).collect();
-    let trusted = ["dashu-base", "dashu-int", "dashu-ratio", "rustc-hash", "sheen-language", "smol_str", "stacker"];
+    let trusted =
+        ["dashu-base", "dashu-int", "dashu-ratio", "rustc-hash", "sheen-language", "smol_str", "stacker", "strum"];
     assert_eq!(base, trusted.into());
 }

@@ -47,4 +47,6 @@ mod targets;
 mod trace_shapes;
 mod traces;
 #[cfg(unix)]
+mod tree;
+#[cfg(unix)]
 mod verdicts;

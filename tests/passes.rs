@@ -9,7 +9,7 @@ use crate::common::{Sandbox, from_corpus, json};
 #[track_caller]
 fn assert_caught(pass: &Pass, theorem: &str) {
     let finding = pass.fuzz(300).unwrap_err();
-    assert_eq!((finding.failure.blamed(), finding.failure.theorem), ("mine", theorem), "{finding}");
+    assert_eq!((finding.failure.blamed(), finding.failure.theorem.into()), ("mine", theorem), "{finding}");
     assert!(finding.case.equations() <= 3, "{finding}");
 }
 
@@ -37,7 +37,7 @@ fn each_way_for_a_pass_to_go_wrong_is_blamed_on_it() {
     assert_caught(&Pass::new("mine", Stage::Nlustre, zero_first_values), "refines_reference");
     assert_caught(&Pass::new("mine", Stage::Obc, |_: obc::Program| panic!("not yet")), "never_panics");
     let undefining = |mut program: lustre::Program| {
-        program.nodes.iter_mut().for_each(|node| node.equations.clear());
+        program.nodes.iter_mut().for_each(|node| node.body.clear());
         program
     };
     assert_caught(&Pass::new("mine", Stage::Lower, undefining), "is_well_formed");

@@ -107,11 +107,10 @@ fn a_bounded_result_is_no_proof() {
 fn the_stages_are_proved_and_one_that_is_rarely_wrong_is_refuted() {
     let Some(solver) = solver() else { return };
     let said = from_corpus("velus/retrigger").sheen("diff p.lus --prove").expect(0);
-    assert_eq!((said.lines().count(), said.matches("proved for all inputs").count()), (9, 9), "{said}");
+    assert_eq!((said.lines().count(), said.matches("proved for all inputs").count()), (10, 10), "{said}");
 
     let parse = |limit| {
-        sheen_frontend::parse_blocks(&format!("node f(x: int) returns (y: bool) let y = (0 fby x) = {limit}; tel"))
-            .unwrap()
+        sheen_frontend::parse(&format!("node f(x: int) returns (y: bool) let y = (0 fby x) = {limit}; tel")).unwrap()
     };
     let wrong = Pipeline::optimizing().until(Stage::Share).compile(&parse(123457));
     let pipeline = Pipeline::optimizing().amend(Stage::Share, move |_, _: Code| wrong.clone());
@@ -164,13 +163,13 @@ fn no_proof_of_a_random_mutant_contradicts_a_run() {
         if index.is_multiple_of(4) {
             (config.dialect, config.features) = (Some(sheen_language::Dialect::Velus), sheen_generate::Features::ALL);
         }
-        let case = sheen_generate::numbered(17, index, &config);
+        let case = Case::numbered(17, index, &config);
         let all = sites(&case.program);
         let edits = Vec::from_iter(
             all.iter().flat_map(|site| sheen_mutate::edits(site).into_iter().map(move |edit| (site, edit))),
         );
         let (site, edit) = edits.get((case.seed as usize).checked_rem(edits.len())?)?;
-        let mutant = Some(site.replaced(edit.expr.clone())).filter(|it| sheen_language::blocks::check(it).is_ok())?;
+        let mutant = Some(site.replaced(edit.expr.clone())).filter(|it| sheen_language::lustre::check(it).is_ok())?;
         Some((Case { inputs: within_assumptions(&case), ..case.clone() }, mutant))
     };
     let mut counts = [0; 3];

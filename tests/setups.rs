@@ -81,7 +81,7 @@ fn a_solver_that_answers_nothing_has_no_findings() {
 
 /// The words of `program` as `target` spells it.
 fn words(target: &str, program: &str) -> Vec<String> {
-    let (target, program) = (Target::open(target).unwrap(), sheen_frontend::parse_blocks(program).unwrap());
+    let (target, program) = (Target::open(target).unwrap(), sheen_frontend::parse(program).unwrap());
     let text = target.spell(&target.adopt(&program).unwrap()).unwrap();
     text.split(|c: char| !(c.is_alphanumeric() || c == '_')).map(str::to_owned).collect()
 }

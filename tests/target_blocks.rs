@@ -44,7 +44,7 @@ fn with_body(body: &str) -> String {
 }
 
 fn spelled(target: &str, program: &str) -> String {
-    let (target, program) = (Target::open(target).unwrap(), sheen_frontend::parse_blocks(program).unwrap());
+    let (target, program) = (Target::open(target).unwrap(), sheen_frontend::parse(program).unwrap());
     target.spell(&target.adopt(&program).unwrap()).unwrap()
 }
 
@@ -94,7 +94,7 @@ fn blocks_read_back_to_the_same_traces() {
         for index in 0..40 {
             let case = target.case(0, index, &config).unwrap();
             let text = format!("--@dialect velus\n{}", target.spell(&case.program).unwrap());
-            let read = sheen_frontend::parse_blocks(&text).unwrap_or_else(|why| panic!("{why}\n{text}"));
+            let read = sheen_frontend::parse(&text).unwrap_or_else(|why| panic!("{why}\n{text}"));
             let (report, _) = compare_programs(&case, &read, "printed").unwrap();
             assert_eq!((report.failures, report.undefined, report.ticks), (vec![], 0, case.inputs.ticks()), "{text}");
             assert_eq!(read.states(), case.program.states(), "{text}");

@@ -252,7 +252,7 @@ fn each_built_in_target_has_its_spelling() {
         node main(c, r: bool; x: real) returns (y: real) var m: t; n: int;
         let m = if r then A else B; n = (restart count every r)(if m = A then 1 else -7 mod 2);
             y = merge c (true -> (x -> pre x) when c) (false -> (if n > 3 then -x else 0.5) when not c); tel";
-    let program = sheen_frontend::parse_blocks(program).unwrap();
+    let program = sheen_frontend::parse(program).unwrap();
     let spelled = |name: &str| {
         let target = sheen_outside::Target::open(name).unwrap();
         let text = target.adopt(&program).and_then(|program| target.spell(&program));
@@ -301,7 +301,7 @@ fn a_program_for_velus_reads_back_and_is_never_undefined() {
     for case in 0..25 {
         let sandbox = Sandbox::new();
         let text = sandbox.sheen(&format!("gen --target velus --without blocks --case {case}")).expect(0);
-        let program = sheen_frontend::parse_blocks(&format!("--@dialect velus\n{text}")).unwrap();
+        let program = sheen_frontend::parse(&format!("--@dialect velus\n{text}")).unwrap();
         let case = sheen_outside::Target::open("velus").unwrap().case(0, case, &Default::default()).unwrap();
         let (report, _) = sheen_outside::compare_programs(&case, &program, "printed").unwrap();
         assert_eq!((report.failures, report.undefined, report.ticks), (vec![], 0, case.inputs.ticks()), "{text}");

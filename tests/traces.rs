@@ -29,7 +29,6 @@ fn encodings(text: &str) -> Vec<Vec<u8>> {
         marked.clone().into(),
         utf16(&marked.replace('\n', "\r\n"), u16::to_le_bytes),
         utf16(&marked, u16::to_be_bytes),
-        utf16(text, u16::to_le_bytes),
         text.chars().map(|c| c as u8).collect(),
     ]
 }
@@ -43,6 +42,27 @@ fn a_program_reads_the_same_in_any_encoding() {
     for program in encodings(PROGRAM).into_iter().chain([PROGRAM.replace("  ", "\t").into()]) {
         assert_eq!(run(program, PLAIN).expect(0), OUTPUTS);
     }
+}
+
+#[test]
+fn a_byte_that_is_not_utf8_is_named_where_it_matters() {
+    let latin1 = |text: &str| Vec::from_iter(text.chars().map(|c| c as u8));
+    let unmarked = |text: &str| Vec::from_iter(text.encode_utf16().flat_map(u16::to_le_bytes));
+    let named = PROGRAM.replace("tel", "--%PROPERTY \"été\" true;\ntel");
+    let refused = [
+        (run(latin1(&PROGRAM.replace("s =", "sé =")), PLAIN), "p.lus:6:4"),
+        (run(latin1(&named), PLAIN), "p.lus:7:13"),
+        (run(PROGRAM, latin1("on,x,r\ntrue,1\u{a0}000,0.5\n")), "line 2, row 1 (tick 0), column `x`"),
+        (run(PROGRAM, latin1("on,x\u{a0},r\ntrue,1,0.5\n")), "line 1"),
+        (run(PROGRAM, latin1("{\"on\": true, \"xé\": 1, \"r\": 0.5}")), "line 1"),
+    ];
+    for (ran, place) in refused {
+        assert!(ran.status != 0 && ran.stderr.contains(place) && ran.stderr.contains("not UTF-8"), "{ran:#?}");
+    }
+    for ran in [run(unmarked(PROGRAM), PLAIN), run(PROGRAM, unmarked(PLAIN))] {
+        assert!(ran.status != 0 && ran.stderr.contains("if it is UTF-16, save it as UTF-8"), "{ran:#?}");
+    }
+    assert_eq!(run(PROGRAM, latin1("on,x,r,durée\ntrue,1,0.5,é\nfalse,_,-1.25,\n")).expect(0), OUTPUTS);
 }
 
 #[test]

@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use sheen_language::{Vars, blocks, lustre};
+use sheen_language::{Vars, lustre};
 use sheen_normalize::nlustre;
 
 use crate::{c, obc, stc};
@@ -10,8 +10,6 @@ use crate::{c, obc, stc};
 /// A program in one of the languages of the pipeline.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Code {
-    /// From `source` to `last`, if the program has control blocks.
-    Blocks(blocks::Program),
     /// Up to `init`.
     Lustre(lustre::Program),
     /// At `nlustre`.
@@ -28,7 +26,6 @@ impl Code {
     /// The variables of its main node, if it has one and is not C.
     pub fn main_vars(&self) -> Option<&Vars> {
         match self {
-            Code::Blocks(program) => Some(&program.outline.nodes.get(program.outline.main.index())?.vars),
             Code::Lustre(program) => Some(&program.nodes.get(program.main.index())?.vars),
             Code::Nlustre(program) => Some(&program.nodes.get(program.main.index())?.vars),
             Code::Stc(program) => Some(&program.systems.get(program.main.index())?.vars),
@@ -41,7 +38,6 @@ impl Code {
 impl fmt::Display for Code {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
-            Code::Blocks(program) => program.fmt(f),
             Code::Lustre(program) => program.fmt(f),
             Code::Nlustre(program) => program.fmt(f),
             Code::Stc(program) => program.fmt(f),
@@ -54,11 +50,5 @@ impl fmt::Display for Code {
 impl From<&lustre::Program> for Code {
     fn from(program: &lustre::Program) -> Code {
         Code::Lustre(program.clone())
-    }
-}
-
-impl From<&blocks::Program> for Code {
-    fn from(program: &blocks::Program) -> Code {
-        program.as_lustre().map_or_else(|| Code::Blocks(program.clone()), Code::from)
     }
 }

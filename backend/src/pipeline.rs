@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use sheen_language::Type;
 use sheen_language::external::External;
 use sheen_language::lustre::{ExprKind, Program};
 use sheen_normalize::Tally;
@@ -34,16 +35,29 @@ pub fn linked(program: &Program) -> Result<(), String> {
 pub fn compilable(program: &Program) -> Result<(), String> {
     let code = needed(program);
     if let Some(node) = code.nodes.iter().find(|node| node.imported && External::of(node).is_none()) {
-        let why = if node.function { "has inputs or outputs on slower clocks" } else { "is a `node`" };
+        let why = if node.function {
+            "has inputs or outputs on slower clocks, or of more than 64 bits"
+        } else {
+            "is a `node`"
+        };
         return Err(format!(
             "`{}` is imported, so there is no code for it: give it a body; C cannot stand for it, as it {why}",
             node.name
         ));
     }
-    let mut free = None;
-    code.nodes.iter().for_each(|node| {
-        node.walk(&mut |expr| free = free.or(if let ExprKind::Free(n) = expr.kind { Some(n) } else { None }))
-    });
+    let (mut free, mut wide) = (None, None);
+    let mut note = |ty: &Type| wide = wide.take().or_else(|| ty.too_wide().cloned());
+    for node in &code.nodes {
+        node.vars.all().iter().for_each(|var| note(&var.ty));
+        node.walk(&mut |expr| match &expr.kind {
+            ExprKind::Free(n) => free = free.or(Some(*n)),
+            ExprKind::Const(_, ty) | ExprKind::Op(_, ty, _) => note(ty),
+            _ => {}
+        });
+    }
+    if let Some(ty) = wide {
+        return Err(format!("`{ty}` is too wide for C: compiled code has 64 bits at most"));
+    }
     match free.map(|position| &program.free[position].name) {
         Some(name) => Err(format!("the constant `{name}` has no value: give it one with `--const {name}=VALUE`")),
         None => Ok(()),
@@ -61,9 +75,12 @@ pub struct Step {
 }
 
 impl Step {
-    /// Whether it has anything to do with `code`: the passes for control blocks have not, once there are none.
-    pub fn applies_to(&self, code: &Code) -> bool {
-        !self.stage.is_for_blocks() || matches!(code, Code::Blocks(_))
+    /// Whether it has anything to do in compiling `source`. `expand` and the passes for control blocks may have nothing.
+    pub fn applies_to(&self, source: &Program) -> bool {
+        match self.stage {
+            Stage::Expand => sheen_normalize::expand::is_needed(source),
+            stage => !stage.is_for_blocks() || source.has_blocks(),
+        }
     }
 
     /// The code after this pass. `prefix` begins the global names of C.
@@ -145,15 +162,13 @@ impl Pipeline {
     }
 
     /// The code at its last stage, with nothing checked.
-    pub fn compile(&self, source: impl Into<Code>) -> Code {
+    pub fn compile(&self, source: &Program) -> Code {
         self.compile_with(source, &Prefix::default())
     }
 
     /// The same, where `prefix` begins the names that the C exports.
-    pub fn compile_with(&self, source: impl Into<Code>, prefix: &Prefix) -> Code {
-        let tally = &mut Tally::default();
-        self.steps.iter().fold(source.into(), |code, step| {
-            if step.applies_to(&code) { step.run(&code, prefix.as_str(), tally) } else { code }
-        })
+    pub fn compile_with(&self, source: &Program, prefix: &Prefix) -> Code {
+        let (steps, tally) = (self.steps.iter().filter(|step| step.applies_to(source)), &mut Tally::default());
+        steps.fold(source.into(), |code, step| step.run(&code, prefix.as_str(), tally))
     }
 }

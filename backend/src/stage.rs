@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use sheen_language::join;
 use sheen_normalize::blocks::{automata, complete, flatten, last, reset, switch};
 use sheen_normalize::optimize::{inline, propagate, prune, select, share};
-use sheen_normalize::{Tally, init, lower, nlustre, transcribe, unnest};
+use sheen_normalize::{Tally, expand, init, lower, nlustre, transcribe, unnest};
 use sheen_semantics::{Machine, Reference};
 
 use crate::{Code, arginit, c, fuse, obc, schedule, stc, to_obc, to_stc};
@@ -33,7 +33,6 @@ macro_rules! stages {
             }
 
             /// The cases that its pass tells apart.
-            #[doc(hidden)]
             pub fn rules(self) -> &'static [&'static str] {
                 match self {
                     $(Stage::$stage => $rules,)*
@@ -46,6 +45,8 @@ macro_rules! stages {
 stages! {
     /// Lustre, elaborated.
     Source = "source", &[];
+    /// Lustre without aliases, declared constants, `any`, lazy operators and iterators.
+    Expand = "expand", expand::RULES;
     /// Blocks in which each definition is total. This and the next five stages change only a program with control blocks.
     Complete = "complete", complete::RULES;
     /// Blocks without automata.
@@ -97,7 +98,6 @@ impl Stage {
     }
 
     /// Whether its pass is one of those that remove control blocks.
-    #[doc(hidden)]
     pub fn is_for_blocks(self) -> bool {
         (Stage::Complete..=Stage::Reset).contains(&self)
     }
@@ -111,13 +111,13 @@ impl Stage {
     pub(crate) fn pass(self, before: &Code, prefix: &str, tally: &mut Tally) -> Code {
         match (self, before) {
             (Stage::Source, _) => before.clone(),
-            (_, Code::Lustre(_)) if self.is_for_blocks() => before.clone(),
-            (Stage::Complete, Code::Blocks(program)) => Code::Blocks(complete::run(program, tally)),
-            (Stage::Automata, Code::Blocks(program)) => Code::Blocks(automata::run(program, tally)),
-            (Stage::Switch, Code::Blocks(program)) => Code::Blocks(switch::run(program, tally)),
-            (Stage::Flatten, Code::Blocks(program)) => Code::Blocks(flatten::run(program, tally)),
-            (Stage::Last, Code::Blocks(program)) => Code::Blocks(last::run(program, tally)),
-            (Stage::Reset, Code::Blocks(program)) => Code::Lustre(reset::run(program, tally)),
+            (Stage::Expand, Code::Lustre(program)) => Code::Lustre(expand::run(program, tally)),
+            (Stage::Complete, Code::Lustre(program)) => Code::Lustre(complete::run(program, tally)),
+            (Stage::Automata, Code::Lustre(program)) => Code::Lustre(automata::run(program, tally)),
+            (Stage::Switch, Code::Lustre(program)) => Code::Lustre(switch::run(program, tally)),
+            (Stage::Flatten, Code::Lustre(program)) => Code::Lustre(flatten::run(program, tally)),
+            (Stage::Last, Code::Lustre(program)) => Code::Lustre(last::run(program, tally)),
+            (Stage::Reset, Code::Lustre(program)) => Code::Lustre(reset::run(program, tally)),
             (Stage::Lower, Code::Lustre(program)) => {
                 let code = lower::without_specifications(program);
                 // What only a contract calls may have no body, or use a constant that has no value.
@@ -147,7 +147,6 @@ impl Code {
     /// Its main node under the semantics of `stage`. C has none here: a compiler runs it.
     pub fn machine(&self, stage: Stage) -> Option<Box<dyn Machine + '_>> {
         Some(match self {
-            Code::Blocks(program) => Box::new(Reference::new(program, program.outline.main)),
             Code::Lustre(program) => Box::new(Reference::new(program, program.main)),
             Code::Nlustre(program) => Box::new(nlustre::Interpreter::new(program)),
             Code::Stc(program) if stage < Stage::Schedule => Box::new(stc::Interpreter::simultaneous(program)),

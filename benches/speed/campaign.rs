@@ -5,7 +5,7 @@ use std::path::Path;
 use std::process::Command;
 
 use sheen_campaign::Setup;
-use sheen_generate::{Config, numbered};
+use sheen_generate::Config;
 
 use crate::{command, output, seconds};
 
@@ -81,7 +81,7 @@ pub fn through_c() {
         .map(|(label, compiler)| row(label, through(compiler)));
 
     let harness = Setup::default().harness().unwrap();
-    let check = |index| harness.check(&numbered(0, index, &Config::default())).ok().map(drop);
+    let check = |index| harness.check(&sheen::Case::numbered(0, index, &Config::default())).ok().map(drop);
     let alone = LONELY as f64 / seconds(1, || (0..LONELY).try_for_each(check)).unwrap();
     let by_hand = |index| {
         let program = output(&mut command(folder, &format!("sheen gen --case {index} --inputs in.csv")))?;

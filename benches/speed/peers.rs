@@ -4,7 +4,7 @@ use std::path::Path;
 
 use sheen_frontend::{Options, load};
 use sheen_language::Numbers;
-use sheen_language::blocks::Program;
+use sheen_language::lustre::Program;
 use sheen_outside::Target;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -18,9 +18,9 @@ pub enum Compiler {
 pub fn read(model: &Path) -> Program {
     let options = Options { numbers: Some(Numbers::Machine), ..Options::default() };
     let program = load(model, &std::fs::read(model).unwrap(), &options).unwrap().program;
-    let mut program = program.rooted_at(program.outline.main);
+    let mut program = program.rooted_at(program.main);
     // So that each compiler has the same name for it.
-    program.outline.nodes[program.outline.main.index()].name = "measured".into();
+    program.nodes[program.main.index()].name = "measured".into();
     program
 }
 

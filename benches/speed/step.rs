@@ -6,7 +6,7 @@
 
 use std::path::{Path, PathBuf};
 
-use sheen_language::blocks::Program;
+use sheen_language::lustre::Program;
 use sheen_language::{Clock, Type, Value, Var, join};
 use sheen_trace::{RandomInputs, Temper};
 

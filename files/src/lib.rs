@@ -1,4 +1,4 @@
-//! Text files in any encoding, and writes that lose nothing: neither a file of the user's, nor half of a good one.
+//! Bytes as text, and writes that lose nothing: neither a file of the user's, nor half of a good one.
 //!
 //! It depends on no other crate of Sheen.
 //!
@@ -6,7 +6,7 @@
 //! let folder = tempfile::tempdir()?;
 //! let path = folder.path().join("new/model.lus");
 //! sheen_files::Output::claim(&path, sheen_files::Kind::PROGRAM)?.write(b"-- caf\xe9\r\n")?;
-//! assert_eq!(sheen_files::decode(&sheen_files::store::read(&path)?), "-- café\n");
+//! assert_eq!(sheen_files::decode(&sheen_files::store::read(&path)?), "-- caf\u{fffd}\n");
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
@@ -16,7 +16,7 @@ pub mod store;
 mod text;
 
 pub use output::{Kind, Output, write_all};
-pub use text::{decode, on_one_line, sniff_encoding};
+pub use text::{NOT_UTF8, decode, decoding, on_one_line};
 
 /// What is wrong with a file.
 #[derive(Debug, thiserror::Error)]

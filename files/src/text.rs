@@ -1,22 +1,22 @@
-//! The encodings of text files.
+//! Where bytes become text: as UTF-8, or as UTF-16 after a byte-order mark. What is neither becomes U+FFFD.
 
-use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use std::io::Read;
 
-/// The encoding that a file's first bytes announce: by a byte-order mark, or by the zeros of UTF-16.
-pub fn sniff_encoding(start: &[u8]) -> Option<&'static Encoding> {
-    match (Encoding::for_bom(start), start) {
-        (Some((encoding, _)), _) => Some(encoding),
-        (None, [1..=255, 0, ..]) => Some(UTF_16LE),
-        (None, [0, 1..=255, ..]) => Some(UTF_16BE),
-        _ => None,
-    }
+use encoding_rs::UTF_8;
+use encoding_rs_io::DecodeReaderBytesBuilder;
+
+/// What to say of a name or a value that has U+FFFD in it.
+pub const NOT_UTF8: &str = "it has a byte that is not UTF-8: save the file as UTF-8";
+
+/// The text of a file, or of a program's output. Line ends become `\n`.
+pub fn decode(bytes: &[u8]) -> String {
+    let (text, ..) = UTF_8.decode(bytes);
+    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into_owned() }
 }
 
-/// Decodes a text file: UTF-8, UTF-16 or, failing those, Latin-1. Line ends become `\n`.
-pub fn decode(bytes: &[u8]) -> String {
-    let unmarked = || if std::str::from_utf8(bytes).is_ok() { UTF_8 } else { WINDOWS_1252 };
-    let (text, ..) = sniff_encoding(bytes).unwrap_or_else(unmarked).decode(bytes);
-    if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into_owned() }
+/// The text of a stream, as valid UTF-8. Line ends are kept.
+pub fn decoding(bytes: impl Read) -> impl Read {
+    DecodeReaderBytesBuilder::new().encoding(Some(UTF_8)).bom_override(true).strip_bom(true).build(bytes)
 }
 
 /// `text` with an escape, such as `\n`, for each character that would end a line or drive a terminal.

@@ -1,7 +1,6 @@
 //! Whether two dialects that both take a file read it differently.
 
-use sheen_language::blocks::Program;
-use sheen_language::lustre::{Expr, ExprKind, NodeId, Style};
+use sheen_language::lustre::{Expr, ExprKind, NodeId, Program, Style};
 use sheen_language::{Dialect, Numbers, Op, Span, Type};
 
 use crate::files::Files;
@@ -31,8 +30,7 @@ impl Loaded {
         // JKind computes as Kind 2 does.
         for &rival in self.rivals.iter().filter(|&&rival| rival != Dialect::Jkind) {
             let Ok(program) = self.reading(rival).program(&options) else { continue };
-            let is_alike =
-                |other: &Program| other.outline.nodes == program.outline.nodes && other.blocks == program.blocks;
+            let is_alike = |other: &Program| other.nodes == program.nodes;
             if !is_alike(&self.program) && !programs.iter().any(is_alike) {
                 programs.push(program);
             }
@@ -42,7 +40,7 @@ impl Loaded {
 
     /// An error if a [rival](Loaded::rivals) takes the file, and binds its operators so that they may have other values.
     pub fn ambiguity(&self) -> Option<Diagnostic> {
-        let dialect = self.program.outline.dialect;
+        let dialect = self.program.dialect;
         let ours = (!self.rivals.is_empty()).then(|| self.reading(dialect))?;
         self.rivals.iter().find_map(|&rival| {
             let mut theirs = Some(self.reading(rival)).filter(|theirs| theirs.parsed.file != ours.parsed.file)?;
@@ -55,8 +53,7 @@ impl Loaded {
                 .zip(roots(&rebound))
                 .find(|((_, a), (_, b))| a != b && canonical(a) != canonical(b))?;
             let style = Style { full_parentheses: true, infer_sampling: true, ..Style::default() };
-            let readings =
-                [self.program.outline.print_expr(node, a, style), rebound.outline.print_expr(node, b, style)];
+            let readings = [self.program.print_expr(node, a, style), rebound.print_expr(node, b, style)];
             Some(ambiguous(a.span, "bind these operators differently", [dialect, rival], readings))
         })
     }
@@ -82,7 +79,7 @@ impl Loaded {
         let (ours, span) = division(&self.program).filter(|_| !self.rivals.is_empty())?;
         self.rival_programs(Numbers::Machine).iter().find_map(|rival| {
             let readings = [rounding(ours), rounding(division(rival)?.0)];
-            let dialects = [self.program.outline.dialect, rival.outline.dialect];
+            let dialects = [self.program.dialect, rival.dialect];
             (readings[0] != readings[1]).then(|| ambiguous(span, "round this division differently", dialects, readings))
         })
     }
@@ -90,12 +87,7 @@ impl Loaded {
 
 /// The expressions that are within no other, each with its node.
 fn roots(program: &Program) -> Vec<(NodeId, &Expr)> {
-    let mut all = Vec::new();
-    for (id, blocks) in program.outline.node_ids().zip(&program.blocks) {
-        all.extend(program.outline[id].exprs().map(|expr| (id, expr)));
-        blocks.iter().for_each(|block| block.for_each_expr(&mut |expr| all.push((id, expr))));
-    }
-    all
+    program.node_ids().flat_map(|id| program[id].exprs().map(move |expr| (id, expr))).collect()
 }
 
 /// One form for the bindings that give the same values: `(-a) * b` for `-(a * b)`, and `(not a) = b` for `not (a = b)`.

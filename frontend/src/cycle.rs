@@ -1,9 +1,8 @@
 //! How a cycle of dependencies is shown.
 
-use sheen_language::blocks::{Block, Borrowed, defined, walk};
 use sheen_language::graph::Graph;
-use sheen_language::lustre::{Cycle, Expr, ExprKind};
-use sheen_language::{Span, VarId, Vars, join};
+use sheen_language::lustre::{Block, Cycle, Expr, Label, Node, Program, defined};
+use sheen_language::{Span, Vars, join};
 
 use crate::Diagnostic;
 
@@ -11,18 +10,14 @@ use crate::Diagnostic;
 const LONGEST_PATH: usize = 12;
 
 /// The error for a cycle of `program`.
-pub(crate) fn report(program: Borrowed, cycle: &Cycle) -> Diagnostic {
-    let (blocks, program) = (program.blocks(cycle.node), program.outline);
-    let (node, mut equations) = (&program[cycle.node], Vec::from_iter(&program[cycle.node].equations));
-    walk(blocks, &mut |block| {
-        equations.extend(if let Block::Equation(equation) = block { Some(equation) } else { None })
-    });
-    let name = |x: VarId| &node.vars[x].name;
-    let equation = |x: VarId| equations.iter().find(|equation| equation.lhs.contains(&x));
-    let span = |x: VarId| equation(x).map_or(node.vars[x].span, |equation| equation.span);
+pub(crate) fn report(program: &Program, cycle: &Cycle) -> Diagnostic {
+    let node = &program[cycle.node];
+    let name = |x: Label| x.text(&node.vars);
+    let equation = |x: Label| node.equations().find(|equation| x.as_var().is_some_and(|x| equation.lhs.contains(&x)));
+    let span = |x: Label| equation(x).map_or(node.vars[x.var()].span, |equation| equation.span);
     // A variable and what stands for it in a branch are one to the reader.
     let alike = cycle.path.chunk_by(|&x, &y| name(x) == name(y));
-    let mut path: Vec<VarId> =
+    let mut path: Vec<Label> =
         alike.map(|same| *same.iter().find(|&&x| equation(x).is_some()).unwrap_or(&same[0])).collect();
     if path.len() > 1 && name(path[0]) == name(path[path.len() - 1]) {
         path.swap_remove(if equation(path[0]).is_some() { path.len() - 1 } else { 0 });
@@ -30,14 +25,14 @@ pub(crate) fn report(program: Borrowed, cycle: &Cycle) -> Diagnostic {
     let mut error = Diagnostic::error(span(path[0]), cycle.summary(&node.vars));
     for (step, &x) in path.iter().enumerate().take(LONGEST_PATH) {
         let next = path[(step + 1) % path.len()];
-        let how = if node.vars[x].clock.var() == Some(next) { "is clocked by" } else { "needs" };
+        let how = if node.vars[x.var()].clock.var().map(Label::Var) == Some(next) { "is clocked by" } else { "needs" };
         error = error.label(span(x), format!("`{}` {how} `{}`", name(x), name(next)));
     }
-    let shown = path.iter().take(LONGEST_PATH).map(|&x| name(x).as_str());
-    let elided = (path.len() > LONGEST_PATH).then_some("...");
-    error = error.note(format!("the cycle: {}", join(shown.chain(elided).chain([name(path[0]).as_str()]), " -> ")));
-    let calls = |x: &VarId| equation(*x).is_some_and(|eq| eq.rhs.iter().any(|e| matches!(e.kind, ExprKind::Call(_))));
-    for (condition, x) in conditions_on(blocks, &cycle.path).into_iter().take(LONGEST_PATH) {
+    let shown = path.iter().take(LONGEST_PATH).map(|&x| name(x));
+    let elided = (path.len() > LONGEST_PATH).then(|| "...".to_owned());
+    error = error.note(format!("the cycle: {}", join(shown.chain(elided).chain([name(path[0])]), " -> ")));
+    let calls = |x: &Label| equation(*x).is_some_and(|eq| eq.rhs.iter().any(|e| e.as_call().is_some()));
+    for (condition, x) in conditions_on(node, &cycle.path).into_iter().take(LONGEST_PATH) {
         error = error
             .label(condition, format!("this condition needs `{}`, and all that its block defines needs it", name(x)));
     }
@@ -48,23 +43,23 @@ pub(crate) fn report(program: Borrowed, cycle: &Cycle) -> Diagnostic {
 }
 
 /// The conditions that `path` may go through, each with a variable of it that they read.
-fn conditions_on(blocks: &[Block], path: &[VarId]) -> Vec<(Span, VarId)> {
+fn conditions_on(node: &Node, path: &[Label]) -> Vec<(Span, Label)> {
     let mut found = Vec::new();
-    walk(blocks, &mut |block| {
+    for block in node.blocks() {
         let conditions: Vec<&Expr> = match block {
-            Block::Reset(..) | Block::Switch(_) => block.exprs(),
+            Block::Reset(..) | Block::Switch(_) => block.exprs().iter().collect(),
             Block::Automaton(automaton) => {
                 let tried_first = automaton.states.iter().map(|state| &state.unless).chain([&automaton.entry]);
                 tried_first.flat_map(|branch| &branch.transitions).map(|transition| &transition.condition).collect()
             }
-            _ => return,
+            _ => continue,
         };
         if defined(std::slice::from_ref(block)).iter().any(|x| path.contains(x)) {
             let read =
-                |condition: &Expr| path.iter().copied().find(|&x| condition.any(&|part| part.mentioned() == Some(x)));
+                |condition: &Expr| path.iter().copied().find(|&x| condition.any(&|part| part.label() == Some(x)));
             found.extend(conditions.into_iter().filter_map(|condition| Some((condition.span, read(condition)?))));
         }
-    });
+    }
     found
 }
 

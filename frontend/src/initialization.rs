@@ -10,7 +10,7 @@ use std::collections::VecDeque;
 use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use sheen_language::lustre::{Call, Expr, ExprKind, NodeId, Program};
+use sheen_language::lustre::{Call, Expr, ExprKind, Iterate, NodeId, Passed, Program};
 use sheen_language::{Span, Tag, Var, VarId};
 
 use crate::Diagnostic;
@@ -148,17 +148,17 @@ impl Analysis<'_> {
         let node = &self.program[id];
         let mut frame = Frame { node: id, vars: inputs, sampling: Cell::new(None) };
         frame.vars.resize(node.vars.count(), Nil::default());
-        let mut readers = vec![Vec::new(); node.vars.count()];
-        for (position, equation) in node.equations.iter().enumerate() {
+        let (equations, mut readers) = (Vec::from_iter(node.equations()), vec![Vec::new(); node.vars.count()]);
+        for (position, equation) in equations.iter().enumerate() {
             for expr in &equation.rhs {
                 expr.walk(&mut |part| part.mentioned().into_iter().for_each(|x| readers[x.index()].push(position)));
             }
         }
-        let mut pending: VecDeque<usize> = (0..node.equations.len()).collect();
-        let mut queued = vec![true; node.equations.len()];
+        let mut pending: VecDeque<usize> = (0..equations.len()).collect();
+        let mut queued = vec![true; equations.len()];
         while let Some(position) = pending.pop_front() {
             queued[position] = false;
-            let equation = &node.equations[position];
+            let equation = equations[position];
             for (&x, nil) in equation.lhs.iter().zip(self.list(&frame, &equation.rhs)) {
                 if nil.ticks > frame.vars[x.index()].ticks {
                     frame.vars[x.index()] =
@@ -169,7 +169,7 @@ impl Analysis<'_> {
                 }
             }
         }
-        for property in &node.properties {
+        for property in node.properties() {
             let nil = self.joined(&frame, std::slice::from_ref(&property.expr));
             let what = if property.name.as_deref() == Some(CONDITION) { "this condition" } else { "this property" };
             self.reaches(&nil, property.expr.span, || what.to_owned());
@@ -206,9 +206,11 @@ impl Analysis<'_> {
         match expr.kind {
             ExprKind::When(_, x, tag) => frame.sampling.set(Some((x, tag))),
             // These keep values for later ticks.
-            ExprKind::Fby(..) | ExprKind::Current(..) | ExprKind::Call(_) | ExprKind::Loop(_) => {
-                frame.sampling.set(None)
-            }
+            ExprKind::Fby(..)
+            | ExprKind::Current(..)
+            | ExprKind::Call(_)
+            | ExprKind::Iterate(_)
+            | ExprKind::Loop(_) => frame.sampling.set(None),
             _ => {}
         }
         let nils = self.rule(frame, expr, outer);
@@ -225,7 +227,10 @@ impl Analysis<'_> {
                         .through(expr.span, || "this has no value at first".to_owned()),
                 ]
             }
-            ExprKind::Const(..) | ExprKind::Free(_) | ExprKind::Bound(..) => vec![Nil::default()],
+            ExprKind::Const(..) | ExprKind::Named(_) | ExprKind::Free(_) | ExprKind::Bound(..) | ExprKind::Any(..) => {
+                vec![Nil::default()]
+            }
+            ExprKind::Last(_) => unreachable!("each has a variable"),
             ExprKind::Var(x) => vec![frame.vars[x.index()].clone()],
             ExprKind::Op(_, _, operands) => vec![self.joined(frame, operands)],
             ExprKind::Own(array, indices) => vec![self.joined(frame, indices).or(frame.vars[array.index()].clone())],
@@ -247,8 +252,33 @@ impl Analysis<'_> {
                 let condition = self.joined(frame, std::slice::from_ref(condition));
                 self.either(frame, cases.arms()).into_iter().map(|nil| nil.or(condition.clone())).collect()
             }
+            // The first tick of a branch may be any tick outside.
+            ExprKind::Lazy(condition, cases) => {
+                let nil = self.joined(frame, std::slice::from_ref(condition));
+                self.reaches(&nil, condition.span, || "this condition".to_owned());
+                self.either(frame, cases.arms()).into_iter().map(Nil::moved).collect()
+            }
             ExprKind::Call(call) => self.call(frame, call, sampling),
+            ExprKind::Iterate(iterate) => self.iterate(frame, iterate),
         }
+    }
+
+    /// The first instance, and any other.
+    fn iterate(&mut self, frame: &Frame, Iterate { call, iteration }: &Iterate) -> Vec<Nil> {
+        let args = self.list(frame, &call.args);
+        let instance = |this: &mut Self, carried: Nil| {
+            let input = |passed| match passed {
+                Passed::Whole(arg) | Passed::Element(arg) => args[arg].clone(),
+                Passed::Accumulator(arg) => args[arg].clone().or(carried.clone()),
+                Passed::Index(_) => Nil::default(),
+            };
+            this.node(call.node, iteration.inputs(args.len()).into_iter().map(input).collect())
+        };
+        let first = instance(self, Nil::default());
+        iteration
+            .accumulator_among(first.len())
+            .map(|position| instance(self, first[position].clone()))
+            .unwrap_or(first)
     }
 
     fn call(&mut self, frame: &Frame, call: &Call, sampling: Option<(VarId, Tag)>) -> Vec<Nil> {

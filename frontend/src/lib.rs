@@ -32,7 +32,7 @@ mod syntax;
 pub use ambiguity::ambiguous;
 pub use diagnostic::{Diagnostic, Severity};
 pub use directive::{states_dialect, without_directives};
-pub use load::{Loaded, load, parse, parse_blocks};
+pub use load::{Loaded, load, parse};
 pub use options::Options;
 pub use rejected::Rejected;
 pub use settings::Settings;

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use sheen_files::decode;
 use sheen_language::lustre::{NodeId, Program};
-use sheen_language::{Deduced, Dialect, Name, blocks, limits};
+use sheen_language::{Deduced, Dialect, Name, limits};
 
 use crate::directive::stated;
 use crate::elaborate::Elaborated;
@@ -15,7 +15,7 @@ use crate::{Diagnostic, Options, Rejected, Settings, Sources, StandIn, flow, ini
 #[derive(Clone, Debug)]
 pub struct Loaded {
     /// The program.
-    pub program: blocks::Program,
+    pub program: Program,
     /// The text that its spans refer to.
     pub sources: Sources,
     /// What elaboration found odd. [`Loaded::lint`] finds more.
@@ -26,26 +26,14 @@ pub struct Loaded {
     pub stand_ins: Vec<StandIn>,
     /// The generic nodes that are no part of the program, since nothing gives them arguments that they are right with.
     pub unchecked: Vec<Name>,
-    /// For each node, how many values `any` chooses in it and in its instances.
-    pub choices: Vec<usize>,
     /// Whether an option or a setting has given a constant its value.
     is_given: bool,
     pub(crate) options: Options,
 }
 
 /// Reads a program with the default options.
-pub fn parse_blocks(text: &str) -> Result<blocks::Program, Rejected> {
-    load(Path::new("program.lus"), text.as_bytes(), &Options::default()).map(|loaded| loaded.program)
-}
-
-/// The same, for a program that must have no control blocks.
 pub fn parse(text: &str) -> Result<Program, Rejected> {
-    let Loaded { program, sources, .. } = load(Path::new("program.lus"), text.as_bytes(), &Options::default())?;
-    let Some(position) = program.blocks.iter().position(|blocks| !blocks.is_empty()) else {
-        return Ok(program.outline);
-    };
-    let error = Diagnostic::error(program.outline.nodes[position].span, "this node has control blocks");
-    Err(Rejected { diagnostics: vec![error], sources, is_constraint_model: false })
+    load(Path::new("program.lus"), text.as_bytes(), &Options::default()).map(|loaded| loaded.program)
 }
 
 /// Reads the program in `bytes`. `path` names it in messages, and is where its `include`s are looked for.
@@ -82,17 +70,8 @@ fn read(path: &Path, text: &str, dialect: Option<Dialect>, options: &Options) ->
             reading = Files::of(path, text, dialect);
         }
         match reading.elaborated(&options, dialect.traits().deduces != Deduced::Nothing) {
-            Ok(Elaborated {
-                program: outline,
-                blocks,
-                diagnostics: warnings,
-                stand_ins,
-                unchecked,
-                choices,
-                used,
-                ..
-            }) => {
-                let (program, sources, rivals) = (blocks::Program { outline, blocks }, reading.sources, candidates);
+            Ok(Elaborated { program, diagnostics: warnings, stand_ins, unchecked, used, .. }) => {
+                let (sources, rivals) = (reading.sources, candidates);
                 return Ok(Loaded {
                     program,
                     sources,
@@ -100,7 +79,6 @@ fn read(path: &Path, text: &str, dialect: Option<Dialect>, options: &Options) ->
                     rivals,
                     stand_ins,
                     unchecked,
-                    choices,
                     is_given: !used.is_empty(),
                     options,
                 });
@@ -142,15 +120,13 @@ impl Loaded {
         };
         let file = &self.sources.files[0];
         let mut varied = read(&file.path, &file.text, options.dialect, &options).ok()?;
-        let outline = &mut varied.program.outline;
-        outline.main = outline.node_named(&self.program.main().name)?;
+        varied.program.main = varied.program.node_named(&self.program.main().name)?;
         Some(varied)
     }
 
     /// Whether its text alone gives each constant, and each parameter of the main node, a value.
     pub fn is_closed(&self) -> bool {
-        let outline = &self.program.outline;
-        !self.is_given && outline.free.is_empty() && self.stand_ins_of(outline.main).next().is_none()
+        !self.is_given && self.program.free.is_empty() && self.stand_ins_of(self.program.main).next().is_none()
     }
 
     /// The options that it was read with.

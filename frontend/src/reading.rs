@@ -1,6 +1,6 @@
 //! What the files of a program come to in one dialect, and what that tells of the dialect that they are in.
 
-use sheen_language::blocks::{Program, cycles, cycles_are_conditional};
+use sheen_language::lustre::{Program, cycles, cycles_are_conditional};
 use sheen_language::{Deduced, Dialect, Numbers, Span};
 
 use crate::elaborate::{Elaborated, Rules, elaborate};
@@ -17,7 +17,7 @@ impl Files {
     /// is in LustreC's only if it has something that no other dialect gives a meaning to.
     pub(super) fn candidates(&self, recorded: bool) -> Vec<Dialect> {
         let Parsed { foreign, annotated, has_contract, clauses, has_bars, claimed, .. } = self.parsed;
-        let has_blocks = self.parsed.file.nodes.iter().any(|node| !node.blocks.is_empty());
+        let has_blocks = self.parsed.file.nodes.iter().any(|node| node.has_blocks());
         let claimed = clauses.filter(|_| !recorded).map(|_| Dialect::Lustrec).or(claimed);
         if let Some(dialect) = claimed.or(has_blocks.then_some(Dialect::Velus)) {
             return vec![dialect];
@@ -52,7 +52,7 @@ impl Files {
     /// The program, by all the rules of its dialect.
     pub(super) fn program(&self, options: &Options) -> Result<Program, Vec<Diagnostic>> {
         let elaborated = self.elaborated(options, self.dialect.traits().deduces != Deduced::Nothing)?;
-        Ok(Program { outline: elaborated.program, blocks: elaborated.blocks })
+        Ok(elaborated.program)
     }
 
     pub(super) fn elaborated(&self, options: &Options, deduce_clocks: bool) -> Result<Elaborated, Vec<Diagnostic>> {
@@ -78,19 +78,18 @@ impl Files {
 
     /// The program with its clocks deduced, if it has no error but cycles.
     fn but_for_cycles(&self, options: &Options) -> Option<Program> {
-        let Elaborated { program: outline, blocks, diagnostics, .. } =
+        let Elaborated { program, diagnostics, .. } =
             self.parsed.errors.is_empty().then(|| self.elaborate(options, true))?;
         let errors = diagnostics.iter().filter(|diagnostic| diagnostic.severity == Severity::Error).count();
-        let program = Program { outline, blocks };
-        (errors == cycles(program.borrowed()).len()).then_some(program)
+        (errors == cycles(&program).len()).then_some(program)
     }
 
     /// Whether all that is wrong with the file is that Vélus deduces no clocks and allows no feedback.
     pub(super) fn is_beyond_velus(&self, options: &Options) -> bool {
         let program = (self.dialect == Dialect::Velus).then(|| self.but_for_cycles(options)).flatten();
         program.is_some_and(|mut program| {
-            program.outline.dialect = Dialect::V6;
-            cycles(program.borrowed()).is_empty()
+            program.dialect = Dialect::V6;
+            cycles(&program).is_empty()
         })
     }
 
@@ -104,7 +103,6 @@ impl Files {
     pub(super) fn is_constraint_model(&self, options: &Options) -> bool {
         let program =
             (self.dialect.traits().models && self.parsed.annotated).then(|| self.but_for_cycles(options)).flatten();
-        program
-            .is_some_and(|program| !cycles(program.borrowed()).is_empty() && cycles_are_conditional(program.borrowed()))
+        program.is_some_and(|program| !cycles(&program).is_empty() && cycles_are_conditional(&program))
     }
 }

@@ -9,14 +9,11 @@ use crate::{Diagnostic, Sources};
 #[non_exhaustive]
 pub struct Rejected {
     /// The errors, and then any warnings.
-    #[doc(hidden)]
     pub diagnostics: Vec<Diagnostic>,
     /// The text that they refer to.
-    #[doc(hidden)]
     pub sources: Sources,
     /// Whether it is a model for JKind, which takes *algebraic loops* as constraints: it has `--%PROPERTY`s, and all
     /// that is wrong with it are cycles through the conditions of `if`s. It is a good model, with no run to compute.
-    #[doc(hidden)]
     pub is_constraint_model: bool,
 }
 

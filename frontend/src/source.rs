@@ -63,7 +63,6 @@ impl Sources {
     }
 
     /// Whether `span` is in a module that comes with Sheen.
-    #[doc(hidden)]
     pub fn is_built_in(&self, span: Span) -> bool {
         self.files[self.resolve(span).0].is_built_in
     }

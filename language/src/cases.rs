@@ -53,7 +53,6 @@ impl<T> Cases<T> {
 
     /// The position of the arm for `tag`.
     #[inline]
-    #[doc(hidden)]
     pub fn route(&self, tag: Tag) -> usize {
         self.routes
             .as_ref()
@@ -77,7 +76,6 @@ impl<T> Cases<T> {
     }
 
     /// The arms, given up.
-    #[doc(hidden)]
     pub fn into_arms(self) -> Vec<T> {
         self.arms
     }
@@ -93,7 +91,6 @@ impl<T> Cases<T> {
     }
 
     /// Whether both send each constructor to the arm at the same position.
-    #[doc(hidden)]
     pub fn same_shape<U>(&self, other: &Cases<U>) -> bool {
         self.arms.len() == other.arms.len() && self.routes == other.routes
     }

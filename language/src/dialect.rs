@@ -1,12 +1,12 @@
 //! The readings of Lustre, and a table of what they differ in.
 
-use std::fmt;
-use std::str::FromStr;
+use strum::{Display, EnumString, IntoStaticStr};
 
 use crate::{FloatType, IntType, Type, join};
 
 /// Whose rules settle what the tools disagree on: numbers, division, mixed operands and binding.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Display, EnumString, IntoStaticStr)]
+#[strum(serialize_all = "lowercase", ascii_case_insensitive, parse_err_ty = String, parse_err_fn = Dialect::unknown)]
 #[non_exhaustive]
 pub enum Dialect {
     /// Vélus: C's types, conversions and literals.
@@ -24,7 +24,8 @@ pub enum Dialect {
 }
 
 /// What `int` and `real` are in the `kind2` and `jkind` dialects. The other dialects have machine numbers only.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, EnumString)]
+#[strum(serialize_all = "lowercase", parse_err_ty = String, parse_err_fn = Numbers::unknown)]
 #[non_exhaustive]
 pub enum Numbers {
     /// Unbounded integers and rationals.
@@ -37,7 +38,6 @@ pub enum Numbers {
 /// What a dialect's own tool does where tools differ. How its operators bind is in [`crate::precedence`].
 #[derive(Clone, Copy, Debug)]
 pub struct Traits {
-    name: &'static str,
     /// Whether it is a model checker: its numbers may be exact, its operators are those of SMT-LIB, and the branches of a
     /// `merge` are sampled for it.
     pub models: bool,
@@ -79,7 +79,6 @@ pub enum Deduced {
 }
 
 const VELUS: Traits = Traits {
-    name: "velus",
     models: false,
     real: FloatType::F64,
     feedback: false,
@@ -91,36 +90,30 @@ const VELUS: Traits = Traits {
     recursion: false,
     typed_subranges: false,
 };
-const V6: Traits = Traits {
-    name: "v6",
-    feedback: true,
-    deduces: Deduced::Locals,
-    blocks: false,
-    lifts: true,
-    recursion: true,
-    ..VELUS
-};
-const KIND2: Traits = Traits { name: "kind2", models: true, feedback: true, deduces: Deduced::Locals, ..VELUS };
-const JKIND: Traits = Traits { name: "jkind", blocks: false, typed_subranges: true, ..KIND2 };
-const LUSTREC: Traits =
-    Traits { name: "lustrec", deduces: Deduced::Everything, two_phases: true, modules: true, lifts: true, ..VELUS };
-const HEPTAGON: Traits = Traits { name: "heptagon", real: FloatType::F32, lifts: false, ..LUSTREC };
+const V6: Traits =
+    Traits { feedback: true, deduces: Deduced::Locals, blocks: false, lifts: true, recursion: true, ..VELUS };
+const KIND2: Traits = Traits { models: true, feedback: true, deduces: Deduced::Locals, ..VELUS };
+const JKIND: Traits = Traits { blocks: false, typed_subranges: true, ..KIND2 };
+const LUSTREC: Traits = Traits { deduces: Deduced::Everything, two_phases: true, modules: true, lifts: true, ..VELUS };
+const HEPTAGON: Traits = Traits { real: FloatType::F32, lifts: false, ..LUSTREC };
 
 impl Dialect {
+    fn unknown(name: &str) -> String {
+        format!("no dialect `{name}`; the dialects are {}", join(Dialect::ALL, ", "))
+    }
+
     /// Every dialect.
-    #[doc(hidden)]
     pub const ALL: [Dialect; 6] =
         [Dialect::Velus, Dialect::V6, Dialect::Kind2, Dialect::Jkind, Dialect::Lustrec, Dialect::Heptagon];
 
     /// Its row of the table.
-    #[doc(hidden)]
     pub fn traits(self) -> &'static Traits {
         [&VELUS, &V6, &KIND2, &JKIND, &LUSTREC, &HEPTAGON][self as usize]
     }
 
     /// The name that `--dialect` takes.
     pub fn name(self) -> &'static str {
-        self.traits().name
+        self.into()
     }
 
     /// The type that is spelled `int`.
@@ -146,29 +139,8 @@ impl Dialect {
     }
 }
 
-impl fmt::Display for Dialect {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(self.name())
-    }
-}
-
-impl FromStr for Dialect {
-    type Err = String;
-
-    fn from_str(name: &str) -> Result<Self, String> {
-        let found = Dialect::ALL.into_iter().find(|dialect| dialect.name().eq_ignore_ascii_case(name));
-        found.ok_or_else(|| format!("no dialect `{name}`; the dialects are {}", join(Dialect::ALL, ", ")))
-    }
-}
-
-impl FromStr for Numbers {
-    type Err = String;
-
-    fn from_str(name: &str) -> Result<Self, String> {
-        match name {
-            "exact" => Ok(Numbers::Exact),
-            "machine" => Ok(Numbers::Machine),
-            _ => Err(format!("numbers are `exact` or `machine`, not `{name}`")),
-        }
+impl Numbers {
+    fn unknown(name: &str) -> String {
+        format!("numbers are `exact` or `machine`, not `{name}`")
     }
 }

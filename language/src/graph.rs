@@ -83,7 +83,6 @@ impl Graph {
     }
 
     /// A shortest cycle through `start` within `knot`, beginning at `start`.
-    #[doc(hidden)]
     pub fn cycle_through(&self, start: usize, knot: &[usize]) -> Vec<usize> {
         let mut came_from: rustc_hash::FxHashMap<usize, Option<usize>> = knot.iter().map(|&v| (v, None)).collect();
         let mut queue = std::collections::VecDeque::from([start]);

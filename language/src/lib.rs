@@ -10,10 +10,8 @@
 //! assert_eq!(sum.display(&byte).to_string(), "44");
 //! ```
 //!
-//! [`lustre`] is the tree, and [`blocks`] adds control blocks to it.
-//! The scalar operators ([`Op`]) are shared by the reference and by every stage of the compiler.
+//! [`lustre`] is the tree. The scalar operators ([`Op`]) are shared by the reference and by every stage of the compiler.
 
-pub mod blocks;
 mod cases;
 mod dialect;
 pub mod external;
@@ -23,6 +21,7 @@ pub mod lustre;
 mod op;
 pub mod precedence;
 mod span;
+pub mod template;
 mod types;
 mod value;
 mod vars;
@@ -31,7 +30,7 @@ pub use cases::Cases;
 pub use dialect::{Deduced, Dialect, Numbers, Traits};
 pub use op::Op;
 pub use span::Span;
-pub use types::{ArrayType, EnumType, Field, FloatType, IntType, Range, RecordType, Tag, Type};
+pub use types::{ArrayType, EnumType, Field, FloatType, IntType, Range, RecordType, Tag, Type, TypeAlias, Width};
 pub use value::{Cause, Undefined, Value, View};
 pub use vars::{Clock, Fresh, Role, Var, VarId, Vars};
 

@@ -30,3 +30,6 @@ pub const NUMBER_BITS: usize = 1 << 20;
 
 /// The stack that a thread needs to take a program nested to [`NESTING`] through every stage.
 pub const STACK_BYTES: usize = 256 << 20;
+
+/// Bits in a machine integer.
+pub const WIDTH: u32 = 512;

@@ -39,7 +39,6 @@ pub enum IntType {
 
 impl IntType {
     /// The eight types that have a width in their name.
-    #[doc(hidden)]
     pub const SIZED: [IntType; 8] =
         [Self::I8, Self::I16, Self::I32, Self::I64, Self::U8, Self::U16, Self::U32, Self::U64];
 
@@ -70,9 +69,39 @@ impl IntType {
 
     /// The number that `bits` stands for in a [`View::Int`](crate::View::Int) of this type.
     #[inline]
-    #[doc(hidden)]
     pub fn number(self, bits: i64) -> i128 {
         if self == Self::U64 { i128::from(bits as u64) } else { i128::from(bits) }
+    }
+}
+
+/// The signedness and the number of bits of a machine integer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Width {
+    /// Whether it has negative values.
+    pub signed: bool,
+    /// From 1 to [`limits::WIDTH`](crate::limits::WIDTH).
+    pub bits: u32,
+}
+
+impl Width {
+    /// The least value.
+    pub fn min(self) -> BigInt {
+        if self.signed { BigInt::NEG_ONE << (self.bits as usize - 1) } else { BigInt::ZERO }
+    }
+
+    /// The greatest value.
+    pub fn max(self) -> BigInt {
+        (BigInt::ONE << (self.bits as usize - usize::from(self.signed))) - 1
+    }
+
+    /// The number of this width that has the low bits of `number`.
+    pub fn wrap(self, number: BigInt) -> BigInt {
+        ((number - self.min()) & ((BigInt::ONE << self.bits as usize) - 1)) + self.min()
+    }
+
+    /// The type of this width, which is one of C's if C has it.
+    pub fn ty(self) -> Type {
+        IntType::SIZED.map(Type::Int).into_iter().find(|ty| ty.width() == Some(self)).unwrap_or(Type::Bits(self))
     }
 }
 
@@ -92,6 +121,10 @@ pub enum Type {
     Bool,
     /// A machine integer.
     Int(IntType),
+    /// A machine integer of a width that C does not have: `uint<3>`. Its values are held as unbounded integers are.
+    Bits(Width),
+    /// A type of this name, whose values can only be compared. They are told apart by unbounded integers.
+    Abstract(Name),
     /// A floating-point number.
     Float(FloatType),
     /// An unbounded integer.
@@ -140,6 +173,28 @@ pub struct Field {
     pub ty: Type,
     /// The subrange that it is declared in, which is no part of its type.
     pub range: Option<Arc<Range>>,
+    /// The name that its declaration gives its type, or the elements of that.
+    pub alias: Option<Arc<TypeAlias>>,
+}
+
+/// Another name for a type: `type row = int^3`.
+#[derive(Debug, PartialEq, Eq)]
+pub struct TypeAlias {
+    /// The name.
+    pub name: Name,
+    /// The type.
+    pub ty: Type,
+    /// Its subrange.
+    pub range: Option<Arc<Range>>,
+    /// The alias that it is written with in turn.
+    pub alias: Option<Arc<TypeAlias>>,
+}
+
+impl Field {
+    /// A field with neither a subrange nor an alias.
+    pub fn new(name: Name, ty: Type) -> Field {
+        Field { name, ty, range: None, alias: None }
+    }
 }
 
 impl PartialEq for Field {
@@ -196,8 +251,58 @@ impl Type {
 
     /// The tuple of these types, each with its subrange.
     pub fn tuple(types: impl IntoIterator<Item = (Type, Option<Arc<Range>>)>) -> Type {
-        let field = |(position, (ty, range)): (usize, _)| Field { name: position.to_string().into(), ty, range };
+        let field =
+            |(position, (ty, range)): (usize, _)| Field { range, ..Field::new(position.to_string().into(), ty) };
         Type::Record(Arc::new(RecordType { name: None, fields: types.into_iter().enumerate().map(field).collect() }))
+    }
+
+    /// This type, with what `replaced` makes of each type within it, and then of the whole.
+    pub fn mapped(&self, replaced: &impl Fn(Type) -> Type) -> Type {
+        replaced(match self {
+            Type::Array(array) => array.element.mapped(replaced).array(array.size),
+            _ => self.with_fields(|field| Field { ty: field.ty.mapped(replaced), ..field.clone() }),
+        })
+    }
+
+    /// This type, with what `changed` makes of each field if it is a record.
+    pub fn with_fields(&self, changed: impl FnMut(&Field) -> Field) -> Type {
+        let Type::Record(record) = self else { return self.clone() };
+        Type::Record(Arc::new(RecordType {
+            name: record.name.clone(),
+            fields: record.fields.iter().map(changed).collect(),
+        }))
+    }
+
+    /// The same type, where no field has a subrange or an alias.
+    pub fn bare(&self) -> Type {
+        match self.any_field(&|field| field.range.is_some() || field.alias.is_some()) {
+            true => self.mapped(&|ty| ty.with_fields(|field| Field::new(field.name.clone(), field.ty.clone()))),
+            false => self.clone(),
+        }
+    }
+
+    /// Whether `test` holds of a field in it, however deep.
+    pub fn any_field(&self, test: &impl Fn(&Field) -> bool) -> bool {
+        match self {
+            Type::Array(array) => array.element.any_field(test),
+            _ => self.fields().iter().any(|field| test(field) || field.ty.any_field(test)),
+        }
+    }
+
+    /// The first type in it, itself included, of which `test` holds.
+    pub fn find(&self, test: &impl Fn(&Type) -> bool) -> Option<&Type> {
+        let parts = if let Type::Array(_) = self { 1 } else { self.arity() };
+        if test(self) { Some(self) } else { self.parts().take(parts).find_map(|part| part.find(test)) }
+    }
+
+    /// A machine integer in it that has more bits than any of C's.
+    pub fn too_wide(&self) -> Option<&Type> {
+        self.find(&|ty| ty.width().is_some_and(|it| it.bits > 64))
+    }
+
+    /// The fields of a record or a tuple; none for any other type.
+    pub fn fields(&self) -> &[Field] {
+        if let Type::Record(record) = self { &record.fields } else { &[] }
     }
 
     /// The number of constructors, if a clock or a `case` can branch on this type.
@@ -230,7 +335,16 @@ impl Type {
 
     /// Whether it is an integer type, bounded or not.
     pub fn is_integer(&self) -> bool {
-        matches!(self, Type::Int(_) | Type::Integer)
+        matches!(self, Type::Int(_) | Type::Bits(_) | Type::Integer)
+    }
+
+    /// The width, of a machine integer.
+    pub fn width(&self) -> Option<Width> {
+        match self {
+            Type::Int(int) => Some(Width { signed: int.is_signed(), bits: int.bits() }),
+            Type::Bits(width) => Some(*width),
+            _ => None,
+        }
     }
 
     /// Whether it is a float or a rational.
@@ -277,7 +391,6 @@ impl Type {
     }
 
     /// How its element or field at `position` is selected: `[2]` or `.x`.
-    #[doc(hidden)]
     pub fn selector(&self, position: usize) -> String {
         match self {
             Type::Record(record) if record.name.is_some() => format!(".{}", record.fields[position].name),
@@ -301,6 +414,8 @@ impl fmt::Display for Type {
             Type::Bool => f.write_str("bool"),
             Type::Integer | Type::Int(IntType::Wide) => f.write_str("int"),
             Type::Int(int) => write!(f, "{}int{}", if int.is_signed() { "" } else { "u" }, int.bits()),
+            Type::Bits(width) => write!(f, "{}int<{}>", if width.signed { 's' } else { 'u' }, width.bits),
+            Type::Abstract(name) => f.write_str(name),
             Type::Float(FloatType::F32) => f.write_str("float32"),
             Type::Float(FloatType::F64) => f.write_str("float64"),
             Type::Rational => f.write_str("real"),

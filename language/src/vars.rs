@@ -6,7 +6,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashSet;
 use smol_str::format_smolstr;
 
-use crate::{Name, Range, Span, Tag, Type};
+use crate::{Name, Range, Span, Tag, Type, TypeAlias};
 
 /// A variable of a node, by position in its [`Vars`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -41,7 +41,6 @@ impl Clock {
     }
 
     /// The same test, of `renamed(x)` in place of `x`.
-    #[doc(hidden)]
     pub fn renamed(self, renamed: impl Fn(VarId) -> VarId) -> Clock {
         if let Clock::On(x, tag) = self { Clock::On(renamed(x), tag) } else { self }
     }
@@ -49,12 +48,13 @@ impl Clock {
 
 /// What a variable is to its node.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum Role {
     /// An input.
     Input,
     /// An input declared `const`: it keeps its first value.
     Parameter,
+    /// An input that the text does not declare: the values of one `any`. These come after the other inputs.
+    Choice,
     /// An output.
     Output,
     /// A local variable.
@@ -78,6 +78,8 @@ pub struct Var {
     pub clock: Clock,
     /// The subrange that it is declared in.
     pub range: Option<Arc<Range>>,
+    /// The name that its declaration gives its type, or the elements of that.
+    pub alias: Option<Arc<TypeAlias>>,
     /// Where it is declared.
     pub span: Span,
 }
@@ -85,18 +87,17 @@ pub struct Var {
 impl Var {
     /// A variable with no subrange and no place in the source.
     pub fn new(name: Name, role: Role, ty: Type, clock: Clock) -> Var {
-        Var { name, role, ty, clock, range: None, span: Span::default() }
+        Var { name, role, ty, clock, range: None, alias: None, span: Span::default() }
     }
 
-    /// Whether it is `last x` for some `x`, which no clock can test.
-    #[doc(hidden)]
-    pub fn is_last(&self) -> bool {
-        self.name.starts_with("last ")
+    /// A local that Sheen makes up. It owes nothing to the subranges of its type's fields.
+    pub fn auxiliary(name: Name, ty: &Type, clock: Clock, span: Span) -> Var {
+        Var { span, ..Var::new(name, Role::Local, ty.bare(), clock) }
     }
 
     /// Whether its value comes from the caller.
     pub fn is_input(&self) -> bool {
-        matches!(self.role, Role::Input | Role::Parameter)
+        matches!(self.role, Role::Input | Role::Parameter | Role::Choice)
     }
 }
 
@@ -114,7 +115,6 @@ impl Vars {
     }
 
     /// Keeps the first `count` variables.
-    #[doc(hidden)]
     pub fn truncate(&mut self, count: usize) {
         self.0.truncate(count);
     }
@@ -132,6 +132,11 @@ impl Vars {
     /// The inputs. The first has [`VarId`] zero.
     pub fn inputs(&self) -> &[Var] {
         &self.0[..self.0.partition_point(Var::is_input)]
+    }
+
+    /// The inputs that the text declares, which are all but the [choices](Role::Choice).
+    pub fn declared_inputs(&self) -> &[Var] {
+        &self.0[..self.inputs().partition_point(|var| var.role != Role::Choice)]
     }
 
     /// The inputs, then the outputs.
@@ -197,7 +202,6 @@ impl Vars {
     }
 
     /// A test as it is written after `when`: `c`, `not c` or `Idle(mode)`.
-    #[doc(hidden)]
     pub fn test_text(&self, x: VarId, tag: Tag) -> String {
         let var = &self[x];
         match (&var.ty, tag) {
@@ -260,7 +264,6 @@ impl Fresh {
     }
 
     /// Whether `name` is avoided, or has been given.
-    #[doc(hidden)]
     pub fn is_taken(&self, name: &str) -> bool {
         self.taken.contains(name)
     }

@@ -1,7 +1,7 @@
 //! A node under construction, to which a pass adds variables and equations.
 
-use sheen_language::lustre::{Equation, Expr, ExprKind, IllFormed, Node, Program, Property, Stream, streams};
-use sheen_language::{Clock, Fresh, Role, Span, Type, Value, Var, VarId, Vars};
+use sheen_language::lustre::{Block, Equation, Expr, ExprKind, IllFormed, Node, Program, Property, Stream, streams};
+use sheen_language::{Clock, Fresh, Span, Type, Value, Var, VarId, Vars};
 
 pub(crate) struct Builder<'p> {
     /// The program whose nodes may be called.
@@ -15,13 +15,13 @@ pub(crate) struct Builder<'p> {
 impl<'p> Builder<'p> {
     /// The variables of `node`, and no equations yet.
     pub fn new(program: &'p Program, node: &Node) -> Self {
-        Builder { program, vars: node.vars.clone(), equations: Vec::with_capacity(node.equations.len()), fresh: None }
+        Builder { program, vars: node.vars.clone(), equations: Vec::with_capacity(node.body.len()), fresh: None }
     }
 
     /// A new local variable, named after `stem`.
     pub fn local(&mut self, stem: &str, ty: Type, clock: Clock, span: Span) -> VarId {
         let name = self.fresh.get_or_insert_with(|| self.program.fresh(&self.vars)).numbered(stem);
-        self.vars.push(Var { span, ..Var::new(name, Role::Local, ty, clock) })
+        self.vars.push(Var::auxiliary(name, &ty, clock, span))
     }
 
     pub fn streams(&self, expr: &Expr) -> Vec<Stream> {
@@ -68,8 +68,15 @@ impl<'p> Builder<'p> {
 
     /// `node`, with what has been built and these properties.
     pub fn finish(self, node: &Node, properties: Vec<Property>) -> Node {
-        Node { name: node.name.clone(), vars: self.vars, equations: self.equations, properties, ..*node }
+        let equations = self.equations.into_iter().map(Block::Equation);
+        node.with_body(self.vars, equations.chain(properties.into_iter().map(Block::Property)).collect())
     }
+}
+
+/// Checks that no block `is_left`.
+pub(crate) fn check_blocks(program: &Program, reason: &str, is_left: impl Fn(&Block) -> bool) -> Result<(), IllFormed> {
+    let node = program.nodes.iter().find(|node| node.blocks().any(&is_left));
+    node.map_or(Ok(()), |node| Err(IllFormed { node: node.name.clone(), reason: reason.to_owned() }))
 }
 
 /// Checks that `rule` holds of each equation.
@@ -78,7 +85,7 @@ pub(crate) fn check_equations(
     rule: impl Fn(&Equation) -> Result<(), &'static str>,
 ) -> Result<(), IllFormed> {
     for node in &program.nodes {
-        for equation in &node.equations {
+        for equation in node.equations() {
             rule(equation).map_err(|reason| {
                 let names = sheen_language::join(equation.lhs.iter().map(|&x| &node.vars[x].name), ", ");
                 IllFormed { node: node.name.clone(), reason: format!("{reason} (in the equation of `{names}`)") }

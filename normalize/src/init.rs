@@ -28,11 +28,11 @@ rules! {
 pub fn run(program: &Program, tally: &mut Tally) -> Program {
     let node = |node: &Node| {
         let mut pass = Init { builder: Builder::new(program, node), flags: FxHashMap::default(), tally };
-        for equation in &node.equations {
+        for equation in node.equations() {
             let rhs = pass.right_side(equation);
             pass.builder.equations.push(Equation { lhs: equation.lhs.clone(), rhs: vec![rhs], span: equation.span });
         }
-        pass.builder.finish(node, node.properties.clone())
+        pass.builder.finish(node, node.properties().cloned().collect())
     };
     program.with_nodes(program.nodes.iter().map(node).collect())
 }

@@ -18,6 +18,7 @@
 
 pub mod blocks;
 mod builder;
+pub mod expand;
 pub mod init;
 pub mod lower;
 pub mod nlustre;

@@ -32,7 +32,7 @@ pub fn run(program: &lustre::Program, tally: &mut Tally) -> Program {
             return external(program, node, function);
         }
         let mut pass = Transcribe { program, vars: &node.vars, tally };
-        let equations = node.equations.iter().map(|equation| pass.equation(equation)).collect();
+        let equations = node.equations().map(|equation| pass.equation(equation)).collect();
         Node { name: node.name.clone(), vars: node.vars.clone(), equations }
     };
     let nodes = program.nodes.iter().map(node).collect();

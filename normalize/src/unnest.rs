@@ -14,7 +14,9 @@
 //! (x, y) = (a, f(b)) fby (y, x + 1);     ⇒     norm_1 = f(b);  x = a fby y;  y = norm_1 fby (x + 1);
 //! ```
 
-use sheen_language::lustre::{Call, Equation, Expr, ExprKind, IllFormed, LoopKind, Node, Program, Property};
+use sheen_language::lustre::{
+    Block, Call, Equation, Expr, ExprKind, IllFormed, LoopKind, Node, Program, Property, for_each_list,
+};
 use sheen_language::{Clock, Span, VarId, Vars};
 
 use crate::builder::{Builder, check_equations};
@@ -44,15 +46,26 @@ pub fn run(program: &Program, tally: &mut Tally) -> Program {
     program.with_nodes(program.nodes.iter().map(|node| self::node(program, node, tally)).collect())
 }
 
-/// Unnests the equations that are `chosen`, and leaves the others as they are.
+/// Unnests the lowered equations that are `chosen`, each where it stands, and leaves all else as it is.
 pub fn some(program: &Program, chosen: impl Fn(&Equation) -> bool) -> Program {
     let node = |node: &Node| {
-        let mut builder = Builder::new(program, node);
-        let mut pass = Unnest { builder: &mut builder, tally: &mut Tally::default() };
-        for equation in &node.equations {
-            if chosen(equation) { pass.equation(equation) } else { pass.builder.equations.push(equation.clone()) }
-        }
-        builder.finish(node, node.properties.clone())
+        let (mut builder, mut unnested) = (Builder::new(program, node), node.clone());
+        for_each_list(&mut unnested.body, &mut |list| {
+            for block in list {
+                let Some(whole) = block.as_equation().filter(|it| chosen(it)) else { continue };
+                let (before, parts) = (builder.vars.count(), equation(&mut builder, whole));
+                *block = Block::Local(
+                    builder.vars.ids().skip(before).collect(),
+                    parts.into_iter().map(Block::from).collect(),
+                );
+            }
+        });
+        // Those in no block need none.
+        let body = node.body.iter().zip(unnested.body).flat_map(|(was, block)| match (was, block) {
+            (Block::Equation(_), Block::Local(_, parts)) => parts,
+            (_, block) => vec![block],
+        });
+        node.with_body(builder.vars, body.collect())
     };
     program.with_nodes(program.nodes.iter().map(node).collect())
 }
@@ -60,10 +73,10 @@ pub fn some(program: &Program, chosen: impl Fn(&Equation) -> bool) -> Program {
 pub(crate) fn node(program: &Program, node: &Node, tally: &mut Tally) -> Node {
     let mut builder = Builder::new(program, node);
     let mut pass = Unnest { builder: &mut builder, tally };
-    node.equations.iter().for_each(|equation| pass.equation(equation));
+    node.equations().for_each(|equation| pass.equation(equation));
     let property =
         |property: &Property| Property { expr: pass.simple(&property.expr), name: property.name.clone(), ..*property };
-    let properties = node.properties.iter().map(property).collect();
+    let properties = node.properties().map(property).collect();
     builder.finish(node, properties)
 }
 

@@ -1,6 +1,6 @@
 //! Running outside programs: with a time limit, with no shell, and leaving no process behind.
 //!
-//! It depends on no other crate of Sheen.
+//! It depends on `sheen-files`.
 //!
 //! ```
 //! use std::{process::Command, time::Duration};
@@ -24,7 +24,7 @@ use std::time::{Duration, Instant};
 
 pub use group::{Group, exit_with_all};
 pub use patience::Patience;
-pub use scratch::Scratch;
+pub use scratch::{Scratch, plain};
 use wait_timeout::ChildExt;
 
 /// How often the length of the outputs is looked at.
@@ -147,9 +147,7 @@ pub fn run(command: &mut Command, stdin: Option<File>, limits: impl Into<Limits>
         let mut bytes = Vec::new();
         file.rewind()?;
         file.take(limits.output).read_to_end(&mut bytes)?;
-        io::Result::Ok(
-            String::from_utf8(bytes).unwrap_or_else(|error| String::from_utf8_lossy(error.as_bytes()).into_owned()),
-        )
+        io::Result::Ok(sheen_files::decode(&bytes))
     };
     Ok(Finished { ending, stdout: text(&mut stdout)?, stderr: text(&mut stderr)? })
 }

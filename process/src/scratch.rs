@@ -10,6 +10,12 @@ fn in_use() -> MutexGuard<'static, Vec<PathBuf>> {
     IN_USE.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
+/// `path` with `_` for each character other than letters, digits and `_ . - /`. A shell reads the result as one word, in
+/// quotes or out of them.
+pub fn plain(path: &Path) -> PathBuf {
+    path.to_string_lossy().replace(|char: char| !(char.is_alphanumeric() || "_.-/".contains(char)), "_").into()
+}
+
 /// A folder that is removed when this is dropped, or by [`exit_with_all`](crate::exit_with_all).
 #[derive(Debug)]
 pub struct Scratch(tempfile::TempDir);
@@ -20,8 +26,13 @@ impl Scratch {
         Scratch::within(&std::env::temp_dir())
     }
 
-    /// A new one in the folder `place`.
-    pub fn within(place: &Path) -> io::Result<Scratch> {
+    /// A new one whose path is [`plain`]: in `/tmp`, if the path of the system's folder is not.
+    pub fn plain() -> io::Result<Scratch> {
+        let usual = std::path::absolute(std::env::temp_dir()).ok().filter(|usual| plain(usual) == *usual);
+        Scratch::within(&usual.unwrap_or("/tmp".into()))
+    }
+
+    fn within(place: &Path) -> io::Result<Scratch> {
         let mut in_use = in_use();
         let folder = tempfile::Builder::new().prefix("sheen-").tempdir_in(place).map_err(|cause| {
             io::Error::other(format!("no temporary folder can be made in `{}`: {}", place.display(), cause.kind()))

@@ -1,74 +1,54 @@
-//! The streams that expressions, equations and nodes stand for (§2.2 of the Vélus paper).
+//! The streams that expressions and nodes stand for (§2.2 of the Vélus paper).
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
-use sheen_language::blocks::Borrowed;
 use sheen_language::external::External;
-use sheen_language::lustre::{Binder, Call, Equation, Expr, ExprKind, Loop, LoopKind, Node, NodeId};
-use sheen_language::{Clock, Op, Span, Tag, Type, Value, VarId};
+use sheen_language::lustre::{
+    Binder, Call, Expr, ExprKind, Iterate, Label, Loop, LoopKind, Node, NodeId, Passed, Program,
+};
+use sheen_language::{Cases, Clock, Span, Tag, Value, VarId};
 
-use crate::blocks::own;
 use crate::in_place::Restarts;
 use crate::instance::{Child, Instance};
-use crate::operand::{Named, Operand, Presence, boxed, specialized};
+use crate::operand::{Named, Operand, boxed};
 use crate::operators::Site;
 use crate::shared::Shared;
+use crate::tuning::{Tuning, case, constant, lift, when};
 use crate::{Sample, operators};
 
-/// An operator this deep in an expression gets a shared stream of its own, which bounds the depth of the stack.
-const DEEPEST: usize = 200;
-
-/// The rule for nodes (Fig. 8d): a history that maps the inputs to these streams and satisfies every equation.
+/// The rule for nodes (Fig. 8d): a history that maps the inputs to these streams and satisfies the body.
 ///
 /// The instance is active where `base` is present.
 pub(crate) fn node<'p>(
-    program: Borrowed<'p>,
+    program: &'p Program,
     id: NodeId,
     base: Operand<'p>,
     inputs: impl IntoIterator<Item = Operand<'p>>,
     restarts: Restarts<'p>,
     site: &Site,
 ) -> Instance<'p> {
-    let node = &program.outline[id];
-    let inputs = inputs.into_iter().map(Operand::into_shared);
-    let history = inputs.chain(std::iter::repeat_with(Shared::undefined)).take(node.vars.count()).collect();
-    let instance = Instance::new(id, base.into_shared(), history, node.vars.inputs().len());
+    let instance =
+        Instance::of_node(id, &program[id], base.into_shared(), inputs.into_iter().map(Operand::into_shared));
     let mut this = Denotation::new(program, instance, restarts, site);
-    node.equations.iter().for_each(|equation| this.equation(equation));
-    if let blocks @ [_, ..] = program.blocks(id) {
-        // What is local to a part has its stream there.
-        let mut is_own = vec![false; node.vars.count()];
-        let defined = node.equations.iter().flat_map(|equation| equation.lhs.iter().copied());
-        node.vars.input_ids().chain(defined).chain(own(blocks)).for_each(|x| is_own[x.index()] = true);
-        for x in node.vars.ids().filter(|x| !is_own[x.index()]) {
-            this.var(x).define(boxed(std::iter::repeat(Sample::Absent)));
-        }
-        this.blocks(blocks);
-    }
-    if node.imported {
-        this.imported(node);
-    }
-    for property in &node.properties {
-        let stream = this.shared(&property.expr);
-        this.instance.properties.push(stream);
+    this.blocks(&program[id].body);
+    if program[id].imported {
+        this.imported(&program[id]);
     }
     this.instance
 }
 
 pub(crate) struct Denotation<'p, 's> {
-    pub program: Borrowed<'p>,
+    pub program: &'p Program,
     pub instance: Instance<'p>,
     pub restarts: Restarts<'p>,
     pub site: &'s Site,
-    /// The base clock, and `true` under each chain of `when`s so far.
-    paces: Vec<Named<'p>>,
-    /// The position there of a pace under one more `when`.
-    sampled: FxHashMap<(usize, VarId, Tag), usize>,
+    /// Present where the expression runs: that of the instance, but in the branch of a lazy operator.
+    pub base: Named<'p>,
+    is_lazy: bool,
     /// The values of the enclosing loops' variables, outermost first.
     bound: Vec<Value>,
     own: Option<Elements<'p>>,
-    depth: usize,
+    pub tuning: Tuning<'p>,
 }
 
 /// The elements of the array that is being defined by index, and which of them is being defined.
@@ -80,20 +60,19 @@ struct Elements<'p> {
 }
 
 impl<'p, 's> Denotation<'p, 's> {
-    pub fn new(program: Borrowed<'p>, instance: Instance<'p>, restarts: Restarts<'p>, site: &'s Site) -> Self {
-        let (paces, sampled, bound) = (vec![instance.base.clone()], FxHashMap::default(), Vec::new());
-        Denotation { program, instance, restarts, site, paces, sampled, bound, own: None, depth: 0 }
+    pub fn new(program: &'p Program, instance: Instance<'p>, restarts: Restarts<'p>, site: &'s Site) -> Self {
+        let (base, (is_lazy, bound, own, tuning)) = (instance.base.clone(), Default::default());
+        Denotation { program, instance, restarts, site, base, is_lazy, bound, own, tuning }
     }
 
-    pub fn var(&self, x: VarId) -> &Named<'p> {
-        self.instance.stream(x)
+    /// The stream of `label` as the expression sees it.
+    fn named(&mut self, label: Label) -> Named<'p> {
+        let xs = self.instance.stream(label).clone();
+        if self.is_lazy { self.instance.share(boxed(operators::mask(xs.read(), self.base.read()))) } else { xs }
     }
 
-    /// The rule for equations (Fig. 8b). Each variable is there to be read already, so their order is immaterial.
-    pub fn equation(&mut self, equation: &Equation) {
-        for (&x, stream) in equation.lhs.iter().zip(self.list(&equation.rhs)) {
-            self.var(x).define(stream);
-        }
+    pub fn var(&mut self, x: VarId) -> Named<'p> {
+        self.named(Label::Var(x))
     }
 
     /// The outputs of a node without a body. An external function is an operator like any other; of the rest, nothing is
@@ -108,10 +87,11 @@ impl<'p, 's> Denotation<'p, 's> {
             return;
         };
         // The base clock gives it its pace, since it may have no input.
-        let operands = std::iter::once(&self.paces[0]).chain(node.vars.input_ids().map(|x| self.var(x)));
+        let operands =
+            Vec::from_iter([self.base.clone()].into_iter().chain(node.vars.input_ids().map(|x| self.var(x))));
         let (site, span) = (self.site.at(node.span), node.span);
         let apply = move |values: &[Value]| function.apply(&values[1..], span);
-        let results = operators::lift(operands.map(Shared::read).collect(), site.clone(), apply);
+        let results = operators::lift(operands.iter().map(Shared::read).collect(), site.clone(), apply);
         let results = self.instance.share(boxed(results));
         for (position, y) in node.vars.output_ids().enumerate() {
             let output = move |values: &[Value]| function.output(&values[0], position).clone();
@@ -119,26 +99,9 @@ impl<'p, 's> Denotation<'p, 's> {
         }
     }
 
-    /// The stream that is present where the slow constant `expr` is: `true`, under the same `when`s. The constants that
-    /// are sampled alike share it.
-    fn pace(&mut self, expr: &Expr) -> usize {
-        let ExprKind::When(list, x, tag) = &expr.kind else { return 0 };
-        let key = (self.pace(&list[0]), *x, *tag);
-        self.sampled.get(&key).copied().unwrap_or_else(|| {
-            let sampled = operators::when(self.paces[key.0].read(), self.var(*x).read(), *tag, self.site.at(expr.span));
-            self.paces.push(self.instance.share(boxed(sampled)));
-            self.sampled.insert(key, self.paces.len() - 1);
-            self.paces.len() - 1
-        })
-    }
-
-    fn constant(&self, pace: usize, value: Value) -> Operand<'p> {
-        Operand::Constant(operators::constant(Presence(self.paces[pace].read()), value))
-    }
-
-    fn list(&mut self, list: &[Expr]) -> Vec<Operand<'p>> {
+    pub fn list(&mut self, list: &[Expr]) -> Vec<Operand<'p>> {
         let mut streams = Vec::with_capacity(list.len());
-        list.iter().for_each(|expr| self.expr(expr, &mut streams));
+        list.iter().for_each(|expr| self.tuned(expr, &mut streams));
         streams
     }
 
@@ -153,45 +116,27 @@ impl<'p, 's> Denotation<'p, 's> {
 
     /// For each stream of the branches, that stream of each branch.
     fn across(&mut self, branches: &[Vec<Expr>]) -> Vec<Vec<Operand<'p>>> {
-        let mut columns: Vec<Vec<Operand>> = Vec::new();
-        for branch in branches {
-            let streams = self.list(branch);
-            columns.resize_with(streams.len(), Vec::new);
-            columns.iter_mut().zip(streams).for_each(|(column, stream)| column.push(stream));
-        }
-        columns
+        columns(branches.iter().map(|branch| self.list(branch)))
     }
 
-    /// Appends the streams of `expr` to `out`.
-    fn expr(&mut self, expr: &Expr, out: &mut Vec<Operand<'p>>) {
-        self.depth += 1;
-        if self.depth.is_multiple_of(DEEPEST) {
-            let mut streams = Vec::new();
-            stacker::maybe_grow(1 << 20, 8 << 20, || self.rule(expr, &mut streams));
-            out.extend(streams.into_iter().map(|stream| self.instance.share(stream).read().into()));
-        } else {
-            self.rule(expr, out);
-        }
-        self.depth -= 1;
-    }
-
-    /// The rules for expressions (Fig. 8). An operator on lists applies to each stream of them.
-    fn rule(&mut self, expr: &Expr, out: &mut Vec<Operand<'p>>) {
+    /// The rules for expressions (Fig. 8), which append the streams of `expr` to `out`. An operator on lists applies to each
+    /// stream of them.
+    pub fn rule(&mut self, expr: &Expr, out: &mut Vec<Operand<'p>>) {
         let (run, span) = (self.site, expr.span);
         let site = || run.at(span);
         match &expr.kind {
-            ExprKind::Const(value, _) => out.push(self.constant(0, value.clone())),
+            ExprKind::Const(value, _) => out.push(constant(&self.base, value.clone())),
+            ExprKind::Named(named) => out.push(constant(&self.base, named.value.clone())),
             ExprKind::Free(position) => {
-                out.push(self.constant(0, Value::nil(&self.program.outline.free[*position].ty, span)))
+                out.push(constant(&self.base, Value::nil(&self.program.free[*position].ty, span)))
             }
-            ExprKind::Bound(depth, _) => out.push(self.constant(0, self.bound[self.bound.len() - 1 - depth].clone())),
-            ExprKind::Var(x) => out.push(self.var(*x).read().into()),
-            ExprKind::Op(op, ty, operands) => {
-                let first = out.len();
-                operands.iter().for_each(|operand| self.expr(operand, out));
-                let lifted = lifted(*op, ty.clone(), out.drain(first..), site(), span);
-                out.push(lifted);
+            ExprKind::Bound(depth, _) => {
+                out.push(constant(&self.base, self.bound[self.bound.len() - 1 - depth].clone()))
             }
+            ExprKind::Var(x) => out.push(self.named(Label::Var(*x)).read().into()),
+            ExprKind::Last(x) => out.push(self.named(Label::Last(*x)).read().into()),
+            ExprKind::Any(x, _) => out.push(element(&self.var(*x), self.bound.clone(), site())),
+            ExprKind::Op(op, ty, operands) => out.push(lift(*op, ty.clone(), self.list(operands), site(), span)),
             ExprKind::Fby(first, then) => {
                 for (xs, ys) in self.list(first).into_iter().zip(self.list(then)) {
                     let ys = self.instance.share(ys).read().into();
@@ -202,76 +147,114 @@ impl<'p, 's> Denotation<'p, 's> {
                 let pairs = self.list(first).into_iter().zip(self.list(then));
                 out.extend(pairs.map(|(xs, ys)| self.with_memory(operators::arrow, [xs, ys], span)));
             }
-            ExprKind::When(..) if let Some(value) = expr.as_slow_constant() => {
-                let pace = self.pace(expr);
-                out.push(self.constant(pace, value.clone()));
-            }
-            ExprKind::When(list, x, tag) => {
-                let first = out.len();
-                list.iter().for_each(|sampled| self.expr(sampled, out));
-                for _ in first..out.len() {
-                    let xs = out.remove(first);
-                    out.push(specialized!(xs => operators::when(xs, self.var(*x).read(), *tag, site())));
-                }
-            }
-            ExprKind::Merge(x, branches) => {
-                let columns = self.across(branches).into_iter();
-                out.extend(columns.map(|branches| boxed(operators::merge(self.var(*x).read(), branches, site()))));
-            }
-            ExprKind::Case(condition, cases) if (cases.constructors(), cases.arms().len()) == (2, 2) => {
-                let condition = self.single(condition);
-                let [otherwise, then] = [Tag::FALSE, Tag::TRUE].map(|tag| self.list(cases.select(tag)));
-                let conditions = self.instance.copies(condition, then.len());
-                for ((cs, xs), ys) in conditions.into_iter().zip(then).zip(otherwise) {
-                    out.push(specialized!(cs, xs, ys => operators::ite(cs, xs, ys, site())));
-                }
-            }
-            ExprKind::Case(condition, cases) => {
-                let (condition, columns) = (self.single(condition), self.across(cases.arms()));
-                for (cs, arms) in self.instance.copies(condition, columns.len()).into_iter().zip(columns) {
-                    out.push(boxed(operators::case(cs, cases.with_arms(arms), site())));
-                }
-            }
             ExprKind::Current(nils, held) => {
                 let pairs = self.list(nils).into_iter().zip(self.list(held));
                 out.extend(pairs.map(|(nils, xs)| self.with_memory(operators::hold, [nils, xs], span)));
             }
+            ExprKind::When(list, x, tag) => {
+                let cs = self.var(*x);
+                out.extend(self.list(list).into_iter().map(|xs| when(xs, &cs, *tag, site())));
+            }
+            ExprKind::Merge(x, branches) => {
+                let cs = self.var(*x);
+                out.extend(
+                    self.across(branches)
+                        .into_iter()
+                        .map(|branches| boxed(operators::merge(cs.read(), branches, site()))),
+                );
+            }
+            ExprKind::Case(condition, cases) => {
+                let (condition, columns) = (self.single(condition), self.across(cases.arms()));
+                let conditions = self.instance.copies(condition, columns.len()).into_iter();
+                out.extend(conditions.zip(columns).map(|(cs, arms)| case(cs, cases.with_arms(arms), site())));
+            }
+            ExprKind::Lazy(condition, cases) => out.extend(self.lazy(condition, cases, span)),
             ExprKind::Call(call) => out.extend(self.call(call, span)),
+            ExprKind::Iterate(iterate) => out.extend(self.iterate(iterate, span)),
             ExprKind::Loop(repeated) => out.push(self.repeated(repeated, span)),
             ExprKind::Own(array, indices) => out.push(self.own(*array, indices, span)),
         }
     }
 
-    /// The outputs of a call. `condact` samples what the instance sees, and holds what it gives.
-    fn call(&mut self, call: &Call, span: Span) -> Vec<Operand<'p>> {
+    /// Each branch sees only the ticks where it is chosen, and the results are merged.
+    fn lazy(&mut self, condition: &Expr, cases: &Cases<Vec<Expr>>, span: Span) -> Vec<Operand<'p>> {
+        let (cs, site, outer) = (self.shared(condition), self.site.at(span), (self.base.clone(), self.is_lazy));
+        let branches = [Tag::FALSE, Tag::TRUE].map(|tag| {
+            (self.base, self.is_lazy) = (self.instance.share(when(cs.read().into(), &cs, tag, site.clone())), true);
+            self.apart(|this| this.list(cases.select(tag)))
+        });
+        (self.base, self.is_lazy) = outer;
+        columns(branches)
+            .into_iter()
+            .map(|branches| boxed(operators::merge(cs.read(), branches, site.clone())))
+            .collect()
+    }
+
+    /// The outputs of an instance of `callee` on `args`, which is active where `base` is present.
+    fn instance(
+        &mut self,
+        callee: NodeId,
+        base: Named<'p>,
+        args: Vec<Named<'p>>,
+        restart: Option<Operand<'p>>,
+        span: Span,
+    ) -> Vec<Operand<'p>> {
         let site = self.site.at(span);
-        let condition = call.activation.as_ref().map(|activation| self.shared(&activation.condition));
-        let seen = |xs: Operand<'p>| match &condition {
-            Some(cs) => boxed(operators::when(xs, cs.read(), Tag::TRUE, site.clone())),
-            None => xs,
-        };
-        let base = seen(self.single(&call.base));
-        let base = self.instance.share(base);
-        let args: Vec<Named> = self.list(&call.args).into_iter().map(|xs| self.instance.share(seen(xs))).collect();
         self.instance.share(boxed(operators::paced(
             base.read(),
             args.iter().map(Shared::read).collect(),
             site.clone(),
         )));
-
-        let restart = call.restart.as_ref().map(|condition| seen(self.single(condition)));
-        let (restarts, restart) = self.restarted(restart, &site);
-        let (program, callee, run) = (self.program, call.node, site.clone());
+        let ((restarts, restart), program, run) = (self.restarted(restart, &site), self.program, site.clone());
         let fresh = move |tick| {
             let inputs = args.iter().map(|xs| xs.since(tick).into());
             node(program, callee, base.since(tick).into(), inputs, restarts.clone(), &run)
         };
-        let outputs = program.outline[callee].vars.output_ids().map(VarId::index);
-        let (child, outputs) = Child::of(fresh, restart, outputs, &site);
+        let (child, outputs) = Child::of(fresh, restart, program[callee].vars.output_ids().map(VarId::index), &site);
         self.instance.children.push((span, child));
+        outputs
+    }
+
+    /// The outputs of a call. `condact` samples what the instance sees, and holds what it gives.
+    fn call(&mut self, call: &Call, span: Span) -> Vec<Operand<'p>> {
+        let (site, condition) = (self.site.at(span), call.activation.as_ref().map(|it| self.shared(&it.condition)));
+        let seen = |xs: Operand<'p>| if let Some(cs) = &condition { when(xs, cs, Tag::TRUE, site.clone()) } else { xs };
+        let base = seen(self.single(&call.base));
+        let base = self.instance.share(base);
+        let args = self.list(&call.args).into_iter().map(|xs| self.instance.share(seen(xs))).collect();
+        let restart = call.restart.as_ref().map(|condition| seen(self.single(condition)));
+        let outputs = self.instance(call.node, base, args, restart, span);
         let Some(activation) = &call.activation else { return outputs };
         let pairs = self.list(&activation.defaults).into_iter().zip(outputs);
         pairs.map(|(defaults, ys)| self.with_memory(operators::hold, [defaults, ys], span)).collect()
+    }
+
+    /// An instance for each index. Each passes its accumulator to the next, and their other outputs make arrays.
+    fn iterate(&mut self, Iterate { call, iteration }: &Iterate, span: Span) -> Vec<Operand<'p>> {
+        let (site, base) = (self.site.at(span), self.shared(&call.base));
+        let binders = Rc::<[Binder]>::from(iteration.binders(&self.program.dialect.int(self.program.numbers)));
+        let mut args: Vec<Named> = self.list(&call.args).into_iter().map(|xs| self.instance.share(xs)).collect();
+        let (inputs, carried) = (iteration.inputs(args.len()), iteration.accumulator_among(args.len()));
+        let carrier = iteration.accumulator_among(self.program[call.node].vars.outputs().len());
+        let rows = (0..iteration.count()).map(|position| {
+            let indices = Vec::from_iter(Binder::combination(&binders, position));
+            let given = inputs.iter().map(|passed| match *passed {
+                Passed::Whole(arg) | Passed::Accumulator(arg) => args[arg].clone(),
+                Passed::Element(arg) => self.instance.share(element(&args[arg], indices.clone(), site.clone())),
+                Passed::Index(dimension) => self.instance.share(constant(&base, indices[dimension].clone())),
+            });
+            let given = given.collect();
+            let mut row = self.instance(call.node, base.clone(), given, None, span);
+            carried.zip(carrier).into_iter().for_each(|(arg, y)| args[arg] = self.instance.share(row.remove(y)));
+            row
+        });
+        let array = |column| {
+            let binders = Rc::clone(&binders);
+            boxed(operators::lift(column, site.clone(), move |values| LoopKind::Array.combine(&binders, values, span)))
+        };
+        let mut results = Vec::from_iter(columns(rows).into_iter().map(array));
+        carried.zip(carrier).into_iter().for_each(|(arg, y)| results.insert(y, args[arg].read().into()));
+        results
     }
 
     /// A copy of the body for each value of the variables, made into an array, a conjunction or a disjunction.
@@ -294,7 +277,7 @@ impl<'p, 's> Denotation<'p, 's> {
     /// An earlier element of the array that is being defined.
     fn own(&mut self, array: VarId, indices: &[Expr], span: Span) -> Operand<'p> {
         let Elements { streams, binders, current } = self.own.clone().expect("`Own` is inside a definition by index");
-        let ty = self.program.outline[self.instance.node()].vars[array].ty.element(indices.len()).clone();
+        let ty = self.program[self.instance.node()].vars[array].ty.element(indices.len()).clone();
         let indices =
             operators::lift(self.list(indices), self.site.at(span), |values| values.iter().cloned().collect());
         let site = self.site.at(span);
@@ -308,20 +291,20 @@ impl<'p, 's> Denotation<'p, 's> {
     }
 }
 
-fn lifted<'p>(
-    op: Op,
-    ty: Type,
-    mut operands: impl ExactSizeIterator<Item = Operand<'p>>,
-    site: Site,
-    span: Span,
-) -> Operand<'p> {
-    if operands.len() <= 2
-        && let Some(xs) = operands.next()
-    {
-        return match operands.next() {
-            None => specialized!(xs => operators::unary(op, ty, xs, site)),
-            Some(ys) => specialized!(xs, ys => operators::binary(op, ty, xs, ys, site)),
-        };
+/// For each stream of the `rows`, that stream of each.
+pub(crate) fn columns<'p>(rows: impl IntoIterator<Item = Vec<Operand<'p>>>) -> Vec<Vec<Operand<'p>>> {
+    let mut columns: Vec<Vec<Operand>> = Vec::new();
+    for row in rows {
+        columns.resize_with(row.len(), Vec::new);
+        columns.iter_mut().zip(row).for_each(|(column, stream)| column.push(stream));
     }
-    boxed(operators::lift(operands.collect(), site, move |values| op.apply(&ty, values, span)))
+    columns
+}
+
+/// The element of each array of `xs` at these indices, which are within it.
+fn element<'p>(xs: &Named<'p>, indices: Vec<Value>, site: Site) -> Operand<'p> {
+    let part = |whole: &'_ Value, index: &Value| index.position(whole.parts().len()).expect("it is within");
+    boxed(operators::lift(vec![xs.read()], site, move |values| {
+        indices.iter().fold(&values[0], |whole, index| &whole.parts()[part(whole, index)]).clone()
+    }))
 }

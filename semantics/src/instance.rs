@@ -4,7 +4,7 @@ use std::cell::{Cell, OnceCell};
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
-use sheen_language::lustre::NodeId;
+use sheen_language::lustre::{Block, Label, Node, NodeId, Property, defined, exported};
 use sheen_language::{Span, VarId};
 
 use crate::operand::{Named, Operand, boxed};
@@ -23,19 +23,52 @@ pub struct Instance<'p> {
     pub(crate) history: Vec<Named<'p>>,
     /// How many of those are inputs, whose streams may be the caller's own.
     inputs: usize,
-    pub(crate) properties: Vec<Named<'p>>,
+    pub(crate) properties: Vec<(&'p Property, Named<'p>)>,
     /// The shared streams that are not variables.
     anonymous: Vec<Named<'p>>,
     pub(crate) children: Vec<(Span, Child<'p>)>,
     /// The branches and the reset blocks directly in it.
     pub(crate) parts: Vec<Child<'p>>,
-    /// If it is a part: where each of its variables is in `history`.
-    pub(crate) places: Option<Rc<FxHashMap<VarId, usize>>>,
-    /// The moves of each automaton directly in it, after the variable of its state.
-    pub(crate) moves: Vec<(VarId, Named<'p>)>,
+    places: Rc<Places>,
+    /// If it is a part with transitions: the variable of their automaton and the number there of the first, how many they
+    /// are, and which is taken.
+    pub(crate) taken: Option<((VarId, usize), usize, Named<'p>)>,
     age: Cell<u64>,
     /// If it has [`MANY`] streams: all of them, in the order in which they got their first items.
     ranked: OnceCell<Vec<Named<'p>>>,
+}
+
+/// Where each stream is in a history.
+#[derive(Default)]
+pub(crate) struct Places {
+    /// So many variables are at their own positions: all those of a node, and none of a part.
+    variables: usize,
+    others: FxHashMap<Label, usize>,
+}
+
+impl Places {
+    /// Those of a part that is `given` some streams, and defines those of `blocks`.
+    pub fn of_part(given: impl Iterator<Item = Label>, blocks: &[Block]) -> Places {
+        Places { variables: 0, others: given.chain(own(blocks)).zip(0..).collect() }
+    }
+
+    pub fn count(&self) -> usize {
+        self.variables + self.others.len()
+    }
+
+    pub fn of(&self, label: Label) -> Option<usize> {
+        label.as_var().map(VarId::index).filter(|&x| x < self.variables).or_else(|| self.others.get(&label).copied())
+    }
+}
+
+/// The streams that an instance of `blocks` defines itself: what is local to a reset block is left to that.
+fn own(blocks: &[Block]) -> Vec<Label> {
+    let each = blocks.iter().flat_map(|block| match block {
+        Block::Local(_, nested) => own(nested),
+        Block::Reset(nested, _) => exported(nested),
+        _ => defined(std::slice::from_ref(block)),
+    });
+    each.collect()
 }
 
 pub(crate) enum Child<'p> {
@@ -82,13 +115,41 @@ impl<'p> Child<'p> {
 }
 
 impl<'p> Instance<'p> {
-    pub(crate) fn new(node: NodeId, base: Named<'p>, history: Vec<Named<'p>>, inputs: usize) -> Self {
-        let (properties, anonymous, children, parts, places, moves, age, ranked) = Default::default();
-        Instance { node, base, history, inputs, properties, anonymous, children, parts, places, moves, age, ranked }
+    /// An instance whose first streams are `given`. It has so many `more` than `places` has.
+    pub(crate) fn new(
+        node: NodeId,
+        base: Named<'p>,
+        places: Rc<Places>,
+        given: impl Iterator<Item = Named<'p>>,
+        more: usize,
+    ) -> Self {
+        let mut history = Vec::with_capacity(places.count() + more);
+        history.extend(given);
+        let (inputs, (properties, anonymous, children, parts, taken, age, ranked)) =
+            (history.len(), Default::default());
+        history.resize_with(places.count() + more, Shared::undefined);
+        Instance { node, base, history, inputs, properties, anonymous, children, parts, places, taken, age, ranked }
     }
 
-    pub(crate) fn stream(&self, x: VarId) -> &Named<'p> {
-        &self.history[self.places.as_ref().map_or(x.index(), |places| places[&x])]
+    /// An instance of a whole node. What is local to one of its parts has its stream there, and is absent here.
+    pub(crate) fn of_node(id: NodeId, node: &Node, base: Named<'p>, inputs: impl Iterator<Item = Named<'p>>) -> Self {
+        let (variables, own) = (node.vars.count(), node.has_blocks().then(|| own(&node.body)));
+        let others = own.iter().flatten().copied().filter(|label| label.as_var().is_none()).zip(variables..).collect();
+        let instance = Instance::new(id, base, Rc::new(Places { variables, others }), inputs, 0);
+        if own.is_some() {
+            instance.history[instance.inputs..]
+                .iter()
+                .for_each(|xs| xs.define(boxed(std::iter::repeat(Sample::Absent))));
+        }
+        instance
+    }
+
+    pub(crate) fn get(&self, label: Label) -> Option<&Named<'p>> {
+        Some(&self.history[self.places.of(label)?])
+    }
+
+    pub(crate) fn stream(&self, label: Label) -> &Named<'p> {
+        self.get(label).expect("it is in scope")
     }
 
     /// A new shared stream, to be defined.
@@ -146,16 +207,14 @@ impl<'p> Instance<'p> {
 
     /// Each variable at the latest tick.
     pub fn samples(&self) -> impl Iterator<Item = Sample> {
-        let mut inner = vec![None; if self.parts.is_empty() { 0 } else { self.history.len() }];
+        let mut inner = vec![None; if self.parts.is_empty() { 0 } else { self.places.variables }];
         for part in self.parts() {
-            part.places
-                .iter()
-                .flat_map(|places| places.keys())
-                .for_each(|&x| inner[x.index()] = part.stream(x).latest());
+            let variables = part.places.others.iter().filter_map(|(label, &place)| Some((label.as_var()?, place)));
+            variables.for_each(|(x, place)| inner[x.index()] = part.history[place].latest());
         }
         let own =
             move |(x, stream): (usize, &Named)| inner.get_mut(x).and_then(Option::take).or_else(|| stream.latest());
-        self.history.iter().enumerate().map(own).map(Option::unwrap_or_default)
+        self.history[..self.places.variables].iter().enumerate().map(own).map(Option::unwrap_or_default)
     }
 
     /// The parts that were in charge at the latest tick, however deep.
@@ -168,18 +227,20 @@ impl<'p> Instance<'p> {
         all
     }
 
-    /// For each automaton that was active at the latest tick: the variable of its state, and the number of the transition
-    /// that it took, if it took one. `states` says how many states the automaton of a variable has.
-    pub fn transitions(&self, states: impl Fn(VarId) -> usize) -> Vec<(VarId, usize)> {
-        let taken = |(x, moves): &(VarId, Named)| {
-            Some((*x, moves.latest()?.value()?.position(usize::MAX)?.checked_sub(states(*x))?))
+    /// Each transition that was taken at the latest tick: the variable of its automaton, and its number there.
+    pub fn transitions(&self) -> Vec<(VarId, usize)> {
+        let taken = |part: Rc<Instance>| {
+            let ((x, first), count, taken) = part.taken.as_ref().filter(|((_, first), ..)| *first != usize::MAX)?;
+            Some((*x, first + taken.latest()?.value()?.position(*count)?))
         };
-        self.moves.iter().chain(self.parts().iter().flat_map(|part| &part.moves)).filter_map(taken).collect()
+        self.parts().into_iter().filter_map(taken).collect()
     }
 
-    /// Each property at the latest tick.
-    pub fn properties(&self) -> impl Iterator<Item = Sample> {
-        self.properties.iter().map(|stream| stream.latest().unwrap_or_default())
+    /// Each property that it has, with its sample at the latest tick. Those within branches and reset blocks come last.
+    pub fn properties(&self) -> impl Iterator<Item = (&'p Property, Sample)> {
+        let sample = |(property, stream): &(&'p Property, Named<'p>)| (*property, stream.latest().unwrap_or_default());
+        let in_parts = Vec::from_iter(self.parts().iter().flat_map(|part| &part.properties).map(sample));
+        self.properties.iter().map(sample).chain(in_parts)
     }
 
     /// The instances that it called at the latest tick, each with the place of the call.

@@ -15,9 +15,9 @@
 //! ```
 //!
 //! The definition is three files. [`operators`] has the operators on streams, one for each of the paper's. `denote`
-//! says which streams an expression, an equation and a node stand for, and `blocks` does so for control blocks.
-//! Nothing is sorted or scheduled, and no clock
-//! annotation is consulted: presence flows from the inputs and from sampled constants.
+//! says which streams an expression and a node stand for, and `blocks` does so for equations and control blocks. Nothing is
+//! sorted or scheduled, and no clock annotation is consulted: presence flows from the inputs and from sampled constants.
+//! What only makes them quick is in `tuning`, `in_place`, `operand` and `shared`.
 
 mod blocks;
 mod denote;
@@ -29,6 +29,7 @@ pub mod operators;
 mod reference;
 mod sample;
 mod shared;
+mod tuning;
 
 pub use instance::Instance;
 pub use machine::{Machine, Stuck};

@@ -64,17 +64,3 @@ impl Iterator for Presence<'_> {
         self.0.next_with(Sample::is_present)
     }
 }
-
-/// `specialized!(xs, ys => operator)` is `boxed(operator)`, compiled for each sort of operand that `xs` and `ys` may be.
-/// Which sort they are is then asked once, rather than at each tick.
-macro_rules! specialized {
-    (=> $operator:expr) => { $crate::operand::boxed($operator) };
-    ($xs:ident $(, $rest:ident)* => $operator:expr) => {
-        match $xs {
-            Operand::Read($xs) => specialized!($($rest),* => $operator),
-            Operand::Constant($xs) => specialized!($($rest),* => $operator),
-            Operand::Boxed($xs) => specialized!($($rest),* => $operator),
-        }
-    };
-}
-pub(crate) use specialized;

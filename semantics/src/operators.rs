@@ -235,6 +235,11 @@ pub fn hold(mut defaults: impl Stream, mut xs: impl Stream, site: Site) -> impl 
     })
 }
 
+/// `xs` at the ticks where `active` is present, and absent at the others: a stream as the branch of a lazy operator sees it.
+pub fn mask(mut xs: impl Stream, mut active: impl Stream) -> impl Stream {
+    from_fn(move || Some(if let (x, Present(_)) = (xs.next()?, active.next()?) { x } else { Absent }))
+}
+
 /// `restart … every rs`: at each tick, the instance that is in charge and the tick at which it took over.
 ///
 /// `fresh` makes an instance that begins at the given tick. One takes over wherever `rs` is present and true.

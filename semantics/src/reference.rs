@@ -3,8 +3,7 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
-use sheen_language::blocks::Borrowed;
-use sheen_language::lustre::NodeId;
+use sheen_language::lustre::{NodeId, Program};
 use sheen_language::{Value, VarId, Vars};
 
 use crate::in_place::Restarts;
@@ -23,23 +22,22 @@ pub struct Reference<'p> {
 
 impl<'p> Reference<'p> {
     /// The node `main` of a well-formed program, before its first tick.
-    pub fn new(program: impl Into<Borrowed<'p>>, main: NodeId) -> Self {
-        Reference::at(program.into(), main, Restarts::Fresh, Site::new(false))
+    pub fn new(program: &'p Program, main: NodeId) -> Self {
+        Reference::at(program, main, Restarts::Fresh, Site::new(false))
     }
 
     /// The same, which stops at any fault as the paper's semantics does, even one whose value is never used.
-    pub fn strict(program: impl Into<Borrowed<'p>>, main: NodeId) -> Self {
-        Reference::at(program.into(), main, Restarts::Fresh, Site::new(true))
+    pub fn strict(program: &'p Program, main: NodeId) -> Self {
+        Reference::at(program, main, Restarts::Fresh, Site::new(true))
     }
 
     /// The same as [`Reference::new`], but a restart builds no instance.
-    #[doc(hidden)]
-    pub fn in_place(program: impl Into<Borrowed<'p>>, main: NodeId) -> Self {
-        Reference::at(program.into(), main, Restarts::InPlace(None), Site::new(false))
+    pub fn in_place(program: &'p Program, main: NodeId) -> Self {
+        Reference::at(program, main, Restarts::InPlace(None), Site::new(false))
     }
 
-    fn at(program: Borrowed<'p>, main: NodeId, restarts: Restarts<'p>, site: Site) -> Self {
-        let vars = &program.outline[main].vars;
+    fn at(program: &'p Program, main: NodeId, restarts: Restarts<'p>, site: Site) -> Self {
+        let vars = &program[main].vars;
         let inputs = Rc::new(RefCell::new(Vec::new()));
         let input = |x: VarId| -> Operand {
             let inputs: Rc<RefCell<Vec<Sample>>> = Rc::clone(&inputs);

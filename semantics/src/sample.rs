@@ -3,7 +3,7 @@
 use sheen_language::{Clock, Value, Var, VarId};
 
 /// The paper's *synchronous value*.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Sample {
     /// The stream's clock does not tick.
     #[default]
@@ -39,13 +39,11 @@ impl Sample {
     }
 
     /// Whether a main node is active on these inputs: when one is present, or if it has none.
-    #[doc(hidden)]
     pub fn activates(inputs: &[Sample]) -> bool {
         inputs.is_empty() || inputs.iter().any(Sample::is_present)
     }
 
     /// Puts `inputs` at the start of `row`, and makes the rest absent.
-    #[doc(hidden)]
     pub fn begin_tick(row: &mut [Sample], inputs: &[Sample]) {
         let (first, rest) = row.split_at_mut(inputs.len());
         first.clone_from_slice(inputs);
@@ -55,7 +53,6 @@ impl Sample {
     /// Whether `clock` ticks, given the samples of a node's variables and whether the node is active. `None` if it
     /// tests an undefined value.
     #[inline]
-    #[doc(hidden)]
     pub fn ticks(clock: Clock, row: &[Sample], active: bool) -> Option<bool> {
         match clock {
             Clock::Base => Some(active),

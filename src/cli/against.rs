@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use sheen_frontend::Loaded;
-use sheen_language::blocks::Program;
+use sheen_language::lustre::Program;
 use sheen_normalize::blocks::remove;
 
 use super::source::Source;
@@ -13,7 +13,7 @@ use super::{Outcome, Unable, terminal};
 pub fn read(path: &Path, source: &Source, first: &Loaded) -> Outcome<Loaded> {
     let mut second = source.reading.beside(path, first)?;
     let name = source.node.clone().or(second.options().main.clone());
-    let (other, first) = (&mut second.program.outline, &first.program.outline);
+    let (other, first) = (&mut second.program, &first.program);
     let named = name.and_then(|name| other.node_named(&name));
     let main = named.unwrap_or_else(|| sheen_outside::counterpart(first, other));
     if std::mem::replace(&mut other.main, main) != main && named.is_none() {
@@ -24,7 +24,7 @@ pub fn read(path: &Path, source: &Source, first: &Loaded) -> Outcome<Loaded> {
 
 /// The name of `second` and its program, if both it and `first` can be run.
 pub fn named(path: &Path, first: &Loaded, second: &Loaded) -> Outcome<(String, Program)> {
-    let [ours, theirs] = [first, second].map(|it| &it.program.outline);
+    let [ours, theirs] = [first, second].map(|it| &it.program);
     if let Some(name) = ours.free.iter().chain(&theirs.free).map(|constant| &constant.name).next() {
         return Err(Unable::Because(format!(
             "the constant `{name}` has no value: give it one with `--const {name}=VALUE`"

@@ -26,8 +26,7 @@ impl Check {
         for file in &self.files {
             match self.reading.options(false).and_then(|options| load(file, &options, None)) {
                 Ok(Ok(loaded)) => {
-                    let (nodes, dialect) =
-                        (counted(loaded.program.outline.nodes.len(), "node"), loaded.program.outline.dialect);
+                    let (nodes, dialect) = (counted(loaded.program.nodes.len(), "node"), loaded.program.dialect);
                     let unchecked = match join(&loaded.unchecked, "`, `") {
                         none if none.is_empty() => none,
                         names => format!("; not checked, for want of static arguments: `{names}`"),

@@ -6,8 +6,8 @@ use clap::Args;
 use sheen_backend::{Code, Pipeline, Stage, c};
 use sheen_files::{Kind, Output, write_all};
 use sheen_frontend::{Diagnostic, Loaded, StandIn};
-use sheen_language::blocks::Program;
 use sheen_language::external::External;
+use sheen_language::lustre::Program;
 use sheen_normalize::blocks::remove;
 use sheen_verify::{System, instrumented, with_subranges};
 
@@ -92,7 +92,7 @@ impl Compile {
             &monitors.iter().flat_map(|it| &it.omitted).map(omitted).collect::<Vec<_>>(),
             &loaded.sources,
         );
-        let source = monitors.as_ref().map_or_else(|| Code::from(&program), |monitors| Code::from(&monitors.program));
+        let source = monitors.as_ref().map_or(&program, |monitors| &monitors.program);
         let program = monitors.as_ref().map_or(&*plain, |monitors| &monitors.program);
         if stage >= Stage::Lower {
             sheen_backend::compilable(program).map_err(Unable::Because)?;
@@ -128,7 +128,7 @@ impl Compile {
 
 /// What is compiled of `loaded`, if its text says all that the code depends on. A generic node that nothing calls has no code.
 fn closed(loaded: Loaded) -> Outcome<(Program, Loaded)> {
-    let outline = &loaded.program.outline;
+    let outline = &loaded.program;
     if let Some(StandIn { name, .. }) = loaded.stand_ins_of(outline.main).next() {
         return Err(Unable::Because(format!(
             "`{name}` has no value, and the code depends on it: give `--const {name}=VALUE`"

@@ -10,8 +10,9 @@ use sheen_case::Case;
 use sheen_files::Output;
 use sheen_frontend::{Loaded, Severity};
 use sheen_language::Numbers;
-use sheen_language::blocks::Program;
+use sheen_language::lustre::Program;
 use sheen_normalize::blocks::remove;
+use sheen_normalize::expand::expanded;
 use sheen_outside::Target;
 use sheen_trace::{Temper, Trace};
 use sheen_verdict::{Gap, Premise};
@@ -78,12 +79,12 @@ impl Diff {
         let mut programs = vec![self.source.load_for(machine, target.as_ref().and_then(Target::reads))?];
         programs.extend(self.against.as_ref().map(|path| against::read(path, &self.source, &programs[0])).transpose()?);
         let _link = self.linking.link_loaded(&programs)?;
-        let main = programs[0].program.outline.main;
+        let main = programs[0].program.main;
         let mut readings = Readings::of(&programs, &[main], self.proving.time());
         // The inputs on file are of one size; and whether a compiler is right does not depend on what the file was meant to say.
         readings.keep(self.inputs.input.is_none(), self.against.is_some());
         let mut comparison = readings.try_each(|attempt| self.compare(attempt, setup.clone(), target.as_ref()))?;
-        if machine && programs[0].program.outline.dialect.traits().models {
+        if machine && programs[0].program.dialect.traits().models {
             comparison.verdict.rest_on(Premise::MachineNumbers);
         }
         self.passes.premises().for_each(|premise| comparison.verdict.rest_on(premise));
@@ -116,7 +117,8 @@ impl Diff {
         let mut proofs = None;
         if self.proving.prove {
             // What a pass makes of the program becomes the other one. If that is no program, the usual check says why.
-            let rewritten = setup.filter().map(|it| it.rewritten(&first.program.rooted_at(first.program.outline.main)));
+            let rewritten =
+                setup.filter().map(|it| it.rewritten(&expanded(&first.program.rooted_at(first.program.main))));
             other = other.or(rewritten.transpose()?.flatten().map(|rewritten| ("pass".to_owned(), rewritten)));
             setup.optimize |= other.is_none();
             if setup.pass.is_none() || other.is_some() {
@@ -135,7 +137,9 @@ impl Diff {
             },
         };
         if let (Some((name, other)), Some(second), true) = (&other, second, comparison.is_fine()) {
-            let has_choices = |loaded: &Loaded| loaded.choices[loaded.program.outline.main.index()] > 0;
+            let has_choices = |loaded: &Loaded| {
+                loaded.program.main().vars.inputs().iter().any(|var| var.role == sheen_language::Role::Choice)
+            };
             if has_choices(first) && has_choices(second) {
                 comparison.verdict.rest_on(Premise::PairedChoices);
                 if !self.is_refined_by(other, &first.program, attempt.time)? {
@@ -167,7 +171,11 @@ impl Diff {
         found: Option<Trace>,
     ) -> Outcome<Comparison> {
         let loaded = &attempt.programs[0];
-        let mut program = loaded.program.rooted_at(loaded.program.outline.main);
+        let mut program = loaded.program.rooted_at(loaded.program.main);
+        if setup.pass.is_some() {
+            // A pass need not know what only one dialect can say.
+            program = expanded(&program).into_owned();
+        }
         let (_, mut premises) = bind_at_random(&mut program, self.inputs.seed);
         sheen_backend::runnable(&remove(&program)).map_err(Unable::Because)?;
         if let Some(target) = target {

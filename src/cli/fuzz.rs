@@ -10,7 +10,6 @@ use indicatif::{ProgressBar, ProgressStyle};
 use sheen_campaign::{Campaign, CampaignReport, Halted, Known, Limit, Shard, Shards};
 use sheen_files::Output;
 use sheen_frontend::Options;
-use sheen_generate::Feature;
 use sheen_language::counted;
 use sheen_mutate::Models;
 use sheen_verdict::Premise;
@@ -146,7 +145,7 @@ fn models(folder: &Path, campaign: &Campaign) -> Outcome<Models> {
     let (config, target) = (&campaign.config, campaign.setup.open_target()?);
     let numbers = Some(target.map_or(config.numbers, |target| target.numbers()));
     let options = Options { dialect: config.dialect, numbers, ..Options::default() };
-    let models = Models::open(folder, &options, config.features.has(Feature::Blocks))?;
+    let models = Models::open(folder, &options, config.features)?;
     for (path, why) in models.skipped.iter().take(MOST_SKIPPED) {
         terminal::note(format_args!("`{}` is left out: {why}", path.display()));
     }

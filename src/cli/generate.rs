@@ -3,8 +3,8 @@
 use std::path::PathBuf;
 
 use clap::Args;
+use sheen_case::Case;
 use sheen_files::{Kind, Output};
-use sheen_generate::numbered;
 
 use super::options::Generator;
 use super::{Outcome, Status, terminal};
@@ -39,7 +39,7 @@ impl Generate {
                 (target.spell(&case.program)?, target.inputs(&case))
             }
             None => {
-                let case = numbered(seed, self.case, &config);
+                let case = Case::numbered(seed, self.case, &config);
                 (case.program.print(case.style()), case.inputs_csv())
             }
         };

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use sheen_backend::c::{Build, Link, Linker};
 use sheen_frontend::{Loaded, Settings};
-use sheen_language::blocks::Program;
+use sheen_language::lustre::Program;
 use sheen_normalize::blocks::remove;
 
 use super::{Outcome, terminal};
@@ -26,7 +26,7 @@ impl Linking {
 
     /// Gives the external functions of `models` their code, for as long as the result is kept.
     pub fn link<'m>(&self, models: impl IntoIterator<Item = (&'m Path, &'m Program)>) -> Outcome<Option<Link>> {
-        let importers = models.into_iter().filter(|(_, it)| it.outline.nodes.iter().any(|node| node.imported));
+        let importers = models.into_iter().filter(|(_, it)| it.nodes.iter().any(|node| node.imported));
         let (importers, mut files) = (Vec::from_iter(importers), self.files.clone());
         for (path, _) in importers.iter().filter(|_| self.files.is_empty()) {
             files.extend(Settings::of(path)?.link);

@@ -103,7 +103,7 @@ pub struct Generator {
     /// Generate only these features and those that they need, such as `clocks,restart,fby`
     #[arg(long, value_name = "FEATURES", value_delimiter = ',')]
     only: Vec<Feature>,
-    /// Generate these features too. A pass is given control blocks only with `--with blocks`
+    /// Generate these features too. A pass is given `blocks`, `iterators`, `lazy`, `any` and `names` only so
     #[arg(long, value_name = "FEATURES", value_delimiter = ',')]
     with: Vec<Feature>,
     /// Generate none of these features, such as `arrays,restart`
@@ -127,9 +127,9 @@ impl Generator {
         Ok(name.map(|name| Target::open(name)?.with_blocks(self.asks_for_blocks())).transpose()?)
     }
 
-    /// What to generate, for `target` if there is one. A program `for_pass` has control blocks only if they are asked for.
+    /// What to generate, for `target` if there is one. A program `for_pass` has control blocks, and what `expand` removes, only if they are asked for.
     pub fn config(&self, target: Option<&str>, for_pass: bool) -> Outcome<Config> {
-        let for_pass = for_pass || self.adds_blocks(target)?;
+        let adds_blocks = self.adds_blocks(target)?;
         let (mut config, target) = (Config::default(), self.target(target)?);
         for &feature in self.only.iter().chain(&self.with) {
             let needed = Features::from_iter([feature]).with_prerequisites();
@@ -142,7 +142,13 @@ impl Generator {
             return Err(Unable::Because(format!("no program can have `{feature}`: {why}")));
         }
         let meant = |named: &[Feature]| Features::meant_by(named.iter().copied()).with_prerequisites();
-        let usual = if for_pass { config.features } else { Features::ALL };
+        let usual = if for_pass {
+            config.features
+        } else if adds_blocks {
+            Features::ALL.without_blocks()
+        } else {
+            Features::ALL
+        };
         let features = if self.only.is_empty() { usual } else { meant(&self.only) }.with(meant(&self.with));
         (config.dialect, config.size, config.features) = (self.dialect, self.size, features.without(&self.without));
         config.numbers = self.numbers.unwrap_or(config.numbers);

@@ -8,7 +8,7 @@ use sheen_backend::c::Link;
 use sheen_files::{Kind, Output, store, write_all};
 use sheen_frontend::Loaded;
 use sheen_language::join;
-use sheen_language::lustre::NodeId;
+use sheen_language::lustre::{NodeId, Program};
 use sheen_normalize::blocks::remove;
 use sheen_verdict::{Gap, Premise, Verdict};
 use sheen_verify::{Doubt, Prover, Report, Solver};
@@ -73,12 +73,17 @@ impl Prove {
         self.out.iter().try_for_each(|folder| Output::reserve(&folder.join(".sheen"), Kind::TRACE).map(drop))?;
         let _link = self.linking.link_loaded(&programs)?;
         let (mut sized, plain) = (roots(loaded), remove(&loaded.program));
-        sized.retain(|&root| loaded.stand_ins_of(root).next().is_some() && sheen_verify::claims(&plain, root));
+        sized.retain(|&root| {
+            loaded.stand_ins_of(root).next().is_some()
+                && sheen_verify::claims(&plain, counterpart(loaded, &plain, root))
+        });
         let readings = Readings::of(&programs, &sized, self.timeout);
         let Proved { mut report, mut verdict } = readings.try_each(|attempt| {
             let (mut prover, loaded) = (Prover::new(solver, attempt.time), &attempt.programs[0]);
             prover.modular = self.modular;
-            let mut report = prover.prove(&remove(&loaded.program), &roots(loaded))?;
+            let plain = remove(&loaded.program);
+            let mut report = prover
+                .prove(&plain, &Vec::from_iter(roots(loaded).into_iter().map(|it| counterpart(loaded, &plain, it))))?;
             report.counterexamples_mut().for_each(|it| {
                 it.constants.extend(attempt.sizes.iter().map(|(name, value)| (name.into(), value.clone())))
             });
@@ -87,9 +92,8 @@ impl Prove {
         })?;
         if readings.has_sizes() && verdict.status() != Status::Fine {
             // What holds at one size is not known of the others.
-            let is_sized = |node: &str| {
-                loaded.program.outline.node_named(node).is_none_or(|id| loaded.stand_ins_of(id).next().is_some())
-            };
+            let is_sized =
+                |node: &str| loaded.program.node_named(node).is_none_or(|id| loaded.stand_ins_of(id).next().is_some());
             report
                 .analyses
                 .iter_mut()
@@ -97,11 +101,11 @@ impl Prove {
                 .for_each(|it| it.doubt(Doubt::StandIn));
             verdict.tally = report.verdict(&loaded.sources).tally;
         }
-        let dialect = loaded.program.outline.dialect;
+        let dialect = loaded.program.dialect;
         if !loaded.is_dialect_stated() && !dialect.traits().models {
             verdict.rest_on(Premise::GuessedDialect { dialect: dialect.to_string() });
         }
-        if loaded.options().main.is_none() && !loaded.program.outline.nodes.iter().any(|node| node.marked_main) {
+        if loaded.options().main.is_none() && !loaded.program.nodes.iter().any(|node| node.marked_main) {
             loaded.unchecked.iter().for_each(|node| verdict.narrow(Gap::UncheckedNode { node: node.to_string() }));
         }
         let status = terminal::conclude(
@@ -146,7 +150,15 @@ impl Prove {
 /// The nodes that are analysed.
 fn roots(loaded: &Loaded) -> Vec<NodeId> {
     match loaded.options().main {
-        Some(_) => vec![loaded.program.outline.main],
-        None => sheen_verify::roots(&remove(&loaded.program)),
+        Some(_) => vec![loaded.program.main],
+        None => sheen_verify::roots(&loaded.program),
+    }
+}
+
+/// The node of `plain` that `id` of the source has become.
+fn counterpart(loaded: &Loaded, plain: &Program, id: NodeId) -> NodeId {
+    match plain.nodes.len() == loaded.program.nodes.len() {
+        true => id,
+        false => plain.node_named(&loaded.program[id].name).expect("each node keeps its name"),
     }
 }

@@ -5,7 +5,7 @@ use std::time::Duration;
 use clap::Args;
 use sheen_backend::{Pipeline, Stage};
 use sheen_campaign::Setup;
-use sheen_language::blocks::Program;
+use sheen_language::lustre::Program;
 use sheen_outside::{prove_programs, prove_stages};
 use sheen_trace::Trace;
 use sheen_verdict::{Gap, Premise, Tally, Verdict};
@@ -53,8 +53,7 @@ impl Proving {
         setup: &Setup,
         time: Duration,
     ) -> Outcome<Proofs> {
-        let (program, prover) =
-            (program.rooted_at(program.outline.main), Prover::new(Solver::find(self.solver)?, time));
+        let (program, prover) = (program.rooted_at(program.main), Prover::new(Solver::find(self.solver)?, time));
         let plain = sheen_normalize::blocks::remove(&program);
         sheen_backend::runnable(&plain).map_err(Unable::Because)?;
         let all = match other {

@@ -50,16 +50,16 @@ impl<'a> Readings<'a> {
     /// Those of `programs`. The first is run from each of `roots`, and the others from their main nodes.
     pub fn of(programs: &'a [Loaded], roots: &[NodeId], time: Duration) -> Readings<'a> {
         let (first, others) = (&programs[0], &programs[1..]);
-        let of_others = others.iter().flat_map(|it| it.stand_ins_of(it.program.outline.main));
+        let of_others = others.iter().flat_map(|it| it.stand_ins_of(it.program.main));
         let mut stand_ins = Vec::from_iter(roots.iter().flat_map(|&root| first.stand_ins_of(root)).chain(of_others));
         stand_ins.sort_by_key(|it| &it.name);
         stand_ins.dedup_by(|a, b| (&a.name, &a.value, &a.range) == (&b.name, &b.value, &b.range));
         let all = every_size(&stand_ins);
         let (is_exhaustive, sizes) = (all.is_some(), all.unwrap_or_else(|| some_sizes(&stand_ins)));
         // A model checker's verdicts are about unbounded numbers, whichever tool takes the file.
-        let rivals = match first.program.outline.dialect.traits().models {
+        let rivals = match first.program.dialect.traits().models {
             true => Vec::new(),
-            false => first.rival_programs(Numbers::Exact).iter().map(|it| it.outline.dialect).collect(),
+            false => first.rival_programs(Numbers::Exact).iter().map(|it| it.dialect).collect(),
         };
         let deadline = Instant::now() + time.min(Duration::from_secs(1 << 31));
         Readings { programs, stand_ins, sizes, is_exhaustive, rivals, deadline }
@@ -78,7 +78,7 @@ impl<'a> Readings<'a> {
     }
 
     fn varied(&self, sizes: &[(String, String)], dialect: Option<Dialect>) -> Option<Vec<Loaded>> {
-        self.programs.iter().map(|it| it.varied(sizes, dialect.unwrap_or(it.program.outline.dialect))).collect()
+        self.programs.iter().map(|it| it.varied(sizes, dialect.unwrap_or(it.program.dialect))).collect()
     }
 
     /// What `judge` makes of the first size at which something fails; or else of the first that is not settled, or of the
@@ -122,18 +122,14 @@ impl<'a> Readings<'a> {
             if other.is_some_and(|mut other| other.verdict().status() == Status::Finding) {
                 let Loaded { program, sources, .. } = &self.programs[0];
                 let readings = ["nothing is wrong", "something is; that dialect shows what"].map(str::to_owned);
-                let error = ambiguous(
-                    program.main().span,
-                    "give different answers",
-                    [program.outline.dialect, rival],
-                    readings,
-                );
+                let error =
+                    ambiguous(program.main().span, "give different answers", [program.dialect, rival], readings);
                 terminal::diagnostics([&error], sources);
                 return Err(Unable::Said);
             }
         }
         if !self.rivals.is_empty() {
-            verdict.rest_on(Premise::GuessedDialect { dialect: self.programs[0].program.outline.dialect.to_string() });
+            verdict.rest_on(Premise::GuessedDialect { dialect: self.programs[0].program.dialect.to_string() });
         }
         Ok(result)
     }

@@ -7,9 +7,8 @@ use clap::Args;
 use sheen_backend::c::{Build, Link, Outcome as Ran};
 use sheen_backend::{Code, Pipeline, Stage};
 use sheen_frontend::{Diagnostic, Loaded, Severity};
-use sheen_language::blocks::Program;
 use sheen_language::external::External;
-use sheen_language::lustre::Node;
+use sheen_language::lustre::{Node, Program};
 use sheen_language::{Role, VarId};
 use sheen_normalize::blocks::remove;
 use sheen_semantics::Sample;
@@ -70,7 +69,7 @@ impl Run {
             return Err(Unable::Because("`--strict` is for the reference: leave out `--stage`".to_owned()));
         }
         let loaded = self.source.load(self.stage == Stage::C)?;
-        let mut program = loaded.program.rooted_at(loaded.program.outline.main);
+        let mut program = loaded.program.rooted_at(loaded.program.main);
         let (values, constants) = bind_at_random(&mut program, self.inputs.seed);
         for premise in constants {
             terminal::note(format_args!("a constant has no value, so the run has {premise}; `--const` sets it"));
@@ -83,7 +82,7 @@ impl Run {
             if !(self.linking.files.is_empty() && loaded.0.options().settings.link.is_empty()) {
                 sheen_backend::linked(&remove(program)).map_err(Unable::Because)?;
             }
-            program.outline.nodes.iter().filter(|node| node.imported).for_each(tell_of_imported);
+            program.nodes.iter().filter(|node| node.imported).for_each(tell_of_imported);
             return self.monitor(loaded, program, rows);
         }
         sheen_backend::runnable(&remove(program)).map_err(Unable::Because)?;
@@ -133,7 +132,7 @@ impl Run {
     fn show(&self, (loaded, others): Readings, program: &Program, rows: Rows, step: &mut Step) -> Outcome {
         let (node, streaming) = (program.main(), self.inputs.is_standard_input());
         let format = self.format.unwrap_or(if streaming { Format::Csv } else { Format::Table });
-        let (vars, locals) = program.observable();
+        let (vars, locals) = program.main().observable();
         let is_shown = |x: &VarId| match node.vars[*x].role {
             Role::Input | Role::Parameter => !matches!(format, Format::Csv | Format::Json),
             Role::Output => true,

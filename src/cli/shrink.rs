@@ -20,7 +20,7 @@ const USUAL_TICKS: usize = 20;
 
 const EXAMPLES: &str = "\
 The command is run by `sh` in the current folder. Each candidate is its standard input, and is in a
-file that {}, $1 and any path to FILE all stand for. {inputs} is a CSV trace for the candidate.
+file that {}, $1 and a literal path to FILE all stand for. {inputs} is a CSV trace for the candidate.
 The command must fail on an empty file.
 
 Examples:
@@ -72,7 +72,7 @@ impl Shrink {
         }
         let (case, text) = reduction.run(&interrupt::STOP);
         if !Reduction::reads_as(&text, &case) {
-            let dialect = case.program.outline.dialect;
+            let dialect = case.program.dialect;
             terminal::note(format_args!("the result does not state its dialect: read it with `--dialect {dialect}`"));
         }
         terminal::note(format_args!("from {} to {}", counted(before, "equation"), case.equations()));

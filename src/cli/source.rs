@@ -7,8 +7,8 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use sheen_files::store;
 use sheen_frontend::{Loaded, Options, Rejected, StandIn};
-use sheen_language::lustre::FreeConstant;
-use sheen_language::{Dialect, Numbers, Value, blocks, join, limits};
+use sheen_language::lustre::{FreeConstant, Program};
+use sheen_language::{Dialect, Numbers, Value, join, limits};
 use sheen_normalize::blocks::remove;
 use sheen_semantics::Sample;
 use sheen_trace::{Reader, Temper, TraceError, random_value};
@@ -55,7 +55,7 @@ pub fn load(path: &Path, options: &Options, tool: Option<Dialect>) -> Outcome<Re
     open(path)?.take(limits::SOURCE_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(store::failed("read", path))?;
     let mut loaded = sheen_frontend::load(path, &bytes, &options.for_file(path)?);
     if let Ok(loaded) = &mut loaded {
-        let tool = tool.filter(|tool| loaded.rivals.contains(tool) || loaded.program.outline.dialect == *tool);
+        let tool = tool.filter(|tool| loaded.rivals.contains(tool) || loaded.program.dialect == *tool);
         if let Some(settled) = tool.and_then(|tool| loaded.varied(&[], tool)) {
             *loaded = settled;
         }
@@ -88,7 +88,7 @@ impl Reading {
 
     /// Reads the program at `path`, which is to be compared with `first`. What it states of itself comes before the options.
     pub fn beside(&self, path: &Path, first: &Loaded) -> Outcome<Loaded> {
-        let first = &first.program.outline;
+        let first = &first.program;
         let mut options =
             Options { dialect: None, expected: Some(first.dialect), shared_constants: true, ..self.options(false)? };
         options.numbers = options
@@ -122,7 +122,7 @@ impl Source {
         let mut loaded =
             accepted(&self.file, &Options { main: self.node.clone(), ..self.reading.options(machine)? }, tool)?;
         if let Some(name) = loaded.options().main.clone() {
-            let program = &mut loaded.program.outline;
+            let program = &mut loaded.program;
             program.main = program.node_named(&name).ok_or_else(|| {
                 let names = join(program.nodes.iter().take(30).map(|node| &node.name), ", ");
                 Unable::Because(format!("there is no node `{name}` in `{}`; it has {names}", self.file.display()))
@@ -134,15 +134,15 @@ impl Source {
 
 /// Says which sizes the main node has, where nothing gave them. It is for the commands that give no verdict.
 pub fn tell_stand_ins(loaded: &Loaded) {
-    for StandIn { name, value, .. } in loaded.stand_ins_of(loaded.program.outline.main) {
+    for StandIn { name, value, .. } in loaded.stand_ins_of(loaded.program.main) {
         terminal::note(format_args!("`{name}` is taken as {value}; `--const {name}=VALUE` sets it"));
     }
 }
 
 /// Gives each constant that has no value a random one, which keeps what is assumed of it if a few tries allow. Gives those values,
 /// and says which they are.
-pub fn bind_at_random(program: &mut blocks::Program, seed: u64) -> (Vec<Value>, Vec<Premise>) {
-    let (rng, free) = (&mut fastrand::Rng::with_seed(seed), program.outline.free.clone());
+pub fn bind_at_random(program: &mut Program, seed: u64) -> (Vec<Value>, Vec<Premise>) {
+    let (rng, free) = (&mut fastrand::Rng::with_seed(seed), program.free.clone());
     let draws = std::iter::repeat_with(|| {
         Vec::from_iter(free.iter().map(|it| random_value(&it.ty, it.range.as_deref(), Temper::Mild, rng)))
     });
@@ -185,13 +185,7 @@ impl Inputs {
     }
 
     /// The rows for the main node, each read when it is asked for. Random ones are `usual_ticks` long.
-    pub fn rows(
-        &self,
-        program: &blocks::Program,
-        loaded: &Loaded,
-        usual_ticks: usize,
-        temper: Temper,
-    ) -> Outcome<Rows<'_>> {
+    pub fn rows(&self, program: &Program, loaded: &Loaded, usual_ticks: usize, temper: Temper) -> Outcome<Rows<'_>> {
         let Some(path) = &self.input else {
             let mut said = false;
             let rows = sheen_verify::random_inputs(&remove(program), self.seed, temper)
@@ -211,7 +205,7 @@ impl Inputs {
         let is_element = |heading: &String| {
             program.main().vars.inputs().iter().any(|var| heading.starts_with(&format!("{}[", var.name)))
         };
-        if let Some(size) = loaded.stand_ins_of(loaded.program.outline.main).next()
+        if let Some(size) = loaded.stand_ins_of(loaded.program.main).next()
             && let Some(heading) = reader.other_headings().into_iter().find(is_element)
         {
             let (name, value) = (&size.name, &size.value);

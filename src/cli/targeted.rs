@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use sheen_campaign::Setup;
 use sheen_frontend::Loaded;
-use sheen_language::blocks::Program;
+use sheen_language::lustre::Program;
 use sheen_normalize::blocks::remove;
 use sheen_normalize::lower::without_specifications;
 use sheen_outside::Target;

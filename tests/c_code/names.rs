@@ -16,7 +16,7 @@ fn every_name_in_the_generated_files_and_their_headers_may_be_the_users() {
     });
     let is_name = |word: &&str| {
         let program = format!("--@dialect kind2\nnode {word}({word}: int) returns () let tel");
-        !word.starts_with("__") && program.parse::<sheen::lustre::Program>().is_ok()
+        !word.starts_with("__") && sheen::lustre::parse(&program).is_ok()
     };
     let names: BTreeSet<&str> = stems.filter(is_name).collect();
     assert!(names.len() > 500 && names.contains("sheen_rounded_f64") && names.contains("SHEEN_INLINE"));

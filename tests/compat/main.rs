@@ -13,7 +13,6 @@ mod header;
 mod library;
 mod second;
 mod stored;
-mod trees;
 
 use common::Sandbox;
 

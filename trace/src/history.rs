@@ -2,8 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use sheen_language::blocks::Borrowed;
-use sheen_language::lustre::NodeId;
+use sheen_language::lustre::{NodeId, Program};
 use sheen_language::{Span, VarId};
 use sheen_semantics::{Instance, Reference, Stuck};
 
@@ -29,13 +28,13 @@ pub struct History {
 
 /// How much a history will hold.
 struct Room<'p> {
-    program: Borrowed<'p>,
+    program: &'p Program,
     ticks: usize,
 }
 
 impl Room<'_> {
     fn history(&self, node: NodeId, call: Span) -> History {
-        let trace = Trace::with_capacity(self.ticks * self.program.outline[node].vars.count());
+        let trace = Trace::with_capacity(self.ticks * self.program[node].vars.count());
         let (children, stuck, transitions) = Default::default();
         History { node, trace, active: Vec::with_capacity(self.ticks), children, stuck, transitions, call }
     }
@@ -43,21 +42,18 @@ impl Room<'_> {
 
 impl History {
     /// Runs the main node on `inputs`, until they end or it is stuck.
-    pub fn record<'p>(program: impl Into<Borrowed<'p>>, inputs: &Trace) -> History {
-        let program = program.into();
-        History::of(Reference::new(program, program.outline.main), program, inputs)
+    pub fn record(program: &Program, inputs: &Trace) -> History {
+        History::of(Reference::new(program, program.main), program, inputs)
     }
 
     /// The same, by [`Reference::in_place`].
-    #[doc(hidden)]
-    pub fn record_in_place<'p>(program: impl Into<Borrowed<'p>>, inputs: &Trace) -> History {
-        let program = program.into();
-        History::of(Reference::in_place(program, program.outline.main), program, inputs)
+    pub fn record_in_place(program: &Program, inputs: &Trace) -> History {
+        History::of(Reference::in_place(program, program.main), program, inputs)
     }
 
-    fn of(mut reference: Reference, program: Borrowed, inputs: &Trace) -> History {
+    fn of(mut reference: Reference, program: &Program, inputs: &Trace) -> History {
         let room = Room { program, ticks: inputs.ticks() };
-        let mut history = room.history(program.outline.main, Span::default());
+        let mut history = room.history(program.main, Span::default());
         let stuck = inputs
             .rows()
             .find_map(|inputs| reference.tick(inputs).map(|()| history.observe(reference.main(), &room)).err());
@@ -68,8 +64,7 @@ impl History {
     fn observe(&mut self, instance: &Instance, room: &Room) {
         self.trace.push(instance.samples());
         self.active.push(instance.is_active());
-        let vars = &room.program.outline[self.node].vars;
-        self.transitions.extend(instance.transitions(|state| vars[state].ty.constructor_names().len()));
+        self.transitions.extend(instance.transitions());
         for (position, (call, child)) in instance.children().enumerate() {
             if position == self.children.len() {
                 self.children.push(room.history(child.node(), call));

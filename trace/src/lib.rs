@@ -28,4 +28,4 @@ pub use history::History;
 pub use random::{RandomInputs, Temper, random_value};
 pub use read::{Reader, TraceError};
 pub use trace::Trace;
-pub use write::{Format, Writer, chronogram};
+pub use write::{Excerpt, Format, Sheet, Writer, chronogram};

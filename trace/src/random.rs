@@ -117,6 +117,13 @@ pub fn random_value(ty: &Type, range: Option<&Range>, temper: Temper, rng: &mut 
         (Type::Float(FloatType::F32), _) => Value::from(small as f32 / f32::from(1u8 << rng.u8(..3))),
         (Type::Float(FloatType::F64), _) => Value::from(small as f64 / f64::from(1u8 << rng.u8(..3))),
         (Type::Rational, _) => (BigRational::from(small) / BigRational::from(1 << rng.u8(..3))).into(),
-        (Type::Integer, _) => Value::unbounded(if kind <= 1 { rng.i64(..) >> rng.u32(..64) } else { small }),
+        (Type::Bits(width), _) => Value::from(match kind {
+            0 => width.wrap([width.min(), width.max(), BigInt::NEG_ONE][rng.usize(..3)].clone()),
+            1 => width.wrap((0..width.bits).step_by(64).fold(BigInt::ZERO, |high, _| (high << 64) + rng.u64(..))),
+            _ => width.wrap(if width.signed { small } else { small.abs() }.into()),
+        }),
+        (Type::Integer | Type::Abstract(_), _) => {
+            Value::unbounded(if kind <= 1 { rng.i64(..) >> rng.u32(..64) } else { small })
+        }
     }
 }

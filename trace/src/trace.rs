@@ -4,7 +4,7 @@ use sheen_language::VarId;
 use sheen_semantics::Sample;
 
 /// A finite trace of the first variables of a node.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Trace {
     /// The rows, end to end.
     samples: Vec<Sample>,
@@ -13,13 +13,11 @@ pub struct Trace {
 
 impl Trace {
     /// One without rows, and with room for so many samples.
-    #[doc(hidden)]
     pub fn with_capacity(samples: usize) -> Trace {
         Trace { samples: Vec::with_capacity(samples), ticks: 0 }
     }
 
     /// Adds the row that `append` puts at the end of a list, unless that fails.
-    #[doc(hidden)]
     pub fn push_with<E>(&mut self, append: impl FnOnce(&mut Vec<Sample>) -> Result<(), E>) -> Result<(), E> {
         let complete = self.samples.len();
         append(&mut self.samples).map(|()| self.ticks += 1).inspect_err(|_| self.samples.truncate(complete))

@@ -105,7 +105,7 @@ impl RespectfulInputs {
 /// Endless random inputs for the main node of `program`. Each row comes with whether it breaks an assertion or an
 /// assumption, because no row that was tried keeps them all. Where nothing is assumed, they are [`RandomInputs`].
 pub fn random_inputs(program: &Program, seed: u64, temper: Temper) -> Box<dyn Iterator<Item = (Vec<Sample>, bool)>> {
-    let assumes = program.nodes.iter().flat_map(|node| &node.properties).any(|property| is_assumed(property.kind));
+    let assumes = program.nodes.iter().flat_map(|node| node.properties()).any(|property| is_assumed(property.kind));
     match assumes.then(|| System::new(program).ok()).flatten().filter(System::has_assumptions) {
         Some(system) => {
             let mut inputs = RespectfulInputs::new(program, system, seed, temper);

@@ -52,7 +52,7 @@ impl<'p> Monitor<'p> {
     pub fn new(program: &'p Program) -> Self {
         let mut relevant = Vec::new();
         for node in &program.nodes {
-            let mut any = !node.properties.is_empty();
+            let mut any = node.properties().next().is_some();
             node.for_each_call(|call| any |= relevant[call.node.index()]);
             relevant.push(any);
         }
@@ -101,10 +101,10 @@ impl<'p> Record<'p> {
         facts: [&[bool]; 2],
         seen: &mut Vec<(Place, Sight)>,
     ) {
-        let (node, [relevant, forgets]) = (&program[instance.node()], facts);
+        let [relevant, forgets] = facts;
         self.assumed.take_if(|_| forgets[instance.node().index()]);
         for assumptions in [true, false] {
-            for (position, (property, sample)) in node.properties.iter().zip(instance.properties()).enumerate() {
+            for (position, (property, sample)) in instance.properties().enumerate() {
                 let sight = match sample.value().map(Value::view) {
                     _ if is_assumed(property.kind) != assumptions => continue,
                     Some(View::Undefined(why)) => Sight::Undefined(why),
@@ -118,7 +118,7 @@ impl<'p> Record<'p> {
                     Some(Sight::Undefined(why)) if sight == Sight::False => Sight::Excused(why),
                     _ => sight,
                 };
-                seen.push((Place::new(&self.path, node, position), sight));
+                seen.push((Place::new(&self.path, position, property), sight));
             }
         }
         let children = instance.children().enumerate().filter(|(_, (_, child))| relevant[child.node().index()]);

@@ -1,7 +1,7 @@
 //! Which property of which instance.
 
 use sheen_frontend::Sources;
-use sheen_language::lustre::{Node, PropertyKind};
+use sheen_language::lustre::{Node, Property, PropertyKind};
 use sheen_language::{Name, Span, put};
 
 /// A call on the way from the main node to an instance.
@@ -78,8 +78,7 @@ pub(crate) fn title(name: Option<&Name>, span: Span, sources: &Sources) -> Strin
 }
 
 impl Place {
-    pub(crate) fn new(path: &Path, node: &Node, position: usize) -> Place {
-        let property = &node.properties[position];
+    pub(crate) fn new(path: &Path, position: usize, property: &Property) -> Place {
         Place {
             kind: property.kind,
             name: property.name.clone(),

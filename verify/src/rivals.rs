@@ -1,7 +1,7 @@
 //! Tells whether the dialect matters to a run, by running the other readings of the file beside it.
 
 use sheen_frontend::{Diagnostic, Loaded, ambiguous};
-use sheen_language::blocks::Program;
+use sheen_language::lustre::Program;
 use sheen_language::{Numbers, Type, Value, Var, VarId, View};
 use sheen_semantics::{Machine, Reference, Sample};
 use sheen_trace::{Column, columns};
@@ -33,13 +33,13 @@ fn translated(value: &Value, from: &Type, to: &Type) -> Option<Value> {
 
 /// The main node of `loaded` as each rival dialect reads it, with these `values` for its free constants.
 pub fn rival_programs(loaded: &Loaded, values: &[Value]) -> Vec<Program> {
-    let ours = &loaded.program.outline;
+    let ours = &loaded.program;
     let like_ours = |mut other: Program| {
-        let free = values.iter().zip(ours.free.iter().zip(&other.outline.free));
+        let free = values.iter().zip(ours.free.iter().zip(&other.free));
         let values: Option<Vec<_>> =
             free.map(|(value, (ours, theirs))| translated(value, &ours.ty, &theirs.ty)).collect();
-        other.bind(&values.filter(|values| values.len() == other.outline.free.len())?);
-        Some(other.rooted_at(other.outline.node_named(&ours[ours.main].name)?))
+        other.bind(&values.filter(|values| values.len() == other.free.len())?);
+        Some(other.rooted_at(other.node_named(&ours[ours.main].name)?))
     };
     [Numbers::Exact, Numbers::Machine].into_iter().flat_map(|it| loaded.rival_programs(it)).fold(
         Vec::new(),
@@ -60,7 +60,7 @@ impl<'p> Rivals<'p> {
                 shown.clone().filter(|&x| !own[x].is_input() && theirs.get(x).is_some_and(|it| it.name == own[x].name));
             let pairs = columns(own, shared.clone()).into_iter().zip(columns(theirs, shared));
             let pairs = Vec::from_iter(pairs.filter(|(column, _)| !column.ty.is_real()).map(<[Column; 2]>::from));
-            (!pairs.is_empty()).then(|| (program, Reference::new(program, program.outline.main), pairs))
+            (!pairs.is_empty()).then(|| (program, Reference::new(program, program.main), pairs))
         };
         Rivals { ours, others: programs.iter().filter_map(other).collect(), tick: 0 }
     }
@@ -88,10 +88,10 @@ impl<'p> Rivals<'p> {
             if let Some([a, b]) = runs.then(|| pairs.iter().find(differs)).flatten() {
                 let readings = [a.cell(row), b.cell(&theirs)].map(|cell| format!("`{}` is {cell}", a.name));
                 let (what, dialects) =
-                    (format!("give different values at tick {tick}"), [*ours, *program].map(|it| it.outline.dialect));
+                    (format!("give different values at tick {tick}"), [*ours, *program].map(|it| it.dialect));
                 found.get_or_insert(ambiguous(vars[a.var].span, &what, dialects, readings));
             }
-            runs && (*tick < EXACT_TICKS || program.outline.numbers == Numbers::Machine)
+            runs && (*tick < EXACT_TICKS || program.numbers == Numbers::Machine)
         });
         *tick += 1;
         found.map_or(Ok(()), |error| Err(Box::new(error)))

@@ -15,7 +15,7 @@ pub fn with_subranges(program: &Program) -> Program {
     let is_typed = program.dialect.traits().typed_subranges;
     for node in &mut program.nodes {
         let sizes = sizes(node);
-        let Node { vars, properties, .. } = node;
+        let Node { vars, body, .. } = node;
         for (x, var) in vars.iter() {
             let kind =
                 if is_typed && !var.is_input() { PropertyKind::Assert } else { PropertyKind::declared_of(var.role) };
@@ -30,11 +30,9 @@ pub fn with_subranges(program: &Program) -> Program {
                     (Cow::from("in its subrange"), read.within(&var.ty, var.range.as_deref(), &int, vars, var.clock))
                 }
             };
-            properties.extend(expr.map(|expr| Property {
-                kind,
-                name: Some(format!("{} is {what}", var.name).into()),
-                expr,
-            }));
+            body.extend(
+                expr.map(|expr| Property { kind, name: Some(format!("{} is {what}", var.name).into()), expr }.into()),
+            );
         }
     }
     program
@@ -82,16 +80,16 @@ pub fn instrumented(program: &Program, sources: &Sources) -> Instrumented {
                 node.vars[x].role = Role::Local;
             }
         });
-        let properties =
-            std::mem::take(&mut node.properties).into_iter().filter(|it| it.kind != PropertyKind::Reachable);
+        let properties = node.properties().filter(|it| it.kind != PropertyKind::Reachable).cloned();
         let (assumed, owed): (Vec<_>, Vec<_>) = properties.partition(|it| is_assumed(it.kind));
+        node.retain(|block| block.as_property().is_none());
         let mut monitor = |node: &mut Node, property: &Property, clock, holds: Expr| {
             let (span, role) = (property.expr.span, Role::Monitor(out.messages.len() as u32));
             let (noun, title) = (noun(property.kind), title(property.name.as_ref(), span, sources));
             out.messages.push(format!("{}: the {noun} `{title}` of `{}` is false", sources.locate(span), node.name));
             let mut define = |stem, role, expr| {
                 let x = node.vars.push(Var { span, ..Var::new(fresh.numbered(stem), role, Type::Bool, clock) });
-                node.equations.push(Equation::define(x, expr));
+                node.push(Equation::define(x, expr));
                 x
             };
             // The C tests a monitor wherever it is written. As a mere copy, it is never made a state or an argument.
@@ -114,7 +112,7 @@ pub fn instrumented(program: &Program, sources: &Sources) -> Instrumented {
             let name = source.fresh(&node.vars).like("assumed");
             let kept = node.vars.push(Var { span, ..Var::new(name, Role::Local, Type::Bool, Clock::Base) });
             let before = ExprKind::Fby(vec![Expr::boolean(true, span)], vec![ExprKind::Var(kept).at(span)]).at(span);
-            node.equations.push(Equation::define(kept, logic(Op::And, vec![now, before])));
+            node.push(Equation::define(kept, logic(Op::And, vec![now, before])));
             node.function = false;
             ExprKind::Var(kept).at(span)
         });
@@ -133,7 +131,9 @@ pub fn instrumented(program: &Program, sources: &Sources) -> Instrumented {
 /// among that. If one is an assumption, there is no telling whether a check or a guarantee is owed, so those go too.
 fn remove_uncomputable(node: &mut Node) -> Vec<Span> {
     let mut removed = Vec::new();
-    let (mut unknown, Node { vars, equations, properties, .. }) = (vec![false; node.vars.count()], node);
+    let (mut unknown, vars) = (vec![false; node.vars.count()], &node.vars);
+    let (mut equations, mut properties) =
+        (Vec::from_iter(node.equations().cloned()), Vec::from_iter(node.properties().cloned()));
     let is_unknown = |expr: &Expr, unknown: &[bool]| {
         expr.any(&|part| match &part.kind {
             ExprKind::Loop(each) => each.binders.iter().any(|it| it.domain.is_none()),
@@ -155,6 +155,7 @@ fn remove_uncomputable(node: &mut Node) -> Vec<Span> {
     let is_doubtful = properties.iter().any(|it| is_assumed(it.kind) && is_unknown(&it.expr, &unknown));
     let gone = properties.extract_if(.., |it| is_unknown(&it.expr, &unknown) || (is_doubtful && !is_assumed(it.kind)));
     removed.extend(gone.filter(|it| it.kind != PropertyKind::Reachable).map(|it| it.expr.span));
+    node.body = equations.into_iter().map(Into::into).chain(properties.into_iter().map(Into::into)).collect();
     removed
 }
 
@@ -165,12 +166,12 @@ pub(crate) fn is_assumed(kind: PropertyKind) -> bool {
 
 /// Whether a node of `program` has an assertion or an assumption, a subrange of an input included.
 pub fn assumes(program: &Program) -> bool {
-    with_subranges(program).nodes.iter().flat_map(|node| &node.properties).any(|it| is_assumed(it.kind))
+    with_subranges(program).nodes.iter().flat_map(|node| node.properties()).any(|it| is_assumed(it.kind))
 }
 
 /// Whether there is anything to prove of `root`, or of what it calls.
 pub fn claims(program: &Program, root: sheen_language::lustre::NodeId) -> bool {
-    let is_written = |node: &Node| node.properties.iter().any(|it| !fixes_a_size(node, it));
+    let is_written = |node: &Node| node.properties().any(|it| !fixes_a_size(node, it));
     with_subranges(&program.rooted_at(root)).nodes.iter().any(is_written)
 }
 

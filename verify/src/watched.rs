@@ -1,7 +1,6 @@
 //! The reference on a program as it is written, with its monitors beside it.
 
 use sheen_frontend::{Diagnostic, Sources};
-use sheen_language::blocks;
 use sheen_language::lustre::Program;
 use sheen_semantics::{Machine, Reference, Sample};
 
@@ -10,7 +9,7 @@ use crate::watch::Watch;
 
 /// A run whose properties are watched.
 pub struct Watched<'p> {
-    /// What gives the rows, if the program has control blocks.
+    /// What gives the rows, if that is another program.
     written: Option<Reference<'p>>,
     /// What the monitors look at, unless that has no property and gives no rows.
     checked: Option<(Reference<'p>, Watch<'p>)>,
@@ -20,14 +19,12 @@ pub struct Watched<'p> {
 impl<'p> Watched<'p> {
     /// `checked` is `written` without blocks, and [with its subranges](crate::with_subranges). A `strict` run stops at any
     /// fault.
-    pub fn new(written: &'p blocks::Program, checked: &'p Program, sources: &'p Sources, strict: bool) -> Self {
-        let start = |program: blocks::Borrowed<'p>| match strict {
-            true => Reference::strict(program, checked.main),
-            false => Reference::new(program, checked.main),
-        };
-        let written = written.as_lustre().is_none().then(|| start(written.into()));
-        let is_needed = written.is_none() || checked.nodes.iter().any(|node| !node.properties.is_empty());
-        Watched { written, checked: is_needed.then(|| (start(checked.into()), Watch::new(checked, sources))), tick: 0 }
+    pub fn new(written: &'p Program, checked: &'p Program, sources: &'p Sources, strict: bool) -> Self {
+        let start =
+            |program: &'p Program| if strict { Reference::strict } else { Reference::new }(program, program.main);
+        let written = (written.has_blocks() || written.nodes.len() != checked.nodes.len()).then(|| start(written));
+        let is_needed = written.is_none() || checked.nodes.iter().any(|node| node.properties().next().is_some());
+        Watched { written, checked: is_needed.then(|| (start(checked), Watch::new(checked, sources))), tick: 0 }
     }
 
     /// Takes a tick, appends its row, and gives what the monitors have to say; or why the run stops.

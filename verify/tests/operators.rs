@@ -43,7 +43,7 @@ fn check(prover: &Prover, header: &str, [a, b]: [&str; 2], results: &[(&str, &st
             }));
             let kind = if var.is_input() { PropertyKind::Assume } else { PropertyKind::Check };
             let expr = is(x.0, &value.unwrap_or(Value::default_of(&var.ty)), &var.ty);
-            program.nodes[0].properties.push(Property { kind, name: None, expr });
+            program.nodes[0].push(Property { kind, name: None, expr });
         }
         let report = prover.prove(&program, &[program.main]).unwrap();
         assert_eq!(report.outcomes().map(|outcome| outcome.status()).collect::<Vec<_>>(), expected, "{program}");

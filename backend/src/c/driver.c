@@ -153,7 +153,7 @@ static int sheen_parse(const struct sheen_column *column, const char *text)
 {
     static const char *const truths[] = {"false", "true", "f", "t", "ff", "tt", "0", "1"};
     const struct sheen_type *type = column->type;
-    uint64_t value = 0, most = UINT64_MAX >> (64 - 8 * type->size);
+    uint64_t value = 0, most;
     int negative;
     switch (type->kind) {
     case SHEEN_BOOL:
@@ -171,6 +171,7 @@ static int sheen_parse(const struct sheen_column *column, const char *text)
             return 0;
         break;
     default:
+        most = UINT64_MAX >> (64 - type->count);
         if (!sheen_read_integer(text, &negative, &value))
             return 0;
         if (type->kind == SHEEN_SIGNED ? value > most / 2 + (uint64_t)negative : negative || value > most)

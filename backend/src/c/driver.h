@@ -13,7 +13,7 @@ struct sheen_part {
 struct sheen_type {
     enum sheen_kind kind;
     size_t size;
-    size_t count;
+    size_t count; /* of parts, of constructors, or of bits */
     const struct sheen_part *parts;
 };
 

@@ -1,7 +1,7 @@
 //! The description of a main node, from which the driver in `driver.c` reads its inputs and writes its outputs.
 
 use rustc_hash::FxHashMap;
-use sheen_language::{Clock, FloatType, Type, join, put};
+use sheen_language::{Clock, FloatType, Type, Width, join, put};
 
 use super::names::string;
 use super::unit::Unit;
@@ -54,7 +54,10 @@ impl Tables<'_, '_> {
         }
         let c_type = self.unit.ty(ty);
         let (kind, count, parts): (_, _, Vec<String>) = match ty {
-            Type::Int(int) => (if int.is_signed() { "SIGNED" } else { "UNSIGNED" }, 0, Vec::new()),
+            _ if let Some(Width { signed, bits }) = ty.width() => {
+                (if signed { "SIGNED" } else { "UNSIGNED" }, bits as usize, Vec::new())
+            }
+            Type::Abstract(_) => ("SIGNED", 64, Vec::new()),
             Type::Float(FloatType::F32 | FloatType::F64) => ("REAL", 0, Vec::new()),
             Type::Array(array) => ("ARRAY", array.size, vec![format!("{{0, 0, &{}}}", self.ty(&array.element))]),
             Type::Record(_) => {

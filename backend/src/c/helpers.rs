@@ -1,8 +1,8 @@
 //! The operators whose plain C has undefined behaviour, as inline functions that have none.
 
-use sheen_language::{FloatType, IntType, Op, Type};
+use sheen_language::{FloatType, IntType, Op, Type, Width, comparisons, moves};
 
-use super::unit::{Unit, int_name, short_name};
+use super::unit::{Unit, carrier, int_name, short_name};
 
 impl Unit<'_> {
     /// The name of a helper, which is defined if it was not. `definition` gives its result type, parameters and value.
@@ -19,6 +19,7 @@ impl Unit<'_> {
     }
 
     /// An operator on integers of type `int`. The amount of a shift is a `uint64_t`.
+    #[deny(clippy::wildcard_enum_match_arm)]
     pub(super) fn integer_helper(&mut self, op: Op, int: IntType) -> String {
         let verb = format!("{op:?}").to_lowercase().replace("euclid", "_euclid");
         self.helper(format!("{verb}_{}", short_name(&Type::Int(int))), || {
@@ -53,20 +54,31 @@ impl Unit<'_> {
                 Op::BvShr if int.is_signed() => format!("({t})(b >= {bits} ? -(a < 0) : a < 0 ? ~(~a >> b) : a >> b)"),
                 Op::Shl | Op::BvShl => format!("({t})(b < {bits} ? ({u})a << b : 0u)"),
                 Op::Shr if int.is_signed() => format!("({t})(b >= {bits} ? 0 : a < 0 ? ~(~a >> b) : a >> b)"),
-                _ => format!("({t})(b < {bits} ? a >> b : 0)"),
+                Op::Shr | Op::BvShr => format!("({t})(b < {bits} ? a >> b : 0)"),
+                Op::Not | Op::Implies | Op::AtMostOne | Op::Nor | Op::Cast | Op::Floor | comparisons!() | moves!() => {
+                    panic!("{op:?} is no arithmetic")
+                }
             };
-            let parameters = match op {
-                Op::Neg | Op::BitNot => format!("{t} a"),
-                _ if op.is_shift() => format!("{t} a, uint64_t b"),
-                _ => format!("{t} a, {t} b"),
-            };
+            let second = if op.is_shift() { "uint64_t" } else { &t };
+            let parameters =
+                if matches!(op, Op::Neg | Op::BitNot) { format!("{t} a") } else { format!("{t} a, {second} b") };
             (t, parameters, value)
+        })
+    }
+
+    /// The integer of an odd width that has the low bits of a `uint64_t`.
+    pub(super) fn wrap_helper(&mut self, width: Width) -> String {
+        let (t, mask, sign) =
+            (self.ty(&Type::Bits(width)), u64::MAX >> (64 - width.bits), u64::from(width.signed) << (width.bits - 1));
+        self.helper(format!("wrap_{}", short_name(&Type::Bits(width))), || {
+            let value = format!("({t})(((a & UINT64_C({mask})) ^ UINT64_C({sign})) - UINT64_C({sign}))");
+            (t, "uint64_t a".to_owned(), value)
         })
     }
 
     /// A comparison that, written out, a compiler might call always true. Booleans and enumerations are `uint32_t`s.
     pub(super) fn comparison_helper(&mut self, op: Op, symbol: &str, ty: &Type) -> String {
-        let ty = if ty.is_numeric() { ty } else { &Type::Int(IntType::U32) };
+        let ty = if ty.constructors().is_none() { ty } else { &Type::Int(IntType::U32) };
         let t = self.ty(ty);
         let name = format!("{}_{}", format!("{op:?}").to_lowercase(), short_name(ty));
         self.helper(name, || ("bool".to_owned(), format!("{t} a, {t} b"), format!("a {symbol} b")))
@@ -100,7 +112,7 @@ impl Unit<'_> {
     pub(super) fn select_helper(&mut self, ty: &Type) -> String {
         let ty = if let Type::Enum(_) = ty { &Type::Int(IntType::U32) } else { ty };
         let t = self.ty(ty);
-        let is_wide = matches!(ty, Type::Float(FloatType::F64)) || matches!(ty, Type::Int(int) if int.bits() == 64);
+        let is_wide = matches!(ty, Type::Float(FloatType::F64)) || carrier(ty).is_some_and(|int| int.bits() == 64);
         let u = if is_wide { "uint64_t" } else { "uint32_t" };
         let masked = |a: &str, b: &str| format!("{b} ^ (({a} ^ {b}) & (0u - ({u})c))");
         let value = match ty {

@@ -4,6 +4,7 @@ use sheen_language::{FloatType, IntType, Op, Type, Value, View, join};
 
 use super::code::{Code, DEEPEST, Form};
 use super::function::Function;
+use super::unit::carrier;
 use super::{CONVERSION, DIVISION, FLOAT_CAST, SHIFT, WRAPPING};
 
 fn comparison_symbol(op: Op) -> &'static str {
@@ -13,8 +14,13 @@ fn comparison_symbol(op: Op) -> &'static str {
         Op::Lt => "<",
         Op::Le => "<=",
         Op::Gt => ">",
-        _ => ">=",
+        Op::Ge => ">=",
+        _ => panic!("{op:?} is no comparison"),
     }
+}
+
+fn carried(ty: &Type) -> Type {
+    carrier(ty).map_or_else(|| ty.clone(), Type::Int)
 }
 
 impl Function<'_, '_> {
@@ -24,7 +30,7 @@ impl Function<'_, '_> {
         }
         let at_edge = match (value.view(), ty) {
             (View::Int(int, bits), _) => [int.min(), int.max()].contains(&int.number(bits)),
-            (View::Undefined(_), _) => true,
+            (View::Undefined(_), _) | (_, Type::Bits(_) | Type::Abstract(_)) => true,
             _ => false,
         };
         let form = match at_edge {
@@ -88,6 +94,11 @@ impl Function<'_, '_> {
                 let zero = self.constant(&Value::default_of(from), from);
                 self.compare(Op::Ne, from, operand, zero)
             }
+            (_, Type::Bits(_)) => {
+                let whole = self.convert(operand, from, &carried(to));
+                self.wrapped(whole, to)
+            }
+            (Type::Bits(_), _) => self.convert(operand, &carried(from), to),
             (Type::Float(_), Type::Int(int)) => self.round(Op::Cast, *int, operand),
             // GCC 12 folds `0.0 - (double)n` to `-(double)n`, which is -0.0 for 0, unless the cast is out of its sight.
             (Type::Bool | Type::Int(_), Type::Float(_)) => {
@@ -111,6 +122,12 @@ impl Function<'_, '_> {
         }
     }
 
+    /// `code`, which is of the [`carrier`] of `ty`, brought into `ty`.
+    fn wrapped(&mut self, code: Code, ty: &Type) -> Code {
+        let Type::Bits(width) = ty else { return code };
+        Self::call(self.unit.wrap_helper(*width), &[Code::opaque(format!("(uint64_t){}", code.enclosed()), 0)])
+    }
+
     fn round(&mut self, op: Op, int: IntType, operand: Code) -> Code {
         self.unit.tally.note(FLOAT_CAST);
         Self::call(self.unit.real_helper(op, int), &[operand])
@@ -131,6 +148,10 @@ impl Function<'_, '_> {
         let infix = |symbol: &str| loose(join(operands.iter().map(Code::enclosed), symbol));
         match (op, ty) {
             (Op::Cast, _) => self.convert(operands.remove(0), operand_type, ty),
+            (_, Type::Bits(_)) => {
+                let whole = self.scalar(op, &carried(ty), operands, operand_type);
+                self.wrapped(whole, ty)
+            }
             (Op::Floor, Type::Int(int)) => self.round(op, *int, operands.remove(0)),
             (Op::Not, _) => loose(format!("!{}", operands[0].enclosed())),
             (Op::And, Type::Bool) => infix(" && "),
@@ -167,7 +188,8 @@ impl Function<'_, '_> {
                 let terms: Vec<String> = operands.into_iter().map(|term| self.rounded(term, ty).text).collect();
                 loose(terms.join(if op == Op::Add { " + " } else { " - " }))
             }
-            (_, Type::Float(_)) => self.rounded(infix(if op == Op::Mul { " * " } else { " / " }), ty),
+            (Op::Mul, Type::Float(_)) => self.rounded(infix(" * "), ty),
+            (Op::Div, Type::Float(_)) => self.rounded(infix(" / "), ty),
             _ => panic!("C has no {op:?} on {ty}"),
         }
     }

@@ -209,7 +209,7 @@ impl Toolchain {
             _ => cause.into(),
         })?;
         if let Ok(traces) = std::fs::read(folder.join(TRACES)) {
-            finished.stdout = String::from_utf8_lossy(&traces).into_owned();
+            finished.stdout = sheen_files::decode(&traces);
         }
         match finished.code() {
             _ if excuse(&finished).is_some() => Err(self.broken(&finished)),

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 use sheen_language::external::External;
-use sheen_language::lustre::{NodeId, Notation, Style};
+use sheen_language::lustre::{NodeId, Notation};
 use sheen_language::{Dialect, FloatType, IntType, Numbers, Type, Value, View, join, put};
 use sheen_normalize::Tally;
 
@@ -51,8 +51,11 @@ pub(super) fn int_name(int: IntType) -> String {
 }
 
 /// A scalar type as the names of helpers end.
+#[deny(clippy::wildcard_enum_match_arm)]
 pub(super) fn short_name(ty: &Type) -> String {
     match ty {
+        Type::Bits(width) => format!("{}{}", if width.signed { 'i' } else { 'u' }, width.bits),
+        Type::Abstract(name) => name.to_string(),
         Type::Bool => "bool".to_owned(),
         Type::Int(int) => format!("{}{}", if int.is_signed() { 'i' } else { 'u' }, int.bits()),
         Type::Float(FloatType::F32) => "f32".to_owned(),
@@ -61,6 +64,16 @@ pub(super) fn short_name(ty: &Type) -> String {
         Type::Array(array) => format!("{}_{}", short_name(&array.element), array.size),
         Type::Record(record) => record.name.as_deref().unwrap_or("tuple").to_owned(),
         Type::Integer | Type::Rational => panic!("C has no unbounded numbers"),
+    }
+}
+
+/// The integer type that holds the values of `ty`. One of an odd width is extended as it is signed or not.
+pub(super) fn carrier(ty: &Type) -> Option<IntType> {
+    match ty {
+        Type::Int(int) => Some(*int),
+        Type::Bits(width) if !width.signed => Some(IntType::U64),
+        Type::Bits(_) | Type::Abstract(_) => Some(IntType::I64),
+        _ => None,
     }
 }
 
@@ -100,7 +113,7 @@ impl<'a> Unit<'a> {
 
     /// What `read` makes of a unit that has nothing but these external functions.
     pub fn of_externals<T>(functions: &[External], read: impl FnOnce(&mut Unit) -> T) -> T {
-        let notation = Notation { dialect: Dialect::Velus, numbers: Numbers::Machine, style: Style::default() };
+        let notation = Notation::new(Dialect::Velus, Numbers::Machine);
         let empty = Program { notation, types: Vec::new(), classes: Vec::new(), main: NodeId(0) };
         read(&mut Unit::new(&empty, functions, "", &mut Tally::default()))
     }
@@ -109,7 +122,7 @@ impl<'a> Unit<'a> {
     pub fn ty(&mut self, ty: &Type) -> String {
         match ty {
             Type::Bool => "bool".to_owned(),
-            Type::Int(int) => int_name(*int),
+            _ if let Some(int) = carrier(ty) => int_name(int),
             Type::Float(FloatType::F32) => "float".to_owned(),
             Type::Float(FloatType::F64) => "double".to_owned(),
             _ => self.declared(ty).name.clone(),
@@ -169,13 +182,15 @@ impl<'a> Unit<'a> {
             View::Enum(tag) => self.declared(ty).members[tag.index()].clone(),
             View::F32(x) => real(format!("{x:?}"), "f"),
             View::F64(x) => real(format!("{x:?}"), ""),
-            View::Int(int, bits) => match (int.number(bits), int.bits(), int.is_signed()) {
-                (least, width @ 32.., true) if least == int.min() => format!("INT{width}_MIN"),
-                (number, 64, signed) => format!("{}INT64_C({number})", if signed { "" } else { "U" }),
-                (number, 32, false) => format!("{number}u"),
-                (number @ ..0, ..) => format!("({number})"),
-                (number, ..) => number.to_string(),
-            },
+            _ if let Some((int, number)) = carrier(ty).zip(value.to_integer()) => {
+                match (i128::try_from(number).unwrap_or(0), int.bits(), int.is_signed()) {
+                    (least, width @ 32.., true) if least == int.min() => format!("INT{width}_MIN"),
+                    (number, 64, signed) => format!("{}INT64_C({number})", if signed { "" } else { "U" }),
+                    (number, 32, false) => format!("{number}u"),
+                    (number @ ..0, ..) => format!("({number})"),
+                    (number, ..) => number.to_string(),
+                }
+            }
             _ => value.display(ty).to_string(),
         }
     }

@@ -22,8 +22,7 @@ pub use crate::stc::Instance;
 #[derive(Clone, Debug, PartialEq)]
 pub struct Program {
     /// The dialect that types its operators and that it is printed in.
-    #[doc(hidden)]
-    pub notation: Notation,
+    pub notation: Notation<'static>,
     /// The declared enumerations and records, each after those that it mentions.
     pub types: Vec<Type>,
     /// A class for each node, after those that it has instances of.
@@ -165,7 +164,6 @@ impl Program {
     }
 
     /// How many assignments to variables there are in its `step` methods.
-    #[doc(hidden)]
     pub fn assignments(&self) -> usize {
         let mut count = 0;
         for stmt in self.classes.iter().flat_map(|class| &class.step) {
@@ -175,7 +173,6 @@ impl Program {
     }
 
     /// How many variables its `step` methods have besides their inputs: the writes that initializing them all takes.
-    #[doc(hidden)]
     pub fn variables(&self) -> usize {
         self.classes.iter().map(|class| class.vars.count() - class.vars.inputs().len() - class.states.len()).sum()
     }

@@ -36,7 +36,7 @@ impl fmt::Display for Program {
 }
 
 struct Printer<'a> {
-    notation: &'a Notation,
+    notation: &'a Notation<'a>,
     class: &'a Class,
 }
 

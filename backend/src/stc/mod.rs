@@ -19,8 +19,7 @@ use sheen_normalize::nlustre::{Control, Expr};
 #[derive(Clone, Debug, PartialEq)]
 pub struct Program {
     /// The dialect that types its operators and that it is printed in.
-    #[doc(hidden)]
-    pub notation: Notation,
+    pub notation: Notation<'static>,
     /// The declared enumerations and records, each after those that it mentions.
     pub types: Vec<Type>,
     /// A system for each node, after those that it has instances of.

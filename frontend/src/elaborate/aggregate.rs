@@ -49,6 +49,12 @@ impl<'a> Elaborator<'a> {
         let ty = self.ty(scope, written)?.ty;
         let name =
             &Ident::new(&self.show(&ty), if let ast::TypeExpr::Named(name) = written { name.span } else { span });
+        // Kind 2 cannot write a value of an abstract type. A dump has to, as the first value of a delay.
+        if let (Type::Abstract(_), None, [(field, number)]) = (&ty, base, given)
+            && field.name == "id"
+        {
+            return Ok((ExprKind::Const(self.static_integer(scope, number)?.into(), ty.clone()).at(span), ty));
+        }
         let Type::Record(record) = &ty else {
             return fail(Diagnostic::error(name.span, format!("`{}` is not a record", name.name)));
         };
@@ -89,14 +95,9 @@ impl<'a> Elaborator<'a> {
         }
     }
 
-    /// Whether `ty` is a record only in how Sheen holds it.
-    fn is_opaque(&self, ty: &Type) -> bool {
-        self.abstracts.contains(ty) || self.odd_width(ty).is_some()
-    }
-
     /// The position of a field in the record `ty`, which the expression at `whole` has.
     fn field(&self, ty: &Type, field: &Ident, whole: Span) -> Res<usize> {
-        let (Type::Record(record), false) = (ty, self.is_opaque(ty)) else {
+        let Type::Record(record) = ty else {
             return fail(Diagnostic::error(whole, format!("expected a record, found `{}`", self.show(ty))));
         };
         let position = record.fields.iter().position(|known| known.name == field.name);

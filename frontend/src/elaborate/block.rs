@@ -2,45 +2,47 @@
 
 use std::sync::Arc;
 
-use sheen_language::blocks::{self, Automaton, Block, Branch, Last, Misdefinition, State, Switch, Transition};
-use sheen_language::lustre::{Equation, Expr, Property};
-use sheen_language::{Clock, EnumType, Name, Role, Span, Tag, Type, Var, VarId, join, limits};
+use sheen_language::lustre::{Automaton, Block, Branch, Expr, ExprKind, Last, State, Switch, Transition};
+use sheen_language::{Clock, EnumType, Role, Span, Tag, Type, Var, VarId, join, limits};
 
 use super::scope::Binding;
 use super::{Elaborator, REPORTED, Res, Scope, declared_twice, deeper, fail, repeats, unknown};
 use crate::Diagnostic;
-use crate::syntax::ast::{self, Ident, VarDecl};
-
-/// The variables that `blocks` give a `last`, outside of any branch.
-fn with_last<'b>(blocks: &'b [ast::Block], found: &mut Vec<&'b Ident>) {
-    for block in blocks {
-        match block {
-            ast::Block::Last(var, _) => found.push(var),
-            ast::Block::Frame(vars, ..) => found.extend(vars),
-            ast::Block::Local(_, nested) | ast::Block::Reset(nested, _) => with_last(nested, found),
-            _ => {}
-        }
-    }
-}
+use crate::syntax::ast::{self, Guards, Ident, VarDecl};
 
 impl Scope<'_> {
-    /// Declares `last x` for each of `vars` that `blocks` give one, and says under which names.
-    fn declare_lasts(&mut self, vars: &[VarId], blocks: &[ast::Block]) -> Vec<Name> {
-        let (mut found, mut names) = (Vec::new(), Vec::new());
-        with_last(blocks, &mut found);
-        for var in found {
-            let name = var.last(var.span).name;
-            if let Some(&Binding::Var(x)) = self.names.get(&var.name).filter(|_| !self.names.contains_key(&name))
-                && vars.binary_search(&x).is_ok()
-            {
-                let last = Var { name: name.clone(), role: Role::Local, range: None, ..self.node.vars[x].clone() };
-                let last = self.node.vars.push(last);
-                self.deduced.extend(self.deduced.contains(&x).then_some(last));
-                self.names.insert(name.clone(), Binding::Var(last));
-                names.push(name);
+    /// Notes which of the variables from `first` on `blocks` give a `last`, outside of any branch.
+    fn declare_lasts(&mut self, first: usize, blocks: &[ast::Block]) {
+        let named = ast::walk(blocks, ast::Block::held).flat_map(|block| match block {
+            ast::Block::Last(var, _) => std::slice::from_ref(var),
+            ast::Block::Frame(vars, ..) => vars,
+            _ => &[],
+        });
+        let own = named.filter_map(|name| self.definable(name).ok()).filter(|x| x.index() >= first);
+        self.lasts.extend(Vec::from_iter(own));
+    }
+
+    /// `last name`.
+    pub(super) fn last(&self, name: &Ident, span: Span) -> Res<(Expr, Type)> {
+        match self.names.get(&name.name) {
+            Some(Binding::Var(x)) if self.lasts.contains(x) => {
+                Ok((ExprKind::Last(*x).at(span), self.node.vars[*x].ty.clone()))
+            }
+            _ => {
+                let help = format!(
+                    "give its first value beside its declaration: `last {} = …;`. An input has none",
+                    name.name
+                );
+                fail(Diagnostic::error(span, format!("`{}` has no `last`", name.name)).help(help))
             }
         }
-        names
+    }
+
+    /// The blocks that `work` adds, apart from those before, and what it gives.
+    pub(super) fn apart<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> (Vec<Block>, T) {
+        let outer = std::mem::take(&mut self.node.body);
+        let made = work(self);
+        (std::mem::replace(&mut self.node.body, outer), made)
     }
 
     /// Checks what the annotations `:: . on …` from the one at `first` on say. In a branch, an outer variable is on its base
@@ -59,130 +61,83 @@ impl Scope<'_> {
             }
         }
     }
-
-    /// Links the blocks of the node, and checks that each variable has one definition.
-    pub(super) fn link_blocks(&mut self) {
-        blocks::link(&mut self.node.vars, &mut self.blocks);
-        for (x, mistake) in blocks::misdefinitions(&self.node, &self.blocks) {
-            let Var { name, span, .. } = &self.node.vars[x];
-            self.errors.push(match mistake {
-                Misdefinition::Missing => Diagnostic::error(*span, format!("`{name}` has no equation"))
-                    .help("define it, or remove its declaration"),
-                Misdefinition::Twice(first, second) => Diagnostic::error(second, format!("`{name}` is defined twice"))
-                    .label(first, "also defined here")
-                    .help("keep one of the two definitions"),
-                Misdefinition::Partial(branch) => Diagnostic::error(
-                    branch,
-                    format!("`{name}` has no equation here, though it has one in another branch"),
-                )
-                .label(*span, "declared here")
-                .help(format!(
-                    "define it here too, or let it keep its value, with `last {name} = …` beside its declaration"
-                )),
-                Misdefinition::Input(place) => {
-                    Diagnostic::error(place, format!("`{name}` is an input, so it cannot be defined"))
-                        .label(*span, "declared here")
-                }
-            });
-        }
-    }
 }
 
 impl<'a> Elaborator<'a> {
-    /// The body of a node that has blocks.
-    pub(super) fn body_with_blocks(
-        &mut self,
-        scope: &mut Scope<'a>,
-        equations: &'a [ast::Equation],
-        blocks: &'a [ast::Block],
-    ) {
-        let own: Vec<VarId> = scope.node.vars.ids().skip(scope.node.vars.inputs().len()).collect();
-        scope.declare_lasts(&own, blocks);
-        for equation in equations {
-            let equation = self.whole_equation(scope, equation);
-            let equation = scope.report(equation);
-            scope.node.equations.extend(equation);
+    /// Adds all that a node, a local block or a branch has. It declares the variables from `first` on. If it `is_inner`, it
+    /// defines no others in pieces.
+    pub(super) fn scope_body(&mut self, scope: &mut Scope<'a>, blocks: &'a [ast::Block], first: usize, is_inner: bool) {
+        let owned = if is_inner { first } else { 0 };
+        scope.declare_lasts(first, blocks);
+        let pieces = self.pieces(scope, blocks, owned);
+        scope.pieces.extend(pieces.into_iter().filter(|(x, _)| x.index() >= first));
+        self.blocks(scope, blocks);
+        if self.unrolled.contains(&scope.node.span.start) {
+            self.scalarize(scope, owned);
         }
-        scope.blocks = self.blocks(scope, blocks);
     }
 
-    pub(super) fn blocks(&mut self, scope: &mut Scope<'a>, blocks: &'a [ast::Block]) -> Vec<Block> {
-        let each = blocks.iter().filter_map(|block| {
-            let guards = scope.guards.take_if(|_| !matches!(block, ast::Block::When(..)));
-            let block = deeper(|| self.block(scope, block));
+    pub(super) fn blocks(&mut self, scope: &mut Scope<'a>, blocks: &'a [ast::Block]) {
+        for block in blocks {
+            let guards = scope.guards.take_if(|_| !matches!(block, ast::Block::Guarded(Guards::When, ..)));
+            let result = deeper(|| self.block(scope, block));
             scope.guards = guards.or(scope.guards.take());
-            scope.is_damaged |= block.is_err();
-            scope.report(block)
-        });
-        each.collect()
+            scope.is_damaged |= scope.report(result).is_none();
+        }
     }
 
-    fn block(&mut self, scope: &mut Scope<'a>, block: &'a ast::Block) -> Res<Block> {
-        Ok(match block {
-            ast::Block::Equation(equation) => Block::Equation(self.whole_equation(scope, equation)?),
-            ast::Block::Property(ast::Property { kind, name, expr }) => Block::Property(Property {
-                kind: *kind,
-                name: name.clone(),
-                expr: self.of_type(scope, expr, &Type::Bool)?,
-            }),
+    fn block(&mut self, scope: &mut Scope<'a>, block: &'a ast::Block) -> Res<()> {
+        let made = match block {
+            ast::Block::Equation(equation) => return self.equation(scope, equation),
+            ast::Block::Guarded(Guards::If, arms, otherwise) => return self.if_block(scope, arms, otherwise),
+            ast::Block::Frame(vars, first, body) => return self.frame(scope, vars, first, body),
+            ast::Block::Property(ast::Property { kind, name, expr }) => {
+                let was_specifying = std::mem::replace(&mut scope.specifying, true);
+                self.property(scope, *kind, name.clone(), expr);
+                scope.specifying = was_specifying;
+                return Ok(());
+            }
             ast::Block::Last(var, first) => Block::Last(self.last(scope, var, first.as_ref())?),
             ast::Block::Local(locals, nested) => {
-                let (locals, nested) =
-                    self.declaring(scope, locals, nested, |this, scope| Ok(this.blocks(scope, nested)))?;
+                let (locals, nested, ()) = self.declaring(scope, (locals, nested), true, |_, _| Ok(()))?;
                 Block::Local(locals, nested)
             }
-            ast::Block::Reset(nested, condition) => {
-                Block::Reset(self.blocks(scope, nested), self.of_type(scope, condition, &Type::Bool)?)
-            }
+            ast::Block::Reset(nested, condition) => Block::Reset(
+                scope.apart(|scope| self.blocks(scope, nested)).0,
+                self.of_type(scope, condition, &Type::Bool)?,
+            ),
             ast::Block::Switch(tested, branches) => Block::Switch(self.switch(scope, tested, branches)?),
             ast::Block::Automaton(automaton) => Block::Automaton(Box::new(self.automaton(scope, automaton)?)),
-            ast::Block::If(condition, then, otherwise) => self.if_block(scope, condition, [then, otherwise])?,
-            ast::Block::When(guard, then, otherwise) => self.when_block(scope, guard, [then, otherwise])?,
-            ast::Block::Frame(vars, first, body) => self.frame(scope, vars, first, body)?,
-        })
-    }
-
-    /// An equation that defines whole variables.
-    fn whole_equation(&mut self, scope: &mut Scope<'a>, equation: &'a ast::Equation) -> Res<Equation> {
-        let defined = equation.lhs.iter().map(|pattern| {
-            if !pattern.selectors.is_empty() && self.indices(scope, pattern).is_none() {
-                let error =
-                    Diagnostic::error(pattern.var.span, "in a node with blocks, an equation defines a whole variable");
-                return fail(error.help("define all of it at once, or by index"));
+            ast::Block::Guarded(kind, arms, otherwise) => {
+                Block::Switch(self.guarded_block(scope, *kind, arms, otherwise)?)
             }
-            scope.definable(&pattern.var)
-        });
-        let result = defined
-            .collect::<Res<Vec<VarId>>>()
-            .and_then(|lhs| Ok(Equation { rhs: self.right_side(scope, equation, &lhs)?, lhs, span: equation.span }));
-        scope.is_damaged |= result.is_err();
-        result
+        };
+        scope.node.push(made);
+        Ok(())
     }
 
     pub(super) fn last(&mut self, scope: &mut Scope<'a>, name: &Ident, first: Option<&ast::Expr>) -> Res<Last> {
         let var = scope.definable(name)?;
-        match scope.names.get(&name.last(name.span).name) {
-            Some(&Binding::Var(last)) if var.index() >= scope.branch_start => {
-                let ty = scope.node.vars[var].ty.clone();
-                let first = first.map(|first| self.of_type(scope, first, &ty)).transpose()?;
-                Ok(Last { var, last, first: first.unwrap_or_else(|| Expr::nil(&ty, name.span)) })
-            }
-            _ => fail(
+        if var.index() < scope.branch_start {
+            return fail(
                 Diagnostic::error(name.span, format!("`last {}` cannot be defined in a branch or a state", name.name))
                     .label(scope.node.vars[var].span, "it is declared outside")
                     .help("define it beside the declaration"),
-            ),
+            );
         }
+        let ty = scope.node.vars[var].ty.clone();
+        let first = first.map(|first| self.of_type(scope, first, &ty)).transpose()?;
+        Ok(Last { var, first: first.unwrap_or_else(|| Expr::nil(&ty, name.span)) })
     }
 
-    /// What `within` makes, with `locals` in scope, and the `last`s that `blocks` give them.
+    /// The variables and the blocks of a scope, and what `after` makes within it.
     fn declaring<T>(
         &mut self,
         scope: &mut Scope<'a>,
-        locals: &'a [VarDecl],
-        blocks: &'a [ast::Block],
-        within: impl FnOnce(&mut Self, &mut Scope<'a>) -> Res<T>,
-    ) -> Res<(Vec<VarId>, T)> {
+        (locals, blocks): (&'a [VarDecl], &'a [ast::Block]),
+        is_inner: bool,
+        after: impl FnOnce(&mut Self, &mut Scope<'a>) -> Res<T>,
+    ) -> Res<(Vec<VarId>, Vec<Block>, T)> {
         if let Some(error) = repeats(locals.iter().map(|local| &local.name)).pop() {
             return fail(error);
         }
@@ -197,17 +152,34 @@ impl<'a> Elaborator<'a> {
         }
         let declared: Vec<_> = locals.iter().map(|local| (local, Role::Local)).collect();
         let first = scope.node.vars.count();
-        let ids: Vec<VarId> = (first as u32..).map(VarId).take(locals.len()).collect();
-        let claims = scope.claimed.len();
+        let (claims, unowned) = (scope.claimed.len(), scope.unowned.len());
         let is_sound = self.declare(scope, &declared, &[]) && self.declare_clocks(scope, first, &declared);
         scope.check_claims(claims);
-        let lasts = scope.declare_lasts(&ids, blocks);
-        let made = if is_sound { within(self, scope) } else { Err(REPORTED) };
-        locals.iter().map(|local| &local.name.name).chain(&lasts).for_each(|name| _ = scope.names.remove(name));
-        Ok((ids, made?))
+        let (blocks, made) = scope.apart(|scope| {
+            is_sound
+                .then(|| self.scope_body(scope, blocks, first, is_inner))
+                .ok_or(REPORTED)
+                .and_then(|()| after(self, scope))
+        });
+        locals.iter().for_each(|local| _ = scope.names.remove(&local.name.name));
+        Ok((
+            (first as u32..).map(VarId).take(locals.len()).chain(scope.unowned.drain(unowned..)).collect(),
+            blocks,
+            made?,
+        ))
     }
 
-    pub(super) fn branch(
+    /// A branch of a switch, which has no locals of its own.
+    pub(super) fn plain_branch(&mut self, scope: &mut Scope<'a>, blocks: &'a [ast::Block], span: Span) -> Res<Branch> {
+        let Branch { locals, blocks, .. } = self.branch(scope, (&[], blocks, &[]), &Type::Bool, span)?;
+        Ok(Branch {
+            blocks: if locals.is_empty() { blocks } else { vec![Block::Local(locals, blocks)] },
+            span,
+            ..Branch::default()
+        })
+    }
+
+    fn branch(
         &mut self,
         scope: &mut Scope<'a>,
         (locals, blocks, transitions): (&'a [VarDecl], &'a [ast::Block], &'a [ast::Transition]),
@@ -215,16 +187,15 @@ impl<'a> Elaborator<'a> {
         span: Span,
     ) -> Res<Branch> {
         let outer = std::mem::replace(&mut scope.branch_start, scope.node.vars.count());
-        let made = self.declaring(scope, locals, blocks, |this, scope| {
-            let blocks = this.blocks(scope, blocks);
+        let made = self.declaring(scope, (locals, blocks), false, |this, scope| {
             let transitions = transitions.iter().map(|ast::Transition { condition, target, resets }| {
                 let condition = this.of_type(scope, condition, &Type::Bool)?;
                 Ok(Transition { condition, target: state(states, target)?, resets: *resets })
             });
-            Ok((blocks, transitions.collect::<Res<_>>()?))
+            transitions.collect()
         });
         scope.branch_start = outer;
-        made.map(|(locals, (blocks, transitions))| Branch { aliases: Vec::new(), locals, blocks, transitions, span })
+        made.map(|(locals, blocks, transitions)| Branch { aliases: Vec::new(), locals, blocks, transitions, span })
     }
 
     fn switch(
@@ -237,7 +208,7 @@ impl<'a> Elaborator<'a> {
         let mut branches = vec![None; ty.tags().count()];
         for (label, blocks) in written {
             let tag = self.tag(scope, label, &ty, tested.span)?;
-            if branches[tag.index()].replace(self.branch(scope, (&[], blocks, &[]), &ty, label.span)?).is_some() {
+            if branches[tag.index()].replace(self.plain_branch(scope, blocks, label.span)?).is_some() {
                 let error = Diagnostic::error(label.span, format!("an earlier branch covers `{}`", label.name));
                 return fail(error.help("remove one of the two"));
             }

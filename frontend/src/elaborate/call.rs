@@ -66,7 +66,7 @@ impl<'a> Elaborator<'a> {
             instance.restart = Some(self.of_type(scope, condition, &Type::Bool)?);
         }
         if let Some((condition, defaults)) = &call.activation {
-            self.check_activatable(node, span)?;
+            self.check_one_clock(node, "activated", span)?;
             let condition = self.of_type(scope, condition, &Type::Bool)?;
             if call.is_clocked && !made.types.is_empty() {
                 self.check_activation(scope, &condition);
@@ -81,24 +81,25 @@ impl<'a> Elaborator<'a> {
         Ok(made)
     }
 
-    /// A plain call, which is given what is hidden too.
+    /// A plain call, which is given its choices too.
     pub(super) fn instantiate(&self, scope: &mut Scope, node: NodeId, mut args: Vec<Expr>, span: Span) -> Res<Typed> {
-        args.extend(self.hidden_arguments(scope, node, span)?);
+        args.extend(self.choices_for(scope, node, span)?);
         Ok(self.plain_call(node, args, span))
     }
 
-    pub(super) fn check_activatable(&self, node: NodeId, span: Span) -> Res<()> {
+    /// Checks that `node` may be `activated` or `iterated`.
+    pub(super) fn check_one_clock(&self, node: NodeId, how: &str, span: Span) -> Res<()> {
         let callee = &self.out.program[node];
         if callee.vars.interface().iter().all(|var| var.clock == Clock::Base) {
             return Ok(());
         }
-        let message = format!("`{}` has clocks in its interface, so it cannot be activated", callee.name);
+        let message = format!("`{}` has clocks in its interface, so it cannot be {how}", callee.name);
         fail(Diagnostic::error(span, message).help("sample its arguments with `when`"))
     }
 
     pub(super) fn check_arguments(&self, scope: &Scope, node: NodeId, args: &Typed, span: Span) -> Res<()> {
         let callee = &self.out.program[node];
-        let inputs = &callee.vars.inputs()[..callee.vars.inputs().len() - self.out.choices[node.index()]];
+        let inputs = callee.vars.declared_inputs();
         if inputs.len() != args.types.len() {
             let message = format!(
                 "`{}` takes {}, but is given {}",

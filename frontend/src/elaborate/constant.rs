@@ -1,6 +1,6 @@
 //! Constants, folded by the operators that run.
 
-use sheen_language::lustre::{Expr, ExprKind, FreeConstant};
+use sheen_language::lustre::{Constant, Expr, ExprKind, FreeConstant};
 use sheen_language::{BigInt, Name, Range, Role, Type, Value, Vars};
 
 use super::scope::Binding;
@@ -19,6 +19,7 @@ pub(super) fn is_constant(expr: &Expr, vars: &Vars) -> bool {
     !expr.any(&|part| match part.kind {
         ExprKind::Var(x) => vars[x].role != Role::Parameter,
         ExprKind::Const(..)
+        | ExprKind::Named(_)
         | ExprKind::Free(_)
         | ExprKind::Op(..)
         | ExprKind::Case(..)
@@ -49,12 +50,27 @@ impl<'a> Elaborator<'a> {
             Lazy::Underway => fail(circular("constant", name)),
             Lazy::Pending(decl) => {
                 self.constants.insert(name.name.clone(), Lazy::Underway);
-                let constant = deeper(|| self.constant(&mut self.home(Sort::Value, name), decl));
+                let constant = deeper(|| self.named_constant(&mut self.home(Sort::Value, name), name, decl));
                 let constant = self.report(constant);
                 self.constants.insert(name.name.clone(), constant.clone().map_or(Lazy::Failed, Lazy::Done));
                 constant.ok_or(REPORTED)
             }
         })
+    }
+
+    /// A global constant keeps its `name`, if it has a value.
+    fn named_constant(&mut self, scope: &mut Scope<'a>, name: &Ident, decl: &'a ast::ConstDecl) -> Res<(Expr, Type)> {
+        let (mut expr, ty) = self.constant(scope, decl)?;
+        if let ExprKind::Const(value, _) = expr.kind {
+            let alias = decl
+                .ty
+                .as_ref()
+                .map(|ty| self.ty(scope, ty))
+                .transpose()?
+                .and_then(|it| it.alias.filter(|_| it.range.is_none()));
+            expr.kind = ExprKind::Named(Constant { name: name.name.clone(), value, ty: ty.clone(), alias }.into());
+        }
+        Ok((expr, ty))
     }
 
     /// A constant of a node or a contract, whose state so far is `state`.

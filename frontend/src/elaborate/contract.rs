@@ -56,7 +56,7 @@ impl<'a> Elaborator<'a> {
             let applies = modes.into_iter().map(|x| ExprKind::Var(x).at(scope.node.vars[x].span));
             let either = |a, b: Expr| Expr { span: b.span, kind: ExprKind::Op(Op::Or, Type::Bool, vec![a, b]) };
             if let Some(expr) = applies.reduce(either) {
-                scope.node.properties.push(Property {
+                scope.node.push(Property {
                     kind: PropertyKind::Guarantee,
                     name: Some(Property::SOME_MODE.into()),
                     expr,
@@ -116,7 +116,7 @@ impl<'a> Elaborator<'a> {
                 let lhs = ghosts.iter().map(|decl| var(scope, &decl.name.name)).collect::<Res<Vec<_>>>()?;
                 let typed = self.expr(scope, definition)?;
                 self.expect_definition(scope, &lhs, &typed.types, definition.span)?;
-                scope.node.equations.push(Equation { lhs, rhs: typed.exprs, span: definition.span });
+                scope.node.push(Equation { lhs, rhs: typed.exprs, span: definition.span });
                 for predicate in ghosts.iter().filter_map(|decl| decl.predicate.as_ref()) {
                     self.property(scope, PropertyKind::Guarantee, None, predicate);
                 }
@@ -131,14 +131,14 @@ impl<'a> Elaborator<'a> {
                     requires.iter().map(|p| self.of_type(scope, &p.expr, &Type::Bool)).collect::<Res<Vec<_>>>()?;
                 // One requirement may keep the next from a fault.
                 let all = required.into_iter().reduce(|a, b| Expr::if_else(a, b, Expr::boolean(false, name.span)));
-                scope.node.equations.push(Equation::define(x, all.unwrap_or(Expr::boolean(true, name.span))));
+                scope.node.push(Equation::define(x, all.unwrap_or(Expr::boolean(true, name.span))));
                 for ensure in ensures {
                     let ensured = self.of_type(scope, &ensure.expr, &Type::Bool)?;
                     let span = ensured.span;
                     let expr = Expr::if_else(ExprKind::Var(x).at(span), ensured, Expr::boolean(true, span));
                     let label = ensure.name.as_deref().unwrap_or("ensure");
                     let name = Some(format!("{path}{}::{label}", name.name).into());
-                    scope.node.properties.push(Property { kind: PropertyKind::Guarantee, name, expr });
+                    scope.node.push(Property { kind: PropertyKind::Guarantee, name, expr });
                 }
             }
         }
@@ -207,7 +207,7 @@ impl<'a> Elaborator<'a> {
             let within =
                 actual.within(&declared.ty, declared.range.as_deref(), &self.int(), &scope.node.vars, Clock::Base);
             let name: Name = format!("{path}{}::{} is in its subrange", name.name, formal.name.name).into();
-            scope.node.properties.extend(within.map(|expr| Property { kind, name: Some(name), expr }));
+            scope.node.body.extend(within.map(|expr| Property { kind, name: Some(name), expr }.into()));
             formal.predicate.iter().for_each(|predicate| self.property(scope, kind, None, predicate));
             self.state_refinement(scope, kind, &formal.name, &formal.ty, actual);
             Ok(())
@@ -243,7 +243,7 @@ impl<'a> Elaborator<'a> {
         let lhs: Vec<VarId> =
             types.iter().map(|ty| self.ghost(scope, &Ident::new("argument", span), ty.clone())).collect();
         let named = lhs.iter().map(|&x| ExprKind::Var(x).at(span)).zip(types).collect();
-        scope.node.equations.push(Equation { lhs, rhs: exprs, span });
+        scope.node.push(Equation { lhs, rhs: exprs, span });
         named
     }
 }

@@ -1,8 +1,10 @@
-//! Equations: their left sides, and that each variable has exactly one.
+//! Equations, and definitions by index.
 
 use sheen_language::lustre::{Binder, Equation, Expr, ExprKind, Loop, LoopKind};
-use sheen_language::{Op, Role, Span, Type, Value, VarId, counted};
+use sheen_language::{Role, Span, Type, Value, VarId, counted};
 
+use super::definition::assemble;
+use super::expr::nils;
 use super::scope::{Binding, Pieces};
 use super::{Elaborator, MOST_UNROLLED, REPORTED, Res, Scope, fail};
 use crate::Diagnostic;
@@ -10,114 +12,36 @@ use crate::modules::Sort;
 use crate::syntax::ast;
 use crate::syntax::ast::{Ident, Pattern, Selector};
 
-impl Scope<'_> {
-    /// The variable of this name, if an equation may define it.
-    pub(super) fn definable(&self, name: &Ident) -> Res<VarId> {
-        Ok(match self.names.get(&name.name) {
-            Some(Binding::Var(x)) if !self.node.vars[*x].is_input() => *x,
-            Some(Binding::Var(x)) => {
-                let error =
-                    Diagnostic::error(name.span, format!("`{}` is an input, so it cannot be defined", name.name));
-                return fail(error.label(self.node.vars[*x].span, "declared here").help("define a new local variable"));
-            }
-            Some(Binding::Constant(_) | Binding::Missing) => {
-                return fail(Diagnostic::error(name.span, format!("`{}` is a constant", name.name)));
-            }
-            Some(Binding::Untyped) => return Err(REPORTED),
-            None => return fail(super::unknown("variable", name, self.names.keys())),
-        })
-    }
-    /// The variable `x`; if it is defined piece by piece, its pieces put together.
-    pub(super) fn read(&self, x: VarId, span: Span) -> Expr {
-        let assembled =
-            self.pieces.get(&x).and_then(|pieces| assemble(pieces, &self.node.vars[x].ty, &mut Vec::new(), span).ok());
-        assembled.unwrap_or(ExprKind::Var(x).at(span))
-    }
-}
-
-/// The part at `path` of a variable, from its pieces; or the path of a part that none of them covers.
-fn assemble(pieces: &Pieces, ty: &Type, path: &mut Vec<usize>, span: Span) -> Result<Expr, Vec<usize>> {
-    match pieces.range(path.clone()..).next() {
-        Some((found, &piece)) if found == path => Ok(ExprKind::Var(piece).at(span)),
-        Some((found, _)) if found.starts_with(path) => {
-            let parts = ty.parts().enumerate().map(|(position, part)| {
-                path.push(position);
-                let part = assemble(pieces, part, path, span);
-                path.pop();
-                part
-            });
-            Ok(ExprKind::Op(Op::Build, ty.clone(), parts.collect::<Result<_, _>>()?).at(span))
-        }
-        _ => Err(path.clone()),
-    }
-}
-
-fn defined_twice(name: &Ident, first: Span) -> Diagnostic {
-    let error = Diagnostic::error(name.span, format!("`{}` is defined twice", name.name));
-    error.label(first, "first defined here").help("keep one of the two definitions")
-}
-
 impl<'a> Elaborator<'a> {
-    pub(super) fn body(&mut self, scope: &mut Scope<'a>, equations: &'a [ast::Equation]) {
-        let declared = scope.node.vars.count();
-        let mut defined: Vec<Option<Span>> = vec![None; declared];
-        let sides: Vec<Option<Vec<VarId>>> = equations
-            .iter()
-            .map(|equation| {
-                let lhs = equation.lhs.iter().map(|pattern| {
-                    let x = self.target(scope, pattern, &mut defined);
-                    scope.report(x)
-                });
-                lhs.collect::<Vec<_>>().into_iter().collect()
-            })
-            .collect();
-        for (x, span) in scope.node.vars.ids().zip(defined) {
-            let var = &scope.node.vars[x];
-            let may_stay_open =
-                self.rules.dialect.traits().models && var.role == Role::Output && matches!(var.ty, Type::Array(_));
-            if span.is_none() && may_stay_open {
-                scope.errors.push(Diagnostic::warning(
-                    var.span,
-                    format!("the array `{}` has no equation, so it is nil", var.name),
-                ));
-                scope.node.equations.push(Equation::define(x, Expr::nil(&var.ty, var.span)));
-            } else if span.is_none() && !var.is_input() {
-                let error = Diagnostic::error(var.span, format!("`{}` has no equation", var.name));
-                scope.errors.push(error.help("define it, or remove its declaration"));
-            }
-            match scope.pieces.get(&x).map(|pieces| assemble(pieces, &var.ty, &mut Vec::new(), var.span)) {
-                Some(Ok(whole)) => scope.node.equations.push(Equation::define(x, whole)),
-                Some(Err(path)) => {
-                    let step = |(text, ty): (String, &'_ Type), position| {
-                        (text + &ty.selector(position), ty.part(position).cloned())
-                    };
-                    let (missing, _) =
-                        path.into_iter().fold((var.name.to_string(), Some(var.ty.clone())), |(text, ty), position| {
-                            ty.map_or((String::new(), None), |ty| step((text, &ty), position))
-                        });
-                    scope.errors.push(Diagnostic::error(var.span, format!("`{missing}` has no equation")));
-                }
-                None => {}
-            }
-        }
-        for (equation, lhs) in equations.iter().zip(sides) {
-            let rhs = match &lhs {
-                Some(lhs)
-                    if let [x] = lhs[..]
-                        && let Some(pieces) = scope.pieces.get(&x).cloned() =>
+    /// Adds an equation. If only its right side is at fault, it still defines its variables.
+    pub(super) fn equation(&mut self, scope: &mut Scope<'a>, equation: &'a ast::Equation) -> Res<()> {
+        let targets = Vec::from_iter(equation.lhs.iter().map(|pattern| {
+            let x = match scope.targets.get(&std::ptr::from_ref(pattern)) {
+                Some(piece) => piece.map(Some).ok_or(REPORTED),
+                None if pattern.var.name.starts_with(ast::DISCARDED)
+                    && !scope.names.contains_key(&pattern.var.name) =>
                 {
-                    let unrolled = self.element_by_element(scope, equation, pieces);
-                    scope.report(unrolled);
-                    continue;
+                    Ok(None)
                 }
-                Some(lhs) => self.right_side(scope, equation, lhs),
-                None if equation.lhs.iter().any(|pattern| !pattern.selectors.is_empty()) => continue,
-                None => self.expr(scope, &equation.rhs).map(|typed| typed.exprs),
+                None => scope.definable(&pattern.var).map(Some),
             };
-            if let Some((rhs, lhs)) = scope.report(rhs).zip(lhs) {
-                scope.node.equations.push(Equation { lhs, rhs, span: equation.span });
-            }
-        }
+            scope.report(x)
+        }));
+        let Some(mut lhs) = targets.into_iter().collect::<Option<Vec<_>>>() else {
+            let is_plain = equation.lhs.iter().all(|pattern| pattern.selectors.is_empty());
+            let rhs = if is_plain { self.expr(scope, &equation.rhs).map(drop) } else { Err(REPORTED) };
+            // With one name on its left, it is the definition of no other variable.
+            return rhs.and(if equation.lhs.len() == 1 && !scope.is_sound() { Ok(()) } else { Err(REPORTED) });
+        };
+        let rhs = self.right_side(scope, equation, &mut lhs);
+        let lhs: Vec<VarId> = lhs.into_iter().flatten().collect();
+        let types = Vec::from_iter(lhs.iter().map(|&x| scope.node.vars[x].ty.clone()));
+        let rhs = scope.report(rhs).unwrap_or_else(|| {
+            scope.is_damaged |= scope.is_sound();
+            nils(&types, equation.span)
+        });
+        scope.node.push(Equation { lhs, rhs, span: equation.span });
+        Ok(())
     }
 
     /// The names of the indices, if `pattern` is that of a definition by index.
@@ -135,120 +59,60 @@ impl<'a> Elaborator<'a> {
         pattern.selectors.iter().map(index).collect::<Option<Vec<_>>>().filter(|names| !names.is_empty())
     }
 
-    /// The variable that receives the stream for `pattern`.
-    fn target(&mut self, scope: &mut Scope<'a>, pattern: &'a Pattern, defined: &mut [Option<Span>]) -> Res<VarId> {
-        let name = &pattern.var;
-        let x = scope.definable(name)?;
-        let whole = pattern.selectors.is_empty() || self.indices(scope, pattern).is_some();
-        if let Some(first) = defined[x.index()].replace(name.span)
-            && (whole || !scope.pieces.contains_key(&x))
-        {
-            return fail(defined_twice(name, first));
-        }
-        if !whole {
-            return self.piece(scope, x, pattern);
-        }
-        let ty = scope.node.vars[x].ty.clone();
-        if !pattern.selectors.is_empty()
-            && self.unrolled.contains(&scope.node.span.start)
-            && ty.leaves() <= MOST_UNROLLED
-        {
-            let mut paths = vec![Vec::new()];
-            for size in (0..pattern.selectors.len()).map(|dimension| ty.element(dimension).arity()) {
-                paths = paths
-                    .into_iter()
-                    .flat_map(|path| (0..size).map(move |position| [path.as_slice(), &[position]].concat()))
-                    .collect();
-            }
-            for path in paths {
-                let piece = scope.add(
-                    self.out.program.global_names(),
-                    &name.name,
-                    Role::Local,
-                    ty.element(path.len()).clone(),
-                    name.span,
-                );
-                scope.pieces.entry(x).or_default().insert(path, piece);
-            }
-        }
-        Ok(x)
-    }
-
-    /// A new variable for the part of `x` that `pattern` selects.
-    fn piece(&mut self, scope: &mut Scope<'a>, x: VarId, pattern: &'a Pattern) -> Res<VarId> {
-        let (name, span) = (&pattern.var, pattern.var.span);
-        scope.pieces.entry(x).or_default();
-        let (mut ty, mut path, mut slice) = (scope.node.vars[x].ty.clone(), Vec::new(), None);
-        for selector in &pattern.selectors {
-            // After a slice, positions count within the slice.
-            let within: Option<Vec<usize>> = slice.take();
-            let viewed = within.as_ref().map_or(ty.clone(), |slice| ty.array(slice.len()));
-            let mut positions = self.positions(scope, &viewed, span, selector)?;
-            ty = viewed.part(positions[0]).cloned().ok_or(REPORTED)?;
-            within.iter().for_each(|slice| positions.iter_mut().for_each(|position| *position = slice[*position]));
-            if matches!(selector, Selector::Slice(..)) { slice = Some(positions) } else { path.push(positions[0]) }
-        }
-        let add =
-            |scope: &mut Scope, ty: Type| scope.add(self.out.program.global_names(), &name.name, Role::Local, ty, span);
-        let place = |scope: &mut Scope, path: Vec<usize>| {
-            let pieces = &scope.pieces[&x];
-            let inside = (0..path.len()).find_map(|length| pieces.get(&path[..length]));
-            let around = pieces.range(path.clone()..).next().filter(|(other, _)| other.starts_with(&path));
-            if let Some(&other) = inside.or(around.map(|(_, piece)| piece)) {
-                return fail(defined_twice(name, scope.node.vars[other].span));
-            }
-            let piece = add(scope, ty.clone());
-            scope.pieces.entry(x).or_default().insert(path, piece);
-            Ok(piece)
-        };
-        let Some(positions) = slice else { return place(scope, path) };
-        let all = add(scope, ty.array(positions.len()));
-        for (index, position) in positions.into_iter().enumerate() {
-            let piece = place(scope, [path.as_slice(), &[position]].concat())?;
-            let index = ExprKind::Const(Value::nth(&self.int(), index as i64), self.int()).at(span);
-            let element = ExprKind::Op(Op::Index, ty.clone(), vec![ExprKind::Var(all).at(span), index]);
-            scope.node.equations.push(Equation::define(piece, element.at(span)));
-        }
-        Ok(all)
-    }
-
-    pub(super) fn right_side(
+    /// The streams for `lhs`. Each `_` among those gets a variable.
+    fn right_side(
         &mut self,
         scope: &mut Scope<'a>,
         equation: &'a ast::Equation,
-        lhs: &[VarId],
+        lhs: &mut [Option<VarId>],
     ) -> Res<Vec<Expr>> {
         if let Some(indices) = equation.lhs.iter().find_map(|pattern| self.indices(scope, pattern)) {
-            let [x] = lhs else {
+            let [Some(x)] = *lhs else {
                 return fail(Diagnostic::error(equation.span, "an array defined by index needs an equation to itself"));
             };
-            let array = self.by_index(scope, *x, &indices, &equation.rhs);
+            let ty = &scope.node.vars[x].ty;
+            let is_unrolled = self.unrolled.contains(&scope.node.span.start) && ty.leaves() <= MOST_UNROLLED;
+            let array = self.by_index(scope, x, &indices, &equation.rhs, is_unrolled);
             (scope.own, scope.binders) = (None, Vec::new());
             return Ok(vec![array?]);
         }
         let typed = self.expr(scope, &equation.rhs)?;
-        self.expect_definition(scope, lhs, &typed.types, equation.rhs.span)?;
+        for (x, ty) in lhs.iter_mut().zip(typed.types.iter().chain(std::iter::repeat(&Type::Bool))) {
+            x.get_or_insert_with(|| self.add(scope, "unused", Role::Local, ty, equation.span));
+        }
+        self.expect_definition(scope, &Vec::from_iter(lhs.iter().flatten().copied()), &typed.types, equation.rhs.span)?;
         Ok(typed.exprs)
     }
 
-    /// A definition by index as an equation for each element, in which the indices are constants.
-    fn element_by_element(&mut self, scope: &mut Scope<'a>, equation: &'a ast::Equation, pieces: Pieces) -> Res<()> {
-        let indices = self.indices(scope, &equation.lhs[0]).ok_or(REPORTED)?;
-        let hidden: Vec<_> = indices.iter().map(|index| scope.names.get(&index.name).cloned()).collect();
-        let defined = pieces.into_iter().try_for_each(|(path, piece)| {
-            for (index, position) in indices.iter().zip(path) {
-                let constant = ExprKind::Const(Value::nth(&self.int(), position as i64), self.int()).at(index.span);
+    /// The array `x`, from an equation for each element, in which the indices are constants.
+    fn element_by_element(
+        &mut self,
+        scope: &mut Scope<'a>,
+        x: VarId,
+        indices: &[&Ident],
+        body: &ast::Expr,
+    ) -> Res<Expr> {
+        let (binders, mut pieces) = (Vec::from_iter(scope.binders.drain(..).map(|(_, binder)| binder)), Pieces::new());
+        let (var, hidden) =
+            (scope.node.vars[x].clone(), Vec::from_iter(indices.iter().map(|it| scope.names.get(&it.name).cloned())));
+        let defined = (0..Binder::combinations(&binders)).try_for_each(|position| {
+            let values: Vec<Value> = Binder::combination(&binders, position).collect();
+            for (index, value) in indices.iter().zip(&values) {
+                let constant = ExprKind::Const(value.clone(), self.int()).at(index.span);
                 scope.names.insert(index.name.clone(), Binding::Constant(super::Lazy::Done((constant, self.int()))));
             }
-            let rhs = self.of_type(scope, &equation.rhs, &scope.node.vars[piece].ty.clone())?;
-            scope.node.equations.push(Equation { span: equation.span, ..Equation::define(piece, rhs) });
-            Ok(())
+            let (ty, path) =
+                (var.ty.element(indices.len()), values.iter().filter_map(|it| it.position(usize::MAX)).collect());
+            let (piece, rhs) = (self.add(scope, &var.name, Role::Local, ty, body.span), self.of_type(scope, body, ty)?);
+            scope.node.push(Equation::define(piece, rhs));
+            pieces.insert(path, piece);
+            Res::Ok(())
         });
-        for (index, binding) in indices.into_iter().zip(hidden) {
+        for (index, binding) in indices.iter().zip(hidden) {
             scope.names.remove(&index.name);
             scope.names.extend(binding.map(|binding| (index.name.clone(), binding)));
         }
-        defined
+        defined.and_then(|()| assemble(&pieces, &var.ty, &mut Vec::new(), body.span).map_err(|_| REPORTED))
     }
 
     /// Checks that the streams at `span` are of the types of `lhs`.
@@ -269,7 +133,14 @@ impl<'a> Elaborator<'a> {
         }
     }
 
-    fn by_index(&mut self, scope: &mut Scope<'a>, x: VarId, indices: &[&Ident], body: &ast::Expr) -> Res<Expr> {
+    fn by_index(
+        &mut self,
+        scope: &mut Scope<'a>,
+        x: VarId,
+        indices: &[&Ident],
+        body: &ast::Expr,
+        is_unrolled: bool,
+    ) -> Res<Expr> {
         let mut ty = scope.node.vars[x].ty.clone();
         for index in indices {
             let Type::Array(array) = ty else {
@@ -280,6 +151,9 @@ impl<'a> Elaborator<'a> {
             };
             scope.binders.push((index.name.clone(), Binder { ty: self.int(), domain: Some(0..array.size as i64) }));
             ty = array.element.clone();
+        }
+        if is_unrolled {
+            return self.element_by_element(scope, x, indices, body);
         }
         scope.own = Some((x, indices.len()));
         let body = self.of_type(scope, body, &ty)?;

@@ -148,6 +148,7 @@ impl<'a> Elaborator<'a> {
         deeper(|| match &*expr.kind {
             Source::Number(text) => self.literal(text, false, None, span),
             Source::Name(name) => self.name(scope, name),
+            Source::Last(name) => scope.last(name, span),
             Source::Mode(path) => {
                 let name: Name = format!("::{}", join(path.iter().map(|step| &step.name), "::")).into();
                 self.name(scope, &Ident { name, span })
@@ -337,9 +338,6 @@ impl<'a> Elaborator<'a> {
         args: Typed,
         span: Span,
     ) -> Res<(Expr, Type)> {
-        if let Some(result) = self.on_bits(written, &args, span) {
-            return result;
-        }
         let (dialect, types) = (self.rules.dialect, &args.types);
         let op = types.first().map_or(written, |ty| written.in_dialect(dialect, ty));
         let logical = dialect != Dialect::Velus && matches!(spelling.name.as_str(), "and" | "or" | "xor");
@@ -397,7 +395,7 @@ impl<'a> Elaborator<'a> {
         span: Span,
     ) -> Res<(Expr, Type)> {
         let declared = self.ty(scope, ty)?;
-        let has_range = self.odd_width(&declared.ty).is_none() && self.membership(&declared, span).is_some();
+        let has_range = self.membership(&declared, span).is_some();
         let to = declared.ty;
         let (expr, from) = match &*operand.kind {
             Source::Number(text) => self.literal(text, false, Some(&to), operand.span)?,
@@ -408,11 +406,6 @@ impl<'a> Elaborator<'a> {
         };
         if from == to && (has_range || self.predicate(scope, ty)?.is_some()) {
             return self.ascribed(scope, expr, ty, span);
-        }
-        let is_integer = |ty: &Type| ty.is_integer() || self.odd_width(ty).is_some();
-        if is_integer(&from) && is_integer(&to) && (from.is_aggregate() || to.is_aggregate()) {
-            let number = self.to_int(expr, &from);
-            return if to == self.int() { Ok((number, to)) } else { self.to_bits(number, to, span) };
         }
         if has_range || self.predicate(scope, ty)?.is_some() {
             return fail(self.mismatch(expr.span, &from, &to));

@@ -16,7 +16,7 @@ pub(super) fn name_clock_arguments(program: &Program, node: &mut Node) {
     if !needed {
         return;
     }
-    let equations: Vec<Equation> = node.equations.iter().filter(|it| !node.is_ghost(it)).cloned().collect();
+    let equations: Vec<Equation> = node.equations().filter(|it| !node.is_ghost(it)).cloned().collect();
     node.walk_mut(&mut |expr| {
         let ExprKind::Call(call) = &mut expr.kind else { return };
         for position in 0..call.args.len() {

@@ -104,7 +104,9 @@ impl<'p> Search<'p> {
 
     fn expr(&mut self, expr: &'p Expr) {
         deeper(|| match &expr.kind {
-            ExprKind::Case(condition, cases) if let Some(tag) = self.settled(condition) => {
+            ExprKind::Case(condition, cases) | ExprKind::Lazy(condition, cases)
+                if let Some(tag) = self.settled(condition) =>
+            {
                 cases.select(tag).iter().for_each(|chosen| self.expr(chosen))
             }
             // A quantifier that nothing bounds has no values to go through.
@@ -119,7 +121,7 @@ impl<'p> Search<'p> {
                     self.bound.truncate(self.bound.len() - repeated.binders.len());
                 }
             }
-            ExprKind::Call(_) => {
+            ExprKind::Call(_) | ExprKind::Iterate(_) => {
                 self.arguments += 1;
                 expr.for_each_child(|child| self.expr(child));
                 self.arguments -= 1;

@@ -11,17 +11,28 @@ use crate::syntax::ast::{ExprKind as Source, Ident, Pattern};
 
 impl<'a> Elaborator<'a> {
     /// Declares them, with the types that their equations give. Those that are `untyped` are declared but for that.
-    pub(super) fn introduce_locals(
-        &mut self,
-        scope: &mut Scope<'a>,
-        equations: &'a [ast::Equation],
-        untyped: &[Ident],
-    ) {
-        let undeclared = |scope: &Scope, pattern: &Pattern| {
-            pattern.selectors.is_empty() && !scope.names.contains_key(&pattern.var.name)
+    pub(super) fn introduce_locals(&mut self, scope: &mut Scope<'a>, body: &'a [ast::Block], untyped: &[Ident]) {
+        let undeclared = |scope: &Scope, Pattern { var, selectors }: &Pattern| {
+            selectors.is_empty() && !scope.names.contains_key(&var.name) && !scope.reserved.contains(&var.name)
         };
-        let mut pending: Vec<_> =
-            equations.iter().filter(|eq| eq.lhs.iter().any(|pattern| undeclared(scope, pattern))).collect();
+        // A `_` within a block is local to that.
+        let is_named = |scope: &Scope, pattern: &Pattern| {
+            undeclared(scope, pattern) && !pattern.var.name.starts_with(ast::DISCARDED)
+        };
+        let mut pending = Vec::new();
+        for outer in body {
+            let within = |block: &'a ast::Block| block.nested().into_iter().flat_map(|(_, nested)| nested);
+            for block in ast::walk(std::slice::from_ref(outer), within) {
+                let is_new = |pattern| {
+                    if std::ptr::eq(block, outer) { undeclared(scope, pattern) } else { is_named(scope, pattern) }
+                };
+                pending.extend(if let ast::Block::Equation(it) = block {
+                    it.lhs.iter().any(is_new).then_some(it)
+                } else {
+                    None
+                });
+            }
+        }
         for pattern in pending.iter().flat_map(|equation| &equation.lhs) {
             if undeclared(scope, pattern) {
                 if self.is_global(scope, &pattern.var) && untyped.iter().all(|it| it.name != pattern.var.name) {

@@ -91,7 +91,7 @@ impl Elaborator<'_> {
         };
         types.clone().find_map(|ty| Some((value(&ty)?, ty))).ok_or_else(|| {
             let widest = types.filter(Type::is_integer).last().unwrap_or_else(|| self.int());
-            let bits = if let Type::Int(int) = widest { int.bits() } else { 0 };
+            let bits = widest.width().map_or(0, |it| it.bits);
             format!("it does not fit the {bits} bits of `{}`", self.show(&widest))
         })
     }

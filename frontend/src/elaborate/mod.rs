@@ -9,9 +9,11 @@ mod call;
 mod clocks;
 mod constant;
 mod contract;
+mod definition;
 mod equation;
 mod expand;
 mod expr;
+mod guarded;
 mod implicit;
 mod indices;
 mod introduce;
@@ -27,8 +29,7 @@ mod types;
 use std::collections::hash_map::Entry;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use sheen_language::blocks::{Block, Borrowed, cycles};
-use sheen_language::lustre::{Expr, ExprKind, NodeId, Program, Property};
+use sheen_language::lustre::{Expr, NodeId, Program, Property, cycles};
 use sheen_language::{Dialect, Fresh, Name, Numbers, Span, Tag, Type, limits};
 
 use crate::modules::{Modules, Sort};
@@ -36,7 +37,6 @@ use crate::syntax::ast;
 use crate::syntax::ast::Ident;
 use crate::{Diagnostic, Severity, StandIn};
 use expand::{Instance, Operator};
-use kind2::Width;
 use scope::Scope;
 use types::Declared;
 
@@ -60,15 +60,11 @@ pub(crate) struct Rules<'a> {
 pub(crate) struct Elaborated {
     /// Meaningless if one of the diagnostics is an error.
     pub program: Program,
-    /// The blocks of each of its nodes.
-    pub blocks: Vec<Vec<Block>>,
     pub diagnostics: Vec<Diagnostic>,
     /// The values that stand in for those that nothing gave.
     pub stand_ins: Vec<StandIn>,
     /// The generic nodes that are wrong with those, and so are left out.
     pub unchecked: Vec<Name>,
-    /// For each node, how many of its inputs are hidden.
-    pub choices: Vec<usize>,
     /// The names among [`Rules::given`] that were of use.
     pub used: FxHashSet<Name>,
 }
@@ -114,11 +110,9 @@ struct Elaborator<'a> {
     records: Vec<(Name, Vec<Type>, Type)>,
     /// Those whose definitions are being read.
     expanding: Vec<Name>,
-    /// The types of which nothing is known.
-    abstracts: Vec<Type>,
-    /// The machine integers of widths that C does not have.
-    widths: Vec<(Width, Type)>,
     type_names: Fresh,
+    /// The enumerations that number the branches of guarded blocks.
+    branches: Vec<Type>,
     constants: FxHashMap<Name, Lazy<&'a ast::ConstDecl, (Expr, Type)>>,
     /// What the types of the global constants say of them, for each node to state.
     facts: Vec<Property>,
@@ -171,9 +165,6 @@ pub(crate) fn elaborate(file: &ast::File, rules: Rules) -> Elaborated {
 }
 
 impl Elaborated {
-    fn borrowed(&self) -> Borrowed<'_> {
-        Borrowed::new(&self.program, &self.blocks)
-    }
     pub fn is_rejected(&self) -> bool {
         self.diagnostics.iter().any(|diagnostic| diagnostic.severity == Severity::Error)
     }
@@ -189,11 +180,9 @@ impl<'a> Elaborator<'a> {
             rules,
             out: Elaborated {
                 program,
-                blocks: Vec::new(),
                 diagnostics: Vec::new(),
                 stand_ins: Vec::new(),
                 unchecked: Vec::new(),
-                choices: Vec::new(),
                 used: FxHashSet::default(),
             },
             types: with_parameters(false).map(|decl| (decl.name.name.clone(), Lazy::Pending(decl))).collect(),
@@ -201,9 +190,8 @@ impl<'a> Elaborator<'a> {
             generic_types: with_parameters(true).map(|decl| (decl.name.name.clone(), decl)).collect(),
             records: Vec::new(),
             expanding: Vec::new(),
-            abstracts: Vec::new(),
-            widths: Vec::new(),
             type_names: Fresh::avoiding(file.types.iter().map(|decl| &decl.name.name)),
+            branches: Vec::new(),
             facts: Vec::new(),
             generated: Vec::new(),
             expanded: Vec::new(),
@@ -253,8 +241,8 @@ impl<'a> Elaborator<'a> {
         if !self.out.is_rejected() {
             self.check_indices();
         }
-        for cycle in cycles(self.out.borrowed()) {
-            let (id, cycle) = (cycle.node, crate::cycle::report(self.out.borrowed(), &cycle));
+        for cycle in cycles(&self.out.program) {
+            let (id, cycle) = (cycle.node, crate::cycle::report(&self.out.program, &cycle));
             let node = &self.out.program[id];
             let largest = node
                 .vars
@@ -278,15 +266,11 @@ impl<'a> Elaborator<'a> {
     }
 
     fn check_sizes(&mut self) {
-        let program = self.out.borrowed();
+        let program = &self.out.program;
         let mut depths = Vec::new();
-        for (id, operators) in program.outline.node_ids().zip(program.operators()) {
-            let (node, mut depth) = (&program.outline[id], 1);
-            program.walk(id, &mut |expr| {
-                if let ExprKind::Call(call) = &expr.kind {
-                    depth = depth.max(depths[call.node.index()] + 1);
-                }
-            });
+        for (id, operators) in program.node_ids().zip(program.operators()) {
+            let (node, mut depth) = (&program[id], 1);
+            node.for_each_call(|call| depth = depth.max(depths[call.node.index()] + 1));
             depths.push(depth);
             let is_too_slow =
                 |var: &sheen_language::Var| node.vars.ancestry(var.clock).nth(limits::CLOCK_DEPTH).is_some();
@@ -376,10 +360,6 @@ fn declared_twice(name: &Ident, first: Span) -> Diagnostic {
 
 /// "No such thing", with a guess at what was meant.
 fn unknown<'n>(what: &str, name: &Ident, known: impl IntoIterator<Item = &'n Name>) -> Diagnostic {
-    if let Some(var) = name.name.strip_prefix("last ") {
-        let help = format!("give its first value beside its declaration: `last {var} = …;`. An input has none");
-        return Diagnostic::error(name.span, format!("`{var}` has no `last`")).help(help);
-    }
     if let Some((_, field)) = name.name.split_once('.') {
         return Diagnostic::error(name.span, format!("no record has a field `{field}`"));
     }

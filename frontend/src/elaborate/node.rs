@@ -2,7 +2,6 @@
 
 use std::sync::Arc;
 
-use sheen_language::blocks::{Block, tidy, walk};
 use sheen_language::lustre::{Expr, ExprKind, NodeId, Property, PropertyKind};
 use sheen_language::{Clock, Deduced, Dialect, Op, Range, Role, Span, Type, Value, Var, VarId, Vars};
 
@@ -10,7 +9,7 @@ use super::constant::within;
 use super::scope::Binding;
 use super::{Elaborator, Lazy, Res, Scope, clocks, fail, repeats};
 use crate::cycle::clock_cycles;
-use crate::syntax::ast::{NodeDecl, TypeExpr, VarDecl};
+use crate::syntax::ast::{self, NodeDecl, TypeExpr, VarDecl};
 use crate::{Diagnostic, Severity};
 
 impl<'a> Elaborator<'a> {
@@ -19,7 +18,7 @@ impl<'a> Elaborator<'a> {
     pub(super) fn node(&mut self, scope: &mut Scope<'a>, decl: &'a NodeDecl, values: &[(usize, Value)]) -> bool {
         let node = &mut scope.node;
         (node.name, node.span, node.marked_main) = (decl.name.name.clone(), decl.name.span, decl.marked_main);
-        (node.function, node.imported) = (decl.function, decl.equations.is_none());
+        (node.function, node.imported) = (decl.function, decl.body.is_none());
         let roles = [(&decl.inputs, Role::Input), (&decl.outputs, Role::Output), (&decl.locals, Role::Local)];
         let declared: Vec<(&VarDecl, Role)> =
             roles.iter().flat_map(|(list, role)| list.iter().map(|var| (var, *role))).collect();
@@ -43,21 +42,19 @@ impl<'a> Elaborator<'a> {
         for constant in &decl.constants {
             let _ = self.name(scope, &constant.name);
         }
-        if decl.blocks.is_empty() || self.rules.dialect != Dialect::Velus {
-            self.introduce_locals(scope, decl.equations.as_deref().unwrap_or_default(), &decl.untyped);
-        }
-        if let Some(equations) = decl.equations.as_ref().filter(|_| !decl.blocks.is_empty()) {
-            self.body_with_blocks(scope, equations, &decl.blocks);
-        } else if let Some(equations) = &decl.equations {
-            self.body(scope, equations);
-            if self.unrolled.contains(&decl.name.span.start) {
-                self.scalarize(scope);
+        if let Some(body) = &decl.body {
+            let blocks = ast::walk(body, |block| block.nested().into_iter().flat_map(|(_, nested)| nested));
+            scope.reserved = blocks
+                .flat_map(ast::Block::nested)
+                .flat_map(|(locals, _)| locals)
+                .map(|it| it.name.name.clone())
+                .collect();
+            if !decl.has_blocks() || self.rules.dialect != Dialect::Velus {
+                self.introduce_locals(scope, body, &decl.untyped);
             }
+            self.scope_body(scope, body, 0, true);
         }
         scope.specifying = true;
-        for property in &decl.properties {
-            self.property(scope, property.kind, property.name.clone(), &property.expr);
-        }
         self.predicates(scope, locals);
         // A contract may read a name of the body, but not in place of a global one.
         let is_global = |name| self.constants.contains_key(name) || self.constructors.contains_key(name);
@@ -70,22 +67,16 @@ impl<'a> Elaborator<'a> {
         }
         self.predicates(scope, interface);
         self.contract(scope, decl, "");
-        scope.node.properties.extend(self.facts.iter().cloned());
+        self.facts.iter().for_each(|fact| scope.node.push(fact.clone()));
         if self.rules.dialect.traits().typed_subranges && scope.is_sound() {
             self.check_subranges(scope);
         }
-        if scope.is_damaged || !scope.sizes.is_empty() {
-            scope.blocks.clear();
-        } else if !scope.blocks.is_empty() {
-            scope.link_blocks();
-        }
         if scope.sizes.is_empty() {
+            self.check_definitions(scope);
             clocks::infer(&self.out.program, scope);
         }
-        if !scope.blocks.is_empty() && scope.is_sound() {
-            tidy(&mut scope.node, &mut scope.blocks, |_| true, self.out.program.global_names());
-        } else if !scope.hidden.is_empty() {
-            scope.blocks.clear();
+        // Callers are checked even against a node that is at fault.
+        if scope.is_damaged || !scope.is_sound() || scope.node.tidy(self.out.program.global_names()).is_none() {
             scope.node.rearrange(scope.node.vars.ids().collect());
         }
         true
@@ -107,11 +98,11 @@ impl<'a> Elaborator<'a> {
         scope: &mut Scope<'a>,
         kind: PropertyKind,
         name: Option<sheen_language::Name>,
-        expr: &crate::syntax::ast::Expr,
+        expr: &ast::Expr,
     ) {
         let expr = self.of_type(scope, expr, &Type::Bool);
         if let Some(expr) = scope.report(expr) {
-            scope.node.properties.push(Property { kind, name, expr });
+            scope.node.push(Property { kind, name, expr });
         }
     }
 
@@ -144,7 +135,7 @@ impl<'a> Elaborator<'a> {
                 continue;
             };
             let var = &mut scope.node.vars[x];
-            (var.ty, var.range) = (ty.ty, ty.range);
+            (var.ty, var.range, var.alias) = (ty.ty, ty.range, ty.alias);
             let binding = match values.iter().find(|(input, _)| *input == x.index()) {
                 None => Binding::Var(x),
                 Some((_, value)) if !value.has_type(&var.ty) => {
@@ -169,12 +160,13 @@ impl<'a> Elaborator<'a> {
         let Var { name, ty, range, span, .. } = scope.node.vars[x].clone();
         let constant = ExprKind::Const(value.clone(), ty.clone()).at(span);
         let mut assume = |name: String, expr| {
-            scope.node.properties.push(Property { kind: PropertyKind::Assume, name: Some(name.into()), expr })
+            scope.node.push(Property { kind: PropertyKind::Assume, name: Some(name.into()), expr })
         };
         if !within(value, &ty, range.as_deref()) {
             assume(format!("{name} is in its declared subrange"), Expr::boolean(false, span));
         }
         if ty == self.int() {
+            scope.node.vars[x].alias = None;
             scope.node.vars[x].range = Some(Arc::new(Range { low: value.to_integer(), high: value.to_integer() }));
         } else {
             let equal = ExprKind::Op(Op::Eq, Type::Bool, vec![ExprKind::Var(x).at(span), constant.clone()]);
@@ -207,12 +199,7 @@ impl<'a> Elaborator<'a> {
         scope.errors[errors..].iter().all(|found| found.severity != Severity::Error)
     }
 
-    pub(super) fn declared_clock(
-        &mut self,
-        scope: &mut Scope<'a>,
-        x: VarId,
-        tests: &'a [crate::syntax::ast::Test],
-    ) -> Res<Clock> {
+    pub(super) fn declared_clock(&mut self, scope: &mut Scope<'a>, x: VarId, tests: &'a [ast::Test]) -> Res<Clock> {
         let mut clock = Clock::Base;
         for test in tests {
             let (y, tag) = self.test(scope, test)?;
@@ -227,29 +214,12 @@ impl<'a> Elaborator<'a> {
 
     pub(super) fn add_node(&mut self, scope: Scope) -> NodeId {
         let node = scope.node;
-        let has_state = |expr: &Expr| match &expr.kind {
-            ExprKind::Fby(..) | ExprKind::Arrow(..) | ExprKind::Current(..) => true,
-            ExprKind::Call(call) => self.stateful[call.node.index()],
-            _ => false,
-        };
-        let stateful = node
-            .equations
-            .iter()
-            .filter(|eq| !node.is_ghost(eq))
-            .flat_map(|eq| &eq.rhs)
-            .find(|rhs| rhs.any(&has_state));
-        if let Some(expr) = stateful.filter(|_| node.function && self.rules.dialect != Dialect::Velus) {
-            let error = Diagnostic::error(expr.span, format!("the function `{}` has state", node.name));
+        let state = node.state(&self.stateful);
+        if let Some(span) = state.filter(|_| node.function && self.rules.dialect != Dialect::Velus) {
+            let error = Diagnostic::error(span, format!("the function `{}` has state", node.name));
             self.out.diagnostics.push(error.help("declare it as a `node`"));
         }
-        let mut in_blocks = false;
-        walk(&scope.blocks, &mut |block| {
-            in_blocks |= matches!(block, Block::Last(_) | Block::Automaton(_))
-                || block.exprs().iter().any(|it| it.any(&has_state));
-        });
-        self.out.blocks.push(scope.blocks);
-        self.out.choices.push(scope.hidden.len());
-        self.stateful.push(in_blocks || stateful.is_some() || (node.imported && !node.function));
+        self.stateful.push(state.is_some());
         self.out.program.nodes.push(node);
         NodeId(self.out.program.nodes.len() as u32 - 1)
     }

@@ -1,15 +1,28 @@
 //! `forall` and `exists`, with the bounds that their guards put on their variables.
 
 use sheen_language::lustre::{Binder, Expr, ExprKind, Loop, LoopKind};
-use sheen_language::{Name, Op, Span, Type, Value, limits};
+use sheen_language::{Name, Op, Span, Tag, Type, Value, limits};
 
-use super::kind2::shifted;
+use super::kind2::{lazily, shifted};
 use super::{Elaborator, Res, Scope, fail};
 use crate::Diagnostic;
 use crate::syntax::ast;
 
 /// What is known of an integer: its least and its greatest value.
 type Bounds = (Option<i64>, Option<i64>);
+
+/// A condition on the variables of a quantifier.
+struct Guard {
+    test: Expr,
+    /// Whether what it guards runs only where it holds.
+    is_lazy: bool,
+}
+
+impl From<Expr> for Guard {
+    fn from(test: Expr) -> Guard {
+        Guard { test, is_lazy: false }
+    }
+}
 
 impl<'a> Elaborator<'a> {
     pub(super) fn quantifier(
@@ -33,7 +46,9 @@ impl<'a> Elaborator<'a> {
             return fail(error.help("declare it in a subrange, or move the quantifier to a property"));
         }
         // The guards decide first: `i < n => a[i] > 0` must not fault where `i` is out of range.
-        let body = guards.into_iter().rfold(body, |body, guard| Expr::if_else(guard, body, vacuous()));
+        let body = guards.into_iter().rfold(body, |body, Guard { test, is_lazy }| {
+            lazily(is_lazy && body.runs(), test, vec![body], vec![vacuous()])
+        });
         Ok((ExprKind::Loop(Box::new(Loop { kind, binders, body })).at(span), Type::Bool))
     }
 
@@ -44,7 +59,7 @@ impl<'a> Elaborator<'a> {
         kind: LoopKind,
         declarations: &[ast::VarDecl],
         mut body: &ast::Expr,
-    ) -> Res<Option<(Vec<Expr>, Expr)>> {
+    ) -> Res<Option<(Vec<Guard>, Expr)>> {
         let (mut bounds, mut guards) = (Vec::new(), Vec::new());
         for (position, decl) in declarations.iter().enumerate() {
             let enumerates = std::mem::replace(&mut scope.enumerates, !scope.specifying);
@@ -53,7 +68,7 @@ impl<'a> Elaborator<'a> {
             // Its type sees the variables before it, and its predicate sees it too. Neither sees a later one.
             let (declared, predicate) = (declared?, self.predicate(scope, &decl.ty)?);
             let later = declarations.len() - 1 - position;
-            if self.has_abstract(&declared.ty) {
+            if declared.ty.find(&|it| matches!(it, Type::Abstract(_))).is_some() {
                 let error = Diagnostic::error(decl.name.span, "Sheen does not take a quantifier over an abstract type");
                 return fail(error.note("nothing says how many values it has"));
             }
@@ -67,13 +82,10 @@ impl<'a> Elaborator<'a> {
             };
             if domain.is_none() {
                 let this = ExprKind::Bound(later, declared.ty.clone()).at(decl.name.span);
-                guards.extend(this.within(
-                    &declared.ty,
-                    range,
-                    &self.int(),
-                    &scope.node.vars,
-                    sheen_language::Clock::Base,
-                ));
+                guards.extend(
+                    this.within(&declared.ty, range, &self.int(), &scope.node.vars, sheen_language::Clock::Base)
+                        .map(Guard::from),
+                );
             }
             bounds.push(known);
             scope.binders.push((decl.name.name.clone(), Binder { ty: declared.ty, domain }));
@@ -92,6 +104,12 @@ impl<'a> Elaborator<'a> {
                     conjuncts(self.of_type(scope, guard, &Type::Bool)?, &mut guards);
                     rest
                 }
+                ast::ExprKind::Special(ast::Special::Lazy, operands)
+                    if operands[2].as_name().is_some_and(|it| it.name == (kind == LoopKind::Forall).to_string()) =>
+                {
+                    guards.push(Guard { test: self.of_type(scope, &operands[0], &Type::Bool)?, is_lazy: true });
+                    &operands[1]
+                }
                 _ => break,
             };
         }
@@ -100,30 +118,25 @@ impl<'a> Elaborator<'a> {
         let mut body = self.of_type(scope, body, &Type::Bool)?;
         if kind == LoopKind::Exists {
             // The last conjunct may be a bound too.
-            guards.push(std::mem::replace(&mut body, Expr::boolean(true, Span::default())));
-            if !matches!(guards.last().map(|last| &last.kind), Some(ExprKind::Op(op, ..)) if op.is_comparison())
+            guards.push(std::mem::replace(&mut body, Expr::boolean(true, Span::default())).into());
+            if !matches!(guards.last().map(|last| &last.test.kind), Some(ExprKind::Op(op, ..)) if op.is_comparison())
                 || guards.len() == 1
             {
-                body = guards.pop().unwrap_or(body);
+                body = guards.pop().map_or(body, |last| last.test);
             }
         }
         Ok(self.bound(&mut scope.binders, &bounds, &guards).then_some((guards, body)))
     }
 
-    fn has_abstract(&self, ty: &Type) -> bool {
-        let parts = if let Type::Array(_) = ty { 1 } else { ty.arity() };
-        self.abstracts.contains(ty) || ty.parts().take(parts).any(|part| self.has_abstract(part))
-    }
-
     /// Gives the last of `binders`, which are declared with these bounds, the domains that `guards` leave them. Says
     /// whether each has a value.
-    fn bound(&self, binders: &mut [(Name, Binder)], declared: &[Bounds], guards: &[Expr]) -> bool {
+    fn bound(&self, binders: &mut [(Name, Binder)], declared: &[Bounds], guards: &[Guard]) -> bool {
         let (outer, own) = binders.split_at_mut(binders.len() - declared.len());
         // Innermost first, as `Bound` counts them.
         let mut bounds: Vec<Bounds> =
             declared.iter().rev().copied().chain(outer.iter().rev().map(|(_, binder)| bounds_of(binder))).collect();
         for _ in 0..=own.len() {
-            guards.iter().for_each(|guard| narrow(guard, &self.int(), &mut bounds));
+            guards.iter().for_each(|guard| narrow(&guard.test, &self.int(), &mut bounds));
         }
         for ((_, binder), bounds) in own.iter_mut().rev().zip(bounds).filter(|((_, it), _)| it.ty == self.int()) {
             if bounds.0.zip(bounds.1).is_some_and(|(low, high)| low > high) {
@@ -135,12 +148,12 @@ impl<'a> Elaborator<'a> {
     }
 }
 
-fn conjuncts(expr: Expr, all: &mut Vec<Expr>) {
+fn conjuncts(expr: Expr, all: &mut Vec<Guard>) {
     match expr.kind {
         ExprKind::Op(Op::And, _, operands) if operands.len() == 2 => {
             operands.into_iter().for_each(|operand| conjuncts(operand, all))
         }
-        _ => all.push(expr),
+        _ => all.push(expr.into()),
     }
 }
 
@@ -156,7 +169,17 @@ fn bounds_of(binder: &Binder) -> Bounds {
 /// Narrows the bounds of the variables that `guard` compares with constants or with each other, if both are of the type
 /// `int`. Between two types, C's conversions may change the order.
 fn narrow(guard: &Expr, int: &Type, bounds: &mut [Bounds]) {
+    if let ExprKind::Case(first, cases) | ExprKind::Lazy(first, cases) = &guard.kind
+        && matches!(&cases.select(Tag::FALSE)[..], [otherwise] if otherwise.as_constant() == Some(&Value::FALSE))
+        && cases.constructors() == 2
+    {
+        // `first and then …`.
+        return cases.select(Tag::TRUE).iter().chain([&**first]).for_each(|part| narrow(part, int, bounds));
+    }
     let ExprKind::Op(op, _, operands) = &guard.kind else { return };
+    if *op == Op::And {
+        return operands.iter().for_each(|part| narrow(part, int, bounds));
+    }
     let [a, b] = operands.as_slice() else { return };
     let mut at_most = |small: &Expr, large: &Expr, gap: i64| {
         let known = |expr: &Expr| match expr.kind {

@@ -1,7 +1,6 @@
 //! What names mean within a node.
 
-use rustc_hash::FxHashMap;
-use sheen_language::blocks::Block;
+use rustc_hash::{FxHashMap, FxHashSet};
 use sheen_language::lustre::{Binder, Equation, Expr, Node};
 use sheen_language::{Clock, Fresh, Name, Role, Span, Tag, Type, Var, VarId};
 
@@ -27,8 +26,17 @@ pub(super) type Pieces = std::collections::BTreeMap<Vec<usize>, VarId>;
 /// A node while it is elaborated. Global declarations are elaborated in an empty one.
 #[derive(Default)]
 pub(super) struct Scope<'a> {
+    /// Its body is the innermost list of blocks that this is in, so far.
     pub node: Node,
-    pub blocks: Vec<Block>,
+    /// The locals that Sheen has made up, and that the innermost scope is to declare.
+    pub unowned: Vec<VarId>,
+    /// The names that its blocks declare.
+    pub reserved: FxHashSet<Name>,
+    /// The variables that have a `last`; and those of them that owe it to a frame, and lose it if nothing reads it.
+    pub lasts: FxHashSet<VarId>,
+    pub framed: FxHashSet<VarId>,
+    /// The variable for each left side that is a piece of one; `None` if that is at fault.
+    pub targets: FxHashMap<*const ast::Pattern, Option<VarId>>,
     /// The first variable of the innermost branch that this is in.
     pub branch_start: usize,
     /// Whether a block or an equation in one is missing, because of an error.
@@ -44,8 +52,8 @@ pub(super) struct Scope<'a> {
     pub deduced: Vec<VarId>,
     /// Variables, each with the clock that a `:: . on …` annotation says that it is on.
     pub claimed: Vec<(VarId, Clock, Span)>,
-    /// The inputs that stand for `any`. Like constants, they are sampled as their context needs.
-    pub hidden: Vec<VarId>,
+    /// How many choices it has.
+    pub choices: usize,
     /// The `const` inputs that turned out to be array sizes.
     pub sizes: Vec<usize>,
     /// The variables of the enclosing loops, outermost first.
@@ -60,6 +68,7 @@ pub(super) struct Scope<'a> {
     pub enumerates: bool,
     /// Within `when` blocks: the equations of the delays in their guards, which tick with the outermost one.
     pub guards: Option<Vec<Equation>>,
+    /// The variables that are read through their pieces.
     pub pieces: FxHashMap<VarId, Pieces>,
     /// The contracts being imported, outermost first.
     pub imports: Vec<Name>,
@@ -93,12 +102,14 @@ impl Scope<'_> {
         ty: Type,
         span: Span,
     ) -> VarId {
-        let Scope { fresh, node, .. } = self;
+        let Scope { fresh, node, reserved, .. } = self;
         let fresh = fresh.get_or_insert_with(|| {
             let taken: Vec<Name> = globals.cloned().collect();
-            Fresh::avoiding(taken.iter().chain(node.vars.all().iter().map(|var| &var.name)))
+            Fresh::avoiding(taken.iter().chain(&*reserved).chain(node.vars.all().iter().map(|var| &var.name)))
         });
-        let x = node.vars.push(Var { span, ..Var::new(fresh.like(like), role, ty, Clock::Base) });
+        let var = Var::auxiliary(fresh.like(like), &ty, Clock::Base, span);
+        let x = node.vars.push(Var { role, ty: if role == Role::Local { var.ty } else { ty }, ..var });
+        self.unowned.extend((role == Role::Local).then_some(x));
         self.deduced.push(x);
         x
     }

@@ -3,7 +3,9 @@
 use std::sync::Arc;
 
 use sheen_language::lustre::Expr;
-use sheen_language::{EnumType, Field, FloatType, IntType, Name, Range, RecordType, Span, Type, counted, limits};
+use sheen_language::{
+    EnumType, Field, FloatType, IntType, Name, Range, RecordType, Span, Type, TypeAlias, counted, limits,
+};
 
 use super::scope::Binding;
 use super::{Elaborator, Lazy, REPORTED, Res, Scope, circular, deeper, fail, repeats, unknown};
@@ -16,17 +18,25 @@ use crate::syntax::ast::{Ident, TypeDefinition, TypeExpr};
 const DEEPEST_TYPE: usize = 100;
 
 /// A type as a declaration has it: with a subrange, perhaps.
-#[derive(Clone, PartialEq)]
+#[derive(Clone)]
 pub struct Declared {
     pub ty: Type,
     pub range: Option<Arc<Range>>,
+    /// The name that it is written with, which does not make it another.
+    pub alias: Option<Arc<TypeAlias>>,
     /// Its [predicate](Elaborator::predicate), where that has been asked for.
     pub predicate: Option<Expr>,
 }
 
+impl PartialEq for Declared {
+    fn eq(&self, other: &Declared) -> bool {
+        (&self.ty, &self.range, &self.predicate) == (&other.ty, &other.range, &other.predicate)
+    }
+}
+
 impl From<Type> for Declared {
     fn from(ty: Type) -> Declared {
-        Declared { ty, range: None, predicate: None }
+        Declared { ty, range: None, alias: None, predicate: None }
     }
 }
 
@@ -98,13 +108,10 @@ impl<'a> Elaborator<'a> {
         }
     }
 
-    /// A type of which nothing is known but equality: a record that holds which of its values this is.
+    /// A type of which nothing is known but equality.
     pub(super) fn abstract_type(&mut self, name: Name) -> Type {
-        let fields = vec![Field { name: "id".into(), ty: self.int(), range: None }];
-        let ty = Type::Record(Arc::new(RecordType { name: Some(name), fields }));
-        self.out.program.types.push(ty.clone());
-        self.abstracts.push(ty.clone());
-        ty
+        self.out.program.types.push(Type::Abstract(name.clone()));
+        Type::Abstract(name)
     }
 
     /// The declaration of `name<args>`, and the scope that it is read in. `argument` elaborates each of `args`.
@@ -126,7 +133,7 @@ impl<'a> Elaborator<'a> {
             let mut declared = deeper(|| argument(self, scope, arg))?;
             // Records of one type share their declaration, which so cannot have the subranges.
             if let TypeDefinition::Record(_) = decl.definition {
-                let whole = Declared { range: declared.range.take(), ..declared.clone() };
+                let whole = Declared { range: declared.range.take(), alias: declared.alias.take(), ..declared.clone() };
                 declared.predicate =
                     if whole.range.is_some() { self.membership(&whole, name.span) } else { whole.predicate };
             }
@@ -163,7 +170,12 @@ impl<'a> Elaborator<'a> {
     /// The type that `decl` defines. A new one is called `name`.
     fn type_definition(&mut self, scope: &mut Scope<'a>, decl: &'a ast::TypeDecl, name: Name) -> Res<Declared> {
         let ty = match &decl.definition {
-            TypeDefinition::Alias(ty) => return self.ty(scope, ty),
+            TypeDefinition::Alias(ty) if name.is_empty() || self.builtin(&name).is_some() => return self.ty(scope, ty),
+            TypeDefinition::Alias(ty) => {
+                let mut declared = self.ty(scope, ty)?;
+                let (ty, range, alias) = (declared.ty.clone(), declared.range.clone(), declared.alias.take());
+                return Ok(Declared { alias: Some(Arc::new(TypeAlias { name, ty, range, alias })), ..declared });
+            }
             TypeDefinition::Abstract => return Ok(self.abstract_type(name).into()),
             TypeDefinition::Enum(names) if names.len() > limits::CONSTRUCTORS => {
                 let message = format!("an enumeration has {} constructors at most", limits::CONSTRUCTORS);
@@ -190,7 +202,12 @@ impl<'a> Elaborator<'a> {
                     return fail(Diagnostic::error(decl.name.span, "a record needs one field at least"));
                 }
                 let fields = fields.iter().map(|(name, ty, _)| {
-                    self.ty(scope, ty).map(|Declared { ty, range, .. }| Field { name: name.name.clone(), ty, range })
+                    self.ty(scope, ty).map(|Declared { ty, range, alias, .. }| Field {
+                        name: name.name.clone(),
+                        ty,
+                        range,
+                        alias,
+                    })
                 });
                 let fields = fields.collect::<Res<_>>()?;
                 bounded(Type::Record(Arc::new(RecordType { name: Some(name), fields })), decl.name.span)?

@@ -123,11 +123,8 @@ pub(crate) struct NodeDecl {
     /// The locals that are declared without a type.
     pub untyped: Vec<Ident>,
     pub constants: Vec<ConstDecl>,
-    /// `None` for an imported node.
-    pub equations: Option<Vec<Equation>>,
-    pub properties: Vec<Property>,
-    /// The rest of its body.
-    pub blocks: Vec<Block>,
+    /// Its equations, then its blocks, then its properties; `None` for an imported node.
+    pub body: Option<Vec<Block>>,
     pub marked_main: bool,
 }
 
@@ -141,12 +138,21 @@ pub(crate) enum Block {
     Reset(Vec<Block>, Expr),
     Switch(Expr, Vec<(Ident, Vec<Block>)>),
     Automaton(Automaton),
-    /// Kind 2's `if … fi`, in which both branches run at every tick.
-    If(Expr, Vec<Block>, Vec<Block>),
-    /// Kind 2's `when … end`, or an arm of its `cond` with the later ones. Only the chosen branch runs.
-    When(Expr, Vec<Block>, Vec<Block>),
+    /// Guarded branches, of which the first whose guard holds is chosen, and the branch for when none does.
+    Guarded(Guards, Vec<(Expr, Vec<Block>)>, Vec<Block>),
     /// Kind 2's `frame`: its variables, their first values, and its body.
     Frame(Vec<Ident>, Vec<Block>, Vec<Block>),
+}
+
+/// What runs of a [`Block::Guarded`] at each tick.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Guards {
+    /// Kind 2's `if … fi`: all of it.
+    If,
+    /// Kind 2's `when … end` and `cond`: the chosen branch, the guards up to its own, and the delays in all the guards.
+    When,
+    /// Heptagon's `present` and `if`: the chosen branch, and the guards up to its own.
+    Present,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -245,6 +251,7 @@ pub(crate) struct Expr {
 pub(crate) enum ExprKind {
     Number(Name),
     Name(Ident),
+    Last(Ident),
     /// `::contract::mode`.
     Mode(Vec<Ident>),
     List(Vec<Expr>),
@@ -356,11 +363,6 @@ impl Ident {
     pub fn new(name: &str, span: Span) -> Ident {
         Ident { name: name.into(), span }
     }
-
-    /// The name of `last x`, which no program can declare.
-    pub fn last(&self, span: Span) -> Ident {
-        Ident::new(&format!("last {}", self.name), span)
-    }
 }
 
 impl From<Ident> for Callee {
@@ -418,17 +420,13 @@ impl VarDecl {
 }
 
 impl NodeDecl {
-    /// Makes these its body.
-    pub fn set_body(&mut self, items: Vec<Block>) {
-        let mut equations = Vec::new();
-        for item in items {
-            match item {
-                Block::Equation(equation) => equations.push(equation),
-                Block::Property(property) => self.properties.push(property),
-                block => self.blocks.push(block),
-            }
-        }
-        self.equations = Some(equations);
+    pub fn set_body(&mut self, mut items: Vec<Block>) {
+        items.sort_by_key(|item| (!matches!(item, Block::Equation(_)), matches!(item, Block::Property(_))));
+        self.body = Some(items);
+    }
+
+    pub fn has_blocks(&self) -> bool {
+        self.body.iter().flatten().any(|item| !matches!(item, Block::Equation(_) | Block::Property(_)))
     }
 }
 
@@ -437,22 +435,49 @@ impl Block {
     pub fn span(&self) -> Option<Span> {
         Some(match self {
             Block::Equation(Equation { span, .. }) | Block::Automaton(Automaton { span, .. }) => *span,
-            Block::Property(Property { expr, .. })
-            | Block::Reset(_, expr)
-            | Block::Switch(expr, _)
-            | Block::If(expr, ..)
-            | Block::When(expr, ..) => expr.span,
+            Block::Property(Property { expr, .. }) | Block::Reset(_, expr) | Block::Switch(expr, _) => expr.span,
+            Block::Guarded(_, arms, _) => arms.first()?.0.span,
             Block::Last(name, _) => name.span,
             Block::Local(_, nested) | Block::Frame(_, _, nested) => nested.iter().find_map(Block::span)?,
         })
     }
 
-    /// A switch on a boolean.
-    pub fn either(condition: Expr, then: Vec<Block>, otherwise: Vec<Block>) -> Block {
-        let label = |name| Ident::new(name, condition.span);
-        let branches = vec![(label("true"), then), (label("false"), otherwise)];
-        Block::Switch(condition, branches)
+    /// The blocks within it that are in no branch, and so are one list with those around it.
+    pub fn held(&self) -> &[Block] {
+        match self {
+            Block::Local(_, nested) | Block::Reset(nested, _) | Block::Frame(_, _, nested) => nested,
+            _ => &[],
+        }
     }
+
+    /// Each list of blocks directly within it, after the variables that are declared for that.
+    pub fn nested(&self) -> Vec<(&[VarDecl], &[Block])> {
+        match self {
+            Block::Equation(_) | Block::Property(_) | Block::Last(..) => Vec::new(),
+            Block::Local(locals, nested) => vec![(locals, nested)],
+            Block::Reset(nested, _) => vec![(&[], nested)],
+            Block::Frame(_, first, body) => vec![(&[], first), (&[], body)],
+            Block::Switch(_, branches) => branches.iter().map(|(_, blocks)| (&[][..], &blocks[..])).collect(),
+            Block::Guarded(_, arms, otherwise) => {
+                arms.iter().map(|(_, blocks)| blocks).chain([otherwise]).map(|blocks| (&[][..], &blocks[..])).collect()
+            }
+            Block::Automaton(automaton) => automaton.states.iter().map(|it| (&it.locals[..], &it.blocks[..])).collect(),
+        }
+    }
+}
+
+/// Each of `blocks`, and after it those that `within` finds in it.
+pub(crate) fn walk<'b, I: IntoIterator<Item = &'b Block>>(
+    blocks: &'b [Block],
+    within: impl Fn(&'b Block) -> I,
+) -> impl Iterator<Item = &'b Block> {
+    let mut later = Vec::from_iter(blocks.iter().rev());
+    std::iter::from_fn(move || {
+        let (block, before) = (later.pop()?, later.len());
+        later.extend(within(block));
+        later[before..].reverse();
+        Some(block)
+    })
 }
 
 impl Expr {

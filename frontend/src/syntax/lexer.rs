@@ -161,6 +161,12 @@ pub(crate) fn located(
                 .note("it reads `--%PROPERTY e;`, `--%MAIN`, `(*@contract … *)` and `check e;`; in Heptagon, `() = assert(e)`")
                 .help("if it is a comment, put a space before its `%`, `!` or `@`"));
         }
+        let lexeme = &text[range.clone()];
+        if (kind.is_err() && lexeme.starts_with('\u{fffd}')) || (lexeme.starts_with('"') && lexeme.contains('\u{fffd}'))
+        {
+            let message = format!("cannot read this: {}", sheen_files::NOT_UTF8);
+            return Err(Diagnostic::error(span(range.start, range.end), message));
+        }
         let Ok(kind) = kind else {
             let rest = &text[range.start..];
             let first = rest.chars().next().unwrap_or_default();
@@ -169,7 +175,8 @@ pub(crate) fn located(
                 '(' => Diagnostic::error(here, "this comment is never closed").help("end it with `*)`"),
                 '/' => Diagnostic::error(here, "this comment is never closed").help("end it with `*/`"),
                 '"' => Diagnostic::error(here, "this string is never closed").help("end it with `\"`"),
-                '\0' => Diagnostic::error(here, "this is not a text file: it holds a NUL byte"),
+                '\0' => Diagnostic::error(here, "this is not a text file: it holds a NUL byte")
+                    .help("if it is UTF-16, save it as UTF-8"),
                 _ => Diagnostic::error(here, format!("unexpected character `{}`", first.escape_debug()))
                     .help("names are made of ASCII letters, digits and `_`; a comment starts with `--`"),
             });

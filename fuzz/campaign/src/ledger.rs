@@ -120,7 +120,7 @@ impl<'a> Ledger<'a> {
         });
         self.faults[position].cases += 1;
         // The analysis of assignments may be first to see what a later run will show, and a run is the better evidence.
-        if self.faults[position].state.is_err() && !failure.theorem.ends_with("_are_assigned") {
+        if self.faults[position].state.is_err() && !failure.theorem.is_about_paths() {
             self.faults[position].state = Ok(self.record(index, &self.shrunk(index, case.clone(), failure), None)?);
         }
         Ok(())

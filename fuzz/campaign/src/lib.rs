@@ -23,6 +23,7 @@ mod clock;
 mod known;
 mod ledger;
 mod merge;
+mod migrate;
 mod order;
 pub mod page;
 mod plan;

@@ -21,7 +21,9 @@ fn distance(a: &FindingSummary, b: &FindingSummary) -> usize {
 pub(crate) fn ordered(mut findings: Vec<FindingSummary>) -> Vec<FindingSummary> {
     findings.sort_by(|a, b| (a.case, &a.stage).cmp(&(b.case, &b.stage)));
     let (mut left, mut order) = (Vec::from_iter(findings.into_iter().map(|it| (usize::MAX, it))), Vec::new());
-    while let Some(next) = (0..left.len()).rev().max_by_key(|&n| (left[n].1.kind.starts_with("a wrong "), left[n].0)) {
+    while let Some(next) =
+        (0..left.len()).rev().max_by_key(|&n| (left[n].1.kind.parse::<sheen_harness::Mismatch>().is_ok(), left[n].0))
+    {
         let (_, finding) = left.remove(next);
         left.iter_mut().for_each(|(nearest, other)| *nearest = distance(&finding, other).min(*nearest));
         order.push(finding);

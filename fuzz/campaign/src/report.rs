@@ -129,7 +129,7 @@ impl FindingSummary {
         let failure = &finding.failure;
         FindingSummary {
             stage: failure.blamed().to_owned(),
-            theorem: failure.theorem.to_owned(),
+            theorem: failure.theorem.to_string(),
             kind: failure.kind.clone(),
             message: failure.message.lines().next().unwrap_or_default().to_owned(),
             tick: failure.tick,

@@ -10,14 +10,18 @@ use sheen_cause::Trigger;
 use sheen_files::markdown::{block, code};
 use sheen_files::{decode, store};
 use sheen_frontend::{Options, load};
+use sheen_generate::Feature;
 use sheen_harness::{Error, Exhibit, Failure, Finding, Harness};
 use sheen_outside::USUAL;
-use sheen_trace::Reader;
+use sheen_trace::{Reader, Sheet};
 
 use crate::Setup;
 
 /// The version of the format of a finding.
-const VERSION: u64 = 1;
+const VERSION: u64 = 2;
+
+/// That of a trigger.
+const TRIGGER_VERSION: u64 = 1;
 
 /// The file that makes a folder a finding.
 pub const MANIFEST: &str = "finding.json";
@@ -78,10 +82,10 @@ pub(crate) fn write(
     build: Build,
 ) -> Result<PathBuf, Error> {
     let (Finding { case, failure, .. }, exhibit) = (finding, finding.exhibit());
-    let identity =
-        [&failure.kind, &exhibit.program, &exhibit.traces[0], &setup.portable().flags(), &case.seed.to_string()]
-            .map(String::as_str)
-            .concat();
+    let traces = finding.traces().map(|trace| trace.map(|it| it.to_csv()).unwrap_or_default());
+    let identity = [&failure.kind, &exhibit.program, &traces[0], &setup.portable().flags(), &case.seed.to_string()]
+        .map(String::as_str)
+        .concat();
     let name = format!("{}-{}", exhibit.blamed, store::digest(&identity));
     // A folder that is there is kept. If it would replay with another target, it does not stand for this finding.
     let is_taken =
@@ -91,7 +95,7 @@ pub(crate) fn write(
     let manifest = Manifest {
         version: VERSION,
         stage: exhibit.blamed,
-        theorem: failure.theorem.to_owned(),
+        theorem: failure.theorem.to_string(),
         kind: failure.kind.clone(),
         message: exhibit.message,
         tick: exhibit.tick,
@@ -108,17 +112,22 @@ pub(crate) fn write(
     };
     let own =
         [(MANIFEST, store::json(&manifest)), ("README.md", readme(finding, setup)), ("program.lus", exhibit.program)];
-    let trigger =
-        trigger.map(|trigger| (TRIGGER, store::json(&StoredTrigger { version: VERSION, trigger: trigger.clone() })));
-    let texts = own
-        .into_iter()
-        .chain(trigger)
-        .chain(TRACES.into_iter().zip(exhibit.traces))
-        .chain(CODE.into_iter().zip(exhibit.code));
+    let trigger = trigger
+        .map(|trigger| (TRIGGER, store::json(&StoredTrigger { version: TRIGGER_VERSION, trigger: trigger.clone() })));
+    let texts =
+        own.into_iter().chain(trigger).chain(TRACES.into_iter().zip(traces)).chain(CODE.into_iter().zip(exhibit.code));
     let files: Vec<_> =
         texts.map(|(name, text)| (name.to_owned(), text)).chain(finding.evidence.files.clone()).collect();
     store::write_folder(&path, &files)?;
     Ok(path)
+}
+
+/// The cells of a trace that a finding has stored. It may be of variables that its program does not declare.
+fn sheet(csv: &str) -> Sheet {
+    let mut lines = csv.lines().map(|line| line.split(',').map(str::to_owned));
+    let mut sheet = Sheet::from_iter(lines.next().into_iter().flatten().map(|name| (name, Vec::new())));
+    lines.for_each(|cells| sheet.iter_mut().zip(cells).for_each(|((_, column), cell)| column.push(cell)));
+    sheet
 }
 
 fn readme(finding: &Finding, setup: &Setup) -> String {
@@ -205,7 +214,7 @@ impl StoredFinding {
     }
 
     pub(crate) fn trigger(&self) -> Option<Trigger> {
-        store::read_json(&self.folder.join(TRIGGER), VERSION).ok().map(|it: StoredTrigger| it.trigger)
+        store::read_json(&self.folder.join(TRIGGER), TRIGGER_VERSION).ok().map(|it: StoredTrigger| it.trigger)
     }
 
     /// Shrinks its case further, on which `harness` gives `failure`. Writes the result beside it, and gives the path.
@@ -236,7 +245,7 @@ impl StoredFinding {
     pub(crate) fn exhibit(&self) -> Exhibit {
         let text = |name: &str| store::read(&self.folder.join(name)).map(|bytes| decode(&bytes)).unwrap_or_default();
         let Manifest { stage: blamed, message, tick, variable, .. } = self.manifest.clone();
-        let (program, traces, code) = (text("program.lus"), TRACES.map(text), CODE.map(text));
+        let (program, traces, code) = (text("program.lus"), TRACES.map(|name| sheet(&text(name))), CODE.map(text));
         Exhibit { blamed, message, tick, variable, program, traces, code }
     }
 
@@ -257,6 +266,12 @@ impl StoredFinding {
         match inputs.map_err(|error| malformed(&trace, error.to_string()))? {
             inputs if inputs.ticks() == 0 && self.manifest.tick.is_some() => {
                 Err(malformed(&trace, "it has no ticks, so there is nothing to compare".to_owned()))
+            }
+            inputs
+                if self.manifest.version == 1
+                    && self.setup().open_target().ok().flatten().is_some_and(|it| it.takes(Feature::Iterators)) =>
+            {
+                Ok(crate::migrate::with_iterators(Case { inputs, program, seed }))
             }
             inputs => Ok(Case { inputs, program, seed }),
         }

@@ -1,7 +1,8 @@
 //! A test case.
 
-use sheen_language::blocks::Program;
-use sheen_language::lustre::{MergeStyle, Style};
+use arbitrary::{Arbitrary, Unstructured};
+use sheen_generate::{Config, Generated};
+use sheen_language::lustre::{MergeStyle, Program, Style};
 use sheen_language::{Dialect, Vars};
 use sheen_trace::Trace;
 
@@ -16,7 +17,34 @@ pub struct Case {
     pub seed: u64,
 }
 
+impl From<Generated> for Case {
+    fn from(Generated { program, inputs, seed }: Generated) -> Case {
+        Case { program, inputs, seed }
+    }
+}
+
+impl<'a> Arbitrary<'a> for Case {
+    fn arbitrary(source: &mut Unstructured<'a>) -> arbitrary::Result<Case> {
+        Ok(Case::generate(source, &Config::default()))
+    }
+}
+
 impl Case {
+    /// The case that the bytes of `source` describe. Any bytes will do; none give the smallest case.
+    pub fn generate(source: &mut Unstructured, config: &Config) -> Case {
+        sheen_generate::generate(source, config).into()
+    }
+
+    /// Case number `index` of the campaign with this `seed`.
+    pub fn numbered(seed: u64, index: u64, config: &Config) -> Case {
+        sheen_generate::numbered(seed, index, config).into()
+    }
+
+    /// The same inputs and seed, with another program.
+    pub fn with_program(&self, program: Program) -> Case {
+        Case { program, inputs: self.inputs.clone(), seed: self.seed }
+    }
+
     /// How many equations the program has, in all its nodes.
     pub fn equations(&self) -> usize {
         self.program.equations()
@@ -33,10 +61,9 @@ impl Case {
     }
 
     /// The spellings that its seed picks among those of its dialect.
-    #[doc(hidden)]
     pub fn style(&self) -> Style {
         let mut rng = fastrand::Rng::with_seed(self.seed);
-        let dialect = self.program.outline.dialect;
+        let dialect = self.program.dialect;
         let merges = match dialect {
             Dialect::Velus => {
                 &[MergeStyle::Arrows, MergeStyle::DoubleArrows, MergeStyle::Enclosed, MergeStyle::Juxtaposed][..]

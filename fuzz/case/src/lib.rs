@@ -1,11 +1,11 @@
-//! A test case, which is a program with its inputs, and what the generator, the shrinker and the harness all do to one.
+//! A test case, which is a program with its inputs, and what the shrinker, the mutator and the harness all do to one.
 //!
-//! It depends on `sheen-language` and `sheen-trace`.
+//! It depends on the generator, and on what that uses.
 //!
 //! ```
 //! use sheen_trace::{RandomInputs, Temper};
 //!
-//! let program = sheen_frontend::parse_blocks("node late(x: int) returns (y: int) let y = 0 fby x; tel")?;
+//! let program = sheen_frontend::parse("node late(x: int) returns (y: int) let y = 0 fby x; tel")?;
 //! let inputs = RandomInputs::new(&program.main().vars, 1, Temper::Mild).take(3).collect();
 //! let case = sheen_case::Case { program, inputs, seed: 1 };
 //! assert_eq!((case.equations(), case.inputs_csv().lines().count()), (1, 4));
@@ -15,10 +15,8 @@
 mod case;
 mod needed;
 pub mod panics;
-mod retype;
 mod site;
 
 pub use case::Case;
 pub use needed::needed;
-pub use retype::{mapped, retype};
 pub use site::{Site, sites};

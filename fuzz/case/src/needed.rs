@@ -1,18 +1,17 @@
 //! What some variables of a node depend on, at any tick.
 
 use sheen_language::VarId;
-use sheen_language::blocks::Block;
 use sheen_language::graph::Graph;
-use sheen_language::lustre::{Expr, Node};
+use sheen_language::lustre::{Block, Expr, Node};
 
-/// For each variable of a node, whether one of `roots` depends on it. The variables of one equation go together.
-pub fn needed(node: &Node, blocks: &[Block], roots: impl IntoIterator<Item = VarId>) -> Vec<bool> {
+/// For each variable of a node, whether one of `roots` depends on it, or a property does if `properties` count. The
+/// variables of one equation go together, and a variable with its `last`.
+pub fn needed(node: &Node, roots: impl IntoIterator<Item = VarId>, properties: bool) -> Vec<bool> {
     let edges = node.vars.iter().filter_map(|(x, var)| Some((x.0, var.clock.var()?.0))).collect();
-    let mut needs = Needs { vertices: node.vars.count() as u32, edges };
-    let nothing = needs.reading([], None);
-    node.equations.iter().for_each(|equation| needs.definition(&equation.lhs, &equation.rhs, nothing));
-    needs.blocks(blocks, nothing);
-    let mut needed = Graph::new(needs.vertices as usize, &needs.edges).reached(roots.into_iter().map(VarId::index));
+    let mut needs = Needs { vertices: node.vars.count() as u32, edges, properties: Vec::new() };
+    needs.blocks(&node.body, None);
+    let roots = roots.into_iter().map(VarId::index).chain(needs.properties.into_iter().filter(|_| properties));
+    let mut needed = Graph::new(needs.vertices as usize, &needs.edges).reached(roots);
     needed.truncate(node.vars.count());
     needed
 }
@@ -21,6 +20,8 @@ pub fn needed(node: &Node, blocks: &[Block], roots: impl IntoIterator<Item = Var
 struct Needs {
     vertices: u32,
     edges: Vec<(u32, u32)>,
+    /// The vertex of each property.
+    properties: Vec<usize>,
 }
 
 impl Needs {
@@ -35,29 +36,20 @@ impl Needs {
         vertex
     }
 
-    fn definition(&mut self, lhs: &[VarId], rhs: &[Expr], control: u32) {
-        let vertex = self.reading(rhs, Some(control));
-        self.edges.extend(lhs.iter().flat_map(|x| [(x.0, vertex), (vertex, x.0)]));
-    }
-
     /// `control` stands for the conditions of the blocks around these.
-    fn blocks(&mut self, blocks: &[Block], control: u32) {
+    fn blocks(&mut self, blocks: &[Block], control: Option<u32>) {
         for block in blocks {
-            let branches = block.branches();
-            let guards = branches.iter().flat_map(|branch| &branch.transitions).map(|it| &it.condition);
-            let control = self.reading(block.exprs().into_iter().chain(guards), Some(control));
+            let vertex = self.reading(block.exprs().iter().chain(block.guards()), control);
             match block {
-                Block::Equation(equation) => self.definition(&equation.lhs, &[], control),
-                Block::Last(last) => self.edges.extend([(last.last.0, last.var.0), (last.last.0, control)]),
-                _ => {}
+                Block::Equation(equation) => {
+                    self.edges.extend(equation.lhs.iter().flat_map(|x| [(x.0, vertex), (vertex, x.0)]))
+                }
+                Block::Property(_) => self.properties.push(vertex as usize),
+                Block::Last(last) => self.edges.push((last.var.0, vertex)),
+                Block::Local(..) | Block::Reset(..) | Block::Switch(_) | Block::Automaton(_) => {}
             }
-            for defined in block.defines() {
-                self.edges.extend(defined.last.map(|last| (defined.var.0, last.0)));
-            }
-            for alias in branches.iter().flat_map(|branch| &branch.aliases) {
-                self.edges.extend([(alias.inner.0, alias.outer.0), (alias.outer.0, alias.inner.0)]);
-            }
-            block.nested().into_iter().for_each(|nested| self.blocks(nested, control));
+            self.edges.extend(block.aliases().flat_map(|it| [(it.inner.0, it.outer.0), (it.outer.0, it.inner.0)]));
+            block.nested().into_iter().for_each(|nested| self.blocks(nested, Some(vertex)));
         }
     }
 }

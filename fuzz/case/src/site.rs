@@ -2,8 +2,7 @@
 
 use std::rc::Rc;
 
-use sheen_language::blocks::{Block, Program, for_each_list};
-use sheen_language::lustre::{Expr, ExprKind, NodeId, Stream, streams};
+use sheen_language::lustre::{Block, Expr, ExprKind, NodeId, Program, Stream, streams};
 use sheen_language::{Span, Value, Vars};
 
 /// An expression in a program. A slow constant is one site, and the pace of a call or of an automaton is none.
@@ -17,7 +16,7 @@ pub struct Site<'p> {
     pub expr: &'p Expr,
     /// The one directly around it.
     pub parent: Option<&'p Expr>,
-    /// The blocks around it, outermost first. Those whose condition it is part of are among them.
+    /// The control blocks around it, outermost first. Those whose condition it is part of are among them.
     pub within: Rc<[&'p Block]>,
     /// Whether it is part of an assertion, a property or a contract.
     pub is_specification: bool,
@@ -28,13 +27,8 @@ pub struct Site<'p> {
 /// Every site of `program`, each before those within it.
 pub fn sites(program: &Program) -> Vec<Site<'_>> {
     let mut all = Vec::new();
-    for (id, node) in program.outline.node_ids().zip(&program.outline.nodes) {
-        let mut survey = Survey { program, node: id, within: Rc::new([]), number: 0, all: &mut all };
-        for equation in &node.equations {
-            equation.rhs.iter().for_each(|expr| survey.expr(expr, None, node.is_ghost(equation)));
-        }
-        node.properties.iter().for_each(|property| survey.expr(&property.expr, None, true));
-        survey.blocks(&program.blocks[id.index()]);
+    for node in program.node_ids() {
+        Survey { program, node, within: Rc::new([]), number: 0, all: &mut all }.blocks(&program[node].body);
     }
     all
 }
@@ -51,13 +45,14 @@ impl<'p> Survey<'p, '_> {
     fn blocks(&mut self, blocks: &'p [Block]) {
         let outer = Rc::clone(&self.within);
         for block in blocks {
-            self.within = outer.iter().copied().chain([block]).collect();
+            self.within =
+                if block.is_control() { outer.iter().copied().chain([block]).collect() } else { Rc::clone(&outer) };
+            let is_specification = self.program[self.node].is_specification(block);
             match block {
                 Block::Automaton(automaton) => self.skip(&automaton.pace),
-                _ => block.exprs().into_iter().for_each(|it| self.expr(it, None, matches!(block, Block::Property(_)))),
+                _ => block.exprs().iter().for_each(|expr| self.expr(expr, None, is_specification)),
             }
-            let transitions = block.branches().into_iter().flat_map(|branch| &branch.transitions);
-            transitions.for_each(|transition| self.expr(&transition.condition, None, false));
+            block.guards().for_each(|guard| self.expr(guard, None, false));
             block.nested().into_iter().for_each(|nested| self.blocks(nested));
         }
         self.within = outer;
@@ -74,8 +69,8 @@ impl<'p> Survey<'p, '_> {
             return self.skip(expr);
         }
         self.number += 1;
-        expr.for_each_child(|child| match &expr.kind {
-            ExprKind::Call(call) if std::ptr::eq(child, &call.base) => self.skip(child),
+        expr.for_each_child(|child| match expr.as_call() {
+            Some(call) if std::ptr::eq(child, &call.base) => self.skip(child),
             _ => self.expr(child, Some(expr), is_specification),
         });
     }
@@ -84,12 +79,12 @@ impl<'p> Survey<'p, '_> {
 impl<'p> Site<'p> {
     /// The variables of its node.
     pub fn vars(&self) -> &'p Vars {
-        &self.program.outline[self.node].vars
+        &self.program[self.node].vars
     }
 
     /// Its streams, unless the clock of one tests a variable that has no name.
     pub fn streams(&self) -> Option<Vec<Stream>> {
-        let all = streams(&self.program.outline, self.vars(), self.expr);
+        let all = streams(self.program, self.vars(), self.expr);
         all.iter().filter_map(|stream| stream.clock.var()).all(|x| x.index() < self.vars().count()).then_some(all)
     }
 
@@ -120,17 +115,7 @@ impl<'p> Site<'p> {
         let splice = |expr: Expr, out: &mut Vec<Expr>| {
             if expr.kind == MARK { out.extend_from_slice(&list) } else { out.push(expr) }
         };
-        let side = |rhs: &mut Vec<Expr>| std::mem::take(rhs).into_iter().for_each(|expr| splice(expr, rhs));
-        for (node, blocks) in program.nodes_mut().skip(self.node.index()).take(1) {
-            node.equations.iter_mut().for_each(|equation| side(&mut equation.rhs));
-            for_each_list(blocks, &mut |blocks| {
-                blocks.iter_mut().for_each(|block| {
-                    if let Block::Equation(equation) = block {
-                        side(&mut equation.rhs)
-                    }
-                })
-            });
-        }
+        program.nodes[self.node.index()].expand_exprs(splice);
         program.walk_mut(&mut |expr| expr.expand_children(splice));
         program
     }
@@ -148,8 +133,6 @@ impl<'p> Site<'p> {
             }
         }
         let (mut left, mut change) = (self.number, Some(change));
-        let mut visit = |expr: &mut Expr| visit(expr, &mut left, &mut change);
-        program.outline.nodes[self.node.index()].exprs_mut().for_each(&mut visit);
-        program.blocks[self.node.index()].iter_mut().for_each(|block| block.for_each_expr_mut(&mut visit));
+        program.nodes[self.node.index()].exprs_mut().for_each(|expr| visit(expr, &mut left, &mut change));
     }
 }

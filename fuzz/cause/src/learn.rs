@@ -71,7 +71,7 @@ impl<'a, 'p> Learner<'a, 'p> {
             // What steers a block is there for its values alone.
             let is_pointwise = |it: &Expr| {
                 it.as_slow_constant().is_some()
-                    || matches!(it.kind, ExprKind::Var(_) | ExprKind::Op(..) | ExprKind::Case(..))
+                    || matches!(it.kind, ExprKind::Var(_) | ExprKind::Last(_) | ExprKind::Op(..) | ExprKind::Case(..))
             };
             let steers = defined(site).is_none() && !site.within.is_empty() && !site.expr.any(&|it| !is_pointwise(it));
             if steers

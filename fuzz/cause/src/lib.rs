@@ -11,7 +11,7 @@
 //! use sheen_trace::{RandomInputs, Temper};
 //!
 //! let case = |body: &str| {
-//!     let program = sheen_frontend::parse_blocks(&format!("node f(a: int) returns (y: int) let y = {body}; tel")).unwrap();
+//!     let program = sheen_frontend::parse(&format!("node f(a: int) returns (y: int) let y = {body}; tel")).unwrap();
 //!     Case { inputs: RandomInputs::new(&program.main().vars, 1, Temper::Mild).take(2).collect(), program, seed: 0 }
 //! };
 //! let fails = |case: &Case| case.program.to_string().contains("* 2");

@@ -2,8 +2,7 @@
 
 use sheen_case::{Case, Site};
 use sheen_language::Value;
-use sheen_language::blocks::{self, Program};
-use sheen_language::lustre::{Expr, ExprKind, Stream, streams};
+use sheen_language::lustre::{Expr, ExprKind, Program, Stream, streams};
 use sheen_shrink::{block_as_constants, with_plain_names};
 
 use crate::search::{Found, Survey};
@@ -34,13 +33,13 @@ fn without(case: &Case, survey: &Survey, found: &Found) -> Option<Case> {
         Found::Interface => None,
         Found::Name => with_plain_names(case).filter(|renamed| renamed != case),
         Found::Block(node, position) => {
-            block_as_constants(case, *node, *position).filter(|it| blocks::check(&it.program).is_ok())
+            block_as_constants(case, *node, *position).filter(|it| sheen_language::lustre::check(&it.program).is_ok())
         }
         Found::Expressions(forms) => {
             let sites =
                 forms.iter().rev().filter_map(|&form| survey.sites.iter().find(|site| std::ptr::eq(site.expr, form)));
             let program = sites.into_iter().find_map(replaced)?;
-            Some(Case { program, inputs: case.inputs.clone(), seed: case.seed })
+            Some(case.with_program(program))
         }
     }
 }
@@ -50,7 +49,7 @@ fn without(case: &Case, survey: &Survey, found: &Found) -> Option<Case> {
 fn replaced(site: &Site) -> Option<Program> {
     let own = site.streams()?;
     let is_alike = |operand: &&Expr| {
-        let theirs = streams(&site.program.outline, site.vars(), operand);
+        let theirs = streams(site.program, site.vars(), operand);
         let is_nil_at_first = matches!(&operand.kind, ExprKind::Fby(first, _) if first.iter().any(Expr::is_nil));
         !is_nil_at_first && theirs.iter().map(|it| (&it.ty, it.clock)).eq(own.iter().map(|it| (&it.ty, it.clock)))
     };
@@ -61,5 +60,7 @@ fn replaced(site: &Site) -> Option<Program> {
         site.constant(it, if it.ty.is_numeric() { Value::nth(&it.ty, 1) } else { Value::default_of(&it.ty) })
     };
     let lists = operands.into_iter().take(2).map(|it| vec![it.clone()]).chain([own.iter().map(one).collect()]);
-    lists.map(|list| site.spliced(list)).find(|program| program != site.program && blocks::check(program).is_ok())
+    lists
+        .map(|list| site.spliced(list))
+        .find(|program| program != site.program && sheen_language::lustre::check(program).is_ok())
 }

@@ -2,8 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use sheen_case::{Case, Site, sites};
-use sheen_language::blocks::{Block, Program, walk};
-use sheen_language::lustre::{Expr, ExprKind, NodeId};
+use sheen_language::lustre::{Block, Expr, ExprKind, NodeId, Program};
 use sheen_language::{Op, Span, Type, Value, VarId};
 
 use crate::pattern::{Motif, Pattern};
@@ -41,7 +40,11 @@ pub(crate) fn is_negative(value: &Value, ty: &Type) -> bool {
 }
 
 pub(crate) fn constant(expr: &Expr) -> Option<(&Value, &Type)> {
-    if let ExprKind::Const(value, ty) = &expr.unsampled().kind { Some((value, ty)) } else { None }
+    match &expr.unsampled().kind {
+        ExprKind::Const(value, ty) => Some((value, ty)),
+        ExprKind::Named(constant) => Some((&constant.value, &constant.ty)),
+        _ => None,
+    }
 }
 
 fn has_all(wanted: &[String], traits: &[String]) -> bool {
@@ -52,29 +55,19 @@ impl<'p> Survey<'p> {
     pub fn of(program: &'p Program) -> Survey<'p> {
         let (sides, clocks, blocks) = Default::default();
         let mut survey = Survey { program, sites: sites(program), sides, clocks, blocks };
-        for (id, node) in program.outline.node_ids().zip(&program.outline.nodes) {
-            let mut equations = Vec::from_iter(&node.equations);
-            walk(&program.blocks[id.index()], &mut |it| {
-                equations.extend(if let Block::Equation(it) = it { Some(it) } else { None })
-            });
-            for equation in equations.into_iter().filter(|it| it.lhs.len() == it.rhs.len()) {
+        for (id, node) in program.node_ids().zip(&program.nodes) {
+            for equation in node.equations().filter(|it| it.lhs.len() == it.rhs.len()) {
                 survey.sides.extend(equation.lhs.iter().map(|&x| (id, x)).zip(&equation.rhs));
             }
-            survey.clocks.extend(node.vars.all().iter().filter_map(|var| Some((id, var.clock.var()?))));
-            program.borrowed().walk(id, &mut |expr| {
-                if let ExprKind::When(_, x, _) | ExprKind::Merge(x, _) = expr.kind {
-                    survey.clocks.insert((id, x));
-                }
-            });
-            survey.note_blocks(id, &program.blocks[id.index()], &mut Vec::new(), &mut 0);
+            survey.clocks.extend(node.tested().into_iter().map(|x| (id, x)));
+            survey.note_blocks(id, &node.body, &mut Vec::new(), &mut 0);
         }
         survey
     }
 
     fn note_blocks(&mut self, id: NodeId, blocks: &'p [Block], around: &mut Vec<&'p Block>, position: &mut usize) {
         for block in blocks {
-            self.blocks
-                .extend(traits::of_block(block, around, &self.program.outline[id].vars).map(|it| (id, *position, it)));
+            self.blocks.extend(traits::of_block(block, around, &self.program[id].vars).map(|it| (id, *position, it)));
             *position += 1;
             around.push(block);
             block.nested().into_iter().for_each(|nested| self.note_blocks(id, nested, around, position));
@@ -84,7 +77,7 @@ impl<'p> Survey<'p> {
 
     /// The names of its variables, its nodes and its constructors.
     pub fn names(&self) -> impl Iterator<Item = &'p str> + use<'p> {
-        let (nodes, types) = (self.program.outline.nodes.iter(), self.program.outline.types.iter());
+        let (nodes, types) = (self.program.nodes.iter(), self.program.types.iter());
         let own = nodes.flat_map(|node| node.vars.all().iter().map(|var| &var.name).chain([&node.name]));
         own.chain(types.flat_map(Type::constructor_names)).map(|name| name.as_str())
     }

@@ -1,9 +1,8 @@
 //! What can be said of an expression, a block or a variable. A pattern asks for some of that.
 
 use sheen_case::Site;
-use sheen_language::blocks::Block;
-use sheen_language::lustre::{Expr, ExprKind, LoopKind, streams};
-use sheen_language::{Clock, Op, Type, Var, Vars};
+use sheen_language::lustre::{Block, Expr, ExprKind, LoopKind, streams};
+use sheen_language::{Clock, Op, Type, Var, Vars, leaf};
 
 /// The size from which an array, a record or an enumeration is told by its size too.
 const LARGE: usize = 8;
@@ -14,11 +13,7 @@ pub(crate) const HISTORY: &str = "history";
 /// The first trait of an expression, which takes no time to find.
 pub(crate) fn form(expr: &Expr) -> String {
     let name = match &expr.kind {
-        ExprKind::Op(Op::IndexOrLast, ..) => "index",
-        ExprKind::Op(Op::WithIndexWithin, ..) => "withindex",
-        ExprKind::Op(op, ..) => {
-            return format!("{op:?}").chars().take_while(|it| it.is_alphabetic()).collect::<String>().to_lowercase();
-        }
+        ExprKind::Op(op, ..) => op.row().name,
         ExprKind::Fby(first, _) if first.iter().all(Expr::is_nil) => "pre",
         ExprKind::Fby(..) => "fby",
         ExprKind::Arrow(..) => "->",
@@ -30,7 +25,9 @@ pub(crate) fn form(expr: &Expr) -> String {
         ExprKind::Loop(repeated) if repeated.kind == LoopKind::Array => "array by index",
         ExprKind::Loop(_) => "quantifier",
         ExprKind::Own(..) => "earlier element",
-        _ => "",
+        ExprKind::Lazy(..) => "lazy",
+        ExprKind::Iterate(_) => "iterator",
+        ExprKind::When(..) | leaf!() => "",
     };
     name.to_owned()
 }
@@ -50,13 +47,16 @@ pub(crate) fn operands(expr: &Expr) -> Vec<(u8, &Expr)> {
             [all(0, first.iter().filter(|it| !it.is_nil())), all(1, then)].concat()
         }
         ExprKind::Merge(_, branches) => all(0, branches.iter().flatten()),
-        ExprKind::Case(condition, cases) => [all(0, [&**condition]), all(1, cases.arms().iter().flatten())].concat(),
+        ExprKind::Case(condition, cases) | ExprKind::Lazy(condition, cases) => {
+            [all(0, [&**condition]), all(1, cases.arms().iter().flatten())].concat()
+        }
         ExprKind::Call(call) => {
             let activation = call.activation.iter().flat_map(|it| it.defaults.iter().chain([&it.condition]));
             [all(0, &call.args), all(1, &call.restart), all(2, activation)].concat()
         }
         ExprKind::Loop(repeated) => all(0, [&repeated.body]),
-        _ => Vec::new(),
+        ExprKind::Iterate(iterate) => all(0, &iterate.call.args),
+        leaf!() => Vec::new(),
     }
 }
 
@@ -64,6 +64,7 @@ pub(crate) fn operands(expr: &Expr) -> Vec<(u8, &Expr)> {
 fn of_type(ty: &Type) -> Vec<String> {
     let (sort, size) = match ty {
         Type::Enum(it) => ("enumeration".to_owned(), it.constructors.len()),
+        Type::Abstract(_) => ("abstract".to_owned(), 0),
         Type::Array(_) => ("array".to_owned(), ty.arity()),
         Type::Record(_) => ("record".to_owned(), ty.arity()),
         _ => (ty.to_string(), 0),
@@ -100,7 +101,7 @@ fn of_place(around: &[&Block]) -> Vec<String> {
 /// Those of `expr`, which is at `site` or within it. What only moves values about does so alike for `int`, `bool` and small
 /// enumerations, so these are no trait of it.
 pub(crate) fn of_expr(site: &Site, expr: &Expr) -> Vec<String> {
-    let outline = &site.program.outline;
+    let outline = &site.program;
     let (own, int) = (streams(outline, site.vars(), expr), outline.dialect.int(outline.numbers));
     let (mut traits, is_plain) =
         (vec![form(expr)], |ty: &Type| *ty == int || ty.constructors().is_some_and(|it| it < LARGE));
@@ -140,10 +141,10 @@ pub(crate) fn of_expr(site: &Site, expr: &Expr) -> Vec<String> {
 /// Those of a control block, unless it is a mere equation or property.
 pub(crate) fn of_block(block: &Block, around: &[&Block], vars: &Vars) -> Option<Vec<String>> {
     let (mut traits, branches) = (vec![kind(block)?.to_owned()], block.branches());
-    let defined = sheen_language::blocks::exported(std::slice::from_ref(block));
+    let defined = sheen_language::lustre::exported(std::slice::from_ref(block));
     traits.extend(holding([
-        ("slow", defined.iter().any(|&x| vars[x].clock != Clock::Base)),
-        ("partial", block.defines().iter().any(|it| it.last.is_some())),
+        ("slow", defined.iter().any(|it| vars[it.var()].clock != Clock::Base)),
+        ("partial", block.defines().iter().any(|it| it.is_partial)),
         ("rival transitions", branches.iter().any(|it| it.transitions.len() > 1)),
         ("with locals", branches.iter().any(|it| !it.locals.is_empty())),
     ]));

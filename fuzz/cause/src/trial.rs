@@ -1,8 +1,7 @@
 //! Experiments on a shrunk case: does it still fail, if one thing in it is otherwise?
 
 use sheen_case::{Case, Site};
-use sheen_language::blocks::{self, Block, Program, for_each_list, tidy};
-use sheen_language::lustre::{Equation, Expr, ExprKind, Stream};
+use sheen_language::lustre::{Block, Equation, Expr, ExprKind, Program, Stream, for_each_list};
 use sheen_language::{Clock, Op, Role, Type, Value, Var};
 use sheen_semantics::Sample;
 
@@ -25,11 +24,13 @@ impl<'a> Trial<'a> {
     /// Whether `other` is valid, and fails as the case does.
     pub fn fails(&mut self, other: Option<Case>) -> bool {
         self.left = self.left.saturating_sub(1);
-        other.is_some_and(|other| self.left > 0 && blocks::check(&other.program).is_ok() && (self.fails)(&other))
+        other.is_some_and(|other| {
+            self.left > 0 && sheen_language::lustre::check(&other.program).is_ok() && (self.fails)(&other)
+        })
     }
 
     fn with(&self, program: Program) -> Option<Case> {
-        Some(Case { program, inputs: self.case.inputs.clone(), seed: self.case.seed })
+        Some(self.case.with_program(program))
     }
 
     /// The case with `around` a new variable at `site`. The variable has the values of `source`, which is a constant or
@@ -41,24 +42,25 @@ impl<'a> Trial<'a> {
         source: &Expr,
         around: impl Fn(Expr) -> Expr,
     ) -> Option<Case> {
-        let (vars, span, outline) = (site.vars(), site.expr.span, &site.program.outline);
+        let (vars, span, outline) = (site.vars(), site.expr.span, &site.program);
         let input = source.as_slow_constant().filter(|_| site.node == outline.main);
         let (role, clock) = (
             if input.is_some() { Role::Input } else { Role::Local },
-            source.as_var().map_or(Clock::Base, |x| vars[x].clock),
+            source.unsampled().mentioned().map_or(Clock::Base, |x| vars[x].clock),
         );
         let (mut wider, name) = (vars.clone(), outline.fresh(vars).like("k"));
         let x = wider.push(Var::new(name, role, stream.ty.clone(), clock));
         let mut program = site.replaced(around(ExprKind::Var(x).at(span).sampled(&wider, clock, stream.clock)));
-        let (node, blocks) = program.nodes_mut().nth(site.node.index())?;
+        let node = &mut program.nodes[site.node.index()];
         node.vars = wider;
-        node.equations.extend(input.is_none().then(|| Equation::define(x, source.unsampled().clone())));
-        tidy(node, blocks, |_| true, outline.global_names())?;
+        node.body.extend(input.is_none().then(|| Equation::define(x, source.unsampled().clone()).into()));
+        node.tidy(outline.global_names())?;
+        let at = self.case.vars().declared_inputs().len();
         let rows = self
             .case
             .inputs
             .rows()
-            .map(|row| Vec::from_iter(row.iter().cloned().chain(input.cloned().map(Sample::Present))));
+            .map(|row| [&row[..at], input.cloned().map(Sample::Present).as_slice(), &row[at..]].concat());
         Some(Case { program, inputs: rows.collect(), seed: self.case.seed })
     }
 
@@ -97,8 +99,8 @@ impl<'a> Trial<'a> {
     /// Whether it still fails if each `continue` is a `then`.
     pub fn takes_no_history(&mut self) -> bool {
         let mut program = self.case.program.clone();
-        for (_, blocks) in program.nodes_mut() {
-            for_each_list(blocks, &mut |list| {
+        for node in &mut program.nodes {
+            for_each_list(&mut node.body, &mut |list| {
                 for automaton in
                     list.iter_mut().filter_map(|it| if let Block::Automaton(it) = it { Some(it) } else { None })
                 {

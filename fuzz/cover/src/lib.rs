@@ -5,7 +5,7 @@
 //! ```
 //! use sheen_cover::{Extent, Model};
 //!
-//! let program = sheen_frontend::parse_blocks("node f(x: int) returns (y: bool) let y = x + (0 fby x) = 90210; tel")?;
+//! let program = sheen_frontend::parse("node f(x: int) returns (y: bool) let y = x + (0 fby x) = 90210; tel")?;
 //! let model = Model::new(&program, Extent::Edits)?;
 //! let found = model.search(&[], None);
 //! assert!(!model.covered(&found.traces).contains(&false));

@@ -1,7 +1,7 @@
 //! A program with its targets, ready to run.
 
 use sheen_language::Value;
-use sheen_language::blocks::Program;
+use sheen_language::lustre::Program;
 use sheen_normalize::blocks::remove;
 use sheen_trace::Trace;
 use sheen_verify::{Divergence, Error, Fitness, Simulation, Simulator};

@@ -3,8 +3,8 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
-use sheen_language::blocks::Program;
 use sheen_language::join;
+use sheen_language::lustre::Program;
 use sheen_trace::Trace;
 
 use crate::{Extent, Kind, Model};
@@ -43,7 +43,7 @@ impl fmt::Display for Tally {
 
 /// What `inputs` cover of the structure of `program`, unless that would take long to tell.
 pub fn at_a_glance(program: &Program, inputs: &Trace) -> Option<Tally> {
-    let operators = program.borrowed().operators()[program.outline.main.index()];
+    let operators = program.operators()[program.main.index()];
     (operators <= GLANCE.0 && operators.saturating_mul(inputs.ticks() as u64) <= GLANCE.1).then_some(())?;
     let model = Model::new(program, Extent::Structure).ok()?;
     Some(model.targets.iter().map(|target| target.kind).zip(model.covered(std::slice::from_ref(inputs))).collect())

@@ -2,8 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use sheen_case::{Site, sites};
-use sheen_language::blocks::{Block, Program, for_each_list};
-use sheen_language::lustre::{Equation, Expr, ExprKind};
+use sheen_language::lustre::{Block, Equation, Expr, ExprKind, Program, for_each_list};
 use sheen_language::{Op, Span, Tag, Type, Value};
 use sheen_verify::{Goal, Slip, marked};
 
@@ -71,10 +70,9 @@ pub(crate) fn marked_program(program: &Program, extent: Extent) -> (Vec<Target>,
             *expr = marked(std::mem::replace(expr, Expr::boolean(true, Span::default())), ty, goals);
         }
     };
-    for (node, blocks) in program.nodes_mut() {
+    for node in &mut program.nodes {
         node.exprs_mut().for_each(|expr| mark(expr, &mut wrap));
-        blocks.iter_mut().for_each(|block| block.for_each_expr_mut(&mut |expr| mark(expr, &mut wrap)));
-        for_each_list(blocks, &mut |list| {
+        for_each_list(&mut node.body, &mut |list| {
             for automaton in
                 list.iter_mut().filter_map(|it| if let Block::Automaton(it) = it { Some(it) } else { None })
             {

@@ -2,8 +2,8 @@
 
 use sheen_case::{Case, sites};
 use sheen_cover::{Extent, Kind, Model};
-use sheen_generate::{Config, numbered};
-use sheen_language::blocks::{self, Program};
+use sheen_generate::Config;
+use sheen_language::lustre::Program;
 use sheen_semantics::{Reference, Sample};
 use sheen_trace::Trace;
 
@@ -14,14 +14,14 @@ fn case(index: u64, blocks: bool) -> Case {
     if blocks {
         (config.dialect, config.features) = (Some(sheen_language::Dialect::Velus), sheen_generate::Features::ALL);
     }
-    let case = numbered(5, index, &config);
-    let program = sheen_frontend::parse_blocks(&case.program.to_string()).unwrap();
-    Case { program: program.rooted_at(program.outline.main), ..case }
+    let case = Case::numbered(5, index, &config);
+    let program = sheen_frontend::parse(&case.program.to_string()).unwrap();
+    Case { program: program.rooted_at(program.main), ..case }
 }
 
 /// The outputs at each tick, and whether the run stops.
 fn outputs(program: &Program, inputs: &Trace) -> (Vec<Vec<Sample>>, bool) {
-    let (trace, stuck) = Trace::record(&mut Reference::new(program, program.outline.main), inputs);
+    let (trace, stuck) = Trace::record(&mut Reference::new(program, program.main), inputs);
     let vars = &program.main().vars;
     (trace.rows().map(|row| row[vars.inputs().len()..vars.interface().len()].to_vec()).collect(), stuck.is_some())
 }
@@ -52,7 +52,7 @@ fn an_edit_is_covered_exactly_if_the_reference_shows_it() {
                     continue;
                 };
                 let mutant = site.replaced(edit.expr);
-                if blocks::check(&mutant).is_ok() {
+                if sheen_language::lustre::check(&mutant).is_ok() {
                     let differs = outputs(&mutant, &case.inputs) != (expected.clone(), false);
                     assert_eq!(is_covered, differs, "{} at {:?} in\n{}", edit.what, site.expr.span, case.program);
                     counts[usize::from(differs)] += 1;
@@ -71,11 +71,9 @@ fn states_and_transitions_are_covered_exactly_if_the_reference_comes_to_them() {
         let (mut states, mut transitions) = (std::collections::BTreeSet::new(), std::collections::BTreeSet::new());
         for instance in history.instances() {
             transitions.extend(instance.transitions.iter().map(|it| (instance.node, *it)));
-            blocks::walk(&case.program.blocks[instance.node.index()], &mut |block| {
-                if let blocks::Block::Automaton(it) = block {
-                    let tags = instance.trace.stream(it.state).filter_map(|sample| sample.value()?.tag());
-                    states.extend(tags.map(|tag| (instance.node, it.state, tag.0)));
-                }
+            case.program[instance.node].automata().for_each(|it| {
+                let tags = instance.trace.stream(it.state).filter_map(|sample| sample.value()?.tag());
+                states.extend(tags.map(|tag| (instance.node, it.state, tag.0)));
             });
         }
         let model = Model::new(&case.program, Extent::Structure).unwrap();

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use sheen_language::blocks::{Automaton, Block, Branch, State, Transition};
+use sheen_language::lustre::{Automaton, Block, Branch, State, Transition};
 use sheen_language::{Clock, EnumType, Name, Role, Tag, Type, Value, Var};
 
 use crate::Feature;

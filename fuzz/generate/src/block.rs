@@ -3,8 +3,9 @@
 //! Within a branch, only aliases of outer variables can be read, and they are on its base clock. So the rest of the
 //! generator works there as it does in a node.
 
-use sheen_language::blocks::{Alias, Block, Branch, Last, Switch, Transition};
-use sheen_language::lustre::{Equation, ExprKind, Property, PropertyKind};
+use sheen_language::lustre::{
+    Alias, Block, Branch, Equation, ExprKind, Last, Property, PropertyKind, Switch, Transition,
+};
 use sheen_language::{Clock, Op, Role, Span, Type, Var, VarId};
 
 use crate::Feature;
@@ -78,11 +79,10 @@ impl Builder<'_, '_, '_> {
         });
         let var = self.declare(Role::Local, (ty, clock));
         let last = first.map(|first| {
-            let name = format!("last {}", self.node.vars[var].name).into();
-            let last = self.unnamed(Var { name, ..self.node.vars[var].clone() });
+            let last = self.unnamed(Var { name: Default::default(), ..self.node.vars[var].clone() });
             self.facts[last.index()] =
-                Facts { available: true, defined: true, used: false, ..self.facts[last.index()] };
-            self.blocks.push(Block::Last(Last { var, last, first }));
+                Facts { available: true, defined: true, last_of: Some(var), ..self.facts[last.index()] };
+            self.blocks.push(Block::Last(Last { var, first }));
             last
         });
         Goal { var, last }
@@ -125,7 +125,7 @@ impl Builder<'_, '_, '_> {
         let spare = self.node.vars.ids().rev().take_while(|&x| x > var).find(|x| self.facts[x.index()].is_spare());
         // Or else the goal before it.
         self.favourite =
-            spare.or(self.node.equations.last().and_then(|it| it.lhs.first().copied()).filter(|_| self.depth > 0));
+            spare.or(self.equations.last().and_then(|it| it.lhs.first().copied()).filter(|_| self.depth > 0));
         let depth = self.g.choices.pick(&[0, 1, 1, 2]);
         let mut rhs = self.expr(&ty, clock, depth);
         let combine = match &ty {
@@ -163,11 +163,8 @@ impl Builder<'_, '_, '_> {
     /// The locals and the blocks that `work` adds, which are then out of scope, and what it gives.
     fn scope<T>(&mut self, work: impl FnOnce(&mut Self) -> T) -> (Vec<VarId>, Vec<Block>, T) {
         let first = self.node.vars.count();
-        let outer = (
-            std::mem::take(&mut self.node.equations),
-            std::mem::take(&mut self.blocks),
-            self.holes.replace(Vec::new()),
-        );
+        let outer =
+            (std::mem::take(&mut self.equations), std::mem::take(&mut self.blocks), self.holes.replace(Vec::new()));
         let around = std::mem::replace(&mut self.scope_start, first);
         let made = work(self);
         // What is under a delay may read whatever is in scope, defined yet or not.
@@ -179,7 +176,7 @@ impl Builder<'_, '_, '_> {
             locals.extend((!facts.is_hidden && !facts.is_unnamed).then_some(x));
             (facts.available, facts.is_hidden) = (false, true);
         }
-        let equations: Vec<Equation> = std::mem::replace(&mut self.node.equations, outer.0);
+        let equations: Vec<Equation> = std::mem::replace(&mut self.equations, outer.0);
         let mut blocks = std::mem::replace(&mut self.blocks, outer.1);
         (self.holes, self.scope_start) = (outer.2, around);
         self.retired.extend(&locals);
@@ -217,7 +214,8 @@ impl Builder<'_, '_, '_> {
         for alias in &aliases {
             self.facts[alias.outer.index()].used |=
                 before[alias.outer.index()].available && self.facts[alias.inner.index()].used;
-            self.facts[alias.inner.index()] = Facts { is_hidden: true, ..Facts::default() };
+            self.facts[alias.inner.index()] =
+                Facts { is_hidden: true, last_of: before[alias.outer.index()].last_of, ..Facts::default() };
         }
         Branch { aliases, locals, blocks, transitions, span: Span::default() }
     }

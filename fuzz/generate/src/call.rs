@@ -193,11 +193,12 @@ impl Builder<'_, '_, '_> {
 
     /// A defined variable of this shape. It may well be passed for another input too.
     fn named(&mut self, (ty, clock): Shape) -> VarId {
+        // No clock can test a `last`, which has no name.
         let existing = self
             .g
             .choices
             .percent(80)
-            .then(|| self.operand(|var| var.ty == ty && var.clock == clock && !var.is_last()))
+            .then(|| self.operand(|var| var.ty == ty && var.clock == clock && !var.name.is_empty()))
             .flatten();
         existing.unwrap_or_else(|| {
             // Its equation is outside of any loop.

@@ -1,16 +1,15 @@
 //! A case as a whole: its dialect, its features, its size, its nodes and its inputs.
 
 use arbitrary::Unstructured;
-use sheen_case::Case;
 use sheen_inputs::Aimed;
 use sheen_language::lustre::{ExprKind, NodeId, Program};
-use sheen_language::{Dialect, Numbers, Op, blocks};
-use sheen_trace::Temper;
+use sheen_language::{Dialect, Numbers, Op, Type};
+use sheen_trace::{Temper, Trace};
 
 use crate::choices::Choices;
 use crate::generator::Generator;
 use crate::outlier::{self, Dimension};
-use crate::{Config, Feature, Size, iteration, node};
+use crate::{Config, Feature, Size, iteration, node, with_names};
 
 /// How many random bytes a case is made from. Only the largest outliers come near it.
 const ENTROPY: usize = 64 << 10;
@@ -42,8 +41,18 @@ pub(crate) const STATE_AND_CLOCKS: &[Feature] = {
     ]
 };
 
+/// A program, and inputs for its main node.
+pub struct Generated {
+    /// The program.
+    pub program: Program,
+    /// The inputs, aligned with their clocks.
+    pub inputs: Trace,
+    /// For whatever else is to be drawn at random.
+    pub seed: u64,
+}
+
 /// The case that the bytes of `source` describe. Any bytes will do; none give the smallest case.
-pub fn generate(source: &mut Unstructured, config: &Config) -> Case {
+pub fn generate(source: &mut Unstructured, config: &Config) -> Generated {
     let mut choices = Choices(source);
     let seed = choices.seed();
     let dialect = config.dialect.unwrap_or_else(|| {
@@ -79,7 +88,6 @@ pub fn generate(source: &mut Unstructured, config: &Config) -> Case {
         allowed,
         plain_interface: config.plain_interface,
         program,
-        blocks: Vec::new(),
         palette: Vec::new(),
         callees: Vec::new(),
     };
@@ -115,29 +123,30 @@ pub fn generate(source: &mut Unstructured, config: &Config) -> Case {
     let temper = if allowed.has(Feature::Boundaries) { Temper::Wild } else { Temper::Mild };
     let ticks = generator.tail(Dimension::Ticks).unwrap_or_else(|| generator.choices.within(ticks));
     // An automaton with many states takes many ticks to get round them.
-    let mut states = 0;
-    for (node, blocks) in generator.program.nodes.iter().zip(&generator.blocks) {
-        blocks::walk(blocks, &mut |block| {
-            if let blocks::Block::Automaton(automaton) = block {
-                states = states.max(node.vars[automaton.state].ty.tags().count());
-            }
-        });
-    }
+    let states =
+        generator.program.nodes.iter().flat_map(|node| node.automata()).map(|it| it.states.len()).max().unwrap_or(0);
     let ticks = if states > 4 { ticks.max(16 * states) } else { ticks };
     let main = NodeId(generator.program.nodes.len() as u32 - 1);
-    let mut program = blocks::Program { outline: generator.program, blocks: generator.blocks }.rooted_at(main);
-    let dialect = program.outline.dialect;
+    let mut program = generator.program.rooted_at(main);
     program.walk_mut(&mut |expr| {
         if let ExprKind::Op(op @ (Op::Index | Op::WithIndex), ty, _) = &mut expr.kind {
             *op = op.in_dialect(dialect, ty);
         }
     });
+    if features.has(Feature::Names) && seed % 4 == 0 {
+        let is_drawn = |text: String| (text.bytes().map(u64::from).sum::<u64>() + seed / 4).is_multiple_of(3);
+        program = with_names(
+            program,
+            |ty: &Type| is_drawn(ty.to_string()),
+            |value, ty| is_drawn(value.display(ty).to_string()),
+        );
+    }
     let inputs = Aimed::new(&program, temper).trace(seed, ticks);
-    Case { program, inputs, seed }
+    Generated { program, inputs, seed }
 }
 
 /// Case number `index` of the campaign with this `seed`.
-pub fn numbered(seed: u64, index: u64, config: &Config) -> Case {
+pub fn numbered(seed: u64, index: u64, config: &Config) -> Generated {
     let mut rng =
         fastrand::Rng::with_seed(fastrand::Rng::with_seed(seed).u64(..) ^ index.wrapping_mul(0x9e37_79b9_7f4a_7c15));
     let mut bytes = vec![0; ENTROPY];

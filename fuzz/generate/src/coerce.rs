@@ -73,7 +73,7 @@ impl Builder<'_, '_, '_> {
                 } else {
                     &[Op::Eq, Op::Ne]
                 });
-                let threshold = if from.is_numeric() {
+                let threshold = if from.constructors().is_none() {
                     self.g.choices.pick(&[1, 2, 3, 5])
                 } else {
                     self.g.choices.below(from.tags().count())

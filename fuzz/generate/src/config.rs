@@ -1,14 +1,14 @@
 //! What the generator may produce.
 
 use std::fmt;
-use std::str::FromStr;
 
 use sheen_language::{Dialect, Numbers, join};
 
 use crate::{Feature, Features};
 
 /// How large a case is.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::EnumString)]
+#[strum(serialize_all = "lowercase", parse_err_ty = String, parse_err_fn = Size::unknown)]
 #[non_exhaustive]
 pub enum Size {
     /// One or two nodes of a few equations.
@@ -19,16 +19,9 @@ pub enum Size {
     Large,
 }
 
-impl FromStr for Size {
-    type Err = String;
-
-    fn from_str(name: &str) -> Result<Size, String> {
-        match name {
-            "small" => Ok(Size::Small),
-            "medium" => Ok(Size::Medium),
-            "large" => Ok(Size::Large),
-            _ => Err(format!("a size is `small`, `medium` or `large`, not `{name}`")),
-        }
+impl Size {
+    fn unknown(name: &str) -> String {
+        format!("a size is `small`, `medium` or `large`, not `{name}`")
     }
 }
 
@@ -41,15 +34,13 @@ pub struct Config {
     /// The numbers of the `kind2` dialect. Only machine numbers go through C.
     pub numbers: Numbers,
     /// What a program may have. Each case switches some of it off (*swarm testing*), so the rest is denser.
-    /// Control blocks are left out by default.
+    /// Control blocks and [what is expanded](Feature::EXPANDED) are left out by default.
     pub features: Features,
     /// The size of every case; without one, each case picks its own.
     pub size: Option<Size>,
     /// Whether the programs are for a target, whose features need not be those of the dialect's own tool.
-    #[doc(hidden)]
     pub for_target: bool,
     /// Whether the inputs and the outputs of the main node are all booleans and numbers.
-    #[doc(hidden)]
     pub plain_interface: bool,
 }
 
@@ -58,7 +49,7 @@ impl Default for Config {
         Config {
             dialect: None,
             numbers: Numbers::Machine,
-            features: Features::ALL.without_blocks(),
+            features: Features::ALL.without_blocks().without(Feature::EXPANDED),
             size: None,
             for_target: false,
             plain_interface: false,

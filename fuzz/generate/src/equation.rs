@@ -202,7 +202,7 @@ impl Builder<'_, '_, '_> {
         }
         self.facts.iter_mut().for_each(|facts| facts.available = !facts.is_hidden);
         let early = self.facts.len();
-        let (with_holes, holes) = (self.node.equations.len(), self.holes.take().unwrap_or_default());
+        let (with_holes, holes) = (self.equations.len(), self.holes.take().unwrap_or_default());
         let filling = |hole: Hole| {
             let near = VarId(hole.near as u32);
             (self.defined, self.favourite) =
@@ -214,7 +214,7 @@ impl Builder<'_, '_, '_> {
             filling
         };
         let mut fillings: Vec<Vec<Expr>> = holes.into_iter().map(filling).collect();
-        for equation in &mut self.node.equations[..with_holes] {
+        for equation in &mut self.equations[..with_holes] {
             std::mem::take(&mut equation.rhs).into_iter().for_each(|expr| fill(expr, &mut fillings, &mut equation.rhs));
         }
         // No output may need the late input in the same tick, and what was made just now may.

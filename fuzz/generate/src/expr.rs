@@ -293,6 +293,9 @@ impl Builder<'_, '_, '_> {
     /// `if`, or `case` with or without a wildcard.
     fn conditional(&mut self, shapes: &[Shape], depth: usize) -> Expr {
         let enumeration = self.g.sometimes(Feature::Case, 40).then(|| self.enumeration()).flatten();
+        if enumeration.is_none() && self.g.sometimes(Feature::Lazy, 25) {
+            return self.lazy(shapes, depth);
+        }
         let ty = enumeration.unwrap_or(Type::Bool);
         // A test is what relates the branches of a choice to its condition.
         let condition = self.expr(&ty, shapes[0].1, depth.max(usize::from(self.region.is_some())));
@@ -307,6 +310,18 @@ impl Builder<'_, '_, '_> {
         let listed: Vec<(Tag, Vec<Expr>)> = tags.into_iter().map(|tag| (tag, arm())).collect();
         let default = if listed.len() < count { arm() } else { Vec::new() };
         at(ExprKind::Case(Box::new(condition), Cases::with_default(count, listed, default)))
+    }
+
+    /// A lazy operator; or an `if`, where its branches have no state or do not keep to its clock.
+    fn lazy(&mut self, shapes: &[Shape], depth: usize) -> Expr {
+        let (clock, holes, was_defined) = (shapes[0].1, self.holes.take(), std::mem::replace(&mut self.defined, true));
+        let condition = self.expr(&Type::Bool, clock, depth.min(1));
+        self.defined = was_defined;
+        let cases = Cases::if_else(self.list(shapes, depth.max(1)), self.list(shapes, depth));
+        self.holes = holes;
+        let mut arms = cases.arms().iter().flatten();
+        let is_lazy = arms.clone().any(Expr::runs) && arms.all(|arm| arm.stray(&self.node.vars, clock).is_none());
+        at(if is_lazy { ExprKind::Lazy } else { ExprKind::Case }(Box::new(condition), cases))
     }
 
     /// `current` of streams that `x` samples. To be defined, it is read only at a tick of theirs or just after one.
@@ -349,7 +364,7 @@ impl Builder<'_, '_, '_> {
         self.holes = holes;
         self.binders.pop();
         // Elaboration would take these for guards, and the program would not read back the same.
-        if matches!(body.kind, ExprKind::Op(Op::Implies | Op::And, ..)) {
+        if matches!(body.kind, ExprKind::Op(Op::Implies | Op::And, ..) | ExprKind::Lazy(..)) {
             body = apply(Op::Not, &Type::Bool, [body]);
         }
         let kind = self.g.choices.pick(&[LoopKind::Forall, LoopKind::Exists]);

@@ -1,27 +1,13 @@
 //! What a generated program may have or lack.
 
-use std::fmt;
-use std::str::FromStr;
-
 use sheen_language::{Dialect, join};
+use strum::{Display, EnumString, VariantArray};
 
-macro_rules! features {
-    ($($(#[doc = $doc:literal])* $feature:ident,)*) => {
-        /// Something that a generated program may have or lack.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-        #[non_exhaustive]
-        pub enum Feature {
-            $($(#[doc = $doc])* $feature,)*
-        }
-
-        impl Feature {
-            /// Every feature.
-            pub const ALL: &[Feature] = &[$(Feature::$feature),*];
-        }
-    };
-}
-
-features! {
+/// Something that a generated program may have or lack. Its name is in lower case, with hyphens: `nested-clocks`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Display, EnumString, VariantArray)]
+#[strum(serialize_all = "kebab-case", parse_err_ty = String, parse_err_fn = Feature::unknown)]
+#[non_exhaustive]
+pub enum Feature {
     /// `when` and `merge`.
     Clocks,
     /// Clocks that are sampled from clocks, to a depth of six.
@@ -158,11 +144,31 @@ features! {
     CrossedBranches,
     /// Blocks whose variables are on a slower clock.
     SlowBlocks,
-    /// `map`, `fold` and their like. Only a target is given them.
+    /// `map`, `fold` and their like.
     Iterators,
+    /// `when c then a else b`, with state or a call in a branch.
+    Lazy,
+    /// `any`.
+    Any,
+    /// Aliases of types, and declared constants.
+    Names,
+    /// `sint<N>` and `uint<N>`, of widths that C does not have.
+    OddWidths,
+    /// Types that have no definition.
+    AbstractTypes,
 }
 
 impl Feature {
+    /// Every feature.
+    pub const ALL: &[Feature] = Feature::VARIANTS;
+
+    /// Those that the stage `expand` removes.
+    pub const EXPANDED: &[Feature] = &[Feature::Iterators, Feature::Lazy, Feature::Any, Feature::Names];
+
+    fn unknown(name: &str) -> String {
+        format!("no feature `{name}`; the features are {}", join(Feature::ALL, ", "))
+    }
+
     fn prerequisites(self) -> &'static [Feature] {
         use Feature::*;
         match self {
@@ -179,7 +185,7 @@ impl Feature {
             Slices | Updates | AggregateEquality | ByIndex | VariableIndices => &[Arrays],
             NestedLists => &[Lists],
             MixedClockLists => &[Lists, Clocks, Fby],
-            MixedOperands => &[SizedIntegers],
+            MixedOperands | OddWidths => &[SizedIntegers],
             Casts => &[Reals],
             BooleanCasts => &[Casts],
             LocalBlocks | Last | Switch | ResetBlocks => &[Blocks],
@@ -191,26 +197,9 @@ impl Feature {
             CrossedBranches => &[Switch],
             SlowBlocks => &[Switch, Clocks],
             Iterators => &[Arrays, Calls],
+            Lazy => &[Fby],
             _ => &[],
         }
-    }
-}
-
-/// In lower case, with hyphens: `nested-clocks`.
-impl fmt::Display for Feature {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        format!("{self:?}").char_indices().try_for_each(|(position, letter)| {
-            write!(f, "{}{}", if position > 0 && letter.is_uppercase() { "-" } else { "" }, letter.to_ascii_lowercase())
-        })
-    }
-}
-
-impl FromStr for Feature {
-    type Err = String;
-
-    fn from_str(name: &str) -> Result<Feature, String> {
-        let found = Feature::ALL.iter().copied().find(|feature| feature.to_string() == name);
-        found.ok_or_else(|| format!("no feature `{name}`; the features are {}", join(Feature::ALL, ", ")))
     }
 }
 
@@ -223,11 +212,9 @@ impl Features {
     pub const ALL: Features = Features((1 << Feature::ALL.len()) - 1);
 
     /// Control blocks of every kind.
-    #[doc(hidden)]
     pub const BLOCKS: Features = Features((2 << Feature::SlowBlocks as u32) - (1 << Feature::Blocks as u32));
 
     /// The features that a user means by these names: `blocks` stands for every kind, and each kind needs it.
-    #[doc(hidden)]
     pub fn meant_by(named: impl IntoIterator<Item = Feature>) -> Features {
         match Features::from_iter(named) {
             named if named.has(Feature::Blocks) => named.with(Features::BLOCKS),
@@ -237,13 +224,11 @@ impl Features {
     }
 
     /// These, and `others`.
-    #[doc(hidden)]
     pub fn with(self, others: Features) -> Features {
         Features(self.0 | others.0)
     }
 
     /// These, less control blocks.
-    #[doc(hidden)]
     pub fn without_blocks(self) -> Features {
         Features(self.0 & !Features::BLOCKS.0)
     }
@@ -270,7 +255,6 @@ impl Features {
     }
 
     /// These, less what the tool of `dialect` has no spelling for.
-    #[doc(hidden)]
     pub fn of(self, dialect: Dialect) -> Features {
         use Feature::*;
         const BEYOND_COMPILERS: &[Feature] = &[
@@ -313,7 +297,16 @@ impl Features {
             ]),
             _ => self.without_blocks().without(&[Case, Singles, MixedOperands, BooleanCasts]),
         };
-        spelled.without(if spelled.has(Clocks) { &[Iterators, Merges] } else { &[Iterators] })
+        let beyond: &[Feature] = match dialect {
+            Dialect::Velus => Feature::EXPANDED,
+            Dialect::V6 | Dialect::Heptagon => &[Lazy, Any],
+            Dialect::Kind2 => &[Iterators],
+            _ => &[Iterators, Lazy, Any],
+        };
+        spelled
+            .without(beyond)
+            .without(if dialect == Dialect::Kind2 { &[] } else { &[OddWidths, AbstractTypes] })
+            .without(if spelled.has(Clocks) { &[Merges] } else { &[] })
     }
 }
 

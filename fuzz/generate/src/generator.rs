@@ -1,6 +1,5 @@
 //! What the nodes of a program share while it is generated.
 
-use sheen_language::blocks::Block;
 use sheen_language::lustre::{NodeId, Program};
 use sheen_language::{Type, VarId};
 
@@ -38,8 +37,6 @@ pub(crate) struct Generator<'u, 'data> {
     /// How many equations the regions at the end of its main node have.
     pub probes: usize,
     pub program: Program,
-    /// The blocks of each of its nodes.
-    pub blocks: Vec<Vec<Block>>,
     /// The types that its variables have; the commoner ones several times.
     pub palette: Vec<Type>,
     /// What a caller must know of each node.

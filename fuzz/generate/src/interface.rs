@@ -124,7 +124,7 @@ impl Builder<'_, '_, '_> {
         for (feature, kind) in kinds {
             if self.g.sometimes(feature, 15) {
                 let expr = self.expr(&Type::Bool, Clock::Base, 1);
-                self.node.properties.push(Property { kind, name: None, expr });
+                self.node.push(Property { kind, name: None, expr });
             }
         }
         if self.g.sometimes(Feature::Properties, 15) {
@@ -137,7 +137,7 @@ impl Builder<'_, '_, '_> {
             self.define(vec![ghost], vec![rhs]);
             for kind in [PropertyKind::Assume, PropertyKind::Guarantee] {
                 let expr = self.coerced(ghost, &Type::Bool, Clock::Base);
-                self.node.properties.push(Property { kind, name: None, expr });
+                self.node.push(Property { kind, name: None, expr });
             }
         }
     }

@@ -1,123 +1,64 @@
-//! Nodes that are an iterator, written out. A target that has iterators [recognizes](Iteration::of) one, and spells it as that.
+//! Nodes that iterate another.
 
-use sheen_language::lustre::{Call, Equation, Expr, ExprKind, Node, NodeId, Program};
-use sheen_language::{Clock, Op, Role, Span, Type, Value, Var, VarId};
+use sheen_language::lustre::{Call, End, Equation, ExprKind, Iterate, Iteration, Node, NodeId, Passed, Program};
+use sheen_language::{Clock, Dialect, Role, Span, Type, Var};
 
-use crate::expr::{apply, at};
+use crate::expr::at;
 use crate::generator::{Callee, Generator};
-
-/// One instance of a node for each index of some arrays.
-///
-/// The inputs of that node are the shared ones, an element of each array, the index, and the accumulator. Its outputs are an
-/// element of each result, and the next accumulator.
-#[derive(Clone, Copy, Debug)]
-#[doc(hidden)]
-pub struct Iteration {
-    /// The node.
-    pub callee: NodeId,
-    /// The number of indices.
-    pub size: usize,
-    /// How many inputs go whole to each instance.
-    pub shared: usize,
-    /// Whether there is an accumulator.
-    pub folds: bool,
-    /// Whether an instance is given its index.
-    pub is_indexed: bool,
-}
-
-impl Iteration {
-    /// The iteration that `node` is, if it is one.
-    pub fn of(program: &Program, node: &Node) -> Option<Iteration> {
-        let ExprKind::Call(call) = &node.equations.first()?.rhs.first()?.kind else { return None };
-        let is_call = |equation: &&Equation| equation.rhs.iter().any(Expr::has_call);
-        let (callee, size) = (call.node, node.equations.iter().filter(is_call).count());
-        let shared = call.args.iter().take_while(|arg| arg.as_var().is_some()).count();
-        let shapes =
-            |node: &Node| Vec::from_iter(node.vars.all().iter().map(|var| (var.role, var.ty.clone(), var.clock)));
-        let is_it = |it: &Iteration| {
-            it.node(program).is_some_and(|made| made.equations == node.equations && shapes(&made) == shapes(node))
-        };
-        Iteration::forms(callee, size, shared).find(is_it)
-    }
-
-    fn forms(callee: NodeId, size: usize, shared: usize) -> impl Iterator<Item = Iteration> {
-        (0..4).map(move |bits| Iteration { callee, size, shared, folds: bits & 1 == 1, is_indexed: bits > 1 })
-    }
-
-    /// Its name in Heptagon.
-    pub fn name(&self, program: &Program) -> &'static str {
-        match (self.folds, self.is_indexed) {
-            (false, false) => "map",
-            (false, true) => "mapi",
-            (true, true) => "foldi",
-            (true, false) if program[self.callee].vars.outputs().len() == 1 => "fold",
-            (true, false) => "mapfold",
-        }
-    }
-
-    /// Its node, without a name; unless the callee does not suit it.
-    fn node(&self, program: &Program) -> Option<Node> {
-        let (callee, int, mut node) =
-            (&program[self.callee].vars, program.dialect.int(program.numbers), Node::default());
-        let (inputs, outputs, folds) = (callee.inputs(), callee.outputs(), usize::from(self.folds));
-        let (mapped, results) =
-            (inputs.len().checked_sub(folds + usize::from(self.is_indexed))?, outputs.len().checked_sub(folds)?);
-        let suits = callee.interface().iter().all(|var| var.clock == Clock::Base && var.role != Role::Parameter)
-            && self.shared < mapped
-            && (!self.is_indexed || inputs[mapped].ty == int && (!self.folds || results == 0))
-            && outputs.last().is_some_and(|last| !self.folds || last.ty == inputs[inputs.len() - 1].ty);
-        suits.then_some(())?;
-        let mut declare = |role, ty: Type| {
-            let name = format!("v{}", node.vars.count()).into();
-            node.vars.push(Var::new(name, role, ty, Clock::Base))
-        };
-        let whole = |(position, var): (usize, &Var)| {
-            if position < self.shared { var.ty.clone() } else { var.ty.array(self.size) }
-        };
-        let given: Vec<VarId> = inputs[..mapped].iter().enumerate().map(|it| declare(Role::Input, whole(it))).collect();
-        let mut accumulator = outputs.get(results).map(|var| declare(Role::Input, var.ty.clone()));
-        let arrays: Vec<VarId> =
-            outputs[..results].iter().map(|var| declare(Role::Output, var.ty.array(self.size))).collect();
-        let total = outputs.get(results).map(|var| declare(Role::Output, var.ty.clone()));
-        let rows: Vec<Vec<VarId>> =
-            (0..self.size).map(|_| outputs.iter().map(|var| declare(Role::Local, var.ty.clone())).collect()).collect();
-        let read = |x: VarId| at(ExprKind::Var(x));
-        for (row, position) in rows.iter().zip(0..) {
-            let index = at(ExprKind::Const(Value::nth(&int, position), int.clone()));
-            let element = |(&x, var): (&VarId, &Var)| match x.index() < self.shared {
-                true => read(x),
-                false => apply(Op::Index, &var.ty, [read(x), index.clone()]),
-            };
-            let mut args: Vec<Expr> = given.iter().zip(inputs).map(element).collect();
-            args.extend(self.is_indexed.then_some(index).into_iter().chain(accumulator.map(read)));
-            let call = Call::new(self.callee, args, &node.vars, Clock::Base, Span::default());
-            node.equations.push(Equation {
-                lhs: row.clone(),
-                rhs: vec![at(ExprKind::Call(Box::new(call)))],
-                span: Span::default(),
-            });
-            accumulator = row.get(results).copied();
-        }
-        for (column, &y) in arrays.iter().enumerate() {
-            let elements = rows.iter().map(|row| read(row[column])).collect();
-            node.equations.push(Equation::define(y, at(ExprKind::Op(Op::Build, node.vars[y].ty.clone(), elements))));
-        }
-        node.equations.extend(total.zip(accumulator).map(|(y, last)| Equation::define(y, read(last))));
-        Some(node)
-    }
-}
 
 /// Adds an iteration of the last node, if one suits that.
 pub(super) fn add(g: &mut Generator) {
     let Some(callee) = g.program.node_ids().next_back() else { return };
-    let (size, shared) = (g.choices.pick(&[2, 3, 1, 2, 3, 4]), g.choices.pick(&[0, 0, 0, 1, 2]));
-    let known = g.callees[callee.index()].clone();
+    let (is_v6, known) = (g.program.dialect == Dialect::V6, g.callees[callee.index()].clone());
+    let sizes =
+        g.choices.pick::<&[usize]>(&[&[2], &[3], &[1], &[2], &[3], &[4], if is_v6 { &[2] } else { &[2, 1] }]).to_vec();
+    let (shared, end) = if is_v6 { (0, End::First) } else { (g.choices.pick(&[0, 0, 0, 1, 2]), End::Last) };
+    let forms = [(false, None), (false, Some(end)), (true, None), (true, Some(end))]
+        .into_iter()
+        .filter(|form| !(is_v6 && form.0));
+    let forms =
+        forms.map(|(is_indexed, accumulator)| Iteration { sizes: sizes.clone(), shared, is_indexed, accumulator });
     // Few nodes suit the forms that come last, so these are preferred.
-    let made: Vec<Node> = Iteration::forms(callee, size, shared).filter_map(|it| it.node(&g.program)).collect();
+    let made: Vec<Node> = forms.filter_map(|iteration| node(&g.program, callee, iteration)).collect();
     let chosen = if g.choices.percent(50) { made.into_iter().next_back() } else { g.choices.among(made.into_iter()) };
     let Some(node) = chosen.filter(|_| !known.defined.contains(&false)) else { return };
     g.callees[callee.index()].called = true;
-    g.callees.push(Callee { defined: known.defined, cost: size * known.cost, ..Callee::default() });
-    g.program.nodes.push(Node { name: format!("f{}", g.program.nodes.len()).into(), ..node });
-    g.blocks.push(Vec::new());
+    g.callees.push(Callee {
+        defined: known.defined,
+        cost: sizes.iter().product::<usize>() * known.cost,
+        ..Callee::default()
+    });
+    g.program.nodes.push(node);
+}
+
+/// A node that is `iteration` of `callee`, if that suits it.
+fn node(program: &Program, callee: NodeId, iteration: Iteration) -> Option<Node> {
+    let (theirs, span) = (&program[callee].vars, Span::default());
+    let count = theirs.inputs().len().checked_sub(if iteration.is_indexed { iteration.sizes.len() } else { 0 })?;
+    iteration.name(count, theirs.outputs().len()).filter(|_| !theirs.outputs().is_empty())?;
+    let (passed, results) = (iteration.inputs(count), iteration.results(theirs.outputs().iter().map(|var| &var.ty)));
+    let suits = |(passed, var): (&Passed, &Var)| match passed {
+        Passed::Whole(_) | Passed::Element(_) => true,
+        Passed::Accumulator(_) => {
+            iteration.accumulator_among(results.len()).is_some_and(|position| results[position] == var.ty)
+        }
+        Passed::Index(_) => var.ty == program.dialect.int(program.numbers),
+    };
+    let is_plain = theirs.interface().iter().all(|var| var.clock == Clock::Base && var.role != Role::Parameter);
+    (is_plain
+        && passed.iter().any(|it| matches!(it, Passed::Element(_)))
+        && passed.iter().zip(theirs.inputs()).all(suits))
+    .then_some(())?;
+
+    let mut node = Node { name: format!("f{}", program.nodes.len()).into(), ..Node::default() };
+    let mut declare =
+        |role, ty: Type| node.vars.push(Var::new(format!("v{}", node.vars.count()).into(), role, ty, Clock::Base));
+    let args = iteration
+        .arguments(theirs.inputs().iter().map(|var| &var.ty))
+        .into_iter()
+        .map(|ty| at(ExprKind::Var(declare(Role::Input, ty))));
+    let (args, lhs) = (args.collect(), results.into_iter().map(|ty| declare(Role::Output, ty)).collect());
+    let call = Call::new(callee, args, &node.vars, Clock::Base, span);
+    node.push(Equation { lhs, rhs: vec![at(ExprKind::Iterate(Box::new(Iterate { call, iteration })))], span });
+    Some(node)
 }

@@ -41,9 +41,10 @@ mod operator;
 mod outlier;
 mod policy;
 mod region;
+mod synonyms;
 mod types;
 
-pub use case::{generate, numbered};
+pub use case::{Generated, generate, numbered};
 pub use config::{Config, Size};
 pub use features::{Feature, Features};
-pub use iteration::Iteration;
+pub use synonyms::with_names;

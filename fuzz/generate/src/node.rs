@@ -1,7 +1,6 @@
 //! A node under construction: its variables and their clocks.
 
-use sheen_language::blocks::{Block, Borrowed, tidy};
-use sheen_language::lustre::{Binder, Equation, Expr, Node, NodeId};
+use sheen_language::lustre::{Binder, Block, Equation, Expr, ExprKind, Node, NodeId};
 use sheen_language::{Clock, Role, Span, Tag, Type, Var, VarId};
 
 use crate::generator::{Callee, Generator};
@@ -26,6 +25,8 @@ pub(super) struct Facts {
     pub is_hidden: bool,
     /// The text does not declare it, so no clock can test it and it cannot be an output.
     pub is_unnamed: bool,
+    /// It is no variable, but the operand `last x` for this `x`, or stands for that in a branch.
+    pub last_of: Option<VarId>,
     /// It is an input, or stands for one in a branch.
     pub is_input: bool,
     /// It is a [die](Builder::die), or stands for one.
@@ -51,7 +52,8 @@ pub(super) struct Hole {
 pub(super) struct Builder<'g, 'u, 'data> {
     pub g: &'g mut Generator<'u, 'data>,
     pub node: Node,
-    /// The blocks so far of the innermost scope, whose equations are those of `node`.
+    /// The equations so far of the innermost scope, and its other blocks.
+    pub equations: Vec<Equation>,
     pub blocks: Vec<Block>,
     /// In how many blocks this is, and how many more the node may have.
     pub depth: usize,
@@ -85,6 +87,9 @@ pub(super) struct Builder<'g, 'u, 'data> {
 pub(super) fn add(g: &mut Generator, equations: usize, is_main: bool) {
     let mut builder = begin(g, equations, is_main);
     builder.inputs(is_main);
+    if is_main && !builder.g.has(Feature::AwkwardNames) && builder.g.sometimes(Feature::Any, 30) {
+        builder.any();
+    }
     for position in 0..equations {
         let is_due = is_main && position == equations / 2 && builder.blocks.is_empty();
         if is_due && builder.may_nest() { builder.block() } else { builder.equation() }
@@ -117,6 +122,7 @@ fn begin<'g, 'u, 'data>(g: &'g mut Generator<'u, 'data>, equations: usize, is_ma
     Builder {
         g,
         node,
+        equations: Vec::new(),
         blocks: Vec::new(),
         depth: 0,
         scope_start: 0,
@@ -151,7 +157,7 @@ impl Builder<'_, '_, '_> {
     /// Adds an equation, after which its variables can be read.
     pub fn define(&mut self, lhs: Vec<VarId>, rhs: Vec<Expr>) {
         lhs.iter().for_each(|x| self.facts[x.index()].available = true);
-        self.node.equations.push(Equation { lhs, rhs, span: Span::default() });
+        self.equations.push(Equation { lhs, rhs, span: Span::default() });
     }
 
     /// A new variable for `expr`.
@@ -159,6 +165,14 @@ impl Builder<'_, '_, '_> {
         let x = self.declare(Role::Local, shape);
         self.define(vec![x], vec![expr]);
         x
+    }
+
+    /// A variable for `any`.
+    fn any(&mut self) {
+        let ty = self.g.any_type();
+        let choice = self.unnamed(Var::new("any".into(), Role::Choice, ty.clone(), Clock::Base));
+        self.facts[choice.index()].is_hidden = true;
+        self.bind((ty.clone(), Clock::Base), ExprKind::Any(choice, ty).at(Span::default()));
     }
 
     pub fn tag(&mut self, x: VarId) -> Tag {
@@ -207,30 +221,27 @@ impl Builder<'_, '_, '_> {
 
     /// Puts the declarations and the equations in any order, and adds the node to the program.
     fn finish(self) {
-        let Builder { g, mut node, mut blocks, facts, mut summary, .. } = self;
+        let Builder { g, mut node, mut equations, blocks, facts, mut summary, .. } = self;
         let fed = summary.feeder.map_or(0, |feeder| g.program[feeder].vars.outputs().len());
         let mut order: Vec<VarId> = node.vars.ids().collect();
         if g.has(Feature::ForwardClocks) {
             g.choices.shuffle(&mut order[fed..]);
         }
-        let mut order = node.rearrange(order);
-        if !blocks.is_empty() {
-            let mut renamed = vec![VarId(0); order.len()];
-            order.iter().zip(0..).for_each(|(old, new)| renamed[old.index()] = VarId(new));
-            blocks.iter_mut().for_each(|block| block.rename(&|x| renamed[x.index()]));
-            let is_in_scope = |x: VarId| !facts[order[x.index()].index()].is_hidden;
-            let kept = tidy(&mut node, &mut blocks, is_in_scope, g.program.global_names())
-                .expect("what is mentioned is in scope");
-            order = kept.into_iter().map(|x| order[x.index()]).collect();
-        }
-        let ghosts = node.equations.iter().filter(|equation| node.is_ghost(equation)).count();
-        let body = node.equations.len() - ghosts;
-        g.choices.shuffle(&mut node.equations[..body]);
+        let body = equations.iter().filter(|equation| !node.is_ghost(equation)).count();
+        g.choices.shuffle(&mut equations[..body]);
+        node.body.splice(0..0, equations.into_iter().map(Block::from).chain(blocks));
+        node.walk_mut(&mut |expr| {
+            if let Some(x) = expr.as_var().and_then(|x| facts[x.index()].last_of) {
+                expr.kind = ExprKind::Last(x);
+            }
+        });
+        let order = node.rearrange(order);
+        let kept = node.tidy(g.program.global_names()).expect("what is mentioned is in scope");
+        let order = Vec::from_iter(kept.into_iter().map(|x| order[x.index()]));
         summary.late = summary.late.and_then(|late| order.iter().position(|&x| x == late)).map(|x| VarId(x as u32));
         summary.defined = node.vars.output_ids().map(|y| facts[order[y.index()].index()].defined).collect();
         g.program.nodes.push(node);
-        g.blocks.push(blocks);
-        summary.cost = Borrowed::new(&g.program, &g.blocks).operators().pop().unwrap_or(0) as usize;
+        summary.cost = g.program.operators().pop().unwrap_or(0) as usize;
         g.callees.push(summary);
     }
 

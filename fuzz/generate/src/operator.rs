@@ -20,13 +20,15 @@ impl Builder<'_, '_, '_> {
         }
         match ty {
             Type::Bool => self.predicate(clock, depth),
-            Type::Enum(_) => self.leaf(ty, clock),
+            Type::Enum(_) | Type::Abstract(_) => self.leaf(ty, clock),
             Type::Array(_) | Type::Record(_) => self.aggregate(ty, clock, depth),
             // In C's arithmetic, no operator but a cast has a narrow result.
             _ if self.g.program.dialect == Dialect::Velus && ty.promoted() != *ty => {
                 apply(Op::Cast, ty, [self.arithmetic(&ty.promoted(), clock, depth)])
             }
-            _ => self.arithmetic(ty, clock, depth),
+            Type::Int(_) | Type::Bits(_) | Type::Integer | Type::Float(_) | Type::Rational => {
+                self.arithmetic(ty, clock, depth)
+            }
         }
     }
 
@@ -179,7 +181,7 @@ impl Builder<'_, '_, '_> {
         if self.g.has(Feature::Products) && (is_float || self.is_unguarded(op)) {
             return apply(op, ty, self.pair(ty, clock, depth));
         }
-        let negative = !matches!(ty, Type::Int(int) if !int.is_signed()) && self.g.choices.percent(35);
+        let negative = ty.width().is_none_or(|it| it.signed) && self.g.choices.percent(35);
         let dividend = self.convertible(ty);
         let dividend = self.expr(&dividend, clock, depth);
         let divisor = match self.g.sometimes(Feature::Products, if self.region.is_some() { 10 } else { 50 }) {
@@ -198,9 +200,13 @@ impl Builder<'_, '_, '_> {
     }
 
     fn shift(&mut self, op: Op, ty: &Type, clock: Clock, depth: usize) -> Expr {
-        let width = if let Type::Int(int) = ty { i64::from(int.bits()) } else { 1 };
+        let width = ty.width().map_or(1, |it| i64::from(it.bits));
         let other = self.g.sometimes(Feature::MixedOperands, 50).then(|| self.g.type_where(Type::is_integer)).flatten();
-        let of = other.unwrap_or(ty.clone());
+        let of = if let Type::Bits(width) = ty {
+            sheen_language::Width { signed: false, ..*width }.ty()
+        } else {
+            other.unwrap_or(ty.clone())
+        };
         let amount = match self.g.choices.below(3) {
             _ if self.is_unguarded(op) => self.expr(&of, clock, depth),
             0 if self.region.is_none() => self.clamped(&of, clock, [0, width - 1, 1]),
@@ -222,9 +228,10 @@ impl Builder<'_, '_, '_> {
         if !(from.is_real() && to.is_integer()) {
             return apply(Op::Cast, to, [self.expr(&from, clock, depth)]);
         }
-        let least = if matches!(to, Type::Int(int) if !int.is_signed()) { 0 } else { -128 };
+        let fits = |number: &i64| Value::integer(to, &(*number).into()).is_some();
+        let bounds = [[-128, -1], [127, 1], [1, 0]].map(|numbers| numbers.into_iter().find(fits).unwrap_or(0));
         let mut operand =
-            if self.may_fault() { self.expr(&from, clock, depth) } else { self.clamped(&from, clock, [least, 127, 1]) };
+            if self.may_fault() { self.expr(&from, clock, depth) } else { self.clamped(&from, clock, bounds) };
         if let (Type::Float(float), Type::Int(int)) = (&from, to)
             && self.g.sometimes(Feature::Boundaries, 60)
         {

@@ -128,7 +128,7 @@ pub(crate) const POLICIES: &[Policy] = &[
     policy(1, &[], |ty| ty.constructors().is_some(), 20, CHOICE),
     policy(3, &[], Type::is_numeric, 60, RANGES),
     policy(2, &[], |ty| *ty == Type::Bool, 100, LOGIC),
-    policy(6, &[Feature::Bitwise], |ty| matches!(ty, Type::Int(_)), 15, BITS),
+    policy(6, &[Feature::Bitwise], |ty| ty.width().is_some(), 15, BITS),
     policy(4, &[Feature::Casts], Type::is_numeric, 30, &[(Operator(Op::Cast), 36)]),
     policy(5, &[Feature::Fby, Feature::Arrow], |ty| !ty.is_aggregate(), 10, TIME),
     policy(4, &[Feature::Clocks, Feature::Merges], |ty| !ty.is_aggregate(), 5, CLOCKS),

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use sheen_language::{BigRational, EnumType, Field, FloatType, IntType, Name, RecordType, Type, Value};
+use sheen_language::{BigRational, EnumType, Field, FloatType, IntType, Name, RecordType, Type, Value, Width};
 
 use crate::generator::Generator;
 use crate::outlier::Dimension;
@@ -17,6 +17,11 @@ impl Generator<'_, '_> {
         for _ in 0..self.weight(Feature::SizedIntegers, 1) * self.choices.within(1..=4) {
             self.palette.push(Type::Int(self.choices.pick(&IntType::SIZED)));
         }
+        if self.sometimes(Feature::OddWidths, 50) {
+            self.palette.push(
+                Width { signed: self.choices.percent(50), bits: self.choices.pick(&[3, 1, 2, 5, 12, 31, 33, 63]) }.ty(),
+            );
+        }
         for _ in 0..self.weight(Feature::Enums, 1) * self.choices.pick(&[1, 1, 2]) {
             let constructors = self.choices.pick(&[3, 2, 3, 4, 5, 1]);
             self.declare_enum(constructors);
@@ -24,6 +29,10 @@ impl Generator<'_, '_> {
         if let Some(size) = self.tail(Dimension::Constructors).filter(|_| self.has(Feature::Enums)) {
             self.declare_enum(size);
             self.outsized = self.palette.last().cloned();
+        }
+        if self.sometimes(Feature::AbstractTypes, 25) {
+            let name = self.type_name();
+            self.declare(Type::Abstract(name));
         }
         for _ in 0..self.choices.within(1..=4) {
             match self.choices.below(4) {
@@ -86,7 +95,7 @@ impl Generator<'_, '_> {
                 .last()
                 .filter(|_| self.choices.percent(35))
                 .map_or_else(|| self.small_type(), |it| it.ty.clone());
-            fields.push(Field { name, ty, range: None });
+            fields.push(Field { name, ty, range: None, alias: None });
         }
         let name = Some(self.type_name());
         self.declare(Type::Record(Arc::new(RecordType { name, fields })));
@@ -125,7 +134,10 @@ impl Generator<'_, '_> {
                     self.choices.pick(&[int.max(), int.min(), int.max() - 1, int.min() + 1, power, power - 1]) as i64
                 )
             }
-            Type::Int(int) if !int.is_signed() => int.wrap(small.abs()),
+            Type::Bits(width) if self.sometimes(Feature::Boundaries, 15) => {
+                self.choices.pick(&[width.max(), width.min()]).into()
+            }
+            _ if ty.width().is_some_and(|it| !it.signed) => Value::nth(ty, small.abs()),
             Type::Float(FloatType::F32) if self.sometimes(Feature::Boundaries, 15) => {
                 Value::from(self.choices.pick(&[0.1, -0.0, 1e-45, f32::MAX, 16_777_216.0, 2_147_483_648.0, 1e20]))
             }

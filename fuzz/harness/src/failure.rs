@@ -1,5 +1,6 @@
 //! A theorem that does not hold, and how that is shown.
 
+use crate::Theorem;
 use std::fmt;
 
 use sheen_backend::Stage;
@@ -22,16 +23,13 @@ pub struct Failure {
     /// Sheen's. [`Failure::blamed`] tells the two apart.
     pub stage: Stage,
     /// The name of that pass or tool, if it is to blame.
-    #[doc(hidden)]
     pub outsider: Option<Box<str>>,
     /// The variant of that tool's commands, if it has such.
-    #[doc(hidden)]
     pub variant: Option<std::sync::Arc<String>>,
     /// Whether `kind` has what a tool said, and so tells this fault from others.
-    #[doc(hidden)]
     pub is_signed: bool,
-    /// The name of the theorem.
-    pub theorem: &'static str,
+    /// The theorem.
+    pub theorem: Theorem,
     /// What went wrong, in words that do not depend on the case. With the stage, it tells faults apart.
     pub kind: String,
     /// What went wrong in this case.
@@ -39,8 +37,18 @@ pub struct Failure {
     /// The tick, unless it was found without running.
     pub tick: Option<usize>,
     /// The traces, if they differ.
-    #[doc(hidden)]
     pub difference: Option<Box<Difference>>,
+}
+
+/// How two traces differ. It displays as the [kind](Failure::kind) of that failure, and parses from it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display, strum::EnumString)]
+pub enum Mismatch {
+    /// Both are present.
+    #[strum(serialize = "a wrong value")]
+    Value,
+    /// Only one is.
+    #[strum(serialize = "a wrong presence")]
+    Presence,
 }
 
 /// Two traces of a node that should agree.
@@ -68,8 +76,7 @@ pub fn generic(text: &str) -> String {
 
 impl Failure {
     /// A failure of `theorem`, at the stage `source` until the harness says otherwise.
-    #[doc(hidden)]
-    pub fn new(theorem: &'static str, kind: impl Into<String>, message: impl Into<String>) -> Failure {
+    pub fn new(theorem: Theorem, kind: impl Into<String>, message: impl Into<String>) -> Failure {
         Failure {
             stage: Stage::Source,
             outsider: None,
@@ -83,7 +90,7 @@ impl Failure {
         }
     }
 
-    #[doc(hidden)]
+    /// The same, blamed on this stage, or on the pass or tool of this name that runs there.
     pub fn blaming(self, stage: Stage, outsider: Option<&str>) -> Failure {
         Failure { stage, outsider: outsider.map(Box::from), ..self }
     }
@@ -93,35 +100,33 @@ impl Failure {
         self.outsider.as_deref().unwrap_or(self.stage.name())
     }
 
-    #[doc(hidden)]
+    /// The same, at this tick.
     pub fn at_tick(self, tick: usize) -> Failure {
         Failure { tick: Some(tick), ..self }
     }
 
     /// The same, where many faults have this kind.
-    #[doc(hidden)]
     pub fn unsigned(self) -> Failure {
         Failure { is_signed: false, ..self }
     }
 
-    #[doc(hidden)]
+    /// Whether what is under test did not end in time.
     pub fn is_time_out(&self) -> bool {
-        self.theorem == "ends_in_time"
+        self.theorem == Theorem::EndsInTime
     }
 
-    pub(crate) fn ill_formed(theorem: &'static str, error: IllFormed) -> Failure {
+    pub(crate) fn ill_formed(theorem: Theorem, error: IllFormed) -> Failure {
         Failure::new(theorem, generic(&error.reason), error.to_string())
     }
 
-    pub(crate) fn stuck(theorem: &'static str, stuck: &Stuck, tick: usize) -> Failure {
+    pub(crate) fn stuck(theorem: Theorem, stuck: &Stuck, tick: usize) -> Failure {
         let kind = if let Stuck::Trap { kind, .. } = stuck { kind.to_string() } else { stuck.to_string() };
         Failure::new(theorem, kind, stuck.to_string()).at_tick(tick)
     }
 
     /// Checks that `agree(actual, expected)` holds of each sample of the variables that both traces have.
-    #[doc(hidden)]
     pub fn compare(
-        theorem: &'static str,
+        theorem: Theorem,
         (node, vars): (&Name, &Vars),
         [expected, actual]: [&Trace; 2],
         agree: impl Fn(&Sample, &Sample) -> bool,
@@ -139,11 +144,8 @@ impl Failure {
         );
         let shown = |row| column.value(row).map_or("absent".to_owned(), |value| value.display(&column.ty).to_string());
         let message = format!("`{}` of `{node}` is {}, and should be {}", column.name, shown(ours), shown(theirs));
-        let kind = if theirs[x.index()].is_present() == ours[x.index()].is_present() {
-            "a wrong value"
-        } else {
-            "a wrong presence"
-        };
+        let is_in_step = theirs[x.index()].is_present() == ours[x.index()].is_present();
+        let kind = if is_in_step { Mismatch::Value } else { Mismatch::Presence }.to_string();
         let vars = vars.all()[..shared].iter().cloned().collect();
         let difference =
             Difference { node: node.clone(), vars, column, expected: expected.clone(), actual: actual.clone() };
@@ -154,7 +156,6 @@ impl Failure {
     }
 
     /// Whether both are taken to be the same fault.
-    #[doc(hidden)]
     pub fn is_like(&self, other: &Failure) -> bool {
         (self.blamed(), &self.kind) == (other.blamed(), &other.kind)
     }

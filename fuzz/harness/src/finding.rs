@@ -4,6 +4,7 @@ use std::fmt;
 
 use sheen_case::Case;
 use sheen_language::lustre::Style;
+use sheen_trace::{Excerpt, Sheet};
 
 use crate::{Evidence, Failure};
 
@@ -15,8 +16,8 @@ pub struct Finding {
     pub case: Case,
     /// How it fails.
     pub failure: Failure,
-    /// What the reference gives for the outputs, and what the stage gave if it got that far, as CSV.
-    pub(crate) traces: [String; 2],
+    /// What the reference gives for the outputs, and what the stage gave if it got that far.
+    pub(crate) traces: [Option<Excerpt>; 2],
     /// The code before the guilty pass and after it, and how to run a tool that is blamed.
     pub evidence: Evidence,
     /// Whether the shrinking was cut short.
@@ -36,19 +37,19 @@ pub struct Exhibit {
     pub variable: Option<String>,
     /// The program.
     pub program: String,
-    /// The inputs, what the reference gives, and what the stage gave, as CSV.
-    pub traces: [String; 3],
+    /// The inputs, what the reference gives, and what the stage gave.
+    pub traces: [Sheet; 3],
     /// The code before the guilty pass, and after it.
     pub code: [String; 2],
 }
 
 impl Finding {
     /// The `traces` are kept unless the failure has two of its own.
-    pub fn new(case: Case, failure: Failure, mut traces: [String; 2], evidence: Evidence) -> Finding {
+    pub fn new(case: Case, failure: Failure, mut traces: [Option<Excerpt>; 2], evidence: Evidence) -> Finding {
         if let Some(difference) = &failure.difference {
             let shown = difference.vars.ids().skip(difference.vars.inputs().len());
-            traces =
-                [&difference.expected, &difference.actual].map(|trace| trace.to_csv(&difference.vars, shown.clone()));
+            traces = [&difference.expected, &difference.actual]
+                .map(|trace| Some(Excerpt::new(&difference.vars, shown.clone(), trace.clone())));
         }
         Finding { case, failure, traces, evidence, is_unfinished: false }
     }
@@ -61,16 +62,22 @@ impl Finding {
         }
     }
 
+    /// Its inputs, what the reference gives, and what the stage gave.
+    pub fn traces(&self) -> [Option<Excerpt>; 3] {
+        let ([expected, actual], vars) = (self.traces.clone(), self.case.vars());
+        [Some(Excerpt::new(vars, vars.input_ids(), self.case.inputs.clone())), expected, actual]
+    }
+
     /// The same as text.
     pub fn exhibit(&self) -> Exhibit {
-        let Finding { case, failure, traces: [expected, actual], evidence, .. } = self;
+        let Finding { case, failure, evidence, .. } = self;
         Exhibit {
             blamed: failure.blamed().to_owned(),
             message: failure.message.clone(),
             tick: failure.tick,
             variable: failure.difference.as_ref().map(|difference| difference.column.name.clone()),
             program: case.program.to_string(),
-            traces: [case.inputs_csv(), expected.clone(), actual.clone()],
+            traces: self.traces().map(|it| it.as_ref().map(Excerpt::sheet).unwrap_or_default()),
             code: evidence.code.clone(),
         }
     }

@@ -5,11 +5,11 @@
 //!
 //! ```
 //! use sheen_backend::{Pipeline, Stage};
-//! use sheen_generate::{Config, numbered};
+//! use sheen_generate::Config;
 //!
 //! // Without argument initialization, some call soon receives an undefined value.
 //! let harness = sheen_harness::Harness::new(Pipeline::standard().skip(Stage::Arginit).until(Stage::Arginit));
-//! let mut cases = (0..).map(|index| numbered(1, index, &Config::default()));
+//! let mut cases = (0..).map(|index| Case::numbered(1, index, &Config::default()));
 //! let (failure, case) = cases.find_map(|case| Some((harness.check(&case).ok()?.failures.pop()?, case))).unwrap();
 //! assert!(harness.shrink(case, failure, || false).case.equations() <= 4);
 //! ```
@@ -24,15 +24,17 @@ mod harness;
 mod oracle;
 mod outsider;
 mod report;
+mod theorem;
 pub mod theorems;
 
 pub use coverage::{Coverage, Share, constructs};
-pub use failure::{Failure, generic};
+pub use failure::{Failure, Mismatch, generic};
 pub use finding::{Exhibit, Finding};
 pub use harness::Harness;
-pub use oracle::Oracle;
+pub use oracle::{Expected, Options, Oracle, Outcome};
 pub use outsider::{Evidence, Outsider};
 pub use report::{Report, Writes};
+pub use theorem::Theorem;
 
 /// Why the harness could not do its job. None of these is a finding.
 #[derive(Debug, thiserror::Error)]

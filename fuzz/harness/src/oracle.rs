@@ -3,28 +3,40 @@
 use sheen_backend::{Code, Stage};
 use sheen_inputs::Aimed;
 use sheen_inputs::numbers::is_tame;
-use sheen_language::blocks::Program;
-use sheen_language::lustre::Node;
-use sheen_language::{Role, Value, lustre};
-use sheen_semantics::{Reference, Sample};
+use sheen_language::lustre::{Node, Program};
+use sheen_language::{Role, Value};
+use sheen_semantics::{Reference, Sample, Stuck};
 use sheen_trace::{History, Temper, Trace};
 use sheen_verify::{Prover, Status};
 
 use crate::theorems::Holds;
-use crate::{Report, theorems};
+use crate::{Report, Theorem, theorems};
 
-/// What the reference says of a case.
+/// What the reference says of a case, how an outsider is to be held to that, and what comes of it.
 pub struct Oracle<'a> {
     /// The program.
     pub source: &'a Program,
+    /// What each stage must give.
+    pub expected: Expected,
+    /// How an outsider is tried.
+    pub options: Options,
+    /// What an outsider has found beside a failure.
+    pub outcome: Outcome,
+}
+
+/// A run of the reference.
+pub struct Expected {
     /// The name of the main node, and those of its variables that are compared.
     pub main: Node,
     /// The inputs, as far as the reference ran.
     pub inputs: Trace,
     /// What it gave.
-    pub expected: Trace,
-    /// The history of the latest stage in Lustre.
-    pub history: History,
+    pub trace: Trace,
+}
+
+/// How an outsider is tried.
+#[derive(Clone, Default)]
+pub struct Options {
     /// The seed of the case.
     pub seed: u64,
     /// Whether the case is one of a campaign.
@@ -32,15 +44,27 @@ pub struct Oracle<'a> {
     /// The one variant of a tool's commands to run, if not each.
     pub variant: Option<Box<str>>,
     /// The theorem whose failure is being looked for, if what a tool says tells that failure and no other matters.
-    pub sought: Option<&'static str>,
-    /// What an outsider adds to the shares of the coverage.
-    pub shares: Vec<(&'static str, bool)>,
+    pub sought: Option<Theorem>,
     /// What proves that a program which an outside pass has changed refines the source, if that is asked for.
     pub prover: Option<Prover>,
-    /// What came of that.
+}
+
+/// What an outsider has found beside a failure.
+#[derive(Default)]
+pub struct Outcome {
+    /// What it adds to the shares of the coverage.
+    pub shares: Vec<(&'static str, bool)>,
+    /// What came of each proof.
     pub proofs: Vec<Status>,
-    /// Whether `inputs` are further ones, and not those of the case.
+    /// Whether the expected run is on further inputs, and not on those of the case.
     pub(crate) has_other_inputs: bool,
+}
+
+impl Expected {
+    /// `actual` refines it, and went on as long.
+    pub fn is_refined_by(&self, actual: &Trace, stuck: Option<&Stuck>) -> Holds {
+        theorems::refines_reference(&self.main, &self.trace, actual, stuck)
+    }
 }
 
 /// The ticks of the further traces. Short ones have more first ticks, and a long one runs a counter past a byte.
@@ -52,7 +76,7 @@ fn is_unknown(value: &Value) -> bool {
 
 impl<'a> Oracle<'a> {
     /// The oracle whose `history` that is. `report` learns how much there is to compare.
-    pub fn new(source: &'a Program, inputs: &Trace, history: History, report: &mut Report) -> Oracle<'a> {
+    pub fn new(source: &'a Program, inputs: &Trace, history: &History, report: &mut Report) -> Oracle<'a> {
         let (Node { name, vars, .. }, expected) = (source.main(), history.trace.clone());
         let values = || vars.output_ids().flat_map(|y| expected.stream(y)).filter_map(|sample| sample.value());
         report.undefined = values().filter(|value| !value.is_defined()).count();
@@ -63,43 +87,28 @@ impl<'a> Oracle<'a> {
         report.is_vacuous = is_idle || (report.undefined > 0 && values().all(is_unknown));
         (report.ticks, report.stuck) = (expected.ticks(), history.stuck.clone());
         report.passed.push(Stage::Source);
-        let vars = source.observable().0.all().iter().take_while(|var| var.role != Role::Ghost).cloned().collect();
+        let vars =
+            source.main().observable().0.all().iter().take_while(|var| var.role != Role::Ghost).cloned().collect();
         let main = Node { name: name.clone(), vars, ..Node::default() };
-        let (inputs, (seed, explores, variant, sought, shares, has_other_inputs)) =
-            (inputs.prefix(expected.ticks()), Default::default());
-        let (prover, proofs) = Default::default();
-        Oracle {
-            source,
-            main,
-            inputs,
-            expected,
-            history,
-            seed,
-            explores,
-            variant,
-            sought,
-            shares,
-            prover,
-            proofs,
-            has_other_inputs,
-        }
+        let expected = Expected { main, inputs: inputs.prefix(expected.ticks()), trace: expected };
+        Oracle { source, expected, options: Options::default(), outcome: Outcome::default() }
     }
 
     /// From here on, the local variables of the main node need not be those of the source.
     pub fn observe_interface_only(&mut self) {
-        self.main.vars.truncate(self.main.vars.interface().len());
+        self.expected.main.vars.truncate(self.expected.main.vars.interface().len());
     }
 
     /// `check` holds on the inputs of the case. In a campaign it must also hold on further traces, which are cheaper than
     /// another program.
     pub fn on_each_trace(&mut self, check: impl Fn(&Oracle) -> Holds) -> Holds {
         check(self)?;
-        if !self.explores {
+        if !self.options.explores {
             return Ok(());
         }
         let aimed = Aimed::new(self.source, if self.is_tame() { Temper::Mild } else { Temper::Wild });
         for (ticks, number) in FURTHER_TICKS.into_iter().zip(1..) {
-            self.switch_to(&aimed.trace(self.seed.wrapping_add(number), ticks));
+            self.switch_to(&aimed.trace(self.options.seed.wrapping_add(number), ticks));
             check(self)?;
         }
         Ok(())
@@ -107,8 +116,8 @@ impl<'a> Oracle<'a> {
 
     /// From here on, the case has these inputs.
     pub fn switch_to(&mut self, inputs: &Trace) {
-        self.expected = Trace::record(&mut Reference::new(self.source, self.source.outline.main), inputs).0;
-        (self.inputs, self.has_other_inputs) = (inputs.prefix(self.expected.ticks()), true);
+        self.expected.trace = Trace::record(&mut Reference::new(self.source, self.source.main), inputs).0;
+        (self.expected.inputs, self.outcome.has_other_inputs) = (inputs.prefix(self.expected.trace.ticks()), true);
     }
 
     /// Whether the inputs keep away from the edges of their types, as they do without the feature `boundaries`.
@@ -120,13 +129,7 @@ impl<'a> Oracle<'a> {
                 value.parts().iter().all(holds)
             }
         }
-        self.inputs.rows().flatten().filter_map(Sample::value).all(holds)
-    }
-
-    /// `program` refines the reference, and its history is the one that the next pass must keep.
-    pub(crate) fn follow(&mut self, program: &lustre::Program) -> Holds {
-        self.history = History::record_in_place(program, &self.inputs);
-        theorems::refines_reference(&self.main, &self.expected, &self.history.trace, self.history.stuck.as_ref())
+        self.expected.inputs.rows().flatten().filter_map(Sample::value).all(holds)
     }
 
     /// Well-formed `code` refines the reference, and is as the passes after `stage` need it.
@@ -138,8 +141,8 @@ impl<'a> Oracle<'a> {
         }
         // A wrong value says more than a broken rule, so the code is run before it is analysed.
         if let Some(mut machine) = code.machine(stage) {
-            let (actual, stuck) = Trace::record(machine.as_mut(), &self.inputs);
-            theorems::refines_reference(&self.main, &self.expected, &actual, stuck.as_ref())?;
+            let (actual, stuck) = Trace::record(machine.as_mut(), &self.expected.inputs);
+            self.expected.is_refined_by(&actual, stuck.as_ref())?;
         }
         match code {
             Code::Stc(program) if stage == Stage::Schedule => theorems::schedule_is_valid(program),

@@ -2,7 +2,7 @@
 
 use sheen_backend::{Code, Stage};
 use sheen_case::Case;
-use sheen_generate::{Config, numbered};
+use sheen_generate::Config;
 
 use crate::theorems::Holds;
 use crate::{Error, Failure, Oracle};
@@ -30,7 +30,7 @@ pub trait Outsider: Send + Sync {
 
     /// Case number `index` of a campaign against it.
     fn case(&self, seed: u64, index: u64, config: &Config) -> Result<Case, Error> {
-        Ok(numbered(seed, index, config))
+        Ok(Case::numbered(seed, index, config))
     }
 
     /// A case that it did not generate, as it may be given that; if it may.

@@ -1,7 +1,7 @@
 //! Traces whose numbers are aimed at the corners of a program.
 
 use fastrand::Rng;
-use sheen_language::blocks::Program;
+use sheen_language::lustre::Program;
 use sheen_language::{Range, Role, Type, Value, VarId, Vars};
 use sheen_semantics::Sample;
 use sheen_trace::{RandomInputs, Temper, Trace};

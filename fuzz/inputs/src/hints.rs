@@ -2,8 +2,7 @@
 //! compute it, as far as an input.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use sheen_language::blocks::Program;
-use sheen_language::lustre::{Expr, ExprKind, Node};
+use sheen_language::lustre::{Expr, ExprKind, Node, Program};
 use sheen_language::{Op, Type, Value, VarId};
 
 use crate::numbers::{computed, limits};
@@ -23,12 +22,11 @@ pub(crate) struct Hints {
 impl Hints {
     pub fn of(program: &Program) -> Hints {
         let mut hints = Hints::default();
-        for (id, node) in program.outline.node_ids().zip(&program.outline.nodes) {
-            let singles = node.equations.iter().filter(|it| it.lhs.len() == 1 && it.rhs.len() == 1);
+        for (id, node) in program.node_ids().zip(&program.nodes) {
+            let singles = node.equations().filter(|it| it.lhs.len() == 1 && it.rhs.len() == 1);
             let definitions = singles.map(|it| (it.lhs[0], &it.rhs[0])).collect();
-            let mut solver =
-                Solver { node, is_main: id == program.outline.main, definitions, hints: &mut hints, steps: 0 };
-            program.borrowed().walk(id, &mut |expr| solver.visit(expr));
+            let mut solver = Solver { node, is_main: id == program.main, definitions, hints: &mut hints, steps: 0 };
+            node.walk(&mut |expr| solver.visit(expr));
         }
         for values in hints.of_input.values_mut().chain(hints.of_type.values_mut()) {
             let mut seen = FxHashSet::default();

@@ -7,7 +7,7 @@
 //! use sheen_inputs::Aimed;
 //! use sheen_trace::Temper;
 //!
-//! let program = sheen_frontend::parse_blocks("node f(x: int) returns (y: bool) let y = 3 * x + 1 = 3703; tel")?;
+//! let program = sheen_frontend::parse("node f(x: int) returns (y: bool) let y = 3 * x + 1 = 3703; tel")?;
 //! let inputs = Aimed::new(&program, Temper::Wild).trace(1, 500);
 //! assert!(inputs.rows().any(|row| row[0].value().and_then(|x| x.to_integer()) == Some(1234.into())));
 //! # Ok::<(), sheen_frontend::Rejected>(())

@@ -1,14 +1,14 @@
 //! The numbers at which arithmetic is apt to go wrong, for inputs and for constants.
 
 use fastrand::Rng;
-use sheen_language::{BigRational, FloatType, Op, Span, Type, Value, View};
+use sheen_language::{BigRational, Dialect, FloatType, Op, Span, Type, Value, View};
 
 /// The greatest magnitude that [is tame](is_tame).
 const TAME: f64 = 5000.0;
 
 /// `op` on operands of type `ty`, unless that is a fault.
 pub(crate) fn computed(op: Op, ty: &Type, operands: &[Value]) -> Option<Value> {
-    let op = if op == Op::Div && *ty == Type::Integer { Op::DivEuclid } else { op };
+    let op = if let Type::Integer | Type::Bits(_) = ty { op.in_dialect(Dialect::Kind2, ty) } else { op };
     Some(op.apply(ty, operands, Span::default())).filter(Value::is_defined)
 }
 
@@ -26,6 +26,7 @@ pub fn fraction(ty: &Type, numerator: i64, denominator: i64) -> Value {
 pub(crate) fn limits(ty: &Type) -> Option<[Value; 2]> {
     match ty {
         Type::Int(int) => Some([int.min(), int.max()].map(|limit| int.wrap(limit as i64))),
+        Type::Bits(width) => Some([width.min(), width.max()].map(Value::from)),
         Type::Float(FloatType::F32) => Some([f32::MIN, f32::MAX].map(Value::from)),
         Type::Float(FloatType::F64) => Some([f64::MIN, f64::MAX].map(Value::from)),
         _ => None,

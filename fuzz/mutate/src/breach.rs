@@ -8,8 +8,7 @@ use std::str::FromStr;
 
 use fastrand::Rng;
 use sheen_case::{Site, sites};
-use sheen_language::blocks::{self, Program, tidy};
-use sheen_language::lustre::{Equation, Expr, ExprKind};
+use sheen_language::lustre::{Block, Equation, Expr, ExprKind, Program};
 use sheen_language::{Clock, Role, Tag, Type, Value, Var, VarId, join};
 
 /// The marked variable, the one that does not fit in its place, and the one that its clock tests.
@@ -75,11 +74,12 @@ impl Breach {
         let (all, mut rng) = (Vec::from_iter(sites(program).into_iter().filter(is_open)), Rng::with_seed(seed));
         let is_refused = |twin: &Program| {
             let text = twin.to_string();
-            sheen_frontend::parse_blocks(&text).is_ok()
-                && self.made_in(&text).is_some_and(|it| sheen_frontend::parse_blocks(&it).is_err())
+            sheen_frontend::parse(&text).is_ok()
+                && self.made_in(&text).is_some_and(|it| sheen_frontend::parse(&it).is_err())
         };
-        (0..MOST_ATTEMPTS)
-            .find_map(|_| self.marked(rng.choice(&all)?).filter(|it| blocks::check(it).is_ok() && is_refused(it)))
+        (0..MOST_ATTEMPTS).find_map(|_| {
+            self.marked(rng.choice(&all)?).filter(|it| sheen_language::lustre::check(it).is_ok() && is_refused(it))
+        })
     }
 
     /// The text of a twin, with the error. Each equation must have a line of its own.
@@ -104,7 +104,7 @@ impl Breach {
     /// The program with the marked variable at `site`.
     fn marked(self, site: &Site) -> Option<Program> {
         let stream = site.stream().filter(|it| it.ty == Type::Bool || it.ty.is_numeric())?;
-        let (outline, span, clock) = (&site.program.outline, site.expr.span, stream.clock);
+        let (outline, span, clock) = (&site.program, site.expr.span, stream.clock);
         let (mut vars, mut equations, read) = (site.vars().clone(), Vec::new(), |x: VarId| ExprKind::Var(x).at(span));
         let one = |ty: &Type| Expr::slow(Value::nth(ty, 1), ty.clone(), site.vars(), clock, span);
         let mut define = |name: &str, ty: &Type, clock, expr| {
@@ -128,16 +128,19 @@ impl Breach {
             Breach::Cycle => {
                 let has_site =
                     |it: &&Equation| it.rhs.iter().any(|side| side.any(&|part| std::ptr::eq(part, site.expr)));
-                let &[own] = &outline[site.node].equations.iter().find(has_site)?.lhs[..] else { return None };
+                let &[own] = &outline[site.node].body.iter().filter_map(Block::as_equation).find(has_site)?.lhs[..]
+                else {
+                    return None;
+                };
                 define(MISFIT, &stream.ty, clock, read(own));
             }
             _ => {}
         }
         let mut program = site.replaced(expr);
-        let (node, blocks) = program.nodes_mut().nth(site.node.index())?;
+        let node = &mut program.nodes[site.node.index()];
         node.vars = vars;
-        node.equations.extend(equations);
-        tidy(node, blocks, |_| true, outline.global_names())?;
+        equations.into_iter().for_each(|equation| node.push(equation));
+        node.tidy(outline.global_names())?;
         Some(program)
     }
 }

@@ -3,8 +3,7 @@
 use fastrand::Rng;
 use sheen_case::{Site, sites};
 use sheen_inputs::numbers::{near_a_power, related};
-use sheen_language::blocks::Program;
-use sheen_language::lustre::{Expr, ExprKind, Stream};
+use sheen_language::lustre::{Expr, ExprKind, Program, Stream};
 use sheen_language::{Clock, Op, Type, VarId};
 
 use crate::edits;
@@ -27,8 +26,7 @@ pub(crate) fn at(site: &Site, stream: &Stream, donors: &[Program], rng: &mut Rng
         (0..=3, ExprKind::Var(_)) => Some(ExprKind::Var(variable(site, ty, stream.clock, rng)?).at(span)),
         (0..=4, _) => rng.choice(edits(site)).map(|edit| edit.expr),
         _ => {
-            let donor =
-                rng.choice(donors).filter(|it| it.outline.dialect == site.program.outline.dialect && rng.bool());
+            let donor = rng.choice(donors).filter(|it| it.dialect == site.program.dialect && rng.bool());
             let graft = graft(site, stream, donor.unwrap_or(site.program), rng)?;
             let ops: &[Op] = if *ty == Type::Bool { &[Op::And, Op::Or, Op::Xor] } else { &[Op::Add, Op::Sub, Op::Mul] };
             Some(match rng.choice(ops).filter(|_| (ty.is_numeric() || *ty == Type::Bool) && rng.bool()) {

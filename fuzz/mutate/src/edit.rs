@@ -51,7 +51,7 @@ pub fn edits(site: &Site) -> Vec<Edit> {
         |what: &str, kind: ExprKind| Edit { what: what.to_owned(), expr: kind.at(site.expr.span), is_removal: false };
     let without =
         |token: &str, rest: &Expr| vec![Edit { what: format!("no `{token}`"), expr: rest.clone(), is_removal: true }];
-    let types = |expr: &Expr| streams(&site.program.outline, site.vars(), expr).into_iter().map(|stream| stream.ty);
+    let types = |expr: &Expr| streams(site.program, site.vars(), expr).into_iter().map(|stream| stream.ty);
     match &site.expr.kind {
         _ if let ExprKind::Const(value, ty) = &site.expr.unsampled().kind => constants(site.expr, value, ty),
         ExprKind::Op(op @ (Op::Not | Op::Neg | Op::BitNot), ty, operands) if types(&operands[0]).eq([ty.clone()]) => {
@@ -59,7 +59,7 @@ pub fn edits(site: &Site) -> Vec<Edit> {
         }
         ExprKind::Op(op, ty, operands) if let Some((_, old, others)) = OPERATORS.iter().find(|it| it.0 == *op) => {
             let types = Vec::from_iter(operands.iter().flat_map(types));
-            let fitting = OPERATORS.iter().filter(|it| it.0.accepts(site.program.outline.dialect, &types, ty));
+            let fitting = OPERATORS.iter().filter(|it| it.0.accepts(site.program.dialect, &types, ty));
             let others = others.iter().filter_map(|other| fitting.clone().find(|it| it.0 == *other));
             others
                 .map(|(op, new, _)| {
@@ -82,6 +82,7 @@ fn constants(expr: &Expr, value: &Value, ty: &Type) -> Vec<Edit> {
     let others = match value.tag() {
         _ if !value.is_defined() || ty.is_aggregate() => Vec::new(),
         Some(tag) => vec![Value::nth(ty, ((tag.index() + 1) % ty.tags().count()) as i64)],
+        None if let Some(id) = value.to_integer().filter(|_| !ty.is_numeric()) => vec![Value::from(id + 1)],
         None => [Op::Add, Op::Sub].map(|op| op.apply(ty, &[value.clone(), Value::nth(ty, 1)], expr.span)).into(),
     };
     let edit = |other: Value| {

@@ -3,9 +3,8 @@
 
 use fastrand::Rng;
 use sheen_case::Site;
-use sheen_language::blocks::Program;
-use sheen_language::lustre::{Call, Equation, Expr, ExprKind, Node, Stream};
-use sheen_language::{Clock, Dialect, Fresh, Op, Role, Type, Value, Var, VarId};
+use sheen_language::lustre::{Call, Captured, Equation, Expr, ExprKind, Node, NodeId, Program, Stream};
+use sheen_language::{Clock, Dialect, Fresh, Op, Role, Type, Value, Var, VarId, Vars};
 use sheen_trace::History;
 
 use crate::change;
@@ -64,32 +63,29 @@ fn never(site: &Site, x: VarId, values: &[Value], rng: &mut Rng) -> Option<Expr>
 
 /// The program in which a new node computes the expression at `site`, from the variables that it reads.
 fn as_node(site: &Site, stream: &Stream) -> Option<Program> {
-    let (outline, vars, span, mut read) = (&site.program.outline, site.vars(), site.expr.span, Vec::new());
-    site.expr.walk(&mut |part| read.extend(part.mentioned().filter(|x| !read.contains(x))));
-    let is_tied = site.expr.any(&|part| matches!(part.kind, ExprKind::Bound(..) | ExprKind::Own(..)));
-    if is_tied || read.is_empty() || stream.clock != Clock::Base || read.iter().any(|&x| vars[x].clock != Clock::Base) {
-        return None;
-    }
-    let mut fresh = Fresh::avoiding(outline.global_names().chain(outline.nodes.iter().map(|node| &node.name)));
-    let function = outline[site.node].function && outline.dialect != Dialect::Velus;
-    let mut node = Node { name: fresh.numbered("part"), function, ..Node::default() };
-    let mut declare = |role, ty: &Type| node.vars.push(Var::new(fresh.numbered("x"), role, ty.clone(), Clock::Base));
-    read.iter().for_each(|&x| _ = declare(Role::Input, &vars[x].ty));
-    let (y, mut body) = (declare(Role::Output, &stream.ty), site.expr.clone());
-    body.rename(&|x| VarId(read.iter().take_while(|&&other| other != x).count() as u32));
-    node.equations.push(Equation::define(y, body));
+    let (source, vars, span) = (site.program, site.vars(), site.expr.span);
+    let is_tied = |part: &Expr| {
+        matches!(part.kind, ExprKind::Bound(..) | ExprKind::Any(..))
+            || part.mentioned().is_some_and(|x| vars[x].clock != Clock::Base)
+    };
+    let (mut captured, mut body) = (Captured::default(), site.expr.clone());
+    captured.take(vars, &mut body, 0).ok().filter(|()| stream.clock == Clock::Base && !site.expr.any(&is_tied))?;
+    let name =
+        Fresh::avoiding(source.nodes.iter().map(|node| &node.name).chain(source.global_names())).numbered("part");
+    let (mut node, mut fresh) = (
+        Node { name, function: source[site.node].function && source.dialect != Dialect::Velus, ..Node::default() },
+        source.fresh(&Vars::default()),
+    );
+    let output = Var { role: Role::Output, ..Var::auxiliary("y".into(), &stream.ty, Clock::Base, span) };
+    node.vars =
+        captured.inputs.into_iter().chain([output]).map(|var| Var { name: fresh.like(&var.name), ..var }).collect();
+    node.push(Equation::define(VarId(captured.args.len() as u32), body));
 
     // It goes just before its caller, so that it may call what that does.
-    let mut program = site.program.clone();
-    program.walk_mut(&mut |expr| {
-        if let ExprKind::Call(call) = &mut expr.kind {
-            call.node.0 += u32::from(call.node >= site.node);
-        }
-    });
-    let call = Call::new(site.node, read.iter().map(|&x| ExprKind::Var(x).at(span)).collect(), vars, Clock::Base, span);
+    let mut program = Some(source.clone()).filter(|_| !captured.args.is_empty())?;
+    program.renumber(|id| NodeId(id.0 + u32::from(id >= site.node)));
+    let call = Call::new(site.node, captured.args, vars, Clock::Base, span);
     site.edit(&mut program, |expr| expr.kind = ExprKind::Call(Box::new(call)));
-    program.outline.main.0 += u32::from(program.outline.main >= site.node);
-    program.outline.nodes.insert(site.node.index(), node);
-    program.blocks.insert(site.node.index(), Vec::new());
+    program.nodes.insert(site.node.index(), node);
     Some(program)
 }

@@ -4,7 +4,7 @@
 //! It depends on `sheen-inputs`, on the front end to vet what it makes, and on the passes that remove control blocks.
 //!
 //! ```
-//! let program = sheen_frontend::parse_blocks("node f(x: int) returns (y: bool) let y = x < 3; tel")?;
+//! let program = sheen_frontend::parse("node f(x: int) returns (y: bool) let y = x < 3; tel")?;
 //! let edits = sheen_case::sites(&program).iter().flat_map(sheen_mutate::edits).map(|edit| edit.what).collect::<Vec<_>>();
 //! assert_eq!(edits, ["`<=` for `<`", "`>` for `<`", "`4` for `3`", "`2` for `3`"]);
 //! # Ok::<(), sheen_frontend::Rejected>(())

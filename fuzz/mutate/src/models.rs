@@ -6,10 +6,11 @@ use fastrand::Rng;
 use sheen_case::Case;
 use sheen_files::{Error, store};
 use sheen_frontend::{Options, load};
+use sheen_generate::{Feature, Features};
 use sheen_inputs::Aimed;
-use sheen_language::blocks::Program;
-use sheen_language::lustre::{ExprKind, NodeId};
+use sheen_language::lustre::{ExprKind, NodeId, Program};
 use sheen_normalize::blocks::remove;
+use sheen_normalize::expand::expanded;
 use sheen_trace::{Temper, random_value};
 
 use crate::Mutant;
@@ -26,8 +27,9 @@ pub struct Models {
 }
 
 impl Models {
-    /// Reads the `.lus` and `.ept` files in `folder` and in those within it. Unless they may have `blocks`, those are compiled away.
-    pub fn open(folder: &Path, options: &Options, blocks: bool) -> Result<Models, Error> {
+    /// Reads the `.lus` and `.ept` files in `folder` and in those within it. They are compiled until they have neither blocks nor
+    /// what `expand` removes, unless `features` has those.
+    pub fn open(folder: &Path, options: &Options, features: Features) -> Result<Models, Error> {
         let mut models = Models { programs: Vec::new(), skipped: Vec::new() };
         for path in store::files_within(folder)?
             .into_iter()
@@ -38,8 +40,11 @@ impl Models {
                 continue;
             }
             match read(&path, &store::read(&path)?, &options) {
-                Ok(program) if blocks => models.programs.push(program),
-                Ok(program) => models.programs.push(remove(&program).into_owned().into()),
+                Ok(program) if program.has_blocks() && !features.has(Feature::Blocks) => {
+                    models.programs.push(remove(&program).into_owned())
+                }
+                Ok(program) if Feature::EXPANDED.iter().all(|&it| features.has(it)) => models.programs.push(program),
+                Ok(program) => models.programs.push(expanded(&program).into_owned()),
                 Err(why) => models.skipped.push((path, why)),
             }
         }
@@ -60,15 +65,12 @@ impl Models {
     pub fn case(&self, seed: u64, index: u64, temper: Temper) -> Case {
         let mut rng = Rng::with_seed(Rng::with_seed(seed).u64(..) ^ index.wrapping_mul(0x9e37_79b9_7f4a_7c15));
         let model = &self.programs[rng.usize(..self.programs.len())];
-        let (operators, main) = (model.borrowed().operators(), model.outline.main);
-        let is_fit =
-            |id: &NodeId| operators[id.index()] <= USUAL_OPERATORS && !model.outline[*id].vars.outputs().is_empty();
-        let other = rng
-            .choice(Vec::from_iter(model.outline.node_ids().filter(is_fit)))
-            .filter(|_| rng.u8(..3) == 0 || !is_fit(&main));
+        let (operators, main) = (model.operators(), model.main);
+        let is_fit = |id: &NodeId| operators[id.index()] <= USUAL_OPERATORS && !model[*id].vars.outputs().is_empty();
+        let other =
+            rng.choice(Vec::from_iter(model.node_ids().filter(is_fit))).filter(|_| rng.u8(..3) == 0 || !is_fit(&main));
         let mut program = model.rooted_at(other.unwrap_or(main));
-        let free =
-            program.outline.free.iter().map(|it| random_value(&it.ty, it.range.as_deref(), Temper::Mild, &mut rng));
+        let free = program.free.iter().map(|it| random_value(&it.ty, it.range.as_deref(), Temper::Mild, &mut rng));
         program.bind(&Vec::from_iter(free));
 
         let (mut mutant, changes, seed) = (Mutant::new(program, rng.u64(..)), rng.usize(..=4), rng.u64(..));
@@ -82,12 +84,12 @@ impl Models {
 /// The part of a file that its main node needs, or why that cannot run.
 fn read(path: &Path, bytes: &[u8], options: &Options) -> Result<Program, String> {
     let program = load(path, bytes, options).map_err(|rejected| rejected.diagnostics[0].message.clone())?.program;
-    let mut program = program.rooted_at(program.outline.main);
+    let mut program = program.rooted_at(program.main);
     let mut is_unbounded = false;
     program.walk_mut(&mut |expr| {
         is_unbounded |= matches!(&expr.kind, ExprKind::Loop(each) if each.binders.iter().any(|it| it.domain.is_none()))
     });
-    match program.outline.nodes.iter().find(|node| node.imported) {
+    match program.nodes.iter().find(|node| node.imported) {
         Some(node) => Err(format!("the node `{}` has no body", node.name)),
         None if is_unbounded => Err("it has a quantifier without bounds".to_owned()),
         None => Ok(program),

@@ -5,8 +5,7 @@ use std::path::Path;
 use fastrand::Rng;
 use sheen_case::{Site, sites};
 use sheen_frontend::{Options, load};
-use sheen_language::blocks::{self, Program};
-use sheen_language::lustre::Stream;
+use sheen_language::lustre::{Program, Stream};
 use sheen_trace::{History, Trace};
 
 use crate::{change, keep};
@@ -23,7 +22,7 @@ pub struct Mutant {
 
 /// `program` as its text reads, and at how many places a `nil` may come out; if it is valid.
 fn vetted(program: &Program) -> Option<(Program, usize)> {
-    blocks::check(program).ok()?;
+    sheen_language::lustre::check(program).ok()?;
     let loaded = load(Path::new("program.lus"), program.to_string().as_bytes(), &Options::default()).ok()?;
     let nils = loaded.lint().len();
     Some((loaded.program, nils))

@@ -1,14 +1,14 @@
 //! Mutants of generated programs.
 
 use sheen_case::Case;
-use sheen_generate::{Config, Features, Size, numbered};
+use sheen_generate::{Config, Features, Size};
 use sheen_mutate::Mutant;
 use sheen_trace::History;
 
 fn cases() -> impl Iterator<Item = Case> {
     let mut config = Config::default();
     (config.features, config.size) = (Features::ALL, Some(Size::Small));
-    (0..300).map(move |index| numbered(1, index, &config))
+    (0..300).map(move |index| Case::numbered(1, index, &config))
 }
 
 /// Whether `mutant` gives the outputs of `case`, where those are defined.
@@ -34,7 +34,7 @@ fn a_change_is_valid_and_often_shows() {
     let changed = cases().filter(|case| {
         let mut mutant = Mutant::new(case.program.clone(), case.seed);
         mutant.change(&[]);
-        sheen_language::blocks::check(&mutant.program).unwrap();
+        sheen_language::lustre::check(&mutant.program).unwrap();
         !agrees(case, &mutant)
     });
     assert!(changed.count() > 100);

@@ -5,7 +5,7 @@ use std::sync::LazyLock;
 use regex_lite::Regex;
 use rustc_hash::FxHashSet;
 use serde::Deserialize;
-use sheen_harness::{Failure, generic};
+use sheen_harness::{Failure, Theorem, generic};
 use sheen_language::lustre::Program;
 use sheen_process::{Ending, Finished};
 
@@ -31,10 +31,6 @@ static SANITIZER: LazyLock<Regex> = LazyLock::new(|| {
     Regex::new(r"(?:ERROR|WARNING): (\w+Sanitizer: [\w-]+)|(runtime error: [a-z -]+)")
         .expect("the pattern is well-formed")
 });
-
-/// The theorem that a tool breaks by refusing a valid program, and the one that it breaks by crashing.
-pub(crate) const REFUSED: &str = "takes_valid_programs";
-pub(crate) const CRASHED: &str = "never_crashes";
 
 /// What a tool was asked to do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -67,11 +63,11 @@ pub(crate) fn complaint(step: Step, finished: &Finished, program: &Program, mess
     let (theorem, what) = match step {
         _ if !matches!(finished.ending, Ending::Exited(_)) => {
             let what = format!("a time-out of {subject}");
-            return Failure::new("ends_in_time", &what, format!("{what}: {}", finished.ending)).unsigned();
+            return Failure::new(Theorem::EndsInTime, &what, format!("{what}: {}", finished.ending)).unsigned();
         }
-        Step::Build => ("code_builds", "the generated code does not build".to_owned()),
-        _ if crashed || step == Step::Run => (CRASHED, format!("a crash of {subject}")),
-        _ => (REFUSED, "a valid program is refused".to_owned()),
+        Step::Build => (Theorem::CodeBuilds, "the generated code does not build".to_owned()),
+        _ if crashed || step == Step::Run => (Theorem::NeverCrashes, format!("a crash of {subject}")),
+        _ => (Theorem::TakesValidPrograms, "a valid program is refused".to_owned()),
     };
     let sanitizer = SANITIZER.captures(&said).filter(|_| step == Step::Run).and_then(|it| it.iter().flatten().last());
     let lines = || said.lines().map(str::trim_end).filter(|line| !line.trim().is_empty());

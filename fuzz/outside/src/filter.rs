@@ -8,8 +8,8 @@ use sheen_backend::{Code, Stage};
 use sheen_case::Case;
 use sheen_frontend::{Loaded, Options, load, states_dialect};
 use sheen_harness::theorems::Holds;
-use sheen_harness::{Error, Evidence, Failure, Oracle, Outsider, generic};
-use sheen_language::blocks::Program;
+use sheen_harness::{Error, Evidence, Failure, Oracle, Outsider, Theorem, generic};
+use sheen_language::lustre::Program;
 use sheen_mutate::Breach;
 use sheen_process::Finished;
 
@@ -48,7 +48,7 @@ impl Filter {
     }
 
     fn output(finished: &Finished, original: &Program) -> Holds<Program> {
-        let source = &original.outline;
+        let source = &original;
         if !finished.succeeded() {
             // The start of a program is no message.
             let stdout = if states_dialect(&finished.stdout) { String::new() } else { finished.stdout.clone() };
@@ -61,20 +61,22 @@ impl Filter {
         }
         if finished.stdout.trim().is_empty() {
             let what = "it prints nothing";
-            return Err(Failure::new("is_well_formed", what, format!("{what}, where the program should be")).unsigned());
+            return Err(
+                Failure::new(Theorem::IsWellFormed, what, format!("{what}, where the program should be")).unsigned()
+            );
         }
         // A pass may well drop the comment that states the dialect. One that writes another means it.
         let dialect = (!states_dialect(&finished.stdout)).then_some(source.dialect);
         let options = Options { dialect, numbers: Some(source.numbers), lenient: true, ..Options::default() };
         match load(Path::new("output.lus"), finished.stdout.as_bytes(), &options) {
             Ok(Loaded { mut program, .. }) => {
-                program.outline.main = rewrite::counterpart(source, &program.outline);
+                program.main = rewrite::counterpart(source, &program);
                 rewrite::keeps_the_interface(&original.main().vars, Some(&program.main().vars)).map(|()| program)
             }
             Err(rejected) => {
                 let (what, first) = ("its output is no valid program", &rejected.diagnostics[0].message);
                 Err(Failure::new(
-                    "is_well_formed",
+                    Theorem::IsWellFormed,
                     format!("{what}: {}", generic(first)),
                     format!("{what}: {first}\n{rejected}"),
                 ))
@@ -97,7 +99,7 @@ impl Outsider for Filter {
             let has_failed = !finished.succeeded() || finished.stdout.trim().is_empty();
             Ok(finished.stderr.lines().rfind(|line| has_failed && UNSTARTED.is_match(line)).map(str::to_owned))
         };
-        match self.vetted.excuse(&failure, &oracle.source.outline, objection)? {
+        match self.vetted.excuse(&failure, oracle.source, objection)? {
             Some(why) => Err(self.command.unable(format_args!("it fails even on a trivial program: {why}"))),
             None => Ok(Err(failure)),
         }
@@ -121,7 +123,7 @@ impl Reader for Filter {
     fn read(&self, case: &Case, text: &str, evidence: &mut Evidence) -> Result<Holds, Error> {
         let finished = self.command.run(Path::new(FILE), text, "")?;
         evidence.code[1].clone_from(&finished.stdout);
-        let failure = || complaint(Step::Compile, &finished, &case.program.outline, &Default::default());
+        let failure = || complaint(Step::Compile, &finished, &case.program, &Default::default());
         Ok(if finished.succeeded() { Ok(()) } else { Err(failure()) })
     }
 }

@@ -33,6 +33,6 @@ impl<F: Fn(Code) -> Code + Send + Sync> Outsider for Function<F> {
 fn keeps_the_promises(stage: Stage, before: &Code, after: &Code, oracle: &mut Oracle) -> Holds {
     oracle.observe_interface_only();
     theorems::is_well_formed(after)?;
-    rewrite::keeps_the_interface(&oracle.main.vars, after.main_vars())?;
+    rewrite::keeps_the_interface(&oracle.expected.main.vars, after.main_vars())?;
     if after == before { oracle.holds_of(stage, after) } else { oracle.on_each_trace(|it| it.holds_of(stage, after)) }
 }

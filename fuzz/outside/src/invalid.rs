@@ -4,11 +4,9 @@ use sheen_backend::{Code, Stage};
 use sheen_case::Case;
 use sheen_generate::Config;
 use sheen_harness::theorems::Holds;
-use sheen_harness::{Error, Evidence, Failure, Oracle, Outsider};
-use sheen_language::blocks::Program;
+use sheen_harness::{Error, Evidence, Failure, Oracle, Outsider, Theorem};
+use sheen_language::lustre::Program;
 use sheen_mutate::Breach;
-
-use crate::complaint::REFUSED;
 
 /// The share of the cases that put a tool to the test.
 pub const TRIED: &str = "cases with a planted error that the tool takes without it";
@@ -44,18 +42,19 @@ impl<R: Reader> Outsider for Invalid<R> {
     }
 
     fn check(&self, stage: Stage, code: &Code, oracle: &mut Oracle) -> Result<Holds, Error> {
-        let case = Case { program: oracle.source.clone(), inputs: oracle.inputs.clone(), seed: oracle.seed };
+        let case =
+            Case { program: oracle.source.clone(), inputs: oracle.expected.inputs.clone(), seed: oracle.options.seed };
         let read = |text: &str| self.0.read(&case, text, &mut Evidence::default());
         let planted = self.planted(&case);
         let is_taken = planted.as_ref().map(|(_, [twin, _])| read(twin)).transpose()?.map(|holds| holds.is_ok());
-        oracle.shares.push((TRIED, is_taken == Some(true)));
+        oracle.outcome.shares.push((TRIED, is_taken == Some(true)));
         if is_taken == Some(false) {
             // That is another campaign's finding, unless the set-up is broken.
             let _ = self.0.check(stage, code, oracle)?;
         }
         let Some((breach, [_, invalid])) = planted.filter(|_| is_taken == Some(true)) else { return Ok(Ok(())) };
         Ok(match read(&invalid)? {
-            Err(failure) if failure.theorem == REFUSED => Ok(()),
+            Err(failure) if failure.theorem == Theorem::TakesValidPrograms => Ok(()),
             Err(mut failure) => {
                 let what = |text: &str| format!("on a program with {breach}, {text}");
                 (failure.kind, failure.message, failure.is_signed) =
@@ -64,7 +63,7 @@ impl<R: Reader> Outsider for Invalid<R> {
             }
             Ok(()) => {
                 let what = format!("it accepts a program with {breach}");
-                Err(Failure::new("refuses_invalid_programs", &what, &what))
+                Err(Failure::new(Theorem::RefusesInvalidPrograms, &what, &what))
             }
         })
     }

@@ -14,14 +14,12 @@ mod complaint;
 mod filter;
 mod function;
 mod invalid;
-mod marks;
 mod parsed;
 mod proof;
 mod reduction;
 mod rewrite;
-mod script;
 mod shell;
-mod target;
+mod targets;
 mod trivial;
 
 use std::time::Duration;
@@ -32,9 +30,8 @@ pub use invalid::{Invalid, Reader, TRIED};
 pub use proof::{prove_programs, prove_stages};
 pub use reduction::Reduction;
 pub use rewrite::{compare_programs, counterpart};
-pub use script::quoted;
-pub use shell::ShellCommand;
-pub use target::{COPY, Target, Tool, USUAL, Written};
+pub use shell::{ShellCommand, quoted};
+pub use targets::{COPY, Target, Tool, USUAL, Written};
 
 /// How long one run of an outside pass or tool may take, unless the user or the target says.
 pub const COMMAND_TIME: Duration = Duration::from_secs(20);

@@ -3,8 +3,8 @@
 
 use sheen_backend::{Code, Pipeline, Stage};
 use sheen_case::Case;
-use sheen_harness::{Error, Oracle, Report, theorems};
-use sheen_language::blocks::Program;
+use sheen_harness::{Error, Oracle, Report};
+use sheen_language::lustre::Program;
 use sheen_normalize::Tally;
 use sheen_normalize::blocks::remove;
 use sheen_trace::{History, Trace};
@@ -41,11 +41,11 @@ pub fn prove_stages(source: &Program, pipeline: &Pipeline, prover: &Prover) -> R
             _ => continue,
         };
         let differs = |inputs: &Trace| {
-            let mut oracle = Oracle::new(source, inputs, History::record(source, inputs), &mut Report::default());
+            let mut oracle = Oracle::new(source, inputs, &History::record(source, inputs), &mut Report::default());
             oracle.observe_interface_only();
             code.machine(step.stage).is_some_and(|mut machine| {
-                let (actual, stuck) = Trace::record(machine.as_mut(), &oracle.inputs);
-                theorems::refines_reference(&oracle.main, &oracle.expected, &actual, stuck.as_ref()).is_err()
+                let (actual, stuck) = Trace::record(machine.as_mut(), &oracle.expected.inputs);
+                oracle.expected.is_refined_by(&actual, stuck.as_ref()).is_err()
             })
         };
         let share = prover.timeout.saturating_sub(start.elapsed()) / (steps.len() - position).min(2) as u32;

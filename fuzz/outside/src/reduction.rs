@@ -32,7 +32,7 @@ impl Reduction {
         case: Case,
     ) -> Result<Reduction, Error> {
         let name = file.file_name().filter(|name| *name != "-").map_or("program.lus".into(), PathBuf::from);
-        let (command, style) = (command.about(file, inputs), Style::default());
+        let (command, style) = (command.about(file, inputs)?, Style::default());
         let mut reduction = Reduction { command, name, case, style, states_dialect: states_dialect(original) };
         for merge in [MergeStyle::Arrows, MergeStyle::DoubleArrows, MergeStyle::Enclosed, MergeStyle::Juxtaposed] {
             for (infer_sampling, full_parentheses) in [(true, false), (false, false), (false, true)] {
@@ -99,8 +99,7 @@ impl Reduction {
 
     /// Whether Sheen would read `text` in the dialect of `case`.
     pub fn reads_as(text: &str, case: &Case) -> bool {
-        sheen_frontend::parse_blocks(text).is_ok_and(|read| {
-            (read.outline.dialect, read.outline.numbers) == (case.program.outline.dialect, case.program.outline.numbers)
-        })
+        sheen_frontend::parse(text)
+            .is_ok_and(|read| (read.dialect, read.numbers) == (case.program.dialect, case.program.numbers))
     }
 }

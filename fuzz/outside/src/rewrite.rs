@@ -3,9 +3,9 @@
 use sheen_backend::Stage;
 use sheen_case::Case;
 use sheen_harness::theorems::Holds;
-use sheen_harness::{Error, Evidence, Failure, Finding, Oracle, Report, theorems};
+use sheen_harness::{Error, Evidence, Failure, Finding, Oracle, Report, Theorem, theorems};
 use sheen_language::lustre::{Node, NodeId, Program, instantiate};
-use sheen_language::{Clock, VarId, Vars, blocks, counted};
+use sheen_language::{Clock, VarId, Vars, counted};
 use sheen_normalize::blocks::remove;
 use sheen_semantics::{Reference, Sample};
 use sheen_trace::Trace;
@@ -63,44 +63,44 @@ pub(super) fn keeps_the_interface(before: &Vars, after: Option<&Vars>) -> Holds 
 
 fn changed_interface(why: String) -> Failure {
     let kind = "the interface of the main node is changed";
-    Failure::new("keeps_the_interface", kind, format!("{kind}: {why}"))
+    Failure::new(Theorem::KeepsTheInterface, kind, format!("{kind}: {why}"))
 }
 
 /// The outputs of `rewritten` refine those of the oracle's program.
-pub(crate) fn check(rewritten: &blocks::Program, oracle: &mut Oracle) -> Holds {
+pub(crate) fn check(rewritten: &Program, oracle: &mut Oracle) -> Holds {
     oracle.observe_interface_only();
-    let order = correspondence(&oracle.main.vars, &rewritten.main().vars).map_err(changed_interface)?;
+    let order = correspondence(&oracle.expected.main.vars, &rewritten.main().vars).map_err(changed_interface)?;
     let permuted = |inputs: &[Sample]| {
         let mut row = inputs.to_vec();
         inputs.iter().zip(&order).for_each(|(sample, x)| row[x.index()] = sample.clone());
         row
     };
     let refines = |oracle: &Oracle| {
-        let inputs: Trace = oracle.inputs.rows().map(permuted).collect();
-        let (theirs, stuck) = Trace::record(&mut Reference::new(rewritten, rewritten.outline.main), &inputs);
+        let inputs: Trace = oracle.expected.inputs.rows().map(permuted).collect();
+        let (theirs, stuck) = Trace::record(&mut Reference::new(rewritten, rewritten.main), &inputs);
         let actual =
             theirs.rows().map(|row| order.iter().map(|x| row[x.index()].clone()).collect::<Vec<_>>()).collect();
-        theorems::refines_reference(&oracle.main, &oracle.expected, &actual, stuck.as_ref())?;
+        oracle.expected.is_refined_by(&actual, stuck.as_ref())?;
         if rewritten == oracle.source {
             Ok(())
         } else {
-            assumes_no_more([oracle.source, rewritten], [&oracle.inputs, &inputs])
+            assumes_no_more([oracle.source, rewritten], [&oracle.expected.inputs, &inputs])
         }
     };
     if rewritten == oracle.source {
         return refines(oracle);
     }
     oracle.on_each_trace(refines)?;
-    let Some(prover) = &oracle.prover else { return Ok(()) };
+    let Some(prover) = &oracle.options.prover else { return Ok(()) };
     let refinement = crate::prove_programs(oracle.source, rewritten, "", prover).ok();
-    oracle.proofs.push(refinement.as_ref().map_or(Status::Unknown, Refinement::status));
+    oracle.outcome.proofs.push(refinement.as_ref().map_or(Status::Unknown, Refinement::status));
     let Some(Refinement::Differs(inputs)) = refinement else { return Ok(()) };
     oracle.switch_to(&inputs);
     refines(oracle)
 }
 
 /// What the second program asserts, or assumes of its inputs, holds for as long as what the first does. Each has its inputs.
-fn assumes_no_more([first, second]: [&blocks::Program; 2], [ours, theirs]: [&Trace; 2]) -> Holds {
+fn assumes_no_more([first, second]: [&Program; 2], [ours, theirs]: [&Trace; 2]) -> Holds {
     let theirs = doubts_of_trust(&remove(second), theirs);
     let is_false = |doubt: &Option<(Place, Sight)>| matches!(doubt, Some((_, Sight::False)));
     if !theirs.iter().any(is_false) {
@@ -117,13 +117,13 @@ fn assumes_no_more([first, second]: [&blocks::Program; 2], [ours, theirs]: [&Tra
         "an assertion or an assumption{} is false on inputs that the first program allows",
         name.unwrap_or_default()
     );
-    Err(Failure::new("assumes_no_more", kind, message).at_tick(tick).unsigned())
+    Err(Failure::new(Theorem::AssumesNoMore, kind, message).at_tick(tick).unsigned())
 }
 
 /// The [`correspondence`] of the main nodes of two programs, the second of which has this `name`.
-pub(crate) fn counterparts(first: &blocks::Program, other: &blocks::Program, name: &str) -> Result<Vec<VarId>, Error> {
+pub(crate) fn counterparts(first: &Program, other: &Program, name: &str) -> Result<Vec<VarId>, Error> {
     let Node { name: node, vars, .. } = other.main();
-    let (ours, theirs) = (first.outline.dialect, other.outline.dialect);
+    let (ours, theirs) = (first.dialect, other.dialect);
     let dialects =
         if ours == theirs { String::new() } else { format!("; it is read as {theirs}, and the first as {ours}") };
     correspondence(&first.main().vars, vars)
@@ -132,12 +132,12 @@ pub(crate) fn counterparts(first: &blocks::Program, other: &blocks::Program, nam
 
 /// Runs `other` on the inputs of `case`. Wherever an output of the case is defined, `other` must give the same. A
 /// failure is blamed on `name`, and is not shrunk.
-pub fn compare_programs(case: &Case, other: &blocks::Program, name: &str) -> Result<(Report, Option<Finding>), Error> {
+pub fn compare_programs(case: &Case, other: &Program, name: &str) -> Result<(Report, Option<Finding>), Error> {
     counterparts(&case.program, other, name)?;
     let mut report = Report::default();
     let history = theorems::has_meaning(&case.program, &case.inputs);
     let holds = history.and_then(|history| {
-        let mut oracle = Oracle::new(&case.program, &case.inputs, history, &mut report);
+        let mut oracle = Oracle::new(&case.program, &case.inputs, &history, &mut report);
         check(other, &mut oracle).map_err(|failure| failure.blaming(Stage::Source, Some(name)))
     });
     report.failures.extend(holds.clone().err());

@@ -3,15 +3,14 @@
 use std::ffi::OsStr;
 use std::fs::File;
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::process::Command;
 use std::time::Duration;
 
+use regex_lite::{Captures, Regex, escape};
 use sheen_harness::Error;
-use sheen_process::{Finished, Limits, Scratch};
-
-use crate::marks::Marks;
-use crate::script::is_break;
+use sheen_language::put;
+use sheen_process::{Finished, Limits, Scratch, plain};
 
 /// How much it may write.
 const LONGEST_OUTPUT: u64 = 256 << 20;
@@ -19,50 +18,75 @@ const LONGEST_OUTPUT: u64 = 256 << 20;
 /// The name of the file of inputs.
 const INPUTS: &str = "sheen-inputs.csv";
 
+/// What stands for the program, and for its inputs.
+const MARKS: [&str; 2] = ["{}", "{inputs}"];
+
 /// A line for `sh`, which runs in the current folder.
 ///
 /// The program is its standard input, and is also in a temporary file: `{}` and `$1` stand for that, and `{inputs}` and
-/// `$2` for a file of its inputs. No part of the path of either is ever read as a command.
+/// `$2` for a file of its inputs. Both paths are [`plain`], so they need no quoting.
 #[derive(Clone, Debug)]
 pub struct ShellCommand {
     line: String,
-    marks: Marks,
+    /// The line with a mark in place of each path to an original.
+    marked: String,
     limit: Duration,
 }
 
 impl ShellCommand {
     /// The command `line`, each run of which may take `limit`.
     pub fn new(line: &str, limit: Duration) -> ShellCommand {
-        ShellCommand { line: line.to_owned(), marks: Marks::of(line, [None; 2]), limit }
+        ShellCommand { line: line.to_owned(), marked: line.to_owned(), limit }
     }
 
-    /// The same command, in which any path to `file` stands for the program too, and any to `inputs` for its inputs. A
-    /// lone word is given the program as its argument.
-    pub(super) fn about(self, file: &Path, inputs: Option<&Path>) -> ShellCommand {
-        let is_lone = !self.line.trim().contains(|char| is_break(char) || char == '=');
-        let line = if is_lone { format!("{} {{}}", self.line.trim()) } else { self.line };
-        let originals = [Some(file), inputs].map(|path| path.filter(|path| *path != Path::new("-")));
-        ShellCommand { marks: Marks::of(&line, originals), line, ..self }
+    /// The same command, in which a literal path to `file` stands for the program too, and one to `inputs` for its
+    /// inputs. Any other path with the name of either is refused. A lone word is given the program as its argument.
+    pub(super) fn about(mut self, file: &Path, inputs: Option<&Path>) -> Result<ShellCommand, Error> {
+        if !self.line.trim().contains(|char: char| char.is_whitespace() || ";|&<>()=".contains(char)) {
+            self.marked = format!("{} {{}}", self.line.trim());
+        }
+        let regex = |pattern: String| Regex::new(&pattern).expect("the pattern is well-formed");
+        for (path, mark) in [Some(file), inputs].into_iter().zip(MARKS) {
+            let Some(path) = path.filter(|path| *path != Path::new("-")) else { continue };
+            let (Ok(original), Some(name)) = (path.canonicalize(), path.file_name()) else { continue };
+            let (given, name) = (path.to_string_lossy(), name.to_string_lossy());
+            let word = regex(format!(r#"(?:{}|[^\s;|&<>()=`'"])+"#, escape(&given)));
+            let marked = |word: &Captures| {
+                let is_original = Path::new(&word[0]).canonicalize().is_ok_and(|it| it == original);
+                if is_original { mark } else { &word[0] }.to_owned()
+            };
+            self.marked = word.replace_all(&self.marked, marked).into_owned();
+            let unquoted = |text: &str| text.replace(['\'', '"', '\\'], "");
+            let mention = regex(format!(r"(^|[\s/<>=]|\s-\w){}($|[\s;|&<>)`])", escape(&unquoted(&name))));
+            if mention.is_match(&unquoted(&self.marked)) {
+                return Err(self.unable(format_args!(
+                    "it has a path to a file called `{name}`, and only the shell can tell whether that is the original: \
+                     write {mark} for the candidate, and give any other file another name"
+                )));
+            }
+        }
+        Ok(self)
     }
 
     pub(super) fn reads_inputs(&self) -> bool {
-        self.marks.has_inputs() || ["$2", "${2", "$@", "${@", "$*", "shift"].iter().any(|it| self.line.contains(it))
+        [MARKS[1], "$2", "${2", "$@", "${@", "$*", "shift"].iter().any(|it| self.marked.contains(it))
     }
 
-    /// Runs it on `program`, in a file called `name`, or as nearly that as is safe.
+    /// Runs it on `program`, in a file whose name is the plain form of `name`.
     pub(super) fn run(&self, name: &Path, program: &str, inputs: &str) -> Result<Finished, Error> {
-        let impossible = |cause: io::Error| Error::Impossible(cause.to_string());
-        let scratch = Scratch::new().map_err(impossible)?;
-        let is_odd = self.marks.need_plain_paths && plain(scratch.path().as_os_str()) != scratch.path();
-        let elsewhere = is_odd.then(|| Scratch::within(Path::new("/tmp"))).transpose().map_err(impossible)?;
-        let name = if self.marks.need_plain_paths { plain(name.as_os_str()) } else { name.to_owned() };
+        let (scratch, name) = (Scratch::plain().map_err(|cause| Error::Impossible(cause.to_string()))?, plain(name));
         let trace = if name == Path::new(INPUTS) { "inputs.csv" } else { INPUTS };
-        let files = [&name, Path::new(trace)].map(|name| elsewhere.as_ref().unwrap_or(&scratch).path().join(name));
+        let files = [&name, Path::new(trace)].map(|name| scratch.path().join(name));
+        // `${inputs}` is a variable of the shell.
+        let fill = |text: &str| {
+            text.replace(MARKS[0], &files[0].to_string_lossy()).replace(MARKS[1], &files[1].to_string_lossy())
+        };
+        let line = Vec::from_iter(self.marked.split("${").map(fill)).join("${");
         let attempt = || -> io::Result<Finished> {
             std::fs::write(&files[0], program)?;
             std::fs::write(&files[1], inputs)?;
             let mut command = Command::new("sh");
-            command.arg("-c").arg(self.marks.fill(&self.line, &files)).arg("sh").args(&files);
+            command.arg("-c").arg(&line).arg("sh").args(&files);
             let limits = Limits { time: self.limit, output: LONGEST_OUTPUT };
             sheen_process::run(command.env("TMPDIR", scratch.path()), Some(File::open(&files[0])?), limits)
         };
@@ -77,7 +101,15 @@ impl ShellCommand {
     }
 }
 
-/// `path` with `_` for each character that some language may give a meaning.
-fn plain(path: &OsStr) -> PathBuf {
-    path.to_string_lossy().replace(|char: char| !(char.is_alphanumeric() || "_-./".contains(char)), "_").into()
+/// `word` as one would type it. Bytes that are no text come from `printf`.
+pub fn quoted(word: impl AsRef<OsStr>) -> String {
+    let mut typed = String::from(if word.as_ref().is_empty() { "''" } else { "" });
+    for chunk in word.as_ref().as_encoded_bytes().utf8_chunks() {
+        match chunk.valid() {
+            text if text.chars().all(|char| char.is_alphanumeric() || "_-+=./:,@%".contains(char)) => typed += text,
+            text => put!(typed, "'{}'", text.replace('\'', r"'\''")),
+        }
+        chunk.invalid().iter().for_each(|byte| put!(typed, "\"$(printf '\\{byte:o}')\""));
+    }
+    typed
 }

@@ -7,10 +7,10 @@ use sheen_case::Case;
 use sheen_files::{Kind, Output, decode, store, write_all};
 use sheen_frontend::{Diagnostic, Loaded, Options, Severity, Sources, load};
 use sheen_harness::{Error, Harness};
-use sheen_language::blocks::Program;
-use sheen_language::{Dialect, Numbers};
+use sheen_language::lustre::Program;
+use sheen_language::{Dialect, Numbers, Op, Type, Value, Var};
 use sheen_normalize::blocks::remove;
-use sheen_semantics::Reference;
+use sheen_semantics::{Reference, Sample};
 use sheen_trace::{Reader, Temper, Trace, TraceError, columns, undefined_outputs};
 use sheen_verdict::{Gap, Premise};
 use sheen_verify::{Rivals, Watched, faulty_output, rival_programs, with_subranges};
@@ -59,7 +59,7 @@ impl Model<'_> {
         let malformed = |why: String| Error::malformed(self.path, why);
         let mut loaded = load(self.path, &store::read(self.path)?, &options)
             .map_err(|rejected| malformed(format!("it is refused\n{}", rejected.to_string().trim_end())))?;
-        let outline = &mut loaded.program.outline;
+        let outline = &mut loaded.program;
         outline.main = match (label.and_then(|label| outline.node_named(label)), usual) {
             (Some(node), _) => node,
             (None, Some(name)) => {
@@ -76,7 +76,7 @@ impl Model<'_> {
         if self.outputs().exists() {
             return None;
         }
-        let stand_in = loaded.stand_ins_of(loaded.program.outline.main).next().map(|it| {
+        let stand_in = loaded.stand_ins_of(loaded.program.main).next().map(|it| {
             format!(
                 "`{0}` has no value: give it one with `--const {0}=VALUE`, or under `[constants]` in `.sheen.toml`\n",
                 it.name
@@ -140,7 +140,7 @@ impl Model<'_> {
             }
         };
         premises.extend(is_unchecked.then(|| Premise::UncheckedProperty { model: name.clone() }));
-        let sizes = loaded.stand_ins_of(loaded.program.outline.main);
+        let sizes = loaded.stand_ins_of(loaded.program.main);
         premises.extend(sizes.map(|it| Premise::Constant { name: it.name.to_string(), value: it.value.clone() }));
         let undefined = self.never_defined(&case.program, &trace);
         let refusal = undefined.first().map(|output| format!("{}\n", Gap::UndefinedOutput { output: output.clone() }));
@@ -167,15 +167,21 @@ impl Model<'_> {
 
     /// `case` as it is compiled. The expected trace is in the numbers of the dialect, and compiled code has machine numbers.
     fn compiled(&self, case: &Case, harness: &Harness) -> Result<Case, Error> {
-        if case.program.outline.numbers == Numbers::Machine || harness.pipeline.end() == Stage::Source {
+        if case.program.numbers == Numbers::Machine || harness.pipeline.end() == Stage::Source {
             return Ok(case.clone());
         }
         let program = rooted(&self.load(Some(Numbers::Machine))?);
         let inputs = match self.inputs.exists() {
             true => self.inputs_for(&program)?,
-            false => Reader::inputs(case.inputs_csv().as_bytes(), self.inputs, &program.main().vars)
-                .and_then(Reader::into_trace)
-                .map_err(|error| Error::malformed(self.inputs, error.to_string()))?,
+            false => {
+                let sample = |(it, var): (&Sample, &Var)| {
+                    it.value().map_or(Sample::Absent, |it| Sample::Present(converted(it, &var.ty)))
+                };
+                case.inputs
+                    .rows()
+                    .map(|row| Vec::from_iter(row.iter().zip(program.main().vars.inputs()).map(sample)))
+                    .collect()
+            }
         };
         Ok(Case { program, inputs, seed: 0 })
     }
@@ -192,7 +198,7 @@ impl Model<'_> {
             if other.load(None).is_ok_and(|it| it.program.main().name == program.main().name)
                 && let Ok(inputs) = other.inputs_for(program)
             {
-                traces.push(Trace::record(&mut Reference::new(program, program.outline.main), &inputs).0);
+                traces.push(Trace::record(&mut Reference::new(program, program.main), &inputs).0);
             }
         }
         undefined_outputs(vars, traces.iter().flat_map(Trace::rows))
@@ -207,7 +213,7 @@ impl Model<'_> {
 
     fn record(&self, loaded: &Loaded, case: &Case, trace: &Trace) -> Result<(), Error> {
         let is_guessed = self.is_marked() || !loaded.is_dialect_stated();
-        let mark = if is_guessed && case.program.outline.dialect == Dialect::Lustrec { IN_LUSTREC } else { "" };
+        let mark = if is_guessed && case.program.dialect == Dialect::Lustrec { IN_LUSTREC } else { "" };
         let expected = mark.to_owned() + &trace.to_csv(case.vars(), case.vars().output_ids());
         let mut files = vec![(Output::claim(&self.outputs(), Kind::REPLACED)?, expected)];
         if !self.inputs.exists() {
@@ -222,7 +228,7 @@ pub(crate) const CASE: Kind = Kind::signed("a new case", |_| false);
 
 /// The part of `loaded` that its main node needs.
 pub(crate) fn rooted(loaded: &Loaded) -> Program {
-    loaded.program.rooted_at(loaded.program.outline.main)
+    loaded.program.rooted_at(loaded.program.main)
 }
 
 /// The trace of the reference; or else the properties that fail, and why the run stops if it does.
@@ -244,5 +250,14 @@ pub(crate) fn monitored(
     match case.inputs.rows().enumerate().map(tick).collect() {
         Ok(trace) if errors.is_empty() => Ok(trace),
         ended => Err(errors.into_iter().chain(ended.err().map(|error| *error)).collect()),
+    }
+}
+
+/// `value` with the numbers of `ty`, which is its own type but for those.
+fn converted(value: &Value, ty: &Type) -> Value {
+    match ty {
+        _ if ty.is_aggregate() => value.parts().iter().zip(ty.parts()).map(|(part, ty)| converted(part, ty)).collect(),
+        _ if ty.is_numeric() => Op::Cast.apply_unary(ty, value, Default::default()),
+        _ => value.clone(),
     }
 }

@@ -7,9 +7,8 @@ use std::time::Duration;
 use rayon::prelude::*;
 use sheen_case::sites;
 use sheen_harness::Error;
-use sheen_language::blocks::{self, Program};
 use sheen_language::limits::STACK_BYTES;
-use sheen_language::lustre::Expr;
+use sheen_language::lustre::{Expr, Program};
 use sheen_language::{Span, counted};
 use sheen_mutate::edits;
 use sheen_outside::prove_programs;
@@ -46,9 +45,8 @@ impl Mutation {
     /// the inputs that it finds become new cases, which are given.
     pub fn add(&mut self, suite: &mut Suite, solver: Option<Solver>, extends: bool) -> Result<Vec<Test>, Error> {
         let (program, mut added) = (suite.program.clone(), Vec::new());
-        let expected = |inputs: &Trace| {
-            (inputs.clone(), Trace::record(&mut Reference::new(&program, program.outline.main), inputs).0)
-        };
+        let expected =
+            |inputs: &Trace| (inputs.clone(), Trace::record(&mut Reference::new(&program, program.main), inputs).0);
         let (mut cases, sites) = (Vec::from_iter(suite.traces.iter().map(expected)), sites(&program));
         let own = sites.iter().enumerate().filter(|(_, site)| !site.is_specification);
         let changes = own
@@ -84,7 +82,7 @@ fn tried(program: &Program, changes: &[Change], cases: &[(Trace, Trace)]) -> Res
     let pool = pool.map_err(|error| Error::Impossible(format!("cannot start the threads: {error}")))?;
     let verdict = |sites: &mut Vec<sheen_case::Site>, (site, _, _, expr): &Change| {
         let mutant = sites[*site].replaced(expr.clone());
-        blocks::check(&mutant).is_ok().then(|| notices(cases, &mutant))
+        sheen_language::lustre::check(&mutant).is_ok().then(|| notices(cases, &mutant))
     };
     Ok(pool.install(|| changes.par_iter().with_min_len(32).map_init(|| sites(program), verdict).collect()))
 }
@@ -93,7 +91,7 @@ fn tried(program: &Program, changes: &[Change], cases: &[(Trace, Trace)]) -> Res
 fn notices(cases: &[(Trace, Trace)], mutant: &Program) -> bool {
     let outputs = mutant.main().vars.inputs().len()..mutant.main().vars.interface().len();
     cases.iter().any(|(inputs, expected)| {
-        let rows = Reference::new(mutant, mutant.outline.main).run(inputs.rows());
+        let rows = Reference::new(mutant, mutant.main).run(inputs.rows());
         expected.rows().zip(rows).any(|(expected, row)| {
             row.map_or(true, |row| {
                 outputs.clone().any(|y| !row[y].refines(&expected[y]) || !expected[y].refines(&row[y]))

@@ -2,10 +2,10 @@
 
 use std::path::{Path, PathBuf};
 
-use sheen_campaign::page::{KIND, escaped, figures, framed};
+use maud::html;
+use sheen_campaign::page::{KIND, figures, framed};
 use sheen_files::{Kind, Output, write_all};
 use sheen_harness::Error;
-use sheen_language::put;
 
 use crate::Coverage;
 use crate::coverage::Standing;
@@ -35,44 +35,26 @@ impl Coverage {
 
     fn page(&self) -> String {
         let counts = self.tally().0.into_iter().map(|(kind, [met, all])| (format!("{met} of {all}"), kind.plural()));
-        let mut html = figures(&Vec::from_iter(counts));
-        for (path, text) in &self.texts {
-            let mut targets = self.targets.iter().filter(|((spot, ..), _)| spot.path == *path).peekable();
-            put!(html, "<section>\n<h2>{}</h2>\n<pre class=\"source\">", escaped(path.display()));
-            for (line, number) in text.lines().zip(1..) {
-                let own = Vec::from_iter(std::iter::from_fn(|| targets.next_if(|((spot, ..), _)| spot.line == number)));
-                let count = |wanted| own.iter().filter(|(_, standing)| **standing == wanted).count();
-                let (covered, missed) = (count(Standing::Covered), count(Standing::Missed));
-                let share =
-                    if covered + missed == 0 { String::new() } else { format!("{covered}/{}", covered + missed) };
-                put!(
-                    html,
-                    "<i>{number:5}</i> <b class=\"{}\">{share:>7}</b>  {}\n",
-                    if missed > 0 { "bad" } else { "good" },
-                    escaped(line)
-                );
-                for ((spot, _, what), standing) in
-                    own.into_iter().filter(|(_, standing)| **standing != Standing::Covered)
-                {
-                    let (class, word) =
-                        if *standing == Standing::Missed { ("bad", "missed") } else { ("unmet", "unreachable") };
-                    put!(
-                        html,
-                        "{:15}<span class=\"{class}\">↳ {word}: `{}`: {}</span>\n",
-                        "",
-                        escaped(&spot.quote),
-                        escaped(what)
-                    );
+        let body = html! {
+            (figures(&Vec::from_iter(counts)))
+            @for (path, text) in &self.texts { section { h2 { (path.display()) } pre.source {
+                @let mut targets = self.targets.iter().filter(|((spot, ..), _)| spot.path == *path).peekable();
+                @for (line, number) in text.lines().zip(1..) {
+                    @let own = Vec::from_iter(std::iter::from_fn(|| targets.next_if(|((spot, ..), _)| spot.line == number)));
+                    @let count = |wanted| own.iter().filter(|(_, standing)| **standing == wanted).count();
+                    @let (covered, missed) = (count(Standing::Covered), count(Standing::Missed));
+                    @let share = if covered + missed == 0 { String::new() } else { format!("{covered}/{}", covered + missed) };
+                    i { (format!("{number:5}")) } " "
+                    b class=(if missed > 0 { "bad" } else { "good" }) { (format!("{share:>7}")) } "  " (line) "\n"
+                    @for ((spot, _, what), standing) in own.iter().filter(|(_, standing)| **standing != Standing::Covered) {
+                        @let (class, word) = if **standing == Standing::Missed { ("bad", "missed") } else { ("unmet", "unreachable") };
+                        (" ".repeat(15)) span class=(class) { "↳ " (word) ": `" (spot.quote) "`: " (what) } "\n"
+                    }
                 }
-            }
-            html += "</pre>\n</section>\n";
-        }
+            } } }
+        };
         let missed = self.targets.values().filter(|standing| **standing == Standing::Missed).count();
-        framed(
-            "Sheen: coverage",
-            &if missed == 0 { "all covered".to_owned() } else { format!("{missed} missed") },
-            missed == 0,
-            &html,
-        )
+        let verdict = if missed == 0 { "all covered".to_owned() } else { format!("{missed} missed") };
+        framed("Sheen: coverage", &verdict, missed == 0, body)
     }
 }

@@ -35,7 +35,13 @@ pub(super) fn changes(case: &Case, trace: &Trace, outputs: &Path) -> Result<Opti
     let expected: Trace = recorded.rows().zip(case.inputs.rows()).map(with_inputs).collect();
     // A file says `nil` for whatever is undefined.
     let alike = |a: &Sample, b: &Sample| a.refines(b) && b.refines(a);
-    let difference = Failure::compare("", (&case.program.main().name, vars), [&expected, trace], alike).err();
+    let difference = Failure::compare(
+        sheen_harness::Theorem::RefinesReference,
+        (&case.program.main().name, vars),
+        [&expected, trace],
+        alike,
+    )
+    .err();
     let headline = match &difference {
         Some(Failure { message, tick: Some(tick), difference: Some(difference), .. }) => {
             format!("tick {tick}: {message}\n\n{}", difference.around(*tick, ["recorded", "now"]))

@@ -7,7 +7,7 @@ use sheen_cover::Extent;
 use sheen_files::Output;
 use sheen_frontend::{Options, Sources};
 use sheen_harness::Error;
-use sheen_language::blocks::Program;
+use sheen_language::lustre::Program;
 use sheen_semantics::Reference;
 use sheen_trace::{Trace, undefined_outputs};
 use sheen_verify::Solver;
@@ -87,7 +87,7 @@ impl Suite {
     pub fn extend(&mut self, solver: Option<Solver>) -> Result<Extension, Error> {
         let (found, targets) =
             self.model(Extent::Edits).map(|model| (model.search(&self.traces, solver), model.targets))?;
-        let run = |inputs| Trace::record(&mut Reference::new(&self.program, self.program.outline.main), inputs).0;
+        let run = |inputs| Trace::record(&mut Reference::new(&self.program, self.program.main), inputs).0;
         let runs = Vec::from_iter(self.traces.iter().chain(&found.traces).map(run));
         if let Some(output) = undefined_outputs(&self.program.main().vars, runs.iter().flat_map(Trace::rows)).pop() {
             return Err(Error::Impossible(format!("none gives the output `{output}` a value")));

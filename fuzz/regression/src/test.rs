@@ -10,7 +10,7 @@ use sheen_files::{Error as Unusable, store};
 use sheen_frontend::{Diagnostic, Options, Sources, load};
 use sheen_harness::{Error, Harness};
 use sheen_language::Numbers;
-use sheen_language::blocks::Program;
+use sheen_language::lustre::Program;
 use sheen_verdict::Premise;
 
 use crate::model::Model;
@@ -115,7 +115,7 @@ pub fn importers<'t>(tests: &'t [Test], options: &Options) -> Vec<(&'t Path, Pro
         Some((path, load(path, &store::read(path).ok()?, &options.for_file(path).ok()?).ok()?.program))
     };
     let models = BTreeSet::from_iter(paths).into_iter().filter_map(read);
-    models.filter(|(_, program)| program.outline.nodes.iter().any(|node| node.imported)).collect()
+    models.filter(|(_, program)| program.nodes.iter().any(|node| node.imported)).collect()
 }
 
 /// A finding passes the usual stages, and then whatever more it took to find it. No pass is skipped.
@@ -123,7 +123,7 @@ fn finding(harness: &Harness, stored: &StoredFinding, outside: bool) -> Result<O
     let (case, setup) = (stored.case()?, stored.setup());
     let is_outside = setup.pass.is_some() || setup.target.is_some();
     // C has no exact numbers.
-    let last = if case.program.outline.numbers == Numbers::Exact { Stage::Arginit } else { Stage::C };
+    let last = if case.program.numbers == Numbers::Exact { Stage::Arginit } else { Stage::C };
     let harness = harness.clone().ended_at(last);
     match stages(&harness, &case)? {
         Outcome::Passed if is_outside && !outside => Ok(Outcome::Untried),

@@ -1,11 +1,11 @@
 //! Reductions within equations.
 
-use sheen_language::lustre::{Equation, Expr, ExprKind, LoopKind, Node, Program, Stream, streams};
+use sheen_case::{Case, Site, sites};
+use sheen_language::lustre::{Block, Call, Equation, Expr, ExprKind, LoopKind, Program, Stream, instantiate, streams};
 use sheen_language::{Clock, Role, Value, Var, VarId, Vars};
 
+use crate::edit::{Proposals, block_at, changed, replace_block, swept_first, with_block};
 use crate::inputs::plainer;
-use crate::site::{Plain, Proposals, changed, locate};
-use crate::structure::{swept_first, tidy};
 
 /// How many replacements of each sort are tried for one expression.
 const MOST_REPLACEMENTS: usize = 5;
@@ -29,18 +29,13 @@ fn constants(vars: &Vars, streams: &[Stream]) -> Vec<Vec<Expr>> {
 }
 
 /// Defines the variables of an equation by constants.
-pub(super) fn constant_equation(case: &Plain, site: usize) -> Proposals {
-    let (id, position) = locate(case, site, |node| node.equations.len())?;
-    let (vars, equation) = (&case.program[id].vars, &case.program[id].equations[position]);
+pub(super) fn constant_equation(case: &Case, site: usize) -> Proposals {
+    let (id, position, block) = block_at(case, site)?;
+    let (vars, Block::Equation(equation)) = (&case.program[id].vars, block) else { return Some(Vec::new()) };
     let streams: Vec<Stream> =
         equation.lhs.iter().map(|&x| Stream { ty: vars[x].ty.clone(), clock: vars[x].clock, name: None }).collect();
     let is_constant = equation.rhs.iter().all(|expr| expr.as_slow_constant().is_some()) || streams.is_empty();
-    let proposal = |rhs| {
-        swept_first(changed(case, id, |node| {
-            node.equations[position].rhs = rhs;
-            Some(())
-        }))
-    };
+    let proposal = |rhs| swept_first(with_block(case, id, position, vec![Equation { rhs, ..equation.clone() }.into()]));
     Some(constants(vars, &streams).into_iter().filter(|_| !is_constant).flat_map(proposal).collect())
 }
 
@@ -49,7 +44,7 @@ fn split(program: &Program, list: &[Expr]) -> Option<Vec<Expr>> {
     let mut all = Vec::new();
     for expr in list {
         let width = expr.width(program);
-        if width != 1 && matches!(expr.kind, ExprKind::Call(_)) {
+        if width != 1 && expr.as_call().is_some() {
             return None;
         }
         for position in 0..width {
@@ -58,7 +53,7 @@ fn split(program: &Program, list: &[Expr]) -> Option<Vec<Expr>> {
                 ExprKind::Fby(a, b) | ExprKind::Arrow(a, b) | ExprKind::Current(a, b) => vec![a, b],
                 ExprKind::When(list, ..) => vec![list],
                 ExprKind::Merge(_, branches) => branches.iter_mut().collect(),
-                ExprKind::Case(_, cases) => cases.arms_mut().iter_mut().collect(),
+                ExprKind::Case(_, cases) | ExprKind::Lazy(_, cases) => cases.arms_mut().iter_mut().collect(),
                 _ => Vec::new(),
             };
             for list in lists {
@@ -71,10 +66,12 @@ fn split(program: &Program, list: &[Expr]) -> Option<Vec<Expr>> {
 }
 
 /// Gives each variable of an equation an equation of its own; or drops one of them.
-pub(super) fn split_list(case: &Plain, site: usize) -> Proposals {
-    let (id, position) = locate(case, site, |node| node.equations.len())?;
-    let Equation { lhs, rhs, .. } = &case.program[id].equations[position];
-    let mut parts: Vec<Equation> = match split(&case.program, rhs) {
+pub(super) fn split_list(case: &Case, site: usize) -> Proposals {
+    let (id, position, block) = block_at(case, site)?;
+    let Some(Equation { lhs, rhs, .. }) = block.as_equation().filter(|it| it.lhs.len() > 1) else {
+        return Some(Vec::new());
+    };
+    let parts: Vec<Equation> = match split(&case.program, rhs) {
         Some(streams) => lhs.iter().zip(streams).map(|(&x, expr)| Equation::define(x, expr)).collect(),
         None => {
             let mut lhs = lhs.iter().copied();
@@ -86,77 +83,34 @@ pub(super) fn split_list(case: &Plain, site: usize) -> Proposals {
             rhs.iter().map(equation).collect()
         }
     };
-    parts.retain(|_| lhs.len() > 1);
-    let proposal =
-        changed(case, id, |node| (parts.len() > 1).then(|| drop(node.equations.splice(position..=position, parts))));
-    Some(swept_first(proposal))
-}
-
-/// Calls `f` on the expression at `site`, counting as [`sites`] does, and puts what it gives in its place.
-fn replace(node: &mut Node, site: usize, f: impl FnOnce(Expr) -> Vec<Expr>) {
-    let (mut left, mut f) = (site, Some(f));
-    node.equations.iter_mut().for_each(|equation| replace_in(&mut equation.rhs, &mut left, &mut f));
-}
-
-/// The same in one list, which is `left` sites before that one.
-pub(super) fn replace_in(list: &mut Vec<Expr>, left: &mut usize, f: &mut Option<impl FnOnce(Expr) -> Vec<Expr>>) {
-    fn visit(mut expr: Expr, left: &mut usize, f: &mut Option<impl FnOnce(Expr) -> Vec<Expr>>, out: &mut Vec<Expr>) {
-        if let Some(f) = f.take_if(|_| *left == 0) {
-            return out.extend(f(expr));
-        }
-        *left = left.wrapping_sub(1);
-        if f.is_some() && expr.as_slow_constant().is_none() {
-            expr.expand_children(|child, list| visit(child, left, f, list));
-        }
-        out.push(expr);
-    }
-    std::mem::take(list).into_iter().for_each(|expr| visit(expr, left, f, list));
-}
-
-/// How many expressions the equations have. A slow constant is one.
-fn sites(node: &Node) -> usize {
-    node.equations.iter().map(|equation| sites_in(&equation.rhs)).sum()
-}
-
-pub(super) fn sites_in(list: &[Expr]) -> usize {
-    fn count(expr: &Expr) -> usize {
-        let mut all = 1;
-        if expr.as_slow_constant().is_none() {
-            expr.for_each_child(|child| all += count(child));
-        }
-        all - usize::from(matches!(expr.kind, ExprKind::Call(_)))
-    }
-    list.iter().map(count).sum()
+    let parts = Some(Vec::from_iter(parts.into_iter().map(Block::from))).filter(|parts| parts.len() > 1);
+    Some(swept_first(parts.and_then(|parts| with_block(case, id, position, parts))))
 }
 
 /// Replaces an expression by a constant, by a part of itself, by a variable, or by a plainer form.
-pub(super) fn simplify(case: &Plain, site: usize) -> Proposals {
-    let (id, position) = locate(case, site, sites)?;
-    let (program, mut found) = (&case.program, None);
-    replace(&mut program[id].clone(), position, |expr| vec![found.insert(expr).clone()]);
-    let (expr, vars) = (found?, &program[id].vars);
-    let own = streams(program, vars, &expr);
-    let proposal = |replacement: Vec<Expr>| {
+pub(super) fn simplify(case: &Case, site: usize) -> Proposals {
+    let mut all = sites(&case.program);
+    all.sort_by_key(|site| std::cmp::Reverse(site.node));
+    let site = all.into_iter().nth(site)?;
+    let (id, program) = (site.node, &case.program);
+    let proposal = |list| {
         changed(case, id, |node| {
-            replace(node, position, |_| replacement);
+            let _: () = *node = site.spliced(list).nodes.swap_remove(id.index());
             Some(())
         })
     };
-    let mut proposals: Vec<Plain> = replacements(program, vars, &expr)
-        .into_iter()
-        .flat_map(|replacement| swept_first(proposal(replacement)))
-        .collect();
-    if own.len() > 1
-        && matches!(expr.kind, ExprKind::Call(_))
-        && !program[id].equations.iter().any(|equation| equation.rhs == [expr.clone()])
-    {
-        proposals.extend(changed(case, id, |node| hoist(program, node, position, &own)));
+    let mut proposals = Vec::from_iter(replacements(&site).into_iter().flat_map(|list| swept_first(proposal(list))));
+    let is_alone =
+        || program[id].equations().any(|equation| equation.rhs.len() == 1 && std::ptr::eq(&equation.rhs[0], site.expr));
+    if site.expr.as_call().is_some() && site.expr.width(program) > 1 && !is_alone() {
+        proposals.extend(hoisted(case, &site));
     }
     Some(proposals)
 }
 
-/// What may stand for `expr`, plainest first.
-pub(super) fn replacements(program: &Program, vars: &Vars, expr: &Expr) -> Vec<Vec<Expr>> {
+/// What may stand at `site`, plainest first.
+fn replacements(site: &Site) -> Vec<Vec<Expr>> {
+    let (program, vars, expr) = (site.program, site.vars(), site.expr);
     let own = streams(program, vars, expr);
     let alike = |other: &[Stream]| other.iter().map(|s| (&s.ty, s.clock)).eq(own.iter().map(|s| (&s.ty, s.clock)));
     let mut replacements: Vec<Vec<Expr>> = Vec::new();
@@ -166,6 +120,12 @@ pub(super) fn replacements(program: &Program, vars: &Vars, expr: &Expr) -> Vec<V
             plainer(value, &own[0].ty).into_iter().filter_map(|plain| Some(vec![constant(vars, &own[0], plain)?])),
         ),
         None => replacements.extend(constants(vars, &own)),
+    }
+    // In a branch, an input is linked to its alias.
+    if let ([stream], None, false) = (&own[..], expr.as_slow_constant(), site.within.is_empty()) {
+        let is_plainer = |x: VarId| expr.as_var().is_none_or(|y| vars[x].name != vars[y].name && x < y);
+        let inputs = vars.input_ids().filter(|&x| vars[x].ty == stream.ty && is_plainer(x));
+        replacements.extend(inputs.take(2).map(|x| vec![ExprKind::Var(x).at(expr.span)]));
     }
     if expr.as_slow_constant().is_none() && expr.as_var().is_none() {
         let variables =
@@ -211,19 +171,15 @@ fn plainer_forms(program: &Program, expr: &Expr) -> Vec<Vec<Expr>> {
         ExprKind::Call(call) => {
             let variants =
                 [(None, call.activation.clone()), (call.restart.clone(), None)].map(|(restart, activation)| {
-                    vec![
-                        ExprKind::Call(Box::new(sheen_language::lustre::Call {
-                            restart,
-                            activation,
-                            ..(**call).clone()
-                        }))
-                        .at(expr.span),
-                    ]
+                    vec![ExprKind::Call(Box::new(Call { restart, activation, ..(**call).clone() })).at(expr.span)]
                 });
             forms.extend(variants.into_iter().filter(|variant| variant[0] != *expr));
         }
         ExprKind::Fby(first, then) | ExprKind::Arrow(first, then) if then.len() > 1 => {
             forms.extend([first.clone(), then.clone()])
+        }
+        ExprKind::Lazy(condition, cases) => {
+            forms.push(vec![ExprKind::Case(condition.clone(), cases.clone()).at(expr.span)])
         }
         ExprKind::Case(_, cases) => forms.extend(cases.arms().iter().filter(|arm| arm.len() > 1).cloned()),
         _ => {}
@@ -232,57 +188,65 @@ fn plainer_forms(program: &Program, expr: &Expr) -> Vec<Vec<Expr>> {
 }
 
 /// Gives the call at `site`, which has several outputs, an equation of its own. Its outputs can then go one by one.
-fn hoist(program: &Program, node: &mut Node, site: usize, outputs: &[Stream]) -> Option<()> {
-    let (mut fresh, first) = (program.fresh(&node.vars), node.vars.count());
+fn hoisted(case: &Case, site: &Site) -> Option<Case> {
+    let (outputs, first) = (streams(site.program, site.vars(), site.expr), site.vars().count());
+    let lhs = Vec::from_iter((first as u32..).map(VarId).take(outputs.len()));
     let named = |x: VarId| {
-        if x.index() < first {
-            Some(x)
-        } else {
-            Some(VarId((first + outputs.iter().position(|s| s.name == Some(x))?) as u32))
-        }
+        if x.index() < first { Some(x) } else { Some(lhs[outputs.iter().position(|it| it.name == Some(x))?]) }
     };
-    let mut lhs = Vec::new();
-    for output in outputs {
-        let clock = sheen_language::lustre::instantiate(output.clock, Clock::Base, named)?;
-        lhs.push(node.vars.push(Var::new(fresh.numbered("r"), Role::Local, output.ty.clone(), clock)));
-    }
-    let mut rhs = Vec::new();
-    replace(node, site, |call| {
-        rhs.push(call);
-        lhs.iter().map(|&x| ExprKind::Var(x).at(Default::default())).collect()
-    });
-    node.equations.push(Equation { lhs, rhs, span: Default::default() });
-    tidy(node).map(drop)
+    changed(case, site.node, |node| {
+        let (mut fresh, span) = (site.program.fresh(site.vars()), site.expr.span);
+        *node =
+            site.spliced(lhs.iter().map(|&x| ExprKind::Var(x).at(span)).collect()).nodes.swap_remove(site.node.index());
+        for output in &outputs {
+            node.vars.push(Var::new(
+                fresh.numbered("r"),
+                Role::Local,
+                output.ty.clone(),
+                instantiate(output.clock, Clock::Base, named)?,
+            ));
+        }
+        let _: () = node.push(Equation { lhs: lhs.clone(), rhs: vec![site.expr.clone()], span });
+        Some(())
+    })
 }
 
 /// Puts the definition of a local variable in the one place that uses it; or, for a copy or a constant, in every place.
 /// An output that is a copy of a local variable takes over its equation.
-pub(super) fn inline_variable(case: &Plain, site: usize) -> Proposals {
-    let (id, position) = locate(case, site, |node| node.equations.len())?;
+pub(super) fn inline_variable(case: &Case, site: usize) -> Proposals {
+    let (id, position, block) = block_at(case, site)?;
     let proposal = changed(case, id, |node| {
-        let Equation { lhs, mut rhs, .. } = node.equations.remove(position);
-        let (&[x], Some(definition), true) = (lhs.as_slice(), rhs.pop(), rhs.is_empty()) else { return None };
-        if let Some(y) = definition.as_var() {
+        let Equation { lhs, rhs, .. } = block.as_equation()?;
+        let (&[x], [definition]) = (&lhs[..], &rhs[..]) else { return None };
+        replace_block(node, position, Vec::new());
+        let declared = node.declarations();
+        node.unlink();
+        if let Some(y) = definition.as_var().map(|y| declared[y.index()]) {
+            let x = declared[x.index()];
             let (gone, stays) = if node.vars[x].role == Role::Output { (y, x) } else { (x, y) };
-            let rename = |z: VarId| if z == gone { stays } else { z };
             (node.vars[gone].role == Role::Local && gone != stays).then_some(())?;
-            node.exprs_mut().for_each(|expr| expr.rename(&rename));
-            node.equations.iter_mut().flat_map(|equation| &mut equation.lhs).for_each(|z| *z = rename(*z));
-            for z in node.vars.ids() {
-                node.vars[z].clock =
-                    sheen_language::lustre::instantiate(node.vars[z].clock, Clock::Base, |z| Some(rename(z)))?;
-            }
-            return tidy(node).map(drop);
+            // What declares the one that is gone must not come to declare the other.
+            let is_declared = node.blocks().any(|block| block.declared().contains(&gone));
+            let rename = |z: VarId| if z == gone { stays } else { z };
+            return {
+                let _: () = if is_declared {
+                    node.exprs_mut().for_each(|expr| expr.rename(&rename))
+                } else {
+                    node.rename(&rename)
+                };
+                Some(())
+            };
         }
-        let mut uses = 0;
+        let (mut uses, mut definition) = (0, definition.clone());
+        definition.rename(&|z| declared[z.index()]);
         node.walk_mut(&mut |expr| {
             if expr.as_var() == Some(x) {
                 (*expr, uses) = (definition.clone(), uses + 1);
             }
         });
         let is_array = matches!(&definition.kind, ExprKind::Loop(repeated) if repeated.kind == LoopKind::Array);
-        let pays = uses == 1 || definition.as_slow_constant().is_some();
-        (node.vars[x].role == Role::Local && pays && !is_array).then(|| tidy(node).map(drop))?
+        (node.vars[x].role == Role::Local && (uses == 1 || definition.as_slow_constant().is_some()) && !is_array)
+            .then_some(())
     });
     Some(proposal.into_iter().collect())
 }

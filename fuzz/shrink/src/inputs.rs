@@ -5,7 +5,7 @@ use sheen_language::{Value, VarId, Vars};
 use sheen_semantics::Sample;
 use sheen_trace::Trace;
 
-use crate::site::Proposals;
+use crate::edit::Proposals;
 
 /// The rows made to respect the clocks of `vars`: what should be absent is, and what is missing has a default value.
 pub(super) fn realigned<R: AsRef<[Sample]>>(vars: &Vars, rows: impl IntoIterator<Item = R>) -> Trace {
@@ -35,7 +35,7 @@ fn with_inputs(case: &Case, inputs: Trace) -> Case {
 }
 
 /// Keeps a short prefix of the ticks, or else a suffix.
-pub(super) fn fewer_ticks(case: &Case, site: usize) -> Proposals<Case> {
+pub(super) fn fewer_ticks(case: &Case, site: usize) -> Proposals {
     let ticks = case.inputs.ticks();
     let lengths = std::iter::successors(Some(1), |length| Some(length * 2)).take_while(|&length| length < ticks);
     let cuts = std::iter::successors(Some(ticks / 2), |cut| Some(cut / 2)).take_while(|&cut| cut > 0);
@@ -45,7 +45,7 @@ pub(super) fn fewer_ticks(case: &Case, site: usize) -> Proposals<Case> {
 }
 
 /// Drops one tick.
-pub(super) fn drop_tick(case: &Case, site: usize) -> Proposals<Case> {
+pub(super) fn drop_tick(case: &Case, site: usize) -> Proposals {
     let others = case.inputs.rows().enumerate().filter(|(tick, _)| *tick != site).map(|(_, row)| row);
     (site < case.inputs.ticks() && case.inputs.ticks() > 1).then(|| vec![with_inputs(case, others.collect())])
 }
@@ -58,7 +58,7 @@ pub(super) fn plainer(value: &Value, ty: &sheen_language::Type) -> Vec<Value> {
 }
 
 /// Makes an input plain: at every tick, and else at one.
-pub(super) fn plain_value(case: &Case, site: usize) -> Proposals<Case> {
+pub(super) fn plain_value(case: &Case, site: usize) -> Proposals {
     let (vars, width) = (case.vars(), case.vars().inputs().len());
     let (tick, x) = (site.checked_div(width)?.checked_sub(1), site % width);
     let is_changed = |at: usize| tick.is_none_or(|tick| tick == at);

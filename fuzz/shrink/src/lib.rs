@@ -8,19 +8,19 @@
 //! control blocks. The test of a candidate may be anything.
 //!
 //! ```
-//! use sheen_generate::{Config, numbered};
+//! use sheen_case::Case;
 //!
-//! let has_delay = |case: &sheen_case::Case| case.program.to_string().contains(" fby ");
-//! let large = (0..).map(|index| numbered(1, index, &Config::default())).find(has_delay).unwrap();
+//! let has_delay = |case: &Case| case.program.to_string().contains(" fby ");
+//! let large = (0..).map(|index| Case::numbered(1, index, &Default::default())).find(has_delay).unwrap();
 //! assert_eq!(sheen_shrink::shrink(large, has_delay).equations(), 1);
 //! ```
 
 mod blocks;
+mod edit;
 mod expressions;
 mod inputs;
 mod names;
 mod search;
-mod site;
 mod structure;
 mod types;
 

@@ -1,14 +1,14 @@
 //! Plain names, for whoever reads the case.
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use sheen_case::{Case, retype};
-use sheen_language::blocks::{Block, Program, tidy, walk};
+use sheen_case::Case;
+use sheen_language::lustre::Program;
 use sheen_language::{EnumType, Field, Fresh, Name, RecordType, Role, Type};
 
-use crate::site::Proposals;
+use crate::edit::Proposals;
 
 /// If the fault lies in a name, the proposal fails and the names stay.
-pub(super) fn rename(case: &Case, site: usize) -> Proposals<Case> {
+pub(super) fn rename(case: &Case, site: usize) -> Proposals {
     (site == 0).then(|| with_plain_names(case).into_iter().collect())
 }
 
@@ -16,18 +16,15 @@ pub(super) fn rename(case: &Case, site: usize) -> Proposals<Case> {
 pub fn with_plain_names(case: &Case) -> Option<Case> {
     let mut renamed = case.clone();
     let mut node_names = Fresh::default();
-    let outline = &case.program.outline;
-    for (id, (node, blocks)) in outline.node_ids().zip(renamed.program.nodes_mut()) {
+    let source = &case.program;
+    for (id, node) in source.node_ids().zip(&mut renamed.program.nodes) {
         node.name =
-            node_names.like(if id == outline.main { "main" } else { ["f", "g", "h"].get(id.index()).unwrap_or(&"f") });
-        let (mut names, mut used) = (Fresh::avoiding(outline.global_names()), [0; 4]);
+            node_names.like(if id == source.main { "main" } else { ["f", "g", "h"].get(id.index()).unwrap_or(&"f") });
+        let (mut names, mut used) = (Fresh::avoiding(source.global_names()), [0; 4]);
         // These are named after others, or by their place.
-        let mut unnamed = FxHashSet::default();
-        walk(blocks, &mut |block| {
-            unnamed.extend(block.branches().into_iter().flat_map(|branch| &branch.aliases).map(|alias| alias.inner));
-            unnamed.extend(if let Block::Automaton(automaton) = block { Some(automaton.state) } else { None });
-        });
-        for x in node.vars.ids().filter(|&x| !unnamed.contains(&x) && !outline[id].vars[x].is_last()) {
+        let unnamed =
+            FxHashSet::from_iter(node.aliases().map(|alias| alias.inner).chain(node.automata().map(|it| it.state)));
+        for x in node.vars.ids().filter(|&x| !unnamed.contains(&x) && source[id].vars[x].role != Role::Choice) {
             let var = &mut node.vars[x];
             let (pool, letters) = match (var.role, &var.ty) {
                 (Role::Output, _) => (0, ["y", "z", "o"]),
@@ -38,9 +35,7 @@ pub fn with_plain_names(case: &Case) -> Option<Case> {
             var.name = names.like(letters[used[pool] % letters.len()]);
             used[pool] += 1;
         }
-        if !blocks.is_empty() {
-            tidy(node, blocks, |_| true, outline.global_names())?;
-        }
+        node.tidy(source.global_names())?;
     }
     shorten_types(&mut renamed.program);
     Some(renamed)
@@ -49,9 +44,9 @@ pub fn with_plain_names(case: &Case) -> Option<Case> {
 /// Gives short names to the declared types, the constructors and the fields that have long ones.
 fn shorten_types(program: &mut Program) {
     const LONG: usize = 16;
-    let (mut fresh, mut short) = (Fresh::avoiding(program.outline.global_names()), FxHashMap::<Name, Name>::default());
-    for ty in &program.outline.types {
-        let fields = if let Type::Record(record) = ty { &record.fields[..] } else { &[] };
+    let (mut fresh, mut short) = (Fresh::avoiding(program.global_names()), FxHashMap::<Name, Name>::default());
+    for ty in &program.types {
+        let fields = ty.fields();
         let own = [("short_t", ty.to_string().into())]
             .into_iter()
             .chain(fields.iter().map(|it| ("short_m", it.name.clone())));
@@ -62,11 +57,12 @@ fn shorten_types(program: &mut Program) {
         }
     }
     let named = |name: &Name| short.get(name).unwrap_or(name).clone();
-    retype(program, &|ty| match &ty {
+    program.retype(&|ty| match &ty {
         _ if short.is_empty() => ty,
         Type::Enum(it) => Type::Enum(
             EnumType { name: named(&it.name), constructors: it.constructors.iter().map(named).collect() }.into(),
         ),
+        Type::Abstract(name) => Type::Abstract(named(name)),
         Type::Record(it) => {
             let fields = it.fields.iter().map(|field| Field { name: named(&field.name), ..field.clone() }).collect();
             Type::Record(RecordType { name: it.name.as_ref().map(named), fields }.into())

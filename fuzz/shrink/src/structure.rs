@@ -1,114 +1,44 @@
-//! Reductions that drop nodes, variables, equations and clocks.
+//! Reductions that drop nodes, variables and clocks.
 
-use sheen_case::needed;
-use sheen_language::lustre::{Equation, Expr, ExprKind, Node, NodeId, Program};
-use sheen_language::{Clock, Role, Tag, Type, VarId, Vars, blocks};
+use sheen_case::Case;
+use sheen_language::lustre::{Block, Equation, Expr, ExprKind, NodeId, Program, for_each_list};
+use sheen_language::{Role, Tag, VarId, Vars};
 use sheen_semantics::Sample;
 use sheen_trace::{History, Trace};
 
+use crate::edit::{Proposals, block_at, changed, locate, pruned, replace_block, sweep_node, swept_first};
 use crate::inputs::realigned;
-use crate::site::{Plain, Proposals, changed, locate};
 
-/// Whether an expression or the clock of another variable mentions `x`.
-pub(super) fn is_mentioned(node: &Node, x: VarId) -> bool {
-    node.vars.all().iter().any(|var| var.clock.var() == Some(x))
-        || node.exprs().any(|expr| expr.any(&|part| part.mentioned() == Some(x)))
-}
-
-/// Drops the declarations of the variables that have lost their equations, unless something still mentions one.
-pub(super) fn tidy(node: &mut Node) -> Option<Vec<VarId>> {
-    let mut kept: Vec<bool> =
-        node.vars.all().iter().map(|var| var.is_input() || (node.imported && var.role == Role::Output)).collect();
-    node.equations.iter().flat_map(|equation| &equation.lhs).for_each(|x| kept[x.index()] = true);
-    let dangles = node.vars.iter().any(|(x, var)| kept[x.index()] && var.clock.var().is_some_and(|y| !kept[y.index()]))
-        || node.exprs().any(|expr| expr.any(&|part| part.mentioned().is_some_and(|x| !kept[x.index()])));
-    (!dangles).then(|| node.rearrange(node.vars.ids().filter(|x| kept[x.index()]).collect()))
-}
-
-/// The program without the nodes and the types that nothing uses.
-fn pruned(program: &Program) -> Program {
-    let mut program = blocks::Program::from(program.rooted_at(program.main));
-    drop_unused_types(&mut program);
-    program.outline
-}
-
-pub(super) fn drop_unused_types(program: &mut blocks::Program) {
-    let used = used_types(program);
-    program.outline.types.retain(|ty| used.contains(ty));
-}
-
-/// Each type that a constant, a variable or an expression has, or a part of one.
-pub(super) fn used_types(program: &blocks::Program) -> Vec<Type> {
-    fn collect(ty: &Type, used: &mut Vec<Type>) {
-        if !used.contains(ty) {
-            used.push(ty.clone());
-            ty.parts().take(if let Type::Array(_) = ty { 1 } else { usize::MAX }).for_each(|part| collect(part, used));
-        }
-    }
-    let mut used = Vec::new();
-    program.outline.free.iter().for_each(|constant| collect(&constant.ty, &mut used));
-    for id in program.outline.node_ids() {
-        program.outline[id].vars.all().iter().for_each(|var| collect(&var.ty, &mut used));
-        program.borrowed().walk(id, &mut |expr| match &expr.kind {
-            ExprKind::Const(_, ty) | ExprKind::Op(_, ty, _) => collect(ty, &mut used),
-            ExprKind::Loop(repeated) => repeated.binders.iter().for_each(|binder| collect(&binder.ty, &mut used)),
-            _ => {}
-        });
-    }
-    used
-}
-
-/// Drops from `node` the equations that its outputs and its properties do not need.
-fn sweep_node(node: &mut Node) -> Option<()> {
-    let mut roots: Vec<VarId> = node.vars.output_ids().collect();
-    node.properties.iter().for_each(|property| property.expr.walk(&mut |part| roots.extend(part.mentioned())));
-    let needed = needed(node, &[], roots);
-    node.equations.retain(|equation| equation.lhs.iter().any(|x| needed[x.index()]));
-    tidy(node).map(drop)
-}
-
-/// `case` without all that its outputs do not need, and then as it is.
-pub(super) fn swept_first(case: Option<Plain>) -> Vec<Plain> {
-    let Some(case) = case else { return Vec::new() };
-    let mut swept = case.clone();
-    let complete = swept.program.nodes.iter_mut().try_for_each(sweep_node).is_some();
-    swept.program = pruned(&swept.program);
-    complete.then_some(swept).into_iter().chain([case]).collect()
-}
-
-/// Drops all that is dead, or only the nodes and types that are; or the properties, or the subranges.
-pub(super) fn sweep(case: &Plain, site: usize) -> Proposals {
+/// Drops all that is dead, with the properties or with the subranges; or only the nodes and types that are.
+pub(super) fn sweep(case: &Case, site: usize) -> Proposals {
     let mut copy = case.clone();
     match site {
-        0 => copy.program.nodes.iter_mut().for_each(|node| node.properties.clear()),
+        0 => copy.program.nodes.iter_mut().for_each(|node| node.retain(|block| block.as_property().is_none())),
         1 => copy.program = pruned(&case.program),
         2 => {
-            for (node, x) in
-                case.program.nodes.iter().enumerate().flat_map(|(n, node)| node.vars.ids().map(move |x| (n, x)))
-            {
-                let var = &mut copy.program.nodes[node].vars[x];
-                (var.range, var.role) = (None, if var.is_input() { Role::Input } else { var.role });
+            for node in &mut copy.program.nodes {
+                for x in node.vars.ids() {
+                    let var = &mut node.vars[x];
+                    (var.range, var.role) = (None, if var.role == Role::Parameter { Role::Input } else { var.role });
+                }
             }
         }
-        _ => {
-            let (id, position) = locate(case, site - 3, |node| node.properties.len())?;
-            copy.program.nodes[id.index()].properties.remove(position);
-        }
+        _ => return None,
     }
     Some(swept_first(Some(copy)))
 }
 
 /// Makes a called node the main one, with the inputs that one of its instances had.
-pub(super) fn callee_as_main(case: &Plain, site: usize) -> Proposals {
+pub(super) fn callee_as_main(case: &Case, site: usize) -> Proposals {
     let id = case.program.node_ids().filter(|&id| id != case.program.main).nth(site)?;
     let history = History::record(&case.program, &case.inputs);
     let program = pruned(&Program { main: id, ..case.program.clone() });
-    let proposals = recorded_inputs(&history, id, &program[program.main].vars).into_iter();
-    Some(proposals.map(|inputs| Plain { program: program.clone(), inputs, seed: case.seed }).collect())
+    let proposals = recorded_inputs(&history, id, &program.main().vars).into_iter();
+    Some(proposals.map(|inputs| Case { program: program.clone(), inputs, seed: case.seed }).collect())
 }
 
 /// The inputs that some instances of a node had, or else any.
-pub(super) fn recorded_inputs(history: &History, id: NodeId, vars: &Vars) -> Vec<Trace> {
+fn recorded_inputs(history: &History, id: NodeId, vars: &Vars) -> Vec<Trace> {
     let instances =
         history.instances().into_iter().filter(|instance| instance.node == id && instance.active.contains(&true));
     let inputs = |instance: &History| {
@@ -122,41 +52,44 @@ pub(super) fn recorded_inputs(history: &History, id: NodeId, vars: &Vars) -> Vec
 }
 
 /// Drops one node that nothing calls, and keeps the others.
-pub(super) fn drop_node(case: &Plain, site: usize) -> Proposals {
-    let (mut copy, id) = (case.clone(), case.program.node_ids().rev().nth(site)?);
-    let mut is_needed = false;
-    let mut renumber = |node: &mut NodeId| {
-        is_needed |= *node == id;
-        node.0 -= u32::from(*node > id);
-    };
-    copy.program.nodes.remove(id.index());
-    renumber(&mut copy.program.main);
-    for node in &mut copy.program.nodes {
-        node.walk_mut(&mut |expr| {
-            if let ExprKind::Call(call) = &mut expr.kind {
-                renumber(&mut call.node);
-            }
-        });
-    }
-    Some((!is_needed).then_some(copy).into_iter().collect())
+pub(super) fn drop_node(case: &Case, site: usize) -> Proposals {
+    let (program, id) = (&case.program, case.program.node_ids().rev().nth(site)?);
+    let rest = program.needed_by(program.main, program.node_ids().filter(|&other| other != id));
+    Some(Vec::from_iter((rest.nodes.len() < program.nodes.len()).then(|| case.with_program(rest))))
 }
 
-/// Makes one variable, with those that its clock tests, the only output of the main node.
-pub(super) fn one_output(case: &Plain, site: usize) -> Proposals {
+/// `case` with these `outputs` for its main node, and those that their clocks test; without what they do not need.
+fn with_outputs(case: &Case, outputs: &[VarId]) -> Vec<Case> {
     let vars = case.vars();
-    let (x, _) = vars.iter().filter(|(_, var)| !var.is_input() && var.role != Role::Ghost).nth(site)?;
+    let roots =
+        Vec::from_iter(outputs.iter().flat_map(|&x| vars.ancestry(vars[x].clock).map(|(tested, _)| tested).chain([x])));
     let proposal = changed(case, case.program.main, |node| {
-        for (y, _) in vars.iter().filter(|(_, var)| !var.is_input() && var.role != Role::Ghost) {
-            let exported = y == x || vars.ancestry(vars[x].clock).any(|(tested, _)| tested == y);
-            node.vars[y].role = if exported { Role::Output } else { Role::Local };
+        for (x, _) in vars.iter().filter(|(_, var)| matches!(var.role, Role::Output | Role::Local)) {
+            node.vars[x].role = if roots.contains(&x) { Role::Output } else { Role::Local };
         }
-        tidy(node).and_then(|_| sweep_node(node))
+        node.tidy(case.program.global_names()).map(|_| sweep_node(node))
     });
-    Some(swept_first(proposal.filter(|proposal| proposal.equations() < case.equations())))
+    swept_first(proposal.filter(|proposal| proposal.equations() < case.equations()))
+}
+
+/// Keeps a half of the outputs of the main node, or a quarter.
+pub(super) fn fewer_outputs(case: &Case, site: usize) -> Proposals {
+    let (outputs, &(parts, nth)) =
+        (Vec::from_iter(case.vars().output_ids()), [(2, 0), (2, 1), (4, 0), (4, 1), (4, 2), (4, 3)].get(site)?);
+    let kept = outputs.chunks(outputs.len().div_ceil(parts).max(1)).nth(nth).filter(|_| outputs.len() >= parts);
+    Some(kept.map(|kept| with_outputs(case, kept)).unwrap_or_default())
+}
+
+/// Makes one variable the only output of the main node.
+pub(super) fn one_output(case: &Case, site: usize) -> Proposals {
+    let inner = Vec::from_iter(case.program.main().blocks().flat_map(Block::declared));
+    let mut outer =
+        case.vars().iter().filter(|(x, var)| matches!(var.role, Role::Output | Role::Local) && !inner.contains(x));
+    Some(with_outputs(case, &[outer.nth(site)?.0]))
 }
 
 /// If `equation` is a call of `callee`, takes out what receives the output at `position`, and the default of that.
-pub(super) fn drop_result(equation: &mut Equation, callee: NodeId, position: usize) {
+fn drop_result(equation: &mut Equation, callee: NodeId, position: usize) {
     if let [Expr { kind: ExprKind::Call(call), .. }] = equation.rhs.as_mut_slice()
         && call.node == callee
     {
@@ -168,83 +101,71 @@ pub(super) fn drop_result(equation: &mut Equation, callee: NodeId, position: usi
 }
 
 /// Makes an output a local variable. In each caller, nothing may use the variable that received it.
-pub(super) fn drop_output(case: &Plain, site: usize) -> Proposals {
-    let (id, position) = locate(case, site, |node| node.vars.outputs().len())?;
-    let proposal = changed(case, id, |node| {
-        let y = node.vars.output_ids().nth(position)?;
-        node.vars[y].role = Role::Local;
-        tidy(node).map(drop)
-    });
-    let proposal = proposal.and_then(|mut case| {
-        case.program.nodes.iter_mut().flat_map(|node| &mut node.equations).for_each(|it| drop_result(it, id, position));
-        case.program.nodes.iter_mut().try_for_each(|node| tidy(node).map(drop)).map(|()| case)
+pub(super) fn drop_output(case: &Case, site: usize) -> Proposals {
+    let (callee, position) = locate(case, site, |node| node.vars.outputs().len())?;
+    let y = case.program[callee].vars.output_ids().nth(position)?;
+    let proposal = case.program.node_ids().try_fold(case.clone(), |case, id| {
+        changed(&case, id, |node| {
+            if id == callee {
+                node.vars[y].role = Role::Local;
+            }
+            let _: () = node.equations_mut().for_each(|equation| drop_result(equation, callee, position));
+            Some(())
+        })
     });
     // Without any output there is nothing to observe, and nothing would be left after a sweep.
-    Some(swept_first(proposal.filter(|case| id != case.program.main || !case.vars().outputs().is_empty())))
-}
-
-/// Drops an equation whose variables nothing else uses.
-pub(super) fn drop_equation(case: &Plain, site: usize) -> Proposals {
-    let (id, position) = locate(case, site, |node| node.equations.len())?;
-    let proposal = changed(case, id, |node| {
-        node.equations.remove(position);
-        tidy(node).map(drop)
-    });
-    Some(proposal.into_iter().collect())
-}
-
-/// The case with a changed main node, whose variables were those at `order`, and inputs from its old history.
-fn with_recorded_inputs(case: &Plain, change: impl FnOnce(&mut Node) -> Option<Vec<VarId>>) -> Option<Plain> {
-    let mut copy = case.clone();
-    let order = change(&mut copy.program.nodes[case.program.main.index()])?;
-    let vars = copy.vars().clone();
-    vars.check().ok()?;
-    let history = History::record(&case.program, &case.inputs);
-    let inputs =
-        |row: &[Sample]| order[..vars.inputs().len()].iter().map(|x| row[x.index()].clone()).collect::<Vec<_>>();
-    copy.inputs = realigned(&vars, history.trace.rows().map(inputs));
-    (copy.inputs.ticks() > 0).then_some(copy)
+    Some(swept_first(proposal.filter(|case| callee != case.program.main || !case.vars().outputs().is_empty())))
 }
 
 /// Makes the variables of an equation of the main node inputs, with the streams that they had.
-pub(super) fn variable_as_input(case: &Plain, site: usize) -> Proposals {
-    case.program[case.program.main].equations.get(site)?;
-    let proposal = with_recorded_inputs(case, |node| {
-        for x in node.equations.remove(site).lhs {
-            node.vars[x].role = Role::Input;
-        }
-        tidy(node)
+pub(super) fn variable_as_input(case: &Case, site: usize) -> Proposals {
+    let (id, position, block) = block_at(case, site)?;
+    let proposal = block.as_equation().filter(|_| id == case.program.main).and_then(|equation| {
+        changed(case, id, |node| {
+            replace_block(node, position, Vec::new());
+            let _: () = equation.lhs.iter().for_each(|&x| node.vars[x].role = Role::Input);
+            Some(())
+        })
     });
     Some(swept_first(proposal))
 }
 
-/// Drops an input that nothing uses, and its argument in each call.
-pub(super) fn drop_input(case: &Plain, site: usize) -> Proposals {
-    let (id, position) = locate(case, site, |node| node.vars.inputs().len())?;
-    let x = VarId(position as u32);
-    let without = |node: &mut Node| {
-        (!is_mentioned(node, x)).then(|| node.rearrange(node.vars.ids().filter(|&y| y != x).collect()))
+/// Drops all the inputs of the main node that nothing uses.
+pub(super) fn drop_unused_inputs(case: &Case, site: usize) -> Proposals {
+    let (main, vars) = (case.program.main(), case.vars());
+    let mut used =
+        Vec::from_iter(vars.all().iter().filter_map(|var| var.clock.var()).chain(main.aliases().map(|it| it.outer)));
+    main.walk(&mut |expr| used.extend(expr.mentioned()));
+    // Some tools take no node without inputs.
+    let unused = vars.input_ids().filter(|x| !used.contains(x)).take(vars.inputs().len().saturating_sub(1));
+    let proposal = || {
+        changed(case, case.program.main, |node| {
+            let _: () = unused.for_each(|x| node.vars[x].role = Role::Local);
+            Some(())
+        })
     };
-    if id == case.program.main {
-        return Some(with_recorded_inputs(case, without).into_iter().collect());
-    }
+    (site == 0).then(|| proposal().into_iter().collect())
+}
+
+/// Drops an input that nothing uses, and its argument in each call.
+pub(super) fn drop_input(case: &Case, site: usize) -> Proposals {
+    let (id, position) = locate(case, site, |node| node.vars.inputs().len())?;
     let inputs = case.program[id].vars.inputs().len();
-    let proposal = changed(case, id, |node| without(node).map(drop)).map(|mut case| {
-        for node in &mut case.program.nodes {
-            node.walk_mut(&mut |expr| match &mut expr.kind {
-                ExprKind::Call(call) if call.node == id && call.args.len() == inputs => {
-                    drop(call.args.remove(position))
-                }
-                _ => {}
-            });
-        }
-        case
+    let mut proposal = changed(case, id, |node| {
+        let _: () = node.vars[VarId(position as u32)].role = Role::Local;
+        Some(())
     });
+    if let Some(Case { program, .. }) = &mut proposal {
+        program.walk_mut(&mut |expr| match &mut expr.kind {
+            ExprKind::Call(call) if call.node == id && call.args.len() == inputs => drop(call.args.remove(position)),
+            _ => {}
+        });
+    }
     Some(swept_first(proposal))
 }
 
 /// Puts all that is on a clock that tests one variable on the clock of that variable. A `merge` keeps one branch.
-pub(super) fn drop_clock(case: &Plain, site: usize) -> Proposals {
+pub(super) fn drop_clock(case: &Case, site: usize) -> Proposals {
     fn unsample(mut expr: Expr, x: VarId, kept: Tag, out: &mut Vec<Expr>) {
         let holds = |list: &[Expr]| {
             list.iter().any(|held| held.any(&|part| matches!(part.kind, ExprKind::When(_, y, _) if y == x)))
@@ -254,10 +175,8 @@ pub(super) fn drop_clock(case: &Plain, site: usize) -> Proposals {
             ExprKind::Merge(y, branches) if *y == x => branches.swap_remove(kept.index()),
             ExprKind::Current(_, held) if holds(held) => std::mem::take(held),
             _ => {
-                if let ExprKind::Call(call) = &mut expr.kind {
-                    let mut base = Vec::new();
-                    unsample(call.base.take(), x, kept, &mut base);
-                    call.base = base.remove(0);
+                if let Some(call) = expr.as_call_mut() {
+                    call.base.expand(|base, list| unsample(base, x, kept, list));
                 }
                 expr.expand_children(|child, list| unsample(child, x, kept, list));
                 return out.push(expr);
@@ -267,23 +186,21 @@ pub(super) fn drop_clock(case: &Plain, site: usize) -> Proposals {
     }
     let (id, position) = locate(case, site, |node| node.vars.count())?;
     let (old, x) = (&case.program[id], VarId(position as u32));
-    let samples = |part: &Expr| matches!(part.kind, ExprKind::When(_, y, _) | ExprKind::Merge(y, _) if y == x);
-    let is_clock =
-        old.vars.all().iter().any(|var| var.clock.var() == Some(x)) || old.exprs().any(|expr| expr.any(&samples));
     let proposal = |kept: Tag| {
         let mut copy = changed(case, id, |node| {
-            for y in old.vars.ids().filter(|&y| matches!(old.vars[y].clock, Clock::On(tested, _) if tested == x)) {
+            for y in old.vars.ids().filter(|&y| old.vars[y].clock.var() == Some(x)) {
                 node.vars[y].clock = old.vars[x].clock;
             }
-            for equation in &mut node.equations {
-                std::mem::take(&mut equation.rhs)
-                    .into_iter()
-                    .for_each(|expr| unsample(expr, x, kept, &mut equation.rhs));
-            }
+            node.expand_exprs(|expr, list| unsample(expr, x, kept, list));
+            for_each_list(&mut node.body, &mut |list| {
+                let paces = list.iter_mut().filter(|block| block.as_automaton().is_some()).flat_map(Block::exprs_mut);
+                paces.for_each(|pace| pace.expand(|pace, list| unsample(pace, x, kept, list)));
+            });
             Some(())
         })?;
         copy.inputs = realigned(copy.vars(), case.inputs.rows());
         Some(copy)
     };
+    let is_clock = old.tested().contains(&x);
     Some(old.vars[x].ty.tags().rev().filter(|_| is_clock).flat_map(|kept| swept_first(proposal(kept))).collect())
 }

@@ -2,20 +2,38 @@
 
 use std::sync::Arc;
 
-use sheen_case::{Case, retype};
-use sheen_language::blocks::{Block, for_each_list};
-use sheen_language::lustre::{ExprKind, streams};
+use sheen_case::Case;
+use sheen_language::lustre::{Block, Equation, ExprKind, Program, for_each_list, streams};
 use sheen_language::{Cases, EnumType, Op, Span, Type, Value};
 use sheen_semantics::Sample;
 
+use crate::edit::{Proposals, block_at, changed, drop_unused_types, replace_block};
 use crate::inputs::realigned;
-use crate::site::Proposals;
-use crate::structure::{drop_unused_types, used_types};
+
+/// Each type that a constant, a variable or an expression has, or a part of one.
+pub(crate) fn used_types(program: &Program) -> Vec<Type> {
+    fn collect(ty: &Type, used: &mut Vec<Type>) {
+        if !used.contains(ty) {
+            used.push(ty.clone());
+            ty.parts().take(if let Type::Array(_) = ty { 1 } else { usize::MAX }).for_each(|part| collect(part, used));
+        }
+    }
+    let mut used = Vec::new();
+    let declared = program.nodes.iter().flat_map(|node| node.vars.all()).map(|var| &var.ty);
+    program.free.iter().map(|constant| &constant.ty).chain(declared).for_each(|ty| collect(ty, &mut used));
+    program.walk(&mut |expr| match &expr.kind {
+        ExprKind::Const(_, ty) | ExprKind::Op(_, ty, _) => collect(ty, &mut used),
+        ExprKind::Named(constant) => collect(&constant.ty, &mut used),
+        ExprKind::Loop(repeated) => repeated.binders.iter().for_each(|binder| collect(&binder.ty, &mut used)),
+        _ => {}
+    });
+    used
+}
 
 /// Puts a plainer type in place of one, throughout.
-pub(super) fn plainer_type(case: &Case, site: usize) -> Proposals<Case> {
-    let outline = &case.program.outline;
-    let (from, int) = (used_types(&case.program).into_iter().nth(site)?, outline.dialect.int(outline.numbers));
+pub(super) fn plainer_type(case: &Case, site: usize) -> Proposals {
+    let source = &case.program;
+    let (from, int) = (used_types(&case.program).into_iter().nth(site)?, source.dialect.int(source.numbers));
     let count = from.arity().max(from.constructor_names().len());
     let mut counts = Vec::from_iter(
         [2, count / 2, count * 3 / 4, count.saturating_sub(1)].into_iter().filter(|it| (2..count).contains(it)),
@@ -23,33 +41,33 @@ pub(super) fn plainer_type(case: &Case, site: usize) -> Proposals<Case> {
     counts.dedup();
     let smaller = counts.into_iter().filter_map(|count| match &from {
         Type::Array(array) => Some(array.element.array(count)),
-        Type::Enum(it) if outline.types.contains(&from) => Some(Type::Enum(Arc::new(EnumType {
+        Type::Enum(it) if source.types.contains(&from) => Some(Type::Enum(Arc::new(EnumType {
             name: it.name.clone(),
             constructors: it.constructors[..count].to_vec(),
         }))),
         _ => None,
     });
-    let is_state = matches!(from, Type::Enum(_)) && !outline.types.contains(&from);
+    let is_state = matches!(from, Type::Enum(_)) && !source.types.contains(&from);
     let plainest = (from != int && from != Type::Bool && !is_state).then_some(int);
     Some(plainest.into_iter().chain(smaller).map(|to| replaced(case, &from, &to)).collect())
 }
 
 /// Defines a variable of the main node by an operand of its right side, whose type it takes.
-pub(super) fn operand_of_another_type(case: &Case, site: usize) -> Proposals<Case> {
-    let (outline, mut proposals) = (&case.program.outline, Vec::new());
-    let equation = case.program.main().equations.get(site)?;
-    let ([x], [rhs]) = (&equation.lhs[..], &equation.rhs[..]) else { return Some(proposals) };
+pub(super) fn operand_of_another_type(case: &Case, site: usize) -> Proposals {
+    let ((id, position, block), mut proposals) = (block_at(case, site)?, Vec::new());
+    let equation = block.as_equation().filter(|_| id == case.program.main).map(|it| (&it.lhs[..], &it.rhs[..]));
+    let Some(([x], [rhs])) = equation else { return Some(proposals) };
     rhs.for_each_child(|operand| {
-        if let [stream] = &streams(outline, case.vars(), operand)[..]
+        if let [stream] = &streams(&case.program, case.vars(), operand)[..]
             && stream.ty != case.vars()[*x].ty
             && stream.clock == case.vars()[*x].clock
             && operand.as_slow_constant().is_none()
         {
-            let mut program = case.program.clone();
-            let main = &mut program.outline.nodes[outline.main.index()];
-            (main.vars[*x].ty, main.vars[*x].range) = (stream.ty.clone(), None);
-            main.equations[site].rhs = vec![operand.clone()];
-            proposals.push(Case { program, inputs: case.inputs.clone(), seed: case.seed });
+            proposals.extend(changed(case, id, |main| {
+                (main.vars[*x].ty, main.vars[*x].range) = (stream.ty.clone(), None);
+                replace_block(main, position, vec![Equation::define(*x, operand.clone()).into()]);
+                Some(())
+            }));
         }
     });
     Some(proposals)
@@ -61,6 +79,9 @@ fn replaced(case: &Case, from: &Type, to: &Type) -> Case {
     let was = from.tags().count();
     program.walk_mut(&mut |expr| match &mut expr.kind {
         ExprKind::Const(value, ty) => *value = converted(value, ty, from, to),
+        ExprKind::Named(it) if converted(&it.value, &it.ty, from, to) != it.value => {
+            expr.kind = ExprKind::Const(converted(&it.value, &it.ty, from, to), it.ty.clone())
+        }
         ExprKind::Op(Op::Build, ty, parts) if ty == from && to.is_aggregate() => parts.truncate(count),
         ExprKind::Merge(_, branches) if is_cut && branches.len() == was => branches.truncate(count),
         ExprKind::Case(_, cases) if is_cut && cases.constructors() == was => {
@@ -68,8 +89,8 @@ fn replaced(case: &Case, from: &Type, to: &Type) -> Case {
         }
         _ => {}
     });
-    for (_, blocks) in program.nodes_mut().filter(|_| is_cut) {
-        for_each_list(blocks, &mut |list| {
+    for node in program.nodes.iter_mut().filter(|_| is_cut) {
+        for_each_list(&mut node.body, &mut |list| {
             for block in list {
                 if let Block::Switch(switch) = block
                     && switch.branches.len() == was
@@ -79,8 +100,8 @@ fn replaced(case: &Case, from: &Type, to: &Type) -> Case {
             }
         });
     }
-    retype(&mut program, &|ty| if ty == *from { to.clone() } else { ty });
-    program.outline.types.retain(|ty| matches!(ty, Type::Enum(_) | Type::Record(_)));
+    program.retype(&|ty| if ty == *from { to.clone() } else { ty });
+    program.types.retain(|ty| matches!(ty, Type::Enum(_) | Type::Record(_) | Type::Abstract(_)));
     drop_unused_types(&mut program);
     let row =
         |row: &[Sample]| {

@@ -48,13 +48,16 @@ struct Entry {
     linked: OnceLock<Linked>,
 }
 
-#[doc(hidden)]
 impl External {
-    /// The function that `node` declares, if it is a `function` without a body and has one clock.
+    /// The function that `node` declares, if it is a `function` without a body, has one clock, and has no integer that
+    /// is too wide for C.
     pub fn of(node: &Node) -> Option<External> {
         let types = |vars: &[Var]| vars.iter().map(|var| var.ty.clone()).collect();
         let (name, vars) = (&node.name, &node.vars);
-        (node.imported && node.function && vars.interface().iter().all(|var| var.clock == Clock::Base)).then(|| {
+        (node.imported
+            && node.function
+            && vars.interface().iter().all(|var| var.clock == Clock::Base && var.ty.too_wide().is_none()))
+        .then(|| {
             External::new(Signature {
                 name: name.clone(),
                 inputs: types(vars.inputs()),
@@ -67,7 +70,7 @@ impl External {
     /// is what its contract says: no rounded root keeps `y * y = x`.
     pub fn computed(node: &Node) -> Option<External> {
         let function = External::of(node)?;
-        let promises = || node.properties.iter().any(|property| property.kind == PropertyKind::Guarantee);
+        let promises = || node.properties().any(|property| property.kind == PropertyKind::Guarantee);
         let is_ideal = function.math().is_some() && function != function.on_machine() && promises();
         (function.has_code() && !is_ideal).then_some(function)
     }

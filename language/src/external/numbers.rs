@@ -1,9 +1,7 @@
 //! Exact numbers on their way to C and back.
 
-use std::sync::Arc;
-
 use super::Signature;
-use crate::{Field, FloatType, IntType, Op, RecordType, Span, Type, Value};
+use crate::{FloatType, IntType, Op, Span, Type, Value};
 
 /// `signature` with machine numbers in place of exact ones.
 pub(super) fn on_machine(signature: &Signature) -> Signature {
@@ -12,16 +10,11 @@ pub(super) fn on_machine(signature: &Signature) -> Signature {
 }
 
 fn narrowed(ty: &Type) -> Type {
-    match ty {
+    ty.mapped(&|ty| match ty {
         Type::Integer => Type::Int(IntType::Wide),
         Type::Rational => Type::Float(FloatType::F64),
-        Type::Array(array) => narrowed(&array.element).array(array.size),
-        Type::Record(record) => {
-            let fields = record.fields.iter().map(|field| Field { ty: narrowed(&field.ty), ..field.clone() });
-            Type::Record(Arc::new(RecordType { name: record.name.clone(), fields: fields.collect() }))
-        }
-        _ => ty.clone(),
-    }
+        other => other,
+    })
 }
 
 /// A defined value in the type `to`, which has other numbers; unless an integer does not fit, or a float is no fraction.

@@ -37,10 +37,7 @@ impl Expr {
     /// An operator applied to operands. Where that is just how a constant is written (`-1`, `(1 : int8)`,
     /// `[1, 2]`), it is the constant.
     pub fn apply(op: Op, ty: Type, operands: Vec<Expr>, span: Span) -> Expr {
-        let constant = |operand: &Expr| match &operand.kind {
-            ExprKind::Const(value, _) => Some(value.clone()),
-            _ => None,
-        };
+        let constant = |operand: &Expr| operand.as_constant().cloned();
         // No literal is undefined, or infinite.
         if op.writes_a_constant()
             && let Some(values) = operands.iter().map(constant).collect::<Option<Vec<_>>>()
@@ -65,13 +62,11 @@ impl Expr {
     }
 
     /// This boolean, which is on `clock`, on the base clock: it is `otherwise` where it was absent.
-    #[doc(hidden)]
     pub fn on_base(self, vars: &Vars, clock: Clock, otherwise: bool) -> Expr {
         self.merged_up(vars, clock, Clock::Base, otherwise)
     }
 
     /// The same, on the clock `to` that `from` is sampled from.
-    #[doc(hidden)]
     pub fn merged_up(self, vars: &Vars, from: Clock, to: Clock, otherwise: bool) -> Expr {
         let span = self.span;
         vars.path(to, from).into_iter().rfold(self, |inner, (x, on)| {
@@ -92,10 +87,54 @@ impl Expr {
         expr
     }
 
+    /// The value, if this is a literal or a declared constant.
+    pub fn as_constant(&self) -> Option<&Value> {
+        match &self.kind {
+            ExprKind::Const(value, _) => Some(value),
+            ExprKind::Named(constant) => Some(&constant.value),
+            _ => None,
+        }
+    }
+
     /// The value, if this is a slow constant.
     pub fn as_slow_constant(&self) -> Option<&Value> {
-        match &self.unsampled().kind {
-            ExprKind::Const(value, _) => Some(value),
+        self.unsampled().as_constant()
+    }
+
+    /// Whether it is a constant of some kind, which is on the base clock until it is sampled.
+    pub fn is_on_base(&self) -> bool {
+        matches!(self.kind, ExprKind::Const(..) | ExprKind::Named(_) | ExprKind::Free(_) | ExprKind::Bound(..))
+    }
+
+    /// Whether it remembers earlier ticks itself, not counting its operands or its instances.
+    pub fn is_delay(&self) -> bool {
+        matches!(self.kind, ExprKind::Fby(..) | ExprKind::Arrow(..) | ExprKind::Current(..))
+    }
+
+    /// Whether it matters at which ticks it is computed: it has a delay or a call.
+    pub fn runs(&self) -> bool {
+        self.any(&|part| part.is_delay() || part.as_call().is_some())
+    }
+
+    /// The choice, if this is `any`, sampled or not.
+    pub fn as_choice(&self) -> Option<VarId> {
+        if let ExprKind::Any(x, _) = self.unsampled().kind { Some(x) } else { None }
+    }
+
+    /// The call, if this is one or iterates one.
+    pub fn as_call(&self) -> Option<&Call> {
+        match &self.kind {
+            ExprKind::Call(call) => Some(call),
+            ExprKind::Iterate(iterate) => Some(&iterate.call),
+            _ => None,
+        }
+    }
+
+    /// [`Expr::as_call`], to change in place.
+    pub fn as_call_mut(&mut self) -> Option<&mut Call> {
+        match &mut self.kind {
+            ExprKind::Call(call) => Some(call),
+            ExprKind::Iterate(iterate) => Some(&mut iterate.call),
             _ => None,
         }
     }
@@ -106,10 +145,10 @@ impl Expr {
     }
 
     /// Its value, if that is the same at every tick, given those of the enclosing loops' variables, outermost first.
-    #[doc(hidden)]
     pub fn fold(&self, bound: &[Value]) -> Option<Value> {
         match &self.unsampled().kind {
             ExprKind::Const(value, _) => Some(value.clone()),
+            ExprKind::Named(constant) => Some(constant.value.clone()),
             ExprKind::Bound(depth, _) => bound.iter().rev().nth(*depth).cloned(),
             ExprKind::Op(op, ty, operands) => {
                 let values: Option<Vec<Value>> = operands.iter().map(|operand| operand.fold(bound)).collect();
@@ -134,13 +173,11 @@ impl Expr {
     }
 
     /// Whether it calls a node anywhere.
-    #[doc(hidden)]
     pub fn has_call(&self) -> bool {
-        self.any(&|part| matches!(part.kind, ExprKind::Call(_)))
+        self.any(&|part| part.as_call().is_some())
     }
 
     /// The test of a clock that this condition spells: `c`, `not c` or `mode = Idle`.
-    #[doc(hidden)]
     pub fn as_test(&self) -> Option<(VarId, Tag)> {
         let is = |x: &Expr, constructor: &Expr| x.as_var().zip(constructor.as_slow_constant()?.tag());
         match &self.kind {

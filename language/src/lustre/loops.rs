@@ -38,7 +38,6 @@ pub struct Binder {
 impl Loop {
     /// The guards that compare an unbounded integer variable with a constant, each after the position of that variable
     /// and before that constant. A call in the body has an instance for each value that they allow.
-    #[doc(hidden)]
     pub fn constant_bounds(&self) -> Vec<(usize, &Expr, Value)> {
         let (vacuous, mut body, mut guards) = (Value::from(self.kind == LoopKind::Forall), &self.body, Vec::new());
         while let ExprKind::Case(guard, cases) = &body.kind
@@ -70,7 +69,6 @@ impl Loop {
     }
 
     /// The values of its variables in copy `n`. An unbounded one has one that its constant bounds allow.
-    #[doc(hidden)]
     pub fn values(&self, n: usize) -> Vec<Value> {
         let (mut values, bounds): (Vec<_>, _) =
             (Binder::combination(&self.binders, n).collect(), self.constant_bounds());
@@ -102,20 +100,17 @@ impl Binder {
     }
 
     /// How many combinations of values these variables have.
-    #[doc(hidden)]
     pub fn combinations(binders: &[Binder]) -> usize {
         binders.iter().fold(1, |product, binder| product.saturating_mul(binder.count()))
     }
 
     /// Their values in combination `n`. The last variable varies fastest.
-    #[doc(hidden)]
     pub fn combination(binders: &[Binder], n: usize) -> impl Iterator<Item = Value> + '_ {
         let stride = |position: usize| Binder::combinations(&binders[position + 1..]);
         binders.iter().enumerate().map(move |(position, binder)| binder.value(n / stride(position) % binder.count()))
     }
 
     /// The combination that has these values, for the variables of a definition by index.
-    #[doc(hidden)]
     pub fn position(binders: &[Binder], values: &[Value]) -> Option<usize> {
         let step = |outer: usize, (binder, value): (&Binder, &Value)| {
             Some(outer * binder.count() + value.position(binder.count())?)
@@ -124,7 +119,6 @@ impl Binder {
     }
 
     /// Which element `indices` denote, while element `current` is being defined; or why they denote none.
-    #[doc(hidden)]
     pub fn earlier(binders: &[Binder], indices: &[Value], current: usize, span: Span) -> Result<usize, Undefined> {
         Binder::position(binders, indices).filter(|&position| position < current).ok_or_else(|| {
             let undefined = indices.iter().find_map(|index| index.find_undefined(|_| true));
@@ -140,7 +134,6 @@ impl Binder {
 
 impl LoopKind {
     /// The value of a loop, from the values of its copies. With an unbounded variable, it is `nil`.
-    #[doc(hidden)]
     pub fn combine(self, binders: &[Binder], copies: &[Value], span: Span) -> Value {
         match (self, binders) {
             (LoopKind::Array, [] | [_]) => copies.iter().cloned().collect(),

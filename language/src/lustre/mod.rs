@@ -1,28 +1,42 @@
 //! Lustre once elaborated: the language of the reference semantics and of the first passes.
 //!
-//! It is Fig. 5 of the Vélus paper, with names resolved and every constant explicitly sampled. An expression
-//! stands for a list of streams, and a list of expressions for their concatenation. Expressions carry no clock
-//! annotations: [`streams`] computes them, and [`check`] says whether a program is well-formed.
+//! It is Fig. 5 of the Vélus paper, with the control blocks of Bourke, Pesin and Pouzet, *Verified Compilation of Synchronous
+//! Dataflow with State Machines* (2023), and what the other dialects add. Names are resolved, and every constant is explicitly
+//! sampled. An expression stands for a list of streams, and a list of expressions for their concatenation. Expressions carry
+//! no clock annotations: [`streams`] computes them, and [`check`] says whether a program is well-formed.
 
+mod block;
 mod build;
-pub(crate) mod causality;
-pub(crate) mod check;
+mod capture;
+mod causality;
+mod check;
+mod definitions;
+mod expr;
+mod iterate;
+mod link;
 mod loops;
-mod notation;
-pub(crate) mod print;
+mod node;
+mod print;
 mod program;
 mod subrange;
+mod tidy;
 mod visit;
+mod walk;
 
 use std::sync::Arc;
 
-pub use causality::{Cycle, feedback};
+pub use block::{Alias, Automaton, Block, Branch, Defined, Last, State, Switch, Transition};
+pub use capture::Captured;
+pub use causality::{Cycle, cycles, cycles_are_conditional, feedback};
 pub use check::{Checked, IllFormed, Stream, check, instantiate, require, streams};
+pub use definitions::Misdefinition;
+pub use expr::{Activation, Call, Constant, Expr, ExprKind, Label};
+pub use iterate::{End, Iterate, Iteration, Passed};
 pub use loops::{Binder, Loop, LoopKind};
-pub use notation::{MergeStyle, Notation, Piece, Style};
-pub use program::{Declarations, Declares};
+pub use print::{MergeStyle, Notation, Piece, Spelling, Spellings, Style};
+pub use walk::{defined, exported, exprs, exprs_mut, for_each_list, imported, walk};
 
-use crate::{Cases, Dialect, Name, Numbers, Op, Range, Role, Span, Tag, Type, Value, VarId, Vars};
+use crate::{Dialect, Name, Numbers, Range, Role, Span, Type, VarId, Vars};
 
 /// A program.
 #[derive(Clone, Debug, PartialEq)]
@@ -68,12 +82,10 @@ impl NodeId {
 pub struct Node {
     /// Its name, unique in the program.
     pub name: Name,
-    /// Its variables.
+    /// Its variables, those of its blocks too.
     pub vars: Vars,
-    /// Its equations, in any order: one for each variable that is no input.
-    pub equations: Vec<Equation>,
-    /// What it assumes and claims.
-    pub properties: Vec<Property>,
+    /// Its equations, its properties and its control blocks, in any order. They define each variable that is no input.
+    pub body: Vec<Block>,
     /// Whether it is declared a `function`, and so has no state.
     pub function: bool,
     /// Whether it has no body: no equation then defines its outputs.
@@ -108,7 +120,6 @@ pub struct Property {
 
 /// Who answers for a [`Property`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum PropertyKind {
     /// `assert`: a fact about the environment, taken on trust.
     Assert,
@@ -124,93 +135,16 @@ pub enum PropertyKind {
 
 impl PropertyKind {
     /// That of a constraint in the declaration of a variable with this role.
-    #[doc(hidden)]
     pub fn declared_of(role: Role) -> PropertyKind {
         match role {
-            Role::Input | Role::Parameter => PropertyKind::Assume,
+            Role::Input | Role::Parameter | Role::Choice => PropertyKind::Assume,
             Role::Output => PropertyKind::Guarantee,
-            _ => PropertyKind::Check,
+            Role::Local | Role::Monitor(_) | Role::Ghost => PropertyKind::Check,
         }
-    }
-}
-
-/// An expression, with its place in the source.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Expr {
-    /// What it is.
-    pub kind: ExprKind,
-    /// Where it is written.
-    pub span: Span,
-}
-
-/// The forms of expressions.
-#[derive(Clone, Debug, PartialEq)]
-pub enum ExprKind {
-    /// A constant, on the base clock.
-    Const(Value, Type),
-    /// The free constant at this position, on the base clock.
-    Free(usize),
-    /// A variable.
-    Var(VarId),
-    /// An operator applied tick by tick, with the type of its result.
-    Op(Op, Type, Vec<Expr>),
-    /// `a fby b`. `pre b` is the case where `a` is `nil`.
-    Fby(Vec<Expr>, Vec<Expr>),
-    /// `a -> b`.
-    Arrow(Vec<Expr>, Vec<Expr>),
-    /// `e when C(x)`.
-    When(Vec<Expr>, VarId, Tag),
-    /// `merge x`, with a branch for each constructor in order.
-    Merge(VarId, Vec<Vec<Expr>>),
-    /// `if` and `case`.
-    Case(Box<Expr>, Cases<Vec<Expr>>),
-    /// `current e`: a `nil` for each stream, on the faster clock, and then the streams to hold.
-    Current(Vec<Expr>, Vec<Expr>),
-    /// An instance of a node.
-    Call(Box<Call>),
-    /// A definition by index, or a quantifier.
-    Loop(Box<Loop>),
-    /// A variable of an enclosing [`Loop`], counted from the innermost. Like a constant, it is on the base clock.
-    Bound(usize, Type),
-    /// Within a definition by index, an element of the array being defined. Unless it comes before the current
-    /// one, it is out of range.
-    Own(VarId, Vec<Expr>),
-}
-
-/// An instance of a node.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Call {
-    /// The node.
-    pub node: NodeId,
-    /// Its inputs.
-    pub args: Vec<Expr>,
-    /// `true`, sampled to be present when the inputs are. An instance learns its pace from this, since it may
-    /// have no input, or may not look at one before an output needs it.
-    pub base: Expr,
-    /// The condition on which a fresh instance takes over. It may be on any clock.
-    pub restart: Option<Expr>,
-    /// For `condact` and `activate`.
-    pub activation: Option<Activation>,
-}
-
-/// Runs an instance only at some ticks, and holds its outputs at the others.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Activation {
-    /// When the instance runs. It samples the arguments and the restart condition, which are on its clock.
-    pub condition: Expr,
-    /// The outputs at the first tick, if the instance does not run then.
-    pub defaults: Vec<Expr>,
-}
-
-impl Node {
-    /// Whether `equation` belongs to the contract.
-    pub fn is_ghost(&self, equation: &Equation) -> bool {
-        equation.lhs.first().is_some_and(|&x| self.vars[x].role == Role::Ghost)
     }
 }
 
 impl Property {
     /// The name of the guarantee that a contract with modes has besides its own.
-    #[doc(hidden)]
     pub const SOME_MODE: &str = "some mode applies";
 }

@@ -6,7 +6,6 @@ use crate::{Clock, Op, Range, Type, Value, Vars};
 impl Expr {
     /// The stream that says whether this one is within `range`, and within the subranges of its records' fields.
     /// `None` if nothing bounds it. The expression is of type `ty`, on `clock`, and has no state.
-    #[doc(hidden)]
     pub fn within(&self, ty: &Type, range: Option<&Range>, int: &Type, vars: &Vars, clock: Clock) -> Option<Expr> {
         let span = self.span;
         let apply = |op, ty: &Type, operands| ExprKind::Op(op, ty.clone(), operands).at(span);

@@ -1,17 +1,31 @@
 //! Walks over expressions.
 
-use super::{Call, Declares, Expr, ExprKind, Node, NodeId, Program};
-use crate::{Clock, Op, Role, Type, Var, VarId, Vars, limits};
+use super::{Binder, Call, Expr, ExprKind, Label, Program};
+use crate::{Clock, Op, Type, VarId, Vars, limits};
+
+/// The pattern of the expressions that have none within them.
+#[macro_export]
+macro_rules! leaf {
+    () => {
+        $crate::lustre::ExprKind::Const(..)
+            | $crate::lustre::ExprKind::Named(_)
+            | $crate::lustre::ExprKind::Free(_)
+            | $crate::lustre::ExprKind::Bound(..)
+            | $crate::lustre::ExprKind::Var(_)
+            | $crate::lustre::ExprKind::Last(_)
+            | $crate::lustre::ExprKind::Any(..)
+    };
+}
 
 /// The one definition of an expression's children, for shared and for mutable references.
 macro_rules! each_child {
     ($kind:expr, $f:ident, $iter:ident, $arms:ident, $($reference:tt)+) => {
         match $kind {
-            ExprKind::Const(..) | ExprKind::Free(_) | ExprKind::Var(_) | ExprKind::Bound(..) => {}
+            leaf!() => {}
             ExprKind::Op(_, _, list) | ExprKind::When(list, ..) | ExprKind::Own(_, list) => list.$iter().for_each($f),
             ExprKind::Fby(a, b) | ExprKind::Arrow(a, b) | ExprKind::Current(a, b) => a.$iter().chain(b).for_each($f),
             ExprKind::Merge(_, branches) => branches.$iter().flatten().for_each($f),
-            ExprKind::Case(condition, cases) => {
+            ExprKind::Case(condition, cases) | ExprKind::Lazy(condition, cases) => {
                 $f($($reference)+ **condition);
                 cases.$arms().$iter().flatten().for_each($f);
             }
@@ -23,7 +37,25 @@ macro_rules! each_child {
                     activation.defaults.$iter().for_each($f);
                 }
             }
+            ExprKind::Iterate(iterate) => {
+                let Call { args, base, .. } = $($reference)+ iterate.call;
+                args.$iter().chain([base]).for_each($f);
+            }
             ExprKind::Loop(repeated) => $f($($reference)+ repeated.body),
+        }
+    };
+}
+
+macro_rules! mentioned {
+    ($kind:expr) => {
+        match $kind {
+            ExprKind::Var(x) | ExprKind::Last(x) | ExprKind::Any(x, _) | ExprKind::Own(x, _) => Some(x),
+            ExprKind::When(_, x, _) | ExprKind::Merge(x, _) => Some(x),
+            ExprKind::Const(..) | ExprKind::Named(_) | ExprKind::Free(_) | ExprKind::Bound(..) | ExprKind::Op(..) => {
+                None
+            }
+            ExprKind::Fby(..) | ExprKind::Arrow(..) | ExprKind::Current(..) | ExprKind::Case(..) => None,
+            ExprKind::Lazy(..) | ExprKind::Call(_) | ExprKind::Iterate(_) | ExprKind::Loop(_) => None,
         }
     };
 }
@@ -40,14 +72,16 @@ impl Expr {
     }
 
     /// Replaces each direct subexpression by the expressions that `f` pushes for it, which have as many streams.
-    #[doc(hidden)]
+    /// The pace of a call stays as it is.
     pub fn expand_children(&mut self, mut f: impl FnMut(Expr, &mut Vec<Expr>)) {
         let (lists, singles): (Vec<&mut Vec<Expr>>, Vec<&mut Expr>) = match &mut self.kind {
-            ExprKind::Const(..) | ExprKind::Free(_) | ExprKind::Var(_) | ExprKind::Bound(..) => return,
+            leaf!() => return,
             ExprKind::Op(_, _, list) | ExprKind::When(list, ..) | ExprKind::Own(_, list) => (vec![list], vec![]),
             ExprKind::Fby(a, b) | ExprKind::Arrow(a, b) | ExprKind::Current(a, b) => (vec![a, b], vec![]),
             ExprKind::Merge(_, branches) => (branches.iter_mut().collect(), vec![]),
-            ExprKind::Case(condition, cases) => (cases.arms_mut().iter_mut().collect(), vec![condition]),
+            ExprKind::Case(condition, cases) | ExprKind::Lazy(condition, cases) => {
+                (cases.arms_mut().iter_mut().collect(), vec![condition])
+            }
             ExprKind::Call(call) => {
                 let (condition, defaults) =
                     call.activation.as_mut().map(|a| (&mut a.condition, &mut a.defaults)).unzip();
@@ -56,16 +90,20 @@ impl Expr {
                     call.restart.iter_mut().chain(condition).collect(),
                 )
             }
+            ExprKind::Iterate(iterate) => (vec![&mut iterate.call.args], vec![]),
             ExprKind::Loop(repeated) => (vec![], vec![&mut repeated.body]),
         };
-        for single in singles {
-            let mut replacement = Vec::new();
-            f(single.take(), &mut replacement);
-            *single = replacement.remove(0);
-        }
+        singles.into_iter().for_each(|single| single.expand(&mut f));
         for list in lists {
             std::mem::take(list).into_iter().for_each(|expr| f(expr, list));
         }
+    }
+
+    /// Replaces this single stream by the expression that `f` pushes for it.
+    pub fn expand(&mut self, f: impl FnOnce(Expr, &mut Vec<Expr>)) {
+        let mut replacement = Vec::new();
+        f(self.take(), &mut replacement);
+        *self = replacement.remove(0);
     }
 
     /// Moves the expression out, leaving a placeholder.
@@ -92,21 +130,19 @@ impl Expr {
         found
     }
 
-    /// The variable that this expression names itself, as an operand or as a clock.
+    /// The variable that this expression names itself: as an operand, as a clock or for its `last`.
     pub fn mentioned(&self) -> Option<VarId> {
-        match self.kind {
-            ExprKind::Var(x) | ExprKind::When(_, x, _) | ExprKind::Merge(x, _) | ExprKind::Own(x, _) => Some(x),
-            _ => None,
-        }
+        mentioned!(&self.kind).copied()
     }
 
     /// [`Expr::mentioned`], to change in place.
-    #[doc(hidden)]
     pub fn mentioned_mut(&mut self) -> Option<&mut VarId> {
-        match &mut self.kind {
-            ExprKind::Var(x) | ExprKind::When(_, x, _) | ExprKind::Merge(x, _) | ExprKind::Own(x, _) => Some(x),
-            _ => None,
-        }
+        mentioned!(&mut self.kind)
+    }
+
+    /// The stream that this expression names itself.
+    pub fn label(&self) -> Option<Label> {
+        self.mentioned().map(if let ExprKind::Last(_) = self.kind { Label::Last } else { Label::Var })
     }
 
     /// Replaces each variable `x` by `renamed(x)`.
@@ -115,111 +151,62 @@ impl Expr {
     }
 
     /// Takes `base` for its base clock, where its variables are already: each constant is sampled.
-    #[doc(hidden)]
     pub fn rebase(&mut self, vars: &Vars, base: Clock) {
         self.walk_mut(&mut |expr| {
-            if matches!(expr.kind, ExprKind::Const(..) | ExprKind::Free(_) | ExprKind::Bound(..)) {
+            if expr.is_on_base() {
                 *expr = expr.take().sampled(vars, Clock::Base, base);
             }
         });
     }
 
     /// How many stream operators it comes to, given that number for each node that it may call.
-    #[doc(hidden)]
     pub fn operators(&self, of_node: &[u64]) -> u64 {
         let mut within = 0u64;
         self.for_each_child(|child| within = within.saturating_add(child.operators(of_node)));
         match &self.kind {
             ExprKind::Call(call) => within.saturating_add(of_node[call.node.index()]),
-            ExprKind::Loop(repeated) => within.saturating_mul(super::Binder::combinations(&repeated.binders) as u64),
+            ExprKind::Iterate(it) => {
+                within.saturating_add(of_node[it.call.node.index()].saturating_mul(it.iteration.count() as u64))
+            }
+            ExprKind::Loop(repeated) => within.saturating_mul(Binder::combinations(&repeated.binders) as u64),
             ExprKind::Op(op, ty, _) if !matches!(op, Op::Index | Op::IndexOrLast | Op::Field(_)) => {
                 within.saturating_add(weight(ty))
             }
-            _ => within.saturating_add(1),
+            leaf!() | ExprKind::Op(..) | ExprKind::Own(..) | ExprKind::When(..) | ExprKind::Merge(..) => {
+                within.saturating_add(1)
+            }
+            ExprKind::Fby(..)
+            | ExprKind::Arrow(..)
+            | ExprKind::Current(..)
+            | ExprKind::Case(..)
+            | ExprKind::Lazy(..) => within.saturating_add(1),
         }
     }
-}
 
-impl Node {
-    /// The right sides of its equations, then its properties.
-    pub fn exprs(&self) -> impl Iterator<Item = &Expr> {
-        self.equations.iter().flat_map(|equation| &equation.rhs).chain(self.properties.iter().map(|p| &p.expr))
-    }
-
-    /// [`Node::exprs`], to change in place.
-    pub fn exprs_mut(&mut self) -> impl Iterator<Item = &mut Expr> {
-        let sides = self.equations.iter_mut().flat_map(|equation| &mut equation.rhs);
-        sides.chain(self.properties.iter_mut().map(|property| &mut property.expr))
-    }
-
-    /// [`Expr::walk`] on each of its expressions.
-    pub fn walk<'a>(&'a self, f: &mut impl FnMut(&'a Expr)) {
-        self.exprs().for_each(|expr| expr.walk(f));
-    }
-
-    /// [`Expr::walk_mut`] on each of its expressions.
-    pub fn walk_mut(&mut self, f: &mut impl FnMut(&mut Expr)) {
-        self.exprs_mut().for_each(|expr| expr.walk_mut(f));
-    }
-
-    /// Keeps the variables in `order`, sorted by role and otherwise as they are there; returns them so sorted. Nothing may
-    /// mention the others.
-    #[doc(hidden)]
-    pub fn rearrange(&mut self, mut order: Vec<VarId>) -> Vec<VarId> {
-        order.sort_by_key(|&x| match self.vars[x].role {
-            Role::Input | Role::Parameter => 0,
-            Role::Output => 1,
-            Role::Ghost => 3,
-            _ => 2,
-        });
-        let mut renamed = vec![VarId(u32::MAX); self.vars.count()];
-        order.iter().zip(0..).for_each(|(old, new)| renamed[old.index()] = VarId(new));
-        let rename = |x: VarId| renamed[x.index()];
-        let moved = |var: &Var| Var { clock: var.clock.renamed(rename), ..var.clone() };
-        self.vars = order.iter().map(|&x| moved(&self.vars[x])).collect();
-        self.equations.iter_mut().flat_map(|equation| &mut equation.lhs).for_each(|x| *x = rename(*x));
-        self.exprs_mut().for_each(|expr| expr.rename(&rename));
-        order
-    }
-
-    /// Calls `f` on each instance in it.
-    pub fn for_each_call<'a>(&'a self, mut f: impl FnMut(&'a Call)) {
-        self.walk(&mut |expr| {
-            if let ExprKind::Call(call) = &expr.kind {
-                f(call);
-            }
-        });
-    }
-}
-
-impl Expr {
     /// How many streams it stands for.
-    pub fn width<P: Declares>(&self, program: &P) -> usize {
+    pub fn width(&self, program: &Program) -> usize {
         let sum = |list: &[Expr]| list.iter().map(|expr| expr.width(program)).sum();
+        let outputs = |call: &Call| program[call.node].vars.outputs().len();
         match &self.kind {
             ExprKind::Fby(list, _) | ExprKind::Arrow(list, _) | ExprKind::Current(list, _) => sum(list),
             ExprKind::When(list, ..) => sum(list),
             ExprKind::Merge(_, branches) => sum(&branches[branches.len() - 1]),
-            ExprKind::Case(_, cases) => sum(&cases.arms()[cases.arms().len() - 1]),
-            ExprKind::Call(call) => program.declarations().nodes[call.node.index()].vars.outputs().len(),
-            _ => 1,
+            ExprKind::Case(_, cases) | ExprKind::Lazy(_, cases) => sum(&cases.arms()[cases.arms().len() - 1]),
+            ExprKind::Call(call) => outputs(call),
+            ExprKind::Iterate(iterate) => outputs(&iterate.call),
+            leaf!() | ExprKind::Op(..) | ExprKind::Loop(_) | ExprKind::Own(..) => 1,
         }
     }
 }
 
 impl Program {
     /// For each node, how many stream operators one instance of it comes to.
-    #[doc(hidden)]
     pub fn operators(&self) -> Vec<u64> {
-        self.operators_with(|_, _| 0)
-    }
-
-    /// The same, with `more` for each node, which is given the counts of those before it.
-    pub(crate) fn operators_with(&self, more: impl Fn(NodeId, &[u64]) -> u64) -> Vec<u64> {
         let mut counts = Vec::with_capacity(self.nodes.len());
-        for (id, node) in self.node_ids().zip(&self.nodes) {
-            let own =
-                more(id, &counts).saturating_add(node.vars.all().iter().map(|var| weight(&var.ty)).sum::<u64>() + 1);
+        for node in &self.nodes {
+            // Each branch has a say in each variable of its block.
+            let merged = node.blocks().map(|block| (block.defines().len() * block.nested().len()) as u64);
+            let own = node.vars.all().iter().map(|var| weight(&var.ty)).chain(merged).sum::<u64>() + 1;
             counts.push(node.exprs().fold(own, |sum, expr| sum.saturating_add(expr.operators(&counts))));
         }
         counts

@@ -3,68 +3,78 @@
 use std::cmp::Ordering;
 
 use super::arithmetic::{arithmetic, cast, floor, negate, ring, shift, small};
-use crate::{Cause, FloatType, Op, Span, Type, Undefined, Value, View};
+use crate::{Cause, FloatType, Op, Span, Type, Undefined, Value, View, comparisons, divisions, shifts};
 
 impl Op {
     /// The result, of type `ty`, on operands that the operator [accepts](Op::accepts).
     ///
     /// An undefined operand makes the result undefined, except where it is only moved into or out of an
     /// array or a record. A fault is blamed on `span`.
+    #[deny(clippy::wildcard_enum_match_arm)]
     pub fn apply(self, ty: &Type, operands: &[Value], span: Span) -> Value {
-        let replaced = |whole: &Value, position: usize, new: &Value| -> Value {
-            whole.parts().iter().enumerate().map(|(n, old)| if n == position { new } else { old }).cloned().collect()
+        let (whole, last) = (operands.first().map_or(&[][..], Value::parts), || &operands[operands.len() - 1]);
+        let replaced = |position: usize| -> Value {
+            whole.iter().enumerate().map(|(n, old)| if n == position { last() } else { old }).cloned().collect()
         };
-        match (self, operands) {
-            (Op::External(function), _) => function.apply(operands, span),
-            (Op::Build, _) => operands.iter().cloned().collect(),
-            (Op::AtMostOne | Op::Nor, _) => match operands.iter().find(|operand| !operand.is_defined()) {
-                Some(undefined) => undefined.clone(),
-                None => {
-                    let set = operands.iter().filter(|&operand| *operand == Value::TRUE).count();
-                    Value::from(set <= usize::from(self == Op::AtMostOne))
-                }
-            },
-            (Op::Repeat, [element]) => std::iter::repeat_n(element.clone(), ty.arity()).collect(),
-            (Op::Field(n), [record]) => record.parts()[n as usize].clone(),
-            (Op::WithField(n), [record, new]) => replaced(record, n as usize, new),
-            (Op::Slice { first, step }, [array]) => {
-                (0..ty.arity()).map(|n| array.parts()[Op::sliced(first, step, n) as usize].clone()).collect()
+        let scalar = |result: &dyn Fn(&Value, &Value) -> Result<Value, Cause>| {
+            let undefined = operands.iter().find_map(|operand| operand.find_undefined(|_| true));
+            undefined.map_or_else(
+                || result(&operands[0], last()).unwrap_or_else(|cause| Undefined { cause, span }.into()),
+                Value::from,
+            )
+        };
+        let set = || operands.iter().filter(|&operand| *operand == Value::TRUE).count();
+        match self {
+            Op::External(function) => function.apply(operands, span),
+            Op::Probe { .. } => last().clone(),
+            Op::Build => operands.iter().cloned().collect(),
+            Op::Repeat => std::iter::repeat_n(last().clone(), ty.arity()).collect(),
+            Op::Field(n) => whole[n as usize].clone(),
+            Op::WithField(n) => replaced(n as usize),
+            Op::Slice { first, step } => {
+                (0..ty.arity()).map(|n| whole[Op::sliced(first, step, n) as usize].clone()).collect()
             }
-            (Op::Concat, [a, b]) => a.parts().iter().chain(b.parts()).cloned().collect(),
-            (Op::Index | Op::IndexOrLast, [array, index]) => match index.checked_position(array.parts().len(), span) {
-                Ok(position) => array.parts()[position].clone(),
-                Err(_) if self == Op::IndexOrLast && index.is_defined() => {
-                    array.parts()[array.parts().len() - 1].clone()
-                }
-                Err(why) => Value::undefined(ty, why),
-            },
-            (Op::WithIndex | Op::WithIndexWithin, [array, index, new]) => {
-                match index.checked_position(array.parts().len(), span) {
-                    Ok(position) => replaced(array, position, new),
-                    Err(_) if self == Op::WithIndexWithin && index.is_defined() => array.clone(),
+            Op::Concat => whole.iter().chain(last().parts()).cloned().collect(),
+            Op::Index | Op::IndexOrLast | Op::WithIndex | Op::WithIndexWithin => {
+                match operands[1].checked_position(whole.len(), span) {
+                    Ok(position) if self.reads_element() => whole[position].clone(),
+                    Ok(position) => replaced(position),
+                    Err(_) if self == Op::IndexOrLast && operands[1].is_defined() => whole[whole.len() - 1].clone(),
+                    Err(_) if self == Op::WithIndexWithin && operands[1].is_defined() => operands[0].clone(),
                     Err(why) => Value::undefined(ty, why),
                 }
             }
-            (_, [a]) => self.apply_unary(ty, a, span),
-            (_, [a, b]) => self.apply_binary(ty, a, b, span),
-            _ => panic!("{self:?} does not take {} operands", operands.len()),
+            Op::AtMostOne => scalar(&|_, _| Ok(Value::from(set() <= 1))),
+            Op::Nor => scalar(&|_, _| Ok(Value::from(set() == 0))),
+            Op::Not => scalar(&|a, _| Ok(Value::from(cast(a, ty)? == Value::FALSE))),
+            Op::Implies => scalar(&|a, b| Ok(Value::from(*a == Value::FALSE || *b == Value::TRUE))),
+            Op::And if *ty == Type::Bool => scalar(&|_, _| Ok(Value::from(set() == 2))),
+            Op::Or if *ty == Type::Bool => scalar(&|_, _| Ok(Value::from(set() > 0))),
+            Op::Xor if *ty == Type::Bool => scalar(&|_, _| Ok(Value::from(set() == 1))),
+            Op::Neg => scalar(&|a, _| cast(&negate(cast(a, ty)?), ty)),
+            Op::BitNot => scalar(&|a, _| arithmetic(Op::Xor, ty, a, &Value::nth(ty, -1))),
+            Op::Cast => scalar(&|a, _| cast(a, ty)),
+            Op::Floor => scalar(&|a, _| cast(&floor(a), ty)),
+            Op::Add | Op::Sub | Op::Mul | Op::And | Op::Or | Op::Xor | divisions!() => {
+                scalar(&|a, b| arithmetic(self, ty, a, b))
+            }
+            shifts!() => scalar(&|a, b| shift(self, ty, a, b)),
+            comparisons!() if whole.is_empty() => scalar(&|a, b| Ok(Value::from(self.holds(order(a, b))))),
+            comparisons!() => scalar(&|a, b| Ok(Value::from(all_equal(a, b) == (self == Op::Eq)))),
         }
     }
 
-    /// [`Op::apply`] on one operand.
+    /// [`Op::apply`] on one operand. The commonest case takes no call.
     #[inline(always)]
-    #[doc(hidden)]
     pub fn apply_unary(self, ty: &Type, a: &Value, span: Span) -> Value {
         match (self, a.as_bool()) {
             (Op::Not, Some(bit)) => Value::from(!bit),
-            (Op::External(function), _) => function.apply(std::slice::from_ref(a), span),
-            _ => self.unary(ty, a).unwrap_or_else(|cause| Value::from(Undefined { cause, span })),
+            _ => self.apply(ty, std::slice::from_ref(a), span),
         }
     }
 
     /// [`Op::apply`] on two operands that need not be side by side. The commonest cases take no call.
     #[inline(always)]
-    #[doc(hidden)]
     pub fn apply_binary(self, ty: &Type, a: &Value, b: &Value, span: Span) -> Value {
         match (self, a.as_bool().zip(b.as_bool())) {
             (Op::And, Some((a, b))) => Value::from(a & b),
@@ -82,65 +92,11 @@ impl Op {
             }
             (Some(((s, a), (t, b))), _, Type::Int(int)) if s == *int && t == *int => ring(self, *int, a, b),
             (_, Some((a, b)), _) if self.is_comparison() => Some(Value::from(self.holds(Some(a.cmp(&b))))),
-            (_, Some((a, b)), _) => small(self, a, b),
+            (_, Some((a, b)), Type::Integer) => small(self, a, b),
+            _ if self == Op::Index => b.position(a.parts().len()).map(|position| a.parts()[position].clone()),
             _ => None,
         };
-        quick.unwrap_or_else(|| self.any_binary(ty, a, b, span))
-    }
-
-    #[inline(never)]
-    fn any_binary(self, ty: &Type, a: &Value, b: &Value, span: Span) -> Value {
-        if self.is_comparison() {
-            return self.compare(a, b);
-        }
-        let result = match (self, a.view(), b.view()) {
-            (Op::Xor, View::Bool(a), View::Bool(b)) => return Value::from(a ^ b),
-            (Op::Implies, View::Bool(a), View::Bool(b)) => return Value::from(!a | b),
-            (Op::Index, View::Aggregate(parts), _) if let Some(position) = b.position(parts.len()) => {
-                return parts[position].clone();
-            }
-            (
-                Op::Build
-                | Op::AtMostOne
-                | Op::Nor
-                | Op::WithField(_)
-                | Op::Concat
-                | Op::Index
-                | Op::IndexOrLast
-                | Op::External(_),
-                ..,
-            ) => {
-                return self.apply(ty, &[a.clone(), b.clone()], span);
-            }
-            (_, View::Undefined(_), _) => return a.clone(),
-            (_, _, View::Undefined(_)) => return b.clone(),
-            _ if self.is_shift() => shift(self, ty, a, b),
-            _ => arithmetic(self, ty, a, b),
-        };
-        result.unwrap_or_else(|cause| Value::from(Undefined { cause, span }))
-    }
-
-    fn unary(self, ty: &Type, a: &Value) -> Result<Value, Cause> {
-        match (self, a.view()) {
-            (Op::Build | Op::Repeat | Op::Field(_) | Op::Slice { .. } | Op::AtMostOne | Op::Nor, _) => {
-                Ok(self.apply(ty, std::slice::from_ref(a), Span::default()))
-            }
-            (_, View::Undefined(_)) => Ok(a.clone()),
-            (Op::Not, View::Bool(bit)) => Ok(Value::from(!bit)),
-            (Op::Not, _) => self.unary(ty, &cast(a, &Type::Bool)?),
-            (Op::Neg, _) => Ok(negate(cast(a, ty)?)),
-            (Op::BitNot, _) => arithmetic(Op::Xor, ty, a, &Value::nth(ty, -1)),
-            (Op::Floor, _) => cast(&floor(a), ty),
-            _ => cast(a, ty),
-        }
-    }
-
-    fn compare(self, a: &Value, b: &Value) -> Value {
-        match a.find_undefined(|_| true).or_else(|| b.find_undefined(|_| true)) {
-            Some(why) => Value::from(why),
-            None if a.parts().is_empty() => Value::from(self.holds(order(a, b))),
-            None => Value::from(all_equal(a, b) == (self == Op::Eq)),
-        }
+        quick.unwrap_or_else(|| self.apply(ty, &[a.clone(), b.clone()], span))
     }
 
     /// Whether this comparison holds of operands in this order. It takes no branch that depends on them.

@@ -4,7 +4,7 @@ use std::ops::{Add, Div, Mul, Sub};
 
 use dashu_base::{BitTest, DivEuclid, RemEuclid};
 
-use crate::{BigInt, BigRational, Cause, FloatType, IntType, Op, Type, Value, View, limits};
+use crate::{BigInt, BigRational, Cause, FloatType, IntType, Op, Type, Value, View, Width, limits};
 
 /// A binary operator whose operands are converted to the type of its result.
 #[inline]
@@ -15,6 +15,7 @@ pub(super) fn arithmetic(op: Op, ty: &Type, a: &Value, b: &Value) -> Result<Valu
         (Type::Float(FloatType::F64), View::F64(a), View::F64(b)) => Ok(Value::from(field::<_, f64>(op, a, b))),
         (Type::Integer, View::Integer(x), View::Integer(y)) => small(op, x, y).map_or_else(|| big(op, a, b), Ok),
         (Type::Integer, ..) => big(op, a, b),
+        (Type::Bits(width), ..) => Ok(vector(op, *width, a, b)),
         (Type::Rational, View::Rational(a), View::Rational(b)) => rational(op, a, b),
         _ => converted(op, ty, a, b),
     }
@@ -48,12 +49,14 @@ fn divide(op: Op, int: IntType, a: i128, b: i128) -> Result<i128, Cause> {
     match op {
         Op::BvDiv => Ok(a.checked_div(b).unwrap_or(if a < 0 { 1 } else { -1 })),
         Op::BvMod => Ok(a.checked_rem(b).unwrap_or(a)),
+        _ if !op.is_division() => panic!("{op:?} has no rule on machine integers"),
         _ if b == 0 => Err(Cause::DivisionByZero),
         _ if b == -1 && a == int.min() => Err(Cause::DivisionOverflow),
         Op::Div => Ok(a / b),
         Op::Mod => Ok(a % b),
         Op::DivEuclid => Ok(a.div_euclid(b)),
-        _ => Ok(a.rem_euclid(b)),
+        Op::ModEuclid => Ok(a.rem_euclid(b)),
+        _ => panic!("{op:?} has no rule on machine integers"),
     }
 }
 
@@ -65,7 +68,8 @@ where
         Op::Add => a + b,
         Op::Sub => a - b,
         Op::Mul => a * b,
-        _ => a / b,
+        Op::Div => a / b,
+        _ => panic!("{op:?} has no rule on these numbers"),
     }
 }
 
@@ -94,6 +98,37 @@ fn big(op: Op, a: &Value, b: &Value) -> Result<Value, Cause> {
     if number.bit_len() > limits::NUMBER_BITS { Err(Cause::TooLarge) } else { Ok(number.into()) }
 }
 
+/// An operator on integers of an odd width, as SMT-LIB defines it.
+fn vector(op: Op, width: Width, a: &Value, b: &Value) -> Value {
+    let (a, b) = a.to_integer().zip(b.to_integer()).expect("the operands are integers");
+    let amount = usize::try_from(&b).unwrap_or(usize::MAX).min(width.bits as usize);
+    let number: BigInt = match op {
+        Op::And => a & b,
+        Op::Or => a | b,
+        Op::Xor => a ^ b,
+        Op::BvShl => a << amount,
+        Op::BvShr => a >> amount,
+        Op::BvDiv if b.is_zero() => {
+            if a < b {
+                BigInt::ONE
+            } else {
+                BigInt::NEG_ONE
+            }
+        }
+        Op::BvDiv => a / b,
+        Op::BvMod => {
+            if b.is_zero() {
+                a
+            } else {
+                a % b
+            }
+        }
+        Op::Add | Op::Sub | Op::Mul => field(op, a, b),
+        _ => panic!("{op:?} has no rule on odd widths"),
+    };
+    width.wrap(number).into()
+}
+
 fn rational(op: Op, a: &BigRational, b: &BigRational) -> Result<Value, Cause> {
     if op == Op::Div && b.is_zero() {
         return Err(Cause::DivisionByZero);
@@ -104,6 +139,9 @@ fn rational(op: Op, a: &BigRational, b: &BigRational) -> Result<Value, Cause> {
 }
 
 pub(super) fn shift(op: Op, ty: &Type, a: &Value, amount: &Value) -> Result<Value, Cause> {
+    if let Type::Bits(width) = ty {
+        return Ok(vector(op, *width, a, amount));
+    }
     let Some((int, bits)) = cast(a, ty)?.as_int() else { panic!("a shift has no result of type {ty}") };
     let beyond = matches!(op, Op::BvShl | Op::BvShr).then_some(int.bits() as usize);
     let amount =
@@ -156,7 +194,9 @@ fn from_exact(number: &BigRational, ty: &Type) -> Value {
         Type::Float(FloatType::F32) => Value::from(number.to_f32().value()),
         Type::Float(FloatType::F64) => Value::from(number.to_f64().value()),
         Type::Integer => number.trunc().into(),
-        _ => number.clone().into(),
+        Type::Bits(width) => width.wrap(number.trunc()).into(),
+        Type::Rational => number.clone().into(),
+        Type::Abstract(_) | Type::Enum(_) | Type::Record(_) | Type::Array(_) => panic!("nothing is cast to {ty}"),
     }
 }
 
@@ -169,6 +209,6 @@ fn from_float(x: f64, ty: &Type) -> Result<Value, Cause> {
             Ok(int.wrap(x as i128 as i64))
         }
         Type::Int(_) => Err(Cause::Cast),
-        _ => BigRational::try_from(x).map(|exact| from_exact(&exact, ty)).map_err(|_| Cause::Cast),
+        _ => cast(&BigRational::try_from(x).map_err(|_| Cause::Cast)?.into(), ty),
     }
 }

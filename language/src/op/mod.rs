@@ -2,7 +2,10 @@
 
 mod apply;
 mod arithmetic;
+mod table;
 mod typing;
+
+pub(crate) use table::Form;
 
 use crate::external::External;
 use crate::{Dialect, IntType, Type};
@@ -11,7 +14,6 @@ use crate::{Dialect, IntType, Type};
 ///
 /// Operands of different types, which only the `velus` dialect allows, are first converted as C would.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
 pub enum Op {
     /// `-a`.
     Neg,
@@ -99,9 +101,59 @@ pub enum Op {
     IndexOrLast,
     /// `a[i := v]` in Kind 2 and JKind: `a` itself, where [`Op::WithIndex`] is a fault.
     WithIndexWithin,
+    /// Its operand, at which coverage has these goals. No text has one.
+    Probe {
+        /// The first goal.
+        first: u32,
+        /// One past the last.
+        end: u32,
+    },
     /// A function whose code is C's. Only from NLustre on, where it is the body of the node that declares that function.
-    #[doc(hidden)]
     External(External),
+}
+
+/// The pattern of the six comparisons. This and the next keep a `match` on [`Op`] short with no wildcard, so that a new
+/// operator stops the build wherever it needs a rule.
+#[macro_export]
+macro_rules! comparisons {
+    () => {
+        Op::Eq | Op::Ne | Op::Lt | Op::Le | Op::Gt | Op::Ge
+    };
+}
+
+/// The pattern of the quotients and the remainders.
+#[macro_export]
+macro_rules! divisions {
+    () => {
+        Op::Div | Op::Mod | Op::DivEuclid | Op::ModEuclid | Op::BvDiv | Op::BvMod
+    };
+}
+
+/// The pattern of the shifts.
+#[macro_export]
+macro_rules! shifts {
+    () => {
+        Op::Shl | Op::Shr | Op::BvShl | Op::BvShr
+    };
+}
+
+/// The pattern of the operators that only move values about, or whose code is not Sheen's.
+#[macro_export]
+macro_rules! moves {
+    () => {
+        Op::Build
+            | Op::Repeat
+            | Op::Field(_)
+            | Op::WithField(_)
+            | Op::Slice { .. }
+            | Op::Concat
+            | Op::Index
+            | Op::IndexOrLast
+            | Op::WithIndex
+            | Op::WithIndexWithin
+            | Op::Probe { .. }
+            | Op::External(_)
+    };
 }
 
 impl Op {
@@ -113,12 +165,12 @@ impl Op {
     /// Whether it is one of the six comparisons.
     #[inline]
     pub fn is_comparison(self) -> bool {
-        matches!(self, Op::Eq | Op::Ne | Op::Lt | Op::Le | Op::Gt | Op::Ge)
+        matches!(self, comparisons!())
     }
 
     /// Whether it is a quotient or a remainder.
     pub fn is_division(self) -> bool {
-        matches!(self, Op::Div | Op::Mod | Op::DivEuclid | Op::ModEuclid | Op::BvDiv | Op::BvMod)
+        matches!(self, divisions!())
     }
 
     /// Whether it is `a[i]`.
@@ -132,16 +184,14 @@ impl Op {
     }
 
     /// Whether it is a shift.
-    #[doc(hidden)]
     pub fn is_shift(self) -> bool {
-        matches!(self, Op::Shl | Op::Shr | Op::BvShl | Op::BvShr)
+        matches!(self, shifts!())
     }
 
     /// What `dialect` means by the spelling of this operator, when the first operand is of type `ty`.
-    #[doc(hidden)]
     pub fn in_dialect(self, dialect: Dialect, ty: &Type) -> Op {
         let is_unbounded = matches!(ty, Type::Integer | Type::Int(IntType::Wide));
-        let is_vector = dialect.traits().models && matches!(ty, Type::Int(_));
+        let is_vector = dialect.traits().models && ty.width().is_some();
         match self {
             Op::Div if is_unbounded => Op::DivEuclid,
             Op::Mod if is_unbounded => Op::ModEuclid,
@@ -156,7 +206,6 @@ impl Op {
     }
 
     /// The index in its operand of element `position` of a slice.
-    #[doc(hidden)]
     pub fn sliced(first: u32, step: i32, position: usize) -> i64 {
         i64::from(first) + i64::from(step) * position as i64
     }

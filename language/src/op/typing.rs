@@ -1,10 +1,9 @@
 //! Which operands each operator takes, and the type of its result.
 
-use crate::{Dialect, FloatType, IntType, Op, Type};
+use crate::{Dialect, FloatType, IntType, Op, Type, Width, shifts};
 
 impl Type {
     /// C's integer promotion: `bool` and the narrow integers become `int32`.
-    #[doc(hidden)]
     pub fn promoted(&self) -> Type {
         match self {
             Type::Bool => Type::Int(IntType::I32),
@@ -14,7 +13,6 @@ impl Type {
     }
 
     /// C's usual arithmetic conversions: the type that both operands are converted to.
-    #[doc(hidden)]
     pub fn usual(&self, other: &Type) -> Option<Type> {
         const RANKS: [Type; 6] = [
             Type::Int(IntType::I32),
@@ -37,16 +35,17 @@ impl Op {
     /// The type of the result, if the operands are acceptable and determine it.
     ///
     /// They never do for `Cast`, `Floor`, `Build`, `Repeat` and `Slice`: see [`Op::accepts`].
-    #[doc(hidden)]
     pub fn result(self, dialect: Dialect, operands: &[Type]) -> Option<Type> {
         let like_c = dialect == Dialect::Velus;
         let widened = |ty: &Type| if like_c { ty.promoted() } else { ty.clone() };
         let common = |a: &Type, b: &Type| if like_c { a.usual(b) } else { (a == b).then(|| a.clone()) };
-        let machine = |ty: &Type| matches!(ty, Type::Int(_));
+        let total = !matches!(self, Op::Div | Op::Mod | Op::Shl | Op::Shr);
+        let machine = |ty: &Type| matches!(ty, Type::Int(_)) || (total && ty.width().is_some());
         match (self, operands) {
             (Op::Not, [Type::Bool]) | (Op::And | Op::Or | Op::Xor | Op::Implies, [Type::Bool, Type::Bool]) => {
                 Some(Type::Bool)
             }
+            (Op::Probe { .. }, [a]) => Some(a.clone()),
             (Op::External(function), _) => (function.signature().inputs == operands).then(|| function.result().clone()),
             (Op::Not, [a]) => (like_c && a.is_numeric()).then_some(Type::Bool),
             (Op::Neg, [a]) => Some(widened(a)).filter(Type::is_numeric),
@@ -57,7 +56,10 @@ impl Op {
             (Op::DivEuclid | Op::ModEuclid, [a, b]) => {
                 common(a, b).filter(|ty| matches!(ty, Type::Integer | Type::Int(IntType::Wide)))
             }
-            (_, [a, b]) if self.is_shift() => Some(widened(a)).filter(|a| machine(a) && machine(&widened(b))),
+            (Op::BvShl | Op::BvShr, [a @ Type::Bits(width), b]) => {
+                (*b == Width { signed: false, ..*width }.ty()).then(|| a.clone())
+            }
+            (shifts!(), [a, b]) => Some(widened(a)).filter(|a| machine(a) && matches!(widened(b), Type::Int(_))),
             (Op::Eq | Op::Ne, [a, b]) => (a == b || common(a, b).is_some()).then_some(Type::Bool),
             (Op::Lt | Op::Le | Op::Gt | Op::Ge, [a, b]) => common(a, b).filter(Type::is_numeric).map(|_| Type::Bool),
             (Op::AtMostOne | Op::Nor, [_, ..]) => operands.iter().all(|ty| *ty == Type::Bool).then_some(Type::Bool),
@@ -95,7 +97,6 @@ impl Op {
     }
 
     /// The type to which the operand at `position` is converted before the operator applies.
-    #[doc(hidden)]
     pub fn converts_to(self, position: usize, operands: &[Type], result: &Type) -> Type {
         match (self, operands) {
             (_, [a, b]) if self.is_comparison() && a != b => a.usual(b).unwrap_or_else(|| a.clone()),

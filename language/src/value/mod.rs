@@ -55,7 +55,6 @@ impl fmt::Display for Cause {
 impl IntType {
     /// The value of this type that has the low bits of `bits`.
     #[inline]
-    #[doc(hidden)]
     pub fn wrap(self, bits: i64) -> Value {
         let spare = 64 - self.bits();
         let high = bits << spare;
@@ -96,7 +95,8 @@ impl Value {
             Type::Int(int) => int.wrap(n),
             Type::Float(FloatType::F32) => Value::from(n as f32),
             Type::Float(FloatType::F64) => Value::from(n as f64),
-            Type::Integer => Value::unbounded(n),
+            Type::Integer | Type::Abstract(_) => Value::unbounded(n),
+            Type::Bits(width) => width.wrap(n.into()).into(),
             Type::Rational => BigRational::from(n).into(),
             Type::Enum(_) | Type::Record(_) | Type::Array(_) => Value::constructor(Tag(n as u32)),
         }
@@ -106,6 +106,7 @@ impl Value {
     pub fn integer(ty: &Type, number: &BigInt) -> Option<Value> {
         match ty {
             Type::Integer => Some(number.clone().into()),
+            Type::Bits(width) => (width.min()..=width.max()).contains(number).then(|| number.clone().into()),
             Type::Int(int) => {
                 let number = i128::try_from(number).ok()?;
                 (int.min()..=int.max()).contains(&number).then(|| int.wrap(number as i64))
@@ -115,7 +116,6 @@ impl Value {
     }
 
     /// The same shape, undefined throughout.
-    #[doc(hidden)]
     pub fn erased(&self, why: Undefined) -> Value {
         match self.view() {
             View::Aggregate(parts) => parts.iter().map(|part| part.erased(why)).collect(),
@@ -125,7 +125,6 @@ impl Value {
 
     /// The constructor of a boolean or an enumeration, or why it has none.
     #[inline]
-    #[doc(hidden)]
     pub fn checked_tag(&self) -> Result<Tag, Undefined> {
         self.tag().ok_or_else(|| self.find_undefined(|_| true).expect("only a boolean or an enumeration is tested"))
     }
@@ -152,7 +151,6 @@ impl Value {
 
     /// The position that it denotes in an array of `size` elements.
     #[inline]
-    #[doc(hidden)]
     pub fn position(&self, size: usize) -> Option<usize> {
         match self.view() {
             View::Int(_, number) | View::Integer(number) => usize::try_from(number).ok().filter(|&n| n < size),
@@ -212,10 +210,13 @@ impl Value {
             (View::Aggregate(parts), Type::Array(_) | Type::Record(_)) => {
                 parts.len() == ty.arity() && parts.iter().zip(ty.parts()).all(|(part, ty)| part.has_type(ty))
             }
+            (View::Integer(_) | View::BigInteger(_), Type::Bits(_)) => {
+                self.to_integer().and_then(|it| Value::integer(ty, &it)).is_some()
+            }
             (View::Bool(_), Type::Bool)
             | (View::F32(_), Type::Float(FloatType::F32))
             | (View::F64(_), Type::Float(FloatType::F64))
-            | (View::Integer(_) | View::BigInteger(_), Type::Integer)
+            | (View::Integer(_) | View::BigInteger(_), Type::Integer | Type::Abstract(_))
             | (View::Rational(_), Type::Rational) => true,
             _ => false,
         }

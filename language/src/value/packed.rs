@@ -28,7 +28,7 @@ pub enum View<'a> {
     F32(f32),
     /// A binary64 float.
     F64(f64),
-    /// An unbounded integer that fits 64 bits.
+    /// An unbounded integer that fits 64 bits; or such a value of an odd width, or of an abstract type.
     Integer(i64),
     /// An unbounded integer that does not.
     BigInteger(&'a BigInt),
@@ -78,7 +78,6 @@ macro_rules! packed {
 
             /// The type and the bits, for a machine integer that is defined.
             #[inline(always)]
-            #[doc(hidden)]
             pub fn as_int(&self) -> Option<(IntType, i64)> {
                 match self.0 {
                     $(Packed::$int(bits) => Some((IntType::$int, bits)),)*
@@ -113,13 +112,11 @@ impl Value {
 
     /// A constructor of a declared enumeration.
     #[inline(always)]
-    #[doc(hidden)]
     pub fn constructor(tag: Tag) -> Value {
         Value(Packed::Enum(tag.0.into()))
     }
 
     /// An array or a record whose parts the caller can count the owners of.
-    #[doc(hidden)]
     pub fn sharing(parts: Arc<Vec<Value>>) -> Value {
         Value(Packed::Aggregate(parts))
     }

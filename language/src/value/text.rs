@@ -21,12 +21,12 @@ impl Value {
             Type::Bool if one_of(&["true", "t", "tt", "1"]) => Ok(Value::TRUE),
             Type::Bool if one_of(&["false", "f", "ff", "0"]) => Ok(Value::FALSE),
             Type::Bool => Err("expected `true` or `false`".to_owned()),
-            Type::Int(_) | Type::Integer => {
+            Type::Abstract(_) => Value::parse(text, &Type::Integer),
+            Type::Int(_) | Type::Bits(_) | Type::Integer => {
                 let number = text.parse::<i64>().map(BigInt::from).ok().or_else(|| whole(text));
                 let number = number.ok_or("expected an integer")?;
-                Value::integer(ty, &number).ok_or_else(|| match ty {
-                    Type::Int(int) => format!("`{ty}` goes from {} to {}", int.min(), int.max()),
-                    _ => not_a_number(),
+                Value::integer(ty, &number).ok_or_else(|| {
+                    ty.width().map_or_else(not_a_number, |it| format!("`{ty}` goes from {} to {}", it.min(), it.max()))
                 })
             }
             Type::Float(width) => {

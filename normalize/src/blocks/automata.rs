@@ -15,9 +15,10 @@
 
 use std::sync::Arc;
 
-use sheen_language::blocks::{Automaton, Block, Branch, Program, Switch, Transition, for_each_list, link};
-use sheen_language::lustre::{Equation, Expr, ExprKind, IllFormed};
-use sheen_language::{Cases, EnumType, Fresh, Name, Role, Span, Tag, Type, Value, Var, VarId, Vars};
+use sheen_language::lustre::{
+    Automaton, Block, Branch, Equation, Expr, ExprKind, IllFormed, Program, Switch, Transition, for_each_list,
+};
+use sheen_language::{Cases, EnumType, Fresh, Name, Span, Tag, Type, Value, Var, VarId, Vars};
 
 use crate::{Tally, rules};
 
@@ -35,23 +36,22 @@ rules! {
 /// Removes the automata of each node.
 pub fn run(program: &Program, tally: &mut Tally) -> Program {
     let mut result = program.clone();
-    let outline = &program.outline;
-    let variables = outline.nodes.iter().flat_map(|node| node.vars.all()).map(|var| &var.name);
-    let type_names: Vec<Name> = outline.types.iter().map(|ty| ty.to_string().into()).collect();
-    let mut names = Fresh::avoiding(outline.global_names().chain(variables).chain(&type_names));
-    let (mut declared, two_phases) = (Vec::new(), outline.dialect.traits().two_phases);
-    for (node, blocks) in result.nodes_mut() {
+    let variables = program.nodes.iter().flat_map(|node| node.vars.all()).map(|var| &var.name);
+    let type_names: Vec<Name> = program.types.iter().map(|ty| ty.to_string().into()).collect();
+    let mut names = Fresh::avoiding(program.global_names().chain(variables).chain(&type_names));
+    let (mut declared, two_phases) = (Vec::new(), program.dialect.traits().two_phases);
+    for node in &mut result.nodes {
         let mut pass = Automata { vars: &mut node.vars, names: &mut names, declared: &mut declared, two_phases, tally };
-        for_each_list(blocks, &mut |list| {
+        for_each_list(&mut node.body, &mut |list| {
             for block in list {
                 if let Block::Automaton(automaton) = block {
                     *block = pass.automaton(automaton);
                 }
             }
         });
-        link(&mut node.vars, blocks);
+        node.link();
     }
-    result.outline.types.extend(declared.into_iter().map(|(_, ty)| ty));
+    result.types.extend(declared.into_iter().map(|(_, ty)| ty));
     result
 }
 
@@ -75,9 +75,8 @@ impl Automata<'_> {
         let Automaton { state, entry, initial, states, pace, .. } = automaton;
         let (ty, clock, span) = (self.enumeration(*state), self.vars[*state].clock, pace.span);
         self.vars[*state].ty = ty.clone();
-        let mut local = |stem: &str, ty: &Type| {
-            self.vars.push(Var { span, ..Var::new(self.names.numbered(stem), Role::Local, ty.clone(), clock) })
-        };
+        let mut local =
+            |stem: &str, ty: &Type| self.vars.push(Var::auxiliary(self.names.numbered(stem), ty, clock, span));
         let active = [*state, local("restart", &Type::Bool)];
         let other = [local(if is_strong { "begun" } else { "next" }, &ty), local("resets", &Type::Bool)];
         let (begun, chosen) = if is_strong { (other, active) } else { (active, other) };
@@ -88,13 +87,23 @@ impl Automata<'_> {
         let (mut locals, mut blocks) = ([active, other].concat(), Vec::new());
         locals.extend(next.into_iter().flatten());
         for alias in &entry.aliases {
-            let stem = self.vars[alias.inner].name.replace(' ', "_");
-            self.vars[alias.inner] = Var { name: self.names.numbered(&stem), clock, ..self.vars[alias.inner].clone() };
+            self.vars[alias.inner] = Var {
+                name: self.names.numbered(&self.vars[alias.inner].name),
+                clock,
+                ..self.vars[alias.inner].clone()
+            };
             locals.push(alias.inner);
             blocks.push(Block::Equation(Equation::define(alias.inner, ExprKind::Var(alias.outer).at(span))));
         }
         let mut first = first_of(std::mem::take(&mut entry.transitions), (*initial, None), &ty, span);
-        first.iter_mut().for_each(|expr| expr.rebase(self.vars, clock));
+        for expr in &mut first {
+            expr.rebase(self.vars, clock);
+            expr.walk_mut(&mut |part| {
+                if let ExprKind::Last(x) = &mut part.kind {
+                    *x = entry.aliases.iter().find(|alias| alias.inner == *x).map_or(*x, |alias| alias.outer);
+                }
+            });
+        }
         let delayed = ExprKind::Fby(first, next.unwrap_or(chosen).map(|x| ExprKind::Var(x).at(span)).into()).at(span);
         blocks.push(Block::Equation(Equation { lhs: begun.into(), rhs: vec![delayed], span }));
 
@@ -166,5 +175,5 @@ fn first_of(transitions: Vec<Transition>, (stay, pending): (Tag, Option<VarId>),
 
 /// Checks that a well-formed program is in the form that this pass guarantees.
 pub fn check(program: &Program) -> Result<(), IllFormed> {
-    super::check_none(program, "an automaton is left", |block| matches!(block, Block::Automaton(_)))
+    crate::builder::check_blocks(program, "an automaton is left", |block| matches!(block, Block::Automaton(_)))
 }

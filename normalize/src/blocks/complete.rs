@@ -7,8 +7,7 @@
 //! switch up | true do n = last n + 1 | false do end     ⇒     switch up | true do … | false do n = last n end
 //! ```
 
-use sheen_language::blocks::{Block, Branch, Defined, Program, for_each_list, link};
-use sheen_language::lustre::{Equation, ExprKind, IllFormed};
+use sheen_language::lustre::{Block, Branch, Defined, Equation, ExprKind, IllFormed, Program, for_each_list};
 
 use crate::{Tally, rules};
 
@@ -21,10 +20,10 @@ rules! {
 /// Completes the definitions of each node.
 pub fn run(program: &Program, tally: &mut Tally) -> Program {
     let mut program = program.clone();
-    for (node, blocks) in program.nodes_mut() {
-        for_each_list(blocks, &mut |list| {
+    for node in &mut program.nodes {
+        for_each_list(&mut node.body, &mut |list| {
             for block in list {
-                tally.add(TOTAL, block.defines().iter().filter(|defined| defined.last.is_none()).count());
+                tally.add(TOTAL, block.defines().iter().filter(|defined| !defined.is_partial).count());
                 match block {
                     Block::Switch(switch) => {
                         switch.branches.iter_mut().for_each(|it| tally.add(IN_BRANCH, complete(it, &switch.defines)))
@@ -37,7 +36,7 @@ pub fn run(program: &Program, tally: &mut Tally) -> Program {
                 }
             }
         });
-        link(&mut node.vars, blocks);
+        node.link();
     }
     program
 }
@@ -45,13 +44,14 @@ pub fn run(program: &Program, tally: &mut Tally) -> Program {
 /// Adds the equations that `branch` lacks, and says how many they are.
 fn complete(branch: &mut Branch, defines: &[Defined]) -> usize {
     let (own, before, span) = (branch.defined(), branch.blocks.len(), branch.span);
-    for &Defined { var, last } in defines.iter().filter(|defined| !own.contains_key(&defined.var)) {
-        branch.blocks.extend(last.map(|last| Block::Equation(Equation::define(var, ExprKind::Var(last).at(span)))));
-    }
+    let missing = defines.iter().map(|defined| defined.var).filter(|x| !own.contains_key(x));
+    branch.blocks.extend(missing.map(|x| Equation::define(x, ExprKind::Last(x).at(span)).into()));
     branch.blocks.len() - before
 }
 
 /// Checks that a well-formed program is in the form that this pass guarantees.
 pub fn check(program: &Program) -> Result<(), IllFormed> {
-    super::check_none(program, "a definition is partial", |block| block.defines().iter().any(|it| it.last.is_some()))
+    crate::builder::check_blocks(program, "a definition is partial", |block| {
+        block.defines().iter().any(|it| it.is_partial)
+    })
 }

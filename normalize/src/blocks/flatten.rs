@@ -8,8 +8,7 @@
 //! ```
 
 use rustc_hash::FxHashSet;
-use sheen_language::blocks::{Block, Program, walk};
-use sheen_language::lustre::IllFormed;
+use sheen_language::lustre::{Block, IllFormed, Program, for_each_list};
 
 use crate::{Tally, rules};
 
@@ -21,46 +20,26 @@ rules! {
 /// Flattens each node.
 pub fn run(program: &Program, tally: &mut Tally) -> Program {
     let mut result = program.clone();
-    for (node, blocks) in result.nodes_mut().filter(|(_, blocks)| !blocks.is_empty()) {
-        let (mut fresh, vars) = (program.outline.fresh(&node.vars), &mut node.vars);
+    for node in result.nodes.iter_mut().filter(|node| node.has_blocks()) {
         // Outside its block, a local would hide a global of its name.
-        let mut taken: FxHashSet<_> = program.outline.global_names().cloned().collect();
-        walk(blocks, &mut |block| match block {
-            Block::Local(locals, _) => {
-                for &x in locals {
-                    let is_free = taken.insert(vars[x].name.clone());
-                    tally.note(if is_free { KEPT } else { RENAMED });
-                    if !is_free {
-                        vars[x].name = fresh.numbered(&vars[x].name);
-                    }
-                }
+        let (mut fresh, mut taken) = (program.fresh(&node.vars), FxHashSet::from_iter(program.global_names().cloned()));
+        for x in Vec::from_iter(node.blocks().flat_map(Block::declared)) {
+            let is_free = taken.insert(node.vars[x].name.clone());
+            tally.note(if is_free { KEPT } else { RENAMED });
+            if !is_free {
+                node.vars[x].name = fresh.numbered(&node.vars[x].name);
             }
-            Block::Last(last) => vars[last.last].name = format!("last {}", vars[last.var].name).into(),
-            _ => {}
+        }
+        for_each_list(&mut node.body, &mut |list| {
+            for block in std::mem::take(list) {
+                if let Block::Local(_, nested) = block { list.extend(nested) } else { list.push(block) }
+            }
         });
-        let mut flat = Vec::new();
-        splice(std::mem::take(blocks), &mut flat);
-        *blocks = flat;
     }
     result
 }
 
-/// Appends `blocks` to `flat`, with each local block replaced by what is in it.
-fn splice(blocks: Vec<Block>, flat: &mut Vec<Block>) {
-    for block in blocks {
-        match block {
-            Block::Local(_, nested) => splice(nested, flat),
-            Block::Reset(nested, condition) => {
-                let mut inner = Vec::new();
-                splice(nested, &mut inner);
-                flat.push(Block::Reset(inner, condition));
-            }
-            block => flat.push(block),
-        }
-    }
-}
-
 /// Checks that a well-formed program is in the form that this pass guarantees.
 pub fn check(program: &Program) -> Result<(), IllFormed> {
-    super::check_none(program, "a local block is left", |block| matches!(block, Block::Local(..)))
+    crate::builder::check_blocks(program, "a local block is left", |block| matches!(block, Block::Local(..)))
 }

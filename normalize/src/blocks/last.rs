@@ -7,9 +7,9 @@
 //! last n = 0;  n = last n + 1;     ⇒     last_n = 0 fby n;  n = last_n + 1;
 //! ```
 
-use sheen_language::Role;
-use sheen_language::blocks::{Block, Last, Program, for_each_list};
-use sheen_language::lustre::{Equation, ExprKind, IllFormed};
+use rustc_hash::FxHashMap;
+use sheen_language::lustre::{Block, Equation, ExprKind, IllFormed, Last, Program, for_each_list};
+use sheen_language::{Role, Var};
 
 use crate::{Tally, rules};
 
@@ -21,16 +21,23 @@ rules! {
 /// Removes `last` from each node.
 pub fn run(program: &Program, tally: &mut Tally) -> Program {
     let mut result = program.clone();
-    for (node, blocks) in result.nodes_mut().filter(|(_, blocks)| !blocks.is_empty()) {
-        let (mut fresh, vars) = (program.outline.fresh(&node.vars), &mut node.vars);
-        for_each_list(blocks, &mut |list| {
+    for node in result.nodes.iter_mut().filter(|node| node.has_blocks()) {
+        let (mut fresh, vars, mut lasts) = (program.fresh(&node.vars), &mut node.vars, FxHashMap::default());
+        for_each_list(&mut node.body, &mut |list| {
             for block in list {
-                let Block::Last(Last { var, last, first }) = block else { continue };
-                tally.note(if vars[*var].role == Role::Output { OF_OUTPUT } else { OF_LOCAL });
-                vars[*last].name = fresh.like(&format!("last_{}", vars[*var].name));
+                let Block::Last(Last { var, first }) = block else { continue };
+                let Var { name, role, ty, clock, span, .. } = &vars[*var];
+                tally.note(if *role == Role::Output { OF_OUTPUT } else { OF_LOCAL });
+                let last = vars.push(Var::auxiliary(fresh.like(&format!("last_{name}")), ty, *clock, *span));
+                lasts.insert(*var, last);
                 let span = first.span;
                 let delay = ExprKind::Fby(vec![first.take()], vec![ExprKind::Var(*var).at(span)]).at(span);
-                *block = Block::Equation(Equation::define(*last, delay));
+                *block = Block::Equation(Equation::define(last, delay));
+            }
+        });
+        node.walk_mut(&mut |expr| {
+            if let ExprKind::Last(x) = expr.kind {
+                expr.kind = ExprKind::Var(lasts[&x]);
             }
         });
     }
@@ -39,5 +46,5 @@ pub fn run(program: &Program, tally: &mut Tally) -> Program {
 
 /// Checks that a well-formed program is in the form that this pass guarantees.
 pub fn check(program: &Program) -> Result<(), IllFormed> {
-    super::check_none(program, "a `last` is left", |block| matches!(block, Block::Last(_)))
+    crate::builder::check_blocks(program, "a `last` is left", |block| matches!(block, Block::Last(_)))
 }

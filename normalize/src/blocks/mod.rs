@@ -13,26 +13,14 @@ pub mod switch;
 
 use std::borrow::Cow;
 
-use sheen_language::blocks::{Block, Program, walk};
-use sheen_language::lustre;
-use sheen_language::lustre::IllFormed;
+use sheen_language::lustre::Program;
 
-use crate::Tally;
+use crate::{Tally, expand};
 
-/// The program as plain Lustre.
-pub fn remove(program: &Program) -> Cow<'_, lustre::Program> {
-    program.as_lustre().map(Cow::Borrowed).unwrap_or_else(|| {
-        let (tally, passes) = (&mut Tally::default(), [automata::run, switch::run, flatten::run, last::run]);
-        let flat = passes.iter().fold(complete::run(program, tally), |program, pass| pass(&program, tally));
-        Cow::Owned(reset::run(&flat, tally))
-    })
-}
-
-/// Checks that no block `is_left`.
-fn check_none(program: &Program, reason: &str, is_left: impl Fn(&Block) -> bool) -> Result<(), IllFormed> {
-    program.outline.nodes.iter().zip(&program.blocks).try_for_each(|(node, blocks)| {
-        let mut found = false;
-        walk(blocks, &mut |block| found |= is_left(block));
-        if found { Err(IllFormed { node: node.name.clone(), reason: reason.to_owned() }) } else { Ok(()) }
-    })
+/// The program [expanded](expand), and without blocks. Its nodes keep their names, but not their numbers.
+pub fn remove(program: &Program) -> Cow<'_, Program> {
+    let (tally, passes) =
+        (&mut Tally::default(), [complete::run, automata::run, switch::run, flatten::run, last::run, reset::run]);
+    let passes = passes.into_iter().filter(|_| program.has_blocks());
+    passes.fold(expand::expanded(program), |program, pass| Cow::Owned(pass(&program, tally)))
 }

@@ -10,8 +10,7 @@
 //! On a slower clock, a reset waits: `pending = r or (false fby (pending and not c)); signal = pending when c`.
 
 use rustc_hash::FxHashMap;
-use sheen_language::blocks::{Block, Program};
-use sheen_language::lustre::{self, Equation, Expr, ExprKind, Node, Property};
+use sheen_language::lustre::{Block, Equation, Expr, ExprKind, IllFormed, Node, Program, Property};
 use sheen_language::{Clock, Op, Span, Tag, Type, Value, VarId};
 
 use crate::builder::Builder;
@@ -28,19 +27,22 @@ rules! {
 }
 
 /// Removes the reset blocks of each node.
-pub fn run(program: &Program, tally: &mut Tally) -> lustre::Program {
-    let outline = &program.outline;
-    let node = |(node, blocks): (&Node, &Vec<Block>)| {
-        let mut builder = Builder::new(outline, node);
-        builder.equations.clone_from(&node.equations);
-        let mut pass = Resets { builder, properties: node.properties.clone(), around: Vec::new(), tally };
-        pass.blocks(blocks);
+pub fn run(program: &Program, tally: &mut Tally) -> Program {
+    let node = |node: &Node| {
+        let mut pass =
+            Resets { builder: Builder::new(program, node), properties: Vec::new(), around: Vec::new(), tally };
+        pass.blocks(&node.body);
         let mut node = pass.builder.finish(node, pass.properties);
         // The variables of a contract come last.
         node.rearrange(node.vars.ids().collect());
         node
     };
-    outline.with_nodes(outline.nodes.iter().zip(&program.blocks).map(node).collect())
+    program.with_nodes(program.nodes.iter().map(node).collect())
+}
+
+/// Checks that a well-formed program is in the form that this pass guarantees.
+pub fn check(program: &Program) -> Result<(), IllFormed> {
+    crate::builder::check_blocks(program, "a control block is left", Block::is_control)
 }
 
 struct Resets<'p, 't> {
@@ -58,16 +60,12 @@ struct Reset {
     signals: FxHashMap<Clock, VarId>,
 }
 
-fn has_state(expr: &Expr) -> bool {
-    matches!(expr.kind, ExprKind::Fby(..) | ExprKind::Arrow(..) | ExprKind::Current(..) | ExprKind::Call(_))
-}
-
 impl Resets<'_, '_> {
     fn blocks(&mut self, blocks: &[Block]) {
         for block in blocks {
             match block {
                 Block::Equation(equation) => self.equation(equation.clone()),
-                Block::Property(property) if property.expr.any(&has_state) && !self.around.is_empty() => {
+                Block::Property(property) if property.expr.runs() && !self.around.is_empty() => {
                     let expr = ExprKind::Var(self.variable("holds", &property.expr)).at(property.expr.span);
                     self.properties.push(Property { expr, ..property.clone() });
                 }
@@ -76,7 +74,9 @@ impl Resets<'_, '_> {
                     let (condition, span) = (self.variable("every", condition), condition.span);
                     self.within(condition, span, |this| this.blocks(nested));
                 }
-                _ => panic!("only reset blocks are left"),
+                Block::Last(_) | Block::Local(..) | Block::Switch(_) | Block::Automaton(_) => {
+                    panic!("only reset blocks are left")
+                }
             }
         }
     }
@@ -98,7 +98,7 @@ impl Resets<'_, '_> {
     }
 
     fn equation(&mut self, equation: Equation) {
-        if self.around.is_empty() || !equation.rhs.iter().any(|rhs| rhs.any(&has_state)) {
+        if self.around.is_empty() || !equation.rhs.iter().any(Expr::runs) {
             self.tally.add(STATELESS, usize::from(!self.around.is_empty()));
             return self.builder.equations.push(equation);
         }

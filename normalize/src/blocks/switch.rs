@@ -9,10 +9,9 @@
 //! | false do y = 0 end            y = merge c (true -> y_2) (false -> y_3);
 //! ```
 
-use rustc_hash::FxHashSet;
-use sheen_language::blocks::{Block, Program, Switch, defined};
-use sheen_language::lustre::{self, Equation, ExprKind, IllFormed, streams};
-use sheen_language::{Clock, Fresh, Role, Var, VarId, Vars};
+use rustc_hash::{FxHashMap, FxHashSet};
+use sheen_language::lustre::{Block, Equation, Expr, ExprKind, IllFormed, Label, Program, Switch, defined, streams};
+use sheen_language::{Clock, Fresh, Var, VarId, Vars};
 
 use crate::{Tally, rules};
 
@@ -28,17 +27,19 @@ rules! {
 /// Removes the switches of each node.
 pub fn run(program: &Program, tally: &mut Tally) -> Program {
     let mut result = program.clone();
-    for (node, blocks) in result.nodes_mut().filter(|(_, blocks)| !blocks.is_empty()) {
-        let (outline, fresh) = (&program.outline, program.outline.fresh(&node.vars));
-        Switches { outline, vars: &mut node.vars, fresh, tally }.blocks(blocks, Clock::Base);
+    for node in result.nodes.iter_mut().filter(|node| node.has_blocks()) {
+        let (fresh, outers) = (program.fresh(&node.vars), FxHashMap::default());
+        Switches { program, vars: &mut node.vars, fresh, outers, tally }.blocks(&mut node.body, Clock::Base);
     }
     result
 }
 
 struct Switches<'a> {
-    outline: &'a lustre::Program,
+    program: &'a Program,
     vars: &'a mut Vars,
     fresh: Fresh,
+    /// For each alias so far, its outer variable.
+    outers: FxHashMap<VarId, VarId>,
     tally: &'a mut Tally,
 }
 
@@ -46,7 +47,10 @@ impl Switches<'_> {
     /// Puts `blocks` on `base`, where their variables are already.
     fn blocks(&mut self, blocks: &mut [Block], base: Clock) {
         for block in blocks {
-            block.exprs_mut().into_iter().for_each(|expr| expr.rebase(self.vars, base));
+            for expr in block.exprs_mut() {
+                expr.rebase(self.vars, base);
+                expr.walk_mut(&mut |part| self.sample_last(part));
+            }
             match block {
                 Block::Switch(switch) => *block = self.switch(switch),
                 Block::Local(_, nested) | Block::Reset(nested, _) => self.blocks(nested, base),
@@ -55,16 +59,27 @@ impl Switches<'_> {
         }
     }
 
+    /// Makes the `last` of an alias that of the declared variable, sampled.
+    fn sample_last(&mut self, expr: &mut Expr) {
+        let ExprKind::Last(alias) = expr.kind else { return };
+        let declared = std::iter::successors(Some(alias), |x| self.outers.get(x).copied()).last().unwrap_or(alias);
+        self.tally.add(SAMPLED_LAST, usize::from(declared != alias));
+        *expr = ExprKind::Last(declared).at(expr.span).sampled(
+            self.vars,
+            self.vars[declared].clock,
+            self.vars[alias].clock,
+        );
+    }
+
     fn switch(&mut self, Switch { tested, branches, defines }: &mut Switch) -> Block {
-        let (span, stream) = (tested.span, streams(self.outline, self.vars, tested).remove(0));
+        let (span, stream) = (tested.span, streams(self.program, self.vars, tested).remove(0));
         self.tally.add(ON_SLOW_CLOCK, usize::from(stream.clock != Clock::Base));
         let (mut locals, mut blocks) = (Vec::new(), Vec::new());
-        // No clock can test a `last`.
-        let variable = tested.as_var().filter(|&x| !self.vars[x].is_last());
+        let variable = tested.as_var();
         self.tally.note(if variable.is_some() { ON_VARIABLE } else { ON_EXPRESSION });
         let c = variable.unwrap_or_else(|| {
             let name = self.fresh.numbered("tested");
-            locals.push(self.vars.push(Var { span, ..Var::new(name, Role::Local, stream.ty.clone(), stream.clock) }));
+            locals.push(self.vars.push(Var::auxiliary(name, &stream.ty, stream.clock, span)));
             blocks.push(Block::Equation(Equation::define(locals[0], tested.take())));
             locals[0]
         });
@@ -72,18 +87,24 @@ impl Switches<'_> {
         let mut merged = vec![Vec::new(); defines.len()];
         for (tag, branch) in stream.ty.tags().zip(branches) {
             let (base, own) = (Clock::On(c, tag), branch.defined());
-            for x in branch.aliases.iter().map(|alias| alias.inner).chain(defined(&branch.blocks)) {
+            for x in branch
+                .aliases
+                .iter()
+                .map(|alias| alias.inner)
+                .chain(defined(&branch.blocks).into_iter().filter_map(Label::as_var))
+            {
                 if self.vars[x].clock == Clock::Base {
                     self.vars[x].clock = base;
                 }
             }
             for alias in &branch.aliases {
                 if !shared.contains(&alias.outer) {
-                    self.tally.note(if self.vars[alias.inner].is_last() { SAMPLED_LAST } else { SAMPLED });
+                    self.tally.note(SAMPLED);
                     let sampled = ExprKind::When(vec![ExprKind::Var(alias.outer).at(span)], c, tag);
                     blocks.push(Block::Equation(Equation::define(alias.inner, sampled.at(span))));
                 }
-                self.vars[alias.inner].name = self.fresh.numbered(&self.vars[alias.inner].name.replace(' ', "_"));
+                self.vars[alias.inner].name = self.fresh.numbered(&self.vars[alias.inner].name);
+                self.outers.insert(alias.inner, alias.outer);
                 locals.push(alias.inner);
             }
             defines
@@ -103,5 +124,5 @@ impl Switches<'_> {
 
 /// Checks that a well-formed program is in the form that this pass guarantees.
 pub fn check(program: &Program) -> Result<(), IllFormed> {
-    super::check_none(program, "a switch is left", |block| matches!(block, Block::Switch(_)))
+    crate::builder::check_blocks(program, "a switch is left", |block| matches!(block, Block::Switch(_)))
 }

@@ -25,7 +25,7 @@ impl Expander<'_> {
         let callee = &self.program[call.node];
         let is_plain = call.restart.is_none()
             && call.activation.is_none()
-            && callee.properties.is_empty()
+            && callee.properties().next().is_none()
             && !callee.vars.locals().iter().any(|var| matches!(var.role, Role::Monitor(_)));
         let one_each = args.len() == callee.vars.inputs().len() && args.iter().all(|arg| arg.width(self.program) == 1);
         let unclocked = callee.vars.all().iter().all(|var| var.clock == Clock::Base);
@@ -41,7 +41,7 @@ impl Expander<'_> {
                 args[x.index()].walk(&mut |_| self.budget = self.budget.saturating_sub(1));
                 Some(args[x.index()].clone())
             }
-            ExprKind::Var(x) => match callee.equations.iter().find(|equation| equation.lhs == [*x])?.rhs.as_slice() {
+            ExprKind::Var(x) => match callee.equations().find(|equation| equation.lhs == [*x])?.rhs.as_slice() {
                 [definition] => self.expr(callee, args, definition),
                 _ => None,
             },

@@ -1,7 +1,7 @@
 //! Inlines the calls that feedback passes through: one `step` function cannot give an output before it has its inputs.
 
 use rustc_hash::FxHashMap;
-use sheen_language::lustre::{Call, Equation, Expr, ExprKind, Node, Program, Property, feedback};
+use sheen_language::lustre::{Block, Call, Equation, Expr, ExprKind, Node, Program, Property, feedback};
 use sheen_language::{Clock, Op, Span, Type, VarId};
 
 use super::{INLINED, INLINED_RESTART};
@@ -16,8 +16,9 @@ pub(super) fn feedback_calls(program: &Program, mut node: Node, tally: &mut Tall
         node = unnest::node(program, &node, &mut Tally::default());
         let cyclic = feedback(program, &node);
         let mut builder = Builder::new(program, &node);
-        let mut properties = std::mem::take(&mut node.properties);
-        for (position, equation) in std::mem::take(&mut node.equations).into_iter().enumerate() {
+        let mut properties = Vec::from_iter(node.properties().cloned());
+        for (position, equation) in std::mem::take(&mut node.body).into_iter().enumerate() {
+            let Block::Equation(equation) = equation else { continue };
             match &equation.rhs[0].kind {
                 ExprKind::Call(call) if cyclic.binary_search(&position).is_ok() && !program[call.node].imported => {
                     tally.note(INLINED);
@@ -54,14 +55,14 @@ fn inline(builder: &mut Builder, outputs: &[VarId], call: &Call, span: Span) -> 
         });
     }
     let mut restart = call.restart.as_ref().map(|condition| Restart::new(builder, condition.clone(), span));
-    for mut equation in callee.equations {
+    for mut equation in callee.equations().cloned() {
         equation.lhs.iter_mut().for_each(|x| *x = renamed[x.index()]);
         if let Some(restart) = &mut restart {
             restart.apply(builder, &mut equation);
         }
         builder.equations.push(equation);
     }
-    callee.properties
+    callee.properties().cloned().collect()
 }
 
 /// The restart of an inlined instance. Its condition and its state may be on any clocks, so they meet on the base

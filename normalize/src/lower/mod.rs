@@ -1,6 +1,6 @@
 //! Lowering: removes what the language of the Vélus paper lacks.
 //!
-//! Needs a well-formed program. Guarantees that there is no `current` and no `condact`, that the body of a loop is a
+//! Needs an expanded program without blocks. Guarantees that there is no `current` and no `condact`, that the body of a loop is a
 //! function of the current values of variables, and that no input of a call depends on one of its outputs.
 //!
 //! ```text
@@ -36,10 +36,10 @@ rules! {
 /// The program without its properties and contracts, which the outputs never depend on.
 pub fn without_specifications(program: &Program) -> Program {
     let stripped = |node: &Node| {
-        let mut vars = node.vars.clone();
-        vars.truncate(vars.all().partition_point(|var| var.role != Role::Ghost));
-        let equations = node.equations.iter().filter(|equation| !node.is_ghost(equation)).cloned().collect();
-        Node { name: node.name.clone(), vars, equations, properties: Vec::new(), ..*node }
+        let mut stripped = node.clone();
+        stripped.retain(|block| !node.is_specification(block));
+        stripped.rearrange(node.vars.ids().filter(|&x| node.vars[x].role != Role::Ghost).collect());
+        stripped
     };
     program.with_nodes(program.nodes.iter().map(stripped).collect())
 }
@@ -58,9 +58,9 @@ pub fn run(program: &Program, tally: &mut Tally) -> Program {
                 other => other,
             };
         }
-        node.equations.iter().for_each(|equation| pass.equation(equation.clone()));
+        node.equations().for_each(|equation| pass.equation(equation.clone()));
         let property = |property: &Property| Property { expr: pass.single(property.expr.clone()), ..property.clone() };
-        let properties = node.properties.iter().map(property).collect();
+        let properties = node.properties().map(property).collect();
         let node = builder.finish(node, properties);
         let node = if program.dialect.allows_feedback() { inline::feedback_calls(&lowered, node, tally) } else { node };
         lowered.nodes.push(node);
@@ -190,8 +190,5 @@ pub fn check(program: &Program) -> Result<(), IllFormed> {
 
 /// Whether the top of `expr` is a function of the current values of its operands.
 fn is_combinational(expr: &lustre::Expr) -> bool {
-    !matches!(
-        expr.kind,
-        ExprKind::Fby(..) | ExprKind::Arrow(..) | ExprKind::Merge(..) | ExprKind::Current(..) | ExprKind::Call(_)
-    )
+    !(expr.is_delay() || expr.as_call().is_some() || matches!(expr.kind, ExprKind::Merge(..)))
 }

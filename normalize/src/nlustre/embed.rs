@@ -13,8 +13,8 @@ impl Program {
                 let (name, vars) = (node.name.clone(), node.vars.interface().iter().cloned().collect());
                 return lustre::Node { name, vars, function: true, imported: true, ..lustre::Node::default() };
             }
-            let equations = node.equations.iter().map(|it| equation(&node.vars, it)).collect();
-            lustre::Node { name: node.name.clone(), vars: node.vars.clone(), equations, ..lustre::Node::default() }
+            let body = node.equations.iter().map(|it| equation(&node.vars, it).into()).collect();
+            lustre::Node { name: node.name.clone(), vars: node.vars.clone(), body, ..lustre::Node::default() }
         };
         let (dialect, numbers, nodes) =
             (self.notation.dialect, self.notation.numbers, self.nodes.iter().map(node).collect());

@@ -25,8 +25,7 @@ use sheen_language::{Cases, Clock, Name, Op, Tag, Type, Value, VarId, Vars};
 #[derive(Clone, Debug, PartialEq)]
 pub struct Program {
     /// The dialect that types its operators and that it is printed in.
-    #[doc(hidden)]
-    pub notation: Notation,
+    pub notation: Notation<'static>,
     /// The declared enumerations and records, each after those that it mentions.
     pub types: Vec<Type>,
     /// The nodes, each after those that it calls.

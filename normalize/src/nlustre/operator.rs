@@ -44,7 +44,6 @@ impl Operator {
 
     /// [`Operator::apply`] on the values of `operands`, each computed by `value`.
     #[inline]
-    #[doc(hidden)]
     pub fn apply_to<T, E>(&self, operands: &[T], mut value: impl FnMut(&T) -> Result<Value, E>) -> Result<Value, E> {
         Ok(match (&self.function, operands) {
             (Function::Scalar(op), [a, b]) => op.apply_binary(&self.ty, &value(a)?, &value(b)?, self.span),
@@ -63,7 +62,6 @@ impl Operator {
     }
 
     /// Its text. `first` gives the type of its first operand.
-    #[doc(hidden)]
     pub fn print(&self, notation: &Notation, operands: Vec<Piece>, first: impl FnOnce() -> Type) -> Piece {
         match &self.function {
             Function::Scalar(Op::External(function)) => {

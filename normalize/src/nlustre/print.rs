@@ -10,7 +10,7 @@ use super::{Control, Equation, Expr, Program};
 /// Prints expressions over some variables, in NLustre and in Stc.
 pub struct Printer<'a> {
     /// How operators and constants are written.
-    pub notation: &'a Notation,
+    pub notation: &'a Notation<'a>,
     /// The variables.
     pub vars: &'a Vars,
 }

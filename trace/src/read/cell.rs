@@ -102,6 +102,7 @@ fn in_base_ten(text: &str, ty: &Type) -> Option<String> {
 /// The value in a cell that is not empty.
 pub(super) fn read(text: &str, ty: &Type, notation: &mut Notation, may_be_nil: bool) -> Result<Value, String> {
     let unreadable = |why: String| {
+        let why = if text.contains('\u{fffd}') { sheen_files::NOT_UTF8 } else { &why };
         format!("cannot read `{}` as `{ty}`: {why}", text.chars().take(60).collect::<String>().replace('\n', "\\n"))
     };
     // Word processors write their own minus sign.

@@ -1,9 +1,6 @@
-//! A file as lines of text, whatever its encoding and its line ends.
+//! A file as lines of text, whatever its line ends.
 
-use std::io::{self, BufRead, BufReader, Cursor, Read};
-
-use encoding_rs::{UTF_8, WINDOWS_1252};
-use encoding_rs_io::DecodeReaderBytesBuilder;
+use std::io::{self, BufRead, BufReader, Read};
 
 use super::{Result, TraceError};
 
@@ -29,21 +26,12 @@ fn unreadable(line: usize, error: io::Error) -> TraceError {
 }
 
 impl<'r> Lines<'r> {
-    pub fn new(mut file: impl Read + 'r) -> Result<Self> {
-        let mut start = Vec::new();
-        file.by_ref().take(2).read_to_end(&mut start).map_err(|error| unreadable(0, error))?;
-        if start == b"PK" || start == [0xd0, 0xcf] {
-            file.by_ref().take(1).read_to_end(&mut start).map_err(|error| unreadable(0, error))?;
-            if matches!(start.last(), Some(3 | 0x11)) {
-                return Err(TraceError::at(0, "this is a workbook or an archive: save the sheet as CSV"));
-            }
+    pub fn new(file: impl Read + 'r) -> Result<Self> {
+        let mut bytes = Box::new(BufReader::with_capacity(1 << 16, sheen_files::decoding(file)));
+        let start = bytes.fill_buf().map_err(|error| unreadable(0, error))?;
+        if ["PK\x03", "\u{fffd}\u{fffd}\x11"].iter().any(|magic| start.starts_with(magic.as_bytes())) {
+            return Err(TraceError::at(0, "this is a workbook or an archive: save the sheet as CSV"));
         }
-        let wide = sheen_files::sniff_encoding(&start).filter(|&encoding| encoding != UTF_8);
-        let file = Cursor::new(start).chain(file);
-        let bytes: Box<dyn BufRead> = match wide {
-            Some(_) => Box::new(BufReader::new(DecodeReaderBytesBuilder::new().encoding(wide).build(file))),
-            None => Box::new(BufReader::with_capacity(1 << 16, file)),
-        };
         Ok(Lines { bytes, returned: Vec::new(), number: 0, after_return: false })
     }
 
@@ -66,7 +54,12 @@ impl<'r> Lines<'r> {
             bytes.extend_from_slice(&buffer[..taken]);
             self.bytes.consume(taken + usize::from(end.is_some()));
             match ender {
-                Some(0) => return Err(TraceError::at(self.number, "this is not a text file: it holds a NUL byte")),
+                Some(0) => {
+                    return Err(TraceError::at(
+                        self.number,
+                        "this is not a text file: it holds a NUL byte; if it is UTF-16, save it as UTF-8",
+                    ));
+                }
                 None if exhausted && bytes.is_empty() => return Ok(None),
                 None if bytes.len() > LONGEST_LINE => {
                     return Err(TraceError::at(self.number, "this line is longer than 256 MiB"));
@@ -78,8 +71,7 @@ impl<'r> Lines<'r> {
                 }
             }
         }
-        let mut text =
-            String::from_utf8(bytes).unwrap_or_else(|error| WINDOWS_1252.decode(error.as_bytes()).0.into_owned());
+        let mut text = String::from_utf8(bytes).expect("decoded text is cut at ASCII characters");
         if text.starts_with('\u{feff}') || text.ends_with('\u{1a}') {
             text = text.trim_matches(['\u{feff}', '\u{1a}']).to_owned();
         }

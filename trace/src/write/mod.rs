@@ -1,22 +1,24 @@
 //! Writing traces, a tick at a time and in bounded memory.
 
 mod rif;
+mod sheet;
 mod table;
 mod waveform;
 
 use std::io;
 use std::io::Write;
-use std::str::FromStr;
 
 use sheen_language::{Type, Value, VarId, Vars, View, join};
 use sheen_semantics::Sample;
 
 use super::{Column, columns};
 
+pub use sheet::{Excerpt, Sheet};
 pub use table::chronogram;
 
 /// The formats that a trace can be written in.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::EnumString)]
+#[strum(serialize_all = "lowercase", parse_err_ty = String, parse_err_fn = Format::unknown)]
 pub enum Format {
     /// A chronogram: a line for each variable, and a gap where it is absent.
     Table,
@@ -30,18 +32,9 @@ pub enum Format {
     Vcd,
 }
 
-impl FromStr for Format {
-    type Err = String;
-
-    fn from_str(name: &str) -> Result<Format, String> {
-        match name {
-            "table" => Ok(Format::Table),
-            "csv" => Ok(Format::Csv),
-            "json" => Ok(Format::Json),
-            "rif" => Ok(Format::Rif),
-            "vcd" => Ok(Format::Vcd),
-            _ => Err(format!("no format `{name}`; the formats are table, csv, json, rif and vcd")),
-        }
+impl Format {
+    fn unknown(name: &str) -> String {
+        format!("no format `{name}`; the formats are table, csv, json, rif and vcd")
     }
 }
 
@@ -155,7 +148,6 @@ impl super::Trace {
 
     /// The same in any format, with `_` for absence in RIF and each number as in CSV: a target says for itself how its
     /// tool wants those.
-    #[doc(hidden)]
     pub fn to_text(&self, format: Format, vars: &Vars, shown: impl IntoIterator<Item = VarId>) -> String {
         let written = Writer::new(Vec::new(), format, "", vars, shown).and_then(|mut writer| {
             writer.is_plain = true;

@@ -7,7 +7,7 @@
 use std::io;
 use std::io::Write;
 
-use sheen_language::{Fresh, Type, Value, Vars, View};
+use sheen_language::{Fresh, Type, Value, Vars, View, Width};
 use sheen_semantics::Sample;
 use vcd::{IdCode, TimescaleUnit, Value as Bit, VarType};
 
@@ -21,11 +21,7 @@ pub(super) struct Waveform {
 }
 
 fn bits(ty: &Type) -> Option<u32> {
-    match ty {
-        Type::Bool => Some(1),
-        Type::Int(int) => Some(int.bits()),
-        _ => None,
-    }
+    if *ty == Type::Bool { Some(1) } else { ty.width().map(|it| it.bits) }
 }
 
 impl Waveform {
@@ -42,7 +38,7 @@ impl Waveform {
         let named: Vec<_> = columns.iter().map(name).collect();
         let signals = columns.iter().zip(named).map(|(column, name)| {
             let (kind, width) = match &column.ty {
-                Type::Int(int) if int.is_signed() => (VarType::Integer, int.bits()),
+                ty if let Some(Width { signed: true, bits }) = ty.width() => (VarType::Integer, bits),
                 Type::Float(_) | Type::Rational => (VarType::Real, 64),
                 ty => bits(ty).map_or((VarType::String, 1), |width| (VarType::Wire, width)),
             };
@@ -71,8 +67,8 @@ impl Waveform {
             }
             match (value.map(Value::view), bits(&column.ty)) {
                 (Some(View::Bool(bit)), _) => dump.change_scalar(signal, bit)?,
-                (Some(View::Int(int, number)), _) => {
-                    dump.change_vector(signal, (0..int.bits()).rev().map(|n| Bit::from(number >> n & 1 == 1)))?
+                (_, Some(bits)) if let Some(number) = value.and_then(Value::to_integer) => {
+                    dump.change_vector(signal, (0..bits as usize).rev().map(|n| Bit::from((&number >> n & 1u8) == 1)))?
                 }
                 (_, Some(1)) => dump.change_scalar(signal, state)?,
                 (_, Some(_)) => dump.change_vector(signal, [state])?,

@@ -52,7 +52,7 @@ pub(super) fn run(
         |keep: &dyn Fn(_) -> bool| callees.iter().filter(|&&id| keep(id)).map(|&id| program[id].name.clone()).collect();
     let assumes = |id: &NodeId| {
         let is_trusted = |kind| kind == PropertyKind::Assert || (kind == PropertyKind::Assume && *id == program.main);
-        program[*id].properties.iter().any(|it| is_trusted(it.kind))
+        program[*id].properties().any(|it| is_trusted(it.kind))
     };
     let mut analysis = Analysis {
         node,
@@ -90,7 +90,7 @@ fn translated(program: &Program, blessing: &Blessing, deadline: Instant) -> Opti
 
 /// Whether a node below the main one has an assertion, or is imported.
 fn trusts_a_callee(program: &Program) -> bool {
-    let is_trusted = |node: &Node| node.imported || node.properties.iter().any(|it| it.kind == PropertyKind::Assert);
+    let is_trusted = |node: &Node| node.imported || node.properties().any(|it| it.kind == PropertyKind::Assert);
     below(program, &[program.main], |_| true).into_iter().any(|id| id != program.main && is_trusted(&program[id]))
 }
 

@@ -32,13 +32,13 @@ pub(super) fn of_main(program: &Program) -> Vec<Circular> {
         let output = main.vars.output_ids().find(|y| reached[y.index()])?;
         Some(Circular { kind: property.kind, span: property.expr.span, output: main.vars[output].name.clone() })
     };
-    main.properties.iter().filter(|property| is_assumed(property.kind)).filter_map(circular).collect()
+    main.properties().filter(|property| is_assumed(property.kind)).filter_map(circular).collect()
 }
 
 /// For each variable, those that its equation reads at the same tick.
 fn reads(node: &Node, passes: &[Vec<bool>]) -> Vec<Vec<VarId>> {
     let mut reads = vec![Vec::new(); node.vars.count()];
-    for equation in &node.equations {
+    for equation in node.equations() {
         let is_paired = equation.lhs.len() == equation.rhs.len();
         for (position, x) in equation.lhs.iter().enumerate() {
             let rhs = if is_paired { &equation.rhs[position..=position] } else { &equation.rhs[..] };

@@ -165,7 +165,11 @@ fn representatives(board: &Board, watched: Vec<Watched>, candidates: &mut Vec<Fo
     for (term, values) in watched.into_iter().filter(|(_, values)| values.iter().all(Value::is_defined)) {
         let key = format!("{}{values:?}", system.terms[term].ty);
         if values.iter().all(|value| *value == values[0]) {
-            candidates.push(Formula(format!("(= {} {})", system.name(term).0, literal(&values[0]))));
+            candidates.push(Formula(format!(
+                "(= {} {})",
+                system.name(term).0,
+                literal(&values[0], &system.terms[term].ty)
+            )));
         }
         match classes.get(&key) {
             Some(&first) if values.iter().any(|value| *value != values[0]) => {
@@ -211,10 +215,10 @@ fn orderings(board: &Board, numbers: &[Watched], candidates: &mut Vec<Formula>) 
         written.take(12).for_each(|value| bounds.extend((!bounds.contains(value)).then(|| value.clone())));
         for bound in &bounds {
             if xs.iter().all(|x| at_most(bound, x)) {
-                guess(ty, &literal(bound), &name);
+                guess(ty, &literal(bound, ty), &name);
             }
             if xs.iter().all(|x| at_most(x, bound)) {
-                guess(ty, &name, &literal(bound));
+                guess(ty, &name, &literal(bound, ty));
             }
         }
         let others = numbers.iter().take(if position < MOST_PAIRED[1] { MOST_PAIRED[1] } else { 0 });
@@ -237,8 +241,9 @@ fn sums(board: &Board, numbers: &[Watched], candidates: &mut Vec<Formula>) {
     for equation in affine::equations((0..samples).map(point), integers.len()) {
         let used = || equation.iter().zip(&names).filter(|(coefficient, _)| !coefficient.is_zero());
         if used().count() > 1 && used().all(|(coefficient, _)| i16::try_from(coefficient).is_ok()) {
-            let products =
-                used().map(|(coefficient, name)| format!("(* {} {name})", literal(&coefficient.clone().into())));
+            let products = used().map(|(coefficient, name)| {
+                format!("(* {} {name})", literal(&coefficient.clone().into(), &Type::Integer))
+            });
             candidates.push(Formula(format!("(= 0 (+ {}))", join(products, " "))));
         }
     }

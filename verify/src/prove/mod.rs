@@ -88,7 +88,7 @@ impl Prover {
 /// The roots, and before them each node below that claims something itself.
 fn bottom_up(program: &Program, roots: &[NodeId]) -> Vec<NodeId> {
     let claims = |id: NodeId| {
-        program[id].properties.iter().any(|it| matches!(it.kind, PropertyKind::Guarantee | PropertyKind::Check))
+        program[id].properties().any(|it| matches!(it.kind, PropertyKind::Guarantee | PropertyKind::Check))
     };
     below(program, roots, |_| true).into_iter().filter(|id| roots.contains(id) || claims(*id)).collect()
 }

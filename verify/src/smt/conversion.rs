@@ -4,22 +4,22 @@
 //! Z3 4.8.12 gets `fp.to_real` wrong below 1, and has no theory of `to_fp` on a real that is not a literal. To cvc5 1.0.3,
 //! no float is the rounding of a variable that is minus half of the least subnormal.
 
-use sheen_language::{BigInt, FloatType, Op, Type, join};
+use sheen_language::{BigInt, FloatType, Op, Type, Width, join};
 
 use super::Solver;
 
 /// `op`, a cast or a floor, on the term `x`. Without a `solver`, it is what the standard calls it.
 pub(crate) fn conversion(op: Op, from: &Type, to: &Type, x: &str, solver: Option<Solver>) -> String {
     match (from, to) {
-        (Type::Int(from), Type::Int(to)) => match to.bits().checked_sub(from.bits()) {
-            Some(more) => format!("((_ {}_extend {more}) {x})", if from.is_signed() { "sign" } else { "zero" }),
-            None => format!("((_ extract {} 0) {x})", to.bits() - 1),
+        _ if let Some((from, to)) = from.width().zip(to.width()) => match to.bits.checked_sub(from.bits) {
+            Some(more) => format!("((_ {}_extend {more}) {x})", if from.signed { "sign" } else { "zero" }),
+            None => format!("((_ extract {} 0) {x})", to.bits - 1),
         },
-        (Type::Int(int), Type::Integer) if int.is_signed() => {
-            format!("(ite (bvslt {x} (_ bv0 {})) (- (bv2nat (bvneg {x}))) (bv2nat {x}))", int.bits())
-        }
-        (Type::Int(_), Type::Integer) => format!("(bv2nat {x})"),
-        (Type::Int(int), Type::Float(float)) if !int.is_signed() => {
+        (_, Type::Integer) if let Some(Width { signed, bits }) = from.width() => match signed {
+            true => format!("(ite (bvslt {x} (_ bv0 {bits})) (- (bv2nat (bvneg {x}))) (bv2nat {x}))"),
+            false => format!("(bv2nat {x})"),
+        },
+        (_, Type::Float(float)) if from.width().is_some_and(|it| !it.signed) => {
             format!("((_ to_fp_unsigned {}) RNE {x})", format(*float))
         }
         (Type::Rational, Type::Float(float)) if solver.is_some() => float_of_real(*float, x),
@@ -31,8 +31,10 @@ pub(crate) fn conversion(op: Op, from: &Type, to: &Type, x: &str, solver: Option
         }
         (Type::Float(float), _) if solver == Some(Solver::Z3) => real_of_float(*float, x),
         (Type::Float(_), _) => format!("(fp.to_real {x})"),
-        (_, Type::Int(int)) if solver.is_some() => bits_of_integer(int.bits(), x),
-        (_, Type::Int(int)) => format!("((_ int2bv {}) {x})", int.bits()),
+        _ if let Some(Width { bits, .. }) = to.width() => match solver {
+            Some(_) if bits > 1 => bits_of_integer(bits, x),
+            _ => format!("((_ int2bv {bits}) {x})"),
+        },
         (_, Type::Rational) => format!("(to_real {x})"),
         _ if op == Op::Floor => format!("(to_int {x})"),
         _ => format!("(ite (< {x} 0.0) (- (to_int (- {x}))) (to_int {x}))"),
@@ -113,6 +115,6 @@ fn float_of_real(float: FloatType, x: &str) -> String {
 
 /// The solvers' own `int2bv` is right, but slow beyond 8 bits. So is this, unless the bits are taken out of a real.
 fn bits_of_integer(width: u32, x: &str) -> String {
-    let low = format!("r (to_real (mod {x} {}))", 1u128 << width);
+    let low = format!("r (to_real (mod {x} {}))", BigInt::ONE << width as usize);
     under(&std::iter::once(low).chain(peel(width as i32)).collect::<Vec<_>>(), &vector(width as i32))
 }

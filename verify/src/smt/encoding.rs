@@ -104,7 +104,13 @@ impl<'s> Encoding<'s> {
             .collect();
         let initial: Vec<Formula> = states
             .iter()
-            .map(|state| Formula(format!("(= {} {})", system.name(state.term).0, literal(&state.initial))))
+            .map(|state| {
+                Formula(format!(
+                    "(= {} {})",
+                    system.name(state.term).0,
+                    literal(&state.initial, &system.terms[state.term].ty)
+                ))
+            })
             .collect();
         let [tick, rigid] = texts;
         let (preamble, tick) = (functions.into_iter().chain([rigid]).collect(), Formula(tick));
@@ -142,7 +148,7 @@ impl System {
     /// How `term` is referred to.
     pub(crate) fn name(&self, term: Term) -> Formula {
         Formula(match &self.terms[term].head {
-            Head::Const(constant) => literal(constant),
+            Head::Const(constant) => literal(constant, &self.terms[term].ty),
             _ if self.terms.is_rigid(term) => format!("k{}", term.0),
             Head::State(_) => format!("s{}@", term.0),
             Head::Free(_) => format!("x{}@", term.0),

@@ -59,13 +59,17 @@ impl Sexp {
     pub fn value(&self, ty: &Type) -> Option<Value> {
         Some(match ty {
             Type::Bool => Value::from(self.atom()?.parse::<bool>().ok()?),
-            Type::Int(int) => int.wrap(self.bits().filter(|(_, width)| *width == int.bits() as usize)?.0 as i64),
+            _ if let Some(width) = ty.width() => {
+                Value::integer(ty, &width.wrap(self.bits().filter(|it| it.1 == width.bits as usize)?.0))?
+            }
             Type::Float(FloatType::F32) => Value::from(
                 self.special().map_or_else(|| Some(f32::from_bits(self.fields(32)? as u32)), |x| Some(x as f32))?,
             ),
             Type::Float(FloatType::F64) => Value::from(self.special().or_else(|| self.fields(64).map(f64::from_bits))?),
             Type::Rational => self.number()?.into(),
-            Type::Integer => self.number().filter(|number| number.denominator().is_one())?.trunc().into(),
+            Type::Integer | Type::Abstract(_) => {
+                self.number().filter(|number| number.denominator().is_one())?.trunc().into()
+            }
             _ => Some(Value::nth(ty, self.atom()?.parse::<u32>().ok()?.into())).filter(|tag| tag.has_type(ty))?,
         })
     }
@@ -83,20 +87,20 @@ impl Sexp {
     }
 
     /// A bit-vector, and its width.
-    fn bits(&self) -> Option<(u64, usize)> {
+    fn bits(&self) -> Option<(BigInt, usize)> {
         let (digits, each) = self
             .atom()?
             .strip_prefix("#b")
             .map(|digits| (digits, 1))
             .or(self.atom()?.strip_prefix("#x").map(|digits| (digits, 4)))?;
-        Some((u64::from_str_radix(digits, 1 << each).ok()?, digits.len() * each))
+        Some((BigInt::from_str_radix(digits, 1 << each).ok()?, digits.len() * each))
     }
 
     /// The bits of `(fp sign exponent significand)`, if they are `width` in all.
     fn fields(&self, width: usize) -> Option<u64> {
         let (bits, found) = self.items().get(1..4)?.iter().try_fold((0u64, 0), |(high, so_far), field| {
             let (low, width) = field.bits()?;
-            Some((high.checked_shl(width as u32)? | low, so_far + width))
+            Some((high.checked_shl(width as u32)? | u64::try_from(low).ok()?, so_far + width))
         })?;
         (found == width).then_some(bits)
     }

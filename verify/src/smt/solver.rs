@@ -2,11 +2,11 @@
 
 use std::fmt;
 use std::process::Command;
-use std::str::FromStr;
 use std::time::Duration;
 
 /// An SMT solver, which is looked for in `PATH`.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::Display, strum::EnumString)]
+#[strum(serialize_all = "lowercase", parse_err_ty = String, parse_err_fn = Solver::unknown)]
 #[non_exhaustive]
 pub enum Solver {
     /// Z3.
@@ -16,6 +16,10 @@ pub enum Solver {
 }
 
 impl Solver {
+    fn unknown(name: &str) -> String {
+        format!("the solvers are `z3` and `cvc5`, not `{name}`")
+    }
+
     /// It gets a time limit of its own as well, in case this process is killed.
     pub(super) fn command(self, limit: Duration) -> Command {
         let (mut command, seconds) = (Command::new(self.to_string()), limit.as_secs().min(1 << 21) + 2);
@@ -30,21 +34,6 @@ impl Solver {
             ]),
         };
         command
-    }
-}
-
-impl fmt::Display for Solver {
-    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        f.write_str(if *self == Solver::Z3 { "z3" } else { "cvc5" })
-    }
-}
-
-impl FromStr for Solver {
-    type Err = String;
-
-    fn from_str(name: &str) -> Result<Solver, String> {
-        let found = [Solver::Z3, Solver::Cvc5].into_iter().find(|solver| solver.to_string() == name);
-        found.ok_or_else(|| format!("the solvers are `z3` and `cvc5`, not `{name}`"))
     }
 }
 
@@ -66,7 +55,7 @@ impl Mishap {
         const LINES: usize = 4;
         let lines = |bytes| -> Vec<String> {
             let printable = |line: &str| line.trim().replace(char::is_control, " ").chars().take(300).collect();
-            String::from_utf8_lossy(bytes).lines().filter(|line| !line.trim().is_empty()).map(printable).collect()
+            sheen_files::decode(bytes).lines().filter(|line| !line.trim().is_empty()).map(printable).collect()
         };
         let (mut last_words, errors) = (lines(said), lines(errors));
         last_words.truncate(LINES);

@@ -1,21 +1,24 @@
 //! Types, values and operators in SMT-LIB. Machine integers are bit-vectors, and floats are IEEE's, rounded to nearest.
 
-use sheen_language::{BigInt, Op, Type, Value, View};
+use sheen_language::{BigInt, Op, Type, Value, View, Width, moves};
 
 use super::conversion::format;
 
+#[deny(clippy::wildcard_enum_match_arm)]
 pub(crate) fn sort(ty: &Type) -> String {
     match ty {
         Type::Bool => "Bool".to_owned(),
         Type::Int(int) => format!("(_ BitVec {})", int.bits()),
+        Type::Bits(width) => format!("(_ BitVec {})", width.bits),
         Type::Float(float) => format!("(_ FloatingPoint {})", format(*float)),
         Type::Rational => "Real".to_owned(),
-        _ => "Int".to_owned(),
+        Type::Integer | Type::Enum(_) | Type::Abstract(_) => "Int".to_owned(),
+        Type::Record(_) | Type::Array(_) => panic!("a system has only scalars"),
     }
 }
 
 /// A scalar that is defined.
-pub(crate) fn literal(value: &Value) -> String {
+pub(crate) fn literal(value: &Value, ty: &Type) -> String {
     let signed = |number: &BigInt, suffix: &str| match *number < BigInt::ZERO {
         true => format!("(- {}{suffix})", -number),
         false => format!("{number}{suffix}"),
@@ -26,7 +29,9 @@ pub(crate) fn literal(value: &Value) -> String {
     match value.view() {
         View::Bool(bit) => bit.to_string(),
         View::Enum(tag) => tag.0.to_string(),
-        View::Int(int, bits) => format!("(_ bv{} {})", bits as u64 & (u64::MAX >> (64 - int.bits())), int.bits()),
+        _ if let Some((number, Width { bits, .. })) = value.to_integer().zip(ty.width()) => {
+            format!("(_ bv{} {bits})", Width { signed: false, bits }.wrap(number))
+        }
         View::F32(x) => fields(format!("{:032b}", x.to_bits()), 8),
         View::F64(x) => fields(format!("{:064b}", x.to_bits()), 11),
         View::Rational(x) if x.denominator().is_one() => signed(x.numerator(), ".0"),
@@ -36,8 +41,9 @@ pub(crate) fn literal(value: &Value) -> String {
 }
 
 /// `op`, which is no conversion, on operands of type `from`.
+#[deny(clippy::wildcard_enum_match_arm)]
 pub(crate) fn application(op: Op, from: &Type, operands: &str) -> String {
-    let signed = matches!(from, Type::Int(int) if int.is_signed());
+    let signed = from.width().is_some_and(|it| it.signed);
     let bits = |if_signed, otherwise| if signed { if_signed } else { otherwise };
     let [plain, vector, float] = match op {
         Op::Not | Op::BitNot => ["not", "bvnot", ""],
@@ -59,12 +65,10 @@ pub(crate) fn application(op: Op, from: &Type, operands: &str) -> String {
         Op::Le => ["<=", bits("bvsle", "bvule"), "fp.leq"],
         Op::Gt => [">", bits("bvsgt", "bvugt"), "fp.gt"],
         Op::Ge => [">=", bits("bvsge", "bvuge"), "fp.geq"],
-        _ => panic!("{op:?} is not in a system"),
+        Op::Ne | Op::Implies | Op::AtMostOne | Op::Nor | Op::Cast | Op::Floor | moves!() => {
+            panic!("{op:?} is not in a system")
+        }
     };
-    let function = match from {
-        Type::Int(_) => vector,
-        Type::Float(_) => float,
-        _ => plain,
-    };
+    let function = if let Type::Float(_) = from { float } else { from.width().map_or(plain, |_| vector) };
     format!("({function} {operands})")
 }

@@ -110,6 +110,9 @@ impl<'p> Translator<'p> {
                 }
                 on(indices[0].present, element)
             }
+            ExprKind::Named(_) | ExprKind::Last(_) | ExprKind::Any(..) | ExprKind::Lazy(..) | ExprKind::Iterate(_) => {
+                panic!("the program is expanded, and has no blocks")
+            }
         }
     }
 

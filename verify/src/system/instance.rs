@@ -30,7 +30,7 @@ pub(crate) struct Blessing {
 
 impl Blessing {
     pub fn replaces(&self, program: &Program, id: NodeId) -> bool {
-        let has_contract = program[id].properties.iter().any(|property| property.kind == PropertyKind::Guarantee);
+        let has_contract = program[id].properties().any(|property| property.kind == PropertyKind::Guarantee);
         program[id].imported || (self.abstracts && has_contract && self.proved.contains(&id))
     }
 }
@@ -177,7 +177,7 @@ pub(crate) fn stack_bytes(program: &Program) -> usize {
     let deepest = |known: &[usize], node: &Node| node.exprs().map(|expr| depth(expr, known)).max().unwrap_or(0);
     let mut depths = Vec::new();
     program.nodes.iter().for_each(|node| depths.push(deepest(&depths, node)));
-    let equations: usize = program.nodes.iter().map(|node| node.equations.len()).sum();
+    let equations: usize = program.nodes.iter().map(|node| node.equations().count()).sum();
     ((8 << 20) + depths[program.main.index()] * (STACK_BYTES / NESTING) + equations * 1024).min(STACK_BYTES)
 }
 
@@ -256,7 +256,7 @@ impl<'p> Translator<'p> {
         if !is_main && self.blessing.proved.contains(&id) {
             frame.blessed = outer.or(Some(kept.scalar()));
         }
-        for equation in node.equations.iter().filter(|equation| !is_replaced || node.is_ghost(equation)) {
+        for equation in node.equations().filter(|equation| !is_replaced || node.is_ghost(equation)) {
             for (x, stream) in equation.lhs.iter().zip(self.list(frame, &equation.rhs)) {
                 self.builder.define(&frame.vars[x.index()], &stream.value);
             }
@@ -282,7 +282,7 @@ impl<'p> Translator<'p> {
         is_replaced: bool,
     ) {
         let (node, mut assumed) = (frame.node, Term::TRUE);
-        for (position, property) in node.properties.iter().enumerate() {
+        for (position, property) in node.properties().enumerate() {
             let is_contract = matches!(property.kind, PropertyKind::Assume | PropertyKind::Guarantee);
             if (is_replaced && !node.imported && !is_contract)
                 || (frame.blessed.is_some() && property.kind == PropertyKind::Reachable)
@@ -290,7 +290,7 @@ impl<'p> Translator<'p> {
                 continue;
             }
             let (place, Stream { value, present }) =
-                (Place::new(&frame.path, node, position), self.single(frame, &property.expr));
+                (Place::new(&frame.path, position, property), self.single(frame, &property.expr));
             let terms = &mut self.builder.terms;
             let value =
                 if property.kind == PropertyKind::Reachable { terms.not(value.scalar()) } else { value.scalar() };

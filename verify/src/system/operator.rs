@@ -173,7 +173,7 @@ impl Builder {
                 let exact = self.terms.make(Head::Op(Op::Cast), vec![x], to);
                 self.provided(finite, exact)
             }
-            (Type::Int(_), Type::Rational) | (Type::Integer, Type::Float(_)) => {
+            (Type::Int(_) | Type::Bits(_), Type::Rational) | (Type::Integer, Type::Float(_)) => {
                 let between = self.cast(x, if *to == Type::Rational { &Type::Integer } else { &Type::Rational });
                 self.cast(between, to)
             }
@@ -184,18 +184,17 @@ impl Builder {
     /// A real to an integer: toward zero for [`Op::Cast`], and down for [`Op::Floor`].
     fn round(&mut self, op: Op, x: Term, to: &Type) -> Term {
         const F64: Type = Type::Float(FloatType::F64);
-        let Type::Int(int) = to else {
+        let Some(width) = to.width() else {
             let exact = self.cast(x, &Type::Rational);
             return self.terms.make(Head::Op(op), vec![exact], to);
         };
-        let (x, bounds, above, below) = if self.terms[x].ty == Type::Rational {
-            let bounds = [int.min(), int.max()].map(|bound| Value::from(sheen_language::BigInt::from(bound)));
-            (self.round(op, x, &Type::Integer), bounds, Op::Ge, Op::Le)
-        } else {
+        let (x, bounds, above, below) = if let (Type::Float(_), Type::Int(int)) = (&self.terms[x].ty, to) {
             // Toward zero, whatever is above `min - 1` will do. For 64 bits, that is no float but `min` itself.
             let low = (int.min() - i128::from(op == Op::Cast)) as f64;
             let above = if low == int.min() as f64 { Op::Ge } else { Op::Gt };
             (self.cast(x, &F64), [low, (int.max() + 1) as f64].map(Value::from), above, Op::Lt)
+        } else {
+            (self.round(op, x, &Type::Integer), [width.min(), width.max()].map(Value::from), Op::Ge, Op::Le)
         };
         let ty = self.terms[x].ty.clone();
         let [low, high] = bounds.map(|bound| self.terms.constant(bound, &ty));

@@ -3,14 +3,11 @@
 use std::ops::Range;
 
 use sheen_language::lustre::{Expr, ExprKind};
-use sheen_language::{Field, Op, RecordType, Span, Tag, Type, Value};
+use sheen_language::{Op, Tag, Type, Value};
 
 use super::instance::{Frame, Translator};
 use super::symbolic::{Stream, Symbolic};
 use super::term::{Head, Term};
-
-/// Where the spans of marks begin. No source is so long.
-const MARKS: u32 = 1 << 31;
 
 /// What may happen at a [`marked`] expression, at a tick at which the branches around it are chosen.
 #[derive(Clone, Debug, PartialEq)]
@@ -45,12 +42,8 @@ pub enum Slip {
 /// `expr`, which is one stream of type `ty`, as the place of the `goals` at these positions. The result is for a
 /// [`Simulator`](crate::Simulator) alone, and is kept by the passes that remove control blocks.
 pub fn marked(expr: Expr, ty: Type, goals: Range<usize>) -> Expr {
-    let span = Span { start: MARKS + goals.start as u32, end: MARKS + goals.end as u32 };
-    // It is the one part of a tuple, which is well-typed whatever it is.
-    let fields = vec![Field { name: "0".into(), ty: ty.clone(), range: None }];
-    let tuple =
-        ExprKind::Op(Op::Build, Type::Record(RecordType { name: None, fields }.into()), vec![expr]).at(Span::default());
-    ExprKind::Op(Op::Field(0), ty, vec![tuple]).at(span)
+    let (probe, span) = (Op::Probe { first: goals.start as u32, end: goals.end as u32 }, expr.span);
+    ExprKind::Op(probe, ty, vec![expr]).at(span)
 }
 
 /// A goal in one instance.
@@ -76,12 +69,8 @@ impl<'p> Translator<'p> {
     /// The streams of `expr`, which may be marked.
     pub fn probed(&mut self, frame: &mut Frame<'p>, expr: &Expr) -> Vec<Stream> {
         match &expr.kind {
-            ExprKind::Op(Op::Field(0), ty, tuple)
-                if expr.span.start >= MARKS
-                    && let ExprKind::Op(_, _, inner) = &tuple[0].kind =>
-            {
-                let [first, end] = [expr.span.start, expr.span.end].map(|it| (it - MARKS) as usize);
-                vec![self.probe(frame, &inner[0], ty, first..end)]
+            ExprKind::Op(Op::Probe { first, end }, ty, inner) => {
+                vec![self.probe(frame, &inner[0], ty, *first as usize..*end as usize)]
             }
             // What has a memory goes on in a branch that is not chosen.
             ExprKind::Fby(..) | ExprKind::Current(..) | ExprKind::Call(_) => {
@@ -129,7 +118,7 @@ impl<'p> Translator<'p> {
 
     fn probe(&mut self, frame: &mut Frame<'p>, expr: &Expr, ty: &Type, goals: Range<usize>) -> Stream {
         let (own, operands) = match &expr.kind {
-            ExprKind::Op(op, _, operands) if expr.span.start < MARKS => {
+            ExprKind::Op(op, _, operands) if !matches!(op, Op::Probe { .. }) => {
                 (Some(Slip::Operator(*op)), self.list(frame, operands))
             }
             ExprKind::Arrow(a, b) => (Some(Slip::Arrow), [self.list(frame, a), self.list(frame, b)].concat()),

@@ -110,8 +110,7 @@ impl Terms {
     /// Whether it is a conversion, other than from one machine integer to another.
     pub fn changes_theory(&self, term: Term) -> bool {
         let Shape { head, args, ty } = &self[term];
-        matches!(head, Head::Op(Op::Cast | Op::Floor))
-            && !matches!((&self[args[0]].ty, ty), (Type::Int(_), Type::Int(_)))
+        matches!(head, Head::Op(Op::Cast | Op::Floor)) && self[args[0]].ty.width().and(ty.width()).is_none()
     }
 
     /// Whether solvers are known to labour over such a term.

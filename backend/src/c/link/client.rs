@@ -100,7 +100,8 @@ impl Client {
 fn encode(value: &Value, bytes: &mut Vec<u8>) {
     let word = match value.view() {
         View::Aggregate(parts) => return parts.iter().for_each(|part| encode(part, bytes)),
-        View::Int(_, bits) => bits as u64,
+        View::Int(_, bits) | View::Integer(bits) => bits as u64,
+        View::BigInteger(number) => u64::try_from(number).unwrap_or(u64::MAX),
         _ => value.to_double().map_or_else(|| value.tag().map_or(0, |tag| tag.0.into()), f64::to_bits),
     };
     bytes.extend(word.to_ne_bytes());

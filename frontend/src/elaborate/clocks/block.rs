@@ -2,7 +2,7 @@
 
 use std::slice::from_mut;
 
-use sheen_language::blocks::{Block, Branch, Defined};
+use sheen_language::lustre::{Block, Branch, Defined};
 use sheen_language::{Clock, Deduced, Span, VarId};
 
 use super::{Solver, Stream, Term};
@@ -21,10 +21,7 @@ impl<'e> Solver<'_, 'e> {
         match block {
             Block::Equation(equation) => self.equation(&equation.lhs, &mut equation.rhs)?,
             Block::Property(property) => _ = self.single(&mut property.expr)?,
-            Block::Last(last) => {
-                self.unify(self.var(last.var, last.first.span), self.var(last.last, last.first.span))?;
-                self.equation(&[last.last], from_mut(&mut last.first))?
-            }
+            Block::Last(last) => self.equation(&[last.var], from_mut(&mut last.first))?,
             Block::Local(_, nested) => self.blocks(nested, results),
             Block::Reset(nested, condition) => {
                 self.blocks(nested, results);

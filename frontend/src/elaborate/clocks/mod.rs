@@ -5,14 +5,13 @@
 
 mod block;
 
-use sheen_language::blocks::{Block, walk};
-use sheen_language::lustre::{Call, Expr, ExprKind, Program};
+use sheen_language::lustre::{Call, Expr, ExprKind, Program, streams};
 use sheen_language::{Clock, Dialect, Name, Span, VarId, Vars};
 
 use super::implicit::{name_clock_arguments, sample_operands, sample_restart};
 use super::{Res, Scope, fail};
-use crate::Diagnostic;
 use crate::cycle::clock_cycles;
+use crate::{Diagnostic, Severity};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Term {
@@ -30,16 +29,16 @@ struct Stream {
 
 /// Infers the clocks of the node in `scope`, and samples its constants.
 pub(super) fn infer(program: &Program, scope: &mut Scope) {
-    let Scope { node, blocks, errors, deduced, claimed, hidden, .. } = scope;
+    let Scope { node, errors, deduced, claimed, .. } = scope;
     if program.dialect == Dialect::V6 {
         name_clock_arguments(program, node);
     }
-    walk(blocks, &mut |block| deduced.extend(if let Block::Automaton(it) = block { Some(it.state) } else { None }));
+    deduced.extend(node.automata().map(|automaton| automaton.state));
     let vars = node.vars.clone();
     let clocks = vars.all().iter().map(|var| Term::Known(var.clock)).collect();
     let (solutions, anonymous, stack, leaves, held, branches, skips) = Default::default();
     let mut solver =
-        Solver { program, vars: &vars, hidden, clocks, solutions, anonymous, stack, leaves, held, branches, skips };
+        Solver { program, vars: &vars, clocks, solutions, anonymous, stack, leaves, held, branches, skips };
     for x in deduced.iter() {
         solver.clocks[x.index()] = solver.unknown();
     }
@@ -47,13 +46,7 @@ pub(super) fn infer(program: &Program, scope: &mut Scope) {
     for &(x, clock, span) in claimed.iter() {
         results.push(solver.unify(solver.var(x, vars[x].span), Stream { clock: Term::Known(clock), name: None, span }));
     }
-    for equation in &mut node.equations {
-        results.push(solver.equation(&equation.lhs, &mut equation.rhs));
-    }
-    for property in &mut node.properties {
-        results.push(solver.expr(&mut property.expr, &[]));
-    }
-    solver.blocks(blocks, &mut results);
+    solver.blocks(&mut node.body, &mut results);
     let samples_more = solver.settle(&mut results) || !solver.skips.is_empty();
     let skipped = |&span: &Span| {
         Diagnostic::warning(
@@ -83,23 +76,43 @@ pub(super) fn infer(program: &Program, scope: &mut Scope) {
     if !failures.is_empty() {
         errors.append(&mut failures);
         node.vars = vars;
-    } else if samples_more || program.dialect == Dialect::Lustrec {
+        return;
+    }
+    if samples_more || program.dialect == Dialect::Lustrec {
         let (vars, mut mixed) = (node.vars.clone(), None);
         let mut sample = |expr: &mut Expr| match program.dialect {
             Dialect::Lustrec => sample_restart(program, &vars, expr),
             _ => mixed = mixed.or_else(|| sample_operands(program, &vars, expr)),
         };
         node.walk_mut(&mut sample);
-        blocks.iter_mut().for_each(|block| block.for_each_expr_mut(&mut |expr| expr.walk_mut(&mut sample)));
         let error = |span| Diagnostic::error(span, "some of these streams are sampled, and some are not");
         errors.extend(mixed.map(|span| error(span).help("sample all of them with `when`, or none")));
+    }
+    node.walk(&mut |expr| {
+        let ExprKind::Lazy(condition, cases) = &expr.kind else { return };
+        let clock = errors
+            .iter()
+            .all(|it| it.severity == Severity::Warning)
+            .then(|| streams(program, &node.vars, condition)[0].clock);
+        errors.extend(
+            clock
+                .and_then(|clock| cases.arms().iter().flatten().find_map(|arm| arm.stray(&node.vars, clock)))
+                .map(strays),
+        );
+    });
+}
+
+fn strays(part: &Expr) -> Diagnostic {
+    match part.kind {
+        ExprKind::Own(..) => Diagnostic::error(part.span, "the array that is being defined cannot be read here"),
+        _ => Diagnostic::error(part.span, "this is not on the clock of the lazy operator that it is in")
+            .help("give what is on that clock a name outside the operator"),
     }
 }
 
 struct Solver<'p, 'e> {
     program: &'p Program,
     vars: &'p Vars,
-    hidden: &'p [VarId],
     /// The clock of each variable, and then of each anonymous one.
     clocks: Vec<Term>,
     solutions: Vec<Option<Term>>,
@@ -297,17 +310,16 @@ impl<'p, 'e> Solver<'p, 'e> {
     /// Pushes the streams of `expr`. If it is a call, `names` begins with the variables that receive its outputs.
     fn expr(&mut self, expr: &'e mut Expr, names: &[VarId]) -> Res<()> {
         let (span, start) = (expr.span, self.stack.len());
-        let is_hidden = expr.as_var().is_some_and(|x| self.hidden.contains(&x));
-        if is_hidden || matches!(expr.kind, ExprKind::Const(..) | ExprKind::Free(_) | ExprKind::Bound(..)) {
+        if expr.is_on_base() || matches!(expr.kind, ExprKind::Any(..)) {
             let clock = self.unknown();
             self.leaves.push((expr, clock));
             self.push(1, clock, span);
             return Ok(());
         }
         match &mut expr.kind {
-            ExprKind::Const(..) | ExprKind::Free(_) | ExprKind::Bound(..) => {}
-            ExprKind::Var(x) if self.vars[*x].is_last() => self.push(1, self.clocks[x.index()], span),
             ExprKind::Var(x) => self.stack.push(self.var(*x, span)),
+            ExprKind::Last(x) => self.push(1, self.clocks[x.index()], span),
+            ExprKind::Const(..) | ExprKind::Named(_) | ExprKind::Free(_) | ExprKind::Bound(..) | ExprKind::Any(..) => {}
             ExprKind::Op(_, _, operands) => {
                 self.list(operands)?;
                 let first = self.stack[start];
@@ -353,7 +365,7 @@ impl<'p, 'e> Solver<'p, 'e> {
                 }
                 self.push(width, self.clocks[x.index()], span);
             }
-            ExprKind::Case(condition, cases) => {
+            ExprKind::Case(condition, cases) | ExprKind::Lazy(condition, cases) => {
                 let condition = self.single(condition)?;
                 let mut width = 0;
                 for arm in cases.arms_mut() {
@@ -369,6 +381,13 @@ impl<'p, 'e> Solver<'p, 'e> {
                 self.stack.truncate(second);
             }
             ExprKind::Call(call) => self.call(call, names, span)?,
+            ExprKind::Iterate(iterate) => {
+                let Call { node, args, base, .. } = &mut iterate.call;
+                let base = self.single(base)?;
+                self.list(args)?;
+                self.pop_on(start, base)?;
+                self.push(self.program[*node].vars.outputs().len(), base.clock, span);
+            }
         }
         Ok(())
     }

@@ -1,34 +1,27 @@
 //! Nodes that the program does not declare, and that stand for one of its constructs.
 
-use sheen_language::lustre::{Call, Equation, Expr, ExprKind, NodeId};
-use sheen_language::{Clock, Name, Role, Span, Type, VarId};
+use sheen_language::lustre::{Call, Captured, Equation, Expr, ExprKind, NodeId};
+use sheen_language::{Clock, Role, Span, Type, Var, VarId};
 
 use crate::Diagnostic;
 use crate::elaborate::expr::Typed;
-use crate::elaborate::{Elaborator, REPORTED, Res, Scope, clocks, fail};
+use crate::elaborate::{Elaborator, REPORTED, Res, Scope, clocks};
 use crate::syntax::ast::Ident;
 
 /// How many operators an operand may have, to be written out several times.
 const LARGEST_COPIED: u64 = 12;
 
-/// Inputs of a generated node, and the streams that they are given.
-#[derive(Default)]
-pub struct Captured {
-    pub inputs: Vec<(Name, Type)>,
-    pub args: Vec<Expr>,
-}
-
 impl Typed {
     /// Whether each stream is an expression of its own, and small enough to be copied.
     pub fn is_cheap(&self) -> bool {
         let is_small = |expr: &Expr| !expr.has_call() && expr.operators(&[]) <= LARGEST_COPIED;
-        let is_cheap = |expr: &Expr| matches!(expr.kind, ExprKind::Const(..) | ExprKind::Var(_)) || is_small(expr);
+        let is_cheap = |expr: &Expr| matches!(expr.kind, sheen_language::leaf!()) || is_small(expr);
         self.exprs.len() == self.types.len() && self.exprs.iter().all(|it| is_cheap(it) || it.fold(&[]).is_some())
     }
 
     /// An input for each stream.
-    pub fn inputs(&self) -> Vec<(Name, Type)> {
-        self.types.iter().map(|ty| ("x".into(), ty.clone())).collect()
+    pub fn inputs(&self) -> Vec<Var> {
+        self.types.iter().map(|ty| Var::new("x".into(), Role::Input, ty.clone(), Clock::Base)).collect()
     }
 }
 
@@ -37,21 +30,21 @@ impl<'a> Elaborator<'a> {
     pub fn generate(
         &mut self,
         stem: &Ident,
-        inputs: &[(Name, Type)],
+        inputs: &[Var],
         body: impl FnOnce(&mut Self, &mut Scope<'a>, Typed) -> Res<Typed>,
     ) -> Res<NodeId> {
         let (mut scope, span) = (Scope::default(), stem.span);
         (scope.node.name, scope.node.span) = (self.node_names.numbered(&stem.name), span);
         let mut args = Typed::default();
-        for (name, ty) in inputs {
-            args.exprs.push(ExprKind::Var(self.add(&mut scope, name, Role::Input, ty, span)).at(span));
+        for Var { name, role, ty, .. } in inputs {
+            args.exprs.push(ExprKind::Var(self.add(&mut scope, name, *role, &ty.bare(), span)).at(span));
             args.types.push(ty.clone());
         }
         scope.deduced.clear();
         let Typed { exprs, types } = body(self, &mut scope, args)?;
         if !exprs.is_empty() {
-            let lhs = types.iter().map(|ty| self.add(&mut scope, "y", Role::Output, ty, span)).collect();
-            scope.node.equations.push(Equation { lhs, rhs: exprs, span });
+            let lhs = types.iter().map(|ty| self.add(&mut scope, "y", Role::Output, &ty.bare(), span)).collect();
+            scope.node.push(Equation { lhs, rhs: exprs, span });
         }
         clocks::infer(&self.out.program, &mut scope);
         let is_sound = scope.is_sound();
@@ -75,7 +68,7 @@ impl<'a> Elaborator<'a> {
     pub fn each_named(&self, scope: &mut Scope, like: &str, typed: Typed, span: Span) -> Vec<Expr> {
         let lhs: Vec<VarId> = typed.types.iter().map(|ty| self.add(scope, like, Role::Local, ty, span)).collect();
         let read = lhs.iter().map(|&x| ExprKind::Var(x).at(span)).collect();
-        scope.node.equations.push(Equation { lhs, rhs: typed.exprs, span });
+        scope.node.push(Equation { lhs, rhs: typed.exprs, span });
         read
     }
 
@@ -111,7 +104,10 @@ impl<'a> Elaborator<'a> {
     /// bound variables of its own.
     pub fn capture(&self, scope: &Scope, exprs: &mut [Expr], holes: usize) -> Res<Captured> {
         let mut captured = Captured::default();
-        exprs.iter_mut().try_for_each(|expr| captured.take(scope, expr, holes))?;
+        exprs
+            .iter_mut()
+            .try_for_each(|expr| captured.take(&scope.node.vars, expr, holes))
+            .map_err(|span| Diagnostic::error(span, "the array that is being defined cannot be read here"))?;
         Ok(captured)
     }
 
@@ -120,67 +116,12 @@ impl<'a> Elaborator<'a> {
         if self.generated.is_empty() {
             return;
         }
-        let out = &mut self.out;
-        let mut kept = vec![true; out.program.nodes.len()];
-        self.generated.iter().for_each(|node| kept[node.index()] = false);
-        for id in out.program.node_ids().rev() {
-            if kept[id.index()] {
-                out.borrowed().walk(id, &mut |expr| {
-                    if let ExprKind::Call(call) = &expr.kind {
-                        kept[call.node.index()] = true;
-                    }
-                });
-            }
-        }
-        let dropped: Vec<NodeId> = out.program.node_ids().filter(|id| !kept[id.index()]).collect();
-        let renumber = |node: &mut NodeId| node.0 -= dropped.partition_point(|other| other < node) as u32;
-        let mut in_call = |expr: &mut Expr| {
-            if let ExprKind::Call(call) = &mut expr.kind {
-                renumber(&mut call.node);
-            }
-        };
-        let nodes = std::mem::take(&mut out.program.nodes).into_iter().zip(std::mem::take(&mut out.blocks));
-        for ((mut node, mut blocks), _) in nodes.zip(&kept).filter(|(_, kept)| **kept) {
-            node.walk_mut(&mut in_call);
-            blocks.iter_mut().for_each(|block| block.for_each_expr_mut(&mut |expr| expr.walk_mut(&mut in_call)));
-            out.program.nodes.push(node);
-            out.blocks.push(blocks);
-        }
-        let mut kept = kept.iter();
-        out.choices.retain(|_| kept.next() == Some(&true));
-        out.stand_ins.iter_mut().flat_map(|it| &mut it.owner).chain([&mut out.program.main]).for_each(renumber);
-    }
-}
-
-impl Captured {
-    fn input(&mut self, name: &str, ty: &Type, arg: Expr) -> VarId {
-        let position = self.args.iter().position(|known| *known == arg).unwrap_or_else(|| {
-            self.inputs.push((name.replace(' ', "_").into(), ty.clone()));
-            self.args.push(arg);
-            self.args.len() - 1
-        });
-        VarId(position as u32)
-    }
-
-    /// `depth` bound variables are the expression's own.
-    fn take(&mut self, scope: &Scope, expr: &mut Expr, mut depth: usize) -> Res<()> {
-        let span = expr.span;
-        match &expr.kind {
-            ExprKind::Own(..) => {
-                return fail(Diagnostic::error(span, "the array that is being defined cannot be read here"));
-            }
-            ExprKind::Loop(repeated) => depth += repeated.binders.len(),
-            ExprKind::Bound(level, ty) if *level >= depth => {
-                expr.kind = ExprKind::Var(self.input("i", ty, ExprKind::Bound(level - depth, ty.clone()).at(span)));
-                return Ok(());
-            }
-            _ => {}
-        }
-        if let Some(x) = expr.mentioned_mut() {
-            *x = self.input(&scope.node.vars[*x].name, &scope.node.vars[*x].ty, ExprKind::Var(*x).at(span));
-        }
-        let mut children = Vec::new();
-        expr.for_each_child_mut(|child| children.push(child));
-        children.into_iter().try_for_each(|child| crate::elaborate::deeper(|| self.take(scope, child, depth)))
+        let (program, generated) = (&mut self.out.program, rustc_hash::FxHashSet::from_iter(&self.generated));
+        let kept = program.needed(program.node_ids().filter(|id| !generated.contains(id)));
+        let renumbered = |old: NodeId| NodeId(kept.partition_point(|&node| node < old) as u32);
+        let mut ids = program.node_ids();
+        program.nodes.retain(|_| ids.next().is_some_and(|id| kept.binary_search(&id).is_ok()));
+        program.renumber(renumbered);
+        self.out.stand_ins.iter_mut().flat_map(|it| &mut it.owner).for_each(|owner| *owner = renumbered(*owner));
     }
 }

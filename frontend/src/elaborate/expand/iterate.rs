@@ -1,9 +1,7 @@
 //! The iterators of V6 and Heptagon, and the operators that apply to each element of an array.
-//!
-//! An iteration is a node with one instance of its operator for each index.
 
-use sheen_language::lustre::{Binder, Expr, ExprKind, Loop, LoopKind};
-use sheen_language::{Op, Span, Type, Value};
+use sheen_language::lustre::{self, Call, End, Expr, ExprKind, Passed};
+use sheen_language::{Clock, Op, Span, Type, Value};
 
 use super::Operator;
 use super::operator::Predefined;
@@ -20,33 +18,13 @@ const MOST_ITERATIONS: usize = 100_000;
 pub struct Iteration {
     pub name: Ident,
     pub inner: Operator,
-    /// Outermost first.
-    pub sizes: Vec<usize>,
-    /// Whether each instance passes a value to the next.
-    pub folds: bool,
-    /// Whether that is the last argument and the last result, as in Heptagon, rather than the first.
-    folds_last: bool,
-    /// How many of the first arguments go whole to each instance.
-    shared: usize,
-    /// Whether each instance is given its indices, outermost first, after its elements.
-    is_indexed: bool,
+    pub form: lustre::Iteration,
 }
 
 impl Iteration {
     pub fn of_v6(name: Ident, inner: Operator, sizes: Vec<usize>) -> Iteration {
-        Iteration { folds: name.name != "map", name, inner, sizes, folds_last: false, shared: 0, is_indexed: false }
-    }
-
-    fn take_accumulator<T>(&self, list: &mut Vec<T>) -> Option<T> {
-        (self.folds && !list.is_empty()).then(|| list.remove(if self.folds_last { list.len() - 1 } else { 0 }))
-    }
-
-    fn put_accumulator<T>(&self, list: &mut Vec<T>, accumulator: Option<T>) {
-        accumulator.into_iter().for_each(|it| list.insert(if self.folds_last { list.len() } else { 0 }, it));
-    }
-
-    fn array_of(&self, element: &Type) -> Res<Type> {
-        self.sizes.iter().try_rfold(element.clone(), |ty, &size| bounded(ty.array(size), self.name.span))
+        let accumulator = (name.name != "map").then_some(End::First);
+        Iteration { name, inner, form: lustre::Iteration { sizes, shared: 0, is_indexed: false, accumulator } }
     }
 }
 
@@ -62,9 +40,13 @@ impl<'a> Elaborator<'a> {
         let (name, inner) = (written.iterator.clone(), self.operator_named(scope, &written.node)?);
         let sizes = written.sizes.iter().rev().map(|size| self.size(scope, size)).collect::<Res<_>>()?;
         let (mut args, rest) = (self.list(scope, &written.shared)?, self.list(scope, &written.args)?);
-        let (folds, is_indexed, shared) = (name.name.contains("fold"), name.name.ends_with('i'), args.types.len());
+        let (accumulator, is_indexed) = (name.name.contains("fold").then_some(End::Last), name.name.ends_with('i'));
+        let iteration = Iteration {
+            name,
+            inner,
+            form: lustre::Iteration { sizes, shared: args.types.len(), is_indexed, accumulator },
+        };
         args.append(rest);
-        let iteration = Iteration { name, inner, sizes, folds, folds_last: true, shared, is_indexed };
         self.apply(scope, &Operator::Iterated(Box::new(iteration)), args, span)
     }
 
@@ -72,7 +54,7 @@ impl<'a> Elaborator<'a> {
         ExprKind::Const(Value::nth(&self.int(), number), self.int()).at(span)
     }
 
-    /// The body of the node for `iteration`, whose inputs are `args`.
+    /// `iteration` on `args`.
     pub(super) fn iterate(
         &mut self,
         scope: &mut Scope<'a>,
@@ -80,73 +62,51 @@ impl<'a> Elaborator<'a> {
         args: Typed,
         span: Span,
     ) -> Res<Typed> {
-        let Iteration { name, sizes, .. } = iteration;
+        let Iteration { name, inner, form } = iteration;
         let refusal = |why: &str| fail(Diagnostic::error(name.span, format!("`{}` {why}", name.name)));
-        let count = sizes.iter().fold(1, |count: usize, &size| count.saturating_mul(size));
-        if count > MOST_ITERATIONS {
-            return refusal(&format!("would have more than {MOST_ITERATIONS} instances"));
-        }
-        let mut shared = split(args);
-        let mut arrays = shared.split_off(iteration.shared);
-        let mut accumulator = iteration.take_accumulator(&mut arrays);
-        if iteration.folds && accumulator.is_none() {
-            return refusal("needs a first value");
-        }
-        if name.name == "fill" && !arrays.is_empty() {
-            return refusal("takes no array; `fillred` does");
-        }
-        for (_, ty) in &arrays {
-            let expected = iteration.array_of(ty.element(sizes.len()))?;
-            if *ty != expected {
-                return fail(self.mismatch(span, ty, &expected));
+        match args.types.len() - form.shared {
+            _ if form.count() > MOST_ITERATIONS => {
+                return refusal(&format!("would have more than {MOST_ITERATIONS} instances"));
             }
+            0 if form.accumulator.is_some() => return refusal("needs a first value"),
+            2.. if name.name == "fill" => return refusal("takes no array; `fillred` does"),
+            _ => {}
         }
-        let instance = |this: &mut Self, scope: &mut Scope<'a>, indices: Vec<Expr>, accumulator| {
-            let element = |array: &Stream| indices.iter().cloned().fold(array.clone(), element_at);
-            let mut args: Vec<Stream> = shared.iter().cloned().chain(arrays.iter().map(element)).collect();
-            let indices = indices.iter().filter(|_| iteration.is_indexed);
-            args.extend(indices.map(|index| (index.clone(), this.int())));
-            iteration.put_accumulator(&mut args, accumulator);
-            this.apply(scope, &iteration.inner, args.into_iter().collect(), span)
-        };
-        let binders: Vec<_> =
-            sizes.iter().map(|&size| Binder { ty: self.int(), domain: Some(0..size as i64) }).collect();
-        if !iteration.folds {
-            let indices = (0..sizes.len()).rev().map(|depth| ExprKind::Bound(depth, self.int()).at(span)).collect();
-            if let Ok((body, ty)) = instance(self, scope, indices, None)?.into_single(span) {
-                let array = ExprKind::Loop(Box::new(Loop { kind: LoopKind::Array, binders, body })).at(span);
-                return Ok((array, iteration.array_of(&ty)?).into());
+        // What stands for each input of an instance, to find its node by.
+        let varying =
+            |ty: &Type| Ok((ExprKind::Fby(vec![Expr::nil(ty, span)], vec![Expr::nil(ty, span)]).at(span), ty.clone()));
+        let inputs = form.inputs(args.types.len()).into_iter().map(|passed| match passed {
+            Passed::Whole(arg) | Passed::Accumulator(arg) => varying(&args.types[arg]),
+            Passed::Element(arg) => match (&args.types[arg], args.types[arg].element(form.sizes.len())) {
+                (whole, element) if *whole == form.array_of(element) => varying(element),
+                (whole, element) => fail(self.mismatch(span, whole, &form.array_of(element))),
+            },
+            Passed::Index(_) => Ok((ExprKind::Bound(0, self.int()).at(span), self.int())),
+        });
+        let inputs = inputs.collect::<Res<Typed>>()?;
+        let node = self.node_for(scope, inner, &inputs, span)?;
+        self.check_one_clock(node, "iterated", span)?;
+        let vars = &self.out.program[node].vars;
+        let types = form.results(vars.outputs().iter().map(|var| &var.ty));
+        let carried = |types: &[Type]| form.accumulator_among(types.len()).map(|position| types[position].clone());
+        match types.len() {
+            _ if vars.declared_inputs().len() < vars.inputs().len() => {
+                return refusal("takes no node that has an `any`");
             }
-        }
-        let mut columns: Vec<(Vec<Expr>, Type)> = Vec::new();
-        for position in 0..count {
-            let indices = Binder::combination(&binders, position).map(|it| ExprKind::Const(it, self.int()).at(span));
-            let results = instance(self, scope, indices.collect(), accumulator.clone())?;
-            let types = results.types.clone();
-            let mut results: Vec<Stream> = self.each_named(scope, "v", results, span).into_iter().zip(types).collect();
-            let next = iteration.take_accumulator(&mut results);
-            if next.as_ref().map(|(_, ty)| ty) != accumulator.as_ref().map(|(_, ty)| ty) {
+            _ if carried(&types) != carried(&args.types) => {
                 return refusal("needs an operator that gives a value of the type that it is first given");
             }
-            if matches!(name.name.as_str(), "red" | "fold" | "foldi") && !results.is_empty() {
+            2.. if matches!(name.name.as_str(), "red" | "fold" | "foldi") => {
                 return refusal("needs an operator with one output");
             }
-            accumulator = next;
-            columns.extend(results.iter().skip(columns.len()).map(|(_, ty)| (Vec::new(), ty.clone())));
-            columns.iter_mut().zip(results).for_each(|((column, _), (result, _))| column.push(result));
+            _ => {}
         }
-        let mut results = Vec::new();
-        for (mut parts, mut ty) in columns {
-            iteration.array_of(&ty)?;
-            for &size in sizes.iter().rev() {
-                ty = ty.array(size);
-                parts =
-                    parts.chunks(size).map(|row| ExprKind::Op(Op::Build, ty.clone(), row.to_vec()).at(span)).collect();
-            }
-            results.push((parts.remove(0), ty));
-        }
-        iteration.put_accumulator(&mut results, accumulator);
-        Ok(results.into_iter().collect())
+        let call = Call::new(node, args.exprs, &scope.node.vars, Clock::Base, span);
+        let iterate = ExprKind::Iterate(Box::new(lustre::Iterate { call, iteration: form.clone() }));
+        Ok(Typed {
+            exprs: vec![iterate.at(span)],
+            types: types.into_iter().map(|ty| bounded(ty, name.span)).collect::<Res<_>>()?,
+        })
     }
 
     /// The body of the node for `boolred`.

@@ -166,8 +166,8 @@ impl<'a> Elaborator<'a> {
             }
             Operator::Iterated(iteration) => {
                 let (mut inputs, outputs) = deeper(|| self.interface(&iteration.inner))?;
-                for (_, ty) in inputs.iter_mut().skip(usize::from(iteration.folds)) {
-                    *ty = bounded(ty.array(iteration.sizes[0]), iteration.name.span)?;
+                for (_, ty) in inputs.iter_mut().skip(usize::from(iteration.form.accumulator.is_some())) {
+                    *ty = bounded(ty.array(iteration.form.sizes[0]), iteration.name.span)?;
                 }
                 (inputs, outputs)
             }
@@ -197,7 +197,6 @@ impl<'a> Elaborator<'a> {
         };
         let node = self.generate(&Ident::new(stem, span), &args.inputs(), |this, scope, args| {
             deeper(|| match operator {
-                Operator::Iterated(iteration) => this.iterate(scope, iteration, args, span),
                 Operator::Between(name, counts) => this.between(scope, name, *counts, args),
                 Operator::Activated(inner, defaults) => this.activated(scope, inner, defaults, args, span),
                 _ => this.apply(scope, operator, args, span),
@@ -209,6 +208,9 @@ impl<'a> Elaborator<'a> {
 
     /// `operator` on `args`: in place if it is predefined, and else as a call.
     pub fn apply(&mut self, scope: &mut Scope<'a>, operator: &Operator, mut args: Typed, span: Span) -> Res<Typed> {
+        if let Operator::Iterated(iteration) = operator {
+            return deeper(|| self.iterate(scope, iteration, args, span));
+        }
         let Operator::Predefined(kind, name, wanted) = operator else {
             let node = self.node_for(scope, operator, &args, span)?;
             return self.instantiate(scope, node, args.exprs, span);
@@ -261,7 +263,7 @@ impl<'a> Elaborator<'a> {
         }
         let (condition, _) = (args.exprs.remove(0), args.types.remove(0));
         let node = self.node_for(scope, inner, &args, span)?;
-        self.check_activatable(node, span)?;
+        self.check_one_clock(node, "activated", span)?;
         let mut call = self.instantiate(scope, node, args.exprs, span)?;
         let types = defaults
             .iter()

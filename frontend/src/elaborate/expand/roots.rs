@@ -1,7 +1,7 @@
 //! The nodes that nothing calls, and the choice of the main one.
 
-use sheen_language::Value;
 use sheen_language::lustre::NodeId;
+use sheen_language::{Clock, Role, Value, Var};
 
 use super::{Actual, Instance};
 use crate::elaborate::constant::allowed;
@@ -80,7 +80,10 @@ impl<'a> Elaborator<'a> {
         let scope = &mut self.scope_of(decl);
         let operator = self.operator_named(scope, &decl.name.clone().into())?;
         let (inputs, outputs) = self.interface(&operator)?;
-        let node = self.generate(&decl.name, &inputs, |this, scope, args: Typed| {
+        let declared = Vec::from_iter(
+            inputs.iter().map(|(name, ty)| Var::new(name.clone(), Role::Input, ty.clone(), Clock::Base)),
+        );
+        let node = self.generate(&decl.name, &declared, |this, scope, args: Typed| {
             this.apply(scope, &operator, args, decl.name.span)
         })?;
         self.generated.pop();

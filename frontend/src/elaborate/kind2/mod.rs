@@ -2,12 +2,11 @@
 
 mod activate;
 mod bits;
-mod guards;
-mod hidden;
+mod choice;
 mod imperative;
 mod lazy;
 mod refinement;
 mod subrange;
 
-pub(super) use bits::Width;
+pub(super) use lazy::lazily;
 pub(super) use refinement::shifted;

@@ -185,11 +185,7 @@ impl<'a> Elaborator<'a> {
         let predicate = self.predicate(scope, ty);
         if let Some(predicate) = scope.report(predicate).flatten() {
             let expr = Expr { span: name.span, ..applied_to(predicate, value) };
-            scope.node.properties.push(Property {
-                kind,
-                name: Some(format!("{} is in its type", name.name).into()),
-                expr,
-            });
+            scope.node.push(Property { kind, name: Some(format!("{} is in its type", name.name).into()), expr });
         }
     }
 
@@ -197,7 +193,7 @@ impl<'a> Elaborator<'a> {
     /// that is known.
     pub fn refine_constant(&mut self, scope: &mut Scope<'a>, decl: &ConstDecl, value: &Expr) -> Res<()> {
         let Some(declared) = decl.ty.as_ref().map(|ty| self.refined(scope, ty)).transpose()? else { return Ok(()) };
-        let is_in_range = decl.value.is_none() || matches!(value.kind, ExprKind::Const(..));
+        let is_in_range = decl.value.is_none() || value.as_constant().is_some();
         let predicate = if is_in_range { declared.predicate } else { self.membership(&declared, decl.name.span) };
         let Some(expr) = predicate.map(|it| Expr { span: decl.name.span, ..applied_to(it, value) }) else {
             return Ok(());
@@ -211,7 +207,7 @@ impl<'a> Elaborator<'a> {
                     Diagnostic::error(expr.span, format!("the constant `{}` is outside its type", decl.name.name));
                 return fail(if decl.value.is_some() { error } else { error.help("give it a value with `--const`") });
             }
-            None if !scope.node.name.is_empty() => scope.node.properties.push(Property { kind, name, expr }),
+            None if !scope.node.name.is_empty() => scope.node.push(Property { kind, name, expr }),
             None if expr.has_call() => {
                 return fail(Diagnostic::error(expr.span, "the type of a global constant cannot call a node"));
             }
@@ -220,12 +216,12 @@ impl<'a> Elaborator<'a> {
         Ok(())
     }
 
-    /// `any@<T>`: a [hidden input](Elaborator::hidden_input), through a function which asserts that it is a `T`. `choose@<T>`
+    /// `any@<T>`: a [choice](Elaborator::any), through a function which asserts that it is a `T`. `choose@<T>`
     /// is a function without a body, which guarantees that.
     pub fn choice(&mut self, scope: &mut Scope<'a>, ty: &TypeExpr, function: bool, span: Span) -> Res<Typed> {
         let mut declared = self.refined(scope, ty)?;
         if !function {
-            let value = self.hidden_input(scope, &declared.ty, span)?;
+            let value = self.any(scope, &declared.ty, span)?;
             return self.constrained(scope, value, declared, PropertyKind::Assert, span).map(Typed::from);
         }
         let captured = self.capture(scope, declared.predicate.as_mut_slice(), 1)?;
@@ -235,11 +231,10 @@ impl<'a> Elaborator<'a> {
             scope.deduced.clear();
             scope.node.vars[y].range = declared.range;
             let claim = declared.predicate.map(|predicate| applied_to(predicate, &ExprKind::Var(y).at(span)));
-            scope.node.properties.extend(claim.map(|expr| Property {
-                kind: PropertyKind::Guarantee,
-                name: None,
-                expr,
-            }));
+            scope
+                .node
+                .body
+                .extend(claim.map(|expr| Property { kind: PropertyKind::Guarantee, name: None, expr }.into()));
             Ok(Typed::default())
         })?;
         Ok(self.plain_call(node, captured.args, span))
@@ -266,11 +261,10 @@ impl<'a> Elaborator<'a> {
     ) -> Res<(Expr, Type)> {
         let Some(mut predicate) = self.membership(&declared, span) else { return Ok((value, declared.ty)) };
         let mut captured = self.capture(scope, std::slice::from_mut(&mut predicate), 1)?;
-        captured.inputs.push(("value".into(), declared.ty.clone()));
-        captured.args.push(value);
+        captured.push("value".into(), &declared.ty, value);
         let node = self.generate(&Ident::new("within_type", span), &captured.inputs, |_, scope, mut args| {
             let value = args.exprs.pop().ok_or(REPORTED)?;
-            scope.node.properties.push(Property { kind, name: None, expr: applied_to(predicate, &value) });
+            scope.node.push(Property { kind, name: None, expr: applied_to(predicate, &value) });
             Ok((value, declared.ty).into())
         })?;
         self.plain_call(node, captured.args, span).into_single(span)

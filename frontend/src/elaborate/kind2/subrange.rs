@@ -48,7 +48,7 @@ impl Typing<'_> {
         let declared = |range: &Option<Arc<Range>>| Some(range.as_deref().cloned().unwrap_or_default());
         vec![match &expr.kind {
             ExprKind::Fby(a, b) | ExprKind::Arrow(a, b) | ExprKind::Current(a, b) => return self.either([a, b]),
-            ExprKind::Case(_, cases) => return self.either(cases.arms()),
+            ExprKind::Case(_, cases) | ExprKind::Lazy(_, cases) => return self.either(cases.arms()),
             ExprKind::Merge(_, branches) => return self.either(branches),
             ExprKind::When(list, ..) => return self.list(list),
             ExprKind::Call(call) => {
@@ -60,7 +60,9 @@ impl Typing<'_> {
                     .collect();
             }
             ExprKind::Const(value, _) => of_value(value),
-            ExprKind::Var(x) | ExprKind::Own(x, _) => declared(&self.node.vars[*x].range),
+            ExprKind::Named(constant) => of_value(&constant.value),
+            ExprKind::Iterate(_) => return vec![declared(&None); expr.width(self.program)],
+            ExprKind::Var(x) | ExprKind::Last(x) | ExprKind::Own(x, _) => declared(&self.node.vars[*x].range),
             ExprKind::Free(position) => declared(&self.program.free[*position].range),
             ExprKind::Loop(repeated) => return self.list([&repeated.body]),
             ExprKind::Op(Op::Neg, _, operands) => {
@@ -109,7 +111,7 @@ impl Elaborator<'_> {
     pub fn check_subranges(&self, scope: &mut Scope) {
         let (node, mut errors) = (&scope.node, Vec::new());
         let typing = Typing { program: &self.out.program, node };
-        for equation in &node.equations {
+        for equation in node.equations() {
             typing.check(equation.lhs.iter().map(|&x| &node.vars[x]), &equation.rhs, equation.span, &mut errors);
         }
         node.for_each_call(|call| {

@@ -12,37 +12,17 @@ const BARS: Tools = &[Dialect::Kind2, Dialect::Lustrec];
 
 /// The binary operator that is spelled `text`, how it binds, and which tools spell it so.
 pub(crate) fn binary(text: &str) -> Option<(Op, Class, Tools)> {
-    Some(match text {
-        "+" => (Op::Add, Class::Sum, ALL),
-        "-" => (Op::Sub, Class::Sum, ALL),
-        "*" => (Op::Mul, Class::Product, ALL),
-        "/" => (Op::Div, Class::Product, ALL),
-        "div" => (Op::Div, Class::Product, NOT_VELUS),
-        "mod" => (Op::Mod, Class::Product, ALL),
-        "%" => (Op::Mod, Class::Product, V6),
-        "=" => (Op::Eq, Class::Equality, ALL),
-        "<>" => (Op::Ne, Class::Equality, ALL),
-        "!=" => (Op::Ne, Class::Equality, ALL),
-        "<" => (Op::Lt, Class::Order, ALL),
-        "<=" => (Op::Le, Class::Order, ALL),
-        ">" => (Op::Gt, Class::Order, ALL),
-        ">=" => (Op::Ge, Class::Order, ALL),
-        "and" => (Op::And, Class::And, ALL),
-        "or" => (Op::Or, Class::Or, ALL),
-        "xor" => (Op::Xor, Class::Xor, ALL),
-        "=>" => (Op::Implies, Class::Implies, NOT_VELUS),
-        "land" => (Op::And, Class::BitAnd, VELUS),
-        "&&" => (Op::And, Class::BitAnd, BARS),
-        "lor" => (Op::Or, Class::BitOr, VELUS),
-        "||" => (Op::Or, Class::BitOr, BARS),
-        "lxor" => (Op::Xor, Class::Xor, VELUS),
-        "lsl" => (Op::Shl, Class::Shift, VELUS),
-        "lsh" => (Op::Shl, Class::Shift, KIND2),
-        "lsr" => (Op::Shr, Class::Shift, VELUS),
-        "rsh" => (Op::Shr, Class::Shift, KIND2),
-        "|" => (Op::Concat, Class::Concat, V6_KIND2),
-        _ => return None,
-    })
+    let (usual, tools) = match text {
+        "%" => ("mod", V6),
+        "!=" => ("<>", ALL),
+        "div" | "=>" => (text, NOT_VELUS),
+        "land" | "lor" | "lxor" | "lsl" | "lsr" => (text, VELUS),
+        "&&" | "||" => (text, BARS),
+        "lsh" | "rsh" => (text, KIND2),
+        "|" => (text, V6_KIND2),
+        _ => (text, ALL),
+    };
+    Op::infix(usual).map(|(op, class)| (op, class, tools))
 }
 
 impl Parser<'_, '_> {

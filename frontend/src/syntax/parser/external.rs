@@ -29,7 +29,7 @@ impl Parser<'_, '_> {
         let declared = NodeDecl { name, function: true, inputs, outputs, ..NodeDecl::default() };
         // The last node is the main one, whatever follows it.
         let nodes = &mut self.out.file.nodes;
-        nodes.insert(nodes.iter().position(|node| node.equations.is_some()).unwrap_or(nodes.len()), declared);
+        nodes.insert(nodes.iter().position(|node| node.body.is_some()).unwrap_or(nodes.len()), declared);
         Ok(())
     }
 

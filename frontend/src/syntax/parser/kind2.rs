@@ -10,48 +10,27 @@ impl Parser<'_, '_> {
     pub(super) fn imperative_block(&mut self) -> Parse<Block> {
         self.claim(Dialect::Kind2);
         match self.advance().text {
-            "if" => self.if_block(),
-            "when" => {
-                let condition = self.expr()?;
-                self.expect("then")?;
-                let then = self.blocks()?;
-                let otherwise = if self.eat("else") { self.blocks()? } else { Vec::new() };
-                self.expect("end").map(|()| Block::When(condition, then, otherwise))
-            }
-            "cond" => self.cond_block(),
+            "if" => self.guarded(Guards::If, ["then", "elsif", "else", "fi"]),
+            "when" => self.guarded(Guards::When, ["then", "", "else", "end"]),
+            "cond" => self.expect("|").and_then(|()| self.guarded(Guards::When, [":", "|", "otherwise", "end"])),
             _ => self.frame(),
         }
     }
 
-    /// What follows `if` or `elsif`, with the `fi`.
-    fn if_block(&mut self) -> Parse<Block> {
-        let condition = self.expr()?;
-        self.expect("then")?;
-        let then = self.blocks()?;
-        if self.eat("elsif") {
-            return Ok(Block::If(condition, then, vec![self.chained(Self::if_block)?]));
+    /// From the first guard on. The words come after a guard, before the next, before the last branch, and at the end.
+    fn guarded(&mut self, kind: Guards, [then, next, last, end]: [&str; 4]) -> Parse<Block> {
+        let mut arms = Vec::new();
+        while arms.is_empty() || (!next.is_empty() && self.eat(next)) {
+            let guard = self.expr()?;
+            self.expect(then)?;
+            arms.push((guard, self.blocks()?));
         }
-        let otherwise = if self.eat("else") { self.blocks()? } else { Vec::new() };
-        self.expect("fi").map(|()| Block::If(condition, then, otherwise))
-    }
-
-    /// The guarded branches of a `cond`, with the `end`.
-    fn cond_block(&mut self) -> Parse<Block> {
-        self.expect("|")?;
-        let condition = self.expr()?;
-        self.expect(":")?;
-        let then = self.blocks()?;
-        if self.at("|") {
-            return Ok(Block::When(condition, then, vec![self.chained(Self::cond_block)?]));
+        let has_last = self.eat(last);
+        if has_last && then == ":" {
+            self.expect(then)?;
         }
-        let otherwise = if self.eat("otherwise") { self.expect(":").and_then(|()| self.blocks())? } else { Vec::new() };
-        self.expect("end").map(|()| Block::When(condition, then, otherwise))
-    }
-
-    /// The rest of a chain of conditions, which is a block within the first.
-    fn chained(&mut self, rest: fn(&mut Self) -> Parse<Block>) -> Parse<Block> {
-        self.enter_block()?;
-        rest(self).inspect(|_| self.nesting -= 1)
+        let otherwise = if has_last { self.blocks()? } else { Vec::new() };
+        self.expect(end).map(|()| Block::Guarded(kind, arms, otherwise))
     }
 
     fn frame(&mut self) -> Parse<Block> {

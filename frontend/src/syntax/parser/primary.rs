@@ -47,8 +47,9 @@ impl Parser<'_, '_> {
             "map" | "set" if !declared && next == "@" => return self.refuse("maps and sets"),
             "last" if self.is_name(1) && (!declared || (applied && self.is_value(1) && !self.begins_operand(2))) => {
                 self.advance();
-                ExprKind::Name(self.ident().last(self.since(start.span)))
+                ExprKind::Last(self.ident())
             }
+            "map" | "mapi" | "fold" | "foldi" | "mapfold" if next == "<<" && self.at_sizes() => self.iterator()?,
             _ if matches!(next, "<<" | "@") => self.applied()?,
             _ if next == "(" && (applied || self.nodes.contains(start.text)) => self.applied()?,
             _ if next == "{" && self.ahead(3).text != ":=" => {

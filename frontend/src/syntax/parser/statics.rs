@@ -3,6 +3,7 @@
 use super::expression::binary;
 use super::{Parse, Parser, V6};
 use crate::syntax::ast::*;
+use crate::syntax::lexer::Kind;
 
 impl Parser<'_, '_> {
     /// `<<const n: int; type t>>`, Kind 2's `<A; B>`, or nothing.
@@ -46,6 +47,23 @@ impl Parser<'_, '_> {
         Ok(Callee { name, statics })
     }
 
+    /// Whether `<<3, 2>> f` comes after the next word, as in an iterator of Heptagon.
+    pub(super) fn at_sizes(&self) -> bool {
+        let is_size = |n: &usize| self.ahead(*n).kind == Kind::Number || self.ahead(*n).text == ",";
+        (2..).find(|n| !is_size(n)).is_some_and(|n| n > 2 && self.ahead(n).text == ">>" && self.is_name(n + 1))
+    }
+
+    /// `mapfold<<3>> f<(shared)>(args)`.
+    pub(super) fn iterator(&mut self) -> Parse<ExprKind> {
+        let iterator = self.ident();
+        self.eat_of("<<", V6);
+        let sizes =
+            self.until(">>", |parser| Ok(ExprKind::Number(parser.peek().text.into()).at(parser.advance().span)))?;
+        let node = self.name("a node")?.into();
+        let shared = if self.eat("<") { (self.arguments()?, self.expect(">")?).0 } else { Vec::new() };
+        Ok(ExprKind::Iterate(Box::new(Iterate { iterator, sizes, node, shared, args: self.arguments()? })))
+    }
+
     pub(super) fn static_argument(&mut self) -> Parse<StaticArg> {
         let (word, next) = (self.peek().text, self.ahead(1).text);
         let is_operator = binary(word).is_some() || matches!(word, "not" | "if" | "pre" | "fby" | "->");
@@ -74,7 +92,7 @@ impl Parser<'_, '_> {
         let args = node.inputs.iter().map(|var| var.name.clone().read()).collect();
         let lhs = node.outputs.iter().map(|var| Pattern { var: var.name.clone(), selectors: Vec::new() }).collect();
         let rhs = ExprKind::Call(Box::new(Call::new(callee, args))).at(span);
-        node.equations = Some(vec![Equation { lhs, rhs, span }]);
+        node.set_body(vec![Block::Equation(Equation { lhs, rhs, span })]);
         Ok(node)
     }
 }

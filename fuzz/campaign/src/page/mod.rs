@@ -2,47 +2,43 @@
 
 mod waveform;
 
-use std::fmt::Display;
-
+use maud::{DOCTYPE, Markup, PreEscaped, html};
 use sheen_case::Case;
 use sheen_files::Kind;
 use sheen_harness::{Coverage, Exhibit, Finding};
-use sheen_language::{counted, put};
-use sheen_trace::History;
+use sheen_language::counted;
+use sheen_trace::{Excerpt, History};
 use sheen_verdict::{Status, Verdict};
 
-use crate::{CampaignReport, KnownSummary, StoredFinding};
+use crate::{CampaignReport, StoredFinding};
 
 /// How many lines of a program or of its code are shown, and how much of each.
 const LONGEST_LISTING: (usize, usize) = (400, 2000);
 
-/// `text` as HTML shows it, in an element or in an attribute.
-pub fn escaped(text: impl Display) -> String {
-    let marks = [('&', "&amp;"), ('<', "&lt;"), ('>', "&gt;"), ('"', "&quot;"), ('\'', "&#39;")];
-    marks.iter().fold(text.to_string(), |text, (mark, entity)| text.replace(*mark, entity))
-}
-
-fn document(title: &str, verdict: &Verdict, body: &str) -> String {
+fn document(title: &str, verdict: &Verdict, body: Markup) -> String {
     let words = match (verdict.headline(), verdict.status()) {
         (line, _) if !line.is_empty() => line,
         (_, Status::Fine) => "no findings".to_owned(),
         (_, Status::Finding) => counted(verdict.tally.failed(), "finding"),
         _ => "no verdict".to_owned(),
     };
-    let grounds = verdict.grounds().into_iter().map(|line| format!("<p class=\"remark\">{}</p>\n", escaped(line)));
-    framed(title, &words, verdict.status() == Status::Fine, &(String::from_iter(grounds) + body))
+    let body = html! { @for line in verdict.grounds() { p.remark { (line) } } (body) };
+    framed(title, &words, verdict.status() == Status::Fine, body)
 }
 
 /// A whole page around `body`.
-pub fn framed(title: &str, verdict: &str, is_good: bool, body: &str) -> String {
-    let (title, style, class) = (escaped(title), include_str!("style.css"), if is_good { "good" } else { "bad" });
-    format!(
-        "<!DOCTYPE html>\n<html lang=\"en\">\n<meta charset=\"utf-8\">\n\
-         <meta http-equiv=\"Content-Security-Policy\" content=\"default-src 'none'; style-src 'unsafe-inline'\">\n\
-         <meta name=\"viewport\" content=\"width=device-width, initial-scale=1\">\n\
-         <title>{title}: {verdict}</title>\n<style>\n{style}</style>\n\
-         <main>\n<h1>{title} <span class=\"verdict {class}\">{verdict}</span></h1>\n{body}</main>\n</html>\n"
-    )
+pub fn framed(title: &str, verdict: &str, is_good: bool, body: Markup) -> String {
+    String::from(html! {
+        (DOCTYPE)
+        html lang="en" {
+            meta charset="utf-8";
+            meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'";
+            meta name="viewport" content="width=device-width, initial-scale=1";
+            title { (title) ": " (verdict) }
+            style { (PreEscaped(include_str!("style.css"))) }
+            main { h1 { (title) " " span.verdict.good[is_good].bad[!is_good] { (verdict) } } (body) }
+        }
+    })
 }
 
 /// What these pages are, as files.
@@ -50,90 +46,84 @@ pub const KIND: Kind =
     Kind::signed("a page", |text| text.contains("<title>Sheen") && text.contains("<span class=\"verdict "));
 
 /// A row of numbers, each with its label.
-pub fn figures(figures: &[(String, &str)]) -> String {
-    let items = figures.iter().map(|(value, label)| format!("<div><b>{}</b>{}</div>", escaped(value), escaped(label)));
-    format!("<div class=\"figures\">{}</div>\n", items.collect::<String>())
+pub fn figures(figures: &[(String, &str)]) -> Markup {
+    html! { .figures { @for (value, label) in figures { div { b { (value) } (label) } } } }
 }
 
-fn listing(title: &str, text: &str) -> String {
+fn listing(title: &str, text: &str) -> Markup {
     let lines =
         text.lines().take(LONGEST_LISTING.0).map(|line| line.chars().take(LONGEST_LISTING.1).collect::<String>());
     let rest = text.lines().count().saturating_sub(LONGEST_LISTING.0);
     let rest = if rest > 0 { format!("\n… and {}", counted(rest, "more line")) } else { String::new() };
     let text = if text.is_empty() { "(none)".to_owned() } else { sheen_language::join(lines, "\n") + &rest };
-    format!("<figure><figcaption>{}</figcaption><pre>{}</pre></figure>\n", escaped(title), escaped(text))
+    html! { figure { figcaption { (title) } pre { (text) } } }
 }
 
-fn finding(number: usize, exhibit: &Exhibit, remark: &str) -> String {
+fn finding(number: usize, exhibit: &Exhibit, remark: &str) -> Markup {
     let (headline, details) = exhibit.message.split_once('\n').unwrap_or((&exhibit.message, ""));
-    let (blamed, tick) = (&exhibit.blamed, exhibit.tick.map(|tick| format!(", tick {tick}")).unwrap_or_default());
-    let mut html = format!("<section id=\"finding-{number}\">\n<h2>{number}. {}{tick}</h2>\n", escaped(blamed));
-    put!(html, "<p class=\"message\">{}</p>\n<p class=\"remark\">{}</p>\n", escaped(headline), escaped(remark));
-    if !details.trim().is_empty() {
-        html += &listing("What was said", details);
+    let (blamed, [before, after]) = (&exhibit.blamed, &exhibit.code);
+    html! {
+        section id={ "finding-" (number) } {
+            h2 { (number) ". " (blamed) @if let Some(tick) = exhibit.tick { ", tick " (tick) } }
+            p.message { (headline) }
+            p.remark { (remark) }
+            @if !details.trim().is_empty() { (listing("What was said", details)) }
+            .sides { (listing("The program", &exhibit.program)) (waveform::figure(exhibit)) }
+            .sides { (listing(&format!("Before {blamed}"), before)) (listing(&format!("After {blamed}"), after)) }
+        }
     }
-    let [before, after] = &exhibit.code;
-    let case = listing("The program", &exhibit.program) + &waveform::figure(exhibit);
-    let code = listing(&format!("Before {blamed}"), before) + &listing(&format!("After {blamed}"), after);
-    html + &format!("<div class=\"sides\">\n{case}</div>\n<div class=\"sides\">\n{code}</div>\n</section>\n")
 }
 
-fn coverage(coverage: &Coverage) -> String {
+fn coverage(coverage: &Coverage) -> Markup {
     let shares = coverage.shares();
-    let mut html = String::from("<section>\n<h2>Coverage</h2>\n");
-    html += &figures(
-        &shares.iter().map(|(name, share)| (format!("{:.1}%", share.percent()), name.as_str())).collect::<Vec<_>>(),
-    );
-    for (position, (group, rows)) in coverage.rows().into_iter().enumerate() {
-        let (met, open) =
-            (rows.iter().filter(|(_, count)| *count > 0).count(), if position == 0 { " open" } else { "" });
-        put!(html, "<details{open}><summary>{}: {met} of {} met</summary><ul>\n", escaped(group), rows.len());
-        for (row, count) in rows {
-            put!(html, "<li{}><b>{count}</b>{}</li>\n", if count == 0 { " class=\"unmet\"" } else { "" }, escaped(row));
+    let shares = shares.iter().map(|(name, share)| (format!("{:.1}%", share.percent()), name.as_str()));
+    html! {
+        section {
+            h2 { "Coverage" }
+            (figures(&Vec::from_iter(shares)))
+            @for (position, (group, rows)) in coverage.rows().into_iter().enumerate() {
+                details open[position == 0] {
+                    summary { (group) ": " (rows.iter().filter(|(_, count)| *count > 0).count()) " of " (rows.len()) " met" }
+                    ul { @for (row, count) in rows { li class=[(count == 0).then_some("unmet")] { b { (count) } (row) } } }
+                }
+            }
         }
-        html += "</ul></details>\n";
     }
-    html + "</section>\n"
 }
 
 /// The page of a campaign, whose findings are read from their folders.
 pub(crate) fn of_campaign(report: &CampaignReport) -> String {
     let each = |total: u64| format!("{:.1}", total as f64 / report.cases.max(1) as f64);
-    let mut body = format!("<p class=\"remark\">{}</p>\n", escaped(report.headline()));
-    body += &figures(&[
-        (report.cases.to_string(), "cases"),
-        (format!("{:.0}", report.cases as f64 / report.seconds.max(1e-9)), "cases a second"),
-        (each(report.equations), "equations a case"),
-        (each(report.ticks), "ticks a case"),
-    ]);
-    report.leftovers().iter().for_each(|line| put!(body, "<p class=\"message\">{}</p>\n", escaped(line)));
-    let links = (1..).zip(&report.findings).map(|(number, summary)| {
-        format!(
-            "<li><a href=\"#finding-{number}\">{}: {}</a></li>\n",
-            escaped(&summary.stage),
-            escaped(&summary.message)
-        )
-    });
-    if report.findings.len() > 1 {
-        put!(body, "<ol>\n{}</ol>\n", links.collect::<String>());
-    }
-    for (number, summary) in (1..).zip(&report.findings) {
+    let findings = (1..).zip(&report.findings).map(|(number, summary)| {
         let (blamed, message, program) = (summary.stage.clone(), summary.message.clone(), summary.program.clone());
         let bare = Exhibit { blamed, message, program, tick: summary.tick, ..Exhibit::default() };
         let exhibit = StoredFinding::open(&summary.path).map_or(bare, |stored| stored.exhibit());
-        body += &finding(number, &exhibit, &[vec![summary.remark()], summary.details()].concat().join(". "));
-    }
-    if !report.known.is_empty() {
-        let state = |it: &KnownSummary| {
-            if it.reproduces { counted(it.cases, "case") } else { "no longer reproduces".to_owned() }
-        };
-        let items = report
-            .known
-            .iter()
-            .map(|it| format!("<li>{}: {} ({})</li>\n", escaped(&it.path), escaped(&it.kind), state(it)));
-        put!(body, "<section>\n<h2>Known findings</h2>\n<ol>\n{}</ol>\n</section>\n", items.collect::<String>());
-    }
-    document("Sheen campaign", &report.verdict(), &(body + &coverage(&report.coverage)))
+        finding(number, &exhibit, &[vec![summary.remark()], summary.details()].concat().join(". "))
+    });
+    let body = html! {
+        p.remark { (report.headline()) }
+        (figures(&[
+            (report.cases.to_string(), "cases"),
+            (format!("{:.0}", report.cases as f64 / report.seconds.max(1e-9)), "cases a second"),
+            (each(report.equations), "equations a case"),
+            (each(report.ticks), "ticks a case"),
+        ]))
+        @if let Some(line) = report.leftovers() { p.message { (line) } }
+        @if report.findings.len() > 1 {
+            ol { @for (number, it) in (1..).zip(&report.findings) {
+                li { a href={ "#finding-" (number) } { (it.stage) ": " (it.message) } }
+            } }
+        }
+        @for section in findings { (section) }
+        @if !report.known.is_empty() {
+            section { h2 { "Known findings" } ol { @for it in &report.known {
+                @let state = if it.reproduces { counted(it.cases, "case") } else { "no longer reproduces".to_owned() };
+                li { (it.path) ": " (it.kind) " (" (state) ")" }
+            } } }
+        }
+        (coverage(&report.coverage))
+    };
+    document("Sheen campaign", &report.verdict(), body)
 }
 
 /// The page of one case: a line for each of its `stages`, and its findings; or without any, what the reference gives.
@@ -145,25 +135,24 @@ pub fn of_case(
     findings: &[Finding],
 ) -> String {
     let history = History::record(&case.program, &case.inputs);
-    let mut body = figures(&[
-        (case.equations().to_string(), "equations"),
-        (history.trace.ticks().to_string(), "ticks"),
-        (format!("{seconds:.2}"), "seconds"),
-    ]);
-    body += &listing("Stages", stages);
-    for (number, found) in (1..).zip(findings) {
-        let size = format!(
-            "{} and {}",
-            counted(found.case.equations(), "equation"),
-            counted(found.case.inputs.ticks(), "tick")
-        );
-        body += &finding(number, &found.exhibit(), &size);
-    }
-    if findings.is_empty() {
-        let outputs = history.trace.to_csv(case.vars(), case.vars().output_ids());
-        body +=
-            &waveform::figure(&Exhibit { traces: [case.inputs_csv(), outputs, String::new()], ..Exhibit::default() });
-        body += &listing("The program", &case.program.to_string());
-    }
-    document(title, verdict, &(body + &coverage(&Coverage::of(case, &history))))
+    let body = html! {
+        (figures(&[
+            (case.equations().to_string(), "equations"),
+            (history.trace.ticks().to_string(), "ticks"),
+            (format!("{seconds:.2}"), "seconds"),
+        ]))
+        (listing("Stages", stages))
+        @for (number, found) in (1..).zip(findings) {
+            @let size = [counted(found.case.equations(), "equation"), counted(found.case.inputs.ticks(), "tick")];
+            (finding(number, &found.exhibit(), &size.join(" and ")))
+        }
+        @if findings.is_empty() {
+            @let sheet = |shown: Vec<_>| Excerpt::new(case.vars(), shown, history.trace.clone()).sheet();
+            @let traces = [sheet(case.vars().input_ids().collect()), sheet(case.vars().output_ids().collect()), Vec::new()];
+            (waveform::figure(&Exhibit { traces, ..Exhibit::default() }))
+            (listing("The program", &case.program.to_string()))
+        }
+        (coverage(&Coverage::of(case, &history)))
+    };
+    document(title, verdict, body)
 }

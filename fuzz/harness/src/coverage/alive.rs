@@ -3,7 +3,6 @@
 use std::collections::BTreeMap;
 
 use sheen_case::Case;
-use sheen_language::blocks::{Block, walk};
 use sheen_language::lustre::Equation;
 use sheen_trace::History;
 
@@ -18,24 +17,19 @@ const TRANSITIONS: &str = "transitions that were taken";
 pub(super) fn shares(case: &Case, history: &History) -> BTreeMap<&'static str, Share> {
     let mut shares = BTreeMap::<_, Share>::new();
     let mut count = |name, holds: bool| *shares.entry(name).or_default() += Share { part: holds.into(), whole: 1 };
-    let mut instances = vec![Vec::new(); case.program.blocks.len()];
+    let mut instances = vec![Vec::new(); case.program.nodes.len()];
     history.instances().into_iter().for_each(|instance| instances[instance.node.index()].push(instance));
-    for ((node, blocks), instances) in case.program.outline.nodes.iter().zip(&case.program.blocks).zip(&instances) {
-        let mut equations = Vec::from_iter(&node.equations);
+    for (node, instances) in case.program.nodes.iter().zip(&instances) {
         let values = |x| instances.iter().flat_map(move |it| it.trace.stream(x)).filter_map(|sample| sample.value());
-        walk(blocks, &mut |block| match block {
-            Block::Equation(equation) => equations.push(equation),
-            Block::Automaton(automaton) => {
-                for tag in node.vars[automaton.state].ty.tags() {
-                    count(STATES, values(automaton.state).any(|state| state.tag() == Some(tag)));
-                }
-                for transition in (0..automaton.transitions().count()).map(|number| (automaton.state, number)) {
-                    count(TRANSITIONS, instances.iter().any(|instance| instance.transitions.contains(&transition)));
-                }
+        for automaton in node.automata() {
+            for tag in node.vars[automaton.state].ty.tags() {
+                count(STATES, values(automaton.state).any(|state| state.tag() == Some(tag)));
             }
-            _ => {}
-        });
-        for Equation { lhs, .. } in equations {
+            for transition in (0..automaton.transitions().count()).map(|number| (automaton.state, number)) {
+                count(TRANSITIONS, instances.iter().any(|instance| instance.transitions.contains(&transition)));
+            }
+        }
+        for Equation { lhs, .. } in node.equations() {
             let has_run = || lhs.is_empty() && instances.iter().any(|instance| instance.active.contains(&true));
             count(ACTIVE, lhs.iter().any(|&x| values(x).next().is_some()) || has_run());
         }

@@ -1,9 +1,10 @@
 //! The constructs that a program has.
 
 use sheen_case::Case;
-use sheen_language::blocks::{Block, walk};
-use sheen_language::lustre::{Call, Expr, ExprKind, LoopKind, MergeStyle, Node, Program, PropertyKind, feedback};
-use sheen_language::{Clock, Dialect, FloatType, IntType, Op, Role, Type, blocks};
+use sheen_language::lustre::{
+    Block, Call, Expr, ExprKind, LoopKind, MergeStyle, Node, Program, PropertyKind, feedback, walk,
+};
+use sheen_language::{Clock, Dialect, FloatType, IntType, Op, Role, Type};
 use sheen_normalize::{Tally, rules};
 
 rules! {
@@ -85,21 +86,22 @@ rules! {
     INITIALLY_IF = "a conditional initial state",
     NESTED_AUTOMATON = "an automaton within a state",
     SLOW_BLOCK = "a block on a slower clock",
+    NAMED = "a declared constant",
+    ALIAS = "an alias of a type",
+    ANY = "`any`",
+    LAZY = "a lazy operator",
+    ITERATOR = "an iterator",
 }
 
 /// How often a case has each construct.
 pub(super) fn of(case: &Case) -> Tally {
-    let (program, style) = (&case.program.outline, case.style());
+    let (program, style) = (&case.program, case.style());
     let mut tally = Tally::default();
     for (dialect, rule) in [(Dialect::Velus, VELUS), (Dialect::V6, V6), (Dialect::Kind2, KIND2)] {
         tally.add(rule, usize::from(program.dialect == dialect));
     }
-    for (node, blocks) in program.nodes.iter().zip(&case.program.blocks) {
-        let mut census = Census { program, node, tally: &mut tally };
-        census.node();
-        census.blocks(blocks);
-    }
-    tally.add(WITH_BLOCKS, usize::from(case.program.as_lustre().is_none()));
+    program.nodes.iter().for_each(|node| Census { program, node, tally: &mut tally }.node());
+    tally.add(WITH_BLOCKS, usize::from(case.program.has_blocks()));
     tally.add(MERGE_SPELLINGS, if style.merge == MergeStyle::Arrows { 0 } else { tally.count(MERGE) as usize });
     tally.add(DECLARATIONS, usize::from(style.declarations));
 
@@ -107,13 +109,9 @@ pub(super) fn of(case: &Case) -> Tally {
 }
 
 /// The operators and the kinds of calls in `program`, as the table names them.
-pub fn constructs(blocks::Program { outline: program, blocks }: &blocks::Program) -> Vec<String> {
+pub fn constructs(program: &Program) -> Vec<String> {
     let mut tally = Tally::default();
-    for (node, blocks) in program.nodes.iter().zip(blocks) {
-        let mut census = Census { program, node, tally: &mut tally };
-        node.walk(&mut |expr| census.expr(expr));
-        census.blocks(blocks);
-    }
+    program.nodes.iter().for_each(|node| Census { program, node, tally: &mut tally }.body());
     let is_incidental = |rule: &str| [EDGE, ALIASED].contains(&rule);
     RULES.iter().filter(|rule| tally.count(rule) > 0 && !is_incidental(rule)).map(|rule| rule.to_string()).collect()
 }
@@ -141,6 +139,7 @@ impl Census<'_> {
             self.note_if(SLOW_OUTPUT, var.role == Role::Output && var.clock != Clock::Base);
             self.note_if(if depth < 4 { DEPTH_2 } else { DEPTH_4 }, depth >= 2);
             self.note_if(PARAMETER, var.role == Role::Parameter);
+            self.note_if(ALIAS, var.alias.is_some());
             self.note_if(SUBRANGE, var.range.is_some());
             match var.ty {
                 Type::Int(int) => {
@@ -151,27 +150,27 @@ impl Census<'_> {
                 _ => {}
             }
         }
-        for property in &node.properties {
+        for property in node.properties() {
             self.tally.note(match property.kind {
                 PropertyKind::Assert => ASSERT,
                 PropertyKind::Assume | PropertyKind::Guarantee => CONTRACT,
                 _ => PROPERTY,
             });
         }
-        node.walk(&mut |expr| self.expr(expr));
+        self.body();
     }
 
-    fn blocks(&mut self, blocks: &[Block]) {
-        blocks.iter().for_each(|block| block.for_each_expr(&mut |expr| expr.walk(&mut |part| self.expr(part))));
-        walk(blocks, &mut |block| {
-            self.note_if(PARTIAL, block.defines().iter().any(|defined| defined.last.is_some()));
+    fn body(&mut self) {
+        let node = self.node;
+        node.walk(&mut |expr| self.expr(expr));
+        for block in node.blocks().filter(|block| block.is_control()) {
+            self.note_if(PARTIAL, block.defines().iter().any(|defined| defined.is_partial));
             self.note_if(
                 SLOW_BLOCK,
                 block.defines().iter().any(|defined| self.node.vars[defined.var].clock != Clock::Base),
             );
             match block {
-                Block::Equation(_) => {}
-                Block::Property(_) => self.tally.note(ASSERT),
+                Block::Equation(_) | Block::Property(_) => {}
                 Block::Last(_) => self.tally.note(LAST),
                 Block::Local(..) => self.tally.note(LOCAL_BLOCK),
                 Block::Reset(..) => self.tally.note(RESET_BLOCK),
@@ -180,14 +179,11 @@ impl Census<'_> {
                     self.tally.note(if automaton.is_strong() { STRONG } else { WEAK });
                     automaton.transitions().for_each(|it| self.tally.note(if it.resets { THEN } else { CONTINUE }));
                     self.note_if(INITIALLY_IF, !automaton.entry.transitions.is_empty());
-                    for state in &automaton.states {
-                        walk(&state.body.blocks, &mut |inner| {
-                            self.note_if(NESTED_AUTOMATON, matches!(inner, Block::Automaton(_)))
-                        });
-                    }
+                    let inner = automaton.states.iter().flat_map(|state| walk(&state.body.blocks));
+                    self.tally.add(NESTED_AUTOMATON, inner.filter_map(Block::as_automaton).count());
                 }
             }
-        });
+        }
     }
 
     fn expr(&mut self, expr: &Expr) {
@@ -201,7 +197,13 @@ impl Census<'_> {
             {
                 (EDGE, &[])
             }
-            ExprKind::Const(..) | ExprKind::Free(_) | ExprKind::Var(_) | ExprKind::Bound(..) => return,
+            ExprKind::Const(..) | ExprKind::Free(_) | ExprKind::Var(_) | ExprKind::Last(_) | ExprKind::Bound(..) => {
+                return;
+            }
+            ExprKind::Named(_) => (NAMED, &[]),
+            ExprKind::Any(..) => (ANY, &[]),
+            ExprKind::Lazy(_, cases) => (LAZY, &cases.arms()[0]),
+            ExprKind::Iterate(_) => (ITERATOR, &[]),
             ExprKind::When(..) if expr.as_slow_constant().is_some() => return,
             ExprKind::Op(op, ty, operands) => (self.op(*op, ty, operands), &[]),
             ExprKind::Fby(first, then) => (if first.iter().all(Expr::is_nil) { PRE } else { FBY }, then),
@@ -242,7 +244,7 @@ impl Census<'_> {
             (Op::DivEuclid | Op::ModEuclid, _) => EUCLIDEAN,
             (Op::Not | Op::And | Op::Or | Op::Xor, Type::Bool) => LOGIC,
             (Op::Not | Op::BitNot | Op::And | Op::Or | Op::Xor, _) => BITWISE,
-            _ if op.is_shift() => SHIFT,
+            (Op::Shl | Op::Shr | Op::BvShl | Op::BvShr, _) => SHIFT,
             (Op::Implies, _) => IMPLIES,
             (Op::AtMostOne, _) => EXCLUSION,
             (Op::Nor, _) => NOR,
@@ -264,7 +266,7 @@ impl Census<'_> {
             (Op::WithField(_) | Op::WithIndex | Op::WithIndexWithin, _) => UPDATE,
             (Op::Slice { .. }, _) => SLICE,
             (Op::Concat, _) => CONCAT,
-            _ => unreachable!("the coverage table has no row for {op:?}"),
+            (Op::Probe { .. } | Op::External(_), _) => unreachable!("the coverage table has no row for {op:?}"),
         }
     }
 }

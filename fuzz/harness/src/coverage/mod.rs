@@ -125,7 +125,6 @@ impl Coverage {
     }
 
     /// For each theorem that takes turns, on how many cases it was checked.
-    #[doc(hidden)]
     pub fn turns(&self) -> &BTreeMap<String, u64> {
         &self.stored.turns
     }

@@ -25,7 +25,7 @@ pub(super) fn observed(case: &Case, expected: &Trace) -> Option<Share> {
         let site = rng.choice(&operators)?;
         Some(site.replaced(changed(site, &site.stream()?)?))
     })?;
-    let rows = Reference::new(&program, program.outline.main).run(case.inputs.rows());
+    let rows = Reference::new(&program, program.main).run(case.inputs.rows());
     let is_seen = rows.zip(expected.rows()).any(|(row, expected)| {
         row.map_or(true, |row| case.vars().output_ids().any(|y| !row[y.index()].refines(&expected[y.index()])))
     });

@@ -11,13 +11,11 @@ use std::time::Duration;
 use sheen_backend::c::{Build, Outcome, Toolchain};
 use sheen_backend::{Pipeline, Stage, c};
 use sheen_case::Case;
-use sheen_generate::{Config, numbered};
-use sheen_language::lustre::Node;
-use sheen_trace::Trace;
+use sheen_generate::Config;
 use sheen_verify::Prover;
 
 use crate::theorems::Holds;
-use crate::{Error, Failure, Outsider, Report, generic, theorems};
+use crate::{Error, Expected, Failure, Outsider, Report, Theorem, generic};
 use pace::Pace;
 use run::Run;
 use sheen_language::Numbers;
@@ -37,15 +35,13 @@ pub struct Harness {
     variant: Option<Box<str>>,
     pace: Arc<Pace>,
     /// The theorem whose failure is being looked for, if no other matters.
-    sought: Option<&'static str>,
+    sought: Option<Theorem>,
 }
 
 /// A case that has reached C, and what that must give.
 struct Pending {
     program: c::Program,
-    main: Node,
-    inputs: Trace,
-    expected: Trace,
+    expected: Expected,
 }
 
 impl Harness {
@@ -117,7 +113,9 @@ impl Harness {
 
     /// Case number `index` of a campaign with this harness.
     pub fn case(&self, seed: u64, index: u64, config: &Config) -> Result<Case, Error> {
-        self.outsider.as_ref().map_or_else(|| Ok(numbered(seed, index, config)), |it| it.case(seed, index, config))
+        self.outsider
+            .as_ref()
+            .map_or_else(|| Ok(Case::numbered(seed, index, config)), |it| it.case(seed, index, config))
     }
 
     /// A case that it did not generate, as what is under test may be given that; if it may.
@@ -130,7 +128,7 @@ impl Harness {
 
     /// Whether `case` can be given to what is under test at all.
     pub fn can_take(&self, case: &Case) -> bool {
-        let has_numbers = self.pipeline.end() < Stage::C || case.program.outline.numbers == Numbers::Machine;
+        let has_numbers = self.pipeline.end() < Stage::C || case.program.numbers == Numbers::Machine;
         has_numbers && self.adopt(case.clone()).is_some()
     }
 
@@ -170,8 +168,8 @@ impl Harness {
         }
         c::Link::check()?;
         for toolchain in &self.toolchains {
-            let outcomes =
-                toolchain.run(&pending.iter().map(|(_, case)| (&case.program, &case.inputs)).collect::<Vec<_>>())?;
+            let outcomes = toolchain
+                .run(&pending.iter().map(|(_, case)| (&case.program, &case.expected.inputs)).collect::<Vec<_>>())?;
             let mut outcomes = outcomes.into_iter();
             pending.retain(|(position, case)| {
                 let failure = outcomes.next().and_then(|outcome| judge(case, outcome).err());
@@ -213,8 +211,8 @@ fn judge(case: &Pending, outcome: Outcome) -> Holds {
         ))
     };
     match outcome {
-        Outcome::Ran(actual) => theorems::refines_reference(&case.main, &case.expected, &actual, None),
-        Outcome::Refused(complaint) => failure("is_well_formed", "the C does not build", complaint),
-        Outcome::Crashed(complaint) => failure("refines_reference", "the C crashes", complaint),
+        Outcome::Ran(actual) => case.expected.is_refined_by(&actual, None),
+        Outcome::Refused(complaint) => failure(Theorem::IsWellFormed, "the C does not build", complaint),
+        Outcome::Crashed(complaint) => failure(Theorem::RefinesReference, "the C crashes", complaint),
     }
 }

@@ -5,11 +5,13 @@ use std::time::Instant;
 use sheen_backend::c::Build;
 use sheen_backend::{Code, Stage, Step};
 use sheen_case::{Case, panics};
+use sheen_language::lustre::Program;
 use sheen_normalize::Tally;
+use sheen_trace::History;
 
 use super::Pending;
 use crate::theorems::Holds;
-use crate::{Error, Failure, Harness, Oracle, Report, Writes, theorems};
+use crate::{Error, Expected, Failure, Harness, Options, Oracle, Report, Theorem, Writes, theorems};
 
 pub(super) struct Run<'h> {
     harness: &'h Harness,
@@ -17,16 +19,23 @@ pub(super) struct Run<'h> {
     blamed: (Stage, Option<&'h str>),
     report: Report,
     tally: Tally,
+    /// The history of the latest stage in Lustre.
+    history: Option<History>,
 }
 
 impl Run<'_> {
     /// Checks all but the C of the case at `position` in its batch.
     pub fn check(harness: &Harness, position: usize, case: &Case) -> Result<(Report, Option<Pending>), Error> {
-        let mut run =
-            Run { harness, blamed: (Stage::Source, None), report: Report::default(), tally: Tally::default() };
+        let mut run = Run {
+            harness,
+            blamed: (Stage::Source, None),
+            report: Report::default(),
+            tally: Tally::default(),
+            history: None,
+        };
         let outcome = panics::catch(|| run.case(position, case)).unwrap_or_else(|panic| {
             let kind = format!("a panic at {}", panic.location.rsplit(['/', '\\']).next().unwrap_or_default());
-            Err(Failure::new("never_panics", kind, format!("it panics at {}: {}", panic.location, panic.message)))
+            Err(Failure::new(Theorem::NeverPanics, kind, format!("it panics at {}: {}", panic.location, panic.message)))
         });
         let pending = outcome.unwrap_or_else(|failure| {
             run.fail(failure);
@@ -42,17 +51,17 @@ impl Run<'_> {
 
     fn case(&mut self, position: usize, case: &Case) -> Holds<Result<Option<Pending>, Error>> {
         let (source, history) = self.harness.source(case, &mut self.report)?;
-        let mut oracle = Oracle::new(&source, &case.inputs, history, &mut self.report);
+        let mut oracle = Oracle::new(&source, &case.inputs, &history, &mut self.report);
+        self.history = Some(history);
         let (mut code, prefix) = (Code::from(&*source), format!("p{position}_"));
         for step in self.harness.pipeline.steps() {
             self.blamed.0 = step.stage;
-            if !step.applies_to(&code) {
+            if !step.applies_to(&source) {
                 continue;
             }
             let after = step.run(&code, &prefix, &mut self.tally);
             if let Code::C(program) = after {
-                let Oracle { main, inputs, expected, .. } = oracle;
-                return Ok(Ok(Some(Pending { program, main, inputs, expected })));
+                return Ok(Ok(Some(Pending { program, expected: oracle.expected })));
             }
             let has_sanitizer = || self.harness.toolchains.iter().any(|it| it.build() == Build::MemorySanitized);
             // A sanitizer should see what a skipped pass leaves undone.
@@ -66,65 +75,62 @@ impl Run<'_> {
         }
         let Some(outsider) = &self.harness.outsider else { return Ok(Ok(None)) };
         self.blamed.1 = Some(outsider.name());
-        (oracle.explores, oracle.prover) =
-            (self.harness.explores, self.harness.prover.clone().filter(|_| self.harness.explores));
-        (oracle.seed, oracle.variant, oracle.sought) = (case.seed, self.harness.variant.clone(), self.harness.sought);
+        let Harness { explores, sought, variant, prover, .. } = self.harness.clone();
+        oracle.options = Options { seed: case.seed, explores, variant, sought, prover: prover.filter(|_| explores) };
         let start = Instant::now();
         let holds = outsider.check(self.blamed.0, &code, &mut oracle);
-        if oracle.sought.is_none() && holds.as_ref().is_ok_and(|holds| !holds.as_ref().is_err_and(Failure::is_time_out))
+        if oracle.options.sought.is_none()
+            && holds.as_ref().is_ok_and(|holds| !holds.as_ref().is_err_and(Failure::is_time_out))
         {
             self.harness.pace.note(start.elapsed());
         }
-        oracle.shares.drain(..).for_each(|(name, holds)| self.report.coverage.count(name, holds));
-        self.report.proofs = oracle.proofs;
-        self.report.inputs = oracle.has_other_inputs.then_some(oracle.inputs);
+        oracle.outcome.shares.drain(..).for_each(|(name, holds)| self.report.coverage.count(name, holds));
+        self.report.proofs = oracle.outcome.proofs;
+        self.report.inputs = oracle.outcome.has_other_inputs.then_some(oracle.expected.inputs);
         holds.map_or_else(|error| Ok(Err(error)), |holds| holds.map(|()| Ok(None)))
+    }
+
+    /// The history of `new`, which the pass of `stage` has made of `old`. Most passes keep each stream of each instance.
+    fn keeps_the_meaning(&self, stage: Stage, [old, new]: [&Program; 2], expected: &Expected) -> Holds<History> {
+        if let Some(history) =
+            self.history.as_ref().filter(|_| !matches!(stage, Stage::Expand | Stage::Reset | Stage::Lower))
+        {
+            return theorems::history_is_preserved(old, history, new, &expected.inputs);
+        }
+        let history = History::record_in_place(new, &expected.inputs);
+        expected.is_refined_by(&history.trace, history.stuck.as_ref())?;
+        if stage != Stage::Lower {
+            theorems::nil_is_kept(&expected.main, &expected.trace, &history.trace)?;
+        }
+        Ok(history)
     }
 
     fn step(&mut self, step: &Step, before: &Code, after: &Code, oracle: &mut Oracle) -> Holds {
         let stage = step.stage;
         // What a pass has left as it was need not be checked or run again. It must still keep the promises of the stage.
-        let is_changed = match (before, after) {
-            (Code::Blocks(old), Code::Lustre(new)) => old.as_lustre() != Some(new),
-            _ => before != after,
-        };
-        let is_idempotent = || theorems::is_idempotent(after, |code, tally| step.run(code, "", tally));
+        let is_changed = before != after;
         if is_changed {
             theorems::is_well_formed(after)?;
         }
         match (before, after) {
-            (Code::Blocks(old), Code::Blocks(new)) => {
-                theorems::blocks_are_gone(stage, new)?;
-                if !is_changed {
-                    return Ok(());
-                }
-                oracle.history = theorems::history_is_preserved(&old.outline, &oracle.history, new, &oracle.inputs)?;
-                is_idempotent()
-            }
-            (Code::Blocks(_), Code::Lustre(new)) => {
-                if is_changed {
-                    oracle.follow(new)?;
-                    theorems::nil_is_kept(&oracle.main, &oracle.expected, &oracle.history.trace)?;
-                }
-                theorems::clocks_are_aligned(new, &oracle.history)
-            }
             (Code::Lustre(old), Code::Lustre(new)) => {
                 theorems::is_in_promised_form(stage, new)?;
                 if stage == Stage::Init {
                     theorems::one_flag_per_clock(old, new)?;
                 }
-                match stage {
-                    _ if !is_changed => return Ok(()),
-                    Stage::Lower => oracle.follow(new)?,
-                    _ => oracle.history = theorems::history_is_preserved(old, &oracle.history, new, &oracle.inputs)?,
+                if is_changed {
+                    self.history = Some(self.keeps_the_meaning(stage, [old, new], &oracle.expected)?);
+                    theorems::is_idempotent(after, |code, tally| step.run(code, "", tally))?;
                 }
-                is_idempotent()
+                // The clocks within a branch are explicit from here on.
+                let explicit = self.history.as_ref().filter(|_| stage == Stage::Reset);
+                explicit.map_or(Ok(()), |history| theorems::clocks_are_aligned(new, history))
             }
             (Code::Obc(old), Code::Obc(new)) if stage == Stage::Arginit => {
                 let added = new.assignments().saturating_sub(old.assignments()) as u64;
                 self.report.writes = Some(Writes { added, naive: old.variables() as u64 });
-                let actual = theorems::arguments_are_defined(old, new, &oracle.inputs)?;
-                theorems::refines_reference(&oracle.main, &oracle.expected, &actual, None)?;
+                let actual = theorems::arguments_are_defined(old, new, &oracle.expected.inputs)?;
+                oracle.expected.is_refined_by(&actual, None)?;
                 theorems::arguments_are_assigned(new)?;
                 theorems::no_needless_writes(old, new)
             }

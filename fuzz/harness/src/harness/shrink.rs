@@ -7,7 +7,7 @@ use sheen_case::{Case, panics};
 use sheen_normalize::Tally;
 use sheen_process::Patience;
 use sheen_shrink::Shrinker;
-use sheen_trace::{History, Trace};
+use sheen_trace::{Excerpt, History, Trace};
 
 use crate::{Evidence, Failure, Finding, Harness};
 
@@ -77,15 +77,15 @@ impl Harness {
 
     /// A case on which it gives `failure`, as it is.
     fn finding(&self, case: Case, failure: Failure) -> Finding {
-        let (mut evidence, mut traces) = (Evidence::default(), <[String; 2]>::default());
+        let (mut evidence, mut traces) = (Evidence::default(), <[Option<Excerpt>; 2]>::default());
         // The pass, or the printer after it, may be what panics.
         let _ = panics::catch(|| {
             let (vars, mut code) = (case.vars(), Code::from(&case.program));
-            let outputs = |trace: &Trace| trace.to_csv(vars, vars.output_ids());
+            let outputs = |trace| Some(Excerpt::new(vars, vars.output_ids(), trace));
             evidence.code[0] = code.to_string();
-            traces[0] = outputs(&History::record(&case.program, &case.inputs).trace);
+            traces[0] = outputs(History::record(&case.program, &case.inputs).trace);
             for step in self.pipeline.steps() {
-                if !step.applies_to(&code) {
+                if !step.applies_to(&case.program) {
                     continue;
                 }
                 evidence.code[0] = code.to_string();
@@ -97,7 +97,7 @@ impl Harness {
             }
             evidence.code[1] = code.to_string();
             if let Some(mut machine) = code.machine(failure.stage) {
-                traces[1] = outputs(&Trace::record(machine.as_mut(), &case.inputs).0);
+                traces[1] = outputs(Trace::record(machine.as_mut(), &case.inputs).0);
             }
         });
         Finding::new(case, failure, traces, evidence)

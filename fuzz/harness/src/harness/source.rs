@@ -3,14 +3,14 @@
 use std::borrow::Cow;
 
 use sheen_case::{Case, panics};
-use sheen_language::blocks::Program;
+use sheen_language::lustre::Program;
 use sheen_language::{Span, lustre};
 use sheen_normalize::blocks::remove;
 use sheen_trace::History;
 
 use crate::coverage::Turn;
 use crate::theorems::Holds;
-use crate::{Coverage, Failure, Harness, Report, theorems};
+use crate::{Coverage, Failure, Harness, Report, Theorem, theorems};
 
 /// How many ticks a theorem about the reference gets, where it is checked out of its turn.
 const SHORT_RUN: usize = 5;
@@ -45,7 +45,7 @@ impl Harness {
         if let Some(plain) = (system.is_some() || self.prover.is_some()).then(|| without_blocks(&program)).flatten() {
             system.map_or(Ok(()), |it| theorems::system_refines_reference(&plain, it, seed))?;
             if let Some(prover) = &self.prover {
-                let history = History::record(&*plain, &case.inputs);
+                let history = History::record(&plain, &case.inputs);
                 report.proofs = theorems::proofs_are_sound(&plain, &history, seed, prover)?;
             }
         }
@@ -54,10 +54,12 @@ impl Harness {
 }
 
 fn meaning(program: &Program, case: &Case) -> Holds<History> {
-    sheen_language::blocks::check(program).map_err(|error| Failure::ill_formed("is_well_formed", error))?;
+    lustre::check(program).map_err(|error| Failure::ill_formed(Theorem::IsWellFormed, error))?;
     let history = theorems::has_meaning(program, &case.inputs)?;
     // The clocks within a branch are checked where they are explicit, at the stage `reset`.
-    program.as_lustre().map_or(Ok(()), |plain| theorems::clocks_are_aligned(plain, &history))?;
+    if !program.has_blocks() {
+        theorems::clocks_are_aligned(program, &history)?;
+    }
     Ok(history)
 }
 
@@ -72,7 +74,8 @@ fn with_places(mut program: Program) -> Program {
 }
 
 /// `None` if a pass for blocks panics or is wrong, which its own stage will say.
-fn without_blocks(program: &Program) -> Option<Cow<'_, lustre::Program>> {
-    let plain = || Some(remove(program)).filter(|plain| program.as_lustre().is_some() || lustre::check(plain).is_ok());
+fn without_blocks(program: &Program) -> Option<Cow<'_, Program>> {
+    let plain =
+        || Some(remove(program)).filter(|plain| matches!(plain, Cow::Borrowed(_)) || lustre::check(plain).is_ok());
     panics::catch(plain).ok().flatten()
 }

@@ -7,14 +7,14 @@ use sheen_semantics::Machine;
 use sheen_trace::Trace;
 
 use super::Holds;
-use crate::Failure;
+use crate::{Failure, Theorem};
 
 /// On these inputs, no call in `after` receives an undefined value and no method returns one; and each variable of the
 /// main class that has a value in `before` has the same in `after`.
 ///
 /// Gives the trace of `after`.
 pub fn arguments_are_defined(before: &Program, after: &Program, inputs: &Trace) -> Holds<Trace> {
-    const NAME: &str = "arguments_are_defined";
+    const NAME: Theorem = Theorem::ArgumentsAreDefined;
     let mut new = Interpreter::like_c(after);
     let mut old = Interpreter::new(before);
     let (mut trace, mut row) = (Trace::default(), Vec::new());
@@ -34,16 +34,16 @@ pub fn arguments_are_defined(before: &Program, after: &Program, inputs: &Trace) 
 
 /// On any inputs, each variable has a value where it is read, passed or returned.
 pub fn arguments_are_assigned(program: &Program) -> Holds {
-    assigned("arguments_are_assigned", program, true)
+    assigned(Theorem::ArgumentsAreAssigned, program, true)
 }
 
 /// Before the pass, on any inputs: each variable has a value where it is read or asserted valid, and each output where
 /// its clock ticks.
 pub fn reads_are_assigned(program: &Program) -> Holds {
-    assigned("reads_are_assigned", program, false)
+    assigned(Theorem::ReadsAreAssigned, program, false)
 }
 
-fn assigned(theorem: &'static str, program: &Program, like_c: bool) -> Holds {
+fn assigned(theorem: Theorem, program: &Program, like_c: bool) -> Holds {
     obc::check_assigned(program, like_c).map_err(|obc::Unassigned { kind, class, var }| {
         Failure::new(theorem, kind, format!("on some path, {kind}: `{var}` in `{class}`"))
     })
@@ -55,7 +55,7 @@ pub fn no_needless_writes(before: &Program, after: &Program) -> Holds {
     match after.assignments().saturating_sub(before.assignments()) {
         added if added > 0 && !subsamples => {
             let message = format!("{} added, though no node subsamples", sheen_language::counted(added, "write"));
-            Err(Failure::new("no_needless_writes", "a needless write", message))
+            Err(Failure::new(Theorem::NoNeedlessWrites, "a needless write", message))
         }
         _ => Ok(()),
     }

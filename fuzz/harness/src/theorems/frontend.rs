@@ -2,14 +2,13 @@
 
 use fastrand::Rng;
 use sheen_frontend::{Options, load};
-use sheen_language::blocks;
-use sheen_language::blocks::Program;
-use sheen_language::lustre::Style;
+use sheen_language::lustre::{Program, Style};
 use sheen_normalize::blocks::remove;
+use sheen_normalize::expand;
 use sheen_trace::{RandomInputs, Temper, Trace};
 
 use super::{Holds, clocks_are_aligned, has_meaning};
-use crate::{Failure, generic};
+use crate::{Failure, Theorem, generic};
 
 /// How many ticks a program from arbitrary text is run for, and how many operators it may come to.
 const TRIAL: (usize, u64) = (8, 20_000);
@@ -19,8 +18,8 @@ const TRIAL: (usize, u64) = (8, 20_000);
 /// Gives that text, and the program as it was read, whose expressions have places in it.
 pub fn reads_back(program: &Program, style: Style) -> Holds<(String, Program)> {
     let text = program.print(style);
-    let failure = |kind: String, detail: String| Err(Failure::new("reads_back", kind, detail));
-    match sheen_frontend::parse_blocks(&text) {
+    let failure = |kind: String, detail: String| Err(Failure::new(Theorem::ReadsBack, kind, detail));
+    match sheen_frontend::parse(&text) {
         Ok(read) if read == *program => Ok((text, read)),
         Ok(read) => {
             let (before, after) = (program.to_string(), read.to_string());
@@ -43,10 +42,14 @@ pub fn reads_back(program: &Program, style: Style) -> Holds<(String, Program)> {
 /// Gives whether it was refused.
 pub fn checker_is_sound(text: &str, seed: u64) -> Holds<bool> {
     let broken = damaged(text, &mut Rng::with_seed(seed));
-    let Ok(program) = sheen_frontend::parse_blocks(&broken) else { return Ok(true) };
+    let Ok(program) = sheen_frontend::parse(&broken) else { return Ok(true) };
     accepted_has_meaning(&program, seed).map(|()| false).map_err(|failure| {
         let message = format!("the front end accepts this, yet {}\n{broken}", failure.message);
-        Failure::new("checker_is_sound", format!("the front end accepts a program in which {}", failure.kind), message)
+        Failure::new(
+            Theorem::CheckerIsSound,
+            format!("the front end accepts a program in which {}", failure.kind),
+            message,
+        )
     })
 }
 
@@ -55,7 +58,7 @@ pub fn checker_is_sound(text: &str, seed: u64) -> Holds<bool> {
 pub fn text_is_safe(bytes: &[u8]) -> Holds {
     match load(std::path::Path::new("fuzzed.lus"), bytes, &Options::default()) {
         Err(rejected) if rejected.to_string().is_empty() => {
-            Err(Failure::new("text_is_safe", "a silent refusal", "it is refused without a message"))
+            Err(Failure::new(Theorem::TextIsSafe, "a silent refusal", "it is refused without a message"))
         }
         Err(_) => Ok(()),
         Ok(loaded) => {
@@ -65,30 +68,28 @@ pub fn text_is_safe(bytes: &[u8]) -> Holds {
                 .chain(&loaded.ambiguity())
                 .for_each(|warning| drop(warning.render(&loaded.sources, false)));
             accepted_has_meaning(&loaded.program, 0)?;
-            let reread = sheen_frontend::parse_blocks(&loaded.program.to_string());
-            reread
-                .map(drop)
-                .map_err(|rejected| Failure::new("text_is_safe", "its printed text is refused", rejected.to_string()))
+            let reread = sheen_frontend::parse(&loaded.program.to_string());
+            reread.map(drop).map_err(|rejected| {
+                Failure::new(Theorem::TextIsSafe, "its printed text is refused", rejected.to_string())
+            })
         }
     }
 }
 
 fn accepted_has_meaning(program: &Program, seed: u64) -> Holds {
-    blocks::check(program).map_err(|error| Failure::ill_formed("is_well_formed", error))?;
+    sheen_language::lustre::check(program).map_err(|error| Failure::ill_formed(Theorem::IsWellFormed, error))?;
     let vars = &program.main().vars;
-    let size = vars
-        .all()
-        .iter()
-        .fold(program.borrowed().operators()[program.outline.main.index()], |size, var| size + var.ty.leaves() as u64);
+    let size =
+        vars.all().iter().fold(program.operators()[program.main.index()], |size, var| size + var.ty.leaves() as u64);
     let ticks = if size <= TRIAL.1 { TRIAL.0 } else { return Ok(()) };
     let inputs: Trace = RandomInputs::new(vars, seed, Temper::Mild).take(ticks).collect();
-    if program.as_lustre().is_none() {
+    if program.has_blocks() || expand::is_needed(program) {
         has_meaning(program, &inputs)?;
     }
     // The clocks within a branch are explicit once the blocks are gone.
     let plain = remove(program);
-    sheen_language::lustre::check(&plain).map_err(|error| Failure::ill_formed("is_well_formed", error))?;
-    clocks_are_aligned(&plain, &has_meaning(&*plain, &inputs)?)
+    sheen_language::lustre::check(&plain).map_err(|error| Failure::ill_formed(Theorem::IsWellFormed, error))?;
+    clocks_are_aligned(&plain, &has_meaning(&plain, &inputs)?)
 }
 
 /// `text` with one word changed, so that a clock, a type or a dependency is likely to be wrong.

@@ -13,8 +13,8 @@ mod verify;
 pub use arginit::{arguments_are_assigned, arguments_are_defined, no_needless_writes, reads_are_assigned};
 pub use frontend::{checker_is_sound, reads_back, text_is_safe};
 pub use passes::{
-    blocks_are_gone, history_is_preserved, is_idempotent, is_in_promised_form, is_well_formed, nil_is_kept,
-    no_double_writes, one_flag_per_clock, refines_reference, schedule_is_valid,
+    history_is_preserved, is_idempotent, is_in_promised_form, is_well_formed, nil_is_kept, no_double_writes,
+    one_flag_per_clock, refines_reference, schedule_is_valid,
 };
 pub use semantics::{
     clocks_are_aligned, has_meaning, idle_ticks_change_nothing, is_deterministic, order_is_immaterial, prefix_suffices,

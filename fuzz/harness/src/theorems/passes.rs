@@ -2,44 +2,50 @@
 
 use rustc_hash::FxHashSet;
 use sheen_backend::{Code, Stage, obc, stc};
-use sheen_language::blocks::Borrowed;
-use sheen_language::lustre::{ExprKind, Node, Program};
-use sheen_language::{Value, blocks, lustre};
-use sheen_normalize::blocks::{automata, complete, flatten, last, switch};
-use sheen_normalize::{Tally, init, lower, nlustre, unnest};
+use sheen_language::lustre::{ExprKind, IllFormed, Node, Program};
+use sheen_language::{Value, lustre};
+use sheen_normalize::blocks::{automata, complete, flatten, last, reset, switch};
+use sheen_normalize::{Tally, expand, init, lower, nlustre, unnest};
 use sheen_semantics::{Sample, Stuck};
 use sheen_trace::{History, Trace};
 
 use super::Holds;
-use crate::Failure;
+use crate::{Failure, Theorem};
 
 /// The code is well-typed, well-clocked and causal, as far as its language has those notions.
 pub fn is_well_formed(code: &Code) -> Holds {
     let checked = match code {
-        Code::Blocks(program) => blocks::check(program),
         Code::Lustre(program) => lustre::check(program),
         Code::Nlustre(program) => nlustre::check(program),
         Code::Stc(program) => stc::check(program),
         Code::Obc(program) => obc::check(program),
         Code::C(_) => Ok(()),
     };
-    checked.map_err(|error| Failure::ill_formed("is_well_formed", error))
+    checked.map_err(|error| Failure::ill_formed(Theorem::IsWellFormed, error))
 }
 
 /// A well-formed Lustre program is in the form that the passes up to `stage` promise.
 pub fn is_in_promised_form(stage: Stage, program: &Program) -> Holds {
-    let checks = [lower::check, unnest::check, init::check];
-    let forms = [Stage::Lower, Stage::Unnest, Stage::Init].into_iter().zip(checks);
-    let checked = forms.filter(|(since, _)| *since <= stage).try_for_each(|(_, check)| check(program));
-    checked.map_err(|error| Failure::ill_formed("is_in_promised_form", error))
-}
-
-/// A well-formed program has none of the blocks that the passes up to `stage` remove.
-pub fn blocks_are_gone(stage: Stage, program: &blocks::Program) -> Holds {
-    let checks = [complete::check, automata::check, switch::check, flatten::check, last::check];
-    let forms = [Stage::Complete, Stage::Automata, Stage::Switch, Stage::Flatten, Stage::Last].into_iter().zip(checks);
-    let checked = forms.filter(|(since, _)| *since <= stage).try_for_each(|(_, check)| check(program));
-    checked.map_err(|error| Failure::ill_formed("blocks_are_gone", error))
+    type Check = fn(&Program) -> Result<(), IllFormed>;
+    let forms: [(Stage, Check); 10] = [
+        (Stage::Expand, expand::check),
+        (Stage::Complete, complete::check),
+        (Stage::Automata, automata::check),
+        (Stage::Switch, switch::check),
+        (Stage::Flatten, flatten::check),
+        (Stage::Last, last::check),
+        (Stage::Reset, reset::check),
+        (Stage::Lower, lower::check),
+        (Stage::Unnest, unnest::check),
+        (Stage::Init, init::check),
+    ];
+    let has_blocks = program.has_blocks();
+    forms.into_iter().filter(|(since, _)| *since <= stage && (has_blocks || !since.is_for_blocks())).try_for_each(
+        |(since, check)| {
+            let theorem = if since.is_for_blocks() { Theorem::BlocksAreGone } else { Theorem::IsInPromisedForm };
+            check(program).map_err(|error| Failure::ill_formed(theorem, error))
+        },
+    )
 }
 
 /// §4.1: a pass changes nothing in what it has made.
@@ -48,7 +54,7 @@ pub fn is_idempotent(after: &Code, pass: impl Fn(&Code, &mut Tally) -> Code) -> 
     if pass(after, &mut Tally::default()) == *after {
         Ok(())
     } else {
-        Err(Failure::new("is_idempotent", message, message))
+        Err(Failure::new(Theorem::IsIdempotent, message, message))
     }
 }
 
@@ -59,7 +65,7 @@ pub fn one_flag_per_clock(before: &Program, after: &Program) -> Holds {
     };
     let has_two = |(old, new): &(&Node, &Node)| {
         let mut clocks = FxHashSet::default();
-        new.equations.iter().any(|equation| match (equation.lhs.as_slice(), &equation.rhs[0].kind) {
+        new.equations().any(|equation| match (equation.lhs.as_slice(), &equation.rhs[0].kind) {
             ([x], ExprKind::Fby(first, then))
                 if x.index() >= old.vars.count() && is(first, true) && is(then, false) =>
             {
@@ -70,7 +76,7 @@ pub fn one_flag_per_clock(before: &Program, after: &Program) -> Holds {
     };
     let kind = "a clock has two initialization flags";
     match before.nodes.iter().zip(&after.nodes).find(has_two) {
-        Some((node, _)) => Err(Failure::new("one_flag_per_clock", kind, format!("in `{}`, {kind}", node.name))),
+        Some((node, _)) => Err(Failure::new(Theorem::OneFlagPerClock, kind, format!("in `{}`, {kind}", node.name))),
         None => Ok(()),
     }
 }
@@ -78,13 +84,8 @@ pub fn one_flag_per_clock(before: &Program, after: &Program) -> Holds {
 /// Theorems 4.1 and 5.1: each variable of each instance of `before` has the same stream after the pass.
 ///
 /// Gives the history of `after`.
-pub fn history_is_preserved<'p>(
-    before: &Program,
-    expected: &History,
-    after: impl Into<Borrowed<'p>>,
-    inputs: &Trace,
-) -> Holds<History> {
-    const NAME: &str = "history_is_preserved";
+pub fn history_is_preserved(before: &Program, expected: &History, after: &Program, inputs: &Trace) -> Holds<History> {
+    const NAME: Theorem = Theorem::HistoryIsPreserved;
     let actual = History::record_in_place(after, inputs);
     let (theirs, ours) = (expected.instances(), actual.instances());
     if actual.trace.ticks() > 0
@@ -108,22 +109,24 @@ pub fn history_is_preserved<'p>(
 pub fn refines_reference(node: &Node, expected: &Trace, actual: &Trace, stuck: Option<&Stuck>) -> Holds {
     // Compiled code does not have the ghost variables of a contract.
     let vars = node.vars.all().iter().take_while(|var| var.role != sheen_language::Role::Ghost).cloned().collect();
-    Failure::compare("refines_reference", (&node.name, &vars), [expected, actual], Sample::refines)?;
-    stuck.map_or(Ok(()), |stuck| Err(Failure::stuck("refines_reference", stuck, actual.ticks())))
+    Failure::compare(Theorem::RefinesReference, (&node.name, &vars), [expected, actual], Sample::refines)?;
+    stuck.map_or(Ok(()), |stuck| Err(Failure::stuck(Theorem::RefinesReference, stuck, actual.ticks())))
 }
 
 /// Once its blocks are removed, a program is undefined wherever it was. The prover, the monitors and coverage rely on that.
 pub fn nil_is_kept(node: &Node, expected: &Trace, actual: &Trace) -> Holds {
-    Failure::compare("nil_is_kept", (&node.name, &node.vars), [expected, actual], |ours, theirs| theirs.refines(ours))
+    Failure::compare(Theorem::NilIsKept, (&node.name, &node.vars), [expected, actual], |ours, theirs| {
+        theirs.refines(ours)
+    })
 }
 
 /// The schedule defines each variable before it is read, reads each state before it is updated, and resets each
 /// instance before its step.
 pub fn schedule_is_valid(program: &stc::Program) -> Holds {
-    stc::check_schedule(program).map_err(|error| Failure::ill_formed("schedule_is_valid", error))
+    stc::check_schedule(program).map_err(|error| Failure::ill_formed(Theorem::ScheduleIsValid, error))
 }
 
 /// §6.4: before argument initialization, no path writes a variable twice.
 pub fn no_double_writes(program: &obc::Program) -> Holds {
-    obc::check_single_writes(program).map_err(|error| Failure::ill_formed("no_double_writes", error))
+    obc::check_single_writes(program).map_err(|error| Failure::ill_formed(Theorem::NoDoubleWrites, error))
 }

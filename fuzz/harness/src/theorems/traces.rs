@@ -9,7 +9,7 @@ use sheen_semantics::{Sample, misaligned};
 use sheen_trace::{Format, Reader, Trace, Writer};
 
 use super::Holds;
-use crate::Failure;
+use crate::{Failure, Theorem};
 
 /// Nodes with inputs of every sort.
 static NODES: LazyLock<Program> = LazyLock::new(|| {
@@ -27,7 +27,8 @@ static NODES: LazyLock<Program> = LazyLock::new(|| {
 /// Whatever the bytes, reading them as the inputs of a node gives a message, or else rows that respect the types and
 /// the clocks of that node, and that read back the same from each format that they are written in.
 pub fn trace_is_safe(bytes: &[u8]) -> Holds {
-    let failure = |kind: &str, node: &str| Err(Failure::new("trace_is_safe", kind, format!("for `{node}`, {kind}")));
+    let failure =
+        |kind: &str, node: &str| Err(Failure::new(Theorem::TraceIsSafe, kind, format!("for `{node}`, {kind}")));
     for node in &NODES.nodes {
         let vars = &node.vars;
         let trace = match Reader::inputs(bytes, Path::new(""), vars).and_then(Reader::into_trace) {
@@ -65,7 +66,7 @@ pub fn inputs_read_back(vars: &Vars, inputs: &Trace) -> Holds {
             other => {
                 let kind = format!("the inputs do not read back from {format:?}");
                 let why = other.map_or_else(|error| error.to_string(), |_| "they differ".to_owned());
-                Err(Failure::new("inputs_read_back", &kind, format!("{kind}: {why}\n{text}")))
+                Err(Failure::new(Theorem::InputsReadBack, &kind, format!("{kind}: {why}\n{text}")))
             }
         }
     })

@@ -1,14 +1,14 @@
 //! The transition system and the prover, held to the reference.
 
 use fastrand::Rng;
-use sheen_language::lustre::{Expr, ExprKind, Node, Program, Property, PropertyKind};
+use sheen_language::lustre::{Block, Expr, ExprKind, Node, Program, Property, PropertyKind};
 use sheen_language::{Op, Span, Type, Value, Vars};
 use sheen_semantics::{Machine, Reference, Sample};
 use sheen_trace::{History, RandomInputs, Temper, Trace, columns, random_value};
 use sheen_verify::{Doubt, Monitor, Place, Prover, Run, Sight, Solver, Status, System, Verdict, with_subranges};
 
 use super::Holds;
-use crate::Failure;
+use crate::{Failure, Theorem};
 
 /// How many further runs of the reference a proof is tested on, and how long they are.
 const RUNS: u64 = 8;
@@ -17,7 +17,7 @@ const TICKS: usize = 40;
 /// Theorems 4 and 6 of the Pipit paper: whatever its free variables are, the transition system gives the streams of the
 /// reference, and its claims and its assumptions are false just where the monitor sees them to be.
 pub fn system_refines_reference(program: &Program, inputs: &Trace, seed: u64) -> Holds {
-    const NAME: &str = "system_refines_reference";
+    const NAME: Theorem = Theorem::SystemRefinesReference;
     let (program, rng) = (&with_subranges(program), &mut Rng::with_seed(seed));
     let system = System::new(program).map_err(|error| Failure::new(NAME, "there is no system", error.to_string()))?;
     let (mut run, mut reference, mut monitor) =
@@ -61,9 +61,9 @@ pub fn system_refines_reference(program: &Program, inputs: &Trace, seed: u64) ->
 /// Gives the status of each property.
 pub fn proofs_are_sound(program: &Program, history: &History, seed: u64, prover: &Prover) -> Holds<Vec<Status>> {
     let program = with_random_properties(program, history, &mut Rng::with_seed(seed));
-    let failure = |kind: &str| Failure::new("proofs_are_sound", kind, format!("{kind}\n{program}"));
+    let failure = |kind: &str| Failure::new(Theorem::ProofsAreSound, kind, format!("{kind}\n{program}"));
     let has_contracts =
-        program.nodes.iter().flat_map(|node| &node.properties).any(|it| it.kind == PropertyKind::Guarantee);
+        program.nodes.iter().flat_map(|node| node.properties()).any(|it| it.kind == PropertyKind::Guarantee);
     let mut reports = Vec::new();
     for modular in [false].into_iter().chain(has_contracts.then_some(true)) {
         let mut prover = prover.clone();
@@ -105,15 +105,17 @@ pub fn proofs_are_sound(program: &Program, history: &History, seed: u64, prover:
 fn with_random_properties(program: &Program, history: &History, rng: &mut Rng) -> Program {
     let (mut program, has_contracts) = (program.clone(), rng.bool());
     for (position, instance) in history.instances().into_iter().enumerate() {
-        let Node { vars, properties, .. } = &mut program.nodes[instance.node.index()];
-        let property = |kind, expr| Property { kind, name: None, expr };
+        let Node { vars, body, .. } = &mut program.nodes[instance.node.index()];
+        let property = |kind, expr| Block::Property(Property { kind, name: None, expr });
         if position == 0 {
             let computed = (0..4).filter_map(|_| plausible(vars, vars.count(), &instance.trace, rng));
-            properties.extend(computed.map(|expr| property(PropertyKind::Check, expr)));
-        } else if has_contracts && properties.iter().all(|it| it.kind != PropertyKind::Guarantee) {
+            body.extend(computed.map(|expr| property(PropertyKind::Check, expr)));
+        } else if has_contracts
+            && body.iter().filter_map(Block::as_property).all(|it| it.kind != PropertyKind::Guarantee)
+        {
             let promise = rng.bool().then(|| plausible(vars, vars.interface().len(), &instance.trace, rng)).flatten();
             let nothing = || ExprKind::Const(Value::TRUE, Type::Bool).at(Span::default());
-            properties.push(property(PropertyKind::Guarantee, promise.unwrap_or_else(nothing)));
+            body.push(property(PropertyKind::Guarantee, promise.unwrap_or_else(nothing)));
         }
     }
     program

@@ -3,8 +3,9 @@
 use std::path::Path;
 
 use sheen_backend::{Code, Pipeline, Stage};
+use sheen_case::Case;
 use sheen_frontend::{Options, load};
-use sheen_generate::{Config, numbered};
+use sheen_generate::Config;
 use sheen_language::{Cause, Value, View};
 use sheen_trace::History;
 
@@ -15,7 +16,7 @@ fn has_nil(value: &Value) -> bool {
 #[test]
 fn an_output_that_is_nil_has_been_warned_of() {
     let mut undefined = 0;
-    for case in (0..1500).map(|index| numbered(3, index, &Config::default())) {
+    for case in (0..1500).map(|index| Case::numbered(3, index, &Config::default())) {
         let loaded = load(Path::new("p.lus"), case.program.to_string().as_bytes(), &Options::default()).unwrap();
         let (warnings, trace) = (loaded.lint(), History::record(&case.program, &case.inputs).trace);
         for y in case.vars().output_ids() {
@@ -40,7 +41,7 @@ fn a_variable_may_have_the_name_of_a_keyword_that_its_node_uses() {
         "step",
     ];
     for index in 0..400 {
-        let mut source = numbered(4, index, &Config::default()).program.outline;
+        let mut source = Case::numbered(4, index, &Config::default()).program;
         for node in &mut source.nodes {
             for (x, keyword) in node.vars.ids().zip(keywords.iter().cycle().skip(index as usize).take(keywords.len())) {
                 if node.vars.all().iter().all(|var| var.name != *keyword) {

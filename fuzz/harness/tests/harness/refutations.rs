@@ -3,7 +3,8 @@
 //! Those about the passes have the planted bugs of `teeth`.
 
 use sheen_backend::{Code, Pipeline, Stage};
-use sheen_generate::{Config, numbered};
+use sheen_case::Case;
+use sheen_generate::Config;
 use sheen_harness::theorems;
 use sheen_harness::theorems::Holds;
 use sheen_language::lustre::{ExprKind, Program, Style};
@@ -23,7 +24,7 @@ fn good() -> (Program, Trace) {
 #[track_caller]
 fn assert_refuted<T>(holds: Holds<T>, theorem: &str, kind: &str) {
     let failure = holds.err().expect("the theorem should fail");
-    assert_eq!((failure.theorem, failure.kind.as_str()), (theorem, kind));
+    assert_eq!((failure.theorem.into(), failure.kind.as_str()), (theorem, kind));
 }
 
 #[test]
@@ -59,7 +60,7 @@ fn a_value_in_place_of_nil_is_not_kept() {
 fn the_variable_of_a_loop_is_ill_formed_outside_it() {
     let source = "--@dialect kind2\nnode main(x: int) returns (a: int^2; y: int) let a[i] = x + i; y = x; tel";
     let mut program = sheen_frontend::parse(source).unwrap();
-    let equations = &mut program.nodes[0].equations;
+    let mut equations = Vec::from_iter(program.nodes[0].equations_mut());
     let ExprKind::Loop(repeated) = &equations[0].rhs[0].kind else { panic!("it is a loop") };
     equations[1].rhs = vec![repeated.body.clone()];
     assert_refuted(
@@ -73,13 +74,14 @@ fn the_variable_of_a_loop_is_ill_formed_outside_it() {
 fn an_ill_clocked_or_cyclic_program_has_no_meaning() {
     for (operand, kind) in [(VarId(2), "operands disagree on presence"), (VarId(3), "a stream needs its own value")] {
         let (mut program, inputs) = good();
-        let ExprKind::Op(Op::Add, _, operands) = &mut program.nodes[0].equations[1].rhs[0].kind else {
+        let ExprKind::Op(Op::Add, _, operands) = &mut program.nodes[0].equations_mut().nth(1).unwrap().rhs[0].kind
+        else {
             panic!("it is a sum")
         };
         operands[0].kind = ExprKind::Var(operand);
         assert_refuted(theorems::has_meaning(&program, &inputs), "has_meaning", kind);
         assert_refuted(
-            theorems::reads_back(&program.clone().into(), Style::default()).map_err(|mut failure| {
+            theorems::reads_back(&program.clone(), Style::default()).map_err(|mut failure| {
                 failure.kind.truncate("it is refused".len());
                 failure
             }),
@@ -94,18 +96,20 @@ fn a_program_that_prints_as_another_does_not_read_back() {
     let (mut program, _) = good();
     program.nodes[0].vars[VarId(1)].name = "x: int; extra".into();
     program.nodes[0]
-        .equations
-        .iter_mut()
+        .equations_mut()
         .for_each(|equation| equation.rhs[0].rename(&|x| if x == VarId(1) { VarId(3) } else { x }));
-    program.nodes[0].equations[1].rhs = sheen_frontend::parse("node f() returns (z: int) let z = 1; tel")
-        .unwrap()
-        .nodes
-        .remove(0)
-        .equations
-        .remove(0)
-        .rhs;
+    program.nodes[0].equations_mut().nth(1).unwrap().rhs =
+        sheen_frontend::parse("node f() returns (z: int) let z = 1; tel")
+            .unwrap()
+            .nodes
+            .remove(0)
+            .equations()
+            .next()
+            .unwrap()
+            .rhs
+            .clone();
     assert_refuted(
-        theorems::reads_back(&program.clone().into(), Style::default()),
+        theorems::reads_back(&program.clone(), Style::default()),
         "reads_back",
         "it reads back as another program",
     );
@@ -155,7 +159,7 @@ fn a_second_write_is_noticed() {
 #[test]
 fn most_broken_programs_are_refused_and_some_are_not() {
     let refused = (0..200).filter(|&index| {
-        let case = numbered(3, index, &Config::default());
+        let case = Case::numbered(3, index, &Config::default());
         theorems::checker_is_sound(&case.program.to_string(), index).unwrap()
     });
     assert!((100..200).contains(&refused.count()));

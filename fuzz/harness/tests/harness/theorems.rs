@@ -7,7 +7,7 @@ use proptest::prelude::*;
 use proptest::test_runner::{Config as Runner, RngSeed};
 use sheen_backend::{Code, Pipeline, Stage, obc};
 use sheen_case::Case;
-use sheen_generate::{Config, Features, numbered};
+use sheen_generate::{Config, Features};
 use sheen_harness::theorems;
 use sheen_harness::theorems::Holds;
 use sheen_language::lustre::{Node, Program};
@@ -20,11 +20,8 @@ fn cases() -> impl Strategy<Value = Case> {
     proptest::collection::vec(any::<u8>(), 0..6000).prop_map(|bytes| {
         let mut config = Config::default();
         config.features = Features::ALL;
-        let case = sheen_generate::generate(&mut arbitrary::Unstructured::new(&bytes), &config);
-        Case {
-            program: sheen_frontend::parse_blocks(&case.program.to_string()).unwrap_or(case.program.clone()),
-            ..case
-        }
+        let case = Case::generate(&mut arbitrary::Unstructured::new(&bytes), &config);
+        Case { program: sheen_frontend::parse(&case.program.to_string()).unwrap_or(case.program.clone()), ..case }
     })
 }
 
@@ -123,7 +120,7 @@ theorems! {
     normalized_text_is_accepted_and_means_the_same(case) {
         let (expected, main) = (reference(&case)?, case.program.main());
         for &stage in Stage::ALL.iter().filter(|&&stage| stage <= Stage::Init) {
-            let read = sheen_frontend::parse_blocks(&at(stage, &case).to_string())?;
+            let read = sheen_frontend::parse(&at(stage, &case).to_string())?;
             let actual = History::record(&read, &case.inputs.prefix(expected.ticks()));
             // Text declares the locals of blocks in an order of its own.
             let main = &Node { vars: main.vars.all()[..kept(stage, &case)].iter().cloned().collect(), ..main.clone() };
@@ -163,14 +160,13 @@ theorems! {
 
 #[test]
 fn a_cast_that_overflows_to_infinity_reads_back() {
-    let program =
-        sheen_frontend::parse_blocks("node f() returns (y: float32) let y = (1.0e308 : float32); tel").unwrap();
+    let program = sheen_frontend::parse("node f() returns (y: float32) let y = (1.0e308 : float32); tel").unwrap();
     theorems::reads_back(&program, Default::default()).unwrap();
 }
 
 #[test]
 fn the_inputs_of_generated_cases_read_back() {
-    for case in (0..3000).map(|index| numbered(0, index, &Config::default())) {
+    for case in (0..3000).map(|index| Case::numbered(0, index, &Config::default())) {
         theorems::inputs_read_back(case.vars(), &case.inputs.prefix(4)).unwrap_or_else(|failure| panic!("{failure}"));
     }
 }

@@ -33,7 +33,7 @@ fn system(Signature { op, operands, result }: &Signature) -> System {
     };
     let operands = operands.iter().map(|ty| ExprKind::Var(declare(Role::Input, ty)).at(span)).collect();
     let output = declare(Role::Output, result);
-    node.equations.push(Equation::define(output, ExprKind::Op(*op, result.clone(), operands).at(span)));
+    node.push(Equation::define(output, ExprKind::Op(*op, result.clone(), operands).at(span)));
     System::new(&program).unwrap()
 }
 
@@ -76,7 +76,7 @@ fn the_terms_of_an_operator_compute_it_and_leave_just_its_faults_free() {
 type Scalar<'s> = (String, &'s Type, Value);
 
 fn equations(scalars: &[Scalar], value: impl Fn(&Scalar) -> Value) -> String {
-    format!("(and true {})", join(scalars.iter().map(|it| format!("(= {} {})", it.0, literal(&value(it)))), " "))
+    format!("(and true {})", join(scalars.iter().map(|it| format!("(= {} {})", it.0, literal(&value(it), it.1))), " "))
 }
 
 /// A signature, put to a solver.
@@ -104,7 +104,7 @@ impl Trial<'_> {
         let mut text = self.encoding.preamble.clone() + &self.encoding.tick.at(0);
         let fixed = self.scalars(&cases[0]).into_iter().enumerate().filter(|(n, _)| literals >> n & 1 == 1);
         for (name, ty, value) in fixed.flat_map(|(_, scalars)| scalars) {
-            let definition = format!("(define-fun {name} () {} {})", sort(ty), literal(&value));
+            let definition = format!("(define-fun {name} () {} {})", sort(ty), literal(&value, ty));
             text = text.replace(&format!("(declare-const {name} {})", sort(ty)), &definition);
         }
         session.say(format_args!("(push 1) {text}"))?;

@@ -60,7 +60,7 @@ impl Heptagon<'_, '_> {
                 let condition = self.expr()?;
                 let then = self.expect("then").and_then(|()| self.scoped("in"))?;
                 let otherwise = self.expect("else").and_then(|()| self.scoped("in"))?;
-                (Block::either(condition, then, otherwise), Some("end"))
+                (Block::Guarded(Guards::Present, vec![(condition, then)], otherwise), Some("end"))
             }
             "reset" => {
                 let blocks = self.scoped("in")?;
@@ -76,16 +76,10 @@ impl Heptagon<'_, '_> {
     /// The handlers of a `present`. Each condition is computed only where those before it are false.
     fn present(&mut self) -> Parse<Block> {
         self.eat("|");
-        let (condition, then) = (self.expr()?, self.scoped("do")?);
-        let otherwise = match () {
-            _ if self.at("|") => {
-                self.enter_block()?;
-                vec![self.present().inspect(|_| self.nesting -= 1)?]
-            }
-            _ if self.eat("default") => self.expect("do").and_then(|()| self.scoped("in"))?,
-            _ => Vec::new(),
-        };
-        Ok(Block::either(condition, then, otherwise))
+        let arms = self.separated("|", |parser| Ok((parser.expr()?, parser.scoped("do")?)))?;
+        let otherwise =
+            if self.eat("default") { self.expect("do").and_then(|()| self.scoped("in"))? } else { Vec::new() };
+        Ok(Block::Guarded(Guards::Present, arms, otherwise))
     }
 
     fn state(&mut self) -> Parse<State> {

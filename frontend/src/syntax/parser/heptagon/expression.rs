@@ -84,7 +84,7 @@ impl Heptagon<'_, '_> {
                 self.applied(operator, vec![operand])
             }
             _ if self.eat("pre") => ExprKind::Pre(self.operand(Class::Pre)?),
-            _ if self.eat("last") => ExprKind::Name(self.variable()?.last(self.since(start.span))),
+            _ if self.eat("last") => ExprKind::Last(self.variable()?),
             _ if self.eat("if") => {
                 let condition = self.expr()?;
                 let then = self.expect("then").and_then(|()| self.expr())?;

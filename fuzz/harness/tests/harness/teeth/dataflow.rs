@@ -96,9 +96,9 @@ pub fn bugs() -> Vec<Bug> {
 /// Changes the equation of each variable that the pass has added, and named after `stem`.
 fn added(before: &Program, after: &mut Program, stem: &str, change: impl Fn(&mut Expr)) {
     for (old, new) in before.nodes.iter().zip(&mut after.nodes) {
-        let is_added = |x: &VarId| x.index() >= old.vars.count() && new.vars[*x].name.starts_with(stem);
-        new.equations
-            .iter_mut()
+        let vars = new.vars.clone();
+        let is_added = |x: &VarId| x.index() >= old.vars.count() && vars[*x].name.starts_with(stem);
+        new.equations_mut()
             .filter(|equation| equation.lhs.first().is_some_and(is_added))
             .for_each(|equation| change(&mut equation.rhs[0]));
     }
@@ -107,19 +107,18 @@ fn added(before: &Program, after: &mut Program, stem: &str, change: impl Fn(&mut
 fn forget_norm_arg(node: &mut Node) {
     let hoisted = |arg: &Expr| {
         let equation = node
-            .equations
-            .iter()
+            .equations()
             .find(|equation| Some(equation.lhs.as_slice()) == arg.as_var().as_ref().map(std::slice::from_ref))?;
         let is_added = node.vars[equation.lhs[0]].span.start == equation.rhs[0].span.start;
         (is_added && matches!(equation.rhs[0].unsampled().kind, ExprKind::Op(..))).then(|| equation.rhs[0].clone())
     };
-    let mut equations = node.equations.clone();
-    for equation in &mut equations {
+    let mut changed = node.clone();
+    for equation in changed.equations_mut() {
         if let ExprKind::Call(call) = &mut equation.rhs[0].kind {
             call.args.iter_mut().for_each(|arg| *arg = hoisted(arg).unwrap_or(arg.clone()));
         }
     }
-    node.equations = equations;
+    *node = changed;
 }
 
 /// `(a fby b) when c` to `(a when c) fby (b when c)`.
@@ -138,17 +137,13 @@ fn is_flag(node: &Node, equation: &Equation) -> bool {
         && node.vars[equation.lhs[0]].name.starts_with("init")
 }
 
-/// Defines the flag of each slower clock by sampling that of the base clock.
 fn share_flags(node: &mut Node) {
-    let flags: Vec<usize> = (0..node.equations.len()).filter(|&n| is_flag(node, &node.equations[n])).collect();
-    let Some(base) = flags.iter().map(|&n| node.equations[n].lhs[0]).find(|&x| node.vars[x].clock == Clock::Base)
-    else {
-        return;
-    };
-    for position in flags {
-        let Equation { lhs, rhs, span } = &mut node.equations[position];
-        if node.vars[lhs[0]].clock != Clock::Base {
-            rhs[0] = ExprKind::Var(base).at(*span).sampled(&node.vars, Clock::Base, node.vars[lhs[0]].clock);
+    let flags = Vec::from_iter(node.equations().filter(|it| is_flag(node, it)).map(|it| it.lhs[0]));
+    let vars = node.vars.clone();
+    let Some(&base) = flags.iter().find(|&&x| vars[x].clock == Clock::Base) else { return };
+    for Equation { lhs, rhs, span } in node.equations_mut() {
+        if let Some(&x) = lhs.first().filter(|&x| flags.contains(x) && vars[*x].clock != Clock::Base) {
+            rhs[0] = ExprKind::Var(base).at(*span).sampled(&vars, Clock::Base, vars[x].clock);
         }
     }
 }
@@ -156,12 +151,12 @@ fn share_flags(node: &mut Node) {
 /// Adds a second flag on a clock whose flag is used twice.
 fn duplicate_flag(old: &Node, new: &mut Node) {
     let uses = |x: VarId| new.exprs().filter(|expr| expr.any(&|part| part.as_var() == Some(x))).count();
-    let shared = new.equations.iter().find(|equation| {
+    let shared = new.equations().find(|equation| {
         is_flag(new, equation) && equation.lhs[0].index() >= old.vars.count() && uses(equation.lhs[0]) > 1
     });
     if let Some(Equation { lhs, rhs, .. }) = shared.cloned() {
         let copy = new.vars.push(Var { name: "init_again".into(), ..new.vars[lhs[0]].clone() });
-        new.equations.push(Equation::define(copy, rhs[0].clone()));
+        new.push(Equation::define(copy, rhs[0].clone()));
     }
 }
 

@@ -3,7 +3,8 @@
 use sheen_backend::arginit::Set;
 use sheen_backend::obc::{Block, Class, Expr, Stmt};
 use sheen_backend::{Code, Pipeline, Stage, arginit};
-use sheen_generate::{Config, numbered};
+use sheen_case::Case;
+use sheen_generate::Config;
 use sheen_language::{Value, VarId};
 use sheen_normalize::Tally;
 
@@ -168,7 +169,8 @@ impl Figure<'_> {
 #[test]
 fn without_a_slip_it_is_the_pass() {
     for index in 0..300 {
-        let before = Pipeline::standard().until(Stage::Fuse).compile(&numbered(0, index, &Config::default()).program);
+        let before =
+            Pipeline::standard().until(Stage::Fuse).compile(&Case::numbered(0, index, &Config::default()).program);
         let Code::Obc(program) = &before else { panic!("`fuse` gives Obc") };
         assert!(slipped(&before, Slip::None) == Code::Obc(arginit::run(program, &mut Tally::default())), "{before}");
     }

@@ -6,6 +6,7 @@
 mod blocks;
 mod dataflow;
 mod defaults;
+mod expand;
 mod imperative;
 mod optimize;
 
@@ -16,7 +17,7 @@ use rayon::prelude::*;
 use sheen_backend::c::{Build, Toolchain};
 use sheen_backend::{Code, Pipeline, Stage};
 use sheen_case::Case;
-use sheen_generate::{Config, Features, numbered};
+use sheen_generate::{Config, Features};
 use sheen_harness::{Finding, Harness};
 
 /// How many cases a bug may take to show.
@@ -66,7 +67,7 @@ fn hunt(bug: &Bug, seed: u64) -> Result<Hunt, String> {
     let (harness, start, mut config) = (harness.exploring(), Instant::now(), Config::default());
     config.features = Features::ALL;
     let found = (0..PATIENCE).step_by(batch).find_map(|first| {
-        let cases: Vec<Case> = (first..).take(batch).map(|index| numbered(seed, index, &config)).collect();
+        let cases: Vec<Case> = (first..).take(batch).map(|index| Case::numbered(seed, index, &config)).collect();
         let reports = harness.check_all(&cases).unwrap();
         (first..)
             .zip(cases)
@@ -90,10 +91,11 @@ fn median(mut numbers: Vec<usize>) -> usize {
 #[test]
 fn every_planted_bug_is_found_blamed_and_shrunk() {
     let seeds: u64 = std::env::var("SEEDS").map_or(1, |seeds| seeds.parse().unwrap());
-    let mut bugs: Vec<Bug> = [blocks::bugs(), dataflow::bugs(), imperative::bugs(), defaults::bugs(), optimize::bugs()]
-        .into_iter()
-        .flatten()
-        .collect();
+    let mut bugs: Vec<Bug> =
+        [expand::bugs(), blocks::bugs(), dataflow::bugs(), imperative::bugs(), defaults::bugs(), optimize::bugs()]
+            .into_iter()
+            .flatten()
+            .collect();
     bugs.retain(|bug| std::env::var("BUG").map_or(true, |part| bug.what.contains(&part)));
     bugs.sort_by_key(|bug| bug.stage);
     let pool = rayon::ThreadPoolBuilder::new().stack_size(32 << 20).build().unwrap();

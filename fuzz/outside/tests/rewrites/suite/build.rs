@@ -2,8 +2,7 @@
 
 use std::sync::Arc;
 
-use sheen_language::blocks::{self, Automaton, Block, Transition};
-use sheen_language::lustre::{self, Call, Expr, ExprKind, Node, NodeId};
+use sheen_language::lustre::{self, Automaton, Block, Call, Expr, ExprKind, Node, NodeId, Transition};
 use sheen_language::{Clock, Op, Span, Type, Value, Vars};
 
 use super::Rule;
@@ -35,18 +34,18 @@ impl Scope<'_> {
     }
 }
 
-/// Changes each node, with its blocks.
-pub fn nodes(f: impl Fn(&mut Node, &mut Vec<Block>, &Scope) + Send + Sync + 'static) -> Rule {
+/// Changes each node.
+pub fn nodes(f: impl Fn(&mut Node, &Scope) + Send + Sync + 'static) -> Rule {
     Arc::new(move |given, copy| {
-        for ((node, blocks), old) in copy.nodes_mut().zip(&given.outline.nodes) {
-            f(node, blocks, &Scope { program: &given.outline, vars: &old.vars });
+        for (node, old) in copy.nodes.iter_mut().zip(&given.nodes) {
+            f(node, &Scope { program: given, vars: &old.vars });
         }
     })
 }
 
-/// Replaces expressions outside blocks, innermost first, by others of the same types and clocks.
+/// Replaces expressions, innermost first, by others of the same types and clocks.
 pub fn exprs(f: impl Fn(&Expr, &Scope) -> Option<Expr> + Send + Sync + 'static) -> Rule {
-    nodes(move |node, _, scope| {
+    nodes(move |node, scope| {
         node.walk_mut(&mut |expr| {
             if let Some(new) = f(expr, scope) {
                 *expr = new;
@@ -72,23 +71,27 @@ pub fn calls(f: fn(&mut Call, &Scope) -> Option<()>) -> Rule {
     })
 }
 
-/// Replaces an expression by the first of its node that has the same `key`.
+/// Outside control blocks, replaces an expression by the first of its node that has the same `key`.
 pub fn shared<K: PartialEq + 'static>(key: fn(&Expr, &Scope) -> Option<K>) -> Rule {
-    nodes(move |node, _, scope| {
+    nodes(move |node, scope| {
         let mut seen: Vec<(K, Expr)> = Vec::new();
-        node.walk_mut(&mut |expr| {
-            let Some(key) = key(expr, scope) else { return };
-            match seen.iter().find(|(other, _)| *other == key) {
-                Some((_, first)) => *expr = first.clone(),
-                None => seen.push((key, expr.clone())),
-            }
-        });
+        for whole in node.body.iter_mut().filter(|block| !block.is_control()).flat_map(Block::exprs_mut) {
+            whole.walk_mut(&mut |expr| {
+                let Some(key) = key(expr, scope) else { return };
+                match seen.iter().find(|(other, _)| *other == key) {
+                    Some((_, first)) => *expr = first.clone(),
+                    None => seen.push((key, expr.clone())),
+                }
+            });
+        }
     })
 }
 
 /// Changes each block, innermost first.
 pub fn each_block(f: impl Fn(&mut Block, &Scope) + Send + Sync + 'static) -> Rule {
-    nodes(move |_, list, scope| blocks::for_each_list(list, &mut |list| list.iter_mut().for_each(|it| f(it, scope))))
+    nodes(move |node, scope| {
+        lustre::for_each_list(&mut node.body, &mut |list| list.iter_mut().for_each(|it| f(it, scope)))
+    })
 }
 
 /// Changes each automaton.
@@ -114,9 +117,7 @@ pub fn transitions(f: fn(&mut Vec<Transition>, usize, &Automaton)) -> Rule {
 /// Whether an expression anywhere in `blocks` is a delay, an arrow or a call.
 pub fn has_stateful_expr(blocks: &[Block]) -> bool {
     let is_state = |it: &Expr| matches!(it.kind, ExprKind::Fby(..) | ExprKind::Arrow(..) | ExprKind::Call(_));
-    let mut found = false;
-    blocks.iter().for_each(|block| block.for_each_expr(&mut |expr| found |= expr.any(&is_state)));
-    found
+    lustre::exprs(blocks).any(|expr| expr.any(&is_state))
 }
 
 pub fn made(kind: ExprKind) -> Expr {

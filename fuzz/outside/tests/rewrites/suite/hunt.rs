@@ -29,12 +29,8 @@ pub struct Hunt {
 pub fn harness(rewrite: &Rewrite) -> Harness {
     let (name, rewrite) = (rewrite.name.to_owned(), rewrite.clone());
     let pass = move |code: Code| {
-        let result = match &code {
-            Code::Blocks(program) => rewrite.apply(program),
-            Code::Lustre(program) => rewrite.apply(&program.clone().into()),
-            _ => unreachable!("the source is Lustre"),
-        };
-        result.as_ref().map_or(code, Code::from)
+        let Code::Lustre(program) = &code else { unreachable!("the source is Lustre") };
+        rewrite.apply(program).map_or(code, Code::Lustre)
     };
     Harness::new(Pipeline::to(Stage::Source)).with_outsider(Arc::new(Function { name, pass })).exploring()
 }
@@ -54,7 +50,7 @@ pub fn hunt(rewrite: &Rewrite, seed: u64, patience: u64) -> Hunt {
     }
     let (harness, mut applied) = (harness(rewrite), 0);
     let caught = (0..patience).find(|&index| {
-        let case = sheen_generate::numbered(seed, index, &config);
+        let case = Case::numbered(seed, index, &config);
         let changes = rewrite.apply(&case.program).is_some();
         applied += u64::from(changes);
         changes && catches(&harness, &case)

@@ -14,12 +14,12 @@ mod witness;
 use std::sync::Arc;
 
 use sheen_language::Dialect;
-use sheen_language::blocks::{self, Program};
+use sheen_language::lustre::Program;
 use witness::Witness;
 
 /// What the files of rewrites are written with.
 mod prelude {
-    pub use sheen_language::blocks::Block;
+    pub use sheen_language::lustre::Block;
     pub use sheen_language::lustre::{Equation, Expr, ExprKind};
     pub use sheen_language::{Cases, Clock, FloatType, IntType, Op, Role, Tag, Type, Value, Var};
 
@@ -49,7 +49,7 @@ impl Rewrite {
     pub fn apply(&self, program: &Program) -> Option<Program> {
         let mut result = program.clone();
         (self.rule)(program, &mut result);
-        (result != *program && blocks::check(&result).is_ok()).then_some(result)
+        (result != *program && sheen_language::lustre::check(&result).is_ok()).then_some(result)
     }
 }
 

@@ -44,7 +44,7 @@ impl Witness {
     pub fn case(&self, dialect: Dialect) -> Result<Case, String> {
         let numbers = if dialect == Dialect::Kind2 { "--@numbers machine\n" } else { "" };
         let text = format!("--@dialect {dialect}\n{numbers}{SUM}\n{}\n{}\n", self.declarations, self.main);
-        let program = sheen_frontend::parse_blocks(&text).map_err(|error| error.to_string())?;
+        let program = sheen_frontend::parse(&text).map_err(|error| error.to_string())?;
         let vars = &program.main().vars;
         let mut csv = join(columns(vars, vars.input_ids()).iter().map(|column| &column.name), ",") + "\n";
         for row in self.rows.split(';') {

@@ -29,8 +29,8 @@ pub fn all() -> Vec<Rewrite> {
         v6(
             "a variable that only holds its own value is its initial expression",
             "that is not constant",
-            nodes(|node, _, _| {
-                for equation in &mut node.equations {
+            nodes(|node, _| {
+                for equation in node.equations_mut() {
                     if let Some((x, first, next)) = recurrence(equation)
                         && next.as_var() == Some(x)
                     {
@@ -43,8 +43,8 @@ pub fn all() -> Vec<Rewrite> {
         v6(
             "a counter that goes up is never below its start",
             "it wraps around",
-            nodes(|node, _, scope| {
-                for (x, first, next) in node.equations.iter().filter_map(recurrence).collect::<Vec<_>>() {
+            nodes(|node, scope| {
+                for (x, first, next) in node.equations().filter_map(recurrence).collect::<Vec<_>>() {
                     let (Some(start), Some((Op::Add, _, [a, b]))) = (integer(&first), applied(&next)) else { continue };
                     if ![(a, b), (b, a)].iter().any(|(own, step)| own.as_var() == Some(x) && integer(step) > Some(0)) {
                         continue;

@@ -100,7 +100,7 @@ pub fn all() -> Vec<Rewrite> {
         kind2(
             "the arguments of an activated instance are computed within it",
             "a delay in an argument, and a tick without activation",
-            nodes(|node, _, scope| {
+            nodes(|node, scope| {
                 let mut added = Vec::new();
                 let vars = node.vars.count();
                 node.walk_mut(&mut |e| {
@@ -124,7 +124,7 @@ pub fn all() -> Vec<Rewrite> {
                 });
                 for ((ty, clock), equation) in added {
                     node.vars.push(Var::new(scope.program.fresh(scope.vars).like("held"), Role::Local, ty, clock));
-                    node.equations.push(equation);
+                    node.push(equation);
                 }
             }),
         )

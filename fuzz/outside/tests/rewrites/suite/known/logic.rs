@@ -76,7 +76,7 @@ pub fn all() -> Vec<Rewrite> {
         v6(
             "the operands of a binary operator are sorted for sharing, but for arithmetic and order",
             "`=>` or `|` both ways round",
-            nodes(|node, _, _| {
+            nodes(|node, _| {
                 let mut seen: Vec<(Op, Expr, Expr)> = Vec::new();
                 node.walk_mut(&mut |e| {
                     let ExprKind::Op(operator @ (Op::Implies | Op::Concat), _, operands) = &mut e.kind else { return };

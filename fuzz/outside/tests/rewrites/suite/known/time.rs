@@ -105,7 +105,7 @@ pub fn all() -> Vec<Rewrite> {
         v6(
             "`->` tests a count of ticks that is kept in 8 bits",
             "tick 256",
-            nodes(|node, _, scope| {
+            nodes(|node, scope| {
                 let (byte, count) = (Type::Int(IntType::U8), sheen_language::VarId(node.vars.count() as u32));
                 let (number, read) =
                     (|n| scope.constant(Value::nth(&byte, n), &byte, Clock::Base), made(ExprKind::Var(count)));
@@ -134,7 +134,7 @@ pub fn all() -> Vec<Rewrite> {
                     byte.clone(),
                     Clock::Base,
                 ));
-                node.equations.push(Equation::define(count, fby(number(0), op(Op::Add, &byte, [read, number(1)]))));
+                node.push(Equation::define(count, fby(number(0), op(Op::Add, &byte, [read, number(1)]))));
             }),
         )
         .on("x: int", "int", "0 -> x", "1 * 257"),
@@ -185,9 +185,9 @@ pub fn all() -> Vec<Rewrite> {
         v6(
             "registers are stored in the order of their equations",
             "one is stored from an earlier one",
-            nodes(|node, _, _| {
+            nodes(|node, _| {
                 let mut stored = Vec::new();
-                for equation in &mut node.equations {
+                for equation in node.equations_mut() {
                     let ([x], [Expr { kind: ExprKind::Fby(_, then), .. }]) = (&equation.lhs[..], &mut equation.rhs[..])
                     else {
                         continue;

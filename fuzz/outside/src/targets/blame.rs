@@ -1,0 +1,70 @@
+//! Where in a tool a fault is: which variants of its commands have it, and the first of its dumps that does.
+
+use std::path::Path;
+
+use sheen_case::Case;
+use sheen_frontend::{Options, load};
+use sheen_harness::{Error, Oracle, Report};
+use sheen_language::join;
+use sheen_trace::History;
+
+use super::Tool;
+use super::description::Dump;
+use super::trial::Trial;
+use crate::rewrite;
+
+impl Tool {
+    /// A line about the variants and one about the dumps, if the target has such. `trial` has run on `case`.
+    pub(super) fn blame(&self, case: &Case, trial: &Trial) -> Result<Vec<String>, Error> {
+        let oracle = || {
+            Oracle::new(
+                &case.program,
+                &case.inputs,
+                &History::record(&case.program, &case.inputs),
+                &mut Report::default(),
+            )
+        };
+        let (mut failing, mut passing, mut lines) = (Vec::new(), Vec::new(), Vec::new());
+        for way in self.ways.iter().filter(|_| self.ways.len() > 1) {
+            if self.judge(way, &mut oracle())?.is_ok() { passing.push(&way.name) } else { failing.push(&way.name) }
+        }
+        let listed = |names: &[&String]| if names.is_empty() { "none".to_owned() } else { join(names, ", ") };
+        lines.extend(
+            (self.ways.len() > 1)
+                .then(|| format!("variants that fail: {}; that pass: {}", listed(&failing), listed(&passing))),
+        );
+
+        let (mut right, mut unread, mut wrong) = (Vec::new(), Vec::new(), None);
+        for dump @ Dump { name, .. } in self.target.description.dumps.iter().map(|it| it.get_ref()) {
+            match trial.dump(dump).and_then(|text| self.is_right(&text, &mut oracle())) {
+                Some(true) => right.push(name),
+                None => unread.push(name),
+                Some(false) => {
+                    wrong = Some(name);
+                    break;
+                }
+            }
+        }
+        let verdict = wrong.map_or("no dump differs from the reference".to_owned(), |it| {
+            format!("the first dump that differs from the reference: {it}")
+        });
+        let unread = if unread.is_empty() { String::new() } else { format!("; not read: {}", listed(&unread)) };
+        lines.extend(
+            (!self.target.description.dumps.is_empty())
+                .then(|| format!("{verdict}; right: {}{unread}", listed(&right))),
+        );
+        Ok(lines)
+    }
+
+    /// Whether the program in `text` gives the outputs of the oracle, if Sheen can read it and it has the interface.
+    fn is_right(&self, text: &str, oracle: &mut Oracle) -> Option<bool> {
+        let (dialect, numbers) = (Some(self.target.dialect()), Some(self.target.numbers()));
+        let options = Options { dialect, numbers, lenient: true, ..Options::default() };
+        let mut program = load(Path::new("dump.lus"), text.as_bytes(), &options).ok()?.program;
+        program.main = rewrite::counterpart(oracle.source, &program);
+        match rewrite::check(&program, oracle) {
+            Ok(()) => Some(true),
+            Err(failure) => failure.tick.map(|_| false),
+        }
+    }
+}

@@ -1,0 +1,346 @@
+//! A target as its TOML file describes it. `docs/targets.md` explains each key.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use regex_lite::Regex;
+use serde::Deserialize;
+use sheen_files::store;
+use sheen_generate::{Feature, Features};
+use sheen_language::{Dialect, Numbers, template};
+use sheen_mutate::Breach;
+use toml::Spanned;
+
+use super::HOLES;
+use crate::complaint::Messages;
+use crate::parsed::Parsed;
+use sheen_language::lustre::{Spelling, Spellings};
+
+/// The version of the format.
+const VERSION: u64 = 1;
+
+/// What has no spelling in a target, or would make a program fault.
+const BEYOND_TARGETS: [Feature; 11] = {
+    use Feature::*;
+    [ByIndex, Quantifiers, Subranges, Undefined, Assertions, Properties, Lazy, Any, Names, OddWidths, AbstractTypes]
+};
+
+/// The name of the variant that has the usual commands.
+pub const USUAL: &str = "usual";
+
+/// The name of the variant that has the usual commands, and is written with synonyms.
+pub(super) const SYNONYMS: &str = "synonyms";
+
+/// Text with `{holes}`, and where it is in the file.
+pub(super) type Template = Spanned<String>;
+
+/// The words of a command.
+pub(super) type Words = Spanned<Vec<String>>;
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields, rename_all = "kebab-case")]
+pub(super) struct Description {
+    #[allow(dead_code, reason = "it is read before the rest, since it decides what the rest may be")]
+    version: u64,
+    pub name: Spanned<String>,
+    pub reads: Option<Parsed<Dialect>>,
+    pub takes: Vec<Spanned<String>>,
+    #[serde(default)]
+    pub plain_interface: bool,
+    #[serde(default)]
+    pub local_clocks: bool,
+    pub most_ticks: Option<std::num::NonZeroUsize>,
+    pub arithmetic: Arithmetic,
+    #[serde(default)]
+    pub names: Names,
+    #[serde(default)]
+    pub syntax: BTreeMap<Spanned<String>, Template>,
+    #[serde(default)]
+    pub synonyms: BTreeMap<Spanned<String>, Template>,
+    /// `syntax`, as the printer takes it; and the same with `synonyms`.
+    #[serde(skip)]
+    pub spellings: [Spellings; 2],
+    #[serde(default)]
+    pub files: Files,
+    #[serde(default)]
+    pub places: BTreeMap<String, Place>,
+    pub commands: Commands,
+    #[serde(default)]
+    pub variants: BTreeMap<String, Variant>,
+    #[serde(default)]
+    pub dumps: Vec<Spanned<Dump>>,
+    /// The errors that its own rules do not forbid.
+    #[serde(default)]
+    pub tolerates: Vec<Parsed<Breach>>,
+    #[serde(default)]
+    pub messages: Messages,
+    pub inputs: Spanned<Inputs>,
+    pub outputs: Spanned<Outputs>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Arithmetic {
+    pub dialect: Spanned<Parsed<Dialect>>,
+    pub numbers: Option<Parsed<Numbers>>,
+    #[serde(default)]
+    pub overflow: Overflow,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(super) enum Overflow {
+    #[default]
+    Wraps,
+    Undefined,
+}
+
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields, rename_all = "kebab-case")]
+pub(super) struct Names {
+    pub lower_case: bool,
+    pub lower_case_types: bool,
+    pub single_underscores: bool,
+    pub distinct_states: bool,
+    pub reserved: Vec<String>,
+}
+
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct Files {
+    pub program: Option<Spanned<String>>,
+    pub generated: Option<String>,
+}
+
+/// A path that differs from one machine to the next. It is the first of these that gives one.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Place {
+    pub variable: Option<String>,
+    pub command: Option<Vec<String>>,
+    pub pattern: Option<Parsed<Regex>>,
+    pub default: Option<String>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Commands {
+    pub compile: Option<Words>,
+    pub build: Option<Words>,
+    pub run: Words,
+    pub seconds: Option<std::num::NonZeroU32>,
+    #[serde(default)]
+    pub endless: bool,
+    pub batch: Option<std::num::NonZeroU8>,
+}
+
+/// Other commands in place of some of the usual ones.
+#[derive(Clone, Debug, Default, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Variant {
+    pub compile: Option<Words>,
+    pub build: Option<Words>,
+    pub run: Option<Words>,
+}
+
+/// A program in Lustre that the tool makes on its way: what a command prints, or a file that it leaves.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Dump {
+    pub name: String,
+    pub command: Option<Words>,
+    pub file: Option<String>,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Inputs {
+    pub format: InputFormat,
+    #[serde(default)]
+    pub absent: Absent,
+    pub booleans: Option<[String; 2]>,
+    #[serde(default)]
+    pub fractions: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(super) enum InputFormat {
+    Words,
+    Csv,
+    Json,
+    Rif,
+}
+
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Outputs {
+    pub format: OutputFormat,
+    pub pattern: Option<Parsed<Regex>>,
+    #[serde(default)]
+    pub absent: Absent,
+    #[serde(default)]
+    pub tolerance: Tolerance,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(super) enum OutputFormat {
+    Words,
+    Csv,
+    Json,
+    Rif,
+    Kind2,
+}
+
+/// What stands for an absent value in a trace.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub(super) enum Absent {
+    /// A value that means nothing.
+    #[default]
+    Filled,
+    /// The mark that the format has for it: `_`, or `null` in JSON.
+    Marked,
+    /// No word at all.
+    Omitted,
+}
+
+/// How far a printed real may be from the one that was computed.
+#[derive(Clone, Copy, Debug, Default, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct Tolerance {
+    pub absolute: f64,
+    pub relative: f64,
+}
+
+impl Description {
+    pub fn spelling(&self, construct: Spelling) -> Option<&str> {
+        self.spellings[0].get(construct)
+    }
+
+    pub fn dialect(&self) -> Dialect {
+        self.arithmetic.dialect.get_ref().0
+    }
+
+    /// Whether an automaton says which state is its first. If not, that one is written first.
+    fn names_initial_state(&self) -> bool {
+        self.spelling(Spelling::Automaton).is_some_and(|spelling| spelling.contains("{initial}"))
+    }
+
+    /// Checks that programs with the control blocks among `takes` can be spelled, and mean what they should.
+    pub fn check_blocks(&self, takes: Features) -> Result<(), Mistake> {
+        let dialect = self.dialect();
+        if takes.has(Feature::Blocks) && !dialect.traits().has_automata() {
+            let why = format!(
+                "only the dialects `velus`, `heptagon` and `lustrec` have control blocks, and this is `{dialect}`"
+            );
+            return Err((Some(self.arithmetic.dialect.span()), why));
+        }
+        let obstacles = [
+            (Feature::InitialConditions, "automaton", !self.names_initial_state(), "it has no `{initial}`"),
+            (Feature::LastEquations, "last-declaration", true, "it has room only for a constant"),
+        ];
+        for (feature, key, _, why) in
+            obstacles.into_iter().filter(|(feature, _, holds, _)| *holds && takes.has(*feature))
+        {
+            if let Some((key, _)) = self.syntax.get_key_value(key) {
+                return Err((Some(key.span()), format!("`{feature}` cannot be spelled with this: {why}")));
+            }
+        }
+        Ok(())
+    }
+
+    pub fn numbers(&self) -> Numbers {
+        let stated = self.arithmetic.numbers.as_ref().map(|numbers| numbers.0);
+        if self.dialect().traits().models { stated.unwrap_or_default() } else { Numbers::Machine }
+    }
+}
+
+/// What is wrong with the text of a target, and where, if that is one place.
+pub(super) type Mistake = (Option<Range<usize>>, String);
+
+/// Reads and checks the text of a target.
+pub(super) fn describe(text: &str) -> Result<(Description, Features), Mistake> {
+    #[derive(serde::Deserialize)]
+    struct Versioned {
+        version: u64,
+    }
+    let located = |error: toml::de::Error| (error.span().filter(|span| span.end > 0), error.message().to_owned());
+    if let newer @ 2.. = toml::from_str::<Versioned>(text).map_err(located)?.version {
+        return Err((None, store::too_new(newer, VERSION)));
+    }
+    let mut description: Description = toml::from_str(text).map_err(located)?;
+    let require = |holds: bool, span, why: &str| if holds { Ok(()) } else { Err((Some(span), why.to_owned())) };
+    for name in [Some(&description.name), description.files.program.as_ref()].into_iter().flatten() {
+        let is_plain = name.get_ref().starts_with(char::is_alphanumeric)
+            && name.get_ref().chars().all(|c| c.is_alphanumeric() || "._-".contains(c));
+        require(is_plain, name.span(), "a name has only letters, digits, `.`, `_` and `-`")?;
+    }
+    let name = &description.name;
+    require(
+        !name
+            .get_ref()
+            .parse::<sheen_backend::Stage>()
+            .is_ok_and(|stage| stage > sheen_backend::Stage::Reset || stage == sheen_backend::Stage::Source),
+        name.span(),
+        "that is the name of a stage of Sheen",
+    )?;
+    if let Some(name) = &description.files.program {
+        require(name.get_ref() != description.inputs_file(), name.span(), "that is the name of the file of inputs")?;
+    }
+    let feature = |name: &Spanned<String>| match name.get_ref().parse() {
+        Ok(feature) if BEYOND_TARGETS.contains(&feature) => {
+            Err((Some(name.span()), format!("no target is given programs with `{feature}`")))
+        }
+        feature => feature.map_err(|why| (Some(name.span()), why)),
+    };
+    let takes = Features::meant_by(description.takes.iter().map(feature).collect::<Result<Vec<_>, _>>()?);
+    let [plain, with_synonyms] = &mut description.spellings;
+    for (key, spelling) in &description.syntax {
+        plain.set(key.get_ref(), spelling.get_ref()).map_err(|why| (Some(key.span()), why))?;
+    }
+    with_synonyms.clone_from(plain);
+    for (key, spelling) in &description.synonyms {
+        with_synonyms.set_synonym(key.get_ref(), spelling.get_ref()).map_err(|why| (Some(key.span()), why))?;
+        require(!description.variants.contains_key(SYNONYMS), key.span(), "a variant is called `synonyms` already")?;
+    }
+    description.check_blocks(takes)?;
+    let known: Vec<&str> =
+        HOLES.into_iter().chain(["here", "sheen"]).chain(description.places.keys().map(String::as_str)).collect();
+    let commands = &description.commands;
+    for dump in &description.dumps {
+        let Dump { command, file, .. } = dump.get_ref();
+        require(command.is_some() || file.is_some(), dump.span(), "a dump has a `command`, a `file` or both")?;
+    }
+    if description.variants.contains_key(USUAL) {
+        return Err((None, format!("`{USUAL}` is the name of the variant that `commands` gives")));
+    }
+    let variants = description.variants.values().flat_map(|it| [&it.compile, &it.build, &it.run]);
+    let others = variants.chain(description.dumps.iter().map(|it| &it.get_ref().command));
+    for words in [&commands.compile, &commands.build].into_iter().chain(others).flatten().chain([&commands.run]) {
+        require(!words.get_ref().is_empty(), words.span(), "a command has one word at least")?;
+        words
+            .get_ref()
+            .iter()
+            .try_for_each(|word| template::check(word, &known))
+            .map_err(|why| (Some(words.span()), why))?;
+    }
+    let outputs = description.outputs.get_ref();
+    let has_use = outputs.pattern.is_none() || outputs.format == OutputFormat::Words;
+    require(has_use, description.outputs.span(), "`pattern` is for the format `words`")?;
+    let can_omit = matches!(outputs.format, OutputFormat::Words | OutputFormat::Json);
+    require(
+        can_omit || outputs.absent != Absent::Omitted,
+        description.outputs.span(),
+        "`omitted` is for the formats `words` and `json`",
+    )?;
+    let (inputs, span) = (description.inputs.get_ref(), description.inputs.span());
+    let has_use =
+        inputs.format == InputFormat::Words || (inputs.booleans.is_none() && inputs.absent != Absent::Omitted);
+    require(has_use, span.clone(), "`booleans` and `omitted` are for the format `words`")?;
+    require(!inputs.fractions || description.numbers() == Numbers::Exact, span, "`fractions` is for exact numbers")?;
+    let Tolerance { absolute, relative } = outputs.tolerance;
+    require(absolute >= 0.0 && relative >= 0.0, description.outputs.span(), "a tolerance is zero or more")?;
+    Ok((description, takes))
+}

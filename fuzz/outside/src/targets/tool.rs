@@ -1,0 +1,245 @@
+//! A target whose tool is installed, and how a program goes through it.
+
+use std::ffi::OsString;
+use std::process::Command;
+use std::sync::Arc;
+use std::time::Duration;
+
+use sheen_backend::{Code, Stage};
+use sheen_case::Case;
+use sheen_files::store;
+use sheen_generate::{Config, Feature};
+use sheen_harness::theorems::Holds;
+use sheen_harness::{Error, Evidence, Failure, Oracle, Outsider, Theorem};
+use sheen_language::join;
+use sheen_language::lustre::Program;
+use sheen_mutate::Breach;
+use sheen_semantics::Reference;
+use sheen_trace::Trace;
+
+use super::description::{Place, USUAL};
+use super::exchange::SURPLUS;
+use super::trial::Trial;
+use super::variant::Way;
+use super::{Target, Written};
+use crate::complaint::Step;
+use crate::trivial::Vetted;
+use crate::{COMMAND_TIME, Reader};
+
+/// A target whose tool is installed.
+pub struct Tool {
+    pub(super) target: Target,
+    /// The usual way to run it, and its variants; or else one for each sanitizer.
+    pub(super) ways: Vec<Way>,
+    is_sanitized: bool,
+    /// How long a command may take.
+    limit: Duration,
+    vetted: Vetted,
+    /// The one program that it is given as that was written.
+    pub written: Option<Arc<Written>>,
+}
+
+impl Tool {
+    /// Finds the places of `target`. A `limit` takes the place of its own. With `sanitize`, its C is built with sanitizers.
+    pub fn find(target: Target, limit: Option<Duration>, sanitize: bool) -> Result<Tool, Error> {
+        let sheen = std::env::current_exe().map_or("sheen".into(), OsString::from);
+        let mut places = vec![("here".to_owned(), target.folder.clone().into()), ("sheen".to_owned(), sheen)];
+        for (name, place) in &target.description.places {
+            let found = locate(place).map_err(|why| target.unable(format!("`{name}` is not found: {why}")))?;
+            places.push((name.clone(), found));
+        }
+        let own = target.description.commands.seconds.map(|seconds| Duration::from_secs(seconds.get().into()));
+        let ways = if sanitize { target.sanitized_ways(&places)? } else { target.ways(&places) };
+        Ok(Tool {
+            target,
+            ways,
+            is_sanitized: sanitize,
+            limit: limit.or(own).unwrap_or(COMMAND_TIME),
+            vetted: Vetted::default(),
+            written: None,
+        })
+    }
+
+    /// Why the tool gives no outputs at all for `case`, if it gives none.
+    fn objection(&self, way: &Way, case: &Case) -> Result<Option<String>, Error> {
+        let trial = self.trial(way, &case.program, &case.inputs)?;
+        let printed = match trial.run(&case.program)? {
+            Ok(printed) => printed,
+            Err(failure) => return Ok(Some(failure.message.trim_end().to_owned())),
+        };
+        let (expected, _) = Trace::record(&mut Reference::new(&case.program, case.program.main), &case.inputs);
+        let why = match self.target.description.read_outputs(&printed, &trial.interface, &expected) {
+            Ok(trace) if trace.ticks() == 0 => "it has no ticks".to_owned(),
+            Err(why) if why != SURPLUS => why,
+            _ => return Ok(None),
+        };
+        Ok(Some(no_trace(&why, &printed).message.trim_end().to_owned()))
+    }
+
+    pub(super) fn judge(&self, way: &Way, oracle: &mut Oracle) -> Result<Holds, Error> {
+        oracle.observe_interface_only();
+        let trial = self.trial(way, oracle.source, &oracle.expected.inputs)?;
+        // What the compiler itself says comes before the build, which takes far longer.
+        let is_brief =
+            oracle.options.sought.is_some_and(|it| [Theorem::TakesValidPrograms, Theorem::NeverCrashes].contains(&it))
+                && trial.first_step() == Step::Compile;
+        let printed = match trial.run_through(oracle.source, if is_brief { Step::Compile } else { Step::Interpret })? {
+            Ok(_) if is_brief || !way.is_compared => return Ok(Ok(())),
+            Ok(printed) => printed,
+            Err((_, failure)) => return Ok(Err(*failure)),
+        };
+        let no_trace = |why: String| no_trace(&why, &printed);
+        let actual = self.target.description.read_outputs(&printed, &trial.interface, &oracle.expected.trace);
+        Ok(actual.map_err(no_trace).and_then(|actual| {
+            oracle.expected.is_refined_by(&actual, None)?;
+            match (actual.ticks(), oracle.expected.trace.ticks()) {
+                (got, wanted) if got < wanted => Err(no_trace(format!("it has {got} of {wanted} ticks")).at_tick(got)),
+                _ => Ok(()),
+            }
+        }))
+    }
+
+    pub(super) fn trial<'t>(&'t self, way: &'t Way, program: &Program, inputs: &Trace) -> Result<Trial<'t>, Error> {
+        Trial::new(
+            &self.target,
+            way,
+            self.limit,
+            (program, self.written.as_deref().filter(|it| it.program == *program)),
+            inputs,
+        )
+    }
+
+    /// The way in which a campaign runs the case with this seed: the usual one for half of them, and else a variant.
+    pub(super) fn way_of(&self, seed: u64) -> &Way {
+        self.ways.get(1 + seed as usize % (2 * self.ways.len()).saturating_sub(2).max(1)).unwrap_or(&self.ways[0])
+    }
+
+    fn way_named(&self, name: Option<&str>) -> Option<&Way> {
+        self.ways.iter().find(|way| Some(way.name.as_str()) == name)
+    }
+
+    /// Adds the files and the commands of `trial` to `evidence`, as far as the step `last`.
+    fn exhibit(&self, trial: &Trial, last: Step, printed: Option<String>, evidence: &mut Evidence) {
+        let generated =
+            self.target.description.files.generated.as_ref().map(|name| trial.scratch.path().join(trial.fill(name)));
+        evidence.code = [
+            trial.files[0].1.clone(),
+            generated.and_then(|path| std::fs::read(path).ok()).map(|it| sheen_files::decode(&it)).unwrap_or_default(),
+        ];
+        let steps = trial.steps().filter(|(step, _)| *step <= last);
+        evidence.commands = steps.map(|(step, words)| trial.command_line(step, words)).collect();
+        let files = trial.files.iter().cloned().chain(printed.map(|text| ("stdout.txt".to_owned(), text)));
+        evidence.files = files.map(|(name, text)| (format!("tool/{name}"), text)).collect();
+        evidence.files.extend((!self.target.is_built_in).then(|| (super::COPY.to_owned(), self.target.text.clone())));
+    }
+}
+
+impl Reader for Tool {
+    fn forbids(&self, breach: Breach) -> bool {
+        let is_spelled = breach != Breach::Clock || self.target.takes(Feature::Clocks);
+        is_spelled && self.target.description.tolerates.iter().all(|it| it.0 != breach)
+    }
+
+    fn spell(&self, program: &Program) -> Result<String, Error> {
+        self.target.spell(program)
+    }
+
+    fn read(&self, case: &Case, text: &str, evidence: &mut Evidence) -> Result<Holds, Error> {
+        let mut trial = self.trial(&self.ways[0], &case.program, &case.inputs)?;
+        trial.rewrite(text)?;
+        let read = trial.run_through(&case.program, trial.first_step())?;
+        self.exhibit(&trial, trial.first_step(), None, evidence);
+        Ok(read.map(drop).map_err(|(_, failure)| *failure))
+    }
+}
+
+impl Outsider for Tool {
+    fn name(&self) -> &str {
+        self.target.name()
+    }
+
+    /// The tool takes the oracle's program, and gives its outputs. If it gives none even for a trivial program, its set-up
+    /// is at fault.
+    fn check(&self, _: Stage, _: &Code, oracle: &mut Oracle) -> Result<Holds, Error> {
+        let pinned = self.way_named(oracle.options.variant.as_deref());
+        let only = pinned.or((oracle.options.explores && !self.is_sanitized).then(|| self.way_of(oracle.options.seed)));
+        for way in only.map_or(&self.ways[..], std::slice::from_ref) {
+            let Err(mut failure) = self.judge(way, oracle)? else { continue };
+            if let Some(why) = self.vetted.excuse(&failure, oracle.source, |trivial| self.objection(way, trivial))? {
+                let variant = if way.name == USUAL { String::new() } else { format!(" as `{}`", way.name) };
+                return Err(self
+                    .target
+                    .unable(format!("it fails even on a trivial program{variant}, so check its set-up: {why}")));
+            }
+            failure.variant = Some(way.name.clone().into());
+            return Ok(Err(failure));
+        }
+        Ok(Ok(()))
+    }
+
+    /// The files and the commands that show what the tool makes of a case, and where in the tool that goes wrong.
+    fn show(&self, case: &Case, failure: &Failure, _: Code, evidence: &mut Evidence) {
+        let way = self.way_named(failure.variant.as_deref().map(String::as_str)).unwrap_or(&self.ways[0]);
+        let Ok(trial) = self.trial(way, &case.program, &case.inputs) else { return };
+        let printed = trial.run(&case.program).ok().and_then(Result::ok);
+        self.exhibit(&trial, Step::Interpret, printed.filter(|_| !self.target.description.commands.endless), evidence);
+        evidence.blame = self.blame(case, &trial).unwrap_or_default();
+    }
+
+    fn company(&self) -> usize {
+        self.target.description.commands.batch.filter(|_| !self.is_sanitized).map_or(1, |batch| batch.get().into())
+    }
+
+    fn clear(&self, cases: &[&Case]) -> Result<Vec<bool>, Error> {
+        self.clear_all(cases)
+    }
+
+    fn case(&self, seed: u64, index: u64, config: &Config) -> Result<Case, Error> {
+        self.target.case(seed, index, config)
+    }
+
+    fn adopt(&self, case: Case) -> Option<Case> {
+        self.target.adopt_case(case)
+    }
+
+    fn trimmed(&self, mut case: Case) -> Option<Case> {
+        case.inputs = case.inputs.prefix(self.target.defined_ticks(&case, true));
+        (case.inputs.ticks() > 0 && self.target.lacks_written(&case.program).is_empty()).then_some(case)
+    }
+
+    fn admits(&self, case: &Case) -> bool {
+        self.target.admits(case)
+    }
+
+    fn digest(&self) -> Option<String> {
+        Some(store::digest(self.target.text()))
+    }
+}
+
+fn no_trace(why: &str, printed: &str) -> Failure {
+    let excerpt = join(printed.lines().take(12).map(|line| line.chars().take(200).collect::<String>()), "\n");
+    let what = "its output is not the trace";
+    Failure::new(Theorem::RefinesReference, what, format!("{what}: {why}\n{excerpt}")).unsigned()
+}
+
+fn locate(place: &Place) -> Result<OsString, String> {
+    if let Some(value) = place.variable.as_ref().and_then(std::env::var_os).filter(|it| !it.is_empty()) {
+        return Ok(value);
+    }
+    let asked = place.command.as_deref().and_then(<[String]>::split_first).map(|(name, args)| {
+        let finished = sheen_process::run(Command::new(name).args(args), None, COMMAND_TIME);
+        let said =
+            finished.map_err(|cause| format!("cannot run `{name}`: {cause}; install it, and put it in PATH"))?.stdout;
+        let found = match &place.pattern {
+            Some(pattern) => pattern.0.captures(&said).and_then(|found| Some(found.iter().flatten().last()?.as_str())),
+            None => said.lines().next(),
+        };
+        found.map(|text| text.trim().to_owned()).ok_or(format!("`{name}` does not say"))
+    });
+    match (asked, &place.default, &place.variable) {
+        (Some(Ok(found)), ..) => Ok(found.into()),
+        (_, Some(default), _) => Ok(default.into()),
+        (Some(Err(why)), ..) => Err(why),
+        (None, _, variable) => Err(format!("set {}", variable.as_deref().unwrap_or("its `default`"))),
+    }
+}

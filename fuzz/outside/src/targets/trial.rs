@@ -1,0 +1,246 @@
+//! One program on its way through the commands of a target.
+
+use std::fs::File;
+use std::io;
+use std::path::{Path, PathBuf};
+use std::process::Command;
+use std::time::Duration;
+
+use sheen_harness::theorems::Holds;
+use sheen_harness::{Error, Failure, Theorem};
+use sheen_language::lustre::Program;
+use sheen_language::{Vars, join, template};
+use sheen_process::{Ending, Finished, Limits, Scratch, plain};
+use sheen_trace::Trace;
+
+use super::description::{Dump, Words};
+use super::names::{Names, Sort};
+use super::variant::Way;
+use super::{Target, Written};
+use crate::complaint::{Step, complaint};
+use crate::quoted;
+
+/// How much a command may write.
+const LONGEST_OUTPUT: u64 = 256 << 20;
+
+/// How much a program that does not stop may write for each scalar of each tick, before it is taken to be done.
+const BYTES_A_VALUE: usize = 512;
+
+/// A program and its inputs, in a folder of their own.
+pub(super) struct Trial<'t> {
+    target: &'t Target,
+    way: &'t Way,
+    /// How long a command may take.
+    limit: Duration,
+    pub scratch: Scratch,
+    /// The program and its inputs, each with the name of its file.
+    pub files: [(String, String); 2],
+    /// The inputs and the outputs, under the names that the tool knows.
+    pub interface: Vars,
+    holes: Vec<(String, String)>,
+    /// The symbolic links that give places plain paths, each with what it leads to.
+    links: Vec<(String, PathBuf)>,
+    /// How many scalars go in and out over the whole run.
+    values: usize,
+}
+
+impl<'t> Trial<'t> {
+    pub fn new(
+        target: &'t Target,
+        way: &'t Way,
+        limit: Duration,
+        (program, written): (&Program, Option<&Written>),
+        inputs: &Trace,
+    ) -> Result<Trial<'t>, Error> {
+        let (description, main) = (&target.description, program.main());
+        let names = Names::of(description, program);
+        let (interface, node, text) = match written {
+            Some(written) => {
+                target.check_interface(program)?;
+                (main.vars.interface().iter().cloned().collect(), main.name.to_string(), written.text.clone())
+            }
+            None => (
+                names.interface(&main.vars),
+                names.get(Sort::Node, &main.name).to_string(),
+                target.spelled(program, way.has_synonyms)?,
+            ),
+        };
+        let files = [
+            (target.program_file().to_owned(), text),
+            (description.inputs_file().to_owned(), description.write_inputs(&interface, inputs)),
+        ];
+        let own = [&files[0].0, &files[1].0, &node, &inputs.ticks().to_string()].map(String::clone);
+        let (mut holes, mut links) = (Vec::from_iter(super::HOLES.map(String::from).into_iter().zip(own)), Vec::new());
+        let scratch = Scratch::plain().and_then(|scratch| {
+            for (name, value) in &way.places {
+                let link = scratch.path().join(format!(".sheen-place-{}", links.len()));
+                let (value, linked) = plainly(Path::new(value), &link)?;
+                holes.push((name.clone(), value.display().to_string()));
+                links.extend(linked.map(|linked| (link.display().to_string(), linked)));
+            }
+            for (name, text) in written.iter().flat_map(|it| &it.included).chain(&files) {
+                let path = scratch.path().join(name);
+                std::fs::create_dir_all(path.with_file_name("")).and_then(|()| std::fs::write(path, text))?;
+            }
+            Ok(scratch)
+        });
+        Ok(Trial {
+            target,
+            way,
+            limit,
+            scratch: scratch.map_err(|cause| target.unable(cause))?,
+            holes,
+            links,
+            values: (inputs.ticks() + 1) * interface.all().iter().map(|var| var.ty.leaves()).sum::<usize>(),
+            files,
+            interface,
+        })
+    }
+
+    pub fn steps(&self) -> impl Iterator<Item = (Step, &Words)> {
+        let commands = &self.way.commands;
+        let run = if commands.compile.is_some() { Step::Run } else { Step::Interpret };
+        let steps = [
+            (Step::Compile, commands.compile.as_ref()),
+            (Step::Build, commands.build.as_ref()),
+            (run, commands.run.as_ref()),
+        ];
+        steps.into_iter().filter_map(|(step, words)| Some((step, words?)))
+    }
+
+    /// `word` with its holes filled.
+    pub fn fill(&self, word: &str) -> String {
+        let (holes, values): (Vec<_>, Vec<_>) =
+            self.holes.iter().map(|(name, value)| (name.as_str(), value.as_str())).unzip();
+        template::fill(word, &holes, &values)
+    }
+
+    /// The words of a command. A place that stands for the program may have arguments too, as `CC` often has.
+    fn words(&self, words: &Words) -> Vec<String> {
+        let mut filled = Vec::from_iter(words.get_ref().iter().map(|word| self.fill(word)));
+        let parts = Vec::from_iter(filled[0].split_whitespace().map(String::from));
+        if words.get_ref()[0].ends_with('}') && parts.len() > 1 && !Path::new(&filled[0]).exists() {
+            filled.splice(..1, parts);
+        }
+        filled
+    }
+
+    /// Puts `text` in place of the program.
+    pub fn rewrite(&mut self, text: &str) -> Result<(), Error> {
+        text.clone_into(&mut self.files[0].1);
+        std::fs::write(self.scratch.path().join(&self.files[0].0), text).map_err(|cause| self.target.unable(cause))
+    }
+
+    /// The step that reads the program.
+    pub fn first_step(&self) -> Step {
+        if self.way.commands.compile.is_some() { Step::Compile } else { Step::Interpret }
+    }
+
+    /// Whether that step ends well.
+    pub fn is_taken(&self, program: &Program) -> bool {
+        self.run_through(program, self.first_step()).is_ok_and(|ran| ran.is_ok())
+    }
+
+    /// The text of a dump, if there is one.
+    pub fn dump(&self, dump: &Dump) -> Option<String> {
+        let run = |words: Vec<String>| {
+            self.execute(&words[0], &words[1..], Step::Compile, false).ok().filter(Finished::succeeded)
+        };
+        let printed =
+            dump.command.as_ref().map_or(Some(String::new()), |words| Some(run(self.words(words))?.stdout))?;
+        dump.file.as_ref().map_or(Some(printed), |name| {
+            std::fs::read(self.scratch.path().join(self.fill(name))).ok().map(|it| sheen_files::decode(&it))
+        })
+    }
+
+    /// What the run prints, or the failure of a step.
+    pub fn run(&self, program: &Program) -> Result<Holds<String>, Error> {
+        Ok(self.run_through(program, Step::Interpret)?.map_err(|(_, failure)| *failure))
+    }
+
+    /// The same, with no step after `last`, and with the step that fails.
+    pub fn run_through(&self, program: &Program, last: Step) -> Result<Result<String, (Step, Box<Failure>)>, Error> {
+        let (description, mut printed) = (&self.target.description, String::new());
+        for (step, words) in self.steps().filter(|(step, _)| *step <= last) {
+            let is_endless = description.commands.endless && matches!(step, Step::Run | Step::Interpret);
+            let words = self.words(words);
+            let name = &words[0];
+            let finished = match self.execute(&words[0], &words[1..], step, is_endless) {
+                Err(cause)
+                    if cause.kind() == io::ErrorKind::NotFound && step == Step::Run && name.starts_with("./") =>
+                {
+                    let what = "the generated code does not build";
+                    return Ok(Err((
+                        step,
+                        Box::new(Failure::new(Theorem::CodeBuilds, what, format!("{what}: there is no `{name}`"))),
+                    )));
+                }
+                finished => finished.map_err(|cause| {
+                    let advice = match name.starts_with('.') {
+                        true => "commands run in a scratch folder, and `{here}` is that of the target's file",
+                        false => "install it, and put it in PATH",
+                    };
+                    self.target.unable(format!("cannot run `{name}`: {cause}; {advice}"))
+                })?,
+            };
+            // A script whose compiler is missing has found nothing.
+            if let Some(why) = finished.missing_command().filter(|_| step != Step::Run || !finished.stderr.is_empty()) {
+                return Err(self.target.unable(why));
+            }
+            if !(finished.succeeded() || (is_endless && finished.ending == Ending::Flooded)) {
+                return Ok(Err((step, Box::new(complaint(step, &finished, program, &description.messages)))));
+            }
+            printed = finished.stdout;
+        }
+        Ok(Ok(printed))
+    }
+
+    fn execute(&self, name: &str, args: &[String], step: Step, is_endless: bool) -> io::Result<Finished> {
+        let folder = self.scratch.path();
+        let mut command = if name.contains('/') { Command::new(folder.join(name)) } else { Command::new(name) };
+        command.args(args).current_dir(folder).env("TMPDIR", folder).env("LC_ALL", "C");
+        // A driver need not free what it has until it ends.
+        command.env("ASAN_OPTIONS", std::env::var_os("ASAN_OPTIONS").unwrap_or("detect_leaks=0".into()));
+        let stdin = matches!(step, Step::Run | Step::Interpret)
+            .then(|| File::open(folder.join(&self.files[1].0)))
+            .transpose()?;
+        let output = if is_endless { (self.values * BYTES_A_VALUE + 4096) as u64 } else { LONGEST_OUTPUT };
+        let mut finished = sheen_process::run(&mut command, stdin, Limits { time: self.limit, output })?;
+        // The name of the folder is another each time, and a finding should not be.
+        for text in [&mut finished.stdout, &mut finished.stderr] {
+            *text = text.replace(&*folder.to_string_lossy(), ".");
+        }
+        Ok(finished)
+    }
+
+    /// A step as one would type it, after the commands that make the links that it needs.
+    pub fn command_line(&self, step: Step, words: &Words) -> String {
+        let commands = &self.target.description.commands;
+        let (words, folder) = (self.words(words), self.scratch.path().to_string_lossy());
+        let typed = |word: &str| match word.contains(&*folder) {
+            true => {
+                join(word.split(&*folder).map(|it| if it.is_empty() { String::new() } else { quoted(it) }), "$links")
+            }
+            false => quoted(word),
+        };
+        let needed = self.links.iter().filter(|(link, _)| words.iter().any(|word| word.contains(link)));
+        let links = join(needed.map(|(link, linked)| format!("ln -s {} {} && ", quoted(linked), typed(link))), "");
+        let start = if links.is_empty() { "" } else { "links=$(mktemp -d /tmp/sheen-XXXXXX) && " };
+        let line = format!("{start}{links}{}", join(words.iter().map(|word| typed(word)), " "));
+        match step {
+            Step::Compile | Step::Build => line,
+            _ => format!("{line} < {}{}", self.files[1].0, if commands.endless { " | head -n 100" } else { "" }),
+        }
+    }
+}
+
+/// The value of a place, as a plain path if it is the path of anything. The last of its parts that is not plain is reached
+/// through a new symbolic link, `link`; the second result is what that leads to.
+fn plainly(value: &Path, link: &Path) -> io::Result<(PathBuf, Option<PathBuf>)> {
+    let is_odd = |part: &&Path| part.file_name().map(Path::new).is_some_and(|name| plain(name) != name);
+    let Some(odd) = value.ancestors().find(is_odd).filter(|_| value.exists()) else { return Ok((value.into(), None)) };
+    let linked = std::path::absolute(odd)?;
+    #[cfg(unix)]
+    std::os::unix::fs::symlink(&linked, link)?;
+    Ok((link.components().chain(value.components().skip(odd.components().count())).collect(), Some(linked)))
+}
