@@ -25,6 +25,7 @@ mod nightly;
 mod passes;
 mod proofs;
 mod properties;
+mod reading;
 #[cfg(unix)]
 mod refinement;
 #[cfg(unix)]

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use sheen_language::Type;
 use sheen_language::external::External;
-use sheen_language::lustre::{ExprKind, Program};
+use sheen_language::lustre::{Expr, ExprKind, Program};
+use sheen_language::{Role, Type};
 use sheen_normalize::Tally;
 
 use crate::c::Prefix;
@@ -44,6 +44,16 @@ pub fn compilable(program: &Program) -> Result<(), String> {
             "`{}` is imported, so there is no code for it: give it a body; C cannot stand for it, as it {why}",
             node.name
         ));
+    }
+    for node in &code.nodes {
+        let mut open = node
+            .equations()
+            .filter(|it| it.rhs.iter().all(Expr::is_nil))
+            .flat_map(|it| &it.lhs)
+            .map(|&y| &node.vars[y]);
+        if let Some(var) = open.find(|var| var.role == Role::Output && !matches!(var.ty, Type::Array(_))) {
+            return Err(format!("`{}` of `{}` has no equation, so there is no code for it", var.name, node.name));
+        }
     }
     let (mut free, mut wide) = (None, None);
     let mut note = |ty: &Type| wide = wide.take().or_else(|| ty.too_wide().cloned());

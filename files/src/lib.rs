@@ -51,3 +51,8 @@ pub enum Error {
     #[error("`{}` is read or written by this command already, so it is not replaced", .0.display())]
     InUse(std::path::PathBuf),
 }
+
+/// Whether the extension of `path` is one of these, in any letter case.
+pub fn has_extension(path: &std::path::Path, extensions: &[&str]) -> bool {
+    path.extension().is_some_and(|found| extensions.iter().any(|it| found.eq_ignore_ascii_case(it)))
+}

@@ -16,6 +16,9 @@ use crate::{Diagnostic, Severity, Sources};
 /// How deeply files may include or import one another.
 const DEEPEST: usize = 200;
 
+/// The dialects in which a comment may hold another.
+const NESTING: &[Dialect] = &[Dialect::Velus, Dialect::Lustrec];
+
 /// The files of a program, parsed in one dialect.
 pub(crate) struct Files {
     pub dialect: Dialect,
@@ -31,7 +34,12 @@ pub(crate) struct Files {
 
 impl Files {
     pub fn of(path: &Path, text: &str, dialect: Dialect) -> Files {
-        let (sources, parsed, modules, warnings, imported, visited) = Default::default();
+        Files::after(Parsed::default(), path, text, dialect)
+    }
+
+    /// The same, where the parser starts from `parsed`.
+    pub fn after(parsed: Parsed, path: &Path, text: &str, dialect: Dialect) -> Files {
+        let (sources, modules, warnings, imported, visited) = Default::default();
         let mut files = Files { dialect, sources, parsed, modules, warnings, imported, visited };
         let mut name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
         name.get_mut(..1).into_iter().for_each(str::make_ascii_uppercase);
@@ -125,7 +133,7 @@ impl Files {
         let file = self.sources.add(path, if too_long { String::new() } else { text }, is_library);
         let (text, offset, out) = (file.text.as_str(), file.offset, &mut self.parsed);
         let before = out.file.nodes.len();
-        let is_interface = path.extension().is_some_and(|it| it == "lusi" || it == "epi");
+        let is_interface = sheen_files::has_extension(path, &["lusi", "epi"]);
         let is_native = || !is_library && !matches!(stated([(text, offset)], "syntax"), Ok(Some(Syntax::Lustre)));
         if too_long {
             let message = format!("the program is longer than {} MiB", limits::SOURCE_BYTES >> 20);
@@ -134,8 +142,14 @@ impl Files {
             heptagon::parse(text, offset, is_interface, out);
         } else {
             let covered = |span: Span| &text[(span.start - offset) as usize..(span.end - offset) as usize];
-            match tokenize(text, offset, matches!(self.dialect, Dialect::Velus | Dialect::Lustrec)) {
-                Ok(tokens) => parse(&tokens, covered, self.dialect, is_interface, out),
+            match tokenize(text, offset, NESTING.contains(&self.dialect)) {
+                Ok((tokens, has_nested)) => {
+                    if has_nested {
+                        // It counts for more than any one construct, since the others cannot read the file at all.
+                        (0..tokens.len()).for_each(|_| out.only(NESTING));
+                    }
+                    parse(&tokens, covered, self.dialect, is_interface, out)
+                }
                 Err(error) => out.errors.push(error),
             }
         }

@@ -9,6 +9,7 @@ use sheen_language::{Deduced, Dialect, Name, limits};
 use crate::directive::stated;
 use crate::elaborate::Elaborated;
 use crate::files::Files;
+use crate::syntax::parser::Parsed;
 use crate::{Diagnostic, Options, Rejected, Settings, Sources, StandIn, flow, initialization};
 
 /// An accepted program.
@@ -40,7 +41,7 @@ pub fn parse(text: &str) -> Result<Program, Rejected> {
 pub fn load(path: &Path, bytes: &[u8], options: &Options) -> Result<Loaded, Rejected> {
     let text = decode(&bytes[..bytes.len().min(limits::SOURCE_BYTES + 1)]);
     let dialect = options.dialect.or_else(|| stated([(text.as_str(), 0)], "dialect").ok().flatten());
-    let is_heptagon = path.extension().is_some_and(|it| it == "ept" || it == "epi");
+    let is_heptagon = sheen_files::has_extension(path, &["ept", "epi"]);
     if dialect.is_some() || !is_heptagon {
         return read(path, &text, dialect, options);
     }
@@ -68,6 +69,16 @@ fn read(path: &Path, text: &str, dialect: Option<Dialect>, options: &Options) ->
         let dialect = candidates.remove(0);
         if dialect != reading.dialect {
             reading = Files::of(path, text, dialect);
+        }
+        // Where a cast makes no sense as Kind 2 binds it, it takes its operand alone. So it does in a stored case.
+        if dialect == Dialect::Kind2
+            && reading.parsed.has_sized_cast
+            && (options.lenient || reading.program(&options).is_err())
+        {
+            let tight = Files::after(Parsed { has_tight_casts: true, ..Parsed::default() }, path, text, dialect);
+            if tight.program(&options).is_ok() {
+                reading = tight;
+            }
         }
         match reading.elaborated(&options, dialect.traits().deduces != Deduced::Nothing) {
             Ok(Elaborated { program, diagnostics: warnings, stand_ins, unchecked, used, .. }) => {

@@ -8,7 +8,7 @@ use sheen_generate::{Config, generate};
 use sheen_harness::Harness;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
-    let case = generate(&mut Unstructured::new(bytes), &Config::default());
+    let case = generate(&mut Unstructured::new(bytes), &Config::default()).into();
     let report = Harness::new(Pipeline::standard().until(Stage::Arginit)).check(&case).expect("no tool is run");
     if let Some(failure) = report.failures.first() {
         panic!("{failure}{case:?}");

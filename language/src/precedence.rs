@@ -6,6 +6,8 @@ use crate::Dialect;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[allow(missing_docs, reason = "each is named after its operators")]
 pub enum Class {
+    /// A cast to a machine integer.
+    SizedCast,
     Else,
     Concat,
     Arrow,
@@ -14,6 +16,8 @@ pub enum Class {
     Or,
     Xor,
     And,
+    /// `++`.
+    Join,
     BitOr,
     BitAnd,
     Equality,
@@ -42,6 +46,9 @@ impl Class {
     pub fn level(self, dialect: Dialect) -> u8 {
         // velus, v6, kind2, jkind, lustrec, heptagon.
         let levels: [u8; Dialect::ALL.len()] = match self {
+            Class::SizedCast if dialect == Dialect::Kind2 => return 1,
+            Class::SizedCast => return Class::Cast.level(dialect),
+            Class::Join => return Class::Product.level(dialect) + 1,
             Class::Else => [1, 1, 2, 2, 1, 3],
             Class::Concat => [2, 2, 1, 1, 2, 1],
             Class::Arrow => [3, 3, 3, 3, 3, 4],
@@ -69,13 +76,15 @@ impl Class {
             Class::Field => [20, 18, 20, 20, 16, 18],
             Class::Index => [20, 19, 20, 20, 16, 18],
         };
-        levels[dialect as usize]
+        2 * levels[dialect as usize]
     }
 
     /// The loosest levels that the left and the right operand may have without parentheses.
     pub fn operands(self, dialect: Dialect) -> (u8, u8) {
         let level = self.level(dialect);
         match self {
+            // To Heptagon, `a * b -> c` is `a * (b -> c)`.
+            Class::Arrow | Class::Fby if dialect == Dialect::Heptagon => (ATOM, level),
             Class::Arrow | Class::Implies | Class::Fby => (level + 1, level),
             _ => (level, level + 1),
         }

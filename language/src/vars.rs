@@ -240,7 +240,7 @@ impl IndexMut<VarId> for Vars {
 }
 
 /// A source of names that a program could have written, and has not.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Fresh {
     taken: FxHashSet<Name>,
     counter: usize,

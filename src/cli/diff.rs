@@ -177,6 +177,9 @@ impl Diff {
             program = expanded(&program).into_owned();
         }
         let (_, mut premises) = bind_at_random(&mut program, self.inputs.seed);
+        if setup.until < sheen_backend::Stage::C && target.is_none() && other.is_none() && setup.pass.is_none() {
+            premises.extend(super::source::stand_in_for_imported(&mut program, self.inputs.seed));
+        }
         sheen_backend::runnable(&remove(&program)).map_err(Unable::Because)?;
         if let Some(target) = target {
             premises.extend(targeted::prepare(target, loaded, &mut program, &mut setup)?);

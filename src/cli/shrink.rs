@@ -71,7 +71,7 @@ impl Shrink {
             return Err(Unable::Because("it was interrupted before any candidate, and nothing is written".to_owned()));
         }
         let (case, text) = reduction.run(&interrupt::STOP);
-        if !Reduction::reads_as(&text, &case) {
+        if !Reduction::reads_as(&text, &case) && !sheen_files::has_extension(&self.source.file, &["ept"]) {
             let dialect = case.program.dialect;
             terminal::note(format_args!("the result does not state its dialect: read it with `--dialect {dialect}`"));
         }

@@ -7,8 +7,9 @@ use std::path::{Path, PathBuf};
 use clap::Args;
 use sheen_files::store;
 use sheen_frontend::{Loaded, Options, Rejected, StandIn};
-use sheen_language::lustre::{FreeConstant, Program};
-use sheen_language::{Dialect, Numbers, Value, join, limits};
+use sheen_language::external::External;
+use sheen_language::lustre::{Equation, Expr, ExprKind, FreeConstant, Program};
+use sheen_language::{Dialect, Numbers, Value, Var, join, limits};
 use sheen_normalize::blocks::remove;
 use sheen_semantics::Sample;
 use sheen_trace::{Reader, Temper, TraceError, random_value};
@@ -18,6 +19,9 @@ use super::{Outcome, Unable, terminal};
 
 /// How many values are tried for the constants that have none.
 const CONSTANT_TRIES: usize = 20;
+
+/// How many values an output of an imported node goes round.
+const STAND_IN_VALUES: usize = 5;
 
 /// How a program is read.
 #[derive(Args, Clone)]
@@ -160,6 +164,26 @@ pub fn bind_at_random(program: &mut Program, seed: u64) -> (Vec<Value>, Vec<Prem
     };
     let premises = free.iter().zip(&values).map(premise).collect();
     (values, premises)
+}
+
+/// Gives each imported node that C cannot stand for a body, in which each output goes round a few random values. Says which.
+pub fn stand_in_for_imported(program: &mut Program, seed: u64) -> Option<Premise> {
+    let (rng, mut names) = (&mut fastrand::Rng::with_seed(seed), Vec::new());
+    for node in program.nodes.iter_mut().filter(|node| node.imported && External::of(node).is_none()) {
+        for y in node.vars.output_ids() {
+            let Var { ty, range, clock, span, .. } = &node.vars[y];
+            let mut value = || {
+                Expr::slow(random_value(ty, range.as_deref(), Temper::Mild, rng), ty.clone(), &node.vars, *clock, *span)
+            };
+            let round = |later, _| ExprKind::Fby(vec![value()], vec![later]).at(*span);
+            let round = (0..STAND_IN_VALUES).fold(ExprKind::Var(y).at(*span), round);
+            node.push(Equation::define(y, round));
+        }
+        node.retain(|block| block.as_property().is_none());
+        (node.imported, node.function) = (false, false);
+        names.push(node.name.to_string());
+    }
+    (!names.is_empty()).then_some(Premise::RandomBodies { nodes: names })
 }
 
 /// Where the inputs come from.

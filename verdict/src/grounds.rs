@@ -27,6 +27,8 @@ pub enum Premise {
     MachineNumbers,
     #[error("the same choices of `any` in both programs, paired in order")]
     PairedChoices,
+    #[error("random outputs in place of those of the imported {}", quoted(.nodes))]
+    RandomBodies { nodes: Vec<String> },
     #[error("a text that Sheen has respelled for `{tool}`, with that tool's arithmetic, since {why}")]
     Respelled { tool: String, why: String },
     #[error("a program from which Sheen has compiled away what `{tool}` does not take: {}", .features.join(", "))]

@@ -46,7 +46,10 @@ impl<'a> Elaborator<'a> {
         given: &[(Ident, ast::Expr)],
         span: Span,
     ) -> Res<(Expr, Type)> {
-        let ty = self.ty(scope, written)?.ty;
+        let ty = match self.deduced_record(scope, written, given)? {
+            Some(ty) => ty,
+            None => self.ty(scope, written)?.ty,
+        };
         let name =
             &Ident::new(&self.show(&ty), if let ast::TypeExpr::Named(name) = written { name.span } else { span });
         // Kind 2 cannot write a value of an abstract type. A dump has to, as the first value of a delay.

@@ -12,7 +12,7 @@ use crate::syntax::ast::{self, Guards, Ident, VarDecl};
 
 impl Scope<'_> {
     /// Notes which of the variables from `first` on `blocks` give a `last`, outside of any branch.
-    fn declare_lasts(&mut self, first: usize, blocks: &[ast::Block]) {
+    pub(super) fn declare_lasts(&mut self, first: usize, blocks: &[ast::Block]) {
         let named = ast::walk(blocks, ast::Block::held).flat_map(|block| match block {
             ast::Block::Last(var, _) => std::slice::from_ref(var),
             ast::Block::Frame(vars, ..) => vars,
@@ -25,6 +25,9 @@ impl Scope<'_> {
     /// `last name`.
     pub(super) fn last(&self, name: &Ident, span: Span) -> Res<(Expr, Type)> {
         match self.names.get(&name.name) {
+            Some(Binding::Var(x)) if let Some(&before) = self.previous.get(x) => {
+                Ok((ExprKind::Var(before).at(span), self.node.vars[*x].ty.clone()))
+            }
             Some(Binding::Var(x)) if self.lasts.contains(x) => {
                 Ok((ExprKind::Last(*x).at(span), self.node.vars[*x].ty.clone()))
             }
@@ -90,7 +93,7 @@ impl<'a> Elaborator<'a> {
         let made = match block {
             ast::Block::Equation(equation) => return self.equation(scope, equation),
             ast::Block::Guarded(Guards::If, arms, otherwise) => return self.if_block(scope, arms, otherwise),
-            ast::Block::Frame(vars, first, body) => return self.frame(scope, vars, first, body),
+            ast::Block::Frame(vars, first, body, lasts) => return self.frame(scope, (vars, lasts), first, body),
             ast::Block::Property(ast::Property { kind, name, expr }) => {
                 let was_specifying = std::mem::replace(&mut scope.specifying, true);
                 self.property(scope, *kind, name.clone(), expr);

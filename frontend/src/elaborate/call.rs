@@ -56,7 +56,12 @@ impl<'a> Elaborator<'a> {
     }
 
     pub(super) fn call(&mut self, scope: &mut Scope<'a>, call: &ast::Call, span: Span) -> Res<Typed> {
-        let (args, operator) = (self.list(scope, &call.args)?, self.operator_named(scope, &call.node)?);
+        let (mut args, operator) = (self.list(scope, &call.args)?, self.operator_named(scope, &call.node)?);
+        if let Operator::Declared(position, ..) = operator
+            && let ast::NodeDecl { is_variadic: true, inputs, .. } = &self.file.nodes[position]
+        {
+            args = self.list(scope, &call.args[..inputs.len().min(call.args.len())])?;
+        }
         if call.restart.is_none() && call.activation.is_none() {
             return self.apply(scope, &operator, args, span);
         }

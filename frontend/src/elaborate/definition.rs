@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashSet;
 use sheen_language::lustre::{Block, Equation, Expr, ExprKind, Misdefinition};
-use sheen_language::{Op, Role, Span, Type, Var, VarId};
+use sheen_language::{Dialect, Op, Role, Span, Type, Var, VarId};
 
 use super::scope::{Binding, Pieces};
 use super::{Elaborator, REPORTED, Res, Scope, fail};
@@ -89,6 +89,16 @@ impl<'a> Elaborator<'a> {
                 {
                     scope.node.push(Equation::define(label.var(), Expr::nil(&ty, span)));
                     Diagnostic::warning(span, format!("the array `{name}` has no equation, so it is nil"))
+                }
+                Misdefinition::Missing
+                    if self.rules.dialect == Dialect::Kind2 && role == Role::Output && self.file.has_properties() =>
+                {
+                    scope.node.push(Equation::define(label.var(), Expr::nil(&ty, span)));
+                    Diagnostic::warning(
+                        span,
+                        format!("`{name}` has no equation, so it is any value, and cannot be compiled"),
+                    )
+                    .note("Kind 2 takes it so up to version 2.3; later ones refuse it")
                 }
                 Misdefinition::Missing | Misdefinition::Input(_) => {
                     Diagnostic::error(span, format!("`{name}` has no equation"))

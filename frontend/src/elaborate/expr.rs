@@ -1,7 +1,7 @@
 //! Types of expressions. Their clocks are inferred afterwards, by [`clocks`](super::clocks).
 
-use sheen_language::lustre::{Expr, ExprKind};
-use sheen_language::{Cases, Dialect, Name, Op, Span, Tag, Type, Value, VarId, counted, join};
+use sheen_language::lustre::{Equation, Expr, ExprKind};
+use sheen_language::{Cases, Deduced, Dialect, Name, Op, Role, Span, Tag, Type, Value, VarId, counted, join};
 
 use super::expand::Predefined;
 use super::scope::Binding;
@@ -249,8 +249,30 @@ impl<'a> Elaborator<'a> {
         }
     }
 
+    /// A variable for the `condition` of a `when`. As in Lustre V4, conditions that are written alike are one clock.
+    fn condition(&mut self, scope: &mut Scope<'a>, condition: &ast::Expr) -> Res<VarId> {
+        if !scope.binders.is_empty()
+            || scope.branch_start > 0
+            || self.rules.dialect.traits().deduces == Deduced::Nothing
+        {
+            let error = Diagnostic::error(condition.span, "expected a variable, found an expression");
+            return fail(error.help("a clock tests a variable: name the condition"));
+        }
+        let (expr, ty) = self.single(scope, condition)?;
+        if let Some(&(_, x)) = scope.conditions.iter().find(|(known, _)| *known == expr) {
+            return Ok(x);
+        }
+        let x = self.add(scope, "condition", Role::Local, &ty, condition.span);
+        scope.conditions.push((expr.clone(), x));
+        scope.node.push(Equation::define(x, expr));
+        Ok(x)
+    }
+
     pub(super) fn test(&mut self, scope: &mut Scope<'a>, test: &Test) -> Res<(VarId, Tag)> {
-        let x = self.clock_var(scope, &test.var)?;
+        let x = match &test.condition {
+            Some(condition) => self.condition(scope, condition)?,
+            None => self.clock_var(scope, &test.var)?,
+        };
         Ok((x, self.tag(scope, &test.constructor, &scope.node.vars[x].ty, test.var.span)?))
     }
 
@@ -398,6 +420,7 @@ impl<'a> Elaborator<'a> {
         let has_range = self.membership(&declared, span).is_some();
         let to = declared.ty;
         let (expr, from) = match &*operand.kind {
+            Source::Name(name) if name.name == "?" => return Ok((Expr::nil(&to, span), to)),
             Source::Number(text) => self.literal(text, false, Some(&to), operand.span)?,
             Source::Op(Op::Neg, _, negated) if let Source::Number(text) = &*negated[0].kind => {
                 self.literal(text, true, Some(&to), operand.span)?

@@ -12,6 +12,7 @@ use crate::syntax::ast::{ExprKind as Source, Ident, Pattern};
 impl<'a> Elaborator<'a> {
     /// Declares them, with the types that their equations give. Those that are `untyped` are declared but for that.
     pub(super) fn introduce_locals(&mut self, scope: &mut Scope<'a>, body: &'a [ast::Block], untyped: &[Ident]) {
+        scope.declare_lasts(0, body);
         let undeclared = |scope: &Scope, Pattern { var, selectors }: &Pattern| {
             selectors.is_empty() && !scope.names.contains_key(&var.name) && !scope.reserved.contains(&var.name)
         };

@@ -138,6 +138,10 @@ struct Elaborator<'a> {
     sizes: Vec<Name>,
     /// The nodes whose arrays and records are taken part by part, each by the place of its name.
     unrolled: Vec<u32>,
+    /// The same for the arrays in those whose definitions by index are unrolled, unless all are.
+    knotted: Option<Vec<u32>>,
+    /// Whether an index is wrong as it is written, which no unrolling mends.
+    has_wrong_index: bool,
     /// The defaults of fields that are being elaborated, each by its place.
     defaults: Vec<u32>,
 }
@@ -145,19 +149,22 @@ struct Elaborator<'a> {
 /// Elaborates a file that declares one node at least.
 pub(crate) fn elaborate(file: &ast::File, rules: Rules) -> Elaborated {
     let (mut sizes, mut unrolled, mut unchecked) = (Vec::new(), Vec::new(), Vec::new());
-    let mut first_cycles = None;
+    let (mut first_cycles, mut knotted) = (None, Some(Vec::new()));
     loop {
         let mut elaborator = Elaborator::new(file, rules);
         (elaborator.sizes, elaborator.unrolled, elaborator.unchecked) =
             (sizes.clone(), unrolled.clone(), unchecked.clone());
+        elaborator.knotted.clone_from(&knotted);
         elaborator.everything();
         if elaborator.sizes.len() > sizes.len() {
             sizes = elaborator.sizes;
         } else if elaborator.unchecked.len() > unchecked.len() {
             unchecked = elaborator.unchecked;
-        } else if unrolled.is_empty() && !elaborator.unrolled.is_empty() {
+        } else if unrolled.is_empty() && !elaborator.unrolled.is_empty() && !elaborator.has_wrong_index {
             // Arrays that depend on one another as wholes may not do so element by element.
-            (unrolled, first_cycles) = (elaborator.unrolled, Some(elaborator.out));
+            (unrolled, knotted, first_cycles) = (elaborator.unrolled, elaborator.knotted, Some(elaborator.out));
+        } else if first_cycles.is_some() && elaborator.out.is_rejected() && knotted.take().is_some() {
+            // A cycle shows only some of the arrays of its knot.
         } else {
             return first_cycles.filter(|_| elaborator.out.is_rejected()).unwrap_or(elaborator.out);
         }
@@ -207,6 +214,8 @@ impl<'a> Elaborator<'a> {
             node_names: Fresh::avoiding(file.nodes.iter().map(|decl| &decl.name.name)),
             sizes: Vec::new(),
             unrolled: Vec::new(),
+            knotted: None,
+            has_wrong_index: false,
             defaults: Vec::new(),
         }
     }
@@ -242,6 +251,10 @@ impl<'a> Elaborator<'a> {
             self.check_indices();
         }
         for cycle in cycles(&self.out.program) {
+            let vars = &self.out.program[cycle.node].vars;
+            self.knotted
+                .iter_mut()
+                .for_each(|it| it.extend(cycle.path.iter().map(|label| vars[label.var()].span.start)));
             let (id, cycle) = (cycle.node, crate::cycle::report(&self.out.program, &cycle));
             let node = &self.out.program[id];
             let largest = node

@@ -56,12 +56,12 @@ impl<'a> Elaborator<'a> {
         }
         scope.specifying = true;
         self.predicates(scope, locals);
-        // A contract may read a name of the body, but not in place of a global one.
+        // A contract sees no name of the body. That of a stored case may, but not in place of a global one.
         let is_global = |name| self.constants.contains_key(name) || self.constructors.contains_key(name);
-        let hiding = scope
-            .names
-            .keys()
-            .filter(|name| is_global(*name) && interface.iter().all(|(var, _)| var.name.name != **name));
+        let hiding =
+            scope.names.keys().filter(|name| decl.statics.iter().all(|it| it.name.name != **name)).filter(|name| {
+                (is_global(*name) || !self.rules.lenient) && interface.iter().all(|(var, _)| var.name.name != **name)
+            });
         for name in hiding.cloned().collect::<Vec<_>>() {
             scope.names.remove(&name);
         }
@@ -202,6 +202,11 @@ impl<'a> Elaborator<'a> {
     pub(super) fn declared_clock(&mut self, scope: &mut Scope<'a>, x: VarId, tests: &'a [ast::Test]) -> Res<Clock> {
         let mut clock = Clock::Base;
         for test in tests {
+            if test.condition.is_some() {
+                return fail(
+                    Diagnostic::error(test.var.span, "a declared clock tests a variable").help("name the condition"),
+                );
+            }
             let (y, tag) = self.test(scope, test)?;
             check_visible(&scope.node.vars, x, y, test.var.span)?;
             if test.in_full {

@@ -24,7 +24,7 @@ pub(super) enum Binding<'a> {
 pub(super) type Pieces = std::collections::BTreeMap<Vec<usize>, VarId>;
 
 /// A node while it is elaborated. Global declarations are elaborated in an empty one.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(super) struct Scope<'a> {
     /// Its body is the innermost list of blocks that this is in, so far.
     pub node: Node,
@@ -41,6 +41,10 @@ pub(super) struct Scope<'a> {
     pub branch_start: usize,
     /// Whether a block or an equation in one is missing, because of an error.
     pub is_damaged: bool,
+    /// In a frame, `pre x` for each `x` that is not its own and whose `last` it reads.
+    pub previous: FxHashMap<VarId, VarId>,
+    /// The expressions that a `when` tests here, each with its variable.
+    pub conditions: Vec<(Expr, VarId)>,
     pub names: FxHashMap<Name, Binding<'a>>,
     /// What its static parameters stand for, but for the constants, which are among `names`.
     pub types: FxHashMap<Name, Declared>,

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use sheen_language::lustre::Expr;
 use sheen_language::{
-    EnumType, Field, FloatType, IntType, Name, Range, RecordType, Span, Type, TypeAlias, counted, limits,
+    Dialect, EnumType, Field, FloatType, IntType, Name, Range, RecordType, Span, Type, TypeAlias, counted, limits,
 };
 
 use super::scope::Binding;
@@ -67,6 +67,7 @@ impl<'a> Elaborator<'a> {
             "bool" => Type::Bool,
             "int" => self.int(),
             "real" => self.real(),
+            "string" if self.rules.dialect == Dialect::Heptagon => Type::Abstract(name.into()),
             "uint" => Type::Int(IntType::U32),
             "float" | "float32" => Type::Float(FloatType::F32),
             "double" | "float64" => Type::Float(FloatType::F64),

@@ -126,6 +126,8 @@ pub(crate) struct NodeDecl {
     /// Its equations, then its blocks, then its properties; `None` for an imported node.
     pub body: Option<Vec<Block>>,
     pub marked_main: bool,
+    /// Whether a call may have further arguments, as that of `printf` may. They change no stream.
+    pub is_variadic: bool,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -140,8 +142,8 @@ pub(crate) enum Block {
     Automaton(Automaton),
     /// Guarded branches, of which the first whose guard holds is chosen, and the branch for when none does.
     Guarded(Guards, Vec<(Expr, Vec<Block>)>, Vec<Block>),
-    /// Kind 2's `frame`: its variables, their first values, and its body.
-    Frame(Vec<Ident>, Vec<Block>, Vec<Block>),
+    /// Kind 2's `frame`: its variables, their first values, and its body. The last list has the names that follow `last` in it.
+    Frame(Vec<Ident>, Vec<Block>, Vec<Block>, Vec<Ident>),
 }
 
 /// What runs of a [`Block::Guarded`] at each tick.
@@ -200,6 +202,8 @@ pub(crate) struct Test {
     pub constructor: Ident,
     /// Whether it is a step of `:: . on a on b`, which also says what clock the variable is on.
     pub in_full: bool,
+    /// What is tested, if that is no variable.
+    pub condition: Option<Expr>,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -419,6 +423,14 @@ impl VarDecl {
     }
 }
 
+impl File {
+    /// Whether a node has a property or a contract.
+    pub fn has_properties(&self) -> bool {
+        let is_property = |block: &Block| matches!(block, Block::Property(_));
+        self.nodes.iter().any(|node| !node.contract.is_empty() || node.body.iter().flatten().any(is_property))
+    }
+}
+
 impl NodeDecl {
     pub fn set_body(&mut self, mut items: Vec<Block>) {
         items.sort_by_key(|item| (!matches!(item, Block::Equation(_)), matches!(item, Block::Property(_))));
@@ -438,14 +450,14 @@ impl Block {
             Block::Property(Property { expr, .. }) | Block::Reset(_, expr) | Block::Switch(expr, _) => expr.span,
             Block::Guarded(_, arms, _) => arms.first()?.0.span,
             Block::Last(name, _) => name.span,
-            Block::Local(_, nested) | Block::Frame(_, _, nested) => nested.iter().find_map(Block::span)?,
+            Block::Local(_, nested) | Block::Frame(_, _, nested, _) => nested.iter().find_map(Block::span)?,
         })
     }
 
     /// The blocks within it that are in no branch, and so are one list with those around it.
     pub fn held(&self) -> &[Block] {
         match self {
-            Block::Local(_, nested) | Block::Reset(nested, _) | Block::Frame(_, _, nested) => nested,
+            Block::Local(_, nested) | Block::Reset(nested, _) | Block::Frame(_, _, nested, _) => nested,
             _ => &[],
         }
     }
@@ -456,7 +468,7 @@ impl Block {
             Block::Equation(_) | Block::Property(_) | Block::Last(..) => Vec::new(),
             Block::Local(locals, nested) => vec![(locals, nested)],
             Block::Reset(nested, _) => vec![(&[], nested)],
-            Block::Frame(_, first, body) => vec![(&[], first), (&[], body)],
+            Block::Frame(_, first, body, _) => vec![(&[], first), (&[], body)],
             Block::Switch(_, branches) => branches.iter().map(|(_, blocks)| (&[][..], &blocks[..])).collect(),
             Block::Guarded(_, arms, otherwise) => {
                 arms.iter().map(|(_, blocks)| blocks).chain([otherwise]).map(|blocks| (&[][..], &blocks[..])).collect()

@@ -112,18 +112,18 @@ pub(crate) fn directives(text: &str, last: usize) -> Vec<Range<usize>> {
 
 /// The tokens of a file that starts at `offset`, ended by [`Kind::End`].
 ///
-/// If comments `may_nest`, they are taken to wherever the file makes no sense otherwise.
-pub(crate) fn tokenize(text: &str, offset: u32, may_nest: bool) -> Result<Vec<Token<'_>>, Diagnostic> {
+/// If comments `may_nest`, they are taken to wherever the file makes no sense otherwise. Says whether they are.
+pub(crate) fn tokenize(text: &str, offset: u32, may_nest: bool) -> Result<(Vec<Token<'_>>, bool), Diagnostic> {
     let closes_nothing = |tokens: &[Token]| {
         let count = |is: fn(&Token) -> bool| tokens.iter().filter(|token| is(token)).count();
         count(|it| matches!(it.text, "*)" | "*/"))
             > count(|it| matches!(it.kind, Kind::Annotation(_)) && !it.text.starts_with("--"))
     };
-    let tokens = match tokens(text, offset, false) {
-        flat if may_nest && flat.as_deref().map_or(true, closes_nothing) => tokens(text, offset, true).or(flat),
-        flat => flat,
-    };
-    tokens.map(|tokens| with_lines_closed(tokens, text, offset))
+    let flat = tokens(text, offset, false);
+    let nested =
+        (may_nest && flat.as_deref().map_or(true, closes_nothing)).then(|| tokens(text, offset, true).ok()).flatten();
+    let has_nested = nested.is_some();
+    nested.map_or(flat, Ok).map(|tokens| (with_lines_closed(tokens, text, offset), has_nested))
 }
 
 /// Puts a `*)` at the end of each line of clauses, `--@ …`, so that it reads like a block of them.

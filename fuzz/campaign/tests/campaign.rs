@@ -33,7 +33,8 @@ fn assert_clean(optimize: bool) {
         groups.into_iter().filter(owed).flat_map(|(_, rows)| rows).filter(|(_, count)| *count == 0).collect();
     assert_eq!(unmet, [], "each construct and each rule is met");
     let turns = report.coverage.turns();
-    assert!(turns.len() == 7 && turns.values().all(|cases| (15..100).contains(cases)), "{turns:?}");
+    let due = |name: &str| if name.starts_with("rewording") { 90..170 } else { 15..100 };
+    assert!(turns.len() == 8 && turns.iter().all(|(name, cases)| due(name).contains(cases)), "{turns:?}");
     for (name, share) in report.coverage.shares() {
         // Many operators are in a branch that is not taken, or on a clock that does not tick, in one short run.
         let least = if name.starts_with("operators") { 60.0 } else { 70.0 };

@@ -56,7 +56,9 @@ pub fn generate(source: &mut Unstructured, config: &Config) -> Generated {
     let mut choices = Choices(source);
     let seed = choices.seed();
     let dialect = config.dialect.unwrap_or_else(|| {
-        choices.pick(&[Dialect::Velus, Dialect::Velus, Dialect::V6, Dialect::Kind2, Dialect::Kind2])
+        use Dialect::*;
+        let all = [Velus, Velus, V6, Kind2, Kind2, Velus, V6, Kind2, Kind2, Jkind, Lustrec, Heptagon];
+        choices.pick(&all[..if config.features.has(Feature::AllDialects) { all.len() } else { 5 }])
     });
     let is_dense = config.size.is_none() && choices.percent(DENSE[usize::from(!config.features.has(Feature::Blocks))]);
     let sizes = [(1, Size::Small), (6, Size::Medium), (2, Size::Large)];

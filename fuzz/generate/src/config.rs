@@ -49,7 +49,7 @@ impl Default for Config {
         Config {
             dialect: None,
             numbers: Numbers::Machine,
-            features: Features::ALL.without_blocks().without(Feature::EXPANDED),
+            features: Features::ALL.without_blocks().without(Feature::EXPANDED).without(&[Feature::AllDialects]),
             size: None,
             for_target: false,
             plain_interface: false,

@@ -156,6 +156,8 @@ pub enum Feature {
     OddWidths,
     /// Types that have no definition.
     AbstractTypes,
+    /// The dialects `jkind`, `lustrec` and `heptagon` too, where none is chosen.
+    AllDialects,
 }
 
 impl Feature {

@@ -6,6 +6,9 @@ use sheen_language::{Clock, Dialect, Role, Span, Type, Var};
 use crate::expr::at;
 use crate::generator::{Callee, Generator};
 
+/// The most operators of a node that is iterated. Along a chain of nodes, iterations multiply.
+const COSTLIEST: usize = 1000;
+
 /// Adds an iteration of the last node, if one suits that.
 pub(super) fn add(g: &mut Generator) {
     let Some(callee) = g.program.node_ids().next_back() else { return };
@@ -21,7 +24,7 @@ pub(super) fn add(g: &mut Generator) {
     // Few nodes suit the forms that come last, so these are preferred.
     let made: Vec<Node> = forms.filter_map(|iteration| node(&g.program, callee, iteration)).collect();
     let chosen = if g.choices.percent(50) { made.into_iter().next_back() } else { g.choices.among(made.into_iter()) };
-    let Some(node) = chosen.filter(|_| !known.defined.contains(&false)) else { return };
+    let Some(node) = chosen.filter(|_| !known.defined.contains(&false) && known.cost <= COSTLIEST) else { return };
     g.callees[callee.index()].called = true;
     g.callees.push(Callee {
         defined: known.defined,

@@ -24,6 +24,7 @@ mod harness;
 mod oracle;
 mod outsider;
 mod report;
+pub mod reword;
 mod theorem;
 pub mod theorems;
 

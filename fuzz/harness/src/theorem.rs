@@ -15,6 +15,7 @@ pub enum Theorem {
     ReadsBack,
     CheckerIsSound,
     TextIsSafe,
+    RewordingChangesNothing,
     IsInPromisedForm,
     BlocksAreGone,
     IsIdempotent,

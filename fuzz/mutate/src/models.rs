@@ -31,9 +31,8 @@ impl Models {
     /// what `expand` removes, unless `features` has those.
     pub fn open(folder: &Path, options: &Options, features: Features) -> Result<Models, Error> {
         let mut models = Models { programs: Vec::new(), skipped: Vec::new() };
-        for path in store::files_within(folder)?
-            .into_iter()
-            .filter(|it| it.extension().is_some_and(|it| it == "lus" || it == "ept"))
+        for path in
+            store::files_within(folder)?.into_iter().filter(|it| sheen_files::has_extension(it, &["lus", "ept"]))
         {
             let options = options.for_file(&path)?;
             if options.settings.is_ignored {

@@ -6,10 +6,11 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use sheen_case::Case;
 use sheen_frontend::states_dialect;
 use sheen_harness::Error;
+use sheen_language::Dialect;
 use sheen_language::lustre::{MergeStyle, Style};
 use sheen_shrink::Shrinker;
 
-use crate::ShellCommand;
+use crate::{ShellCommand, Target};
 
 /// A program that a command succeeds on, and a way to print it that the command still succeeds on.
 pub struct Reduction {
@@ -20,6 +21,8 @@ pub struct Reduction {
     style: Style,
     /// Whether candidates state their dialect. Other tools take that comment for an annotation, and refuse it.
     states_dialect: bool,
+    /// The target whose syntax the original is in, if that is not the one that Sheen prints.
+    syntax: Option<Target>,
 }
 
 impl Reduction {
@@ -33,7 +36,9 @@ impl Reduction {
     ) -> Result<Reduction, Error> {
         let name = file.file_name().filter(|name| *name != "-").map_or("program.lus".into(), PathBuf::from);
         let (command, style) = (command.about(file, inputs)?, Style::default());
-        let mut reduction = Reduction { command, name, case, style, states_dialect: states_dialect(original) };
+        let is_native = case.program.dialect == Dialect::Heptagon && !original.contains("--@syntax lustre");
+        let syntax = is_native.then(|| Target::open("heptagon")).transpose()?;
+        let mut reduction = Reduction { command, name, case, style, states_dialect: states_dialect(original), syntax };
         for merge in [MergeStyle::Arrows, MergeStyle::DoubleArrows, MergeStyle::Enclosed, MergeStyle::Juxtaposed] {
             for (infer_sampling, full_parentheses) in [(true, false), (false, false), (false, true)] {
                 reduction.style = Style { merge, infer_sampling, full_parentheses, ..Style::default() };
@@ -44,14 +49,18 @@ impl Reduction {
         }
         let finished = reduction.command.run(&reduction.name, original, &reduction.case.inputs_csv())?;
         Err(Error::Impossible(match finished.succeeded() {
-            true => "the command succeeds on the file, but not once Sheen has printed it: it may need a comment, a declared \
-                     constant or a spelling, which `sheen compile --emit source` shows to be gone"
+            true => "the command succeeds on the file, but not once Sheen has printed it: it may need a comment or a \
+                     spelling, which `sheen compile --emit source` shows to be gone"
                 .to_owned(),
             false => format!("the command does not succeed on `{}` itself: {}", file.display(), finished.complaint()),
         }))
     }
 
     fn text(&self, case: &Case) -> String {
+        if let Some(target) = &self.syntax {
+            // No command succeeds on an empty file.
+            return target.spell(&case.program).unwrap_or_default();
+        }
         let text = case.program.print(self.style);
         let lines = text.split_inclusive('\n');
         lines.skip_while(|line| !self.states_dialect && (line.starts_with("--@") || line.trim().is_empty())).collect()
@@ -92,8 +101,9 @@ impl Reduction {
         }
         let (case, plain) = (&shrinker.best, self.text(&shrinker.best));
         let stated = case.program.print(self.style);
-        let is_stated =
-            !Reduction::reads_as(&plain, case) && self.succeeds(&stated, &case.inputs_csv()).unwrap_or(false);
+        let is_stated = self.syntax.is_none()
+            && !Reduction::reads_as(&plain, case)
+            && self.succeeds(&stated, &case.inputs_csv()).unwrap_or(false);
         (shrinker.best, if is_stated { stated } else { plain })
     }
 

@@ -95,7 +95,7 @@ pub(super) fn simplify(case: &Case, site: usize) -> Proposals {
     let (id, program) = (site.node, &case.program);
     let proposal = |list| {
         changed(case, id, |node| {
-            let _: () = *node = site.spliced(list).nodes.swap_remove(id.index());
+            *node = site.spliced(list).nodes.swap_remove(id.index());
             Some(())
         })
     };
@@ -206,7 +206,7 @@ fn hoisted(case: &Case, site: &Site) -> Option<Case> {
                 instantiate(output.clock, Clock::Base, named)?,
             ));
         }
-        let _: () = node.push(Equation { lhs: lhs.clone(), rhs: vec![site.expr.clone()], span });
+        node.push(Equation { lhs: lhs.clone(), rhs: vec![site.expr.clone()], span });
         Some(())
     })
 }
@@ -229,7 +229,7 @@ pub(super) fn inline_variable(case: &Case, site: usize) -> Proposals {
             let is_declared = node.blocks().any(|block| block.declared().contains(&gone));
             let rename = |z: VarId| if z == gone { stays } else { z };
             return {
-                let _: () = if is_declared {
+                if is_declared {
                     node.exprs_mut().for_each(|expr| expr.rename(&rename))
                 } else {
                     node.rename(&rename)

@@ -109,7 +109,7 @@ pub(super) fn drop_output(case: &Case, site: usize) -> Proposals {
             if id == callee {
                 node.vars[y].role = Role::Local;
             }
-            let _: () = node.equations_mut().for_each(|equation| drop_result(equation, callee, position));
+            node.equations_mut().for_each(|equation| drop_result(equation, callee, position));
             Some(())
         })
     });
@@ -123,7 +123,7 @@ pub(super) fn variable_as_input(case: &Case, site: usize) -> Proposals {
     let proposal = block.as_equation().filter(|_| id == case.program.main).and_then(|equation| {
         changed(case, id, |node| {
             replace_block(node, position, Vec::new());
-            let _: () = equation.lhs.iter().for_each(|&x| node.vars[x].role = Role::Input);
+            equation.lhs.iter().for_each(|&x| node.vars[x].role = Role::Input);
             Some(())
         })
     });
@@ -140,7 +140,7 @@ pub(super) fn drop_unused_inputs(case: &Case, site: usize) -> Proposals {
     let unused = vars.input_ids().filter(|x| !used.contains(x)).take(vars.inputs().len().saturating_sub(1));
     let proposal = || {
         changed(case, case.program.main, |node| {
-            let _: () = unused.for_each(|x| node.vars[x].role = Role::Local);
+            unused.for_each(|x| node.vars[x].role = Role::Local);
             Some(())
         })
     };
@@ -152,7 +152,7 @@ pub(super) fn drop_input(case: &Case, site: usize) -> Proposals {
     let (id, position) = locate(case, site, |node| node.vars.inputs().len())?;
     let inputs = case.program[id].vars.inputs().len();
     let mut proposal = changed(case, id, |node| {
-        let _: () = node.vars[VarId(position as u32)].role = Role::Local;
+        node.vars[VarId(position as u32)].role = Role::Local;
         Some(())
     });
     if let Some(Case { program, .. }) = &mut proposal {
@@ -198,6 +198,19 @@ pub(super) fn drop_clock(case: &Case, site: usize) -> Proposals {
             });
             Some(())
         })?;
+        // What receives such an output goes to the clock of what receives `x`.
+        let outputs = Vec::from_iter(old.vars.output_ids());
+        for caller in &mut copy.program.nodes {
+            let is_call =
+                |it: &&Equation| matches!(&it.rhs[..], [rhs] if rhs.as_call().is_some_and(|call| call.node == id));
+            for lhs in Vec::from_iter(caller.equations().filter(is_call).map(|it| it.lhs.clone())) {
+                let Some(&tested) = outputs.iter().position(|&y| y == x).and_then(|position| lhs.get(position)) else {
+                    continue;
+                };
+                let slow = lhs.iter().zip(&outputs).filter(|(_, y)| old.vars[**y].clock.var() == Some(x));
+                slow.for_each(|(&receiver, _)| caller.vars[receiver].clock = caller.vars[tested].clock);
+            }
+        }
         copy.inputs = realigned(copy.vars(), case.inputs.rows());
         Some(copy)
     };

@@ -8,7 +8,7 @@ use crate::Diagnostic;
 use crate::elaborate::scope::Binding;
 use crate::elaborate::types::Declared;
 use crate::elaborate::{Elaborator, Lazy, Res, Scope, deeper, fail};
-use crate::syntax::ast::{Callee, NodeDecl, Static, StaticArg, StaticKind, TypeDefinition, TypeExpr};
+use crate::syntax::ast::{self, Callee, Ident, NodeDecl, Static, StaticArg, StaticKind, TypeDefinition, TypeExpr};
 
 /// What a static parameter stands for.
 #[derive(Clone, PartialEq)]
@@ -86,6 +86,40 @@ impl<'a> Elaborator<'a> {
             let known = found.iter().find(|(name, it)| *name == parameter.name.name && suits(it));
             *actual = known.map_or(Actual::Missing, |(_, it)| it.clone());
         }
+    }
+
+    /// The type of `Box { item = 1 }`, if `written` is a record with type parameters: its fields give them away.
+    pub fn deduced_record(
+        &mut self,
+        scope: &mut Scope<'a>,
+        written: &TypeExpr,
+        given: &[(Ident, ast::Expr)],
+    ) -> Res<Option<Type>> {
+        let TypeExpr::Named(name) = written else { return Ok(None) };
+        let Some(ast::TypeDecl { parameters, definition: TypeDefinition::Record(fields), .. }) =
+            self.generic_types.get(&name.name).copied()
+        else {
+            return Ok(None);
+        };
+        let (mut found, mut inner) = (Vec::new(), Scope::default());
+        for (field, declared, _) in fields {
+            let Some((_, value)) = given.iter().find(|(name, _)| name.name == field.name) else { continue };
+            let ty = self.type_apart(scope, value)?;
+            self.matched(declared, &ty, &mut found);
+        }
+        for parameter in parameters {
+            let Some((_, Actual::Type(ty))) = found.iter().find(|(name, _)| *name == parameter.name) else {
+                return Ok(None);
+            };
+            inner.types.insert(parameter.name.clone(), ty.clone());
+        }
+        let applied = TypeExpr::Applied(name.clone(), parameters.iter().cloned().map(TypeExpr::Named).collect());
+        self.ty(&mut inner, &applied).map(|it| Some(it.ty))
+    }
+
+    /// The type of `expr`, which leaves no trace in `scope`.
+    fn type_apart(&mut self, scope: &Scope<'a>, expr: &ast::Expr) -> Res<Type> {
+        self.single(&mut scope.clone(), expr).map(|(_, ty)| ty)
     }
 
     /// What each name in `written` must be, if that is to be `ty`.

@@ -1,7 +1,7 @@
 //! The nodes that nothing calls, and the choice of the main one.
 
 use sheen_language::lustre::NodeId;
-use sheen_language::{Clock, Role, Value, Var};
+use sheen_language::{Clock, Role, Span, Value, Var};
 
 use super::{Actual, Instance};
 use crate::elaborate::constant::allowed;
@@ -37,8 +37,13 @@ impl<'a> Elaborator<'a> {
         let main =
             made.iter().find(|(_, decl)| decl.marked_main).or(made.iter().find(|it| is_whole(it))).or(made.first());
         let Some(&(main, decl)) = main else {
-            let error =
-                Diagnostic::error(self.file.nodes[0].name.span, "no node here is whole without static arguments");
+            let span = own.clone().next().map_or(Span::default(), |(_, decl)| decl.name.span);
+            let error = match self.unchecked.first() {
+                Some((_, why)) => why
+                    .clone()
+                    .note("that is with static arguments that stand in, since no node here is whole without any"),
+                None => Diagnostic::error(span, "no node here is whole without static arguments"),
+            };
             let error = (!self.out.is_rejected()).then(|| error.help("add a node that calls one of them"));
             return self.out.diagnostics.extend(error);
         };

@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use sheen_language::lustre::{Binder, Block, Equation, Expr, ExprKind, Last, Loop, LoopKind, walk};
-use sheen_language::{Op, Role, Span, Type, VarId};
+use sheen_language::{Op, Role, Span, Type, Var, VarId};
 
 use crate::Diagnostic;
 use crate::elaborate::definition::defined_twice;
@@ -139,16 +139,27 @@ impl<'a> Elaborator<'a> {
     }
 
     /// Each of `names` has a `last`, whose first value is in `first` or is `nil`. It is that wherever `body` leaves it out.
+    /// The `last` of any other variable is its `pre`.
     pub fn frame(
         &mut self,
         scope: &mut Scope<'a>,
-        names: &[Ident],
+        (names, lasts): (&[Ident], &[Ident]),
         first: &'a [ast::Block],
         body: &'a [ast::Block],
     ) -> Res<()> {
         let framed = names.iter().map(|name| scope.definable(name)).collect::<Res<Vec<_>>>()?;
+        for x in BTreeSet::from_iter(
+            lasts.iter().filter_map(|name| scope.definable(name).ok()).filter(|x| !framed.contains(x)),
+        ) {
+            let Var { name, ty, span, .. } = scope.node.vars[x].clone();
+            let before = self.add(scope, &name, Role::Local, &ty, span);
+            let delayed = ExprKind::Fby(vec![Expr::nil(&ty, span)], vec![ExprKind::Var(x).at(span)]);
+            scope.node.push(Equation::define(before, delayed.at(span)));
+            scope.previous.insert(x, before);
+        }
         let (outer, mut initial) = (scope.node.vars.count(), self.values(scope, first)?);
         let (body, ()) = scope.apart(|scope| self.blocks(scope, body));
+        scope.previous.clear();
         let equations = walk(&body).filter_map(Block::as_equation);
         let defined: BTreeMap<VarId, Span> = equations.flat_map(|it| it.lhs.iter().map(|&x| (x, it.span))).collect();
         let is_foreign = |x: &VarId| x.index() < outer && !framed.contains(x) && !scope.unowned.contains(x);

@@ -113,6 +113,11 @@ impl Parser<'_, '_> {
             "if" | "when" | "cond" | "frame" => self.imperative_block()?,
             "present" => return self.refuse("`present` outside a file of Heptagon"),
             "automaton" if self.at_named_automaton() => self.named_automaton()?,
+            "automaton"
+                if [1, 2].iter().any(|&n| (self.ahead(n).text, self.ahead(n + 1).text) == ("initial", "state")) =>
+            {
+                return self.refuse("the automata of Kind 2's first versions");
+            }
             "last" => {
                 self.advance();
                 let var = self.name("a variable")?;

@@ -74,8 +74,22 @@ impl Parser<'_, '_> {
         Ok(())
     }
 
+    /// Whether a comment comes next that declares a contract, as LustreC has them.
+    pub(super) fn at_commented_contract(&self) -> bool {
+        let name = match self.peek().kind {
+            Kind::Annotation(Annotation::Contract) => 1,
+            Kind::Annotation(Annotation::Clauses) if self.ahead(1).text == "contract" => 2,
+            _ => return false,
+        };
+        self.is_name(name)
+            && self.ahead(name + 1).text == "("
+            && !matches!(self.ahead(name).text, "assume" | "guarantee")
+    }
+
     pub(super) fn contract_declaration(&mut self) -> Parse<NodeDecl> {
-        self.eat_of("contract", KIND2);
+        if !self.eat_of("contract", KIND2) {
+            self.advance();
+        }
         let mut contract = self.signature(false)?;
         self.expect("let")?;
         self.clauses(&mut contract.contract)?;

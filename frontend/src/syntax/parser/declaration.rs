@@ -58,6 +58,15 @@ impl Parser<'_, '_> {
                 return Err(Box::new(self.expected("`node`, `function`, `type` or `const`").help(help)));
             }
             "external" => self.external()?,
+            _ if self.at_commented_contract() => {
+                self.claim(Dialect::Lustrec);
+                self.position += usize::from(self.peek().kind == Kind::Annotation(Annotation::Clauses));
+                while matches!(self.peek().text, "contract" | "(*@contract" | "/*@contract") {
+                    let contract = self.contract_declaration()?;
+                    self.out.file.contracts.push(contract);
+                }
+                self.close_annotation()?;
+            }
             _ if self.peek().kind == Kind::Annotation(Annotation::Clauses) => self.leading_contract()?,
             _ if matches!(self.peek().kind, Kind::Annotation(_)) => {
                 return Err(Box::new(self.expected("a declaration").help("this annotation belongs inside a node")));
@@ -292,12 +301,18 @@ impl Parser<'_, '_> {
         } else {
             Ident::new(if negated { "false" } else { "true" }, keyword.span)
         };
+        if self.at("(") && !(self.is_name(1) && self.ahead(2).text == ")") && self.dialect != Dialect::Lustrec {
+            self.only(V6);
+            let condition = self.primary(false)?;
+            let var = Ident::new("condition", condition.span);
+            return Ok(Test { var, constructor, in_full: false, condition: Some(condition) });
+        }
         let parenthesized = self.eat("(");
         let var = named(self)?;
         if parenthesized && !self.eat(")") {
             return Err(Box::new(self.expected("`)`").help("a clock tests a variable: name the condition")));
         }
-        Ok(Test { var, constructor, in_full: keyword.text.starts_with("on") })
+        Ok(Test { var, constructor, in_full: keyword.text.starts_with("on"), condition: None })
     }
 
     /// `--%IVC a, b;` or `--%REALIZABLE a, b;`.

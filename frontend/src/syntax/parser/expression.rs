@@ -60,7 +60,7 @@ impl Parser<'_, '_> {
             "{" => (Class::Index, CHECKERS),
             "==>" => (Class::Implies, KIND2),
             "**" => (Class::Power, V6),
-            "++" => (Class::BitOr, KIND2),
+            "++" => (Class::Join, KIND2),
             text => binary(text).map(|(_, class, tools)| (class, tools))?,
         })
     }
@@ -96,7 +96,7 @@ impl Parser<'_, '_> {
                     None if class == Class::Arrow => ExprKind::Arrow(left, right),
                     None if class == Class::Fby => ExprKind::Fby(left, right),
                     None if class == Class::Power => ExprKind::Special(Special::Power, vec![left, right]),
-                    None if class == Class::BitOr => ExprKind::Special(Special::Join, vec![left, right]),
+                    None if class == Class::Join => ExprKind::Special(Special::Join, vec![left, right]),
                     None => ExprKind::Repeat(left, right),
                 }
             }
@@ -178,7 +178,7 @@ impl Parser<'_, '_> {
             }
             "sint" | "uint" if self.ahead(1).text == "@" => {
                 let ty = self.bits()?;
-                ExprKind::Cast(self.operand(Class::Cast)?, ty)
+                ExprKind::Cast(self.cast_operand(Class::Order)?, ty)
             }
             "lnot" => unary(self, Op::BitNot, Class::BitNot, VELUS)?,
             "pre" | "current" => {
@@ -190,7 +190,8 @@ impl Parser<'_, '_> {
                 self.only(if start.text == "real" { &[Dialect::V6, Dialect::Kind2, Dialect::Jkind] } else { V6_KIND2 });
                 self.note_type_name();
                 let ty = TypeExpr::Named(self.ident());
-                ExprKind::Cast(self.operand(Class::Cast)?, ty)
+                let class = if matches!(start.text, "int" | "real") { Class::Cast } else { Class::SizedCast };
+                ExprKind::Cast(self.cast_operand(class)?, ty)
             }
             "forall" | "exists" => {
                 self.eat_of(start.text, KIND2);
@@ -200,6 +201,11 @@ impl Parser<'_, '_> {
             _ => return self.primary(true),
         };
         Ok(kind.at(self.since(start.span)))
+    }
+
+    fn cast_operand(&mut self, class: Class) -> Parse<Expr> {
+        self.out.has_sized_cast |= class != Class::Cast;
+        self.operand(if self.dialect == Dialect::Kind2 && !self.out.has_tight_casts { class } else { Class::Cast })
     }
 
     fn conditional(&mut self) -> Parse<ExprKind> {

@@ -39,8 +39,10 @@ impl Parser<'_, '_> {
         while !self.eat("let") {
             self.item(&mut first)?;
         }
-        let body = self.blocks()?;
-        self.expect("tel").map(|()| Block::Frame(variables, first, body))
+        let (start, body) = (self.position, self.blocks()?);
+        let lasts = self.tokens[start..self.position].windows(2).filter(|pair| pair[0].text == "last");
+        let lasts = lasts.map(|pair| Ident::new(pair[1].text, pair[1].span)).collect();
+        self.expect("tel").map(|()| Block::Frame(variables, first, body, lasts))
     }
 
     /// `a and then b`, `a or else b` or `a ==> b`, after `a`.
@@ -107,11 +109,14 @@ impl Parser<'_, '_> {
         self.until(">", |parser| parser.name("a type parameter"))
     }
 
-    /// `<int; bool>`.
+    /// `<int; bool>` or `<int, bool>`.
     pub(super) fn type_arguments(&mut self) -> Parse<Vec<TypeExpr>> {
         self.only(KIND2);
         self.expect("<")?;
-        let types = self.separated(";", Self::type_expr)?;
+        let mut types = vec![self.type_expr()?];
+        while self.eat(";") || self.eat(",") {
+            types.push(self.type_expr()?);
+        }
         self.close_angle().map(|()| types)
     }
 

@@ -3,6 +3,7 @@
 use sheen_language::Dialect;
 
 use super::{Import, Parse, Parser};
+use crate::Diagnostic;
 use crate::syntax::ast::*;
 
 /// Whether `comments` say, as CoCoSim's do, that the code of a node is elsewhere: `--!C_Code: math.c/exp;`.
@@ -50,6 +51,22 @@ impl Parser<'_, '_> {
         }
         self.claim(Dialect::Lustrec);
         self.expr().map(Some)
+    }
+
+    /// `fbyn(e, n, first)`: `e` as it was `n` ticks ago, and `first` until then.
+    pub(super) fn fbyn(&mut self) -> Parse<ExprKind> {
+        self.claim(Dialect::Lustrec);
+        let start = self.advance().span;
+        let (arguments, span) = (<[Expr; 3]>::try_from(self.arguments()?), self.since(start));
+        let misuse = || {
+            Box::new(Diagnostic::error(span, "`fbyn` takes a stream, a number of ticks in digits, and a first value"))
+        };
+        let [delayed, ticks, first] = arguments.map_err(|_| misuse())?;
+        let ExprKind::Number(ticks) = &*ticks.kind else { return Err(misuse()) };
+        let ticks = ticks.parse::<u32>().map_err(|_| misuse())?.max(1);
+        self.reach(self.deepest + 2 * ticks as usize)?;
+        let later = |delayed, _| ExprKind::Arrow(first.clone(), ExprKind::Pre(delayed).at(span)).at(span);
+        Ok(*(0..ticks).fold(delayed, later).kind)
     }
 
     /// Takes `a, b;` if that comes next.

@@ -72,6 +72,20 @@ pub(crate) struct Parsed {
     pub has_bars: bool,
     /// Whether an equation defines `a[k]` for a declared `k`: one element in V6, and all of them in Kind 2.
     pub index_may_shadow: bool,
+    /// Whether there is a cast to a machine integer; and whether those are to bind as `int` does.
+    pub has_sized_cast: bool,
+    pub has_tight_casts: bool,
+    /// The strings of Heptagon so far. Each stands for its position.
+    pub strings: Vec<String>,
+}
+
+impl Parsed {
+    /// Notes a construct that only `tools` have.
+    pub fn only(&mut self, tools: Tools) {
+        for (count, dialect) in self.foreign.iter_mut().zip(GUESSED) {
+            *count += usize::from(!tools.contains(&dialect));
+        }
+    }
 }
 
 /// A module that a file names.
@@ -224,11 +238,8 @@ impl<'a, 's> Parser<'a, 's> {
         Err(Box::new(error.help("write it with plain nodes and equations")))
     }
 
-    /// Notes a construct that only `tools` have.
     fn only(&mut self, tools: Tools) {
-        for (count, dialect) in self.out.foreign.iter_mut().zip(GUESSED) {
-            *count += usize::from(!tools.contains(&dialect));
-        }
+        self.out.only(tools);
     }
 
     /// Notes a construct that only `tools` have, and that JKind lacks.

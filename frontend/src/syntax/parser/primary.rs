@@ -15,6 +15,7 @@ impl Parser<'_, '_> {
         let kind = match start.text {
             _ if start.kind == Kind::Number => self.number(),
             "true" | "false" => ExprKind::Name(self.ident()),
+            "?" if next == ":" => ExprKind::Name(self.ident()),
             "(" => return self.parenthesized(),
             "[" => {
                 self.eat_of("[", NOT_VELUS);
@@ -40,6 +41,7 @@ impl Parser<'_, '_> {
             "floor" if !declared && next == "(" && self.dialect != Dialect::Lustrec => {
                 self.builtin(Op::Floor, CHECKERS)?
             }
+            "fbyn" if !declared && next == "(" => self.fbyn()?,
             "condact" if !declared && next == "(" => self.condact()?,
             "any" | "choose" if !declared && matches!(next, "{" | "@") => self.choice()?,
             "map" if !declared && next == "[" => return self.refuse("maps and sets"),

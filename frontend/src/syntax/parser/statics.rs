@@ -2,6 +2,7 @@
 
 use super::expression::binary;
 use super::{Parse, Parser, V6};
+use crate::Diagnostic;
 use crate::syntax::ast::*;
 use crate::syntax::lexer::Kind;
 
@@ -25,6 +26,11 @@ impl Parser<'_, '_> {
         }
         if self.eat("type") {
             return Ok(vec![Static { name: self.name("the name of a type")?, kind: StaticKind::Type }]);
+        }
+        if self.is_name(0) && matches!(self.ahead(1).text, ">>" | ";" | ",") {
+            let error =
+                Diagnostic::error(self.peek().span, "Sheen does not take the `<<T>>` of older versions of Kind 2");
+            return Err(Box::new(error.help("write `<T>`, and `@<int>` in a call; in Lustre V6, `<<type T>>`")));
         }
         if !self.eat("const") {
             return Err(self.expected("`const`, `type`, `node` or `function`"));

@@ -17,11 +17,12 @@ pub(crate) enum Turn {
     FrontEnd,
     /// Whether a changed operator is [observed](super::observed).
     Observation,
+    Rewording,
 }
 
 impl Turn {
     /// Those of the theorems, each with its name.
-    pub(super) const THEOREMS: [(Turn, &str); 7] = [
+    pub(super) const THEOREMS: [(Turn, &str); 8] = [
         (Turn::Determinism, "is_deterministic"),
         (Turn::Order, "order_is_immaterial"),
         (Turn::Prefix, "prefix_suffices"),
@@ -29,12 +30,14 @@ impl Turn {
         (Turn::InPlace, "restarts_in_place_agree"),
         (Turn::System, "system_refines_reference"),
         (Turn::FrontEnd, "reads_back and checker_is_sound"),
+        (Turn::Rewording, "rewording_changes_nothing"),
     ];
 
     pub fn falls_on(self, case: &Case) -> bool {
         match self {
             // A front end has more corners than a rule of the semantics, and an estimate needs its samples.
             Turn::FrontEnd | Turn::Observation => case.seed % (ROUND / 2) == self as u64,
+            Turn::Rewording => (case.seed / ROUND).is_multiple_of(8),
             _ => case.seed % ROUND == self as u64,
         }
     }

@@ -14,10 +14,10 @@ use sheen_case::Case;
 use sheen_generate::Config;
 use sheen_verify::Prover;
 
-use crate::theorems::Holds;
+use crate::theorems::{Holds, once_reworded};
 use crate::{Error, Expected, Failure, Outsider, Report, Theorem, generic};
 use pace::Pace;
-use run::Run;
+use run::{Run, never_panics};
 use sheen_language::Numbers;
 
 /// Checks cases. It may be shared among threads.
@@ -162,23 +162,43 @@ impl Harness {
         }
         let (mut reports, mut pending) = (Vec::with_capacity(cases.len()), Vec::new());
         for (position, case) in cases.iter().enumerate() {
-            let (report, compiled) = Run::check(self, position, case)?;
+            let (mut report, compiled) = Run::check(self, position, case)?;
+            pending.extend(compiled.map(|compiled| (position, compiled, None)));
+            match report.failures.is_empty().then(|| never_panics(|| self.reworded(case))) {
+                Some(Ok(Some((text, reworded)))) => {
+                    let written = Harness { explores: false, ..self.clone().for_written_programs() };
+                    let (its, compiled) = Run::check(&written, cases.len() + position, &reworded)?;
+                    report.failures.extend(its.failures.into_iter().map(|failure| once_reworded(failure, &text)));
+                    pending.extend(compiled.map(|compiled| (position, compiled, Some(text))));
+                }
+                Some(Err(failure)) => {
+                    report.failures.push(Failure { theorem: Theorem::RewordingChangesNothing, ..failure });
+                }
+                _ => {}
+            }
             reports.push(report);
-            pending.extend(compiled.map(|compiled| (position, compiled)));
         }
         c::Link::check()?;
         for toolchain in &self.toolchains {
             let outcomes = toolchain
-                .run(&pending.iter().map(|(_, case)| (&case.program, &case.expected.inputs)).collect::<Vec<_>>())?;
+                .run(&pending.iter().map(|(_, case, _)| (&case.program, &case.expected.inputs)).collect::<Vec<_>>())?;
             let mut outcomes = outcomes.into_iter();
-            pending.retain(|(position, case)| {
+            pending.retain(|(position, case, text)| {
                 let failure = outcomes.next().and_then(|outcome| judge(case, outcome).err());
                 let failure = failure.map(|failure| naming(toolchain, failure));
-                reports[*position].failures.extend(failure.clone().map(|failure| failure.blaming(Stage::C, None)));
-                failure.is_none()
+                let failure = failure.map(|failure| text.iter().fold(failure, |it, text| once_reworded(it, text)));
+                // What is wrong with a case as it is, is likely to be wrong once it is reworded.
+                let (failures, is_right) = (&mut reports[*position].failures, failure.is_none());
+                failures.extend(
+                    failure.filter(|_| text.is_none() || failures.is_empty()).map(|it| it.blaming(Stage::C, None)),
+                );
+                is_right
             });
         }
-        pending.iter().for_each(|(position, _)| reports[*position].passed.push(Stage::C));
+        pending
+            .iter()
+            .filter(|(.., text)| text.is_none())
+            .for_each(|(position, ..)| reports[*position].passed.push(Stage::C));
         Ok(reports)
     }
 }

@@ -23,6 +23,14 @@ pub(super) struct Run<'h> {
     history: Option<History>,
 }
 
+/// What `work` gives, where a panic is a failure.
+pub(super) fn never_panics<T>(work: impl FnOnce() -> Holds<T>) -> Holds<T> {
+    panics::catch(work).unwrap_or_else(|panic| {
+        let kind = format!("a panic at {}", panic.location.rsplit(['/', '\\']).next().unwrap_or_default());
+        Err(Failure::new(Theorem::NeverPanics, kind, format!("it panics at {}: {}", panic.location, panic.message)))
+    })
+}
+
 impl Run<'_> {
     /// Checks all but the C of the case at `position` in its batch.
     pub fn check(harness: &Harness, position: usize, case: &Case) -> Result<(Report, Option<Pending>), Error> {
@@ -33,11 +41,7 @@ impl Run<'_> {
             tally: Tally::default(),
             history: None,
         };
-        let outcome = panics::catch(|| run.case(position, case)).unwrap_or_else(|panic| {
-            let kind = format!("a panic at {}", panic.location.rsplit(['/', '\\']).next().unwrap_or_default());
-            Err(Failure::new(Theorem::NeverPanics, kind, format!("it panics at {}: {}", panic.location, panic.message)))
-        });
-        let pending = outcome.unwrap_or_else(|failure| {
+        let pending = never_panics(|| run.case(position, case)).unwrap_or_else(|failure| {
             run.fail(failure);
             Ok(None)
         })?;

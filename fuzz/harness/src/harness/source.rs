@@ -45,11 +45,21 @@ impl Harness {
         if let Some(plain) = (system.is_some() || self.prover.is_some()).then(|| without_blocks(&program)).flatten() {
             system.map_or(Ok(()), |it| theorems::system_refines_reference(&plain, it, seed))?;
             if let Some(prover) = &self.prover {
-                let history = History::record(&plain, &case.inputs);
-                report.proofs = theorems::proofs_are_sound(&plain, &history, seed, prover)?;
+                report.proofs = theorems::proofs_are_sound(&program, &history, seed, prover)?;
             }
         }
         Ok((Cow::Owned(program), history))
+    }
+
+    /// The reworded text of a case that is right so far, and its case, if that is due.
+    pub(super) fn reworded(&self, case: &Case) -> Holds<Option<(String, Case)>> {
+        let is_sought = self.sought.is_none_or(|it| it == Theorem::RewordingChangesNothing);
+        if !(self.generated && is_sought && (!self.explores || Turn::Rewording.falls_on(case))) {
+            return Ok(None);
+        }
+        let case = case.with_program(with_places(case.program.clone()));
+        let history = History::record(&case.program, &case.inputs);
+        theorems::rewording_changes_nothing(&case, &history, self.prover.as_ref()).map(Some)
     }
 }
 

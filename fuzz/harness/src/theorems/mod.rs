@@ -6,6 +6,7 @@
 mod arginit;
 mod frontend;
 mod passes;
+mod rewording;
 mod semantics;
 mod traces;
 mod verify;
@@ -16,6 +17,8 @@ pub use passes::{
     history_is_preserved, is_idempotent, is_in_promised_form, is_well_formed, nil_is_kept, no_double_writes,
     one_flag_per_clock, refines_reference, schedule_is_valid,
 };
+pub(crate) use rewording::once_reworded;
+pub use rewording::rewording_changes_nothing;
 pub use semantics::{
     clocks_are_aligned, has_meaning, idle_ticks_change_nothing, is_deterministic, order_is_immaterial, prefix_suffices,
     restarts_in_place_agree,

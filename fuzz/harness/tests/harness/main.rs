@@ -2,5 +2,6 @@
 
 mod frontend;
 mod refutations;
+mod surface;
 mod teeth;
 mod theorems;

@@ -296,11 +296,13 @@ pub(super) fn describe(text: &str) -> Result<(Description, Features), Mistake> {
         feature => feature.map_err(|why| (Some(name.span()), why)),
     };
     let takes = Features::meant_by(description.takes.iter().map(feature).collect::<Result<Vec<_>, _>>()?);
+    let reads = description.reads.as_ref().map(|it| it.0);
     let [plain, with_synonyms] = &mut description.spellings;
     for (key, spelling) in &description.syntax {
         plain.set(key.get_ref(), spelling.get_ref()).map_err(|why| (Some(key.span()), why))?;
     }
     with_synonyms.clone_from(plain);
+    with_synonyms.binding = reads;
     for (key, spelling) in &description.synonyms {
         with_synonyms.set_synonym(key.get_ref(), spelling.get_ref()).map_err(|why| (Some(key.span()), why))?;
         require(!description.variants.contains_key(SYNONYMS), key.span(), "a variant is called `synonyms` already")?;

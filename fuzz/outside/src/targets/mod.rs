@@ -245,7 +245,8 @@ impl Target {
         self.spelled(program, false)
     }
 
-    fn spelled(&self, program: &Program, has_synonyms: bool) -> Result<String, Error> {
+    /// The same, or as the variant with synonyms has it.
+    pub fn spelled(&self, program: &Program, has_synonyms: bool) -> Result<String, Error> {
         let (description, mut names) = (&self.description, Names::of(&self.description, program));
         let mut program = self.essence(program);
         sheen_backend::runnable(&remove(&program)).map_err(Error::Impossible)?;

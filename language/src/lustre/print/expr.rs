@@ -93,6 +93,11 @@ impl Printer<'_> {
         let spelled =
             |class, construct, operands| notation.infix(class, operands, |a, b| notation.fill(construct, &[&a, b]));
         match &expr.kind {
+            // The pass `reset` writes a `nil` of its own, for which another tool may be given any value.
+            ExprKind::Const(_, ty) if expr.is_nil() => match notation.foreign {
+                Some(_) => self.constant(&Value::default_of(ty), ty),
+                None => Piece::atom(format!("(? : {})", notation.ty(ty, None))),
+            },
             ExprKind::Const(value, ty) => self.constant(value, ty),
             ExprKind::Named(it)
                 if notation.spells(Spelling::Constant)

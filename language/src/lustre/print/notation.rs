@@ -13,7 +13,7 @@ pub struct Notation<'s> {
     pub numbers: Numbers,
     /// The spellings to choose.
     pub style: Style,
-    /// Those of the tool that will read the text, unless that is Sheen. Each operand is then in parentheses.
+    /// Those of the tool that will read the text, unless that is Sheen.
     pub foreign: Option<&'s Spellings>,
 }
 
@@ -65,10 +65,20 @@ impl<'s> Notation<'s> {
         template::fill(self.spelling(construct).unwrap_or_default(), construct.holes(), values)
     }
 
+    /// The dialect by whose rules operators bind.
+    pub(super) fn binding(&self) -> Dialect {
+        self.foreign.and_then(|it| it.binding).unwrap_or(self.dialect)
+    }
+
+    /// Whether nothing is known of how the reader binds operators.
+    pub(super) fn encloses(&self) -> bool {
+        self.foreign.is_some_and(|it| it.binding.is_none())
+    }
+
     /// An operand whose operator binds at `loosest` or more tightly.
     pub(super) fn operand(&self, piece: Piece, loosest: u8) -> String {
         let postfix = piece.level >= Class::Field.level(self.dialect) && self.dialect != Dialect::V6;
-        let is_bare = self.foreign.is_none() && piece.level >= loosest && (!self.style.full_parentheses || postfix);
+        let is_bare = !self.encloses() && piece.level >= loosest && (!self.style.full_parentheses || postfix);
         if is_bare { piece.text } else { piece.enclosed() }
     }
 
@@ -93,24 +103,28 @@ impl<'s> Notation<'s> {
         [left, right]: [Piece; 2],
         write: impl FnOnce(String, &str) -> String,
     ) -> Piece {
-        let (before, after) = class.operands(self.dialect);
+        let (before, after) = class.operands(self.binding());
         // Comparisons do not chain in every tool.
-        let chained = matches!(class, Class::Equality | Class::Order) && self.dialect != Dialect::Velus;
+        let chained = matches!(class, Class::Equality | Class::Order) && self.binding() != Dialect::Velus;
+        // To Heptagon, `=>` is one of them.
+        let after = after + u8::from(class == Class::Implies && self.binding() == Dialect::Heptagon);
         let text = write(self.operand(left, before + u8::from(chained)), &self.operand(right, after));
-        Piece { text, level: class.level(self.dialect) }
+        Piece { text, level: class.level(self.binding()) }
     }
 
     /// What `write` makes of the operand that an operator of this class ends with.
     pub(super) fn prefix(&self, class: Class, operand: Piece, write: impl FnOnce(&str) -> String) -> Piece {
-        let level = class.level(self.dialect);
+        let level = class.level(self.binding());
         let chained = matches!(class, Class::Else | Class::Quantifier);
         Piece { text: write(&self.operand(operand, level + u8::from(!chained))), level }
     }
 
     /// What `write` makes of the operand that an operator of this class begins with.
     pub(super) fn postfix(&self, class: Class, operand: Piece, write: impl FnOnce(String) -> String) -> Piece {
-        let level = class.level(self.dialect);
-        Piece { text: write(self.operand(operand, level)), level }
+        let level = class.level(self.binding());
+        // Heptagon selects only from a name or from brackets.
+        let loosest = if self.foreign.is_some() && class != Class::When { ATOM } else { level };
+        Piece { text: write(self.operand(operand, loosest)), level }
     }
 
     /// The test of a clock: `c`, `not c` or `Idle(mode)`.

@@ -7,7 +7,7 @@ use crate::{Dialect, IntType, Op, Type, Value, View, join, template};
 
 impl Notation<'_> {
     fn signed(&self, text: String) -> Piece {
-        Piece { level: if text.starts_with('-') { Class::Neg.level(self.dialect) } else { ATOM }, text }
+        Piece { level: if text.starts_with('-') { Class::Neg.level(self.binding()) } else { ATOM }, text }
     }
 
     fn cast(&self, operand: Piece, ty: &Type) -> Piece {
@@ -16,7 +16,10 @@ impl Notation<'_> {
         if self.dialect == Dialect::Velus || !prefixed {
             Piece::atom(format!("({} : {name})", operand.enclosed()))
         } else {
-            self.prefix(Class::Cast, Piece::atom(operand.enclosed()), |a| format!("{name} {a}"))
+            let class = if name == "int" || name == "real" { Class::Cast } else { Class::SizedCast };
+            let cast = self.prefix(class, Piece::atom(operand.enclosed()), |a| format!("{name} {a}"));
+            // Where it binds most loosely, it would take in all that follows.
+            if cast.level < Class::Else.level(self.dialect) { Piece::atom(cast.enclosed()) } else { cast }
         }
     }
 
@@ -103,7 +106,18 @@ impl Notation<'_> {
     pub fn op(&self, op: Op, ty: &Type, operands: Vec<Piece>, first: impl FnOnce() -> Type) -> Piece {
         let (first, kind2) = (std::cell::LazyCell::new(first), self.dialect.traits().models);
         if let Some(spelling) = self.foreign.and_then(|spellings| spellings.of_operator(op, &first)) {
-            let mut operands = operands.into_iter().map(Piece::enclosed);
+            let (mut operands, words) = (operands.into_iter(), Vec::from_iter(spelling.split(' ')));
+            let mut next = || operands.next().unwrap_or_else(|| Piece::atom("?"));
+            match (op.row().form, &words[..]) {
+                _ if self.encloses() => {}
+                (Form::Infix(class, _), ["{a}", word, "{b}"]) => return self.between(class, next(), word, next()),
+                (Form::Quotient, ["{a}", word, "{b}"]) => return self.between(Class::Product, next(), word, next()),
+                (Form::Prefix(class, _), [word, "{a}"]) => {
+                    return self.prefix(class, next(), |a| format!("{word} {a}"));
+                }
+                _ => {}
+            }
+            let mut operands = operands.map(Piece::enclosed);
             let [a, b, c] = [(); 3].map(|()| operands.next().unwrap_or_default());
             return Piece::loose(template::fill(spelling, &["a", "b", "c", "type"], &[&a, &b, &c, &self.ty(ty, None)]));
         }

@@ -101,9 +101,11 @@ const SYNONYMS: [Spelling; 4] = [Spelling::Alias, Spelling::Constant, Spelling::
 /// What may follow the key of an operator, to spell it for one sort of first operand.
 const SORTS: [&str; 3] = ["-bool", "-int", "-real"];
 
-/// The syntax of another tool, where it differs from the usual. Nothing is known of how its operators bind.
+/// The syntax of another tool, where it differs from the usual.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Spellings {
+    /// The dialect by whose rules its operators bind. Without one, each operand is in parentheses.
+    pub binding: Option<crate::Dialect>,
     constructs: FxHashMap<Spelling, String>,
     /// Those of operators, types and literals, by their keys.
     others: FxHashMap<String, String>,

@@ -1,6 +1,9 @@
 //! Types, constants, nodes and their variables.
 
+use sheen_language::Fresh;
+
 use super::{Heptagon, Parse, operator};
+use crate::Diagnostic;
 use crate::syntax::ast::*;
 
 /// Variables, and a block for each that has a `last`.
@@ -8,6 +11,8 @@ use crate::syntax::ast::*;
 pub(super) struct Variables {
     pub declared: Vec<VarDecl>,
     pub lasts: Vec<Block>,
+    /// Whether they end with `...`.
+    pub is_variadic: bool,
 }
 
 impl Heptagon<'_, '_> {
@@ -49,10 +54,8 @@ impl Heptagon<'_, '_> {
     }
 
     fn type_expr(&mut self) -> Parse<TypeExpr> {
-        if self.at("string") || self.at("...") {
-            return self.refuse("strings, or functions with any number of arguments");
-        }
-        let (depth, mut ty) = (self.depth, TypeExpr::Named(self.qualified(|parser| parser.name("a type"))?));
+        let name = if self.at("string") { self.ident() } else { self.qualified(|parser| parser.name("a type"))? };
+        let (depth, mut ty) = (self.depth, TypeExpr::Named(name));
         while self.eat("^") {
             self.descend()?;
             ty = TypeExpr::Array(Box::new(ty), Box::new(self.simple()?));
@@ -80,13 +83,24 @@ impl Heptagon<'_, '_> {
         if self.eat("<<") {
             self.static_parameters(&mut node)?;
         }
-        node.inputs = self.parameters("x", false)?.declared;
+        let inputs = self.parameters("x", false)?;
+        (node.inputs, node.is_variadic) = (inputs.declared, inputs.is_variadic);
         if !self.eat("=") {
             self.expect("returns")?;
         }
-        let Variables { declared, mut lasts } = self.parameters("y", true)?;
+        let Variables { declared, mut lasts, .. } = self.parameters("y", true)?;
         node.outputs = declared;
-        if !self.is_interface {
+        if node.is_variadic && !node.outputs.is_empty() {
+            return Err(Box::new(Diagnostic::error(
+                node.name.span,
+                "Sheen takes `...` only in a function without outputs",
+            )));
+        }
+        if self.is_interface {
+            // The names in an interface are only for its readers, so they may repeat.
+            let mut fresh = Fresh::default();
+            node.inputs.iter_mut().chain(&mut node.outputs).for_each(|var| var.name.name = fresh.like(&var.name.name));
+        } else {
             self.eat(";");
             if self.at("contract") {
                 return self.refuse("contracts for controller synthesis");
@@ -123,6 +137,10 @@ impl Heptagon<'_, '_> {
         let mut all = Variables::default();
         self.expect("(")?;
         self.until(";", ")", |parser| {
+            if parser.is_interface && parser.eat("...") {
+                all.is_variadic = true;
+                return Ok(());
+            }
             if !parser.is_interface || matches!(parser.ahead(1).text, ":" | ",") {
                 return parser.group(&mut all, may_last);
             }
@@ -166,10 +184,15 @@ impl Heptagon<'_, '_> {
         let negated = negated || self.eat("not");
         if negated || self.is_name(0) {
             let var = self.variable()?;
-            return Ok(Test { constructor: Ident::new(&(!negated).to_string(), var.span), var, in_full: false });
+            return Ok(Test {
+                constructor: Ident::new(&(!negated).to_string(), var.span),
+                var,
+                in_full: false,
+                condition: None,
+            });
         }
         let constructor = self.constructor()?;
         let var = self.expect("(").and_then(|()| self.variable())?;
-        self.expect(")").map(|()| Test { var, constructor, in_full: false })
+        self.expect(")").map(|()| Test { var, constructor, in_full: false, condition: None })
     }
 }

@@ -20,7 +20,7 @@ impl Heptagon<'_, '_> {
         if has_locals || opener != "in" {
             self.expect(opener)?;
         }
-        let Variables { declared, lasts: mut blocks } = locals;
+        let Variables { declared, lasts: mut blocks, .. } = locals;
         while self.is_name(0) || self.at("(") || self.at("init") || OPENERS.contains(&self.peek().text) {
             blocks.push(self.item()?);
             if !self.eat(";") {

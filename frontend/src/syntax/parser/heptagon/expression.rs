@@ -47,6 +47,10 @@ impl Heptagon<'_, '_> {
         let Some((op, spelling, ty)) = self.predefined(&operator) else {
             return ExprKind::Call(Box::new(Call::new(operator::node_name(&operator).into(), operands)));
         };
+        if (ty == Some("int") || op.is_comparison()) && operands.iter().any(operator::is_wide) {
+            let wide = ExprKind::Op(op, operator.clone(), operands.into_iter().map(operator::widened).collect());
+            return if op.is_comparison() { wide } else { operator::narrowed(wide.at(operator.span)) };
+        }
         // A negated literal is a literal, or `-2147483648` would not fit.
         let is_literal = op == Op::Neg && matches!(*operands[0].kind, ExprKind::Number(_));
         let typed = |ty: &str, expr: Expr| {

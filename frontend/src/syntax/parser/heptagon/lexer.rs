@@ -47,6 +47,16 @@ fn operator(lexer: &mut Lexer<Lexeme>) -> FilterResult<(), ()> {
     FilterResult::Emit(())
 }
 
+/// The length of the string that `text` begins with, if that ends.
+fn string(text: &[u8]) -> Option<usize> {
+    let mut position = 1;
+    while *text.get(position)? != b'"' {
+        position += if text[position] == b'\\' { 2 } else { 1 };
+    }
+    Some(position + 1)
+}
+
+/// Skips a comment. As in OCaml, it may hold others, and a string in it neither begins nor ends one.
 fn comment(lexer: &mut Lexer<Lexeme>) -> FilterResult<(), ()> {
     if annotation("(*", lexer.remainder()).is_some() {
         return FilterResult::Emit(());
@@ -56,6 +66,8 @@ fn comment(lexer: &mut Lexer<Lexeme>) -> FilterResult<(), ()> {
         match rest.get(position..position + 2) {
             Some(b"(*") => (open, position) = (open + 1, position + 2),
             Some(b"*)") => (open, position) = (open - 1, position + 2),
+            Some([b'\'', _]) if rest.get(position + 2) == Some(&b'\'') => position += 3,
+            Some([b'"', _]) => position += string(&rest[position..]).unwrap_or(1),
             Some(_) => position += 1,
             None => return FilterResult::Error(()),
         }

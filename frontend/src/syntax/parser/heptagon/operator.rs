@@ -3,7 +3,7 @@
 use sheen_language::Op;
 use sheen_language::precedence::Class;
 
-use crate::syntax::ast::Ident;
+use crate::syntax::ast::{Expr, ExprKind, Ident, TypeExpr};
 
 /// How the infix operator `text` binds. As in OCaml, its first sign decides.
 pub(super) fn class(text: &str) -> Option<Class> {
@@ -70,4 +70,25 @@ pub(super) fn node_name(operator: &Ident) -> Ident {
     };
     let joint = if operator.name.starts_with(char::is_alphabetic) { "_" } else { "" };
     Ident::new(&format!("op{joint}{}", operator.name.chars().map(spelled).collect::<String>()), operator.span)
+}
+
+/// Whether `expr` has a literal beyond the greatest `int` among its operands. Heptagon's C then computes it in 64 bits, and
+/// its grammar has no other cast.
+pub(super) fn is_wide(expr: &Expr) -> bool {
+    matches!(*expr.kind, ExprKind::Cast(..))
+}
+
+/// The 64 bits of an `int`.
+pub(super) fn widened(expr: Expr) -> Expr {
+    let span = expr.span;
+    match *expr.kind {
+        ExprKind::Cast(wide, _) => wide,
+        kind => ExprKind::Cast(kind.at(span), TypeExpr::Named(Ident::new("int64", span))).at(span),
+    }
+}
+
+/// The `int` that is left of 64 bits.
+pub(super) fn narrowed(wide: Expr) -> ExprKind {
+    let span = wide.span;
+    ExprKind::Cast(wide, TypeExpr::Named(Ident::new("int", span)))
 }

@@ -1,5 +1,6 @@
 //! Simple expressions: names, literals, and whatever is in brackets.
 
+use super::operator::{narrowed, widened};
 use super::{Heptagon, Parse};
 use crate::Diagnostic;
 use crate::syntax::ast::*;
@@ -12,7 +13,7 @@ impl Heptagon<'_, '_> {
         let kind =
             match start.text {
                 _ if start.kind == Kind::Number => self.number()?,
-                _ if start.kind == Kind::Text => return self.refuse("strings"),
+                _ if start.kind == Kind::Text => self.string(),
                 "true" | "false" => ExprKind::Name(self.ident()),
                 _ if self.eat("(") => self.parenthesized()?,
                 _ if self.eat("[") => self.array()?,
@@ -31,17 +32,28 @@ impl Heptagon<'_, '_> {
         Ok(simple)
     }
 
+    /// A string is a value of an abstract type: all that a stream can tell of it is which one it is.
+    fn string(&mut self) -> ExprKind {
+        let (token, strings) = (self.advance(), &mut self.out.strings);
+        let position = strings.iter().position(|known| known == token.text).unwrap_or(strings.len());
+        strings.extend((position == strings.len()).then(|| token.text.to_owned()));
+        let id = (Ident::new("id", token.span), ExprKind::Number(position.to_string().into()).at(token.span));
+        ExprKind::Record(TypeExpr::Named(Ident::new("string", token.span)), None, vec![id])
+    }
+
     fn number(&mut self) -> Parse<ExprKind> {
         let token = self.advance();
         let radix = match token.text.get(..2) {
+            Some("0x" | "0X") => 16,
             Some("0o" | "0O") => 8,
             Some("0b" | "0B") => 2,
             _ => return Ok(ExprKind::Number(token.text.into())),
         };
-        let number = u64::from_str_radix(&token.text[2..], radix);
+        let number = u32::from_str_radix(&token.text[2..], radix);
         let number =
             number.map_err(|_| Diagnostic::error(token.span, "this number does not fit the 32 bits of `int`"))?;
-        Ok(ExprKind::Number(number.to_string().into()))
+        let literal = ExprKind::Number(number.to_string().into());
+        Ok(if i32::try_from(number).is_ok() { literal } else { narrowed(widened(literal.at(token.span))) })
     }
 
     fn parenthesized(&mut self) -> Parse<ExprKind> {
