@@ -175,3 +175,10 @@ fn what_is_not_read_is_named_at_the_users_line() {
     let said = Sandbox::new().file("g.ept", generic).sheen("check g.ept").stderr;
     assert!(said.starts_with("error") && said.contains("g.ept:2") && !said.contains("Pervasives"), "{said}");
 }
+
+#[test]
+fn in_jkind_the_pre_of_a_record_is_not_that_of_its_one_field() {
+    let program = "--@dialect jkind\ntype box = struct { v: int };
+        node m(x: int) returns (y: int); let y = pre x + (pre box { v = x }).v; tel";
+    Sandbox::with(program).sheen("compile p.lus --emit smt").expect(0);
+}

@@ -56,7 +56,7 @@ impl<'p> Translator<'p> {
                 let mut pairs = self.pairs(frame, first, then);
                 if self.program.dialect == Dialect::Jkind && first.iter().all(Expr::is_nil) {
                     for (xs, ys) in &mut pairs {
-                        xs.value = frame.unguarded.entry(ys.value.scalars()).or_insert(xs.value.clone()).clone();
+                        xs.value = frame.unguarded.entry(ys.value.clone()).or_insert(xs.value.clone()).clone();
                     }
                 }
                 pairs.into_iter().map(|(xs, ys)| self.builder.delay(&xs, &ys.value, restart)).collect()

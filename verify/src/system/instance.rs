@@ -72,7 +72,7 @@ pub(super) struct Frame<'p> {
     /// The delays that are the same in each copy of a loop's body, so that they are equal where they are undefined too.
     pub delays: FxHashMap<*const Expr, Vec<Stream>>,
     /// In JKind, the one value that `pre` of each term has at first.
-    pub unguarded: FxHashMap<Vec<Term>, Symbolic>,
+    pub unguarded: FxHashMap<Symbolic, Symbolic>,
     /// How many calls it has made at each place.
     pub calls: FxHashMap<(u32, u32), usize>,
 }

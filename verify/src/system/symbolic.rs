@@ -7,7 +7,7 @@ use sheen_semantics::Sample;
 
 use super::term::Term;
 
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Symbolic {
     Scalar(Term),
     Parts(Arc<[Symbolic]>),

@@ -1,4 +1,4 @@
-//! Whether a wrong value would be seen: one operator of a case is made wrong, by as little as can be.
+//! Whether a wrong value would be seen: an operator of a case is made wrong, by as little as can be.
 
 use sheen_case::{Case, Site, sites};
 use sheen_language::lustre::{Expr, ExprKind, Stream};
@@ -11,7 +11,10 @@ use super::Share;
 /// How many operators are drawn in search of one with a single scalar result.
 const MOST_DRAWS: usize = 8;
 
-/// The operators of a case, all of which count as observed if a random one is: an output differs from `expected` within the
+/// How many operators of a case are made wrong, each in a run of its own.
+const MOST_SAMPLES: usize = 12;
+
+/// The operators of a case, and how many are observed, by a few random ones: an output differs from `expected` within the
 /// run when that one gives other values. `None` if no operator is found whose result can change.
 pub(super) fn observed(case: &Case, expected: &Trace) -> Option<Share> {
     let is_operator = |site: &Site| {
@@ -21,16 +24,20 @@ pub(super) fn observed(case: &Case, expected: &Trace) -> Option<Share> {
     };
     let (operators, mut rng) =
         (Vec::from_iter(sites(&case.program).into_iter().filter(is_operator)), fastrand::Rng::with_seed(case.seed));
-    let program = (0..MOST_DRAWS).find_map(|_| {
-        let site = rng.choice(&operators)?;
-        Some(site.replaced(changed(site, &site.stream()?)?))
-    })?;
-    let rows = Reference::new(&program, program.main).run(case.inputs.rows());
-    let is_seen = rows.zip(expected.rows()).any(|(row, expected)| {
-        row.map_or(true, |row| case.vars().output_ids().any(|y| !row[y.index()].refines(&expected[y.index()])))
-    });
-    let whole = operators.len() as u64;
-    Some(Share { part: if is_seen { whole } else { 0 }, whole })
+    let mut is_seen = || {
+        let program = (0..MOST_DRAWS).find_map(|_| {
+            let site = rng.choice(&operators)?;
+            Some(site.replaced(changed(site, &site.stream()?)?))
+        })?;
+        let rows = Reference::new(&program, program.main).run(case.inputs.rows());
+        Some(rows.zip(expected.rows()).any(|(row, expected)| {
+            row.map_or(true, |row| case.vars().output_ids().any(|y| !row[y.index()].refines(&expected[y.index()])))
+        }))
+    };
+    // A large case weighs more, so one sample of it would sway the estimate.
+    let samples = Vec::from_iter((0..MOST_SAMPLES.min(2 + operators.len() / 64)).filter_map(|_| is_seen()));
+    let (seen, whole) = (samples.iter().filter(|&&it| it).count(), operators.len());
+    Some(Share { part: (whole * seen).checked_div(samples.len())? as u64, whole: whole as u64 })
 }
 
 /// The expression of `site`, negated, or with the next constructor or number at each tick.
