@@ -5,6 +5,7 @@
 //!
 //! ```
 //! use sheen_backend::{Pipeline, Stage};
+//! use sheen_case::Case;
 //! use sheen_generate::Config;
 //!
 //! // Without argument initialization, some call soon receives an undefined value.
