@@ -297,6 +297,12 @@ impl StoredFinding {
     pub fn harness_for(&self, setup: &Setup) -> Result<Harness, Error> {
         let harness = setup.harness_with(self.build()?)?.with_variant(self.variant());
         // It may have been edited since, into something that the generator would not write.
-        Ok(if self.manifest.stage == Stage::Source.name() { harness } else { harness.for_written_programs() })
+        // The text that is reworded is made anew, whichever stage it is wrong at.
+        let is_reworded = self.manifest.theorem == sheen_harness::Theorem::RewordingChangesNothing.name();
+        Ok(if self.manifest.stage == Stage::Source.name() || is_reworded {
+            harness
+        } else {
+            harness.for_written_programs()
+        })
     }
 }
