@@ -6,16 +6,12 @@ use sheen_frontend::{Options, load};
 use sheen_outside::Target;
 use sheen_trace::History;
 
-use crate::common::Sandbox;
+use crate::common::{Sandbox, kind2};
 
 fn rows(sandbox: &Sandbox, file: &str, inputs: &str) -> String {
     sandbox.write("in.csv", inputs.replace(' ', "\n"));
     let run = sandbox.sheen(&format!("run {file} --input in.csv --format csv")).expect(0);
     run.lines().skip(1).collect::<Vec<_>>().join(" ")
-}
-
-fn kind2(text: &str) -> Sandbox {
-    Sandbox::with(&format!("--@dialect kind2\n{text}"))
 }
 
 /// With synonyms, that text has only the parentheses that the tool's precedences need.

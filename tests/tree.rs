@@ -4,11 +4,7 @@ use sheen::common::{IntType, Op, Span, Value, Width};
 use sheen::lustre::{ExprKind, Program};
 use sheen::{Config, Feature, Features, Pass, Stage};
 
-use crate::common::{Sandbox, has};
-
-fn kind2(text: &str) -> Sandbox {
-    Sandbox::with(&format!("--@dialect kind2\n{text}"))
-}
+use crate::common::{Sandbox, has, kind2};
 
 /// The rows of a run on `inputs`, once every stage has agreed on them.
 fn rows(sandbox: &Sandbox, inputs: &str) -> String {

@@ -123,3 +123,8 @@ pub fn has(tool: &str, works: bool) -> bool {
     }
     works
 }
+
+/// A sandbox whose `p.lus` is `text`, in the dialect of Kind 2.
+pub fn kind2(text: &str) -> Sandbox {
+    Sandbox::with(&format!("--@dialect kind2\n{text}"))
+}
