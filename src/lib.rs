@@ -1,6 +1,6 @@
 //! An executable reference semantics for Lustre, and a differential test harness that holds compiler passes to it.
 //!
-//! Give a [`Pass`] a function from the language of a [`Stage`] to the same language. Sheen generates well-clocked
+//! Give a [`Pass`] a function on the language of a [`Stage`], or one that [replaces](Pass::replacing) a pass of Sheen's. Sheen generates well-clocked
 //! programs, compares what your function makes of them with the reference, and shrinks the first that goes wrong.
 //!
 //! ```

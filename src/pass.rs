@@ -10,27 +10,27 @@ use sheen_generate::Config;
 use sheen_harness::{Failure, Harness};
 use sheen_language::lustre;
 use sheen_normalize::nlustre;
-use sheen_outside::Function;
+use sheen_outside::{Duty, Function};
 
 /// A language that a [`Pass`] can work on: the `Program` of Lustre, NLustre, Stc or Obc.
 pub trait Language: sealed::Tree {}
 
 mod sealed {
-    use super::{Code, Stage};
+    use super::Code;
 
     pub trait Tree: Sized {
-        const STAGES: std::ops::RangeInclusive<Stage>;
+        const LANGUAGE: sheen_backend::Language;
         fn wrap(self) -> Code;
         fn unwrap(code: Code) -> Self;
     }
 }
 
 macro_rules! languages {
-    ($($variant:ident($program:ty) from $first:ident to $last:ident;)*) => {$(
+    ($($variant:ident($program:ty);)*) => {$(
         impl Language for $program {}
 
         impl sealed::Tree for $program {
-            const STAGES: std::ops::RangeInclusive<Stage> = Stage::$first..=Stage::$last;
+            const LANGUAGE: sheen_backend::Language = sheen_backend::Language::$variant;
 
             fn wrap(self) -> Code {
                 Code::$variant(self)
@@ -45,10 +45,10 @@ macro_rules! languages {
 }
 
 languages! {
-    Lustre(lustre::Program) from Source to Init;
-    Nlustre(nlustre::Program) from Nlustre to Select;
-    Stc(stc::Program) from Stc to Schedule;
-    Obc(obc::Program) from Obc to Arginit;
+    Lustre(lustre::Program);
+    Nlustre(nlustre::Program);
+    Stc(stc::Program);
+    Obc(obc::Program);
 }
 
 /// A compiler pass of yours, under test.
@@ -65,14 +65,33 @@ impl Pass {
     ///
     /// If `L` is not the language of that stage.
     pub fn new<L: Language>(name: &str, after: Stage, pass: impl Fn(L) -> L + Send + Sync + 'static) -> Pass {
-        let (first, last) = L::STAGES.into_inner();
-        assert!(
-            L::STAGES.contains(&after),
-            "`{}` is the code of `{first}` to `{last}`, not of `{after}`",
-            type_name::<L>()
-        );
-        let function = Arc::new(Function { name: name.to_owned(), pass: move |code| pass(L::unwrap(code)).wrap() });
-        Pass(Harness::new(Pipeline::to(after)).with_outsider(function))
+        Pass::owing(name, Duty::Keep(after), pass)
+    }
+
+    /// A pass called `name`, which takes the place of Sheen's own for `stage`. It gets the code of the stage before, and owes
+    /// the theorems of the pass that it replaces.
+    ///
+    /// # Panics
+    ///
+    /// If `L` and `M` are not the languages before that pass and after it.
+    pub fn replacing<L: Language, M: Language>(
+        name: &str,
+        stage: Stage,
+        pass: impl Fn(L) -> M + Send + Sync + 'static,
+    ) -> Pass {
+        assert!(stage != Stage::Source, "no pass leads to `source`");
+        Pass::owing(name, Duty::Replace(stage), pass)
+    }
+
+    fn owing<L: Language, M: Language>(name: &str, duty: Duty, pass: impl Fn(L) -> M + Send + Sync + 'static) -> Pass {
+        for (program, language, stage) in
+            [(type_name::<L>(), L::LANGUAGE, duty.given()), (type_name::<M>(), M::LANGUAGE, duty.owed())]
+        {
+            let (first, last) = language.stages().into_inner();
+            assert!(stage.language() == language, "`{program}` is the code of `{first}` to `{last}`, not of `{stage}`");
+        }
+        let function = Function { name: name.to_owned(), duty, pass: move |code| pass(L::unwrap(code)).wrap() };
+        Pass(Harness::new(Pipeline::to(duty.given())).with_outsider(Arc::new(function)))
     }
 
     /// Checks it on one case. Should one of Sheen's passes before it go wrong, the failure blames that one.

@@ -40,6 +40,8 @@ mod shards;
 mod snapshots;
 mod solvers;
 #[cfg(unix)]
+mod stages;
+#[cfg(unix)]
 mod target_blocks;
 #[cfg(unix)]
 mod target_faults;

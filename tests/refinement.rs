@@ -107,7 +107,7 @@ fn a_bounded_result_is_no_proof() {
 fn the_stages_are_proved_and_one_that_is_rarely_wrong_is_refuted() {
     let Some(solver) = solver() else { return };
     let said = from_corpus("velus/retrigger").sheen("diff p.lus --prove").expect(0);
-    assert_eq!((said.lines().count(), said.matches("proved for all inputs").count()), (10, 10), "{said}");
+    assert_eq!((said.lines().count(), said.matches("proved for all inputs").count()), (15, 15), "{said}");
 
     let parse = |limit| {
         sheen_frontend::parse(&format!("node f(x: int) returns (y: bool) let y = (0 fby x) = {limit}; tel")).unwrap()
@@ -160,8 +160,8 @@ fn no_proof_of_a_random_mutant_contradicts_a_run() {
     let mutated = |index: u64| {
         let mut config = sheen::Config::default();
         config.size = Some(sheen::Size::Small);
-        if index.is_multiple_of(4) {
-            (config.dialect, config.features) = (Some(sheen_language::Dialect::Velus), sheen_generate::Features::ALL);
+        if index.is_multiple_of(2) {
+            config.features = sheen_generate::Features::ALL;
         }
         let case = Case::numbered(17, index, &config);
         let all = sites(&case.program);

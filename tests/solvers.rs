@@ -1,12 +1,8 @@
 //! `prove` with a solver that dies, hangs, lies, or labours over one property.
 
-use crate::common::{Ran, Sandbox, has, json};
+use crate::common::{Ran, Sandbox, has_solver, json};
 
 const TRIVIAL: &str = "node f(x: int) returns () let check x < x + 1; tel";
-
-fn has_solver(name: &str) -> bool {
-    has(name, std::process::Command::new(name).arg("--version").output().is_ok())
-}
 
 /// Proves `program` with a stand-in for Z3 that runs `script`, in which `$Z3` is the real one.
 fn with_solver(program: &str, script: &str, flags: &str) -> (Sandbox, Ran) {

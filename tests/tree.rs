@@ -4,17 +4,13 @@ use sheen::common::{IntType, Op, Span, Value, Width};
 use sheen::lustre::{ExprKind, Program};
 use sheen::{Config, Feature, Features, Pass, Stage};
 
-use crate::common::{Sandbox, has, kind2};
+use crate::common::{Sandbox, has_solver, kind2};
 
 /// The rows of a run on `inputs`, once every stage has agreed on them.
 fn rows(sandbox: &Sandbox, inputs: &str) -> String {
     sandbox.write("in.csv", inputs.replace(' ', "\n"));
     sandbox.sheen("diff p.lus -O --input in.csv").expect(0);
     sandbox.sheen("run p.lus --input in.csv --format csv").expect(0).lines().collect::<Vec<_>>().join(" ")
-}
-
-fn has_solver() -> bool {
-    has("z3", Sandbox::new().shell("z3 --version").status == 0)
 }
 
 /// Blocks that change nothing about the equations `{}` in them.
@@ -115,7 +111,7 @@ fn an_odd_width_is_a_scalar_in_traces_in_c_and_to_the_solver() {
     sandbox.sheen("run p.lus --input in.csv").complains(2, "`uint<5>` goes from 0 to 31");
     let driver = sandbox.shell("sheen compile p.lus --main -o c && cc c/*.c -o f && ./f <in.csv");
     assert!(driver.status == 2 && driver.stderr.contains("no value of its type"), "{driver:?}");
-    if has_solver() {
+    if has_solver("z3") {
         let said = sandbox.sheen("prove p.lus").expect(1);
         assert_eq!((said.matches("\nfalsified").count(), said.contains("valid")), (1, true), "{said}");
     }

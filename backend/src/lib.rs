@@ -23,12 +23,13 @@ mod code;
 pub mod fuse;
 pub mod obc;
 mod pipeline;
+mod promise;
 pub mod schedule;
 mod stage;
 pub mod stc;
 pub mod to_obc;
 pub mod to_stc;
 
-pub use code::Code;
+pub use code::{Code, Language};
 pub use pipeline::{Pipeline, Step, compilable, linked, runnable};
 pub use stage::Stage;

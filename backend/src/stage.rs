@@ -102,6 +102,11 @@ impl Stage {
         (Stage::Complete..=Stage::Reset).contains(&self)
     }
 
+    /// The stage whose code its pass takes, unless it has no pass.
+    pub fn previous(self) -> Option<Stage> {
+        Stage::ALL.iter().copied().rfind(|it| *it < self && (self.is_optimization() || !it.is_optimization()))
+    }
+
     /// Whether the later passes can do without its pass.
     pub(crate) fn is_skippable(self) -> bool {
         self.is_optimization() || matches!(self, Stage::Fuse | Stage::Arginit)

@@ -1,7 +1,7 @@
 //! The figures of `docs/performance.md`. Each ratio is between things that are measured in the same run.
 //!
 //! ```sh
-//! cargo bench --bench speed -- campaign            # or `c`
+//! cargo bench --bench speed -- campaign            # or `c`, or `resident`
 //! cargo bench --bench speed -- run MODEL.lus…      # or `compile`, or `step`
 //! ```
 //!
@@ -11,6 +11,7 @@
 mod campaign;
 mod models;
 mod peers;
+mod resident;
 mod step;
 
 use std::path::{Path, PathBuf};
@@ -19,9 +20,10 @@ use std::time::Instant;
 
 type Benchmark = fn(&[PathBuf]);
 
-const BENCHMARKS: [(&str, Benchmark); 5] = [
+const BENCHMARKS: [(&str, Benchmark); 6] = [
     ("campaign", |_| campaign::up_to_arginit()),
     ("c", |_| campaign::through_c()),
+    ("resident", |_| resident::compare()),
     ("run", models::run),
     ("compile", models::compile),
     ("step", step::compare),

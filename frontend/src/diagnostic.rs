@@ -43,6 +43,15 @@ impl Diagnostic {
         Diagnostic { severity: Severity::Warning, ..Diagnostic::error(span, message) }
     }
 
+    /// "No such thing", with a guess at which of the `known` names was meant.
+    pub fn unknown<'n>(span: Span, what: &str, name: &str, known: impl IntoIterator<Item = &'n str>) -> Self {
+        let error = Diagnostic::error(span, format!("there is no {what} `{name}`"));
+        match closest(name, known) {
+            Some(guess) => error.help(format!("did you mean `{guess}`?")),
+            None => error.help("declare it, or check its spelling"),
+        }
+    }
+
     /// Adds a remark on a piece of the source.
     pub fn label(mut self, span: Span, text: impl Into<String>) -> Self {
         self.labels.push((span, text.into()));

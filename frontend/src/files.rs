@@ -136,8 +136,7 @@ impl Files {
         let is_interface = sheen_files::has_extension(path, &["lusi", "epi"]);
         let is_native = || !is_library && !matches!(stated([(text, offset)], "syntax"), Ok(Some(Syntax::Lustre)));
         if too_long {
-            let message = format!("the program is longer than {} MiB", limits::SOURCE_BYTES >> 20);
-            out.errors.push(Diagnostic::error(Span { start: offset, end: offset }, message));
+            out.errors.push(crate::listing::too_long(Span { start: offset, end: offset }));
         } else if self.dialect == Dialect::Heptagon && is_native() {
             heptagon::parse(text, offset, is_interface, out);
         } else {
@@ -145,8 +144,7 @@ impl Files {
             match tokenize(text, offset, NESTING.contains(&self.dialect)) {
                 Ok((tokens, has_nested)) => {
                     if has_nested {
-                        // It counts for more than any one construct, since the others cannot read the file at all.
-                        (0..tokens.len()).for_each(|_| out.only(NESTING));
+                        out.rule_out_all_but(NESTING);
                     }
                     parse(&tokens, covered, self.dialect, is_interface, out)
                 }

@@ -107,7 +107,7 @@ fn read(path: &Path, text: &str, dialect: Option<Dialect>, options: &Options) ->
 }
 
 /// `options`, with what they leave open as the comments of the files state it, or else the settings.
-fn with_directives(options: &Options, sources: &Sources) -> Result<Options, Diagnostic> {
+pub(crate) fn with_directives(options: &Options, sources: &Sources) -> Result<Options, Diagnostic> {
     let files = || sources.files.iter().map(|file| (file.text.as_str(), file.offset));
     let dialect = if options.dialect.is_some() { options.dialect } else { stated(files(), "dialect")? };
     let numbers = if options.numbers.is_some() { options.numbers } else { stated(files(), "numbers")? };
@@ -116,6 +116,13 @@ fn with_directives(options: &Options, sources: &Sources) -> Result<Options, Diag
 }
 
 impl Loaded {
+    /// A program that stands for `sources`, which are in another language.
+    pub fn standing_for(program: Program, sources: Sources, options: &Options) -> Loaded {
+        let options = Options { dialect: Some(program.dialect), numbers: Some(program.numbers), ..options.clone() };
+        let (warnings, rivals, stand_ins, unchecked) = Default::default();
+        Loaded { program, sources, warnings, rivals, stand_ins, unchecked, is_given: false, options }
+    }
+
     /// Whether an option, a comment, the extension or the settings have stated the dialect.
     pub fn is_dialect_stated(&self) -> bool {
         self.options.dialect.is_some()

@@ -17,6 +17,13 @@ pub struct Rejected {
     pub is_constraint_model: bool,
 }
 
+impl Rejected {
+    /// One error in `sources`.
+    pub fn new(error: Diagnostic, sources: &Sources) -> Rejected {
+        Rejected { diagnostics: vec![error], sources: sources.clone(), is_constraint_model: false }
+    }
+}
+
 impl fmt::Display for Rejected {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         self.diagnostics.iter().try_for_each(|diagnostic| f.write_str(&diagnostic.render(&self.sources, false)))

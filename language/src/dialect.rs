@@ -24,7 +24,7 @@ pub enum Dialect {
 }
 
 /// What `int` and `real` are in the `kind2` and `jkind` dialects. The other dialects have machine numbers only.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, EnumString)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, EnumString, strum::Display)]
 #[strum(serialize_all = "lowercase", parse_err_ty = String, parse_err_fn = Numbers::unknown)]
 #[non_exhaustive]
 pub enum Numbers {

@@ -9,6 +9,9 @@ pub const NESTING: usize = 20_000;
 /// Scalars in one value of an array or record type.
 pub const LEAVES: usize = 1 << 20;
 
+/// Levels of arrays and records in a type.
+pub const TYPE_DEPTH: usize = 100;
+
 /// Stream operators in a node, once every call and every definition by index is expanded. An array or a record counts
 /// one more for each [`SCALARS_AN_OPERATOR`] in it, which take as much memory.
 pub const OPERATORS: u64 = 5_000_000;

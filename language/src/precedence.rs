@@ -79,14 +79,57 @@ impl Class {
         2 * levels[dialect as usize]
     }
 
+    /// Its level in what Vélus prints, which is not the one that Vélus reads.
+    fn level_in_dumps(self) -> u8 {
+        2 * match self {
+            Class::Or | Class::BitOr => 6,
+            Class::Xor => 7,
+            Class::And | Class::BitAnd => 8,
+            Class::Equality => 9,
+            Class::Order => 10,
+            Class::Shift => 11,
+            Class::Sum | Class::When => 12,
+            Class::Product => 13,
+            Class::Fby | Class::Arrow => 14,
+            other => return other.level(Dialect::Velus),
+        }
+    }
+
     /// The loosest levels that the left and the right operand may have without parentheses.
     pub fn operands(self, dialect: Dialect) -> (u8, u8) {
-        let level = self.level(dialect);
         match self {
             // To Heptagon, `a * b -> c` is `a * (b -> c)`.
-            Class::Arrow | Class::Fby if dialect == Dialect::Heptagon => (ATOM, level),
-            Class::Arrow | Class::Implies | Class::Fby => (level + 1, level),
-            _ => (level, level + 1),
+            Class::Arrow | Class::Fby if dialect == Dialect::Heptagon => (ATOM, self.level(dialect)),
+            _ => self.operands_at(self.level(dialect)),
+        }
+    }
+
+    fn operands_at(self, level: u8) -> (u8, u8) {
+        if matches!(self, Class::Arrow | Class::Implies | Class::Fby) { (level + 1, level) } else { (level, level + 1) }
+    }
+}
+
+/// The rules by which the operators of a text bind.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Binding {
+    /// Those of the parser of a dialect.
+    Read(Dialect),
+    /// Those of the printers of Vélus.
+    Dumped,
+}
+
+impl Binding {
+    /// The [level](Class::level) of an operator.
+    pub fn level(self, class: Class) -> u8 {
+        if let Binding::Read(dialect) = self { class.level(dialect) } else { class.level_in_dumps() }
+    }
+
+    /// The loosest level that the operand on its right may have without parentheses.
+    pub fn right(self, class: Class) -> u8 {
+        if let Binding::Read(dialect) = self {
+            class.operands(dialect).1
+        } else {
+            class.operands_at(self.level(class)).1
         }
     }
 }

@@ -3,7 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use crate::{BigInt, Name, join};
+use crate::{BigInt, Name, join, limits};
 
 /// A constructor of an enumeration, by position. `bool` is the enumeration of `false`, then `true`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
@@ -396,6 +396,24 @@ impl Type {
             Type::Record(record) if record.name.is_some() => format!(".{}", record.fields[position].name),
             _ => format!("[{position}]"),
         }
+    }
+
+    fn depth(&self) -> usize {
+        match self {
+            Type::Array(array) => 1 + array.element.depth(),
+            _ => self.parts().map(Type::depth).max().map_or(0, |deepest| deepest + 1),
+        }
+    }
+
+    /// This type, or why its values would be too large.
+    pub fn bounded(self) -> Result<Type, String> {
+        if self.leaves() > limits::LEAVES {
+            return Err(format!("a value of this type would hold more than {} scalars", limits::LEAVES));
+        }
+        if self.depth() > limits::TYPE_DEPTH {
+            return Err(format!("this type nests more than {} arrays and records", limits::TYPE_DEPTH));
+        }
+        Ok(self)
     }
 
     /// The number of scalars in a value of this type.

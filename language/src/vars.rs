@@ -3,7 +3,7 @@
 use std::ops::{Index, IndexMut};
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smol_str::format_smolstr;
 
 use crate::{Name, Range, Span, Tag, Type, TypeAlias};
@@ -177,6 +177,20 @@ impl Vars {
     /// The variable `x`, if it is declared.
     pub fn get(&self, x: VarId) -> Option<&Var> {
         self.0.get(x.index())
+    }
+
+    /// Each variable with the one of `others` that has its name and its type, unless a third has that name too.
+    pub fn namesakes(&self, others: &Vars) -> Vec<(VarId, VarId)> {
+        fn unique(vars: &Vars) -> FxHashMap<&Name, Option<VarId>> {
+            let mut named = FxHashMap::default();
+            vars.iter().for_each(|(x, var)| _ = named.entry(&var.name).and_modify(|it| *it = None).or_insert(Some(x)));
+            named
+        }
+        let (ours, theirs) = (unique(self), unique(others));
+        let pair = |(_, var): (VarId, &Var)| {
+            ours[&var.name].zip(*theirs.get(&var.name)?).filter(|&(_, y)| others[y].ty == var.ty)
+        };
+        self.iter().filter_map(pair).collect()
     }
 
     /// The tests that make up `clock`, from its own up to the one on the base clock.

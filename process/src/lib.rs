@@ -12,6 +12,7 @@
 
 mod group;
 mod patience;
+mod resident;
 mod scratch;
 mod watchdog;
 
@@ -24,6 +25,7 @@ use std::time::{Duration, Instant};
 
 pub use group::{Group, exit_with_all};
 pub use patience::Patience;
+pub use resident::Resident;
 pub use scratch::{Scratch, plain};
 use wait_timeout::ChildExt;
 
@@ -128,26 +130,40 @@ impl Finished {
 pub fn run(command: &mut Command, stdin: Option<File>, limits: impl Into<Limits>) -> io::Result<Finished> {
     let (mut stdout, mut stderr) = (tempfile::tempfile()?, tempfile::tempfile()?);
     command.stdin(stdin.map_or_else(Stdio::null, Stdio::from)).stdout(stdout.try_clone()?).stderr(stderr.try_clone()?);
-    let (mut group, limits, mut waited) = (Group::spawn(command)?, limits.into(), Duration::ZERO);
-    let ending = loop {
-        let (start, status) = (Instant::now(), group.child.wait_timeout(GLANCE)?);
+    let (mut group, limits) = (Group::spawn(command)?, limits.into());
+    let ending =
+        wait(limits, &[&stdout, &stderr], || group.child.wait_timeout(GLANCE))?.map_or_else(|it| it, Ending::Exited);
+    drop(group);
+    Ok(Finished { ending, stdout: text(&mut stdout, limits)?, stderr: text(&mut stderr, limits)? })
+}
+
+/// Has one `glance` after another at a program, until that gives something or the program is past its `limits`.
+fn wait<T>(
+    limits: Limits,
+    outputs: &[&File],
+    mut glance: impl FnMut() -> io::Result<Option<T>>,
+) -> io::Result<Result<T, Ending>> {
+    let (mut waited, written) =
+        (Duration::ZERO, || outputs.iter().map(|file| Ok(file.metadata()?.len())).sum::<io::Result<u64>>());
+    loop {
+        let (start, seen) = (Instant::now(), glance()?);
         waited += start.elapsed().min(LONGEST_GLANCE);
-        match status {
-            Some(status) => break Ending::Exited(status),
-            None if stdout.metadata()?.len() + stderr.metadata()?.len() > limits.output => break Ending::Flooded,
-            None if waited > limits.time || Patience::is_spent(waited) => break Ending::TimedOut,
+        match seen {
+            Some(seen) => return Ok(Ok(seen)),
+            None if written()? > limits.output => return Ok(Err(Ending::Flooded)),
+            None if waited > limits.time || Patience::is_spent(waited) => return Ok(Err(Ending::TimedOut)),
             None if waited > GRACE && IS_HURRIED.load(Ordering::Relaxed) => {
                 return Err(io::ErrorKind::Interrupted.into());
             }
             None => {}
         }
-    };
-    drop(group);
-    let text = |file: &mut File| {
-        let mut bytes = Vec::new();
-        file.rewind()?;
-        file.take(limits.output).read_to_end(&mut bytes)?;
-        io::Result::Ok(sheen_files::decode(&bytes))
-    };
-    Ok(Finished { ending, stdout: text(&mut stdout)?, stderr: text(&mut stderr)? })
+    }
+}
+
+/// What a program has written to `file`.
+fn text(file: &mut File, limits: Limits) -> io::Result<String> {
+    let mut bytes = Vec::new();
+    file.rewind()?;
+    file.take(limits.output).read_to_end(&mut bytes)?;
+    Ok(sheen_files::decode(&bytes))
 }

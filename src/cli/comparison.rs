@@ -38,7 +38,7 @@ impl Comparison {
         let applies = |stage: &Stage| !stage.is_for_blocks() || case.program.has_blocks();
         let stages = setup.stages()?.into_iter().filter(applies).map(|stage| (stage.name(), Some(stage)));
         let row = |(name, stage): (&str, Option<Stage>)| {
-            let remark = match report.writes.filter(|_| stage == Some(Stage::Arginit)) {
+            let remark = match report.writes.filter(|it| stage == it.paper.map_or(Some(Stage::Arginit), |_| None)) {
                 _ if stage.is_some_and(|stage| setup.skip.contains(&stage)) => "; the pass is skipped".to_owned(),
                 Some(writes) => format!("; {writes}"),
                 None => String::new(),

@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 
 use clap::Args;
 use sheen_backend::{Code, Pipeline, Stage, c};
+use sheen_exchange::Form;
 use sheen_files::{Kind, Output, write_all};
 use sheen_frontend::{Diagnostic, Loaded, StandIn};
 use sheen_language::external::External;
@@ -30,6 +31,9 @@ pub struct Compile {
     /// for control blocks, complete, automata, switch, flatten, last or reset; or smt, the transition system [default: c]
     #[arg(long, value_name = "STAGE", conflicts_with = "out")]
     emit: Option<Emit>,
+    /// text, or json for the tree that a pass gets with the same option
+    #[arg(long, value_name = "FORM", default_value = "text", requires = "emit")]
+    exchange: Form,
     /// Put monitors of the properties, the contracts and the subranges in the code
     #[arg(long)]
     checks: bool,
@@ -75,6 +79,9 @@ impl Compile {
         if self.prefix.is_some() && !matches!(self.emit, None | Some(Emit::Stage(Stage::C))) {
             return Err(Unable::Because("`--prefix` is for the names of C: leave it out, or `--emit`".to_owned()));
         }
+        if self.exchange == Form::Json && matches!(self.emit, Some(Emit::Smt | Emit::Stage(Stage::C))) {
+            return Err(Unable::Because("only the stages up to `arginit` have a tree".to_owned()));
+        }
         let Emit::Stage(stage) = self.emit.unwrap_or(Emit::Stage(Stage::C)) else {
             let system = System::new(&with_subranges(&remove(&closed(self.source.load(false)?)?.0)))?;
             return terminal::print(system).map(|()| Status::Fine);
@@ -103,7 +110,8 @@ impl Compile {
             (code, _) => code,
         };
         let (Code::C(compiled), Some(folder)) = (&code, &self.out) else {
-            return terminal::print(code).map(|()| Status::Fine);
+            let end = if self.exchange == Form::Json { "\n" } else { "" };
+            return terminal::print(self.exchange.write(&code) + end).map(|()| Status::Fine);
         };
         let stem = c::stem(&self.source.file);
         let mut texts =

@@ -5,6 +5,7 @@ use std::time::Instant;
 
 use clap::Args;
 use sheen_backend::c::Link;
+use sheen_backend::{Code, Language, Stage};
 use sheen_campaign::{Setup, page};
 use sheen_case::Case;
 use sheen_files::Output;
@@ -18,12 +19,13 @@ use sheen_trace::{Temper, Trace};
 use sheen_verdict::{Gap, Premise};
 use sheen_verify::stuck_at;
 
+use super::against::Other;
 use super::comparison::Comparison;
 use super::link::Linking;
 use super::options::{Outside, Passes};
-use super::proving::Proving;
+use super::proving::{Proofs, Proving};
 use super::readings::{Attempt, Readings};
-use super::source::{Inputs, Source, bind_at_random};
+use super::source::{Input, Inputs, Source, bind_at_random};
 use super::{Outcome, Status, Unable, against, targeted, terminal};
 
 /// How many random ticks are run unless `--ticks` says otherwise.
@@ -35,6 +37,7 @@ Examples:
   sheen diff model.lus --input inputs.csv --skip arginit --html report.html
   sheen diff model.lus --against rewritten.lus
   sheen diff model.lus --against rewritten.lus --prove
+  sheen diff before.obc --against after.obc --stage arginit
   sheen diff model.lus --target heptagon
 
 Exit status: 0 no difference, 1 a difference, 2 part of the program was not compared, 3 `--prove`
@@ -68,7 +71,7 @@ pub struct Diff {
 }
 
 impl Diff {
-    pub fn run(self) -> Outcome {
+    pub fn run(mut self) -> Outcome {
         let html = self.html.as_deref().map(|path| Output::reserve(path, page::KIND)).transpose()?;
         let (start, mut setup) = (Instant::now(), self.outside.setup(&self.passes)?);
         setup.blocks = self.with.is_some();
@@ -76,14 +79,19 @@ impl Diff {
         // Only where code is generated must the numbers be a machine's.
         let is_own = self.against.is_none() && setup.pass.is_none() && target.is_none();
         let machine = target.as_ref().map_or(is_own, |it| it.numbers() == Numbers::Machine);
-        let mut programs = vec![self.source.load_for(machine, target.as_ref().and_then(Target::reads))?];
-        programs.extend(self.against.as_ref().map(|path| against::read(path, &self.source, &programs[0])).transpose()?);
+        let mut inputs = vec![self.source.load_for(machine, target.as_ref().and_then(Target::reads))?];
+        inputs.extend(self.against.as_ref().map(|path| against::read(path, &self.source, &inputs[0])).transpose()?);
+        self.check_first(&inputs[0])?;
+        self.inputs.is_unclocked = inputs[0].read.as_ref().is_some_and(|read| read.code.lacks_clocks());
+        let (programs, codes): (Vec<_>, Vec<_>) =
+            inputs.into_iter().map(|it| (it.loaded, it.read.map(|read| read.code))).unzip();
         let _link = self.linking.link_loaded(&programs)?;
         let main = programs[0].program.main;
         let mut readings = Readings::of(&programs, &[main], self.proving.time());
         // The inputs on file are of one size; and whether a compiler is right does not depend on what the file was meant to say.
         readings.keep(self.inputs.input.is_none(), self.against.is_some());
-        let mut comparison = readings.try_each(|attempt| self.compare(attempt, setup.clone(), target.as_ref()))?;
+        let mut comparison =
+            readings.try_each(|attempt| self.compare(attempt, &codes, setup.clone(), target.as_ref()))?;
         if machine && programs[0].program.dialect.traits().models {
             comparison.verdict.rest_on(Premise::MachineNumbers);
         }
@@ -105,38 +113,59 @@ impl Diff {
         Ok(status)
     }
 
-    /// Compares one reading of the programs.
-    fn compare(&self, attempt: Attempt, mut setup: Setup, target: Option<&Target>) -> Outcome<Comparison> {
-        let (first, second) = (&attempt.programs[0], attempt.programs.get(1));
-        let mut other = self
-            .against
-            .as_deref()
-            .zip(second)
-            .map(|(path, second)| against::named(path, first, second))
-            .transpose()?;
-        let mut proofs = None;
-        if self.proving.prove {
-            // What a pass makes of the program becomes the other one. If that is no program, the usual check says why.
-            let rewritten =
-                setup.filter().map(|it| it.rewritten(&expanded(&first.program.rooted_at(first.program.main))));
-            other = other.or(rewritten.transpose()?.flatten().map(|rewritten| ("pass".to_owned(), rewritten)));
-            setup.optimize |= other.is_none();
-            if setup.pass.is_none() || other.is_some() {
-                proofs = Some(self.proving.run(&first.program, other.as_ref(), &setup, attempt.time)?);
-            }
+    /// Checks that code which is the first program means one thing: its constraints are compared in any order, and none of its
+    /// variables is read without a value.
+    fn check_first(&self, first: &Input) -> Outcome<()> {
+        let Some(read) = &first.read else { return Ok(()) };
+        if self.against.is_none() && read.code.language().stages().start() > &Stage::Nlustre {
+            let (file, language) = (self.source.file.display(), read.code.language());
+            return Err(Unable::Because(format!(
+                "`{file}` is {language}: name what to compare it with by `--against`"
+            )));
         }
+        let Err(error) = Stage::Obc.check_assigned(&read.code) else { return Ok(()) };
+        terminal::diagnostics([&read.places.unassigned(&error).note("so it cannot be the reference")], &read.sources);
+        Err(Unable::Said)
+    }
+
+    /// Compares one reading of the programs. Those that are not Lustre have these `codes`.
+    fn compare(
+        &self,
+        attempt: Attempt,
+        codes: &[Option<Code>],
+        mut setup: Setup,
+        target: Option<&Target>,
+    ) -> Outcome<Comparison> {
+        let (first, second) = (&attempt.programs[0], attempt.programs.get(1));
+        let other = self.against.as_deref().zip(second);
+        let other = other
+            .map(|(path, second)| Other::new(path, [first, second], codes[1].as_ref(), self.outside.stage))
+            .transpose()?;
+        setup.optimize |= self.proving.prove && other.is_none() && setup.pass.is_none();
+        let run = |found| self.run_once(&attempt, (setup.clone(), target), (codes[0].as_ref(), other.as_ref()), found);
+        // A proof is about values. What else a stage promises is checked with a run.
+        let has_promises = other.as_ref().is_none_or(|it| it.stage.is_some() || it.code.language() != Language::Lustre);
+        let ran = (!self.proving.prove || has_promises).then(|| run(None)).transpose()?;
+        let is_open = self.proving.prove && ran.as_ref().is_none_or(|it| it.verdict.tally.failed() == 0);
+        let proofs = is_open.then(|| self.prove(&attempt, &setup, other.as_ref())).transpose()?;
         Link::check()?;
-        let found = proofs.as_ref().and_then(|it| it.counterexample.clone());
-        let mut comparison = match proofs {
-            Some(proofs) if found.is_none() && self.html.is_none() => proofs.comparison,
-            _ => match (self.run_once(&attempt, (setup, target), other.as_ref(), found)?, proofs) {
-                (run, Some(proofs)) if run.verdict.tally.failed() == 0 => {
-                    Comparison { case: run.case, ..proofs.comparison }
+        let mut comparison = match (proofs, ran) {
+            (Some(Proofs { comparison, counterexample: None }), ran) => {
+                let ran = ran.map(Ok).or_else(|| self.html.as_ref().map(|_| run(None))).transpose()?;
+                match ran {
+                    Some(ran) if ran.verdict.tally.failed() > 0 => ran,
+                    ran => Comparison { case: ran.and_then(|it| it.case), ..comparison },
                 }
-                (run, _) => run,
+            }
+            (Some(Proofs { comparison, counterexample }), _) => match run(counterexample)? {
+                ran if ran.verdict.tally.failed() == 0 => Comparison { case: ran.case, ..comparison },
+                ran => ran,
             },
+            (None, ran) => ran.map_or_else(|| run(None), Ok)?,
         };
-        if let (Some((name, other)), Some(second), true) = (&other, second, comparison.is_fine()) {
+        if let (Some(Other { name, code: Code::Lustre(other), .. }), Some(second), true) =
+            (&other, second, comparison.is_fine())
+        {
             let has_choices = |loaded: &Loaded| {
                 loaded.program.main().vars.inputs().iter().any(|var| var.role == sheen_language::Role::Choice)
             };
@@ -151,10 +180,32 @@ impl Diff {
         Ok(comparison)
     }
 
+    /// Asks the solver about `other`; or else about what the pass makes of the program, or about each stage.
+    fn prove(&self, attempt: &Attempt, setup: &Setup, other: Option<&Other>) -> Outcome<Proofs> {
+        let first = &attempt.programs[0].program;
+        let Some(filter) = setup.filter() else { return self.proving.run(first, other, setup, attempt.time) };
+        let code = filter
+            .rewritten(&self.given(first, setup))?
+            .ok_or(Unable::Because("the pass has answered in two ways".to_owned()))?;
+        let other = Other { name: "pass".to_owned(), code, stage: Some(setup.duty().owed()) };
+        self.proving.run(first, Some(&other), setup, attempt.time)
+    }
+
+    /// What the main node needs. A pass need not know what only one dialect can say, unless it is there to remove that.
+    fn given(&self, program: &Program, setup: &Setup) -> Program {
+        let rooted = program.rooted_at(program.main);
+        if setup.pass.is_some() && setup.replace != Some(Stage::Expand) {
+            expanded(&rooted).into_owned()
+        } else {
+            rooted
+        }
+    }
+
     /// The other direction: whether `first` does all that `other` may.
     fn is_refined_by(&self, other: &Program, first: &Program, time: std::time::Duration) -> Outcome<bool> {
         if self.proving.prove {
-            let proofs = self.proving.run(other, Some(&(String::new(), first.clone())), &Setup::default(), time)?;
+            let first = Other { name: String::new(), code: first.into(), stage: None };
+            let proofs = self.proving.run(other, Some(&first), &Setup::default(), time)?;
             return Ok(proofs.comparison.is_fine());
         }
         let rows = sheen_verify::random_inputs(&remove(other), self.inputs.seed, Temper::Mild).take(USUAL_TICKS);
@@ -167,20 +218,17 @@ impl Diff {
         &self,
         attempt: &Attempt,
         (mut setup, target): (Setup, Option<&Target>),
-        other: Option<&(String, Program)>,
+        (before, other): (Option<&Code>, Option<&Other>),
         found: Option<Trace>,
     ) -> Outcome<Comparison> {
         let loaded = &attempt.programs[0];
-        let mut program = loaded.program.rooted_at(loaded.program.main);
-        if setup.pass.is_some() {
-            // A pass need not know what only one dialect can say.
-            program = expanded(&program).into_owned();
-        }
+        let mut program = self.given(&loaded.program, &setup);
         let (_, mut premises) = bind_at_random(&mut program, self.inputs.seed);
-        if setup.until < sheen_backend::Stage::C && target.is_none() && other.is_none() && setup.pass.is_none() {
+        if setup.until < Stage::C && target.is_none() && other.is_none() && setup.pass.is_none() {
             premises.extend(super::source::stand_in_for_imported(&mut program, self.inputs.seed));
         }
-        sheen_backend::runnable(&remove(&program)).map_err(Unable::Because)?;
+        if before.is_some() { sheen_backend::linked(&program) } else { sheen_backend::runnable(&remove(&program)) }
+            .map_err(Unable::Because)?;
         if let Some(target) = target {
             premises.extend(targeted::prepare(target, loaded, &mut program, &mut setup)?);
         }
@@ -196,11 +244,13 @@ impl Diff {
             let why = stop.map(|why| format!(": from the first on, {why}")).unwrap_or_default();
             return Err(Unable::Because(format!("there are no ticks, so there is nothing to compare{why}")));
         }
-        let (report, findings, outsider) = if let Some((name, other)) = other {
-            setup.until = sheen_backend::Stage::Source;
-            let (report, finding) = sheen_outside::compare_programs(&case, other, name)?;
-            (report, Vec::from_iter(finding), Some(name.clone()))
+        let (report, findings, outsider) = if let Some(other) = other {
+            setup.until = Stage::Source;
+            let (report, finding) = other.compare(&case, before)?;
+            (report, Vec::from_iter(finding), Some(other.name.clone()))
         } else {
+            // The stages of a proof end before C.
+            setup.until = if self.proving.prove { setup.until.min(Stage::Arginit) } else { setup.until };
             let harness = setup.harness()?.for_written_programs();
             let report = harness.check(&case)?;
             let shown = report.failures.iter().filter(|_| self.html.is_some());

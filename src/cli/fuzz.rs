@@ -27,6 +27,7 @@ Examples:
   sheen fuzz --time 10m --until arginit --seed 42 --out nightly
   sheen fuzz --skip arginit --cases 200
   sheen fuzz --pass './my-pass --inline' --without arrays,records
+  sheen fuzz --pass 'python3 arginit.py' --replace arginit --exchange json --resident
   sheen fuzz --target heptagon --cases 5000 --shard 2/4 --out shards
   sheen fuzz --target heptagon --time 1h --known known --junit sheen.xml
   sheen fuzz --pass ./my-pass --from models
@@ -62,7 +63,7 @@ pub struct Fuzz {
     #[arg(long, value_name = "DIR")]
     known: Option<PathBuf>,
     /// Give the pass or the target programs with one error, which it must refuse
-    #[arg(long, requires = "outsider", conflicts_with_all = ["sanitize", "prove"])]
+    #[arg(long, requires = "outsider", conflicts_with_all = ["sanitize", "prove", "stage", "replace", "exchange", "resident"])]
     invalid: bool,
     /// Give each case to the prover too: with random properties, or with what `--pass` has made of it
     #[arg(long, conflicts_with = "target")]
@@ -85,7 +86,7 @@ impl Fuzz {
             Campaign::new(self.generator.seed, self.out.clone().unwrap_or_else(|| "sheen-findings".into()));
         campaign.limit = self.time.map_or(Limit::Cases(self.cases), Limit::Time);
         campaign.jobs = self.jobs.map_or(campaign.jobs, usize::from);
-        campaign.config = self.generator.config(self.outside.target.as_deref(), self.outside.pass.is_some())?;
+        campaign.config = self.generator.config(self.outside.target.as_deref(), self.outside.takes_dataflow())?;
         campaign.setup = self.outside.setup(&self.passes)?;
         campaign.setup.blocks = self.generator.adds_blocks(self.outside.target.as_deref())?;
         (campaign.setup.prove, campaign.shard) = (self.prove, self.shard);

@@ -3,6 +3,7 @@
 mod against;
 mod check;
 mod ci;
+mod code;
 mod comparison;
 mod compile;
 mod diff;

@@ -7,6 +7,7 @@ use clap::{Args, ValueEnum};
 use sheen_backend::Stage;
 use sheen_backend::c::Build;
 use sheen_campaign::{CampaignReport, Setup};
+use sheen_exchange::Form;
 use sheen_generate::{Config, Feature, Features, Size};
 use sheen_language::{Dialect, Numbers};
 use sheen_outside::Target;
@@ -57,9 +58,22 @@ impl Passes {
 #[command(next_help_heading = "Your pass or compiler")]
 #[command(group = clap::ArgGroup::new("outsider").conflicts_with_all(["until", "skip", "optimize"]))]
 pub struct Outside {
-    /// Test this shell command, which reads Lustre from its standard input or from the file {}, and prints Lustre
+    /// Test this shell command, which reads a program from its standard input or from the file {}, and prints one
     #[arg(long, value_name = "COMMAND", group = "outsider", conflicts_with = "sanitize")]
     pub pass: Option<String>,
+    /// The pass gets the code of this stage, and must keep what the stage promises; so must the file of --against
+    /// [default: source]
+    #[arg(long, value_name = "STAGE", requires = "outsider", conflicts_with = "target")]
+    pub stage: Option<Stage>,
+    /// The pass takes the place of Sheen's own for this stage, and owes the theorems of that
+    #[arg(long, value_name = "STAGE", requires = "pass", conflicts_with_all = ["stage", "target"])]
+    replace: Option<Stage>,
+    /// text, or json for the program as a typed and clocked tree [default: text]
+    #[arg(long, value_name = "FORM", requires = "pass", conflicts_with = "target")]
+    exchange: Option<Form>,
+    /// Keep the pass running: it reads a line {"program": …}, and prints a line {"program": …} or {"error": "…"}
+    #[arg(long, requires = "pass", conflicts_with = "target")]
+    resident: bool,
     /// Test this compiler: heptagon, kind2, lustrec or velus, with any options of its own, as in 'lustrec -O 4'; or a TOML
     /// file that describes one
     #[arg(long, value_name = "NAME|FILE", group = "outsider")]
@@ -80,7 +94,25 @@ impl Outside {
         };
         (setup.pass, setup.target, setup.timeout) =
             (self.pass.clone(), self.target.as_ref().map(anchored), self.timeout);
-        Ok(setup)
+        (setup.stage, setup.replace) = (self.stage.filter(|_| self.pass.is_some()), self.replace);
+        (setup.exchange, setup.resident) = (self.exchange, self.resident);
+        let why = match self.stage.or(self.replace) {
+            Some(Stage::C) => "Sheen does not read C: test what generates it with `--target`",
+            _ if self.replace == Some(Stage::Source) => "no pass leads to `source`: leave out `--replace`",
+            _ if self.resident
+                && self.pass.as_ref().is_some_and(|line| line.split_whitespace().any(|word| word == "{}")) =>
+            {
+                "a resident pass reads its standard input, and has no file `{}`"
+            }
+            _ => return Ok(setup),
+        };
+        Err(Unable::Because(why.to_owned()))
+    }
+
+    /// Whether a pass is given only the constructs of plain dataflow, unless `--with` asks for more.
+    pub fn takes_dataflow(&self) -> bool {
+        self.pass.is_some()
+            && self.stage.or(self.replace).is_none_or(|stage| stage == Stage::Source || stage > Stage::Reset)
     }
 }
 

@@ -3,14 +3,15 @@
 use std::time::Duration;
 
 use clap::Args;
-use sheen_backend::{Pipeline, Stage};
+use sheen_backend::{Code, Pipeline, Stage};
 use sheen_campaign::Setup;
 use sheen_language::lustre::Program;
-use sheen_outside::{prove_programs, prove_stages};
+use sheen_outside::{prove_code, prove_programs, prove_stages};
 use sheen_trace::Trace;
 use sheen_verdict::{Gap, Premise, Tally, Verdict};
 use sheen_verify::{Prover, Refinement, Solver, Status};
 
+use super::against::Other;
 use super::comparison::{Comparison, Row};
 use super::options::duration;
 use super::{Outcome, Unable};
@@ -21,7 +22,7 @@ const UNDEFINED_TIME: Duration = Duration::from_secs(10);
 #[derive(Args)]
 #[command(next_help_heading = "For all inputs")]
 pub struct Proving {
-    /// Ask a solver whether the other program, or else each dataflow stage, is right on all inputs
+    /// Ask a solver whether the other program, or else each stage before C, is right on all inputs
     #[arg(long, conflicts_with_all = ["target", "input"])]
     pub prove: bool,
     /// How long that may take: `90` seconds, `10m`
@@ -46,20 +47,22 @@ impl Proving {
     }
 
     /// Whether `other` refines `program`; or else the stages, with those of `-O` whatever `setup` has.
-    pub fn run(
-        &self,
-        program: &Program,
-        other: Option<&(String, Program)>,
-        setup: &Setup,
-        time: Duration,
-    ) -> Outcome<Proofs> {
+    pub fn run(&self, program: &Program, other: Option<&Other>, setup: &Setup, time: Duration) -> Outcome<Proofs> {
         let (program, prover) = (program.rooted_at(program.main), Prover::new(Solver::find(self.solver)?, time));
         let plain = sheen_normalize::blocks::remove(&program);
         sheen_backend::runnable(&plain).map_err(Unable::Because)?;
         let all = match other {
-            Some((name, other)) => vec![(name.clone(), prove_programs(&program, other, name, &prover)?)],
+            Some(Other { name, code: Code::Lustre(other), .. }) => {
+                vec![(name.clone(), prove_programs(&program, other, name, &prover)?)]
+            }
+            Some(Other { name, code, stage }) => {
+                vec![(
+                    name.clone(),
+                    prove_code(&program, code, stage.unwrap_or(*code.language().stages().start()), &prover)?,
+                )]
+            }
             None => {
-                let pipeline = Pipeline::new(setup.until.min(Stage::Select), true, &[]).map_err(Unable::Because)?;
+                let pipeline = Pipeline::new(setup.until.min(Stage::Arginit), true, &[]).map_err(Unable::Because)?;
                 let pipeline = setup.skip.iter().fold(pipeline, |pipeline, &stage| pipeline.skip(stage));
                 prove_stages(&program, &pipeline, &prover)?
                     .into_iter()

@@ -5,7 +5,7 @@ use std::io::BufWriter;
 
 use clap::Args;
 use sheen_backend::c::{Build, Link, Outcome as Ran};
-use sheen_backend::{Code, Pipeline, Stage};
+use sheen_backend::{Code, Language, Pipeline, Stage};
 use sheen_frontend::{Diagnostic, Loaded, Severity};
 use sheen_language::external::External;
 use sheen_language::lustre::{Node, Program};
@@ -16,8 +16,8 @@ use sheen_trace::{Format, Temper, Trace, Writer};
 use sheen_verify::{Rivals, Watched, rival_programs, stuck_at, with_subranges};
 
 use super::link::Linking;
-use super::source::{Inputs, Rows, Source, bind_at_random, tell_stand_ins};
-use super::{Outcome, Status, Unable, terminal};
+use super::source::{Input, Inputs, Rows, Source, bind_at_random, tell_stand_ins};
+use super::{Outcome, Status, Unable, code, terminal};
 
 /// How many random ticks are run unless `--ticks` says otherwise.
 const USUAL_TICKS: usize = 20;
@@ -35,7 +35,7 @@ pub struct Run {
     /// Show the local variables of the main node too, and the state of each of its automata
     #[arg(long)]
     all: bool,
-    /// Run the code of this stage, rather than the reference on the source
+    /// Run the code of this stage, rather than the reference on the source; or run a later language as this stage does
     #[arg(long, value_name = "STAGE", default_value = "source")]
     stage: Stage,
     /// With --stage, optimize: add the stages inline, propagate, share, prune and select
@@ -56,7 +56,7 @@ pub struct Run {
 }
 
 impl Run {
-    pub fn run(self) -> Outcome {
+    pub fn run(mut self) -> Outcome {
         if self.all && self.stage >= Stage::Obc {
             return Err(Unable::Because(
                 "from `obc` on, locals are not streams: leave out `--all`, or use an earlier stage".to_owned(),
@@ -68,7 +68,11 @@ impl Run {
         if self.strict && self.stage != Stage::Source {
             return Err(Unable::Because("`--strict` is for the reference: leave out `--stage`".to_owned()));
         }
-        let loaded = self.source.load(self.stage == Stage::C)?;
+        let Input { loaded, read } = self.source.load_for(self.stage == Stage::C, None)?;
+        if let Some(read) = read.filter(|it| it.code.language() != Language::Lustre) {
+            self.inputs.is_unclocked = read.code.lacks_clocks();
+            return self.run_code(&loaded, &read.code);
+        }
         let mut program = loaded.program.rooted_at(loaded.program.main);
         let (values, constants) = bind_at_random(&mut program, self.inputs.seed);
         for premise in constants {
@@ -112,6 +116,31 @@ impl Run {
                 Ok(Status::Finding)
             }
         }
+    }
+
+    /// Runs a file in a later language by the rules of that language. `loaded` has its inputs and its outputs.
+    fn run_code(&self, loaded: &Loaded, code: &Code) -> Outcome {
+        if self.strict || self.optimize {
+            return Err(Unable::Because(format!(
+                "`--strict` and `-O` are for Lustre, and this is {}",
+                code.language()
+            )));
+        }
+        let stage = if self.stage == Stage::Source { *code.language().stages().start() } else { self.stage };
+        code::check_language(&self.source.file, code.language(), stage)?;
+        let _link = self.linking.link([(&*self.source.file, &loaded.program)])?;
+        sheen_backend::linked(&loaded.program).map_err(Unable::Because)?;
+        let mut machine = code.machine(stage).expect("no C is read");
+        // The locals of Obc are no streams.
+        let vars = machine.vars();
+        let vars =
+            if code.language() == Language::Obc { vars.interface() } else { vars.all() }.iter().cloned().collect();
+        let mut shown = loaded.program.clone();
+        shown.nodes[shown.main.index()] = shown.main().with_body(vars, Vec::new());
+        let rows = self.inputs.rows(&loaded.program, loaded, USUAL_TICKS, Temper::Mild)?;
+        self.show((loaded, &[]), &shown, rows, &mut |tick, inputs, row| {
+            Ok(machine.step(inputs, row).map_err(|stuck| stuck_at(&stuck, tick))?)
+        })
     }
 
     /// Runs the reference. A property that fails is reported, and the run goes on.

@@ -15,7 +15,7 @@ use sheen_semantics::Sample;
 use sheen_trace::{Reader, Temper, TraceError, random_value};
 use sheen_verdict::Premise;
 
-use super::{Outcome, Unable, terminal};
+use super::{Outcome, Unable, code, terminal};
 
 /// How many values are tried for the constants that have none.
 const CONSTANT_TRIES: usize = 20;
@@ -52,12 +52,23 @@ fn open(path: &Path) -> Outcome<Box<dyn Read>> {
     Ok(Box::new(std::fs::File::open(path).map_err(store::failed("read", path))?))
 }
 
+/// A file that has been read.
+pub struct Input {
+    /// Its program; or the Lustre that has the outputs of its code.
+    pub loaded: Loaded,
+    /// Its code, unless it is a text of Lustre.
+    pub read: Option<sheen_exchange::Read>,
+}
+
 /// Reads a program, and shows its warnings if it is accepted. One that two dialects bind differently is not, unless one of them is
 /// that of the `tool` that it is for.
-pub fn load(path: &Path, options: &Options, tool: Option<Dialect>) -> Outcome<Result<Loaded, Rejected>> {
-    let mut bytes = Vec::new();
+pub fn load(path: &Path, options: &Options, tool: Option<Dialect>) -> Outcome<Result<Input, Rejected>> {
+    let (mut bytes, options) = (Vec::new(), options.for_file(path)?);
     open(path)?.take(limits::SOURCE_BYTES as u64 + 1).read_to_end(&mut bytes).map_err(store::failed("read", path))?;
-    let mut loaded = sheen_frontend::load(path, &bytes, &options.for_file(path)?);
+    if let Some(read) = code::open(path, &bytes, &options)? {
+        return Ok(read.map(|read| Input { loaded: code::as_lustre(&read, &options), read: Some(read) }));
+    }
+    let mut loaded = sheen_frontend::load(path, &bytes, &options);
     if let Ok(loaded) = &mut loaded {
         let tool = tool.filter(|tool| loaded.rivals.contains(tool) || loaded.program.dialect == *tool);
         if let Some(settled) = tool.and_then(|tool| loaded.varied(&[], tool)) {
@@ -69,11 +80,11 @@ pub fn load(path: &Path, options: &Options, tool: Option<Dialect>) -> Outcome<Re
         }
         terminal::diagnostics(loaded.warnings.iter().chain(&loaded.lint()), &loaded.sources);
     }
-    Ok(loaded)
+    Ok(loaded.map(|loaded| Input { loaded, read: None }))
 }
 
 /// The same, for a program that the command cannot do without.
-fn accepted(path: &Path, options: &Options, tool: Option<Dialect>) -> Outcome<Loaded> {
+fn accepted(path: &Path, options: &Options, tool: Option<Dialect>) -> Outcome<Input> {
     load(path, options, tool)?.map_err(|rejected| {
         terminal::diagnostics(&rejected.diagnostics, &rejected.sources);
         Unable::Said
@@ -91,7 +102,7 @@ impl Reading {
     }
 
     /// Reads the program at `path`, which is to be compared with `first`. What it states of itself comes before the options.
-    pub fn beside(&self, path: &Path, first: &Loaded) -> Outcome<Loaded> {
+    pub fn beside(&self, path: &Path, first: &Loaded) -> Outcome<Input> {
         let first = &first.program;
         let mut options =
             Options { dialect: None, expected: Some(first.dialect), shared_constants: true, ..self.options(false)? };
@@ -106,7 +117,7 @@ impl Reading {
 /// A program and its main node.
 #[derive(Args)]
 pub struct Source {
-    /// The Lustre program
+    /// The program: in Lustre, or a .nlus, .stc, .obc or .json file
     pub file: PathBuf,
     /// The main node [default: the one marked `--%MAIN`, else the last]
     #[arg(long, value_name = "NAME")]
@@ -118,12 +129,12 @@ pub struct Source {
 impl Source {
     /// The accepted program, with the main node that was asked for.
     pub fn load(&self, machine: bool) -> Outcome<Loaded> {
-        self.load_for(machine, None)
+        self.load_for(machine, None).map(|input| input.loaded)
     }
 
-    /// The same, for a tool that reads this dialect.
-    pub fn load_for(&self, machine: bool, tool: Option<Dialect>) -> Outcome<Loaded> {
-        let mut loaded =
+    /// The same with its code, for a tool that reads this dialect.
+    pub fn load_for(&self, machine: bool, tool: Option<Dialect>) -> Outcome<Input> {
+        let Input { mut loaded, read } =
             accepted(&self.file, &Options { main: self.node.clone(), ..self.reading.options(machine)? }, tool)?;
         if let Some(name) = loaded.options().main.clone() {
             let program = &mut loaded.program;
@@ -132,7 +143,7 @@ impl Source {
                 Unable::Because(format!("there is no node `{name}` in `{}`; it has {names}", self.file.display()))
             })?;
         }
-        Ok(loaded)
+        Ok(Input { loaded, read })
     }
 }
 
@@ -199,6 +210,9 @@ pub struct Inputs {
     /// The seed of the random inputs
     #[arg(long, value_name = "S", default_value_t = 0)]
     pub seed: u64,
+    /// Whether the program does not say which inputs are on slower clocks.
+    #[arg(skip)]
+    pub is_unclocked: bool,
 }
 
 pub type Rows<'a> = Box<dyn Iterator<Item = Outcome<Vec<Sample>>> + 'a>;
@@ -225,7 +239,8 @@ impl Inputs {
         let name = if self.is_standard_input() { "standard input".to_owned() } else { path.display().to_string() };
         let located = move |what: &dyn Display| format!("{name}: {what}");
         let mut reader = Reader::inputs(open(path)?, path, &program.main().vars)
-            .map_err(|error| Unable::Because(located(&error)))?;
+            .map_err(|error| Unable::Because(located(&error)))?
+            .unclocked(self.is_unclocked);
         let is_element = |heading: &String| {
             program.main().vars.inputs().iter().any(|var| heading.starts_with(&format!("{}[", var.name)))
         };

@@ -128,3 +128,8 @@ pub fn has(tool: &str, works: bool) -> bool {
 pub fn kind2(text: &str) -> Sandbox {
     Sandbox::with(&format!("--@dialect kind2\n{text}"))
 }
+
+/// Whether a test that needs the solver of this name can run.
+pub fn has_solver(name: &str) -> bool {
+    has(name, Command::new(name).arg("--version").output().is_ok())
+}

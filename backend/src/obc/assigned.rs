@@ -4,11 +4,16 @@
 //! pass runs backward, and it has to follow the tests: in `if c { x := 1 }; …; if c { f(x) }`, `x` has a value.
 //!
 //! Its invariant: where a variable has the *condition* `c = true ∧ m = A`, it has a value in every execution in which
-//! `c` and `m` now hold those constructors. A condition is dropped when a variable that it tests may change.
+//! `c` and `m` now hold those constructors. A condition is dropped when a variable that it tests may change. Where no
+//! condition holds, a [search](super::path) finds a path that shows the fault, or that there is none.
+
+use std::{fmt, ptr};
 
 use rustc_hash::FxHashMap;
-use sheen_language::{Cases, Name, Tag, VarId};
+use sheen_language::{Cases, Name, Tag, VarId, join};
 
+use super::path::{Path, Search};
+use super::print::Printer;
 use super::{Block, Class, Expr, Program, Stmt, UNDEFINED_ARGUMENT, UNDEFINED_READ, UNDEFINED_RESULT};
 
 /// A variable that may be used before it has a value.
@@ -20,23 +25,63 @@ pub struct Unassigned {
     pub class: Name,
     /// The variable.
     pub var: Name,
+    /// The statement that uses it, by position in a [walk](Stmt::walk) of `step`; none for a result.
+    pub statement: Option<usize>,
+    /// The conditionals that decide a path to there on which it has no value, as far as one was found.
+    pub path: Vec<Turn>,
+}
+
+impl fmt::Display for Unassigned {
+    fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        write!(f, "on some path, {}: `{}` in `{}`", self.kind, self.var, self.class)?;
+        let turns = join(self.path.iter().map(|turn| &turn.text), ", then ");
+        if turns.is_empty() { Ok(()) } else { write!(f, ", where {turns}") }
+    }
+}
+
+/// The branch that a path takes at a conditional.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Turn {
+    /// The conditional, by position in a [walk](Stmt::walk) of `step`.
+    pub statement: usize,
+    /// Its test and the value of that, in words.
+    pub text: String,
 }
 
 /// Checks each `step` of a well-typed program.
 ///
 /// If `like_c`, every input has a value and every argument and result must. Otherwise only those do whose clocks tick,
 /// and an argument that is not asserted valid need not.
-pub fn check_assigned(program: &Program, like_c: bool) -> Result<(), Unassigned> {
+pub fn check_assigned(program: &Program, like_c: bool) -> Result<(), Box<Unassigned>> {
     program.classes.iter().try_for_each(|class| {
-        check_class(class, like_c).map_err(|(kind, x)| Unassigned {
+        let Err(Misuse { kind, var, user, path }) = check_class(class, like_c) else { return Ok(()) };
+        let mut positions = FxHashMap::default();
+        class
+            .step
+            .iter()
+            .for_each(|stmt| stmt.walk(&mut |it| _ = positions.insert(ptr::from_ref(it), positions.len())));
+        let printer = Printer { notation: &program.notation, class };
+        let turn = |(stmt, tag): (&Stmt, Tag)| {
+            let test = &stmt.exprs()[0];
+            let text = format!("`{}` is {}", printer.expr(test).text, test.ty(&class.vars).constructor(tag));
+            Turn { statement: positions[&ptr::from_ref(stmt)], text }
+        };
+        Err(Box::new(Unassigned {
             kind,
             class: class.name.clone(),
-            var: class.vars[x].name.clone(),
-        })
+            var: class.vars[var].name.clone(),
+            statement: user.map(|stmt| positions[&ptr::from_ref(stmt)]),
+            path: path.into_iter().map(turn).collect(),
+        }))
     })
 }
 
-type Misuse = (&'static str, VarId);
+struct Misuse<'a> {
+    kind: &'static str,
+    var: VarId,
+    user: Option<&'a Stmt>,
+    path: Path<'a>,
+}
 
 /// A conjunction of tests. The empty one always holds.
 type Condition = Vec<(VarId, Tag)>;
@@ -44,7 +89,7 @@ type Condition = Vec<(VarId, Tag)>;
 /// What a block assigns, with conditions that are relative to entering it.
 type Assigned = FxHashMap<VarId, Vec<Condition>>;
 
-fn check_class(class: &Class, like_c: bool) -> Result<(), Misuse> {
+fn check_class(class: &Class, like_c: bool) -> Result<(), Misuse<'_>> {
     let states = class.states.iter().map(|&x| (x, vec![Vec::new()])).collect();
     let frames = vec![Frame { assigned: states, written: Vec::new() }];
     let (path, excluded) = Default::default();
@@ -53,7 +98,7 @@ fn check_class(class: &Class, like_c: bool) -> Result<(), Misuse> {
     analysis.block(&class.step)?;
     class.vars.output_ids().try_for_each(|y| {
         analysis.path = analysis.owed(y).into_iter().map(Some).collect();
-        analysis.require(y, UNDEFINED_RESULT)
+        analysis.require(y, UNDEFINED_RESULT, None)
     })
 }
 
@@ -78,7 +123,7 @@ struct Analysis<'a> {
     is_tested: Vec<bool>,
 }
 
-impl Analysis<'_> {
+impl<'a> Analysis<'a> {
     fn holds(&self, test: (VarId, Tag)) -> bool {
         self.path.contains(&Some(test)) || self.class.vars[test.0].ty.constructors() == Some(1)
     }
@@ -102,16 +147,22 @@ impl Analysis<'_> {
             || tests.clone().any(|&test| self.excluded.contains(&Some(test)))
     }
 
-    fn require(&self, x: VarId, kind: &'static str) -> Result<(), Misuse> {
+    /// `x` is used by a statement, or else as a result.
+    fn require(&self, x: VarId, kind: &'static str, user: Option<&'a Stmt>) -> Result<(), Misuse<'a>> {
         let mut conditions = self.frames.iter().filter_map(|frame| frame.assigned.get(&x)).flatten();
-        let is_assigned = conditions.any(|condition| condition.iter().all(|&test| self.holds(test)));
-        if is_assigned || self.is_dead() { Ok(()) } else { Err((kind, x)) }
+        if conditions.any(|condition| condition.iter().all(|&test| self.holds(test))) || self.is_dead() {
+            return Ok(());
+        }
+        match Search::new(self.class, x, user, self.owed(x)).run() {
+            Some(path) => Err(Misuse { kind, var: x, user, path }),
+            None => Ok(()),
+        }
     }
 
-    fn read(&self, expr: &Expr, kind: &'static str) -> Result<(), Misuse> {
+    fn read(&self, expr: &Expr, kind: &'static str, user: &'a Stmt) -> Result<(), Misuse<'a>> {
         match expr {
-            Expr::Op(_, operands) => operands.iter().try_for_each(|operand| self.read(operand, UNDEFINED_READ)),
-            _ => expr.place().map_or(Ok(()), |x| self.require(x, kind)),
+            Expr::Op(_, operands) => operands.iter().try_for_each(|operand| self.read(operand, UNDEFINED_READ, user)),
+            _ => expr.place().map_or(Ok(()), |x| self.require(x, kind, Some(user))),
         }
     }
 
@@ -138,12 +189,12 @@ impl Analysis<'_> {
         frame.written.push(x);
     }
 
-    fn block(&mut self, block: &Block) -> Result<(), Misuse> {
+    fn block(&mut self, block: &'a Block) -> Result<(), Misuse<'a>> {
         for stmt in block {
             let is_call = matches!(stmt, Stmt::Step { .. });
             let mut read = stmt.exprs().iter().filter(|expr| self.like_c || !(is_call && matches!(expr, Expr::Var(_))));
             read.try_for_each(|expr| {
-                self.read(expr, if is_call && self.like_c { UNDEFINED_ARGUMENT } else { UNDEFINED_READ })
+                self.read(expr, if is_call && self.like_c { UNDEFINED_ARGUMENT } else { UNDEFINED_READ }, stmt)
             })?;
             stmt.written().iter().for_each(|&x| self.write(x));
             stmt.written().iter().filter(|_| is_call).for_each(|&x| self.receive(x));
@@ -154,7 +205,7 @@ impl Analysis<'_> {
         Ok(())
     }
 
-    fn switch(&mut self, tested: Option<VarId>, cases: &Cases<Block>) -> Result<(), Misuse> {
+    fn switch(&mut self, tested: Option<VarId>, cases: &'a Cases<Block>) -> Result<(), Misuse<'a>> {
         tested.into_iter().for_each(|x| self.is_tested[x.index()] = true);
         let mut arms = Vec::new();
         for (tag, arm) in cases.labelled() {

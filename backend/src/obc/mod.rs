@@ -5,15 +5,17 @@
 
 mod assigned;
 mod check;
+mod embed;
+mod path;
 mod print;
 mod run;
 
-pub use assigned::{Unassigned, check_assigned};
+pub use assigned::{Turn, Unassigned, check_assigned};
 pub use check::{check, check_single_writes};
 pub use run::{Interpreter, UNDEFINED_ARGUMENT, UNDEFINED_READ, UNDEFINED_RESULT};
 
-use sheen_language::lustre::{NodeId, Notation};
-use sheen_language::{Cases, Name, Type, Value, VarId, Vars};
+use sheen_language::lustre::{NodeId, Notation, instantiate};
+use sheen_language::{Cases, Clock, Name, Tag, Type, Value, VarId, Vars};
 use sheen_normalize::nlustre::Operator;
 
 pub use crate::stc::Instance;
@@ -133,6 +135,12 @@ impl Stmt {
         }
     }
 
+    /// The arms of a conditional that have to be written, where a missing arm does nothing.
+    pub fn needed_arms(cases: &Cases<Block>) -> impl Iterator<Item = (Option<Tag>, &Block)> {
+        let has_default = cases.labelled().any(|(tag, arm)| tag.is_none() && !arm.is_empty());
+        cases.labelled().filter(move |(_, arm)| has_default || !arm.is_empty())
+    }
+
     /// Calls `f` on this statement, and then on all those within it.
     pub fn walk<'a>(&'a self, f: &mut impl FnMut(&'a Stmt)) {
         f(self);
@@ -148,6 +156,24 @@ impl Class {
         let mut mask = vec![false; self.vars.count()];
         self.states.iter().for_each(|x| mask[x.index()] = true);
         mask
+    }
+
+    /// Whether a variable of it is on a slower clock. What Vélus prints has no clocks.
+    pub fn has_clocks(&self) -> bool {
+        self.vars.all().iter().any(|var| var.clock != Clock::Base)
+    }
+
+    /// Gives each variable that `vars` has too the clock that it has there. Inputs and outputs go by position, and the others
+    /// by name.
+    pub fn take_clocks_of(&mut self, vars: &Vars) {
+        let (mut ours, interface) = (vec![None; vars.count()], vars.interface().len().max(self.vars.interface().len()));
+        let alike = vars.ids().take(interface).filter(|&x| self.vars.get(x).is_some_and(|var| var.ty == vars[x].ty));
+        let locals = vars.namesakes(&self.vars).into_iter().filter(|(x, y)| x.min(y).index() >= interface);
+        alike.map(|x| (x, x)).chain(locals).for_each(|(x, y)| ours[x.index()] = Some(y));
+        for (x, var) in vars.iter() {
+            let clock = instantiate(var.clock, Clock::Base, |tested| ours[tested.index()]);
+            ours[x.index()].zip(clock).into_iter().for_each(|(y, clock)| self.vars[y].clock = clock);
+        }
     }
 }
 

@@ -12,7 +12,7 @@ impl fmt::Display for Program {
         f.write_str(&self.notation.preamble(&self.types))?;
         for class in &self.classes {
             let (vars, printer) = (&class.vars, Printer { notation: &self.notation, class });
-            let typed = |var: &Var| format!("{}: {}", var.name, self.notation.ty(&var.ty, None));
+            let typed = |var: &Var| self.notation.declaration(var, vars);
             let list = |vars: &[Var]| join(vars.iter().map(typed), "; ");
             writeln!(f, "\nclass {} {{", class.name)?;
             for &x in &class.states {
@@ -35,13 +35,13 @@ impl fmt::Display for Program {
     }
 }
 
-struct Printer<'a> {
-    notation: &'a Notation<'a>,
-    class: &'a Class,
+pub(super) struct Printer<'a> {
+    pub notation: &'a Notation<'a>,
+    pub class: &'a Class,
 }
 
 impl Printer<'_> {
-    fn expr(&self, expr: &Expr) -> Piece {
+    pub fn expr(&self, expr: &Expr) -> Piece {
         let vars = &self.class.vars;
         match expr {
             Expr::Const(value, ty) => self.notation.constant(value, ty),
@@ -79,7 +79,7 @@ impl Printer<'_> {
                 }
                 Stmt::Switch(condition, cases) => {
                     writeln!(f, "{margin}switch {} {{", self.expr(condition).text)?;
-                    for (tag, arm) in cases.labelled().filter(|(_, arm)| !arm.is_empty()) {
+                    for (tag, arm) in Stmt::needed_arms(cases) {
                         writeln!(f, "{margin}| {}:", tag.map_or("_", |tag| condition.ty(vars).constructor(tag)))?;
                         self.block(f, arm, depth + 1)?;
                     }

@@ -2,7 +2,7 @@
 
 use sheen_language::lustre::IllFormed;
 use sheen_language::{Role, VarId};
-use sheen_normalize::nlustre::Scope;
+use sheen_normalize::nlustre::{Scope, in_equation};
 
 use super::{Constraint, Program, System};
 
@@ -27,35 +27,34 @@ pub fn check(program: &Program) -> Result<(), IllFormed> {
         }
         let scope = Scope { dialect: program.notation.dialect, vars };
         let mut uses = vec![(0, 0); system.instances.len()];
+        let mut check = |constraint: &Constraint| match constraint {
+            Constraint::Def { var, rhs } => scope.definition(*var, rhs),
+            Constraint::Next { var, rhs } => scope.next_value(*var, rhs),
+            Constraint::Reset { instance, clock } => {
+                uses.get_mut(*instance).ok_or("an instance is not declared")?.1 += 1;
+                scope.clock(*clock)
+            }
+            Constraint::Step { outputs, instance, clock, args } => {
+                uses.get_mut(*instance).ok_or("an instance is not declared")?.0 += 1;
+                let callee = earlier.get(system.instances[*instance].of.index());
+                scope.call(&callee.ok_or("a system is used before it is declared")?.vars, outputs, *clock, args)
+            }
+        };
         for constraint in &system.constraints {
             let is_update = matches!(constraint, Constraint::Next { .. });
             if let Some(&x) = constraint.written().iter().find(|x| is_state[x.index()] != is_update) {
-                return Err(format!(
-                    "`{}` is {}",
-                    vars[x].name,
-                    if is_update { "updated, but is no state" } else { "a state, but is defined" }
-                ));
+                let what = if is_update { "updated, but is no state" } else { "a state, but is defined" };
+                return Err(format!("`{}` is {what}", vars[x].name));
             }
-            match constraint {
-                Constraint::Def { var, rhs } => scope.definition(*var, rhs)?,
-                Constraint::Next { var, rhs } => scope.next_value(*var, rhs)?,
-                Constraint::Reset { instance, clock } => {
-                    scope.clock(*clock)?;
-                    uses.get_mut(*instance).ok_or("an instance is not declared")?.1 += 1;
-                }
-                Constraint::Step { outputs, instance, clock, args } => {
-                    uses.get_mut(*instance).ok_or("an instance is not declared")?.0 += 1;
-                    let callee = earlier
-                        .get(system.instances[*instance].of.index())
-                        .ok_or("a system is used before it is declared")?;
-                    scope.call(&callee.vars, outputs, *clock, args)?;
-                }
-            }
+            check(constraint).map_err(|reason| in_equation(reason, vars, constraint.written()))?;
         }
         if let Some(position) = uses.iter().position(|uses| !matches!(uses, (1, 0 | 1))) {
             return Err(format!("`{}` must have one step, and one reset at most", system.instances[position].name));
         }
-        system.causal_order().map(drop).ok_or_else(|| "a variable depends on itself in the same tick".to_owned())
+        system.needs().knots().first().map_or(Ok(()), |knot| {
+            let reason = "a variable depends on itself in the same tick";
+            Err(in_equation(reason, vars, system.constraints[knot[0]].written()))
+        })
     })
 }
 
@@ -71,11 +70,9 @@ pub fn check_schedule(program: &Program) -> Result<(), IllFormed> {
             constraint.reads(&system.vars, &mut |x| unreadable = unreadable.or((!readable[x.index()]).then_some(x)));
             if let Some(x) = unreadable {
                 let is_state = system.states.iter().any(|(state, _)| *state == x);
-                return Err(format!(
-                    "`{}` is read {}",
-                    system.vars[x].name,
-                    if is_state { "after its update" } else { "before its definition" }
-                ));
+                let when = if is_state { "after its update" } else { "before its definition" };
+                let reason = format!("`{}` is read {when}", system.vars[x].name);
+                return Err(in_equation(&reason, &system.vars, constraint.written()));
             }
             match constraint {
                 Constraint::Reset { instance, .. } if stepped[*instance] => {

@@ -4,6 +4,7 @@
 //! in no order until they are [scheduled](crate::schedule).
 
 mod check;
+mod embed;
 mod print;
 mod run;
 
@@ -151,7 +152,11 @@ impl System {
 
     /// The positions of the constraints, each after those that it needs; `None` if there is a cycle.
     pub(crate) fn causal_order(&self) -> Option<Vec<usize>> {
-        Graph::new(self.constraints.len(), &self.dependencies().0).order()
+        self.needs().order()
+    }
+
+    fn needs(&self) -> Graph {
+        Graph::new(self.constraints.len(), &self.dependencies().0)
     }
 
     /// A source of names that no variable or instance has, and no constructor of `types`.

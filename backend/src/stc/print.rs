@@ -43,7 +43,9 @@ impl fmt::Display for Program {
                         writeln!(f, "    next {} = {};{remark}", vars[*var].name, printer.expr(rhs).text)?
                     }
                     Constraint::Reset { instance, .. } => {
-                        writeln!(f, "    reset {};{remark}", system.instances[*instance].name)?
+                        let test =
+                            vars.ancestry(clock).next().map(|(x, tag)| format!(" when {}", vars.test_text(x, tag)));
+                        writeln!(f, "    reset {}{};", system.instances[*instance].name, test.unwrap_or_default())?
                     }
                     Constraint::Step { outputs, instance, args, .. } => {
                         writeln!(f, "    {}", printer.call(outputs, &system.instances[*instance].name, args, clock))?;

@@ -18,7 +18,6 @@ mod implicit;
 mod indices;
 mod introduce;
 mod kind2;
-mod literal;
 mod node;
 mod quantifier;
 mod scalarize;
@@ -108,6 +107,8 @@ struct Elaborator<'a> {
     /// The types that have parameters, and the records made from them.
     generic_types: FxHashMap<Name, &'a ast::TypeDecl>,
     records: Vec<(Name, Vec<Type>, Type)>,
+    /// The types of the fields that such records were deduced from, by expression and node.
+    deduced_types: FxHashMap<(*const ast::Expr, Name), Type>,
     /// Those whose definitions are being read.
     expanding: Vec<Name>,
     type_names: Fresh,
@@ -196,6 +197,7 @@ impl<'a> Elaborator<'a> {
             predicates: with_parameters(false).map(|decl| (decl.name.name.clone(), Lazy::Pending(decl))).collect(),
             generic_types: with_parameters(true).map(|decl| (decl.name.name.clone(), decl)).collect(),
             records: Vec::new(),
+            deduced_types: FxHashMap::default(),
             expanding: Vec::new(),
             type_names: Fresh::avoiding(file.types.iter().map(|decl| &decl.name.name)),
             branches: Vec::new(),
@@ -336,6 +338,10 @@ impl<'a> Elaborator<'a> {
         self.rules.dialect.real(self.rules.numbers)
     }
 
+    fn literal(&self, text: &str, negated: bool, target: Option<&Type>, span: Span) -> Res<(Expr, Type)> {
+        crate::literal(self.out.program.notation(), text, negated, target, span).map_err(|error| Failure(Some(error)))
+    }
+
     /// A type as the program's author would write it.
     fn show(&self, ty: &Type) -> String {
         self.out.program.notation().ty(ty, None)
@@ -376,11 +382,7 @@ fn unknown<'n>(what: &str, name: &Ident, known: impl IntoIterator<Item = &'n Nam
     if let Some((_, field)) = name.name.split_once('.') {
         return Diagnostic::error(name.span, format!("no record has a field `{field}`"));
     }
-    let error = Diagnostic::error(name.span, format!("there is no {what} `{}`", name.name));
-    match crate::diagnostic::closest(&name.name, known.into_iter().map(Name::as_str)) {
-        Some(guess) => error.help(format!("did you mean `{guess}`?")),
-        None => error.help("declare it, or check its spelling"),
-    }
+    Diagnostic::unknown(name.span, what, &name.name, known.into_iter().map(Name::as_str))
 }
 
 fn circular(what: &str, name: &Ident) -> Diagnostic {

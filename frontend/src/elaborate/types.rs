@@ -3,9 +3,7 @@
 use std::sync::Arc;
 
 use sheen_language::lustre::Expr;
-use sheen_language::{
-    Dialect, EnumType, Field, FloatType, IntType, Name, Range, RecordType, Span, Type, TypeAlias, counted, limits,
-};
+use sheen_language::{EnumType, Field, Name, Range, RecordType, Span, Type, TypeAlias, counted, limits};
 
 use super::scope::Binding;
 use super::{Elaborator, Lazy, REPORTED, Res, Scope, circular, deeper, fail, repeats, unknown};
@@ -13,9 +11,6 @@ use crate::Diagnostic;
 use crate::modules::Sort;
 use crate::syntax::ast;
 use crate::syntax::ast::{Ident, TypeDefinition, TypeExpr};
-
-/// How deeply arrays and records may nest.
-const DEEPEST_TYPE: usize = 100;
 
 /// A type as a declaration has it: with a subrange, perhaps.
 #[derive(Clone)]
@@ -40,51 +35,14 @@ impl From<Type> for Declared {
     }
 }
 
-fn depth(ty: &Type) -> usize {
-    match ty {
-        Type::Array(array) => 1 + depth(&array.element),
-        _ => ty.parts().map(depth).max().map_or(0, |deepest| deepest + 1),
-    }
-}
-
 /// `ty`, unless its values would be too large.
 pub(super) fn bounded(ty: Type, span: Span) -> Res<Type> {
-    if ty.leaves() > limits::LEAVES {
-        return fail(Diagnostic::error(
-            span,
-            format!("a value of this type would hold more than {} scalars", limits::LEAVES),
-        ));
-    }
-    if depth(&ty) > DEEPEST_TYPE {
-        return fail(Diagnostic::error(span, format!("this type nests more than {DEEPEST_TYPE} arrays and records")));
-    }
-    Ok(ty)
+    ty.bounded().or_else(|why| fail(Diagnostic::error(span, why)))
 }
 
 impl<'a> Elaborator<'a> {
-    fn builtin(&self, name: &str) -> Option<Type> {
-        Some(match name {
-            "bool" => Type::Bool,
-            "int" => self.int(),
-            "real" => self.real(),
-            "string" if self.rules.dialect == Dialect::Heptagon => Type::Abstract(name.into()),
-            "uint" => Type::Int(IntType::U32),
-            "float" | "float32" => Type::Float(FloatType::F32),
-            "double" | "float64" => Type::Float(FloatType::F64),
-            _ => {
-                let unsigned = name.strip_prefix('u');
-                let bits: u32 = unsigned.unwrap_or(name).strip_prefix("int")?.parse().ok()?;
-                Type::Int(
-                    IntType::SIZED
-                        .into_iter()
-                        .find(|int| int.bits() == bits && int.is_signed() == unsigned.is_none())?,
-                )
-            }
-        })
-    }
-
     fn undeclared_type(&self, name: &Ident) -> Res<Declared> {
-        match (self.generic_types.get(&name.name), self.builtin(&name.name)) {
+        match (self.generic_types.get(&name.name), self.out.program.notation().builtin(&name.name)) {
             (Some(decl), _) => fail(wrong_arguments(name, decl)),
             (_, Some(ty)) => Ok(ty.into()),
             _ => fail(unknown("type", name, self.types.keys().chain(&["bool".into(), "int".into(), "real".into()]))),
@@ -171,7 +129,9 @@ impl<'a> Elaborator<'a> {
     /// The type that `decl` defines. A new one is called `name`.
     fn type_definition(&mut self, scope: &mut Scope<'a>, decl: &'a ast::TypeDecl, name: Name) -> Res<Declared> {
         let ty = match &decl.definition {
-            TypeDefinition::Alias(ty) if name.is_empty() || self.builtin(&name).is_some() => return self.ty(scope, ty),
+            TypeDefinition::Alias(ty) if name.is_empty() || self.out.program.notation().builtin(&name).is_some() => {
+                return self.ty(scope, ty);
+            }
             TypeDefinition::Alias(ty) => {
                 let mut declared = self.ty(scope, ty)?;
                 let (ty, range, alias) = (declared.ty.clone(), declared.range.clone(), declared.alias.take());

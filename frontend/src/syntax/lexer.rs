@@ -19,7 +19,7 @@ pub(crate) enum Kind {
     Number,
     #[regex(r#""([^"\\]|\\.)*""#)]
     Text,
-    #[regex(r"[-+*/%^#=<>|!,;:.()\[\]{}@'?]|->|=>|==>|<=|>=|<>|::|:=|\.\.|&&|\|\||<<|>>|!=|\*\*|\+\+")]
+    #[regex(r"[-+*/%^#=<>|!,;:.()\[\]{}@'?$]|->|=>|==>|<=|>=|<>|::|:=|\.\.|&&|\|\||<<|>>|!=|\*\*|\+\+")]
     #[regex(r"\*\)|\*/")]
     Symbol,
     #[regex(r"--|//", line_comment)]
@@ -36,11 +36,38 @@ pub(crate) struct Comments {
     directives: Vec<Range<usize>>,
 }
 
+/// A word, a number or a sign.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Token<'s> {
-    pub kind: Kind,
+pub struct Token<'s> {
+    pub(crate) kind: Kind,
+    /// Its text, which is empty at the end of the file.
     pub text: &'s str,
+    /// Its place.
     pub span: Span,
+}
+
+impl Token<'_> {
+    /// Whether it is a name or a keyword.
+    pub fn is_word(&self) -> bool {
+        self.kind == Kind::Word
+    }
+
+    /// Whether it begins as a number does.
+    pub fn is_number(&self) -> bool {
+        self.kind == Kind::Number
+    }
+}
+
+/// A declaration that each dump of Vélus has, and that no program may.
+pub(crate) const BOOL: [&str; 6] = ["type", "bool", "=", "False", "|", "True"];
+
+pub(crate) fn declares_bool(tokens: &[Token]) -> bool {
+    tokens.iter().map(|token| token.text).take(BOOL.len()).eq(BOOL)
+}
+
+/// Whether Vélus has printed these tokens.
+pub(crate) fn is_dump(tokens: &[Token]) -> bool {
+    tokens.windows(BOOL.len()).take_while(|next| !matches!(next[0].text, "node" | "class")).any(declares_bool)
 }
 
 /// Takes the rest of a word. It may have a `!` in it, but not that of `!=`.
@@ -48,7 +75,7 @@ fn word(lexer: &mut Lexer<Kind>) {
     let rest = lexer.remainder().as_bytes();
     let continues = |n: usize| match rest[n] {
         b'!' => rest.get(n + 1) != Some(&b'='),
-        byte => byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'~' | b'\''),
+        byte => byte.is_ascii_alphanumeric() || matches!(byte, b'_' | b'~' | b'\'' | b'$'),
     };
     lexer.bump((0..rest.len()).find(|&n| !continues(n)).unwrap_or(rest.len()));
 }

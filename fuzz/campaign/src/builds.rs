@@ -39,9 +39,11 @@ impl Harnesses {
         Ok(Harnesses(harnesses))
     }
 
-    /// See [`Harness::for_written_programs`].
+    /// For the mutants of programs that people wrote.
     pub fn for_written_programs(self) -> Harnesses {
-        Harnesses(self.0.into_iter().map(|(build, harness)| (build, harness.for_written_programs())).collect())
+        Harnesses(
+            self.0.into_iter().map(|(build, harness)| (build, harness.for_written_programs().rewording())).collect(),
+        )
     }
 
     /// The build and the harness of the case with this number.

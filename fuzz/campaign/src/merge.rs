@@ -103,6 +103,7 @@ impl CampaignReport {
         self.equations += other.equations;
         self.ticks += other.ticks;
         self.unexamined.extend(other.unexamined);
+        self.changed = self.changed.zip(other.changed).map(|(ours, theirs)| ours + theirs);
         self.writes += other.writes;
         self.proofs.iter_mut().zip(other.proofs).for_each(|(sum, count)| *sum += count);
         self.seconds = self.seconds.max(other.seconds);

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
+use sheen_backend::Stage;
 use sheen_cause::Trigger;
 use sheen_files::store;
 use sheen_harness::{Coverage, Error, Finding, Outsider, Report, Writes, constructs};
@@ -43,6 +44,9 @@ pub struct CampaignReport {
     /// In how many of them values were compared, unless it is from a release that did not count those.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub compared: Option<u64>,
+    /// How many of their programs a pass changed, if there is one under test.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub changed: Option<u64>,
     /// How long it took.
     pub seconds: f64,
     /// Whether it was stopped before its limit.
@@ -99,6 +103,9 @@ pub struct FindingSummary {
     pub cases: u64,
     /// The text of its shrunk program.
     pub program: String,
+    /// For a pass that is not given that program: the code that it was given, and what it made of that.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub code: Option<[String; 2]>,
     /// For a wrong trace of an outside pass or tool: the constructs of that program.
     pub constructs: Vec<String>,
     /// For the same: the numbers of the cases that were shrunk to it.
@@ -139,6 +146,7 @@ impl FindingSummary {
             case,
             cases: 1,
             program: finding.program_text(),
+            code: (failure.outsider.is_some() && failure.stage != Stage::Source).then(|| finding.evidence.code.clone()),
             constructs: if failure.outsider.is_some() && !failure.is_signed {
                 constructs(&finding.case.program)
             } else {
@@ -184,6 +192,7 @@ impl CampaignReport {
             subject: outsider.map(|outsider| outsider.name().to_owned()),
             target_digest: outsider.and_then(Outsider::digest),
             setup: campaign.setup.clone(),
+            changed: (campaign.setup.pass.is_some() && !campaign.setup.invalid).then_some(0),
             ..CampaignReport::default()
         }
     }
@@ -194,6 +203,7 @@ impl CampaignReport {
 
     pub(super) fn count(&mut self, equations: usize, report: &Report) {
         self.compared = Some(self.compared() + u64::from(report.has_compared()));
+        self.changed = self.changed.map(|changed| changed + u64::from(report.is_changed));
         self.cases += 1;
         self.equations += equations as u64;
         self.ticks += report.ticks as u64;

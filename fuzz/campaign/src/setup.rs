@@ -8,8 +8,9 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 use sheen_backend::c::{Build, Toolchain};
 use sheen_backend::{Pipeline, Stage};
+use sheen_exchange::Form;
 use sheen_harness::{Error, Harness, Outsider};
-use sheen_outside::{COMMAND_TIME, Filter, Invalid, Reader, ShellCommand, Target, Tool, Written, quoted};
+use sheen_outside::{COMMAND_TIME, Duty, Filter, Invalid, Reader, ShellCommand, Target, Tool, Written, quoted};
 use sheen_verify::{Prover, Solver, Status};
 
 /// How long one run of a C compiler, or of what it builds, may take.
@@ -32,8 +33,20 @@ pub struct Setup {
     pub prove: bool,
     /// Whether the passes of `-O` run.
     pub optimize: bool,
-    /// A command that reads Lustre and writes Lustre, to test in place of Sheen's passes.
+    /// A command that reads code and writes code, to test in place of Sheen's passes.
     pub pass: Option<String>,
+    /// The stage whose code that pass takes and gives, if not `source`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub stage: Option<Stage>,
+    /// The stage whose pass it replaces, if it does.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub replace: Option<Stage>,
+    /// The form of the code, if not text.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub exchange: Option<Form>,
+    /// Whether one process of it answers many programs.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub resident: bool,
     /// The name or the file of a target, to test in place of them.
     pub target: Option<String>,
     /// How many seconds one run of either may take, if not the usual time.
@@ -58,6 +71,10 @@ impl Default for Setup {
             prove: false,
             optimize: false,
             pass: None,
+            stage: None,
+            replace: None,
+            exchange: None,
+            resident: false,
             target: None,
             timeout: None,
             blocks: false,
@@ -73,9 +90,14 @@ impl Setup {
         Pipeline::new(self.end(), self.optimize, &self.skip).map_err(Error::Impossible)
     }
 
-    /// The last of Sheen's stages. A pass or a target is given the source.
+    /// What its pass owes.
+    pub fn duty(&self) -> Duty {
+        self.replace.map_or(Duty::Keep(self.stage.unwrap_or(Stage::Source)), Duty::Replace)
+    }
+
+    /// The last of Sheen's stages. A target is given the source.
     pub fn end(&self) -> Stage {
-        if self.pass.is_some() || self.target.is_some() { Stage::Source } else { self.until }
+        if self.pass.is_some() || self.target.is_some() { self.duty().given() } else { self.until }
     }
 
     /// Its target, if it has one.
@@ -89,7 +111,8 @@ impl Setup {
 
     /// Its pass, if it has one.
     pub fn filter(&self) -> Option<Filter> {
-        self.pass.as_ref().map(|line| Filter::new(ShellCommand::new(line, self.limit().unwrap_or(COMMAND_TIME))))
+        let command = ShellCommand::new(self.pass.as_ref()?, self.limit().unwrap_or(COMMAND_TIME));
+        Some(Filter::new(command, self.duty(), self.exchange.unwrap_or_default(), self.resident))
     }
 
     fn outsider(&self) -> Result<Option<Arc<dyn Outsider>>, Error> {
@@ -145,6 +168,10 @@ impl Setup {
             self.sanitize.then(|| "--sanitize".to_owned()),
             self.optimize.then(|| "-O".to_owned()),
             self.pass.as_ref().map(|line| format!("--pass {}", quoted(line))),
+            self.stage.map(|stage| format!("--stage {stage}")),
+            self.replace.map(|stage| format!("--replace {stage}")),
+            (self.exchange == Some(Form::Json)).then(|| "--exchange json".to_owned()),
+            self.resident.then(|| "--resident".to_owned()),
             self.target.as_ref().map(|name| format!("--target {}", quoted(name))),
             self.blocks.then(|| "--with blocks".to_owned()),
             self.timeout.map(|seconds| format!("--timeout {seconds}")),

@@ -11,7 +11,7 @@ use sheen_files::markdown::{block, code};
 use sheen_files::{decode, store};
 use sheen_frontend::{Options, load};
 use sheen_generate::Feature;
-use sheen_harness::{Error, Exhibit, Failure, Finding, Harness};
+use sheen_harness::{Error, Exhibit, Failure, Finding, Harness, Theorem};
 use sheen_outside::USUAL;
 use sheen_trace::{Reader, Sheet};
 
@@ -297,12 +297,12 @@ impl StoredFinding {
     pub fn harness_for(&self, setup: &Setup) -> Result<Harness, Error> {
         let harness = setup.harness_with(self.build()?)?.with_variant(self.variant());
         // It may have been edited since, into something that the generator would not write.
-        // The text that is reworded is made anew, whichever stage it is wrong at.
-        let is_reworded = self.manifest.theorem == sheen_harness::Theorem::RewordingChangesNothing.name();
-        Ok(if self.manifest.stage == Stage::Source.name() || is_reworded {
-            harness
-        } else {
-            harness.for_written_programs()
+        let is = |theorem: Theorem| theorem == self.manifest.theorem.as_str();
+        Ok(match () {
+            _ if is(Theorem::RewordingChangesNothing) => harness.for_written_programs().rewording(),
+            _ if is(Theorem::CodeReadsBack) || is(Theorem::EmbeddingRefinesReference) => harness,
+            _ if self.manifest.stage == Stage::Source.name() => harness,
+            _ => harness.for_written_programs(),
         })
     }
 }

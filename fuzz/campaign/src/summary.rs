@@ -9,6 +9,9 @@ use crate::CampaignReport;
 /// How many of the constructs and rules that were never reached are named.
 const MOST_UNREACHED: usize = 6;
 
+/// How many lines of the code before a pass, and after it, are shown. The folder of the finding has all.
+const MOST_LINES: usize = 80;
+
 impl CampaignReport {
     /// The known findings that cases were put down to, and those that no longer reproduce.
     fn of_known(&self, f: &mut fmt::Formatter) -> fmt::Result {
@@ -49,6 +52,11 @@ impl fmt::Display for CampaignReport {
         if let (None, Ok(stages)) = (&self.subject, self.setup.stages()) {
             writeln!(f, "stages: {}", join(stages, ", "))?;
         }
+        match self.changed {
+            Some(0) => writeln!(f, "the pass changed no program")?,
+            Some(changed) => writeln!(f, "the pass changed {}", counted(changed, "program"))?,
+            None => {}
+        }
         let turns = self.coverage.turns();
         if let (Some(least), Some(most)) = (turns.values().min(), turns.values().max()) {
             writeln!(f, "theorems on the front end and the reference: each on {least} to {most} of the cases")?;
@@ -79,14 +87,17 @@ impl fmt::Display for CampaignReport {
         }
         for finding in &self.findings {
             let tick = finding.tick.map(|tick| format!(", tick {tick}")).unwrap_or_default();
-            writeln!(f, "\nfinding at stage {}{tick}: {}", finding.stage, finding.message)?;
+            writeln!(f, "\nfinding at stage {}{tick}: {} [{}]", finding.stage, finding.message, finding.theorem)?;
             [finding.remark()].into_iter().chain(finding.details()).try_for_each(|line| writeln!(f, "  {line}"))?;
             writeln!(f)?;
             let inputs =
                 finding.unstored.iter().flat_map(|[_, inputs]| ["", "its inputs:"].into_iter().chain(inputs.lines()));
+            let code =
+                finding.code.iter().flat_map(|code| ["-- before the pass", "-- after the pass"].into_iter().zip(code));
             finding
                 .program
                 .lines()
+                .chain(code.flat_map(|(title, text)| ["", title].into_iter().chain(text.lines().take(MOST_LINES))))
                 .chain(inputs)
                 .try_for_each(|line| writeln!(f, "{}", format!("    {line}").trim_end()))?;
         }

@@ -61,3 +61,28 @@ fn a_pass_that_panics_is_a_finding_and_the_campaign_goes_on() {
     );
     assert!(finding.message.ends_with("no room for a state") && finding.cases > 30, "{report}");
 }
+
+#[test]
+fn programs_of_a_folder_are_reworded_and_what_that_shows_in_a_later_stage_replays() {
+    // Only a rewording gives a variable such a name.
+    let pipeline = Pipeline::to(Stage::Stc).amend(Stage::Stc, |_, after| {
+        assert!(!after.nodes().iter().flat_map(|(_, vars)| vars.all()).any(|var| var.name.starts_with("rw")));
+        after
+    });
+    let (folder, out) = (tempfile::tempdir().unwrap(), tempfile::tempdir().unwrap());
+    let model = "--@dialect velus\nnode main(x: int) returns (y, z: int) let y = 0 fby (y + x); z = y * 2; tel";
+    std::fs::write(folder.path().join("model.lus"), model).unwrap();
+    let mut campaign = Campaign::new(1, out.path().to_owned());
+    let models = sheen_mutate::Models::open(folder.path(), &Default::default(), campaign.config.features).unwrap();
+    (campaign.limit, campaign.models, campaign.setup.until) = (Limit::Cases(200), Some(models.into()), Stage::Stc);
+    let harness = Harness::new(pipeline.clone()).for_written_programs().rewording();
+    let report = campaign.run_on(&harness, &false.into()).unwrap();
+    let found = &report.findings[0];
+    assert_eq!((found.stage.as_str(), found.theorem.as_str()), ("stc", "rewording_changes_nothing"));
+
+    let stored = sheen_campaign::StoredFinding::open(&found.path).unwrap();
+    let (mut harness, case) = (stored.harness().unwrap(), stored.case().unwrap());
+    assert_eq!(harness.check(&case).unwrap().failures, []);
+    harness.pipeline = pipeline;
+    assert!(stored.is_like(&harness.check(&case).unwrap().failures[0]));
+}

@@ -10,7 +10,7 @@ use sheen_trace::{History, Temper, Trace};
 use sheen_verify::{Prover, Status};
 
 use crate::theorems::Holds;
-use crate::{Report, Theorem, theorems};
+use crate::{Report, Theorem, Writes, theorems};
 
 /// What the reference says of a case, how an outsider is to be held to that, and what comes of it.
 pub struct Oracle<'a> {
@@ -56,6 +56,10 @@ pub struct Outcome {
     pub shares: Vec<(&'static str, bool)>,
     /// What came of each proof.
     pub proofs: Vec<Status>,
+    /// Whether a pass has changed the program.
+    pub is_changed: bool,
+    /// What its argument initialization cost.
+    pub writes: Option<Writes>,
     /// Whether the expected run is on further inputs, and not on those of the case.
     pub(crate) has_other_inputs: bool,
 }
@@ -65,10 +69,27 @@ impl Expected {
     pub fn is_refined_by(&self, actual: &Trace, stuck: Option<&Stuck>) -> Holds {
         theorems::refines_reference(&self.main, &self.trace, actual, stuck)
     }
+
+    /// Well-formed `code` refines it, under the semantics of `stage`.
+    pub fn is_met_by(&self, stage: Stage, code: &Code) -> Holds {
+        let Some(mut machine) = code.machine(stage) else { return Ok(()) };
+        let (actual, stuck) = Trace::record(machine.as_mut(), &self.inputs);
+        self.is_refined_by(&actual, stuck.as_ref())
+    }
+
+    /// The same, where only the inputs and the outputs are compared.
+    pub fn interface(&self) -> Expected {
+        let main = self.main.with_body(self.main.vars.interface().iter().cloned().collect(), Vec::new());
+        Expected { main, inputs: self.inputs.clone(), trace: self.trace.clone() }
+    }
 }
 
 /// The ticks of the further traces. Short ones have more first ticks, and a long one runs a counter past a byte.
 const FURTHER_TICKS: [usize; 13] = [3, 3, 3, 4, 4, 4, 6, 6, 12, 12, 24, 60, 300];
+
+/// How many operators times ticks one of those may come to, on average. A counter is as plain to see in a small program, so a
+/// larger one gets its long traces only by chance.
+const FURTHER_WORK: u64 = 20_000;
 
 fn is_unknown(value: &Value) -> bool {
     !value.is_defined() && value.parts().iter().all(is_unknown)
@@ -99,15 +120,18 @@ impl<'a> Oracle<'a> {
         self.expected.main.vars.truncate(self.expected.main.vars.interface().len());
     }
 
-    /// `check` holds on the inputs of the case. In a campaign it must also hold on further traces, which are cheaper than
-    /// another program.
-    pub fn on_each_trace(&mut self, check: impl Fn(&Oracle) -> Holds) -> Holds {
-        check(self)?;
-        if !self.options.explores {
+    /// In a campaign, where a pass has changed the program, `check` holds on further traces, which are cheaper than another
+    /// program.
+    pub fn on_further_traces(&mut self, check: impl Fn(&Oracle) -> Holds) -> Holds {
+        if !(self.options.explores && self.outcome.is_changed) {
             return Ok(());
         }
         let aimed = Aimed::new(self.source, if self.is_tame() { Temper::Mild } else { Temper::Wild });
-        for (ticks, number) in FURTHER_TICKS.into_iter().zip(1..) {
+        let (size, mut rng) =
+            (self.source.operators()[self.source.main.index()], fastrand::Rng::with_seed(self.options.seed));
+        for (ticks, number) in
+            FURTHER_TICKS.into_iter().zip(1..).filter(|(ticks, _)| rng.u64(..=size * *ticks as u64) <= FURTHER_WORK)
+        {
             self.switch_to(&aimed.trace(self.options.seed.wrapping_add(number), ticks));
             check(self)?;
         }
@@ -116,7 +140,7 @@ impl<'a> Oracle<'a> {
 
     /// From here on, the case has these inputs.
     pub fn switch_to(&mut self, inputs: &Trace) {
-        self.expected.trace = Trace::record(&mut Reference::new(self.source, self.source.main), inputs).0;
+        self.expected.trace = Trace::record(&mut Reference::in_place(self.source, self.source.main), inputs).0;
         (self.expected.inputs, self.outcome.has_other_inputs) = (inputs.prefix(self.expected.trace.ticks()), true);
     }
 
@@ -134,18 +158,10 @@ impl<'a> Oracle<'a> {
 
     /// Well-formed `code` refines the reference, and is as the passes after `stage` need it.
     pub fn holds_of(&self, stage: Stage, code: &Code) -> Holds {
+        theorems::has_its_form(stage, code)?;
+        // A wrong value says more than a path that may never be taken, so the code is run before it is analysed.
+        self.expected.is_met_by(stage, code)?;
         match code {
-            Code::Lustre(program) => theorems::is_in_promised_form(stage, program)?,
-            Code::Obc(program) if stage < Stage::Arginit => theorems::no_double_writes(program)?,
-            _ => {}
-        }
-        // A wrong value says more than a broken rule, so the code is run before it is analysed.
-        if let Some(mut machine) = code.machine(stage) {
-            let (actual, stuck) = Trace::record(machine.as_mut(), &self.expected.inputs);
-            self.expected.is_refined_by(&actual, stuck.as_ref())?;
-        }
-        match code {
-            Code::Stc(program) if stage == Stage::Schedule => theorems::schedule_is_valid(program),
             Code::Obc(program) if stage == Stage::Arginit => theorems::arguments_are_assigned(program),
             Code::Obc(program) => theorems::reads_are_assigned(program),
             _ => Ok(()),

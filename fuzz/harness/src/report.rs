@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use sheen_backend::Stage;
+use sheen_backend::{Stage, obc};
 use sheen_language::counted;
 use sheen_semantics::Stuck;
 use sheen_trace::Trace;
@@ -31,6 +31,8 @@ pub struct Report {
     pub is_vacuous: bool,
     /// What argument initialization cost, if it was reached.
     pub writes: Option<Writes>,
+    /// Whether an outside pass has changed the program.
+    pub is_changed: bool,
     /// What the prover said of each property, if it was asked.
     pub proofs: Vec<sheen_verify::Status>,
     /// What the case exercised.
@@ -51,16 +53,29 @@ pub struct Writes {
     pub added: u64,
     /// Those that initializing every local variable and output would add.
     pub naive: u64,
+    /// Those that the algorithm of the paper adds, if the pass is another.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub paper: Option<u64>,
+}
+
+impl Writes {
+    /// The cost of the pass that has made `after` of `before`.
+    pub fn of(before: &obc::Program, after: &obc::Program) -> Writes {
+        let added = after.assignments().saturating_sub(before.assignments()) as u64;
+        Writes { added, naive: before.variables() as u64, paper: None }
+    }
 }
 
 impl std::ops::AddAssign for Writes {
     fn add_assign(&mut self, other: Writes) {
-        *self = Writes { added: self.added + other.added, naive: self.naive + other.naive };
+        let paper = self.paper.into_iter().chain(other.paper).reduce(|a, b| a + b);
+        *self = Writes { added: self.added + other.added, naive: self.naive + other.naive, paper };
     }
 }
 
 impl fmt::Display for Writes {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        write!(f, "{} added, against {} to initialize every local", counted(self.added, "write"), self.naive)
+        let paper = self.paper.map(|paper| format!("{paper} by the paper's algorithm and ")).unwrap_or_default();
+        write!(f, "{} added, against {paper}{} to initialize every local", counted(self.added, "write"), self.naive)
     }
 }

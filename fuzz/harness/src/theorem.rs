@@ -13,6 +13,8 @@ pub enum Theorem {
     NeverPanics,
     NeverCrashes,
     ReadsBack,
+    CodeReadsBack,
+    EmbeddingRefinesReference,
     CheckerIsSound,
     TextIsSafe,
     RewordingChangesNothing,

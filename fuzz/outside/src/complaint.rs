@@ -103,7 +103,7 @@ pub(crate) fn complaint(step: Step, finished: &Finished, program: &Program, mess
 
 /// `line` without what is particular to `program`: its names, numbers and paths, whatever is quoted, and what follows
 /// in parentheses, which is mostly an expression or a type.
-fn cause(line: &str, program: &Program) -> String {
+pub(crate) fn cause(line: &str, program: &Program) -> String {
     let names: FxHashSet<&str> = program
         .nodes
         .iter()

@@ -11,12 +11,14 @@
 //! ```
 
 mod complaint;
+mod duty;
 mod filter;
 mod function;
 mod invalid;
 mod parsed;
 mod proof;
 mod reduction;
+mod resident;
 mod rewrite;
 mod shell;
 mod targets;
@@ -24,10 +26,11 @@ mod trivial;
 
 use std::time::Duration;
 
+pub use duty::{Duty, Translation, restore_clocks};
 pub use filter::Filter;
 pub use function::Function;
 pub use invalid::{Invalid, Reader, TRIED};
-pub use proof::{prove_programs, prove_stages};
+pub use proof::{prove_code, prove_programs, prove_stages};
 pub use reduction::Reduction;
 pub use rewrite::{compare_programs, counterpart};
 pub use shell::{ShellCommand, quoted};

@@ -26,32 +26,30 @@ pub fn prove_programs(first: &Program, other: &Program, name: &str, prover: &Pro
     prover.refines(&remove(first), &remove(other), &counterparts(first, other, name)?, &differs).map_err(impossible)
 }
 
-/// Whether each stage of `pipeline` from `lower` to the last in NLustre refines `source` on all inputs. They share the
-/// prover's time, and none is tried after one that differs.
+/// Whether well-formed `code` refines `source` on all inputs, under the semantics of `stage`. It must have the same interface,
+/// and keep the promises of that stage: the prover sees neither the order of Stc, nor that a variable of Obc has no value.
+pub fn prove_code(source: &Program, code: &Code, stage: Stage, prover: &Prover) -> Result<Refinement, Error> {
+    let embedded = code.to_lustre().ok_or_else(|| Error::Impossible("no proof is about C".to_owned()))?;
+    let differs = |inputs: &Trace| {
+        let oracle = Oracle::new(source, inputs, &History::record(source, inputs), &mut Report::default());
+        oracle.expected.interface().is_met_by(stage, code).is_err()
+    };
+    let order = Vec::from_iter(source.main().vars.ids().take(source.main().vars.interface().len()));
+    prover.refines(&remove(source), &remove(&embedded), &order, &differs).map_err(impossible)
+}
+
+/// Whether each stage of `pipeline` from `lower` to `arginit` refines `source` on all inputs. They share the prover's time, and
+/// none is tried after one that differs.
 pub fn prove_stages(source: &Program, pipeline: &Pipeline, prover: &Prover) -> Result<Vec<(Stage, Refinement)>, Error> {
-    let (plain, order) =
-        (remove(source), Vec::from_iter(source.main().vars.ids().take(source.main().vars.interface().len())));
     let (start, mut code, mut results) = (std::time::Instant::now(), Code::from(source), Vec::new());
-    let steps = Vec::from_iter(pipeline.steps().iter().filter(|step| step.stage < Stage::Stc));
+    let steps = Vec::from_iter(pipeline.steps().iter().filter(|step| step.stage < Stage::C));
     for (position, step) in steps.iter().enumerate() {
         code = step.run(&code, "", &mut Tally::default());
-        let program = match &code {
-            Code::Lustre(program) if !step.stage.is_for_blocks() => program.clone(),
-            Code::Nlustre(program) => program.to_lustre(),
-            _ => continue,
-        };
-        let differs = |inputs: &Trace| {
-            let mut oracle = Oracle::new(source, inputs, &History::record(source, inputs), &mut Report::default());
-            oracle.observe_interface_only();
-            code.machine(step.stage).is_some_and(|mut machine| {
-                let (actual, stuck) = Trace::record(machine.as_mut(), &oracle.expected.inputs);
-                oracle.expected.is_refined_by(&actual, stuck.as_ref()).is_err()
-            })
-        };
+        if step.stage.is_for_blocks() {
+            continue;
+        }
         let share = prover.timeout.saturating_sub(start.elapsed()) / (steps.len() - position).min(2) as u32;
-        let refinement =
-            Prover::new(prover.solver, share).refines(&plain, &program, &order, &differs).map_err(impossible)?;
-        results.push((step.stage, refinement));
+        results.push((step.stage, prove_code(source, &code, step.stage, &Prover::new(prover.solver, share))?));
         if let Some((_, Refinement::Differs(_))) = results.last() {
             break;
         }

@@ -9,7 +9,7 @@ use sheen_language::{Clock, VarId, Vars, counted};
 use sheen_normalize::blocks::remove;
 use sheen_semantics::{Reference, Sample};
 use sheen_trace::Trace;
-use sheen_verify::{Place, Refinement, Sight, Status, doubts_of_trust};
+use sheen_verify::{Place, Refinement, Sight, Status, assumes, doubts_of_trust};
 
 /// The node of `other` that stands for the main node of `original`: one that it marks `--%MAIN` of its own accord, or else
 /// the one of the same name, or else its main node.
@@ -75,23 +75,24 @@ pub(crate) fn check(rewritten: &Program, oracle: &mut Oracle) -> Holds {
         inputs.iter().zip(&order).for_each(|(sample, x)| row[x.index()] = sample.clone());
         row
     };
+    let is_source = rewritten == oracle.source;
+    // A finding is shrunk and replayed by the definition.
+    let machine = |oracle: &Oracle| if oracle.options.explores { Reference::in_place } else { Reference::new }(rewritten, rewritten.main);
+    let assuming =
+        (!is_source).then(|| remove(rewritten)).filter(|it| assumes(it)).map(|it| [remove(oracle.source), it]);
     let refines = |oracle: &Oracle| {
         let inputs: Trace = oracle.expected.inputs.rows().map(permuted).collect();
-        let (theirs, stuck) = Trace::record(&mut Reference::new(rewritten, rewritten.main), &inputs);
+        let (theirs, stuck) = Trace::record(&mut machine(oracle), &inputs);
         let actual =
             theirs.rows().map(|row| order.iter().map(|x| row[x.index()].clone()).collect::<Vec<_>>()).collect();
         oracle.expected.is_refined_by(&actual, stuck.as_ref())?;
-        if rewritten == oracle.source {
-            Ok(())
-        } else {
-            assumes_no_more([oracle.source, rewritten], [&oracle.expected.inputs, &inputs])
-        }
+        assuming
+            .as_ref()
+            .map_or(Ok(()), |[first, second]| assumes_no_more([first, second], [&oracle.expected.inputs, &inputs]))
     };
-    if rewritten == oracle.source {
-        return refines(oracle);
-    }
-    oracle.on_each_trace(refines)?;
-    let Some(prover) = &oracle.options.prover else { return Ok(()) };
+    refines(oracle)?;
+    oracle.on_further_traces(refines)?;
+    let Some(prover) = oracle.options.prover.as_ref().filter(|_| oracle.outcome.is_changed) else { return Ok(()) };
     let refinement = crate::prove_programs(oracle.source, rewritten, "", prover).ok();
     oracle.outcome.proofs.push(refinement.as_ref().map_or(Status::Unknown, Refinement::status));
     let Some(Refinement::Differs(inputs)) = refinement else { return Ok(()) };
@@ -99,14 +100,15 @@ pub(crate) fn check(rewritten: &Program, oracle: &mut Oracle) -> Holds {
     refines(oracle)
 }
 
-/// What the second program asserts, or assumes of its inputs, holds for as long as what the first does. Each has its inputs.
+/// What the second program asserts, or assumes of its inputs, holds for as long as what the first does. Each has its inputs,
+/// and no blocks.
 fn assumes_no_more([first, second]: [&Program; 2], [ours, theirs]: [&Trace; 2]) -> Holds {
-    let theirs = doubts_of_trust(&remove(second), theirs);
+    let theirs = doubts_of_trust(second, theirs);
     let is_false = |doubt: &Option<(Place, Sight)>| matches!(doubt, Some((_, Sight::False)));
     if !theirs.iter().any(is_false) {
         return Ok(());
     }
-    let ours = doubts_of_trust(&remove(first), ours);
+    let ours = doubts_of_trust(first, ours);
     let mut ticks = ours.iter().take_while(|it| !is_false(it)).zip(theirs).enumerate();
     let Some((tick, (_, Some((place, _))))) = ticks.find(|(_, (ours, theirs))| ours.is_none() && is_false(theirs))
     else {

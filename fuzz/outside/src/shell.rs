@@ -10,7 +10,7 @@ use std::time::Duration;
 use regex_lite::{Captures, Regex, escape};
 use sheen_harness::Error;
 use sheen_language::put;
-use sheen_process::{Finished, Limits, Scratch, plain};
+use sheen_process::{Finished, Limits, Resident, Scratch, plain};
 
 /// How much it may write.
 const LONGEST_OUTPUT: u64 = 256 << 20;
@@ -94,6 +94,15 @@ impl ShellCommand {
             Ok(finished) if let Some(why) = finished.missing_command() => Err(self.unable(why)),
             finished => finished.map_err(|cause| self.unable(cause)),
         }
+    }
+
+    /// Starts it to answer one request after another, with a folder for its temporary files.
+    pub(super) fn start(&self) -> Result<(Resident, Scratch), Error> {
+        let (scratch, mut command) =
+            (Scratch::plain().map_err(|cause| Error::Impossible(cause.to_string()))?, Command::new("sh"));
+        command.arg("-c").arg(&self.line).env("TMPDIR", scratch.path());
+        let resident = Resident::start(&mut command, Limits { time: self.limit, output: LONGEST_OUTPUT });
+        Ok((resident.map_err(|cause| self.unable(cause))?, scratch))
     }
 
     pub(super) fn unable(&self, why: impl std::fmt::Display) -> Error {

@@ -1,6 +1,6 @@
 //! Walks over expressions.
 
-use super::{Binder, Call, Expr, ExprKind, Label, Program};
+use super::{Binder, Call, Expr, ExprKind, Label, LoopKind, Program};
 use crate::{Clock, Op, Type, VarId, Vars, limits};
 
 /// The pattern of the expressions that have none within them.
@@ -180,6 +180,35 @@ impl Expr {
             | ExprKind::Current(..)
             | ExprKind::Case(..)
             | ExprKind::Lazy(..) => within.saturating_add(1),
+        }
+    }
+
+    /// The type of its first stream. Its clocks need not be right.
+    pub fn first_type(&self, program: &Program, vars: &Vars) -> Type {
+        let first =
+            |list: &[Expr]| list.iter().find(|it| it.width(program) > 0).unwrap_or(&list[0]).first_type(program, vars);
+        match &self.kind {
+            ExprKind::Const(_, ty) | ExprKind::Any(_, ty) | ExprKind::Op(_, ty, _) | ExprKind::Bound(_, ty) => {
+                ty.clone()
+            }
+            ExprKind::Named(constant) => constant.ty.clone(),
+            ExprKind::Free(position) => program.free[*position].ty.clone(),
+            ExprKind::Var(x) | ExprKind::Last(x) => vars[*x].ty.clone(),
+            ExprKind::Own(array, indices) => vars[*array].ty.element(indices.len()).clone(),
+            ExprKind::Fby(list, _)
+            | ExprKind::Arrow(list, _)
+            | ExprKind::When(list, ..)
+            | ExprKind::Current(list, _) => first(list),
+            ExprKind::Merge(_, branches) => first(&branches[0]),
+            ExprKind::Case(_, cases) | ExprKind::Lazy(_, cases) => first(&cases.arms()[0]),
+            ExprKind::Call(call) => program[call.node].vars.outputs()[0].ty.clone(),
+            ExprKind::Iterate(it) => {
+                it.iteration.results(program[it.call.node].vars.outputs().iter().map(|y| &y.ty)).remove(0)
+            }
+            ExprKind::Loop(it) if it.kind == LoopKind::Array => {
+                Binder::array_of(&it.binders, &it.body.first_type(program, vars))
+            }
+            ExprKind::Loop(_) => Type::Bool,
         }
     }
 

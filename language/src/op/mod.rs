@@ -158,7 +158,7 @@ macro_rules! moves {
 
 impl Op {
     /// Whether, on constants, it is just how another constant is written: `-1`, `(1 : int8)`, `[1, 2]`.
-    pub(crate) fn writes_a_constant(self) -> bool {
+    pub fn writes_a_constant(self) -> bool {
         matches!(self, Op::Neg | Op::Cast | Op::Build | Op::Repeat)
     }
 

@@ -102,6 +102,17 @@ impl Op {
         Row { name, key: Some(key).filter(|key| !key.is_empty()), form }
     }
 
+    /// The operator that is written alike in every dialect, and of which [`Op::in_dialect`] makes this one.
+    pub fn as_written(self) -> Op {
+        let key = self.row().key.filter(|_| self != Op::Floor);
+        Op::WRITTEN.into_iter().find(|op| key.is_some() && op.row().key == key).unwrap_or(self)
+    }
+
+    /// The written operator of this name, among those that have no field, size or range.
+    pub fn named(name: &str) -> Option<Op> {
+        Op::WRITTEN.into_iter().chain([Op::Floor]).find(|op| op.row().name == name)
+    }
+
     /// The keys by which a target spells operators.
     pub(crate) fn keys() -> Vec<&'static str> {
         Op::WRITTEN.into_iter().filter_map(|op| op.row().key).collect()

@@ -18,24 +18,30 @@ fn check_node(program: &Program, node: &Node, earlier: &[Node]) -> Result<(), St
     node.vars.check()?;
     node.vars.check_defined(node.equations.iter().flat_map(Equation::defined).copied(), |_| true)?;
     let scope = Scope { dialect: program.notation.dialect, vars: &node.vars };
-    for equation in &node.equations {
-        match equation {
-            Equation::Def { var, rhs } => scope.definition(*var, rhs)?,
-            Equation::Fby { var, first, next } => {
-                require(first.has_type(&node.vars[*var].ty), "a first value has the wrong type")?;
-                scope.next_value(*var, next)?;
-            }
-            Equation::Call { outputs, node, clock, args, restart } => {
-                let callee = earlier.get(node.index()).ok_or("a node is called before it is declared")?;
-                scope.call(&callee.vars, outputs, *clock, args)?;
-                require(
-                    restart.is_none_or(|r| scope.var(r).is_ok_and(|r| r.ty == Type::Bool)),
-                    "a restart condition is not boolean",
-                )?;
-            }
+    let check = |equation: &Equation| match equation {
+        Equation::Def { var, rhs } => scope.definition(*var, rhs),
+        Equation::Fby { var, first, next } => {
+            require(first.has_type(&node.vars[*var].ty), "a first value has the wrong type")?;
+            scope.next_value(*var, next)
         }
+        Equation::Call { outputs, node, clock, args, restart } => {
+            let callee = earlier.get(node.index()).ok_or("a node is called before it is declared")?;
+            scope.call(&callee.vars, outputs, *clock, args)?;
+            let is_boolean = |r| scope.var(r).is_ok_and(|r| r.ty == Type::Bool);
+            require(restart.is_none_or(is_boolean), "a restart condition is not boolean")
+        }
+    };
+    for equation in &node.equations {
+        check(equation).map_err(|reason| in_equation(reason, &node.vars, equation.defined()))?;
     }
-    Ok(require(node.causal_order().is_some(), "a variable depends on itself in the same tick")?)
+    node.dependencies().knots().first().map_or(Ok(()), |knot| {
+        Err(in_equation("a variable depends on itself in the same tick", &node.vars, node.equations[knot[0]].defined()))
+    })
+}
+
+/// `reason`, said of the equation that defines these variables.
+pub fn in_equation(reason: &str, vars: &Vars, defined: &[VarId]) -> String {
+    defined.first().map_or(reason.to_owned(), |&x| format!("{reason} (in the equation of `{}`)", vars[x].name))
 }
 
 /// Checks expressions over some variables, in NLustre and in Stc.

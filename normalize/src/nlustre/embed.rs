@@ -3,7 +3,7 @@
 use sheen_language::lustre::{self, Call, ExprKind, Loop};
 use sheen_language::{Clock, Span, Type, Value, VarId, Vars};
 
-use super::{Control, Equation, Expr, Function, Kernel, Program, Term};
+use super::{Control, Equation, Expr, Function, Kernel, Operator, Program, Term};
 
 impl Program {
     /// The same program in Lustre.
@@ -69,6 +69,17 @@ impl Within<'_> {
         match expr {
             Expr::Const(value, ty) => at(ExprKind::Const(value.clone(), ty.clone())),
             Expr::Var(x) => at(ExprKind::Var(*x)),
+            // A definition by index is the whole right side of its equation, so its operands are sampled in its place.
+            Expr::When(..)
+                if let Expr::Op(Operator { function: Function::Loop(kernel), .. }, operands) = expr.unsampled() =>
+            {
+                let (from, to) = (expr.unsampled().clock(self.vars), expr.clock(self.vars));
+                self.kernel(
+                    kernel,
+                    &Vec::from_iter(operands.iter().map(|it| self.simple(it).sampled(self.vars, from, to))),
+                    to,
+                )
+            }
             Expr::When(sampled, x, tag) => at(ExprKind::When(vec![self.simple(sampled)], *x, *tag)),
             Expr::Op(operator, operands) => {
                 let operands = Vec::from_iter(operands.iter().map(|it| self.simple(it)));

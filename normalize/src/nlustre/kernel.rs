@@ -48,7 +48,10 @@ impl Kernel {
     pub(super) fn print(&self, notation: &Notation, operands: &[Piece], outer: usize) -> Piece {
         let binder = |(binder, level): (&Binder, usize)| {
             let [first, last] = [0, binder.count() - 1].map(|n| notation.constant(&binder.value(n), &binder.ty).text);
-            if binder.domain.is_some() { format!("${level} in {first}..{last}") } else { format!("${level}") }
+            match binder.domain {
+                Some(_) => format!("${level} in {first}..{last}"),
+                None => format!("${level} in {}", notation.ty(&binder.ty, None)),
+            }
         };
         let binders = join(self.binders.iter().zip(outer..).map(binder), ", ");
         let body = self.body.print(notation, operands, outer + self.binders.len()).text;

@@ -11,15 +11,16 @@ mod print;
 mod run;
 mod visit;
 
-pub use check::{Scope, check};
+pub use check::{Scope, check, in_equation};
 pub use eval::Frame;
 pub use kernel::{Kernel, Term};
 pub use operator::{Function, Operator};
 pub use print::Printer;
 pub use run::Interpreter;
 
+use sheen_language::graph::Graph;
 use sheen_language::lustre::{NodeId, Notation};
-use sheen_language::{Cases, Clock, Name, Op, Tag, Type, Value, VarId, Vars};
+use sheen_language::{Cases, Clock, Name, Tag, Type, Value, VarId, Vars};
 
 /// A program.
 #[derive(Clone, Debug, PartialEq)]
@@ -166,12 +167,16 @@ impl Node {
     pub(crate) fn is_external(&self) -> bool {
         self.equations.iter().any(|equation| {
             matches!(equation, Equation::Def { rhs: Control::Expr(Expr::Op(operator, _)), .. }
-                if matches!(operator.function, Function::Scalar(Op::External(_))))
+                if operator.external().is_some_and(|function| function.signature().name == self.name))
         })
     }
 
     /// The positions of its equations, each after those that it needs in the same tick; `None` if it is not causal.
     pub fn causal_order(&self) -> Option<Vec<usize>> {
+        self.dependencies().order()
+    }
+
+    fn dependencies(&self) -> Graph {
         let mut definition = vec![None; self.vars.count()];
         for (equation, position) in self.equations.iter().zip(0..) {
             equation.defined().iter().for_each(|x| definition[x.index()] = Some(position));
@@ -193,6 +198,6 @@ impl Node {
             };
             clock.var().into_iter().for_each(needs);
         }
-        sheen_language::graph::Graph::new(self.equations.len(), &edges).order()
+        Graph::new(self.equations.len(), &edges)
     }
 }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use sheen_language::external::External;
 use sheen_language::lustre::{Notation, Piece};
 use sheen_language::{Dialect, Op, Span, Type, Value, join};
 
@@ -50,6 +51,11 @@ impl Operator {
             (Function::Scalar(op), [a]) => op.apply_unary(&self.ty, &value(a)?, self.span),
             _ => self.apply(&operands.iter().map(value).collect::<Result<Vec<_>, E>>()?),
         })
+    }
+
+    /// The external function that it is.
+    pub fn external(&self) -> Option<External> {
+        if let Function::Scalar(Op::External(function)) = self.function { Some(function) } else { None }
     }
 
     /// Whether it takes operands of these types.

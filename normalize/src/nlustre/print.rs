@@ -2,6 +2,7 @@
 
 use std::fmt;
 
+use rustc_hash::FxHashSet;
 use sheen_language::lustre::{Notation, Piece};
 use sheen_language::{Clock, VarId, Vars, join};
 
@@ -53,7 +54,8 @@ impl Printer<'_> {
 
 impl fmt::Display for Program {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        let notation = &self.notation;
+        let (notation, names) =
+            (&self.notation, FxHashSet::from_iter(self.nodes.iter().map(|node| node.name.as_str())));
         f.write_str(&notation.preamble(&self.types))?;
         for node in &self.nodes {
             let (vars, printer) = (&node.vars, Printer { notation, vars: &node.vars });
@@ -67,7 +69,10 @@ impl fmt::Display for Program {
             for equation in &node.equations {
                 match equation {
                     Equation::Def { var, rhs } => {
-                        writeln!(f, "  {} = {};", vars[*var].name, printer.control(rhs).text)?
+                        let rhs = printer.control(rhs).text;
+                        // `select(…)` is a call if a node has that name.
+                        let is_hidden = rhs.split_once('(').is_some_and(|(word, _)| names.contains(word));
+                        writeln!(f, "  {} = {};", vars[*var].name, if is_hidden { format!("({rhs})") } else { rhs })?
                     }
                     Equation::Fby { var, first, next } => {
                         let first = notation.constant(first, &vars[*var].ty).enclosed();

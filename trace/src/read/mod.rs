@@ -102,6 +102,8 @@ pub struct Reader<'r> {
     columns: Vec<Column>,
     /// Whether the variables are inputs, which must be defined and respect their clocks.
     inputs: bool,
+    /// Whether an input may be absent whatever its clock is.
+    is_unclocked: bool,
     /// The first value of each `const` input.
     parameters: Vec<Option<Value>>,
     tick: usize,
@@ -134,7 +136,24 @@ impl<'r> Reader<'r> {
             delimited::open(&mut lines, &columns, inputs, path == Path::new("-"))?
         };
         let (notation, parameters, vars) = (source.notation(), vec![None; wanted.len()], vars.clone());
-        Ok(Reader { lines, source, notation, vars, wanted, columns, inputs, parameters, tick: 0, is_over: false })
+        Ok(Reader {
+            lines,
+            source,
+            notation,
+            vars,
+            wanted,
+            columns,
+            inputs,
+            is_unclocked: false,
+            parameters,
+            tick: 0,
+            is_over: false,
+        })
+    }
+
+    /// For code that does not say which of its inputs are on slower clocks. One that is absent beside others is read as `nil`.
+    pub fn unclocked(self, is_unclocked: bool) -> Self {
+        Reader { is_unclocked, ..self }
     }
 
     /// Where the rows so far are not read as the format's own tools read them. Each remark is given once.
@@ -174,6 +193,10 @@ impl<'r> Reader<'r> {
             });
             row[x.index()] =
                 Sample::Present(assemble(&self.vars[x].ty, &mut values.collect::<Result<Vec<_>>>()?.into_iter()));
+        }
+        if self.is_unclocked && Sample::activates(&row) {
+            let absent = row.iter_mut().zip(self.vars.all()).filter(|(sample, _)| !sample.is_present());
+            absent.for_each(|(sample, var)| *sample = Sample::Present(Value::nil(&var.ty, var.span)));
         }
         match self.inputs.then(|| self.contradiction(&row)).flatten() {
             Some((x, why)) => {

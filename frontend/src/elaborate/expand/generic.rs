@@ -119,7 +119,14 @@ impl<'a> Elaborator<'a> {
 
     /// The type of `expr`, which leaves no trace in `scope`.
     fn type_apart(&mut self, scope: &Scope<'a>, expr: &ast::Expr) -> Res<Type> {
-        self.single(&mut scope.clone(), expr).map(|(_, ty)| ty)
+        // Otherwise each level of a nested record would double the work.
+        let key = (std::ptr::from_ref(expr), scope.node.name.clone());
+        if let Some(ty) = self.deduced_types.get(&key) {
+            return Ok(ty.clone());
+        }
+        let (_, ty) = self.single(&mut scope.clone(), expr)?;
+        self.deduced_types.insert(key, ty.clone());
+        Ok(ty)
     }
 
     /// What each name in `written` must be, if that is to be `ty`.

@@ -64,6 +64,9 @@ impl Parser<'_, '_> {
         let start = self.peek().span;
         let lhs = self.patterns()?;
         self.expect("=")?;
+        if let Some(block) = self.restarted_equation(&lhs, start)? {
+            return Ok(block);
+        }
         Ok(Block::Equation(Equation { lhs, rhs: self.expr()?, span: self.since(start) }))
     }
 
@@ -121,7 +124,8 @@ impl Parser<'_, '_> {
             "last" => {
                 self.advance();
                 let var = self.name("a variable")?;
-                Block::Last(var, (!self.at(";")).then(|| self.expect("=").and_then(|()| self.expr())).transpose()?)
+                let first = (!self.at(";")).then(|| self.expect("=").and_then(|()| self.expr())).transpose()?;
+                self.restarted_last(Block::Last(var, first))?
             }
             "reset" => {
                 self.advance();

@@ -36,7 +36,7 @@ impl Parser<'_, '_> {
         self.descend()?;
         let mut left = self.prefixed()?;
         while let Some((class, tools)) = self.following()
-            && class.level(self.dialect) >= loosest
+            && self.binding.level(class) >= loosest
         {
             self.only(tools);
             self.reach(self.deepest + 1)?;
@@ -50,7 +50,8 @@ impl Parser<'_, '_> {
     fn following(&self) -> Option<(Class, Tools)> {
         Some(match self.peek().text {
             ";" | ")" | "," => return None,
-            "|" if self.nesting > 0 && self.ahead(2).text == "do" => return None,
+            "|" if self.is_dump() || (self.nesting > 0 && self.ahead(2).text == "do") => return None,
+            "=>" if self.is_dump() => return None,
             "->" => (Class::Arrow, ALL),
             "fby" => (Class::Fby, &[Dialect::Velus, Dialect::V6, Dialect::Lustrec]),
             "when" | "whenot" => (Class::When, NOT_JKIND),
@@ -73,7 +74,7 @@ impl Parser<'_, '_> {
 
     /// The operand on the right of an operator of `class`.
     pub(super) fn operand(&mut self, class: Class) -> Parse<Expr> {
-        self.expr_from(class.operands(self.dialect).1)
+        self.expr_from(self.binding.right(class))
     }
 
     fn continued(&mut self, left: Expr, class: Class) -> Parse<Expr> {
@@ -170,6 +171,10 @@ impl Parser<'_, '_> {
             "!" => unary(self, Op::BitNot, Class::BitNot, KIND2)?,
             "if" => self.conditional()?,
             "when" => self.when_on()?,
+            "external" if self.is_dump() => {
+                self.advance();
+                return self.primary(true);
+            }
             _ if self.begins_with_name() => return self.primary(true),
             "with" => {
                 self.eat_of("with", V6);

@@ -6,6 +6,7 @@
 mod block;
 mod contract;
 mod declaration;
+mod dump;
 mod expression;
 mod external;
 pub(crate) mod heptagon;
@@ -18,12 +19,13 @@ mod types;
 
 use rustc_hash::FxHashSet;
 use sheen_language::Dialect::{self, Jkind, Kind2, Lustrec, Velus};
+use sheen_language::precedence::Binding;
 use sheen_language::{Span, limits};
 
 pub(crate) use expression::binary;
 
 use super::ast::{Clause, File, Ident, Module};
-use super::lexer::{Kind, Token};
+use super::lexer::{Kind, Token, is_dump};
 use crate::Diagnostic;
 
 /// Words that no dialect lets a program declare.
@@ -83,8 +85,14 @@ impl Parsed {
     /// Notes a construct that only `tools` have.
     pub fn only(&mut self, tools: Tools) {
         for (count, dialect) in self.foreign.iter_mut().zip(GUESSED) {
-            *count += usize::from(!tools.contains(&dialect));
+            *count = count.saturating_add(usize::from(!tools.contains(&dialect)));
         }
+    }
+
+    /// Notes that no other tool can read the file at all.
+    pub fn rule_out_all_but(&mut self, tools: Tools) {
+        let others = self.foreign.iter_mut().zip(GUESSED).filter(|(_, dialect)| !tools.contains(dialect));
+        others.for_each(|(count, _)| *count = usize::MAX);
     }
 }
 
@@ -103,6 +111,7 @@ struct Parser<'a, 's> {
     tokens: &'a [Token<'s>],
     position: usize,
     dialect: Dialect,
+    binding: Binding,
     out: &'a mut Parsed,
     /// The nodes and functions that the file declares.
     nodes: FxHashSet<&'s str>,
@@ -143,7 +152,13 @@ pub(crate) fn parse<'s>(
     };
     let stubs = tokens.windows(2).filter(is_stub).map(|pair| pair[0].span.start).collect();
     let joined = package::with_qualified_names(tokens, text);
-    Parser { nodes, stubs, ..Parser::new(joined.as_deref().unwrap_or(tokens), dialect, is_interface, out) }.file();
+    let mut parser =
+        Parser { nodes, stubs, ..Parser::new(joined.as_deref().unwrap_or(tokens), dialect, is_interface, out) };
+    if is_dump(tokens) {
+        parser.binding = Binding::Dumped;
+        parser.claim(Velus);
+    }
+    parser.file();
 }
 
 impl<'a, 's> Parser<'a, 's> {
@@ -154,6 +169,7 @@ impl<'a, 's> Parser<'a, 's> {
             tokens,
             position,
             dialect,
+            binding: Binding::Read(dialect),
             out,
             nodes,
             stubs,

@@ -223,7 +223,7 @@ impl Parser<'_, '_> {
             if self.advance().text == "=>" {
                 self.only(VELUS);
             }
-            arms.push((label, self.expr()?));
+            arms.push((label, self.list()?));
             self.expect(")")?;
         }
         if arms.is_empty() { Err(self.expected("a branch, such as `(true => …)`")) } else { Ok(arms) }

@@ -9,6 +9,9 @@ use crate::syntax::ast::*;
 impl Parser<'_, '_> {
     /// `type t = …; u = …;`.
     pub(super) fn types(&mut self) -> Parse<()> {
+        if self.skip_bool() {
+            return Ok(());
+        }
         self.expect("type")?;
         loop {
             let names = self.separated(",", |parser| parser.name("the name of a type"))?;
@@ -41,7 +44,7 @@ impl Parser<'_, '_> {
         }
         // `type t = A` with no `;` after it is Vélus's enumeration of one constructor, not an alias.
         let alone = self.peek().text.starts_with(char::is_uppercase)
-            && matches!(self.ahead(1).text, "node" | "type" | "function" | "");
+            && matches!(self.ahead(1).text, "node" | "type" | "function" | "external" | "");
         if self.eat("|") || self.ahead(1).text == "|" || alone {
             self.only(VELUS);
             return Ok(TypeDefinition::Enum(self.separated("|", constructor)?));

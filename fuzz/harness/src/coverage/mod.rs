@@ -101,7 +101,7 @@ impl PartialEq for Coverage {
 impl Coverage {
     /// The constructs of a case, and how much of it came alive.
     pub fn of(case: &Case, history: &History) -> Coverage {
-        Coverage::measured(case, history, true)
+        Coverage::measured(case, history, Turn::Observation.falls_on(case))
     }
 
     /// The same for a case that gets the turns which are due, and says which those were. `refused` is the fate of its

@@ -1,5 +1,6 @@
 //! What says nothing of a pass is not worth its time on every case of a campaign, and takes turns.
 
+use sheen_backend::Stage;
 use sheen_case::Case;
 
 /// After how many cases a turn comes round.
@@ -40,6 +41,11 @@ impl Turn {
             Turn::Rewording => (case.seed / ROUND).is_multiple_of(8),
             _ => case.seed % ROUND == self as u64,
         }
+    }
+
+    /// The stage whose code is read back for `case`, if it is the turn of any. Each has one case in 256.
+    pub fn stage_of(case: &Case) -> Option<Stage> {
+        Stage::ALL.get((case.seed >> 24) as u8 as usize).copied()
     }
 
     /// Whether the theorem gets all the ticks of `case`, as it does in its turn.

@@ -27,6 +27,7 @@ pub struct Harness {
     pub pipeline: Pipeline,
     toolchains: Vec<Arc<Toolchain>>,
     generated: bool,
+    rewords: bool,
     explores: bool,
     prover: Option<Prover>,
     /// What is under test, if that is not Sheen's.
@@ -49,17 +50,33 @@ impl Harness {
     /// [toolchain](Harness::with_toolchain).
     pub fn new(pipeline: Pipeline) -> Harness {
         let (toolchains, prover, outsider, variant, pace, sought) = Default::default();
-        Harness { pipeline, toolchains, generated: true, explores: false, prover, outsider, variant, pace, sought }
+        Harness {
+            pipeline,
+            toolchains,
+            generated: true,
+            rewords: true,
+            explores: false,
+            prover,
+            outsider,
+            variant,
+            pace,
+            sought,
+        }
     }
 
     /// For programs that people wrote. It leaves out the theorems that test the front end and the reference on variants
     /// of a program, which say nothing about that program.
     pub fn for_written_programs(self) -> Harness {
-        Harness { generated: false, ..self }
+        Harness { generated: false, rewords: false, ..self }
+    }
+
+    /// Has programs that people wrote [reworded](crate::reword) all the same, unless it tests an outsider.
+    pub fn rewording(self) -> Harness {
+        Harness { rewords: self.outsider.is_none(), ..self }
     }
 
     /// For a campaign. It counts what each case covers, and tries a program that an outside pass has changed on
-    /// [further inputs](crate::Oracle::on_each_trace). The theorems about the front end and the reference take turns.
+    /// [further inputs](crate::Oracle::on_further_traces). The theorems about the front end and the reference take turns.
     pub fn exploring(self) -> Harness {
         Harness { explores: true, ..self }
     }

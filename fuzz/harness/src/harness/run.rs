@@ -10,8 +10,9 @@ use sheen_normalize::Tally;
 use sheen_trace::History;
 
 use super::Pending;
+use crate::coverage::Turn;
 use crate::theorems::Holds;
-use crate::{Error, Expected, Failure, Harness, Options, Oracle, Report, Theorem, Writes, theorems};
+use crate::{Error, Expected, Failure, Harness, Options, Oracle, Outcome, Outsider, Report, Theorem, Writes, theorems};
 
 pub(super) struct Run<'h> {
     harness: &'h Harness,
@@ -57,41 +58,78 @@ impl Run<'_> {
         let (source, history) = self.harness.source(case, &mut self.report)?;
         let mut oracle = Oracle::new(&source, &case.inputs, &history, &mut self.report);
         self.history = Some(history);
-        let (mut code, prefix) = (Code::from(&*source), format!("p{position}_"));
-        for step in self.harness.pipeline.steps() {
+        let Some(outsider) = &self.harness.outsider else {
+            let Code::C(program) = self.compile(position, case, &mut oracle)? else { return Ok(Ok(None)) };
+            return Ok(Ok(Some(Pending { program, expected: oracle.expected })));
+        };
+        // In a campaign only the outsider is on trial. Sheen's own stages are checked once there is a failure to place.
+        let trusted = self.harness.explores.then(|| panics::catch(|| self.unchecked(&source)).ok()).flatten();
+        let is_trusted = trusted.is_some();
+        let code = trusted.map_or_else(|| self.compile(position, case, &mut oracle), Ok)?;
+        let holds = match self.try_outsider(&**outsider, case, &code, &mut oracle) {
+            Ok(holds) => holds,
+            Err(error) => return Ok(Err(error)),
+        };
+        if holds.is_err() && is_trusted {
+            self.history = Some(History::record(&source, &oracle.expected.inputs));
+            self.compile(position, case, &mut oracle)?;
+        }
+        self.blamed = (self.harness.pipeline.end(), Some(outsider.name()));
+        holds.map(|()| Ok(None))
+    }
+
+    /// The code of the last stage, with nothing checked.
+    fn unchecked(&mut self, source: &Program) -> Code {
+        let steps = self.harness.pipeline.steps().iter().filter(|step| step.applies_to(source));
+        steps.fold(source.into(), |code, step| step.run(&code, "", &mut self.tally))
+    }
+
+    /// The same, with the theorems of each stage but C.
+    fn compile(&mut self, position: usize, case: &Case, oracle: &mut Oracle) -> Holds<Code> {
+        let (mut code, prefix) = (Code::from(oracle.source), format!("p{position}_"));
+        for step in self.harness.pipeline.steps().iter().filter(|step| step.applies_to(oracle.source)) {
             self.blamed.0 = step.stage;
-            if !step.applies_to(&source) {
-                continue;
-            }
             let after = step.run(&code, &prefix, &mut self.tally);
-            if let Code::C(program) = after {
-                return Ok(Ok(Some(Pending { program, expected: oracle.expected })));
+            if step.stage == Stage::C {
+                return Ok(after);
             }
             let has_sanitizer = || self.harness.toolchains.iter().any(|it| it.build() == Build::MemorySanitized);
             // A sanitizer should see what a skipped pass leaves undone.
             let goes_on = step.skipped && has_sanitizer();
-            match self.step(step, &code, &after, &mut oracle) {
-                Ok(()) => self.report.passed.push(step.stage),
+            match self.step(step, &code, &after, oracle) {
                 Err(failure) if goes_on => self.fail(failure),
-                Err(failure) => return Err(failure),
+                holds => holds.map(|()| self.report.passed.push(step.stage))?,
+            }
+            if self.harness.generated && !step.skipped && Turn::stage_of(case) == Some(step.stage) {
+                theorems::code_reads_back(step.stage, &after, &oracle.expected)?;
+                theorems::embedding_refines_reference(&after, &oracle.expected)?;
             }
             code = after;
         }
-        let Some(outsider) = &self.harness.outsider else { return Ok(Ok(None)) };
-        self.blamed.1 = Some(outsider.name());
+        Ok(code)
+    }
+
+    fn try_outsider(
+        &mut self,
+        outsider: &dyn Outsider,
+        case: &Case,
+        code: &Code,
+        oracle: &mut Oracle,
+    ) -> Result<Holds, Error> {
         let Harness { explores, sought, variant, prover, .. } = self.harness.clone();
         oracle.options = Options { seed: case.seed, explores, variant, sought, prover: prover.filter(|_| explores) };
         let start = Instant::now();
-        let holds = outsider.check(self.blamed.0, &code, &mut oracle);
-        if oracle.options.sought.is_none()
-            && holds.as_ref().is_ok_and(|holds| !holds.as_ref().is_err_and(Failure::is_time_out))
-        {
+        let holds = never_panics(|| Ok(outsider.check(self.harness.pipeline.end(), code, oracle)))
+            .unwrap_or_else(|panic| Ok(Err(panic)));
+        if sought.is_none() && holds.as_ref().is_ok_and(|holds| !holds.as_ref().is_err_and(Failure::is_time_out)) {
             self.harness.pace.note(start.elapsed());
         }
-        oracle.outcome.shares.drain(..).for_each(|(name, holds)| self.report.coverage.count(name, holds));
-        self.report.proofs = oracle.outcome.proofs;
-        self.report.inputs = oracle.outcome.has_other_inputs.then_some(oracle.expected.inputs);
-        holds.map_or_else(|error| Ok(Err(error)), |holds| holds.map(|()| Ok(None)))
+        let Outcome { shares, proofs, is_changed, writes, has_other_inputs } = std::mem::take(&mut oracle.outcome);
+        shares.into_iter().for_each(|(name, holds)| self.report.coverage.count(name, holds));
+        (self.report.proofs, self.report.is_changed, self.report.writes) =
+            (proofs, is_changed, writes.or(self.report.writes));
+        self.report.inputs = has_other_inputs.then(|| oracle.expected.inputs.clone());
+        holds
     }
 
     /// The history of `new`, which the pass of `stage` has made of `old`. Most passes keep each stream of each instance.
@@ -131,8 +169,7 @@ impl Run<'_> {
                 explicit.map_or(Ok(()), |history| theorems::clocks_are_aligned(new, history))
             }
             (Code::Obc(old), Code::Obc(new)) if stage == Stage::Arginit => {
-                let added = new.assignments().saturating_sub(old.assignments()) as u64;
-                self.report.writes = Some(Writes { added, naive: old.variables() as u64 });
+                self.report.writes = self.report.writes.or(Some(Writes::of(old, new)));
                 let actual = theorems::arguments_are_defined(old, new, &oracle.expected.inputs)?;
                 oracle.expected.is_refined_by(&actual, None)?;
                 theorems::arguments_are_assigned(new)?;

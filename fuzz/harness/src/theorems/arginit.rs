@@ -2,7 +2,7 @@
 
 use sheen_backend::obc;
 use sheen_backend::obc::{Interpreter, Program};
-use sheen_language::Clock;
+use sheen_language::{Clock, VarId};
 use sheen_semantics::Machine;
 use sheen_trace::Trace;
 
@@ -17,15 +17,18 @@ pub fn arguments_are_defined(before: &Program, after: &Program, inputs: &Trace) 
     const NAME: Theorem = Theorem::ArgumentsAreDefined;
     let mut new = Interpreter::like_c(after);
     let mut old = Interpreter::new(before);
-    let (mut trace, mut row) = (Trace::default(), Vec::new());
+    let (mut trace, mut row, pairs) = (Trace::default(), Vec::new(), old.vars().namesakes(new.vars()));
     for (tick, inputs) in inputs.rows().enumerate() {
         old.step(inputs, &mut row).map_err(|stuck| Failure::stuck(NAME, &stuck, tick))?;
         row.clear();
         new.step(inputs, &mut row).map_err(|stuck| Failure::stuck(NAME, &stuck, tick))?;
         trace.push(row.drain(..));
-        if let Some(x) = old.variables().iter().zip(new.variables()).position(|(old, new)| old.is_some() && old != new)
-        {
-            let message = format!("`{}` had a value, and now has another", new.vars().all()[x].name);
+        let is_lost = |&&(x, y): &&(VarId, VarId)| {
+            let had = old.variables()[x.index()].as_ref();
+            had.is_some_and(|had| !new.variables()[y.index()].as_ref().is_some_and(|has| has.refines(had)))
+        };
+        if let Some(&(x, _)) = pairs.iter().find(is_lost) {
+            let message = format!("`{}` had a value, and now has another", old.vars()[x].name);
             return Err(Failure::new(NAME, "a value is overwritten", message).at_tick(tick));
         }
     }
@@ -44,9 +47,7 @@ pub fn reads_are_assigned(program: &Program) -> Holds {
 }
 
 fn assigned(theorem: Theorem, program: &Program, like_c: bool) -> Holds {
-    obc::check_assigned(program, like_c).map_err(|obc::Unassigned { kind, class, var }| {
-        Failure::new(theorem, kind, format!("on some path, {kind}: `{var}` in `{class}`"))
-    })
+    obc::check_assigned(program, like_c).map_err(|error| Failure::new(theorem, error.kind, error.to_string()))
 }
 
 /// §6.2: where no node has an input or an output on a slower clock, no write is added.

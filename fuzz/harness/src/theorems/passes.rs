@@ -1,12 +1,11 @@
 //! Theorems about the passes.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use sheen_backend::{Code, Stage, obc, stc};
 use sheen_language::lustre::{ExprKind, IllFormed, Node, Program};
-use sheen_language::{Value, lustre};
-use sheen_normalize::blocks::{automata, complete, flatten, last, reset, switch};
-use sheen_normalize::{Tally, expand, init, lower, nlustre, unnest};
-use sheen_semantics::{Sample, Stuck};
+use sheen_language::{Clock, Role, Value, Var, VarId, lustre};
+use sheen_normalize::Tally;
+use sheen_semantics::{Reference, Sample, Stuck};
 use sheen_trace::{History, Trace};
 
 use super::Holds;
@@ -14,38 +13,27 @@ use crate::{Failure, Theorem};
 
 /// The code is well-typed, well-clocked and causal, as far as its language has those notions.
 pub fn is_well_formed(code: &Code) -> Holds {
-    let checked = match code {
-        Code::Lustre(program) => lustre::check(program),
-        Code::Nlustre(program) => nlustre::check(program),
-        Code::Stc(program) => stc::check(program),
-        Code::Obc(program) => obc::check(program),
-        Code::C(_) => Ok(()),
-    };
-    checked.map_err(|error| Failure::ill_formed(Theorem::IsWellFormed, error))
+    code.check().map_err(|error| Failure::ill_formed(Theorem::IsWellFormed, error))
 }
 
 /// A well-formed Lustre program is in the form that the passes up to `stage` promise.
 pub fn is_in_promised_form(stage: Stage, program: &Program) -> Holds {
-    type Check = fn(&Program) -> Result<(), IllFormed>;
-    let forms: [(Stage, Check); 10] = [
-        (Stage::Expand, expand::check),
-        (Stage::Complete, complete::check),
-        (Stage::Automata, automata::check),
-        (Stage::Switch, switch::check),
-        (Stage::Flatten, flatten::check),
-        (Stage::Last, last::check),
-        (Stage::Reset, reset::check),
-        (Stage::Lower, lower::check),
-        (Stage::Unnest, unnest::check),
-        (Stage::Init, init::check),
-    ];
-    let has_blocks = program.has_blocks();
-    forms.into_iter().filter(|(since, _)| *since <= stage && (has_blocks || !since.is_for_blocks())).try_for_each(
-        |(since, check)| {
-            let theorem = if since.is_for_blocks() { Theorem::BlocksAreGone } else { Theorem::IsInPromisedForm };
-            check(program).map_err(|error| Failure::ill_formed(theorem, error))
-        },
-    )
+    stage.check_lustre(program).map_err(broken_form)
+}
+
+/// The same in any language. In Stc that is [`schedule_is_valid`], and in Obc [`no_double_writes`].
+pub fn has_its_form(stage: Stage, code: &Code) -> Holds {
+    stage.check_form(code).map_err(broken_form)
+}
+
+fn broken_form((since, error): (Stage, IllFormed)) -> Failure {
+    let theorem = match since {
+        Stage::Schedule => Theorem::ScheduleIsValid,
+        Stage::Obc => Theorem::NoDoubleWrites,
+        _ if since.is_for_blocks() => Theorem::BlocksAreGone,
+        _ => Theorem::IsInPromisedForm,
+    };
+    Failure::ill_formed(theorem, error)
 }
 
 /// §4.1: a pass changes nothing in what it has made.
@@ -64,18 +52,20 @@ pub fn one_flag_per_clock(before: &Program, after: &Program) -> Holds {
         list.first().and_then(lustre::Expr::as_slow_constant) == Some(&Value::from(value))
     };
     let has_two = |(old, new): &(&Node, &Node)| {
-        let mut clocks = FxHashSet::default();
+        let (mut clocks, names) =
+            (FxHashSet::default(), FxHashSet::from_iter(old.vars.all().iter().map(|var| &var.name)));
         new.equations().any(|equation| match (equation.lhs.as_slice(), &equation.rhs[0].kind) {
             ([x], ExprKind::Fby(first, then))
-                if x.index() >= old.vars.count() && is(first, true) && is(then, false) =>
+                if is(first, true) && is(then, false) && !names.contains(&new.vars[*x].name) =>
             {
                 !clocks.insert(new.vars[*x].clock)
             }
             _ => false,
         })
     };
-    let kind = "a clock has two initialization flags";
-    match before.nodes.iter().zip(&after.nodes).find(has_two) {
+    let (kind, namesakes) =
+        ("a clock has two initialization flags", FxHashMap::from_iter(after.nodes.iter().map(|it| (&it.name, it))));
+    match before.nodes.iter().filter_map(|old| Some((old, *namesakes.get(&old.name)?))).find(has_two) {
         Some((node, _)) => Err(Failure::new(Theorem::OneFlagPerClock, kind, format!("in `{}`, {kind}", node.name))),
         None => Ok(()),
     }
@@ -105,10 +95,30 @@ pub fn history_is_preserved(before: &Program, expected: &History, after: &Progra
     }
 }
 
+/// The same of a pass that may number variables and instances as it likes: each variable of the main node that still has its
+/// name, and shares that with no other, has the same stream.
+pub fn namesakes_are_preserved(before: &Program, after: &Program, inputs: &Trace) -> Holds {
+    let (old, new) = (before.main(), after.main());
+    let pairs = Vec::from_iter(old.vars.namesakes(&new.vars).into_iter().filter(|&(x, y)| {
+        old.vars.clock_text(old.vars[x].clock) == new.vars.clock_text(new.vars[y].clock)
+            && old.vars[x].role != Role::Ghost
+    }));
+    let shown = |program: &Program, column: fn(&(VarId, VarId)) -> VarId| {
+        let trace = Trace::record(&mut Reference::new(program, program.main), inputs).0;
+        trace
+            .rows()
+            .map(|row| Vec::from_iter(pairs.iter().map(|pair| row[column(pair).index()].clone())))
+            .collect::<Trace>()
+    };
+    let vars = pairs.iter().map(|&(x, _)| Var { clock: Clock::Base, ..old.vars[x].clone() }).collect();
+    let traces = [shown(before, |pair| pair.0), shown(after, |pair| pair.1)];
+    Failure::compare(Theorem::HistoryIsPreserved, (&old.name, &vars), traces.each_ref(), Sample::eq)
+}
+
 /// A stage's `actual` trace of `node` refines the reference's, and its run went on as long.
 pub fn refines_reference(node: &Node, expected: &Trace, actual: &Trace, stuck: Option<&Stuck>) -> Holds {
     // Compiled code does not have the ghost variables of a contract.
-    let vars = node.vars.all().iter().take_while(|var| var.role != sheen_language::Role::Ghost).cloned().collect();
+    let vars = node.vars.all().iter().take_while(|var| var.role != Role::Ghost).cloned().collect();
     Failure::compare(Theorem::RefinesReference, (&node.name, &vars), [expected, actual], Sample::refines)?;
     stuck.map_or(Ok(()), |stuck| Err(Failure::stuck(Theorem::RefinesReference, stuck, actual.ticks())))
 }

@@ -6,8 +6,9 @@ use sheen_backend::{Pipeline, Stage};
 use sheen_case::Case;
 use sheen_frontend::{Loaded, Options, Rejected, load};
 use sheen_language::lustre::{Program, PropertyKind};
-use sheen_language::{Role, Value, Vars};
+use sheen_language::{Dialect, Role, Value, Vars};
 use sheen_normalize::blocks::remove;
+use sheen_process::Scratch;
 use sheen_semantics::{Machine, Reference, Sample};
 use sheen_trace::{History, Trace};
 use sheen_verify::{Monitor, Prover, Sight, Status, instrumented, with_subranges};
@@ -80,6 +81,7 @@ pub fn rewording_changes_nothing(case: &Case, history: &History, prover: Option<
             return Err(Failure::new(NAME, "other properties fail", message).at_tick(tick));
         }
         monitors_are_kept(&second, &case.inputs)?;
+        files_change_nothing(&text, &case.inputs, case.seed)?;
         let Some(prover) = prover else { return Ok(()) };
         let [before, after] = [&first, &second.program].map(|it| sound_verdicts(it, &case.inputs, case.seed, prover));
         let (before, after) = (before?, after?);
@@ -96,6 +98,46 @@ pub fn rewording_changes_nothing(case: &Case, history: &History, prover: Option<
     };
     same().map_err(|failure| once_reworded(failure, &text))?;
     Ok((text, case.with_program(second.program)))
+}
+
+/// With all but its last node moved to a file of their own, the program in `text` has the same outputs. `seed` chooses how
+/// that file is reached, among the ways of its dialect: it is included, or opened as a module.
+pub fn files_change_nothing(text: &str, inputs: &Trace, seed: u64) -> Holds {
+    let Ok(Loaded { program, .. }) = read(text) else { return Ok(()) };
+    let opener = match program.dialect {
+        Dialect::Lustrec if seed & 1 << 12 == 0 => "#open \"lib\"",
+        Dialect::V6 | Dialect::Kind2 | Dialect::Lustrec => "include \"lib.lus\"",
+        _ => return Ok(()),
+    };
+    let start = text[..program.main().span.start as usize].rfind('\n').map_or(0, |end| end + 1);
+    let heading = text.find("\n\n").unwrap_or(0);
+    // A module cannot see the declarations that follow the main node.
+    if heading >= start || text[start..].split_once("\ntel\n").is_none_or(|(_, rest)| !rest.trim().is_empty()) {
+        return Ok(());
+    }
+    let own = format!("{}\n{opener}\n{}", &text[..heading], &text[start..]);
+    let Ok(scratch) = Scratch::plain() else { return Ok(()) };
+    let Ok(()) = std::fs::write(scratch.path().join("lib.lus"), &text[..start]) else { return Ok(()) };
+    let in_two = |failure: Failure| {
+        let (kind, message) =
+            (format!("in two files, {}", failure.kind), format!("with `{opener}`, {}", failure.message));
+        Failure { kind, message, ..failure }
+    };
+    let split = load(&scratch.path().join("program.lus"), own.as_bytes(), &Options::default()).map_err(|rejected| {
+        let first = &rejected.diagnostics[0].message;
+        in_two(Failure::new(
+            NAME,
+            format!("it is refused: {}", generic(first)),
+            format!("it is refused: {first}\n{rejected}"),
+        ))
+    })?;
+    let [expected, actual] =
+        [&program, &split.program].map(|it| Trace::record(&mut Reference::new(it, it.main), inputs).0);
+    let interface = program.main().vars.interface().iter().cloned().collect();
+    Failure::compare(NAME, (&program.main().name, &interface), [&expected, &actual], |a, b| {
+        a.refines(b) && b.refines(a)
+    })
+    .map_err(in_two)
 }
 
 /// For each tick, the properties that the monitor sees to be false or undefined.

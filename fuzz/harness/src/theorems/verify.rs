@@ -56,9 +56,9 @@ pub fn system_refines_reference(program: &Program, inputs: &Trace, seed: u64) ->
     disputed.map_or(Ok(()), |tick| Err(Failure::new(NAME, message, message).at_tick(tick)))
 }
 
-/// With random properties added to `program`, within its blocks and its calls: no run of the reference falsifies one that the prover calls valid, each
-/// counterexample of the solver replays, and a modular proof does not contradict one of the whole. `history` is a run of
-/// the program.
+/// With random properties added to `program`, within its blocks and its calls: no run of the reference falsifies one that the
+/// prover calls valid, each counterexample of the solver replays, and a modular proof does not contradict one of the whole.
+/// `history` is a run of the program.
 ///
 /// Gives the status of each property.
 pub fn proofs_are_sound(program: &Program, history: &History, seed: u64, prover: &Prover) -> Holds<Vec<Status>> {

@@ -13,7 +13,8 @@ use sheen_trace::History;
 /// The productions that no case reaches, by the words that begin them, and why.
 const UNREACHED: &[(&str, &str)] = &[
     ("?", "only a dump has it"),
-    ("include lib prototype", "a case is one file"),
+    ("include", "`files_change_nothing` adds it"),
+    ("lib prototype", "they are about C code, which a case lacks"),
     ("assumption_vars datatype from fun history match present rec set within", "they are refused by name"),
     ("0X 0x condition datatypes y x{count} {DISCARDED}{}", "they are no tokens"),
 ];

@@ -8,8 +8,8 @@ use proptest::test_runner::{Config as Runner, RngSeed};
 use sheen_backend::{Code, Pipeline, Stage, obc};
 use sheen_case::Case;
 use sheen_generate::{Config, Features};
-use sheen_harness::theorems;
 use sheen_harness::theorems::Holds;
+use sheen_harness::{Oracle, theorems};
 use sheen_language::lustre::{Node, Program};
 use sheen_normalize::Tally;
 use sheen_normalize::blocks::remove;
@@ -59,6 +59,14 @@ macro_rules! theorems {
 }
 
 theorems! {
+    the_code_of_each_stage_reads_back_and_embeds(case) {
+        let stage = Stage::ALL[case.seed as usize % (Stage::ALL.len() - 1)];
+        let oracle = Oracle::new(&case.program, &case.inputs, &History::record(&case.program, &case.inputs), &mut Default::default());
+        let code = Pipeline::to(stage).compile(&case.program);
+        theorems::code_reads_back(stage, &code, &oracle.expected)?;
+        theorems::embedding_refines_reference(&code, &oracle.expected)?;
+    }
+
     generated_programs_read_back(case) {
         theorems::reads_back(&case.program, case.style())?;
     }

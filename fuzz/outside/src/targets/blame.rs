@@ -1,9 +1,12 @@
 //! Where in a tool a fault is: which variants of its commands have it, and the first of its dumps that does.
 
+use std::borrow::Cow;
 use std::path::Path;
 
+use sheen_backend::{Code, Language};
 use sheen_case::Case;
-use sheen_frontend::{Options, load};
+use sheen_exchange::{Form, language_of, read};
+use sheen_frontend::Options;
 use sheen_harness::{Error, Oracle, Report};
 use sheen_language::join;
 use sheen_trace::History;
@@ -11,7 +14,11 @@ use sheen_trace::History;
 use super::Tool;
 use super::description::Dump;
 use super::trial::Trial;
-use crate::rewrite;
+use crate::parsed::Parsed;
+use crate::{restore_clocks, rewrite};
+
+/// How often one replacement is made in the text of a dump.
+const MOST_ROUNDS: usize = 64;
 
 impl Tool {
     /// A line about the variants and one about the dumps, if the target has such. `trial` has run on `case`.
@@ -36,7 +43,7 @@ impl Tool {
 
         let (mut right, mut unread, mut wrong) = (Vec::new(), Vec::new(), None);
         for dump @ Dump { name, .. } in self.target.description.dumps.iter().map(|it| it.get_ref()) {
-            match trial.dump(dump).and_then(|text| self.is_right(&text, &mut oracle())) {
+            match trial.dump(dump).and_then(|text| self.is_right(dump, text, &mut oracle())) {
                 Some(true) => right.push(name),
                 None => unread.push(name),
                 Some(false) => {
@@ -56,15 +63,27 @@ impl Tool {
         Ok(lines)
     }
 
-    /// Whether the program in `text` gives the outputs of the oracle, if Sheen can read it and it has the interface.
-    fn is_right(&self, text: &str, oracle: &mut Oracle) -> Option<bool> {
-        let (dialect, numbers) = (Some(self.target.dialect()), Some(self.target.numbers()));
-        let options = Options { dialect, numbers, lenient: true, ..Options::default() };
-        let mut program = load(Path::new("dump.lus"), text.as_bytes(), &options).ok()?.program;
-        program.main = rewrite::counterpart(oracle.source, &program);
-        match rewrite::check(&program, oracle) {
-            Ok(()) => Some(true),
-            Err(failure) => failure.tick.map(|_| false),
+    /// Whether the `text` of a dump gives the outputs of the oracle, if Sheen can read it and it has the interface.
+    fn is_right(&self, dump: &Dump, mut text: String, oracle: &mut Oracle) -> Option<bool> {
+        for (Parsed(pattern), new) in &dump.replace {
+            for _ in 0..MOST_ROUNDS {
+                let Cow::Owned(changed) = pattern.replace_all(&text, new) else { break };
+                text = changed;
+            }
         }
+        let (dialect, numbers) = (self.target.reads().or(Some(self.target.dialect())), Some(self.target.numbers()));
+        let options = Options { dialect, numbers, lenient: true, ..Options::default() };
+        let language = dump.file.as_ref().and_then(|name| language_of(Path::new(name))).unwrap_or(Language::Lustre);
+        let mut code = read(Path::new("dump"), text.as_bytes(), Form::Text, language, &options).ok()?.code;
+        let holds = if let Code::Lustre(program) = &mut code {
+            program.main = rewrite::counterpart(oracle.source, program);
+            rewrite::check(program, oracle)
+        } else {
+            code.choose_main(&oracle.source.main().name);
+            restore_clocks(&mut code, None, &oracle.source.main().vars);
+            rewrite::keeps_the_interface(&oracle.source.main().vars, code.main_vars()).ok()?;
+            oracle.expected.interface().is_met_by(*language.stages().end(), &code)
+        };
+        holds.map_or_else(|failure| failure.tick.map(|_| false), |()| Some(true))
     }
 }

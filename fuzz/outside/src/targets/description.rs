@@ -143,13 +143,17 @@ pub(super) struct Variant {
     pub run: Option<Words>,
 }
 
-/// A program in Lustre that the tool makes on its way: what a command prints, or a file that it leaves.
+/// A program that the tool makes on its way: what a command prints, or a file that it leaves.
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Dump {
     pub name: String,
     pub command: Option<Words>,
+    /// Its name tells the language, which is otherwise Lustre.
     pub file: Option<String>,
+    /// What is replaced in the text before it is read, in order, each for as long as that changes something.
+    #[serde(default)]
+    pub replace: Vec<(Parsed<Regex>, String)>,
 }
 
 #[derive(Clone, Debug, Deserialize)]

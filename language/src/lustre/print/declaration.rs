@@ -4,6 +4,28 @@ use super::{Notation, Spelling};
 use crate::{Clock, Dialect, FloatType, IntType, Numbers, Range, Role, Type, TypeAlias, Var, Vars, join};
 
 impl Notation<'_> {
+    /// The type that has this name without a declaration.
+    pub fn builtin(&self, name: &str) -> Option<Type> {
+        Some(match name {
+            "bool" => Type::Bool,
+            "int" => self.dialect.int(self.numbers),
+            "real" => self.dialect.real(self.numbers),
+            "string" if self.dialect == Dialect::Heptagon => Type::Abstract(name.into()),
+            "uint" => Type::Int(IntType::U32),
+            "float" | "float32" => Type::Float(FloatType::F32),
+            "double" | "float64" => Type::Float(FloatType::F64),
+            _ => {
+                let unsigned = name.strip_prefix('u');
+                let bits: u32 = unsigned.unwrap_or(name).strip_prefix("int")?.parse().ok()?;
+                Type::Int(
+                    IntType::SIZED
+                        .into_iter()
+                        .find(|int| int.bits() == bits && int.is_signed() == unsigned.is_none())?,
+                )
+            }
+        })
+    }
+
     /// A type, with its subrange.
     pub fn ty(&self, ty: &Type, range: Option<&Range>) -> String {
         self.aliased(ty, range, None)

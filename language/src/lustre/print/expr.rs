@@ -1,7 +1,7 @@
 //! Expressions.
 
 use super::{MergeStyle, PREFIXES, Piece, Printer, Spelling};
-use crate::lustre::{Binder, Expr, ExprKind, Loop, LoopKind, streams};
+use crate::lustre::{Binder, Expr, ExprKind, Loop, LoopKind};
 use crate::precedence::Class;
 use crate::{Fresh, Name, Op, Range, Tag, Type, Value, VarId, join};
 
@@ -82,10 +82,7 @@ impl Printer<'_> {
     }
 
     pub fn type_of(&self, expr: &Expr) -> Type {
-        match &expr.kind {
-            ExprKind::Op(_, ty, _) => ty.clone(),
-            _ => streams(self.program, self.vars, expr).remove(0).ty,
-        }
+        expr.first_type(self.program, self.vars)
     }
 
     pub fn expr(&mut self, expr: &Expr) -> Piece {
@@ -96,7 +93,7 @@ impl Printer<'_> {
             // The pass `reset` writes a `nil` of its own, for which another tool may be given any value.
             ExprKind::Const(_, ty) if expr.is_nil() => match notation.foreign {
                 Some(_) => self.constant(&Value::default_of(ty), ty),
-                None => Piece::atom(format!("(? : {})", notation.ty(ty, None))),
+                None => notation.nil(ty),
             },
             ExprKind::Const(value, ty) => self.constant(value, ty),
             ExprKind::Named(it)

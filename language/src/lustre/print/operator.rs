@@ -23,13 +23,18 @@ impl Notation<'_> {
         }
     }
 
+    /// An undefined value.
+    pub(super) fn nil(&self, ty: &Type) -> Piece {
+        Piece::atom(format!("(? : {})", self.ty(ty, None)))
+    }
+
     /// A constant.
     pub fn constant(&self, value: &Value, ty: &Type) -> Piece {
         let plain = *ty == self.dialect.int(self.numbers) || *ty == self.dialect.real(self.numbers);
         let like_c = self.dialect == Dialect::Velus;
         let cell = || value.display(ty).to_string();
         match value.view() {
-            View::Undefined(_) => Piece::atom("nil"),
+            View::Undefined(_) => self.nil(ty),
             View::Aggregate(parts) => {
                 let repeated = self.foreign.is_none()
                     && matches!(ty, Type::Array(_))

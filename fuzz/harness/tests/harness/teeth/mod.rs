@@ -7,6 +7,7 @@ mod blocks;
 mod dataflow;
 mod defaults;
 mod expand;
+mod figure;
 mod imperative;
 mod optimize;
 

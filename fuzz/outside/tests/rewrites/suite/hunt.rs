@@ -32,7 +32,9 @@ pub fn harness(rewrite: &Rewrite) -> Harness {
         let Code::Lustre(program) = &code else { unreachable!("the source is Lustre") };
         rewrite.apply(program).map_or(code, Code::Lustre)
     };
-    Harness::new(Pipeline::to(Stage::Source)).with_outsider(Arc::new(Function { name, pass })).exploring()
+    Harness::new(Pipeline::to(Stage::Source))
+        .with_outsider(Arc::new(Function { name, duty: sheen_outside::Duty::Keep(Stage::Source), pass }))
+        .exploring()
 }
 
 /// Whether the pass of `harness` gives a wrong value on `case`.
