@@ -18,6 +18,7 @@ const LAYERS: &[(&str, &[&str])] = &[
     ("backend", &["normalize", "trace", "process"]),
     ("exchange", &["frontend", "backend"]),
     ("verify", &["frontend", "trace", "process", "verdict"]),
+    ("explain", &["frontend", "normalize", "trace"]),
     ("inputs", &["trace"]),
     ("generate", &["inputs"]),
     ("case", &["generate"]),
@@ -28,7 +29,7 @@ const LAYERS: &[(&str, &[&str])] = &[
     ("outside", &["harness", "mutate"]),
     ("campaign", &["outside", "cause"]),
     ("cover", &["mutate", "verify"]),
-    ("regression", &["campaign", "cover"]),
+    ("regression", &["campaign", "cover", "explain"]),
 ];
 
 /// What each package of the workspace depends on, its tests aside.

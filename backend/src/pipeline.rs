@@ -2,7 +2,8 @@
 
 use std::sync::Arc;
 
-use sheen_language::external::External;
+use sheen_language::Dialect;
+use sheen_language::external::{Adapter, External};
 use sheen_language::lustre::{Expr, ExprKind, Program};
 use sheen_language::{Role, Type};
 use sheen_normalize::Tally;
@@ -28,22 +29,23 @@ pub fn linked(program: &Program) -> Result<(), String> {
     let lacks_code = |function: &External| function.math().is_none() && !function.has_code();
     let Some(function) = needed(program).nodes.iter().filter_map(External::of).find(lacks_code) else { return Ok(()) };
     let (name, prototype) = (&function.signature().name, c::prototype(function));
-    Err(format!("`{name}` has no body, and no code: name a C file with `--link` that defines `{prototype}`"))
+    let own = matches!(program.dialect, Dialect::Heptagon | Dialect::Lustrec)
+        .then(|| format!(", or the C that {} would call", program.dialect));
+    Err(format!(
+        "`{name}` has no body, and no code: name a C file with `--link` that defines `{prototype}`{}",
+        own.unwrap_or_default()
+    ))
 }
 
 /// Checks that the passes can take a program: all that its outputs need has a body or a value, or is an external function.
 pub fn compilable(program: &Program) -> Result<(), String> {
     let code = needed(program);
     if let Some(node) = code.nodes.iter().find(|node| node.imported && External::of(node).is_none()) {
-        let why = if node.function {
-            "has inputs or outputs on slower clocks, or of more than 64 bits"
-        } else {
-            "is a `node`"
+        let how = match Adapter::wanted_by(node) {
+            Some(_) => ", or name a C file with its `_reset` and its `_step` by `--link`",
+            None => "; C cannot stand for it, as it has inputs or outputs on slower clocks, or of more than 64 bits",
         };
-        return Err(format!(
-            "`{}` is imported, so there is no code for it: give it a body; C cannot stand for it, as it {why}",
-            node.name
-        ));
+        return Err(format!("`{}` is imported, so there is no code for it: give it a body{how}", node.name));
     }
     for node in &code.nodes {
         let mut open = node

@@ -16,6 +16,9 @@ use crate::{Diagnostic, Severity, Sources};
 /// How deeply files may include or import one another.
 const DEEPEST: usize = 200;
 
+/// The error for a file of types and constants.
+pub(crate) const NO_NODE: &str = "there is no node in this file";
+
 /// The dialects in which a comment may hold another.
 const NESTING: &[Dialect] = &[Dialect::Velus, Dialect::Lustrec];
 
@@ -27,6 +30,8 @@ pub(crate) struct Files {
     pub parsed: Parsed,
     pub modules: Modules,
     pub warnings: Vec<Diagnostic>,
+    /// The files of the modules, each after those that it needs.
+    pub module_files: Vec<PathBuf>,
     imported: Vec<Module>,
     /// Every file read so far, and whether it is still being read.
     visited: Vec<(PathBuf, bool)>,
@@ -39,8 +44,8 @@ impl Files {
 
     /// The same, where the parser starts from `parsed`.
     pub fn after(parsed: Parsed, path: &Path, text: &str, dialect: Dialect) -> Files {
-        let (sources, modules, warnings, imported, visited) = Default::default();
-        let mut files = Files { dialect, sources, parsed, modules, warnings, imported, visited };
+        let (sources, modules, warnings, module_files, imported, visited) = Default::default();
+        let mut files = Files { dialect, sources, parsed, modules, warnings, module_files, imported, visited };
         let mut name = path.file_stem().unwrap_or_default().to_string_lossy().into_owned();
         name.get_mut(..1).into_iter().for_each(str::make_ascii_uppercase);
         // A package of V6 is often named as its file is.
@@ -57,7 +62,7 @@ impl Files {
             files.warnings.extend(warnings);
         }
         if files.parsed.errors.is_empty() && files.parsed.file.nodes.iter().all(|node| node.on_demand) {
-            let error = Diagnostic::error(Span::default(), "there is no node in this file");
+            let error = Diagnostic::error(Span::default(), NO_NODE);
             files.parsed.errors.push(error.help("a node is written `node f(x: int) returns (y: int) let y = x; tel`"));
         }
         files
@@ -101,7 +106,11 @@ impl Files {
         let mut module =
             match (beside.iter().find(|path| import.is_local && path.exists()), library::text(self.dialect, name)) {
                 (Some(path), _) => match self.text_of(path) {
-                    Ok(text) => self.module(import.name.clone(), path, text?, false),
+                    Ok(text) => {
+                        let module = self.module(import.name.clone(), path, text?, false);
+                        self.module_files.push(path.clone());
+                        module
+                    }
                     Err(why) => {
                         self.parsed
                             .errors

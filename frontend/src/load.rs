@@ -1,8 +1,9 @@
 //! The whole front end: files to a program, in the right dialect.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use sheen_files::decode;
+use sheen_language::external::Qualified;
 use sheen_language::lustre::{NodeId, Program};
 use sheen_language::{Deduced, Dialect, Name, limits};
 
@@ -27,6 +28,10 @@ pub struct Loaded {
     pub stand_ins: Vec<StandIn>,
     /// The generic nodes that are no part of the program, since nothing gives them arguments that they are right with.
     pub unchecked: Vec<Name>,
+    /// The files of its modules, each after those that it needs.
+    pub module_files: Vec<PathBuf>,
+    /// The module of each declaration.
+    pub qualified: Qualified,
     /// Whether an option or a setting has given a constant its value.
     is_given: bool,
     pub(crate) options: Options,
@@ -83,8 +88,10 @@ fn read(path: &Path, text: &str, dialect: Option<Dialect>, options: &Options) ->
         match reading.elaborated(&options, dialect.traits().deduces != Deduced::Nothing) {
             Ok(Elaborated { program, diagnostics: warnings, stand_ins, unchecked, used, .. }) => {
                 let (sources, rivals) = (reading.sources, candidates);
-                return Ok(Loaded {
+                let mut loaded = Loaded {
                     program,
+                    module_files: reading.module_files,
+                    qualified: reading.modules.qualified(),
                     sources,
                     warnings,
                     rivals,
@@ -92,7 +99,9 @@ fn read(path: &Path, text: &str, dialect: Option<Dialect>, options: &Options) ->
                     unchecked,
                     is_given: !used.is_empty(),
                     options,
-                });
+                };
+                loaded.use_adapters();
+                return Ok(loaded);
             }
             Err(_) if !candidates.is_empty() && reading.is_beyond_velus(&options) => {}
             Err(_) if candidates.contains(&Dialect::Kind2) && reading.is_beyond_v6(&options) => {}
@@ -119,8 +128,25 @@ impl Loaded {
     /// A program that stands for `sources`, which are in another language.
     pub fn standing_for(program: Program, sources: Sources, options: &Options) -> Loaded {
         let options = Options { dialect: Some(program.dialect), numbers: Some(program.numbers), ..options.clone() };
-        let (warnings, rivals, stand_ins, unchecked) = Default::default();
-        Loaded { program, sources, warnings, rivals, stand_ins, unchecked, is_given: false, options }
+        let (warnings, rivals, stand_ins, unchecked, module_files, qualified) = Default::default();
+        Loaded {
+            program,
+            sources,
+            warnings,
+            rivals,
+            stand_ins,
+            unchecked,
+            module_files,
+            qualified,
+            is_given: false,
+            options,
+        }
+    }
+
+    /// See [`Program::use_adapters`]. A program that is read after the adapters are linked has them already.
+    pub fn use_adapters(&mut self) {
+        let moved = self.program.use_adapters();
+        self.stand_ins.iter_mut().flat_map(|it| &mut it.owner).for_each(|owner| *owner = moved[owner.index()]);
     }
 
     /// Whether an option, a comment, the extension or the settings have stated the dialect.

@@ -18,6 +18,11 @@ pub struct Rejected {
 }
 
 impl Rejected {
+    /// Whether the file is refused only because it declares no node, as a file of types does.
+    pub fn has_no_node(&self) -> bool {
+        self.diagnostics.iter().any(|it| it.message == crate::files::NO_NODE)
+    }
+
     /// One error in `sources`.
     pub fn new(error: Diagnostic, sources: &Sources) -> Rejected {
         Rejected { diagnostics: vec![error], sources: sources.clone(), is_constraint_model: false }

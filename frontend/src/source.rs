@@ -67,6 +67,11 @@ impl Sources {
         self.files[self.resolve(span).0].is_built_in
     }
 
+    /// The file that holds `span`.
+    pub fn path_of(&self, span: Span) -> &Path {
+        &self.files[self.resolve(span).0].path
+    }
+
     /// The text that `span` covers.
     pub fn text(&self, span: Span) -> &str {
         let (file, range) = self.resolve(span);

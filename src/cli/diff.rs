@@ -26,7 +26,7 @@ use super::options::{Outside, Passes};
 use super::proving::{Proofs, Proving};
 use super::readings::{Attempt, Readings};
 use super::source::{Input, Inputs, Source, bind_at_random};
-use super::{Outcome, Status, Unable, against, targeted, terminal};
+use super::{Outcome, Status, Unable, against, terminal};
 
 /// How many random ticks are run unless `--ticks` says otherwise.
 const USUAL_TICKS: usize = 100;
@@ -83,9 +83,9 @@ impl Diff {
         inputs.extend(self.against.as_ref().map(|path| against::read(path, &self.source, &inputs[0])).transpose()?);
         self.check_first(&inputs[0])?;
         self.inputs.is_unclocked = inputs[0].read.as_ref().is_some_and(|read| read.code.lacks_clocks());
-        let (programs, codes): (Vec<_>, Vec<_>) =
+        let (mut programs, codes): (Vec<_>, Vec<_>) =
             inputs.into_iter().map(|it| (it.loaded, it.read.map(|read| read.code))).unzip();
-        let _link = self.linking.link_loaded(&programs)?;
+        let _link = self.linking.link(&mut programs)?;
         let main = programs[0].program.main;
         let mut readings = Readings::of(&programs, &[main], self.proving.time());
         // The inputs on file are of one size; and whether a compiler is right does not depend on what the file was meant to say.
@@ -230,7 +230,7 @@ impl Diff {
         if before.is_some() { sheen_backend::linked(&program) } else { sheen_backend::runnable(&remove(&program)) }
             .map_err(Unable::Because)?;
         if let Some(target) = target {
-            premises.extend(targeted::prepare(target, loaded, &mut program, &mut setup)?);
+            premises.extend(setup.aim(target, loaded, &mut program)?);
         }
         let temper = if target.is_some() { Temper::Mild } else { Temper::Wild };
         let rows = || self.inputs.rows(&program, loaded, USUAL_TICKS, temper)?.collect::<Outcome<Trace>>();

@@ -12,16 +12,17 @@ mod generate;
 mod interrupt;
 mod link;
 mod options;
+mod progress;
 mod prove;
 mod proving;
 mod readings;
 mod replay;
 mod report;
+mod review;
 mod run;
 mod shrink;
 mod source;
 mod target;
-mod targeted;
 pub mod terminal;
 mod test;
 

@@ -68,10 +68,10 @@ impl Judged for Proved {
 
 impl Prove {
     pub fn run(self) -> Outcome {
-        let programs = [self.source.load(false)?];
-        let (solver, loaded) = (Solver::find(self.solver)?, &programs[0]);
+        let mut programs = [self.source.load(false)?];
+        let solver = Solver::find(self.solver)?;
         self.out.iter().try_for_each(|folder| Output::reserve(&folder.join(".sheen"), Kind::TRACE).map(drop))?;
-        let _link = self.linking.link_loaded(&programs)?;
+        let (_link, loaded) = (self.linking.link(&mut programs)?, &programs[0]);
         let (mut sized, plain) = (roots(loaded), remove(&loaded.program));
         sized.retain(|&root| {
             loaded.stand_ins_of(root).next().is_some()

@@ -38,6 +38,10 @@ fn say(text: impl Display) {
     let _ = io::stderr().write_all(text.to_string().as_bytes());
 }
 
+pub fn prompt(text: &str) {
+    say(text);
+}
+
 pub fn error(text: impl Display) {
     say(format_args!("error: {text}\n"));
 }

@@ -23,7 +23,8 @@ pub struct History {
     pub stuck: Option<Stuck>,
     /// The transitions that it took: the variable of the state of an automaton, and the number of one of its transitions.
     pub transitions: BTreeSet<(VarId, usize)>,
-    call: Span,
+    /// Where it is called.
+    pub call: Span,
 }
 
 /// How much a history will hold.

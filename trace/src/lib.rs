@@ -20,12 +20,14 @@ mod random;
 mod read;
 mod record;
 mod stand_in;
+mod stretch;
 mod trace;
 mod write;
 
 pub use column::{Column, columns, undefined_outputs};
 pub use history::History;
 pub use random::{RandomInputs, Temper, random_value};
-pub use read::{Reader, TraceError};
+pub use read::{Cell, Reader, Stored, TraceError};
+pub use stretch::shortest_csv;
 pub use trace::Trace;
 pub use write::{Excerpt, Format, Sheet, Writer, chronogram};

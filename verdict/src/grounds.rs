@@ -43,6 +43,12 @@ pub enum Premise {
     FalsifyingInputs { model: String },
     #[error("random inputs for `{model}`, since there is no search for better ones: {why}")]
     NoSearch { model: String, why: String },
+    #[error("the other nodes of `{model}`: no case runs {}; {why}", quoted(.nodes))]
+    UntestedNodes { model: String, nodes: Vec<String>, why: String },
+    #[error("a `rand` that gives the same number at each call, in the C that is linked")]
+    FixedRand,
+    #[error("the cases but for {cases}, which fail as known findings do")]
+    KnownFailures { cases: u64 },
     #[error("UBSan and ASan alone: MemorySanitizer needs clang 14 or later, with its runtime libraries")]
     NoMemorySanitizer,
     #[error("the files of `--from` but for {files}, which cannot be read or run")]
@@ -82,6 +88,8 @@ pub enum Gap {
     Untried { cases: u64 },
     #[error("{cases} of the cases could not be run")]
     Unrunnable { cases: u64 },
+    #[error("{cases} of the cases cannot be given to the tool")]
+    NotTaken { cases: u64 },
     #[error("the campaign was interrupted")]
     Interrupted,
     #[error("the campaign is not whole; {why}")]

@@ -2,7 +2,7 @@
 
 use sheen_frontend::{Diagnostic, Sources};
 use sheen_language::lustre::Program;
-use sheen_semantics::{Machine, Reference, Sample};
+use sheen_semantics::{Instance, Machine, Reference, Sample};
 
 use crate::stuck_at;
 use crate::watch::Watch;
@@ -25,6 +25,12 @@ impl<'p> Watched<'p> {
         let written = (written.has_blocks() || written.nodes.len() != checked.nodes.len()).then(|| start(written));
         let is_needed = written.is_none() || checked.nodes.iter().any(|node| node.properties().next().is_some());
         Watched { written, checked: is_needed.then(|| (start(checked), Watch::new(checked, sources))), tick: 0 }
+    }
+
+    /// The main instance of the program as it is written.
+    pub fn main(&self) -> &Instance<'p> {
+        let checked = self.checked.as_ref().map(|(reference, _)| reference);
+        self.written.as_ref().or(checked).expect("one of the two gives the rows").main()
     }
 
     /// Takes a tick, appends its row, and gives what the monitors have to say; or why the run stops.

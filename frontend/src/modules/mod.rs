@@ -7,6 +7,7 @@ pub(crate) mod library;
 mod model;
 
 use rustc_hash::FxHashMap;
+use sheen_language::external::Qualified;
 use sheen_language::{Fresh, Name, Span};
 
 use crate::Diagnostic;
@@ -130,6 +131,24 @@ impl Modules {
             }
         }
         self.spaces.push(space);
+    }
+
+    /// The module of each declaration, and its name there.
+    pub fn qualified(&self) -> Qualified {
+        let mut all = Qualified::default();
+        for (module, &position) in &self.named {
+            for ((sort, own), Entry { unique, .. }) in &self.spaces[position].names {
+                let names = match sort {
+                    // A field stands for its record.
+                    Sort::Type if !unique.name.contains(own.as_str()) => continue,
+                    Sort::Type => &mut all.types,
+                    Sort::Value => &mut all.values,
+                    Sort::Node => &mut all.nodes,
+                };
+                names.insert(unique.name.clone(), [module.clone(), own.clone()]);
+            }
+        }
+        all
     }
 
     /// The module of the declaration that has this unique name.

@@ -1,16 +1,18 @@
 //! The findings of earlier campaigns, whose faults are not news.
 
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
+use sheen_backend::c::Build;
 use sheen_case::Case;
 use sheen_files::store;
-use sheen_harness::{Error, Harness};
+use sheen_harness::{Error, Failure, Harness};
 use sheen_process::Patience;
 
-use crate::cause::{Cause, trigger};
-use crate::{MANIFEST, StoredFinding};
+use crate::cause::{Cause, Explanation, explain, trigger};
+use crate::{MANIFEST, Setup, StoredFinding};
 
 /// A folder of findings.
 #[derive(Clone, Debug, Default)]
@@ -65,4 +67,37 @@ impl Known {
         };
         self.0.par_iter().map(replay).collect()
     }
+}
+
+/// The known findings that still fail, to put other failures down to.
+pub struct Recognizer {
+    causes: Vec<Arc<Cause>>,
+    paths: Vec<String>,
+}
+
+impl Recognizer {
+    /// Replays `known` with `harness`.
+    pub fn new(known: &Known, harness: &Harness) -> Result<Recognizer, Error> {
+        let alive = known.replay(harness)?.into_iter().filter_map(|(it, cause)| Some((Arc::new(cause?), it.path)));
+        let (causes, paths) = alive.unzip();
+        Ok(Recognizer { causes, paths })
+    }
+
+    /// The folder of a finding that explains the `failure` of `case`, unless another failure is behind it.
+    pub fn recognize(&self, harness: &Harness, case: &Case, failure: &Failure) -> Option<&str> {
+        let Explanation { causes, rest } = explain(harness, &self.causes, case.clone(), failure.clone());
+        causes.first().filter(|_| rest.is_none()).map(|&position| self.paths[position].as_str())
+    }
+}
+
+/// Shrinks the `failure` of `case`, and stores it in `out` as a finding that may become known.
+pub fn store_failure(
+    harness: &Harness,
+    setup: &Setup,
+    (case, failure): (&Case, &Failure),
+    out: &Path,
+) -> Result<PathBuf, Error> {
+    let finding = harness.shrink(case.clone(), failure.clone(), || false);
+    let trigger = harness.outsider().map(|_| trigger(harness, &finding.case, &finding.failure, || false));
+    crate::stored::write(&finding, trigger.as_ref(), out, setup, Build::Plain)
 }

@@ -36,7 +36,7 @@ mod summary;
 mod supply;
 
 pub use campaign::Halted;
-pub use known::{Known, KnownSummary};
+pub use known::{Known, KnownSummary, Recognizer, store_failure};
 pub use merge::Merged;
 pub use plan::{Campaign, Limit};
 pub use report::{CampaignReport, FindingSummary};

@@ -9,8 +9,13 @@ use serde::{Deserialize, Serialize};
 use sheen_backend::c::{Build, Toolchain};
 use sheen_backend::{Pipeline, Stage};
 use sheen_exchange::Form;
+use sheen_frontend::Loaded;
 use sheen_harness::{Error, Harness, Outsider};
+use sheen_language::lustre::Program;
+use sheen_normalize::blocks::remove;
+use sheen_normalize::lower::without_specifications;
 use sheen_outside::{COMMAND_TIME, Duty, Filter, Invalid, Reader, ShellCommand, Target, Tool, Written, quoted};
+use sheen_verdict::Premise;
 use sheen_verify::{Prover, Solver, Status};
 
 /// How long one run of a C compiler, or of what it builds, may take.
@@ -103,6 +108,29 @@ impl Setup {
     /// Its target, if it has one.
     pub fn open_target(&self) -> Result<Option<Target>, Error> {
         self.target.as_deref().map(|name| Target::open(name)?.with_blocks(self.blocks)).transpose()
+    }
+
+    /// Gives `target` the files of `loaded` as they are. If that cannot be, `program` becomes the one that the tool is given,
+    /// and the premises say so.
+    pub fn aim(&mut self, target: &Target, loaded: &Loaded, program: &mut Program) -> Result<Vec<Premise>, Error> {
+        let code = without_specifications(&remove(program));
+        let external = code.rooted_at(code.main).nodes.into_iter().find(|node| node.imported);
+        match (target.written(loaded, program, external.is_some()), external) {
+            (Ok(written), _) => {
+                self.written = Some(Arc::new(written));
+                Ok(Vec::new())
+            }
+            (Err(why), Some(node)) => {
+                let name = loaded.sources.text(node.span);
+                Err(Error::Impossible(format!("`{name}` is external, and the target cannot be given its C: {why}")))
+            }
+            (Err(why), None) => {
+                let (tool, features) = (target.name().to_owned(), target.compiled_away(program)?);
+                *program = target.adopt(program)?;
+                let compiled = (!features.is_empty()).then(|| Premise::Compiled { tool: tool.clone(), features });
+                Ok([Premise::Respelled { tool, why }].into_iter().chain(compiled).collect())
+            }
+        }
     }
 
     fn limit(&self) -> Option<Duration> {

@@ -12,8 +12,14 @@ use crate::Model;
 use crate::model::{Pursuit, Row, advance, pursuits};
 use crate::walk::{Walker, size};
 
-/// The most ticks in a run.
+/// The most random ticks in a run.
 const LONGEST: usize = 2000;
+
+/// The most ticks in a run whose inputs are held until a timer runs out, and the most terms that it computes.
+const LONGEST_HELD: (usize, usize) = (200_000, 40_000_000);
+
+/// For how many ticks inputs are held while no comparison comes nearer. A timer may count minutes.
+const PATIENCE: usize = 64;
 
 /// How many combinations of booleans in the state count as something new.
 const MOST_MODES: usize = 1500;
@@ -36,6 +42,8 @@ struct Point {
     /// The position of its last tick, unless it is the start.
     last: Option<usize>,
     ticks: usize,
+    /// How many of those only held the inputs.
+    held: usize,
     state: Vec<Value>,
 }
 
@@ -64,6 +72,12 @@ pub(crate) struct Explorer<'m> {
     pub met: Vec<(usize, usize)>,
     /// How much of the work went to following the goals.
     following: u64,
+    /// The most ticks in a run.
+    longest: usize,
+    /// How many more ticks the inputs of this stretch are worth holding for.
+    patience: usize,
+    /// How many ticks of the run have only held the inputs.
+    held: usize,
 }
 
 impl<'m> Explorer<'m> {
@@ -71,10 +85,28 @@ impl<'m> Explorer<'m> {
         let run = model.simulator.start();
         let (seen, gaps) =
             (vec![[false; 2]; run.booleans().count()], vec![[f64::INFINITY; 2]; model.simulator.comparisons()]);
-        let start = Rc::new(Point { last: None, ticks: 0, state: run.state.clone() });
+        let start = Rc::new(Point { last: None, ticks: 0, held: 0, state: run.state.clone() });
         let (walker, is_reached) = (Walker::new(model), vec![false; model.targets.len()]);
-        let (ticks, cells, places, modes, met, following) = Default::default();
-        Explorer { run, walker, ticks, start, cells, places, modes, seen, gaps, open, is_reached, met, following }
+        let (ticks, cells, places, modes, met, following, patience, held) = Default::default();
+        let longest = (LONGEST_HELD.1 / model.simulator.size().max(1)).clamp(LONGEST, LONGEST_HELD.0);
+        Explorer {
+            run,
+            walker,
+            ticks,
+            start,
+            cells,
+            places,
+            modes,
+            seen,
+            gaps,
+            open,
+            is_reached,
+            met,
+            following,
+            longest,
+            patience,
+            held,
+        }
     }
 
     /// The rows from the start to the tick at this position.
@@ -96,13 +128,19 @@ impl<'m> Explorer<'m> {
     pub fn explore(&mut self, work: u64) {
         while self.run.work < work && !self.open.is_empty() {
             let from = self.chosen();
-            let (ticks, mut taken) = (self.walker.begin().min(LONGEST.saturating_sub(from.ticks)), 0);
+            let (ticks, mut taken) = (self.walker.begin().min(LONGEST.saturating_sub(from.ticks - from.held)), 0);
+            let room = self.longest.saturating_sub(from.ticks);
             // Following the goals gets three quarters of the work at most.
             let follows = self.following <= self.run.work / 4 * 3;
             self.run.work += 10;
             self.stretch(from, pursuits(self.open.iter().copied().filter(|_| follows)), |this, before| {
                 taken += 1;
-                (taken <= ticks).then(|| this.walker.step(&mut this.run, before, taken == 1))?
+                if taken <= ticks {
+                    return this.walker.step(&mut this.run, before, taken == 1);
+                }
+                this.held += 1;
+                let is_hopeful = this.patience > 0 && taken <= room && !this.open.is_empty();
+                before.filter(|row| is_hopeful && this.run.attempt(row) == Fitness::Fit).cloned()
             });
         }
     }
@@ -128,17 +166,21 @@ impl<'m> Explorer<'m> {
     ) {
         let (mut last, mut ticks, mut kept) = (from.last, from.ticks, self.ticks.len());
         self.run.state.clone_from(&from.state);
+        (self.patience, self.held) = (0, from.held);
         let mut before = last.map(|it| self.ticks[it].1.clone());
         while let Some(row) = next(self, before.as_ref()) {
             self.ticks.push((last, before.insert(row).clone()));
-            let (position, mut feats, work) = (self.ticks.len() - 1, self.feats(), self.run.work);
+            let (position, mut feats, work) = (self.ticks.len() - 1, self.feats(ticks), self.run.work);
+            let point = |this: &Self, last, ticks: usize| {
+                Rc::new(Point { last, ticks, held: this.held.min(ticks), state: this.run.state.clone() })
+            };
             for &(goal, _) in &pursuits {
                 if !self.is_reached[goal] && self.run.reaches(goal) {
                     self.is_reached[goal] = true;
                     feats.push(Feat::Goal(goal));
                 }
             }
-            let earlier = (!feats.is_empty()).then(|| Rc::new(Point { last, ticks, state: self.run.state.clone() }));
+            let earlier = (!feats.is_empty()).then(|| point(self, last, ticks));
             advance(&mut self.run, &mut pursuits, |goal| {
                 self.met.push((goal, position));
                 self.open.retain(|&it| it != goal);
@@ -147,7 +189,7 @@ impl<'m> Explorer<'m> {
             self.following += self.run.work - work;
             (last, ticks) = (Some(position), ticks + 1);
             if let Some(earlier) = earlier {
-                let points = [earlier, Rc::new(Point { last, ticks, state: self.run.state.clone() })];
+                let points = [earlier, point(self, last, ticks)];
                 feats.into_iter().for_each(|feat| self.keep(feat, &points));
                 kept = position + 1;
             }
@@ -163,9 +205,10 @@ impl<'m> Explorer<'m> {
         }
     }
 
-    /// What the tick that was attempted does that none has done.
-    fn feats(&mut self) -> Vec<Feat> {
+    /// What the tick that was attempted, after so many `ticks`, does that none has done.
+    fn feats(&mut self, ticks: usize) -> Vec<Feat> {
         let mut feats = Vec::new();
+        self.patience = self.patience.saturating_sub(1);
         for (position, (bit, seen)) in self.run.booleans().zip(&mut self.seen).enumerate() {
             let new = bit.filter(|&bit| !std::mem::replace(&mut seen[usize::from(bit)], true));
             feats.extend(new.map(|bit| Feat::Boolean(position, bit)));
@@ -173,8 +216,14 @@ impl<'m> Explorer<'m> {
         // Once a comparison has been at equality, there is nothing to come near to.
         for (position, gaps) in self.gaps.iter_mut().enumerate().filter(|(_, gaps)| gaps[0] > 0.0) {
             let Some(gap) = size(&self.run.gap(position).0) else { continue };
-            if gap.abs() < gaps[usize::from(gap > 0.0)] * 0.9999 {
-                gaps[usize::from(gap > 0.0)] = gap.abs();
+            let best = &mut gaps[usize::from(gap > 0.0)];
+            // At this rate, it gets there before the run is too long.
+            let is_hopeful = gap.abs() < (*best - gap.abs()) * self.longest.saturating_sub(ticks) as f64;
+            if is_hopeful || gap.abs() < *best * 0.9999 {
+                if is_hopeful && best.is_finite() {
+                    self.patience = PATIENCE;
+                }
+                *best = gap.abs();
                 feats.push(Feat::Gap(position, gap > 0.0));
             }
         }

@@ -7,7 +7,7 @@
 //!
 //! let program = sheen_frontend::parse("node f(x: int) returns (y: bool) let y = x + (0 fby x) = 90210; tel")?;
 //! let model = Model::new(&program, Extent::Edits)?;
-//! let found = model.search(&[], None);
+//! let found = model.search(&[], None, |_| true);
 //! assert!(!model.covered(&found.traces).contains(&false));
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
@@ -18,9 +18,10 @@ mod model;
 mod search;
 mod tally;
 mod targets;
+mod variety;
 mod walk;
 
 pub use model::Model;
 pub use search::Found;
 pub use tally::{Tally, at_a_glance};
-pub use targets::{Extent, Kind, Target};
+pub use targets::{Extent, Kind, Target, targets};

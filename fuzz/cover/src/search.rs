@@ -5,9 +5,9 @@ use sheen_normalize::blocks::remove;
 use sheen_trace::{Temper, Trace};
 use sheen_verify::{Solver, random_inputs};
 
-use crate::Model;
 use crate::compact::Compactor;
 use crate::explore::Explorer;
+use crate::{Model, Target};
 
 /// How many ticks' worth of terms are computed, and the most terms.
 const BUDGET: (u64, u64) = (250_000, 700_000_000);
@@ -16,7 +16,7 @@ const BUDGET: (u64, u64) = (250_000, 700_000_000);
 const RANDOM_TICKS: usize = 20;
 
 /// What a search came to.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct Found {
     /// The inputs of the new cases. They keep the clocks and the assumptions, make no property false, and give no output a fault.
     pub traces: Vec<Trace>,
@@ -27,10 +27,11 @@ pub struct Found {
 }
 
 impl Model<'_> {
-    /// Inputs for the targets that the `existing` ones miss.
-    pub fn search(&self, existing: &[Trace], solver: Option<Solver>) -> Found {
+    /// Inputs for the `wanted` targets that the `existing` ones miss, and for the values of inputs that those do not have.
+    pub fn search(&self, existing: &[Trace], solver: Option<Solver>, wanted: impl Fn(&Target) -> bool) -> Found {
         let covered = self.covered(existing);
         let open = (0..covered.len()).filter(|&goal| !covered[goal] && self.simulator.has(goal));
+        let open = open.filter(|&goal| wanted(&self.targets[goal]));
         let mut explorer = Explorer::new(self, open.collect());
         let random =
             random_inputs(&remove(self.program), 0, Temper::Mild).map(|(row, _)| row).take(RANDOM_TICKS).collect();
@@ -59,7 +60,9 @@ impl Model<'_> {
                 compactor.add(explorer.rows(together[0].1), &goals);
             }
         }
-        Found { traces: compactor.traces(), unreachable, has_falsified: explorer.walker.has_falsified }
+        let mut traces = compactor.traces();
+        traces.extend(self.varied(existing.iter().chain(&traces)));
+        Found { traces, unreachable, has_falsified: explorer.walker.has_falsified }
     }
 
     /// The positions of those of the targets that are not `covered` that `solver` shows no run to meet.

@@ -19,7 +19,8 @@ pub struct Tally(pub BTreeMap<Kind, [usize; 2]>);
 impl Kind {
     /// What several of it are called.
     pub fn plural(self) -> &'static str {
-        ["branches", "clocks", "restarts", "states", "transitions", "boundaries", "conditions", "edits"][self as usize]
+        ["branches", "clocks", "restarts", "states", "transitions", "boundaries", "conditions", "nodes", "edits"]
+            [self as usize]
     }
 }
 

@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use sheen_case::{Site, sites};
 use sheen_language::lustre::{Block, Equation, Expr, ExprKind, Program, for_each_list};
-use sheen_language::{Op, Span, Tag, Type, Value};
+use sheen_language::{Name, Op, Span, Tag, Type, Value};
 use sheen_verify::{Goal, Slip, marked};
 
 /// A sort of target.
@@ -23,6 +23,8 @@ pub enum Kind {
     Boundary,
     /// A condition is true, or false, and an output would differ if it never were.
     Condition,
+    /// A node runs. Whoever knows which nodes there are counts these.
+    Node,
     /// An edit of one token would change an output.
     Edit,
 }
@@ -43,19 +45,28 @@ pub enum Extent {
 pub struct Target {
     /// Its sort.
     pub kind: Kind,
+    /// The name of the node that has it.
+    pub node: Name,
     /// Where it is.
     pub span: Span,
     /// What must happen there, in words.
     pub what: String,
 }
 
+/// The targets of all the nodes of `program`.
+pub fn targets(program: &Program, extent: Extent) -> Vec<Target> {
+    marked_program(program, extent).0
+}
+
 /// The targets of a program, the goal of each, and the program with their marks.
 pub(crate) fn marked_program(program: &Program, extent: Extent) -> (Vec<Target>, Vec<Goal>, Program) {
     let mut program = program.clone();
-    let mut survey = Survey { extent, targets: Vec::new(), goals: Vec::new(), indices: FxHashSet::default() };
+    let mut survey =
+        Survey { extent, node: Name::default(), targets: Vec::new(), goals: Vec::new(), indices: FxHashSet::default() };
     let mut marks = FxHashMap::default();
     for site in sites(&program).iter().filter(|site| !site.is_specification) {
         let first = survey.goals.len();
+        survey.node.clone_from(&program[site.node].name);
         if let Some(ty) = survey.site(site).filter(|_| survey.goals.len() > first) {
             marks.insert(std::ptr::from_ref(site.expr), (ty, first..survey.goals.len()));
         }
@@ -71,6 +82,7 @@ pub(crate) fn marked_program(program: &Program, extent: Extent) -> (Vec<Target>,
         }
     };
     for node in &mut program.nodes {
+        survey.node.clone_from(&node.name);
         node.exprs_mut().for_each(|expr| mark(expr, &mut wrap));
         for_each_list(&mut node.body, &mut |list| {
             for automaton in
@@ -91,6 +103,7 @@ pub(crate) fn marked_program(program: &Program, extent: Extent) -> (Vec<Target>,
 
 struct Survey {
     extent: Extent,
+    node: Name,
     targets: Vec<Target>,
     goals: Vec<Goal>,
     /// The expressions within an index. A slip there would make each element of the array a candidate.
@@ -104,7 +117,7 @@ fn is_logical(expr: &Expr) -> bool {
 
 impl Survey {
     fn add(&mut self, kind: Kind, span: Span, what: impl Into<String>, goal: Goal) {
-        self.targets.push(Target { kind, span, what: what.into() });
+        self.targets.push(Target { kind, node: self.node.clone(), span, what: what.into() });
         self.goals.push(goal);
     }
 
@@ -151,7 +164,7 @@ impl Survey {
                 self.add(
                     Kind::Condition,
                     span,
-                    format!("it is {bit}, and that shows"),
+                    format!("it is {bit}, and affects an output"),
                     Goal::Seen(Slip::Constant(Value::from(!bit))),
                 );
             }

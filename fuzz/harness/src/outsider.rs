@@ -18,6 +18,11 @@ pub trait Outsider: Send + Sync {
     /// What it makes of a case, whose code at the last stage is `code`. A pass may panic, so `evidence` grows in place.
     fn show(&self, case: &Case, failure: &Failure, code: Code, evidence: &mut Evidence);
 
+    /// The code that it makes of the program of `case`, unless it fails.
+    fn generated(&self, _: &Case) -> Result<Option<String>, Error> {
+        Ok(None)
+    }
+
     /// How many cases it would [clear](Outsider::clear) at a time.
     fn company(&self) -> usize {
         1

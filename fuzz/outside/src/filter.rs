@@ -180,6 +180,11 @@ impl Outsider for Filter {
         }
     }
 
+    fn generated(&self, case: &Case) -> Result<Option<String>, Error> {
+        let (answer, _) = self.ask(&self.form.write(&self.given(&case.program)), true)?;
+        Ok(if let Answer::Program(text) = answer { Some(text) } else { None })
+    }
+
     fn show(&self, case: &Case, _: &Failure, code: Code, evidence: &mut Evidence) {
         let text = self.form.write(&code);
         evidence

@@ -4,9 +4,16 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::path::PathBuf;
 
-use sheen_cover::{Kind, Tally, Target};
-use sheen_frontend::Sources;
+use rayon::prelude::*;
+use sheen_cover::{Extent, Kind, Tally, Target};
+use sheen_frontend::{Loaded, Sources};
+use sheen_harness::Error;
+use sheen_language::lustre::Program;
 use sheen_language::{Span, put};
+use sheen_verify::Solver;
+
+use crate::model::Suite;
+use crate::{Model, Progress};
 
 /// How many of the targets that are missed a summary names.
 const MOST_NAMED: usize = 10;
@@ -46,9 +53,17 @@ impl fmt::Display for Spot {
 /// What is known of a target. Of several copies of one, the last of these counts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(crate) enum Standing {
+    /// No case has its node.
+    NotRun,
     Unreachable,
     Missed,
     Covered,
+}
+
+impl Standing {
+    pub fn is_missed(self) -> bool {
+        matches!(self, Standing::NotRun | Standing::Missed)
+    }
 }
 
 /// The targets of some models, and which of them their cases meet. It prints as a summary.
@@ -60,20 +75,77 @@ pub struct Coverage {
 }
 
 impl Coverage {
-    pub(crate) fn new(sources: &Sources, targets: &[Target], covered: &[bool], unreachable: &[usize]) -> Coverage {
-        let texts = sources.files().map(|(path, text)| (path.to_owned(), text.to_owned())).collect();
-        let mut coverage = Coverage { texts, ..Coverage::default() };
+    /// That of the `targets` of `suite`. Its nodes count as covered if it `runs`.
+    pub(crate) fn of_suite(
+        suite: &Suite,
+        targets: &[Target],
+        covered: &[bool],
+        unreachable: &[usize],
+        runs: bool,
+    ) -> Coverage {
+        let (sources, mut coverage) = (&suite.loaded.sources, Coverage::default());
         for (position, (target, &is_covered)) in targets.iter().zip(covered).enumerate() {
             let standing = match is_covered {
                 true => Standing::Covered,
                 false if unreachable.contains(&position) => Standing::Unreachable,
                 false => Standing::Missed,
             };
-            if !sources.is_built_in(target.span) {
+            if !sources.is_built_in(target.span) && target.kind != Kind::Edit {
                 coverage.note((Spot::new(sources, target.span), target.kind, target.what.clone()), standing);
             }
         }
+        coverage.note_nodes(&suite.program, sources, if runs { Standing::Covered } else { Standing::Missed });
         coverage
+    }
+
+    /// Every node of `model`, with none of its targets met.
+    pub(crate) fn of_nothing(model: &Model) -> Coverage {
+        let Loaded { program, sources, .. } = &*model.loaded;
+        let texts = sources.files().map(|(path, text)| (path.to_owned(), text.to_owned())).collect();
+        let mut coverage = Coverage { texts, ..Coverage::default() };
+        for target in
+            sheen_cover::targets(program, Extent::Conditions).into_iter().filter(|it| !sources.is_built_in(it.span))
+        {
+            coverage.note((Spot::new(sources, target.span), target.kind, target.what), Standing::NotRun);
+        }
+        coverage.note_nodes(program, sources, Standing::NotRun);
+        coverage
+    }
+
+    fn note_nodes(&mut self, program: &Program, sources: &Sources, standing: Standing) {
+        let spans = program.node_ids().filter(|&id| !program.is_external(id)).map(|id| program[id].span);
+        for span in spans.filter(|&span| !sources.is_built_in(span)) {
+            self.note((Spot::new(sources, span), Kind::Node, "a case runs this node".to_owned()), standing);
+        }
+    }
+
+    /// What the cases of `model` cover. A `solver` is asked about the rest.
+    pub fn of(model: &Model, solver: Option<Solver>, progress: Progress) -> Result<Coverage, Error> {
+        let each = |suite: &Suite| {
+            let path = model.files.path.display();
+            progress(format!("measuring the coverage of `{}` of `{path}`", suite.name()));
+            let marked = sheen_cover::Model::new(&suite.program, Extent::Conditions);
+            let (marked, traces) =
+                (marked.map_err(|error| Error::Impossible(format!("{path}: {error}")))?, suite.traces());
+            let covered = marked.covered(&traces);
+            let unreachable = solver.map(|solver| marked.unreachable(&covered, solver)).unwrap_or_default();
+            Ok(Coverage::of_suite(suite, &marked.targets, &covered, &unreachable, !traces.is_empty()))
+        };
+        let mut coverage = Coverage::of_nothing(model);
+        model
+            .suites
+            .par_iter()
+            .map(each)
+            .collect::<Result<Vec<_>, Error>>()?
+            .into_iter()
+            .for_each(|it| coverage.add(it));
+        Ok(coverage)
+    }
+
+    /// The share of the targets that are covered, from 0 to 100.
+    pub fn percent(&self) -> f64 {
+        let [met, all] = self.tally().0.values().fold([0, 0], |[a, b], [met, all]| [a + met, b + all]);
+        100.0 * met as f64 / all.max(1) as f64
     }
 
     fn note(&mut self, target: (Spot, Kind, String), standing: Standing) {
@@ -130,8 +202,9 @@ impl Coverage {
 impl fmt::Display for Coverage {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         writeln!(f, "covered: {}", self.tally())?;
-        for (word, wanted) in [("missed", Standing::Missed), ("unreachable", Standing::Unreachable)] {
-            let mut those = self.targets.iter().filter(|(_, standing)| **standing == wanted);
+        for (word, is_missed) in [("missed", true), ("unreachable", false)] {
+            let mut those =
+                self.targets.iter().filter(|(_, it)| **it != Standing::Covered && it.is_missed() == is_missed);
             those
                 .by_ref()
                 .take(MOST_NAMED)

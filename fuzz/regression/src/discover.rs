@@ -1,72 +1,126 @@
 //! Which files of a folder are cases.
 
+use std::collections::BTreeMap;
+use std::collections::btree_map::Entry;
 use std::path::{Path, PathBuf};
 
+use rustc_hash::{FxHashMap, FxHashSet};
 use sheen_campaign::MANIFEST;
 use sheen_files::store;
 use sheen_frontend::Settings;
 use sheen_harness::Error;
 
-use crate::Test;
+use crate::ModelFiles;
+use crate::files::{CaseFiles, INPUTS};
 
-/// The extensions that a file of inputs may have.
-const INPUTS: [&str; 3] = [".in.csv", ".in.json", ".in.rif"];
-
-/// The cases in `path` and the folders within it, in the order of their names; or those that the file `path` is part of.
-pub fn discover(path: &Path) -> Result<Vec<Test>, Error> {
-    if !path.is_file() {
-        return in_depth(path, &mut Vec::new());
-    }
-    let folder = path.parent().filter(|up| !up.as_os_str().is_empty()).unwrap_or(Path::new("."));
-    let has_it = |test: &Test| matches!(test, Test::Model { program, inputs, .. } if [program, inputs].iter().any(|it| name(it) == name(path)));
-    Ok(models(folder, &store::list(folder)?, &name(path))?.into_iter().filter(has_it).collect())
+/// What has cases.
+#[derive(Clone, Debug)]
+pub enum Subject {
+    /// A program.
+    Model(ModelFiles),
+    /// The folder of a finding, whose fault should be gone.
+    Finding(PathBuf),
 }
 
-/// `seen` are the folders so far, since a link may lead back to one.
-fn in_depth(folder: &Path, seen: &mut Vec<PathBuf>) -> Result<Vec<Test>, Error> {
-    let identity = folder.canonicalize().map_err(store::failed("read", folder))?;
-    if seen.contains(&identity) {
-        return Ok(Vec::new());
+/// The models of one folder, by the names of their programs.
+type Models = BTreeMap<String, Vec<CaseFiles>>;
+
+/// What is in these folders and in those within them, and what these files are part of.
+pub fn discover(paths: &[PathBuf]) -> Result<Vec<Subject>, Error> {
+    let (mut found, mut seen, mut listed) = (Vec::new(), FxHashSet::default(), BTreeMap::new());
+    for path in paths {
+        let before = found.len();
+        if path.is_file() {
+            let folder = path.with_file_name("");
+            let models = match listed.entry(folder.clone()) {
+                Entry::Occupied(known) => known.into_mut(),
+                Entry::Vacant(place) => place.insert(models(&folder, &store::list(&Path::new(".").join(&folder))?)?),
+            };
+            found.extend(named(&folder, models, &name(path)).map(Subject::Model));
+        } else if in_depth(path, &mut seen, &mut found)? {
+            continue;
+        }
+        if found.len() == before {
+            let path = path.display();
+            return Err(Error::Impossible(format!(
+                "there is no `.lus` file, no `.ept` file and no finding in `{path}`"
+            )));
+        }
     }
-    seen.push(identity);
+    Ok(merged(found))
+}
+
+/// The model that has the file with this `name`. If that is a trace, only its case is chosen.
+fn named(folder: &Path, models: &Models, name: &str) -> Option<ModelFiles> {
+    if let Some(cases) = models.get(name) {
+        return Some(ModelFiles { path: folder.join(name), cases: cases.clone(), is_whole: true });
+    }
+    let has_it = |case: &CaseFiles| case.inputs.ends_with(name) || case.outputs().ends_with(name);
+    let (program, cases) = models.iter().find(|(_, cases)| cases.iter().any(has_it))?;
+    let cases = cases.iter().map(|case| CaseFiles { is_chosen: has_it(case), ..case.clone() }).collect();
+    Some(ModelFiles { path: folder.join(program), cases, is_whole: false })
+}
+
+/// One subject for a model that was named several times.
+fn merged(found: Vec<Subject>) -> Vec<Subject> {
+    let (mut all, mut places) = (Vec::new(), FxHashMap::default());
+    for subject in found {
+        let Subject::Model(model) = &subject else {
+            all.push(subject);
+            continue;
+        };
+        let folder = Path::new(".").join(model.path.with_file_name("")).canonicalize().ok();
+        let place = *places.entry((folder, name(&model.path))).or_insert(all.len());
+        match all.get_mut(place) {
+            Some(Subject::Model(first)) => {
+                first.is_whole |= model.is_whole;
+                first.cases.iter_mut().zip(&model.cases).for_each(|(case, again)| case.is_chosen |= again.is_chosen);
+            }
+            _ => all.push(subject),
+        }
+    }
+    all
+}
+
+/// Adds what is in `folder`, unless that has been `seen`, and then says so. A link may lead back to a folder.
+fn in_depth(folder: &Path, seen: &mut FxHashSet<PathBuf>, found: &mut Vec<Subject>) -> Result<bool, Error> {
+    if !seen.insert(folder.canonicalize().map_err(store::failed("read", folder))?) {
+        return Ok(true);
+    }
     if folder.join(MANIFEST).is_file() {
-        return Ok(vec![Test::Finding(folder.to_owned())]);
+        found.push(Subject::Finding(folder.to_owned()));
+        return Ok(false);
     }
-    let (entries, mut tests) = (store::list(folder)?, Vec::new());
-    for test in models(folder, &entries, "")? {
-        let Test::Model { program, .. } = &test else { continue };
-        tests.extend((!Settings::of(program)?.is_ignored).then_some(test));
+    let entries = store::list(folder)?;
+    let models = models(folder, &entries)?.into_iter().map(|(name, cases)| (folder.join(name), Some(cases)));
+    let inner = entries.iter().filter(|entry| entry.is_dir() && !name(entry).starts_with('.'));
+    for (path, cases) in BTreeMap::from_iter(inner.map(|it| (it.clone(), None)).chain(models)) {
+        match cases {
+            _ if Settings::of(&path)?.is_ignored => {}
+            Some(cases) => found.push(Subject::Model(ModelFiles { path, cases, is_whole: true })),
+            None => _ = in_depth(&path, seen, found)?,
+        }
     }
-    for inner in entries.iter().filter(|entry| entry.is_dir() && !name(entry).starts_with('.')) {
-        tests.extend(if Settings::of(inner)?.is_ignored { Vec::new() } else { in_depth(inner, seen)? });
-    }
-    tests.sort_by(|a, b| a.path().cmp(b.path()));
-    Ok(tests)
+    Ok(false)
 }
 
 fn name(path: &Path) -> String {
     path.file_name().unwrap_or_default().to_string_lossy().into_owned()
 }
 
-/// A case for each file of inputs among `entries`; and one whose inputs are missing for each expected trace, and for each
-/// program, that is in no other. A file of Heptagon may be only a module, so that is for the one that is `named`.
-fn models(folder: &Path, entries: &[PathBuf], named: &str) -> Result<Vec<Test>, Error> {
-    let names: Vec<String> = entries
-        .iter()
-        .filter(|entry| !entry.is_dir())
-        .map(|entry| name(entry))
-        .filter(|it| !it.starts_with('.'))
-        .collect();
+/// Each program among `entries`, with a case for each file of inputs and for each expected trace. Inputs without a program are
+/// listed under the one that is missing.
+fn models(folder: &Path, entries: &[PathBuf]) -> Result<Models, Error> {
+    let files = entries.iter().filter(|entry| !entry.is_dir()).map(|entry| name(entry));
+    let names = std::collections::BTreeSet::from_iter(files.filter(|it| !it.starts_with('.')));
     let ending = |suffix: &'static str| names.iter().filter_map(move |name| Some((name.strip_suffix(suffix)?, suffix)));
-    let program = |stem: &str| match ["lus", "ept"].map(|extension| folder.join(format!("{stem}.{extension}"))) {
-        [lustre, heptagon] if !lustre.is_file() && heptagon.is_file() => heptagon,
-        [lustre, _] => lustre,
+    let program =
+        |stem: &str| ["lus", "ept"].map(|it| format!("{stem}.{it}")).into_iter().find(|it| names.contains(it));
+    let owner = |case: &'_ str| match (program(case), case.rsplit_once('.')) {
+        (None, Some((stem, label))) => (program(stem).unwrap_or(format!("{stem}.lus")), Some(label.to_owned())),
+        (own, _) => (own.unwrap_or(format!("{case}.lus")), None),
     };
-    let owner = |case: &'_ str| match case.rsplit_once('.').filter(|_| !program(case).is_file()) {
-        Some((stem, label)) => (program(stem), Some(label.to_owned())),
-        None => (program(case), None),
-    };
-    let mut cases = std::collections::BTreeMap::new();
+    let mut cases = BTreeMap::new();
     for (case, suffix) in INPUTS.into_iter().flat_map(ending) {
         if let Some(other) = cases.insert(case, suffix) {
             let [a, b] = [other, suffix].map(|suffix| folder.join(format!("{case}{suffix}")));
@@ -74,15 +128,15 @@ fn models(folder: &Path, entries: &[PathBuf], named: &str) -> Result<Vec<Test>, 
             return Err(Error::Impossible(format!("`{a}` and `{b}` would share an expected trace: give one a label")));
         }
     }
-    for (case, _) in ending(".out.csv").filter(|(case, _)| owner(case).0.is_file()) {
+    for (case, _) in ending(".out.csv").filter(|(case, _)| names.contains(&owner(case).0)) {
         cases.entry(case).or_insert(INPUTS[0]);
     }
-    let tested: rustc_hash::FxHashSet<PathBuf> = cases.keys().map(|case| owner(case).0).collect();
-    let stems = ending(".lus").map(|(stem, _)| stem).chain(named.strip_suffix(".ept"));
-    cases.extend(stems.filter(|stem| !tested.contains(&program(stem))).map(|stem| (stem, INPUTS[0])));
-    let test = |(case, suffix): (&str, &str)| {
+    let programs = [".lus", ".ept"].into_iter().flat_map(ending).filter_map(|(stem, _)| program(stem));
+    let mut models = Models::from_iter(programs.map(|name| (name, Vec::new())));
+    for (case, suffix) in cases {
         let (program, label) = owner(case);
-        Test::Model { program, label, inputs: folder.join(format!("{case}{suffix}")) }
-    };
-    Ok(cases.into_iter().map(test).collect())
+        let inputs = folder.join(format!("{case}{suffix}"));
+        models.entry(program).or_default().push(CaseFiles { label, inputs, is_chosen: true });
+    }
+    Ok(models)
 }

@@ -1,263 +1,218 @@
-//! A case of a model: its program, its inputs and its expected trace.
+//! A model, with the cases of each of its nodes.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
+use std::sync::Arc;
 
-use sheen_backend::{Stage, runnable};
-use sheen_case::Case;
-use sheen_files::{Kind, Output, decode, store, write_all};
-use sheen_frontend::{Diagnostic, Loaded, Options, Severity, Sources, load};
-use sheen_harness::{Error, Harness};
-use sheen_language::lustre::Program;
-use sheen_language::{Dialect, Numbers, Op, Type, Value, Var};
+use rustc_hash::FxHashSet;
+use sheen_backend::runnable;
+use sheen_frontend::Loaded;
+use sheen_language::lustre::{NodeId, Program};
 use sheen_normalize::blocks::remove;
-use sheen_semantics::{Reference, Sample};
-use sheen_trace::{Reader, Temper, Trace, TraceError, columns, undefined_outputs};
-use sheen_verdict::{Gap, Premise};
-use sheen_verify::{Rivals, Watched, faulty_output, rival_programs, with_subranges};
+use sheen_trace::Trace;
+use sheen_verdict::Premise;
 
-use crate::test::stages;
-use crate::{Outcome, Test, discover, recorded};
+use crate::files::CaseFiles;
+use crate::inputs::{Inputs, Unfit};
+use crate::load::{again, identity};
+use crate::{Migration, ModelFiles, Outcome};
 
-/// How many random ticks are recorded for a program for which a [search](crate::Suite::extend) has found no inputs.
-const BLESSED_TICKS: usize = 20;
-
-/// The first line of the expected trace of a model that does not state its dialect, and that only LustreC takes. One without
-/// it was recorded in the first of the other dialects that takes the model.
-const IN_LUSTREC: &str = "# The model was read as lustrec.\n";
-
-/// The files of a case.
-pub(crate) struct Model<'a> {
-    pub path: &'a Path,
-    /// What may name its node.
-    pub label: Option<&'a str>,
-    pub inputs: &'a Path,
-    pub options: &'a Options,
+/// A program and its cases.
+pub struct Model {
+    pub(crate) files: ModelFiles,
+    pub(crate) loaded: Arc<Loaded>,
+    /// The nodes that are to have cases.
+    pub(crate) roots: Vec<NodeId>,
+    /// For each node, whether it is this model's to test: it has a body, in a file that is not tested apart.
+    pub(crate) is_own: Vec<bool>,
+    pub(crate) suites: Vec<Suite>,
+    /// The cases that belong to no node that can run, each with why.
+    pub(crate) strays: Vec<(String, Outcome)>,
 }
 
-/// The name of the node that `label` may stand for: `+` and a number may follow it.
-pub(crate) fn node_of(label: &str) -> &str {
-    label.rsplit_once('+').filter(|(_, number)| number.parse::<u32>().is_ok()).map_or(label, |(node, _)| node)
+/// The cases of one node.
+pub(crate) struct Suite {
+    pub loaded: Arc<Loaded>,
+    /// The part of that which the node needs.
+    pub program: Program,
+    pub cases: Vec<Snapshot>,
 }
 
-impl Model<'_> {
-    /// The file of its expected trace.
-    pub fn outputs(&self) -> PathBuf {
-        self.inputs.with_extension("").with_extension("out.csv")
+/// A case.
+pub(crate) struct Snapshot {
+    pub files: CaseFiles,
+    pub inputs: Result<Inputs, Unfit>,
+}
+
+impl Suite {
+    /// One without cases; or why `node` cannot be run.
+    pub fn new(loaded: &Arc<Loaded>, node: NodeId) -> Result<Suite, String> {
+        let program = loaded.program.rooted_at(node);
+        runnable(&remove(&program))?;
+        Ok(Suite { loaded: Arc::clone(loaded), program, cases: Vec::new() })
     }
 
-    fn is_marked(&self) -> bool {
-        store::read(&self.outputs()).is_ok_and(|bytes| decode(&bytes).starts_with(IN_LUSTREC))
+    pub fn name(&self) -> &str {
+        &self.program.main().name
     }
 
-    /// Its program, with its node as the main one. A case that has been recorded stays one, and is read as it was then.
-    pub fn load(&self, numbers: Option<Numbers>) -> Result<Loaded, Error> {
-        let mut options = Options { lenient: self.outputs().exists(), ..self.options.for_file(self.path)? };
-        options.numbers = numbers.or(options.numbers);
-        options.settings.dialect = options.settings.dialect.or(self.is_marked().then_some(Dialect::Lustrec));
-        let (usual, label) = (options.main.clone(), self.label.map(node_of));
-        options.main = label.map(str::to_owned).or(options.main);
-        let malformed = |why: String| Error::malformed(self.path, why);
-        let mut loaded = load(self.path, &store::read(self.path)?, &options)
-            .map_err(|rejected| malformed(format!("it is refused\n{}", rejected.to_string().trim_end())))?;
-        let outline = &mut loaded.program;
-        outline.main = match (label.and_then(|label| outline.node_named(label)), usual) {
-            (Some(node), _) => node,
-            (None, Some(name)) => {
-                outline.node_named(&name).ok_or_else(|| malformed(format!("there is no node `{name}`")))?
-            }
-            (None, None) => outline.main,
-        };
-        runnable(&remove(&rooted(&loaded))).map_err(malformed)?;
-        Ok(loaded)
+    /// Its node, among those of `loaded`.
+    pub fn node(&self) -> NodeId {
+        self.loaded.program.node_named(self.name()).expect("it is rooted there")
     }
 
-    /// Why nothing new may be recorded of `loaded`, if its text leaves open what it means.
-    pub fn objection(&self, loaded: &Loaded) -> Option<String> {
-        if self.outputs().exists() {
-            return None;
-        }
-        let stand_in = loaded.stand_ins_of(loaded.program.main).next().map(|it| {
+    /// The inputs of the cases that can be run.
+    pub fn traces(&self) -> Vec<Trace> {
+        self.cases.iter().flat_map(|case| &case.inputs).map(|inputs| inputs.trace.clone()).collect()
+    }
+
+    /// Why nothing new may be recorded of it, if its text leaves open what it means.
+    pub fn objection(&self) -> Option<String> {
+        let stand_in = self.loaded.stand_ins_of(self.node()).next().map(|it| {
             format!(
                 "`{0}` has no value: give it one with `--const {0}=VALUE`, or under `[constants]` in `.sheen.toml`\n",
                 it.name
             )
         });
-        loaded.ambiguity().map(|error| error.render(&loaded.sources, false)).or(stand_in)
+        self.loaded.ambiguity().map(|error| error.render(&self.loaded.sources, false)).or(stand_in)
     }
+}
 
-    fn read_inputs(&self, program: &Program) -> Result<Result<Trace, TraceError>, Error> {
-        let inputs = Reader::inputs(store::read(self.inputs)?.as_slice(), self.inputs, &program.main().vars)
-            .and_then(Reader::into_trace);
-        Ok(inputs.and_then(|inputs| if inputs.ticks() == 0 { Err(TraceError::no_ticks()) } else { Ok(inputs) }))
-    }
-
-    /// Its inputs, for `program`.
-    pub fn inputs_for(&self, program: &Program) -> Result<Trace, Error> {
-        self.read_inputs(program)?.map_err(|error| Error::malformed(self.inputs, error.to_string()))
-    }
-
-    pub fn run(
-        &self,
-        harness: &Harness,
-        bless: bool,
-        warn: &mut dyn FnMut(&Diagnostic, &Sources),
-        premises: &mut Vec<Premise>,
-    ) -> Result<Outcome, Error> {
-        let (loaded, outputs, name) = (self.load(None)?, self.outputs(), self.path.display().to_string());
-        let (program, [shown, expected]) = (rooted(&loaded), [self.inputs, &outputs].map(Path::display));
-        if let Some(why) = self.objection(&loaded) {
-            return Ok(Outcome::Unable(why));
-        }
-        let inputs = match (self.inputs.exists(), outputs.exists()) {
-            (true, _) => match self.read_inputs(&program)? {
-                Err(error) if error.is_of_no_ticks() => return Ok(Outcome::Unable(format!("{shown}: {error}\n"))),
-                read => read.map_err(|error| Error::malformed(self.inputs, error.to_string()))?,
-            },
-            (false, true) => {
-                return Ok(Outcome::Failed(format!(
-                    "there is no `{shown}`: restore it, or remove `{expected}` and let `--bless` record both\n"
-                )));
+impl Model {
+    /// Gathers the cases of `files` by node. `tested` are the programs that have cases of their own. If `only` names nodes, the
+    /// cases of the others are not run.
+    pub fn open(
+        files: ModelFiles,
+        mut loaded: Loaded,
+        tested: &FxHashSet<PathBuf>,
+        only: &[String],
+        migration: &Migration,
+    ) -> Model {
+        let stated = loaded.options().main.clone();
+        let main = stated.as_ref().map(|name| loaded.program.node_named(name));
+        loaded.program.main = main.flatten().unwrap_or(loaded.program.main);
+        let (program, sources) = (&loaded.program, &loaded.sources);
+        let apart = FxHashSet::from_iter(sources.paths().skip(1).filter(|path| tested.contains(&identity(path))));
+        let is_own = Vec::from_iter(program.node_ids().map(|id| {
+            let span = program[id].span;
+            !program.is_external(id) && !sources.is_built_in(span) && !apart.contains(sources.path_of(span))
+        }));
+        let roots = match main {
+            _ if !only.is_empty() => {
+                only.iter().filter_map(|name| program.node_named(name)).filter(|it| is_own[it.index()]).collect()
             }
-            (false, false) if !bless => {
-                return Ok(Outcome::Failed(format!(
-                    "there is no `{shown}`: write it, or let `--bless` record random inputs\n"
-                )));
-            }
-            _ => sheen_verify::random_inputs(&remove(&program), 0, Temper::Mild)
-                .map(|(row, _)| row)
-                .take(BLESSED_TICKS)
-                .collect(),
+            Some(main) => Vec::from_iter(main),
+            None => roots(program, &is_own),
         };
-        let (case, mut is_unchecked) = (Case { inputs, program, seed: 0 }, false);
-        let monitored = monitored(&case, &loaded.sources, &mut |warning, sources| {
-            is_unchecked = true;
-            warn(warning, sources);
-        });
-        let trace = match monitored {
-            Ok(trace) => trace,
-            Err(errors) => {
-                return Ok(Outcome::Failed(errors.iter().map(|error| error.render(&loaded.sources, false)).collect()));
-            }
-        };
-        premises.extend(is_unchecked.then(|| Premise::UncheckedProperty { model: name.clone() }));
-        let sizes = loaded.stand_ins_of(loaded.program.main);
-        premises.extend(sizes.map(|it| Premise::Constant { name: it.name.to_string(), value: it.value.clone() }));
-        let undefined = self.never_defined(&case.program, &trace);
-        let refusal = undefined.first().map(|output| format!("{}\n", Gap::UndefinedOutput { output: output.clone() }));
-        match (stages(harness, &self.compiled(&case, harness)?)?, recorded::changes(&case, &trace, &outputs)?) {
-            (Outcome::Passed, Some(changes)) if !bless => Ok(Outcome::Failed(changes)),
-            (Outcome::Passed, Some(changes)) if store::destination(&outputs) == store::destination(self.inputs) => {
-                Ok(Outcome::Failed(format!("{changes}`{expected}` holds the inputs too, so it is not replaced\n")))
-            }
-            (Outcome::Passed, Some(_)) => match refusal.or_else(|| self.disagreement(&loaded, &case.program, &trace)) {
-                Some(why) => Ok(Outcome::Unable(why)),
-                None => self.record(&loaded, &case, &trace).map(|()| Outcome::Blessed),
-            },
-            (Outcome::Passed, None) if undefined.len() == columns(case.vars(), case.vars().output_ids()).len() => {
-                Ok(refusal.map_or(Outcome::Passed, Outcome::Unable))
-            }
-            (outcome, _) => {
-                premises.extend(
-                    undefined.into_iter().map(|output| Premise::RecordedUndefined { model: name.clone(), output }),
-                );
-                Ok(outcome)
+        let mut model =
+            Model { files, loaded: Arc::new(loaded), roots, is_own, suites: Vec::new(), strays: Vec::new() };
+        if let (Some(name), Some(None)) = (stated, main) {
+            let why = format!("`{}`: there is no node `{name}`\n", model.files.path.display());
+            model.strays.push((model.files.path.display().to_string(), Outcome::Failed(why)));
+            return model;
+        }
+        for mut files in model.files.cases.clone() {
+            match model.suite_of(&files, migration) {
+                Ok(suite) => {
+                    files.is_chosen &= only.is_empty() || only.iter().any(|name| name == suite.name());
+                    // What is not run is not rewritten either.
+                    let none = Migration::default();
+                    let inputs =
+                        Inputs::read(&files, suite.program.main(), if files.is_chosen { migration } else { &none });
+                    suite.cases.push(Snapshot { files, inputs });
+                }
+                Err(why) if files.is_chosen && only.is_empty() => {
+                    let why = format!("`{}`: {}\n", model.files.path.display(), why.trim_end());
+                    model.strays.push((model.files.name_of(&files), Outcome::Failed(why)));
+                }
+                Err(_) => {}
             }
         }
+        model
     }
 
-    /// `case` as it is compiled. The expected trace is in the numbers of the dialect, and compiled code has machine numbers.
-    fn compiled(&self, case: &Case, harness: &Harness) -> Result<Case, Error> {
-        if case.program.numbers == Numbers::Machine || harness.pipeline.end() == Stage::Source {
-            return Ok(case.clone());
-        }
-        let program = rooted(&self.load(Some(Numbers::Machine))?);
-        let inputs = match self.inputs.exists() {
-            true => self.inputs_for(&program)?,
-            false => {
-                let sample = |(it, var): (&Sample, &Var)| {
-                    it.value().map_or(Sample::Absent, |it| Sample::Present(converted(it, &var.ty)))
-                };
-                case.inputs
-                    .rows()
-                    .map(|row| Vec::from_iter(row.iter().zip(program.main().vars.inputs()).map(sample)))
-                    .collect()
-            }
-        };
-        Ok(Case { program, inputs, seed: 0 })
-    }
-
-    /// The outputs of `program` that have no value in `trace`, nor in any other case of the same node.
-    fn never_defined(&self, program: &Program, trace: &Trace) -> Vec<String> {
-        let (vars, mut traces) = (&program.main().vars, vec![trace.clone()]);
-        if undefined_outputs(vars, trace.rows()).is_empty() {
-            return Vec::new();
-        }
-        for test in discover(self.path).unwrap_or_default() {
-            let Test::Model { label, inputs, .. } = &test else { continue };
-            let other = Model { label: label.as_deref(), inputs, ..*self };
-            if other.load(None).is_ok_and(|it| it.program.main().name == program.main().name)
-                && let Ok(inputs) = other.inputs_for(program)
+    /// The suite of the node that a case is for.
+    fn suite_of(&mut self, files: &CaseFiles, migration: &Migration) -> Result<&mut Suite, String> {
+        let (stated, label) = files.nodes();
+        let is_numbered = files.label.as_deref() != label;
+        let find = |name: &str| {
+            let own = self.loaded.program.node_named(name).map(|node| (Arc::clone(&self.loaded), node));
+            let is_plain = own.as_ref().is_some_and(|(loaded, node)| loaded.stand_ins_of(*node).next().is_none());
+            // A generic node takes its parameters from the constants only as the main one.
+            let as_main = || {
+                let loaded = again(&self.loaded, |options| options.main = Some(name.to_owned())).ok()?;
+                loaded.program.node_named(name).map(|node| (Arc::new(loaded), node))
+            };
+            if is_plain
+                || self.loaded.options().constants.is_empty() && self.loaded.options().settings.constants.is_empty()
             {
-                traces.push(Trace::record(&mut Reference::new(program, program.main), &inputs).0);
+                own
+            } else {
+                as_main().or(own)
             }
+        };
+        let (loaded, node) = match stated.as_deref().or(label.filter(|_| is_numbered)) {
+            Some(name) => find(name).or_else(|| find(migration.renamed(name)?)).ok_or_else(|| {
+                format!("there is no node `{name}`: if it has another name now, `--bless --rename {name}=NEW` keeps the case")
+            })?,
+            None => label.and_then(find).unwrap_or((Arc::clone(&self.loaded), self.loaded.program.main)),
+        };
+        let known = self.suites.iter().position(|suite| suite.name() == loaded.program[node].name);
+        if known.is_none() {
+            self.suites.push(Suite::new(&loaded, node)?);
         }
-        undefined_outputs(vars, traces.iter().flat_map(Trace::rows))
+        let position = known.unwrap_or(self.suites.len() - 1);
+        Ok(&mut self.suites[position])
     }
 
-    /// How another dialect that takes the model gives another `trace`, if one does and none is recorded yet.
-    fn disagreement(&self, loaded: &Loaded, program: &Program, trace: &Trace) -> Option<String> {
-        let others = if self.outputs().exists() { Vec::new() } else { rival_programs(loaded, &[]) };
-        let mut rivals = Rivals::new(&others, program, program.main().vars.output_ids());
-        trace.rows().find_map(|row| rivals.step(row).err()).map(|error| error.render(&loaded.sources, false))
+    /// The file of its program.
+    pub fn path(&self) -> &std::path::Path {
+        &self.files.path
     }
 
-    fn record(&self, loaded: &Loaded, case: &Case, trace: &Trace) -> Result<(), Error> {
-        let is_guessed = self.is_marked() || !loaded.is_dialect_stated();
-        let mark = if is_guessed && case.program.dialect == Dialect::Lustrec { IN_LUSTREC } else { "" };
-        let expected = mark.to_owned() + &trace.to_csv(case.vars(), case.vars().output_ids());
-        let mut files = vec![(Output::claim(&self.outputs(), Kind::REPLACED)?, expected)];
-        if !self.inputs.exists() {
-            files.push((Output::claim(self.inputs, CASE)?, case.inputs_csv()));
-        }
-        Ok(write_all(&files)?)
+    /// Whether it has a node to test with this name.
+    pub fn has_node(&self, name: &str) -> bool {
+        self.loaded.program.node_named(name).is_some_and(|node| self.is_own[node.index()])
+    }
+
+    /// Gives a new case to the suite at this `position`.
+    pub(crate) fn add(&mut self, position: usize, trace: Trace) {
+        let suite = &self.suites[position];
+        let is_main = suite.name() == self.loaded.program.main().name && self.roots.contains(&self.loaded.program.main);
+        let labels = (1..).map(|number: usize| match is_main {
+            true => (number > 1).then(|| number.to_string()),
+            false => Some(format!("{}+{number}", suite.name().replace(|c: char| !c.is_alphanumeric(), "_"))),
+        });
+        // A file system may not tell capitals from small letters.
+        let is_free = |new: &CaseFiles| {
+            let mut cases = self.suites.iter().flat_map(|suite| &suite.cases);
+            !cases.any(|it| it.files.inputs.as_os_str().eq_ignore_ascii_case(&new.inputs)) && !new.is_taken()
+        };
+        let mut names = labels.map(|label| CaseFiles::labelled(&self.files.path, label));
+        let files = names.find(is_free).expect("a folder has only so many files");
+        let inputs = Ok(Inputs::new(suite.program.main(), trace));
+        self.suites[position].cases.push(Snapshot { files, inputs });
+    }
+
+    /// That some nodes which should have cases have none, if so.
+    pub fn untested(&self) -> Option<Premise> {
+        let names = self.roots.iter().map(|&root| self.loaded.program[root].name.to_string());
+        let has_cases = |name: &String| self.suites.iter().any(|suite| suite.name() == name && !suite.cases.is_empty());
+        let nodes = Vec::from_iter(names.filter(|name| !has_cases(name)));
+        let is_open = self.roots.iter().any(|&root| self.loaded.stand_ins_of(root).next().is_some());
+        let why = if is_open {
+            "`--const` gives a value to a parameter, and `--bless` adds cases"
+        } else {
+            "`--bless` adds cases"
+        };
+        (self.files.is_whole && !nodes.is_empty() && !self.suites.is_empty() && self.strays.is_empty()).then(|| {
+            Premise::UntestedNodes { model: self.files.path.display().to_string(), nodes, why: why.to_owned() }
+        })
     }
 }
 
-/// The inputs of a case, which nothing replaces.
-pub(crate) const CASE: Kind = Kind::signed("a new case", |_| false);
-
-/// The part of `loaded` that its main node needs.
-pub(crate) fn rooted(loaded: &Loaded) -> Program {
-    loaded.program.rooted_at(loaded.program.main)
-}
-
-/// The trace of the reference; or else the properties that fail, and why the run stops if it does.
-pub(crate) fn monitored(
-    case: &Case,
-    sources: &Sources,
-    warn: &mut dyn FnMut(&Diagnostic, &Sources),
-) -> Result<Trace, Vec<Diagnostic>> {
-    let checked = with_subranges(&remove(&case.program));
-    let mut run = Watched::new(&case.program, &checked, sources, false);
-    let mut errors = Vec::new();
-    let tick = |(tick, inputs)| {
-        let mut row = Vec::new();
-        for news in run.step(inputs, &mut row)? {
-            if news.severity == Severity::Error { errors.push(news) } else { warn(&news, sources) }
-        }
-        faulty_output(case.vars(), &row, tick).map_or(Ok(row), |fault| Err(Box::new(fault)))
-    };
-    match case.inputs.rows().enumerate().map(tick).collect() {
-        Ok(trace) if errors.is_empty() => Ok(trace),
-        ended => Err(errors.into_iter().chain(ended.err().map(|error| *error)).collect()),
-    }
-}
-
-/// `value` with the numbers of `ty`, which is its own type but for those.
-fn converted(value: &Value, ty: &Type) -> Value {
-    match ty {
-        _ if ty.is_aggregate() => value.parts().iter().zip(ty.parts()).map(|(part, ty)| converted(part, ty)).collect(),
-        _ if ty.is_numeric() => Op::Cast.apply_unary(ty, value, Default::default()),
-        _ => value.clone(),
-    }
+/// Those that are marked `--%MAIN`, or else those that no other calls.
+fn roots(program: &Program, is_own: &[bool]) -> Vec<NodeId> {
+    let own = || program.node_ids().filter(|id| is_own[id.index()]);
+    let (called, any_marked) = (program.called(), own().any(|id| program[id].marked_main));
+    own().filter(|&id| if any_marked { program[id].marked_main } else { !called[id.index()] }).collect()
 }

@@ -2,22 +2,24 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
+use std::sync::atomic::{AtomicUsize, Ordering};
 use std::time::Duration;
 
 use rayon::prelude::*;
-use sheen_case::sites;
+use rustc_hash::FxHashSet;
+use sheen_case::{Site, sites};
+use sheen_frontend::{Loaded, Sources};
 use sheen_harness::Error;
-use sheen_language::limits::STACK_BYTES;
-use sheen_language::lustre::{Expr, Program};
-use sheen_language::{Span, counted};
-use sheen_mutate::edits;
+use sheen_language::counted;
+use sheen_language::lustre::{Expr, NodeId, Program};
+use sheen_mutate::{Edit, edits};
 use sheen_outside::prove_programs;
 use sheen_semantics::{Machine, Reference};
 use sheen_trace::Trace;
 use sheen_verify::{Prover, Refinement, Solver};
 
 use crate::coverage::Spot;
-use crate::{Suite, Test};
+use crate::{Model, Progress};
 
 /// How long the solver has for one edit, in each direction.
 const PROOF_TIME: Duration = Duration::from_secs(2);
@@ -25,6 +27,8 @@ const PROOF_TIME: Duration = Duration::from_secs(2);
 /// What becomes of an edit. Of several copies of one, the last of these counts.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Fate {
+    /// No case notices it, and no solver has been asked.
+    NotAsked,
     /// It is proved to change no output.
     Harmless,
     Unnoticed,
@@ -37,54 +41,126 @@ enum Fate {
 #[derive(Debug, Default)]
 pub struct Mutation(BTreeMap<(Spot, String), Fate>);
 
-/// An edit: the position of its site, where that is, what it changes, and the new expression.
-type Change = (usize, Span, String, Expr);
+/// An edit.
+struct Change {
+    /// The position of its site.
+    site: usize,
+    node: NodeId,
+    /// Where it is, and what it changes.
+    key: (Spot, String),
+    expr: Expr,
+}
 
 impl Mutation {
-    /// Adds the edits of the model of `suite`. A `solver` is asked about those that are not noticed; and if the suite `extends`,
-    /// the inputs that it finds become new cases, which are given.
-    pub fn add(&mut self, suite: &mut Suite, solver: Option<Solver>, extends: bool) -> Result<Vec<Test>, Error> {
-        let (program, mut added) = (suite.program.clone(), Vec::new());
-        let expected =
-            |inputs: &Trace| (inputs.clone(), Trace::record(&mut Reference::new(&program, program.main), inputs).0);
-        let (mut cases, sites) = (Vec::from_iter(suite.traces.iter().map(expected)), sites(&program));
-        let own = sites.iter().enumerate().filter(|(_, site)| !site.is_specification);
-        let changes = own
-            .flat_map(|(n, site)| edits(site).into_iter().map(move |edit| (n, site.expr.span, edit.what, edit.expr)));
-        let (changes, on_file) = (Vec::from_iter(changes), cases.len());
-        for ((site, span, what, expr), is_noticed) in changes.iter().zip(tried(&program, &changes, &cases)?) {
-            let Some(is_noticed) = is_noticed else { continue };
-            let mutant = (!is_noticed).then(|| sites[*site].replaced(expr.clone()));
-            let fate = match (mutant.filter(|mutant| !notices(&cases[on_file..], mutant)), solver) {
-                (None, _) => Fate::Noticed,
-                (Some(_), None) => Fate::Unnoticed,
-                (Some(mutant), Some(solver)) => match compared(&program, &mutant, solver)? {
+    /// The edits of every node of `models`. A `solver` is asked about those that no case notices; and with `extends`, the
+    /// inputs that it finds become new cases.
+    pub fn of(
+        models: &mut [Model],
+        solver: Option<Solver>,
+        extends: bool,
+        progress: Progress,
+    ) -> Result<Mutation, Error> {
+        let mut all = Mutation::default();
+        for suite in models.iter().flat_map(|model| &model.suites) {
+            all.run(&suite.program, &suite.loaded.sources, &suite.traces(), progress);
+        }
+        for model in models.iter_mut() {
+            let Loaded { program, sources, .. } = &*model.loaded;
+            let run = FxHashSet::from_iter(model.suites.iter().flat_map(|it| &it.program.nodes).map(|node| &node.name));
+            let unrun = changes(program, sources).into_iter().filter(|it| !run.contains(&program[it.node].name));
+            let unrun = Vec::from_iter(unrun);
+            if let Some(solver) = solver {
+                (0..model.suites.len())
+                    .try_for_each(|position| all.ask(model, position, (solver, extends), progress))?;
+            }
+            unrun.into_iter().for_each(|change| _ = all.0.entry(change.key).or_insert(Fate::Unnoticed));
+        }
+        Ok(all)
+    }
+
+    /// Runs each edit that is not noticed yet on these `inputs`.
+    fn run(&mut self, program: &Program, sources: &Sources, inputs: &[Trace], progress: Progress) {
+        let cases = Vec::from_iter(inputs.iter().map(|inputs| expected(program, inputs)));
+        let mut changes = changes(program, sources);
+        changes.retain(|change| self.0.get(&change.key) != Some(&Fate::Noticed));
+        let done = AtomicUsize::new(0);
+        let verdict = |sites: &mut Vec<Site>, change: &Change| {
+            let number = done.fetch_add(1, Ordering::Relaxed) + 1;
+            progress(format!("trying edit {number} of {} of `{}`", changes.len(), program.main().name));
+            let mutant = sites[change.site].replaced(change.expr.clone());
+            sheen_language::lustre::check(&mutant).is_ok().then(|| notices(&cases, &mutant))
+        };
+        let verdicts: Vec<_> = changes.par_iter().with_min_len(32).map_init(|| sites(program), verdict).collect();
+        for (change, is_noticed) in changes.into_iter().zip(verdicts) {
+            is_noticed
+                .into_iter()
+                .for_each(|it| self.note(change.key.clone(), if it { Fate::Noticed } else { Fate::NotAsked }));
+        }
+    }
+
+    /// Asks the solver about the edits of the suite at this `position` that no case notices.
+    fn ask(
+        &mut self,
+        model: &mut Model,
+        position: usize,
+        (solver, extends): (Solver, bool),
+        progress: Progress,
+    ) -> Result<(), Error> {
+        let (program, mut found) = (model.suites[position].program.clone(), Vec::new());
+        let (mut changes, sites) = (changes(&program, model.sources()), sites(&program));
+        changes.retain(|change| self.0.get(&change.key).is_some_and(|fate| *fate < Fate::Differs));
+        for (number, change) in changes.iter().enumerate() {
+            progress(format!(
+                "asking the solver about edit {} of {} of `{}`",
+                number + 1,
+                changes.len(),
+                program.main().name
+            ));
+            let mutant = sites[change.site].replaced(change.expr.clone());
+            let fate = match () {
+                _ if sheen_language::lustre::check(&mutant).is_err() => continue,
+                _ if notices(&found, &mutant) => Fate::Noticed,
+                _ => match compared(&program, &mutant, solver)? {
                     Refinement::Holds(_) => Fate::Harmless,
-                    Refinement::Differs(inputs) if extends && let Some(test) = suite.add(inputs.clone())? => {
-                        added.push(test);
-                        cases.push(expected(&inputs));
+                    Refinement::Differs(inputs) if extends && model.suites[position].passes(&inputs) => {
+                        found.push(expected(&program, &inputs));
+                        model.add(position, inputs);
                         Fate::Noticed
                     }
                     Refinement::Differs(_) => Fate::Differs,
                     _ => Fate::Unnoticed,
                 },
             };
-            let known = self.0.entry((Spot::new(&suite.sources, *span), what.clone())).or_insert(fate);
-            *known = fate.max(*known);
+            self.note(change.key.clone(), fate);
         }
-        Ok(added)
+        Ok(())
+    }
+
+    fn note(&mut self, key: (Spot, String), fate: Fate) {
+        let known = self.0.entry(key).or_insert(fate);
+        *known = fate.max(*known);
     }
 }
 
-/// For each of `changes`, whether `cases` notice it; unless it leaves no valid program.
-fn tried(program: &Program, changes: &[Change], cases: &[(Trace, Trace)]) -> Result<Vec<Option<bool>>, Error> {
-    let pool = rayon::ThreadPoolBuilder::new().stack_size(STACK_BYTES).build();
-    let pool = pool.map_err(|error| Error::Impossible(format!("cannot start the threads: {error}")))?;
-    let verdict = |sites: &mut Vec<sheen_case::Site>, (site, _, _, expr): &Change| {
-        let mutant = sites[*site].replaced(expr.clone());
-        sheen_language::lustre::check(&mutant).is_ok().then(|| notices(cases, &mutant))
-    };
-    Ok(pool.install(|| changes.par_iter().with_min_len(32).map_init(|| sites(program), verdict).collect()))
+fn changes(program: &Program, sources: &Sources) -> Vec<Change> {
+    let sites = sites(program);
+    let is_own =
+        |site: &Site| !site.is_specification && !program.is_external(site.node) && !sources.is_built_in(site.expr.span);
+    let each = sites.iter().enumerate().filter(|(_, site)| is_own(site)).flat_map(|(position, site)| {
+        let change = move |Edit { what, expr, .. }| Change {
+            site: position,
+            node: site.node,
+            key: (Spot::new(sources, site.expr.span), what),
+            expr,
+        };
+        edits(site).into_iter().map(change)
+    });
+    each.collect()
+}
+
+/// `inputs`, with the trace of `program` on them.
+fn expected(program: &Program, inputs: &Trace) -> (Trace, Trace) {
+    (inputs.clone(), Trace::record(&mut Reference::new(program, program.main), inputs).0)
 }
 
 /// Whether `mutant` gives other outputs than one of `cases` has on its inputs, or stops.
@@ -111,7 +187,7 @@ fn compared(program: &Program, mutant: &Program, solver: Solver) -> Result<Refin
 
 impl fmt::Display for Mutation {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        for ((spot, what), fate) in self.0.iter().filter(|(_, fate)| matches!(fate, Fate::Unnoticed | Fate::Differs)) {
+        for ((spot, what), fate) in self.0.iter().filter(|(_, fate)| !matches!(fate, Fate::Harmless | Fate::Noticed)) {
             writeln!(
                 f,
                 "unnoticed: {spot}: {what}{}",

@@ -4,6 +4,7 @@
 //! gives `nil` until it is [linked](External::link), which holds for the whole process, as it does for a C program. So it
 //! is the same function at every stage, and in a program that has been printed and read back.
 
+mod adapter;
 mod math;
 mod numbers;
 
@@ -17,6 +18,7 @@ use rustc_hash::FxHashMap;
 use crate::lustre::{Node, PropertyKind};
 use crate::{Clock, Name, Span, Type, Value, Var};
 
+pub use adapter::{Adapter, Qualified};
 pub use math::Math;
 
 /// The code of a function on machine numbers: its result on defined arguments, unless it fails.
@@ -31,6 +33,19 @@ pub struct Signature {
     pub inputs: Vec<Type>,
     /// Those of its outputs.
     pub outputs: Vec<Type>,
+}
+
+impl Signature {
+    /// That of `node`, if it has no body, has one clock, and has no integer that is too wide for C.
+    fn of(node: &Node) -> Option<Signature> {
+        let (vars, types) = (&node.vars, |vars: &[Var]| vars.iter().map(|var| var.ty.clone()).collect());
+        (node.imported && vars.interface().iter().all(|var| var.clock == Clock::Base && var.ty.too_wide().is_none()))
+            .then(|| Signature {
+                name: node.name.clone(),
+                inputs: types(vars.inputs()),
+                outputs: types(vars.outputs()),
+            })
+    }
 }
 
 /// An external function. It is small and `Copy`, to be part of an [`Op`](crate::Op).
@@ -52,18 +67,7 @@ impl External {
     /// The function that `node` declares, if it is a `function` without a body, has one clock, and has no integer that
     /// is too wide for C.
     pub fn of(node: &Node) -> Option<External> {
-        let types = |vars: &[Var]| vars.iter().map(|var| var.ty.clone()).collect();
-        let (name, vars) = (&node.name, &node.vars);
-        (node.imported
-            && node.function
-            && vars.interface().iter().all(|var| var.clock == Clock::Base && var.ty.too_wide().is_none()))
-        .then(|| {
-            External::new(Signature {
-                name: name.clone(),
-                inputs: types(vars.inputs()),
-                outputs: types(vars.outputs()),
-            })
-        })
+        Signature::of(node).filter(|_| node.function).map(External::new)
     }
 
     /// The same, if the outputs of `node` can be computed. On exact numbers, a function of `math.h` that guarantees something

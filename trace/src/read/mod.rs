@@ -9,6 +9,7 @@ mod headings;
 mod json;
 mod lines;
 mod rif;
+mod stored;
 
 use std::fmt;
 use std::io::Read;
@@ -20,6 +21,8 @@ use sheen_semantics::{Sample, misaligned};
 use super::{Column, Trace, columns};
 use cell::Notation;
 use lines::Lines;
+
+pub use stored::{Cell, Stored};
 
 /// What is wrong with a trace, and where.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -92,6 +95,18 @@ trait Source {
     }
 }
 
+/// Tells the format of a file, and begins to read these `columns` of it.
+fn open(lines: &mut Lines, path: &Path, (vars, columns): (&Vars, &[Column]), inputs: bool) -> Result<Box<dyn Source>> {
+    let is_named = |format: &str| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(format));
+    if json::begins(lines)? {
+        Ok(Box::new(json::Json::new(columns, vars)))
+    } else if rif::begins(lines, is_named("csv"))? || (is_named("rif") && lines.peek_filled()?.is_some()) {
+        Ok(Box::new(rif::Rif::new(columns, vars, inputs)))
+    } else {
+        delimited::open(lines, columns, inputs, path == Path::new("-"))
+    }
+}
+
 /// The rows of a trace file. Each is indexed by variable, and ends with the last variable that is read.
 pub struct Reader<'r> {
     lines: Lines<'r>,
@@ -127,14 +142,7 @@ impl<'r> Reader<'r> {
     fn new(file: impl Read + 'r, path: &Path, vars: &Vars, wanted: Vec<VarId>, inputs: bool) -> Result<Self> {
         let mut lines = Lines::new(file)?;
         let columns = columns(vars, wanted.iter().copied());
-        let is_named = |format: &str| path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case(format));
-        let source: Box<dyn Source> = if json::begins(&mut lines)? {
-            Box::new(json::Json::new(&columns, vars))
-        } else if rif::begins(&mut lines, is_named("csv"))? || (is_named("rif") && lines.peek_filled()?.is_some()) {
-            Box::new(rif::Rif::new(&columns, vars, inputs))
-        } else {
-            delimited::open(&mut lines, &columns, inputs, path == Path::new("-"))?
-        };
+        let source = open(&mut lines, path, (vars, &columns), inputs)?;
         let (notation, parameters, vars) = (source.notation(), vec![None; wanted.len()], vars.clone());
         Ok(Reader {
             lines,

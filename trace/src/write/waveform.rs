@@ -2,12 +2,12 @@
 //!
 //! Booleans and machine integers are wires, which float (`z`) when absent and are unknown (`x`) when `nil`. The other
 //! types have no such states, so each has a wire beside it, `NAME_present`, that is 1, `z` or `x`. A name that is
-//! made up gives way to that of a variable.
+//! made up gives way to that of a variable. A variable that is called `f.x` is `x` in the scope `f`.
 
 use std::io;
 use std::io::Write;
 
-use sheen_language::{Fresh, Type, Value, Vars, View, Width};
+use sheen_language::{Fresh, Name, Type, Value, Vars, View, Width};
 use sheen_semantics::Sample;
 use vcd::{IdCode, TimescaleUnit, Value as Bit, VarType};
 
@@ -24,31 +24,60 @@ fn bits(ty: &Type) -> Option<u32> {
     if *ty == Type::Bool { Some(1) } else { ty.width().map(|it| it.bits) }
 }
 
+/// Viewers take brackets for a range of bits, and dots for scopes.
+fn flat(name: &str) -> String {
+    name.replace(['[', '.'], "_").replace(']', "")
+}
+
+/// Declares the signals of one instance, whose variables have these names.
+fn declare(
+    dump: &mut vcd::Writer<impl Write>,
+    variables: &[Name],
+    columns: Vec<(Name, &Type)>,
+) -> io::Result<Vec<(IdCode, Option<IdCode>)>> {
+    let (mut names, mut own) = (Fresh::avoiding(variables), Fresh::avoiding([]));
+    let name = |(name, _): &(Name, &Type)| match flat(name) {
+        flat if flat == *name && own.like(&flat) == flat => flat.into(),
+        flat => names.like(&flat),
+    };
+    let named: Vec<Name> = columns.iter().map(name).collect();
+    let signals = columns.iter().zip(named).map(|(&(_, ty), name)| {
+        let (kind, width) = match ty {
+            ty if let Some(Width { signed: true, bits }) = ty.width() => (VarType::Integer, bits),
+            Type::Float(_) | Type::Rational => (VarType::Real, 64),
+            ty => bits(ty).map_or((VarType::String, 1), |width| (VarType::Wire, width)),
+        };
+        let signal = dump.add_var(kind, width, &name, None)?;
+        let presence = bits(ty).is_none().then(|| dump.add_wire(1, &names.like(&format!("{name}_present"))));
+        Ok((signal, presence.transpose()?))
+    });
+    signals.collect()
+}
+
 impl Waveform {
     pub fn begin(out: impl Write, node: &str, vars: &Vars, columns: &[Column]) -> io::Result<Waveform> {
         let mut dump = vcd::Writer::new(out);
         dump.timescale(1, TimescaleUnit::S)?;
         dump.add_module(node)?;
-        let (mut names, mut own) = (Fresh::avoiding(vars.iter().map(|(_, var)| &var.name)), Fresh::avoiding([]));
-        // Viewers take brackets for a range of bits, and dots for scopes.
-        let name = |column: &Column| match column.name.replace(['[', '.'], "_").replace(']', "") {
-            flat if flat == column.name && own.like(&flat) == flat => flat.into(),
-            flat => names.like(&flat),
-        };
-        let named: Vec<_> = columns.iter().map(name).collect();
-        let signals = columns.iter().zip(named).map(|(column, name)| {
-            let (kind, width) = match &column.ty {
-                ty if let Some(Width { signed: true, bits }) = ty.width() => (VarType::Integer, bits),
-                Type::Float(_) | Type::Rational => (VarType::Real, 64),
-                ty => bits(ty).map_or((VarType::String, 1), |width| (VarType::Wire, width)),
+        let mut signals = Vec::with_capacity(columns.len());
+        let instance = |column: &Column| vars[column.var].name.rsplit_once('.').map_or("", |(instance, _)| instance);
+        let mut open: Vec<&str> = Vec::new();
+        for columns in columns.chunk_by(|a, b| instance(a) == instance(b)) {
+            let within = instance(&columns[0]);
+            let path = Vec::from_iter(within.split_terminator('.'));
+            let shared = open.iter().zip(&path).take_while(|(a, b)| a == b).count();
+            (shared..open.len()).try_for_each(|_| dump.upscope())?;
+            path[shared..].iter().try_for_each(|name| dump.add_module(&flat(name)))?;
+            let own = |name: &str| Name::from(name[within.len()..].trim_start_matches('.'));
+            let declared = match within {
+                "" => Vec::from_iter(vars.all().iter().map(|var| var.name.clone())),
+                _ => columns.iter().map(|column| own(&vars[column.var].name)).collect(),
             };
-            let signal = dump.add_var(kind, width, &name, None)?;
-            let presence =
-                bits(&column.ty).is_none().then(|| dump.add_wire(1, &names.like(&format!("{name}_present"))));
-            Ok((signal, presence.transpose()?))
-        });
-        let signals = signals.collect::<io::Result<_>>()?;
-        dump.upscope()?;
+            let named = columns.iter().map(|column| (own(&column.name), &column.ty));
+            signals.extend(declare(&mut dump, &declared, named.collect())?);
+            open = path;
+        }
+        (0..=open.len()).try_for_each(|_| dump.upscope())?;
         dump.enddefinitions()?;
         Ok(Waveform { signals, before: vec![None; columns.len()] })
     }

@@ -77,7 +77,7 @@ fn is_undefined(name: &str, said: &str) -> bool {
     said.lines().filter(|line| line.contains("undefined ")).any(|line| last_word(line) == Some(name))
 }
 
-fn refusal(what: &str, finished: &Finished) -> ToolError {
+pub(super) fn refusal(what: &str, finished: &Finished) -> ToolError {
     let complaint = finished.complaint();
     // The first line is the exit status, which is worth a word only if there is no other.
     let lines = complaint.lines().skip(usize::from(complaint.contains('\n')));

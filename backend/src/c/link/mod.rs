@@ -4,8 +4,10 @@
 //! runs beside Sheen and computes the functions for the reference and for each interpreter. That program also has the
 //! functions of `math.h` that are not built in. A process links once.
 
+mod adapt;
 mod build;
 mod client;
+mod convention;
 mod server;
 
 use std::path::{Path, PathBuf};
@@ -20,6 +22,8 @@ use client::Client;
 
 static OBJECTS: OnceLock<Vec<PathBuf>> = OnceLock::new();
 
+static SOURCES: OnceLock<Vec<PathBuf>> = OnceLock::new();
+
 /// What went wrong first in a call.
 static FAILURE: OnceLock<String> = OnceLock::new();
 
@@ -29,9 +33,14 @@ pub(super) fn objects() -> &'static [PathBuf] {
 }
 
 /// What is to be linked.
-#[derive(Default)]
 pub struct Linker {
+    /// The user's files.
+    sources: Vec<PathBuf>,
+    /// Those that are still to be compiled.
     files: Vec<PathBuf>,
+    /// The objects of the others.
+    objects: Vec<PathBuf>,
+    scratch: Scratch,
     functions: Vec<External>,
     /// The names of the models' headers, which the files may include.
     stems: Vec<String>,
@@ -46,7 +55,8 @@ pub struct Link {
 impl Linker {
     /// One for these C files, of which there may be none.
     pub fn new(files: &[PathBuf]) -> Result<Linker, ToolError> {
-        let mut linker = Linker::default();
+        let (sources, objects, functions, stems) = Default::default();
+        let mut linker = Linker { sources, files: Vec::new(), objects, scratch: Scratch::new()?, functions, stems };
         for file in files {
             let refusal = |why: String| ToolError::Link(format!("cannot link `{}`: {why}", file.display()));
             let path = file.canonicalize().map_err(|cause| refusal(cause.to_string()))?;
@@ -57,7 +67,28 @@ impl Linker {
                 linker.files.push(path);
             }
         }
+        linker.sources.clone_from(&linker.files);
         Ok(linker)
+    }
+
+    /// Makes `rand` of the C library give the same number at each call, if a file calls it, and says whether one does. Lustre
+    /// does not say in which order functions are called, so no trace could hold a sequence.
+    pub fn fix_rand(&mut self) -> Result<bool, ToolError> {
+        let calls_it = |file: &PathBuf| {
+            std::fs::read(file)
+                .is_ok_and(|bytes| adapt::function_names(&sheen_files::decode(&bytes)).contains_key("rand"))
+        };
+        let is_called = self.sources.iter().any(calls_it);
+        if is_called {
+            let path = self.scratch.path().join("fixed_rand.c");
+            std::fs::write(
+                &path,
+                "#include <stdlib.h>\n__attribute__((weak)) int rand(void) { return RAND_MAX / 7 * 5; }\n",
+            )?;
+            self.files.push(path.clone());
+            self.sources.push(path);
+        }
+        Ok(is_called)
     }
 
     /// Adds the functions that `program`, which is in the file at `path`, calls.
@@ -67,7 +98,7 @@ impl Linker {
         for function in used.filter_map(|id| External::of(&program[id])).map(External::on_machine) {
             // A file may have a `sin` of its own, which the generated C would then call.
             let is_wanted =
-                if self.files.is_empty() { function.math().is_some() && !function.has_code() } else { true };
+                if self.sources.is_empty() { function.math().is_some() && !function.has_code() } else { true };
             if is_wanted && !function.signature().outputs.is_empty() && !self.functions.contains(&function) {
                 self.functions.push(function);
             }
@@ -83,11 +114,11 @@ impl Linker {
 
     /// Gives their code to the functions of `math.h`, and to those that the files define.
     pub fn link(mut self, toolchain: &Toolchain) -> Result<Link, ToolError> {
-        let scratch = Scratch::new()?;
-        self.functions.iter().for_each(|function| function.set_own(!self.files.is_empty()));
-        let objects = self.compile(toolchain, scratch.path())?;
-        let server = self.server(toolchain, scratch.path(), &objects)?;
-        let _ = OBJECTS.set(objects);
+        let folder = self.scratch.path().to_owned();
+        self.functions.iter().for_each(|function| function.set_own(!self.sources.is_empty()));
+        let objects = [self.compile(toolchain, &folder)?, self.objects.clone()].concat();
+        let server = self.server(toolchain, &folder, &objects)?;
+        let _ = (OBJECTS.set(objects), SOURCES.set(self.sources));
         let client = Arc::new(Mutex::new(Client::start(&server, toolchain.limit)?));
         for (number, function) in self.functions.into_iter().enumerate() {
             let client = Arc::downgrade(&client);
@@ -98,11 +129,16 @@ impl Linker {
                 client.call(number, function, args).map_err(|why| FAILURE.set(why)).ok()
             }));
         }
-        Ok(Link { _client: client, _scratch: scratch })
+        Ok(Link { _client: client, _scratch: self.scratch })
     }
 }
 
 impl Link {
+    /// The C files that have been linked.
+    pub fn sources() -> &'static [PathBuf] {
+        SOURCES.get().map_or(&[], Vec::as_slice)
+    }
+
     /// Checks that no call has gone wrong. From one that does on, each gives `nil`, so no result is to be believed.
     pub fn check() -> Result<(), ToolError> {
         FAILURE.get().map_or(Ok(()), |why| Err(ToolError::Link(why.clone())))

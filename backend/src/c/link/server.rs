@@ -48,7 +48,12 @@ fn case(unit: &mut Unit, number: usize, function: External) -> String {
 }
 
 /// `statement` for each scalar of `place`, given that, its type in C, and the kind of word that it travels as.
-fn each_scalar(unit: &mut Unit, place: &str, ty: &Type, statement: &dyn Fn(&str, &str, &str) -> String) -> String {
+pub(super) fn each_scalar(
+    unit: &mut Unit,
+    place: &str,
+    ty: &Type,
+    statement: &dyn Fn(&str, &str, &str) -> String,
+) -> String {
     match ty {
         Type::Array(array) => {
             let i = format!("sheen_i{}", place.matches('[').count());

@@ -12,6 +12,8 @@ use sheen_verdict::{Status, Verdict};
 
 use crate::{CampaignReport, StoredFinding};
 
+pub use waveform::waveforms;
+
 /// How many lines of a program or of its code are shown, and how much of each.
 const LONGEST_LISTING: (usize, usize) = (400, 2000);
 

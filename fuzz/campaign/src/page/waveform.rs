@@ -60,8 +60,13 @@ fn cell((x, y): (usize, usize), width: usize, text: &str, before: Option<&str>) 
 
 /// The inputs, the trace of the reference and that of the stage, as far as there are any.
 pub(super) fn figure(exhibit: &Exhibit) -> Markup {
+    waveforms(exhibit, ["inputs", "the reference", &exhibit.blamed])
+}
+
+/// The three traces of `exhibit` under these `titles`, around its tick.
+pub fn waveforms(exhibit: &Exhibit, titles: [&str; 3]) -> Markup {
     let first = exhibit.tick.unwrap_or(0).saturating_sub(TICKS.0);
-    let (differing, titles) = (exhibit.variable.as_deref(), ["inputs", "the reference", exhibit.blamed.as_str()]);
+    let differing = exhibit.variable.as_deref();
     let groups = exhibit.traces.each_ref().map(|csv| signals(csv, first..first + TICKS.1, differing));
     let all = || groups.iter().flatten();
     let widest = |texts: &mut dyn Iterator<Item = &str>| {

@@ -65,6 +65,7 @@ pub(super) struct Description {
     #[serde(default)]
     pub places: BTreeMap<String, Place>,
     pub commands: Commands,
+    pub modules: Option<Modules>,
     #[serde(default)]
     pub variants: BTreeMap<String, Variant>,
     #[serde(default)]
@@ -110,6 +111,18 @@ pub(super) struct Names {
 pub(super) struct Files {
     pub program: Option<Spanned<String>>,
     pub generated: Option<String>,
+    /// What differs in that from one run to the next, such as a date.
+    pub volatile: Option<Parsed<Regex>>,
+}
+
+/// What is done for each module of a written program, with `{module}` for its file and `{stem}` for that without its extension.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Modules {
+    pub compile: Words,
+    /// Words to add to the command that builds, but for C files that have not been generated.
+    #[serde(default)]
+    pub build: Vec<String>,
 }
 
 /// A path that differs from one machine to the next. It is the first of these that gives one.
@@ -331,6 +344,12 @@ pub(super) fn describe(text: &str) -> Result<(Description, Features), Mistake> {
             .iter()
             .try_for_each(|word| template::check(word, &known))
             .map_err(|why| (Some(words.span()), why))?;
+    }
+    if let Some(Modules { compile, build }) = &description.modules {
+        require(!compile.get_ref().is_empty(), compile.span(), "a command has one word at least")?;
+        let known = [&known[..], &["module", "stem"]].concat();
+        let mut words = compile.get_ref().iter().chain(build);
+        words.try_for_each(|word| template::check(word, &known)).map_err(|why| (Some(compile.span()), why))?;
     }
     let outputs = description.outputs.get_ref();
     let has_use = outputs.pattern.is_none() || outputs.format == OutputFormat::Words;

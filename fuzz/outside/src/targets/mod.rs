@@ -185,6 +185,11 @@ impl Target {
         Error::Impossible(format!("the target `{}` does not take {what}", self.name()))
     }
 
+    /// Whether the text of an error says that it does not take a program.
+    pub fn is_refusal(&self, why: &str) -> bool {
+        why.starts_with(&self.refusal("").to_string())
+    }
+
     fn check_interface(&self, program: &Program) -> Result<(), Error> {
         let what = "a main node with inputs or outputs other than streams of booleans and numbers";
         if self.takes_interface(program) { Ok(()) } else { Err(self.refusal(what)) }

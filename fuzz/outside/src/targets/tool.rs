@@ -120,12 +120,7 @@ impl Tool {
 
     /// Adds the files and the commands of `trial` to `evidence`, as far as the step `last`.
     fn exhibit(&self, trial: &Trial, last: Step, printed: Option<String>, evidence: &mut Evidence) {
-        let generated =
-            self.target.description.files.generated.as_ref().map(|name| trial.scratch.path().join(trial.fill(name)));
-        evidence.code = [
-            trial.files[0].1.clone(),
-            generated.and_then(|path| std::fs::read(path).ok()).map(|it| sheen_files::decode(&it)).unwrap_or_default(),
-        ];
+        evidence.code = [trial.files[0].1.clone(), trial.generated().unwrap_or_default()];
         let steps = trial.steps().filter(|(step, _)| *step <= last);
         evidence.commands = steps.map(|(step, words)| trial.command_line(step, words)).collect();
         let files = trial.files.iter().cloned().chain(printed.map(|text| ("stdout.txt".to_owned(), text)));
@@ -184,6 +179,15 @@ impl Outsider for Tool {
         let printed = trial.run(&case.program).ok().and_then(Result::ok);
         self.exhibit(&trial, Step::Interpret, printed.filter(|_| !self.target.description.commands.endless), evidence);
         evidence.blame = self.blame(case, &trial).unwrap_or_default();
+    }
+
+    fn generated(&self, case: &Case) -> Result<Option<String>, Error> {
+        let (trial, files) = (self.trial(&self.ways[0], &case.program, &case.inputs)?, &self.target.description.files);
+        if files.generated.is_none() {
+            return Err(self.target.unable("its file does not name what it has `generated`"));
+        }
+        let text = trial.is_taken(&case.program).then(|| trial.generated()).flatten();
+        Ok(text.map(|text| files.volatile.iter().fold(text, |text, it| it.0.replace_all(&text, "").into_owned())))
     }
 
     fn company(&self) -> usize {

@@ -38,6 +38,10 @@ pub(super) struct Trial<'t> {
     /// The inputs and the outputs, under the names that the tool knows.
     pub interface: Vars,
     holes: Vec<(String, String)>,
+    /// The commands that compile its modules.
+    modules: Vec<Words>,
+    /// What they, and the C that is linked, add to the command that builds.
+    more_to_build: Vec<String>,
     /// The symbolic links that give places plain paths, each with what it leads to.
     links: Vec<(String, PathBuf)>,
     /// How many scalars go in and out over the whole run.
@@ -71,8 +75,24 @@ impl<'t> Trial<'t> {
         ];
         let own = [&files[0].0, &files[1].0, &node, &inputs.ticks().to_string()].map(String::clone);
         let (mut holes, mut links) = (Vec::from_iter(super::HOLES.map(String::from).into_iter().zip(own)), Vec::new());
+        let (mut places, mut modules, mut more_to_build) = (way.places.clone(), Vec::new(), Vec::new());
+        // The user's headers come before those that the tool generates for an interface.
+        for (n, file) in written.iter().flat_map(|it| &it.linked).enumerate() {
+            places
+                .extend([(format!("folder{n}"), file.with_file_name("").into()), (format!("linked{n}"), file.into())]);
+            more_to_build.extend(["-iquote".to_owned(), format!("{{folder{n}}}"), format!("{{linked{n}}}")]);
+        }
+        for (module, commands) in
+            written.iter().flat_map(|it| &it.modules).flat_map(|it| Some(it).zip(description.modules.as_ref()))
+        {
+            let stem = module.rsplit_once('.').map_or(module.as_str(), |(stem, _)| stem);
+            let filled = |word: &String| word.replace("{module}", module).replace("{stem}", stem);
+            modules.push(Words::new(0..0, commands.compile.get_ref().iter().map(filled).collect()));
+            more_to_build.extend(commands.build.iter().map(filled));
+        }
+        more_to_build.extend(written.filter(|it| !it.linked.is_empty()).map(|_| "-lm".to_owned()));
         let scratch = Scratch::plain().and_then(|scratch| {
-            for (name, value) in &way.places {
+            for (name, value) in &places {
                 let link = scratch.path().join(format!(".sheen-place-{}", links.len()));
                 let (value, linked) = plainly(Path::new(value), &link)?;
                 holes.push((name.clone(), value.display().to_string()));
@@ -90,6 +110,8 @@ impl<'t> Trial<'t> {
             limit,
             scratch: scratch.map_err(|cause| target.unable(cause))?,
             holes,
+            modules,
+            more_to_build,
             links,
             values: (inputs.ticks() + 1) * interface.all().iter().map(|var| var.ty.leaves()).sum::<usize>(),
             files,
@@ -105,7 +127,8 @@ impl<'t> Trial<'t> {
             (Step::Build, commands.build.as_ref()),
             (run, commands.run.as_ref()),
         ];
-        steps.into_iter().filter_map(|(step, words)| Some((step, words?)))
+        let own = steps.into_iter().filter_map(|(step, words)| Some((step, words?)));
+        self.modules.iter().map(|words| (Step::Compile, words)).chain(own)
     }
 
     /// `word` with its holes filled.
@@ -121,6 +144,10 @@ impl<'t> Trial<'t> {
         let parts = Vec::from_iter(filled[0].split_whitespace().map(String::from));
         if words.get_ref()[0].ends_with('}') && parts.len() > 1 && !Path::new(&filled[0]).exists() {
             filled.splice(..1, parts);
+        }
+        if self.way.commands.build.as_ref().is_some_and(|build| std::ptr::eq(build, words)) {
+            let more = self.more_to_build.iter().map(|word| self.fill(word));
+            filled.extend(more.filter(|word| !word.ends_with(".c") || self.scratch.path().join(word).exists()));
         }
         filled
     }
@@ -139,6 +166,12 @@ impl<'t> Trial<'t> {
     /// Whether that step ends well.
     pub fn is_taken(&self, program: &Program) -> bool {
         self.run_through(program, self.first_step()).is_ok_and(|ran| ran.is_ok())
+    }
+
+    /// The file that the tool has generated, if the target names one.
+    pub fn generated(&self) -> Option<String> {
+        let path = self.scratch.path().join(self.fill(self.target.description.files.generated.as_ref()?));
+        std::fs::read(path).ok().map(|bytes| sheen_files::decode(&bytes))
     }
 
     /// The text of a dump, if there is one.

@@ -8,6 +8,7 @@ use crate::Column;
 use crate::read::cell::Notation;
 use crate::read::lines::{Line, Lines};
 use crate::read::{Cells, Result, Source, TraceError};
+use crate::stretch::Stretch;
 
 pub(super) struct ByTick {
     pub splitter: Splitter,
@@ -18,10 +19,17 @@ pub(super) struct ByTick {
     pub others: Vec<String>,
     /// What is wrong with the file if no row follows.
     pub if_alone: Option<TraceError>,
+    /// The position of the cell that says how many ticks a row stands for, if there is one.
+    pub count: Option<usize>,
+    /// The latest such row, with its line.
+    pub stretch: (usize, Stretch),
 }
 
 impl Source for ByTick {
     fn tick(&mut self, lines: &mut Lines, columns: &[Column]) -> Result<Option<Cells>> {
+        if let Some(cells) = self.stretch.1.tick() {
+            return Ok(Some(cells.into_iter().map(|cell| (self.stretch.0, cell)).collect()));
+        }
         let delimiter = self.splitter.delimiter;
         let refuse_a_row = |comment: Line| {
             let (cells, is_open) = Splitter::new(delimiter).glance(&comment.text);
@@ -49,7 +57,12 @@ impl Source for ByTick {
             let missing = self.places.iter().position(|&place| place >= cells.len());
             return Err(missing.map_or(error.clone(), |column| error.in_column(&columns[column].name)));
         }
-        Ok(Some(self.places.iter().map(|&place| (line.number, std::mem::take(&mut cells[place]))).collect()))
+        let count = self.count.map(|place| cells.get(place).cloned().unwrap_or_default());
+        let own = self.places.iter().map(|&place| std::mem::take(&mut cells[place]));
+        let Some(count) = count else { return Ok(Some(own.map(|cell| (line.number, cell)).collect())) };
+        self.stretch.0 = line.number;
+        self.stretch.1.begin(own.collect(), &count).map_err(|why| TraceError::at(line.number, why))?;
+        self.tick(lines, columns)
     }
 
     fn notation(&self) -> Notation {

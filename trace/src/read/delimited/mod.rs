@@ -11,7 +11,7 @@ use super::cell::{Notation, is_value};
 use super::headings::Headings;
 use super::lines::{Line, Lines};
 use super::{NO_TICKS, Result, Source, TraceError, cell};
-use crate::Column;
+use crate::{Column, stretch};
 use by_tick::ByTick;
 use by_variable::ByVariable;
 use record::{Splitter, comment, filled};
@@ -153,7 +153,20 @@ pub(super) fn open(lines: &mut Lines, columns: &[Column], inputs: bool, live: bo
     };
     // A delimiter at the end of the header adds no column.
     let (width, if_alone) = (filled(&header.cells).len(), header.if_alone(wanted).filter(|_| inputs));
+    let count = header.cells.iter().position(|heading| heading.eq_ignore_ascii_case(stretch::HEADING));
     let mut others: Vec<Option<String>> = header.cells.into_iter().map(Some).collect();
-    places.iter().for_each(|&place| others[place] = None);
-    Ok(Box::new(ByTick { splitter, places, width, others: others.into_iter().flatten().collect(), if_alone }))
+    places.iter().chain(&count).for_each(|&place| others[place] = None);
+    let others = others.into_iter().flatten().collect();
+    Ok(Box::new(ByTick { splitter, places, width, others, if_alone, count, stretch: Default::default() }))
+}
+
+/// The cells of the first line that is no comment.
+pub(super) fn first_headings(lines: &mut Lines) -> Result<Vec<String>> {
+    while let Some(line) = lines.next_filled()? {
+        if comment(&line.text).is_none() {
+            let cells = Header::of(&line, &Headings::new(&[])).cells;
+            return Ok(cells.into_iter().filter(|heading| heading != stretch::HEADING).collect());
+        }
+    }
+    Ok(Vec::new())
 }
