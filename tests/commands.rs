@@ -161,16 +161,12 @@ fn regression_cases_are_blessed_and_show_what_changed() {
     let sandbox = Sandbox::new().file("models/counter.lus", counter(1)).file("models/deep/other.lus", counter(1));
     sandbox.write("models/counter.up.in.csv", "c\n1\n0\n1\n1\n");
     assert!(sandbox.sheen("test models").expect(1).ends_with("0 passed, 2 failed\n"));
-    assert!(
-        sandbox
-            .sheen("test models --bless")
-            .expect(0)
-            .starts_with("blessed models/counter.up.in.csv\nblessed models/deep/other.lus\n")
-    );
+    let said = sandbox.sheen("test models --bless").expect(0);
+    assert!(["counter.lus (node main)", "counter.up.in.csv", "deep/other.lus"].iter().all(|it| said.contains(&format!("blessed models/{it}\n"))), "{said}");
     assert_eq!(sandbox.read("models/counter.up.out.csv"), "n\n0\n1\n1\n2\n");
-    assert!(sandbox.sheen("test models").expect(0).ends_with("2 passed, 0 failed\n"));
+    assert!(sandbox.sheen("test models").expect(0).ends_with("3 passed, 0 failed\n"));
     sandbox.write("models/counter.lus", counter(2));
-    insta::assert_snapshot!(sandbox.sheen("test models").expect(1));
+    insta::assert_snapshot!(sandbox.sheen("test models --node up").expect(1));
     sandbox.sheen("test nowhere").complains(2, "cannot read `nowhere`");
 }
 

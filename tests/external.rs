@@ -242,7 +242,7 @@ fn a_call_that_goes_wrong_is_an_error_and_no_finding() {
 fn a_target_is_given_no_external_function() {
     Sandbox::with(FOLDED)
         .shell("sheen target lustrec > t.toml; sheen diff p.lus --target t.toml")
-        .complains(2, "is external, and a target is given no C");
+        .complains(2, "is external, and the target cannot be given its C");
 }
 
 #[test]

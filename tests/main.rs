@@ -20,6 +20,8 @@ mod layers;
 mod manual;
 mod meaning;
 #[cfg(unix)]
+mod models;
+#[cfg(unix)]
 mod nightly;
 #[cfg(unix)]
 mod passes;

@@ -41,7 +41,7 @@ fn a_case_without_a_tick_cannot_be_run_and_hides_no_other() {
 fn a_case_can_be_named_by_its_inputs() {
     assert_eq!(
         blessed().sheen("test p.big.in.csv --until source").expect(0),
-        "ok      ./p.big.in.csv\n1 passed, 0 failed\n"
+        "ok      p.big.in.csv\n1 passed, 0 failed\n"
     );
 }
 

@@ -127,7 +127,10 @@ impl Stage {
                 let code = lower::without_specifications(program);
                 // What only a contract calls may have no body, or use a constant that has no value.
                 let is_open = !code.free.is_empty() || code.nodes.iter().any(|node| node.imported);
-                Code::Lustre(lower::run(&if is_open { code.rooted_at(code.main) } else { code }, tally))
+                let needed =
+                    |code: sheen_language::lustre::Program| if is_open { code.rooted_at(code.main) } else { code };
+                // A function that is expanded in a loop may no longer be called.
+                Code::Lustre(needed(lower::run(&needed(code), tally)))
             }
             (Stage::Unnest, Code::Lustre(program)) => Code::Lustre(unnest::run(program, tally)),
             (Stage::Init, Code::Lustre(program)) => Code::Lustre(init::run(program, tally)),

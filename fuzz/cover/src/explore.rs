@@ -72,6 +72,8 @@ pub(crate) struct Explorer<'m> {
     pub met: Vec<(usize, usize)>,
     /// How much of the work went to following the goals.
     following: u64,
+    /// How much work it does without meeting a goal.
+    pub idle_work: u64,
     /// The most ticks in a run.
     longest: usize,
     /// How many more ticks the inputs of this stretch are worth holding for.
@@ -103,6 +105,7 @@ impl<'m> Explorer<'m> {
             is_reached,
             met,
             following,
+            idle_work: u64::from(u32::MAX),
             longest,
             patience,
             held,
@@ -124,9 +127,10 @@ impl<'m> Explorer<'m> {
         self.stretch(Rc::clone(&self.start), pursuits(self.open.clone()), fit);
     }
 
-    /// Runs random stretches until it has done so much work in all, or has met every goal.
+    /// Runs random stretches until it has done so much work in all, has met every goal, or has met none for long.
     pub fn explore(&mut self, work: u64) {
-        while self.run.work < work && !self.open.is_empty() {
+        let mut gain = (self.met.len(), self.run.work);
+        while self.run.work < work.min(gain.1 + self.idle_work) && !self.open.is_empty() {
             let from = self.chosen();
             let (ticks, mut taken) = (self.walker.begin().min(LONGEST.saturating_sub(from.ticks - from.held)), 0);
             let room = self.longest.saturating_sub(from.ticks);
@@ -142,6 +146,9 @@ impl<'m> Explorer<'m> {
                 let is_hopeful = this.patience > 0 && taken <= room && !this.open.is_empty();
                 before.filter(|row| is_hopeful && this.run.attempt(row) == Fitness::Fit).cloned()
             });
+            if self.met.len() > gain.0 {
+                gain = (self.met.len(), self.run.work);
+            }
         }
     }
 

@@ -12,6 +12,12 @@ use crate::{Model, Target};
 /// How many ticks' worth of terms are computed, and the most terms.
 const BUDGET: (u64, u64) = (250_000, 700_000_000);
 
+/// How many terms may be computed without meeting a target before the search is given up.
+const IDLE_WORK: u64 = 60_000_000;
+
+/// How many terms take as long as a call of an external function.
+const EXTERNAL_CALL: u64 = 200;
+
 /// How many plain random ticks a suite has, whatever its targets need.
 const RANDOM_TICKS: usize = 20;
 
@@ -37,8 +43,10 @@ impl Model<'_> {
             random_inputs(&remove(self.program), 0, Temper::Mild).map(|(row, _)| row).take(RANDOM_TICKS).collect();
         existing.iter().chain([&random]).for_each(|trace| explorer.replay(self.rows(trace)));
 
-        let (budget, mut unreachable) =
-            ((self.simulator.size() as u64).saturating_mul(BUDGET.0).min(BUDGET.1), Vec::new());
+        let (size, calls) = (self.simulator.size() as u64, self.simulator.external_calls() as u64);
+        let scaled = |terms: u64| terms / (1 + calls * EXTERNAL_CALL / size);
+        let (budget, mut unreachable) = (scaled(size.saturating_mul(BUDGET.0).min(BUDGET.1)), Vec::new());
+        explorer.idle_work = scaled(IDLE_WORK);
         explorer.explore(budget / 2);
         let unreached = Vec::from_iter(explorer.open.iter().copied().filter(|&goal| !explorer.is_reached[goal]));
         if let Some(reach) =

@@ -53,7 +53,7 @@ impl Outcome {
 pub struct Checked {
     /// The file or the folder that names it.
     pub name: String,
-    /// Its node, if its model has several.
+    /// Its node, if its name does not say that and other nodes of its model have cases too.
     pub node: Option<String>,
     /// What came of it.
     pub outcome: Outcome,
@@ -116,11 +116,11 @@ impl Model {
 
     fn check_suite(&self, suite: &Suite, checker: &Checker, earlier: &Earlier) -> Result<Vec<Checked>, Error> {
         let (model, mut all, mut runnable) = (self.files.path.display().to_string(), Vec::new(), Vec::new());
-        let has_several = self.is_own.iter().filter(|is_own| **is_own).nth(1).is_some();
         for snapshot in suite.cases.iter().filter(|case| case.files.is_chosen) {
             (checker.progress)(format!("running `{}`", snapshot.files.inputs.display()));
             let mut checked = Checked::new(self.files.name_of(&snapshot.files), Outcome::Passed);
-            checked.node = has_several.then(|| suite.name().to_owned());
+            let is_named = snapshot.files.nodes().1 == Some(suite.name());
+            checked.node = (self.suites.len() > 1 && !is_named).then(|| suite.name().to_owned());
             let run = Run { suite, files: &snapshot.files, model: &model, migration: checker.migration };
             checked.outcome = match &snapshot.inputs {
                 Ok(inputs) => run.outcome(inputs, earlier, &mut checked),
@@ -217,7 +217,9 @@ impl Run<'_> {
                     update.inputs = Excerpt::new(case.vars(), case.vars().input_ids(), inputs.trace.clone()).sheet();
                     update.trace = Some((path.clone(), mark, changes));
                 }
-                _ if inputs.text.is_some() => {}
+                _ if inputs.text.is_some() => {
+                    update.summary = "its inputs are for the old interface; its outputs are the same\n".to_owned()
+                }
                 _ if undefined.len() == columns(case.vars(), case.vars().output_ids()).len() => {
                     return refusal.map_or(Outcome::Passed, Outcome::Unable);
                 }

@@ -5,10 +5,11 @@ use std::fmt;
 use std::path::PathBuf;
 
 use rayon::prelude::*;
+use rustc_hash::FxHashSet;
 use sheen_cover::{Extent, Kind, Tally, Target};
 use sheen_frontend::{Loaded, Sources};
 use sheen_harness::Error;
-use sheen_language::lustre::Program;
+use sheen_language::lustre::{NodeId, Program};
 use sheen_language::{Span, put};
 use sheen_verify::Solver;
 
@@ -94,26 +95,33 @@ impl Coverage {
                 coverage.note((Spot::new(sources, target.span), target.kind, target.what.clone()), standing);
             }
         }
-        coverage.note_nodes(&suite.program, sources, if runs { Standing::Covered } else { Standing::Missed });
+        coverage.note_nodes(
+            &suite.program,
+            &Vec::from_iter(suite.program.node_ids()),
+            sources,
+            if runs { Standing::Covered } else { Standing::Missed },
+        );
         coverage
     }
 
-    /// Every node of `model`, with none of its targets met.
+    /// Every node that is for `model` to test, with none of its targets met.
     pub(crate) fn of_nothing(model: &Model) -> Coverage {
         let Loaded { program, sources, .. } = &*model.loaded;
         let texts = sources.files().map(|(path, text)| (path.to_owned(), text.to_owned())).collect();
         let mut coverage = Coverage { texts, ..Coverage::default() };
+        let own = Vec::from_iter(program.node_ids().filter(|id| model.is_own[id.index()]));
+        let names = FxHashSet::from_iter(own.iter().map(|&id| &program[id].name));
         for target in
-            sheen_cover::targets(program, Extent::Conditions).into_iter().filter(|it| !sources.is_built_in(it.span))
+            sheen_cover::targets(program, Extent::Conditions).into_iter().filter(|it| names.contains(&it.node))
         {
             coverage.note((Spot::new(sources, target.span), target.kind, target.what), Standing::NotRun);
         }
-        coverage.note_nodes(program, sources, Standing::NotRun);
+        coverage.note_nodes(program, &own, sources, Standing::NotRun);
         coverage
     }
 
-    fn note_nodes(&mut self, program: &Program, sources: &Sources, standing: Standing) {
-        let spans = program.node_ids().filter(|&id| !program.is_external(id)).map(|id| program[id].span);
+    fn note_nodes(&mut self, program: &Program, nodes: &[NodeId], sources: &Sources, standing: Standing) {
+        let spans = nodes.iter().filter(|&&id| !program.is_external(id)).map(|&id| program[id].span);
         for span in spans.filter(|&span| !sources.is_built_in(span)) {
             self.note((Spot::new(sources, span), Kind::Node, "a case runs this node".to_owned()), standing);
         }
@@ -165,34 +173,29 @@ impl Coverage {
         open.map(|((_, kind, _), standing)| (*kind, *standing == Standing::Covered)).collect()
     }
 
-    /// It as a tracefile of LCOV. Each target that is not unreachable is a branch, and a line is hit if one on it is covered.
+    /// It as a tracefile of LCOV. Each target that is not unreachable is a branch, and a line is hit if a target on it is
+    /// covered. A node is only a line.
     pub fn lcov(&self) -> String {
         let mut text = String::new();
-        for path in self.texts.keys() {
-            let own = self
-                .targets
-                .iter()
-                .filter(|((spot, ..), standing)| spot.path == *path && **standing != Standing::Unreachable);
-            let own = Vec::from_iter(
-                own.map(|((spot, ..), standing)| (spot.line, usize::from(*standing == Standing::Covered))),
-            );
-            let lines = Vec::from_iter(own.chunk_by(|a, b| a.0 == b.0));
-            let hits = |targets: &[(usize, usize)]| targets.iter().map(|(_, hit)| hit).sum::<usize>();
-            if own.is_empty() {
-                continue;
+        let open = Vec::from_iter(self.targets.iter().filter(|(_, standing)| **standing != Standing::Unreachable));
+        for own in open.chunk_by(|a, b| a.0.0.path == b.0.0.path) {
+            put!(text, "TN:\nSF:{}\n", sheen_files::on_one_line(&own[0].0.0.path.to_string_lossy()));
+            let (mut branches, mut lines) = (Vec::new(), Vec::new());
+            for targets in own.chunk_by(|a, b| a.0.0.line == b.0.0.line) {
+                let (line, is_hit) = (targets[0].0.0.line, |standing: &Standing| *standing == Standing::Covered);
+                for (n, (_, standing)) in targets.iter().filter(|((_, kind, _), _)| *kind != Kind::Node).enumerate() {
+                    put!(text, "BRDA:{line},0,{n},{}\n", u8::from(is_hit(standing)));
+                    branches.push(is_hit(standing));
+                }
+                lines.push((line, targets.iter().any(|(_, standing)| is_hit(standing))));
             }
-            put!(text, "TN:\nSF:{}\n", sheen_files::on_one_line(&path.to_string_lossy()));
-            lines
-                .iter()
-                .flat_map(|line| line.iter().enumerate())
-                .for_each(|(n, (line, hit))| put!(text, "BRDA:{line},0,{n},{hit}\n"));
-            put!(text, "BRF:{}\nBRH:{}\n", own.len(), hits(&own));
-            lines.iter().for_each(|line| put!(text, "DA:{},{}\n", line[0].0, hits(line).min(1)));
+            put!(text, "BRF:{}\nBRH:{}\n", branches.len(), branches.iter().filter(|is_hit| **is_hit).count());
+            lines.iter().for_each(|(line, is_hit)| put!(text, "DA:{line},{}\n", u8::from(*is_hit)));
             put!(
                 text,
                 "LF:{}\nLH:{}\nend_of_record\n",
                 lines.len(),
-                lines.iter().filter(|line| hits(line) > 0).count()
+                lines.iter().filter(|(_, is_hit)| *is_hit).count()
             );
         }
         text

@@ -7,7 +7,7 @@ use sheen_files::{decode, store};
 /// The extensions that a file of inputs may have.
 pub(crate) const INPUTS: [&str; 3] = [".in.csv", ".in.json", ".in.rif"];
 
-/// How the inputs that Sheen writes begin, before the name of their node. So a case stays with its node when another is added.
+/// The last line of the inputs that Sheen writes, before the name of their node. So a case stays with its node when another is added.
 const NODE: &str = "# node: ";
 
 /// The first line of the expected trace of a model that does not state its dialect, and that only LustreC takes. One without
@@ -39,10 +39,10 @@ pub(crate) fn node_line(node: &str) -> String {
     format!("{NODE}{node}\n")
 }
 
-/// The node that the first line of `text` names.
+/// The node that a line of `text` names.
 pub(crate) fn stated_node(text: &str) -> Option<&str> {
     // A spreadsheet gives each line as many cells.
-    Some(text.lines().next()?.strip_prefix(NODE)?.trim().trim_end_matches([',', ';']))
+    Some(text.lines().rev().find_map(|line| line.strip_prefix(NODE))?.trim().trim_end_matches([',', ';']))
 }
 
 impl CaseFiles {

@@ -92,7 +92,7 @@ impl From<Outcome> for Unfit {
 /// The file for these inputs of `node`, with `others` as further columns.
 fn csv(node: &Node, trace: &Trace, others: Sheet) -> String {
     let own = Excerpt::new(&node.vars, node.vars.input_ids(), trace.clone()).sheet();
-    node_line(&node.name) + &shortest_csv(&[own, others].concat(), trace.ticks())
+    shortest_csv(&[own, others].concat(), trace.ticks()) + &node_line(&node.name)
 }
 
 impl Inputs {
@@ -113,13 +113,9 @@ impl Inputs {
         let text = decode(&bytes);
         let error = match parse(&bytes, path, node) {
             Ok(trace) => {
-                let is_renamed = stated_node(&text).is_some_and(|name| name != node.name);
-                let rest = text.split_once('\n').filter(|_| is_renamed);
-                return Ok(Inputs {
-                    trace,
-                    text: rest.map(|(_, rest)| node_line(&node.name) + rest),
-                    replaces_own: false,
-                });
+                let old = stated_node(&text).filter(|name| *name != node.name).map(node_line);
+                let text = old.map(|old| text.replace(old.trim_end(), node_line(&node.name).trim_end()));
+                return Ok(Inputs { trace, text, replaces_own: false });
             }
             Err(error) if error.is_of_no_ticks() => {
                 return Err(Outcome::Unable(format!("{}: {error}\n", path.display())).into());
@@ -156,7 +152,7 @@ impl Inputs {
         if migration.is_empty() {
             return Err(failed(&error, "").into());
         }
-        let replaces_own = stated_node(&text).is_none() || text.lines().skip(1).any(|line| line.contains('#'));
+        let replaces_own = stated_node(&text).is_none() || text.matches('#').count() > 1;
         Ok(Inputs { trace, text: Some(new), replaces_own })
     }
 }

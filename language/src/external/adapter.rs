@@ -112,6 +112,6 @@ impl Program {
     /// Whether the source has no body for `node`.
     pub fn is_external(&self, node: NodeId) -> bool {
         let before = node.index().checked_sub(1).map(|position| &self.nodes[position]);
-        self[node].imported || before.is_some_and(|it| it.imported && it.span == self[node].span)
+        self[node].imported || before.is_some_and(|it| it.imported && it.span.start == self[node].span.start)
     }
 }

@@ -7,7 +7,7 @@ use sheen_language::{Type, Value, VarId, Vars};
 use sheen_semantics::Sample;
 
 use super::lines::Lines;
-use super::{Result, TraceError, assemble, cell, delimited, open};
+use super::{Result, TraceError, assemble, cell, delimited, json, open};
 use crate::{Column, Sheet, Trace, columns};
 
 /// A cell of a stored trace.
@@ -98,6 +98,7 @@ impl Stored {
         let found = Vec::from_iter(wanted.iter().map(&mut on_file));
         let mut read = Vec::from_iter(found.iter().flatten().cloned());
         let known = read.len();
+        let is_json = json::begins(&mut Lines::new(bytes)?)?;
         let is_lost = known == 0 && !wanted.is_empty();
         let mut others =
             if is_lost { delimited::first_headings(&mut Lines::new(bytes)?)? } else { file.besides(&read)? };
@@ -107,7 +108,7 @@ impl Stored {
         others.retain(|name| !name.is_empty() && seen.insert(name.clone()));
         others.retain(|name| !is_lost || like(name).is_some_and(|it| file.has(&it)));
         match whole {
-            Err(error) if known == wanted.len() && renamed.is_empty() || is_lost && others.is_empty() => {
+            Err(error) if known == wanted.len() && renamed.is_empty() || is_lost && others.is_empty() && !is_json => {
                 return Err(error);
             }
             _ => read.extend(others.iter().filter_map(|name| like(name))),

@@ -111,6 +111,11 @@ impl Simulator {
         self.order.len() + self.literal.system.states.len() + self.inputs.len() + 1
     }
 
+    /// How many of those are outputs of external functions, which another process may have to compute.
+    pub fn external_calls(&self) -> usize {
+        self.order.iter().filter(|&&term| matches!(self.literal.system.terms[term].head, Head::External(..))).count()
+    }
+
     /// Whether the goal at this position is in the system at all.
     pub fn has(&self, goal: usize) -> bool {
         !self.sightings[goal].is_empty()

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashSet;
 use sheen_language::external::{Adapter, External, Qualified};
 use sheen_language::lustre::Program;
 use sheen_language::{Type, join, put};
@@ -22,21 +22,36 @@ const LARGEST_STATE: usize = 1 << 16;
 
 /// A file of the user's, after the preprocessor.
 struct Preprocessed {
-    /// How often each name is followed by a parenthesis.
-    functions: FxHashMap<String, usize>,
+    /// Those that it defines.
+    functions: FxHashSet<String>,
     /// Whether it needs the other compiler's headers.
     is_foreign: bool,
     /// The halves of adapters that follow it.
     adapters: String,
 }
 
-pub(super) fn function_names(text: &str) -> FxHashMap<String, usize> {
-    let mut counts = FxHashMap::default();
-    for before in text.split('(') {
-        let name = before.trim_end().rsplit(|c: char| !c.is_ascii_alphanumeric() && c != '_').next();
-        *counts.entry(name.unwrap_or_default().to_owned()).or_default() += 1;
+fn last_name(text: &str) -> &str {
+    text.trim_end().rsplit(|c: char| !c.is_ascii_alphanumeric() && c != '_').next().unwrap_or_default()
+}
+
+/// Whether the C in `text` calls or declares the function `name`.
+pub(super) fn mentions(text: &str, name: &str) -> bool {
+    text.split('(').any(|before| last_name(before) == name)
+}
+
+/// The functions that the C in `text` defines: each is named before a list in parentheses that a brace follows.
+fn definitions(text: &str) -> FxHashSet<String> {
+    let (mut names, mut open) = (FxHashSet::default(), Vec::new());
+    for (position, mark) in text.match_indices(['(', ')']) {
+        if mark == "(" {
+            open.push(position);
+        } else if let Some(start) = open.pop()
+            && text[position + 1..].trim_start().starts_with('{')
+        {
+            names.insert(last_name(&text[..start]).to_owned());
+        }
     }
-    counts
+    names
 }
 
 /// Writes in `folder` the headers of these `modules`.
@@ -68,7 +83,7 @@ impl Linker {
         let preprocess = |file: &PathBuf| {
             let text = toolchain.lenient(folder, &["-I.".into(), "-E".into(), file.clone()])?.stdout;
             Ok(Preprocessed {
-                functions: function_names(&text),
+                functions: definitions(&text),
                 is_foreign: text.contains(TYPES),
                 adapters: String::new(),
             })
@@ -78,18 +93,13 @@ impl Linker {
         for (model, node) in models.iter().flat_map(|model| model.program.nodes.iter().map(move |node| (model, node))) {
             let Some(signature) = Adapter::wanted_by(node).filter(|it| seen.insert(it.clone())) else { continue };
             let stem = model.stem(node);
-            let mentions = |unit: &Preprocessed, end: &str| unit.functions.get(&format!("{stem}{end}")).copied();
-            let is_plain = node.function && units.iter().any(|unit| mentions(unit, "").is_some());
-            // A header declares it in each file, and one file defines it too.
-            let Some(host) = units
-                .iter_mut()
-                .filter(|it| !is_plain && mentions(it, "_step").is_some())
-                .max_by_key(|it| mentions(it, "_step"))
-            else {
+            let defines = |unit: &Preprocessed, end: &str| unit.functions.contains(&format!("{stem}{end}"));
+            let is_plain = node.function && units.iter().any(|unit| defines(unit, ""));
+            let Some(host) = units.iter_mut().find(|it| !is_plain && defines(it, "_step")) else {
                 plain.extend(External::of(node).map(External::on_machine));
                 continue;
             };
-            let has_state = !node.function && mentions(host, "_reset").is_some();
+            let has_state = !node.function && defines(host, "_reset");
             host.adapters += &model.adapter(wanted.len(), node, &signature, has_state);
             host.is_foreign = true;
             wanted.push((node, signature, stem));

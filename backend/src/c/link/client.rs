@@ -15,6 +15,9 @@ use crate::c::ToolError;
 /// How many scalars of earlier calls are kept, to catch a function that has state.
 const MOST_REMEMBERED: usize = 1 << 18;
 
+/// How many times each call is repeated before its result is reused.
+const ALWAYS_REPEATED: u64 = 8;
+
 /// How many characters of a value are shown.
 const LONGEST_SHOWN: usize = 200;
 
@@ -40,8 +43,8 @@ pub(super) struct Client {
     server: Group,
     channel: Box<dyn Channel>,
     limit: Duration,
-    /// The results of the first calls, by their requests.
-    results: FxHashMap<Vec<u8>, Value>,
+    /// The results of recent calls, by their requests, each with how often it has been asked for again.
+    results: FxHashMap<Vec<u8>, (Value, u64)>,
     remembered: usize,
 }
 
@@ -65,20 +68,30 @@ impl Client {
         };
         let (mut request, mut reply) = (Vec::from((number as u64).to_ne_bytes()), vec![0; 8 * ty.leaves()]);
         args.iter().for_each(|arg| encode(arg, &mut request));
+        // A repeated call is made less and less often. That still catches a function whose answer changes.
+        if let Some((earlier, repeats)) = self.results.get_mut(&request) {
+            *repeats += 1;
+            if *repeats > ALWAYS_REPEATED && !repeats.is_power_of_two() {
+                return Ok(earlier.clone());
+            }
+        }
         let exchanged = self.channel.write_all(&request).and_then(|()| self.channel.read_exact(&mut reply));
         exchanged.map_err(|cause| blame(self.ending(&cause)))?;
         let result =
             decode(ty, &mut reply.as_chunks().0.iter().map(|&word| u64::from_ne_bytes(word))).map_err(blame)?;
         match self.results.get(&request) {
-            Some(earlier) if *earlier != result => {
+            Some((earlier, _)) if *earlier != result => {
                 let (earlier, result) = (shown(earlier, ty), shown(&result, ty));
                 return Err(blame(format!("gave {earlier}, and then {result}: a function must have no state")));
             }
-            None if self.remembered < MOST_REMEMBERED => {
+            None => {
+                if self.remembered >= MOST_REMEMBERED {
+                    (self.results, self.remembered) = Default::default();
+                }
                 self.remembered += (request.len() + reply.len()) / 8;
-                self.results.insert(request, result.clone());
+                self.results.insert(request, (result.clone(), 0));
             }
-            _ => {}
+            Some(_) => {}
         }
         Ok(result)
     }

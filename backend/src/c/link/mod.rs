@@ -75,8 +75,7 @@ impl Linker {
     /// does not say in which order functions are called, so no trace could hold a sequence.
     pub fn fix_rand(&mut self) -> Result<bool, ToolError> {
         let calls_it = |file: &PathBuf| {
-            std::fs::read(file)
-                .is_ok_and(|bytes| adapt::function_names(&sheen_files::decode(&bytes)).contains_key("rand"))
+            std::fs::read(file).is_ok_and(|bytes| adapt::mentions(&sheen_files::decode(&bytes), "rand"))
         };
         let is_called = self.sources.iter().any(calls_it);
         if is_called {

@@ -120,9 +120,11 @@ pub(super) struct Files {
 #[serde(deny_unknown_fields)]
 pub(super) struct Modules {
     pub compile: Words,
-    /// Words to add to the command that builds, but for C files that have not been generated.
+    /// The command that builds a program with modules or linked C, if not the usual one.
+    pub build: Option<Words>,
+    /// Words to add to that for each module, but for C files that have not been generated.
     #[serde(default)]
-    pub build: Vec<String>,
+    pub each: Vec<String>,
 }
 
 /// A path that differs from one machine to the next. It is the first of these that gives one.
@@ -336,7 +338,9 @@ pub(super) fn describe(text: &str) -> Result<(Description, Features), Mistake> {
         return Err((None, format!("`{USUAL}` is the name of the variant that `commands` gives")));
     }
     let variants = description.variants.values().flat_map(|it| [&it.compile, &it.build, &it.run]);
-    let others = variants.chain(description.dumps.iter().map(|it| &it.get_ref().command));
+    let others = variants
+        .chain(description.dumps.iter().map(|it| &it.get_ref().command))
+        .chain(description.modules.iter().map(|it| &it.build));
     for words in [&commands.compile, &commands.build].into_iter().chain(others).flatten().chain([&commands.run]) {
         require(!words.get_ref().is_empty(), words.span(), "a command has one word at least")?;
         words
@@ -345,10 +349,10 @@ pub(super) fn describe(text: &str) -> Result<(Description, Features), Mistake> {
             .try_for_each(|word| template::check(word, &known))
             .map_err(|why| (Some(words.span()), why))?;
     }
-    if let Some(Modules { compile, build }) = &description.modules {
+    if let Some(Modules { compile, each, .. }) = &description.modules {
         require(!compile.get_ref().is_empty(), compile.span(), "a command has one word at least")?;
         let known = [&known[..], &["module", "stem"]].concat();
-        let mut words = compile.get_ref().iter().chain(build);
+        let mut words = compile.get_ref().iter().chain(each);
         words.try_for_each(|word| template::check(word, &known)).map_err(|why| (Some(compile.span()), why))?;
     }
     let outputs = description.outputs.get_ref();

@@ -77,7 +77,9 @@ impl<'t> Trial<'t> {
         let (mut holes, mut links) = (Vec::from_iter(super::HOLES.map(String::from).into_iter().zip(own)), Vec::new());
         let (mut places, mut modules, mut more_to_build) = (way.places.clone(), Vec::new(), Vec::new());
         // The user's headers come before those that the tool generates for an interface.
-        for (n, file) in written.iter().flat_map(|it| &it.linked).enumerate() {
+        for (file, count) in written.iter().flat_map(|it| &it.linked).zip(1..) {
+            // The name of a hole has no digits.
+            let n = "-".repeat(count);
             places
                 .extend([(format!("folder{n}"), file.with_file_name("").into()), (format!("linked{n}"), file.into())]);
             more_to_build.extend(["-iquote".to_owned(), format!("{{folder{n}}}"), format!("{{linked{n}}}")]);
@@ -88,7 +90,7 @@ impl<'t> Trial<'t> {
             let stem = module.rsplit_once('.').map_or(module.as_str(), |(stem, _)| stem);
             let filled = |word: &String| word.replace("{module}", module).replace("{stem}", stem);
             modules.push(Words::new(0..0, commands.compile.get_ref().iter().map(filled).collect()));
-            more_to_build.extend(commands.build.iter().map(filled));
+            more_to_build.extend(commands.each.iter().map(filled));
         }
         more_to_build.extend(written.filter(|it| !it.linked.is_empty()).map(|_| "-lm".to_owned()));
         let scratch = Scratch::plain().and_then(|scratch| {
@@ -119,14 +121,16 @@ impl<'t> Trial<'t> {
         })
     }
 
+    fn build(&self) -> Option<&Words> {
+        let modules = self.target.description.modules.as_ref().filter(|_| !self.more_to_build.is_empty());
+        modules.and_then(|it| it.build.as_ref()).or(self.way.commands.build.as_ref())
+    }
+
     pub fn steps(&self) -> impl Iterator<Item = (Step, &Words)> {
         let commands = &self.way.commands;
         let run = if commands.compile.is_some() { Step::Run } else { Step::Interpret };
-        let steps = [
-            (Step::Compile, commands.compile.as_ref()),
-            (Step::Build, commands.build.as_ref()),
-            (run, commands.run.as_ref()),
-        ];
+        let steps =
+            [(Step::Compile, commands.compile.as_ref()), (Step::Build, self.build()), (run, commands.run.as_ref())];
         let own = steps.into_iter().filter_map(|(step, words)| Some((step, words?)));
         self.modules.iter().map(|words| (Step::Compile, words)).chain(own)
     }
@@ -145,7 +149,7 @@ impl<'t> Trial<'t> {
         if words.get_ref()[0].ends_with('}') && parts.len() > 1 && !Path::new(&filled[0]).exists() {
             filled.splice(..1, parts);
         }
-        if self.way.commands.build.as_ref().is_some_and(|build| std::ptr::eq(build, words)) {
+        if self.build().is_some_and(|build| std::ptr::eq(build, words)) {
             let more = self.more_to_build.iter().map(|word| self.fill(word));
             filled.extend(more.filter(|word| !word.ends_with(".c") || self.scratch.path().join(word).exists()));
         }
