@@ -162,7 +162,12 @@ fn regression_cases_are_blessed_and_show_what_changed() {
     sandbox.write("models/counter.up.in.csv", "c\n1\n0\n1\n1\n");
     assert!(sandbox.sheen("test models").expect(1).ends_with("0 passed, 2 failed\n"));
     let said = sandbox.sheen("test models --bless").expect(0);
-    assert!(["counter.lus (node main)", "counter.up.in.csv", "deep/other.lus"].iter().all(|it| said.contains(&format!("blessed models/{it}\n"))), "{said}");
+    assert!(
+        ["counter.lus (node main)", "counter.up.in.csv", "deep/other.lus"]
+            .iter()
+            .all(|it| said.contains(&format!("blessed models/{it}\n"))),
+        "{said}"
+    );
     assert_eq!(sandbox.read("models/counter.up.out.csv"), "n\n0\n1\n1\n2\n");
     assert!(sandbox.sheen("test models").expect(0).ends_with("3 passed, 0 failed\n"));
     sandbox.write("models/counter.lus", counter(2));

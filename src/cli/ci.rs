@@ -7,7 +7,7 @@ use quick_junit::{NonSuccessKind, Report, TestCase, TestCaseStatus, TestSuite};
 use sheen_campaign::CampaignReport;
 use sheen_files::markdown::code;
 use sheen_files::{Kind, Output, write_all};
-use sheen_language::{counted, put};
+use sheen_language::put;
 use sheen_verdict::Verdict;
 
 use super::{Outcome, Unable};
@@ -89,11 +89,9 @@ impl CiFiles {
             Entry { name: it.path.display().to_string(), standing: Standing::Failed, text }
         });
         let known = report.known.iter().map(|it| {
-            let (standing, state) = match it.reproduces {
-                true => (Standing::Skipped, format!("known, in {}", counted(it.cases, "case"))),
-                false => (Standing::Noted, "no longer reproduces".to_owned()),
-            };
-            Entry { name: it.path.clone(), standing, text: format!("{state}: {}", it.kind) }
+            let standing = if it.reproduces || it.untried { Standing::Skipped } else { Standing::Noted };
+            let what = it.bug.as_ref().map_or(&it.kind, |bug| &bug.name);
+            Entry { name: it.path.clone(), standing, text: format!("{}: {what}", it.state()) }
         });
         let verdict = report.verdict();
         let own = Entry { name: "campaign".to_owned(), standing: Standing::Passed, text: report.headline() };

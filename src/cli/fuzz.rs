@@ -34,19 +34,22 @@ Examples:
 
 Ctrl-C ends a campaign with its report and its findings.
 
-Exit status: 0 no findings but known ones, 1 findings, 2 it could not go on, compared nothing, or
-was interrupted before any.";
+Exit status: 0 no findings but known ones, 1 findings, 2 it could not go on, compared too little,
+left a failure pending, or was interrupted.";
 
 /// Check every stage on random programs, and shrink what fails
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Fuzz {
-    /// How many cases to check
-    #[arg(long, value_name = "N", default_value_t = 1000, value_parser = clap::value_parser!(u64).range(1..))]
-    cases: u64,
-    /// How long to go on instead: `90` seconds, `10m`, `1h`
-    #[arg(long, value_name = "T", conflicts_with = "cases", value_parser = duration)]
+    /// How many cases to check at most [default: 1000, or as many as `--time` allows]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
+    cases: Option<u64>,
+    /// How long to go on at most: `90` seconds, `10m`, `1h`
+    #[arg(long, value_name = "T", value_parser = duration)]
     time: Option<Duration>,
+    /// Fail unless values are compared in so many cases [default: a tenth of the cases, and of the time]
+    #[arg(long, value_name = "N")]
+    least: Option<u64>,
     /// Take only this share of the cases, such as 2/4; `sheen report` merges the shares
     #[arg(long, value_name = "I/N")]
     shard: Option<Shard>,
@@ -84,7 +87,12 @@ impl Fuzz {
     pub fn run(self) -> Outcome {
         let mut campaign =
             Campaign::new(self.generator.seed, self.out.clone().unwrap_or_else(|| "sheen-findings".into()));
-        campaign.limit = self.time.map_or(Limit::Cases(self.cases), Limit::Time);
+        campaign.limit = match (self.cases, self.time) {
+            (Some(cases), Some(time)) => Limit::Either(cases, time),
+            (None, Some(time)) => Limit::Time(time),
+            (cases, None) => cases.map_or(campaign.limit, Limit::Cases),
+        };
+        campaign.least = self.least;
         campaign.jobs = self.jobs.map_or(campaign.jobs, usize::from);
         campaign.config = self.generator.config(self.outside.target.as_deref(), self.outside.takes_dataflow())?;
         campaign.setup = self.outside.setup(&self.passes)?;
@@ -97,7 +105,8 @@ impl Fuzz {
         let (ci, take) = (self.ci.reserve()?, if self.out.is_some() { Output::reserve } else { Output::claim });
         CampaignReport::files(&campaign.out, self.shard.map(Shards::from).as_ref(), take)?;
         // It draws nothing unless standard error is a terminal.
-        let cases = self.shard.map_or(self.cases, |shard| shard.share(self.cases));
+        let cases = campaign.limit.cases().unwrap_or_default();
+        let cases = self.shard.map_or(cases, |shard| shard.share(cases));
         let bar = ProgressBar::new(self.time.map_or(cases, |time| time.as_secs()));
         bar.set_style(
             ProgressStyle::with_template("{wide_bar} {msg}, {eta} left").expect("the template is well-formed"),

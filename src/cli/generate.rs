@@ -21,7 +21,7 @@ pub struct Generate {
     /// Write its inputs to this file: as CSV, or as the target reads them
     #[arg(long, value_name = "FILE")]
     inputs: Option<PathBuf>,
-    /// Write it for this compiler: heptagon, kind2, lustrec, velus, or a TOML file that describes one
+    /// Write it for this compiler: the name of a built-in target, or a TOML file that describes one
     #[arg(long, value_name = "NAME|FILE")]
     target: Option<String>,
     #[command(flatten)]
@@ -40,7 +40,7 @@ impl Generate {
             }
             None => {
                 let case = Case::numbered(seed, self.case, &config);
-                (case.program.print(case.style()), case.inputs_csv())
+                (case.program.to_string(), case.inputs_csv())
             }
         };
         output.iter().try_for_each(|output| output.write(&inputs))?;

@@ -74,7 +74,7 @@ pub struct Outside {
     /// Keep the pass running: it reads a line {"program": …}, and prints a line {"program": …} or {"error": "…"}
     #[arg(long, requires = "pass", conflicts_with = "target")]
     resident: bool,
-    /// Test this compiler: heptagon, kind2, lustrec or velus, with any options of its own, as in 'lustrec -O 4'; or a TOML
+    /// Test this compiler: heptagon, jkind, kind2, lustrec, velus or zelus, with any options of its own, as in 'lustrec -O 4'; or a TOML
     /// file that describes one
     #[arg(long, value_name = "NAME|FILE", group = "outsider")]
     pub target: Option<String>,
@@ -132,7 +132,7 @@ pub struct Generator {
     /// small, medium or large [default: each case picks one]
     #[arg(long, value_name = "SIZE")]
     size: Option<Size>,
-    /// Generate only these features and those that they need, such as `clocks,restart,fby`
+    /// Generate only these constructs and those that they need, such as `clocks,restart,fby`. Corner values stay on
     #[arg(long, value_name = "FEATURES", value_delimiter = ',')]
     only: Vec<Feature>,
     /// Generate these features too. A pass is given `blocks`, `iterators`, `lazy`, `any` and `names` only so
@@ -181,7 +181,9 @@ impl Generator {
         } else {
             Features::ALL
         };
-        let features = if self.only.is_empty() { usual } else { meant(&self.only) }.with(meant(&self.with));
+        // The edges of the types are no construct.
+        let only = meant(&self.only).with(Features::from_iter([Feature::Boundaries]));
+        let features = if self.only.is_empty() { usual } else { only }.with(meant(&self.with));
         (config.dialect, config.size, config.features) = (self.dialect, self.size, features.without(&self.without));
         config.numbers = self.numbers.unwrap_or(config.numbers);
         Ok(config)

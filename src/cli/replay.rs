@@ -38,7 +38,7 @@ impl Replay {
             terminal::note(format_args!("it fails in another way than it did, which was: {}", finding.kind()));
         }
         let status = Comparison::of_run(case.clone(), &report, &setup, harness.outsider())?.show()?;
-        if let Some(failure) = report.failures.into_iter().next().filter(|_| self.shrink) {
+        if let Some(failure) = report.failures.into_iter().next().filter(|_| self.shrink || finding.is_pending()) {
             let (smaller, path) = finding.shrink(&harness, failure, || interrupt::STOP.load(Ordering::Relaxed))?;
             let (before, after) = (counted(case.equations(), "equation"), smaller.case.equations());
             terminal::print(format_args!(

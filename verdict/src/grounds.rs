@@ -90,6 +90,16 @@ pub enum Gap {
     Unrunnable { cases: u64 },
     #[error("{cases} of the cases cannot be given to the tool")]
     NotTaken { cases: u64 },
+    #[error("values were compared in {compared} of the cases, and `--least` asks for {least}")]
+    UnderLeast { compared: u64, least: u64 },
+    #[error(
+        "values were compared in only {compared} of {cases} cases, or in under a tenth of the time; `--least N` says what is enough"
+    )]
+    FewCompared { compared: u64, cases: u64 },
+    #[error(
+        "there was no time to explain {cases} of the failures; the next run with this `--out`, or `sheen replay`, goes on"
+    )]
+    Pending { cases: u64 },
     #[error("the campaign was interrupted")]
     Interrupted,
     #[error("the campaign is not whole; {why}")]

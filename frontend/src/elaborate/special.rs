@@ -115,7 +115,8 @@ impl<'a> Elaborator<'a> {
             for (mut index, ty) in operands.into_iter().zip(&types) {
                 let bounds = [(Op::Ge, 0), (Op::Le, ty.arity() as i64 - 1)].map(|(op, n)| (op, this.integer(n, span)));
                 let within = bounds.clone().map(|(op, bound)| apply(op, &Type::Bool, vec![index.clone(), bound]));
-                if special == Special::IndexClamped {
+                // With a default, the element that is not chosen must not be a fault either.
+                if special != Special::UpdateWithin {
                     let clamps = within.iter().cloned().zip(bounds);
                     index = clamps.fold(index, |index, (within, (_, bound))| Expr::if_else(within, index, bound));
                 }

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::mpsc;
+use std::time::Instant;
 
 use sheen_backend::Stage;
 use sheen_case::Case;
@@ -11,9 +12,9 @@ use sheen_language::Numbers;
 
 use crate::builds::{BATCH, Harnesses};
 use crate::cause::present;
-use crate::clock::Clock;
+use crate::deadline::Deadline;
 use crate::ledger::{Board, Entry, Ledger};
-use crate::{Campaign, CampaignReport, Limit};
+use crate::{Campaign, CampaignReport};
 
 /// A campaign that could not go on.
 #[derive(Debug)]
@@ -37,7 +38,7 @@ impl Campaign {
         if self.config.numbers == Numbers::Exact && self.setup.end() == Stage::C {
             return Err(Error::Impossible("C has no exact numbers: add `--until arginit`".to_owned()));
         }
-        let all = Harnesses::new(&self.setup, if let Limit::Cases(cases) = self.limit { cases } else { u64::MAX })?;
+        let all = Harnesses::new(&self.setup, self.limit.cases().unwrap_or(u64::MAX))?;
         Ok(if self.models.is_some() { all.for_written_programs() } else { all })
     }
 
@@ -58,20 +59,24 @@ impl Campaign {
         stop: &AtomicBool,
         progress: &mut dyn FnMut(&CampaignReport),
     ) -> Result<CampaignReport, Halted> {
-        let (clock, board, harness) = (&Clock::start(self.limit, stop), &Board::default(), &harnesses.for_case(0).1);
+        let (clock, board, harness) = (&Deadline::start(self.limit, stop), &Board::default(), &harnesses.for_case(0).1);
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.jobs).stack_size(32 << 20).build();
         let pool = pool.map_err(|error| Error::Impossible(format!("cannot start {} threads: {error}", self.jobs)))?;
-        let (next, (sender, receiver)) = (AtomicU64::new(0), mpsc::sync_channel::<(u64, Batch)>(4 * self.jobs));
+        // The other cases go on while one is shrunk.
+        let ahead = if harness.outsider.as_ref().is_some_and(|it| it.company() == 1) { 32 } else { 4 };
+        let (next, (sender, receiver)) = (AtomicU64::new(0), mpsc::sync_channel::<(u64, Batch)>(ahead * self.jobs));
         let mut ledger = Ledger::new(self, harnesses, clock, board);
-        pool.install(|| self.known.replay(harness))?
+        let stop_learning = || clock.is_over() || clock.elapsed() > clock.time_to_learn();
+        pool.install(|| self.known.replay(harness, &self.setup, &stop_learning))?
             .into_iter()
-            .for_each(|(summary, cause)| ledger.know(summary, cause));
+            .for_each(|known| ledger.know(known));
+        clock.holding(harness, || ledger.resume())?;
         let ended = pool.in_place_scope(|scope| {
             for sender in std::iter::repeat_n(sender, self.jobs) {
                 let next = &next;
                 scope.spawn(move |_| {
                     // The first batch is checked even if the known findings have taken all the time.
-                    while !clock.is_over() || (next.load(Ordering::Relaxed) == 0 && !clock.is_interrupted()) {
+                    while !clock.is_closing() || (next.load(Ordering::Relaxed) == 0 && !clock.is_interrupted()) {
                         let number = next.fetch_add(1, Ordering::Relaxed);
                         let Some(batch) = clock.holding(harness, || self.batch(number, harnesses, clock, board)) else {
                             break;
@@ -98,7 +103,11 @@ impl Campaign {
         });
         let ended = ended.and(ledger.close());
         let interrupted = ended.is_err() || clock.is_interrupted();
-        let report = CampaignReport { seconds: clock.elapsed().as_secs_f64(), interrupted, ..ledger.report };
+        let seconds = clock.elapsed().as_secs_f64();
+        // Where the time is the limit, and it has not run out, it has gone to nothing else.
+        let is_timed = harness.outsider.is_some() && self.limit.time().is_some() && clock.is_closing();
+        let comparing = is_timed.then(|| ledger.comparing.as_secs_f64() / seconds / self.jobs as f64);
+        let report = CampaignReport { seconds, interrupted, comparing, ..ledger.report };
         match ended {
             Ok(()) => Ok(report),
             Err(error) => Err(Halted { error, report: (report.cases > 0).then(|| Box::new(report)) }),
@@ -106,8 +115,8 @@ impl Campaign {
     }
 
     /// Checks the batch with this number, unless the campaign ends before it.
-    fn batch(&self, number: u64, harnesses: &Harnesses, clock: &Clock, board: &Board) -> Option<Batch> {
-        let end = if let Limit::Cases(cases) = self.limit { cases } else { u64::MAX };
+    fn batch(&self, number: u64, harnesses: &Harnesses, clock: &Deadline, board: &Board) -> Option<Batch> {
+        let end = self.limit.cases().unwrap_or(u64::MAX);
         // Where each case waits for a solver or a tool, Ctrl-C should not wait for many.
         let outsider = harnesses.for_case(0).1.outsider.as_deref();
         let size = outsider.map_or(if self.setup.prove { 1 } else { BATCH }, |it| it.company() as u64);
@@ -137,10 +146,10 @@ impl Campaign {
         indices: &[u64],
         harness: &Harness,
         outsider: &dyn Outsider,
-        clock: &Clock,
+        clock: &Deadline,
         board: &Board,
     ) -> Batch {
-        let (causes, mut entries) = (board.causes(), Vec::new());
+        let (causes, mut entries, start) = (board.causes(), Vec::new(), Instant::now());
         let cases = self.cases(harness, indices, &causes)?;
         // A wrong value spoils nothing for the others.
         let spoils = |case: &Case| !present(&causes, case, |it| it.failure.difference.is_none()).is_empty();
@@ -154,8 +163,11 @@ impl Campaign {
                 false if n > 0 && clock.is_over() => continue,
                 false => harness.check(&case)?,
             };
+            clock.has_failed.fetch_or(!report.failures.is_empty(), Ordering::Relaxed);
             entries.push(Entry::new(index, case, report).explained(harness, &board.causes()));
         }
+        let each = start.elapsed() / entries.len().max(1) as u32;
+        entries.iter_mut().for_each(|entry| entry.time = each);
         Ok(entries)
     }
 }

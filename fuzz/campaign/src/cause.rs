@@ -7,12 +7,18 @@ use std::sync::Arc;
 
 use sheen_case::Case;
 use sheen_cause::Trigger;
-use sheen_harness::{Failure, Harness};
+use sheen_harness::{Failure, Harness, Report};
+use sheen_semantics::Reference;
+use sheen_shrink::with_fewer_outputs;
+use sheen_trace::{RandomInputs, Temper, Trace};
 
 /// How many times triggers are taken out of one case, in search of what is behind them.
 const MOST_ROUNDS: usize = 4;
 
-/// A distinct fault.
+/// How many parts of a case are tried, where the tool fails on the whole before it gives a value.
+const MOST_PARTS: usize = 6;
+
+/// A form of a fault. A fault has one for each of its triggers.
 #[derive(Debug)]
 pub(crate) struct Cause {
     /// How its shrunk case fails.
@@ -20,6 +26,8 @@ pub(crate) struct Cause {
     pub trigger: Trigger,
     /// Whether it was found before this campaign.
     pub is_known: bool,
+    /// Whether this form was too.
+    pub is_stored: bool,
 }
 
 /// The causes so far.
@@ -32,11 +40,15 @@ pub(crate) struct Explanation {
     pub causes: Vec<usize>,
     /// What is left, which has none of them.
     pub rest: Option<(Case, Failure)>,
+    /// Whether values were compared in what was left behind those causes.
+    pub has_compared: bool,
+    /// A case with the signature of the cause at this position, and with no trigger to take out.
+    pub new_form: Option<(usize, Case, Failure)>,
 }
 
 /// The trigger of a shrunk `case` that gives `failure`. Once `stop` says so, no more experiments are made.
 pub(crate) fn trigger(harness: &Harness, case: &Case, failure: &Failure, stop: impl Fn() -> bool) -> Trigger {
-    let (harness, was_admitted) = (harness.until(failure), harness.admits(case));
+    let (harness, was_admitted) = (harness.hasty(failure), harness.admits(case));
     Trigger::learn(case, &mut |other| {
         !stop() && (!was_admitted || harness.admits(other)) && harness.fails_like(other, failure).is_some()
     })
@@ -64,46 +76,55 @@ pub(crate) fn without(harness: &Harness, causes: &[Arc<Cause>], positions: &[usi
     (rest.program != case.program).then(|| harness.trimmed(rest))?
 }
 
-/// Puts the `failure` of `case` down to `causes`, and then whatever is behind those that are known.
+/// Puts the `failure` of `case` down to `causes`, and then whatever is behind those.
 pub(crate) fn explain(harness: &Harness, causes: &[Arc<Cause>], mut case: Case, mut failure: Failure) -> Explanation {
-    let mut found = Vec::new();
-    for _ in 0..MOST_ROUNDS {
+    let mut all = Explanation::default();
+    for round in 0..=MOST_ROUNDS {
         let signed = causes.iter().position(|it| failure.is_signed && it.failure.is_like(&failure));
-        found.extend(signed);
-        if signed.is_some_and(|n| !causes[n].is_known) {
-            return Explanation { causes: found, rest: None };
+        all.causes.extend(signed);
+        if signed.is_some() && (round == MOST_ROUNDS || failure.outsider.is_none()) {
+            return all;
         }
-        let suspects = present(causes, &case, |it| !failure.is_signed && it.failure.is_like(&failure));
-        if signed.is_none() && suspects.is_empty() {
+        let suspects = present(causes, &case, |it| !failure.is_signed && it.failure.is_akin(&failure));
+        if signed.is_none() && (suspects.is_empty() || round == MOST_ROUNDS) {
             break;
         }
-        // The other known triggers go too, or each would take a run of its own.
-        let gone = [present(causes, &case, |it| it.is_known), suspects.clone()].concat();
+        // The other triggers go too, or each would take a run of its own.
+        let gone = [present(causes, &case, |it| it.is_known || it.failure.is_signed), suspects.clone()].concat();
         let pinned = harness.until(&failure);
-        match (again(&pinned, without(harness, causes, &gone, &case), &failure), signed) {
-            (Some((_, Some(next))), Some(_)) if next.is_like(&failure) => {
-                return Explanation { causes: found, rest: None };
-            }
-            (None, Some(_)) => return Explanation { causes: found, rest: None },
-            (None, None) => break,
-            (Some((rest, next)), _) => {
-                let is_cured = next.as_ref().is_none_or(|next| !next.is_like(&failure));
-                found.extend(is_cured.then(|| culprit(&pinned, causes, &suspects, &case, &failure)).flatten());
-                let Some(next) = next else { return Explanation { causes: found, rest: None } };
-                (case, failure) = (rest, next);
-            }
+        let mut behind = again(&pinned, without(harness, causes, &gone, &case), &failure);
+        if let Some(cause) = signed.filter(|_| behind.as_ref().is_none_or(|(_, report)| fails_like(report, &failure))) {
+            // The tool has looked at no value. It may take a part of the program.
+            let whole = behind.map_or(case.clone(), |(rest, _)| rest);
+            let parts = with_fewer_outputs(&whole)
+                .take(MOST_PARTS)
+                .filter_map(|part| again(&pinned, harness.trimmed(part), &failure));
+            behind = parts.into_iter().find(|(_, report)| !fails_like(report, &failure));
+            all.new_form.get_or_insert((cause, whole.clone(), failure.clone()));
         }
+        let Some((rest, report)) = behind else {
+            all.rest = signed.is_none().then_some((case, failure));
+            return all;
+        };
+        all.has_compared |= report.has_compared();
+        let next = report.failures.into_iter().next();
+        let is_cured = next.as_ref().is_none_or(|next| !next.is_akin(&failure));
+        all.causes.extend(is_cured.then(|| culprit(&pinned, causes, &suspects, &case, &failure)).flatten());
+        let Some(next) = next else { return all };
+        (case, failure) = (rest, next);
     }
-    let signed = causes.iter().position(|it| failure.is_signed && it.failure.is_like(&failure));
-    found.extend(signed);
-    Explanation { causes: found, rest: signed.is_none().then_some((case, failure)) }
+    Explanation { rest: Some((case, failure)), ..all }
+}
+
+fn fails_like(report: &Report, failure: &Failure) -> bool {
+    report.failures.iter().any(|it| it.is_like(failure))
 }
 
 /// Runs what is left of a case, unless that is too short to show `failure`.
-fn again(harness: &Harness, rest: Option<Case>, failure: &Failure) -> Option<(Case, Option<Failure>)> {
+fn again(harness: &Harness, rest: Option<Case>, failure: &Failure) -> Option<(Case, Report)> {
     let rest = rest.filter(|it| failure.tick.is_none_or(|tick| tick < it.inputs.ticks()))?;
     let report = harness.check(&rest).ok().filter(|it| failure.tick.is_none_or(|tick| tick < it.ticks))?;
-    Some((rest, report.failures.into_iter().next()))
+    Some((rest, report))
 }
 
 /// Which of the `suspects` is to blame, given that `case` does not fail so without them all.
@@ -117,8 +138,21 @@ fn culprit(
     let (&last, others) = suspects.split_last()?;
     let is_first_to_show = |&&n: &&usize| {
         let rest = without(harness, causes, &[n], case);
-        again(harness, rest, failure)
-            .is_some_and(|(_, next)| next.is_none_or(|next| !next.is_like(failure) || next.tick > failure.tick))
+        again(harness, rest, failure).is_some_and(|(_, it)| {
+            it.failures.first().is_none_or(|next| !next.is_akin(failure) || next.tick > failure.tick)
+        })
     };
     Some(others.iter().take(MOST_ROUNDS).find(is_first_to_show).copied().unwrap_or(last))
+}
+
+/// Whether two programs with one interface give the same outputs on some random inputs.
+pub(crate) fn means_the_same(a: &Case, b: &Case) -> bool {
+    let sides =
+        |case: &Case| Vec::from_iter(case.vars().interface().iter().map(|var| (var.role, var.ty.clone(), var.clock)));
+    let outputs = |case: &Case, inputs: &Trace| {
+        let (trace, _) = Trace::record(&mut Reference::new(&case.program, case.program.main), inputs);
+        trace.to_csv(a.vars(), a.vars().output_ids())
+    };
+    let random = |seed| Trace::from_iter(RandomInputs::new(a.vars(), seed, Temper::Mild).take(12));
+    sides(a) == sides(b) && (0..4).map(random).all(|inputs| outputs(a, &inputs) == outputs(b, &inputs))
 }

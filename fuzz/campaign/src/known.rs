@@ -7,16 +7,31 @@ use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use sheen_backend::c::Build;
 use sheen_case::Case;
-use sheen_files::store;
+use sheen_cause::Trigger;
+use sheen_files::{decode, store};
 use sheen_harness::{Error, Failure, Harness};
+use sheen_language::counted;
 use sheen_process::Patience;
 
 use crate::cause::{Cause, Explanation, explain, trigger};
-use crate::{MANIFEST, Setup, StoredFinding};
+use crate::{MANIFEST, Setup, StoredFinding, learned};
+
+/// The file that makes a folder of findings one bug.
+const BUG: &str = "bug.toml";
 
 /// A folder of findings.
 #[derive(Clone, Debug, Default)]
-pub struct Known(Vec<(StoredFinding, Case)>);
+pub struct Known(Vec<(StoredFinding, Case, Option<Bug>)>);
+
+/// What a person has said of the findings in a folder: that they are one bug.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Bug {
+    /// Its name; unless one is given, that of the folder.
+    pub name: String,
+    /// Anything.
+    pub note: String,
+}
 
 /// A known finding, in a report.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
@@ -28,45 +43,130 @@ pub struct KnownSummary {
     pub kind: String,
     /// Whether its case still fails so. If not, it excuses nothing.
     pub reproduces: bool,
+    /// Whether it takes another tool, other options or other features than the campaign has.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub untried: bool,
     /// How many cases were put down to it.
     pub cases: u64,
+    /// The bug that it is a finding of, if a person has said.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub bug: Option<Bug>,
+    /// How many triggers the campaign has learned for it.
+    #[serde(default)]
+    pub learned: u64,
+    /// Why those could not be saved, if so.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub unsaved: Option<String>,
+}
+
+impl KnownSummary {
+    /// What the campaign has to say of it.
+    pub fn state(&self) -> String {
+        match self {
+            KnownSummary { reproduces: true, cases, .. } => format!("known, in {}", counted(*cases, "case")),
+            KnownSummary { untried: true, .. } => "not tried by this campaign".to_owned(),
+            _ => "no longer reproduces".to_owned(),
+        }
+    }
+
+    /// Saves a further `trigger` in its folder.
+    pub(crate) fn learn(&mut self, trigger: &Trigger) {
+        self.learned += 1;
+        self.unsaved = learned::save_trigger(Path::new(&self.path), trigger).err().map(|why| why.to_string());
+    }
+}
+
+/// A known finding that has been run, with a cause for each of its triggers if it reproduces.
+pub(crate) struct Replayed {
+    pub summary: KnownSummary,
+    pub causes: Vec<Cause>,
+}
+
+impl Bug {
+    /// That of the nearest folder around `finding` that has one, up to `root`.
+    fn around(finding: &Path, root: &Path) -> Result<Option<Bug>, Error> {
+        let mut folders = finding.ancestors().take_while(|it| it.starts_with(root));
+        let Some(folder) = folders.find(|it| it.join(BUG).is_file()) else { return Ok(None) };
+        let (path, name) = (folder.join(BUG), folder.file_name().unwrap_or_default().to_string_lossy());
+        let bug: Bug =
+            toml::from_str(&decode(&store::read(&path)?)).map_err(|why| Error::malformed(&path, why.to_string()))?;
+        Ok(Some(Bug { name: if bug.name.is_empty() { name.into_owned() } else { bug.name }, note: bug.note }))
+    }
 }
 
 impl Known {
     /// The findings in `folder` and in those within it. There may be none.
     pub fn open(folder: &Path) -> Result<Known, Error> {
         let manifests = store::files_within(folder)?.into_iter().filter(|path| path.ends_with(MANIFEST));
-        let open = |path: PathBuf| StoredFinding::open(&path).and_then(|finding| Ok((finding.case()?, finding)));
-        manifests.map(|path| open(path).map(|(case, finding)| (finding, case))).collect::<Result<_, _>>().map(Known)
+        let open = |path: PathBuf| {
+            let finding = StoredFinding::open(&path)?;
+            let (case, bug) = (finding.case()?, Bug::around(finding.folder(), folder)?);
+            Ok((finding, case, bug))
+        };
+        manifests.map(open).collect::<Result<_, _>>().map(Known)
     }
 
     /// What stands for them, wherever they are; unless there are none.
     pub(crate) fn digest(&self) -> Option<String> {
         (!self.0.is_empty())
-            .then(|| store::digest(&String::from_iter(self.0.iter().map(|(_, case)| format!("{case:?}")))))
+            .then(|| store::digest(&String::from_iter(self.0.iter().map(|(_, case, _)| format!("{case:?}")))))
     }
 
-    /// Gives each to what is under test, and not to the command that it was stored with. One that reproduces has a cause.
-    pub(crate) fn replay(&self, harness: &Harness) -> Result<Vec<(KnownSummary, Option<Cause>)>, Error> {
+    /// Gives each to what is under test in `setup`, and not to the command that it was stored with. For one that has no trigger,
+    /// that is learned until `stop` says so, and what has been learned is saved.
+    pub(crate) fn replay(
+        &self,
+        harness: &Harness,
+        setup: &Setup,
+        stop: &(dyn Fn() -> bool + Sync),
+    ) -> Result<Vec<Replayed>, Error> {
         let harness = harness.clone().for_replay();
-        let replay = |(finding, case): &(StoredFinding, Case)| {
-            let harness = harness.clone().with_variant(finding.variant());
-            let check = || {
-                (harness.outsider().unwrap_or(finding.blamed()) == finding.blamed() && harness.can_take(case))
-                    .then(|| harness.check(case))
-                    .transpose()
-            };
+        let replay = |(finding, case, bug): &(StoredFinding, Case, Option<Bug>)| {
+            let (harness, mut triggers) =
+                (harness.clone().with_variant(finding.variant()), learned::triggers(finding.folder()));
+            let smallest =
+                if triggers.is_empty() && finding.is_unfinished() { &finding.smallest_case()? } else { case };
+            let is_taken =
+                harness.outsider().unwrap_or(finding.blamed()) == finding.blamed() && harness.can_take(smallest);
+            let check = || is_taken.then(|| harness.check(smallest)).transpose();
             let report =
                 if harness.outsider.is_some() { Patience::of(harness.long_wait()).during(check) } else { check() }?;
-            let cause = report.and_then(|it| it.failures.into_iter().find(|it| finding.is_like(it))).map(|failure| {
-                let trigger = finding.trigger().unwrap_or_else(|| trigger(&harness, case, &failure, || false));
-                Cause { failure, trigger, is_known: true }
-            });
-            let (path, kind) = (finding.folder().display().to_string(), finding.kind().to_owned());
-            Ok((KnownSummary { path, kind, reproduces: cause.is_some(), cases: 0 }, cause))
+            let failure = report.and_then(|it| it.failures.into_iter().find(|it| finding.is_like(it)));
+            let mut summary = KnownSummary {
+                path: finding.folder().display().to_string(),
+                kind: finding.kind().to_owned(),
+                reproduces: failure.is_some(),
+                untried: failure.is_none() && (!is_taken || setup.lacks_options_of(&finding.setup())),
+                cases: 0,
+                bug: bug.clone(),
+                learned: 0,
+                unsaved: None,
+            };
+            if let Some(failure) = failure.as_ref().filter(|_| triggers.is_empty()) {
+                triggers.push(first_trigger(&harness, finding, (smallest, failure), stop, &mut summary));
+            }
+            let cause = |trigger| Some(Cause { failure: failure.clone()?, trigger, is_known: true, is_stored: true });
+            Ok(Replayed { causes: triggers.into_iter().filter_map(cause).collect(), summary })
         };
         self.0.par_iter().map(replay).collect()
     }
+}
+
+/// The trigger of a finding that was stored without one. If there is no time for it, it is empty, and the progress is kept.
+fn first_trigger(
+    harness: &Harness,
+    finding: &StoredFinding,
+    (case, failure): (&Case, &Failure),
+    stop: &dyn Fn() -> bool,
+    summary: &mut KnownSummary,
+) -> Trigger {
+    let shrunk = (finding.is_unfinished() && !stop()).then(|| harness.shrink(case.clone(), failure.clone(), stop));
+    if let Some(shrunk) = shrunk.as_ref().filter(|it| it.case != *case) {
+        summary.unsaved = learned::save_case(finding.folder(), &shrunk.case).err().map(|why| why.to_string());
+    }
+    let (case, failure) = shrunk.as_ref().map_or((case, failure), |it| (&it.case, &it.failure));
+    let learned = Some(trigger(harness, case, failure, stop)).filter(|_| !stop());
+    learned.inspect(|it| summary.learn(it)).unwrap_or_default()
 }
 
 /// The known findings that still fail, to put other failures down to.
@@ -77,15 +177,18 @@ pub struct Recognizer {
 
 impl Recognizer {
     /// Replays `known` with `harness`.
-    pub fn new(known: &Known, harness: &Harness) -> Result<Recognizer, Error> {
-        let alive = known.replay(harness)?.into_iter().filter_map(|(it, cause)| Some((Arc::new(cause?), it.path)));
-        let (causes, paths) = alive.unzip();
+    pub fn new(known: &Known, harness: &Harness, setup: &Setup) -> Result<Recognizer, Error> {
+        let each = |Replayed { summary, causes }| {
+            let name = summary.bug.map_or(summary.path, |bug| bug.name);
+            causes.into_iter().map(move |cause| (Arc::new(cause), name.clone()))
+        };
+        let (causes, paths) = known.replay(harness, setup, &|| false)?.into_iter().flat_map(each).unzip();
         Ok(Recognizer { causes, paths })
     }
 
-    /// The folder of a finding that explains the `failure` of `case`, unless another failure is behind it.
+    /// The bug or the finding that explains the `failure` of `case`, unless another failure is behind it.
     pub fn recognize(&self, harness: &Harness, case: &Case, failure: &Failure) -> Option<&str> {
-        let Explanation { causes, rest } = explain(harness, &self.causes, case.clone(), failure.clone());
+        let Explanation { causes, rest, .. } = explain(harness, &self.causes, case.clone(), failure.clone());
         causes.first().filter(|_| rest.is_none()).map(|&position| self.paths[position].as_str())
     }
 }

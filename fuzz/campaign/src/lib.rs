@@ -19,13 +19,15 @@
 mod builds;
 mod campaign;
 mod cause;
-mod clock;
+mod deadline;
 mod known;
+mod learned;
 mod ledger;
 mod merge;
 mod migrate;
 mod order;
 pub mod page;
+mod pending;
 mod plan;
 mod publish;
 mod report;
@@ -36,7 +38,7 @@ mod summary;
 mod supply;
 
 pub use campaign::Halted;
-pub use known::{Known, KnownSummary, Recognizer, store_failure};
+pub use known::{Bug, Known, KnownSummary, Recognizer, store_failure};
 pub use merge::Merged;
 pub use plan::{Campaign, Limit};
 pub use report::{CampaignReport, FindingSummary};

@@ -103,6 +103,9 @@ impl CampaignReport {
         self.equations += other.equations;
         self.ticks += other.ticks;
         self.unexamined.extend(other.unexamined);
+        self.pending.extend(other.pending);
+        self.least = self.least.zip(other.least).map(|(ours, theirs)| ours + theirs);
+        self.comparing = self.comparing.into_iter().chain(other.comparing).reduce(f64::min);
         self.changed = self.changed.zip(other.changed).map(|(ours, theirs)| ours + theirs);
         self.writes += other.writes;
         self.proofs.iter_mut().zip(other.proofs).for_each(|(sum, count)| *sum += count);
@@ -112,6 +115,7 @@ impl CampaignReport {
         self.findings.extend(other.findings);
         for (ours, theirs) in self.known.iter_mut().zip(other.known) {
             (ours.cases, ours.reproduces) = (ours.cases + theirs.cases, ours.reproduces || theirs.reproduces);
+            ours.learned += theirs.learned;
         }
         Ok(())
     }
@@ -123,7 +127,7 @@ impl CampaignReport {
         all.sort_by_key(|finding| (finding.provisional, finding.case));
         for finding in all {
             let cause = |it: &FindingSummary| {
-                let trigger = it.trigger.clone().filter(|_| !it.examined.is_empty());
+                let trigger = it.family.clone().or(it.trigger.clone()).filter(|_| !it.examined.is_empty());
                 (it.stage.clone(), it.kind.clone(), trigger.ok_or_else(|| it.constructs.clone()))
             };
             match self.findings.iter_mut().find(|known| cause(known) == cause(&finding)) {

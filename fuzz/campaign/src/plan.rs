@@ -16,6 +16,20 @@ pub enum Limit {
     Cases(u64),
     /// After so long.
     Time(Duration),
+    /// After so many cases or so long, whichever comes first.
+    Either(u64, Duration),
+}
+
+impl Limit {
+    /// The most cases.
+    pub fn cases(self) -> Option<u64> {
+        if let Limit::Cases(cases) | Limit::Either(cases, _) = self { Some(cases) } else { None }
+    }
+
+    /// The longest time.
+    pub fn time(self) -> Option<Duration> {
+        if let Limit::Time(time) | Limit::Either(_, time) = self { Some(time) } else { None }
+    }
 }
 
 /// A campaign to run.
@@ -26,6 +40,8 @@ pub struct Campaign {
     pub seed: u64,
     /// When it ends.
     pub limit: Limit,
+    /// In how many cases it must compare values, unless any fair share will do.
+    pub least: Option<u64>,
     /// The part of the cases that it takes, unless it takes all.
     pub shard: Option<Shard>,
     /// How many threads check cases.
@@ -51,6 +67,7 @@ impl Campaign {
         Campaign {
             seed,
             limit: Limit::Cases(1000),
+            least: None,
             shard: None,
             jobs,
             config,

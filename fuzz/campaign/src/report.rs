@@ -11,10 +11,13 @@ use sheen_language::{counted, join};
 use sheen_verdict::{Gap, Premise, Tally, Verdict};
 
 use crate::order::ordered;
-use crate::{Campaign, KnownSummary, Limit, Setup, Shards};
+use crate::{Campaign, KnownSummary, Setup, Shards};
 
 /// The version of the format of a report.
 const VERSION: u64 = 1;
+
+/// A campaign has done its job if it has compared values in one case in so many, and for as much of its time.
+const FAIR_SHARE: u64 = 10;
 
 /// The report of a campaign. It is stored, and printed by `--format json`, as one JSON object.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -44,6 +47,12 @@ pub struct CampaignReport {
     /// In how many of them values were compared, unless it is from a release that did not count those.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub compared: Option<u64>,
+    /// How many that had to be.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub least: Option<u64>,
+    /// The share of its time that went to those cases, if that ran out on an outside pass or tool.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub comparing: Option<f64>,
     /// How many of their programs a pass changed, if there is one under test.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub changed: Option<u64>,
@@ -63,7 +72,10 @@ pub struct CampaignReport {
     pub coverage: Coverage,
     /// One for each distinct fault.
     pub findings: Vec<FindingSummary>,
-    /// The numbers of the failing cases that there was no time left to put down to a cause.
+    /// The failures that there was no time to explain.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub pending: Vec<FindingSummary>,
+    /// The numbers of further such cases, which are not stored.
     pub unexamined: Vec<u64>,
     /// The findings of `--known`.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -115,6 +127,9 @@ pub struct FindingSummary {
     /// For an outside pass or tool: what a program must have to show it.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub trigger: Option<String>,
+    /// What that has in common with the other forms of its fault.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub family: Option<String>,
     /// Which variants of a tool have it, and which of its dumps.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub blame: Vec<String>,
@@ -155,6 +170,7 @@ impl FindingSummary {
             examined: Vec::new(),
             provisional: false,
             trigger: trigger.map(Trigger::to_string),
+            family: trigger.and_then(Trigger::family),
             blame: finding.evidence.blame.clone(),
             unfinished: finding.is_unfinished,
             unstored: None,
@@ -187,7 +203,8 @@ impl CampaignReport {
             release: env!("CARGO_PKG_VERSION").to_owned(),
             seed: campaign.seed,
             generator: campaign.generator(),
-            limit: if let Limit::Cases(cases) = campaign.limit { Some(cases) } else { None },
+            limit: campaign.limit.cases(),
+            least: campaign.least,
             shards: campaign.shard.map(Shards::from),
             subject: outsider.map(|outsider| outsider.name().to_owned()),
             target_digest: outsider.and_then(Outsider::digest),
@@ -201,8 +218,8 @@ impl CampaignReport {
         self.findings = ordered(std::mem::take(&mut self.findings));
     }
 
-    pub(super) fn count(&mut self, equations: usize, report: &Report) {
-        self.compared = Some(self.compared() + u64::from(report.has_compared()));
+    pub(super) fn count(&mut self, equations: usize, report: &Report, has_compared: bool) {
+        self.compared = Some(self.compared() + u64::from(has_compared));
         self.changed = self.changed.map(|changed| changed + u64::from(report.is_changed));
         self.cases += 1;
         self.equations += equations as u64;
@@ -223,6 +240,18 @@ impl CampaignReport {
         let (findings, has_known) = (self.findings.len() as u64, !self.known.is_empty());
         let mut verdict = Verdict::new(Tally::Campaign { compared, findings, has_known });
         self.premises.iter().for_each(|premise| verdict.rest_on(premise.clone()));
+        let is_few =
+            compared * FAIR_SHARE < self.cases || self.comparing.is_some_and(|share| share * (FAIR_SHARE as f64) < 1.0);
+        match self.least {
+            Some(least) if compared < least => verdict.narrow(Gap::UnderLeast { compared, least }),
+            None if is_few && compared > 0 && findings == 0 && !self.setup.invalid => {
+                verdict.narrow(Gap::FewCompared { compared, cases: self.cases })
+            }
+            _ => {}
+        }
+        if let cases @ 1.. = (self.pending.len() + self.unexamined.len()) as u64 {
+            verdict.narrow(Gap::Pending { cases });
+        }
         match &self.lacks {
             Some(why) => verdict.narrow(Gap::NotWhole { why: why.clone() }),
             None if self.interrupted => verdict.narrow(Gap::Interrupted),
@@ -247,10 +276,14 @@ impl CampaignReport {
         Ok(store::read_json(path, VERSION)?)
     }
 
-    /// A line about the [`unexamined`](CampaignReport::unexamined) cases, if there are any.
-    pub(crate) fn leftovers(&self) -> Option<String> {
-        let (count, first) = (counted(self.unexamined.len(), "more case"), self.unexamined.first()?);
-        Some(format!("{count} failed, from case {first} on, and were not put down to a cause"))
+    /// A line for each failure that is pending.
+    pub(crate) fn leftovers(&self) -> Vec<String> {
+        let stored = self.pending.iter().map(|it| format!("pending: {}: {}", it.path.display(), it.message));
+        let more = self
+            .unexamined
+            .first()
+            .map(|first| format!("pending: {}, from case {first} on", counted(self.unexamined.len(), "more case")));
+        stored.chain(more).collect()
     }
 
     /// The size and the speed of the campaign, in one line.

@@ -208,6 +208,16 @@ impl Setup {
         skipped.chain(others.into_iter().flatten()).map(|flag| format!(" {flag}")).collect()
     }
 
+    /// Whether what was found with `other` may take options that this does not have.
+    pub(crate) fn lacks_options_of(&self, other: &Setup) -> bool {
+        let options = |it: &Setup| it.target.as_ref().and_then(|it| Some(it.split_once(" -")?.1.to_owned()));
+        let modes = |it: &Setup| [it.sanitize, it.invalid, it.optimize];
+        (options(other).is_some() && options(other) != options(self))
+            || modes(other).into_iter().zip(modes(self)).any(|(theirs, ours)| theirs && !ours)
+            || self.invalid != other.invalid
+            || other.end() > self.end()
+    }
+
     /// The same without the folder of its target, which need not be the same on every machine.
     pub(crate) fn portable(&self) -> Setup {
         let name = |path: &String| path.rsplit(std::path::MAIN_SEPARATOR).next().unwrap_or_default().to_owned();

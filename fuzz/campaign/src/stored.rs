@@ -15,19 +15,13 @@ use sheen_harness::{Error, Exhibit, Failure, Finding, Harness, Theorem};
 use sheen_outside::USUAL;
 use sheen_trace::{Reader, Sheet};
 
-use crate::Setup;
+use crate::{Setup, learned, pending};
 
 /// The version of the format of a finding.
 const VERSION: u64 = 2;
 
-/// That of a trigger.
-const TRIGGER_VERSION: u64 = 1;
-
 /// The file that makes a folder a finding.
 pub const MANIFEST: &str = "finding.json";
-
-/// The file of its trigger, which is worked out again if it is missing or cannot be read.
-const TRIGGER: &str = "trigger.json";
 
 /// The files of the code before the pass and after it, and those of the three traces.
 const CODE: [&str; 2] = ["before.txt", "after.txt"];
@@ -64,13 +58,12 @@ struct Manifest {
     blame: Vec<String>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     unfinished: bool,
-}
-
-/// `trigger.json`.
-#[derive(Serialize, Deserialize)]
-struct StoredTrigger {
-    version: u64,
-    trigger: Trigger,
+    /// Whether it is a failure that is not explained yet, and so no finding.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pending: bool,
+    /// How to see the fault with the tool alone.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    commands: Vec<String>,
 }
 
 /// Writes a finding as a new folder in `out`, named after what it blames and its contents, and gives the path.
@@ -109,11 +102,12 @@ pub(crate) fn write(
         variant: failure.variant.as_deref().filter(|it| *it != USUAL).cloned(),
         blame: finding.evidence.blame.clone(),
         unfinished: finding.is_unfinished,
+        pending: finding.is_unfinished && out.ends_with(pending::folder(Path::new(""))),
+        commands: finding.evidence.commands.clone(),
     };
     let own =
         [(MANIFEST, store::json(&manifest)), ("README.md", readme(finding, setup)), ("program.lus", exhibit.program)];
-    let trigger = trigger
-        .map(|trigger| (TRIGGER, store::json(&StoredTrigger { version: TRIGGER_VERSION, trigger: trigger.clone() })));
+    let trigger = trigger.map(|trigger| (learned::TRIGGER, learned::text(trigger)));
     let texts =
         own.into_iter().chain(trigger).chain(TRACES.into_iter().zip(traces)).chain(CODE.into_iter().zip(exhibit.code));
     let files: Vec<_> =
@@ -191,11 +185,43 @@ impl StoredFinding {
         &self.manifest.kind
     }
 
-    /// Whether `failure` is of its kind. The first findings have no number after `signal:` or `exit status:`.
+    /// Whether `failure`, which its own case gives, is of its kind. The lines of the tool's source may have moved since, and a
+    /// release may have told kinds apart by less of what the tool said.
     pub fn is_like(&self, failure: &sheen_harness::Failure) -> bool {
+        let plain =
+            |text: &str| String::from_iter(text.chars().filter(|it| !it.is_ascii_digit() && !it.is_whitespace()));
+        let first = self.manifest.message.lines().next().unwrap_or_default();
+        let said =
+            first.split_once(": ").filter(|_| failure.is_signed && failure.theorem == self.manifest.theorem.as_str());
         let kind = self.kind();
         failure.blamed() == self.blamed()
-            && (failure.kind == kind || (kind.ends_with(':') && failure.kind.starts_with(kind)))
+            && (failure.kind == kind
+                || (kind.contains(" at ") && plain(&failure.kind) == plain(kind))
+                || (kind.ends_with(':') && failure.kind.starts_with(kind))
+                || said.is_some_and(|(_, said)| {
+                    failure.outsider.is_some() && !self.has_place() && plain(&failure.message).contains(&plain(said))
+                }))
+    }
+
+    fn has_place(&self) -> bool {
+        self.kind().rsplit_once(':').is_some_and(|(_, line)| line.parse::<u32>().is_ok())
+    }
+
+    /// Whether it is a failure that there was no time to explain.
+    pub fn is_pending(&self) -> bool {
+        self.manifest.pending
+    }
+
+    pub(crate) fn is_unfinished(&self) -> bool {
+        self.manifest.unfinished
+    }
+
+    /// The commands that show it: Sheen's, and then those of the tool alone.
+    pub(crate) fn commands(&self) -> String {
+        let folder = sheen_outside::quoted(&self.folder);
+        let own = self.manifest.commands.iter().map(|it| format!("{it}\n"));
+        let enter = (!self.manifest.commands.is_empty()).then(|| format!("\n# without Sheen\ncd {folder}/tool\n"));
+        format!("sheen replay {folder}\n{}", String::from_iter(enter.into_iter().chain(own)))
     }
 
     /// Where it is.
@@ -213,10 +239,6 @@ impl StoredFinding {
         Some(self.manifest.variant.as_deref().unwrap_or(USUAL))
     }
 
-    pub(crate) fn trigger(&self) -> Option<Trigger> {
-        store::read_json(&self.folder.join(TRIGGER), TRIGGER_VERSION).ok().map(|it: StoredTrigger| it.trigger)
-    }
-
     /// Shrinks its case further, on which `harness` gives `failure`. Writes the result beside it, and gives the path.
     pub fn shrink(
         &self,
@@ -229,7 +251,14 @@ impl StoredFinding {
         let trigger = has_trigger.then(|| crate::cause::trigger(harness, &finding.case, &finding.failure, &stop));
         let beside = self.folder.canonicalize().map_err(store::failed("read", &self.folder))?.with_file_name("");
         let out = self.folder.parent().filter(|_| self.folder.file_name().is_some()).unwrap_or(&beside);
+        // A failure that was pending is a finding now, among the others.
+        let is_settled = self.is_pending() && !finding.is_unfinished;
+        let out =
+            if is_settled && out.ends_with(pending::folder(Path::new(""))) { &out.with_file_name("") } else { out };
         let path = write(&finding, trigger.as_ref().filter(|_| !stop()), out, &self.setup(), self.build()?)?;
+        if self.is_pending() && path.file_name() != self.folder.file_name() || is_settled && path != self.folder {
+            pending::settle(self)?;
+        }
         Ok((finding, path))
     }
 
@@ -251,7 +280,16 @@ impl StoredFinding {
 
     /// Its case.
     pub fn case(&self) -> Result<Case, Error> {
-        let (path, trace) = (self.folder.join("program.lus"), self.folder.join(TRACES[0]));
+        self.case_in(&self.folder)
+    }
+
+    /// The same, as far as it has been shrunk since.
+    pub(crate) fn smallest_case(&self) -> Result<Case, Error> {
+        self.case_in(&self.folder.join(learned::FOLDER)).or_else(|_| self.case())
+    }
+
+    fn case_in(&self, folder: &Path) -> Result<Case, Error> {
+        let (path, trace) = (folder.join("program.lus"), folder.join(TRACES[0]));
         let malformed = |path: &Path, why: String| Error::malformed(path, why);
         let program = load(&path, &store::read(&path)?, &Options { lenient: true, ..Options::default() })
             .map_err(|rejected| malformed(&path, format!("it is refused\n{rejected}")))?

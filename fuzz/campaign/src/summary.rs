@@ -4,7 +4,7 @@ use std::fmt;
 
 use sheen_language::{counted, join};
 
-use crate::CampaignReport;
+use crate::{CampaignReport, KnownSummary};
 
 /// How many of the constructs and rules that were never reached are named.
 const MOST_UNREACHED: usize = 6;
@@ -15,16 +15,36 @@ const MOST_LINES: usize = 80;
 impl CampaignReport {
     /// The known findings that cases were put down to, and those that no longer reproduce.
     fn of_known(&self, f: &mut fmt::Formatter) -> fmt::Result {
+        let mut bugs: Vec<(&KnownSummary, u64)> = Vec::new();
         for known in self.known.iter().filter(|it| it.cases > 0) {
-            writeln!(f, "known, in {}: {}: {}", counted(known.cases, "case"), known.path, known.kind)?;
+            match bugs.iter_mut().find(|(first, _)| first.bug.is_some() && first.bug == known.bug) {
+                Some((_, cases)) => *cases += known.cases,
+                None => bugs.push((known, known.cases)),
+            }
         }
-        if let unseen @ 1.. = self.known.iter().filter(|it| it.reproduces && it.cases == 0).count() {
+        for (known, cases) in bugs {
+            let (name, what) = known.bug.as_ref().map_or((&known.path, &known.kind), |it| (&it.name, &it.note));
+            let what = what.lines().next().map(|line| format!(": {line}")).unwrap_or_default();
+            writeln!(f, "known, in {}: {name}{what}", counted(cases, "case"))?;
+        }
+        let count = |holds: fn(&&KnownSummary) -> bool| self.known.iter().filter(holds).count();
+        if let unseen @ 1.. = count(|it| it.reproduces && it.cases == 0) {
             writeln!(f, "known, and in no case: {}", counted(unseen, "finding"))?;
         }
-        self.known
-            .iter()
-            .filter(|it| !it.reproduces)
-            .try_for_each(|it| writeln!(f, "no longer reproduces: {}: {}", it.path, it.kind))
+        if let untried @ 1.. = count(|it| it.untried) {
+            writeln!(
+                f,
+                "not tried by this campaign: {}, of other tools, options or features",
+                counted(untried, "finding")
+            )?;
+        }
+        if let learned @ 1.. = self.known.iter().map(|it| it.learned).sum::<u64>() {
+            let unsaved = self.known.iter().find_map(|it| it.unsaved.as_ref());
+            let fate = unsaved.map_or("saved with them".to_owned(), |why| format!("NOT saved: {why}"));
+            writeln!(f, "learned about known findings: {}, {fate}", counted(learned, "trigger"))?;
+        }
+        let mut fixed = self.known.iter().filter(|it| !it.reproduces && !it.untried);
+        fixed.try_for_each(|it| writeln!(f, "{}: {}: {}", it.state(), it.path, it.kind))
     }
 
     /// How much was reached, and the first of what was not.
@@ -51,6 +71,9 @@ impl fmt::Display for CampaignReport {
         writeln!(f, "{}", self.headline())?;
         if let (None, Ok(stages)) = (&self.subject, self.setup.stages()) {
             writeln!(f, "stages: {}", join(stages, ", "))?;
+        }
+        if self.subject.is_some() && !self.setup.invalid {
+            writeln!(f, "values were compared in {}", counted(self.compared(), "case"))?;
         }
         match self.changed {
             Some(0) => writeln!(f, "the pass changed no program")?,

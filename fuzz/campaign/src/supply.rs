@@ -5,20 +5,23 @@ use sheen_harness::{Error, Harness};
 use sheen_trace::Temper;
 
 use crate::Campaign;
-use crate::cause::{Causes, present, without};
+use crate::cause::{Cause, Causes, present, without};
 
 /// How many mutants are made in search of one that a tool takes.
 const MOST_ATTEMPTS: u64 = 200;
 
 /// One case in so many keeps the known triggers.
-const UNSTEERED: u64 = 8;
+const UNSTEERED: u64 = 16;
 
 impl Campaign {
     /// The cases with these numbers. Most lose the triggers of the known findings, so that what is behind those is reached.
     pub(crate) fn cases(&self, harness: &Harness, indices: &[u64], causes: &Causes) -> Result<Vec<Case>, Error> {
         let steered = |&index: &u64| {
             let case = self.case(harness, index)?;
-            let known = present(causes, &case, |it| it.is_known && !index.is_multiple_of(UNSTEERED));
+            // What is found on the way would make the cases depend on the pace of the threads.
+            let is_avoided =
+                |cause: &Cause| cause.is_stored || (self.limit.time().is_some() && cause.failure.outsider.is_some());
+            let known = present(causes, &case, |it| is_avoided(it) && !index.is_multiple_of(UNSTEERED));
             Ok(without(harness, causes, &known, &case).unwrap_or(case))
         };
         indices.iter().map(steered).collect()

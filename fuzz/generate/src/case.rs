@@ -41,6 +41,10 @@ pub(crate) const STATE_AND_CLOCKS: &[Feature] = {
     ]
 };
 
+/// The most operators in a case once its calls are expanded, and the most operators times ticks.
+const MOST_OPERATORS: u64 = 100_000;
+const MOST_WORK: u64 = 3_000_000;
+
 /// A program, and inputs for its main node.
 pub struct Generated {
     /// The program.
@@ -130,6 +134,11 @@ pub fn generate(source: &mut Unstructured, config: &Config) -> Generated {
     let ticks = if states > 4 { ticks.max(16 * states) } else { ticks };
     let main = NodeId(generator.program.nodes.len() as u32 - 1);
     let mut program = generator.program.rooted_at(main);
+    let operators = program.operators()[program.main.index()].max(1);
+    if operators > MOST_OPERATORS {
+        return generate(generator.choices.0, config);
+    }
+    let ticks = ticks.min((MOST_WORK / operators) as usize);
     program.walk_mut(&mut |expr| {
         if let ExprKind::Op(op @ (Op::Index | Op::WithIndex), ty, _) = &mut expr.kind {
             *op = op.in_dialect(dialect, ty);

@@ -28,6 +28,8 @@ pub struct Failure {
     pub variant: Option<std::sync::Arc<String>>,
     /// Whether `kind` has what a tool said, and so tells this fault from others.
     pub is_signed: bool,
+    /// The use of a tool's quick commands that still shows it.
+    pub quick: Quick,
     /// The theorem.
     pub theorem: Theorem,
     /// What went wrong, in words that do not depend on the case. With the stage, it tells faults apart.
@@ -38,6 +40,18 @@ pub struct Failure {
     pub tick: Option<usize>,
     /// The traces, if they differ.
     pub difference: Option<Box<Difference>>,
+}
+
+/// Whether the quick commands of a tool are used, if it has such: a faster C compiler, or a process that is kept.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Quick {
+    /// They are not.
+    #[default]
+    Never,
+    /// A case that passes with them has passed. One that fails is run again with the usual commands.
+    First,
+    /// They alone are run.
+    Only,
 }
 
 /// How two traces differ. It displays as the [kind](Failure::kind) of that failure, and parses from it.
@@ -82,6 +96,7 @@ impl Failure {
             outsider: None,
             variant: None,
             is_signed: true,
+            quick: Quick::Never,
             theorem,
             kind: kind.into(),
             message: message.into(),
@@ -98,6 +113,18 @@ impl Failure {
     /// The name of what is to blame: your pass or tool, or else a stage of Sheen's.
     pub fn blamed(&self) -> &str {
         self.outsider.as_deref().unwrap_or(self.stage.name())
+    }
+
+    /// Whether the two may have one cause: they are alike, or each is a wrong trace. A wrong value that reaches a clock is a wrong
+    /// presence.
+    pub fn is_akin(&self, other: &Failure) -> bool {
+        self.is_like(other)
+            || (self.difference.is_some() && other.difference.is_some() && self.blamed() == other.blamed())
+    }
+
+    /// The same, which this use of the quick commands shows.
+    pub fn shown_by(self, quick: Quick) -> Failure {
+        Failure { quick, ..self }
     }
 
     /// The same, at this tick.

@@ -30,7 +30,7 @@ mod theorem;
 pub mod theorems;
 
 pub use coverage::{Coverage, Share, constructs};
-pub use failure::{Failure, Mismatch, generic};
+pub use failure::{Failure, Mismatch, Quick, generic};
 pub use finding::{Exhibit, Finding};
 pub use harness::Harness;
 pub use oracle::{Expected, Options, Oracle, Outcome};

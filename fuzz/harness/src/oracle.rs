@@ -45,6 +45,8 @@ pub struct Options {
     pub variant: Option<Box<str>>,
     /// The theorem whose failure is being looked for, if what a tool says tells that failure and no other matters.
     pub sought: Option<Theorem>,
+    /// Whether the quick commands of a tool are used.
+    pub quick: crate::Quick,
     /// What proves that a program which an outside pass has changed refines the source, if that is asked for.
     pub prover: Option<Prover>,
 }

@@ -9,6 +9,7 @@ use sheen_harness::{Failure, Theorem, generic};
 use sheen_language::lustre::Program;
 use sheen_process::{Ending, Finished};
 
+use crate::backtrace::thrown;
 use crate::parsed::Parsed;
 
 /// How many lines of what a tool said are kept, and how much of each.
@@ -54,7 +55,8 @@ pub(crate) fn complaint(step: Step, finished: &Finished, program: &Program, mess
     let is_crash = messages.crash.as_ref().map_or(&*CRASH, |pattern| &pattern.0);
     // A shell reports a signal as 128 and its number.
     let is_signalled = finished.code().is_none_or(|code| (129..=192).contains(&code));
-    let crashed = is_signalled || is_crash.is_match(&said);
+    let thrown = thrown(&said).filter(|_| step != Step::Build);
+    let crashed = is_signalled || is_crash.is_match(&said) || (thrown.is_some() && messages.crash.is_none());
     let subject = match step {
         Step::Compile | Step::Interpret => "the tool",
         Step::Build => "the build",
@@ -76,23 +78,27 @@ pub(crate) fn complaint(step: Step, finished: &Finished, program: &Program, mess
     let stated = sanitizer.or_else(|| pattern?.0.captures(&said)?.iter().flatten().last());
     let telling = stated
         .map(|found| found.as_str())
+        .or(thrown.as_ref().map(|it| it.what))
         .or_else(|| lines().find(|line| is_crash.is_match(line)))
         .or_else(|| lines().find(|line| line.to_lowercase().contains("error")))
         .or_else(|| lines().next())
         .map_or(finished.ending.to_string(), |line| sheen_language::join(line.split_whitespace().take(40), " "));
     // A tool may say much before it comes to the point.
-    let point = stated.map_or(0, |found| said[..found.start()].lines().filter(|line| !line.trim().is_empty()).count());
+    let start = stated.map(|found| found.start()).or_else(|| said.rfind(thrown.as_ref()?.what));
+    let point = said[..start.unwrap_or(0)].lines().filter(|line| !line.trim().is_empty()).count();
     let excerpt = lines()
         .skip(point.saturating_sub(KEPT.0 / 2))
         .take(KEPT.0)
         .map(|line| line.chars().take(KEPT.1).collect::<String>());
     let message = format!("{what}: {telling}\n{}\n{}", finished.ending, sheen_language::join(excerpt, "\n"));
     // The place of an assertion in the tool's own source tells one crash from another.
-    let place =
-        PLACE.find(&telling).filter(|_| crashed).map(|found| format!(" at {}", found.as_str().replace('"', "")));
+    let place = PLACE.find(&telling).map(|found| found.as_str().replace('"', ""));
+    let raised = thrown.as_ref().and_then(|it| it.place.clone());
+    let place = place.or(raised).filter(|_| crashed).map(|place| format!(" at {place}"));
     let cause = match stated {
         Some(_) if CODE.is_match(&telling) => telling,
         _ if lines().next().is_none() => finished.ending.to_string(),
+        None if thrown.is_some() => without_particulars(&telling, program),
         _ if is_signalled => format!("{}, {}", cause(&telling, program), finished.ending),
         _ => cause(&telling, program),
     };
@@ -104,6 +110,12 @@ pub(crate) fn complaint(step: Step, finished: &Finished, program: &Program, mess
 /// `line` without what is particular to `program`: its names, numbers and paths, whatever is quoted, and what follows
 /// in parentheses, which is mostly an expression or a type.
 pub(crate) fn cause(line: &str, program: &Program) -> String {
+    let before = sheen_language::join(line.split(' ').take_while(|word| !word.starts_with('(')), " ");
+    sheen_language::join(generic(&without_particulars(&before, program)).split_whitespace(), " ")
+}
+
+/// `line` without the names of `program`, numbers and paths. The other words stay, quoted or not.
+fn without_particulars(line: &str, program: &Program) -> String {
     let names: FxHashSet<&str> = program
         .nodes
         .iter()
@@ -112,10 +124,7 @@ pub(crate) fn cause(line: &str, program: &Program) -> String {
         .map(|name| name.as_str())
         .collect();
     // A temporary folder has another name each time.
-    let line = sheen_language::join(
-        line.split(' ').take_while(|word| !word.starts_with('(')).filter(|word| !word.contains("/sheen-")),
-        " ",
-    );
+    let line = sheen_language::join(line.split(' ').filter(|word| !word.contains("/sheen-")), " ");
     let words = line.split_inclusive(|c: char| !(c.is_alphanumeric() || c == '_')).map(|piece| {
         let word = piece.trim_end_matches(|c: char| !(c.is_alphanumeric() || c == '_'));
         // The article is a name of shrunk programs too, so it goes whether or not this one has it.
@@ -123,7 +132,7 @@ pub(crate) fn cause(line: &str, program: &Program) -> String {
             names.contains(word) || word.len() == 1 || word == "main" || word.contains(char::is_numeric);
         if is_particular { &piece[word.len()..] } else { piece }
     });
-    sheen_language::join(generic(&words.collect::<String>()).split_whitespace(), " ")
+    words.collect()
 }
 
 /// How to read what a tool says when it fails.

@@ -12,6 +12,8 @@ use sheen_harness::Error;
 use sheen_language::put;
 use sheen_process::{Finished, Limits, Resident, Scratch, plain};
 
+use crate::backtrace::with_backtraces;
+
 /// How much it may write.
 const LONGEST_OUTPUT: u64 = 256 << 20;
 
@@ -88,7 +90,11 @@ impl ShellCommand {
             let mut command = Command::new("sh");
             command.arg("-c").arg(&line).arg("sh").args(&files);
             let limits = Limits { time: self.limit, output: LONGEST_OUTPUT };
-            sheen_process::run(command.env("TMPDIR", scratch.path()), Some(File::open(&files[0])?), limits)
+            sheen_process::run(
+                with_backtraces(&mut command).env("TMPDIR", scratch.path()),
+                Some(File::open(&files[0])?),
+                limits,
+            )
         };
         match attempt() {
             Ok(finished) if let Some(why) = finished.missing_command() => Err(self.unable(why)),
@@ -100,7 +106,7 @@ impl ShellCommand {
     pub(super) fn start(&self) -> Result<(Resident, Scratch), Error> {
         let (scratch, mut command) =
             (Scratch::plain().map_err(|cause| Error::Impossible(cause.to_string()))?, Command::new("sh"));
-        command.arg("-c").arg(&self.line).env("TMPDIR", scratch.path());
+        with_backtraces(&mut command).arg("-c").arg(&self.line).env("TMPDIR", scratch.path());
         let resident = Resident::start(&mut command, Limits { time: self.limit, output: LONGEST_OUTPUT });
         Ok((resident.map_err(|cause| self.unable(cause))?, scratch))
     }

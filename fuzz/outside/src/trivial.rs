@@ -8,6 +8,7 @@ use sheen_case::Case;
 use sheen_frontend::{Options, load};
 use sheen_harness::{Error, Failure};
 use sheen_language::lustre::Program;
+use sheen_language::{Dialect, Numbers};
 use sheen_trace::Reader;
 
 /// Each with its inputs. They share no operator and no type, so that one bug is unlikely to be in the way of both.
@@ -15,6 +16,16 @@ const PROGRAMS: [(&str, &str); 2] = [
     ("node main(x: int) returns (y: int) let y = x + 1; tel", "x\n1\n2\n"),
     ("node main(c: bool) returns (y: bool) let y = if c then false else true; tel", "c\ntrue\nfalse\n"),
 ];
+
+/// Those, in a dialect.
+pub(crate) fn trivial_cases(dialect: Dialect, numbers: Numbers) -> [Case; 2] {
+    let options = Options { dialect: Some(dialect), numbers: Some(numbers), ..Options::default() };
+    PROGRAMS.map(|(text, inputs)| {
+        let program = load(Path::new(""), text.as_bytes(), &options).expect("it is in every dialect").program;
+        let inputs = Reader::inputs(inputs.as_bytes(), Path::new("inputs.csv"), &program.main().vars);
+        Case { inputs: inputs.and_then(Reader::into_trace).expect("they are its inputs"), program, seed: 0 }
+    })
+}
 
 /// The kinds of failure that a tool has shown while it still took a trivial program.
 #[derive(Debug, Default)]
@@ -36,14 +47,9 @@ impl Vetted {
         if failure.difference.is_some() || kinds().contains(&failure.kind) {
             return Ok(None);
         }
-        let options = Options { dialect: Some(program.dialect), numbers: Some(program.numbers), ..Options::default() };
         let mut first = None;
-        for (text, inputs) in PROGRAMS {
-            let program = load(Path::new(""), text.as_bytes(), &options).expect("it is in every dialect").program;
-            let inputs = Reader::inputs(inputs.as_bytes(), Path::new("inputs.csv"), &program.main().vars)
-                .and_then(Reader::into_trace)
-                .expect("they are its inputs");
-            let Some(why) = objection(&Case { program, inputs, seed: 0 })? else {
+        for case in trivial_cases(program.dialect, program.numbers) {
+            let Some(why) = objection(&case)? else {
                 kinds().insert(failure.kind.clone());
                 return Ok(None);
             };

@@ -43,7 +43,7 @@ impl Compiler {
     /// The one that `setup` describes. A failure that a `known` finding explains fails no case.
     pub fn new(setup: Setup, known: &Known) -> Result<Compiler, Error> {
         let harness = setup.harness()?.for_written_programs();
-        let (target, known) = (setup.open_target()?, Recognizer::new(known, &harness)?);
+        let (target, known) = (setup.open_target()?, Recognizer::new(known, &harness, &setup)?);
         Ok(Compiler { setup, harness, target, known, keeps_code: false, out: None })
     }
 

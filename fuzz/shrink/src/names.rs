@@ -7,9 +7,19 @@ use sheen_language::{EnumType, Field, Fresh, Name, RecordType, Role, Type};
 
 use crate::edit::Proposals;
 
+/// From how many letters on a name is long.
+const LONG: usize = 16;
+
 /// If the fault lies in a name, the proposal fails and the names stay.
 pub(super) fn rename(case: &Case, site: usize) -> Proposals {
     (site == 0).then(|| with_plain_names(case).into_iter().collect())
+}
+
+/// The same, early, so that a case whose shrinking is cut short can be read.
+pub(super) fn rename_long(case: &Case, site: usize) -> Proposals {
+    let mut names =
+        case.program.nodes.iter().flat_map(|node| node.vars.all().iter().map(|var| &var.name).chain([&node.name]));
+    rename(case, site).filter(|_| names.any(|name| name.len() >= LONG))
 }
 
 /// Names the nodes `f`, `g` and `main`; booleans `c`, `d`; inputs `a`, `b`; outputs `y`, `z`; and the others `u`, `v`.
@@ -43,7 +53,6 @@ pub fn with_plain_names(case: &Case) -> Option<Case> {
 
 /// Gives short names to the declared types, the constructors and the fields that have long ones.
 fn shorten_types(program: &mut Program) {
-    const LONG: usize = 16;
     let (mut fresh, mut short) = (Fresh::avoiding(program.global_names()), FxHashMap::<Name, Name>::default());
     for ty in &program.types {
         let fields = ty.fields();

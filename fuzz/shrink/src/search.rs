@@ -6,7 +6,7 @@ use rustc_hash::{FxHashSet, FxHasher};
 use sheen_case::{Case, panics};
 
 use crate::edit::Proposals;
-use crate::{blocks, expressions, inputs, names, structure, types};
+use crate::{blocks, expressions, inputs, isolate, names, structure, types};
 
 /// How many candidates are put to the predicate at most.
 const MOST_ATTEMPTS: usize = 20_000;
@@ -18,6 +18,7 @@ const REDUCTIONS: &[fn(&Case, usize) -> Proposals] = &[
     structure::drop_unused_inputs,
     structure::callee_as_main,
     structure::sweep,
+    names::rename_long,
     structure::drop_node,
     structure::one_output,
     structure::drop_output,
@@ -30,6 +31,8 @@ const REDUCTIONS: &[fn(&Case, usize) -> Proposals] = &[
     structure::drop_unused_inputs,
     structure::drop_input,
     expressions::inline_variable,
+    isolate::part_as_output,
+    isolate::part_as_input,
     blocks::compiled_away,
     types::plainer_type,
     types::operand_of_another_type,

@@ -80,6 +80,12 @@ pub(super) fn fewer_outputs(case: &Case, site: usize) -> Proposals {
     Some(kept.map(|kept| with_outputs(case, kept)).unwrap_or_default())
 }
 
+/// Halves and quarters of `case`, each with some of the outputs and only what those need.
+pub fn with_fewer_outputs(case: &Case) -> impl Iterator<Item = Case> {
+    let each = (0..).map_while(|site| fewer_outputs(case, site));
+    each.filter_map(|proposals| proposals.into_iter().find(|it| sheen_language::lustre::check(&it.program).is_ok()))
+}
+
 /// Makes one variable the only output of the main node.
 pub(super) fn one_output(case: &Case, site: usize) -> Proposals {
     let inner = Vec::from_iter(case.program.main().blocks().flat_map(Block::declared));

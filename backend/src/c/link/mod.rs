@@ -79,7 +79,9 @@ impl Linker {
         };
         let is_called = self.sources.iter().any(calls_it);
         if is_called {
-            let path = self.scratch.path().join("fixed_rand.c");
+            // A target looks for headers beside each file, so this one has a folder to itself.
+            let path = self.scratch.path().join("rand/fixed.c");
+            std::fs::create_dir(path.with_file_name(""))?;
             std::fs::write(
                 &path,
                 "#include <stdlib.h>\n__attribute__((weak)) int rand(void) { return RAND_MAX / 7 * 5; }\n",

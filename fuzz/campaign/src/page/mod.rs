@@ -61,7 +61,7 @@ fn listing(title: &str, text: &str) -> Markup {
     html! { figure { figcaption { (title) } pre { (text) } } }
 }
 
-fn finding(number: usize, exhibit: &Exhibit, remark: &str) -> Markup {
+fn finding(number: usize, exhibit: &Exhibit, remark: &str, commands: Option<String>) -> Markup {
     let (headline, details) = exhibit.message.split_once('\n').unwrap_or((&exhibit.message, ""));
     let (blamed, [before, after]) = (&exhibit.blamed, &exhibit.code);
     html! {
@@ -70,6 +70,7 @@ fn finding(number: usize, exhibit: &Exhibit, remark: &str) -> Markup {
             p.message { (headline) }
             p.remark { (remark) }
             @if !details.trim().is_empty() { (listing("What was said", details)) }
+            @if let Some(commands) = commands { (listing("To reproduce it", &commands)) }
             .sides { (listing("The program", &exhibit.program)) (waveform::figure(exhibit)) }
             .sides { (listing(&format!("Before {blamed}"), before)) (listing(&format!("After {blamed}"), after)) }
         }
@@ -99,18 +100,25 @@ pub(crate) fn of_campaign(report: &CampaignReport) -> String {
     let findings = (1..).zip(&report.findings).map(|(number, summary)| {
         let (blamed, message, program) = (summary.stage.clone(), summary.message.clone(), summary.program.clone());
         let bare = Exhibit { blamed, message, program, tick: summary.tick, ..Exhibit::default() };
-        let exhibit = StoredFinding::open(&summary.path).map_or(bare, |stored| stored.exhibit());
-        finding(number, &exhibit, &[vec![summary.remark()], summary.details()].concat().join(". "))
+        let stored = StoredFinding::open(&summary.path).ok();
+        let exhibit = stored.as_ref().map_or(bare, StoredFinding::exhibit);
+        finding(
+            number,
+            &exhibit,
+            &[vec![summary.remark()], summary.details()].concat().join(". "),
+            stored.map(|it| it.commands()),
+        )
     });
     let body = html! {
         p.remark { (report.headline()) }
         (figures(&[
             (report.cases.to_string(), "cases"),
+            (report.compared().to_string(), "compared"),
             (format!("{:.0}", report.cases as f64 / report.seconds.max(1e-9)), "cases a second"),
             (each(report.equations), "equations a case"),
             (each(report.ticks), "ticks a case"),
         ]))
-        @if let Some(line) = report.leftovers() { p.message { (line) } }
+        @for line in report.leftovers() { p.message { (line) } }
         @if report.findings.len() > 1 {
             ol { @for (number, it) in (1..).zip(&report.findings) {
                 li { a href={ "#finding-" (number) } { (it.stage) ": " (it.message) } }
@@ -119,8 +127,10 @@ pub(crate) fn of_campaign(report: &CampaignReport) -> String {
         @for section in findings { (section) }
         @if !report.known.is_empty() {
             section { h2 { "Known findings" } ol { @for it in &report.known {
-                @let state = if it.reproduces { counted(it.cases, "case") } else { "no longer reproduces".to_owned() };
-                li { (it.path) ": " (it.kind) " (" (state) ")" }
+                li {
+                    @if let Some(bug) = &it.bug { b title=(bug.note) { (bug.name) } ": " }
+                    (it.path) ": " (it.kind) " (" (it.state()) ")"
+                }
             } } }
         }
         (coverage(&report.coverage))
@@ -146,7 +156,7 @@ pub fn of_case(
         (listing("Stages", stages))
         @for (number, found) in (1..).zip(findings) {
             @let size = [counted(found.case.equations(), "equation"), counted(found.case.inputs.ticks(), "tick")];
-            (finding(number, &found.exhibit(), &size.join(" and ")))
+            (finding(number, &found.exhibit(), &size.join(" and "), None))
         }
         @if findings.is_empty() {
             @let sheet = |shown: Vec<_>| Excerpt::new(case.vars(), shown, history.trace.clone()).sheet();

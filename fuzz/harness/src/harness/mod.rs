@@ -15,7 +15,7 @@ use sheen_generate::Config;
 use sheen_verify::Prover;
 
 use crate::theorems::{Holds, once_reworded};
-use crate::{Error, Expected, Failure, Outsider, Report, Theorem, generic};
+use crate::{Error, Expected, Failure, Outsider, Quick, Report, Theorem, generic};
 use pace::Pace;
 use run::{Run, never_panics};
 use sheen_language::Numbers;
@@ -37,6 +37,7 @@ pub struct Harness {
     pace: Arc<Pace>,
     /// The theorem whose failure is being looked for, if no other matters.
     sought: Option<Theorem>,
+    quick: Quick,
 }
 
 /// A case that has reached C, and what that must give.
@@ -49,7 +50,7 @@ impl Harness {
     /// A harness for generated cases, with every theorem. If the pipeline goes down to C, it needs a
     /// [toolchain](Harness::with_toolchain).
     pub fn new(pipeline: Pipeline) -> Harness {
-        let (toolchains, prover, outsider, variant, pace, sought) = Default::default();
+        let (toolchains, prover, outsider, variant, pace, sought, quick) = Default::default();
         Harness {
             pipeline,
             toolchains,
@@ -61,6 +62,7 @@ impl Harness {
             variant,
             pace,
             sought,
+            quick,
         }
     }
 
@@ -78,12 +80,12 @@ impl Harness {
     /// For a campaign. It counts what each case covers, and tries a program that an outside pass has changed on
     /// [further inputs](crate::Oracle::on_further_traces). The theorems about the front end and the reference take turns.
     pub fn exploring(self) -> Harness {
-        Harness { explores: true, ..self }
+        Harness { explores: true, quick: Quick::First, ..self }
     }
 
     /// For a stored case: it is checked as it is, on its own inputs.
     pub fn for_replay(self) -> Harness {
-        Harness { explores: false, ..self }
+        Harness { explores: false, quick: Quick::Never, ..self }
     }
 
     /// Runs only this variant of a tool's commands, if the tool has it.
@@ -113,6 +115,7 @@ impl Harness {
         Harness {
             outsider,
             explores: false,
+            quick: if failure.quick == Quick::Never { Quick::Never } else { Quick::First },
             variant: failure.variant.as_ref().map(|it| it.as_str().into()),
             ..self.clone().ended_at(failure.stage)
         }

@@ -116,8 +116,9 @@ impl Run<'_> {
         code: &Code,
         oracle: &mut Oracle,
     ) -> Result<Holds, Error> {
-        let Harness { explores, sought, variant, prover, .. } = self.harness.clone();
-        oracle.options = Options { seed: case.seed, explores, variant, sought, prover: prover.filter(|_| explores) };
+        let Harness { explores, sought, variant, prover, quick, .. } = self.harness.clone();
+        oracle.options =
+            Options { seed: case.seed, explores, variant, sought, quick, prover: prover.filter(|_| explores) };
         let start = Instant::now();
         let holds = never_panics(|| Ok(outsider.check(self.harness.pipeline.end(), code, oracle)))
             .unwrap_or_else(|panic| Ok(Err(panic)));

@@ -9,46 +9,75 @@ use sheen_process::Patience;
 use sheen_shrink::Shrinker;
 use sheen_trace::{Excerpt, History, Trace};
 
-use crate::{Evidence, Failure, Finding, Harness};
+use crate::{Evidence, Failure, Finding, Harness, Quick};
 
 /// How long the case of an outside pass or tool is shrunk for at most.
 const BUDGET: Duration = Duration::from_secs(120);
 
+/// How many runs may go to finding the last step of a shrinking that holds.
+const MOST_CONFIRMATIONS: usize = 5;
+
 impl Harness {
     /// Shrinks a case on which it gives `failure`. It gives up early if `stop` says so.
     pub fn shrink(&self, case: Case, failure: Failure, stop: impl Fn() -> bool) -> Finding {
-        self.shrink_within(case, failure, stop, |_| true)
+        self.shrink_within(case, failure, stop, |_, _| true)
     }
 
-    /// The same, among the cases that are `allowed`.
+    /// The same, among the candidates that are `allowed` after the smallest case so far.
     pub fn shrink_within(
         &self,
         case: Case,
         failure: Failure,
         stop: impl Fn() -> bool,
-        allowed: impl Fn(&Case) -> bool,
+        allowed: impl Fn(&Case, &Case) -> bool,
     ) -> Finding {
         let (harness, start) = (self.until(&failure), Instant::now());
         let is_over = || stop() || (harness.outsider.is_some() && start.elapsed() > BUDGET);
-        let (mut shrinker, mut best, was_admitted) =
-            (Shrinker::new(case.clone()), failure.clone(), harness.admits(&case));
+        let (mut shrinker, was_admitted) = (Shrinker::new(case.clone()), harness.admits(&case));
+        let (hasty, mut steps) = (harness.hasty(&failure), vec![(case, failure.clone())]);
         let mut is_unfinished = loop {
             let Some(candidate) = shrinker.candidate() else { break false };
             if is_over() {
                 break true;
             }
-            let is_fit = allowed(&candidate) && (!was_admitted || harness.admits(&candidate));
-            if let Some(found) = is_fit.then(|| harness.fails_like(&candidate, &best)).flatten() {
-                best = found;
+            let is_fit = allowed(&candidate, &shrinker.best) && (!was_admitted || harness.admits(&candidate));
+            if let Some(found) = is_fit.then(|| hasty.fails_like(&candidate, &steps[steps.len() - 1].1)).flatten() {
+                // Only a hang and a quick run may have to be taken back.
+                steps.truncate(if failure.is_time_out() || hasty.quick == Quick::Only { usize::MAX } else { 0 });
+                steps.push((candidate.clone(), found));
                 shrinker.accept(candidate);
             }
         };
-        // What was taken for a hang may have been a busy machine.
-        let hangs = |case: &Case| harness.check(case).map_or(true, |it| it.failures.iter().any(Failure::is_time_out));
-        if failure.is_time_out() && shrinker.best != case && !stop() && !hangs(&shrinker.best) {
-            (shrinker.best, best, is_unfinished) = (case, failure.clone(), true);
+        // What was taken for a hang may have been slow, and the usual commands have the last word. With no variant given,
+        // the usual one comes first.
+        let any = Harness { variant: None, quick: Quick::Never, ..harness.clone() };
+        let confirmed = |case: &Case| match failure.is_time_out() {
+            true => any.check(case).ok()?.failures.into_iter().find(Failure::is_time_out),
+            false => any.fails_like(case, &failure),
+        };
+        let (mut sure, mut next, mut doubtful) = (0, steps.len() - 1, steps.len());
+        for _ in 0..MOST_CONFIRMATIONS {
+            if harness.outsider.is_none() || (stop() && failure.is_time_out()) || next == sure && steps.len() > 1 {
+                break;
+            }
+            match confirmed(&steps[next].0) {
+                Some(found) => (steps[next].1, sure) = (Failure { quick: failure.quick, ..found }, next),
+                None => (doubtful, is_unfinished) = (next, true),
+            }
+            next = sure.midpoint(doubtful);
+            if next == sure {
+                break;
+            }
         }
-        Finding { is_unfinished, ..harness.briefly(&failure, || harness.finding(shrinker.best, best)) }
+        let is_trusted = harness.outsider.is_none() || doubtful == steps.len();
+        let (case, best) = steps.swap_remove(if is_trusted { steps.len() - 1 } else { sure });
+        let harness = Harness { quick: Quick::Never, ..harness };
+        Finding { is_unfinished, ..harness.briefly(&failure, || harness.finding(case, best)) }
+    }
+
+    /// The same harness, with the quick commands of a tool as far as those show `failure`.
+    pub fn hasty(&self, failure: &Failure) -> Harness {
+        Harness { quick: failure.quick, ..self.until(failure) }
     }
 
     /// Whether what is under test may be expected to get a case right.

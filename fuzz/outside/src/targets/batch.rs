@@ -13,6 +13,9 @@ use crate::complaint::Step;
 /// One case in so many is checked alone, so that the tool also sees main nodes of every kind.
 const ALONE: u64 = 24;
 
+/// The fewest cases in a half of a batch that is built.
+const LEAST_HALF: usize = 3;
+
 impl Tool {
     /// Which of `cases` the tool gets right, in the way that a campaign has for each.
     pub(super) fn clear_all(&self, cases: &[&Case]) -> Result<Vec<bool>, Error> {
@@ -25,7 +28,8 @@ impl Tool {
         Ok(cleared)
     }
 
-    /// Tries the `members` together; then, if the compiler refuses that, those that it takes alone; or else each half.
+    /// Tries the `members` together. If the compiler refuses that, those that it takes alone are tried; if the build names
+    /// some, the others; and else each half, unless that is not worth a build.
     fn clear_some(
         &self,
         way: &Way,
@@ -38,36 +42,51 @@ impl Tool {
             return Ok(());
         }
         let company = Vec::from_iter(members.iter().map(|&n| cases[n]));
+        let kept = |keeps: &dyn Fn(usize, usize) -> bool| {
+            Vec::from_iter(members.iter().enumerate().filter(|&(position, &n)| keeps(position, n)).map(|(_, &n)| n))
+        };
         match self.together(way, &company)? {
             Ok(verdicts) => members.iter().zip(verdicts).for_each(|(&n, is_right)| cleared[n] = is_right),
-            Err(Step::Compile) if !are_taken => {
-                let is_taken = |&n: &usize| {
+            Err((Step::Compile, _)) if !are_taken => {
+                let is_taken = |_, n: usize| {
                     self.trial(way, &cases[n].program, &cases[n].inputs).is_ok_and(|it| it.is_taken(&cases[n].program))
                 };
-                self.clear_some(way, cases, &Vec::from_iter(members.iter().copied().filter(is_taken)), true, cleared)?;
+                self.clear_some(way, cases, &kept(&is_taken), true, cleared)?;
             }
-            Err(_) => {
-                for half in members.chunks(members.len().div_ceil(2)) {
-                    self.clear_some(way, cases, half, true, cleared)?;
+            Err((_, said)) => {
+                let is_named = |position: usize, n: usize| {
+                    cases[n].program.nodes.iter().any(|node| said.contains(&format!("{}_{position}_", node.name)))
+                };
+                match kept(&|position, n| !is_named(position, n)) {
+                    others if others.len() < members.len() => self.clear_some(way, cases, &others, true, cleared)?,
+                    _ => {
+                        for half in members.chunks(members.len().div_ceil(2)).filter(|it| it.len() >= LEAST_HALF) {
+                            self.clear_some(way, cases, half, true, cleared)?;
+                        }
+                    }
                 }
             }
         }
         Ok(())
     }
 
-    /// Whether each of `cases` has the right outputs in their union; or the step that fails.
-    fn together(&self, way: &Way, cases: &[&Case]) -> Result<Result<Vec<bool>, Step>, Error> {
+    /// Whether each of `cases` has the right outputs in their union; or the step that fails, with what it said.
+    fn together(&self, way: &Way, cases: &[&Case]) -> Result<Result<Vec<bool>, (Step, String)>, Error> {
         let union = Union::of(cases);
-        let Ok(trial) = self.trial(way, &union.case.program, &union.case.inputs) else { return Ok(Err(Step::Build)) };
+        let Ok(trial) = self.trial(way, &union.case.program, &union.case.inputs) else {
+            return Ok(Err((Step::Build, String::new())));
+        };
         let printed = match trial.run_through(&union.case.program, Step::Interpret)? {
             Ok(printed) => printed,
-            Err((step, _)) => return Ok(Err(step)),
+            Err((step, failure)) => return Ok(Err((step, failure.message))),
         };
         let reference =
             |case: &&Case| Trace::record(&mut Reference::new(&case.program, case.program.main), &case.inputs).0;
         let expected = union.expected(&Vec::from_iter(cases.iter().map(reference)));
         let actual = self.target.description.read_outputs(&printed, &trial.interface, &expected);
-        let Some(actual) = actual.ok().filter(|it| it.ticks() == expected.ticks()) else { return Ok(Err(Step::Run)) };
+        let Some(actual) = actual.ok().filter(|it| it.ticks() == expected.ticks()) else {
+            return Ok(Err((Step::Run, String::new())));
+        };
         let is_right = |(case, places): (&&Case, &Vec<_>)| {
             let refines = |&x| {
                 actual

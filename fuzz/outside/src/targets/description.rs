@@ -5,25 +5,15 @@ use std::ops::Range;
 
 use regex_lite::Regex;
 use serde::Deserialize;
-use sheen_files::store;
 use sheen_generate::{Feature, Features};
-use sheen_language::{Dialect, Numbers, template};
+use sheen_language::{Dialect, Numbers};
 use sheen_mutate::Breach;
 use toml::Spanned;
 
-use super::HOLES;
+use super::driver::List;
 use crate::complaint::Messages;
 use crate::parsed::Parsed;
 use sheen_language::lustre::{Spelling, Spellings};
-
-/// The version of the format.
-const VERSION: u64 = 1;
-
-/// What has no spelling in a target, or would make a program fault.
-const BEYOND_TARGETS: [Feature; 11] = {
-    use Feature::*;
-    [ByIndex, Quantifiers, Subranges, Undefined, Assertions, Properties, Lazy, Any, Names, OddWidths, AbstractTypes]
-};
 
 /// The name of the variant that has the usual commands.
 pub const USUAL: &str = "usual";
@@ -66,6 +56,11 @@ pub(super) struct Description {
     pub places: BTreeMap<String, Place>,
     pub commands: Commands,
     pub modules: Option<Modules>,
+    pub quick: Option<Quick>,
+    #[serde(default)]
+    pub templates: BTreeMap<Spanned<String>, Template>,
+    #[serde(default)]
+    pub lists: BTreeMap<String, Spanned<List>>,
     #[serde(default)]
     pub variants: BTreeMap<String, Variant>,
     #[serde(default)]
@@ -143,10 +138,22 @@ pub(super) struct Commands {
     pub compile: Option<Words>,
     pub build: Option<Words>,
     pub run: Words,
+    /// A process that is kept, and does what the first of those does.
+    pub resident: Option<Words>,
     pub seconds: Option<std::num::NonZeroU32>,
     #[serde(default)]
     pub endless: bool,
     pub batch: Option<std::num::NonZeroU8>,
+}
+
+/// A faster way to build, which gives the same answers as a rule.
+#[derive(Clone, Debug, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) struct Quick {
+    pub build: Words,
+    /// What is replaced in the generated code for that.
+    #[serde(default)]
+    pub replace: Vec<(Parsed<Regex>, String)>,
 }
 
 /// Other commands in place of some of the usual ones.
@@ -195,6 +202,8 @@ pub(super) enum InputFormat {
 #[serde(deny_unknown_fields)]
 pub(super) struct Outputs {
     pub format: OutputFormat,
+    /// The file that the run leaves them in, if it does not print them.
+    pub file: Option<String>,
     pub pattern: Option<Parsed<Regex>>,
     #[serde(default)]
     pub absent: Absent,
@@ -278,98 +287,3 @@ impl Description {
 
 /// What is wrong with the text of a target, and where, if that is one place.
 pub(super) type Mistake = (Option<Range<usize>>, String);
-
-/// Reads and checks the text of a target.
-pub(super) fn describe(text: &str) -> Result<(Description, Features), Mistake> {
-    #[derive(serde::Deserialize)]
-    struct Versioned {
-        version: u64,
-    }
-    let located = |error: toml::de::Error| (error.span().filter(|span| span.end > 0), error.message().to_owned());
-    if let newer @ 2.. = toml::from_str::<Versioned>(text).map_err(located)?.version {
-        return Err((None, store::too_new(newer, VERSION)));
-    }
-    let mut description: Description = toml::from_str(text).map_err(located)?;
-    let require = |holds: bool, span, why: &str| if holds { Ok(()) } else { Err((Some(span), why.to_owned())) };
-    for name in [Some(&description.name), description.files.program.as_ref()].into_iter().flatten() {
-        let is_plain = name.get_ref().starts_with(char::is_alphanumeric)
-            && name.get_ref().chars().all(|c| c.is_alphanumeric() || "._-".contains(c));
-        require(is_plain, name.span(), "a name has only letters, digits, `.`, `_` and `-`")?;
-    }
-    let name = &description.name;
-    require(
-        !name
-            .get_ref()
-            .parse::<sheen_backend::Stage>()
-            .is_ok_and(|stage| stage > sheen_backend::Stage::Reset || stage == sheen_backend::Stage::Source),
-        name.span(),
-        "that is the name of a stage of Sheen",
-    )?;
-    if let Some(name) = &description.files.program {
-        require(name.get_ref() != description.inputs_file(), name.span(), "that is the name of the file of inputs")?;
-    }
-    let feature = |name: &Spanned<String>| match name.get_ref().parse() {
-        Ok(feature) if BEYOND_TARGETS.contains(&feature) => {
-            Err((Some(name.span()), format!("no target is given programs with `{feature}`")))
-        }
-        feature => feature.map_err(|why| (Some(name.span()), why)),
-    };
-    let takes = Features::meant_by(description.takes.iter().map(feature).collect::<Result<Vec<_>, _>>()?);
-    let reads = description.reads.as_ref().map(|it| it.0);
-    let [plain, with_synonyms] = &mut description.spellings;
-    for (key, spelling) in &description.syntax {
-        plain.set(key.get_ref(), spelling.get_ref()).map_err(|why| (Some(key.span()), why))?;
-    }
-    with_synonyms.clone_from(plain);
-    with_synonyms.binding = reads;
-    for (key, spelling) in &description.synonyms {
-        with_synonyms.set_synonym(key.get_ref(), spelling.get_ref()).map_err(|why| (Some(key.span()), why))?;
-        require(!description.variants.contains_key(SYNONYMS), key.span(), "a variant is called `synonyms` already")?;
-    }
-    description.check_blocks(takes)?;
-    let known: Vec<&str> =
-        HOLES.into_iter().chain(["here", "sheen"]).chain(description.places.keys().map(String::as_str)).collect();
-    let commands = &description.commands;
-    for dump in &description.dumps {
-        let Dump { command, file, .. } = dump.get_ref();
-        require(command.is_some() || file.is_some(), dump.span(), "a dump has a `command`, a `file` or both")?;
-    }
-    if description.variants.contains_key(USUAL) {
-        return Err((None, format!("`{USUAL}` is the name of the variant that `commands` gives")));
-    }
-    let variants = description.variants.values().flat_map(|it| [&it.compile, &it.build, &it.run]);
-    let others = variants
-        .chain(description.dumps.iter().map(|it| &it.get_ref().command))
-        .chain(description.modules.iter().map(|it| &it.build));
-    for words in [&commands.compile, &commands.build].into_iter().chain(others).flatten().chain([&commands.run]) {
-        require(!words.get_ref().is_empty(), words.span(), "a command has one word at least")?;
-        words
-            .get_ref()
-            .iter()
-            .try_for_each(|word| template::check(word, &known))
-            .map_err(|why| (Some(words.span()), why))?;
-    }
-    if let Some(Modules { compile, each, .. }) = &description.modules {
-        require(!compile.get_ref().is_empty(), compile.span(), "a command has one word at least")?;
-        let known = [&known[..], &["module", "stem"]].concat();
-        let mut words = compile.get_ref().iter().chain(each);
-        words.try_for_each(|word| template::check(word, &known)).map_err(|why| (Some(compile.span()), why))?;
-    }
-    let outputs = description.outputs.get_ref();
-    let has_use = outputs.pattern.is_none() || outputs.format == OutputFormat::Words;
-    require(has_use, description.outputs.span(), "`pattern` is for the format `words`")?;
-    let can_omit = matches!(outputs.format, OutputFormat::Words | OutputFormat::Json);
-    require(
-        can_omit || outputs.absent != Absent::Omitted,
-        description.outputs.span(),
-        "`omitted` is for the formats `words` and `json`",
-    )?;
-    let (inputs, span) = (description.inputs.get_ref(), description.inputs.span());
-    let has_use =
-        inputs.format == InputFormat::Words || (inputs.booleans.is_none() && inputs.absent != Absent::Omitted);
-    require(has_use, span.clone(), "`booleans` and `omitted` are for the format `words`")?;
-    require(!inputs.fractions || description.numbers() == Numbers::Exact, span, "`fractions` is for exact numbers")?;
-    let Tolerance { absolute, relative } = outputs.tolerance;
-    require(absolute >= 0.0 && relative >= 0.0, description.outputs.span(), "a tolerance is zero or more")?;
-    Ok((description, takes))
-}

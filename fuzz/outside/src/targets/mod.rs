@@ -5,13 +5,17 @@ mod adopt;
 mod batch;
 mod blame;
 mod description;
+mod driver;
 mod exchange;
+mod kept;
 mod names;
 mod needs;
+mod probe;
 mod tool;
 mod trial;
 mod union;
 mod variant;
+mod vet;
 mod written;
 
 use std::path::{Path, PathBuf};
@@ -27,19 +31,23 @@ use sheen_normalize::{Tally, expand, lower, unnest};
 use sheen_semantics::{Reference, Sample};
 use sheen_trace::Trace;
 
-use description::{Description, Mistake, Overflow, describe};
+use description::{Description, Mistake, Overflow};
 use names::{Names, Sort};
+use vet::describe;
 
 pub use description::USUAL;
+pub use probe::Probed;
 pub use tool::Tool;
 pub use written::Written;
 
 /// The targets that come with Sheen.
-const BUILT_IN: [(&str, &str); 4] = [
+const BUILT_IN: [(&str, &str); 6] = [
     ("heptagon", include_str!("built-in/heptagon.toml")),
+    ("jkind", include_str!("built-in/jkind.toml")),
     ("kind2", include_str!("built-in/kind2.toml")),
     ("lustrec", include_str!("built-in/lustrec.toml")),
     ("velus", include_str!("built-in/velus.toml")),
+    ("zelus", include_str!("built-in/zelus.toml")),
 ];
 
 /// What a finding calls its copy of a target's file.

@@ -10,7 +10,7 @@ use sheen_case::Case;
 use sheen_files::store;
 use sheen_generate::{Config, Feature};
 use sheen_harness::theorems::Holds;
-use sheen_harness::{Error, Evidence, Failure, Oracle, Outsider, Theorem};
+use sheen_harness::{Error, Evidence, Expected, Failure, Options, Oracle, Outsider, Quick, Theorem};
 use sheen_language::join;
 use sheen_language::lustre::Program;
 use sheen_mutate::Breach;
@@ -19,12 +19,15 @@ use sheen_trace::Trace;
 
 use super::description::{Place, USUAL};
 use super::exchange::SURPLUS;
-use super::trial::Trial;
+use super::trial::{Shortcuts, Trial};
 use super::variant::Way;
 use super::{Target, Written};
 use crate::complaint::Step;
 use crate::trivial::Vetted;
 use crate::{COMMAND_TIME, Reader};
+
+/// One case of a campaign in so many is run with the usual commands, though there are quick ones.
+const USUAL_COMMANDS: u64 = 32;
 
 /// A target whose tool is installed.
 pub struct Tool {
@@ -35,6 +38,7 @@ pub struct Tool {
     /// How long a command may take.
     limit: Duration,
     vetted: Vetted,
+    shortcuts: Option<Shortcuts>,
     /// The one program that it is given as that was written.
     pub written: Option<Arc<Written>>,
 }
@@ -50,7 +54,16 @@ impl Tool {
         }
         let own = target.description.commands.seconds.map(|seconds| Duration::from_secs(seconds.get().into()));
         let ways = if sanitize { target.sanitized_ways(&places)? } else { target.ways(&places) };
+        let is_installed = |quick: &super::description::Quick| {
+            let name = &quick.build.get_ref()[0];
+            name.contains(['/', '{'])
+                || std::env::split_paths(&std::env::var_os("PATH").unwrap_or_default())
+                    .any(|it| it.join(name).is_file())
+        };
+        let resident = target.description.commands.resident.clone().map(|words| (words, Default::default()));
+        let shortcuts = Shortcuts { build: target.description.quick.clone().filter(is_installed), resident };
         Ok(Tool {
+            shortcuts: (!sanitize && (shortcuts.build.is_some() || shortcuts.resident.is_some())).then_some(shortcuts),
             target,
             ways,
             is_sanitized: sanitize,
@@ -79,24 +92,47 @@ impl Tool {
     pub(super) fn judge(&self, way: &Way, oracle: &mut Oracle) -> Result<Holds, Error> {
         oracle.observe_interface_only();
         let trial = self.trial(way, oracle.source, &oracle.expected.inputs)?;
+        let Options { sought, quick, explores, seed, .. } = oracle.options;
         // What the compiler itself says comes before the build, which takes far longer.
-        let is_brief =
-            oracle.options.sought.is_some_and(|it| [Theorem::TakesValidPrograms, Theorem::NeverCrashes].contains(&it))
-                && trial.first_step() == Step::Compile;
-        let printed = match trial.run_through(oracle.source, if is_brief { Step::Compile } else { Step::Interpret })? {
-            Ok(_) if is_brief || !way.is_compared => return Ok(Ok(())),
-            Ok(printed) => printed,
-            Err((_, failure)) => return Ok(Err(*failure)),
+        let is_brief = sought.is_some_and(|it| [Theorem::TakesValidPrograms, Theorem::NeverCrashes].contains(&it))
+            && trial.first_step() == Step::Compile;
+        let attempt = |first: Step, shortcuts: Option<&Shortcuts>| {
+            let last = if is_brief { Step::Compile } else { Step::Interpret };
+            Ok::<_, Error>(match trial.run_steps(oracle.source, first..=last, shortcuts)? {
+                Ok(_) if is_brief || !way.is_compared => Ok(()),
+                Ok(printed) => {
+                    self.compare(&printed, &trial, &oracle.expected).map_err(|it| (Step::Interpret, Box::new(it)))
+                }
+                Err(failed) => Err(failed),
+            })
         };
-        let no_trace = |why: String| no_trace(&why, &printed);
-        let actual = self.target.description.read_outputs(&printed, &trial.interface, &oracle.expected.trace);
-        Ok(actual.map_err(no_trace).and_then(|actual| {
-            oracle.expected.is_refined_by(&actual, None)?;
-            match (actual.ticks(), oracle.expected.trace.ticks()) {
-                (got, wanted) if got < wanted => Err(no_trace(format!("it has {got} of {wanted} ticks")).at_tick(got)),
-                _ => Ok(()),
-            }
-        }))
+        let is_sampled = explores && (seed >> 16).is_multiple_of(USUAL_COMMANDS);
+        let Some(shortcuts) = self.shortcuts.as_ref().filter(|_| quick != Quick::Never && !is_sampled) else {
+            let failure = attempt(Step::Compile, None)?.err();
+            // Whether they would have shown it is found out only now.
+            let hasty = self.shortcuts.as_ref().filter(|_| is_sampled && failure.is_some());
+            let hasty = hasty.map(|it| attempt(Step::Compile, Some(it))).transpose()?.and_then(Result::err);
+            return Ok(failure.map_or(Ok(()), |(_, failure)| Err(shown_by(*failure, hasty.as_ref().map(|it| &*it.1)))));
+        };
+        let Err((step, hasty)) = attempt(Step::Compile, Some(shortcuts))? else { return Ok(Ok(())) };
+        let has_compiled = shortcuts.resident.is_none() && trial.first_step() == Step::Compile;
+        if quick == Quick::Only || (has_compiled && step == Step::Compile) {
+            return Ok(Err(hasty.shown_by(Quick::Only)));
+        }
+        let usual = attempt(if has_compiled { Step::Build } else { Step::Compile }, None)?;
+        Ok(usual.map_err(|(_, failure)| shown_by(*failure, Some(&hasty))))
+    }
+
+    /// What the run of `trial` has `printed` is the trace that is `expected`.
+    fn compare(&self, printed: &str, trial: &Trial, expected: &Expected) -> Holds {
+        let no_trace = |why: String| no_trace(&why, printed);
+        let actual =
+            self.target.description.read_outputs(printed, &trial.interface, &expected.trace).map_err(no_trace)?;
+        expected.is_refined_by(&actual, None)?;
+        match (actual.ticks(), expected.trace.ticks()) {
+            (got, wanted) if got < wanted => Err(no_trace(format!("it has {got} of {wanted} ticks")).at_tick(got)),
+            _ => Ok(()),
+        }
     }
 
     pub(super) fn trial<'t>(&'t self, way: &'t Way, program: &Program, inputs: &Trace) -> Result<Trial<'t>, Error> {
@@ -191,7 +227,12 @@ impl Outsider for Tool {
     }
 
     fn company(&self) -> usize {
-        self.target.description.commands.batch.filter(|_| !self.is_sanitized).map_or(1, |batch| batch.get().into())
+        self.target
+            .description
+            .commands
+            .batch
+            .filter(|_| !self.is_sanitized && self.shortcuts.is_none())
+            .map_or(1, |batch| batch.get().into())
     }
 
     fn clear(&self, cases: &[&Case]) -> Result<Vec<bool>, Error> {
@@ -218,6 +259,12 @@ impl Outsider for Tool {
     fn digest(&self) -> Option<String> {
         Some(store::digest(self.target.text()))
     }
+}
+
+/// `failure`, with the use of the quick commands that shows it, given how those have failed.
+fn shown_by(failure: Failure, hasty: Option<&Failure>) -> Failure {
+    let quick = hasty.map_or(Quick::Never, |it| if it.kind == failure.kind { Quick::Only } else { Quick::First });
+    failure.shown_by(quick)
 }
 
 fn no_trace(why: &str, printed: &str) -> Failure {

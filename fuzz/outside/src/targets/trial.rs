@@ -2,6 +2,7 @@
 
 use std::fs::File;
 use std::io;
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
@@ -13,10 +14,12 @@ use sheen_language::{Vars, join, template};
 use sheen_process::{Ending, Finished, Limits, Scratch, plain};
 use sheen_trace::Trace;
 
-use super::description::{Dump, Words};
+use super::description::{Dump, Quick, Words};
+use super::kept::Kept;
 use super::names::{Names, Sort};
 use super::variant::Way;
 use super::{Target, Written};
+use crate::backtrace::with_backtraces;
 use crate::complaint::{Step, complaint};
 use crate::quoted;
 
@@ -26,6 +29,16 @@ const LONGEST_OUTPUT: u64 = 256 << 20;
 /// How much a program that does not stop may write for each scalar of each tick, before it is taken to be done.
 const BYTES_A_VALUE: usize = 512;
 
+/// What a run prints; or the step that fails, and how.
+pub(super) type Ran = Result<String, (Step, Box<Failure>)>;
+
+/// The quick commands that a tool has on this machine.
+#[derive(Default)]
+pub(super) struct Shortcuts {
+    pub build: Option<Quick>,
+    pub resident: Option<(Words, Kept)>,
+}
+
 /// A program and its inputs, in a folder of their own.
 pub(super) struct Trial<'t> {
     target: &'t Target,
@@ -33,8 +46,8 @@ pub(super) struct Trial<'t> {
     /// How long a command may take.
     limit: Duration,
     pub scratch: Scratch,
-    /// The program and its inputs, each with the name of its file.
-    pub files: [(String, String); 2],
+    /// The program, its inputs, the templates and the files that it includes, each with its name.
+    pub files: Vec<(String, String)>,
     /// The inputs and the outputs, under the names that the tool knows.
     pub interface: Vars,
     holes: Vec<(String, String)>,
@@ -69,7 +82,7 @@ impl<'t> Trial<'t> {
                 target.spelled(program, way.has_synonyms)?,
             ),
         };
-        let files = [
+        let mut files = vec![
             (target.program_file().to_owned(), text),
             (description.inputs_file().to_owned(), description.write_inputs(&interface, inputs)),
         ];
@@ -100,7 +113,9 @@ impl<'t> Trial<'t> {
                 holes.push((name.clone(), value.display().to_string()));
                 links.extend(linked.map(|linked| (link.display().to_string(), linked)));
             }
-            for (name, text) in written.iter().flat_map(|it| &it.included).chain(&files) {
+            files.extend(description.drivers(&interface, &holes));
+            files.extend(written.iter().flat_map(|it| it.included.clone()));
+            for (name, text) in files.iter().rev() {
                 let path = scratch.path().join(name);
                 std::fs::create_dir_all(path.with_file_name("")).and_then(|()| std::fs::write(path, text))?;
             }
@@ -174,8 +189,7 @@ impl<'t> Trial<'t> {
 
     /// The file that the tool has generated, if the target names one.
     pub fn generated(&self) -> Option<String> {
-        let path = self.scratch.path().join(self.fill(self.target.description.files.generated.as_ref()?));
-        std::fs::read(path).ok().map(|bytes| sheen_files::decode(&bytes))
+        self.text_of(self.target.description.files.generated.as_ref()?)
     }
 
     /// The text of a dump, if there is one.
@@ -185,9 +199,7 @@ impl<'t> Trial<'t> {
         };
         let printed =
             dump.command.as_ref().map_or(Some(String::new()), |words| Some(run(self.words(words))?.stdout))?;
-        dump.file.as_ref().map_or(Some(printed), |name| {
-            std::fs::read(self.scratch.path().join(self.fill(name))).ok().map(|it| sheen_files::decode(&it))
-        })
+        dump.file.as_ref().map_or(Some(printed), |name| self.text_of(name))
     }
 
     /// What the run prints, or the failure of a step.
@@ -196,13 +208,40 @@ impl<'t> Trial<'t> {
     }
 
     /// The same, with no step after `last`, and with the step that fails.
-    pub fn run_through(&self, program: &Program, last: Step) -> Result<Result<String, (Step, Box<Failure>)>, Error> {
+    pub fn run_through(&self, program: &Program, last: Step) -> Result<Ran, Error> {
+        self.run_steps(program, Step::Compile..=last, None)
+    }
+
+    /// The same for some `steps`; with the `quick` commands, if those are given.
+    pub fn run_steps(
+        &self,
+        program: &Program,
+        steps: RangeInclusive<Step>,
+        quick: Option<&Shortcuts>,
+    ) -> Result<Ran, Error> {
         let (description, mut printed) = (&self.target.description, String::new());
-        for (step, words) in self.steps().filter(|(step, _)| *step <= last) {
+        for (step, words) in self.steps().filter(|(step, _)| steps.contains(step)) {
             let is_endless = description.commands.endless && matches!(step, Step::Run | Step::Interpret);
-            let words = self.words(words);
+            let shortcut = quick.and_then(|it| match step {
+                Step::Build => it
+                    .build
+                    .as_ref()
+                    .map(|it| &it.build)
+                    .filter(|_| self.way.is_usual[1] && self.more_to_build.is_empty()),
+                _ => it
+                    .resident
+                    .as_ref()
+                    .map(|(words, _)| words)
+                    .filter(|_| step == self.first_step() && self.way.is_usual[0] && self.modules.is_empty()),
+            });
+            let words = self.words(shortcut.unwrap_or(words));
             let name = &words[0];
-            let finished = match self.execute(&words[0], &words[1..], step, is_endless) {
+            let finished = match quick.filter(|_| shortcut.is_some()) {
+                Some(Shortcuts { build: Some(quick), .. }) if step == Step::Build => self.build_quickly(quick, &words),
+                Some(Shortcuts { resident: Some((_, kept)), .. }) => self.ask(kept, &words),
+                _ => self.execute(name, &words[1..], step, is_endless),
+            };
+            let finished = match finished {
                 Err(cause)
                     if cause.kind() == io::ErrorKind::NotFound && step == Step::Run && name.starts_with("./") =>
                 {
@@ -225,17 +264,51 @@ impl<'t> Trial<'t> {
                 return Err(self.target.unable(why));
             }
             if !(finished.succeeded() || (is_endless && finished.ending == Ending::Flooded)) {
-                return Ok(Err((step, Box::new(complaint(step, &finished, program, &description.messages)))));
+                let mut failure = complaint(step, &finished, program, &description.messages);
+                if finished.ending == Ending::TimedOut {
+                    failure.message += &format!(": `{name}` has a limit of {} s", self.limit.as_secs());
+                }
+                return Ok(Err((step, Box::new(failure))));
             }
-            printed = finished.stdout;
+            printed = match &description.outputs.get_ref().file {
+                Some(file) if step >= Step::Run => self.text_of(file).unwrap_or_default(),
+                _ => finished.stdout,
+            };
         }
         Ok(Ok(printed))
+    }
+
+    fn text_of(&self, name: &str) -> Option<String> {
+        std::fs::read(self.scratch.path().join(self.fill(name))).ok().map(|bytes| sheen_files::decode(&bytes))
+    }
+
+    /// Builds with these `words`. The generated code is changed only for that long.
+    fn build_quickly(&self, quick: &Quick, words: &[String]) -> io::Result<Finished> {
+        let name = self.target.description.files.generated.as_ref().filter(|_| !quick.replace.is_empty());
+        let Some((name, text)) = name.and_then(|name| Some(name).zip(self.text_of(name))) else {
+            return self.execute(&words[0], &words[1..], Step::Build, false);
+        };
+        let path = self.scratch.path().join(self.fill(name));
+        let changed =
+            quick.replace.iter().fold(text.clone(), |text, (old, new)| old.0.replace_all(&text, new).into_owned());
+        std::fs::write(&path, changed)?;
+        let finished = self.execute(&words[0], &words[1..], Step::Build, false);
+        std::fs::write(path, text).and(finished)
+    }
+
+    fn ask(&self, kept: &Kept, words: &[String]) -> io::Result<Finished> {
+        let [file, inputs, node] = ["{file}", "{inputs}", "{node}"].map(|hole| self.fill(hole));
+        let request =
+            serde_json::json!({ "folder": self.scratch.path().to_str(), "file": file, "inputs": inputs, "node": node });
+        let templates = &self.files[2..2 + self.target.description.templates.len()];
+        kept.ask(request.to_string(), words, templates, Limits { time: self.limit, output: LONGEST_OUTPUT })
     }
 
     fn execute(&self, name: &str, args: &[String], step: Step, is_endless: bool) -> io::Result<Finished> {
         let folder = self.scratch.path();
         let mut command = if name.contains('/') { Command::new(folder.join(name)) } else { Command::new(name) };
         command.args(args).current_dir(folder).env("TMPDIR", folder).env("LC_ALL", "C");
+        with_backtraces(&mut command);
         // A driver need not free what it has until it ends.
         command.env("ASAN_OPTIONS", std::env::var_os("ASAN_OPTIONS").unwrap_or("detect_leaks=0".into()));
         let stdin = matches!(step, Step::Run | Step::Interpret)

@@ -30,6 +30,8 @@ pub(super) struct Way {
     pub is_compared: bool,
     /// Whether the program is written with the synonyms of the target.
     pub has_synonyms: bool,
+    /// Whether it has the usual command for the first step, and for the build. The quick commands stand in for those alone.
+    pub is_usual: [bool; 2],
 }
 
 impl Description {
@@ -38,6 +40,7 @@ impl Description {
         let words = self.commands.compile.as_mut().unwrap_or(&mut self.commands.run).get_mut();
         words.splice(1..1, options.split_whitespace().map(str::to_owned));
         self.variants.clear();
+        self.commands.resident = None;
     }
 }
 
@@ -52,7 +55,15 @@ impl Target {
                 build: or(&it.build, usual.build.as_ref()),
                 run: or(&it.run, Some(&usual.run)),
             };
-            Way { name: name.to_owned(), commands, places: places.to_vec(), is_compared: true, has_synonyms: false }
+            let is_usual = [it.compile.is_none() && it.run.is_none(), it.build.is_none()];
+            Way {
+                name: name.to_owned(),
+                commands,
+                places: places.to_vec(),
+                is_compared: true,
+                has_synonyms: false,
+                is_usual,
+            }
         };
         let has_synonyms = !self.description.synonyms.is_empty();
         [(USUAL, &none)]
@@ -84,7 +95,14 @@ impl Target {
             let Way { commands, mut places, .. } = self.ways(places).swap_remove(0);
             places.insert(0, (CC.to_owned(), format!("{} {flags}", other.unwrap_or(&compiler)).into()));
             let commands = Variant { build: Some(Spanned::new(0..0, build.clone())), ..commands };
-            Way { name: name.to_owned(), commands, places, is_compared: other.is_none(), has_synonyms: false }
+            Way {
+                name: name.to_owned(),
+                commands,
+                places,
+                is_compared: other.is_none(),
+                has_synonyms: false,
+                is_usual: [false; 2],
+            }
         };
         Ok(SANITIZERS.into_iter().filter(|(_, other, _)| other.is_none() || has_memory).map(way).collect())
     }

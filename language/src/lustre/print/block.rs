@@ -9,7 +9,17 @@ const LINES: [&str; 5] = ["body", "branches", "states", "until", "unless"];
 
 impl<'p> Printer<'p> {
     pub fn blocks(&mut self, blocks: impl IntoIterator<Item = &'p Block>, depth: usize) -> String {
-        blocks.into_iter().map(|block| self.block(block, depth)).collect()
+        let (mut text, separator) = (String::new(), self.notation.fill(Spelling::EquationSeparator, &[]));
+        for block in blocks {
+            let lines = self.block(block, depth);
+            let own = lines.trim_start();
+            text.extend([
+                &lines[..lines.len() - own.len()],
+                if text.is_empty() || own.is_empty() { "" } else { &separator },
+                own,
+            ]);
+        }
+        text
     }
 
     /// [`Notation::fill`](super::Notation::fill), with a margin before each line.
@@ -32,7 +42,13 @@ impl<'p> Printer<'p> {
     fn block(&mut self, block: &'p Block, depth: usize) -> String {
         let (indent, is_foreign) = (margin(depth, 2), self.notation.foreign.is_some());
         let (construct, values) = match block {
-            Block::Equation(equation) => return format!("{indent}{};\n", self.equation(equation)),
+            Block::Equation(equation) => {
+                return format!(
+                    "{indent}{}{}\n",
+                    self.equation(equation),
+                    self.notation.fill(Spelling::EquationTerminator, &[])
+                );
+            }
             Block::Property(property) => return format!("{indent}{};\n", self.property(property)),
             Block::Last(last) if self.firsts.contains_key(&last.var) => return String::new(),
             Block::Last(last) if last.first.is_nil() && !is_foreign => {

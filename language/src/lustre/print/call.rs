@@ -27,6 +27,7 @@ impl Printer<'_> {
         let (name, args) = (self.with_statics(&callee.name, &statics.join(", ")), others.join(", "));
         match others.len() == 2 && self.notation.spells(Spelling::ArgumentList) {
             true => (name, self.notation.fill(Spelling::ArgumentList, &[&args])),
+            false if others.is_empty() => (name, self.notation.fill(Spelling::NoArguments, &[])),
             false => (name, args),
         }
     }

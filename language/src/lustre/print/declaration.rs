@@ -118,7 +118,8 @@ impl Notation<'_> {
             }
         }
         let is_const = var.role == Role::Parameter && !self.spells(Spelling::Statics);
-        format!("{}{}: {ty}", if is_const { "const " } else { "" }, var.name)
+        let plain = self.fill(Spelling::Declaration, &[&var.name, &ty]);
+        if is_const { format!("const {plain}") } else { plain }
     }
 
     /// `(inputs) returns (outputs)`.
@@ -128,7 +129,7 @@ impl Notation<'_> {
     }
 }
 
-pub(super) fn section(keyword: &str, declarations: impl Iterator<Item = String>) -> String {
+fn section(keyword: &str, declarations: impl Iterator<Item = String>) -> String {
     let lines: String = declarations.map(|declaration| format!("  {declaration};\n")).collect();
     if lines.is_empty() { lines } else { format!("{keyword}\n{lines}") }
 }

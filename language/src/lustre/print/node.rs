@@ -2,7 +2,6 @@
 
 use rustc_hash::FxHashSet;
 
-use super::declaration::section;
 use super::{Printer, Spelling};
 use crate::lustre::{Block, Call, Equation, Expr, ExprKind, LoopKind, Node, Property, PropertyKind};
 use crate::{Name, Role, VarId, join, put};
@@ -18,8 +17,11 @@ impl<'p> Printer<'p> {
         }
         let is_static = |x: &VarId| vars[*x].role == Role::Parameter && notation.spells(Spelling::Statics);
         let (statics, inputs): (Vec<_>, Vec<_>) = vars.ids().take(vars.declared_inputs().len()).partition(is_static);
-        let [statics, inputs, outputs] = [statics, inputs, vars.output_ids().collect()]
-            .map(|list| self.declarations(list, Spelling::SlowType).join("; "));
+        let [statics, inputs, outputs] = [statics, inputs, vars.output_ids().collect()].map(|list| {
+            self.declarations(list, Spelling::SlowType).join(&notation.fill(Spelling::DeclarationSeparator, &[]))
+        });
+        let or = |text: String, empty: Spelling| if text.is_empty() { notation.fill(empty, &[]) } else { text };
+        let (inputs, outputs) = (or(inputs, Spelling::NoInputs), or(outputs, Spelling::NoOutputs));
         let name = self.with_statics(&node.name, &statics);
 
         let in_contract = |block: &&Block| match block.as_property() {
@@ -41,7 +43,13 @@ impl<'p> Printer<'p> {
         let is_open = |block: &Block| block.as_equation().is_some_and(|it| it.rhs.iter().all(Expr::is_nil));
         let mut body = self.blocks(node.body.iter().filter(|block| !in_contract(block) && !is_open(block)), 1);
         body.extend((node.marked_main && notation.foreign.is_none()).then_some("  --%MAIN;\n"));
-        let locals = contract + &section("var", locals.into_iter());
+        let lines = String::from_iter(locals.iter().map(|it| notation.fill(Spelling::LocalDeclaration, &[it])));
+        let locals = if locals.is_empty() {
+            notation.fill(Spelling::NoLocals, &[])
+        } else {
+            notation.fill(Spelling::Locals, &[&lines])
+        };
+        let (locals, body) = (contract + &locals, or(body, Spelling::NoEquations));
         notation.fill(Spelling::Node, &[&name, &inputs, &outputs, &locals, &body]).replacen("node", keyword, 1)
     }
 
@@ -119,11 +127,15 @@ impl<'p> Printer<'p> {
                 if let Some(condition) =
                     call.restart.as_ref().filter(|_| self.notation.spells(Spelling::RestartEquation)) =>
             {
-                let plain = format!("{lhs} = {}", self.call(&Call { restart: None, ..Call::clone(call) }).text);
+                let call = self.call(&Call { restart: None, ..Call::clone(call) }).text;
+                let plain = self.notation.fill(Spelling::Equation, &[&lhs, &call]);
                 let condition = self.item(condition);
                 self.notation.fill(Spelling::RestartEquation, &[&plain, &condition])
             }
-            rhs => format!("{lhs} = {}", self.list(rhs).text),
+            rhs => {
+                let rhs = self.list(rhs).text;
+                self.notation.fill(Spelling::Equation, &[&lhs, &rhs])
+            }
         }
     }
 }

@@ -42,6 +42,18 @@ spellings! {
     FieldName ["record", "name"] = Some("{name}");
     Array ["type", "size"] = Some("{type}^{size}");
     Node ["name", "inputs", "outputs", "locals", "equations"] = Some("node {name}({inputs}) returns ({outputs});\n{locals}let\n{equations}tel");
+    Declaration ["name", "type"] = Some("{name}: {type}");
+    DeclarationSeparator [] = Some("; ");
+    NoInputs [] = Some("");
+    NoOutputs [] = Some("");
+    Locals ["declarations"] = Some("var\n{declarations}");
+    LocalDeclaration ["declaration"] = Some("  {declaration};\n");
+    NoLocals [] = Some("");
+    Equation ["lhs", "a"] = Some("{lhs} = {a}");
+    EquationTerminator [] = Some(";");
+    EquationSeparator [] = Some("");
+    NoEquations [] = Some("");
+    NoArguments [] = Some("");
     ClockType ["type"] = None;
     SlowType ["type", "test", "tests"] = Some("{type} when {test}");
     Test ["x"] = Some("{x}");
