@@ -13,7 +13,8 @@ use sheen_language::Numbers;
 use crate::builds::{BATCH, Harnesses};
 use crate::cause::present;
 use crate::deadline::Deadline;
-use crate::ledger::{Board, Entry, Ledger};
+use crate::ledger::Ledger;
+use crate::study::{Board, Entry, Student};
 use crate::{Campaign, CampaignReport};
 
 /// A campaign that could not go on.
@@ -70,6 +71,7 @@ impl Campaign {
         pool.install(|| self.known.replay(harness, &self.setup, &stop_learning))?
             .into_iter()
             .for_each(|known| ledger.know(known));
+        board.spend_on_learning(clock.elapsed());
         clock.holding(harness, || ledger.resume())?;
         let ended = pool.in_place_scope(|scope| {
             for sender in std::iter::repeat_n(sender, self.jobs) {
@@ -89,7 +91,11 @@ impl Campaign {
             }
             let (mut early, mut due) = (BTreeMap::new(), 0);
             for (number, batch) in receiver {
-                early.insert(number, batch);
+                // Under a time limit, what is learned of an outsider is of use at once.
+                early.insert(
+                    if harness.outsider.is_some() && self.limit.time().is_some() { due } else { number },
+                    batch,
+                );
                 while let Some(batch) = early.remove(&due) {
                     // A tool that is cut short by `stop` has no verdict.
                     let batch = batch.or_else(|error| clock.is_interrupted().then(Vec::new).ok_or(error));
@@ -167,7 +173,11 @@ impl Campaign {
             entries.push(Entry::new(index, case, report).explained(harness, &board.causes()));
         }
         let each = start.elapsed() / entries.len().max(1) as u32;
-        entries.iter_mut().for_each(|entry| entry.time = each);
+        for entry in &mut entries {
+            let explanation = entry.explained.as_ref().filter(|_| self.limit.time().is_some());
+            entry.study = explanation.and_then(|(_, it)| Student { harness, deadline: clock, board }.follow(it));
+            entry.time = each;
+        }
         Ok(entries)
     }
 }

@@ -12,7 +12,7 @@ use crate::Limit;
 const RESERVE: (u32, Duration) = (8, Duration::from_secs(60));
 
 /// The part of the time that may go to learning about known findings, and how much may where there is no time limit.
-const LEARNING: (u32, Duration) = (4, Duration::from_secs(60));
+const LEARNING: (u32, Duration) = (3, Duration::from_secs(60));
 
 pub(crate) struct Deadline<'a> {
     start: Instant,

@@ -34,6 +34,7 @@ mod report;
 mod setup;
 mod shard;
 mod stored;
+mod study;
 mod summary;
 mod supply;
 

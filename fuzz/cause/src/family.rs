@@ -15,6 +15,8 @@ const ALIKE: &[&[&str]] = &[&["lt", "le", "gt", "ge"], &["eq", "ne"], &["and", "
 /// Those whose operands may be in either order.
 const SYMMETRIC: &[&str] = &["lt", "eq", "and", "xor", "add", "mul"];
 
+const IN_A_BLOCK: &str = "in a block";
+
 /// The traits that tell how something is used, and not what flows through it.
 fn is_structural(name: &str) -> bool {
     ["restarted", "activated", "subsampled", "unless", "until", "history", "partial", "initial conditions"]
@@ -24,7 +26,7 @@ fn is_structural(name: &str) -> bool {
 fn head(traits: &[String]) -> (&str, String) {
     let first = traits.first().map_or("", String::as_str);
     let name = ALIKE.iter().find(|row| row.contains(&first)).map_or(first, |row| row[0]);
-    let place = traits.iter().any(|it| it.starts_with("in ")).then_some("in a block");
+    let place = traits.iter().any(|it| it.starts_with("in ")).then_some(IN_A_BLOCK);
     // What a cast is wrong about is its types.
     let kept = traits.iter().skip(1).map(String::as_str).filter(|it| is_structural(it) || first == "cast");
     (name, join(kept.chain(place), ", "))
@@ -56,14 +58,18 @@ fn shape(pattern: &Pattern) -> String {
 impl Trigger {
     /// What it has in common with the other forms of its fault. An empty trigger has no family.
     pub fn family(&self) -> Option<String> {
-        let shapes = self.motifs.iter().map(|motif| match motif {
-            Motif::Expression(pattern) => shape(pattern),
-            Motif::Block(traits) => {
-                let (name, traits) = head(traits);
-                format!("{name}[{traits}]")
-            }
-            other => other.to_string(),
-        });
+        // The blocks around an expression are in its own traits, and others are there to drive it.
+        let is_placed = |it: &Motif| matches!(it, Motif::Expression(pattern) if shape(pattern).contains(IN_A_BLOCK));
+        let has_place = self.motifs.iter().any(is_placed);
+        let shapes =
+            self.motifs.iter().filter(|it| !has_place || !matches!(it, Motif::Block(_))).map(|motif| match motif {
+                Motif::Expression(pattern) => shape(pattern),
+                Motif::Block(traits) => {
+                    let (name, traits) = head(traits);
+                    format!("{name}[{traits}]")
+                }
+                other => other.to_string(),
+            });
         Some(join(std::collections::BTreeSet::from_iter(shapes), "; ")).filter(|it| !it.is_empty())
     }
 }

@@ -4,6 +4,7 @@ use std::hash::{BuildHasher, BuildHasherDefault};
 
 use rustc_hash::{FxHashSet, FxHasher};
 use sheen_case::{Case, panics};
+use sheen_language::VarId;
 
 use crate::edit::Proposals;
 use crate::{blocks, expressions, inputs, isolate, names, structure, types};
@@ -58,6 +59,7 @@ pub struct Shrinker {
     pub best: Case,
     /// The position in [`REDUCTIONS`]. The renaming comes after them.
     reduction: usize,
+    /// The largest number stands for the proposals that come before all reductions.
     site: usize,
     /// The proposals at that site that are left, once they are made.
     proposals: Option<std::vec::IntoIter<Case>>,
@@ -73,13 +75,21 @@ impl Shrinker {
         Shrinker { best, reduction: 0, site: 0, proposals: None, progressed: false, seen: FxHashSet::default() }
     }
 
+    /// First tries only the ticks up to `tick`, and only what `output` needs.
+    pub fn aim_at(&mut self, output: VarId, tick: usize) {
+        let short = Case { inputs: self.best.inputs.prefix(tick + 1), ..self.best.clone() };
+        let alone = panics::catch(|| structure::with_outputs(&short, &[output])).unwrap_or_default();
+        self.proposals = Some(Vec::from_iter(alone.into_iter().chain([short])).into_iter());
+        self.site = usize::MAX;
+    }
+
     /// The next case to try, until there is none.
     pub fn candidate(&mut self) -> Option<Case> {
         while self.reduction <= REDUCTIONS.len() && self.seen.len() < MOST_ATTEMPTS {
             match self.proposals.as_mut().map(Iterator::next) {
                 Some(Some(proposal)) if let Some(candidate) = self.vetted(&proposal) => return Some(candidate),
                 Some(Some(_)) => {}
-                Some(None) => (self.site, self.proposals) = (self.site + 1, None),
+                Some(None) => (self.site, self.proposals) = (self.site.wrapping_add(1), None),
                 None => self.propose(),
             }
         }
@@ -89,6 +99,7 @@ impl Shrinker {
     /// Goes on from the latest candidate. The same number is now that of the next site.
     pub fn accept(&mut self, candidate: Case) {
         (self.best, self.proposals, self.progressed) = (candidate, None, true);
+        self.site = if self.site == usize::MAX { 0 } else { self.site };
     }
 
     /// Makes the proposals at this site, or moves on to the next reduction.

@@ -59,7 +59,7 @@ pub(super) fn drop_node(case: &Case, site: usize) -> Proposals {
 }
 
 /// `case` with these `outputs` for its main node, and those that their clocks test; without what they do not need.
-fn with_outputs(case: &Case, outputs: &[VarId]) -> Vec<Case> {
+pub(super) fn with_outputs(case: &Case, outputs: &[VarId]) -> Vec<Case> {
     let vars = case.vars();
     let roots =
         Vec::from_iter(outputs.iter().flat_map(|&x| vars.ancestry(vars[x].clock).map(|(tested, _)| tested).chain([x])));

@@ -31,23 +31,8 @@ impl Harness {
         stop: impl Fn() -> bool,
         allowed: impl Fn(&Case, &Case) -> bool,
     ) -> Finding {
-        let (harness, start) = (self.until(&failure), Instant::now());
-        let is_over = || stop() || (harness.outsider.is_some() && start.elapsed() > BUDGET);
-        let (mut shrinker, was_admitted) = (Shrinker::new(case.clone()), harness.admits(&case));
-        let (hasty, mut steps) = (harness.hasty(&failure), vec![(case, failure.clone())]);
-        let mut is_unfinished = loop {
-            let Some(candidate) = shrinker.candidate() else { break false };
-            if is_over() {
-                break true;
-            }
-            let is_fit = allowed(&candidate, &shrinker.best) && (!was_admitted || harness.admits(&candidate));
-            if let Some(found) = is_fit.then(|| hasty.fails_like(&candidate, &steps[steps.len() - 1].1)).flatten() {
-                // Only a hang and a quick run may have to be taken back.
-                steps.truncate(if failure.is_time_out() || hasty.quick == Quick::Only { usize::MAX } else { 0 });
-                steps.push((candidate.clone(), found));
-                shrinker.accept(candidate);
-            }
-        };
+        let (harness, (mut steps, mut is_unfinished)) =
+            (self.until(&failure), self.steps(case, &failure, &stop, allowed));
         // What was taken for a hang may have been slow, and the usual commands have the last word. With no variant given,
         // the usual one comes first.
         let any = Harness { variant: None, quick: Quick::Never, ..harness.clone() };
@@ -73,6 +58,43 @@ impl Harness {
         let (case, best) = steps.swap_remove(if is_trusted { steps.len() - 1 } else { sure });
         let harness = Harness { quick: Quick::Never, ..harness };
         Finding { is_unfinished, ..harness.briefly(&failure, || harness.finding(case, best)) }
+    }
+
+    /// The smallest case and its failure, with nothing confirmed and no evidence gathered.
+    pub fn shrink_hastily(&self, case: Case, failure: Failure, stop: impl Fn() -> bool) -> (Case, Failure) {
+        self.steps(case, &failure, &stop, |_, _| true).0.pop().expect("the case itself is a step")
+    }
+
+    /// The steps from `case` to the smallest, as far as one may have to be taken back; and whether they were cut short.
+    fn steps(
+        &self,
+        case: Case,
+        failure: &Failure,
+        stop: &impl Fn() -> bool,
+        allowed: impl Fn(&Case, &Case) -> bool,
+    ) -> (Vec<(Case, Failure)>, bool) {
+        let (harness, start) = (self.hasty(failure), Instant::now());
+        let is_over = || stop() || (harness.outsider.is_some() && start.elapsed() > BUDGET);
+        let (mut shrinker, was_admitted) = (Shrinker::new(case.clone()), harness.admits(&case));
+        if let Some((tick, difference)) =
+            failure.tick.zip(failure.difference.as_ref()).filter(|_| harness.outsider.is_some())
+        {
+            shrinker.aim_at(difference.column.var, tick);
+        }
+        let mut steps = vec![(case, failure.clone())];
+        while let Some(candidate) = shrinker.candidate() {
+            if is_over() {
+                return (steps, true);
+            }
+            let is_fit = allowed(&candidate, &shrinker.best) && (!was_admitted || harness.admits(&candidate));
+            let found = is_fit.then(|| harness.fails_like(&candidate, &steps[steps.len() - 1].1)).flatten();
+            if let Some(found) = found {
+                steps.truncate(if failure.is_time_out() || harness.quick == Quick::Only { usize::MAX } else { 0 });
+                steps.push((candidate.clone(), found));
+                shrinker.accept(candidate);
+            }
+        }
+        (steps, false)
     }
 
     /// The same harness, with the quick commands of a tool as far as those show `failure`.
