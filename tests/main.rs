@@ -22,7 +22,11 @@ mod meaning;
 #[cfg(unix)]
 mod models;
 #[cfg(unix)]
+mod new_targets;
+#[cfg(unix)]
 mod nightly;
+#[cfg(unix)]
+mod nights;
 #[cfg(unix)]
 mod passes;
 mod proofs;

@@ -63,7 +63,8 @@ fn the_outputs_that_remain_are_compared() {
 fn the_inputs_follow_each_change_of_the_interface() {
     let text = "type mode = enum { Off, Low }; type pt = struct { u: int };
         node main(m: mode; p: pt; c: bool) returns (y: int); let y = if m = Low and c then p.u else 0; tel";
-    let changes: [(&[(&str, &str)], &str, &str); 5] = [
+    type Edits<'a> = &'a [(&'a str, &'a str)];
+    let changes: [(Edits<'_>, &str, &str); 5] = [
         (&[("Low", "Slow")], "--default m=Off", "--rename Low=Slow"),
         (
             &[("u: int", "v: int; w: real"), ("p.u", "p.v")],

@@ -67,7 +67,7 @@ pub fn generate(source: &mut Unstructured, config: &Config) -> Generated {
     let is_dense = config.size.is_none() && choices.percent(DENSE[usize::from(!config.features.has(Feature::Blocks))]);
     let sizes = [(1, Size::Small), (6, Size::Medium), (2, Size::Large)];
     let size = config.size.unwrap_or_else(|| if is_dense { Size::Small } else { choices.weighted(&sizes) });
-    let allowed = if config.for_target { config.features } else { config.features.of(dialect) };
+    let allowed = if config.for_target { config.features.valid_in(dialect) } else { config.features.of(dialect) };
     let has_blocks = dialect.traits().has_automata() && allowed.has(Feature::Blocks);
     let allowed = if has_blocks { allowed } else { allowed.without_blocks() };
     let kept = if is_dense { 100 } else { choices.pick(&[100, 90, 80, 65]) };

@@ -342,6 +342,14 @@ impl Features {
         if more == self { self } else { more.with_prerequisites() }
     }
 
+    /// These, less what the rules of `dialect` refuse however it is spelled.
+    pub(crate) fn valid_in(self, dialect: Dialect) -> Features {
+        use Feature::*;
+        let ruled = [MixedOperands, BooleanCasts, Feedback];
+        let valid = Features::from_iter(ruled).of(dialect);
+        self.iter().filter(|it| !ruled.contains(it) || valid.has(*it)).collect()
+    }
+
     /// These, less what the tool of `dialect` has no spelling for.
     pub fn of(self, dialect: Dialect) -> Features {
         use Feature::*;

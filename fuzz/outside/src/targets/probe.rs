@@ -3,7 +3,6 @@
 use std::sync::Arc;
 
 use sheen_backend::{Pipeline, Stage};
-use sheen_case::Case;
 use sheen_generate::{Config, Feature, Features, Size};
 use sheen_harness::{Error, Failure, Harness};
 
@@ -13,6 +12,9 @@ use crate::trivial::trivial_cases;
 
 /// How many programs are generated for a feature, and how many of the smallest are run.
 const PROGRAMS: (u64, usize) = (60, 4);
+
+/// The features that are a matter of values, names or dependencies, which no construct shows.
+const UNSEEN: [Feature; 4] = [Feature::Boundaries, Feature::AwkwardNames, Feature::DelayCycles, Feature::Products];
 
 /// What a tool makes of a feature.
 pub enum Probed {
@@ -61,12 +63,10 @@ impl Target {
         let (target, mut config) = (Target { takes, ..self.clone() }, Config::default());
         (config.features, config.size) = (takes, Some(Size::Small));
         let mut cases = Vec::from_iter((0..PROGRAMS.0).filter_map(|index| target.case(0, index, &config).ok()));
-        // Some features are a matter of values or of names, and no construct shows them.
-        let has_it = |case: &Case| needs::needs(&case.program).has(feature);
-        if cases.iter().any(has_it) || ![Feature::Boundaries, Feature::AwkwardNames].contains(&feature) {
-            cases.retain(has_it);
+        if !UNSEEN.contains(&feature) {
+            cases.retain(|case| needs::needs(&case.program).has(feature));
+            cases.sort_by_cached_key(|case| case.program.to_string().len());
         }
-        cases.sort_by_cached_key(|case| case.program.to_string().len());
         if cases.is_empty() {
             return Ok(Probed::Untried(
                 "no program with it is generated for this dialect and these spellings".to_owned(),

@@ -1,0 +1,81 @@
+//! What a green night means, and what one night leaves to the next.
+
+use crate::common::{Sandbox, json};
+
+const PLAN: &str = "--dialect velus --only fby --size small --format json";
+
+/// A campaign on a pass that is a script of the shell.
+fn night(sandbox: &Sandbox, script: &str, flags: &str, status: i32) -> serde_json::Value {
+    sandbox.write("pass.sh", script);
+    json(&sandbox.shell(&format!("sheen fuzz --pass \"sh $PWD/pass.sh {{}}\" {PLAN} {flags}")).expect(status))
+}
+
+#[test]
+fn a_night_that_compared_too_little_is_not_green() {
+    let sandbox = Sandbox::new();
+    assert_eq!(night(&sandbox, "cat \"$1\"", "--cases 8 --least 8", 0)["compared"], 8);
+    let few = night(&sandbox, "cat \"$1\"", "--cases 8 --time 1h --least 9", 2);
+    assert!(few["cases"] == 8 && few["verdict"].to_string().contains("9"), "{few:#}");
+}
+
+#[test]
+fn a_failure_that_there_is_no_time_to_explain_is_pending_until_a_later_night_has() {
+    let sandbox = Sandbox::new();
+    let first = night(&sandbox, "sleep 0.4; sed 's/ fby / -> /' \"$1\"", "--time 3s --jobs 1 --out found", 2);
+    assert!(first["findings"] == serde_json::json!([]) && first["pending"][0]["path"].is_string(), "{first:#}");
+
+    let second = night(&sandbox, "sed 's/ fby / -> /' \"$1\"", "--cases 1 --seed 5 --out found", 1);
+    assert!(second["findings"][0]["equations"] == 1 && second["pending"].is_null(), "{second:#}");
+    assert!(!sandbox.path("found/pending").exists());
+}
+
+#[test]
+fn what_is_learned_about_a_known_finding_is_learned_once() {
+    let (sandbox, script) = (Sandbox::new(), "sed 's/ fby / -> /' \"$1\"");
+    night(&sandbox, script, "--cases 40 --out known", 1);
+    sandbox.shell("rm known/*/trigger.json").expect(0);
+    let learned = |seed: u8| {
+        night(&sandbox, script, &format!("--cases 20 --seed {seed} --known known"), 0)["known"][0]["learned"].clone()
+    };
+    assert_eq!([learned(1), learned(2)], [1, 0]);
+}
+
+#[test]
+fn a_folder_of_findings_is_one_bug_with_a_name_and_a_note() {
+    let (sandbox, script) = (Sandbox::new(), "sed 's/ fby / -> /; s/ <= / < /' \"$1\"");
+    let first = night(&sandbox, script, "--cases 120 --out known/one", 1);
+    assert!(first["findings"].as_array().unwrap().len() > 1, "{first:#}");
+    sandbox.write("known/one/bug.toml", "name = 'The lexer'\nnote = 'It drops a letter.'");
+    let line = "sheen fuzz --pass \"sh $PWD/pass.sh {}\" --dialect velus --only fby --size small --cases 120 --known known";
+    let said = sandbox.shell(line).expect(0);
+    assert_eq!(said.matches(": The lexer: It drops a letter.").count(), 1, "{said}");
+
+    sandbox.write("known/one/bug.toml", "nmae = 'The lexer'");
+    sandbox.shell(line).complains(2, "bug.toml");
+}
+
+#[test]
+fn two_crashes_with_one_message_are_told_apart_by_their_places() {
+    let backtraces = [
+        "Fatal error: exception Not_found\\nRaised at Stdlib__List.assoc in file \"list.ml\", line 191\\n\
+         Called from %s.run in file \"pass.ml\", line 7\\n",
+        "Traceback (most recent call last):\\n  File \"pass.py\", line 7, in %s\\nKeyError: 1\\n",
+        "Exception in thread \"main\" java.lang.NullPointerException\\n\\tat java.base/java.util.Objects.hash(Objects.java:1)\\n\
+         \\tat my.%s.run(Pass.java:7)\\n",
+    ];
+    for backtrace in backtraces {
+        let crash = |sign: &str, place: &str| {
+            format!("grep -q ' {sign} ' \"$1\" && printf '{backtrace}' {place} >&2 && exit 2\n")
+        };
+        let script = format!("{}{}cat \"$1\"", crash("fby", "Delays"), crash("<=", "Orders"));
+        let report = night(&Sandbox::new(), &script, "--cases 60", 1);
+        assert_eq!(report["findings"].as_array().unwrap().len(), 2, "{report:#}");
+    }
+}
+
+#[test]
+fn one_wrong_rule_on_two_types_is_one_finding() {
+    let line = "sheen fuzz --pass 'sed \"s/ <= / < /; s/ >= / > /\"' --dialect velus --only reals --cases 150 --format json";
+    let report = json(&Sandbox::new().shell(line).expect(1));
+    assert_eq!(report["findings"].as_array().unwrap().len(), 1, "{report:#}");
+}
