@@ -21,14 +21,15 @@ fn a_target_is_tried_on_its_tool() {
 
 #[test]
 fn a_probe_says_what_is_taken_refused_and_wrong() {
-    let script = format!("! grep -q restart {{file}} && sed -i.old 's/ fby / -> /' {{file}} && {RUN}");
+    let script = format!("! grep -q restart {{file}} && sed -i.old 's/ -> / fby /' {{file}} && {RUN}");
     let sandbox = Sandbox::new().file("t.toml", interpreter(&format!("run = ['sh', '-c', \"{script}\"]"), ""));
     let said = sandbox.sheen("target t.toml --probe").expect(0);
-    for line in ["\ntakes   clocks\n", "\nWRONG   fby: ", " restart: ", "\nuntried slow-restarts: it needs `restart`"] {
+    for line in ["\ntakes   clocks\n", "\nWRONG   arrow: ", " restart: ", "\nuntried slow-restarts: it needs `restart`"]
+    {
         assert!(said.contains(line), "{line}: {said}");
     }
     let takes = said.lines().last().unwrap();
-    assert!(takes.contains("\"fby\"") && !takes.contains("restart"), "{takes}");
+    assert!(takes.contains("\"arrow\"") && !takes.contains("restart"), "{takes}");
 }
 
 #[test]
@@ -38,7 +39,7 @@ fn a_feature_that_the_dialect_refuses_is_not_generated() {
         .replace("'fby'", "'mixed-operands', 'boolean-casts', 'sized-integers', 'casts', 'reals'");
     let sandbox = Sandbox::new().file("t.toml", target);
     for seed in 0..20 {
-        assert!(sandbox.sheen(&format!("gen --target t.toml --seed {seed}")).expect(0).contains("node main"));
+        assert!(sandbox.sheen(&format!("gen --target t.toml --seed {seed}")).expect(0).contains("tel"));
     }
 }
 

@@ -83,11 +83,11 @@ fn wrong_values_are_listed_before_what_was_seen_earlier() {
 
 /// Were the limit of time not held, this would take the ten minutes that each run may.
 #[test]
-fn when_time_is_up_a_hang_is_stored_as_it_is_and_can_be_shrunk_later() {
+fn when_time_is_up_a_hang_is_pending_and_can_be_shrunk_later() {
     let sandbox = Sandbox::new().file("pass.sh", "grep -q fby \"$1\" && sleep 600; cat \"$1\"");
     let flags = "--only fby --size medium --time 1s --timeout 600 --format json";
-    let report = json(&sandbox.shell(&format!("sheen fuzz --pass \"sh $PWD/pass.sh {{}}\" {flags}")).expect(1));
-    let [finding] = list(&report, "findings") else { panic!("{report:#}") };
+    let report = json(&sandbox.shell(&format!("sheen fuzz --pass \"sh $PWD/pass.sh {{}}\" {flags}")).expect(2));
+    let ([], [finding, ..]) = (list(&report, "findings"), list(&report, "pending")) else { panic!("{report:#}") };
     assert!(finding["theorem"] == "ends_in_time" && finding["unfinished"] == true, "{finding:#}");
 
     sandbox.write("pass.sh", "grep -q fby \"$1\" && exit 1; cat \"$1\"");

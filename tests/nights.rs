@@ -21,10 +21,10 @@ fn a_night_that_compared_too_little_is_not_green() {
 #[test]
 fn a_failure_that_there_is_no_time_to_explain_is_pending_until_a_later_night_has() {
     let sandbox = Sandbox::new();
-    let first = night(&sandbox, "sleep 0.4; sed 's/ fby / -> /' \"$1\"", "--time 3s --jobs 1 --out found", 2);
+    let first = night(&sandbox, "sleep 0.5; sed 's/ + / - /' \"$1\"", "--time 5s --jobs 1 --out found", 2);
     assert!(first["findings"] == serde_json::json!([]) && first["pending"][0]["path"].is_string(), "{first:#}");
 
-    let second = night(&sandbox, "sed 's/ fby / -> /' \"$1\"", "--cases 1 --seed 5 --out found", 1);
+    let second = night(&sandbox, "sed 's/ + / - /' \"$1\"", "--cases 1 --seed 5 --out found", 1);
     assert!(second["findings"][0]["equations"] == 1 && second["pending"].is_null(), "{second:#}");
     assert!(!sandbox.path("found/pending").exists());
 }
@@ -46,7 +46,8 @@ fn a_folder_of_findings_is_one_bug_with_a_name_and_a_note() {
     let first = night(&sandbox, script, "--cases 120 --out known/one", 1);
     assert!(first["findings"].as_array().unwrap().len() > 1, "{first:#}");
     sandbox.write("known/one/bug.toml", "name = 'The lexer'\nnote = 'It drops a letter.'");
-    let line = "sheen fuzz --pass \"sh $PWD/pass.sh {}\" --dialect velus --only fby --size small --cases 120 --known known";
+    let line =
+        "sheen fuzz --pass \"sh $PWD/pass.sh {}\" --dialect velus --only fby --size small --cases 120 --known known";
     let said = sandbox.shell(line).expect(0);
     assert_eq!(said.matches(": The lexer: It drops a letter.").count(), 1, "{said}");
 
@@ -58,10 +59,10 @@ fn a_folder_of_findings_is_one_bug_with_a_name_and_a_note() {
 fn two_crashes_with_one_message_are_told_apart_by_their_places() {
     let backtraces = [
         "Fatal error: exception Not_found\\nRaised at Stdlib__List.assoc in file \"list.ml\", line 191\\n\
-         Called from %s.run in file \"pass.ml\", line 7\\n",
-        "Traceback (most recent call last):\\n  File \"pass.py\", line 7, in %s\\nKeyError: 1\\n",
+         Called from Pass.run in file \"%s.ml\", line 7\\n",
+        "Traceback (most recent call last):\\n  File \"%s.py\", line 7, in run\\nKeyError: 1\\n",
         "Exception in thread \"main\" java.lang.NullPointerException\\n\\tat java.base/java.util.Objects.hash(Objects.java:1)\\n\
-         \\tat my.%s.run(Pass.java:7)\\n",
+         \\tat my.Pass.run(%s.java:7)\\n",
     ];
     for backtrace in backtraces {
         let crash = |sign: &str, place: &str| {
@@ -75,7 +76,8 @@ fn two_crashes_with_one_message_are_told_apart_by_their_places() {
 
 #[test]
 fn one_wrong_rule_on_two_types_is_one_finding() {
-    let line = "sheen fuzz --pass 'sed \"s/ <= / < /; s/ >= / > /\"' --dialect velus --only reals --cases 150 --format json";
+    let line =
+        "sheen fuzz --pass 'sed \"s/ <= / < /; s/ >= / > /\"' --dialect velus --only reals --cases 150 --format json";
     let report = json(&Sandbox::new().shell(line).expect(1));
     assert_eq!(report["findings"].as_array().unwrap().len(), 1, "{report:#}");
 }

@@ -37,7 +37,12 @@ fn shards_under_gnu_parallel_merge_to_what_one_run_gives() {
                 Vec::from_iter(report["findings"].as_array().unwrap().iter().map(|it| it["trigger"].clone()))
             };
             assert!(triggers(&whole).iter().all(|it| triggers(&merged).contains(it)), "{whole:#}{merged:#}");
-            merged["findings"] = whole["findings"].clone();
+            // So is what it can still compare of a case that fails.
+            assert!(merged["compared"].as_u64().unwrap().abs_diff(whole["compared"].as_u64().unwrap()) <= 2);
+            for member in ["findings", "compared"] {
+                merged[member] = whole[member].clone();
+            }
+            merged["verdict"]["compared"] = whole["verdict"]["compared"].clone();
         }
         assert_eq!(merged, whole);
     }

@@ -203,7 +203,7 @@ fn a_tick_too_many_is_no_trace() {
 fn a_place_that_names_a_program_may_have_arguments() {
     let target = TARGET.replace("[\"cc\"", "[\"{cc}\"") + "[places]\ncc = { variable = 'MINE' }";
     let sandbox = from_corpus("velus/timer").file("tool.toml", target);
-    sandbox.shell("sheen target tool.toml && MINE='cc -w' sheen diff p.lus --target tool.toml").expect(0);
+    sandbox.shell("export MINE='cc -w'; sheen target tool.toml && sheen diff p.lus --target tool.toml").expect(0);
 }
 
 #[test]
@@ -332,7 +332,7 @@ fn a_mistake_in_a_target_is_located() {
             .sheen("fuzz --target t.toml --cases 1")
             .complains(2, complaint);
     }
-    Sandbox::new().sheen("gen --target scade").complains(2, "there are heptagon, kind2, lustrec, velus");
+    Sandbox::new().sheen("gen --target scade").complains(2, "there are heptagon, jkind, kind2, lustrec, velus, zelus");
     from_corpus("kind2/records").sheen("diff p.lus --target velus").complains(2, "the target `velus`");
 }
 

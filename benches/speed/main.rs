@@ -1,7 +1,7 @@
 //! The figures of `docs/performance.md`. Each ratio is between things that are measured in the same run.
 //!
 //! ```sh
-//! cargo bench --bench speed -- campaign            # or `c`, or `resident`
+//! cargo bench --bench speed -- campaign            # or `c`, `resident`, or `target [KNOWN]`
 //! cargo bench --bench speed -- run MODEL.lus…      # or `compile`, or `step`
 //! ```
 //!
@@ -13,6 +13,7 @@ mod models;
 mod peers;
 mod resident;
 mod step;
+mod target;
 
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};
@@ -20,10 +21,11 @@ use std::time::Instant;
 
 type Benchmark = fn(&[PathBuf]);
 
-const BENCHMARKS: [(&str, Benchmark); 6] = [
+const BENCHMARKS: [(&str, Benchmark); 7] = [
     ("campaign", |_| campaign::up_to_arginit()),
     ("c", |_| campaign::through_c()),
     ("resident", |_| resident::compare()),
+    ("target", target::through_heptagon),
     ("run", models::run),
     ("compile", models::compile),
     ("step", step::compare),
@@ -69,6 +71,16 @@ fn seconds<T>(runs: usize, mut work: impl FnMut() -> Option<T>) -> Option<f64> {
         work().map(|_| start.elapsed().as_secs_f64())
     };
     (0..runs).map(timed).try_fold(f64::MAX, |best, time| Some(best.min(time?)))
+}
+
+/// The processor seconds of a script of the shell, with those of all that it starts, if it succeeds.
+fn processor_seconds(folder: &Path, script: &str, args: &[&Path]) -> Option<f64> {
+    let times = output(command(folder, "sh -c").arg(format!("({script}) >/dev/null && times")).args(args))?;
+    let seconds = |time: &str| {
+        let (minutes, seconds) = time.strip_suffix('s')?.split_once('m')?;
+        Some(60.0 * minutes.parse::<f64>().ok()? + seconds.parse::<f64>().ok()?)
+    };
+    times.split_whitespace().map(seconds).sum()
 }
 
 /// A figure for a table; a dash if there is none.

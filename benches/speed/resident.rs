@@ -1,9 +1,8 @@
 //! Cases for each processor second, through a pass in Python that changes every program.
 
 use std::path::Path;
-use std::process::Command;
 
-use crate::{command, output};
+use crate::{command, output, processor_seconds};
 
 /// It puts a double negation around each `true` and `false` in an equation, and adds a node.
 const PASS: &str = r#"
@@ -20,17 +19,6 @@ else:
 
 const CASES: u64 = 600;
 
-/// The processor seconds of a campaign, with those of its pass.
-fn processor_seconds(sheen: &Path, folder: &Path, pass: &str, flags: &str) -> Option<f64> {
-    let script = format!(r#""$0" fuzz --jobs 1 --cases {CASES} --pass "$1" {flags} >/dev/null && times"#);
-    let times = output(Command::new("sh").arg("-c").arg(script).arg(sheen).arg(pass).current_dir(folder))?;
-    let seconds = |time: &str| {
-        let (minutes, seconds) = time.strip_suffix('s')?.split_once('m')?;
-        Some(60.0 * minutes.parse::<f64>().ok()? + seconds.parse::<f64>().ok()?)
-    };
-    times.split_whitespace().map(seconds).sum()
-}
-
 pub fn compare() {
     let scratch = tempfile::tempdir().unwrap();
     let (folder, ours) = (scratch.path(), Path::new(env!("CARGO_BIN_EXE_sheen")));
@@ -42,8 +30,8 @@ pub fn compare() {
     let ways = [("resident", ours, "--resident"), ("started for each case", ours, "")];
     println!("| pass | cases for each processor second |\n| --- | --: |");
     for (label, sheen, flags) in ways.into_iter().chain(baseline.as_deref().map(|it| ("the baseline", it, ""))) {
-        let seconds =
-            processor_seconds(sheen, folder, &format!("exec {python} pass.py {flags}"), flags).expect("it is clean");
+        let script = format!(r#""$0" fuzz --jobs 1 --cases {CASES} --pass "exec $1 pass.py {flags}" {flags}"#);
+        let seconds = processor_seconds(folder, &script, &[sheen, Path::new(&python)]).expect("it is clean");
         println!("| {label} | {:.0} |", CASES as f64 / seconds);
     }
 }

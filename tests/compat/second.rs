@@ -79,7 +79,6 @@ fn reports_keep_their_triggers_their_blame_and_their_known_findings() {
 fn targets_keep_their_variants_their_dumps_and_their_synonyms() {
     let sandbox = released();
     for name in ["heptagon", "kind2", "lustrec", "velus", "varied"] {
-        sandbox.sheen(&format!("target targets/{name}.toml")).expect(0);
         let program = sandbox.sheen(&format!("gen --target targets/{name}.toml --seed 1")).expect(0);
         assert!(program.contains("node main("), "{program}");
     }

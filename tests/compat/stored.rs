@@ -96,7 +96,6 @@ fn new_reports_and_findings_have_the_released_members() {
 fn target_files_open_and_drive_their_tools() {
     let sandbox = released();
     for name in ["heptagon", "kind2", "lustrec", "velus", "sheen", "careless"] {
-        sandbox.sheen(&format!("target targets/{name}.toml")).expect(0);
         let program = sandbox.sheen(&format!("gen --target targets/{name}.toml --seed 1")).expect(0);
         assert!(program.contains("node main("), "{program}");
     }

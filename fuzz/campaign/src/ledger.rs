@@ -49,7 +49,7 @@ impl<'a> Ledger<'a> {
 
     /// Lists a known finding, and takes its causes.
     pub fn know(&mut self, Replayed { summary, causes }: Replayed) {
-        self.places.extend(causes.into_iter().map(|cause| self.board.add(cause)).map(|()| self.report.known.len()));
+        causes.into_iter().for_each(|cause| self.add(self.report.known.len(), cause));
         self.report.known.push(summary);
     }
 
@@ -135,8 +135,28 @@ impl<'a> Ledger<'a> {
             // The finding is reported all the same.
             false => _ = learned::save_trigger(&self.report.findings[place].path, &trigger),
         }
+        self.add(place, Cause { failure, trigger, is_known: causes[cause].is_known, is_stored: false });
+    }
+
+    /// Adds a form of the finding at `place`. Once a signature has come in two, cases are steered round their neighbours too.
+    fn add(&mut self, place: usize, cause: Cause) {
+        let (failure, is_known, is_stored) = (cause.failure.clone(), cause.is_known, cause.is_stored);
         self.places.push(place);
-        self.board.add(Cause { failure, trigger, is_known: causes[cause].is_known, is_stored: false });
+        self.board.add(cause);
+        let causes = self.board.causes();
+        let is_form = |(it, at): &(&Arc<Cause>, &usize)| failure.is_signed && it.is_known == is_known && **at == place;
+        let mut forms =
+            Vec::from_iter(causes.iter().zip(&self.places).filter(is_form).map(|(it, _)| it.trigger.clone()));
+        if forms.len() < 2 {
+            return;
+        }
+        for n in 0..forms.len() {
+            if let Some(trigger) = forms[n].widened().filter(|it| !forms.contains(it)) {
+                forms.push(trigger.clone());
+                self.places.push(place);
+                self.board.add(Cause { failure: failure.clone(), trigger, is_known, is_stored });
+            }
+        }
     }
 
     fn file(&mut self, index: u64, case: &Case, failure: Failure) -> Result<(), Error> {

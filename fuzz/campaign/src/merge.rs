@@ -149,6 +149,10 @@ fn relocated(file: &Path) -> Result<CampaignReport, Error> {
     for finding in &mut report.findings {
         finding.path = file.with_file_name(finding.path.file_name().unwrap_or_default());
     }
+    for finding in &mut report.pending {
+        finding.path =
+            crate::pending::folder(&file.with_file_name("")).join(finding.path.file_name().unwrap_or_default());
+    }
     Ok(report)
 }
 

@@ -38,7 +38,7 @@ fn shape(pattern: &Pattern) -> String {
         Pattern::Same(_) => "x".to_owned(),
         Pattern::Defined(_, side) => shape(side),
         Pattern::Exactly(text) if matches!(text.as_str(), "0" | "0.0" | "1" | "1.0") => text[..1].to_owned(),
-        Pattern::Constant | Pattern::Negative | Pattern::Exactly(_) => "constant".to_owned(),
+        Pattern::Constant | Pattern::Closed | Pattern::Negative | Pattern::Exactly(_) => "constant".to_owned(),
         // Sampling an operand changes only its clock.
         Pattern::Form(traits, operands) if traits[0] == "when" && matches!(operands[..], [(_, Pattern::Same(_))]) => {
             shape(&operands[0].1)

@@ -20,6 +20,7 @@
 //! assert!(!fails(&trigger.taken_out_of(&case("a * 2 * 2")).unwrap()));
 //! ```
 
+mod broad;
 mod family;
 mod learn;
 mod pattern;

@@ -38,6 +38,9 @@ pub(crate) enum Pattern {
     /// A variable that some clock tests.
     Clock,
     Constant,
+    /// Operators on constants alone. Only a [wide](Trigger::widened) trigger has it, and that is never stored.
+    #[serde(skip)]
+    Closed,
     Negative,
     /// The constant that is written so.
     Exactly(String),
@@ -86,6 +89,7 @@ impl fmt::Display for Pattern {
             Pattern::Defined(number, side) => write!(f, "x{number} = {side}"),
             Pattern::Clock => f.write_str("a clock"),
             Pattern::Constant => f.write_str("a constant"),
+            Pattern::Closed => f.write_str("a constant expression"),
             Pattern::Negative => f.write_str("a negative constant"),
             Pattern::Exactly(text) => f.write_str(text),
             Pattern::Form(traits, operands) => {

@@ -5,6 +5,7 @@ use sheen_case::{Case, Site, sites};
 use sheen_language::lustre::{Block, Expr, ExprKind, NodeId, Program};
 use sheen_language::{Op, Span, Type, Value, VarId};
 
+use crate::broad::covers;
 use crate::pattern::{Motif, Pattern};
 use crate::{Trigger, traits};
 
@@ -45,6 +46,10 @@ pub(crate) fn constant(expr: &Expr) -> Option<(&Value, &Type)> {
         ExprKind::Named(constant) => Some((&constant.value, &constant.ty)),
         _ => None,
     }
+}
+
+fn is_closed(expr: &Expr) -> bool {
+    constant(expr).is_some() || matches!(&expr.kind, ExprKind::Op(_, _, operands) if operands.iter().all(is_closed))
 }
 
 fn has_all(wanted: &[String], traits: &[String]) -> bool {
@@ -116,6 +121,7 @@ impl<'p> Survey<'p> {
             Pattern::Composite => !traits::form(expr).is_empty(),
             Pattern::Clock => expr.as_var().is_some_and(|x| self.clocks.contains(&(site.node, x))),
             Pattern::Constant => constant(expr).is_some_and(|(value, _)| value.is_defined()),
+            Pattern::Closed => is_closed(expr),
             Pattern::Negative => constant(expr).is_some_and(|(value, ty)| is_negative(value, ty)),
             Pattern::Exactly(text) => constant(expr).is_some_and(|(value, ty)| value.display(ty).to_string() == *text),
             Pattern::Same(number) => match so_far.named.iter().find(|(it, _)| it == number) {
@@ -130,8 +136,8 @@ impl<'p> Survey<'p> {
                 return self.matched(site, self.sides.get(&(site.node, expr.as_var()?))?, side, so_far);
             }
             Pattern::Form(wanted, operands) => {
-                (wanted.first() == Some(&traits::form(expr)) && has_all(wanted, &traits::of_expr(site, expr)))
-                    .then_some(())?;
+                let (head, others) = wanted.split_first()?;
+                (covers(head, &traits::form(expr)) && has_all(others, &traits::of_expr(site, expr))).then_some(())?;
                 so_far.forms.push(expr);
                 let own = traits::operands(expr);
                 return operands.iter().try_fold(so_far, |so_far, (role, pattern)| {
