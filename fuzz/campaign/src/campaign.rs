@@ -134,7 +134,7 @@ impl Campaign {
         }
         let check = |indices: &[u64]| {
             let harness = &harnesses.for_case(indices[0]).1;
-            let cases = self.cases(harness, indices, &board.causes())?;
+            let cases = self.cases(harness, indices, board)?;
             let reports = harness.check_all(&cases)?;
             Ok(indices.iter().zip(cases).zip(reports).map(|((&index, case), it)| Entry::new(index, case, it)).collect())
         };
@@ -156,7 +156,7 @@ impl Campaign {
         board: &Board,
     ) -> Batch {
         let (causes, mut entries, start) = (board.causes(), Vec::new(), Instant::now());
-        let cases = self.cases(harness, indices, &causes)?;
+        let cases = self.cases(harness, indices, board)?;
         // A wrong value spoils nothing for the others.
         let spoils = |case: &Case| !present(&causes, case, |it| it.failure.difference.is_none()).is_empty();
         let company = Vec::from_iter((0..cases.len()).filter(|&n| cases.len() > 1 && !spoils(&cases[n])));

@@ -23,6 +23,7 @@ mod deadline;
 mod known;
 mod learned;
 mod ledger;
+mod lessons;
 mod merge;
 mod migrate;
 mod order;

@@ -13,6 +13,7 @@ use sheen_harness::{Failure, Finding, Harness, Report};
 
 use crate::cause::{self, Cause, Causes, Explanation, explain};
 use crate::deadline::Deadline;
+use crate::lessons::Lessons;
 
 /// The causes so far, for every thread to see.
 #[derive(Default)]
@@ -20,6 +21,7 @@ pub(super) struct Board {
     causes: RwLock<Causes>,
     /// The microseconds that have gone to learning further forms of faults.
     learning: AtomicU64,
+    pub lessons: Lessons,
 }
 
 impl Board {
@@ -118,10 +120,13 @@ impl Student<'_> {
         let spent = Duration::from_micros(self.board.learning.load(Ordering::Relaxed));
         let (start, left) = (Instant::now(), self.deadline.time_to_learn().checked_sub(spent)?);
         let stop = || self.deadline.is_closing() || start.elapsed() > left;
-        let finding = (!stop()).then(|| self.harness.shrink_hastily(case.clone(), failure.clone(), stop))?;
+        let is_worth_it = !stop() && !self.board.lessons.is_spent(&failure.kind);
+        let finding = is_worth_it.then(|| self.harness.shrink_hastily(case.clone(), failure.clone(), stop))?;
         let trigger = cause::trigger(self.harness, &finding.0, &finding.1, stop);
         self.board.spend_on_learning(start.elapsed());
-        (!stop()).then_some(Study::Form(cause, finding.1, trigger))
+        let features = self.harness.outsider.as_ref().filter(|_| !stop())?.features(&finding.0);
+        self.board.lessons.note(&failure.kind, features);
+        trigger.taken_out_of(&finding.0).map(|_| Study::Form(cause, finding.1, trigger))
     }
 
     /// Shrinks a case without letting it slip into another cause. It may gain the trigger of a fault that fails alike only by a

@@ -1,11 +1,13 @@
 //! Where the cases of a campaign come from.
 
 use sheen_case::Case;
+use sheen_generate::Config;
 use sheen_harness::{Error, Harness};
 use sheen_trace::Temper;
 
 use crate::Campaign;
-use crate::cause::{Cause, Causes, present, without};
+use crate::cause::{Cause, present, without};
+use crate::study::Board;
 
 /// How many mutants are made in search of one that a tool takes.
 const MOST_ATTEMPTS: u64 = 200;
@@ -15,9 +17,14 @@ const UNSTEERED: u64 = 16;
 
 impl Campaign {
     /// The cases with these numbers. Most lose the triggers of the known findings, so that what is behind those is reached.
-    pub(crate) fn cases(&self, harness: &Harness, indices: &[u64], causes: &Causes) -> Result<Vec<Case>, Error> {
+    pub(crate) fn cases(&self, harness: &Harness, indices: &[u64], board: &Board) -> Result<Vec<Case>, Error> {
+        let causes = &board.causes();
         let steered = |&index: &u64| {
-            let case = self.case(harness, index)?;
+            let mut config = self.config.clone();
+            if self.limit.time().is_some() && !index.is_multiple_of(UNSTEERED) {
+                config.features = board.lessons.leave(config.features, index);
+            }
+            let case = self.case(harness, index, &config)?;
             // What is found on the way would make the cases depend on the pace of the threads.
             let is_avoided =
                 |cause: &Cause| cause.is_stored || (self.limit.time().is_some() && cause.failure.outsider.is_some());
@@ -27,8 +34,8 @@ impl Campaign {
         indices.iter().map(steered).collect()
     }
 
-    fn case(&self, harness: &Harness, index: u64) -> Result<Case, Error> {
-        let Some(models) = &self.models else { return harness.case(self.seed, index, &self.config) };
+    fn case(&self, harness: &Harness, index: u64, config: &Config) -> Result<Case, Error> {
+        let Some(models) = &self.models else { return harness.case(self.seed, index, config) };
         let temper = if self.setup.target.is_some() { Temper::Mild } else { Temper::Wild };
         let mutant = |attempt: u64| harness.adopt(models.case(self.seed ^ attempt.rotate_right(16), index, temper));
         let why = "the target takes none of the programs of `--from`: `sheen diff FILE --target` says why";

@@ -2,7 +2,7 @@
 
 use sheen_backend::{Code, Stage};
 use sheen_case::Case;
-use sheen_generate::Config;
+use sheen_generate::{Config, Features};
 
 use crate::theorems::Holds;
 use crate::{Error, Failure, Oracle};
@@ -51,6 +51,11 @@ pub trait Outsider: Send + Sync {
     /// Whether it may be expected to get a case right.
     fn admits(&self, _: &Case) -> bool {
         true
+    }
+
+    /// The features that a case has, if it can tell.
+    fn features(&self, _: &Case) -> Features {
+        Features::from_iter([])
     }
 
     /// A digest of the file that describes it, if one does.

@@ -8,7 +8,7 @@ use std::time::Duration;
 use sheen_backend::{Code, Stage};
 use sheen_case::Case;
 use sheen_files::store;
-use sheen_generate::{Config, Feature};
+use sheen_generate::{Config, Feature, Features};
 use sheen_harness::theorems::Holds;
 use sheen_harness::{Error, Evidence, Expected, Failure, Options, Oracle, Outsider, Quick, Theorem};
 use sheen_language::join;
@@ -254,6 +254,10 @@ impl Outsider for Tool {
 
     fn admits(&self, case: &Case) -> bool {
         self.target.admits(case)
+    }
+
+    fn features(&self, case: &Case) -> Features {
+        super::needs::needs(&case.program)
     }
 
     fn digest(&self) -> Option<String> {
