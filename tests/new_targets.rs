@@ -21,7 +21,7 @@ fn a_target_is_tried_on_its_tool() {
 
 #[test]
 fn a_probe_says_what_is_taken_refused_and_wrong() {
-    let script = format!("! grep -q restart {{file}} && sed -i.old 's/ -> / fby /' {{file}} && {RUN}");
+    let script = format!("! grep -q restart {{file}} && sed -i.old '/merge/!s/ -> / fby /' {{file}} && {RUN}");
     let sandbox = Sandbox::new().file("t.toml", interpreter(&format!("run = ['sh', '-c', \"{script}\"]"), ""));
     let said = sandbox.sheen("target t.toml --probe").expect(0);
     for line in ["\ntakes   clocks\n", "\nWRONG   arrow: ", " restart: ", "\nuntried slow-restarts: it needs `restart`"]

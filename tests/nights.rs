@@ -1,6 +1,7 @@
 //! What a green night means, and what one night leaves to the next.
 
 use crate::common::{Sandbox, json};
+use crate::targets::faulty;
 
 const PLAN: &str = "--dialect velus --only fby --size small --format json";
 
@@ -80,4 +81,22 @@ fn one_wrong_rule_on_two_types_is_one_finding() {
         "sheen fuzz --pass 'sed \"s/ <= / < /; s/ >= / > /\"' --dialect velus --only reals --cases 150 --format json";
     let report = json(&Sandbox::new().shell(line).expect(1));
     assert_eq!(report["findings"].as_array().unwrap().len(), 1, "{report:#}");
+}
+
+#[test]
+fn a_bug_may_claim_the_wrong_values_of_one_variant_and_no_others() {
+    let tool = |usual: &str, optimized: &str| {
+        format!(
+            "sed -i.old '{usual}' program.lus; case \"$*\" in *' -O '*) sed -i.old '{optimized}' program.lus; esac; exec \"$@\""
+        )
+    };
+    let sandbox = faulty(Sandbox::new(), &tool("", "s/ - / + /"), "");
+    let plan = "fuzz --target tool.toml --size small --only fby --cases 40";
+    sandbox.sheen(&format!("{plan} --out known/optimizer")).expect(1);
+    sandbox.write("known/optimizer/bug.toml", "variant = 'optimized'");
+
+    sandbox.write("tool.sh", tool("", "s/ - / + /; s/ + / - /2; s/ <= / < /"));
+    sandbox.sheen(&format!("{plan} --known known")).expect(0);
+    sandbox.write("tool.sh", tool("s/ <= / < /", "s/ - / + /"));
+    assert!(sandbox.sheen(&format!("{plan} --known known")).expect(1).contains("1 new finding"));
 }

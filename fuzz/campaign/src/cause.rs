@@ -8,6 +8,7 @@ use std::sync::Arc;
 use sheen_case::Case;
 use sheen_cause::Trigger;
 use sheen_harness::{Failure, Harness, Report};
+use sheen_outside::USUAL;
 use sheen_semantics::Reference;
 use sheen_shrink::with_fewer_outputs;
 use sheen_trace::{RandomInputs, Temper, Trace};
@@ -28,6 +29,15 @@ pub(crate) struct Cause {
     pub is_known: bool,
     /// Whether this form was too.
     pub is_stored: bool,
+    /// The variant of the tool whose own wrong values are all put down to it, if a person has said so.
+    pub variant: Option<String>,
+}
+
+impl Cause {
+    /// A form that this campaign has found.
+    pub fn found(failure: Failure, trigger: Trigger, is_known: bool) -> Cause {
+        Cause { failure, trigger, is_known, is_stored: false, variant: None }
+    }
 }
 
 /// The causes so far.
@@ -80,6 +90,13 @@ pub(crate) fn without(harness: &Harness, causes: &[Arc<Cause>], positions: &[usi
 pub(crate) fn explain(harness: &Harness, causes: &[Arc<Cause>], mut case: Case, mut failure: Failure) -> Explanation {
     let mut all = Explanation::default();
     for round in 0..=MOST_ROUNDS {
+        if let Some((cause, usual)) = in_the_usual_way(harness, causes, &case, &failure) {
+            all.has_compared |= usual.has_compared();
+            let next = usual.failures.into_iter().next();
+            all.causes.extend(next.is_none().then_some(cause));
+            let Some(next) = next else { return all };
+            failure = next;
+        }
         let signed = causes.iter().position(|it| failure.is_signed && it.failure.is_like(&failure));
         all.causes.extend(signed);
         if signed.is_some() && (round == MOST_ROUNDS || failure.outsider.is_none()) {
@@ -114,6 +131,18 @@ pub(crate) fn explain(harness: &Harness, causes: &[Arc<Cause>], mut case: Case, 
         (case, failure) = (rest, next);
     }
     Explanation { rest: Some((case, failure)), ..all }
+}
+
+/// If `failure` is a wrong value in the variant of one of `causes`: which, and what comes of `case` without that variant.
+fn in_the_usual_way(
+    harness: &Harness,
+    causes: &[Arc<Cause>],
+    case: &Case,
+    failure: &Failure,
+) -> Option<(usize, Report)> {
+    let variant = failure.variant.as_deref().filter(|it| failure.difference.is_some() && **it != USUAL)?;
+    let cause = causes.iter().position(|it| it.variant.as_ref() == Some(variant))?;
+    Some((cause, harness.until(failure).with_variant(Some(USUAL)).check(case).ok()?))
 }
 
 fn fails_like(report: &Report, failure: &Failure) -> bool {

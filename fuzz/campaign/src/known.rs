@@ -31,6 +31,9 @@ pub struct Bug {
     pub name: String,
     /// Anything.
     pub note: String,
+    /// A variant of the tool. Each wrong value that it gives, where the usual commands give none, is this bug.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub variant: Option<String>,
 }
 
 /// A known finding, in a report.
@@ -90,7 +93,7 @@ impl Bug {
         let (path, name) = (folder.join(BUG), folder.file_name().unwrap_or_default().to_string_lossy());
         let bug: Bug =
             toml::from_str(&decode(&store::read(&path)?)).map_err(|why| Error::malformed(&path, why.to_string()))?;
-        Ok(Some(Bug { name: if bug.name.is_empty() { name.into_owned() } else { bug.name }, note: bug.note }))
+        Ok(Some(Bug { name: if bug.name.is_empty() { name.into_owned() } else { bug.name }, ..bug }))
     }
 }
 
@@ -145,7 +148,16 @@ impl Known {
             if let Some(failure) = failure.as_ref().filter(|_| triggers.is_empty()) {
                 triggers.push(first_trigger(&harness, finding, (smallest, failure), stop, &mut summary));
             }
-            let cause = |trigger| Some(Cause { failure: failure.clone()?, trigger, is_known: true, is_stored: true });
+            let variant = bug.as_ref().and_then(|it| it.variant.clone());
+            let cause = |trigger| {
+                Some(Cause {
+                    failure: failure.clone()?,
+                    trigger,
+                    is_known: true,
+                    is_stored: true,
+                    variant: variant.clone(),
+                })
+            };
             Ok(Replayed { causes: triggers.into_iter().filter_map(cause).collect(), summary })
         };
         self.0.par_iter().map(replay).collect()

@@ -135,7 +135,7 @@ impl<'a> Ledger<'a> {
             // The finding is reported all the same.
             false => _ = learned::save_trigger(&self.report.findings[place].path, &trigger),
         }
-        self.add(place, Cause { failure, trigger, is_known: causes[cause].is_known, is_stored: false });
+        self.add(place, Cause::found(failure, trigger, causes[cause].is_known));
     }
 
     /// Adds a form of the finding at `place`. Once a signature has come in two, cases are steered round their neighbours too.
@@ -154,7 +154,7 @@ impl<'a> Ledger<'a> {
             if let Some(trigger) = forms[n].widened().filter(|it| !forms.contains(it)) {
                 forms.push(trigger.clone());
                 self.places.push(place);
-                self.board.add(Cause { failure: failure.clone(), trigger, is_known, is_stored });
+                self.board.add(Cause { is_stored, ..Cause::found(failure.clone(), trigger, is_known) });
             }
         }
     }
@@ -203,7 +203,7 @@ impl<'a> Ledger<'a> {
                 self.report.findings[place].cases = 0;
                 self.places.push(place);
                 self.shrunk.push((causes.len(), finding.case.clone()));
-                self.board.add(Cause { failure: failure.clone(), trigger, is_known: false, is_stored: false });
+                self.board.add(Cause::found(failure.clone(), trigger, false));
                 causes.len()
             }
         };
