@@ -83,6 +83,11 @@ impl Harness {
         Harness { explores: true, quick: Quick::First, ..self }
     }
 
+    /// A case that passes with the quick commands of a tool has passed.
+    pub fn quick_first(self) -> Harness {
+        Harness { quick: Quick::First, ..self }
+    }
+
     /// For a stored case: it is checked as it is, on its own inputs.
     pub fn for_replay(self) -> Harness {
         Harness { explores: false, quick: Quick::Never, ..self }

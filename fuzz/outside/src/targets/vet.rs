@@ -20,8 +20,13 @@ pub(super) const BEYOND_TARGETS: [Feature; 11] = {
 };
 
 /// How a tool with the dialect of JKind writes what the others write otherwise.
-const IN_JKIND: [(&str, &str); 4] =
-    [("array", "{type}[{size}]"), ("cast-real", "floor({a})"), ("cast-int", "real({a})"), ("fby", "{a} -> (pre {b})")];
+const IN_JKIND: [(&str, &str); 5] = [
+    ("array", "{type}[{size}]"),
+    ("repetition", "[{elements}]"),
+    ("cast-real", "floor({a})"),
+    ("cast-int", "real({a})"),
+    ("fby", "{a} -> (pre {b})"),
+];
 
 const PLAIN_NAME: &str = "a name has only letters, digits, `.`, `_` and `-`";
 

@@ -142,6 +142,11 @@ impl Notation<'_> {
             Form::Cast if op == Op::Floor && !kind2 => self.closed(format!("floor({})", self.items(operands))),
             Form::Cast => self.cast(next(), ty),
             Form::Build => self.closed(self.aggregate(ty, operands)),
+            Form::Repeat if self.spells(Spelling::Repetition) => {
+                let a = format!("({})", self.items(operands));
+                let elements = join(std::iter::repeat_n(&a, ty.arity()), ", ");
+                self.closed(self.fill(Spelling::Repetition, &[&a, &ty.arity().to_string(), &elements]))
+            }
             Form::Repeat => self.postfix(Class::Repeat, next(), |a| format!("{a}^{}", ty.arity())),
             Form::Select { update } => {
                 let whole = next();

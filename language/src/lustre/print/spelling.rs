@@ -41,6 +41,7 @@ spellings! {
     RecordField ["name", "type"] = Some("{name}: {type}");
     FieldName ["record", "name"] = Some("{name}");
     Array ["type", "size"] = Some("{type}^{size}");
+    Repetition ["a", "size", "elements"] = None;
     Node ["name", "inputs", "outputs", "locals", "equations"] = Some("node {name}({inputs}) returns ({outputs});\n{locals}let\n{equations}tel");
     Declaration ["name", "type"] = Some("{name}: {type}");
     DeclarationSeparator [] = Some("; ");
