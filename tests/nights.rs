@@ -100,3 +100,11 @@ fn a_bug_may_claim_the_wrong_values_of_one_variant_and_no_others() {
     sandbox.write("tool.sh", tool("s/ <= / < /", "s/ - / + /"));
     assert!(sandbox.sheen(&format!("{plan} --known known")).expect(1).contains("1 new finding"));
 }
+
+#[test]
+fn a_known_finding_of_a_pass_that_is_slow_to_start_still_reproduces() {
+    let (sandbox, script) = (Sandbox::new(), "sed 's/ <= / < /' \"$1\"");
+    night(&sandbox, script, "--cases 60 --out known", 1);
+    let slow = format!("mkdir \"$(dirname \"$0\")/started\" 2> /dev/null && sleep 3; {script}");
+    assert_eq!(night(&sandbox, &slow, "--cases 1 --known known", 0)["known"][0]["reproduces"], true);
+}

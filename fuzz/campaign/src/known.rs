@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::time::Duration;
 
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
@@ -18,6 +19,9 @@ use crate::{MANIFEST, Setup, StoredFinding, learned};
 
 /// The file that makes a folder of findings one bug.
 const BUG: &str = "bug.toml";
+
+/// How long a known finding that is no hang may take to fail.
+const FIRST_WAIT: Duration = Duration::from_secs(15);
 
 /// A folder of findings.
 #[derive(Clone, Debug, Default)]
@@ -132,8 +136,9 @@ impl Known {
             let is_taken =
                 harness.outsider().unwrap_or(finding.blamed()) == finding.blamed() && harness.can_take(smallest);
             let check = || is_taken.then(|| harness.check(smallest)).transpose();
-            let report =
-                if harness.outsider.is_some() { Patience::of(harness.long_wait()).during(check) } else { check() }?;
+            // The pace of the tool is not known yet, and one that is slow to start has not been mended.
+            let wait = if finding.is_time_out() { harness.long_wait() } else { harness.long_wait().max(FIRST_WAIT) };
+            let report = if harness.outsider.is_some() { Patience::of(wait).during(check) } else { check() }?;
             let failure = report.and_then(|it| it.failures.into_iter().find(|it| finding.is_like(it)));
             let mut summary = KnownSummary {
                 path: finding.folder().display().to_string(),

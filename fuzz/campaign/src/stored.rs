@@ -212,6 +212,10 @@ impl StoredFinding {
         self.manifest.pending
     }
 
+    pub(crate) fn is_time_out(&self) -> bool {
+        Theorem::EndsInTime == self.manifest.theorem.as_str()
+    }
+
     pub(crate) fn is_unfinished(&self) -> bool {
         self.manifest.unfinished
     }
