@@ -102,6 +102,9 @@ impl Family {
         // Those with a number below the leader's are older than it, unless the numbers have started over.
         let load = std::fs::read_to_string("/proc/loadavg").unwrap_or_default();
         let newest = load.split_whitespace().last().and_then(|number| number.parse::<u32>().ok());
+        if newest == Some(self.leader) {
+            return Vec::new();
+        }
         let oldest = if newest >= Some(self.leader) { self.leader } else { 0 };
         let setting = format!("{}=1", self.mark);
         let is_marked = |pid: &u32| {

@@ -2,7 +2,7 @@
 
 use sheen_backend::Stage;
 use sheen_backend::c::Build;
-use sheen_harness::{Error, Harness};
+use sheen_harness::{Error, Harness, Quick};
 
 use crate::{Setup, toolchain};
 
@@ -21,7 +21,7 @@ pub(crate) struct Harnesses(Vec<(Build, Harness)>);
 impl Harnesses {
     /// The same for every case.
     pub fn only(harness: Harness) -> Harnesses {
-        Harnesses(vec![(Build::Plain, harness.exploring())])
+        Harnesses(vec![(Build::Plain, harness.exploring().quickly(Quick::Values))])
     }
 
     /// Those for the cases before `end`. A batch whose compiler is not there is built as most are.

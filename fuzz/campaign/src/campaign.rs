@@ -10,11 +10,12 @@ use sheen_case::Case;
 use sheen_harness::{Error, Harness, Outsider};
 use sheen_language::Numbers;
 
+use crate::board::Board;
 use crate::builds::{BATCH, Harnesses};
 use crate::cause::present;
 use crate::deadline::Deadline;
 use crate::ledger::Ledger;
-use crate::study::{Board, Entry, Student};
+use crate::study::{Entry, Student};
 use crate::{Campaign, CampaignReport};
 
 /// A campaign that could not go on.
@@ -175,7 +176,8 @@ impl Campaign {
         let each = start.elapsed() / entries.len().max(1) as u32;
         for entry in &mut entries {
             let explanation = entry.explained.as_ref().filter(|_| self.limit.time().is_some());
-            entry.study = explanation.and_then(|(_, it)| Student { harness, deadline: clock, board }.follow(it));
+            let nth = self.shard.map_or(entry.index, |shard| shard.share(entry.index));
+            entry.study = explanation.and_then(|(_, it)| Student { harness, deadline: clock, board }.follow(it, nth));
             entry.time = each;
         }
         Ok(entries)

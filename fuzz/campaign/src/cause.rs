@@ -19,24 +19,55 @@ const MOST_ROUNDS: usize = 4;
 /// How many parts of a case are tried, where the tool fails on the whole before it gives a value.
 const MOST_PARTS: usize = 6;
 
+/// Where a finding is in the report.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Place {
+    /// Among those that were found before this campaign.
+    Known(usize),
+    New(usize),
+}
+
 /// A form of a fault. A fault has one for each of its triggers.
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(crate) struct Cause {
+    /// Its finding.
+    pub place: Place,
     /// How its shrunk case fails.
     pub failure: Failure,
     pub trigger: Trigger,
-    /// Whether it was found before this campaign.
-    pub is_known: bool,
-    /// Whether this form was too.
+    /// The [hazards](Trigger::hazards) of the case of its finding.
+    pub hazards: Trigger,
+    /// Whether this form was found before this campaign.
     pub is_stored: bool,
+    /// Whether a wider trigger has taken the place of this one.
+    pub is_superseded: bool,
     /// The variant of the tool whose own wrong values are all put down to it, if a person has said so.
     pub variant: Option<String>,
 }
 
 impl Cause {
-    /// A form that this campaign has found.
-    pub fn found(failure: Failure, trigger: Trigger, is_known: bool) -> Cause {
-        Cause { failure, trigger, is_known, is_stored: false, variant: None }
+    /// The first form of the finding at `place`, whose shrunk case is `case`.
+    pub fn new(place: Place, case: &Case, failure: Failure, trigger: Trigger) -> Cause {
+        let (hazards, is_stored) = (trigger.hazards(case), matches!(place, Place::Known(_)));
+        Cause { place, failure, trigger, hazards, is_stored, is_superseded: false, variant: None }
+    }
+
+    pub fn is_known(&self) -> bool {
+        matches!(self.place, Place::Known(_))
+    }
+
+    /// Whether the shrunk case of `other` shows a form of this fault.
+    pub fn has_form(&self, other: &Cause) -> bool {
+        let (failure, family) = (&other.failure, other.trigger.family());
+        // What the usual commands get right is no form of what they get wrong.
+        let is_as_wide =
+            failure.variant.as_deref().is_none_or(|it| it == USUAL) || failure.variant == self.failure.variant;
+        match () {
+            _ if failure.is_signed => self.failure.is_like(failure),
+            _ if self.hazards.is_part_of(&other.hazards) && is_as_wide && self.failure.is_akin(failure) => true,
+            _ if family.is_some() => self.failure.is_akin(failure) && self.trigger.family() == family,
+            _ => self.failure.is_like(failure) && self.trigger == other.trigger,
+        }
     }
 }
 
@@ -66,24 +97,15 @@ pub(crate) fn trigger(harness: &Harness, case: &Case, failure: &Failure, stop: i
 
 /// The positions of the causes that are `wanted` and whose triggers `case` has.
 pub(crate) fn present(causes: &[Arc<Cause>], case: &Case, wanted: impl Fn(&Cause) -> bool) -> Vec<usize> {
-    let positions = Vec::from_iter((0..causes.len()).filter(|&n| wanted(&causes[n])));
+    let positions = Vec::from_iter((0..causes.len()).filter(|&n| !causes[n].is_superseded && wanted(&causes[n])));
     Trigger::among(positions.iter().map(|&n| &causes[n].trigger), case).into_iter().map(|n| positions[n]).collect()
 }
 
-/// `case` without the triggers of the causes at these `positions`, if it can be given to what is under test.
-pub(crate) fn without(harness: &Harness, causes: &[Arc<Cause>], positions: &[usize], case: &Case) -> Option<Case> {
-    let mut rest = case.clone();
-    // To take one out may put another in.
-    for _ in 0..MOST_ROUNDS {
-        let left = Trigger::among(positions.iter().map(|&n| &causes[n].trigger), &rest);
-        for trigger in left.iter().map(|&n| &causes[positions[n]].trigger) {
-            rest = trigger.taken_out_of(&rest).unwrap_or(rest);
-        }
-        if left.is_empty() {
-            break;
-        }
-    }
-    (rest.program != case.program).then(|| harness.trimmed(rest))?
+/// `case` without the triggers of the causes that are `wanted`, if it has any.
+pub(crate) fn without(causes: &[Arc<Cause>], case: &Case, wanted: impl Fn(&Cause) -> bool) -> Option<Case> {
+    let chosen = causes.iter().filter(|it| !it.is_superseded && wanted(it));
+    let triggers = Vec::from_iter(chosen.map(|it| &it.trigger));
+    (!triggers.is_empty()).then(|| Trigger::all_taken_out_of(&triggers, case))?
 }
 
 /// Puts the `failure` of `case` down to `causes`, and then whatever is behind those.
@@ -102,20 +124,32 @@ pub(crate) fn explain(harness: &Harness, causes: &[Arc<Cause>], mut case: Case, 
         if signed.is_some() && (round == MOST_ROUNDS || failure.outsider.is_none()) {
             return all;
         }
+        // A crash of one variant leaves the usual commands to compare values.
+        if let Some(cause) = signed.filter(|_| failure.variant.as_deref().is_some_and(|it| it != USUAL))
+            && let Ok(usual) = harness.until(&failure).with_variant(Some(USUAL)).check(&case)
+            && !fails_like(&usual, &failure)
+        {
+            all.has_compared |= usual.has_compared();
+            if present(causes, &case, |it| it.failure.is_like(&failure)).is_empty() {
+                all.new_form.get_or_insert((cause, case.clone(), failure));
+            }
+            let Some(next) = usual.failures.into_iter().next() else { return all };
+            failure = next;
+            continue;
+        }
         let suspects = present(causes, &case, |it| !failure.is_signed && it.failure.is_akin(&failure));
         if signed.is_none() && (suspects.is_empty() || round == MOST_ROUNDS) {
             break;
         }
         // The other triggers go too, or each would take a run of its own.
-        let gone = [present(causes, &case, |it| it.is_known || it.failure.is_signed), suspects.clone()].concat();
+        let is_gone = |it: &Cause| it.is_known() || it.failure.is_signed || it.failure.is_akin(&failure);
         let pinned = harness.until(&failure);
-        let mut behind = again(&pinned, without(harness, causes, &gone, &case), &failure);
+        let mut behind = again(&pinned, without(causes, &case, is_gone), &failure);
         if let Some(cause) = signed.filter(|_| behind.as_ref().is_none_or(|(_, report)| fails_like(report, &failure))) {
             // The tool has looked at no value. It may take a part of the program.
             let whole = behind.map_or(case.clone(), |(rest, _)| rest);
-            let parts = with_fewer_outputs(&whole)
-                .take(MOST_PARTS)
-                .filter_map(|part| again(&pinned, harness.trimmed(part), &failure));
+            let parts =
+                with_fewer_outputs(&whole).take(MOST_PARTS).filter_map(|part| again(&pinned, Some(part), &failure));
             behind = parts.into_iter().find(|(_, report)| !fails_like(report, &failure));
             all.new_form.get_or_insert((cause, whole.clone(), failure.clone()));
         }
@@ -151,7 +185,7 @@ fn fails_like(report: &Report, failure: &Failure) -> bool {
 
 /// Runs what is left of a case, unless that is too short to show `failure`.
 fn again(harness: &Harness, rest: Option<Case>, failure: &Failure) -> Option<(Case, Report)> {
-    let rest = rest.filter(|it| failure.tick.is_none_or(|tick| tick < it.inputs.ticks()))?;
+    let rest = harness.trimmed(rest?).filter(|it| failure.tick.is_none_or(|tick| tick < it.inputs.ticks()))?;
     let report = harness.check(&rest).ok().filter(|it| failure.tick.is_none_or(|tick| tick < it.ticks))?;
     Some((rest, report))
 }
@@ -166,7 +200,7 @@ fn culprit(
 ) -> Option<usize> {
     let (&last, others) = suspects.split_last()?;
     let is_first_to_show = |&&n: &&usize| {
-        let rest = without(harness, causes, &[n], case);
+        let rest = without(&causes[n..=n], case, |_| true);
         again(harness, rest, failure).is_some_and(|(_, it)| {
             it.failures.first().is_none_or(|next| !next.is_akin(failure) || next.tick > failure.tick)
         })

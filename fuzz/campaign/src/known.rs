@@ -10,11 +10,11 @@ use sheen_backend::c::Build;
 use sheen_case::Case;
 use sheen_cause::Trigger;
 use sheen_files::{decode, store};
-use sheen_harness::{Error, Failure, Harness};
+use sheen_harness::{Error, Failure, Harness, Quick};
 use sheen_language::counted;
 use sheen_process::Patience;
 
-use crate::cause::{Cause, Explanation, explain, trigger};
+use crate::cause::{Cause, Explanation, Place, explain, trigger};
 use crate::{MANIFEST, Setup, StoredFinding, learned};
 
 /// The file that makes a folder of findings one bug.
@@ -128,18 +128,25 @@ impl Known {
         stop: &(dyn Fn() -> bool + Sync),
     ) -> Result<Vec<Replayed>, Error> {
         let harness = harness.clone().for_replay();
-        let replay = |(finding, case, bug): &(StoredFinding, Case, Option<Bug>)| {
+        let replay = |(position, (finding, case, bug)): (usize, &(StoredFinding, Case, Option<Bug>))| {
             let (harness, mut triggers) =
                 (harness.clone().with_variant(finding.variant()), learned::triggers(finding.folder()));
             let smallest =
                 if triggers.is_empty() && finding.is_unfinished() { &finding.smallest_case()? } else { case };
             let is_taken =
                 harness.outsider().unwrap_or(finding.blamed()) == finding.blamed() && harness.can_take(smallest);
-            let check = || is_taken.then(|| harness.check(smallest)).transpose();
-            // The pace of the tool is not known yet, and one that is slow to start has not been mended.
-            let wait = if finding.is_time_out() { harness.long_wait() } else { harness.long_wait().max(FIRST_WAIT) };
-            let report = if harness.outsider.is_some() { Patience::of(wait).during(check) } else { check() }?;
-            let failure = report.and_then(|it| it.failures.into_iter().find(|it| finding.is_like(it)));
+            let shown_by = |harness: &Harness| {
+                let report = is_taken.then(|| harness.check(smallest)).transpose()?;
+                Ok::<_, Error>(report.and_then(|it| it.failures.into_iter().find(|it| finding.is_like(it))))
+            };
+            let check = || match shown_by(&harness.clone().quickly(Quick::Values))? {
+                None if !finding.is_time_out() => shown_by(&harness),
+                found => Ok(found),
+            };
+            // A tool that is slow to start has not been fixed.
+            let wait = if finding.is_time_out() { harness.short_wait() } else { harness.long_wait().max(FIRST_WAIT) };
+            let failure =
+                if harness.outsider.is_some() { Patience::of(wait).during(check) } else { shown_by(&harness) }?;
             let mut summary = KnownSummary {
                 path: finding.folder().display().to_string(),
                 kind: finding.kind().to_owned(),
@@ -154,18 +161,20 @@ impl Known {
                 triggers.push(first_trigger(&harness, finding, (smallest, failure), stop, &mut summary));
             }
             let variant = bug.as_ref().and_then(|it| it.variant.clone());
-            let cause = |trigger| {
-                Some(Cause {
-                    failure: failure.clone()?,
-                    trigger,
-                    is_known: true,
-                    is_stored: true,
-                    variant: variant.clone(),
-                })
-            };
-            Ok(Replayed { causes: triggers.into_iter().filter_map(cause).collect(), summary })
+            let first = failure.zip(triggers.first().cloned());
+            let first = first
+                .map(|(failure, it)| Cause { variant, ..Cause::new(Place::Known(position), smallest, failure, it) });
+            let cause = |trigger| Some(Cause { trigger, ..first.clone()? });
+            Ok::<_, Error>(Replayed { causes: triggers.into_iter().filter_map(cause).collect(), summary })
         };
-        self.0.par_iter().map(replay).collect()
+        // The hangs come last, when the pace is known.
+        let some = |hang: bool| self.0.par_iter().enumerate().filter(move |(_, it)| it.0.is_time_out() == hang);
+        let mut all = Vec::new();
+        for hang in [false, true] {
+            all.extend(some(hang).map(|it| Ok((it.0, replay(it)?))).collect::<Result<Vec<_>, Error>>()?);
+        }
+        all.sort_by_key(|(position, _)| *position);
+        Ok(all.into_iter().map(|(_, it)| it).collect())
     }
 }
 

@@ -2,18 +2,18 @@
 
 use std::collections::BTreeSet;
 use std::path::Path;
-use std::sync::Arc;
 use std::time::Duration;
 
 use sheen_case::{Case, panics};
 use sheen_cause::Trigger;
 use sheen_harness::{Error, Failure, Finding};
 
+use crate::board::Board;
 use crate::builds::Harnesses;
-use crate::cause::{self, Cause, Explanation, explain};
+use crate::cause::{self, Cause, Explanation, Place, explain};
 use crate::deadline::Deadline;
 use crate::known::Replayed;
-use crate::study::{Board, Entry, Student, Study};
+use crate::study::{Entry, Student, Study};
 use crate::{Campaign, CampaignReport, FindingSummary, learned, pending, stored};
 
 pub(super) struct Ledger<'a> {
@@ -22,10 +22,8 @@ pub(super) struct Ledger<'a> {
     clock: &'a Deadline<'a>,
     board: &'a Board,
     pub report: CampaignReport,
-    /// For each cause, its position among the known findings, or else among the new ones.
-    places: Vec<usize>,
-    /// The shrunk case of each new cause, by the position of that.
-    shrunk: Vec<(usize, Case)>,
+    /// The shrunk case of each new finding of an outside pass or tool, with the position of that in the report.
+    shrunk: Vec<(usize, Cause, Case)>,
     faults: Vec<Fault>,
     /// The time of the cases in which values were compared.
     pub comparing: Duration,
@@ -43,13 +41,13 @@ struct Fault {
 impl<'a> Ledger<'a> {
     pub fn new(campaign: &'a Campaign, harnesses: &'a Harnesses, clock: &'a Deadline, board: &'a Board) -> Self {
         let report = CampaignReport::new(campaign, harnesses.for_case(0).1.outsider.as_deref());
-        let (places, shrunk, faults, comparing) = Default::default();
-        Ledger { campaign, harnesses, clock, board, report, places, shrunk, faults, comparing }
+        let (shrunk, faults, comparing) = Default::default();
+        Ledger { campaign, harnesses, clock, board, report, shrunk, faults, comparing }
     }
 
     /// Lists a known finding, and takes its causes.
     pub fn know(&mut self, Replayed { summary, causes }: Replayed) {
-        causes.into_iter().for_each(|cause| self.add(self.report.known.len(), cause));
+        causes.into_iter().for_each(|cause| self.board.add_form(cause));
         self.report.known.push(summary);
     }
 
@@ -65,11 +63,14 @@ impl<'a> Ledger<'a> {
             if self.campaign.setup.lacks_options_of(&stored.setup()) || !harness.can_take(&case) {
                 continue;
             }
+            let uncounted = self.report.unexamined.len();
             for failure in harness.clone().with_variant(stored.variant()).check(&case)?.failures {
                 let explanation = explain(&harness, &self.board.causes(), case.clone(), failure);
                 self.conclude(0, explanation, None)?;
             }
-            if self.report.pending.iter().all(|it| it.path != stored.folder()) {
+            // One that is pending again, and was not stored anew, keeps its folder.
+            let is_left = self.report.unexamined.len() > uncounted;
+            if !is_left && self.report.pending.iter().all(|it| it.path != stored.folder()) {
                 pending::settle(&stored)?;
             }
         }
@@ -115,48 +116,30 @@ impl<'a> Ledger<'a> {
             Some(Study::Explained(cause)) => found.push(cause),
             Some(Study::Form(cause, failure, trigger)) => self.add_form(cause, failure, trigger),
             Some(Study::Shrunk(finding, trigger)) => found.extend(self.settle(index, *finding, trigger)?),
-            None => {}
+            Some(Study::Dismissed) | None => {}
         }
         let causes = self.board.causes();
-        for (is_known, place) in BTreeSet::from_iter(found.into_iter().map(|n| (causes[n].is_known, self.places[n]))) {
-            *if is_known { &mut self.report.known[place].cases } else { &mut self.report.findings[place].cases } += 1;
+        for place in BTreeSet::from_iter(found.into_iter().map(|n| causes[n].place)) {
+            match place {
+                Place::Known(n) => self.report.known[n].cases += 1,
+                Place::New(n) => self.report.findings[n].cases += 1,
+            }
         }
         Ok(())
     }
 
     /// Gives the fault of `cause` a further trigger, and saves that in the folder of its finding.
     fn add_form(&mut self, cause: usize, failure: Failure, trigger: Trigger) {
-        let (causes, place) = (self.board.causes(), self.places[cause]);
+        let causes = self.board.causes();
         if trigger.is_empty() || causes.iter().any(|it| it.trigger == trigger && it.failure.is_akin(&failure)) {
             return;
         }
-        match causes[cause].is_known {
-            true => self.report.known[place].learn(&trigger),
+        match causes[cause].place {
+            Place::Known(n) => self.report.known[n].learn(&trigger),
             // The finding is reported all the same.
-            false => _ = learned::save_trigger(&self.report.findings[place].path, &trigger),
+            Place::New(n) => _ = learned::save_trigger(&self.report.findings[n].path, &trigger),
         }
-        self.add(place, Cause::found(failure, trigger, causes[cause].is_known));
-    }
-
-    /// Adds a form of the finding at `place`. Once a signature has come in two, cases are steered round their neighbours too.
-    fn add(&mut self, place: usize, cause: Cause) {
-        let (failure, is_known, is_stored) = (cause.failure.clone(), cause.is_known, cause.is_stored);
-        self.places.push(place);
-        self.board.add(cause);
-        let causes = self.board.causes();
-        let is_form = |(it, at): &(&Arc<Cause>, &usize)| failure.is_signed && it.is_known == is_known && **at == place;
-        let mut forms =
-            Vec::from_iter(causes.iter().zip(&self.places).filter(is_form).map(|(it, _)| it.trigger.clone()));
-        if forms.len() < 2 {
-            return;
-        }
-        for n in 0..forms.len() {
-            if let Some(trigger) = forms[n].widened().filter(|it| !forms.contains(it)) {
-                forms.push(trigger.clone());
-                self.places.push(place);
-                self.board.add(Cause { is_stored, ..Cause::found(failure.clone(), trigger, is_known) });
-            }
-        }
+        self.board.add_form(Cause { failure, trigger, is_stored: false, ..Cause::clone(&causes[cause]) });
     }
 
     fn file(&mut self, index: u64, case: &Case, failure: Failure) -> Result<(), Error> {
@@ -187,28 +170,23 @@ impl<'a> Ledger<'a> {
             return Ok(None);
         }
         let stored = trigger.clone().filter(|_| !finding.is_unfinished);
-        let (trigger, family) = (trigger.unwrap_or_default(), stored.as_ref().and_then(Trigger::family));
-        let is_same = |it: &Arc<Cause>| match () {
-            _ if failure.is_signed => it.failure.is_like(failure),
-            _ if family.is_some() => it.failure.is_akin(failure) && it.trigger.family() == family,
-            _ => it.failure.is_like(failure) && it.trigger == trigger,
-        };
-        let position = match causes.iter().position(is_same) {
+        let place = Place::New(self.report.findings.len());
+        let own = Cause::new(place, &finding.case, failure.clone(), stored.clone().unwrap_or_default());
+        let position = match causes.iter().position(|it| it.has_form(&own)) {
             Some(position) => {
-                self.add_form(position, failure.clone(), stored.unwrap_or_default());
+                self.add_form(position, own.failure, own.trigger);
                 position
             }
             None => {
                 let place = self.record(index, &finding, stored.as_ref())?;
                 self.report.findings[place].cases = 0;
-                self.places.push(place);
-                self.shrunk.push((causes.len(), finding.case.clone()));
-                self.board.add(Cause::found(failure.clone(), trigger, false));
+                self.shrunk.push((place, own.clone(), finding.case.clone()));
+                self.board.add_form(own);
                 causes.len()
             }
         };
-        if !failure.is_signed && !self.board.causes()[position].is_known {
-            self.report.findings[self.places[position]].examined.push(index);
+        if let (false, Place::New(n)) = (failure.is_signed, self.board.causes()[position].place) {
+            self.report.findings[n].examined.push(index);
         }
         Ok(Some(position))
     }
@@ -254,12 +232,12 @@ impl<'a> Ledger<'a> {
     /// of the other.
     fn absorb(&mut self) {
         let (causes, findings, mut gone) = (self.board.causes(), &mut self.report.findings, Vec::new());
-        for (position, case) in &self.shrunk {
-            let (own, place) = (&causes[*position], self.places[*position]);
-            let wider = cause::present(&causes, case, |it| {
-                !it.is_known && !it.failure.is_signed && it.failure.is_akin(&own.failure)
-            });
-            if let Some(other) = wider.into_iter().map(|other| self.places[other]).find(|&other| other > place) {
+        for &(place, ref own, ref case) in &self.shrunk {
+            let is_later =
+                |it: &Cause| it.place > own.place && !it.failure.is_signed && it.failure.is_akin(&own.failure);
+            let wider = cause::present(&causes, case, is_later).into_iter().map(|n| &causes[n]);
+            let first = wider.chain(causes.iter().filter(|it| is_later(it) && it.has_form(own))).next();
+            if let Some(Place::New(other)) = first.map(|it| it.place) {
                 let (cases, examined) = (findings[place].cases, std::mem::take(&mut findings[place].examined));
                 findings[other].cases += cases;
                 findings[other].examined.extend(examined);

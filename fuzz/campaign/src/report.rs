@@ -170,7 +170,10 @@ impl FindingSummary {
             examined: Vec::new(),
             provisional: false,
             trigger: trigger.map(Trigger::to_string),
-            family: trigger.and_then(Trigger::family),
+            family: trigger.and_then(|it| match it.hazards(&finding.case) {
+                hazards if hazards.is_empty() => it.family(),
+                hazards => Some(hazards.to_string()),
+            }),
             blame: finding.evidence.blame.clone(),
             unfinished: finding.is_unfinished,
             unstored: None,

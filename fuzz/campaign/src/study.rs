@@ -3,40 +3,15 @@
 //! Under a time limit, the thread that found the failure makes them. Otherwise the [ledger](crate::ledger) does, in the order of
 //! the cases, so that the findings do not depend on the pace of the threads.
 
-use std::sync::atomic::{AtomicU64, Ordering};
-use std::sync::{Arc, PoisonError, RwLock};
 use std::time::{Duration, Instant};
 
 use sheen_case::Case;
 use sheen_cause::Trigger;
 use sheen_harness::{Failure, Finding, Harness, Report};
 
-use crate::cause::{self, Cause, Causes, Explanation, explain};
+use crate::board::Board;
+use crate::cause::{self, Causes, Explanation, explain};
 use crate::deadline::Deadline;
-use crate::lessons::Lessons;
-
-/// The causes so far, for every thread to see.
-#[derive(Default)]
-pub(super) struct Board {
-    causes: RwLock<Causes>,
-    /// The microseconds that have gone to learning further forms of faults.
-    learning: AtomicU64,
-    pub lessons: Lessons,
-}
-
-impl Board {
-    pub fn causes(&self) -> Causes {
-        Arc::clone(&self.causes.read().unwrap_or_else(PoisonError::into_inner))
-    }
-
-    pub fn add(&self, cause: Cause) {
-        Arc::make_mut(&mut self.causes.write().unwrap_or_else(PoisonError::into_inner)).push(Arc::new(cause));
-    }
-
-    pub fn spend_on_learning(&self, time: Duration) {
-        self.learning.fetch_add(time.as_micros() as u64, Ordering::Relaxed);
-    }
-}
 
 /// What came of a case. The case is kept only if it failed.
 pub(super) struct Entry {
@@ -76,6 +51,8 @@ pub(super) enum Study {
     Form(usize, Failure, Trigger),
     /// It has no cause so far. It has a trigger unless the time ran out.
     Shrunk(Box<Finding>, Option<Trigger>),
+    /// Only the quick commands of the tool have it.
+    Dismissed,
 }
 
 #[derive(Clone, Copy)]
@@ -86,11 +63,14 @@ pub(super) struct Student<'a> {
 }
 
 impl Student<'_> {
-    /// Studies what `explanation` leaves open, if anything.
-    pub fn follow(self, explanation: &Explanation) -> Option<Study> {
+    /// Studies what `explanation` leaves open, if anything. It is of the `nth` case that the campaign has run.
+    pub fn follow(self, explanation: &Explanation, nth: u64) -> Option<Study> {
         match (&explanation.rest, &explanation.new_form) {
             (Some((case, failure)), _) => failure.outsider.is_some().then(|| self.examine(case, failure)),
-            (None, form) => form.as_ref().and_then(|(cause, case, failure)| self.learn_form(*cause, case, failure)),
+            (None, Some((cause, case, failure))) if self.board.lessons.is_due(&failure.kind, nth) => {
+                self.learn_form(*cause, case, failure)
+            }
+            (None, _) => None,
         }
     }
 
@@ -99,6 +79,10 @@ impl Student<'_> {
         if let Some(position) = signed(&self.board.causes()) {
             return Study::Explained(position);
         }
+        let failure = &match self.harness.confirmed(case, failure) {
+            Some(failure) => failure,
+            None => return Study::Dismissed,
+        };
         let (mut finding, stop) = (self.shrunk(case.clone(), failure.clone()), || self.deadline.is_over());
         // A trigger that could not be taken out of the whole case may well come out of what is left.
         if !stop()
@@ -117,11 +101,9 @@ impl Student<'_> {
 
     /// Learns the trigger of a case that has the signature of a `cause`, so that later cases are steered round it too.
     fn learn_form(self, cause: usize, case: &Case, failure: &Failure) -> Option<Study> {
-        let spent = Duration::from_micros(self.board.learning.load(Ordering::Relaxed));
-        let (start, left) = (Instant::now(), self.deadline.time_to_learn().checked_sub(spent)?);
+        let (start, left) = (Instant::now(), self.deadline.time_to_learn().checked_sub(self.board.learning_time())?);
         let stop = || self.deadline.is_closing() || start.elapsed() > left;
-        let is_worth_it = !stop() && !self.board.lessons.is_spent(&failure.kind);
-        let finding = is_worth_it.then(|| self.harness.shrink_hastily(case.clone(), failure.clone(), stop))?;
+        let finding = (!stop()).then(|| self.harness.shrink_hastily(case.clone(), failure.clone(), stop))?;
         let trigger = cause::trigger(self.harness, &finding.0, &finding.1, stop);
         self.board.spend_on_learning(start.elapsed());
         let features = self.harness.outsider.as_ref().filter(|_| !stop())?.features(&finding.0);

@@ -6,6 +6,9 @@ use sheen_language::lustre::{MergeStyle, Program, Style};
 use sheen_language::{Dialect, Vars};
 use sheen_trace::Trace;
 
+/// How many cases are made in search of one that a tool takes.
+const MOST_ATTEMPTS: u64 = 500;
+
 /// A program, and inputs for its main node.
 #[derive(Clone, PartialEq)]
 pub struct Case {
@@ -84,6 +87,11 @@ impl Case {
             do_blocks: rng.bool(),
         }
     }
+}
+
+/// The first case that `attempt` makes: from `seed`, and then from others that follow from it.
+pub fn first_fit(seed: u64, attempt: impl FnMut(u64) -> Option<Case>) -> Option<Case> {
+    (0..MOST_ATTEMPTS).map(|count| seed ^ count.rotate_right(16)).find_map(attempt)
 }
 
 /// The program and its inputs as text, which is how a failed property test should show them.

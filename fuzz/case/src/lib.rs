@@ -17,6 +17,6 @@ mod needed;
 pub mod panics;
 mod site;
 
-pub use case::Case;
+pub use case::{Case, first_fit};
 pub use needed::needed;
 pub use site::{Site, sites};

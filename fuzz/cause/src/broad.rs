@@ -13,6 +13,11 @@ const CLASSES: [(&str, &[&str]); 2] =
 /// The traits that a wide pattern keeps, besides the blocks around it.
 const KEPT: [&str; 7] = ["slow", "list", "restarted", "activated", "subsampled", "array", "record"];
 
+/// Whether it is a name for several forms.
+pub(crate) fn is_class(wanted: &str) -> bool {
+    CLASSES.iter().any(|(name, _)| *name == wanted)
+}
+
 /// Whether a pattern whose first trait is `wanted` matches an expression of this `form`.
 pub(crate) fn covers(wanted: &str, form: &str) -> bool {
     wanted == form || CLASSES.iter().any(|(name, forms)| *name == wanted && forms.contains(&form))

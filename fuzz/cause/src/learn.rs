@@ -90,7 +90,7 @@ impl<'a, 'p> Learner<'a, 'p> {
     }
 
     fn blocks(&mut self) -> Vec<Motif> {
-        let mut all = Vec::from_iter(self.survey.blocks.iter().map(|(.., traits)| traits.clone()));
+        let mut all = Vec::from_iter(self.survey.blocks.iter().map(|it| self.survey.traits_of(it).to_vec()));
         // The shrinker takes `continue` for the plainer of the two.
         if all.iter().flatten().any(|it| it == traits::HISTORY) && self.trial.takes_no_history() {
             all.iter_mut().for_each(|traits| traits.retain(|it| it != traits::HISTORY));
@@ -99,7 +99,7 @@ impl<'a, 'p> Learner<'a, 'p> {
     }
 
     fn site(&self, expr: &Expr) -> &'a Site<'p> {
-        self.survey.sites.iter().find(|site| std::ptr::eq(site.expr, expr)).expect("an operand is a site")
+        self.survey.site(expr).expect("an operand is a site")
     }
 
     fn pattern(&mut self, site: &'a Site<'p>) -> Pattern {

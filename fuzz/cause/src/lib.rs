@@ -22,6 +22,7 @@
 
 mod broad;
 mod family;
+mod hazard;
 mod learn;
 mod pattern;
 mod remove;

@@ -5,6 +5,8 @@ use std::fmt;
 use serde::{Deserialize, Serialize};
 use sheen_language::join;
 
+use crate::hazard::Hazard;
+
 /// What a program must have to show a fault: each of some motifs, anywhere. With none, it is in no program.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub struct Trigger {
@@ -23,6 +25,7 @@ pub(crate) enum Motif {
     Name(String),
     /// One whose name has so many letters or more.
     LongName(usize),
+    Hazard(Hazard),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -76,6 +79,7 @@ impl fmt::Display for Motif {
             Motif::Block(traits) | Motif::Interface(traits) => f.write_str(&listed(traits)),
             Motif::Name(name) => write!(f, "the name {name}"),
             Motif::LongName(letters) => write!(f, "a name of {letters} letters or more"),
+            Motif::Hazard(hazard) => hazard.fmt(f),
         }
     }
 }

@@ -1,11 +1,14 @@
 //! Where a program has the motifs of a trigger.
 
+use std::cell::OnceCell;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 use sheen_case::{Case, Site, sites};
 use sheen_language::lustre::{Block, Expr, ExprKind, NodeId, Program};
 use sheen_language::{Op, Span, Type, Value, VarId};
 
-use crate::broad::covers;
+use crate::broad::{covers, is_class};
+use crate::hazard::Memory;
 use crate::pattern::{Motif, Pattern};
 use crate::{Trigger, traits};
 
@@ -13,21 +16,47 @@ use crate::{Trigger, traits};
 pub(crate) struct Survey<'p> {
     pub program: &'p Program,
     pub sites: Vec<Site<'p>>,
+    /// The positions of the sites that have each [form](traits::form).
+    forms: FxHashMap<&'static str, Vec<usize>>,
     /// The right side for each variable that has one to itself.
     pub sides: FxHashMap<(NodeId, VarId), &'p Expr>,
     /// The variables that a clock tests.
     pub clocks: FxHashSet<(NodeId, VarId)>,
-    /// The control blocks, each with its position in its node and its traits.
-    pub blocks: Vec<(NodeId, usize, Vec<String>)>,
+    /// The control blocks.
+    pub blocks: Vec<Placed<'p>>,
+    memories: OnceCell<Vec<Memory<'p>>>,
+}
+
+/// A control block, and where it is.
+pub(crate) struct Placed<'p> {
+    pub block: &'p Block,
+    pub node: NodeId,
+    /// Its position among all the blocks of the node.
+    pub position: usize,
+    /// The blocks around it, outermost first.
+    pub within: Vec<&'p Block>,
+    traits: OnceCell<Vec<String>>,
 }
 
 /// One place that has a motif.
+#[derive(Clone)]
 pub(crate) enum Found<'p> {
     /// The expressions that the forms of a pattern stand for, outermost first; or else the one that it does.
     Expressions(Vec<&'p Expr>),
     Block(NodeId, usize),
+    /// The resetting that a block does, and not what is in it.
+    Reset(NodeId, usize),
+    /// Likewise that of a call.
+    Restart(&'p Expr),
     Name,
     Interface,
+}
+
+impl<'p> Found<'p> {
+    /// The innermost of its expressions, if it has such.
+    pub fn expr(&self) -> Option<&'p Expr> {
+        if let Found::Expressions(forms) = self { forms.last().copied() } else { None }
+    }
 }
 
 #[derive(Clone, Default)]
@@ -48,7 +77,7 @@ pub(crate) fn constant(expr: &Expr) -> Option<(&Value, &Type)> {
     }
 }
 
-fn is_closed(expr: &Expr) -> bool {
+pub(crate) fn is_closed(expr: &Expr) -> bool {
     constant(expr).is_some() || matches!(&expr.kind, ExprKind::Op(_, _, operands) if operands.iter().all(is_closed))
 }
 
@@ -58,8 +87,11 @@ fn has_all(wanted: &[String], traits: &[String]) -> bool {
 
 impl<'p> Survey<'p> {
     pub fn of(program: &'p Program) -> Survey<'p> {
-        let (sides, clocks, blocks) = Default::default();
-        let mut survey = Survey { program, sites: sites(program), sides, clocks, blocks };
+        let (forms, sides, clocks, blocks, memories) = Default::default();
+        let mut survey = Survey { program, sites: sites(program), forms, sides, clocks, blocks, memories };
+        for (position, site) in survey.sites.iter().enumerate() {
+            survey.forms.entry(traits::form(site.expr)).or_default().push(position);
+        }
         for (id, node) in program.node_ids().zip(&program.nodes) {
             for equation in node.equations().filter(|it| it.lhs.len() == it.rhs.len()) {
                 survey.sides.extend(equation.lhs.iter().map(|&x| (id, x)).zip(&equation.rhs));
@@ -70,14 +102,33 @@ impl<'p> Survey<'p> {
         survey
     }
 
-    fn note_blocks(&mut self, id: NodeId, blocks: &'p [Block], around: &mut Vec<&'p Block>, position: &mut usize) {
+    fn note_blocks(&mut self, node: NodeId, blocks: &'p [Block], within: &mut Vec<&'p Block>, count: &mut usize) {
         for block in blocks {
-            self.blocks.extend(traits::of_block(block, around, &self.program[id].vars).map(|it| (id, *position, it)));
-            *position += 1;
-            around.push(block);
-            block.nested().into_iter().for_each(|nested| self.note_blocks(id, nested, around, position));
-            around.pop();
+            let position = std::mem::replace(count, *count + 1);
+            if block.is_control() {
+                self.blocks.push(Placed { block, node, position, within: within.clone(), traits: OnceCell::new() });
+                within.push(block);
+                block.nested().into_iter().for_each(|nested| self.note_blocks(node, nested, within, count));
+                within.pop();
+            }
         }
+    }
+
+    /// The site of an expression of the program, unless it is within a slow constant.
+    pub fn site(&self, expr: &Expr) -> Option<&Site<'p>> {
+        self.with_form(traits::form(expr)).find(|site| std::ptr::eq(site.expr, expr))
+    }
+
+    fn with_form(&self, form: &str) -> impl Iterator<Item = &Site<'p>> + use<'_, 'p> {
+        self.forms.get(form).into_iter().flatten().map(|&position| &self.sites[position])
+    }
+
+    pub fn traits_of<'s>(&self, placed: &'s Placed) -> &'s [String] {
+        placed.traits.get_or_init(|| traits::of_block(placed.block, &placed.within, &self.program[placed.node].vars))
+    }
+
+    pub fn memories(&self) -> &[Memory<'p>] {
+        self.memories.get_or_init(|| self.find_memories())
     }
 
     /// The names of its variables, its nodes and its constructors.
@@ -95,14 +146,18 @@ impl<'p> Survey<'p> {
                     let Match { forms, .. } = self.matched(site, site.expr, pattern, Match::default())?;
                     Some(Found::Expressions(if forms.is_empty() { vec![site.expr] } else { forms }))
                 };
-                self.sites.iter().filter_map(found).collect()
+                match pattern {
+                    Pattern::Form(wanted, _) if let Some(head) = wanted.first().filter(|it| !is_class(it)) => {
+                        self.with_form(head).filter_map(found).collect()
+                    }
+                    _ => self.sites.iter().filter_map(found).collect(),
+                }
             }
-            Motif::Block(wanted) => self
-                .blocks
-                .iter()
-                .filter(|(.., traits)| has_all(wanted, traits))
-                .map(|it| Found::Block(it.0, it.1))
-                .collect(),
+            Motif::Block(wanted) => {
+                let blocks = self.blocks.iter().filter(|it| has_all(wanted, self.traits_of(it)));
+                blocks.map(|it| Found::Block(it.node, it.position)).collect()
+            }
+            Motif::Hazard(hazard) => self.hazardous(*hazard),
             Motif::Interface(wanted) => {
                 let interface = self.program.main().vars.interface().iter();
                 interface.filter(|var| has_all(wanted, &traits::of_var(var))).map(|_| Found::Interface).collect()
@@ -137,14 +192,16 @@ impl<'p> Survey<'p> {
             }
             Pattern::Form(wanted, operands) => {
                 let (head, others) = wanted.split_first()?;
-                (covers(head, &traits::form(expr)) && has_all(others, &traits::of_expr(site, expr))).then_some(())?;
+                covers(head, traits::form(expr)).then_some(())?;
                 so_far.forms.push(expr);
                 let own = traits::operands(expr);
-                return operands.iter().try_fold(so_far, |so_far, (role, pattern)| {
+                let whole = operands.iter().try_fold(so_far, |so_far, (role, pattern)| {
                     own.iter()
                         .filter(|(it, _)| it == role)
                         .find_map(|(_, it)| self.matched(site, it, pattern, so_far.clone()))
                 });
+                // The traits come last, since they take the types and the clocks.
+                return whole.filter(|_| others.is_empty() || has_all(others, &traits::of_expr(site, expr)));
             }
         };
         holds.then_some(so_far)

@@ -11,8 +11,8 @@ const LARGE: usize = 8;
 pub(crate) const HISTORY: &str = "history";
 
 /// The first trait of an expression, which takes no time to find.
-pub(crate) fn form(expr: &Expr) -> String {
-    let name = match &expr.kind {
+pub(crate) fn form(expr: &Expr) -> &'static str {
+    match &expr.kind {
         ExprKind::Op(op, ..) => op.row().name,
         ExprKind::Fby(first, _) if first.iter().all(Expr::is_nil) => "pre",
         ExprKind::Fby(..) => "fby",
@@ -28,8 +28,7 @@ pub(crate) fn form(expr: &Expr) -> String {
         ExprKind::Lazy(..) => "lazy",
         ExprKind::Iterate(_) => "iterator",
         ExprKind::When(..) | leaf!() => "",
-    };
-    name.to_owned()
+    }
 }
 
 /// The operands of `expr`, each with its role: operands of one role are interchangeable.
@@ -104,7 +103,7 @@ pub(crate) fn of_expr(site: &Site, expr: &Expr) -> Vec<String> {
     let outline = &site.program;
     let (own, int) = (streams(outline, site.vars(), expr), outline.dialect.int(outline.numbers));
     let (mut traits, is_plain) =
-        (vec![form(expr)], |ty: &Type| *ty == int || ty.constructors().is_some_and(|it| it < LARGE));
+        (vec![form(expr).to_owned()], |ty: &Type| *ty == int || ty.constructors().is_some_and(|it| it < LARGE));
     let tested = match &expr.kind {
         ExprKind::When(_, x, _) | ExprKind::Merge(x, _) => Some(site.vars()[*x].ty.clone()),
         ExprKind::Case(condition, _) => streams(outline, site.vars(), condition).pop().map(|it| it.ty),
@@ -138,9 +137,9 @@ pub(crate) fn of_expr(site: &Site, expr: &Expr) -> Vec<String> {
     distinct(traits)
 }
 
-/// Those of a control block, unless it is a mere equation or property.
-pub(crate) fn of_block(block: &Block, around: &[&Block], vars: &Vars) -> Option<Vec<String>> {
-    let (mut traits, branches) = (vec![kind(block)?.to_owned()], block.branches());
+/// Those of a control block.
+pub(crate) fn of_block(block: &Block, around: &[&Block], vars: &Vars) -> Vec<String> {
+    let (mut traits, branches) = (Vec::from_iter(kind(block).map(str::to_owned)), block.branches());
     let defined = sheen_language::lustre::exported(std::slice::from_ref(block));
     traits.extend(holding([
         ("slow", defined.iter().any(|it| vars[it.var()].clock != Clock::Base)),
@@ -159,7 +158,7 @@ pub(crate) fn of_block(block: &Block, around: &[&Block], vars: &Vars) -> Option<
         ]));
     }
     traits.extend(of_place(around));
-    Some(distinct(traits))
+    distinct(traits)
 }
 
 /// Those of an input or an output.

@@ -50,6 +50,8 @@ pub enum Quick {
     Never,
     /// A case that passes with them has passed. One that fails is run again with the usual commands.
     First,
+    /// The same, but a wrong value is not run again. It must be [confirmed](crate::Harness::confirmed) before it is reported.
+    Values,
     /// They alone are run.
     Only,
 }

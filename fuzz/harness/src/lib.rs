@@ -53,6 +53,11 @@ pub enum Error {
 }
 
 impl Error {
+    /// No generated program is one that the tool of this name takes.
+    pub fn takes_nothing(name: &str) -> Error {
+        Error::Impossible(format!("no program is found that `{name}` takes: let it take more"))
+    }
+
     /// The file at `path` does not hold what it should.
     pub fn malformed(path: &std::path::Path, why: String) -> Error {
         Error::File(sheen_files::Error::Malformed { path: path.to_owned(), why })

@@ -33,9 +33,14 @@ pub trait Outsider: Send + Sync {
         Ok(vec![false; cases.len()])
     }
 
-    /// Case number `index` of a campaign against it.
-    fn case(&self, seed: u64, index: u64, config: &Config) -> Result<Case, Error> {
-        Ok(Case::numbered(seed, index, config))
+    /// What of `config` may be generated for it.
+    fn config(&self, config: &Config) -> Config {
+        config.clone()
+    }
+
+    /// A case that was made for that, for as many ticks as it is defined; if it takes the program.
+    fn fitted(&self, case: Case) -> Option<Case> {
+        Some(case)
     }
 
     /// A case that it did not generate, as it may be given that; if it may.

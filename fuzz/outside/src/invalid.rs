@@ -75,8 +75,12 @@ impl<R: Reader> Outsider for Invalid<R> {
         }
     }
 
-    fn case(&self, seed: u64, index: u64, config: &Config) -> Result<Case, Error> {
-        self.0.case(seed, index, config)
+    fn config(&self, config: &Config) -> Config {
+        self.0.config(config)
+    }
+
+    fn fitted(&self, case: Case) -> Option<Case> {
+        self.0.fitted(case)
     }
 
     fn adopt(&self, case: Case) -> Option<Case> {

@@ -54,6 +54,13 @@ pub fn block_as_constants(case: &Case, id: NodeId, position: usize) -> Option<Ca
     Some(edited.with_program(crate::edit::pruned(&edited.program)))
 }
 
+/// `case` where that block resets nothing: a `reset` gives way to what is in it, and each `then` to `continue`.
+pub fn block_without_reset(case: &Case, id: NodeId, position: usize) -> Option<Case> {
+    let mut block = case.program[id].blocks().nth(position)?.clone();
+    block.branches_mut().into_iter().flat_map(|it| &mut it.transitions).for_each(|it| it.resets = false);
+    with_block(case, id, position, if let Block::Reset(nested, _) = block { nested } else { vec![block] })
+}
+
 /// The automaton with one transition less, or with one that resets no more, or with its first state as the initial one.
 fn plainer(automaton: &Automaton) -> Vec<Automaton> {
     let mut all = Vec::new();

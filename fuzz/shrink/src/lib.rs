@@ -25,7 +25,7 @@ mod search;
 mod structure;
 mod types;
 
-pub use blocks::block_as_constants;
+pub use blocks::{block_as_constants, block_without_reset};
 pub use names::with_plain_names;
 pub use search::{Shrinker, shrink};
 pub use structure::with_fewer_outputs;

@@ -83,9 +83,9 @@ impl Harness {
         Harness { explores: true, quick: Quick::First, ..self }
     }
 
-    /// A case that passes with the quick commands of a tool has passed.
-    pub fn quick_first(self) -> Harness {
-        Harness { quick: Quick::First, ..self }
+    /// Makes this use of the quick commands of a tool.
+    pub fn quickly(self, quick: Quick) -> Harness {
+        Harness { quick, ..self }
     }
 
     /// For a stored case: it is checked as it is, on its own inputs.
@@ -120,7 +120,11 @@ impl Harness {
         Harness {
             outsider,
             explores: false,
-            quick: if failure.quick == Quick::Never { Quick::Never } else { Quick::First },
+            quick: match (failure.quick, self.quick) {
+                (Quick::Never, _) => Quick::Never,
+                (_, Quick::Values) => Quick::Values,
+                _ => Quick::First,
+            },
             variant: failure.variant.as_ref().map(|it| it.as_str().into()),
             ..self.clone().ended_at(failure.stage)
         }
@@ -136,11 +140,17 @@ impl Harness {
         self.outsider.as_deref().map(Outsider::name)
     }
 
-    /// Case number `index` of a campaign with this harness.
-    pub fn case(&self, seed: u64, index: u64, config: &Config) -> Result<Case, Error> {
-        self.outsider
-            .as_ref()
-            .map_or_else(|| Ok(Case::numbered(seed, index, config)), |it| it.case(seed, index, config))
+    /// What of `config` may be generated for what is under test.
+    pub fn config(&self, config: &Config) -> Config {
+        self.outsider.as_ref().map_or_else(|| config.clone(), |it| it.config(config))
+    }
+
+    /// A case that was made for [its configuration](Harness::config), as what is under test may be given that; if it may.
+    pub fn fitted(&self, case: Case) -> Option<Case> {
+        match &self.outsider {
+            Some(outsider) => outsider.fitted(case),
+            None => Some(case),
+        }
     }
 
     /// A case that it did not generate, as what is under test may be given that; if it may.
@@ -168,6 +178,11 @@ impl Harness {
     /// Checks a case.
     pub fn check(&self, case: &Case) -> Result<Report, Error> {
         Ok(self.check_all(std::slice::from_ref(case))?.remove(0))
+    }
+
+    /// How long a run that is expected to hang is waited for.
+    pub fn short_wait(&self) -> Duration {
+        self.pace.limit(4, Duration::from_millis(250))
     }
 
     /// How long a run of what is under test may take before it is all but sure to hang.

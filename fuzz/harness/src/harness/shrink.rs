@@ -60,6 +60,14 @@ impl Harness {
         Finding { is_unfinished, ..harness.briefly(&failure, || harness.finding(case, best)) }
     }
 
+    /// The `failure` of `case`; or, if only the quick commands of a tool have been run, how the usual ones fail on it.
+    pub fn confirmed(&self, case: &Case, failure: &Failure) -> Option<Failure> {
+        if failure.quick != Quick::Values {
+            return Some(failure.clone());
+        }
+        self.until(failure).quickly(Quick::First).check(case).ok()?.failures.into_iter().next()
+    }
+
     /// The smallest case and its failure, with nothing confirmed and no evidence gathered.
     pub fn shrink_hastily(&self, case: Case, failure: Failure, stop: impl Fn() -> bool) -> (Case, Failure) {
         self.steps(case, &failure, &stop, |_, _| true).0.pop().expect("the case itself is a step")
@@ -99,7 +107,7 @@ impl Harness {
 
     /// The same harness, with the quick commands of a tool as far as those show `failure`.
     pub fn hasty(&self, failure: &Failure) -> Harness {
-        Harness { quick: failure.quick, ..self.until(failure) }
+        self.until(failure).quickly(failure.quick)
     }
 
     /// Whether what is under test may be expected to get a case right.
@@ -119,9 +127,7 @@ impl Harness {
     fn briefly<T>(&self, failure: &Failure, work: impl FnOnce() -> T) -> T {
         match self.outsider {
             None => work(),
-            Some(_) if failure.is_time_out() => {
-                Patience::of(self.pace.limit(4, Duration::from_millis(250))).during(work)
-            }
+            Some(_) if failure.is_time_out() => Patience::of(self.short_wait()).during(work),
             Some(_) => Patience::of(self.long_wait()).during(work),
         }
     }

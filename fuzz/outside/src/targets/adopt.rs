@@ -68,7 +68,7 @@ impl Target {
                 *value = single(value);
             }
         });
-        let text = self.essence(&program).print(Style { full_parentheses: true, ..Style::default() });
+        let text = self.essence(&program).0.print(Style { full_parentheses: true, ..Style::default() });
         let (dialect, numbers) = (Some(self.dialect()), Some(self.numbers()));
         let options = Options { dialect, numbers, lenient: true, ..Options::default() };
         load(Path::new("program.lus"), text.as_bytes(), &options).map(|loaded| loaded.program).map_err(|rejected| {

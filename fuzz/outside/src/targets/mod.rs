@@ -20,7 +20,7 @@ mod written;
 
 use std::path::{Path, PathBuf};
 
-use sheen_case::Case;
+use sheen_case::{Case, first_fit};
 use sheen_files::store;
 use sheen_generate::{Config, Feature, Features, with_names};
 use sheen_harness::Error;
@@ -55,9 +55,6 @@ pub const COPY: &str = "target.toml";
 
 /// The holes of a command that depend on the case.
 const HOLES: [&str; 4] = ["file", "inputs", "node", "ticks"];
-
-/// How many programs are generated in search of one that a target admits.
-const MOST_ATTEMPTS: u64 = 500;
 
 /// An outside compiler or interpreter, as its file describes it.
 #[derive(Clone, Debug)]
@@ -167,8 +164,8 @@ impl Target {
     }
 
     /// What the main node needs, without properties or names for types and constants. It keeps its iterators, and its blocks,
-    /// only if the tool takes all of them.
-    fn essence(&self, program: &Program) -> Program {
+    /// only if the tool takes all of them. The second result is what it still has that the tool lacks.
+    fn essence(&self, program: &Program) -> (Program, Vec<Feature>) {
         let mut kept = lower::without_specifications(program).rooted_at(program.main);
         let is_foreign = |expr: &Expr| match &expr.kind {
             ExprKind::Iterate(it) => it.iteration.accumulator == Some(End::First) || !self.takes(Feature::Iterators),
@@ -178,7 +175,12 @@ impl Target {
             true => kept = expand::expanded(&kept).into_owned(),
             false => expand::drop_names(&mut kept, &mut Tally::default()),
         }
-        if kept.has_blocks() && !self.lacks_written(&kept).is_empty() { remove(&kept).into_owned() } else { kept }
+        let mut lacked = self.lacks_written(&kept);
+        if kept.has_blocks() && !lacked.is_empty() {
+            kept = remove(&kept).into_owned();
+            lacked = self.lacks_written(&kept);
+        }
+        (kept, lacked)
     }
 
     fn takes_interface(&self, program: &Program) -> bool {
@@ -205,21 +207,25 @@ impl Target {
 
     /// Case number `index` of a campaign with this `seed`: one that the tool takes, and that is defined throughout.
     pub fn case(&self, seed: u64, index: u64, config: &Config) -> Result<Case, Error> {
+        let config = self.config(config);
+        first_fit(seed, |seed| self.fitted(Case::numbered(seed, index, &config)))
+            .ok_or_else(|| Error::takes_nothing(self.name()))
+    }
+
+    fn config(&self, config: &Config) -> Config {
         let mut config = config.clone();
         (config.dialect, config.numbers) = (Some(self.dialect()), self.numbers());
         config.features =
             self.takes.iter().filter(|&feature| self.takes(feature) && config.features.has(feature)).collect();
         (config.for_target, config.plain_interface) = (true, self.description.plain_interface);
-        let attempt = |attempt: u64| {
-            let mut case = Case::numbered(seed ^ attempt.rotate_right(16), index, &config);
-            case.inputs = case.inputs.prefix(self.description.most_ticks.map_or(usize::MAX, usize::from));
-            (self.lacks(&case.program).is_empty() && self.takes_interface(&case.program)).then_some(())?;
-            case.inputs = case.inputs.prefix(self.defined_ticks(&case, true));
-            (case.inputs.ticks() > 0).then_some(case)
-        };
-        let failure =
-            || Error::Impossible(format!("no program is found that `{}` takes: let it take more", self.name()));
-        (0..MOST_ATTEMPTS).find_map(attempt).ok_or_else(failure)
+        config
+    }
+
+    fn fitted(&self, mut case: Case) -> Option<Case> {
+        case.inputs = case.inputs.prefix(self.description.most_ticks.map_or(usize::MAX, usize::from));
+        (self.lacks(&case.program).is_empty() && self.takes_interface(&case.program)).then_some(())?;
+        case.inputs = case.inputs.prefix(self.defined_ticks(&case, true));
+        (case.inputs.ticks() > 0).then_some(case)
     }
 
     /// Whether it might have been given this case by [`Target::case`].
@@ -261,16 +267,14 @@ impl Target {
     /// The same, or as the variant with synonyms has it.
     pub fn spelled(&self, program: &Program, has_synonyms: bool) -> Result<String, Error> {
         let (description, mut names) = (&self.description, Names::of(&self.description, program));
-        let mut program = self.essence(program);
-        sheen_backend::runnable(&remove(&program)).map_err(Error::Impossible)?;
+        let (mut program, lacked) = self.essence(program);
+        sheen_backend::runnable(&program).map_err(Error::Impossible)?;
         self.check_interface(&program)?;
-        let lacked = self.lacks_written(&program);
-        for pass in [lower::run, unnest::run] {
-            if !self.lacks_written(&program).is_empty() {
-                program = pass(&remove(&program), &mut Tally::default());
-            }
-        }
-        if !self.lacks_written(&program).is_empty() {
+        let mut lower = |pass: fn(&Program, &mut Tally) -> Program| {
+            program = pass(&remove(&program), &mut Tally::default());
+            self.lacks_written(&program).is_empty()
+        };
+        if !(lacked.is_empty() || lower(lower::run) || lower(unnest::run)) {
             return Err(self.refusal(&format!("what this program has: {}", join(lacked, ", "))));
         }
         if description.spelling(Spelling::RestartEquation).is_some() {

@@ -72,7 +72,7 @@ impl Target {
                 "no program with it is generated for this dialect and these spellings".to_owned(),
             ));
         }
-        let harness = target.clone().harness()?.quick_first();
+        let harness = target.clone().harness()?.quickly(sheen_harness::Quick::First);
         for case in cases.iter().take(PROGRAMS.1) {
             if let Some(failure) = harness.check(case)?.failures.into_iter().next() {
                 return Ok(Probed::Failed(Box::new(failure), target.spell(&case.program)?));

@@ -27,7 +27,7 @@ use crate::trivial::Vetted;
 use crate::{COMMAND_TIME, Reader};
 
 /// One case of a campaign in so many is run with the usual commands, though there are quick ones.
-const USUAL_COMMANDS: u64 = 32;
+const USUAL_COMMANDS: u64 = 64;
 
 /// A target whose tool is installed.
 pub struct Tool {
@@ -118,6 +118,9 @@ impl Tool {
         let has_compiled = shortcuts.resident.is_none() && trial.first_step() == Step::Compile;
         if quick == Quick::Only || (has_compiled && step == Step::Compile) {
             return Ok(Err(hasty.shown_by(Quick::Only)));
+        }
+        if quick == Quick::Values && hasty.difference.is_some() {
+            return Ok(Err(hasty.shown_by(quick)));
         }
         let usual = attempt(if has_compiled { Step::Build } else { Step::Compile }, None)?;
         Ok(usual.map_err(|(_, failure)| shown_by(*failure, Some(&hasty))))
@@ -239,8 +242,12 @@ impl Outsider for Tool {
         self.clear_all(cases)
     }
 
-    fn case(&self, seed: u64, index: u64, config: &Config) -> Result<Case, Error> {
-        self.target.case(seed, index, config)
+    fn config(&self, config: &Config) -> Config {
+        self.target.config(config)
+    }
+
+    fn fitted(&self, case: Case) -> Option<Case> {
+        self.target.fitted(case)
     }
 
     fn adopt(&self, case: Case) -> Option<Case> {
