@@ -41,7 +41,7 @@ mod strategy;
 pub use pass::{Finding, Language, Pass};
 pub use sheen_backend::Stage;
 pub use sheen_case::Case;
-pub use sheen_generate::{Config, Feature, Features, Size};
+pub use sheen_generate::{Config, Feature, Features, Size, Source};
 pub use sheen_harness::{Failure, Theorem};
 pub use sheen_shrink::shrink;
 #[cfg(feature = "proptest")]

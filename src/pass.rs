@@ -7,7 +7,7 @@ use std::sync::Arc;
 use sheen_backend::{Code, Pipeline, Stage, obc, stc};
 use sheen_case::Case;
 use sheen_generate::Config;
-use sheen_harness::{Failure, Harness};
+use sheen_harness::{Failure, Harness, Report};
 use sheen_language::lustre;
 use sheen_normalize::nlustre;
 use sheen_outside::{Duty, Function};
@@ -102,11 +102,11 @@ impl Pass {
 
     /// Checks it on one case, and shrinks the case if it fails.
     pub fn test(&self, case: Case) -> Result<(), Box<Finding>> {
-        Pass::shrunk(&self.0, case)
+        Pass::shrunk(&self.0, case).map(drop)
     }
 
     /// [Tests](Pass::test) it on so many cases of every kind, which are the same each time, until one fails. A program that
-    /// it changes is run on further inputs too.
+    /// it changes is run on further inputs too, and followed by variations on the places that it has changed.
     pub fn fuzz(&self, cases: u64) -> Result<(), Box<Finding>> {
         self.fuzz_with(&Config::default(), cases)
     }
@@ -114,12 +114,16 @@ impl Pass {
     /// The same, on what `config` asks for. With all its features, a pass at `source` is given automata too.
     pub fn fuzz_with(&self, config: &Config, cases: u64) -> Result<(), Box<Finding>> {
         let harness = self.0.clone().exploring();
-        (0..cases).try_for_each(|index| Pass::shrunk(&harness, Case::numbered(0, index, config)))
+        for case in (0..cases).map(|index| Case::of_campaign(0, index, config)) {
+            let report = Pass::shrunk(&harness, case.clone())?;
+            harness.variations(&case, &report, config).map(|it| Pass::shrunk(&harness, it)).transpose()?;
+        }
+        Ok(())
     }
 
-    fn shrunk(harness: &Harness, mut case: Case) -> Result<(), Box<Finding>> {
+    fn shrunk(harness: &Harness, mut case: Case) -> Result<Report, Box<Finding>> {
         let report = harness.check(&case).expect("no tool is run");
-        let Some(failure) = report.failures.into_iter().next() else { return Ok(()) };
+        let Some(failure) = report.failures.first().cloned() else { return Ok(report) };
         case.inputs = report.inputs.unwrap_or(case.inputs);
         let found = harness.shrink(case, failure, || false);
         Err(Box::new(Finding { text: found.to_string(), case: found.case, failure: found.failure }))

@@ -5,6 +5,7 @@ use std::process::{Child, Command};
 use std::sync::atomic::{AtomicU64, Ordering};
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
+use crate::edges::{Map, is_watching};
 use crate::watchdog::Watchdog;
 
 /// A child and its descendants, all of which are killed when this is dropped, or when this process is killed.
@@ -15,6 +16,8 @@ pub struct Group {
     /// The one that was started.
     pub child: Child,
     family: Family,
+    /// Where it counts its edges, if those are [watched](crate::watching).
+    pub(crate) map: Option<Map>,
 }
 
 #[derive(Clone, PartialEq)]
@@ -61,13 +64,14 @@ impl Group {
         let mark = format!("{prefix}{}", STARTED.fetch_add(1, Ordering::Relaxed));
         #[cfg(unix)]
         std::os::unix::process::CommandExt::process_group(command, 0);
+        let map = is_watching().then(|| Map::give_to(command)).transpose()?;
         let mut running = running();
         running.watchdog.get_or_insert_with(|| Watchdog::start(&prefix));
         running.tell_watchdog(true);
         let started = command.env(&mark, "1").spawn().map(|child| (Family { leader: child.id(), mark }, child));
         running.families.extend(started.iter().map(|(family, _)| family.clone()));
         running.tell_watchdog(false);
-        started.map(|(family, child)| Group { child, family })
+        started.map(|(family, child)| Group { child, family, map })
     }
 }
 

@@ -10,6 +10,7 @@
 //! # Ok::<(), std::io::Error>(())
 //! ```
 
+mod edges;
 mod group;
 mod patience;
 mod resident;
@@ -23,6 +24,7 @@ use std::process::{Command, ExitStatus, Stdio};
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
+pub use edges::watching;
 pub use group::{Group, exit_with_all};
 pub use patience::Patience;
 pub use resident::Resident;

@@ -46,6 +46,11 @@ impl Resident {
         Ok(Resident { requests: Some(requests), answers, stderr, limits, group, asked: 0 })
     }
 
+    /// Whether it can serve this thread: it counts its edges if those are [watched](crate::watching).
+    pub fn is_fit(&self) -> bool {
+        self.group.map.is_some() || !crate::edges::is_watching()
+    }
+
     /// Its answer to `line`; or how it ended instead, after which it is of no more use.
     pub fn ask(&mut self, line: String) -> io::Result<Result<String, Finished>> {
         self.stderr.set_len(0).and_then(|()| self.stderr.rewind())?;
@@ -66,6 +71,7 @@ impl Resident {
                     .map(|status| self.answers.recv_timeout(FAREWELL).map_err(|_| Ending::Exited(status))),
             })
         })?;
+        self.group.map.iter_mut().for_each(|map| map.collect());
         Ok(match seen.flatten() {
             Ok(line) => Ok(sheen_files::decode(&line)),
             Err(ending) => {

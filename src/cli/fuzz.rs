@@ -7,9 +7,10 @@ use std::time::Duration;
 
 use clap::Args;
 use indicatif::{ProgressBar, ProgressStyle};
-use sheen_campaign::{Campaign, CampaignReport, Halted, Known, Limit, Shard, Shards};
+use sheen_campaign::{Campaign, CampaignReport, Corpus, Halted, Known, Limit, Shard, Shards};
 use sheen_files::Output;
 use sheen_frontend::Options;
+use sheen_generate::Source;
 use sheen_language::counted;
 use sheen_mutate::Models;
 use sheen_verdict::Premise;
@@ -30,6 +31,7 @@ Examples:
   sheen fuzz --pass 'python3 arginit.py' --replace arginit --exchange json --resident
   sheen fuzz --target heptagon --cases 5000 --shard 2/4 --out shards
   sheen fuzz --target heptagon --time 1h --known known --junit sheen.xml
+  sheen fuzz --target heptagon --time 1h --guided --corpus corpus
   sheen fuzz --pass ./my-pass --from models
 
 Ctrl-C ends a campaign with its report and its findings.
@@ -62,6 +64,12 @@ pub struct Fuzz {
     /// Mutate the programs in this folder, in place of generating any
     #[arg(long, value_name = "DIR", conflicts_with_all = ["size", "only", "without"])]
     from: Option<PathBuf>,
+    /// Keep each case that reaches something new in the pass or the tool, and mutate those. Build it with AFL's instrumentation
+    #[arg(long, requires = "outsider", conflicts_with = "invalid")]
+    guided: bool,
+    /// Start from the cases in this folder, and keep new ones there. Give it again to merge other folders into the first
+    #[arg(long, value_name = "DIR", requires = "guided")]
+    corpus: Vec<PathBuf>,
     /// A folder of findings whose faults are counted and listed, and do not change the exit status
     #[arg(long, value_name = "DIR")]
     known: Option<PathBuf>,
@@ -99,7 +107,14 @@ impl Fuzz {
         campaign.setup.blocks = self.generator.adds_blocks(self.outside.target.as_deref())?;
         (campaign.setup.prove, campaign.shard) = (self.prove, self.shard);
         campaign.models = self.from.as_deref().map(|folder| models(folder, &campaign)).transpose()?.map(Arc::new);
-        campaign.setup.invalid = self.invalid;
+        (campaign.setup.invalid, campaign.is_guided) = (self.invalid, self.guided);
+        campaign.corpus =
+            self.corpus.split_first().map(|(own, others)| Corpus::open(own, others)).transpose()?.map(Arc::new);
+        if self.from.is_some() && campaign.config.source.is_some_and(|it| it != Source::Idioms) {
+            return Err(Unable::Because(
+                "with `--from`, the only `--source` is `idioms`: those of your models".to_owned(),
+            ));
+        }
         campaign.known = self.known.as_deref().map(Known::open).transpose()?.unwrap_or_default();
         // Better to learn now than after an hour that the folder cannot be written, or that a file is in the way.
         let (ci, take) = (self.ci.reserve()?, if self.out.is_some() { Output::reserve } else { Output::claim });

@@ -39,7 +39,7 @@ impl Generate {
                 (target.spell(&case.program)?, target.inputs(&case))
             }
             None => {
-                let case = Case::numbered(seed, self.case, &config);
+                let case = Case::of_campaign(seed, self.case, &config);
                 (case.program.to_string(), case.inputs_csv())
             }
         };

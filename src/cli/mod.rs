@@ -9,6 +9,7 @@ mod compile;
 mod diff;
 mod fuzz;
 mod generate;
+mod idioms;
 mod interrupt;
 mod link;
 mod options;
@@ -51,6 +52,7 @@ pub enum Command {
     Diff(diff::Diff),
     Gen(generate::Generate),
     Fuzz(fuzz::Fuzz),
+    Idioms(idioms::Idioms),
     Report(report::Report),
     Replay(replay::Replay),
     Shrink(shrink::Shrink),
@@ -134,6 +136,7 @@ impl Command {
             Command::Diff(command) => command.run(),
             Command::Gen(command) => command.run(),
             Command::Fuzz(command) => command.run(),
+            Command::Idioms(command) => command.run(),
             Command::Report(command) => command.run(),
             Command::Shrink(command) => command.run(),
             Command::Target(command) => command.run(),

@@ -8,7 +8,7 @@ use sheen_backend::Stage;
 use sheen_backend::c::Build;
 use sheen_campaign::{CampaignReport, Setup};
 use sheen_exchange::Form;
-use sheen_generate::{Config, Feature, Features, Size};
+use sheen_generate::{Config, Feature, Features, Size, Source};
 use sheen_language::{Dialect, Numbers};
 use sheen_outside::Target;
 use sheen_verdict::Premise;
@@ -132,6 +132,9 @@ pub struct Generator {
     /// small, medium or large [default: each case picks one]
     #[arg(long, value_name = "SIZE")]
     size: Option<Size>,
+    /// Where every case comes from: random, small (each small program in turn) or idioms (of real models) [default: each has a share]
+    #[arg(long, value_name = "SOURCE")]
+    source: Option<Source>,
     /// Generate only these constructs and those that they need, such as `clocks,restart,fby`. Corner values stay on
     #[arg(long, value_name = "FEATURES", value_delimiter = ',')]
     only: Vec<Feature>,
@@ -185,7 +188,7 @@ impl Generator {
         let only = meant(&self.only).with(Features::from_iter([Feature::Boundaries]));
         let features = if self.only.is_empty() { usual } else { only }.with(meant(&self.with));
         (config.dialect, config.size, config.features) = (self.dialect, self.size, features.without(&self.without));
-        config.numbers = self.numbers.unwrap_or(config.numbers);
+        (config.numbers, config.source) = (self.numbers.unwrap_or(config.numbers), self.source);
         Ok(config)
     }
 }

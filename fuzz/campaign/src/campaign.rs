@@ -3,19 +3,18 @@
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::mpsc;
-use std::time::Instant;
 
 use sheen_backend::Stage;
-use sheen_case::Case;
-use sheen_harness::{Error, Harness, Outsider};
+use sheen_harness::{Error, Harness};
 use sheen_language::Numbers;
 
 use crate::board::Board;
 use crate::builds::{BATCH, Harnesses};
-use crate::cause::present;
 use crate::deadline::Deadline;
+use crate::guide::Guide;
 use crate::ledger::Ledger;
-use crate::study::{Entry, Student};
+use crate::study::Entry;
+use crate::supply::Supply;
 use crate::{Campaign, CampaignReport};
 
 /// A campaign that could not go on.
@@ -68,6 +67,8 @@ impl Campaign {
         let ahead = if harness.outsider.as_ref().is_some_and(|it| it.company() == 1) { 32 } else { 4 };
         let (next, (sender, receiver)) = (AtomicU64::new(0), mpsc::sync_channel::<(u64, Batch)>(ahead * self.jobs));
         let mut ledger = Ledger::new(self, harnesses, clock, board);
+        let guide = self.is_guided.then(|| Guide::new(self.corpus.as_deref()));
+        let supply = Supply { campaign: self, clock, board, guide: guide.as_ref() };
         let stop_learning = || clock.is_over() || clock.elapsed() > clock.time_to_learn();
         pool.install(|| self.known.replay(harness, &self.setup, &stop_learning))?
             .into_iter()
@@ -81,7 +82,7 @@ impl Campaign {
                     // The first batch is checked even if the known findings have taken all the time.
                     while !clock.is_closing() || (next.load(Ordering::Relaxed) == 0 && !clock.is_interrupted()) {
                         let number = next.fetch_add(1, Ordering::Relaxed);
-                        let Some(batch) = clock.holding(harness, || self.batch(number, harnesses, clock, board)) else {
+                        let Some(batch) = clock.holding(harness, || supply.batch(number, harnesses)) else {
                             break;
                         };
                         if sender.send((number, batch)).is_err() {
@@ -108,7 +109,8 @@ impl Campaign {
             }
             Ok(())
         });
-        let ended = ended.and(ledger.close());
+        let guidance = guide.as_ref().map(|it| it.finish(harness.outsider().unwrap_or_default())).transpose();
+        let ended = ended.and(ledger.close()).and(guidance.map(|it| ledger.report.guidance = it.flatten()));
         let interrupted = ended.is_err() || clock.is_interrupted();
         let seconds = clock.elapsed().as_secs_f64();
         // Where the time is the limit, and it has not run out, it has gone to nothing else.
@@ -120,66 +122,33 @@ impl Campaign {
             Err(error) => Err(Halted { error, report: (report.cases > 0).then(|| Box::new(report)) }),
         }
     }
+}
 
+impl Supply<'_> {
     /// Checks the batch with this number, unless the campaign ends before it.
-    fn batch(&self, number: u64, harnesses: &Harnesses, clock: &Deadline, board: &Board) -> Option<Batch> {
-        let end = self.limit.cases().unwrap_or(u64::MAX);
-        // Where each case waits for a solver or a tool, Ctrl-C should not wait for many.
-        let outsider = harnesses.for_case(0).1.outsider.as_deref();
-        let size = outsider.map_or(if self.setup.prove { 1 } else { BATCH }, |it| it.company() as u64);
-        let numbers = (number * size..(number + 1) * size).map(|nth| self.shard.map_or(nth, |shard| shard.case(nth)));
-        let indices: Vec<u64> = numbers.take_while(|&index| index < end).collect();
-        if let Some(outsider) = outsider {
-            return (!indices.is_empty())
-                .then(|| self.outside(&indices, &harnesses.for_case(0).1, outsider, clock, board));
+    fn batch(&self, number: u64, harnesses: &Harnesses) -> Option<Batch> {
+        let (Campaign { limit, setup, shard, .. }, first) = (self.campaign, &harnesses.for_case(0).1);
+        // Where each case waits for a solver or a tool, Ctrl-C should not wait for many. A guide must know what each has reached.
+        let size = match &first.outsider {
+            Some(outsider) if self.guide.is_none() => outsider.company() as u64,
+            None if !setup.prove => BATCH,
+            _ => 1,
+        };
+        let numbers = (number * size..(number + 1) * size).map(|nth| shard.map_or(nth, |shard| shard.case(nth)));
+        let indices: Vec<u64> = numbers.take_while(|&index| index < limit.cases().unwrap_or(u64::MAX)).collect();
+        if let Some(outsider) = &first.outsider {
+            return (!indices.is_empty()).then(|| self.through(&**outsider, first, &indices));
         }
         let check = |indices: &[u64]| {
             let harness = &harnesses.for_case(indices[0]).1;
-            let cases = self.cases(harness, indices, board)?;
-            let reports = harness.check_all(&cases)?;
-            Ok(indices.iter().zip(cases).zip(reports).map(|((&index, case), it)| Entry::new(index, case, it)).collect())
+            let all = self.cases(harness, indices)?;
+            let reports = harness.check_all(&Vec::from_iter(all.iter().map(|it| &it.case)))?;
+            Ok(all.into_iter().zip(reports).map(|(drawn, report)| Entry::new(drawn, report)).collect())
         };
         // Without C, one case at a time stays in the cache.
-        let has_c = self.setup.end() == Stage::C;
+        let has_c = setup.end() == Stage::C;
         let alike = indices.chunk_by(|&a, &b| has_c && harnesses.for_case(a).0 == harnesses.for_case(b).0);
         let checked: Result<Vec<Vec<_>>, Error> = alike.map(check).collect();
         (!indices.is_empty()).then(|| checked.map(|parts| parts.into_iter().flatten().collect()))
-    }
-
-    /// Gives cases to an outside pass or tool: together, but for those that have a trigger; and then alone, each that is
-    /// not cleared.
-    fn outside(
-        &self,
-        indices: &[u64],
-        harness: &Harness,
-        outsider: &dyn Outsider,
-        clock: &Deadline,
-        board: &Board,
-    ) -> Batch {
-        let (causes, mut entries, start) = (board.causes(), Vec::new(), Instant::now());
-        let cases = self.cases(harness, indices, board)?;
-        // A wrong value spoils nothing for the others.
-        let spoils = |case: &Case| !present(&causes, case, |it| it.failure.difference.is_none()).is_empty();
-        let company = Vec::from_iter((0..cases.len()).filter(|&n| cases.len() > 1 && !spoils(&cases[n])));
-        let verdicts = outsider.clear(&Vec::from_iter(company.iter().map(|&n| &cases[n])))?;
-        let cleared =
-            Vec::from_iter(company.into_iter().zip(verdicts).filter(|(_, is_right)| *is_right).map(|(n, _)| n));
-        for (n, (&index, case)) in indices.iter().zip(cases).enumerate() {
-            let report = match cleared.contains(&n) {
-                true => harness.cleared(&case)?,
-                false if n > 0 && clock.is_over() => continue,
-                false => harness.check(&case)?,
-            };
-            clock.has_failed.fetch_or(!report.failures.is_empty(), Ordering::Relaxed);
-            entries.push(Entry::new(index, case, report).explained(harness, &board.causes()));
-        }
-        let each = start.elapsed() / entries.len().max(1) as u32;
-        for entry in &mut entries {
-            let explanation = entry.explained.as_ref().filter(|_| self.limit.time().is_some());
-            let nth = self.shard.map_or(entry.index, |shard| shard.share(entry.index));
-            entry.study = explanation.and_then(|(_, it)| Student { harness, deadline: clock, board }.follow(it, nth));
-            entry.time = each;
-        }
-        Ok(entries)
     }
 }

@@ -64,6 +64,8 @@ impl Cause {
             failure.variant.as_deref().is_none_or(|it| it == USUAL) || failure.variant == self.failure.variant;
         match () {
             _ if failure.is_signed => self.failure.is_like(failure),
+            // Memory that is overwritten gives a crash in one case, and a wrong value in the next.
+            _ if !self.trigger.is_empty() && self.trigger == other.trigger && is_as_wide => true,
             _ if self.hazards.is_part_of(&other.hazards) && is_as_wide && self.failure.is_akin(failure) => true,
             _ if family.is_some() => self.failure.is_akin(failure) && self.trigger.family() == family,
             _ => self.failure.is_like(failure) && self.trigger == other.trigger,
@@ -174,7 +176,7 @@ fn in_the_usual_way(
     case: &Case,
     failure: &Failure,
 ) -> Option<(usize, Report)> {
-    let variant = failure.variant.as_deref().filter(|it| failure.difference.is_some() && **it != USUAL)?;
+    let variant = failure.variant.as_deref().filter(|it| failure.is_wrong_trace() && **it != USUAL)?;
     let cause = causes.iter().position(|it| it.variant.as_ref() == Some(variant))?;
     Some((cause, harness.until(failure).with_variant(Some(USUAL)).check(case).ok()?))
 }

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use sheen_case::{Case, panics};
 use sheen_cause::Trigger;
-use sheen_harness::{Error, Failure, Finding};
+use sheen_harness::{Error, Failure, Finding, Share};
 
 use crate::board::Board;
 use crate::builds::Harnesses;
@@ -83,7 +83,7 @@ impl<'a> Ledger<'a> {
 
     pub fn enter(
         &mut self,
-        Entry { index, equations, failed, report, mut explained, mut study, time }: Entry,
+        Entry { index, equations, taken, is_varied, failed, report, mut explained, mut study, time }: Entry,
     ) -> Result<(), Error> {
         let mut has_compared = report.has_compared();
         for (case, failure) in failed.iter().flat_map(|case| report.failures.iter().map(move |it| (case, it))) {
@@ -96,6 +96,8 @@ impl<'a> Ledger<'a> {
             self.conclude(index, explanation, study.take())?;
         }
         self.report.count(equations, &report, has_compared);
+        self.report.variations += u64::from(is_varied);
+        taken.into_iter().for_each(|it| self.report.cover(it.set, Share { part: it.new, whole: it.all }));
         self.comparing += if has_compared { time } else { Duration::ZERO };
         Ok(())
     }

@@ -1,6 +1,6 @@
 //! Campaigns: many cases in parallel, with their stored findings, their reports and their pages.
 //!
-//! A case depends on the seed and on its number alone. Workers take batches of numbers in turn, and their reports are
+//! Without guidance, a case depends on the seed and on its number alone. Workers take batches of numbers in turn, and their reports are
 //! put back in order before anything is concluded, so each fault is shrunk from the first case that shows it.
 //!
 //! It depends on the harness, on `sheen-outside` and `sheen-cause`, and on what those use.
@@ -21,6 +21,7 @@ mod builds;
 mod campaign;
 mod cause;
 mod deadline;
+mod guide;
 mod known;
 mod learned;
 mod ledger;
@@ -28,6 +29,7 @@ mod lessons;
 mod merge;
 mod migrate;
 mod order;
+mod outside;
 pub mod page;
 mod pending;
 mod plan;
@@ -41,6 +43,7 @@ mod summary;
 mod supply;
 
 pub use campaign::Halted;
+pub use guide::{Corpus, Guidance, Signal};
 pub use known::{Bug, Known, KnownSummary, Recognizer, store_failure};
 pub use merge::Merged;
 pub use plan::{Campaign, Limit};

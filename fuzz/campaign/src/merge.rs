@@ -107,6 +107,10 @@ impl CampaignReport {
         self.least = self.least.zip(other.least).map(|(ours, theirs)| ours + theirs);
         self.comparing = self.comparing.into_iter().chain(other.comparing).reduce(f64::min);
         self.changed = self.changed.zip(other.changed).map(|(ours, theirs)| ours + theirs);
+        self.variations += other.variations;
+        other.small.into_iter().for_each(|(set, share)| self.cover(set, share));
+        // The shards reach much the same, so their counts do not add up.
+        self.guidance = self.guidance.take().into_iter().chain(other.guidance).max_by_key(|it| it.reached());
         self.writes += other.writes;
         self.proofs.iter_mut().zip(other.proofs).for_each(|(sum, count)| *sum += count);
         self.seconds = self.seconds.max(other.seconds);

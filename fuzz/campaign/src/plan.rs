@@ -7,7 +7,7 @@ use std::time::Duration;
 use sheen_generate::{Config, Features};
 use sheen_mutate::Models;
 
-use crate::{Known, Setup, Shard};
+use crate::{Corpus, Known, Setup, Shard};
 
 /// When a campaign ends.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -50,6 +50,10 @@ pub struct Campaign {
     pub config: Config,
     /// The programs that are mutated instead, if there are such.
     pub models: Option<Arc<Models>>,
+    /// Whether what the pass or the tool reaches guides the cases.
+    pub is_guided: bool,
+    /// The cases that such campaigns have kept, and where this one keeps its own.
+    pub corpus: Option<Arc<Corpus>>,
     /// The findings whose faults are not news.
     pub known: Known,
     /// What is checked.
@@ -72,6 +76,8 @@ impl Campaign {
             jobs,
             config,
             models: None,
+            is_guided: false,
+            corpus: None,
             known: Known::default(),
             setup,
             out,

@@ -1,17 +1,18 @@
 //! What a campaign did and found.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 use sheen_backend::Stage;
 use sheen_cause::Trigger;
 use sheen_files::store;
-use sheen_harness::{Coverage, Error, Finding, Outsider, Report, Writes, constructs};
+use sheen_harness::{Coverage, Error, Finding, Outsider, Report, Share, Writes, constructs};
 use sheen_language::{counted, join};
 use sheen_verdict::{Gap, Premise, Tally, Verdict};
 
 use crate::order::ordered;
-use crate::{Campaign, KnownSummary, Setup, Shards};
+use crate::{Campaign, Guidance, KnownSummary, Setup, Shards};
 
 /// The version of the format of a report.
 const VERSION: u64 = 1;
@@ -56,6 +57,15 @@ pub struct CampaignReport {
     /// How many of their programs a pass changed, if there is one under test.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub changed: Option<u64>,
+    /// How many programs of variations on those changes were checked too.
+    #[serde(default)]
+    pub variations: u64,
+    /// For each set of small programs: how many were in a case, of how many.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub small: BTreeMap<String, Share>,
+    /// What guidance has come to, if there was any.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub guidance: Option<Guidance>,
     /// How long it took.
     pub seconds: f64,
     /// Whether it was stopped before its limit.
@@ -230,6 +240,36 @@ impl CampaignReport {
         self.writes += report.writes.unwrap_or_default();
         report.proofs.iter().for_each(|&status| self.proofs[status as usize] += 1);
         self.coverage.add(&report.coverage);
+    }
+
+    /// Counts some members of a set of small programs. Fewer features make a smaller set.
+    pub(crate) fn cover(&mut self, set: String, Share { part, whole }: Share) {
+        if whole > 0 {
+            let share = self.small.entry(set).or_default();
+            share.whole = share.whole.max(whole);
+            share.part = (share.part + part).min(share.whole);
+        }
+    }
+
+    /// A line for how much of the small programs was covered, and one for guidance.
+    pub(crate) fn exploration(&self) -> Vec<String> {
+        let percent = |it: &Share| if it.part == it.whole { "all".to_owned() } else { it.part.to_string() };
+        let sets = self.small.iter().map(|(set, share)| format!("  {} of {} {set}", percent(share), share.whole));
+        let guided = self.guidance.iter().map(|it| {
+            let ways = join(it.kept.iter().map(|(way, count)| format!("{count} {way}")), ", ");
+            let removed = if it.removed > 0 {
+                format!("; {} removed from the corpus as redundant", it.removed)
+            } else {
+                String::new()
+            };
+            format!("guided: {} {} reached; cases that reached new ones: {ways}{removed}", it.reached(), it.signal)
+        });
+        (!self.small.is_empty())
+            .then(|| "small programs covered:".to_owned())
+            .into_iter()
+            .chain(sets)
+            .chain(guided)
+            .collect()
     }
 
     pub(crate) fn compared(&self) -> u64 {

@@ -293,30 +293,15 @@ impl StoredFinding {
     }
 
     fn case_in(&self, folder: &Path) -> Result<Case, Error> {
-        let (path, trace) = (folder.join("program.lus"), folder.join(TRACES[0]));
-        let malformed = |path: &Path, why: String| Error::malformed(path, why);
-        let program = load(&path, &store::read(&path)?, &Options { lenient: true, ..Options::default() })
-            .map_err(|rejected| malformed(&path, format!("it is refused\n{rejected}")))?
-            .program;
-        let inputs =
-            Reader::inputs(store::read(&trace)?.as_slice(), &trace, &program.main().vars).and_then(Reader::into_trace);
-        let seed = self
-            .manifest
-            .seed
-            .parse()
-            .map_err(|_| malformed(&self.folder.join(MANIFEST), "its `seed` is no number".to_owned()))?;
-        match inputs.map_err(|error| malformed(&trace, error.to_string()))? {
-            inputs if inputs.ticks() == 0 && self.manifest.tick.is_some() => {
-                Err(malformed(&trace, "it has no ticks, so there is nothing to compare".to_owned()))
-            }
-            inputs
-                if self.manifest.version == 1
-                    && self.setup().open_target().ok().flatten().is_some_and(|it| it.takes(Feature::Iterators)) =>
-            {
-                Ok(crate::migrate::with_iterators(Case { inputs, program, seed }))
-            }
-            inputs => Ok(Case { inputs, program, seed }),
+        let why = |_| Error::malformed(&self.folder.join(MANIFEST), "its `seed` is no number".to_owned());
+        let trace = folder.join(TRACES[0]);
+        let case = read_case(&folder.join("program.lus"), &trace, self.manifest.seed.parse().map_err(why)?)?;
+        if case.inputs.ticks() == 0 && self.manifest.tick.is_some() {
+            return Err(Error::malformed(&trace, "it has no ticks, so there is nothing to compare".to_owned()));
         }
+        let takes_iterators =
+            || self.setup().open_target().ok().flatten().is_some_and(|it| it.takes(Feature::Iterators));
+        Ok(if self.manifest.version == 1 && takes_iterators() { crate::migrate::with_iterators(case) } else { case })
     }
 
     /// The harness that found it.
@@ -347,4 +332,14 @@ impl StoredFinding {
             _ => harness.for_written_programs(),
         })
     }
+}
+
+/// The case of the program at `path`, with the inputs at `trace`.
+pub(crate) fn read_case(path: &Path, trace: &Path, seed: u64) -> Result<Case, Error> {
+    let program = load(path, &store::read(path)?, &Options { lenient: true, ..Options::default() })
+        .map_err(|rejected| Error::malformed(path, format!("it is refused\n{rejected}")))?
+        .program;
+    let inputs =
+        Reader::inputs(store::read(trace)?.as_slice(), trace, &program.main().vars).and_then(Reader::into_trace);
+    Ok(Case { inputs: inputs.map_err(|error| Error::malformed(trace, error.to_string()))?, program, seed })
 }

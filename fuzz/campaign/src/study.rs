@@ -5,18 +5,22 @@
 
 use std::time::{Duration, Instant};
 
-use sheen_case::Case;
+use sheen_case::{Case, Taken};
 use sheen_cause::Trigger;
 use sheen_harness::{Failure, Finding, Harness, Report};
 
 use crate::board::Board;
 use crate::cause::{self, Causes, Explanation, explain};
 use crate::deadline::Deadline;
+use crate::supply::Drawn;
 
 /// What came of a case. The case is kept only if it failed.
 pub(super) struct Entry {
     pub index: u64,
     pub equations: usize,
+    pub taken: Vec<Taken>,
+    /// Whether variations on it were checked too.
+    pub is_varied: bool,
     pub failed: Option<Case>,
     pub report: Report,
     /// What its failure came to when there were so many causes.
@@ -28,10 +32,20 @@ pub(super) struct Entry {
 }
 
 impl Entry {
-    pub fn new(index: u64, mut case: Case, mut report: Report) -> Entry {
+    pub fn new(Drawn { index, mut case, taken, .. }: Drawn, mut report: Report) -> Entry {
         case.inputs = report.inputs.take().unwrap_or(case.inputs);
         let (equations, failed) = (case.equations(), (!report.failures.is_empty()).then_some(case));
-        Entry { index, equations, failed, report, explained: None, study: None, time: Duration::ZERO }
+        Entry {
+            index,
+            equations,
+            taken,
+            is_varied: false,
+            failed,
+            report,
+            explained: None,
+            study: None,
+            time: Duration::ZERO,
+        }
     }
 
     /// Explains its failure ahead of its turn, on the thread that found it.

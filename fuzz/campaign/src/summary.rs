@@ -77,7 +77,10 @@ impl fmt::Display for CampaignReport {
         }
         match self.changed {
             Some(0) => writeln!(f, "the pass changed no program")?,
-            Some(changed) => writeln!(f, "the pass changed {}", counted(changed, "program"))?,
+            Some(changed) => {
+                writeln!(f, "the pass changed {}", counted(changed, "program"))?;
+                writeln!(f, "variations on what it changed: {}", counted(self.variations, "more program"))?
+            }
             None => {}
         }
         let turns = self.coverage.turns();
@@ -100,6 +103,7 @@ impl fmt::Display for CampaignReport {
         if self.writes.naive > 0 {
             writeln!(f, "argument initialization: {}", self.writes)?;
         }
+        self.exploration().iter().try_for_each(|line| writeln!(f, "{line}"))?;
         if self.cases > 0 {
             self.reach(f)?;
         }

@@ -1,55 +1,103 @@
 //! Where the cases of a campaign come from.
 
-use sheen_case::{Case, first_fit};
-use sheen_generate::Config;
+use fastrand::Rng;
+use sheen_case::{Case, Taken, first_fit};
+use sheen_generate::{Config, Source};
 use sheen_harness::{Error, Harness};
+use sheen_mutate::Models;
 use sheen_trace::Temper;
 
 use crate::Campaign;
 use crate::board::Board;
 use crate::cause::{Cause, without};
+use crate::deadline::Deadline;
+use crate::guide::{Guide, Origin, Plan};
 
 /// One case in so many keeps the known triggers.
 const UNSTEERED: u64 = 32;
 
-impl Campaign {
-    /// The cases with these numbers. Most lose the triggers of the known findings, so that what is behind those is reached.
-    pub(crate) fn cases(&self, harness: &Harness, indices: &[u64], board: &Board) -> Result<Vec<Case>, Error> {
-        let (causes, is_timed) = (&board.causes(), self.limit.time().is_some());
+/// With `--from`, one case in so many is a pack of the idioms of the models.
+const THEIR_IDIOMS: u64 = 8;
+
+/// A campaign that is under way.
+#[derive(Clone, Copy)]
+pub(crate) struct Supply<'a> {
+    pub campaign: &'a Campaign,
+    pub clock: &'a Deadline<'a>,
+    pub board: &'a Board,
+    pub guide: Option<&'a Guide<'a>>,
+}
+
+/// A case of a campaign.
+pub(crate) struct Drawn {
+    pub index: u64,
+    pub case: Case,
+    /// What it has of the small programs.
+    pub taken: Vec<Taken>,
+    /// Under guidance, how it was made.
+    pub origin: Option<Origin>,
+}
+
+impl Supply<'_> {
+    /// The cases with these numbers.
+    pub fn cases(&self, harness: &Harness, indices: &[u64]) -> Result<Vec<Drawn>, Error> {
+        indices.iter().map(|&index| self.case(harness, index)).collect()
+    }
+
+    /// Most cases lose the triggers of the known findings, so that what is behind those is reached.
+    pub fn steered(&self, case: Case, index: u64) -> Case {
         // What is found on the way would make the cases depend on the pace of the threads.
+        let is_timed = self.campaign.limit.time().is_some();
         let is_avoided = |cause: &Cause| cause.is_stored || (is_timed && cause.failure.outsider.is_some());
-        let case = |&index: &u64| {
-            let (mut config, is_steered) = (self.config.clone(), !index.is_multiple_of(UNSTEERED));
-            if is_timed && is_steered {
-                config.features = board.lessons.leave(config.features, index);
+        without(&self.board.causes(), &case, |it| !index.is_multiple_of(UNSTEERED) && is_avoided(it)).unwrap_or(case)
+    }
+
+    fn case(&self, harness: &Harness, index: u64) -> Result<Drawn, Error> {
+        let (Campaign { seed, limit, models, .. }, mut config) = (self.campaign, harness.config(&self.campaign.config));
+        if limit.time().is_some() && !index.is_multiple_of(UNSTEERED) {
+            config.features = self.board.lessons.leave(config.features, index);
+        }
+        let (fit, mut origin) = (|case| harness.fitted(self.steered(case, index)), None);
+        while let Some((from, plan)) = self.guide.map(|it| it.plan(&config, Rng::new())) {
+            origin = Some(from);
+            match plan {
+                Plan::Ready(case) if let Some(case) = fit(case.clone()) => {
+                    return Ok(Drawn { index, case, taken: Vec::new(), origin });
+                }
+                Plan::Ready(_) => {}
+                Plan::Generate(own) => {
+                    config = own;
+                    break;
+                }
             }
-            let steered = |case: Case| without(causes, &case, |it| is_steered && is_avoided(it)).unwrap_or(case);
-            self.case(harness, index, &harness.config(&config), &steered)
+        }
+        let (case, taken) = match models {
+            Some(models) => (self.mutant(harness, models, index, &config)?, Vec::new()),
+            None => Case::fitting(*seed, index, &config, fit)
+                .ok_or_else(|| Error::takes_nothing(harness.outsider().unwrap_or_default()))?,
         };
-        indices.iter().map(case).collect()
+        // Under guidance, the packs do not come in their order.
+        Ok(Drawn { index, case, taken: if origin.is_some() { Vec::new() } else { taken }, origin })
     }
 
-    fn case(
-        &self,
-        harness: &Harness,
-        index: u64,
-        config: &Config,
-        steered: &dyn Fn(Case) -> Case,
-    ) -> Result<Case, Error> {
-        let Some(models) = &self.models else {
-            return first_fit(self.seed, |seed| harness.fitted(steered(Case::numbered(seed, index, config))))
-                .ok_or_else(|| Error::takes_nothing(harness.outsider().unwrap_or_default()));
-        };
-        let temper = if self.setup.target.is_some() { Temper::Mild } else { Temper::Wild };
+    fn mutant(&self, harness: &Harness, models: &Models, index: u64, config: &Config) -> Result<Case, Error> {
+        let (seed, wants_idioms) = (self.campaign.seed, index % THEIR_IDIOMS == THEIR_IDIOMS - 1);
+        let pack =
+            config.source.map_or(wants_idioms, |it| it == Source::Idioms).then(|| models.pack(seed, index, config));
+        let temper = if self.campaign.setup.target.is_some() { Temper::Mild } else { Temper::Wild };
+        let mutant = |seed| harness.trimmed(self.steered(harness.adopt(models.case(seed, index, temper))?, index));
         let why = "the target takes none of the programs of `--from`: `sheen diff FILE --target` says why";
-        first_fit(self.seed, |seed| harness.trimmed(steered(harness.adopt(models.case(seed, index, temper))?)))
-            .ok_or_else(|| Error::Impossible(why.to_owned()))
+        let pack = pack.flatten().and_then(|case| harness.fitted(self.steered(case, index)));
+        pack.or_else(|| first_fit(seed, mutant)).ok_or_else(|| Error::Impossible(why.to_owned()))
     }
+}
 
+impl Campaign {
     /// The flags that decide its cases, besides the seed. A folder is named by a digest of what it holds.
     pub(crate) fn generator(&self) -> String {
         let from = self.models.as_ref().map(|models| format!(" --from {}", models.digest()));
         let known = self.known.digest().map(|digest| format!(" --known {digest}"));
-        format!("{}{}{}", self.config, from.unwrap_or_default(), known.unwrap_or_default()).trim().to_owned()
+        let guided = if self.is_guided { " --guided" } else { "" };
+        format!("{}{}{}{guided}", self.config, from.unwrap_or_default(), known.unwrap_or_default()).trim().to_owned()
     }
 }

@@ -4,6 +4,7 @@ use arbitrary::{Arbitrary, Unstructured};
 use sheen_generate::{Config, Generated};
 use sheen_language::lustre::{MergeStyle, Program, Style};
 use sheen_language::{Dialect, Vars};
+use sheen_shapes::Taken;
 use sheen_trace::Trace;
 
 /// How many cases are made in search of one that a tool takes.
@@ -38,9 +39,28 @@ impl Case {
         sheen_generate::generate(source, config).into()
     }
 
-    /// Case number `index` of the campaign with this `seed`.
+    /// Random case number `index` of those that this `seed` decides.
     pub fn numbered(seed: u64, index: u64, config: &Config) -> Case {
         sheen_generate::numbered(seed, index, config).into()
+    }
+
+    /// Case number `index` of the campaign with this `seed`: the [random one](Case::numbered), or a program that packs many
+    /// small ones or many idioms.
+    pub fn of_campaign(seed: u64, index: u64, config: &Config) -> Case {
+        Case::fitting(seed, index, config, Some).expect("any case fits").0
+    }
+
+    /// What `fit` makes of that; or else, of the first random case that it takes. With it comes what it has of the small programs.
+    #[doc(hidden)]
+    pub fn fitting(
+        seed: u64,
+        index: u64,
+        config: &Config,
+        fit: impl Fn(Case) -> Option<Case>,
+    ) -> Option<(Case, Vec<Taken>)> {
+        let pack =
+            sheen_shapes::numbered(seed, index, config, None).and_then(|it| Some((fit(it.case.into())?, it.taken)));
+        pack.or_else(|| Some((first_fit(seed, |seed| fit(Case::numbered(seed, index, config)))?, Vec::new())))
     }
 
     /// The same inputs and seed, with another program.

@@ -12,11 +12,14 @@
 //! # Ok::<(), sheen_frontend::Rejected>(())
 //! ```
 
+mod apart;
 mod case;
 mod needed;
 pub mod panics;
 mod site;
 
+pub use apart::apart;
 pub use case::{Case, first_fit};
 pub use needed::needed;
+pub use sheen_shapes::Taken;
 pub use site::{Site, sites};

@@ -3,7 +3,7 @@
 use arbitrary::Unstructured;
 use sheen_inputs::Aimed;
 use sheen_language::lustre::{ExprKind, NodeId, Program};
-use sheen_language::{Dialect, Numbers, Op, Type};
+use sheen_language::{Numbers, Op, Type};
 use sheen_trace::{Temper, Trace};
 
 use crate::choices::Choices;
@@ -59,17 +59,11 @@ pub struct Generated {
 pub fn generate(source: &mut Unstructured, config: &Config) -> Generated {
     let mut choices = Choices(source);
     let seed = choices.seed();
-    let dialect = config.dialect.unwrap_or_else(|| {
-        use Dialect::*;
-        let all = [Velus, Velus, V6, Kind2, Kind2, Velus, V6, Kind2, Kind2, Jkind, Lustrec, Heptagon];
-        choices.pick(&all[..if config.features.has(Feature::AllDialects) { all.len() } else { 5 }])
-    });
+    let dialect = config.dialect.unwrap_or_else(|| choices.pick(config.dialects()));
     let is_dense = config.size.is_none() && choices.percent(DENSE[usize::from(!config.features.has(Feature::Blocks))]);
     let sizes = [(1, Size::Small), (6, Size::Medium), (2, Size::Large)];
     let size = config.size.unwrap_or_else(|| if is_dense { Size::Small } else { choices.weighted(&sizes) });
-    let allowed = if config.for_target { config.features.valid_in(dialect) } else { config.features.of(dialect) };
-    let has_blocks = dialect.traits().has_automata() && allowed.has(Feature::Blocks);
-    let allowed = if has_blocks { allowed } else { allowed.without_blocks() };
+    let allowed = config.allowed_in(dialect);
     let kept = if is_dense { 100 } else { choices.pick(&[100, 90, 80, 65]) };
     let features = Feature::ALL
         .iter()
@@ -156,7 +150,7 @@ pub fn generate(source: &mut Unstructured, config: &Config) -> Generated {
     Generated { program, inputs, seed }
 }
 
-/// Case number `index` of the campaign with this `seed`.
+/// Random case number `index` of those that this `seed` decides.
 pub fn numbered(seed: u64, index: u64, config: &Config) -> Generated {
     let mut rng =
         fastrand::Rng::with_seed(fastrand::Rng::with_seed(seed).u64(..) ^ index.wrapping_mul(0x9e37_79b9_7f4a_7c15));

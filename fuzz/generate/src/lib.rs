@@ -45,6 +45,6 @@ mod synonyms;
 mod types;
 
 pub use case::{Generated, generate, numbered};
-pub use config::{Config, Size};
+pub use config::{Config, Size, Source};
 pub use features::{Feature, Features};
 pub use synonyms::with_names;

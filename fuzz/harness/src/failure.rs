@@ -120,8 +120,12 @@ impl Failure {
     /// Whether the two may have one cause: they are alike, or each is a wrong trace. A wrong value that reaches a clock is a wrong
     /// presence.
     pub fn is_akin(&self, other: &Failure) -> bool {
-        self.is_like(other)
-            || (self.difference.is_some() && other.difference.is_some() && self.blamed() == other.blamed())
+        self.is_like(other) || (self.is_wrong_trace() && other.is_wrong_trace() && self.blamed() == other.blamed())
+    }
+
+    /// Whether what came out is another trace than it should be, or cannot be read as one.
+    pub fn is_wrong_trace(&self) -> bool {
+        self.difference.is_some() || (self.theorem == Theorem::RefinesReference && !self.is_signed)
     }
 
     /// The same, which this use of the quick commands shows.

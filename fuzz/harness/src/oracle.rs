@@ -6,6 +6,7 @@ use sheen_inputs::numbers::is_tame;
 use sheen_language::lustre::{Node, Program};
 use sheen_language::{Role, Value};
 use sheen_semantics::{Reference, Sample, Stuck};
+use sheen_shapes::Place;
 use sheen_trace::{History, Temper, Trace};
 use sheen_verify::{Prover, Status};
 
@@ -41,6 +42,8 @@ pub struct Options {
     pub seed: u64,
     /// Whether the case is one of a campaign.
     pub explores: bool,
+    /// Whether the code that the outsider makes is wanted.
+    pub records: bool,
     /// The one variant of a tool's commands to run, if not each.
     pub variant: Option<Box<str>>,
     /// The theorem whose failure is being looked for, if what a tool says tells that failure and no other matters.
@@ -60,6 +63,10 @@ pub struct Outcome {
     pub proofs: Vec<Status>,
     /// Whether a pass has changed the program.
     pub is_changed: bool,
+    /// Where, if the case is one of a campaign.
+    pub places: Vec<Place>,
+    /// The code that it has made, if that is wanted.
+    pub made: Option<String>,
     /// What its argument initialization cost.
     pub writes: Option<Writes>,
     /// Whether the expected run is on further inputs, and not on those of the case.

@@ -33,6 +33,10 @@ pub struct Report {
     pub writes: Option<Writes>,
     /// Whether an outside pass has changed the program.
     pub is_changed: bool,
+    /// Where, if the case is one of a campaign.
+    pub places: Vec<sheen_shapes::Place>,
+    /// The code that an outside pass or tool has made, if the harness is [recording](crate::Harness::recording).
+    pub made: Option<String>,
     /// What the prover said of each property, if it was asked.
     pub proofs: Vec<sheen_verify::Status>,
     /// What the case exercised.

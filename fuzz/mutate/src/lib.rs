@@ -16,8 +16,10 @@ mod edit;
 mod keep;
 mod models;
 mod mutant;
+mod structure;
 
 pub use breach::Breach;
 pub use edit::{Edit, edits};
 pub use models::Models;
 pub use mutant::Mutant;
+pub use sheen_shapes::Idioms;

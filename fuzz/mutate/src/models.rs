@@ -1,19 +1,20 @@
 //! A folder of programs that people wrote, as the seeds of a campaign.
 
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use fastrand::Rng;
 use sheen_case::Case;
 use sheen_files::{Error, store};
 use sheen_frontend::{Options, load};
-use sheen_generate::{Feature, Features};
+use sheen_generate::{Config, Feature, Features, Source};
 use sheen_inputs::Aimed;
 use sheen_language::lustre::{ExprKind, NodeId, Program};
 use sheen_normalize::blocks::remove;
 use sheen_normalize::expand::expanded;
 use sheen_trace::{Temper, random_value};
 
-use crate::Mutant;
+use crate::{Idioms, Mutant};
 
 /// How many operators a node may come to, and still be the main one as often as any.
 const USUAL_OPERATORS: u64 = 20_000;
@@ -22,6 +23,9 @@ const USUAL_OPERATORS: u64 = 20_000;
 #[derive(Clone, Debug)]
 pub struct Models {
     programs: Vec<Program>,
+    /// Each file that was read, whole.
+    pub sources: Vec<(PathBuf, Program)>,
+    idioms: OnceLock<Idioms>,
     /// The other programs, each with the reason.
     pub skipped: Vec<(PathBuf, String)>,
 }
@@ -30,7 +34,8 @@ impl Models {
     /// Reads the `.lus` and `.ept` files in `folder` and in those within it. They are compiled until they have neither blocks nor
     /// what `expand` removes, unless `features` has those.
     pub fn open(folder: &Path, options: &Options, features: Features) -> Result<Models, Error> {
-        let mut models = Models { programs: Vec::new(), skipped: Vec::new() };
+        let mut models =
+            Models { programs: Vec::new(), sources: Vec::new(), idioms: OnceLock::new(), skipped: Vec::new() };
         for path in
             store::files_within(folder)?.into_iter().filter(|it| sheen_files::has_extension(it, &["lus", "ept"]))
         {
@@ -38,7 +43,11 @@ impl Models {
             if options.settings.is_ignored {
                 continue;
             }
-            match read(&path, &store::read(&path)?, &options) {
+            let loaded =
+                load(&path, &store::read(&path)?, &options).map_err(|rejected| rejected.diagnostics[0].message.clone());
+            let needed = loaded.as_ref().map_err(String::clone).and_then(|loaded| runnable(&loaded.program));
+            models.sources.extend(loaded.map(|loaded| (path.clone(), loaded.program)));
+            match needed {
                 Ok(program) if program.has_blocks() && !features.has(Feature::Blocks) => {
                     models.programs.push(remove(&program).into_owned())
                 }
@@ -53,6 +62,14 @@ impl Models {
             None => "it has no `.lus` or `.ept` file".to_owned(),
         };
         Err(Error::Malformed { path: folder.to_owned(), why })
+    }
+
+    /// Case number `index` of the campaign with this `seed`, as a pack of their idioms in the dialect of one of them.
+    pub fn pack(&self, seed: u64, index: u64, config: &Config) -> Option<Case> {
+        let (idioms, mut config) = (self.idioms.get_or_init(|| Idioms::of(&self.sources)), config.clone());
+        let model = Rng::with_seed(seed ^ index).choice(&self.programs)?;
+        (config.dialect, config.source) = (config.dialect.or(Some(model.dialect)), Some(Source::Idioms));
+        sheen_shapes::numbered(seed, index, &config, Some(idioms)).map(|pack| pack.case.into())
     }
 
     /// What stands for the programs, wherever the folder is.
@@ -81,8 +98,7 @@ impl Models {
 }
 
 /// The part of a file that its main node needs, or why that cannot run.
-fn read(path: &Path, bytes: &[u8], options: &Options) -> Result<Program, String> {
-    let program = load(path, bytes, options).map_err(|rejected| rejected.diagnostics[0].message.clone())?.program;
+fn runnable(program: &Program) -> Result<Program, String> {
     let mut program = program.rooted_at(program.main);
     let mut is_unbounded = false;
     program.walk_mut(&mut |expr| {

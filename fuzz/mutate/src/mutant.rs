@@ -8,7 +8,7 @@ use sheen_frontend::{Options, load};
 use sheen_language::lustre::{Program, Stream};
 use sheen_trace::{History, Trace};
 
-use crate::{change, keep};
+use crate::{change, keep, structure};
 
 /// How many sites are tried for one mutation.
 const MOST_ATTEMPTS: usize = 24;
@@ -17,6 +17,8 @@ const MOST_ATTEMPTS: usize = 24;
 pub struct Mutant {
     /// What it has come to.
     pub program: Program,
+    /// At how many places a `nil` may come out of that, once it is known.
+    nils: Option<usize>,
     rng: Rng,
 }
 
@@ -31,7 +33,7 @@ fn vetted(program: &Program) -> Option<(Program, usize)> {
 impl Mutant {
     /// Starts from `program`. The `seed` decides every mutation.
     pub fn new(program: Program, seed: u64) -> Mutant {
-        Mutant { program, rng: Rng::with_seed(seed) }
+        Mutant { program, nils: None, rng: Rng::with_seed(seed) }
     }
 
     /// Swaps an operator, a constant, a variable or two operands; or grafts an expression, of its own or of a `donor`.
@@ -45,17 +47,32 @@ impl Mutant {
         self.mutate(|site, stream, rng| keep::at(site, stream, &history, rng))
     }
 
-    /// Takes the first valid program that `propose` makes at a random site. It lets no further `nil` out.
+    /// Puts some equations in a `reset`, a `switch` or an automaton.
+    pub fn enclose(&mut self) -> bool {
+        let program = self.program.clone();
+        self.take_first(|rng| structure::enclosed(&program, rng))
+    }
+
+    /// Makes the main node call a node of `donor`.
+    pub fn cross(&mut self, donor: &Program) -> bool {
+        let program = self.program.clone();
+        self.take_first(|rng| structure::crossed(&program, donor, rng))
+    }
+
+    /// Takes the first valid program that `propose` makes at a random site.
     fn mutate(&mut self, propose: impl Fn(&Site, &Stream, &mut Rng) -> Option<Program>) -> bool {
-        let all = Vec::from_iter(
-            sites(&self.program).into_iter().filter(|site| !site.is_specification && !site.expr.is_nil()),
-        );
-        let nils = vetted(&self.program).map_or(0, |(_, nils)| nils);
+        let program = self.program.clone();
+        let all =
+            Vec::from_iter(sites(&program).into_iter().filter(|site| !site.is_specification && !site.expr.is_nil()));
+        self.take_first(|rng| rng.choice(&all).and_then(|site| propose(site, &site.stream()?, rng)))
+    }
+
+    /// Takes the first valid program that `propose` makes. It lets no further `nil` out.
+    fn take_first(&mut self, propose: impl Fn(&mut Rng) -> Option<Program>) -> bool {
+        let nils = *self.nils.get_or_insert_with(|| vetted(&self.program).map_or(0, |(_, nils)| nils));
         let found = (0..MOST_ATTEMPTS).find_map(|_| {
-            let site = self.rng.choice(&all)?;
-            let proposal = propose(site, &site.stream()?, &mut self.rng)?;
-            vetted(&proposal).filter(|(program, more)| *more <= nils && *program != self.program)
+            vetted(&propose(&mut self.rng)?).filter(|(program, more)| *more <= nils && *program != self.program)
         });
-        found.map(|(program, _)| self.program = program).is_some()
+        found.map(|(program, nils)| (self.program, self.nils) = (program, Some(nils))).is_some()
     }
 }

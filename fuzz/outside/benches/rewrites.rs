@@ -1,6 +1,6 @@
 //! How soon generated cases catch each wrong rewrite.
 //!
-//! `cargo bench -p sheen-outside --bench rewrites -- [known | aside] [--seeds N] [--only TEXT] [--totals]`
+//! `cargo bench -p sheen-outside --bench rewrites -- [known | aside] [--seeds N] [--only TEXT] [--totals] [--timed]`
 
 #[path = "../tests/rewrites/suite/mod.rs"]
 #[allow(dead_code, reason = "the witnesses are for the tests")]
@@ -18,10 +18,11 @@ struct Options {
     seeds: u64,
     only: String,
     totals: bool,
+    is_timed: bool,
 }
 
 fn options() -> Option<Options> {
-    let mut options = Options { set: None, seeds: 3, only: String::new(), totals: false };
+    let mut options = Options { set: None, seeds: 3, only: String::new(), totals: false, is_timed: false };
     let mut arguments = std::env::args().skip(1).filter(|it| it != "--bench");
     while let Some(argument) = arguments.next() {
         match argument.as_str() {
@@ -29,6 +30,7 @@ fn options() -> Option<Options> {
             "--seeds" => options.seeds = arguments.next()?.parse().ok().filter(|&seeds| seeds > 0)?,
             "--only" => options.only = arguments.next()?,
             "--totals" => options.totals = true,
+            "--timed" => options.is_timed = true,
             _ => return None,
         }
     }
@@ -52,7 +54,7 @@ fn row(rewrite: &Rewrite, hunts: &[Hunt]) -> String {
 
 fn main() -> ExitCode {
     let Some(options) = options() else {
-        eprintln!("usage: rewrites [known | aside] [--seeds N] [--only TEXT] [--totals]");
+        eprintln!("usage: rewrites [known | aside] [--seeds N] [--only TEXT] [--totals] [--timed]");
         return ExitCode::FAILURE;
     };
     rayon::ThreadPoolBuilder::new().stack_size(STACK).build_global().expect("the threads start");
@@ -67,7 +69,7 @@ fn main() -> ExitCode {
         }
         rewrites.retain(|it| it.name.contains(&options.only));
         let start = Instant::now();
-        let hunts = |it| (1..=options.seeds).into_par_iter().map(|seed| hunt(it, seed, PATIENCE)).collect();
+        let hunts = |it| (1..=options.seeds).into_par_iter().map(|seed| hunt(it, seed, options.is_timed)).collect();
         let hunts: Vec<Vec<Hunt>> = rewrites.par_iter().with_max_len(1).map(hunts).collect();
         if !options.totals {
             rewrites.iter().zip(&hunts).for_each(|(rewrite, hunts)| println!("{}", row(rewrite, hunts)));
@@ -75,8 +77,13 @@ fn main() -> ExitCode {
         let caught = hunts.iter().flatten().filter(|it| it.caught.is_some()).count();
         let all = hunts.iter().flatten().count();
         let seconds = start.elapsed().as_secs_f64();
+        let mut times = Vec::from_iter(hunts.iter().flatten().map(|it| it.time));
+        times.sort_unstable();
+        let median =
+            times.get(all / 2).filter(|_| options.is_timed).map(|time| format!("; the median took {time:.0?}"));
+        let median = median.unwrap_or_default();
         totals.push(format!(
-            "{set}: {caught} of {all} hunts ended in a catch within {PATIENCE} cases, in {seconds:.0} s"
+            "{set}: {caught} of {all} trials ended in a catch within {PATIENCE} cases, in {seconds:.0} s{median}"
         ));
     }
     println!("{}{}", if options.totals { "" } else { "\n" }, totals.join("\n"));

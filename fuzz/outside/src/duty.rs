@@ -6,6 +6,7 @@ use sheen_harness::theorems::{self, Holds};
 use sheen_harness::{Error, Evidence, Finding, Oracle, Report, Writes};
 use sheen_language::Vars;
 use sheen_normalize::Tally;
+use sheen_shapes::Place;
 use sheen_verify::{Refinement, Status};
 
 use crate::rewrite;
@@ -44,6 +45,12 @@ impl Duty {
         let (stage, is_changed) = (self.owed(), before != after);
         oracle.observe_interface_only();
         oracle.outcome.is_changed = is_changed;
+        oracle.outcome.made = oracle.options.records.then(|| after.to_string());
+        oracle.outcome.places = match (before, after) {
+            _ if !(is_changed && oracle.options.explores) || before.language() != after.language() => Vec::new(),
+            (Code::Lustre(old), Code::Lustre(new)) => Place::between(old, new),
+            _ => Place::by_lines(oracle.source, &before.to_string(), &after.to_string()),
+        };
         rewrite::keeps_the_interface(&oracle.expected.main.vars, after.main_vars())?;
         match (self, before, after) {
             (Duty::Keep(_), _, Code::Lustre(new)) => {

@@ -35,7 +35,7 @@ pub use proof::{prove_code, prove_programs, prove_stages};
 pub use reduction::Reduction;
 pub use rewrite::{compare_programs, counterpart};
 pub use shell::{ShellCommand, quoted};
-pub use targets::{COPY, Probed, Target, Tool, USUAL, Written};
+pub use targets::{COPY, Probed, Target, Tool, USUAL, Written, needs};
 
 /// How long one run of an outside pass or tool may take, unless the user or the target says.
 pub const COMMAND_TIME: Duration = Duration::from_secs(20);

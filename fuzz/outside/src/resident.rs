@@ -58,7 +58,8 @@ impl Residents {
     pub fn ask(&self, command: &ShellCommand, program: &str, form: Form, fresh: bool) -> Result<(Answer, bool), Error> {
         let idle = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
         let waiting = idle().pop();
-        let (mut resident, scratch) = waiting.filter(|_| !fresh).map_or_else(|| command.start(), Ok)?;
+        let (mut resident, scratch) =
+            waiting.filter(|(it, _)| !fresh && it.is_fit()).map_or_else(|| command.start(), Ok)?;
         let said = resident.ask(request(program, form)).map_err(|cause| command.unable(cause))?;
         let (answer, is_first) = (said.map_or_else(Answer::Ended, |line| answer(&line, form)), resident.asked == 1);
         match &answer {

@@ -1,5 +1,6 @@
 //! Reports as pages that need no other file, and run no script.
 
+mod plot;
 mod waveform;
 
 use maud::{DOCTYPE, Markup, PreEscaped, html};
@@ -132,6 +133,13 @@ pub(crate) fn of_campaign(report: &CampaignReport) -> String {
                     (it.path) ": " (it.kind) " (" (it.state()) ")"
                 }
             } } }
+        }
+        @if !report.exploration().is_empty() {
+            section {
+                h2 { "Exploration" }
+                pre { (report.exploration().join("\n")) }
+                @if let Some(guidance) = &report.guidance { (plot::figure(guidance, report.seconds)) }
+            }
         }
         (coverage(&report.coverage))
     };

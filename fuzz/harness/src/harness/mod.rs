@@ -5,6 +5,7 @@ mod run;
 mod shrink;
 mod source;
 
+use std::borrow::Borrow;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -20,6 +21,9 @@ use pace::Pace;
 use run::{Run, never_panics};
 use sheen_language::Numbers;
 
+/// A case in which a pass changes so many places, or fewer, always gets its variations.
+const FEW_PLACES: usize = 3;
+
 /// Checks cases. It may be shared among threads.
 #[derive(Clone)]
 pub struct Harness {
@@ -29,6 +33,7 @@ pub struct Harness {
     generated: bool,
     rewords: bool,
     explores: bool,
+    records: bool,
     prover: Option<Prover>,
     /// What is under test, if that is not Sheen's.
     pub outsider: Option<Arc<dyn Outsider>>,
@@ -57,6 +62,7 @@ impl Harness {
             generated: true,
             rewords: true,
             explores: false,
+            records: false,
             prover,
             outsider,
             variant,
@@ -81,6 +87,11 @@ impl Harness {
     /// [further inputs](crate::Oracle::on_further_traces). The theorems about the front end and the reference take turns.
     pub fn exploring(self) -> Harness {
         Harness { explores: true, quick: Quick::First, ..self }
+    }
+
+    /// Its reports have the code that the outsider has made.
+    pub fn recording(self) -> Harness {
+        Harness { records: true, ..self }
     }
 
     /// Makes this use of the quick commands of a tool.
@@ -177,7 +188,16 @@ impl Harness {
 
     /// Checks a case.
     pub fn check(&self, case: &Case) -> Result<Report, Error> {
-        Ok(self.check_all(std::slice::from_ref(case))?.remove(0))
+        Ok(self.check_all(&[case])?.remove(0))
+    }
+
+    /// A case to check next, if a pass has rewritten `case` and its `report` shows no failure: variations on the places that it
+    /// has changed. A pass that changes many places is well tested as it is, so it gets those only now and then.
+    pub fn variations(&self, case: &Case, report: &Report, config: &Config) -> Option<Case> {
+        let mut rng = fastrand::Rng::with_seed(!case.seed);
+        let is_due =
+            report.failures.is_empty() && !report.places.is_empty() && rng.usize(..report.places.len()) < FEW_PLACES;
+        is_due.then(|| sheen_shapes::variations(&case.program, &report.places, config, rng.u64(..)))?.map(Case::from)
     }
 
     /// How long a run that is expected to hang is waited for.
@@ -196,12 +216,12 @@ impl Harness {
     }
 
     /// Checks several, with one run of each C compiler for them all.
-    pub fn check_all(&self, cases: &[Case]) -> Result<Vec<Report>, Error> {
+    pub fn check_all(&self, cases: &[impl Borrow<Case>]) -> Result<Vec<Report>, Error> {
         if self.pipeline.end() == Stage::C && self.toolchains.is_empty() {
             return Err(Error::Impossible("the pipeline goes down to C, and the harness has no toolchain".to_owned()));
         }
         let (mut reports, mut pending) = (Vec::with_capacity(cases.len()), Vec::new());
-        for (position, case) in cases.iter().enumerate() {
+        for (position, case) in cases.iter().map(Borrow::borrow).enumerate() {
             let (mut report, compiled) = Run::check(self, position, case)?;
             pending.extend(compiled.map(|compiled| (position, compiled, None)));
             match report.failures.is_empty().then(|| never_panics(|| self.reworded(case))) {

@@ -116,16 +116,18 @@ impl Run<'_> {
         code: &Code,
         oracle: &mut Oracle,
     ) -> Result<Holds, Error> {
-        let Harness { explores, sought, variant, prover, quick, .. } = self.harness.clone();
+        let Harness { explores, records, sought, variant, prover, quick, .. } = self.harness.clone();
         oracle.options =
-            Options { seed: case.seed, explores, variant, sought, quick, prover: prover.filter(|_| explores) };
+            Options { seed: case.seed, explores, records, variant, sought, quick, prover: prover.filter(|_| explores) };
         let start = Instant::now();
         let holds = never_panics(|| Ok(outsider.check(self.harness.pipeline.end(), code, oracle)))
             .unwrap_or_else(|panic| Ok(Err(panic)));
         if sought.is_none() && holds.as_ref().is_ok_and(|holds| !holds.as_ref().is_err_and(Failure::is_time_out)) {
             self.harness.pace.note(start.elapsed());
         }
-        let Outcome { shares, proofs, is_changed, writes, has_other_inputs } = std::mem::take(&mut oracle.outcome);
+        let Outcome { shares, proofs, is_changed, places, made, writes, has_other_inputs } =
+            std::mem::take(&mut oracle.outcome);
+        (self.report.places, self.report.made) = (places, made);
         shares.into_iter().for_each(|(name, holds)| self.report.coverage.count(name, holds));
         (self.report.proofs, self.report.is_changed, self.report.writes) =
             (proofs, is_changed, writes.or(self.report.writes));

@@ -47,7 +47,7 @@ impl Kept {
             Ok::<_, io::Error>((resident, scratch))
         };
         let waiting = idle().pop();
-        let (mut resident, scratch) = waiting.map_or_else(start, Ok)?;
+        let (mut resident, scratch) = waiting.filter(|(it, _)| it.is_fit()).map_or_else(start, Ok)?;
         let line = match resident.ask(request)? {
             Ok(line) => line,
             Err(finished) => return Ok(finished),

@@ -20,7 +20,7 @@ mod written;
 
 use std::path::{Path, PathBuf};
 
-use sheen_case::{Case, first_fit};
+use sheen_case::Case;
 use sheen_files::store;
 use sheen_generate::{Config, Feature, Features, with_names};
 use sheen_harness::Error;
@@ -36,6 +36,7 @@ use names::{Names, Sort};
 use vet::describe;
 
 pub use description::USUAL;
+pub use needs::needs;
 pub use probe::Probed;
 pub use tool::Tool;
 pub use written::Written;
@@ -207,9 +208,8 @@ impl Target {
 
     /// Case number `index` of a campaign with this `seed`: one that the tool takes, and that is defined throughout.
     pub fn case(&self, seed: u64, index: u64, config: &Config) -> Result<Case, Error> {
-        let config = self.config(config);
-        first_fit(seed, |seed| self.fitted(Case::numbered(seed, index, &config)))
-            .ok_or_else(|| Error::takes_nothing(self.name()))
+        let fitting = Case::fitting(seed, index, &self.config(config), |case| self.fitted(case));
+        fitting.map(|(case, _)| case).ok_or_else(|| Error::takes_nothing(self.name()))
     }
 
     fn config(&self, config: &Config) -> Config {

@@ -62,6 +62,7 @@ impl Target {
         }
         let (target, mut config) = (Target { takes, ..self.clone() }, Config::default());
         (config.features, config.size) = (takes, Some(Size::Small));
+        config.source = Some(sheen_generate::Source::Random);
         let mut cases = Vec::from_iter((0..PROGRAMS.0).filter_map(|index| target.case(0, index, &config).ok()));
         if !UNSEEN.contains(&feature) {
             cases.retain(|case| needs::needs(&case.program).has(feature));

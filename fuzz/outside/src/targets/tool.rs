@@ -92,6 +92,12 @@ impl Tool {
     pub(super) fn judge(&self, way: &Way, oracle: &mut Oracle) -> Result<Holds, Error> {
         oracle.observe_interface_only();
         let trial = self.trial(way, oracle.source, &oracle.expected.inputs)?;
+        let holds = self.judge_trial(way, &trial, oracle);
+        oracle.outcome.made = oracle.options.records.then(|| trial.generated()).flatten();
+        holds
+    }
+
+    fn judge_trial(&self, way: &Way, trial: &Trial, oracle: &Oracle) -> Result<Holds, Error> {
         let Options { sought, quick, explores, seed, .. } = oracle.options;
         // What the compiler itself says comes before the build, which takes far longer.
         let is_brief = sought.is_some_and(|it| [Theorem::TakesValidPrograms, Theorem::NeverCrashes].contains(&it))
@@ -101,7 +107,7 @@ impl Tool {
             Ok::<_, Error>(match trial.run_steps(oracle.source, first..=last, shortcuts)? {
                 Ok(_) if is_brief || !way.is_compared => Ok(()),
                 Ok(printed) => {
-                    self.compare(&printed, &trial, &oracle.expected).map_err(|it| (Step::Interpret, Box::new(it)))
+                    self.compare(&printed, trial, &oracle.expected).map_err(|it| (Step::Interpret, Box::new(it)))
                 }
                 Err(failed) => Err(failed),
             })

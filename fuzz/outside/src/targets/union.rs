@@ -1,10 +1,8 @@
 //! Several cases as one, whose main node calls each of theirs.
 
-use std::sync::Arc;
-
-use sheen_case::Case;
+use sheen_case::{Case, apart};
 use sheen_language::lustre::{Call, Equation, ExprKind, Node, NodeId, Program};
-use sheen_language::{Clock, EnumType, Name, RecordType, Role, Span, Type, Var, VarId};
+use sheen_language::{Clock, Role, Span, Var, VarId};
 use sheen_semantics::Sample;
 use sheen_trace::Trace;
 
@@ -50,26 +48,6 @@ impl Union {
         };
         self.case.inputs.rows().enumerate().map(row).collect()
     }
-}
-
-/// `program` with names that no other `number` has, and with its nodes from `first` on.
-fn apart(program: &Program, number: usize, first: u32) -> Program {
-    let (mut program, renamed) = (program.clone(), |name: &Name| Name::from(format!("{name}_{number}")));
-    let declared = program.types.clone();
-    program.retype(&|ty| match &ty {
-        Type::Enum(it) if declared.contains(&ty) => Type::Enum(Arc::new(EnumType {
-            name: renamed(&it.name),
-            constructors: it.constructors.iter().map(renamed).collect(),
-        })),
-        Type::Abstract(name) => Type::Abstract(renamed(name)),
-        Type::Record(it) => {
-            Type::Record(Arc::new(RecordType { name: it.name.as_ref().map(renamed), fields: it.fields.clone() }))
-        }
-        _ => ty,
-    });
-    program.nodes.iter_mut().for_each(|node| (node.name, node.marked_main) = (renamed(&node.name), false));
-    program.renumber(|node| NodeId(node.0 + first));
-    program
 }
 
 /// A node with the inputs and the outputs of each of `callees`, and where those of each are.

@@ -4,7 +4,7 @@ mod suite;
 
 use rayon::prelude::*;
 use suite::Rewrite;
-use suite::hunt::{PATIENCE, STACK, catches, harness, hunt};
+use suite::hunt::{STACK, harness, hunt, is_wrong};
 
 /// Fails if there are complaints about more than so many of every `step`th rewrite.
 fn expect_of_every(step: usize, allowed: usize, check: impl Fn(&Rewrite) -> Result<(), String> + Sync) {
@@ -21,7 +21,9 @@ fn each_witness_shows_a_wrong_value() {
     expect_of_every(1, 0, |rewrite| {
         let case = rewrite.witness.case(rewrite.dialect)?;
         rewrite.apply(&case.program).ok_or("its witness is unchanged, or ill-formed once changed")?;
-        catches(&harness(rewrite).for_written_programs(), &case).then_some(()).ok_or("no value is wrong".to_owned())
+        is_wrong(&harness(rewrite).for_written_programs().check(&case).expect("no tool is run"))
+            .then_some(())
+            .ok_or("no value is wrong".to_owned())
     });
 }
 
@@ -29,7 +31,9 @@ fn each_witness_shows_a_wrong_value() {
 #[test]
 fn the_seeded_part_is_caught_but_for_two_at_most() {
     expect_of_every(6, 2, |rewrite| {
-        let hunt = hunt(rewrite, 1, PATIENCE);
-        hunt.caught.map(drop).ok_or_else(|| format!("missed, having changed {} cases", hunt.applied))
+        let hunt = hunt(rewrite, 1, false);
+        hunt.caught
+            .map(drop)
+            .ok_or_else(|| format!("missed in {:.1?}, having changed {} cases", hunt.time, hunt.applied))
     });
 }

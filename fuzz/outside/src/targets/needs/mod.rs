@@ -8,7 +8,7 @@ use sheen_language::lustre::{Call, Expr, ExprKind, LoopKind, Node, Program, feed
 use sheen_language::{Clock, FloatType, Op, Role, Type, VarId};
 
 /// The features that `program` has. `Undefined` is among them unless each `pre` is the right operand of a `->`.
-pub(super) fn needs(program: &Program) -> Features {
+pub fn needs(program: &Program) -> Features {
     let mut found: Vec<Feature> = blocks::causality(program).collect();
     program.nodes.iter().for_each(|node| Needs { program, node, found: &mut found }.node());
     found.into_iter().collect()

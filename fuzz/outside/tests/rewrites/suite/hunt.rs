@@ -1,11 +1,12 @@
 //! Generated cases against one rewrite, until one shows a wrong value.
 
 use std::sync::Arc;
+use std::time::{Duration, Instant};
 
 use sheen_backend::{Code, Pipeline, Stage};
 use sheen_case::Case;
 use sheen_generate::{Config, Features};
-use sheen_harness::Harness;
+use sheen_harness::{Harness, Report};
 use sheen_language::Numbers;
 use sheen_outside::Function;
 
@@ -23,6 +24,7 @@ pub struct Hunt {
     pub caught: Option<u64>,
     /// The cases that the rewrite changed.
     pub applied: u64,
+    pub time: Duration,
 }
 
 /// A harness that has `rewrite` as a pass on the source.
@@ -37,25 +39,30 @@ pub fn harness(rewrite: &Rewrite) -> Harness {
         .exploring()
 }
 
-/// Whether the pass of `harness` gives a wrong value on `case`.
-pub fn catches(harness: &Harness, case: &Case) -> bool {
-    let report = harness.check(case).expect("no tool is run");
+/// Whether the pass has given a wrong value.
+pub fn is_wrong(report: &Report) -> bool {
     report.failures.iter().any(|failure| failure.outsider.is_some() && failure.theorem == "refines_reference")
 }
 
-/// Tries the first `patience` cases of `seed`.
-pub fn hunt(rewrite: &Rewrite, seed: u64, patience: u64) -> Hunt {
+/// Checks the programs that a campaign with this `seed` would, variations included, until [`PATIENCE`] runs out. Unless it
+/// `is_timed`, those that the rewrite leaves as they are go unchecked.
+pub fn hunt(rewrite: &Rewrite, seed: u64, is_timed: bool) -> Hunt {
     let mut config = Config::default();
     (config.dialect, config.numbers) = (Some(rewrite.dialect), Numbers::Machine);
     if rewrite.needs_blocks {
         config.features = Features::ALL;
     }
-    let (harness, mut applied) = (harness(rewrite), 0);
-    let caught = (0..patience).find(|&index| {
-        let case = Case::numbered(seed, index, &config);
+    let (harness, start, mut applied) = (harness(rewrite), Instant::now(), 0);
+    let (mut cases, mut varied) = ((0..).map(|index| Case::of_campaign(seed, index, &config)), None);
+    let caught = (1..=PATIENCE).find(|_| {
+        let (is_variation, case) =
+            (varied.is_some(), varied.take().or_else(|| cases.next()).expect("there is no last case"));
         let changes = rewrite.apply(&case.program).is_some();
         applied += u64::from(changes);
-        changes && catches(&harness, &case)
+        let report =
+            if changes || is_timed { harness.check(&case).expect("no tool is run") } else { Report::default() };
+        varied = (!is_variation).then(|| harness.variations(&case, &report, &config)).flatten();
+        is_wrong(&report)
     });
-    Hunt { caught: caught.map(|index| index + 1), applied }
+    Hunt { caught, applied, time: start.elapsed() }
 }
