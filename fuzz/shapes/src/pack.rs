@@ -17,6 +17,8 @@ pub(crate) struct Pack {
     pub rng: Rng,
     /// Whether its numbers must stay far from overflow.
     is_cautious: bool,
+    /// Whether a term may read the one before it.
+    pub chains: bool,
     node: Node,
     /// The input for each type and number of a variable.
     inputs: Vec<(Type, usize, VarId)>,
@@ -25,6 +27,10 @@ pub(crate) struct Pack {
 /// What is settled for one term.
 struct Instance {
     number: Type,
+    /// The types under one cast from a number to a number, and under two.
+    casts: [Type; 2],
+    /// An earlier output, which stands for the first variable of its type.
+    fed: Option<VarId>,
     output: VarId,
     drawn: Vec<Value>,
 }
@@ -43,6 +49,7 @@ impl Pack {
             features,
             rng: Rng::with_seed(seed),
             is_cautious: config.for_target && !features.has(Feature::Boundaries),
+            chains: false,
             node: Node { name: "main".into(), ..Node::default() },
             inputs: Vec::new(),
         }
@@ -100,8 +107,19 @@ impl Pack {
 
     /// Adds `term` on numbers of this type, or else on integers. Says whether its operators fit either.
     pub fn add(&mut self, term: &Term, number: &Type) -> bool {
-        [number.clone(), self.int()].into_iter().any(|number| {
-            let mut instance = Instance { number, output: VarId(0), drawn: Vec::new() };
+        let casts = [self.any_width(), if self.rng.bool() { number.clone() } else { self.any_width() }];
+        // What a compiler knows of one equation, it may use in another.
+        let fed = self
+            .node
+            .body
+            .last()
+            .and_then(|it| it.as_equation())
+            .filter(|_| self.chains && !self.is_cautious && self.rng.u8(..4) == 0)
+            .map(|it| it.lhs[0]);
+        let sized = Type::Int(IntType::SIZED[self.rng.usize(..8)]);
+        let types = [number.clone(), self.int()].into_iter().chain(self.has(Feature::SizedIntegers).then_some(sized));
+        types.into_iter().any(|number| {
+            let mut instance = Instance { number, casts: casts.clone(), fed, output: VarId(0), drawn: Vec::new() };
             let added = self.output(instance.ty(term.sort()), |pack, output| {
                 instance.output = output;
                 pack.expr(term, Clock::Base, false, &mut instance)
@@ -143,6 +161,9 @@ impl Pack {
     fn expr(&mut self, term: &Term, clock: Clock, is_later: bool, instance: &mut Instance) -> Option<Expr> {
         let ty = instance.ty(term.sort());
         let (form, operands) = match term {
+            Term::Var(_, 0) if let Some(x) = instance.fed.filter(|&x| self.node.vars[x].ty == ty) => {
+                return Some(self.read(x, clock));
+            }
             Term::Var(_, number) => return Some(self.input(&ty, *number)).map(|x| self.read(x, clock)),
             Term::Own(_) => {
                 return (self.node.vars[instance.output].ty == ty).then(|| self.read(instance.output, clock));
@@ -157,7 +178,15 @@ impl Pack {
                 while instance.drawn.len() <= *number {
                     instance.drawn.push(self.draw(&ty, instance.drawn.last()));
                 }
-                return Some(self.constant(instance.drawn[*number].clone(), &ty, clock));
+                return self.expr(&Term::Const(Sort::Number, instance.drawn[*number].clone()), clock, false, instance);
+            }
+            Term::Apply(Form::Op(Op::Cast), Sort::Number, operands) if *operands[0].sort() == Sort::Number => {
+                let [from, next] = instance.casts.clone();
+                (self.has(Feature::Casts) && from != ty).then_some(())?;
+                let mut inner =
+                    Instance { number: from.clone(), casts: [next, ty.clone()], drawn: Vec::new(), ..*instance };
+                let operand = self.expr(&operands[0], clock, false, &mut inner)?;
+                return self.operator(Op::Cast, vec![from], vec![operand], ty, clock);
             }
             Term::Apply(form, _, operands) => (*form, operands),
         };
@@ -229,7 +258,7 @@ impl Pack {
     ) -> Option<Expr> {
         use Op::*;
         let apply = |op: Op, ty: &Type, operands: Vec<Expr>| Expr::apply(op, ty.clone(), operands, Span::default());
-        let is_bitwise = ty.is_integer() && (op.is_shift() || matches!(op, And | Or | Xor | BitNot));
+        let is_bitwise = ty != Type::Bool && (op.is_shift() || matches!(op, And | Or | Xor | BitNot));
         let is_product = operands.iter().skip(usize::from(op != Mul)).all(|it| it.as_slow_constant().is_none());
         let index = operands.get(1).filter(|_| matches!(op, Index | WithIndex));
         let position = index.and_then(|it| it.fold(&[]));
@@ -237,6 +266,7 @@ impl Pack {
             (op.is_division(), Feature::Division),
             (is_product && (op == Mul || op.is_division()), Feature::Products),
             (is_bitwise, Feature::Bitwise),
+            (matches!(op, Lt | Le | Gt | Ge | Add | Sub | Mul) && types.contains(&Type::Bool), Feature::BooleanCasts),
             (index.is_some() && position.is_none(), Feature::VariableIndices),
             // An operand may be out of range.
             (
@@ -263,7 +293,8 @@ impl Pack {
             operands.reverse();
             types.reverse();
         }
-        let op = op.in_dialect(self.program.dialect, types.first()?);
+        let is_floor = op == Cast && self.program.dialect.traits().models && types[0].is_real() && ty.is_integer();
+        let op = if is_floor { Floor } else { op.in_dialect(self.program.dialect, &types[0]) };
         op.accepts(self.program.dialect, &types, &ty).then(|| apply(op, &ty, operands))
     }
 

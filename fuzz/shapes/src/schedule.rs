@@ -4,14 +4,14 @@ use std::cell::RefCell;
 
 use fastrand::Rng;
 use sheen_generate::{Config, Feature, Features, Generated, Size, Source};
-use sheen_language::counted;
+use sheen_language::{Op, counted};
 
 use crate::Idioms;
 use crate::lane::{Lane, Taken};
 use crate::nest::Nests;
 use crate::pack::Pack;
 use crate::space::Space;
-use crate::term::Form;
+use crate::term::{Form, Sort, Term};
 
 #[derive(Clone, Copy, PartialEq)]
 enum Kind {
@@ -70,6 +70,9 @@ const EXPRESSIONS: [(u8, u8, [u64; 2]); 12] = [
     (4, 2, [2, 0]),
 ];
 
+/// Likewise the samples of those with casts and bitwise operators, in a mixed campaign.
+const ON_BITS: [(u8, u8, u64); 5] = [(2, 0, 6), (2, 1, 18), (2, 2, 16), (3, 0, 10), (3, 1, 10)];
+
 /// The nests of each depth in a pack of twelve.
 const NESTS: [(u32, u64); 3] = [(1, 2), (2, 8), (3, 2)];
 
@@ -126,41 +129,73 @@ pub fn numbered(seed: u64, index: u64, config: &Config, idioms: Option<&Idioms>)
     Some(Packed { case: pack.finish(TICKS)?, taken })
 }
 
-/// Fills the `nth` pack of expressions.
-fn expressions(pack: &mut Pack, config: &Config, (seed, nth): (u64, u64), outputs: u64) -> Vec<Taken> {
+/// Does `work` with the expressions that those of `features` allow which are `relevant`. Each thread counts them once.
+fn with_space<T>(features: Features, relevant: &[Feature], work: impl FnOnce(&mut Space) -> T) -> T {
     thread_local! {
         static SPACES: RefCell<Vec<(Features, Space)>> = const { RefCell::new(Vec::new()) };
     }
-    use Feature::*;
-    // What the dialect alone lacks is spelled in another way, so that all dialects share one set.
-    let relevant = [Products, Division, Implication, Pre, Fby, Arrow, Clocks, Merges, Current];
-    let features = Features::from_iter(relevant.into_iter().filter(|&it| config.features.has(it)));
+    let features = Features::from_iter(relevant.iter().copied().filter(|&it| features.has(it)));
     SPACES.with_borrow_mut(|spaces| {
         let position = spaces.iter().position(|it| it.0 == features).unwrap_or_else(|| {
             spaces.push((features, Space::new(features)));
             spaces.len() - 1
         });
-        let (space, numbers) = (&mut spaces[position].1, [pack.any_number(), pack.any_number()]);
-        let of_set = |(operators, constants, shares): (u8, u8, [u64; 2])| {
+        work(&mut spaces[position].1)
+    })
+}
+
+/// Fills the `nth` pack of expressions.
+fn expressions(pack: &mut Pack, config: &Config, (seed, nth): (u64, u64), outputs: u64) -> Vec<Taken> {
+    use Feature::*;
+    // What the dialect alone lacks is spelled in another way, so that all dialects share one set.
+    let relevant = [Products, Division, Implication, Pre, Fby, Arrow, Clocks, Merges, Current];
+    let numbers = [pack.any_number(), pack.any_number()];
+    let sets = with_space(config.features, &relevant, |space| {
+        EXPRESSIONS.map(|(operators, constants, shares)| {
             let length = (outputs * shares[usize::from(config.source.is_some())] / 100).max(1);
             let (all, mut new) = (space.count(operators, constants), 0);
             for (number, is_new) in Lane::new(all, seed).stretch(nth, length) {
                 let (term, rng) = (space.nth(operators, constants, number), &mut pack.rng);
                 // A product of its own stream would soon overflow.
-                let is_tied = !is_new && rng.bool() && !term.has(&|form| form == Form::Op(sheen_language::Op::Mul));
+                let is_tied = !is_new && rng.bool() && !term.has(&|form| form == Form::Op(Op::Mul));
                 let (term, ty) = (if is_tied { term.tied(rng) } else { term }, &numbers[rng.usize(..2)]);
                 new += u64::from(pack.add(&term, ty) && is_new);
             }
             (operators, new, all)
-        };
-        let sets = EXPRESSIONS.map(of_set);
-        let of_size = |sets: &[(u8, u64, u64)]| Taken {
-            set: format!("expressions of {}", counted(sets[0].0, "operator")),
-            new: sets.iter().map(|it| it.1).sum(),
-            all: sets.iter().map(|it| it.2).sum(),
-        };
-        sets.chunk_by(|a, b| a.0 == b.0).map(of_size).collect()
-    })
+        })
+    });
+    if config.source.is_none() {
+        with_space(pack.features, &[Products, Division, Bitwise, Casts], |space| {
+            on_bits(pack, space, (seed, nth), outputs)
+        });
+    }
+    let of_size = |sets: &[(u8, u64, u64)]| Taken {
+        set: format!("expressions of {}", counted(sets[0].0, "operator")),
+        new: sets.iter().map(|it| it.1).sum(),
+        all: sets.iter().map(|it| it.2).sum(),
+    };
+    sets.chunk_by(|a, b| a.0 == b.0).map(of_size).collect()
+}
+
+/// Adds a sample of the expressions of `space` that have a cast or work on bits, which not every dialect has.
+fn on_bits(pack: &mut Pack, space: &mut Space, (seed, nth): (u64, u64), outputs: u64) {
+    let is_on_bits = |it: &&Term| {
+        matches!(
+            it,
+            Term::Apply(
+                Form::Op(Op::And | Op::Or | Op::Xor | Op::BitNot | Op::Shl | Op::Shr | Op::Cast),
+                Sort::Number,
+                _
+            )
+        )
+    };
+    let numbers = [pack.any_number(), pack.any_number()];
+    for (operators, constants, share) in ON_BITS {
+        for (number, _) in Lane::new(space.count(operators, constants), seed).stretch(nth, outputs * share / 100) {
+            let (term, ty) = (space.nth(operators, constants, number), &numbers[pack.rng.usize(..2)]);
+            _ = term.parts().iter().any(is_on_bits) && pack.add(&term, ty);
+        }
+    }
 }
 
 /// Fills the `nth` pack of nests.
@@ -179,6 +214,7 @@ fn nests(pack: &mut Pack, (seed, nth): (u64, u64), outputs: u64) -> Vec<Taken> {
 /// Fills a pack with `idioms`: as they are, as near misses, and on slower clocks.
 fn instances(pack: &mut Pack, idioms: &Idioms, outputs: u64) {
     let numbers = [pack.any_number(), pack.any_number()];
+    pack.chains = true;
     // Each has several operators.
     for _ in 0..outputs * 2 / 3 {
         let rng = &mut pack.rng;
@@ -199,10 +235,12 @@ mod tests {
     #[test]
     fn each_pack_is_well_formed_and_reads_back() {
         let dialects = [Dialect::ALL.map(Some).as_slice(), &[None]].concat();
-        for (dialect, source) in dialects.into_iter().flat_map(|it| [(it, Source::Small), (it, Source::Idioms)]) {
+        for (dialect, source) in
+            dialects.into_iter().flat_map(|it| [(it, Some(Source::Small)), (it, Some(Source::Idioms)), (it, None)])
+        {
             let mut config = Config::default();
-            (config.dialect, config.source, config.features) = (dialect, Some(source), Features::ALL);
-            for index in (0..32).filter(|index| index % 8 > 5) {
+            (config.dialect, config.source, config.features) = (dialect, source, Features::ALL);
+            for index in [3, 7, 11, 23, 27, 39, 43, 55] {
                 let program = super::numbered(3, index, &config, None).unwrap().case.program;
                 sheen_language::lustre::check(&program).unwrap_or_else(|why| panic!("{why}\n{program}"));
                 let read = sheen_frontend::parse(&program.to_string()).unwrap_or_else(|why| panic!("{why}\n{program}"));

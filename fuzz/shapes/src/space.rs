@@ -57,7 +57,7 @@ enum Word {
     Operator(Form, usize),
 }
 
-/// The expressions that a set of features allows.
+/// The expressions that a set of features allows. The operand of a cast is of another type, which is drawn.
 pub(crate) struct Space {
     features: Features,
     counts: FxHashMap<Rest, u64>,
@@ -173,12 +173,16 @@ impl Space {
         } else {
             binary(&[Op::Add], false, commuting);
             binary(&[Op::Sub], false, ordered);
+            binary(if has(Feature::Bitwise) { &[Op::And, Op::Or, Op::Xor] } else { &[] }, false, commuting);
+            binary(if has(Feature::Bitwise) { &[Op::Shl, Op::Shr] } else { &[] }, false, ordered);
             binary(&[Op::Mul], false, linear(commuting));
             binary(if has(Feature::Division) { &[Op::Div, Op::Mod] } else { &[] }, false, linear(ordered));
         }
         let (slow, is_fast) = (Hole { is_slow: true, ..own(Any) }, !hole.is_slow);
         let others = [
             (true, Form::Op(if hole.is_bool { Op::Not } else { Op::Neg }), vec![own(NoConstant)]),
+            (!hole.is_bool && has(Feature::Bitwise), Form::Op(Op::BitNot), vec![own(NoConstant)]),
+            (!hole.is_bool && has(Feature::Casts), Form::Op(Op::Cast), vec![own(NoConstant)]),
             (true, Form::If, vec![test(NoConstant), own(Any), own(Any)]),
             (has(Feature::Pre), Form::Pre, vec![own(NoConstant)]),
             (has(Feature::Fby), Form::Fby, vec![own(Any), own(Any)]),
@@ -202,7 +206,8 @@ mod tests {
 
     #[test]
     fn each_number_is_another_expression_of_that_size_and_none_is_a_renaming() {
-        let (mut space, mut all) = (Space::new(Features::ALL), FxHashSet::default());
+        let (mut space, mut all) =
+            (Space::new(Features::ALL.without(&[sheen_generate::Feature::Bitwise])), FxHashSet::default());
         for (operators, constants) in [(1, 0), (1, 1), (1, 2), (2, 0), (2, 1), (2, 2)] {
             for number in 0..space.count(operators, constants) {
                 let term = space.nth(operators, constants, number);

@@ -109,6 +109,10 @@ impl Term {
         };
         match (rng.u8(..10), self) {
             (0..=6, _) if self.is_constant() => constant(rng),
+            (0, Term::Apply(Form::Op(_), Sort::Number, operands)) if operands.len() == 2 => {
+                let ops = [Op::Add, Op::Sub, Op::Mul, Op::Div, Op::Mod, Op::And, Op::Or, Op::Xor, Op::Shl, Op::Shr];
+                Term::Apply(Form::Op(ops[rng.usize(..ops.len())]), sort, operands.clone())
+            }
             (0..=4, Term::Apply(form, _, operands)) if let Some(row) = SIBLINGS.iter().find(|it| it.contains(form)) => {
                 Term::Apply(row[rng.usize(..row.len())], sort, operands.clone())
             }

@@ -62,6 +62,13 @@ impl<'p> Printer<'p> {
             Block::Reset(nested, condition) => {
                 (Spelling::Reset, vec![self.blocks(nested, depth + 1), self.condition(condition)])
             }
+            Block::Switch(switch)
+                if self.notation.spells(Spelling::SwitchBool) && self.type_of(&switch.tested) == Type::Bool =>
+            {
+                let tested = self.condition(&switch.tested);
+                let [a, b] = [1, 0].map(|branch| self.blocks(&switch.branches[branch].blocks, depth + 1));
+                (Spelling::SwitchBool, vec![tested, a, b])
+            }
             Block::Switch(switch) => {
                 let (ty, tested) = (self.type_of(&switch.tested), self.condition(&switch.tested));
                 let mut branches = Vec::from_iter(ty.tags().zip(&switch.branches));

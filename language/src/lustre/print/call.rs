@@ -37,7 +37,7 @@ impl Printer<'_> {
         let (name, args) = self.callee(call);
         let plain = match &restart {
             Some(condition) => notation.fill(Spelling::Restart, &[&name, &args, condition]),
-            None => format!("{name}({args})"),
+            None => notation.fill(Spelling::Call, &[&name, &args]),
         };
         let Some(Activation { condition, defaults }) = &call.activation else { return notation.closed(plain) };
         let is_clocked = defaults.is_empty() || (self.branch.is_some() && condition.as_test() == self.branch);

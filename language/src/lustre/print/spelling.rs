@@ -72,6 +72,7 @@ spellings! {
     If ["c", "a", "b"] = Some("if {c} then {a} else {b}");
     Case ["c", "branches"] = Some("case {c} of {branches}");
     CaseBranch ["constructor", "a"] = Some("({constructor} => {a})");
+    Call ["name", "args"] = Some("{name}({args})");
     Restart ["name", "args", "c"] = Some("(restart {name} every {c})({args})");
     RestartEquation ["equation", "c"] = None;
     Condact ["c", "call", "defaults"] = Some("condact({c}, {call}, {defaults})");
@@ -89,6 +90,7 @@ spellings! {
     BlockSlowType ["type", "test", "tests"] = None;
     Reset ["body", "c"] = Some("reset\n{body}every {c};");
     Switch ["c", "branches"] = Some("switch {c}\n{branches}end;");
+    SwitchBool ["c", "a", "b"] = None;
     SwitchBranch ["constructor", "body"] = Some("| {constructor} do\n{body}");
     Automaton ["name", "initial", "states"] = Some("automaton initially {initial}\n{states}end;");
     InitialIf ["c", "state"] = Some("if {c} then {state}; ");
@@ -148,10 +150,15 @@ impl Spellings {
         template::check(text, holes).map(|()| _ = self.others.insert(key.to_owned(), text.to_owned()))
     }
 
-    /// The same for a synonym.
+    /// The same for a synonym: one of those that only a synonym can be, or another spelling of anything.
     pub fn set_synonym(&mut self, key: &str, text: &str) -> Result<(), String> {
-        let unknown = || format!("no synonym is called `{key}`; there are {}", join(SYNONYMS.map(<&str>::from), ", "));
-        self.set_construct(key.parse().ok().filter(|it| SYNONYMS.contains(it)).ok_or_else(unknown)?, text)
+        match key.parse().ok().filter(|it| SYNONYMS.contains(it)) {
+            Some(construct) => self.set_construct(construct, text),
+            None => self.set(key, text).map_err(|why| match why.starts_with("nothing is called") {
+                true => format!("{why}, {}", join(SYNONYMS.map(<&str>::from), ", ")),
+                false => why,
+            }),
+        }
     }
 
     fn set_construct(&mut self, construct: Spelling, text: &str) -> Result<(), String> {
