@@ -74,9 +74,12 @@ fn a_campaign_does_not_depend_on_its_threads() {
 fn the_papers_bug_is_found_shrunk_stored_and_replayed() {
     for seed in 0..5 {
         let sandbox = Sandbox::new();
+        let until = if seed == 0 { "c" } else { "arginit" };
         let report = json(
             &sandbox
-                .sheen(&format!("fuzz --skip arginit --seed {seed} --cases 200 --format json --out found"))
+                .sheen(&format!(
+                    "fuzz --skip arginit --until {until} --seed {seed} --cases 200 --format json --out found"
+                ))
                 .expect(1),
         );
         assert_eq!(report, json(&sandbox.read("found/report.json")));

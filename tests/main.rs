@@ -13,6 +13,8 @@ mod external;
 #[cfg(unix)]
 mod files;
 #[cfg(unix)]
+mod guided;
+#[cfg(unix)]
 mod interrupts;
 mod kind2;
 mod layers;
@@ -41,6 +43,8 @@ mod scale;
 mod scopes;
 #[cfg(unix)]
 mod setups;
+#[cfg(unix)]
+mod shapes;
 #[cfg(unix)]
 mod shards;
 mod snapshots;

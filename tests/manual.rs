@@ -53,8 +53,10 @@ fn transcripts_are_what_the_commands_print() {
 fn commands_have_flags_that_exist() {
     let help = |subcommand: &str| Sandbox::new().sheen(&format!("{subcommand} --help")).expect(0);
     let texts = pages().into_iter().map(|(_, page)| blocks(&page, "sh").concat());
-    let subcommands =
-        ["", "check", "run", "compile", "diff", "gen", "fuzz", "report", "replay", "shrink", "target", "test", "prove"];
+    let subcommands = [
+        "", "check", "run", "compile", "diff", "gen", "fuzz", "idioms", "report", "replay", "shrink", "target", "test",
+        "prove",
+    ];
     for text in
         texts.chain(subcommands.map(|it| help(it).split_once("Example").expect("there are examples").1.to_owned()))
     {

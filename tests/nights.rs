@@ -31,6 +31,60 @@ fn a_failure_that_there_is_no_time_to_explain_is_pending_until_a_later_night_has
 }
 
 #[test]
+fn no_pending_failure_is_lost_when_there_are_more_than_a_night_stores() {
+    let (sandbox, script) = (Sandbox::new(), "sleep 0.3; sed 's/ + / - /' \"$1\"");
+    night(&sandbox, script, "--time 2s --jobs 1 --out found", 2);
+    let copies =
+        "cd found/pending; first=$(ls | head -1); for n in 1 2 3 4 5; do cp -r $first copy-$n; done; ls | wc -l";
+    let before: usize = sandbox.shell(copies).expect(0).trim().parse().unwrap();
+    let again = night(&sandbox, script, "--time 0.1s --jobs 1 --out found", 2);
+    let unstored = again["unexamined"].as_array().unwrap().len();
+    let copies = sandbox.shell("ls found/pending | grep -c copy").expect(0);
+    assert!(before >= 6 && unstored > 0 && copies.trim() != "0", "{again:#}");
+}
+
+/// The pass loses the resets that fall while state is inactive, in each way that a program can spell those.
+#[test]
+fn the_forms_of_one_hazard_are_one_finding_and_are_then_steered_round() {
+    use sheen::lustre::{Block, for_each_list, walk};
+    let pass = |code| {
+        let sheen_backend::Code::Lustre(mut program) = code else { unreachable!("the source is Lustre") };
+        let is_branching = |it: &Block| matches!(it, Block::Switch(_) | Block::Automaton(_));
+        for node in &mut program.nodes {
+            for_each_list(&mut node.body, &mut |list| {
+                for block in std::mem::take(list) {
+                    match block {
+                        Block::Reset(nested, _) if walk(&nested).any(|it| is_branching(it) && has_state_within(it)) => {
+                            list.extend(nested)
+                        }
+                        other => list.push(other),
+                    }
+                }
+            });
+        }
+        sheen_backend::Code::Lustre(program)
+    };
+    fn has_state_within(block: &Block) -> bool {
+        let is_state = |it: &Block| {
+            matches!(it, Block::Last(_) | Block::Automaton(_))
+                || it.exprs().iter().any(|it| it.any(&|it| it.is_delay()))
+        };
+        block.nested().into_iter().any(|nested| walk(nested).any(is_state))
+    }
+    let (duty, out) = (sheen_outside::Duty::Keep(sheen::Stage::Source), tempfile::tempdir().unwrap());
+    let function = std::sync::Arc::new(sheen_outside::Function { name: "pass".to_owned(), duty, pass });
+    let harness =
+        sheen_harness::Harness::new(sheen_backend::Pipeline::to(sheen::Stage::Source)).with_outsider(function);
+    let mut campaign = sheen_campaign::Campaign::new(3, out.path().to_owned());
+    (campaign.limit, campaign.setup.until) = (sheen_campaign::Limit::Cases(400), sheen::Stage::Source);
+    campaign.config.dialect = Some(sheen::common::Dialect::Velus);
+    let report = campaign.run_on(&harness, &false.into()).unwrap();
+    let [finding] = &report.findings[..] else { panic!("{report}") };
+    assert!(finding.cases > 10 && finding.examined.len() > 1, "{report}");
+    assert!(finding.family.as_ref().unwrap().contains("reset while it is inactive"), "{report}");
+}
+
+#[test]
 fn what_is_learned_about_a_known_finding_is_learned_once() {
     let (sandbox, script) = (Sandbox::new(), "sed 's/ fby / -> /' \"$1\"");
     night(&sandbox, script, "--cases 40 --out known", 1);

@@ -321,7 +321,7 @@ fn a_mistake_in_a_target_is_located() {
             "line 14: `{x}` stands for nothing here; there is `{a}`, `{b}`",
         ),
         ("[files]", "[syntax]\nplus = ''\n[files]", "line 14: nothing is called `plus`"),
-        ("[files]", "[synonyms]\nmacro = ''\n[files]", "line 14: no synonym is called `macro`"),
+        ("[files]", "[synonyms]\nmacro = ''\n[files]", "line 14: nothing is called `macro`"),
         ("generated =", "program = '../p.lus'\ngenerated =", "line 14: a name has only letters"),
         ("version = 1", "version = 2", "upgrade Sheen"),
         ("[\"cc\"", "[\"no-such-cc\"", "cannot run `no-such-cc`"),

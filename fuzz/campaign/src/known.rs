@@ -12,6 +12,7 @@ use sheen_cause::Trigger;
 use sheen_files::{decode, store};
 use sheen_harness::{Error, Failure, Harness, Quick};
 use sheen_language::counted;
+use sheen_outside::USUAL;
 use sheen_process::Patience;
 
 use crate::cause::{Cause, Explanation, Place, explain, trigger};
@@ -137,12 +138,17 @@ impl Known {
                 harness.outsider().unwrap_or(finding.blamed()) == finding.blamed() && harness.can_take(smallest);
             let shown_by = |harness: &Harness| {
                 let report = is_taken.then(|| harness.check(smallest)).transpose()?;
-                Ok::<_, Error>(report.and_then(|it| it.failures.into_iter().find(|it| finding.is_like(it))))
+                Ok::<_, Error>(report.and_then(|it| {
+                    it.failures
+                        .into_iter()
+                        .find(|it| finding.is_like(it) || (it.is_wrong_trace() && finding.is_wrong_trace()))
+                }))
             };
-            let check = || match shown_by(&harness.clone().quickly(Quick::Values))? {
-                None if !finding.is_time_out() => shown_by(&harness),
-                found => Ok(found),
-            };
+            // A finding names a variant that has it, and the usual commands may have it too.
+            let quick = harness.clone().quickly(Quick::Values);
+            let usual = finding.variant().filter(|it| *it != USUAL).map(|_| quick.clone().with_variant(Some(USUAL)));
+            let ways = usual.into_iter().chain([quick]).chain((!finding.is_time_out()).then(|| harness.clone()));
+            let check = || ways.filter_map(|it| shown_by(&it).transpose()).next().transpose();
             // A tool that is slow to start has not been fixed.
             let wait = if finding.is_time_out() { harness.short_wait() } else { harness.long_wait().max(FIRST_WAIT) };
             let failure =

@@ -53,8 +53,9 @@ impl Supply<'_> {
 
     /// The entry of a case. If a pass has rewritten it rightly, a failure of its variations counts as its own.
     fn with_variations(&self, harness: &Harness, drawn: Drawn, report: Report) -> Result<Entry, Error> {
-        let varied =
-            harness.variations(&drawn.case, &report, &self.campaign.config).map(|it| self.steered(it, drawn.index));
+        let varied = harness
+            .variations(&drawn.case, &report, &self.campaign.config)
+            .map(|it| self.steered(harness, it, drawn.index));
         let mut entry = Entry::new(drawn, report);
         if let Some(mut case) = varied {
             let report = harness.check(&case)?;

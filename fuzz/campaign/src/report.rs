@@ -58,7 +58,7 @@ pub struct CampaignReport {
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub changed: Option<u64>,
     /// How many programs of variations on those changes were checked too.
-    #[serde(default)]
+    #[serde(default, skip_serializing_if = "is_zero")]
     pub variations: u64,
     /// For each set of small programs: how many were in a case, of how many.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
@@ -149,6 +149,10 @@ pub struct FindingSummary {
     /// If its folder could not be written: why, and its inputs.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub unstored: Option<[String; 2]>,
+}
+
+fn is_zero(count: &u64) -> bool {
+    *count == 0
 }
 
 /// JSON has no other strings. A finding is looked for beside its report, under the last part of its path.

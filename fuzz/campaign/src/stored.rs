@@ -282,6 +282,12 @@ impl StoredFinding {
         Exhibit { blamed, message, tick, variable, program, traces, code }
     }
 
+    /// Whether a pass or a tool gave another trace than it should, or one that cannot be read.
+    pub(crate) fn is_wrong_trace(&self) -> bool {
+        let is_outside = self.blamed().parse::<Stage>().is_err();
+        is_outside && sheen_harness::Theorem::RefinesReference == self.manifest.theorem.as_str()
+    }
+
     /// Its case.
     pub fn case(&self) -> Result<Case, Error> {
         self.case_in(&self.folder)

@@ -5,6 +5,7 @@ use sheen_case::{Case, Taken, first_fit};
 use sheen_generate::{Config, Source};
 use sheen_harness::{Error, Harness};
 use sheen_mutate::Models;
+use sheen_outside::USUAL;
 use sheen_trace::Temper;
 
 use crate::Campaign;
@@ -45,10 +46,15 @@ impl Supply<'_> {
     }
 
     /// Most cases lose the triggers of the known findings, so that what is behind those is reached.
-    pub fn steered(&self, case: Case, index: u64) -> Case {
+    pub fn steered(&self, harness: &Harness, case: Case, index: u64) -> Case {
         // What is found on the way would make the cases depend on the pace of the threads.
         let is_timed = self.campaign.limit.time().is_some();
-        let is_avoided = |cause: &Cause| cause.is_stored || (is_timed && cause.failure.outsider.is_some());
+        let variant = harness.outsider.as_ref().and_then(|it| it.variant(&case));
+        let is_avoided = |Cause { is_stored, failure, .. }: &Cause| {
+            let is_exposed =
+                failure.variant.as_deref().zip(variant).is_none_or(|(its, ours)| its == USUAL || its == ours);
+            is_exposed && (*is_stored || (is_timed && failure.outsider.is_some()))
+        };
         without(&self.board.causes(), &case, |it| !index.is_multiple_of(UNSTEERED) && is_avoided(it)).unwrap_or(case)
     }
 
@@ -57,11 +63,18 @@ impl Supply<'_> {
         if limit.time().is_some() && !index.is_multiple_of(UNSTEERED) {
             config.features = self.board.lessons.leave(config.features, index);
         }
-        let (fit, mut origin) = (|case| harness.fitted(self.steered(case, index)), None);
+        let fit = |case, origin: Option<Origin>| {
+            harness.fitted(if origin.is_some_and(Origin::is_unsteered) {
+                case
+            } else {
+                self.steered(harness, case, index)
+            })
+        };
+        let mut origin = None;
         while let Some((from, plan)) = self.guide.map(|it| it.plan(&config, Rng::new())) {
             origin = Some(from);
             match plan {
-                Plan::Ready(case) if let Some(case) = fit(case.clone()) => {
+                Plan::Ready(case) if let Some(case) = fit(case.clone(), origin) => {
                     return Ok(Drawn { index, case, taken: Vec::new(), origin });
                 }
                 Plan::Ready(_) => {}
@@ -73,7 +86,7 @@ impl Supply<'_> {
         }
         let (case, taken) = match models {
             Some(models) => (self.mutant(harness, models, index, &config)?, Vec::new()),
-            None => Case::fitting(*seed, index, &config, fit)
+            None => Case::fitting(*seed, index, &config, |case| fit(case, origin))
                 .ok_or_else(|| Error::takes_nothing(harness.outsider().unwrap_or_default()))?,
         };
         // Under guidance, the packs do not come in their order.
@@ -85,9 +98,10 @@ impl Supply<'_> {
         let pack =
             config.source.map_or(wants_idioms, |it| it == Source::Idioms).then(|| models.pack(seed, index, config));
         let temper = if self.campaign.setup.target.is_some() { Temper::Mild } else { Temper::Wild };
-        let mutant = |seed| harness.trimmed(self.steered(harness.adopt(models.case(seed, index, temper))?, index));
+        let mutant =
+            |seed| harness.trimmed(self.steered(harness, harness.adopt(models.case(seed, index, temper))?, index));
         let why = "the target takes none of the programs of `--from`: `sheen diff FILE --target` says why";
-        let pack = pack.flatten().and_then(|case| harness.fitted(self.steered(case, index)));
+        let pack = pack.flatten().and_then(|case| harness.fitted(self.steered(harness, case, index)));
         pack.or_else(|| first_fit(seed, mutant)).ok_or_else(|| Error::Impossible(why.to_owned()))
     }
 }

@@ -2,6 +2,7 @@
 
 use sheen_backend::{Code, Pipeline, Stage};
 use sheen_campaign::{Campaign, Limit};
+use sheen_generate::Source;
 use sheen_harness::Harness;
 
 #[test]
@@ -14,10 +15,22 @@ fn so_is_one_with_the_optimizations() {
     assert_clean(true);
 }
 
+#[test]
+fn so_are_the_small_programs_and_the_idioms() {
+    for (source, optimize) in [(Source::Small, false), (Source::Idioms, true)] {
+        let out = tempfile::tempdir().unwrap();
+        let mut campaign = Campaign::new(1, out.path().to_owned());
+        (campaign.limit, campaign.setup.optimize, campaign.config.source) = (Limit::Cases(32), optimize, Some(source));
+        let report = campaign.run(&false.into(), &mut |_| {}).unwrap();
+        assert!(report.findings.is_empty() && report.equations > 3000, "{report}");
+    }
+}
+
 fn assert_clean(optimize: bool) {
     let out = tempfile::tempdir().unwrap();
     let mut campaign = Campaign::new(1, out.path().to_owned());
     (campaign.limit, campaign.setup.optimize) = (Limit::Cases(1000), optimize);
+    campaign.config.source = Some(Source::Random);
     // The first finding is enough: there is no need to shrink it, or to go on.
     let stop = false.into();
     let report = campaign.run(&stop, &mut |report| assert!(report.findings.is_empty(), "{report}")).unwrap();

@@ -3,14 +3,15 @@
 //! A reset that is lost while a delay is inactive shows with `reset` or `then`, around a `switch`, an automaton or a slow clock,
 //! on `fby`, `last` or a call. Each of those has another trigger. They have one hazard, so they are forms of one fault.
 
+use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 use sheen_case::{Case, Site};
 use sheen_language::Clock;
 use sheen_language::lustre::{Block, Expr, ExprKind, NodeId};
 
-use crate::Trigger;
 use crate::pattern::{Motif, Pattern};
 use crate::search::{Found, Survey, is_closed};
+use crate::{Trigger, traits};
 
 #[derive(
     Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize, strum::Display, strum::VariantArray,
@@ -27,6 +28,8 @@ pub(crate) enum Hazard {
     IteratedState,
     #[strum(to_string = "an operator on real constants")]
     FoldedReals,
+    #[strum(to_string = "two expressions that differ only in real constants")]
+    RealTwins,
 }
 
 /// Something that remembers earlier ticks: a delay, a `last`, an automaton, or a call of a node that has one of those.
@@ -116,11 +119,29 @@ impl<'p> Survey<'p> {
             Hazard::IteratedState => {
                 memories(&|it| it.found.expr().is_some_and(|it| matches!(it.kind, ExprKind::Iterate(_))))
             }
+            Hazard::RealTwins => self.real_twins(),
             Hazard::FoldedReals => {
                 let is_folded = |it: &Expr| matches!(&it.kind, ExprKind::Op(_, ty, _) if ty.is_real()) && is_closed(it);
                 self.sites.iter().filter(|it| is_folded(it.expr)).map(|it| Found::Expressions(vec![it.expr])).collect()
             }
         }
+    }
+
+    /// Each delay or choice that a compiler would share with an earlier one, if it took all real constants for equal.
+    fn real_twins(&self) -> Vec<Found<'p>> {
+        let is_real = |it: &Expr| matches!(&it.kind, ExprKind::Const(value, ty) if ty.is_real() && value.is_defined());
+        let is_shared = |it: &Expr| it.is_delay() || matches!(it.kind, ExprKind::Case(..) | ExprKind::Merge(..));
+        let mut first = FxHashMap::default();
+        let is_twin = |site: &&Site<'p>| {
+            let mut outline = Vec::new();
+            site.expr.walk(&mut |it| {
+                let constant = it.as_constant().filter(|_| !is_real(it)).and_then(|value| value.to_integer());
+                outline.push((traits::form(it), it.mentioned(), constant));
+            });
+            *first.entry((site.node, outline)).or_insert(site.expr) != site.expr
+        };
+        let candidates = self.sites.iter().filter(|site| is_shared(site.expr) && site.expr.any(&is_real));
+        candidates.filter(is_twin).map(|site| Found::Expressions(vec![site.expr])).collect()
     }
 
     fn resets_of_inactive_state(&self) -> Vec<Found<'p>> {
@@ -204,6 +225,16 @@ mod tests {
         let others =
             ["reset y = count(a) every r", "switch c | true do reset y = count(a) every r | false do y = 0 end"];
         assert!(others.iter().all(|it| !hazards.is_in(&case(it))));
+    }
+
+    #[test]
+    fn twins_differ_in_a_real_and_in_nothing_else() {
+        let twins = |a: &str, b: &str| {
+            let case = case(&format!("y = if ({a}) < ({b}) then 1 else 0;"));
+            Trigger::learn(&case, &mut |_| false).hazards(&case).to_string().contains("differ only in real")
+        };
+        assert!(twins("0.0 fby 1.0", "0.0 fby 2.0"));
+        assert!(!twins("0.0 fby 1.0", "0.0 fby 1.0") && !twins("if c then 0.0 else 1.0", "if r then 0.0 else 2.0"));
     }
 
     #[test]

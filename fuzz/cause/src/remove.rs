@@ -30,7 +30,9 @@ impl Trigger {
             let mut present = Vec::from_iter(left.iter().filter_map(|&it| Some((it, survey.places(it)?))));
             let cost = |found: &Vec<Found>| found.len() * if matches!(found[0], Found::Block(..)) { BLOCK } else { 1 };
             present.iter_mut().for_each(|(_, places)| places.sort_by_key(cost));
-            let all_at_once = without_expressions(&survey, present.iter().flat_map(|(_, places)| &places[0]));
+            let cheapest = present.iter().flat_map(|(_, places)| &places[0]);
+            let all_at_once =
+                [false, true].into_iter().find_map(|causal| without_expressions(&survey, cheapest.clone(), causal));
             let edited = all_at_once.map(|program| case.with_program(program)).or_else(|| {
                 present.iter().find_map(|(trigger, places)| {
                     let edited = places.iter().find_map(|found| without(case, &survey, &found[found.len() - 1]));
@@ -48,10 +50,14 @@ impl Trigger {
 }
 
 /// The program with each single expression among `places` replaced, which takes one check and not one for each.
-fn without_expressions<'f>(survey: &Survey, places: impl Iterator<Item = &'f Found<'f>>) -> Option<Program> {
+fn without_expressions<'f>(
+    survey: &Survey,
+    places: impl Iterator<Item = &'f Found<'f>>,
+    causal: bool,
+) -> Option<Program> {
     let edit = |found: &Found| {
         let site = survey.site(found.expr()?)?;
-        let [expr] = <[Expr; 1]>::try_from(replacements(site, true)?.swap_remove(0)).ok()?;
+        let [expr] = <[Expr; 1]>::try_from(replacements(site, causal)?.swap_remove(0)).ok()?;
         (expr != *site.expr).then_some((site, expr))
     };
     let mut edits = Vec::from_iter(places.filter_map(edit));
@@ -83,8 +89,8 @@ fn without(case: &Case, survey: &Survey, found: &Found) -> Option<Case> {
     }
 }
 
-/// What may stand at `site`, best first: an operand, so that what flows through it still does; or else constants. To be
-/// `causal` for sure, it is no operand that is delayed.
+/// What may stand at `site`, best first: its largest operand, so that what flows through it still does; or else constants. To be
+/// `causal` for sure, it is no delayed operand that reads more than inputs.
 fn replacements(site: &Site, causal: bool) -> Option<Vec<Vec<Expr>>> {
     let own = site.streams()?;
     let is_alike = |operand: &&Expr| {
@@ -92,10 +98,15 @@ fn replacements(site: &Site, causal: bool) -> Option<Vec<Vec<Expr>>> {
         let is_nil_at_first = matches!(&operand.kind, ExprKind::Fby(first, _) if first.iter().any(Expr::is_nil));
         !is_nil_at_first && theirs.iter().map(|it| (&it.ty, it.clock)).eq(own.iter().map(|it| (&it.ty, it.clock)))
     };
+    let may_loop = |operand: &Expr| operand.any(&|it| it.mentioned().is_some_and(|x| !site.vars()[x].is_input()));
     let is_delay = matches!(site.expr.kind, ExprKind::Fby(..));
-    let allowed = traits::operands(site.expr).into_iter().filter(|(role, _)| !(causal && is_delay && *role == 1));
+    let allowed = traits::operands(site.expr)
+        .into_iter()
+        .filter(|(role, it)| !(causal && is_delay && *role == 1 && may_loop(it)));
     let mut operands = Vec::from_iter(allowed.map(|(_, it)| it).filter(is_alike));
-    operands.sort_by_key(|it| it.as_slow_constant().is_some());
+    operands.sort_by_key(|it| {
+        (it.as_slow_constant().is_some(), std::cmp::Reverse(it.operators(&vec![1; site.program.nodes.len()])))
+    });
     // One, since it may be a divisor.
     let one = |it: &Stream| {
         site.constant(it, if it.ty.is_numeric() { Value::nth(&it.ty, 1) } else { Value::default_of(&it.ty) })

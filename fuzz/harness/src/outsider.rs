@@ -58,6 +58,11 @@ pub trait Outsider: Send + Sync {
         true
     }
 
+    /// The variant of its commands that a campaign runs `case` with, if it has such.
+    fn variant(&self, _: &Case) -> Option<&str> {
+        None
+    }
+
     /// The features that a case has, if it can tell.
     fn features(&self, _: &Case) -> Features {
         Features::from_iter([])

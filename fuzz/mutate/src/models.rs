@@ -89,7 +89,7 @@ impl Models {
         let free = program.free.iter().map(|it| random_value(&it.ty, it.range.as_deref(), Temper::Mild, &mut rng));
         program.bind(&Vec::from_iter(free));
 
-        let (mut mutant, changes, seed) = (Mutant::new(program, rng.u64(..)), rng.usize(..=4), rng.u64(..));
+        let (mut mutant, changes, seed) = (Mutant::new(program, rng.u64(..), temper), rng.usize(..=4), rng.u64(..));
         (0..changes).for_each(|_| _ = mutant.change(&self.programs));
         let inputs = Aimed::new(&mutant.program, temper).trace(seed, rng.usize(20..=80));
         (0..rng.usize(usize::from(changes == 0)..=3)).for_each(|_| _ = mutant.keep(&inputs));

@@ -5,8 +5,10 @@ use std::path::Path;
 use fastrand::Rng;
 use sheen_case::{Site, sites};
 use sheen_frontend::{Options, load};
-use sheen_language::lustre::{Program, Stream};
-use sheen_trace::{History, Trace};
+use sheen_inputs::numbers::is_tame;
+use sheen_language::Role;
+use sheen_language::lustre::{ExprKind, Program, Stream};
+use sheen_trace::{History, Temper, Trace};
 
 use crate::{change, keep, structure};
 
@@ -17,23 +19,31 @@ const MOST_ATTEMPTS: usize = 24;
 pub struct Mutant {
     /// What it has come to.
     pub program: Program,
-    /// At how many places a `nil` may come out of that, once it is known.
-    nils: Option<usize>,
+    /// Its [doubtful places](vetted), once they are counted.
+    doubts: Option<[usize; 3]>,
+    temper: Temper,
     rng: Rng,
 }
 
-/// `program` as its text reads, and at how many places a `nil` may come out; if it is valid.
-fn vetted(program: &Program) -> Option<(Program, usize)> {
+/// `program` as its text reads, if it is valid; and how many places it has that a tool may rightly refuse or get wrong. At those,
+/// a `nil` may come out, a `const` input is given a computation, or, for a mild `temper`, a constant is not tame.
+fn vetted(program: &Program, temper: Temper) -> Option<(Program, [usize; 3])> {
     sheen_language::lustre::check(program).ok()?;
     let loaded = load(Path::new("program.lus"), program.to_string().as_bytes(), &Options::default()).ok()?;
-    let nils = loaded.lint().len();
-    Some((loaded.program, nils))
+    let (nils, mut computed, mut wild) = (loaded.lint().len(), 0, 0);
+    program.walk(&mut |expr| {
+        let is_wild = matches!(&expr.kind, ExprKind::Const(value, ty) if ty.is_numeric() && value.is_defined() && !is_tame(value));
+        wild += usize::from(is_wild && temper == Temper::Mild);
+        let inputs = expr.as_call().into_iter().flat_map(|call| call.args.iter().zip(program[call.node].vars.inputs()));
+        computed += inputs.filter(|(arg, input)| input.role == Role::Parameter && arg.as_slow_constant().is_none()).count();
+    });
+    Some((loaded.program, [nils, computed, wild]))
 }
 
 impl Mutant {
-    /// Starts from `program`. The `seed` decides every mutation.
-    pub fn new(program: Program, seed: u64) -> Mutant {
-        Mutant { program, nils: None, rng: Rng::with_seed(seed) }
+    /// Starts from `program`. The `seed` decides every mutation. With a mild `temper`, its constants stay tame.
+    pub fn new(program: Program, seed: u64, temper: Temper) -> Mutant {
+        Mutant { program, doubts: None, temper, rng: Rng::with_seed(seed) }
     }
 
     /// Swaps an operator, a constant, a variable or two operands; or grafts an expression, of its own or of a `donor`.
@@ -67,12 +77,13 @@ impl Mutant {
         self.take_first(|rng| rng.choice(&all).and_then(|site| propose(site, &site.stream()?, rng)))
     }
 
-    /// Takes the first valid program that `propose` makes. It lets no further `nil` out.
+    /// Takes the first valid program that `propose` makes, and that has no further doubtful place.
     fn take_first(&mut self, propose: impl Fn(&mut Rng) -> Option<Program>) -> bool {
-        let nils = *self.nils.get_or_insert_with(|| vetted(&self.program).map_or(0, |(_, nils)| nils));
-        let found = (0..MOST_ATTEMPTS).find_map(|_| {
-            vetted(&propose(&mut self.rng)?).filter(|(program, more)| *more <= nils && *program != self.program)
-        });
-        found.map(|(program, nils)| (self.program, self.nils) = (program, Some(nils))).is_some()
+        let (program, temper) = (&self.program, self.temper);
+        let before = *self.doubts.get_or_insert_with(|| vetted(program, temper).map(|it| it.1).unwrap_or_default());
+        let is_fit =
+            |(new, after): &(Program, [usize; 3])| after.iter().zip(before).all(|(a, b)| *a <= b) && new != program;
+        let found = (0..MOST_ATTEMPTS).find_map(|_| vetted(&propose(&mut self.rng)?, temper).filter(is_fit));
+        found.map(|(program, doubts)| (self.program, self.doubts) = (program, Some(doubts))).is_some()
     }
 }

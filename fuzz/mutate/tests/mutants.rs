@@ -22,7 +22,7 @@ fn agrees(case: &Case, mutant: &Mutant) -> bool {
 fn what_should_keep_the_outputs_does() {
     let mut mutated = 0;
     for case in cases() {
-        let mut mutant = Mutant::new(case.program.clone(), case.seed);
+        let mut mutant = Mutant::new(case.program.clone(), case.seed, sheen_trace::Temper::Wild);
         mutated += (0..3).filter(|_| mutant.keep(&case.inputs)).count();
         assert!(agrees(&case, &mutant), "{case:?}\n{}", mutant.program);
     }
@@ -32,7 +32,7 @@ fn what_should_keep_the_outputs_does() {
 #[test]
 fn a_change_is_valid_and_often_shows() {
     let changed = cases().filter(|case| {
-        let mut mutant = Mutant::new(case.program.clone(), case.seed);
+        let mut mutant = Mutant::new(case.program.clone(), case.seed, sheen_trace::Temper::Wild);
         mutant.change(&[]);
         sheen_language::lustre::check(&mutant.program).unwrap();
         !agrees(case, &mutant)

@@ -10,6 +10,9 @@ use sheen_trace::{RandomInputs, Temper};
 
 use crate::term::{Form, Sort, Term, mirror};
 
+/// How many inputs and outputs a pack may have. In C each is a parameter, and `tcc` takes 250.
+const MOST_VARIABLES: usize = 236;
+
 /// A program while terms are put in it.
 pub(crate) struct Pack {
     pub program: Program,
@@ -97,6 +100,7 @@ impl Pack {
 
     /// Adds an output of type `ty`, if `make` gives its expression.
     pub fn output(&mut self, ty: Type, make: impl FnOnce(&mut Pack, VarId) -> Option<Expr>) -> Option<()> {
+        (self.outputs() + self.inputs.len() < MOST_VARIABLES).then_some(())?;
         // Until it has an equation, it is a local, which tidying drops.
         let y = self.node.vars.push(Var::new(format!("y{}", self.outputs()).into(), Role::Local, ty, Clock::Base));
         let expr = make(self, y)?;

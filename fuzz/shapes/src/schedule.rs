@@ -104,6 +104,7 @@ pub fn numbered(seed: u64, index: u64, config: &Config, idioms: Option<&Idioms>)
         Some(Size::Small) => 12,
         Some(Size::Medium) => 48,
         _ if config.for_target => 100,
+        _ if kind == Kind::Expressions && config.source.is_none() => 160,
         _ => 200,
     };
     let dialects = config.dialects();

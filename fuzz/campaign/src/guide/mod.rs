@@ -60,6 +60,13 @@ pub(crate) enum Origin {
     Made(Tactic),
 }
 
+impl Origin {
+    /// Whether the case keeps the triggers of the known findings.
+    pub fn is_unsteered(self) -> bool {
+        matches!(self, Origin::Stored(_) | Origin::Made(Tactic::Unsteered))
+    }
+}
+
 /// What the next case is to be.
 pub(crate) enum Plan {
     Ready(Case),
@@ -159,13 +166,12 @@ impl<'c> Guide<'c> {
     ) -> Result<(), Error> {
         let signal = *self.state().signal.get_or_insert(if edges.is_empty() { Signal::Shapes } else { Signal::Edges });
         let reached = if signal == Signal::Edges { edges } else { signal::shapes(case, report) };
-        // The variations of a failure would only fail again.
-        let (mut state, is_right) = (self.state(), report.failures.is_empty());
-        let discoveries = Vec::from_iter(reached.iter().copied().filter(|it| is_right && !state.hits.contains_key(it)));
-        reached.iter().filter(|_| is_right).for_each(|&edge| *state.hits.entry(edge).or_default() += 1);
+        let mut state = self.state();
+        let discoveries = Vec::from_iter(reached.iter().copied().filter(|it| !state.hits.contains_key(it)));
+        reached.iter().for_each(|&edge| *state.hits.entry(edge).or_default() += 1);
         let name = match origin {
             Origin::Stored(position) => {
-                state.replayed.extend(is_right.then_some((position, reached)));
+                state.replayed.insert(position, reached);
                 "corpus".to_owned()
             }
             Origin::Made(tactic) => {
@@ -180,9 +186,9 @@ impl<'c> Guide<'c> {
         state.curve.pop_if(|last| last.0 >= point.0);
         state.curve.push(point);
         *state.tally.entry(name).or_default() += 1;
-        state
-            .kept
-            .extend((case.equations() <= LARGEST_PARENT).then(|| Arc::new(Kept { case: case.clone(), discoveries })));
+        // The mutants of a failure would only fail again.
+        let is_parent = report.failures.is_empty() && case.equations() <= LARGEST_PARENT;
+        state.kept.extend(is_parent.then(|| Arc::new(Kept { case: case.clone(), discoveries })));
         drop(state);
         match (self.corpus, origin) {
             (Some(corpus), Origin::Stored(position)) => corpus.add(&corpus.cases[position].1),
@@ -206,7 +212,7 @@ impl<'c> Guide<'c> {
 
 /// Whether `case` has only what `config` allows.
 fn is_within(case: &Case, config: &Config) -> bool {
-    let (dialect, allowed) = (case.program.dialect, config.features.with_prerequisites());
+    let (dialect, allowed) = (case.program.dialect, config.features);
     // A `merge` is allowed with the clocks, and whether `nil` reaches an output is for a run to tell.
     let is_implied = |it: Feature| it == Feature::Undefined || (it == Feature::Merges && allowed.has(Feature::Clocks));
     config.dialects().contains(&dialect) && needs(&case.program).iter().all(|it| allowed.has(it) || is_implied(it))
@@ -214,7 +220,9 @@ fn is_within(case: &Case, config: &Config) -> bool {
 
 /// `parent` after a few mutations, with new inputs.
 fn mutated(tactic: Tactic, [parent, donor]: [&Case; 2], config: &Config, mut rng: Rng) -> Option<Case> {
-    let (mut mutant, donors) = (Mutant::new(parent.program.clone(), rng.u64(..)), std::slice::from_ref(&donor.program));
+    let temper = if config.features.has(Feature::Boundaries) { Temper::Wild } else { Temper::Mild };
+    let (mut mutant, donors) =
+        (Mutant::new(parent.program.clone(), rng.u64(..), temper), std::slice::from_ref(&donor.program));
     let has_blocks = config.allowed_in(parent.program.dialect).has(Feature::Blocks);
     let is_changed = match tactic {
         Tactic::Enclosed if has_blocks => mutant.enclose(),
@@ -226,8 +234,7 @@ fn mutated(tactic: Tactic, [parent, donor]: [&Case; 2], config: &Config, mut rng
                 > 0
         }
     };
-    let (temper, seed) =
-        (if config.features.has(Feature::Boundaries) { Temper::Wild } else { Temper::Mild }, rng.u64(..));
+    let seed = rng.u64(..);
     let inputs = Aimed::new(&mutant.program, temper).trace(seed, parent.inputs.ticks().clamp(20, 60));
     Some(Case { program: mutant.program, inputs, seed }).filter(|case| is_changed && is_within(case, config))
 }

@@ -19,6 +19,8 @@ const EXPLORING: u8 = 6;
 pub(crate) enum Tactic {
     /// The case that a campaign without guidance has.
     Usual,
+    /// A random one that keeps the triggers of the known findings, since much lies near those.
+    Unsteered,
     /// A random one of a few equations, or of many.
     Small,
     Large,

@@ -120,7 +120,11 @@ impl Harness {
         let harness = Harness { sought: Some(failure.theorem).filter(|_| failure.is_signed), ..self.clone() };
         let failures = self.briefly(failure, || harness.check(case)).map(|report| report.failures).unwrap_or_default();
         // What a run has shown should not be left to an analysis to claim.
-        failures.into_iter().find(|found| found.is_like(failure) && (found.tick.is_some() || failure.tick.is_none()))
+        let is_like = |found: &Failure| found.is_like(failure) && (found.tick.is_some() || failure.tick.is_none());
+        // What a tool has left in memory may or may not read as a value.
+        let is_garbled =
+            |found: &Failure| found.difference.is_some() != failure.difference.is_some() && found.is_akin(failure);
+        failures.into_iter().find(|found| is_like(found) || is_garbled(found))
     }
 
     /// Does `work` with little patience for an outsider; with very little, if `failure` is a hang, since most runs then are.

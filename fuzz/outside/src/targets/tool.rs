@@ -269,6 +269,10 @@ impl Outsider for Tool {
         self.target.admits(case)
     }
 
+    fn variant(&self, case: &Case) -> Option<&str> {
+        (!self.is_sanitized).then(|| self.way_of(case.seed).name.as_str())
+    }
+
     fn features(&self, case: &Case) -> Features {
         super::needs::needs(&case.program)
     }
