@@ -1,6 +1,6 @@
 //! How soon generated cases catch each wrong rewrite.
 //!
-//! `cargo bench -p sheen-outside --bench rewrites -- [known | aside] [--seeds N] [--only TEXT] [--totals] [--timed]`
+//! `cargo bench -p sheen-outside --bench rewrites -- [known | aside | fresh] [--seeds N] [--only TEXT] [--totals] [--timed]`
 
 #[path = "../tests/rewrites/suite/mod.rs"]
 #[allow(dead_code, reason = "the witnesses are for the tests")]
@@ -26,7 +26,7 @@ fn options() -> Option<Options> {
     let mut arguments = std::env::args().skip(1).filter(|it| it != "--bench");
     while let Some(argument) = arguments.next() {
         match argument.as_str() {
-            "known" | "aside" => options.set = Some(argument),
+            "known" | "aside" | "fresh" => options.set = Some(argument),
             "--seeds" => options.seeds = arguments.next()?.parse().ok().filter(|&seeds| seeds > 0)?,
             "--only" => options.only = arguments.next()?,
             "--totals" => options.totals = true,
@@ -54,7 +54,7 @@ fn row(rewrite: &Rewrite, hunts: &[Hunt]) -> String {
 
 fn main() -> ExitCode {
     let Some(options) = options() else {
-        eprintln!("usage: rewrites [known | aside] [--seeds N] [--only TEXT] [--totals] [--timed]");
+        eprintln!("usage: rewrites [known | aside | fresh] [--seeds N] [--only TEXT] [--totals] [--timed]");
         return ExitCode::FAILURE;
     };
     rayon::ThreadPoolBuilder::new().stack_size(STACK).build_global().expect("the threads start");
@@ -63,7 +63,9 @@ fn main() -> ExitCode {
         println!("| --- | --- | --- | --: | --: |");
     }
     let mut totals = Vec::new();
-    for (set, mut rewrites) in [("known", suite::known::all()), ("aside", suite::aside::all())] {
+    for (set, mut rewrites) in
+        [("known", suite::known::all()), ("aside", suite::aside::all()), ("fresh", suite::fresh::all())]
+    {
         if options.set.as_ref().is_some_and(|chosen| chosen != set) {
             continue;
         }

@@ -6,9 +6,18 @@ use rayon::prelude::*;
 use suite::Rewrite;
 use suite::hunt::{STACK, harness, hunt, is_wrong};
 
-/// Fails if there are complaints about more than so many of every `step`th rewrite.
-fn expect_of_every(step: usize, allowed: usize, check: impl Fn(&Rewrite) -> Result<(), String> + Sync) {
-    let rewrites: Vec<_> = suite::known::all().into_iter().chain(suite::aside::all()).step_by(step).collect();
+/// The rewrites that a test may hunt.
+fn hunted() -> impl Iterator<Item = Rewrite> {
+    suite::known::all().into_iter().chain(suite::aside::all())
+}
+
+/// Fails if there are complaints about more than so many of `rewrites`.
+fn expect_of(
+    rewrites: impl Iterator<Item = Rewrite>,
+    allowed: usize,
+    check: impl Fn(&Rewrite) -> Result<(), String> + Sync,
+) {
+    let rewrites: Vec<_> = rewrites.collect();
     let pool = rayon::ThreadPoolBuilder::new().stack_size(STACK).build().expect("the threads start");
     let complaint =
         |rewrite: &Rewrite| check(rewrite).err().map(|why| format!("{} ({}): {why}", rewrite.name, rewrite.corner));
@@ -18,7 +27,7 @@ fn expect_of_every(step: usize, allowed: usize, check: impl Fn(&Rewrite) -> Resu
 
 #[test]
 fn each_witness_shows_a_wrong_value() {
-    expect_of_every(1, 0, |rewrite| {
+    expect_of(hunted().chain(suite::fresh::all()), 0, |rewrite| {
         let case = rewrite.witness.case(rewrite.dialect)?;
         rewrite.apply(&case.program).ok_or("its witness is unchanged, or ill-formed once changed")?;
         is_wrong(&harness(rewrite).for_written_programs().check(&case).expect("no tool is run"))
@@ -30,7 +39,7 @@ fn each_witness_shows_a_wrong_value() {
 /// Over all the rewrites and several seeds, about one hunt in twelve ends without a catch.
 #[test]
 fn the_seeded_part_is_caught_but_for_two_at_most() {
-    expect_of_every(6, 2, |rewrite| {
+    expect_of(hunted().step_by(6), 2, |rewrite| {
         let hunt = hunt(rewrite, 1, false);
         hunt.caught
             .map(drop)

@@ -2,10 +2,11 @@
 //!
 //! Their families are those of the bugs of LLVM's InstCombine, of GCC's folders and of the Lustre compilers. None is
 //! fitted to what the generator makes. Some are set [`aside`]: a generator that is tuned on the [`known`] ones is judged
-//! on those.
+//! on those. The [`fresh`] ones are a second such set, written without sight of the generator.
 
 pub mod aside;
 mod build;
+pub mod fresh;
 pub mod hunt;
 pub mod known;
 mod pattern;
