@@ -20,7 +20,8 @@ pub(super) const BEYOND_TARGETS: [Feature; 11] = {
 };
 
 /// How a tool with the dialect of JKind writes what the others write otherwise.
-const IN_JKIND: [(&str, &str); 5] = [
+const IN_JKIND: [(&str, &str); 6] = [
+    ("with-field", "{a}{ {name} := {b} }"),
     ("array", "{type}[{size}]"),
     ("repetition", "[{elements}]"),
     ("cast-real", "floor({a})"),

@@ -111,6 +111,10 @@ impl Notation<'_> {
     pub fn op(&self, op: Op, ty: &Type, operands: Vec<Piece>, first: impl FnOnce() -> Type) -> Piece {
         let (first, kind2) = (std::cell::LazyCell::new(first), self.dialect.traits().models);
         if let Some(spelling) = self.foreign.and_then(|spellings| spellings.of_operator(op, &first)) {
+            // A cast is spelled by the type of its operand, so as one to the other sort of number.
+            if op == Op::Cast && *first == *ty {
+                return Piece::loose(self.items(operands));
+            }
             let (mut operands, words) = (operands.into_iter(), Vec::from_iter(spelling.split(' ')));
             let mut next = || operands.next().unwrap_or_else(|| Piece::atom("?"));
             match (op.row().form, &words[..]) {
