@@ -127,10 +127,13 @@ impl<'p> Survey<'p> {
         }
     }
 
-    /// Each delay or choice that a compiler would share with an earlier one, if it took all real constants for equal.
+    /// Each delay, choice, comparison or aggregate that a compiler would share with an earlier one, if it took all real constants for equal.
     fn real_twins(&self) -> Vec<Found<'p>> {
         let is_real = |it: &Expr| matches!(&it.kind, ExprKind::Const(value, ty) if ty.is_real() && value.is_defined());
-        let is_shared = |it: &Expr| it.is_delay() || matches!(it.kind, ExprKind::Case(..) | ExprKind::Merge(..));
+        let is_shared = |it: &Expr| match &it.kind {
+            ExprKind::Op(op, ty, _) => op.is_comparison() || ty.is_aggregate(),
+            kind => it.is_delay() || matches!(kind, ExprKind::Case(..) | ExprKind::Merge(..)),
+        };
         let mut first = FxHashMap::default();
         let is_twin = |site: &&Site<'p>| {
             let mut outline = Vec::new();
@@ -234,6 +237,7 @@ mod tests {
             Trigger::learn(&case, &mut |_| false).hazards(&case).to_string().contains("differ only in real")
         };
         assert!(twins("0.0 fby 1.0", "0.0 fby 2.0"));
+        assert!(twins("if 0.0 < (a : float64) then 1 else a", "if 2.0 < (a : float64) then a else 1"));
         assert!(!twins("0.0 fby 1.0", "0.0 fby 1.0") && !twins("if c then 0.0 else 1.0", "if r then 0.0 else 2.0"));
     }
 
