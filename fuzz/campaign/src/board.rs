@@ -29,21 +29,23 @@ impl Board {
         let is_sibling = |it: &&Arc<Cause>| {
             it.place == cause.place || (it.hazards.is_part_of(&cause.hazards) && it.failure.is_akin(&cause.failure))
         };
-        let mut forms = Vec::from_iter(all.iter().filter(is_sibling).map(|it| it.trigger.clone()));
-        all.push(Arc::new(cause.clone()));
-        if forms.is_empty() {
-            return;
-        }
-        forms.push(cause.trigger.clone());
-        let neighbours = Vec::from_iter(forms.iter().filter(|_| cause.failure.is_signed).filter_map(|it| it.widened()));
-        for trigger in neighbours.into_iter().chain([cause.hazards.clone()]) {
-            if !trigger.is_empty() && !forms.contains(&trigger) {
-                forms.push(trigger.clone());
-                all.push(Arc::new(Cause { trigger, is_superseded: false, ..cause.clone() }));
+        let mut forms = Vec::from_iter(all.iter().filter(is_sibling).cloned().chain([Arc::new(cause.clone())]));
+        let earlier = forms.len() - 1;
+        let neighbours = forms.iter().filter(|_| cause.failure.is_signed).filter_map(|it| it.trigger.widened());
+        let neighbours = neighbours.map(|trigger| Cause { trigger, ..cause.clone() });
+        // A variant is steered round its own faults alone, so each that has a form gets the hazards.
+        let hazards = forms.iter().rev().map(|it| Cause { trigger: cause.hazards.clone(), ..Cause::clone(it) });
+        for wider in Vec::from_iter(neighbours.chain(hazards).filter(|it| earlier > 0 && !it.trigger.is_empty())) {
+            if !forms.iter().any(|it| it.trigger == wider.trigger && it.covers(&wider)) {
+                forms.push(Arc::new(Cause { is_superseded: false, ..wider }));
             }
         }
+        all.extend_from_slice(&forms[earlier..]);
         // The motifs of such a trigger are each found anywhere, so it takes out far more than its hazard does.
-        let is_narrow = |it: &Cause| cause.hazards.is_part_of(&it.hazards) && !it.trigger.is_part_of(&it.hazards);
+        let is_narrow = |it: &Cause| {
+            let is_covered = forms.iter().any(|wide| wide.trigger == cause.hazards && wide.covers(it));
+            is_covered && cause.hazards.is_part_of(&it.hazards) && !it.trigger.is_part_of(&it.hazards)
+        };
         for form in all.iter_mut().filter(|it| !it.failure.is_signed && !cause.failure.is_signed && is_narrow(it)) {
             Arc::make_mut(form).is_superseded = true;
         }

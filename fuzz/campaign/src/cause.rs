@@ -56,6 +56,16 @@ impl Cause {
         matches!(self.place, Place::Known(_))
     }
 
+    /// Whether a run of the tool as `variant` may show it. What the usual commands get wrong, any variant may.
+    pub fn is_shown_by(&self, variant: Option<&str>) -> bool {
+        self.failure.variant.as_deref().zip(variant).is_none_or(|(its, other)| its == USUAL || its == other)
+    }
+
+    /// Whether it fails as `other` does, and in each variant that `other` does.
+    pub fn covers(&self, other: &Cause) -> bool {
+        self.failure.is_akin(&other.failure) && self.is_shown_by(other.failure.variant.as_deref().map(String::as_str))
+    }
+
     /// Whether the shrunk case of `other` shows a form of this fault.
     pub fn has_form(&self, other: &Cause) -> bool {
         let (failure, family) = (&other.failure, other.trigger.family());

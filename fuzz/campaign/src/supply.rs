@@ -5,7 +5,6 @@ use sheen_case::{Case, Taken, first_fit};
 use sheen_generate::{Config, Source};
 use sheen_harness::{Error, Harness};
 use sheen_mutate::Models;
-use sheen_outside::USUAL;
 use sheen_trace::Temper;
 
 use crate::Campaign;
@@ -47,15 +46,18 @@ impl Supply<'_> {
 
     /// Most cases lose the triggers of the known findings, so that what is behind those is reached.
     pub fn steered(&self, harness: &Harness, case: Case, index: u64) -> Case {
+        self.without_triggers(harness, case, index.is_multiple_of(UNSTEERED))
+    }
+
+    /// A hang takes as long as hundreds of cases, so each case loses the triggers of those.
+    fn without_triggers(&self, harness: &Harness, case: Case, hangs_only: bool) -> Case {
         // What is found on the way would make the cases depend on the pace of the threads.
         let is_timed = self.campaign.limit.time().is_some();
         let variant = harness.outsider.as_ref().and_then(|it| it.variant(&case));
-        let is_avoided = |Cause { is_stored, failure, .. }: &Cause| {
-            let is_exposed =
-                failure.variant.as_deref().zip(variant).is_none_or(|(its, ours)| its == USUAL || its == ours);
-            is_exposed && (*is_stored || (is_timed && failure.outsider.is_some()))
-        };
-        without(&self.board.causes(), &case, |it| !index.is_multiple_of(UNSTEERED) && is_avoided(it)).unwrap_or(case)
+        let is_avoided =
+            |it: &Cause| it.is_shown_by(variant) && (it.is_stored || (is_timed && it.failure.outsider.is_some()));
+        without(&self.board.causes(), &case, |it| (!hangs_only || it.failure.is_time_out()) && is_avoided(it))
+            .unwrap_or(case)
     }
 
     fn case(&self, harness: &Harness, index: u64) -> Result<Drawn, Error> {
@@ -64,11 +66,8 @@ impl Supply<'_> {
             config.features = self.board.lessons.leave(config.features, index);
         }
         let fit = |case, origin: Option<Origin>| {
-            harness.fitted(if origin.is_some_and(Origin::is_unsteered) {
-                case
-            } else {
-                self.steered(harness, case, index)
-            })
+            let is_unsteered = index.is_multiple_of(UNSTEERED) || origin.is_some_and(Origin::is_unsteered);
+            harness.fitted(self.without_triggers(harness, case, is_unsteered))
         };
         let mut origin = None;
         while let Some((from, plan)) = self.guide.map(|it| it.plan(&config, Rng::new())) {

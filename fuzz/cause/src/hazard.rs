@@ -3,11 +3,11 @@
 //! A reset that is lost while a delay is inactive shows with `reset` or `then`, around a `switch`, an automaton or a slow clock,
 //! on `fby`, `last` or a call. Each of those has another trigger. They have one hazard, so they are forms of one fault.
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 use sheen_case::{Case, Site};
-use sheen_language::Clock;
 use sheen_language::lustre::{Block, Expr, ExprKind, NodeId};
+use sheen_language::{Clock, Type, VarId};
 
 use crate::pattern::{Motif, Pattern};
 use crate::search::{Found, Survey, is_closed};
@@ -30,6 +30,8 @@ pub(crate) enum Hazard {
     FoldedReals,
     #[strum(to_string = "two expressions that differ only in real constants")]
     RealTwins,
+    #[strum(to_string = "a cycle of delays alone")]
+    CycleOfDelays,
 }
 
 /// Something that remembers earlier ticks: a delay, a `last`, an automaton, or a call of a node that has one of those.
@@ -120,6 +122,7 @@ impl<'p> Survey<'p> {
                 memories(&|it| it.found.expr().is_some_and(|it| matches!(it.kind, ExprKind::Iterate(_))))
             }
             Hazard::RealTwins => self.real_twins(),
+            Hazard::CycleOfDelays => self.cycles_of_delays(),
             Hazard::FoldedReals => {
                 let is_folded = |it: &Expr| matches!(&it.kind, ExprKind::Op(_, ty, _) if ty.is_real()) && is_closed(it);
                 self.sites.iter().filter(|it| is_folded(it.expr)).map(|it| Found::Expressions(vec![it.expr])).collect()
@@ -129,8 +132,9 @@ impl<'p> Survey<'p> {
 
     /// Each delay, choice, comparison or aggregate that a compiler would share with an earlier one, if it took all real constants for equal.
     fn real_twins(&self) -> Vec<Found<'p>> {
-        let is_real = |it: &Expr| matches!(&it.kind, ExprKind::Const(value, ty) if ty.is_real() && value.is_defined());
+        let is_real = |it: &Expr| matches!(&it.kind, ExprKind::Const(value, ty) if ty.find(&Type::is_real).is_some() && value.is_defined());
         let is_shared = |it: &Expr| match &it.kind {
+            ExprKind::Const(_, ty) => ty.is_aggregate(),
             ExprKind::Op(op, ty, _) => op.is_comparison() || ty.is_aggregate(),
             kind => it.is_delay() || matches!(kind, ExprKind::Case(..) | ExprKind::Merge(..)),
         };
@@ -145,6 +149,24 @@ impl<'p> Survey<'p> {
         };
         let candidates = self.sites.iter().filter(|site| is_shared(site.expr) && site.expr.any(&is_real));
         candidates.filter(is_twin).map(|site| Found::Expressions(vec![site.expr])).collect()
+    }
+
+    /// A delay of each cycle that has several, and nothing else but copies. A compiler must cut that with a variable of its own.
+    fn cycles_of_delays(&self) -> Vec<Found<'p>> {
+        let step = |&(node, x): &(NodeId, VarId)| {
+            let side = self.sides.get(&(node, x))?;
+            let read = if let ExprKind::Fby(_, later) = &side.kind { later.first()? } else { *side };
+            if let ExprKind::Var(y) = read.kind { Some((node, y)) } else { None }
+        };
+        let (mut starts, mut seen, mut found) = (Vec::from_iter(self.sides.keys()), FxHashSet::default(), Vec::new());
+        starts.sort_unstable();
+        for &start in starts {
+            let path = Vec::from_iter(std::iter::successors(Some(start), step).take_while(|&it| seen.insert(it)));
+            let end = path.last().and_then(step);
+            let cycle = path.iter().skip_while(|&&it| Some(it) != end).map(|it| self.sides[it]);
+            found.extend(cycle.filter(|it| it.is_delay()).nth(1).map(|it| Found::Expressions(vec![it])));
+        }
+        found
     }
 
     fn resets_of_inactive_state(&self) -> Vec<Found<'p>> {
@@ -228,6 +250,19 @@ mod tests {
         let others =
             ["reset y = count(a) every r", "switch c | true do reset y = count(a) every r | false do y = 0 end"];
         assert!(others.iter().all(|it| !hazards.is_in(&case(it))));
+    }
+
+    #[test]
+    fn a_cycle_of_delays_is_one_hazard_whatever_its_length() {
+        let cycle = |body: &str| case(&format!("var u, v, w: int; let y = 1 fby u; {body} tel"));
+        let first = cycle("u = 0 fby v; v = 1 fby u; w = a;");
+        let hazards = Trigger::learn(&first, &mut |_| false).hazards(&first);
+        assert_eq!(hazards.to_string(), "a cycle of delays alone");
+        for form in ["u = 0 fby v; v = 1 fby w; w = a fby u;", "u = 0 fby v; v = w; w = 2 fby u;"].map(cycle) {
+            assert!(hazards.is_in(&form) && !hazards.is_in(&hazards.taken_out_of(&form).unwrap()), "{form:?}");
+        }
+        let others = ["u = 0 fby u; v = 1 fby u; w = 2 fby v;", "u = 0 fby v; v = 1 fby u + 1; w = a;"];
+        assert!(others.iter().all(|it| !hazards.is_in(&cycle(it))));
     }
 
     #[test]
