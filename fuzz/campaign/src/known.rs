@@ -147,7 +147,9 @@ impl Known {
             // A finding names a variant that has it, and the usual commands may have it too.
             let quick = harness.clone().quickly(Quick::Values);
             let usual = finding.variant().filter(|it| *it != USUAL).map(|_| quick.clone().with_variant(Some(USUAL)));
-            let ways = usual.into_iter().chain([quick]).chain((!finding.is_time_out()).then(|| harness.clone()));
+            let lacks_options = setup.lacks_options_of(&finding.setup());
+            let slow = (!finding.is_time_out() && !lacks_options).then(|| harness.clone());
+            let ways = usual.into_iter().chain([quick]).chain(slow);
             let check = || ways.filter_map(|it| shown_by(&it).transpose()).next().transpose();
             // A tool that is slow to start has not been fixed.
             let wait = if finding.is_time_out() { harness.short_wait() } else { harness.long_wait().max(FIRST_WAIT) };
@@ -157,7 +159,7 @@ impl Known {
                 path: finding.folder().display().to_string(),
                 kind: finding.kind().to_owned(),
                 reproduces: failure.is_some(),
-                untried: failure.is_none() && (!is_taken || setup.lacks_options_of(&finding.setup())),
+                untried: failure.is_none() && (!is_taken || lacks_options),
                 cases: 0,
                 bug: bug.clone(),
                 learned: 0,
