@@ -43,6 +43,28 @@ fn no_pending_failure_is_lost_when_there_are_more_than_a_night_stores() {
     assert!(before >= 6 && unstored > 0 && copies.trim() != "0", "{again:#}");
 }
 
+/// The known crash needs a sum and no delay, which a trigger cannot say. The new bug needs any sum.
+#[test]
+fn a_trigger_that_most_cases_have_without_failing_hides_no_new_bug() {
+    let (sandbox, crash) =
+        (Sandbox::new(), "if grep -q ' + ' \"$1\" && ! grep -q fby \"$1\"; then echo 'no state' >&2; exit 3; fi");
+    let first = night(&sandbox, &format!("{crash}; cat \"$1\""), "--cases 100 --source random --out known", 1);
+    assert!(first["findings"][0]["trigger"].as_str().unwrap().starts_with("add"), "{first:#}");
+    for limit in ["--time 1h --cases 60", "--cases 400"] {
+        let flags = format!("{limit} --seed 1 --known known");
+        let next = night(&sandbox, &format!("{crash}; sed 's/ + / - /' \"$1\""), &flags, 1);
+        assert!(next["findings"][0]["theorem"] == "refines_reference", "{next:#}");
+    }
+}
+
+#[test]
+fn a_wrong_value_that_needs_less_than_a_known_one_is_new() {
+    let (sandbox, flags) = (Sandbox::new(), "--with clocks --source random --cases 150");
+    let first = night(&sandbox, "sed -E '/ when /s/ fby / -> /' \"$1\"", &format!("{flags} --out known"), 1);
+    let next = night(&sandbox, "sed 's/ fby / -> /' \"$1\"", &format!("{flags} --known known"), 1);
+    assert!(next["findings"][0]["trigger"] == "fby(_, _)", "{first:#}{next:#}");
+}
+
 /// The pass loses the resets that fall while state is inactive, in each way that a program can spell those.
 #[test]
 fn the_forms_of_one_hazard_are_one_finding_and_are_then_steered_round() {

@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use crate::cause::{Cause, Causes};
 use crate::lessons::Lessons;
+use crate::trials::Trials;
 
 /// The causes so far, for every thread to see. Only the ledger adds to them.
 #[derive(Default)]
@@ -14,6 +15,7 @@ pub(crate) struct Board {
     /// The microseconds that have gone to learning further forms of faults.
     learning: AtomicU64,
     pub lessons: Lessons,
+    pub trials: Trials,
 }
 
 impl Board {

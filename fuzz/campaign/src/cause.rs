@@ -77,7 +77,9 @@ impl Cause {
             // Memory that is overwritten gives a crash in one case, and a wrong value in the next.
             _ if !self.trigger.is_empty() && self.trigger == other.trigger && is_as_wide => true,
             _ if self.hazards.is_part_of(&other.hazards) && is_as_wide && self.failure.is_akin(failure) => true,
-            _ if family.is_some() => self.failure.is_akin(failure) && self.trigger.family() == family,
+            // Experiments have shown that this fault needs what the other does without.
+            _ if other.trigger.asks_less_than(&self.trigger) => false,
+            _ if family.is_some() => self.failure.is_akin(failure) && self.trigger.family() == family && is_as_wide,
             _ => self.failure.is_like(failure) && self.trigger == other.trigger,
         }
     }

@@ -41,6 +41,7 @@ mod stored;
 mod study;
 mod summary;
 mod supply;
+mod trials;
 
 pub use campaign::Halted;
 pub use guide::{Corpus, Guidance, Signal};

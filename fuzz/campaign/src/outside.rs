@@ -26,6 +26,7 @@ impl Supply<'_> {
                 false if n > 0 && clock.is_over() => continue,
                 false => self.watched(harness, &drawn, start)?,
             };
+            self.count_trials(harness, &drawn.case, &report);
             let entry = self.with_variations(harness, drawn, report)?;
             clock.has_failed.fetch_or(entry.failed.is_some(), Ordering::Relaxed);
             entries.push(entry.explained(harness, &board.causes()));

@@ -1,15 +1,17 @@
 //! Where the cases of a campaign come from.
 
+use std::sync::Arc;
+
 use fastrand::Rng;
 use sheen_case::{Case, Taken, first_fit};
 use sheen_generate::{Config, Source};
-use sheen_harness::{Error, Harness};
+use sheen_harness::{Error, Harness, Report};
 use sheen_mutate::Models;
 use sheen_trace::Temper;
 
 use crate::Campaign;
 use crate::board::Board;
-use crate::cause::{Cause, without};
+use crate::cause::{Cause, present, without};
 use crate::deadline::Deadline;
 use crate::guide::{Guide, Origin, Plan};
 
@@ -46,18 +48,37 @@ impl Supply<'_> {
 
     /// Most cases lose the triggers of the known findings, so that what is behind those is reached.
     pub fn steered(&self, harness: &Harness, case: Case, index: u64) -> Case {
-        self.without_triggers(harness, case, index.is_multiple_of(UNSTEERED))
+        self.without_triggers(harness, case, index, false)
     }
 
-    /// A hang takes as long as hundreds of cases, so each case loses the triggers of those.
-    fn without_triggers(&self, harness: &Harness, case: Case, hangs_only: bool) -> Case {
+    /// A hang takes as long as hundreds of cases, so even a case that `is_unsteered` loses the triggers of those.
+    fn without_triggers(&self, harness: &Harness, case: Case, index: u64, is_unsteered: bool) -> Case {
         // What is found on the way would make the cases depend on the pace of the threads.
         let is_timed = self.campaign.limit.time().is_some();
         let variant = harness.outsider.as_ref().and_then(|it| it.variant(&case));
-        let is_avoided =
-            |it: &Cause| it.is_shown_by(variant) && (it.is_stored || (is_timed && it.failure.outsider.is_some()));
-        without(&self.board.causes(), &case, |it| (!hangs_only || it.failure.is_time_out()) && is_avoided(it))
-            .unwrap_or(case)
+        let is_spared = |position: usize| match is_timed {
+            true => self.board.trials.spares(position),
+            false => (index + position as u64).is_multiple_of(UNSTEERED),
+        };
+        let is_avoided = |(position, it): &(usize, &Arc<Cause>)| {
+            let stays =
+                is_unsteered || index.is_multiple_of(UNSTEERED) || (it.failure.is_signed && is_spared(*position));
+            let counts = it.is_stored || (is_timed && it.failure.outsider.is_some());
+            counts && it.is_shown_by(variant) && (it.failure.is_time_out() || !stays)
+        };
+        let avoided = Vec::from_iter(self.board.causes().iter().enumerate().filter(is_avoided).map(|it| it.1.clone()));
+        without(&avoided, &case, |_| true).unwrap_or(case)
+    }
+
+    /// Counts what has come of `case` for each trigger of a crash that it has.
+    pub fn count_trials(&self, harness: &Harness, case: &Case, report: &Report) {
+        let (causes, variant) = (self.board.causes(), harness.outsider.as_ref().and_then(|it| it.variant(case)));
+        let outcome = |position: usize| match report.failures.iter().find(|it| it.is_signed) {
+            Some(failure) => failure.is_like(&causes[position].failure).then_some((position, true)),
+            None => Some((position, false)),
+        };
+        let tried = present(&causes, case, |it| it.failure.is_signed && it.is_shown_by(variant));
+        self.board.trials.record(tried.into_iter().filter_map(outcome));
     }
 
     fn case(&self, harness: &Harness, index: u64) -> Result<Drawn, Error> {
@@ -66,8 +87,7 @@ impl Supply<'_> {
             config.features = self.board.lessons.leave(config.features, index);
         }
         let fit = |case, origin: Option<Origin>| {
-            let is_unsteered = index.is_multiple_of(UNSTEERED) || origin.is_some_and(Origin::is_unsteered);
-            harness.fitted(self.without_triggers(harness, case, is_unsteered))
+            harness.fitted(self.without_triggers(harness, case, index, origin.is_some_and(Origin::is_unsteered)))
         };
         let mut origin = None;
         while let Some((from, plan)) = self.guide.map(|it| it.plan(&config, Rng::new())) {

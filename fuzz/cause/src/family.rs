@@ -4,6 +4,8 @@
 //! trigger is its shape: without types and clocks, with the operators that differ by symmetry alike, and with each constant
 //! only 0, 1 or any.
 
+use std::collections::BTreeSet;
+
 use sheen_language::join;
 
 use crate::Trigger;
@@ -55,7 +57,33 @@ fn shape(pattern: &Pattern) -> String {
     }
 }
 
+/// Adds the traits of `pattern`, and of those within it.
+fn collect_traits<'p>(pattern: &'p Pattern, all: &mut BTreeSet<&'p String>) {
+    match pattern {
+        Pattern::Form(traits, operands) => {
+            all.extend(traits);
+            operands.iter().for_each(|(_, it)| collect_traits(it, all));
+        }
+        Pattern::Defined(_, side) => collect_traits(side, all),
+        _ => {}
+    }
+}
+
 impl Trigger {
+    /// Whether its expressions have some of the traits of those of `other`, and no more: `fby` against `fby[list, slow]`.
+    pub fn asks_less_than(&self, other: &Trigger) -> bool {
+        let [own, theirs] = [self, other].map(|trigger| {
+            let mut all = BTreeSet::new();
+            for motif in &trigger.motifs {
+                if let Motif::Expression(pattern) = motif {
+                    collect_traits(pattern, &mut all);
+                }
+            }
+            all
+        });
+        own.len() < theirs.len() && own.is_subset(&theirs)
+    }
+
     /// What it has in common with the other forms of its fault. An empty trigger has no family.
     pub fn family(&self) -> Option<String> {
         // The blocks around an expression are in its own traits, and others are there to drive it.
@@ -70,6 +98,6 @@ impl Trigger {
                 }
                 other => other.to_string(),
             });
-        Some(join(std::collections::BTreeSet::from_iter(shapes), "; ")).filter(|it| !it.is_empty())
+        Some(join(BTreeSet::from_iter(shapes), "; ")).filter(|it| !it.is_empty())
     }
 }

@@ -32,6 +32,8 @@ pub(crate) enum Hazard {
     RealTwins,
     #[strum(to_string = "a cycle of delays alone")]
     CycleOfDelays,
+    #[strum(to_string = "a restart on a computed condition")]
+    ComputedRestart,
 }
 
 /// Something that remembers earlier ticks: a delay, a `last`, an automaton, or a call of a node that has one of those.
@@ -120,6 +122,11 @@ impl<'p> Survey<'p> {
             Hazard::SlowStateInBlock => memories(&|it| it.is_slow && it.is_in_block()),
             Hazard::IteratedState => {
                 memories(&|it| it.found.expr().is_some_and(|it| matches!(it.kind, ExprKind::Iterate(_))))
+            }
+            Hazard::ComputedRestart => {
+                let is_computed = |it: &Expr| !matches!(it.kind, ExprKind::Var(_)) && it.as_slow_constant().is_none();
+                let has_it = |it: &&Site| it.expr.as_call().and_then(|it| it.restart.as_ref()).is_some_and(is_computed);
+                self.sites.iter().filter(has_it).map(|site| Found::Restart(site.expr)).collect()
             }
             Hazard::RealTwins => self.real_twins(),
             Hazard::CycleOfDelays => self.cycles_of_delays(),
@@ -263,6 +270,14 @@ mod tests {
         }
         let others = ["u = 0 fby u; v = 1 fby u; w = 2 fby v;", "u = 0 fby v; v = 1 fby u + 1; w = a;"];
         assert!(others.iter().all(|it| !hazards.is_in(&cycle(it))));
+    }
+
+    #[test]
+    fn a_restart_is_a_hazard_if_its_condition_is_computed() {
+        let restart = |condition: &str| case(&format!("y = (restart count every {condition})(a);"));
+        let hazards = Trigger::learn(&restart("c and r"), &mut |_| false).hazards(&restart("c and r"));
+        assert_eq!(hazards.to_string(), "a restart on a computed condition");
+        assert_eq!(["a > 0", "r", "true"].map(|it| hazards.is_in(&restart(it))), [true, false, false]);
     }
 
     #[test]
