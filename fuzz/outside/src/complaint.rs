@@ -76,6 +76,8 @@ pub(crate) fn complaint(step: Step, finished: &Finished, program: &Program, mess
     // What the build says is the C compiler's, and not the tool's.
     let pattern = messages.cause.as_ref().filter(|_| step != Step::Build);
     let stated = sanitizer.or_else(|| pattern?.0.captures(&said)?.iter().flatten().last());
+    // With no words, all refusals would be one.
+    let stated = stated.filter(|found| !found.as_str().trim().is_empty());
     let telling = stated
         .map(|found| found.as_str())
         .or(thrown.as_ref().map(|it| it.what))
