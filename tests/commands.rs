@@ -78,7 +78,7 @@ fn the_papers_bug_is_found_shrunk_stored_and_replayed() {
         let report = json(
             &sandbox
                 .sheen(&format!(
-                    "fuzz --skip arginit --until {until} --seed {seed} --cases 200 --format json --out found"
+                    "fuzz --skip arginit --until {until} --seed {seed} --cases 120 --source random --format json --out found"
                 ))
                 .expect(1),
         );
