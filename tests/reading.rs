@@ -23,7 +23,7 @@ fn the_text_for_a_tool_means_the_same_in_its_dialect() {
         let (target, mut parentheses) = (Target::open(name).unwrap(), [0, 0]);
         for (index, has_synonyms) in (0..100).flat_map(|index| [(index, false), (index, true)]) {
             let case = target.case(2, index, &config).unwrap();
-            let text = target.spelled(&case.program, has_synonyms).unwrap();
+            let text = target.spelled(&case.program, if has_synonyms { "synonyms" } else { "usual" }).unwrap();
             let options = Options { dialect: Some(dialect), ..Options::default() };
             let read =
                 load("p".as_ref(), text.as_bytes(), &options).unwrap_or_else(|it| panic!("{it}\n{text}")).program;

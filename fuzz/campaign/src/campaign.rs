@@ -67,7 +67,7 @@ impl Campaign {
         let ahead = if harness.outsider.as_ref().is_some_and(|it| it.company() == 1) { 32 } else { 4 };
         let (next, (sender, receiver)) = (AtomicU64::new(0), mpsc::sync_channel::<(u64, Batch)>(ahead * self.jobs));
         let mut ledger = Ledger::new(self, harnesses, clock, board);
-        let guide = self.is_guided.then(|| Guide::new(self.corpus.as_deref()));
+        let guide = harness.outsider.as_deref().filter(|_| self.is_guided).map(|it| Guide::new(it, self.corpus.as_deref()));
         let supply = Supply { campaign: self, clock, board, guide: guide.as_ref() };
         let stop_learning = || clock.is_over() || clock.elapsed() > clock.time_to_learn();
         pool.install(|| self.known.replay(harness, &self.setup, &stop_learning))?
@@ -109,7 +109,7 @@ impl Campaign {
             }
             Ok(())
         });
-        let guidance = guide.as_ref().map(|it| it.finish(harness.outsider().unwrap_or_default())).transpose();
+        let guidance = guide.as_ref().map(Guide::finish).transpose();
         let ended = ended.and(ledger.close()).and(guidance.map(|it| ledger.report.guidance = it.flatten()));
         let interrupted = ended.is_err() || clock.is_interrupted();
         let seconds = clock.elapsed().as_secs_f64();

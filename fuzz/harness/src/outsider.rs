@@ -23,6 +23,11 @@ pub trait Outsider: Send + Sync {
         Ok(None)
     }
 
+    /// The extension and the text of the file that it reads for `case`, if it has a syntax of its own.
+    fn spelled(&self, _: &Case) -> Option<(&str, String)> {
+        None
+    }
+
     /// How many cases it would [clear](Outsider::clear) at a time.
     fn company(&self) -> usize {
         1

@@ -1,11 +1,12 @@
-//! The cases that guided campaigns have kept: for each, `SEED.lus` and `SEED.csv`, beside a `corpus.json`.
+//! The cases that guided campaigns have kept: for each, `SEED.lus` and `SEED.csv`, beside a `corpus.json`; and the
+//! program as a tool reads it, in the folder `tool`.
 
 use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 use sheen_case::Case;
 use sheen_files::{Kind, Output, has_extension, store, write_all};
-use sheen_harness::Error;
+use sheen_harness::{Error, Outsider};
 
 use super::Signal;
 use crate::stored::read_case;
@@ -65,11 +66,18 @@ impl Corpus {
         self.folder.join(format!("{:016x}.lus", case.seed))
     }
 
-    /// Stores `case`, unless it is there. The program comes last, so that none is without its inputs.
-    pub(super) fn add(&self, case: &Case) -> Result<(), Error> {
+    /// Where `case` is in the syntax of `subject`, and that text. Some tools name a module after its file, which must then begin
+    /// with a letter.
+    fn spelled(&self, case: &Case, subject: &dyn Outsider) -> Option<(PathBuf, String)> {
+        let (extension, text) = subject.spelled(case)?;
+        Some((self.folder.join(format!("tool/case_{:016x}.{extension}", case.seed)), text))
+    }
+
+    /// Stores what is not yet there of `case`. The program comes last, so that none is without its inputs.
+    pub(super) fn add(&self, case: &Case, subject: &dyn Outsider) -> Result<(), Error> {
         let path = self.path(case);
-        let files = [(path.with_extension("csv"), case.inputs_csv()), (path.clone(), case.program.to_string())];
-        for (path, text) in files.into_iter().filter(|_| !path.exists()) {
+        let files = [(path.with_extension("csv"), case.inputs_csv()), (path, case.program.to_string())];
+        for (path, text) in self.spelled(case, subject).into_iter().chain(files).filter(|(path, _)| !path.exists()) {
             Output::claim(&path, Kind { is_derived: true, ..Kind::REPLACED })?.write(text)?;
         }
         Ok(())
@@ -77,8 +85,8 @@ impl Corpus {
 
     /// Removes the cases of its own folder among the `redundant`, and says how many. What is redundant for one tool or one
     /// signal need not be for another, so a corpus that was made for another loses none.
-    pub(super) fn prune(&self, subject: &str, signal: Signal, redundant: &[usize]) -> Result<usize, Error> {
-        let manifest = Manifest { version: VERSION, subject: subject.to_owned(), signal };
+    pub(super) fn prune(&self, subject: &dyn Outsider, signal: Signal, redundant: &[usize]) -> Result<usize, Error> {
+        let manifest = Manifest { version: VERSION, subject: subject.name().to_owned(), signal };
         if self.manifest.is_none() {
             write_all(&[(Output::claim(&self.folder.join(MANIFEST), Kind::REPLACED)?, store::json(&manifest))])?;
         }
@@ -86,8 +94,10 @@ impl Corpus {
             |(path, case): &&(PathBuf, Case)| *path == self.path(case) && self.manifest.as_ref() == Some(&manifest);
         let own = redundant.iter().map(|&position| &self.cases[position]).filter(is_own);
         // Another shard may have removed it.
-        let remove =
-            |path: &Path| std::fs::remove_file(path).and_then(|()| std::fs::remove_file(path.with_extension("csv")));
-        Ok(own.filter(|(path, _)| remove(path).is_ok()).count())
+        let is_removed = |(path, case): &&(PathBuf, Case)| {
+            let others = self.spelled(case, subject).map(|(path, _)| path).into_iter().chain([path.with_extension("csv")]);
+            std::iter::once(path.clone()).chain(others).filter(|path| std::fs::remove_file(path).is_ok()).count() > 0
+        };
+        Ok(own.filter(is_removed).count())
     }
 }

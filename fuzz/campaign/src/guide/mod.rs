@@ -15,7 +15,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use serde::{Deserialize, Serialize};
 use sheen_case::Case;
 use sheen_generate::{Config, Feature, Features, Size, Source};
-use sheen_harness::{Error, Report};
+use sheen_harness::{Error, Outsider, Report};
 use sheen_inputs::Aimed;
 use sheen_mutate::Mutant;
 use sheen_outside::needs;
@@ -94,6 +94,8 @@ struct State {
 }
 
 pub(crate) struct Guide<'c> {
+    /// The pass or the tool.
+    subject: &'c dyn Outsider,
     corpus: Option<&'c Corpus>,
     state: Mutex<State>,
 }
@@ -107,8 +109,8 @@ impl State {
 }
 
 impl<'c> Guide<'c> {
-    pub fn new(corpus: Option<&'c Corpus>) -> Guide<'c> {
-        Guide { corpus, state: Mutex::default() }
+    pub fn new(subject: &'c dyn Outsider, corpus: Option<&'c Corpus>) -> Guide<'c> {
+        Guide { subject, corpus, state: Mutex::default() }
     }
 
     fn state(&self) -> MutexGuard<'_, State> {
@@ -191,21 +193,21 @@ impl<'c> Guide<'c> {
         state.kept.extend(is_parent.then(|| Arc::new(Kept { case: case.clone(), discoveries })));
         drop(state);
         match (self.corpus, origin) {
-            (Some(corpus), Origin::Stored(position)) => corpus.add(&corpus.cases[position].1),
-            (Some(corpus), _) => corpus.add(case),
+            (Some(corpus), Origin::Stored(position)) => corpus.add(&corpus.cases[position].1, self.subject),
+            (Some(corpus), _) => corpus.add(case, self.subject),
             (None, _) => Ok(()),
         }
     }
 
-    /// Minimizes the corpus for `subject`, and says what guidance has come to; unless no case was run.
-    pub fn finish(&self, subject: &str) -> Result<Option<Guidance>, Error> {
+    /// Minimizes the corpus, and says what guidance has come to; unless no case was run.
+    pub fn finish(&self) -> Result<Option<Guidance>, Error> {
         let State { signal, replayed, curve, tally: kept, .. } = std::mem::take(&mut *self.state());
         let (Some(signal), mut seen) = (signal, FxHashSet::default()) else { return Ok(None) };
         // A case gives way only to smaller ones, so shards that share the folder never remove what each other relies on.
         let adds_nothing =
             |(_, reached): &(usize, Vec<u32>)| reached.iter().filter(|&&it| seen.insert(it)).count() == 0;
         let redundant = Vec::from_iter(replayed.into_iter().filter(adds_nothing).map(|(position, _)| position));
-        let removed = self.corpus.map(|it| it.prune(subject, signal, &redundant)).transpose()?.unwrap_or(0) as u64;
+        let removed = self.corpus.map(|it| it.prune(self.subject, signal, &redundant)).transpose()?.unwrap_or(0) as u64;
         Ok(Some(Guidance { signal, curve, kept, removed }))
     }
 }

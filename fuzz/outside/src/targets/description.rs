@@ -47,9 +47,12 @@ pub(super) struct Description {
     pub syntax: BTreeMap<Spanned<String>, Template>,
     #[serde(default)]
     pub synonyms: BTreeMap<Spanned<String>, Template>,
-    /// `syntax`, as the printer takes it; and the same with `synonyms`.
+    /// `syntax`, as the printer takes it.
     #[serde(skip)]
-    pub spellings: [Spellings; 2],
+    pub spellings: Spellings,
+    /// The same for each variant that has a syntax of its own, by its name.
+    #[serde(skip)]
+    pub other_spellings: BTreeMap<String, Spellings>,
     #[serde(default)]
     pub files: Files,
     #[serde(default)]
@@ -156,13 +159,15 @@ pub(super) struct Quick {
     pub replace: Vec<(Parsed<Regex>, String)>,
 }
 
-/// Other commands in place of some of the usual ones.
+/// Other commands, or other spellings, in place of some of the usual ones.
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub(super) struct Variant {
     pub compile: Option<Words>,
     pub build: Option<Words>,
     pub run: Option<Words>,
+    #[serde(default)]
+    pub syntax: BTreeMap<Spanned<String>, Template>,
 }
 
 /// A program that the tool makes on its way: what a command prints, or a file that it leaves.
@@ -244,7 +249,7 @@ pub(super) struct Tolerance {
 
 impl Description {
     pub fn spelling(&self, construct: Spelling) -> Option<&str> {
-        self.spellings[0].get(construct)
+        self.spellings.get(construct)
     }
 
     pub fn dialect(&self) -> Dialect {

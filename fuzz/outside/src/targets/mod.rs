@@ -261,11 +261,11 @@ impl Target {
     /// `program` in the tool's syntax, without its properties. If it has constructs that the tool lacks, its blocks are
     /// compiled, and it is lowered, and then unnested, as far as it takes to be rid of them.
     pub fn spell(&self, program: &Program) -> Result<String, Error> {
-        self.spelled(program, false)
+        self.spelled(program, USUAL)
     }
 
-    /// The same, or as the variant with synonyms has it.
-    pub fn spelled(&self, program: &Program, has_synonyms: bool) -> Result<String, Error> {
+    /// The same, as the `variant` of this name has it.
+    pub fn spelled(&self, program: &Program, variant: &str) -> Result<String, Error> {
         let (description, mut names) = (&self.description, Names::of(&self.description, program));
         let (mut program, lacked) = self.essence(program);
         sheen_backend::runnable(&program).map_err(Error::Impossible)?;
@@ -288,16 +288,16 @@ impl Target {
             adapt::states_apart(&mut program);
         }
         names.extend(&program);
-        let (mut program, spellings) = (names.program(program), &description.spellings[usize::from(has_synonyms)]);
-        if has_synonyms {
+        let (mut program, spellings) = (names.program(program), description.other_spellings.get(variant));
+        if spellings.is_some_and(|it| it.get(Spelling::Alias).or(it.get(Spelling::Constant)).is_some()) {
             // The choice rests on the thing itself, so it stays as a case is shrunk.
-            let notation = Notation { foreign: Some(&description.spellings[0]), ..program.notation() };
+            let notation = Notation { foreign: Some(&description.spellings), ..program.notation() };
             let is_declared =
                 |value: &Value, ty: &Type| notation.literal(value, ty).bytes().map(usize::from).sum::<usize>() % 3 == 1;
             program =
                 with_names(program, |ty| matches!(ty, Type::Array(array) if array.size.is_multiple_of(2)), is_declared);
         }
-        Ok(program.spell(spellings))
+        Ok(program.spell(spellings.unwrap_or(&description.spellings)))
     }
 
     /// What the tool calls a variable, unless the program has that name already.

@@ -79,7 +79,7 @@ impl<'t> Trial<'t> {
             None => (
                 names.interface(&main.vars),
                 names.get(Sort::Node, &main.name).to_string(),
-                target.spelled(program, way.has_synonyms)?,
+                target.spelled(program, &way.name)?,
             ),
         };
         let mut files = vec![

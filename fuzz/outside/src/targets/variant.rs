@@ -28,18 +28,16 @@ pub(super) struct Way {
     pub places: Vec<(String, OsString)>,
     /// Whether the values count. They do not if the compiler is not the one whose flags the target gives.
     pub is_compared: bool,
-    /// Whether the program is written with the synonyms of the target.
-    pub has_synonyms: bool,
     /// Whether it has the usual command for the first step, and for the build. The quick commands stand in for those alone.
     pub is_usual: [bool; 2],
 }
 
 impl Description {
-    /// Puts `options` right after the program of the first command. The variants have other commands, and go.
+    /// Puts `options` right after the program of the first command. The variants that have other commands go.
     pub(super) fn add_options(&mut self, options: &str) {
         let words = self.commands.compile.as_mut().unwrap_or(&mut self.commands.run).get_mut();
         words.splice(1..1, options.split_whitespace().map(str::to_owned));
-        self.variants.clear();
+        self.variants.retain(|_, it| it.compile.is_none() && it.build.is_none() && it.run.is_none());
         self.commands.resident = None;
     }
 }
@@ -54,6 +52,7 @@ impl Target {
                 compile: or(&it.compile, usual.compile.as_ref()),
                 build: or(&it.build, usual.build.as_ref()),
                 run: or(&it.run, Some(&usual.run)),
+                ..Variant::default()
             };
             let is_usual = [it.compile.is_none() && it.run.is_none(), it.build.is_none()];
             Way {
@@ -61,7 +60,6 @@ impl Target {
                 commands,
                 places: places.to_vec(),
                 is_compared: true,
-                has_synonyms: false,
                 is_usual,
             }
         };
@@ -69,8 +67,8 @@ impl Target {
         [(USUAL, &none)]
             .into_iter()
             .chain(self.description.variants.iter().map(|(name, it)| (name.as_str(), it)))
+            .chain(has_synonyms.then_some((SYNONYMS, &none)))
             .map(way)
-            .chain(has_synonyms.then(|| Way { has_synonyms, ..way((SYNONYMS, &none)) }))
             .collect()
     }
 
@@ -100,7 +98,6 @@ impl Target {
                 commands,
                 places,
                 is_compared: other.is_none(),
-                has_synonyms: false,
                 is_usual: [false; 2],
             }
         };

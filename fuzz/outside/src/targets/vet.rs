@@ -71,15 +71,20 @@ pub(super) fn describe(text: &str) -> Result<(Description, Features), Mistake> {
     let takes = Features::meant_by(description.takes.iter().map(feature).collect::<Result<Vec<_>, _>>()?);
     let reads = description.reads.as_ref().map(|it| it.0);
     let usual: &[_] = if description.dialect() == Dialect::Jkind { &IN_JKIND } else { &[] };
-    let [plain, with_synonyms] = &mut description.spellings;
+    let plain = &mut description.spellings;
     usual.iter().try_for_each(|(key, text)| plain.set(key, text)).map_err(|why| (None, why))?;
     for (key, spelling) in &description.syntax {
         plain.set(key.get_ref(), spelling.get_ref()).map_err(|why| (Some(key.span()), why))?;
     }
-    with_synonyms.clone_from(plain);
-    with_synonyms.binding = reads;
-    for (key, spelling) in &description.synonyms {
-        with_synonyms.set_synonym(key.get_ref(), spelling.get_ref()).map_err(|why| (Some(key.span()), why))?;
+    let variants = description.variants.iter().map(|(name, it)| (name.as_str(), &it.syntax));
+    for (name, syntax) in variants.chain([(SYNONYMS, &description.synonyms)]) {
+        for (key, spelling) in syntax {
+            let own = description.other_spellings.entry(name.to_owned()).or_insert_with(|| plain.clone());
+            own.binding = reads;
+            own.set_synonym(key.get_ref(), spelling.get_ref()).map_err(|why| (Some(key.span()), why))?;
+        }
+    }
+    if let Some(key) = description.synonyms.keys().next() {
         require(!description.variants.contains_key(SYNONYMS), key.span(), "a variant is called `synonyms` already")?;
     }
     description.check_blocks(takes)?;
