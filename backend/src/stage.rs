@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use sheen_language::join;
 use sheen_normalize::blocks::{automata, complete, flatten, last, reset, switch};
 use sheen_normalize::optimize::{inline, propagate, prune, select, share};
-use sheen_normalize::{Tally, expand, init, lower, nlustre, transcribe, unnest};
+use sheen_normalize::{Tally, expand, init, lower, transcribe, unnest};
 use sheen_semantics::{Machine, Reference};
 
 use crate::{Code, arginit, c, fuse, obc, schedule, stc, to_obc, to_stc};
@@ -156,9 +156,9 @@ impl Code {
     pub fn machine(&self, stage: Stage) -> Option<Box<dyn Machine + '_>> {
         Some(match self {
             Code::Lustre(program) => Box::new(Reference::new(program, program.main)),
-            Code::Nlustre(program) => Box::new(nlustre::Interpreter::new(program)),
-            Code::Stc(program) if stage < Stage::Schedule => Box::new(stc::Interpreter::simultaneous(program)),
-            Code::Stc(program) => Box::new(stc::Interpreter::sequential(program)),
+            Code::Nlustre(program) => Box::new(program.machine()),
+            Code::Stc(program) if stage < Stage::Schedule => Box::new(program.machine(stc::Reading::Simultaneous)),
+            Code::Stc(program) => Box::new(program.machine(stc::Reading::Sequential)),
             Code::Obc(program) if stage < Stage::Arginit => Box::new(obc::Interpreter::new(program)),
             Code::Obc(program) => Box::new(obc::Interpreter::like_c(program)),
             Code::C(_) => return None,

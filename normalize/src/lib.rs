@@ -1,6 +1,6 @@
 //! Normalization: Lustre to Lustre, and then to NLustre (§3 to §5 of the Vélus paper).
 //!
-//! It depends on `sheen-language`, and on `sheen-semantics` for samples and machines, but uses none of its operators.
+//! It depends on `sheen-language`, and on `sheen-flat` to run NLustre. It uses none of the stream operators of the reference.
 //!
 //! ```
 //! use sheen_normalize::{Tally, init, lower, transcribe, unnest};

@@ -15,6 +15,9 @@ pub trait Machine {
     /// outputs at least. `inputs` must be aligned with their clocks; when all are absent, nothing happens.
     fn step(&mut self, inputs: &[Sample], row: &mut Vec<Sample>) -> Result<(), Stuck>;
 
+    /// Lets it end its rows after so many variables, which are at least the inputs and the outputs.
+    fn narrow(&mut self, _width: usize) {}
+
     /// A row for each of `inputs`, computed when it is asked for. It ends after an error.
     fn run(
         mut self,

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use sheen_language::lustre::{NodeId, Program};
 use sheen_language::{Span, VarId};
-use sheen_semantics::{Instance, Reference, Stuck};
+use sheen_semantics::{Instance, Reference, Sample, Stuck};
 
 use crate::Trace;
 
@@ -39,6 +39,12 @@ impl Room<'_> {
         let (children, stuck, transitions) = Default::default();
         History { node, trace, active: Vec::with_capacity(self.ticks), children, stuck, transitions, call }
     }
+
+    /// An empty history for `instance`, and for those within it.
+    fn flat(&self, instance: &sheen_flat::Instance) -> History {
+        let children = instance.children.iter().map(|child| self.flat(child)).collect();
+        History { children, ..self.history(instance.node, instance.call) }
+    }
 }
 
 impl History {
@@ -50,6 +56,28 @@ impl History {
     /// The same, by [`Reference::in_place`].
     pub fn record_in_place(program: &Program, inputs: &Trace) -> History {
         History::of(Reference::in_place(program, program.main), program, inputs)
+    }
+
+    /// The same by flat code, which is quicker; unless that does not take the program, or gets stuck. It counts no transitions.
+    pub fn record_flat(program: &Program, inputs: &Trace) -> Option<History> {
+        let (mut run, room) = (sheen_flat::lustre(program)?, Room { program, ticks: inputs.ticks() });
+        let mut history = room.flat(run.main());
+        for inputs in inputs.rows() {
+            run.tick(inputs, Sample::activates(inputs)).ok()?;
+            history.observe_flat(&run, run.main());
+        }
+        history.sort();
+        Some(history)
+    }
+
+    fn observe_flat(&mut self, run: &sheen_flat::Run, instance: &sheen_flat::Instance) {
+        let (samples, is_active) = (run.samples(instance), run.is_active(instance));
+        match is_active {
+            true => self.trace.push(samples.iter().cloned()),
+            false => self.trace.push(samples.iter().map(|_| Sample::Absent)),
+        }
+        self.active.push(is_active);
+        self.children.iter_mut().zip(&instance.children).for_each(|(own, child)| own.observe_flat(run, child));
     }
 
     fn of(mut reference: Reference, program: &Program, inputs: &Trace) -> History {
@@ -65,7 +93,7 @@ impl History {
     fn observe(&mut self, instance: &Instance, room: &Room) {
         self.trace.push(instance.samples());
         self.active.push(instance.is_active());
-        self.transitions.extend(instance.transitions());
+        instance.transitions().into_iter().for_each(|taken| _ = self.transitions.insert(taken));
         for (position, (call, child)) in instance.children().enumerate() {
             if position == self.children.len() {
                 self.children.push(room.history(child.node(), call));

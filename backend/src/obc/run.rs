@@ -1,8 +1,7 @@
 //! The semantics of Obc (Fig. 18 of the Vélus paper).
 
-use sheen_language::lustre::NodeId;
-use sheen_language::{Tag, Value, VarId, Vars};
-use sheen_normalize::nlustre::Operator;
+use sheen_flat::{Builder, Routine, Run, Slot};
+use sheen_language::{Span, Tag, Value, VarId, Vars};
 use sheen_semantics::{Machine, Sample, Stuck};
 
 use super::{Block, Class, Expr, Program, Stmt};
@@ -16,142 +15,130 @@ pub const UNDEFINED_RESULT: &str = "a method returns an undefined value";
 
 /// A well-typed Obc program as a [`Machine`]. Its rows end with the outputs.
 pub struct Interpreter<'p> {
-    code: Code<'p>,
-    main: Object,
-    started: bool,
-}
-
-#[derive(Clone, Copy)]
-struct Code<'p> {
-    program: &'p Program,
+    main: &'p Class,
+    run: Run<'p>,
     /// Whether arguments and results must have values.
     like_c: bool,
-}
-
-struct Object {
-    /// The paper's `env` and `menv`, each indexed by variable.
-    variables: Vec<Option<Value>>,
-    state: Vec<Option<Value>>,
-    instances: Vec<Object>,
 }
 
 impl<'p> Interpreter<'p> {
     /// The paper's semantics, in which a variable without a value may be passed and returned.
     pub fn new(program: &'p Program) -> Self {
-        let code = Code { program, like_c: false };
-        Interpreter { main: code.allocate(program.main), code, started: false }
+        Interpreter::of(program, false)
     }
 
     /// The semantics that C needs, in which that is a trap. An absent input of the main node gets a default value.
     pub fn like_c(program: &'p Program) -> Self {
-        Interpreter { code: Code { program, like_c: true }, ..Interpreter::new(program) }
+        Interpreter::of(program, true)
     }
 
-    /// What each variable of the main class held at the end of the latest step.
-    pub fn variables(&self) -> &[Option<Value>] {
-        &self.main.variables
+    fn of(program: &'p Program, like_c: bool) -> Self {
+        let run = Run::new(program.classes.iter().map(|class| routine(class, like_c)).collect(), program.main);
+        Interpreter { main: &program.classes[program.main.index()], run, like_c }
     }
-}
 
-#[cold]
-fn trap<T>(kind: &'static str, class: &Class, x: VarId) -> Result<T, Box<Stuck>> {
-    Err(Box::new(Stuck::Trap { kind, detail: format!("`{}` in `{}`", class.vars[x].name, class.name) }))
-}
-
-#[inline]
-fn value(class: &Class, this: &Object, expr: &Expr) -> Result<Value, Box<Stuck>> {
-    let read = |values: &[Option<Value>], x: VarId| {
-        values[x.index()].clone().map_or_else(|| trap(UNDEFINED_READ, class, x), Ok)
-    };
-    match expr {
-        Expr::Const(value, _) => Ok(value.clone()),
-        Expr::Var(x) | Expr::Valid(x) => read(&this.variables, *x),
-        Expr::State(x) => read(&this.state, *x),
-        Expr::Op(operator, operands) => applied(class, this, operator, operands),
+    /// What each variable of the main class held at the end of the latest step. One without a value is absent.
+    pub fn variables(&self) -> &[Sample] {
+        self.run.samples(self.run.main())
     }
 }
 
-fn applied(class: &Class, this: &Object, operator: &Operator, operands: &[Expr]) -> Result<Value, Box<Stuck>> {
-    operator.apply_to(operands, |operand| value(class, this, operand))
+fn routine(class: &Class, like_c: bool) -> Routine<'_> {
+    let mut code = Builder::new(&class.name, &class.vars, UNDEFINED_READ);
+    let mut lowering = Lowering { states: class.vars.ids().map(Slot::from).collect(), like_c };
+    class.states.iter().for_each(|&x| lowering.states[x.index()] = code.memory(Some(x)));
+    class.instances.iter().for_each(|instance| _ = code.instance(instance.of, Span::default()));
+    code.on_reset(|code| lowering.block(code, &class.reset));
+    lowering.block(&mut code, &class.step);
+    class.vars.output_ids().filter(|_| like_c).for_each(|y| code.require(y.into(), UNDEFINED_RESULT));
+    code.finish()
 }
 
-impl Code<'_> {
-    fn allocate(self, id: NodeId) -> Object {
-        let class = &self.program.classes[id.index()];
-        let instances = class.instances.iter().map(|instance| self.allocate(instance.of)).collect();
-        Object { variables: vec![None; class.vars.count()], state: vec![None; class.vars.count()], instances }
-    }
+struct Lowering {
+    /// The paper's `menv`: the slot of each state, by its variable. Its `env` is the slots of the variables themselves.
+    states: Vec<Slot>,
+    like_c: bool,
+}
 
-    fn block(self, class: &Class, this: &mut Object, block: &Block) -> Result<(), Box<Stuck>> {
-        let callee = |instance: usize| &self.program.classes[class.instances[instance].of.index()];
+impl Lowering {
+    fn block<'p>(&self, code: &mut Builder<'p>, block: &'p Block) {
         for stmt in block {
+            code.under([]);
             match stmt {
-                Stmt::Assign(x, expr) => this.variables[x.index()] = Some(value(class, this, expr)?),
-                Stmt::Store(x, expr) => this.state[x.index()] = Some(value(class, this, expr)?),
+                Stmt::Assign(x, expr) => self.value(code, (*x).into(), expr),
+                Stmt::Store(x, expr) => self.value(code, self.states[x.index()], expr),
                 // Where the reference has `nil` for a condition, it has `nil` for the result, and any branch will do.
                 Stmt::Switch(condition, cases) => {
-                    self.block(class, this, cases.select(value(class, this, condition)?.tag().unwrap_or(Tag(0))))?
+                    let on = self.operand(code, condition);
+                    code.switch(on, cases, |code, arm| self.block(code, arm));
                 }
-                Stmt::Reset(instance) => {
-                    self.block(callee(*instance), &mut this.instances[*instance], &callee(*instance).reset)?
-                }
+                Stmt::Reset(instance) => code.reset(*instance),
                 Stmt::Step { outputs, instance, args } => {
-                    this.instances[*instance].variables[args.len()..].fill(None);
-                    for (position, arg) in args.iter().enumerate() {
-                        this.instances[*instance].variables[position] = match arg {
-                            Expr::Var(x) | Expr::Valid(x) if self.like_c && this.variables[x.index()].is_none() => {
-                                return trap(UNDEFINED_ARGUMENT, class, *x);
-                            }
-                            Expr::Var(x) => this.variables[x.index()].clone(),
-                            _ => Some(value(class, this, arg)?),
-                        };
-                    }
-                    self.step(callee(*instance), &mut this.instances[*instance])?;
-                    for (x, result) in outputs.iter().zip(&this.instances[*instance].variables[args.len()..]) {
-                        this.variables[x.index()].clone_from(result);
-                    }
+                    let args = args.iter().map(|arg| self.argument(code, arg)).collect();
+                    code.step(*instance, args, outputs.iter().map(|&x| x.into()).collect());
                 }
             }
         }
-        Ok(())
     }
 
-    /// The `step` method of an object whose inputs are in place.
-    fn step(self, class: &Class, this: &mut Object) -> Result<(), Box<Stuck>> {
-        self.block(class, this, &class.step)?;
-        match self.like_c.then(|| class.vars.output_ids().find(|y| this.variables[y.index()].is_none())) {
-            Some(Some(y)) => trap(UNDEFINED_RESULT, class, y),
-            _ => Ok(()),
+    fn argument<'p>(&self, code: &mut Builder<'p>, arg: &'p Expr) -> Slot {
+        let slot = self.operand(code, arg);
+        match arg {
+            Expr::Var(_) | Expr::Valid(_) if self.like_c => code.require(slot, UNDEFINED_ARGUMENT),
+            Expr::Valid(_) | Expr::State(_) => code.require(slot, UNDEFINED_READ),
+            Expr::Var(_) | Expr::Const(..) | Expr::Op(..) => {}
         }
+        slot
+    }
+
+    /// The slot of `expr`, which is empty if that is a variable without a value.
+    fn operand<'p>(&self, code: &mut Builder<'p>, expr: &'p Expr) -> Slot {
+        match expr {
+            Expr::Const(value, _) => code.constant(value.clone()),
+            Expr::Var(x) | Expr::Valid(x) => Slot::from(*x),
+            Expr::State(x) => self.states[x.index()],
+            Expr::Op(..) => {
+                let to = code.temporary();
+                self.value(code, to, expr);
+                to
+            }
+        }
+    }
+
+    fn value<'p>(&self, code: &mut Builder<'p>, to: Slot, expr: &'p Expr) {
+        if let Expr::Op(operator, operands) = expr {
+            return operator.lower(code, to, operands, |code, operand| self.operand(code, operand));
+        }
+        let from = self.operand(code, expr);
+        code.copy(to, from);
     }
 }
 
 impl Machine for Interpreter<'_> {
     fn vars(&self) -> &Vars {
-        &self.code.program.classes[self.code.program.main.index()].vars
+        &self.main.vars
     }
 
     fn step(&mut self, inputs: &[Sample], row: &mut Vec<Sample>) -> Result<(), Stuck> {
-        let Interpreter { code, main, started } = self;
-        let class = &code.program.classes[code.program.main.index()];
-        let (vars, active) = (&class.vars, Sample::activates(inputs));
-        if !std::mem::replace(started, true) {
-            code.block(class, main, &class.reset)?;
-        }
-        main.variables.fill(None);
-        for ((variable, input), var) in main.variables.iter_mut().zip(inputs).zip(vars.inputs()) {
-            *variable = input.value().cloned().or_else(|| code.like_c.then(|| Value::default_of(&var.ty)));
-        }
-        if active {
-            code.step(class, main)?;
+        let (Class { name, vars, .. }, is_active) = (self.main, Sample::activates(inputs));
+        let or_default = |(input, var): (&Sample, &sheen_language::Var)| {
+            Sample::Present(input.value().cloned().unwrap_or_else(|| Value::default_of(&var.ty)))
+        };
+        match self.like_c && !inputs.iter().all(Sample::is_present) {
+            true => self.run.tick(&Vec::from_iter(inputs.iter().zip(vars.inputs()).map(or_default)), is_active)?,
+            false => self.run.tick(inputs, is_active)?,
         }
         row.extend_from_slice(inputs);
         // A caller tells from the clocks which outputs are present.
-        let holds = |(x, tag): (VarId, Tag)| main.variables[x.index()].as_ref().and_then(Value::tag) == Some(tag);
+        let variables = self.variables();
+        let holds = |(x, tag): (VarId, Tag)| variables[x.index()].value().and_then(Value::tag) == Some(tag);
         for y in vars.output_ids() {
-            row.push(match active && vars.ancestry(vars[y].clock).all(holds) {
-                true => Sample::Present(value(class, main, &Expr::Var(y))?),
-                false => Sample::Absent,
+            row.push(match &variables[y.index()] {
+                _ if !(is_active && vars.ancestry(vars[y].clock).all(holds)) => Sample::Absent,
+                Sample::Absent => {
+                    return Err(Stuck::Trap { kind: UNDEFINED_READ, detail: format!("`{}` in `{name}`", vars[y].name) });
+                }
+                present => present.clone(),
             });
         }
         Ok(())

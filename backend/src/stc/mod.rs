@@ -9,7 +9,7 @@ mod print;
 mod run;
 
 pub use check::{check, check_schedule};
-pub use run::Interpreter;
+pub use run::Reading;
 
 use sheen_language::graph::Graph;
 use sheen_language::lustre::{NodeId, Notation};

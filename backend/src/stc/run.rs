@@ -1,118 +1,66 @@
 //! The semantics of Stc, before scheduling and after.
 
-use sheen_language::lustre::NodeId;
-use sheen_language::{Value, Vars};
-use sheen_normalize::nlustre::Frame;
-use sheen_semantics::{Machine, Sample, Stuck};
+use sheen_flat::{Routine, Run, Slot};
+use sheen_language::Span;
+use sheen_normalize::nlustre::Lowering;
 
-use super::{Constraint, Program};
+use super::{Constraint, Program, System};
 
-/// A well-formed Stc program as a [`Machine`].
-pub struct Interpreter<'p> {
-    code: Code<'p>,
-    main: Instance,
+/// How the constraints of a system are taken.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Reading {
+    /// As a relation: in any causal order, each reading the state from before the tick.
+    Simultaneous,
+    /// As commands: from first to last, with the state updated in place.
+    Sequential,
 }
 
-struct Code<'p> {
-    program: &'p Program,
-    /// For each system, the positions of its constraints in the order in which they are solved.
-    orders: Vec<Vec<usize>>,
-    /// Whether `next x` changes `x` for the constraints after it.
-    in_place: bool,
-}
-
-struct Instance {
-    samples: Vec<Sample>,
-    /// The value of each variable of the state, indexed by variable.
-    state: Vec<Option<Value>>,
-    instances: Vec<Instance>,
-}
-
-impl<'p> Interpreter<'p> {
-    /// Takes the constraints as a relation: in any causal order, each reading the state from before the tick.
-    pub fn simultaneous(program: &'p Program) -> Self {
-        let orders =
-            program.systems.iter().map(|system| system.causal_order().expect("the program is causal")).collect();
-        Interpreter::new(Code { program, orders, in_place: false })
-    }
-
-    /// Takes them as commands: from first to last, with the state updated in place.
-    pub fn sequential(program: &'p Program) -> Self {
-        let orders = program.systems.iter().map(|system| (0..system.constraints.len()).collect()).collect();
-        Interpreter::new(Code { program, orders, in_place: true })
-    }
-
-    fn new(code: Code<'p>) -> Self {
-        Interpreter { main: code.initial(code.program.main), code }
+impl Program {
+    /// The main system of a well-formed program, before its first tick.
+    pub fn machine(&self, reading: Reading) -> Run<'_> {
+        let routines = self.systems.iter().enumerate().map(|(n, system)| routine(system, reading, n == self.main.index()));
+        Run::new(routines.collect(), self.main)
     }
 }
 
-impl Code<'_> {
-    fn initial(&self, id: NodeId) -> Instance {
-        let system = &self.program.systems[id.index()];
-        let mut state = vec![None; system.vars.count()];
-        system.states.iter().for_each(|(x, initial)| state[x.index()] = Some(initial.clone()));
-        let instances = system.instances.iter().map(|instance| self.initial(instance.of)).collect();
-        Instance { samples: vec![Sample::Absent; system.vars.count()], state, instances }
-    }
-
-    /// A transition of an instance whose inputs are in place.
-    fn step(&self, id: NodeId, this: &mut Instance) -> Result<(), Box<Stuck>> {
-        let system = &self.program.systems[id.index()];
-        let mut frame = Frame { vars: &system.vars, samples: &mut this.samples };
-        for (x, _) in &system.states {
-            frame.samples[x.index()] = this.state[x.index()].clone().map_or(Sample::Absent, Sample::Present);
+/// The variables of the state are given their streams only if the system `is_observed`.
+fn routine(system: &System, reading: Reading, is_observed: bool) -> Routine<'_> {
+    let (mut lowering, mut code) = Lowering::new(&system.name, &system.vars);
+    // For each variable of the state: where it is kept, and where its value from before the tick is.
+    let (mut kept, mut before) = (lowering.places.clone(), lowering.places.clone());
+    for (x, initial) in &system.states {
+        let (state, initial) = (code.memory(Some(*x)), code.constant(initial.clone()));
+        code.on_reset(|code| code.copy(state, initial));
+        kept[x.index()] = state;
+        if reading == Reading::Simultaneous || is_observed {
+            before[x.index()] = code.memory(Some(*x));
+            code.copy(before[x.index()], state);
         }
-        for &position in &self.orders[id.index()] {
-            match &system.constraints[position] {
-                Constraint::Def { var, rhs } => frame.define(*var, rhs)?,
-                other if !frame.ticks(other.clock(&system.vars))? => {}
-                Constraint::Next { var, rhs } => {
-                    let next = frame.value(rhs)?;
-                    if self.in_place {
-                        frame.samples[var.index()] = Sample::Present(next.clone());
-                    }
-                    this.state[var.index()] = Some(next);
-                }
-                Constraint::Reset { instance, .. } => {
-                    this.instances[*instance] = self.initial(system.instances[*instance].of)
-                }
-                Constraint::Step { outputs, instance, args, .. } => {
-                    let callee = &mut this.instances[*instance];
-                    frame.pass(args, &mut callee.samples)?;
-                    self.step(system.instances[*instance].of, callee)?;
-                    frame.receive(outputs, &callee.samples, args.len());
-                }
-            }
+    }
+    for instance in &system.instances {
+        let instance = code.instance(instance.of, Span::default());
+        code.on_reset(|code| code.reset(instance));
+    }
+    let (order, places) = match reading {
+        Reading::Simultaneous => (system.causal_order().expect("the program is causal"), &before),
+        Reading::Sequential => (Vec::from_iter(0..system.constraints.len()), &kept),
+    };
+    lowering.places.clone_from(places);
+    for constraint in order.into_iter().map(|position| &system.constraints[position]) {
+        lowering.on(&mut code, constraint.clock(&system.vars));
+        match constraint {
+            Constraint::Def { var, rhs } => lowering.control(&mut code, Slot::from(*var), rhs),
+            Constraint::Next { var, rhs } => lowering.value(&mut code, kept[var.index()], rhs),
+            Constraint::Reset { instance, .. } => code.reset(*instance),
+            Constraint::Step { outputs, instance, clock, args } => lowering.step(&mut code, outputs, *instance, *clock, args),
         }
-        Ok(())
     }
-}
-
-impl Machine for Interpreter<'_> {
-    fn vars(&self) -> &Vars {
-        &self.code.program.systems[self.code.program.main.index()].vars
+    // As a stream, a variable of the state is what it was before the tick, where its clock ticks.
+    code.under([]);
+    lowering.places = before;
+    for (x, _) in system.states.iter().filter(|_| is_observed) {
+        lowering.on(&mut code, system.vars[*x].clock);
+        code.copy(Slot::from(*x), lowering.places[x.index()]);
     }
-
-    fn step(&mut self, inputs: &[Sample], row: &mut Vec<Sample>) -> Result<(), Stuck> {
-        let system = &self.code.program.systems[self.code.program.main.index()];
-        Sample::begin_tick(&mut self.main.samples, inputs);
-        if Sample::activates(inputs) {
-            // As a stream, a variable of the state is what it was before the tick, where its clock ticks.
-            let before: Vec<Option<Value>> =
-                system.states.iter().map(|(x, _)| self.main.state[x.index()].clone()).collect();
-            self.code.step(self.code.program.main, &mut self.main)?;
-            let frame = Frame { vars: &system.vars, samples: &mut self.main.samples };
-            for ((x, _), value) in system.states.iter().zip(before) {
-                frame.samples[x.index()] = value.map_or(Sample::Absent, Sample::Present);
-            }
-            for (x, _) in &system.states {
-                if !frame.ticks(system.vars[*x].clock)? {
-                    frame.samples[x.index()] = Sample::Absent;
-                }
-            }
-        }
-        row.extend_from_slice(&self.main.samples);
-        Ok(())
-    }
+    code.finish()
 }

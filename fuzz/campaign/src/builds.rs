@@ -12,7 +12,10 @@ pub(crate) const BATCH: u64 = 48;
 /// After how many batches the builds come round again.
 const ROUND: u64 = 32;
 
-/// The builds that are slow, each with the batches of a round that it takes. They come early, for short campaigns.
+/// How many cases of a batch a slow build takes. An optimizing compiler spends as long on one as all the stages do on twenty.
+const SAMPLE: u64 = 8;
+
+/// The builds that are slow, each with the batches of a round that it samples. They come early, for short campaigns.
 const SHARES: [(Build, &[u64]); 3] = [(Build::Optimized, &[1, 17]), (Build::Native, &[2]), (Build::Clang, &[3])];
 
 /// The harness for most batches, and then those for the others.
@@ -48,7 +51,7 @@ impl Harnesses {
 
     /// The build and the harness of the case with this number.
     pub fn for_case(&self, index: u64) -> &(Build, Harness) {
-        let share = SHARES.iter().find(|(_, batches)| batches.contains(&(index / BATCH % ROUND)));
+        let share = SHARES.iter().find(|(_, batches)| index % BATCH < SAMPLE && batches.contains(&(index / BATCH % ROUND)));
         self.0.iter().find(|(build, _)| share.is_some_and(|share| share.0 == *build)).unwrap_or(&self.0[0])
     }
 }

@@ -82,6 +82,7 @@ impl Expected {
     /// Well-formed `code` refines it, under the semantics of `stage`.
     pub fn is_met_by(&self, stage: Stage, code: &Code) -> Holds {
         let Some(mut machine) = code.machine(stage) else { return Ok(()) };
+        machine.narrow(self.main.vars.count());
         let (actual, stuck) = Trace::record(machine.as_mut(), &self.inputs);
         self.is_refined_by(&actual, stuck.as_ref())
     }

@@ -4,19 +4,18 @@
 
 mod check;
 mod embed;
-mod eval;
 mod kernel;
+mod lower;
 mod operator;
 mod print;
 mod run;
 mod visit;
 
 pub use check::{Scope, check, in_equation};
-pub use eval::Frame;
 pub use kernel::{Kernel, Term};
+pub use lower::Lowering;
 pub use operator::{Function, Operator};
 pub use print::Printer;
-pub use run::Interpreter;
 
 use sheen_language::graph::Graph;
 use sheen_language::lustre::{NodeId, Notation};

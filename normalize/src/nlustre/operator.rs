@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use sheen_flat::{Builder, Slot};
 use sheen_language::external::External;
 use sheen_language::lustre::{Notation, Piece};
 use sheen_language::{Dialect, Op, Span, Type, Value, join};
@@ -43,14 +44,19 @@ impl Operator {
         }
     }
 
-    /// [`Operator::apply`] on the values of `operands`, each computed by `value`.
-    #[inline]
-    pub fn apply_to<T, E>(&self, operands: &[T], mut value: impl FnMut(&T) -> Result<Value, E>) -> Result<Value, E> {
-        Ok(match (&self.function, operands) {
-            (Function::Scalar(op), [a, b]) => op.apply_binary(&self.ty, &value(a)?, &value(b)?, self.span),
-            (Function::Scalar(op), [a]) => op.apply_unary(&self.ty, &value(a)?, self.span),
-            _ => self.apply(&operands.iter().map(value).collect::<Result<Vec<_>, E>>()?),
-        })
+    /// Writes `to = self(operands)` in flat code, where `operand` gives the slot of each.
+    pub fn lower<'p, T>(
+        &'p self,
+        code: &mut Builder<'p>,
+        to: Slot,
+        operands: &'p [T],
+        mut operand: impl FnMut(&mut Builder<'p>, &'p T) -> Slot,
+    ) {
+        if let Function::Scalar(op) = &self.function {
+            return code.operator(to, (op, &self.ty, self.span), operands, operand);
+        }
+        let operands = operands.iter().map(|it| operand(code, it)).collect();
+        code.apply(to, operands, |values| self.apply(values));
     }
 
     /// The external function that it is.

@@ -1,10 +1,16 @@
-//! What says nothing of a pass is not worth its time on every case of a campaign, and takes turns.
+//! In a campaign, the self-checks of the reference and of the front end run on a sample of the cases.
 
 use sheen_backend::Stage;
 use sheen_case::Case;
 
 /// After how many cases a turn comes round.
 const ROUND: u64 = 32;
+
+/// One short program in so many is reworded, and one of the others in so many. That costs three times what a case does.
+const REWORDED: [u64; 2] = [8, 64];
+
+/// The most equations of a short program.
+const SHORT_PROGRAM: usize = 16;
 
 /// A theorem about the oracle, or a costly measure.
 #[derive(Clone, Copy)]
@@ -38,7 +44,10 @@ impl Turn {
         match self {
             // A front end has more corners than a rule of the semantics, and an estimate needs its samples.
             Turn::FrontEnd | Turn::Observation => case.seed % (ROUND / 2) == self as u64,
-            Turn::Rewording => (case.seed / ROUND).is_multiple_of(8),
+            Turn::Rewording => {
+                let is_drawn = |one_in: u64| (case.seed / ROUND).is_multiple_of(one_in);
+                is_drawn(REWORDED[1]) || (is_drawn(REWORDED[0]) && case.equations() <= SHORT_PROGRAM)
+            }
             _ => case.seed % ROUND == self as u64,
         }
     }

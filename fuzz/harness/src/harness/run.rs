@@ -142,12 +142,10 @@ impl Run<'_> {
         {
             return theorems::history_is_preserved(old, history, new, &expected.inputs);
         }
-        let history = History::record_in_place(new, &expected.inputs);
-        expected.is_refined_by(&history.trace, history.stuck.as_ref())?;
-        if stage != Stage::Lower {
-            theorems::nil_is_kept(&expected.main, &expected.trace, &history.trace)?;
-        }
-        Ok(history)
+        theorems::history_such_that(new, &expected.inputs, |history| {
+            expected.is_refined_by(&history.trace, history.stuck.as_ref())?;
+            if stage == Stage::Lower { Ok(()) } else { theorems::nil_is_kept(&expected.main, &expected.trace, &history.trace) }
+        })
     }
 
     fn step(&mut self, step: &Step, before: &Code, after: &Code, oracle: &mut Oracle) -> Holds {

@@ -23,9 +23,10 @@ pub fn arguments_are_defined(before: &Program, after: &Program, inputs: &Trace) 
         row.clear();
         new.step(inputs, &mut row).map_err(|stuck| Failure::stuck(NAME, &stuck, tick))?;
         trace.push(row.drain(..));
+        let (had, has) = (old.variables(), new.variables());
         let is_lost = |&&(x, y): &&(VarId, VarId)| {
-            let had = old.variables()[x.index()].as_ref();
-            had.is_some_and(|had| !new.variables()[y.index()].as_ref().is_some_and(|has| has.refines(had)))
+            let had = &had[x.index()];
+            had.is_present() && !has[y.index()].refines(had)
         };
         if let Some(&(x, _)) = pairs.iter().find(is_lost) {
             let message = format!("`{}` had a value, and now has another", old.vars()[x].name);

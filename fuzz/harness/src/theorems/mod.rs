@@ -15,6 +15,7 @@ mod verify;
 pub use arginit::{arguments_are_assigned, arguments_are_defined, no_needless_writes, reads_are_assigned};
 pub use exchange::{code_is_safe, code_reads_back, embedding_refines_reference};
 pub use frontend::{checker_is_sound, reads_back, text_is_safe};
+pub(crate) use passes::history_such_that;
 pub use passes::{
     has_its_form, history_is_preserved, is_idempotent, is_in_promised_form, is_well_formed, namesakes_are_preserved,
     nil_is_kept, no_double_writes, one_flag_per_clock, refines_reference, schedule_is_valid,

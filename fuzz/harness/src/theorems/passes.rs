@@ -1,5 +1,7 @@
 //! Theorems about the passes.
 
+use std::borrow::Cow;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 use sheen_backend::{Code, Stage, obc, stc};
 use sheen_language::lustre::{ExprKind, IllFormed, Node, Program};
@@ -75,8 +77,19 @@ pub fn one_flag_per_clock(before: &Program, after: &Program) -> Holds {
 ///
 /// Gives the history of `after`.
 pub fn history_is_preserved(before: &Program, expected: &History, after: &Program, inputs: &Trace) -> Holds<History> {
+    history_such_that(after, inputs, |actual| has_the_same_streams(before, expected, actual))
+}
+
+/// The history of a well-formed `program`, if `check` holds of it. Flat code is tried first, and a failure is the reference's to
+/// find.
+pub(crate) fn history_such_that(program: &Program, inputs: &Trace, check: impl Fn(&History) -> Holds) -> Holds<History> {
+    let checked = |history: History| check(&history).map(|()| history);
+    let flat = History::record_flat(program, inputs).map(checked).filter(Result::is_ok);
+    flat.unwrap_or_else(|| checked(History::record_in_place(program, inputs)))
+}
+
+fn has_the_same_streams(before: &Program, expected: &History, actual: &History) -> Holds {
     const NAME: Theorem = Theorem::HistoryIsPreserved;
-    let actual = History::record_in_place(after, inputs);
     let (theirs, ours) = (expected.instances(), actual.instances());
     if actual.trace.ticks() > 0
         && !theirs.iter().map(|history| history.node).eq(ours.iter().map(|history| history.node))
@@ -91,7 +104,7 @@ pub fn history_is_preserved(before: &Program, expected: &History, after: &Progra
     match (differences.rev().min_by_key(|failure| failure.tick), &actual.stuck) {
         (Some(failure), _) => Err(failure),
         (None, Some(stuck)) => Err(Failure::stuck(NAME, stuck, actual.trace.ticks())),
-        (None, None) => Ok(actual),
+        (None, None) => Ok(()),
     }
 }
 
@@ -118,7 +131,11 @@ pub fn namesakes_are_preserved(before: &Program, after: &Program, inputs: &Trace
 /// A stage's `actual` trace of `node` refines the reference's, and its run went on as long.
 pub fn refines_reference(node: &Node, expected: &Trace, actual: &Trace, stuck: Option<&Stuck>) -> Holds {
     // Compiled code does not have the ghost variables of a contract.
-    let vars = node.vars.all().iter().take_while(|var| var.role != Role::Ghost).cloned().collect();
+    let shown = node.vars.all().iter().take_while(|var| var.role != Role::Ghost);
+    let vars = match shown.clone().count() == node.vars.count() {
+        true => Cow::Borrowed(&node.vars),
+        false => Cow::Owned(shown.cloned().collect()),
+    };
     Failure::compare(Theorem::RefinesReference, (&node.name, &vars), [expected, actual], Sample::refines)?;
     stuck.map_or(Ok(()), |stuck| Err(Failure::stuck(Theorem::RefinesReference, stuck, actual.ticks())))
 }
