@@ -9,6 +9,8 @@
 //! peers when `heptc` and `lustrec` are in `PATH`. `SHEEN_BASELINE` may name another build, whose campaign is measured too.
 
 mod campaign;
+#[path = "../common/clock.rs"]
+mod clock;
 mod models;
 mod peers;
 mod resident;
@@ -22,8 +24,8 @@ use std::time::Instant;
 type Benchmark = fn(&[PathBuf]);
 
 const BENCHMARKS: [(&str, Benchmark); 7] = [
-    ("campaign", |_| campaign::up_to_arginit()),
-    ("c", |_| campaign::through_c()),
+    ("campaign", |_| campaign::compare(&["--until arginit --cases 1920", "--until arginit --cases 1920 --without blocks"])),
+    ("c", |_| campaign::compare(&["--cases 1000"])),
     ("resident", |_| resident::compare()),
     ("target", target::through_heptagon),
     ("run", models::run),
@@ -75,12 +77,8 @@ fn seconds<T>(runs: usize, mut work: impl FnMut() -> Option<T>) -> Option<f64> {
 
 /// The processor seconds of a script of the shell, with those of all that it starts, if it succeeds.
 fn processor_seconds(folder: &Path, script: &str, args: &[&Path]) -> Option<f64> {
-    let times = output(command(folder, "sh -c").arg(format!("({script}) >/dev/null && times")).args(args))?;
-    let seconds = |time: &str| {
-        let (minutes, seconds) = time.strip_suffix('s')?.split_once('m')?;
-        Some(60.0 * minutes.parse::<f64>().ok()? + seconds.parse::<f64>().ok()?)
-    };
-    times.split_whitespace().map(seconds).sum()
+    let (printed, seconds) = clock::of_children(|| output(command(folder, "sh -c").arg(script).args(args)));
+    printed.map(|_| seconds)
 }
 
 /// A figure for a table; a dash if there is none.

@@ -1,13 +1,14 @@
 //! Nanoseconds for a step of the generated C.
 //!
 //! The code of each compiler is built with `cc -O2`, in a file apart from the loop that calls it, and gets the same
-//! random inputs. Heptagon's `float` is made a `double`, as the others have it. The outputs of all must come to the
+//! inputs: random ones, and then ones that seldom change. Heptagon's `float` is made a `double`, as the others have it. The outputs of all must come to the
 //! same sum.
 
 use std::path::{Path, PathBuf};
 
 use sheen_language::lustre::Program;
-use sheen_language::{Clock, Type, Value, Var, join};
+use sheen_language::{Clock, Type, Var, join};
+use sheen_semantics::Sample;
 use sheen_trace::{RandomInputs, Temper};
 
 use crate::peers::Compiler;
@@ -18,7 +19,10 @@ const ROWS: usize = 1 << 16;
 
 /// How often each executable is run, in turn with the others. The speed of a shared machine drifts, so the round with the
 /// median ratio counts.
-const ROUNDS: usize = 40;
+const ROUNDS: usize = 9;
+
+/// For how many ticks a row of inputs is held, in each of the two measures.
+const HOLDS: [usize; 2] = [1, 64];
 
 fn c_type(var: &Var) -> &'static str {
     match var.ty {
@@ -83,7 +87,7 @@ int main(void)
     for (struct row *row = rows; row < end; row++) {{ {read} }}
     {reset};
     for (struct row *row = rows; row < end; row++) {{ {step}; {sum} }}
-    for (int pass = 0; pass < 12; pass++) {{
+    for (int pass = 0; pass < 5; pass++) {{
         double start = now(), time;
         {reset};
         for (struct row *row = rows; row < end; row++) {step};
@@ -117,37 +121,45 @@ fn build(program: &Program, compiler: Compiler, folder: &Path) -> Option<()> {
     output(&mut command(folder, &format!("cc {flags} {sources} loop.c -o measure"))).map(drop)
 }
 
+/// The nanoseconds of each executable in `folders` on these `inputs`, and the first over the least of the others.
+fn measure(folders: &[Option<PathBuf>; 3], inputs: &Path) -> ([Option<f64>; 3], Option<f64>) {
+    let mut sums = Vec::new();
+    let mut measured = |folder: &Option<PathBuf>| {
+        let said = output(command(folder.as_ref()?, "./measure").stdin(std::fs::File::open(inputs).ok()?))?;
+        let (time, sum) = said.split_once(' ')?;
+        sums.push(sum.to_owned());
+        time.parse::<f64>().ok()
+    };
+    let ratio = |times: &[Option<f64>; 3]| Some(times[0]? / times[1..].iter().flatten().copied().reduce(f64::min)?);
+    let mut rounds = Vec::from_iter((0..ROUNDS).map(|_| folders.each_ref().map(&mut measured)));
+    rounds.sort_by(|a, b| ratio(a).unwrap_or(0.0).total_cmp(&ratio(b).unwrap_or(0.0)));
+    // Where the outputs differ, the times are not those of one program.
+    (rounds[ROUNDS / 2], ratio(&rounds[ROUNDS / 2]).filter(|_| sums.iter().all(|sum| *sum == sums[0])))
+}
+
 pub fn compare(models: &[PathBuf]) {
-    println!(
-        "| model | Sheen -O, ns | Heptagon, ns | LustreC, ns | Sheen over the faster peer |\n| --- | --: | --: | --: | --: |"
-    );
+    let columns = "Sheen -O, ns | Heptagon | LustreC | ratio";
+    println!("| model | {columns} | with steady inputs: {columns} |\n| --- |{}", " --: |".repeat(8));
     let mut ratios = Vec::new();
     for model in models {
         let (program, scratch) = (peers::read(model), tempfile::tempdir().unwrap());
-        let number = |value: &Value| {
-            value.tag().map(|tag| f64::from(tag.0)).or(value.to_double()).or(value.as_int().map(|it| it.1 as f64))
-        };
-        let rows = RandomInputs::new(&program.main().vars, 0, Temper::Mild).take(ROWS).flatten();
-        let inputs = scratch.path().join("inputs");
-        std::fs::write(&inputs, join(rows.map(|sample| sample.value().and_then(number).unwrap_or(0.0)), " ")).unwrap();
         let folders = Compiler::ALL.map(|compiler| {
             let folder = scratch.path().join((compiler as u8).to_string());
             std::fs::create_dir(&folder).ok().and_then(|()| build(&program, compiler, &folder)).map(|()| folder)
         });
-        let mut sums = Vec::new();
-        let mut measured = |folder: &Option<PathBuf>| {
-            let said = output(command(folder.as_ref()?, "./measure").stdin(std::fs::File::open(&inputs).ok()?))?;
-            let (time, sum) = said.split_once(' ')?;
-            sums.push(sum.to_owned());
-            time.parse::<f64>().ok()
+        let number = |sample: Sample| {
+            let value = sample.value()?;
+            value.tag().map(|tag| f64::from(tag.0)).or(value.to_double()).or(value.as_int().map(|it| it.1 as f64))
         };
-        let ratio = |times: &[Option<f64>; 3]| Some(times[0]? / times[1..].iter().flatten().copied().reduce(f64::min)?);
-        let mut rounds = Vec::from_iter((0..ROUNDS).map(|_| folders.each_ref().map(&mut measured)));
-        rounds.sort_by(|a, b| ratio(a).unwrap_or(0.0).total_cmp(&ratio(b).unwrap_or(0.0)));
-        let (times, ratio) = (rounds[ROUNDS / 2], ratio(&rounds[ROUNDS / 2]));
-        let remark = if sums.iter().all(|sum| *sum == sums[0]) { "" } else { " (the outputs differ)" };
-        println!("| {}{remark} | {} | {} |", name(model), times.map(|time| cell(time, 2)).join(" | "), cell(ratio, 2));
-        ratios.extend(ratio);
+        let cells = HOLDS.map(|hold| {
+            let (rows, inputs) = (RandomInputs::new(&program.main().vars, 0, Temper::Mild), scratch.path().join("inputs"));
+            let samples = rows.flat_map(|row| std::iter::repeat_n(row, hold)).take(ROWS).flatten();
+            std::fs::write(&inputs, join(samples.map(|sample| number(sample).unwrap_or(0.0)), " ")).unwrap();
+            let (times, ratio) = measure(&folders, &inputs);
+            ratios.extend(ratio);
+            join(times.into_iter().chain([ratio]).map(|figure| cell(figure, 2)), " | ")
+        });
+        println!("| {} | {} |", name(model), cells.join(" | "));
     }
     let mean = (ratios.iter().map(|ratio| ratio.ln()).sum::<f64>() / ratios.len() as f64).exp();
     let worst = ratios.iter().copied().reduce(f64::max);

@@ -10,6 +10,9 @@ use crate::Sources;
 /// Lines longer than this are cited by position only: generated models have lines of a megabyte.
 const LONGEST_QUOTED_LINE: usize = 1000;
 
+/// How many diagnostics are shown. The others are counted, and no time is spent on their details.
+pub const MOST_DIAGNOSTICS: usize = 50;
+
 /// Whether a [`Diagnostic`] rejects the program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Severity {
@@ -113,8 +116,9 @@ fn on_long_line(text: &str, range: &std::ops::Range<usize>) -> bool {
 
 /// The candidate that `name` is most likely a misspelling of.
 pub(crate) fn closest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
-    let distance = |candidate: &str| strsim::damerau_levenshtein(&name.to_lowercase(), &candidate.to_lowercase());
-    let near = candidates.into_iter().filter(|candidate| candidate.len().abs_diff(name.len()) <= 2).take(2000);
+    let lower = name.to_lowercase();
+    let distance = |candidate: &str| strsim::osa_distance(&lower, &candidate.to_lowercase());
+    let near = candidates.into_iter().filter(|candidate| candidate.len().abs_diff(name.len()) <= 2).take(20_000);
     let (distance, best) = near.map(|candidate| (distance(candidate), candidate)).min()?;
     (distance * 3 <= name.len()).then_some(best)
 }

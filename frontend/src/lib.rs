@@ -32,7 +32,7 @@ mod stand_in;
 mod syntax;
 
 pub use ambiguity::ambiguous;
-pub use diagnostic::{Diagnostic, Severity};
+pub use diagnostic::{Diagnostic, MOST_DIAGNOSTICS, Severity};
 pub use directive::{states_dialect, without_directives};
 pub use listing::Listing;
 pub use literal::literal;

@@ -31,7 +31,9 @@ impl Rejected {
 
 impl fmt::Display for Rejected {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
-        self.diagnostics.iter().try_for_each(|diagnostic| f.write_str(&diagnostic.render(&self.sources, false)))
+        let (shown, others) = self.diagnostics.split_at(self.diagnostics.len().min(crate::MOST_DIAGNOSTICS));
+        shown.iter().try_for_each(|diagnostic| f.write_str(&diagnostic.render(&self.sources, false)))?;
+        if others.is_empty() { Ok(()) } else { writeln!(f, "note: {} more are not shown", others.len()) }
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::fmt;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use sheen_language::Span;
 
@@ -16,6 +17,8 @@ pub(crate) struct File {
     pub path: PathBuf,
     pub text: String,
     pub offset: u32,
+    /// Where each line starts, once that is asked for.
+    lines: OnceLock<Vec<usize>>,
     /// Whether it is a module of Sheen's own library, and so on no disk.
     pub is_built_in: bool,
 }
@@ -40,7 +43,7 @@ impl fmt::Display for Location {
 impl Sources {
     pub(crate) fn add(&mut self, path: &Path, text: String, is_built_in: bool) -> &File {
         let offset = self.files.last().map_or(0, |file| file.offset + file.text.len() as u32 + 1);
-        self.files.push(File { path: path.to_owned(), text, offset, is_built_in });
+        self.files.push(File { path: path.to_owned(), text, offset, lines: OnceLock::new(), is_built_in });
         &self.files[self.files.len() - 1]
     }
 
@@ -81,12 +84,10 @@ impl Sources {
     /// Where `span` starts.
     pub fn locate(&self, span: Span) -> Location {
         let (file, range) = self.resolve(span);
-        let before = self.files[file].text.get(..range.start).unwrap_or_default();
-        let line_start = before.rfind('\n').map_or(0, |newline| newline + 1);
-        Location {
-            path: self.files[file].path.clone(),
-            line: before.matches('\n').count() + 1,
-            column: before[line_start..].chars().count() + 1,
-        }
+        let File { path, text, lines, .. } = &self.files[file];
+        let starts = lines.get_or_init(|| codespan_reporting::files::line_starts(text).collect());
+        let line = starts.partition_point(|&start| start <= range.start);
+        let column = text.get(starts[line - 1]..range.start).unwrap_or_default().chars().count() + 1;
+        Location { path: path.clone(), line, column }
     }
 }

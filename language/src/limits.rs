@@ -36,3 +36,7 @@ pub const STACK_BYTES: usize = 256 << 20;
 
 /// Bits in a machine integer.
 pub const WIDTH: u32 = 512;
+
+/// Equations `x = last x` that compiling adds to the branches of a program. Each variable that some branches leave to `last`
+/// counts once for each branch of its block. The reference adds none, and has no such limit.
+pub const COMPLETIONS: usize = 250_000;

@@ -25,3 +25,7 @@ impl PartialEq for Span {
 }
 
 impl Eq for Span {}
+
+impl std::hash::Hash for Span {
+    fn hash<H: std::hash::Hasher>(&self, _: &mut H) {}
+}

@@ -156,12 +156,19 @@ impl std::hash::Hash for EnumType {
 }
 
 /// A declared record, or a tuple: a record without a name whose fields are numbered.
-#[derive(Debug, PartialEq, Eq, Hash)]
+#[derive(Debug, PartialEq, Eq)]
 pub struct RecordType {
     /// Its name, unless it is a tuple.
     pub name: Option<Name>,
     /// Its fields, in order.
     pub fields: Vec<Field>,
+}
+
+/// By its name and its size alone, since it may have thousands of fields.
+impl std::hash::Hash for RecordType {
+    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
+        (&self.name, self.fields.len()).hash(state);
+    }
 }
 
 /// A field of a record.
@@ -204,12 +211,6 @@ impl PartialEq for Field {
 }
 
 impl Eq for Field {}
-
-impl std::hash::Hash for Field {
-    fn hash<H: std::hash::Hasher>(&self, state: &mut H) {
-        self.name.hash(state);
-    }
-}
 
 /// An array of one element or more.
 #[derive(Debug, PartialEq, Eq, Hash)]

@@ -7,6 +7,7 @@
 
 use std::rc::Rc;
 
+use rustc_hash::FxHashMap;
 use sheen_language::lustre::{Automaton, Block, Branch, Defined, Label, Transition, exported, imported};
 use sheen_language::{Span, Tag, Type, Value, VarId};
 
@@ -136,14 +137,13 @@ impl<'p> Denotation<'p, '_> {
     fn aliased(
         &mut self,
         branch: &Branch,
-        defines: &[Defined],
+        is_defined: impl Fn(VarId) -> bool,
         seen: impl Fn(&Named<'p>) -> Operand<'p>,
     ) -> Vec<(Label, Named<'p>)> {
         let (own, mut given) = (branch.defined(), Vec::new());
         for alias in &branch.aliases {
             // Where a variable has no equation, it is its own `last`.
-            let outer =
-                if defines.iter().any(|it| it.var == alias.outer) { Label::Last } else { Label::Var }(alias.outer);
+            let outer = if is_defined(alias.outer) { Label::Last } else { Label::Var }(alias.outer);
             let read = (!own.contains_key(&alias.outer)).then_some((Label::Var(alias.inner), outer));
             for (inner, outer) in read.into_iter().chain([(Label::Last(alias.inner), Label::Last(alias.outer))]) {
                 given.extend(self.instance.get(outer).map(&seen).map(|xs| (inner, self.instance.share(xs))));
@@ -163,28 +163,30 @@ impl<'p> Denotation<'p, '_> {
         span: Span,
     ) -> Vec<Operand<'p>> {
         let site = self.site.at(span);
+        // For each variable, its stream in each branch that has an equation for it.
+        let mut equations: FxHashMap<VarId, Vec<(Tag, Operand)>> = defines.iter().map(|it| (it.var, Vec::new())).collect();
         let rows = branches.zip((0..).map(Tag)).map(|((branch, choice), tag)| {
             let sampled = |xs: &Named<'p>| when(xs.read().into(), tested, tag, site.clone());
-            let (own, given, base) =
-                (branch.defined(), self.aliased(branch, defines, sampled), self.instance.share(sampled(tested)));
+            let (given, base) = (self.aliased(branch, |x| equations.contains_key(&x), sampled), self.instance.share(sampled(tested)));
             let choice = choice.map(|it| Choice {
                 otherwise: it.otherwise.each_ref().map(|xs| self.instance.share(sampled(xs))),
                 ..it
             });
-            let outputs = Vec::from_iter(defines.iter().filter_map(|it| own.get(&it.var).copied().map(Label::Var)));
-            let mut streams =
-                self.part((&branch.blocks, choice), base, given, reset.map(sampled), &outputs, span).into_iter();
-            let mut row = Vec::from_iter(defines.iter().filter_map(|it| match own.contains_key(&it.var) {
-                true => streams.next(),
-                false => Some(sampled(self.instance.stream(Label::Last(it.var)))),
-            }));
-            row.extend(streams);
-            row
+            let (outer, inner): (Vec<_>, Vec<_>) = branch.defined().into_iter().map(|(x, alias)| (x, Label::Var(alias))).unzip();
+            let mut streams = self.part((&branch.blocks, choice), base, given, reset.map(sampled), &inner, span).into_iter();
+            outer.into_iter().zip(&mut streams).for_each(|(x, xs)| equations.entry(x).or_default().push((tag, xs)));
+            streams.collect()
         });
-        let mut merged =
-            columns(rows).into_iter().map(|column| boxed(operators::merge(tested.read(), column, site.clone())));
-        defines.iter().zip(&mut merged).for_each(|(defined, stream)| self.define(Label::Var(defined.var), stream));
-        merged.collect()
+        let chosen = columns(rows);
+        for &Defined { var, is_partial } in defines {
+            let (cs, own) = (tested.read(), equations.remove(&var).unwrap_or_default());
+            let stream = match is_partial {
+                true => boxed(operators::merge_or(cs, own, self.instance.stream(Label::Last(var)).read(), site.clone())),
+                false => boxed(operators::merge(cs, own.into_iter().map(|(_, xs)| xs).collect(), site.clone())),
+            };
+            self.define(Label::Var(var), stream);
+        }
+        chosen.into_iter().map(|column| boxed(operators::merge(tested.read(), column, site.clone()))).collect()
     }
 
     fn automaton(&mut self, automaton: &'p Automaton) {
@@ -204,7 +206,7 @@ impl<'p> Denotation<'p, '_> {
 
         // A tick begins with what the one before has chosen, and the first with what the initial conditions do.
         let (given, entered) =
-            (self.aliased(entry, &[], |xs| xs.read().into()), choice(entry, &[initial, never.clone()], usize::MAX));
+            (self.aliased(entry, |_| false, |xs| xs.read().into()), choice(entry, &[initial, never.clone()], usize::MAX));
         let mut first = self.part((&[], Some(entered)), pace, given, None, &[], span).into_iter();
         let next: Control = [(); 2].map(|()| self.instance.anonymous());
         let begun: Control = next.each_ref().map(|next| {

@@ -158,6 +158,25 @@ pub fn merge(mut cs: impl Stream, mut branches: Vec<impl Stream>, site: Site) ->
     })
 }
 
+/// [`merge`] of branches for only some constructors. Where `cs` has another, it is `otherwise`, which is on the clock of `cs`.
+pub(crate) fn merge_or(mut cs: impl Stream, mut branches: Vec<(Tag, impl Stream)>, mut otherwise: impl Stream, site: Site) -> impl Stream {
+    from_fn(move || {
+        let (chosen, mut result) = match (cs.next()?, otherwise.next()?) {
+            (Absent, Absent) => (None, Absent),
+            (Present(c), Present(x)) => (Some(site.test(&c)?), Present(x)),
+            _ => return site.unsynchronized(),
+        };
+        for (tag, branch) in &mut branches {
+            match (branch.next()?, chosen == Some(*tag)) {
+                (Absent, false) => {}
+                (Present(x), true) => result = Present(x),
+                _ => return site.unsynchronized(),
+            }
+        }
+        Some(result)
+    })
+}
+
 /// `if cs then xs else ys`: [`case`] of two branches.
 pub fn ite(mut cs: impl Stream, mut xs: impl Stream, mut ys: impl Stream, site: Site) -> impl Stream {
     from_fn(move || match (cs.next()?, xs.next()?, ys.next()?) {

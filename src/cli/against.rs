@@ -6,10 +6,9 @@ use sheen_backend::{Code, Stage};
 use sheen_case::Case;
 use sheen_frontend::Loaded;
 use sheen_harness::{Finding, Report};
-use sheen_normalize::blocks::remove;
 use sheen_outside::{Translation, compare_programs, restore_clocks};
 
-use super::source::{Input, Source};
+use super::source::{self, Input, Source};
 use super::{Outcome, Unable, code, terminal};
 
 /// What a program is compared with: a file, or what a pass has made of it.
@@ -36,7 +35,7 @@ impl Other {
             )));
         }
         let program = second.program.rooted_at(theirs.main);
-        if code.is_some() { sheen_backend::linked(&program) } else { sheen_backend::runnable(&remove(&program)) }
+        if code.is_some() { sheen_backend::linked(&program) } else { sheen_backend::runnable(&*source::plain(&program)?) }
             .map_err(Unable::Because)?;
         let code = code.cloned().unwrap_or(Code::Lustre(program));
         stage.map_or(Ok(()), |stage| code::check_language(path, code.language(), stage))?;

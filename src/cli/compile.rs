@@ -9,9 +9,9 @@ use sheen_files::{Kind, Output, write_all};
 use sheen_frontend::{Diagnostic, Loaded, StandIn};
 use sheen_language::external::External;
 use sheen_language::lustre::Program;
-use sheen_normalize::blocks::remove;
 use sheen_verify::{System, instrumented, with_subranges};
 
+use super::source;
 use super::source::Source;
 use super::{Outcome, Status, Unable, terminal};
 
@@ -83,11 +83,11 @@ impl Compile {
             return Err(Unable::Because("only the stages up to `arginit` have a tree".to_owned()));
         }
         let Emit::Stage(stage) = self.emit.unwrap_or(Emit::Stage(Stage::C)) else {
-            let system = System::new(&with_subranges(&remove(&closed(self.source.load(false)?)?.0)))?;
+            let system = System::new(&with_subranges(&*source::plain(&closed(self.source.load(false)?)?.0)?))?;
             return terminal::print(system).map(|()| Status::Fine);
         };
         let (program, loaded) = closed(self.source.load(true)?)?;
-        let plain = remove(&program);
+        let plain = source::plain(&program)?;
         let monitors = self.checks.then(|| instrumented(&plain, &loaded.sources));
         let omitted = |&span| {
             Diagnostic::warning(

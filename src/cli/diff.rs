@@ -12,7 +12,6 @@ use sheen_files::Output;
 use sheen_frontend::{Loaded, Severity};
 use sheen_language::Numbers;
 use sheen_language::lustre::Program;
-use sheen_normalize::blocks::remove;
 use sheen_normalize::expand::expanded;
 use sheen_outside::Target;
 use sheen_trace::{Temper, Trace};
@@ -25,7 +24,7 @@ use super::link::Linking;
 use super::options::{Outside, Passes};
 use super::proving::{Proofs, Proving};
 use super::readings::{Attempt, Readings};
-use super::source::{Input, Inputs, Source, bind_at_random};
+use super::source::{self, Input, Inputs, Source, bind_at_random};
 use super::{Outcome, Status, Unable, against, terminal};
 
 /// How many random ticks are run unless `--ticks` says otherwise.
@@ -208,7 +207,7 @@ impl Diff {
             let proofs = self.proving.run(other, Some(&first), &Setup::default(), time)?;
             return Ok(proofs.comparison.is_fine());
         }
-        let rows = sheen_verify::random_inputs(&remove(other), self.inputs.seed, Temper::Mild).take(USUAL_TICKS);
+        let rows = sheen_verify::random_inputs(&*source::plain(other)?, self.inputs.seed, Temper::Mild).take(USUAL_TICKS);
         let case = Case { program: other.clone(), inputs: rows.map(|(row, _)| row).collect(), seed: self.inputs.seed };
         Ok(sheen_outside::compare_programs(&case, first, "")?.1.is_none())
     }
@@ -227,7 +226,7 @@ impl Diff {
         if setup.until < Stage::C && target.is_none() && other.is_none() && setup.pass.is_none() {
             premises.extend(super::source::stand_in_for_imported(&mut program, self.inputs.seed));
         }
-        if before.is_some() { sheen_backend::linked(&program) } else { sheen_backend::runnable(&remove(&program)) }
+        if before.is_some() { sheen_backend::linked(&program) } else { sheen_backend::runnable(&*source::plain(&program)?) }
             .map_err(Unable::Because)?;
         if let Some(target) = target {
             premises.extend(setup.aim(target, loaded, &mut program)?);

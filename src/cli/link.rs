@@ -6,8 +6,8 @@ use clap::Args;
 use sheen_backend::c::{Build, Link, Linker};
 use sheen_frontend::Loaded;
 use sheen_language::lustre::Program;
-use sheen_normalize::blocks::remove;
 
+use super::source;
 use super::{Outcome, terminal};
 
 #[derive(Args)]
@@ -53,7 +53,9 @@ impl Linking {
         }
         for loaded in models {
             loaded.use_adapters();
-            loaded.sources.paths().take(1).for_each(|path| linker.add(path, &remove(&needed(loaded))));
+            let needed = needed(loaded);
+            let code = source::plain(&needed)?;
+            loaded.sources.paths().take(1).for_each(|path| linker.add(path, &code));
         }
         if !linker.is_empty() {
             return Ok((Some(linker.link(&*sheen_campaign::toolchain(Build::Plain)?)?), is_fixed));

@@ -9,10 +9,10 @@ use sheen_files::{Kind, Output, store, write_all};
 use sheen_frontend::Loaded;
 use sheen_language::join;
 use sheen_language::lustre::{NodeId, Program};
-use sheen_normalize::blocks::remove;
 use sheen_verdict::{Gap, Premise, Verdict};
 use sheen_verify::{Doubt, Prover, Report, Solver};
 
+use super::source;
 use super::link::Linking;
 use super::options::{ReportFormat, duration};
 use super::readings::{Judged, Readings};
@@ -72,7 +72,7 @@ impl Prove {
         let solver = Solver::find(self.solver)?;
         self.out.iter().try_for_each(|folder| Output::reserve(&folder.join(".sheen"), Kind::TRACE).map(drop))?;
         let (_link, loaded) = (self.linking.link(&mut programs)?, &programs[0]);
-        let (mut sized, plain) = (roots(loaded), remove(&loaded.program));
+        let (mut sized, plain) = (roots(loaded), source::plain(&loaded.program)?);
         sized.retain(|&root| {
             loaded.stand_ins_of(root).next().is_some()
                 && sheen_verify::claims(&plain, counterpart(loaded, &plain, root))
@@ -81,7 +81,7 @@ impl Prove {
         let Proved { mut report, mut verdict } = readings.try_each(|attempt| {
             let (mut prover, loaded) = (Prover::new(solver, attempt.time), &attempt.programs[0]);
             prover.modular = self.modular;
-            let plain = remove(&loaded.program);
+            let plain = source::plain(&loaded.program)?;
             let mut report = prover
                 .prove(&plain, &Vec::from_iter(roots(loaded).into_iter().map(|it| counterpart(loaded, &plain, it))))?;
             report.counterexamples_mut().for_each(|it| {

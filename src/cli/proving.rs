@@ -49,7 +49,7 @@ impl Proving {
     /// Whether `other` refines `program`; or else the stages, with those of `-O` whatever `setup` has.
     pub fn run(&self, program: &Program, other: Option<&Other>, setup: &Setup, time: Duration) -> Outcome<Proofs> {
         let (program, prover) = (program.rooted_at(program.main), Prover::new(Solver::find(self.solver)?, time));
-        let plain = sheen_normalize::blocks::remove(&program);
+        let plain = super::source::plain(&program)?;
         sheen_backend::runnable(&plain).map_err(Unable::Because)?;
         let all = match other {
             Some(Other { name, code: Code::Lustre(other), .. }) => {

@@ -11,13 +11,12 @@ use sheen_frontend::{Diagnostic, Loaded, Severity};
 use sheen_language::external::External;
 use sheen_language::lustre::{Node, Program};
 use sheen_language::{Role, Var, VarId};
-use sheen_normalize::blocks::remove;
 use sheen_semantics::{Reference, Sample};
 use sheen_trace::{Format, Temper, Trace, Writer};
 use sheen_verify::{Rivals, Watched, rival_programs, stuck_at, with_subranges};
 
 use super::link::Linking;
-use super::source::{Input, Inputs, Rows, Source, bind_at_random, tell_stand_ins};
+use super::source::{self, Input, Inputs, Rows, Source, bind_at_random, tell_stand_ins};
 use super::{Outcome, Status, Unable, code, terminal};
 
 /// How many random ticks are run unless `--ticks` says otherwise.
@@ -102,7 +101,7 @@ impl Run {
         let rows = self.inputs.rows(program, loaded.0, needed.unwrap_or(USUAL_TICKS), Temper::Mild)?;
         if self.stage == Stage::Source {
             if !(self.linking.files.is_empty() && loaded.0.options().settings.link.is_empty()) {
-                sheen_backend::linked(&remove(program)).map_err(Unable::Because)?;
+                sheen_backend::linked(&*source::plain(program)?).map_err(Unable::Because)?;
             }
             program.nodes.iter().filter(|node| node.imported).for_each(tell_of_imported);
             return match &self.why {
@@ -110,7 +109,7 @@ impl Run {
                 None => self.monitor(loaded, program, rows),
             };
         }
-        sheen_backend::runnable(&remove(program)).map_err(Unable::Because)?;
+        sheen_backend::runnable(&*source::plain(program)?).map_err(Unable::Because)?;
         let pipeline = if self.optimize { Pipeline::optimizing().until(self.stage) } else { Pipeline::to(self.stage) };
         let code = pipeline.compile(program);
         let Code::C(compiled) = &code else {
@@ -196,7 +195,7 @@ impl Run {
 
     /// Runs the reference. A property that fails is reported, and the run goes on.
     fn monitor(&self, (loaded, rivals): Readings, program: &Program, rows: Rows) -> Outcome {
-        let checked = with_subranges(&remove(program));
+        let checked = with_subranges(&*source::monitored(program)?);
         let (mut run, mut failed) = (Watched::new(program, &checked, &loaded.sources, self.strict), false);
         let (everything, own) = (self.all.then(|| Everything::of(program)), &program.main().vars);
         let mut inner = Vec::new();

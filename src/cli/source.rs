@@ -1,5 +1,6 @@
 //! The options that say which program is read and how, and where its inputs come from.
 
+use std::borrow::Cow;
 use std::fmt::Display;
 use std::io::Read;
 use std::path::{Path, PathBuf};
@@ -10,7 +11,6 @@ use sheen_frontend::{Loaded, Options, Rejected, StandIn};
 use sheen_language::external::External;
 use sheen_language::lustre::{Equation, Expr, ExprKind, FreeConstant, Program};
 use sheen_language::{Dialect, Numbers, Value, Var, join, limits};
-use sheen_normalize::blocks::remove;
 use sheen_semantics::Sample;
 use sheen_trace::{Reader, Temper, TraceError, random_value};
 use sheen_verdict::Premise;
@@ -147,6 +147,17 @@ impl Source {
     }
 }
 
+/// `program` without its blocks, unless that is too large.
+pub fn plain(program: &Program) -> Outcome<Cow<'_, Program>> {
+    sheen_normalize::blocks::try_remove(program).map_err(Unable::Because)
+}
+
+/// `program` as monitors need it: without its blocks, if it has a property or a subrange.
+pub fn monitored(program: &Program) -> Outcome<Cow<'_, Program>> {
+    let has_claims = sheen_verify::with_subranges(program).nodes.iter().any(|node| node.properties().next().is_some());
+    if has_claims { plain(program) } else { Ok(Cow::Borrowed(program)) }
+}
+
 /// Says which sizes the main node has, where nothing gave them. It is for the commands that give no verdict.
 pub fn tell_stand_ins(loaded: &Loaded) {
     for StandIn { name, value, .. } in loaded.stand_ins_of(loaded.program.main) {
@@ -165,7 +176,8 @@ pub fn bind_at_random(program: &mut Program, seed: u64) -> (Vec<Value>, Vec<Prem
     let suits = |values: &&Vec<Value>| {
         let mut bound = program.clone();
         bound.bind(values);
-        sheen_verify::random_inputs(&remove(&bound), seed, Temper::Mild).next().is_none_or(|(_, is_broken)| !is_broken)
+        let first = monitored(&bound).ok().and_then(|it| sheen_verify::random_inputs(&it, seed, Temper::Mild).next());
+        first.is_none_or(|(_, is_broken)| !is_broken)
     };
     let values = draws.iter().find(suits).or(draws.first()).cloned().unwrap_or_default();
     program.bind(&values);
@@ -226,7 +238,7 @@ impl Inputs {
     pub fn rows(&self, program: &Program, loaded: &Loaded, usual_ticks: usize, temper: Temper) -> Outcome<Rows<'_>> {
         let Some(path) = &self.input else {
             let mut said = false;
-            let rows = sheen_verify::random_inputs(&remove(program), self.seed, temper)
+            let rows = sheen_verify::random_inputs(&*monitored(program)?, self.seed, temper)
                 .take(self.ticks.unwrap_or(usual_ticks));
             return Ok(Box::new(rows.enumerate().map(move |(tick, (row, is_broken))| {
                 if is_broken && !std::mem::replace(&mut said, true) {

@@ -4,13 +4,10 @@ use std::fmt::Display;
 use std::io;
 use std::io::{IsTerminal, Write};
 
-use sheen_frontend::{Diagnostic, Sources};
+use sheen_frontend::{Diagnostic, MOST_DIAGNOSTICS, Sources};
 use sheen_verdict::{Status, Verdict};
 
 use super::Outcome;
-
-/// How many diagnostics of one program are shown.
-const MOST_DIAGNOSTICS: usize = 50;
 
 /// Writes a result. If the reader has gone, as `head` does, the command still finishes and gives its own exit status.
 pub fn print(text: impl Display) -> Outcome<()> {

@@ -1,6 +1,6 @@
 //! Programs that are large in one way each, as generated models are.
 
-type Shape = fn(usize) -> String;
+pub type Shape = fn(usize) -> String;
 
 /// What there is a lot of, the program with so many of them, and how many a large model has.
 pub const LARGE: [(&str, Shape, usize); 9] = [
@@ -15,11 +15,11 @@ pub const LARGE: [(&str, Shape, usize); 9] = [
     ("automata, each in a state of the last", nested, 100),
 ];
 
-fn each(count: usize, item: impl Fn(usize) -> String) -> String {
+pub fn each(count: usize, item: impl Fn(usize) -> String) -> String {
     (0..count).map(item).collect()
 }
 
-fn main_node(locals: &str, equations: &str) -> String {
+pub fn main_node(locals: &str, equations: &str) -> String {
     format!(
         "--@dialect velus\nnode main(c: bool; x: int) returns (y: int)\nvar v0: int;\n{locals}let\nv0 = x;\n{equations}tel\n"
     )

@@ -1,9 +1,12 @@
 //! The whole history of a run of the reference: every variable of every instance.
 
+use std::borrow::Cow;
 use std::collections::BTreeSet;
+use std::hash::BuildHasher;
 
+use rustc_hash::FxBuildHasher;
 use sheen_language::lustre::{NodeId, Program};
-use sheen_language::{Span, VarId};
+use sheen_language::{Span, Type, Value, VarId, Vars};
 use sheen_semantics::{Instance, Reference, Sample, Stuck};
 
 use crate::Trace;
@@ -15,6 +18,9 @@ pub struct History {
     pub node: NodeId,
     /// Its variables.
     pub trace: Trace,
+    /// Those that have a digest, an unbounded integer, in place of each value: the large arrays and records of all but the main
+    /// instance. A fold over an array would otherwise take memory for its square at each tick.
+    pub digested: Vec<VarId>,
     /// For each tick, whether it was active.
     pub active: Vec<bool>,
     /// The instances that it calls, in the order of the calls in the source, which the passes do not change.
@@ -27,6 +33,9 @@ pub struct History {
     pub call: Span,
 }
 
+/// The most scalars in a value that any instance keeps whole.
+const LARGEST_KEPT: usize = 256;
+
 /// How much a history will hold.
 struct Room<'p> {
     program: &'p Program,
@@ -37,7 +46,9 @@ impl Room<'_> {
     fn history(&self, node: NodeId, call: Span) -> History {
         let trace = Trace::with_capacity(self.ticks * self.program[node].vars.count());
         let (children, stuck, transitions) = Default::default();
-        History { node, trace, active: Vec::with_capacity(self.ticks), children, stuck, transitions, call }
+        let large = self.program[node].vars.iter().filter(|(_, var)| var.ty.is_aggregate() && var.ty.leaves() > LARGEST_KEPT);
+        let digested = large.filter(|_| node != self.program.main).map(|(x, _)| x).collect();
+        History { node, trace, digested, active: Vec::with_capacity(self.ticks), children, stuck, transitions, call }
     }
 
     /// An empty history for `instance`, and for those within it.
@@ -76,7 +87,7 @@ impl History {
             true => self.trace.push(samples.iter().cloned()),
             false => self.trace.push(samples.iter().map(|_| Sample::Absent)),
         }
-        self.active.push(is_active);
+        self.end_tick(is_active);
         self.children.iter_mut().zip(&instance.children).for_each(|(own, child)| own.observe_flat(run, child));
     }
 
@@ -92,7 +103,7 @@ impl History {
 
     fn observe(&mut self, instance: &Instance, room: &Room) {
         self.trace.push(instance.samples());
-        self.active.push(instance.is_active());
+        self.end_tick(instance.is_active());
         instance.transitions().into_iter().for_each(|taken| _ = self.transitions.insert(taken));
         for (position, (call, child)) in instance.children().enumerate() {
             if position == self.children.len() {
@@ -100,6 +111,26 @@ impl History {
             }
             self.children[position].observe(&child, room);
         }
+    }
+
+    /// Completes the tick whose row has just been added.
+    fn end_tick(&mut self, is_active: bool) {
+        self.active.push(is_active);
+        for x in &self.digested {
+            if let Sample::Present(value) = &mut self.trace.last_row_mut()[x.index()] {
+                *value = Value::unbounded(FxBuildHasher.hash_one(&value) as i64);
+            }
+        }
+    }
+
+    /// `vars`, which are those of its node, as its trace has them.
+    pub fn recorded<'v>(&self, vars: &'v Vars) -> Cow<'v, Vars> {
+        let mut vars = Cow::Borrowed(vars);
+        for &x in &self.digested {
+            let var = &mut vars.to_mut()[x];
+            (var.name, var.ty) = (format!("digest({})", var.name).into(), Type::Integer);
+        }
+        vars
     }
 
     fn sort(&mut self) {

@@ -39,6 +39,11 @@ impl Trace {
         &self.samples[tick * width..][..width]
     }
 
+    pub(crate) fn last_row_mut(&mut self) -> &mut [Sample] {
+        let start = self.samples.len() - self.width();
+        &mut self.samples[start..]
+    }
+
     /// Each row.
     pub fn rows(&self) -> impl ExactSizeIterator<Item = &[Sample]> + Clone {
         let width = self.width();

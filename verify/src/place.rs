@@ -5,7 +5,7 @@ use sheen_language::lustre::{Node, Property, PropertyKind};
 use sheen_language::{Name, Span, put};
 
 /// A call on the way from the main node to an instance.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 struct Hop {
     callee: Name,
     span: Span,
@@ -20,7 +20,7 @@ pub(crate) fn extent(span: Span) -> (u32, u32) {
 }
 
 /// An instance, by the calls that lead to it.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Path {
     root: Name,
     hops: Vec<Hop>,
@@ -44,7 +44,7 @@ impl Path {
 }
 
 /// A property of one instance.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub struct Place {
     /// Who answers for it.
     pub kind: PropertyKind,

@@ -2,6 +2,7 @@
 
 use std::mem::{Discriminant, discriminant};
 
+use rustc_hash::FxHashSet;
 use sheen_frontend::{Diagnostic, Sources};
 use sheen_language::Cause;
 use sheen_language::lustre::{Program, PropertyKind};
@@ -13,14 +14,14 @@ use crate::{Monitor, Place, Sight};
 pub struct Watch<'p> {
     monitor: Monitor<'p>,
     sources: &'p Sources,
-    said: Vec<(Place, Discriminant<Sight>)>,
+    said: FxHashSet<(Place, Discriminant<Sight>)>,
     tick: usize,
 }
 
 impl<'p> Watch<'p> {
     /// For a run of the main node of `program`, which was read from `sources`.
     pub fn new(program: &'p Program, sources: &'p Sources) -> Self {
-        Watch { monitor: Monitor::new(program), sources, said: Vec::new(), tick: 0 }
+        Watch { monitor: Monitor::new(program), sources, said: FxHashSet::default(), tick: 0 }
     }
 
     /// What there is to say of the tick that `reference` has just taken; or the error, if a fault reaches a property.
@@ -57,7 +58,7 @@ impl<'p> Watch<'p> {
                 return Err(Box::new(diagnostic));
             }
             news.push(diagnostic);
-            self.said.push(key);
+            self.said.insert(key);
         }
         Ok(news)
     }

@@ -3,7 +3,7 @@
 use std::str::FromStr;
 use std::sync::LazyLock;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use sheen_language::put;
 
 /// The keywords of C up to C23 and of GNU C, and the macros and objects in lower case of the standard headers.
@@ -196,6 +196,8 @@ pub(super) fn imported(wanted: &str) -> String {
 #[derive(Clone, Debug, Default)]
 pub(super) struct Names {
     taken: FxHashSet<String>,
+    /// For each name that was taken when it was asked for, the last number that it was given.
+    numbers: FxHashMap<String, usize>,
 }
 
 impl Names {
@@ -206,10 +208,12 @@ impl Names {
 
     /// The same for a `stem` that is fit to be a name.
     pub fn unique(&mut self, prefix: &str, stem: String, outer: Option<&Names>) -> String {
-        let (mut name, mut number) = (format!("{prefix}{stem}"), 1);
-        while self.taken.contains(&name) || outer.is_some_and(|outer| outer.taken.contains(&name)) {
-            number += 1;
-            name = format!("{prefix}{stem}_{number}");
+        let (wanted, taken) = (format!("{prefix}{stem}"), &self.taken);
+        let mut name = wanted.clone();
+        while taken.contains(&name) || outer.is_some_and(|outer| outer.taken.contains(&name)) {
+            let number = self.numbers.entry(wanted.clone()).or_insert(1);
+            *number += 1;
+            name = format!("{wanted}_{number}");
         }
         self.taken.insert(name.clone());
         name

@@ -64,7 +64,10 @@ impl<'a> Elaborator<'a> {
         if let Some(error) = repeats(given.iter().map(|(field, _)| field)).pop() {
             return fail(error);
         }
-        given.iter().try_for_each(|(field, _)| self.field(&ty, field, name.span).map(drop))?;
+        let mut values = vec![None; record.fields.len()];
+        for (field, value) in given {
+            values[self.field(&ty, field, name.span)?] = Some(value);
+        }
         let base = base.map(|base| self.of_type(scope, base, &ty)).transpose()?;
         let declaration = self.file.types.iter().find(|decl| Some(&decl.name.name) == record.name.as_ref());
         let default = |position: usize| match &declaration?.definition {
@@ -73,8 +76,8 @@ impl<'a> Elaborator<'a> {
         };
         let mut operands = Vec::new();
         for (position, field) in record.fields.iter().enumerate() {
-            operands.push(match (given.iter().find(|(name, _)| name.name == field.name), &base, default(position)) {
-                (Some((_, value)), ..) => self.of_type(scope, value, &field.ty)?,
+            operands.push(match (values[position], &base, default(position)) {
+                (Some(value), ..) => self.of_type(scope, value, &field.ty)?,
                 (_, Some(base), _) => {
                     ExprKind::Op(Op::Field(position as u32), field.ty.clone(), vec![base.clone()]).at(span)
                 }
@@ -99,11 +102,12 @@ impl<'a> Elaborator<'a> {
     }
 
     /// The position of a field in the record `ty`, which the expression at `whole` has.
-    fn field(&self, ty: &Type, field: &Ident, whole: Span) -> Res<usize> {
+    fn field(&mut self, ty: &Type, field: &Ident, whole: Span) -> Res<usize> {
         let Type::Record(record) = ty else {
             return fail(Diagnostic::error(whole, format!("expected a record, found `{}`", self.show(ty))));
         };
-        let position = record.fields.iter().position(|known| known.name == field.name);
+        let positions = || record.fields.iter().map(|it| it.name.clone()).zip(0..).collect();
+        let position = self.positions.entry(ty.clone()).or_insert_with(positions).get(&field.name).copied();
         position.ok_or_else(|| unknown("field", field, record.fields.iter().map(|known| &known.name)).into())
     }
 

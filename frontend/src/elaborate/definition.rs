@@ -25,7 +25,10 @@ impl Scope<'_> {
                 return fail(Diagnostic::error(name.span, format!("`{}` is a constant", name.name)));
             }
             Some(Binding::Untyped) => return Err(REPORTED),
-            None => return fail(super::unknown("variable", name, self.names.keys())),
+            None => {
+                let known = self.names.keys().take_while(|_| self.errors.len() < crate::MOST_DIAGNOSTICS);
+                return fail(super::unknown("variable", name, known));
+            }
         })
     }
 

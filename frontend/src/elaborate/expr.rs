@@ -217,7 +217,7 @@ impl<'a> Elaborator<'a> {
                 (.., mode) if mode.starts_with("::") => fail(unknown("mode", name, scope.names.keys())),
                 _ => {
                     let known = scope.names.keys().chain(self.constants.keys()).chain(self.constructors.keys());
-                    fail(unknown("variable or constant", name, known))
+                    fail(unknown("variable or constant", name, self.worth_guessing(scope, known)))
                 }
             },
         }

@@ -28,13 +28,13 @@ mod types;
 use std::collections::hash_map::Entry;
 
 use rustc_hash::{FxHashMap, FxHashSet};
-use sheen_language::lustre::{Expr, NodeId, Program, Property, cycles};
+use sheen_language::lustre::{Expr, Node, NodeId, Program, Property, cycles};
 use sheen_language::{Dialect, Fresh, Name, Numbers, Span, Tag, Type, limits};
 
 use crate::modules::{Modules, Sort};
 use crate::syntax::ast;
 use crate::syntax::ast::Ident;
-use crate::{Diagnostic, Severity, StandIn};
+use crate::{Diagnostic, MOST_DIAGNOSTICS, Severity, StandIn};
 use expand::{Instance, Operator};
 use scope::Scope;
 use types::Declared;
@@ -145,6 +145,8 @@ struct Elaborator<'a> {
     has_wrong_index: bool,
     /// The defaults of fields that are being elaborated, each by its place.
     defaults: Vec<u32>,
+    /// For each record whose fields have been asked for, their positions.
+    positions: FxHashMap<Type, FxHashMap<Name, usize>>,
 }
 
 /// Elaborates a file that declares one node at least.
@@ -219,6 +221,7 @@ impl<'a> Elaborator<'a> {
             knotted: None,
             has_wrong_index: false,
             defaults: Vec::new(),
+            positions: FxHashMap::default(),
         }
     }
 
@@ -252,32 +255,36 @@ impl<'a> Elaborator<'a> {
         if !self.out.is_rejected() {
             self.check_indices();
         }
-        for cycle in cycles(&self.out.program) {
-            let vars = &self.out.program[cycle.node].vars;
-            self.knotted
-                .iter_mut()
-                .for_each(|it| it.extend(cycle.path.iter().map(|label| vars[label.var()].span.start)));
-            let (id, cycle) = (cycle.node, crate::cycle::report(&self.out.program, &cycle));
-            let node = &self.out.program[id];
-            let largest = node
-                .vars
-                .all()
-                .iter()
-                .filter(|var| !var.is_input() && var.ty.is_aggregate())
-                .map(|var| var.ty.leaves())
-                .max();
-            self.unrolled.extend(largest.map(|_| node.span.start));
-            self.out.diagnostics.push(match largest {
-                Some(leaves) if leaves > MOST_UNROLLED => cycle.note(format!(
-                    "an array of more than {MOST_UNROLLED} scalars counts as one stream, whichever element is read"
-                )),
-                _ => cycle,
-            });
-        }
+        self.check_cycles();
         // A template or a contract that is used twice is at fault once.
         let mut seen = FxHashSet::default();
         self.out.diagnostics.retain(|found| seen.insert((found.span.start, found.message.clone())));
         self.out.diagnostics.sort_by_key(|found| (found.severity == Severity::Warning, found.span.start));
+    }
+
+    fn check_cycles(&mut self) {
+        let (program, mut count) = (&self.out.program, 0);
+        for of_node in cycles(program).chunk_by(|a, b| a.node == b.node) {
+            let node = &program[of_node[0].node];
+            let aggregates = node.vars.all().iter().filter(|var| !var.is_input() && var.ty.is_aggregate());
+            let largest = aggregates.map(|var| var.ty.leaves()).max();
+            self.unrolled.extend(largest.map(|_| node.span.start));
+            for cycle in of_node {
+                let places = || cycle.path.iter().map(|label| node.vars[label.var()].span);
+                self.knotted.iter_mut().for_each(|it| it.extend(places().map(|span| span.start)));
+                count += 1;
+                let error = match count <= MOST_DIAGNOSTICS {
+                    true => crate::cycle::report(program, cycle),
+                    false => Diagnostic::error(last_place(node), cycle.summary(&node.vars)),
+                };
+                self.out.diagnostics.push(match largest {
+                    Some(leaves) if leaves > MOST_UNROLLED => error.note(format!(
+                        "an array of more than {MOST_UNROLLED} scalars counts as one stream, whichever element is read"
+                    )),
+                    _ => error,
+                });
+            }
+        }
     }
 
     fn check_sizes(&mut self) {
@@ -322,6 +329,11 @@ impl<'a> Elaborator<'a> {
         result.map_err(|failure| self.out.diagnostics.extend(failure.0.map(|error| *error))).ok()
     }
 
+    /// The `known` names that a misspelt one in `scope` is compared with: none, once there are more errors than are shown.
+    fn worth_guessing<I: Iterator>(&self, scope: &Scope, known: I) -> std::iter::Take<I> {
+        known.take(if self.out.diagnostics.len() + scope.errors.len() < MOST_DIAGNOSTICS { usize::MAX } else { 0 })
+    }
+
     /// `error`, or only a warning if the rules are lenient.
     fn unless_lenient(&self, mut error: Diagnostic) -> Diagnostic {
         if self.rules.lenient {
@@ -356,6 +368,11 @@ impl<'a> Elaborator<'a> {
             _ => error.help(format!("convert it: `{name}(…)`")),
         }
     }
+}
+
+/// A place that comes after the start of each equation of `node`, for an error that is only counted.
+fn last_place(node: &Node) -> Span {
+    node.body.last().and_then(|block| block.exprs().last()).map_or(node.span, |expr| expr.span)
 }
 
 /// An error for each name that an earlier one repeats.

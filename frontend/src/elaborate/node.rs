@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
 use sheen_language::lustre::{Expr, ExprKind, NodeId, Property, PropertyKind};
 use sheen_language::{Clock, Deduced, Dialect, Op, Range, Role, Span, Type, Value, Var, VarId, Vars};
 
@@ -58,10 +59,9 @@ impl<'a> Elaborator<'a> {
         self.predicates(scope, locals);
         // A contract sees no name of the body. That of a stored case may, but not in place of a global one.
         let is_global = |name| self.constants.contains_key(name) || self.constructors.contains_key(name);
-        let hiding =
-            scope.names.keys().filter(|name| decl.statics.iter().all(|it| it.name.name != **name)).filter(|name| {
-                (is_global(*name) || !self.rules.lenient) && interface.iter().all(|(var, _)| var.name.name != **name)
-            });
+        let shown = decl.statics.iter().map(|it| &it.name).chain(interface.iter().map(|(var, _)| &var.name));
+        let shown = FxHashSet::from_iter(shown.map(|it| &it.name));
+        let hiding = scope.names.keys().filter(|name| !shown.contains(name) && (is_global(*name) || !self.rules.lenient));
         for name in hiding.cloned().collect::<Vec<_>>() {
             scope.names.remove(&name);
         }

@@ -44,8 +44,12 @@ impl fmt::Display for Tally {
 
 /// What `inputs` cover of the structure of `program`, unless that would take long to tell.
 pub fn at_a_glance(program: &Program, inputs: &Trace) -> Option<Tally> {
-    let operators = program.operators()[program.main.index()];
-    (operators <= GLANCE.0 && operators.saturating_mul(inputs.ticks() as u64) <= GLANCE.1).then_some(())?;
+    let is_small = |program: &Program| {
+        let operators = program.operators()[program.main.index()];
+        operators <= GLANCE.0 && operators.saturating_mul(inputs.ticks() as u64) <= GLANCE.1
+    };
+    // Nested blocks come to far more than they look.
+    (is_small(program) && is_small(&sheen_normalize::blocks::remove(program))).then_some(())?;
     let model = Model::new(program, Extent::Structure).ok()?;
     Some(model.targets.iter().map(|target| target.kind).zip(model.covered(std::slice::from_ref(inputs))).collect())
 }

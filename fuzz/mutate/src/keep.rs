@@ -42,6 +42,7 @@ fn witness(
     let candidates = site.vars().iter().filter(|(_, var)| var.clock == stream.clock && fits(&var.ty));
     let x = rng.choice(Vec::from_iter(candidates.map(|(x, _)| x)))?;
     let instances = history.instances().into_iter().filter(|instance| instance.node == site.node);
+    instances.clone().all(|it| !it.digested.contains(&x)).then_some(())?;
     let values =
         Vec::from_iter(instances.flat_map(|it| it.trace.stream(x)).filter_map(|sample| sample.value().cloned()));
     values.iter().all(Value::is_defined).then_some((x, values))

@@ -7,7 +7,7 @@ use rustc_hash::FxHashSet;
 use sheen_backend::runnable;
 use sheen_frontend::Loaded;
 use sheen_language::lustre::{NodeId, Program};
-use sheen_normalize::blocks::remove;
+use sheen_normalize::blocks::try_remove;
 use sheen_trace::Trace;
 use sheen_verdict::Premise;
 
@@ -47,7 +47,7 @@ impl Suite {
     /// One without cases; or why `node` cannot be run.
     pub fn new(loaded: &Arc<Loaded>, node: NodeId) -> Result<Suite, String> {
         let program = loaded.program.rooted_at(node);
-        runnable(&remove(&program))?;
+        runnable(&*try_remove(&program)?)?;
         Ok(Suite { loaded: Arc::clone(loaded), program, cases: Vec::new() })
     }
 

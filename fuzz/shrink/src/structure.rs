@@ -39,8 +39,8 @@ pub(super) fn callee_as_main(case: &Case, site: usize) -> Proposals {
 
 /// The inputs that some instances of a node had, or else any.
 fn recorded_inputs(history: &History, id: NodeId, vars: &Vars) -> Vec<Trace> {
-    let instances =
-        history.instances().into_iter().filter(|instance| instance.node == id && instance.active.contains(&true));
+    let is_usable = |it: &&History| it.node == id && it.active.contains(&true) && it.digested.is_empty();
+    let instances = history.instances().into_iter().filter(is_usable);
     let inputs = |instance: &History| {
         let rows = instance.trace.rows().zip(&instance.active).filter(|(_, active)| **active);
         realigned(vars, rows.map(|(row, _)| &row[..vars.inputs().len()]))

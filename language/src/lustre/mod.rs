@@ -119,7 +119,7 @@ pub struct Property {
 }
 
 /// Who answers for a [`Property`].
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum PropertyKind {
     /// `assert`: a fact about the environment, taken on trust.
     Assert,

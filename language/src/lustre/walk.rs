@@ -61,6 +61,15 @@ impl Block {
         }
     }
 
+    /// How many branches or states it has, of which one is active at a time.
+    pub fn alternatives(&self) -> usize {
+        match self {
+            Block::Switch(switch) => switch.branches.len(),
+            Block::Automaton(automaton) => automaton.states.len(),
+            Block::Equation(_) | Block::Property(_) | Block::Last(_) | Block::Local(..) | Block::Reset(..) => 0,
+        }
+    }
+
     /// The conditions of its transitions.
     pub fn guards(&self) -> impl Iterator<Item = &Expr> {
         self.branches().into_iter().flat_map(|branch| &branch.transitions).map(|transition| &transition.condition)

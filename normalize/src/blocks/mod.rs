@@ -13,7 +13,8 @@ pub mod switch;
 
 use std::borrow::Cow;
 
-use sheen_language::lustre::Program;
+use sheen_language::limits::COMPLETIONS;
+use sheen_language::lustre::{Block, Program};
 
 use crate::{Tally, expand};
 
@@ -23,4 +24,16 @@ pub fn remove(program: &Program) -> Cow<'_, Program> {
         (&mut Tally::default(), [complete::run, automata::run, switch::run, flatten::run, last::run, reset::run]);
     let passes = passes.into_iter().filter(|_| program.has_blocks());
     passes.fold(expand::expanded(program), |program, pass| Cow::Owned(pass(&program, tally)))
+}
+
+/// [`remove`], unless that would add more than [`COMPLETIONS`] equations.
+pub fn try_remove(program: &Program) -> Result<Cow<'_, Program>, String> {
+    let added = |block: &Block| block.defines().iter().filter(|it| it.is_partial).count() * block.alternatives();
+    match program.nodes.iter().flat_map(|node| node.blocks()).map(added).sum::<usize>() {
+        count if count > COMPLETIONS => Err(format!(
+            "without its control blocks, this program would have some {count} equations `x = last x`, and the limit is {COMPLETIONS}: \
+             only `check`, and `run` without properties, can take it"
+        )),
+        _ => Ok(remove(program)),
+    }
 }

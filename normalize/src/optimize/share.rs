@@ -40,7 +40,7 @@ pub fn run(program: &Program, tally: &mut Tally) -> Program {
 fn round(node: &mut Node, tally: &mut Tally) -> bool {
     let (mut seen, mut any) = (FxHashMap::<u64, Vec<usize>>::default(), false);
     for mut equation in std::mem::take(&mut node.equations) {
-        let alike = seen.entry(digest(&mut equation)).or_default();
+        let alike = seen.entry(digest(&node.vars, &mut equation)).or_default();
         let first =
             alike.iter().map(|&position| &node.equations[position]).find(|first| same(&node.vars, first, &equation));
         let Some(first) = first.map(|first| first.defined().to_vec()) else {
@@ -81,8 +81,9 @@ fn same(vars: &Vars, a: &Equation, b: &Equation) -> bool {
 }
 
 /// A number that is the same for equations that are the [`same`].
-fn digest(equation: &mut Equation) -> u64 {
+fn digest(vars: &Vars, equation: &mut Equation) -> u64 {
     let mut hasher = FxHasher::default();
+    equation.defined().iter().for_each(|&x| (&vars[x].ty, vars[x].clock).hash(&mut hasher));
     match equation {
         Equation::Def { .. } => {}
         Equation::Fby { first, .. } => first.hash(&mut hasher),

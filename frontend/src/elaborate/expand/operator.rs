@@ -136,7 +136,7 @@ impl<'a> Elaborator<'a> {
                 };
                 fail(Diagnostic::error(name.span, format!("this is written `{word}<<{form}>>`")))
             }
-            _ => fail(unknown("node", name, self.declarations.keys())),
+            _ => fail(unknown("node", name, self.worth_guessing(scope, self.declarations.keys()))),
         }
     }
 

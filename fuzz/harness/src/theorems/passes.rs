@@ -98,7 +98,7 @@ fn has_the_same_streams(before: &Program, expected: &History, actual: &History) 
     }
     let differences = theirs.iter().zip(&ours).filter_map(|(theirs, ours)| {
         let node = &before[theirs.node];
-        Failure::compare(NAME, (&node.name, &node.vars), [&theirs.trace, &ours.trace], Sample::eq).err()
+        Failure::compare(NAME, (&node.name, &theirs.recorded(&node.vars)), [&theirs.trace, &ours.trace], Sample::eq).err()
     });
     // Among the earliest, the innermost instance is nearest to the cause.
     match (differences.rev().min_by_key(|failure| failure.tick), &actual.stuck) {

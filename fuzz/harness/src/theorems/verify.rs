@@ -146,7 +146,7 @@ fn is_refuted(comparison: &Expr, trace: &Trace) -> bool {
 /// the main one calls. Some of those say nothing, so that a modular proof has to look inside.
 pub(super) fn with_random_properties(program: &Program, history: &History, seed: u64) -> Program {
     let (mut checked, mut seen) = (program.clone(), Vec::new());
-    for instance in history.instances().into_iter().filter(|it| !program[it.node].imported) {
+    for instance in history.instances().into_iter().filter(|it| !program[it.node].imported && it.digested.is_empty()) {
         if seen.contains(&instance.node) {
             continue;
         }

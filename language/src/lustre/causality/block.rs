@@ -5,11 +5,11 @@
 
 use std::slice::from_ref;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
 
 use super::{Dependencies, Targets};
 use crate::VarId;
-use crate::lustre::{Block, Branch, Defined, Expr, Label};
+use crate::lustre::{Alias, Block, Branch, Defined, Expr, Label};
 
 impl Dependencies<'_> {
     /// Adds the edges of `block`. The vertex `control` stands for the conditions of the blocks around it.
@@ -31,16 +31,16 @@ impl Dependencies<'_> {
             }
             Block::Switch(switch) => {
                 let control = self.under(&switch.tested, control);
-                switch.branches.iter().for_each(|branch| self.branch(branch, &switch.defines, control));
+                self.alternatives(switch.branches.iter(), &switch.defines, control);
             }
             Block::Automaton(automaton) => {
                 let control = self.under(&automaton.pace, control);
                 for first in automaton.states.iter().map(|state| &state.unless).chain([&automaton.entry]) {
-                    self.branch(first, &[], control);
+                    self.alternatives([first].into_iter(), &[], control);
                     first.transitions.iter().for_each(|it| _ = self.expr(&it.condition, Targets::All(control)));
                 }
                 self.edge(automaton.state.0, control);
-                automaton.states.iter().for_each(|state| self.branch(&state.body, &automaton.defines, control));
+                self.alternatives(automaton.states.iter().map(|state| &state.body), &automaton.defines, control);
             }
         }
     }
@@ -53,20 +53,29 @@ impl Dependencies<'_> {
         inner
     }
 
-    fn branch(&mut self, branch: &Branch, defines: &[Defined], control: u32) {
-        let (own, shared): (_, FxHashSet<VarId>) = (branch.defined(), defines.iter().map(|it| it.var).collect());
-        branch.blocks.iter().for_each(|block| self.block(block, Some(control)));
-        for alias in &branch.aliases {
-            match shared.contains(&alias.outer) {
-                true => self.edge(alias.outer.0, alias.inner.0),
-                false => self.edge(alias.inner.0, alias.outer.0),
+    fn alternatives<'b>(&mut self, branches: impl Iterator<Item = &'b Branch>, defines: &[Defined], control: u32) {
+        let is_partial: FxHashMap<VarId, bool> = defines.iter().map(|it| (it.var, it.is_partial)).collect();
+        for branch in branches {
+            branch.blocks.iter().for_each(|block| self.block(block, Some(control)));
+            let own = branch.defined();
+            for &Alias { outer, inner } in &branch.aliases {
+                match is_partial.get(&outer) {
+                    Some(_) => self.edge(outer.0, inner.0),
+                    None => self.edge(inner.0, outer.0),
+                }
+                let lasts = [inner, outer].map(|x| self.of_label(Label::Last(x)));
+                self.edge(lasts[0], lasts[1]);
+                if is_partial.get(&outer) == Some(&true) && !own.contains_key(&outer) {
+                    self.completed(inner, outer, control);
+                }
             }
-            let [inner, outer] = [alias.inner, alias.outer].map(|x| self.of_label(Label::Last(x)));
-            self.edge(inner, outer);
         }
-        for &Defined { var, .. } in defines.iter().filter(|it| it.is_partial && !own.contains_key(&it.var)) {
-            let (completed, last) = (branch.inner(var).unwrap_or(var), self.of_label(Label::Last(var)));
-            [last, control].into_iter().for_each(|needed| self.edge(completed.0, needed));
-        }
+        defines.iter().filter(|it| it.is_partial).for_each(|it| self.completed(it.var, it.var, control));
+    }
+
+    /// `x` is `last outer` in a branch that has no equation for it.
+    fn completed(&mut self, x: VarId, outer: VarId, control: u32) {
+        let last = self.of_label(Label::Last(outer));
+        [last, control].into_iter().for_each(|needed| self.edge(x.0, needed));
     }
 }

@@ -1,19 +1,22 @@
-//! Time and memory at a size, and at ten times that size. Linear growth makes each ratio ten at most, or little more.
+//! Processor time and memory at a size, and at ten times that size. Linear growth makes each ratio ten at most, or little more.
 //!
 //! `cargo bench --bench scale`, on Linux.
 
-#[path = "../tests/common/shapes.rs"]
+#[path = "../common/clock.rs"]
+mod clock;
+mod rows;
+#[path = "../../tests/common/shapes.rs"]
 mod shapes;
 
 use std::path::Path;
 use std::process::{Command, Stdio};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-const ROUNDS: usize = 5;
+const ROUNDS: usize = 3;
 
-/// The seconds and the most megabytes that `sheen` takes on `p.lus`.
-fn measure(folder: &Path, line: &str) -> [f64; 2] {
-    let (start, mut peak) = (Instant::now(), 0.0);
+/// The most megabytes that `sheen` takes on `p.lus`, of which it must give a verdict.
+fn megabytes(folder: &Path, line: &str) -> f64 {
+    let mut peak = 0.0;
     let mut command = Command::new(env!("CARGO_BIN_EXE_sheen"));
     command.args(line.split_whitespace()).arg("p.lus").current_dir(folder).stdout(Stdio::null()).stderr(Stdio::null());
     let mut child = command.spawn().unwrap();
@@ -24,8 +27,8 @@ fn measure(folder: &Path, line: &str) -> [f64; 2] {
         peak = kilobytes.unwrap_or(peak);
         std::thread::sleep(Duration::from_millis(1));
     }
-    assert!(child.wait().unwrap().success(), "sheen {line}");
-    [start.elapsed().as_secs_f64(), peak / 1000.0]
+    assert!(matches!(child.wait().unwrap().code(), Some(0 | 1)), "sheen {line}");
+    peak / 1000.0
 }
 
 /// Prints the row of `line` on a small program and a large one, each with its own further flags.
@@ -36,17 +39,20 @@ fn row(what: &str, line: &str, programs: [(String, &str); 2]) {
     let [small, large] = programs.map(|(program, flags)| {
         let scratch = tempfile::tempdir().unwrap();
         std::fs::write(scratch.path().join("p.lus"), program).unwrap();
-        move || measure(scratch.path(), &format!("{line} {flags}"))
+        move |runs: usize| {
+            let run = |_| megabytes(scratch.path(), &format!("{line} {flags}"));
+            let (peak, seconds) = clock::of_children(|| (0..runs).map(run).fold(0.0, f64::max));
+            [seconds / runs as f64, peak]
+        }
     });
     let round = |_| {
-        let mean = (0..10).map(|_| small()).fold([0.0; 2], |sum, run| [0, 1].map(|n| sum[n] + run[n] / 10.0));
-        let large = large();
+        let (mean, large) = (small(10), large(1));
         [large[0], large[0] / mean[0], large[1], large[1] / mean[1]]
     };
     let mut rounds = Vec::from_iter((0..ROUNDS).map(round));
     rounds.sort_by(|a, b| a[1].total_cmp(&b[1]));
-    let [seconds, slower, megabytes, larger] = rounds[ROUNDS / 2];
-    println!("| {what} | `{line}` | {seconds:.2} | {slower:.1} | {megabytes:.0} | {larger:.1} |");
+    let [seconds, slower, peak, larger] = rounds[ROUNDS / 2];
+    println!("| {what} | `{line}` | {seconds:.2} | {slower:.1} | {peak:.0} | {larger:.1} |");
 }
 
 fn main() {
@@ -60,6 +66,9 @@ fn main() {
         for line in ["compile -O", "diff --until arginit --ticks 10"] {
             row(&format!("{size} {what}"), line, [size / 10, size].map(|size| (shape(size), "")));
         }
+    }
+    for (what, shape, size, lines) in rows::ROWS {
+        lines.iter().for_each(|line| row(&format!("{size} {what}"), line, [size / 10, size].map(|size| (shape(size), ""))));
     }
     row("10000000 ticks", "run --format csv", ["--ticks 1000000", "--ticks 10000000"].map(|it| (shapes::chain(5), it)));
 }
