@@ -189,7 +189,7 @@ impl<'a> Elaborator<'a> {
             return Ok((element, array.element.clone()));
         }
         let positions = self.positions(scope, &ty, whole.span, selector)?;
-        let part = ty.parts().nth(positions[0]).cloned().unwrap_or(Type::Bool);
+        let part = ty.part(positions[0]).cloned().unwrap_or(Type::Bool);
         let sliced = matches!(selector, Selector::Slice(..));
         let result = if sliced { part.array(positions.len()) } else { part };
         let step = positions.get(1).map_or(1, |&second| second as i32 - positions[0] as i32);

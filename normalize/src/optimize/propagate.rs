@@ -6,7 +6,7 @@
 //! k = 2;  b = a;  y = if k > 1 then b * (k + 1) else 0;     ⇒     k = 2;  b = a;  y = a * 3;
 //! ```
 
-use sheen_language::{Op, Type, Value, VarId, Vars};
+use sheen_language::{Op, Role, Tag, Type, Value, VarId, Vars};
 
 use crate::nlustre::{Control, Equation, Expr, Function, Node, Program};
 use crate::{Tally, rules};
@@ -18,6 +18,7 @@ rules! {
     NEUTRAL = "a constant decides `and` or `or`, or drops out",
     DECIDED = "a conditional has one outcome",
     STEADY = "a delay that never changes becomes a constant",
+    INITIALIZED = "`constant -> pre e` becomes `constant fby e`",
 }
 
 /// How often a node is gone through at most. What is learnt of a delay helps in the next round.
@@ -30,6 +31,7 @@ pub fn run(program: &Program, tally: &mut Tally) -> Program {
         if node.is_external() {
             return;
         }
+        tally.add(INITIALIZED, initialize_delays(node));
         for _ in 0..ROUNDS {
             tally.add(COPY, node.bypass_copies());
             if !round(earlier, node, tally) {
@@ -38,6 +40,29 @@ pub fn run(program: &Program, tally: &mut Tally) -> Program {
         }
         tally.add(COPY, node.bypass_copies());
     })
+}
+
+/// Makes `x = if first then k else before` a delay, where `first = true fby false` and `before` is a delay. Gives how many.
+fn initialize_delays(node: &mut Node) -> usize {
+    let mut delays = vec![None; node.vars.count()];
+    for equation in &node.equations {
+        if let Equation::Fby { var, first, next } = equation {
+            delays[var.index()] = Some((first, next));
+        }
+    }
+    let delay = |expr: &Expr| if let Expr::Var(x) = expr { delays[x.index()] } else { None };
+    let initialized = |(position, equation): (usize, &Equation)| {
+        let Equation::Def { var, rhs: Control::Case(flag, cases) } = equation else { return None };
+        delay(flag).filter(|(first, next)| **first == Value::TRUE && constant(next) == Some(&Value::FALSE))?;
+        let (Control::Expr(first), Control::Expr(before)) = (cases.select(Tag::TRUE), cases.select(Tag::FALSE)) else {
+            return None;
+        };
+        let is_local = node.vars[*var].role == Role::Local;
+        let (first, next) = (constant(first).filter(|_| is_local)?.clone(), delay(before)?.1.clone());
+        Some((position, Equation::Fby { var: *var, first, next }))
+    };
+    let found = Vec::from_iter(node.equations.iter().enumerate().filter_map(initialized));
+    found.into_iter().map(|(position, equation)| node.equations[position] = equation).count()
 }
 
 /// Simplifies each equation once, and says whether a delay became a constant.
