@@ -1,4 +1,4 @@
-//! Common-subexpression elimination that first ignores clocks, is caught, and is then mended.
+//! Common-subexpression elimination that first ignores clocks, is caught, and is then fixed.
 //!
 //! `cargo run --example cse` shows the finding, and `cargo test --example cse` runs the tests.
 
@@ -26,13 +26,13 @@ fn careless() -> Pass {
 }
 
 /// Because `e` and `e when c` are on different clocks.
-fn mended() -> Pass {
+fn fixed() -> Pass {
     Pass::new("cse", Stage::Init, |program| cse(program, |expr| expr))
 }
 
 fn main() {
     println!("{}", careless().fuzz(500).expect_err("the careless pass is caught"));
-    mended().fuzz(500).expect("the mended pass is not");
+    fixed().fuzz(500).expect("the fixed pass is not");
 }
 
 #[test]
@@ -44,7 +44,7 @@ fn the_careless_pass_is_caught_and_shrunk() {
 #[cfg(test)]
 proptest::proptest! {
     #[test]
-    fn the_mended_pass_keeps_the_meaning(case in sheen::cases(Default::default())) {
-        mended().check(&case)?;
+    fn the_fixed_pass_keeps_the_meaning(case in sheen::cases(Default::default())) {
+        fixed().check(&case)?;
     }
 }

@@ -65,10 +65,10 @@ impl Pass {
     ///
     /// If `L` is not the language of that stage.
     pub fn new<L: Language>(name: &str, after: Stage, pass: impl Fn(L) -> L + Send + Sync + 'static) -> Pass {
-        Pass::owing(name, Duty::Keep(after), pass)
+        Pass::with_duty(name, Duty::Keep(after), pass)
     }
 
-    /// A pass called `name`, which takes the place of Sheen's own for `stage`. It gets the code of the stage before, and owes
+    /// A pass called `name`, which takes the place of Sheen's own for `stage`. It gets the code of the stage before, and must satisfy
     /// the theorems of the pass that it replaces.
     ///
     /// # Panics
@@ -80,12 +80,16 @@ impl Pass {
         pass: impl Fn(L) -> M + Send + Sync + 'static,
     ) -> Pass {
         assert!(stage != Stage::Source, "no pass leads to `source`");
-        Pass::owing(name, Duty::Replace(stage), pass)
+        Pass::with_duty(name, Duty::Replace(stage), pass)
     }
 
-    fn owing<L: Language, M: Language>(name: &str, duty: Duty, pass: impl Fn(L) -> M + Send + Sync + 'static) -> Pass {
+    fn with_duty<L: Language, M: Language>(
+        name: &str,
+        duty: Duty,
+        pass: impl Fn(L) -> M + Send + Sync + 'static,
+    ) -> Pass {
         for (program, language, stage) in
-            [(type_name::<L>(), L::LANGUAGE, duty.given()), (type_name::<M>(), M::LANGUAGE, duty.owed())]
+            [(type_name::<L>(), L::LANGUAGE, duty.given()), (type_name::<M>(), M::LANGUAGE, duty.produced())]
         {
             let (first, last) = language.stages().into_inner();
             assert!(stage.language() == language, "`{program}` is the code of `{first}` to `{last}`, not of `{stage}`");

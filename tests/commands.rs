@@ -116,8 +116,8 @@ fn stored_findings_and_reports_still_open() {
 }
 
 #[test]
-fn findings_that_were_mended_stay_so() {
-    for folder in std::fs::read_dir(crate::common::corpus().join("mended")).unwrap() {
+fn findings_that_were_fixed_stay_so() {
+    for folder in std::fs::read_dir(crate::common::corpus().join("fixed")).unwrap() {
         let replayed = Sandbox::new().command("replay").arg(folder.unwrap().path()).output().unwrap();
         assert!(Ran::from(replayed).expect(0).contains("arginit   ok"));
     }

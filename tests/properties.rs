@@ -151,7 +151,9 @@ fn what_is_owed_under_an_undefined_assumption_is_not_blamed() {
         "var near: bool = forall (i: int) i > x => i > 0; var far: bool = true -> pre near; assume near and far;",
     ] {
         sandbox.write("p.lus", program(contract));
-        sandbox.sheen("run p.lus --input in.csv").complains(0, "`y >= 0` is false, but it may not be owed");
+        sandbox
+            .sheen("run p.lus --input in.csv")
+            .complains(0, "`y >= 0` is false, but an assumption is nil, so it may not have to hold");
         sandbox.sheen("compile p.lus -o . --main --checks").complains(0, "unbounded");
         sandbox.shell("cc *.c -o p && ./p < in.csv").expect(0);
     }

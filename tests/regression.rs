@@ -18,7 +18,7 @@ fn a_case_that_is_broken_does_not_pass_in_silence() {
         ("rm p.in.csv", "there is no `./p.in.csv`"),
         (
             "echo 'node main(x: int) returns (y: int) let y = x + 1; tel' > p.lus",
-            "a column `z`, which is no output now",
+            "a column `z`, which is no longer an output",
         ),
         ("echo oops > q.lus; cp p.lus q.v2.lus; cp p.in.csv q.v2.in.csv; cp p.out.csv q.v2.out.csv", "FAILED  ./q.lus"),
         ("mkdir .shared; echo oops > .shared/q.lus; ln -s .shared link; ln -s . loop", "FAILED  ./link/q.lus"),

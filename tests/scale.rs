@@ -62,3 +62,32 @@ fn what_is_beyond_a_limit_is_refused_within_a_cap_on_memory_and_time() {
     let endless = Sandbox::new().shell("ulimit -t 60; ulimit -v 4000000; yes | sheen check -");
     endless.complains(1, "the program is longer than 256 MiB");
 }
+
+/// Completion would add an equation for each variable to each state. The reference does without.
+#[test]
+fn many_states_with_many_last_variables_run_and_are_refused_by_the_compiler() {
+    let sandbox = Sandbox::with(&shapes::lasts(1500));
+    let capped = |line: &str| sandbox.shell(&format!("ulimit -t 60; ulimit -v 4000000; sheen {line}"));
+    assert_eq!(capped("run p.lus --ticks 10 --format csv").expect(0).lines().count(), 11);
+    for line in ["compile p.lus -o out", "diff p.lus", "prove p.lus", "run p.lus --stage obc"] {
+        capped(line).complains(2, "equations `x = last x`, and the limit is 250000");
+    }
+}
+
+/// The history has digests of the large arrays of called nodes. A wrong element must still be seen there.
+#[test]
+fn a_difference_in_a_large_array_of_a_called_node_is_seen() {
+    let program = shapes::updates(300);
+    let sandbox = Sandbox::with(&program);
+    sandbox.sheen("diff p.lus --until arginit --ticks 3").expect(0);
+    let parse = |text: &str| sheen_normalize::blocks::remove(&sheen_frontend::parse(text).unwrap()).into_owned();
+    let hidden = |value: &str| {
+        parse(&program.replace("let after =", &format!("var copy: int^300; let copy = {value}; after =")))
+    };
+    let (before, after) = (hidden("before"), hidden("[before with [299] = 7]"));
+    let inputs = sheen_trace::RandomInputs::new(&before.main().vars, 0, sheen_trace::Temper::Mild).take(2).collect();
+    let history = sheen_trace::History::record(&before, &inputs);
+    assert!(sheen_harness::theorems::history_is_preserved(&before, &history, &before, &inputs).is_ok());
+    let failure = sheen_harness::theorems::history_is_preserved(&before, &history, &after, &inputs).unwrap_err();
+    assert!(failure.message.contains("`digest(copy)`"), "{}", failure.message);
+}

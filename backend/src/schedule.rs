@@ -59,18 +59,18 @@ fn waiting(count: usize, edges: &[(u32, u32)]) -> (Graph, Vec<usize>) {
 /// The updates whose states must be copied for the graph to have no cycle, by position.
 ///
 /// Only updates wait for an update, so a cycle is made of them alone. Once a state is copied, its update waits for no
-/// other. Within each knot, the updates are freed in order, and one is cut whenever none is free.
+/// other. Within each strongly connected component, the updates are freed in order, and one is cut whenever none is free.
 fn cuts(system: &System, edges: &[(u32, u32)]) -> Vec<usize> {
     let count = system.constraints.len();
     let is_update = |position: u32| matches!(system.constraints[position as usize], Constraint::Next { .. });
     let between: Vec<(u32, u32)> = edges.iter().copied().filter(|&(_, earlier)| is_update(earlier)).collect();
-    let mut knot_of = vec![None; count];
-    for (number, knot) in Graph::new(count, &between).knots().into_iter().enumerate() {
-        knot.into_iter().for_each(|position| knot_of[position] = Some(number));
+    let mut component_of = vec![None; count];
+    for (number, component) in Graph::new(count, &between).cyclic_components().into_iter().enumerate() {
+        component.into_iter().for_each(|position| component_of[position] = Some(number));
     }
     let within: Vec<_> = between
         .into_iter()
-        .filter(|&(a, b)| knot_of[a as usize].is_some() && knot_of[a as usize] == knot_of[b as usize])
+        .filter(|&(a, b)| component_of[a as usize].is_some() && component_of[a as usize] == component_of[b as usize])
         .collect();
     let (waiters, mut unmet) = waiting(count, &within);
     let mut cuts = Vec::new();

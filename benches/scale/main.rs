@@ -68,7 +68,9 @@ fn main() {
         }
     }
     for (what, shape, size, lines) in rows::ROWS {
-        lines.iter().for_each(|line| row(&format!("{size} {what}"), line, [size / 10, size].map(|size| (shape(size), ""))));
+        lines
+            .iter()
+            .for_each(|line| row(&format!("{size} {what}"), line, [size / 10, size].map(|size| (shape(size), ""))));
     }
     row("10000000 ticks", "run --format csv", ["--ticks 1000000", "--ticks 10000000"].map(|it| (shapes::chain(5), it)));
 }

@@ -1,6 +1,6 @@
 //! Programs that are large in one way each, with the commands that this puts to the test.
 
-use crate::shapes::{Shape, each, main_node};
+use crate::shapes::{Shape, each, lasts, locals, main_node, updates};
 
 /// What there is a lot of, the program with so many of them, how many, and the commands.
 pub const ROWS: [(&str, Shape, usize, &[&str]); 9] = [
@@ -14,16 +14,6 @@ pub const ROWS: [(&str, Shape, usize, &[&str]); 9] = [
     ("enumerations", enumerations, 5000, &["compile -O"]),
     ("updates of an array, by `foldi`", updates, 3000, &["compile -O", "diff --until arginit --ticks 3"]),
 ];
-
-fn locals(count: usize) -> String {
-    each(count, |n| format!("value{n}: int;\n"))
-}
-
-fn lasts(count: usize) -> String {
-    let state = |n: usize| format!("state S{n} do value{n} = last value{n} + x until c then S{}\n", (n + 1) % count);
-    let firsts = each(count, |n| format!("last value{n} = 0;\n"));
-    main_node(&locals(count), &format!("{firsts}y = value0;\nautomaton initially S0\n{}end\n", each(count, state)))
-}
 
 fn arms(count: usize) -> String {
     let arms = each(count, |n| format!("| x = {n} do y = {n} fby (y + x)\n"));
@@ -60,14 +50,6 @@ fn ports(count: usize) -> String {
 fn enumerations(count: usize) -> String {
     let equations = each(count, |n| format!("e{n} = if c then A{n} else B{n};\n"));
     let types = each(count, |n| format!("type t{n} = enum {{ A{n}, B{n} }};\n"));
-    main_node(&each(count, |n| format!("e{n}: t{n};\n")), &format!("y = x;\n{equations}")).replace("velus\n", &format!("v6\n{types}"))
-}
-
-fn updates(count: usize) -> String {
-    format!(
-        "--@dialect heptagon
-fun put(v: int; i: int; before: int^{count}) returns (after: int^{count}) let after = [before with [i] = v + i]; tel
-node main(x: int) returns (y: int^{count}) let y = foldi<<{count}>> put(x^{count}, 0^{count}); tel
-"
-    )
+    main_node(&each(count, |n| format!("e{n}: t{n};\n")), &format!("y = x;\n{equations}"))
+        .replace("velus\n", &format!("v6\n{types}"))
 }

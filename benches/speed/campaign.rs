@@ -28,7 +28,9 @@ fn work(figures: Figures) -> f64 {
 /// Prints a row for each of these sets of flags.
 pub fn compare(campaigns: &[&str]) {
     let baseline = std::env::var_os("SHEEN_BASELINE").map(|path| std::fs::canonicalize(path).expect("it is there"));
-    println!("| flags | cases a second | equations a case | ticks a case | their product, in thousands | the baseline's | ratio |");
+    println!(
+        "| flags | cases a second | equations a case | ticks a case | their product, in thousands | the baseline's | ratio |"
+    );
     println!("| --- | --: | --: | --: | --: | --: | --: |");
     for flags in campaigns {
         let round = |_| {
@@ -40,6 +42,9 @@ pub fn compare(campaigns: &[&str]) {
         rounds.sort_by(|a, b| a.0.total_cmp(&b.0));
         let (ratio, ours @ [speed, equations, ticks], theirs) = rounds[ROUNDS / 2];
         let (product, ratio) = (work(ours), cell(theirs.map(|_| ratio), 2));
-        println!("| `{flags}` | {speed:.0} | {equations:.1} | {ticks:.1} | {product:.0} | {} | {ratio} |", cell(theirs, 0));
+        println!(
+            "| `{flags}` | {speed:.0} | {equations:.1} | {ticks:.1} | {product:.0} | {} | {ratio} |",
+            cell(theirs, 0)
+        );
     }
 }

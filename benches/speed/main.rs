@@ -24,7 +24,9 @@ use std::time::Instant;
 type Benchmark = fn(&[PathBuf]);
 
 const BENCHMARKS: [(&str, Benchmark); 7] = [
-    ("campaign", |_| campaign::compare(&["--until arginit --cases 1920", "--until arginit --cases 1920 --without blocks"])),
+    ("campaign", |_| {
+        campaign::compare(&["--until arginit --cases 1920", "--until arginit --cases 1920 --without blocks"])
+    }),
     ("c", |_| campaign::compare(&["--cases 1000"])),
     ("resident", |_| resident::compare()),
     ("target", target::through_heptagon),

@@ -152,7 +152,8 @@ pub fn compare(models: &[PathBuf]) {
             value.tag().map(|tag| f64::from(tag.0)).or(value.to_double()).or(value.as_int().map(|it| it.1 as f64))
         };
         let cells = HOLDS.map(|hold| {
-            let (rows, inputs) = (RandomInputs::new(&program.main().vars, 0, Temper::Mild), scratch.path().join("inputs"));
+            let (rows, inputs) =
+                (RandomInputs::new(&program.main().vars, 0, Temper::Mild), scratch.path().join("inputs"));
             let samples = rows.flat_map(|row| std::iter::repeat_n(row, hold)).take(ROWS).flatten();
             std::fs::write(&inputs, join(samples.map(|sample| number(sample).unwrap_or(0.0)), " ")).unwrap();
             let (times, ratio) = measure(&folders, &inputs);

@@ -20,7 +20,11 @@ impl<'p> Builder<'p> {
     pub fn new(name: &'p Name, vars: &'p Vars, unreadable: &'static str) -> Self {
         let (slots, step) = (vec![Sample::Absent; vars.count()], Vec::with_capacity(3 * vars.count()));
         let (owners, instances, reset, temporaries, guards) = Default::default();
-        Builder { routine: Routine { name, vars, slots, owners, instances, reset, step, unreadable }, temporaries, guards }
+        Builder {
+            routine: Routine { name, vars, slots, owners, instances, reset, step, unreadable },
+            temporaries,
+            guards,
+        }
     }
 
     /// The routine.

@@ -26,29 +26,76 @@ pub(crate) type Function<'p> = Box<dyn Fn(&[Value]) -> Value + 'p>;
 
 /// An instruction. To read an empty slot is a trap, unless said otherwise. A `skip` is a number of instructions to pass over.
 pub(crate) enum Instruction<'p> {
-    Copy { to: Slot, from: Slot },
+    Copy {
+        to: Slot,
+        from: Slot,
+    },
     Clear(Slot),
     /// `to = op(a)`, or `to = op(a, b)`.
-    Unary { op: &'p Op, ty: &'p Type, span: Span, to: Slot, a: Slot },
-    Binary { op: &'p Op, ty: &'p Type, span: Span, to: Slot, a: Slot, b: Slot },
-    Apply { function: Function<'p>, to: Slot, operands: Box<[Slot]> },
+    Unary {
+        op: &'p Op,
+        ty: &'p Type,
+        span: Span,
+        to: Slot,
+        a: Slot,
+    },
+    Binary {
+        op: &'p Op,
+        ty: &'p Type,
+        span: Span,
+        to: Slot,
+        a: Slot,
+        b: Slot,
+    },
+    Apply {
+        function: Function<'p>,
+        to: Slot,
+        operands: Box<[Slot]>,
+    },
     /// `to` gets the arm for the constructor of `on`, and is undefined if that is.
-    Choose { to: Slot, on: Slot, arms: [Slot; 2] },
+    Choose {
+        to: Slot,
+        on: Slot,
+        arms: [Slot; 2],
+    },
     /// Makes `to` undefined if `on` is.
-    Taint { to: Slot, on: Slot },
+    Taint {
+        to: Slot,
+        on: Slot,
+    },
     /// Traps with this `kind` if `slot` is empty.
-    Require { slot: Slot, kind: &'static str },
+    Require {
+        slot: Slot,
+        kind: &'static str,
+    },
     Skip(u32),
     /// Skips if `on` is not empty.
-    SkipIfPresent { on: Slot, skip: u32 },
+    SkipIfPresent {
+        on: Slot,
+        skip: u32,
+    },
     /// Skips unless `on` has this constructor; so also if it is empty. The run is stuck if it is undefined.
-    Guard { on: Slot, tag: Tag, skip: u32 },
+    Guard {
+        on: Slot,
+        tag: Tag,
+        skip: u32,
+    },
     /// Skips if `on` has the second of two constructors.
-    If { on: Slot, skip: u32 },
+    If {
+        on: Slot,
+        skip: u32,
+    },
     /// Skips to the arm for the constructor of `on`. Here and in `If`, an undefined value counts as the first.
-    Switch { on: Slot, skips: Box<Cases<u32>> },
+    Switch {
+        on: Slot,
+        skips: Box<Cases<u32>>,
+    },
     /// A step of the instance at this position. Arguments and outputs may be empty.
-    Step { instance: u32, args: Box<[Slot]>, outputs: Box<[Slot]> },
+    Step {
+        instance: u32,
+        args: Box<[Slot]>,
+        outputs: Box<[Slot]>,
+    },
     Reset(u32),
 }
 

@@ -8,13 +8,13 @@ use crate::code::{Instruction, Routine, Slot};
 
 /// A program in flat code, as a [`Machine`].
 pub struct Run<'p> {
-    code: Code<'p>,
+    code: Linked<'p>,
     main: Instance,
     /// How many variables a row has.
     width: usize,
 }
 
-struct Code<'p> {
+struct Linked<'p> {
     routines: Vec<Routine<'p>>,
     /// How many ticks have begun.
     ticks: u64,
@@ -36,7 +36,7 @@ pub struct Instance {
 impl<'p> Run<'p> {
     /// An instance of the routine `main`, before its first tick.
     pub fn new(routines: Vec<Routine<'p>>, main: NodeId) -> Self {
-        let code = Code { routines, ticks: 0 };
+        let code = Linked { routines, ticks: 0 };
         Run { main: code.instance((main, Span::default())), width: code.routines[main.index()].vars.count(), code }
     }
 
@@ -87,7 +87,7 @@ impl Machine for Run<'_> {
 
 type Done = Result<(), Box<Stuck>>;
 
-impl<'p> Code<'p> {
+impl<'p> Linked<'p> {
     fn instance(&self, (node, call): (NodeId, Span)) -> Instance {
         let Routine { slots, instances, .. } = &self.routines[node.index()];
         let children = instances.iter().map(|&child| self.instance(child)).collect();
@@ -131,7 +131,9 @@ impl<'p> Code<'p> {
                 Instruction::Copy { to, from } => set!(to, read!(from).clone()),
                 Instruction::Clear(slot) => slots[slot.index()] = Sample::Absent,
                 Instruction::Unary { op, ty, span, to, a } => set!(to, op.apply_unary(ty, read!(a), *span)),
-                Instruction::Binary { op, ty, span, to, a, b } => set!(to, op.apply_binary(ty, read!(a), read!(b), *span)),
+                Instruction::Binary { op, ty, span, to, a, b } => {
+                    set!(to, op.apply_binary(ty, read!(a), read!(b), *span))
+                }
                 Instruction::Apply { function, to, operands } => {
                     values.clear();
                     for operand in operands {

@@ -70,13 +70,13 @@ pub(crate) fn clock_cycles(vars: &Vars) -> Vec<Diagnostic> {
         return Vec::new();
     }
     let graph = Graph::new(vars.count(), &edges);
-    let report = |knot: Vec<usize>| {
-        let cycle = graph.cycle_through(knot.iter().copied().min().unwrap_or_default(), &knot);
+    let report = |component: Vec<usize>| {
+        let cycle = graph.cycle_through(component.iter().copied().min().unwrap_or_default(), &component);
         let first = &vars.all()[cycle[0]];
         let names = cycle.iter().take(LONGEST_PATH).chain(&cycle[..1]).map(|&x| &vars.all()[x].name);
         Diagnostic::error(first.span, format!("the clock of `{}` depends on itself", first.name))
             .note(format!("the cycle: {}", join(names, " -> ")))
             .help("put one of these variables on the base clock")
     };
-    graph.knots().into_iter().map(report).collect()
+    graph.cyclic_components().into_iter().map(report).collect()
 }

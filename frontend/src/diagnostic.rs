@@ -67,7 +67,7 @@ impl Diagnostic {
         self
     }
 
-    /// Says what would mend it.
+    /// Says what would fix it.
     pub fn help(self, text: impl std::fmt::Display) -> Self {
         self.note(format!("help: {text}"))
     }

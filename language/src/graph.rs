@@ -42,7 +42,7 @@ impl Graph {
     }
 
     /// The strongly connected components that hold a cycle.
-    pub fn knots(&self) -> Vec<Vec<usize>> {
+    pub fn cyclic_components(&self) -> Vec<Vec<usize>> {
         self.components().1
     }
 
@@ -51,7 +51,7 @@ impl Graph {
         const CLOSED: usize = usize::MAX;
         // A vertex's rank is its place on `open`, from 1; `low` is the least rank that it is known to reach.
         let mut low = vec![0; self.vertices()];
-        let (mut order, mut knots, mut open, mut walk) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        let (mut order, mut components, mut open, mut walk) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         for root in 0..self.vertices() {
             let mut entering = (low[root] == 0).then_some(root);
             loop {
@@ -69,7 +69,7 @@ impl Graph {
                         walk.pop();
                         if low[vertex] == rank {
                             if open.len() > rank || self.needs(vertex).any(|next| next == vertex) {
-                                knots.push(open[rank - 1..].to_vec());
+                                components.push(open[rank - 1..].to_vec());
                             }
                             order.extend(open.drain(rank - 1..).inspect(|&member| low[member] = CLOSED));
                         } else if let Some(&(parent, ..)) = walk.last() {
@@ -79,12 +79,12 @@ impl Graph {
                 }
             }
         }
-        (order, knots)
+        (order, components)
     }
 
-    /// A shortest cycle through `start` within `knot`, beginning at `start`.
-    pub fn cycle_through(&self, start: usize, knot: &[usize]) -> Vec<usize> {
-        let mut came_from: rustc_hash::FxHashMap<usize, Option<usize>> = knot.iter().map(|&v| (v, None)).collect();
+    /// A shortest cycle through `start` within `component`, beginning at `start`.
+    pub fn cycle_through(&self, start: usize, component: &[usize]) -> Vec<usize> {
+        let mut came_from: rustc_hash::FxHashMap<usize, Option<usize>> = component.iter().map(|&v| (v, None)).collect();
         let mut queue = std::collections::VecDeque::from([start]);
         while let Some(vertex) = queue.pop_front() {
             for next in self.needs(vertex) {
@@ -121,15 +121,19 @@ mod tests {
 
     /// Every graph on four vertices, against reachability.
     #[test]
-    fn knots_are_the_vertices_that_reach_themselves() {
+    fn cyclic_components_are_the_vertices_that_reach_themselves() {
         for bits in 0..1u32 << 16 {
             let edges: Vec<_> = (0..16).filter(|bit| bits >> bit & 1 == 1).map(|bit| (bit / 4, bit % 4)).collect();
             let graph = Graph::new(4, &edges);
-            let knots = graph.knots();
+            let components = graph.cyclic_components();
             for a in 0..4 {
                 for b in 0..4 {
                     let mutual = graph.reached(graph.needs(a))[b] && graph.reached(graph.needs(b))[a];
-                    assert_eq!(knots.iter().any(|knot| knot.contains(&a) && knot.contains(&b)), mutual, "{edges:?}");
+                    assert_eq!(
+                        components.iter().any(|component| component.contains(&a) && component.contains(&b)),
+                        mutual,
+                        "{edges:?}"
+                    );
                 }
             }
             if let Some(order) = graph.order() {

@@ -90,7 +90,7 @@ impl Var {
         Var { name, role, ty, clock, range: None, alias: None, span: Span::default() }
     }
 
-    /// A local that Sheen makes up. It owes nothing to the subranges of its type's fields.
+    /// A local that Sheen makes up. It need not keep to the subranges of its type's fields.
     pub fn auxiliary(name: Name, ty: &Type, clock: Clock, span: Span) -> Var {
         Var { span, ..Var::new(name, Role::Local, ty.bare(), clock) }
     }

@@ -164,16 +164,20 @@ impl<'p> Denotation<'p, '_> {
     ) -> Vec<Operand<'p>> {
         let site = self.site.at(span);
         // For each variable, its stream in each branch that has an equation for it.
-        let mut equations: FxHashMap<VarId, Vec<(Tag, Operand)>> = defines.iter().map(|it| (it.var, Vec::new())).collect();
+        let mut equations: FxHashMap<VarId, Vec<(Tag, Operand)>> =
+            defines.iter().map(|it| (it.var, Vec::new())).collect();
         let rows = branches.zip((0..).map(Tag)).map(|((branch, choice), tag)| {
             let sampled = |xs: &Named<'p>| when(xs.read().into(), tested, tag, site.clone());
-            let (given, base) = (self.aliased(branch, |x| equations.contains_key(&x), sampled), self.instance.share(sampled(tested)));
+            let (given, base) =
+                (self.aliased(branch, |x| equations.contains_key(&x), sampled), self.instance.share(sampled(tested)));
             let choice = choice.map(|it| Choice {
                 otherwise: it.otherwise.each_ref().map(|xs| self.instance.share(sampled(xs))),
                 ..it
             });
-            let (outer, inner): (Vec<_>, Vec<_>) = branch.defined().into_iter().map(|(x, alias)| (x, Label::Var(alias))).unzip();
-            let mut streams = self.part((&branch.blocks, choice), base, given, reset.map(sampled), &inner, span).into_iter();
+            let (outer, inner): (Vec<_>, Vec<_>) =
+                branch.defined().into_iter().map(|(x, alias)| (x, Label::Var(alias))).unzip();
+            let mut streams =
+                self.part((&branch.blocks, choice), base, given, reset.map(sampled), &inner, span).into_iter();
             outer.into_iter().zip(&mut streams).for_each(|(x, xs)| equations.entry(x).or_default().push((tag, xs)));
             streams.collect()
         });
@@ -181,7 +185,9 @@ impl<'p> Denotation<'p, '_> {
         for &Defined { var, is_partial } in defines {
             let (cs, own) = (tested.read(), equations.remove(&var).unwrap_or_default());
             let stream = match is_partial {
-                true => boxed(operators::merge_or(cs, own, self.instance.stream(Label::Last(var)).read(), site.clone())),
+                true => {
+                    boxed(operators::merge_or(cs, own, self.instance.stream(Label::Last(var)).read(), site.clone()))
+                }
                 false => boxed(operators::merge(cs, own.into_iter().map(|(_, xs)| xs).collect(), site.clone())),
             };
             self.define(Label::Var(var), stream);
@@ -205,8 +211,10 @@ impl<'p> Denotation<'p, '_> {
         };
 
         // A tick begins with what the one before has chosen, and the first with what the initial conditions do.
-        let (given, entered) =
-            (self.aliased(entry, |_| false, |xs| xs.read().into()), choice(entry, &[initial, never.clone()], usize::MAX));
+        let (given, entered) = (
+            self.aliased(entry, |_| false, |xs| xs.read().into()),
+            choice(entry, &[initial, never.clone()], usize::MAX),
+        );
         let mut first = self.part((&[], Some(entered)), pace, given, None, &[], span).into_iter();
         let next: Control = [(); 2].map(|()| self.instance.anonymous());
         let begun: Control = next.each_ref().map(|next| {

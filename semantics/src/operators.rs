@@ -159,7 +159,12 @@ pub fn merge(mut cs: impl Stream, mut branches: Vec<impl Stream>, site: Site) ->
 }
 
 /// [`merge`] of branches for only some constructors. Where `cs` has another, it is `otherwise`, which is on the clock of `cs`.
-pub(crate) fn merge_or(mut cs: impl Stream, mut branches: Vec<(Tag, impl Stream)>, mut otherwise: impl Stream, site: Site) -> impl Stream {
+pub(crate) fn merge_or(
+    mut cs: impl Stream,
+    mut branches: Vec<(Tag, impl Stream)>,
+    mut otherwise: impl Stream,
+    site: Site,
+) -> impl Stream {
     from_fn(move || {
         let (chosen, mut result) = match (cs.next()?, otherwise.next()?) {
             (Absent, Absent) => (None, Absent),

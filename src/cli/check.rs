@@ -20,7 +20,7 @@ pub struct Check {
     /// The programs: in Lustre, or .nlus, .stc, .obc or .json files
     #[arg(required = true)]
     files: Vec<PathBuf>,
-    /// Also check what this stage promises: its normal form, a valid schedule, or that each argument is defined
+    /// Also check the invariants of this stage: its normal form, a valid schedule, or that each argument is defined
     #[arg(long, value_name = "STAGE")]
     stage: Option<Stage>,
     #[command(flatten)]
@@ -56,7 +56,7 @@ impl Check {
             }
         }
         if !unchecked.is_empty() {
-            put!(said, "; not checked, for want of static arguments: `{unchecked}`");
+            put!(said, "; not checked, since no call gives their static arguments: `{unchecked}`");
         }
         terminal::print(format_args!("{}: ok, {said}\n", file.display())).map(|()| Status::Fine)
     }

@@ -37,7 +37,10 @@ pub fn as_lustre(read: &Read, options: &Options) -> Loaded {
 /// Checks that the file at `path`, which is in `language`, can be the code of `stage`.
 pub fn check_language(path: &Path, language: Language, stage: Stage) -> Outcome<()> {
     let stages = join(Stage::ALL.iter().filter(|it| it.language() == language), ", ");
-    let why = format!("`{}` is {language}, and `{stage}` is no stage of that; those are {stages}", path.display());
+    let why = format!(
+        "`{}` is {language}, and `{stage}` is not a stage of that language; its stages are {stages}",
+        path.display()
+    );
     if stage.language() == language { Ok(()) } else { Err(Unable::Because(why)) }
 }
 

@@ -40,7 +40,7 @@ Examples:
   sheen diff model.lus --target heptagon
 
 Exit status: 0 no difference, 1 a difference, 2 part of the program was not compared, 3 `--prove`
-has settled neither.";
+is inconclusive.";
 
 /// Compare each stage of the compiler, or your own pass or compiler, with the reference
 #[derive(Args)]
@@ -49,10 +49,10 @@ pub struct Diff {
     /// Compare with this program instead, whose main node has the same inputs and outputs
     #[arg(long, value_name = "FILE", group = "outsider", conflicts_with = "sanitize")]
     against: Option<PathBuf>,
-    /// Also write a page with the waveforms, and with what fails shrunk
+    /// Also write an HTML page with the waveforms and the shrunk program
     #[arg(long, value_name = "FILE")]
     html: Option<PathBuf>,
-    /// Give control blocks as they are to a target whose file names none
+    /// Pass control blocks to the target even if its file does not list them
     #[arg(long, value_name = "blocks", value_parser = ["blocks"], hide_possible_values = true, requires = "target")]
     with: Option<String>,
     #[command(flatten)]
@@ -185,8 +185,8 @@ impl Diff {
         let Some(filter) = setup.filter() else { return self.proving.run(first, other, setup, attempt.time) };
         let code = filter
             .rewritten(&self.given(first, setup))?
-            .ok_or(Unable::Because("the pass has answered in two ways".to_owned()))?;
-        let other = Other { name: "pass".to_owned(), code, stage: Some(setup.duty().owed()) };
+            .ok_or(Unable::Because("the pass has given two different results for one program".to_owned()))?;
+        let other = Other { name: "pass".to_owned(), code, stage: Some(setup.duty().produced()) };
         self.proving.run(first, Some(&other), setup, attempt.time)
     }
 
@@ -207,7 +207,8 @@ impl Diff {
             let proofs = self.proving.run(other, Some(&first), &Setup::default(), time)?;
             return Ok(proofs.comparison.is_fine());
         }
-        let rows = sheen_verify::random_inputs(&*source::plain(other)?, self.inputs.seed, Temper::Mild).take(USUAL_TICKS);
+        let rows =
+            sheen_verify::random_inputs(&*source::plain(other)?, self.inputs.seed, Temper::Mild).take(USUAL_TICKS);
         let case = Case { program: other.clone(), inputs: rows.map(|(row, _)| row).collect(), seed: self.inputs.seed };
         Ok(sheen_outside::compare_programs(&case, first, "")?.1.is_none())
     }
@@ -226,8 +227,12 @@ impl Diff {
         if setup.until < Stage::C && target.is_none() && other.is_none() && setup.pass.is_none() {
             premises.extend(super::source::stand_in_for_imported(&mut program, self.inputs.seed));
         }
-        if before.is_some() { sheen_backend::linked(&program) } else { sheen_backend::runnable(&*source::plain(&program)?) }
-            .map_err(Unable::Because)?;
+        if before.is_some() {
+            sheen_backend::linked(&program)
+        } else {
+            sheen_backend::runnable(&*source::plain(&program)?)
+        }
+        .map_err(Unable::Because)?;
         if let Some(target) = target {
             premises.extend(setup.aim(target, loaded, &mut program)?);
         }

@@ -43,13 +43,13 @@ left a failure pending, or was interrupted.";
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Fuzz {
-    /// How many cases to check at most [default: 1000, or as many as `--time` allows]
+    /// The most cases to check [default: 1000, or as many as `--time` allows]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
     cases: Option<u64>,
-    /// How long to go on at most: `90` seconds, `10m`, `1h`
+    /// The time limit: `90` seconds, `10m`, `1h`
     #[arg(long, value_name = "T", value_parser = duration)]
     time: Option<Duration>,
-    /// Fail unless values are compared in so many cases [default: a tenth of the cases, and of the time]
+    /// Fail unless values are compared in at least N cases [default: a tenth of the cases, and of the time]
     #[arg(long, value_name = "N")]
     least: Option<u64>,
     /// Take only this share of the cases, such as 2/4; `sheen report` merges the shares
@@ -61,22 +61,22 @@ pub struct Fuzz {
     /// The folder for the report and the findings [default: sheen-findings]
     #[arg(long, value_name = "DIR")]
     out: Option<PathBuf>,
-    /// Mutate the programs in this folder, in place of generating any
+    /// Mutate the programs in this folder, instead of generating programs
     #[arg(long, value_name = "DIR", conflicts_with_all = ["size", "only", "without"])]
     from: Option<PathBuf>,
-    /// Keep each case that reaches something new in the pass or the tool, and mutate those. Build it with AFL's instrumentation
+    /// Coverage-guided fuzzing: keep and mutate each case that reaches new code in the pass or the compiler, which is best built with AFL's instrumentation
     #[arg(long, requires = "outsider", conflicts_with = "invalid")]
     guided: bool,
-    /// Start from the cases in this folder, and keep new ones there. Give it again to merge other folders into the first
+    /// Start from the cases in this folder, and keep new ones there. Repeat the option to merge other folders into the first
     #[arg(long, value_name = "DIR", requires = "guided")]
     corpus: Vec<PathBuf>,
-    /// A folder of findings whose faults are counted and listed, and do not change the exit status
+    /// A folder of known findings. Failures with the same causes are listed, and do not change the exit status
     #[arg(long, value_name = "DIR")]
     known: Option<PathBuf>,
     /// Give the pass or the target programs with one error, which it must refuse
     #[arg(long, requires = "outsider", conflicts_with_all = ["sanitize", "prove", "stage", "replace", "exchange", "resident"])]
     invalid: bool,
-    /// Give each case to the prover too: with random properties, or with what `--pass` has made of it
+    /// Give each case to the prover too: with random properties, or to compare it with the output of `--pass`
     #[arg(long, conflicts_with = "target")]
     prove: bool,
     #[command(flatten)]

@@ -15,7 +15,7 @@ use super::{Outcome, Status, terminal};
     after_help = "Example:\n  sheen gen --seed 3 --dialect velus --inputs p.csv > p.lus && sheen diff p.lus --input p.csv"
 )]
 pub struct Generate {
-    /// Which case of the campaign with this seed. One of Sheen's own campaigns takes `--with blocks`
+    /// The number of the case in the campaign with this seed. For a campaign without --pass or --target, add `--with blocks`
     #[arg(long, value_name = "N", default_value_t = 0)]
     case: u64,
     /// Write its inputs to this file: as CSV, or as the target reads them

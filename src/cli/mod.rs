@@ -32,17 +32,17 @@ pub use sheen_verdict::Status;
 
 const EXAMPLES: &str = "\
 Examples:
-  sheen fuzz --cases 1000              hold every pass to the reference on random programs
-  sheen fuzz --target heptagon         do the same to another compiler
-  sheen run model.lus --ticks 10       show what a program means
-  sheen diff model.lus                 take it through every stage, down to running C
+  sheen fuzz --cases 1000              test each pass of Sheen's compiler on random programs
+  sheen fuzz --target heptagon         test another compiler in the same way
+  sheen run model.lus --ticks 10       run a program on the reference semantics
+  sheen diff model.lus                 compare each stage with the reference, down to the C
   sheen test models/                   run a folder of regression cases
   sheen prove model.lus                prove or falsify its properties and contracts
 
-Exit status: 0 all is well, 1 a finding, 2 the command could not do its job, 3 a proof was
+Exit status: 0 success, 1 a finding, 2 the command could not do its job, 3 a proof was
 inconclusive.";
 
-/// A reference semantics for Lustre, and a harness that holds compilers to it.
+/// A reference semantics for Lustre, and a tool that tests compilers against it.
 #[derive(Parser)]
 #[command(name = "sheen", version, after_help = EXAMPLES, max_term_width = 100)]
 pub enum Command {

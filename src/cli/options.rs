@@ -61,11 +61,11 @@ pub struct Outside {
     /// Test this shell command, which reads a program from its standard input or from the file {}, and prints one
     #[arg(long, value_name = "COMMAND", group = "outsider", conflicts_with = "sanitize")]
     pub pass: Option<String>,
-    /// The pass gets the code of this stage, and must keep what the stage promises; so must the file of --against
+    /// The stage whose code the pass gets. Its output, or the file of --against, must keep the invariants of that stage
     /// [default: source]
     #[arg(long, value_name = "STAGE", requires = "outsider", conflicts_with = "target")]
     pub stage: Option<Stage>,
-    /// The pass takes the place of Sheen's own for this stage, and owes the theorems of that
+    /// The pass takes the place of Sheen's own for this stage, and must satisfy the same theorems
     #[arg(long, value_name = "STAGE", requires = "pass", conflicts_with_all = ["stage", "target"])]
     replace: Option<Stage>,
     /// text, or json for the program as a typed and clocked tree [default: text]
@@ -78,7 +78,7 @@ pub struct Outside {
     /// file that describes one
     #[arg(long, value_name = "NAME|FILE", group = "outsider")]
     pub target: Option<String>,
-    /// How long one run of either may take [default: what the target says, or 20]
+    /// How long one run of the pass or the compiler may take [default: what the target says, or 20]
     #[arg(long, value_name = "SECONDS", requires = "outsider", value_parser = clap::value_parser!(u32).range(1..))]
     timeout: Option<u32>,
 }
@@ -138,7 +138,7 @@ pub struct Generator {
     /// Generate only these constructs and those that they need, such as `clocks,restart,fby`. Corner values stay on
     #[arg(long, value_name = "FEATURES", value_delimiter = ',')]
     only: Vec<Feature>,
-    /// Generate these features too. A pass is given `blocks`, `iterators`, `lazy`, `any` and `names` only so
+    /// Generate these features too. A pass gets `blocks`, `iterators`, `lazy`, `any` and `names` only if they are named here
     #[arg(long, value_name = "FEATURES", value_delimiter = ',')]
     with: Vec<Feature>,
     /// Generate none of these features, such as `arrays,restart`
@@ -206,7 +206,7 @@ pub fn duration(text: &str) -> Result<Duration, String> {
         Ok(seconds) => Duration::try_from_secs_f64(seconds).map_err(|error| error.to_string()),
         Err(_) => humantime::parse_duration(text).map_err(|error| error.to_string()),
     }?;
-    if time.is_zero() { Err("that is no time at all".to_owned()) } else { Ok(time) }
+    if time.is_zero() { Err("the time must be more than zero".to_owned()) } else { Ok(time) }
 }
 
 /// A path to the file that is read for `path`. Standard input may come from one too.

@@ -12,10 +12,10 @@ use sheen_language::lustre::{NodeId, Program};
 use sheen_verdict::{Gap, Premise, Verdict};
 use sheen_verify::{Doubt, Prover, Report, Solver};
 
-use super::source;
 use super::link::Linking;
 use super::options::{ReportFormat, duration};
 use super::readings::{Judged, Readings};
+use super::source;
 use super::source::Source;
 use super::{Outcome, Status, Unable, terminal};
 

@@ -25,7 +25,7 @@ pub struct Proving {
     /// Ask a solver whether the other program, or else each stage before C, is right on all inputs
     #[arg(long, conflicts_with_all = ["target", "input"])]
     pub prove: bool,
-    /// How long that may take: `90` seconds, `10m`
+    /// The time limit of --prove: `90` seconds, `10m`
     #[arg(long, value_name = "SECONDS", default_value = "60", value_parser = duration, requires = "prove")]
     proof_time: Duration,
     /// z3 or cvc5 [default: the first that is installed]

@@ -13,12 +13,12 @@ use super::{Outcome, interrupt, terminal};
 /// Check the case of a finding again, with the settings that found it
 #[derive(Args)]
 #[command(
-    after_help = "Example:\n  sheen replay sheen-findings/arginit-1a2b3c4d\n\nIt exits with 1 while the fault is there."
+    after_help = "Example:\n  sheen replay sheen-findings/arginit-1a2b3c4d\n\nIt exits with 1 if the failure still occurs."
 )]
 pub struct Replay {
     /// The folder of the finding
     finding: PathBuf,
-    /// Shrink it further, and write the result beside it. Ctrl-C ends that with the smallest so far
+    /// Shrink it further, and write the result beside it. Ctrl-C stops with the smallest case so far
     #[arg(long)]
     pub shrink: bool,
 }

@@ -274,7 +274,7 @@ fn tell_of_imported(node: &Node) {
     terminal::note(match (External::of(node), External::computed(node)) {
         (_, Some(function)) if function == function.on_machine() => return,
         (_, Some(_)) => {
-            format!("`{name}` is computed in C's numbers, and is nil where those have no like among exact ones")
+            format!("`{name}` is computed in C's numbers, and is nil where an exact number has no equal among those")
         }
         (Some(function), _) if function.math().is_some() => {
             format!("`{name}` {nil}; with `--numbers machine`, or without its guarantees, it is that of math.h")

@@ -30,7 +30,7 @@ Examples:
 
 Ctrl-C ends it with the smallest program so far.";
 
-/// Reduce a program for as long as a command succeeds on it. Every candidate is well-clocked
+/// Reduce a program while a command still succeeds on it. Every candidate is well-typed and well-clocked
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Shrink {

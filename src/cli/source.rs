@@ -216,7 +216,7 @@ pub struct Inputs {
     /// A trace of the inputs, as CSV, JSON or RIF; `-` is standard input [default: random inputs]
     #[arg(long, value_name = "TRACE")]
     pub input: Option<PathBuf>,
-    /// How many ticks to run at most
+    /// The most ticks to run
     #[arg(long, value_name = "N")]
     ticks: Option<usize>,
     /// The seed of the random inputs

@@ -16,14 +16,14 @@ Examples:
   sheen target mine.toml
   sheen target mine.toml --probe";
 
-/// Print the file of a built-in target, to start your own from; or try yours on the tool
+/// Print the file of a built-in target, as a start for your own; or check a target file against its compiler
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Target {
     /// heptagon, jkind, kind2, lustrec, velus, zelus, or a TOML file
     #[arg(value_name = "NAME|FILE")]
     name: String,
-    /// Try tiny programs for each feature, say what the tool takes, refuses and gets wrong, and propose `takes`
+    /// Try tiny programs for each feature, print what the compiler accepts, refuses and miscompiles, and propose `takes`
     #[arg(long)]
     probe: bool,
 }

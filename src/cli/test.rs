@@ -41,7 +41,7 @@ Examples:
   sheen test models --mutate --extend
   sheen test models --target heptagon --known known --code";
 
-/// Compare models with their recorded traces, and hold a compiler to those
+/// Compare models with their recorded traces, or test a compiler against those traces
 #[derive(Args)]
 #[command(after_help = EXAMPLES, group = ArgGroup::new("adding").multiple(true), group = ArgGroup::new("accepting"))]
 pub struct Test {
@@ -51,13 +51,13 @@ pub struct Test {
     /// Record the expected traces that are missing or have changed, and search for inputs where there are none
     #[arg(long, groups = ["adding", "accepting"])]
     bless: bool,
-    /// The same, but show each change and ask whether to accept it
+    /// As --bless, but show each change and ask whether to accept it
     #[arg(long, groups = ["adding", "accepting"])]
     review: bool,
     /// With --bless, accept the changes of this output alone; may be repeated
     #[arg(long, value_name = "NAME", requires = "bless", conflicts_with_all = ["rename", "default", "extend", "review"])]
     output: Vec<String>,
-    /// An input, an output, a field, a constructor or a node has another name now; may be repeated
+    /// An input, an output, a field, a constructor or a node was renamed; may be repeated
     #[arg(long, value_name = "OLD=NEW", value_parser = assignment, requires = "accepting")]
     rename: Vec<(String, String)>,
     /// The value of an input wherever a stored case has none; may be repeated
@@ -69,10 +69,10 @@ pub struct Test {
     /// Edit each model one token at a time, and list the edits that no case notices
     #[arg(long, group = "adding")]
     mutate: bool,
-    /// With --bless or --mutate: add cases for what those on file miss
+    /// With --bless or --mutate: add cases for what the stored cases do not cover
     #[arg(long, requires = "adding")]
     extend: bool,
-    /// Say what the cases exercise, and write that as LCOV and as a page
+    /// Print the coverage of the cases, and write it as LCOV and as an HTML page
     #[arg(long)]
     coverage: bool,
     /// Fail if the cases cover less than this share of all targets
@@ -90,13 +90,13 @@ pub struct Test {
     /// Keep a snapshot of the generated code too
     #[arg(long)]
     code: bool,
-    /// A folder of findings. A case that the compiler fails as it fails one of those is listed, and is no failure
+    /// A folder of findings. A case that fails with the same cause as one of them is listed, and passes
     #[arg(long, value_name = "DIR")]
     known: Option<PathBuf>,
     /// Shrink each failure of the compiler, and store it as a finding in this folder
     #[arg(long, value_name = "DIR")]
     findings: Option<PathBuf>,
-    /// Ask no solver, even if one is installed
+    /// Do not use an SMT solver, even if one is installed
     #[arg(long)]
     no_solver: bool,
     /// Also run the command of `--pass` or `--target` that a finding was made with
@@ -276,7 +276,7 @@ impl Test {
                     terminal::note("no case is rewritten, since not all of them can be");
                     accepts = Accepts::None;
                 } else if let Some(flag) = migration.unused() {
-                    return Err(Unable::Because(format!("no case has a use for `{flag}`, so none is rewritten")));
+                    return Err(Unable::Because(format!("no case needs `{flag}`, so none is rewritten")));
                 }
             }
             for result in results {

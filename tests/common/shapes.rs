@@ -73,3 +73,24 @@ fn nested(count: usize) -> String {
     let open = each(count, |n| format!("automaton initially B state A do y = {n} fby y until c then B state B do\n"));
     main_node("", &format!("{open}y = x + (0 fby y)\n{}", each(count, |n| format!("until x = {n} continue A end\n"))))
 }
+
+pub fn locals(count: usize) -> String {
+    each(count, |n| format!("value{n}: int;\n"))
+}
+
+/// An automaton in which each state defines one variable, and keeps the others.
+pub fn lasts(count: usize) -> String {
+    let state = |n: usize| format!("state S{n} do value{n} = last value{n} + x until c then S{}\n", (n + 1) % count);
+    let firsts = each(count, |n| format!("last value{n} = 0;\n"));
+    main_node(&locals(count), &format!("{firsts}y = value0;\nautomaton initially S0\n{}end\n", each(count, state)))
+}
+
+/// A fold that updates each element of an array in turn.
+pub fn updates(count: usize) -> String {
+    format!(
+        "--@dialect heptagon
+fun put(v: int; i: int; before: int^{count}) returns (after: int^{count}) let after = [before with [i] = v + i]; tel
+node main(x: int) returns (y: int^{count}) let y = foldi<<{count}>> put(x^{count}, 0^{count}); tel
+"
+    )
+}

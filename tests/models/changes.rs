@@ -112,7 +112,7 @@ fn cases_are_rewritten_all_or_none_and_nothing_is_lost() {
     sandbox.test("--bless").expect(0);
     sandbox.change("x", "wind");
     let before = sandbox.traces();
-    sandbox.test("--bless --rename xx=wind --default wind=0").complains(2, "no case has a use for `--rename xx=wind`");
+    sandbox.test("--bless --rename xx=wind --default wind=0").complains(2, "no case needs `--rename xx=wind`");
     sandbox.test("--bless --default wind=fast").expect(2);
     sandbox.write("s/m.c.in.csv", "x\nmany\n");
     sandbox.test("--bless --rename x=wind").complains(1, "no case is rewritten");

@@ -1,6 +1,6 @@
 //! The languages after Lustre, and passes on them.
 
-#[path = "../../fuzz/harness/tests/harness/teeth/figure.rs"]
+#[path = "../../fuzz/harness/tests/harness/planted/figure.rs"]
 mod figure;
 mod passes;
 mod readers;

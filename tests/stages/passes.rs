@@ -89,7 +89,7 @@ fn a_pass_in_rust_replaces_one_of_sheen() {
 }
 
 #[test]
-fn the_example_in_python_is_caught_and_then_mended() {
+fn the_example_in_python_is_caught_and_then_fixed() {
     if !has_python() {
         return;
     }
@@ -99,10 +99,10 @@ fn the_example_in_python_is_caught_and_then_mended() {
     };
     let careless = json(&fuzz("--careless").expect(1));
     assert!(careless["findings"][0]["theorem"].as_str().unwrap().starts_with("arguments_are_"), "{careless:#}");
-    let mended = json(&fuzz("").expect(0));
-    let writes = ["paper", "added", "naive"].map(|name| mended["writes"][name].as_u64().unwrap());
+    let fixed = json(&fuzz("").expect(0));
+    let writes = ["paper", "added", "naive"].map(|name| fixed["writes"][name].as_u64().unwrap());
     assert!(
-        writes[0] > 0 && writes[1] > 0 && writes[1] < writes[2] && mended["changed"].as_u64() > Some(0),
+        writes[0] > 0 && writes[1] > 0 && writes[1] < writes[2] && fixed["changed"].as_u64() > Some(0),
         "{writes:?}"
     );
 }

@@ -46,7 +46,8 @@ impl Room<'_> {
     fn history(&self, node: NodeId, call: Span) -> History {
         let trace = Trace::with_capacity(self.ticks * self.program[node].vars.count());
         let (children, stuck, transitions) = Default::default();
-        let large = self.program[node].vars.iter().filter(|(_, var)| var.ty.is_aggregate() && var.ty.leaves() > LARGEST_KEPT);
+        let large =
+            self.program[node].vars.iter().filter(|(_, var)| var.ty.is_aggregate() && var.ty.leaves() > LARGEST_KEPT);
         let digested = large.filter(|_| node != self.program.main).map(|(x, _)| x).collect();
         History { node, trace, digested, active: Vec::with_capacity(self.ticks), children, stuck, transitions, call }
     }

@@ -102,7 +102,7 @@ pub enum Gap {
     Pending { cases: u64 },
     #[error("the campaign was interrupted")]
     Interrupted,
-    #[error("the campaign is not whole; {why}")]
+    #[error("the campaign is incomplete; {why}")]
     NotWhole { why: String },
 }
 

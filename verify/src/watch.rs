@@ -40,7 +40,9 @@ impl<'p> Watch<'p> {
                     blamed(Diagnostic::error(place.span, format!("at tick {tick}, the {what} is false")), place)
                 }
                 Sight::Excused(why) => {
-                    let message = format!("at tick {tick}, the {what} is false, but it may not be owed");
+                    let message = format!(
+                        "at tick {tick}, the {what} is false, but an assumption is nil, so it may not have to hold"
+                    );
                     Diagnostic::warning(place.span, message)
                         .label(why.span, "this has made an assumption or an assertion nil")
                 }

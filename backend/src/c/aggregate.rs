@@ -4,7 +4,7 @@ use sheen_language::lustre::{Binder, LoopKind};
 use sheen_language::{Op, Type, Value};
 use sheen_normalize::nlustre::{Kernel, Term};
 
-use super::code::Code;
+use super::fragment::Fragment;
 use super::function::Function;
 use super::{AGGREGATE, INDEX, LOOP};
 
@@ -21,9 +21,9 @@ fn is_repetitive(value: &Value, ty: &Type) -> bool {
 
 /// What the names in the body of a loop stand for.
 struct Scope<'a> {
-    operands: &'a [Code],
+    operands: &'a [Fragment],
     /// The variables of the loops, outermost first.
-    bound: Vec<Code>,
+    bound: Vec<Fragment>,
     /// The array that is being made, and its type.
     own: (String, Type),
 }
@@ -45,7 +45,7 @@ impl Function<'_, '_> {
         }
     }
 
-    fn element(&mut self, array: &str, ty: &Type, index: &Code) -> String {
+    fn element(&mut self, array: &str, ty: &Type, index: &Fragment) -> String {
         if index.text.parse().is_ok_and(|position: usize| position < ty.arity()) {
             return format!("{array}.at[{}]", index.text);
         }
@@ -82,15 +82,15 @@ impl Function<'_, '_> {
     }
 
     /// An operator that takes or gives an array or a record.
-    pub fn aggregate(&mut self, op: Op, ty: &Type, operands: &[Code], types: &[Type]) -> Code {
+    pub fn aggregate(&mut self, op: Op, ty: &Type, operands: &[Fragment], types: &[Type]) -> Fragment {
         let first = &operands[0].text;
-        let depth = 1 + operands.iter().map(Code::depth).max().unwrap_or(0);
+        let depth = 1 + operands.iter().map(Fragment::depth).max().unwrap_or(0);
         match op {
-            Op::Field(position) => return Code::opaque(self.part(first, &types[0], position as usize), depth),
-            Op::Index => return Code::opaque(self.element(first, &types[0], &operands[1]), depth),
+            Op::Field(position) => return Fragment::opaque(self.part(first, &types[0], position as usize), depth),
+            Op::Index => return Fragment::opaque(self.element(first, &types[0], &operands[1]), depth),
             Op::IndexOrLast => {
                 let (index, last) = (format!("(uint64_t){}", operands[1].enclosed()), types[0].arity() - 1);
-                return Code::opaque(format!("{first}.at[{}({index}, {last})]", self.unit.least_helper()), depth);
+                return Fragment::opaque(format!("{first}.at[{}({index}, {last})]", self.unit.least_helper()), depth);
             }
             _ => {}
         }
@@ -135,7 +135,7 @@ impl Function<'_, '_> {
                 }
             }
         }
-        Code::opaque(result, 0)
+        Fragment::opaque(result, 0)
     }
 
     /// Executes `then` if a scalar of `a` differs from its like in `b`.
@@ -151,13 +151,14 @@ impl Function<'_, '_> {
                 }
             }
             _ => {
-                let test = self.compare(Op::Ne, ty, Code::opaque(a.to_owned(), 0), Code::opaque(b.to_owned(), 0));
+                let test =
+                    self.compare(Op::Ne, ty, Fragment::opaque(a.to_owned(), 0), Fragment::opaque(b.to_owned(), 0));
                 self.line(format_args!("if ({}) {{ {then} }}", test.text));
             }
         }
     }
 
-    pub fn kernel(&mut self, kernel: &Kernel, operands: &[Code]) -> Code {
+    pub fn kernel(&mut self, kernel: &Kernel, operands: &[Fragment]) -> Fragment {
         self.unit.tally.note(LOOP);
         let mut scope = Scope { operands, bound: Vec::new(), own: (String::new(), Type::Bool) };
         match kernel.kind == LoopKind::Array && !reads_own(&kernel.body) {
@@ -166,7 +167,7 @@ impl Function<'_, '_> {
         }
     }
 
-    fn looped(&mut self, kernel: &Kernel, scope: &mut Scope) -> Code {
+    fn looped(&mut self, kernel: &Kernel, scope: &mut Scope) -> Fragment {
         let ty = kernel.ty();
         let result = self.temporary(&ty);
         if kernel.kind == LoopKind::Array {
@@ -179,7 +180,7 @@ impl Function<'_, '_> {
             self.line(format_args!("{result} = {};", kernel.kind == LoopKind::Forall));
         }
         self.nest(kernel, &kernel.binders, result.clone(), scope);
-        Code::opaque(result, 0)
+        Fragment::opaque(result, 0)
     }
 
     /// The loops for `binders`, around the statement that puts the body into `place`.
@@ -201,7 +202,7 @@ impl Function<'_, '_> {
                 }
             }
             this.line(format_args!("(void){name};"));
-            scope.bound.push(Code::opaque(name, 0));
+            scope.bound.push(Fragment::opaque(name, 0));
             this.nest(
                 kernel,
                 inner,
@@ -212,7 +213,7 @@ impl Function<'_, '_> {
         });
     }
 
-    fn term(&mut self, term: &Term, scope: &mut Scope) -> Code {
+    fn term(&mut self, term: &Term, scope: &mut Scope) -> Fragment {
         match term {
             Term::Const(value, ty) => self.constant(value, ty),
             Term::Operand(position, _) => scope.operands[*position].clone(),
@@ -223,7 +224,7 @@ impl Function<'_, '_> {
                     let index = self.term(index, scope);
                     place = self.element(&place, ty.element(dimension), &index);
                 }
-                Code::opaque(place, 1)
+                Fragment::opaque(place, 1)
             }
             Term::Op(op, ty, terms) => {
                 let operands = terms.iter().map(|term| self.term(term, scope)).collect();
@@ -235,7 +236,7 @@ impl Function<'_, '_> {
                     let value = this.term(arm, scope).text;
                     this.line(format_args!("{result} = {value};"));
                 });
-                Code::opaque(result, 0)
+                Fragment::opaque(result, 0)
             }
             Term::Quantifier(inner) => self.looped(inner, scope),
         }

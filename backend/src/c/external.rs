@@ -6,7 +6,7 @@ use sheen_language::external::{External, Math};
 use sheen_language::{Op, Type, Value, join, put};
 use sheen_normalize::nlustre::{Function as Computes, Operator};
 
-use super::code::Code;
+use super::fragment::Fragment;
 use super::function::Function;
 use super::names;
 use super::unit::Unit;
@@ -114,10 +114,10 @@ impl Unit<'_> {
 
 impl Function<'_, '_> {
     /// The result of `function` on `operands`.
-    pub fn external(&mut self, function: External, operands: Vec<Code>) -> Code {
+    pub fn external(&mut self, function: External, operands: Vec<Fragment>) -> Fragment {
         let (args, ty) = (Vec::from_iter(operands.into_iter().map(|operand| operand.text)), function.result());
         if returns_its_output(function) {
-            return Code::opaque(self.unit.call(function, &args, &[]), 1);
+            return Fragment::opaque(self.unit.call(function, &args, &[]), 1);
         }
         let result = self.temporary(ty);
         // What the function does not write must still have a value.
@@ -128,6 +128,6 @@ impl Function<'_, '_> {
         };
         let call = self.unit.call(function, &args, &outputs);
         self.line(format_args!("{call};"));
-        Code::opaque(result, 0)
+        Fragment::opaque(result, 0)
     }
 }

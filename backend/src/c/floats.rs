@@ -8,7 +8,7 @@
 
 use sheen_language::Type;
 
-use super::code::Code;
+use super::fragment::Fragment;
 use super::function::Function;
 use super::unit::{Unit, short_name};
 
@@ -36,7 +36,7 @@ pub(super) const SUBNORMALS: &str = r#"    volatile float sheen_small = 1e-37f;
 
 impl Function<'_, '_> {
     /// The float `code`, in such a form that it is rounded to `ty` before any other operator takes it.
-    pub fn hidden(&mut self, code: &Code, ty: &Type) -> String {
+    pub fn hidden(&mut self, code: &Fragment, ty: &Type) -> String {
         let Some(mut ones) = self.ones.take() else {
             return format!("{}({})", self.unit.rounding_helper(ty), code.text);
         };
@@ -50,7 +50,7 @@ impl Function<'_, '_> {
     }
 
     /// Writes a loop in such a way that it can be vectorized.
-    pub fn vectorizable(&mut self, write: impl FnOnce(&mut Self) -> Code) -> Code {
+    pub fn vectorizable(&mut self, write: impl FnOnce(&mut Self) -> Fragment) -> Fragment {
         let start = self.text.len();
         self.ones = Some(Vec::new());
         let code = write(self);

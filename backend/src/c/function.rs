@@ -3,7 +3,7 @@
 use sheen_language::{Cases, Op, Role, Tag, Type, VarId, join, put};
 use sheen_normalize::nlustre::Function as Computes;
 
-use super::code::Code;
+use super::fragment::Fragment;
 use super::names::{Members, Names};
 use super::unit::Unit;
 use super::{RENAMED, SWITCH};
@@ -221,7 +221,7 @@ impl Function<'_, '_> {
     }
 
     /// A conditional on `test`, whose type is `ty`. Its last branch is the default, so every path takes one.
-    pub fn switch<T>(&mut self, test: &Code, ty: &Type, cases: &Cases<T>, mut arm: impl FnMut(&mut Self, &T)) {
+    pub fn switch<T>(&mut self, test: &Fragment, ty: &Type, cases: &Cases<T>, mut arm: impl FnMut(&mut Self, &T)) {
         if *ty == Type::Bool {
             self.line(format_args!("if ({}) {{", test.text));
             self.indented(|this| arm(this, cases.select(Tag::TRUE)));
@@ -252,13 +252,13 @@ impl Function<'_, '_> {
     }
 
     /// The value of an expression, after any statements that it takes.
-    fn expr(&mut self, expr: &Expr) -> Code {
+    fn expr(&mut self, expr: &Expr) -> Fragment {
         match expr {
             Expr::Const(value, ty) => self.constant(value, ty),
-            Expr::Var(x) | Expr::Valid(x) | Expr::State(x) => Code::opaque(self.place(*x), 0),
+            Expr::Var(x) | Expr::Valid(x) | Expr::State(x) => Fragment::opaque(self.place(*x), 0),
             Expr::Op(operator, operands) => {
                 let types: Vec<Type> = operands.iter().map(|operand| operand.ty(&self.class.vars).clone()).collect();
-                let operands: Vec<Code> = operands.iter().map(|operand| self.expr(operand)).collect();
+                let operands: Vec<Fragment> = operands.iter().map(|operand| self.expr(operand)).collect();
                 match &operator.function {
                     Computes::Scalar(Op::External(function)) => self.external(*function, operands),
                     Computes::Scalar(op) => self.apply(*op, &operator.ty, operands, &types),
@@ -274,7 +274,7 @@ impl Function<'_, '_> {
 fn is_inline(expr: &Expr, vars: &sheen_language::Vars, depth: usize) -> bool {
     match expr {
         Expr::Op(operator, operands) => {
-            let plain = !matches!(operator.function, Computes::Loop(_)) && depth < super::code::DEEPEST / 2 - 1;
+            let plain = !matches!(operator.function, Computes::Loop(_)) && depth < super::fragment::DEEPEST / 2 - 1;
             plain
                 && !operator.ty.is_aggregate()
                 && operands.iter().all(|e| !e.ty(vars).is_aggregate() && is_inline(e, vars, depth + 1))

@@ -15,10 +15,10 @@
 
 mod aggregate;
 mod build;
-mod code;
 mod driver;
 mod external;
 mod floats;
+mod fragment;
 mod function;
 mod helpers;
 mod link;

@@ -2,7 +2,7 @@
 
 use sheen_language::{FloatType, IntType, Op, Type, Value, View, join};
 
-use super::code::{Code, DEEPEST, Form};
+use super::fragment::{DEEPEST, Form, Fragment};
 use super::function::Function;
 use super::unit::carrier;
 use super::{CONVERSION, DIVISION, FLOAT_CAST, SHIFT, WRAPPING};
@@ -24,9 +24,9 @@ fn carried(ty: &Type) -> Type {
 }
 
 impl Function<'_, '_> {
-    pub fn constant(&mut self, value: &Value, ty: &Type) -> Code {
+    pub fn constant(&mut self, value: &Value, ty: &Type) -> Fragment {
         if ty.is_aggregate() {
-            return Code::opaque(self.aggregate_constant(value, ty), 0);
+            return Fragment::opaque(self.aggregate_constant(value, ty), 0);
         }
         let at_edge = match (value.view(), ty) {
             (View::Int(int, bits), _) => [int.min(), int.max()].contains(&int.number(bits)),
@@ -38,56 +38,56 @@ impl Function<'_, '_> {
             true => Form::Tight,
             false => Form::Opaque,
         };
-        Code { text: self.unit.scalar(value, ty), form, depth: 0 }
+        Fragment { text: self.unit.scalar(value, ty), form, depth: 0 }
     }
 
     /// `op` on operands of these types.
-    pub fn apply(&mut self, op: Op, ty: &Type, operands: Vec<Code>, types: &[Type]) -> Code {
+    pub fn apply(&mut self, op: Op, ty: &Type, operands: Vec<Fragment>, types: &[Type]) -> Fragment {
         let code = if ty.is_aggregate() || types.iter().any(Type::is_aggregate) {
             self.aggregate(op, ty, &operands, types)
         } else {
             self.unit.has_floats |= ty.is_real() || types.iter().any(Type::is_real);
             // To hide a float takes parentheses too.
-            let depth = 1 + usize::from(ty.is_real()) + operands.iter().map(Code::depth).max().unwrap_or(0);
+            let depth = 1 + usize::from(ty.is_real()) + operands.iter().map(Fragment::depth).max().unwrap_or(0);
             let convert =
                 |(position, operand)| self.convert(operand, &types[position], &op.converts_to(position, types, ty));
-            let converted: Vec<Code> = operands.into_iter().enumerate().map(convert).collect();
-            Code { depth, ..self.scalar(op, ty, converted, &op.converts_to(0, types, ty)) }
+            let converted: Vec<Fragment> = operands.into_iter().enumerate().map(convert).collect();
+            Fragment { depth, ..self.scalar(op, ty, converted, &op.converts_to(0, types, ty)) }
         };
         self.shallow(code, ty)
     }
 
     /// The second operand or the third, as the first says.
-    pub fn select(&mut self, ty: &Type, operands: &[Code]) -> Code {
-        let depth = 1 + operands.iter().map(Code::depth).max().unwrap_or(0);
-        let Code { text, .. } = Self::call(self.unit.select_helper(ty), operands);
+    pub fn select(&mut self, ty: &Type, operands: &[Fragment]) -> Fragment {
+        let depth = 1 + operands.iter().map(Fragment::depth).max().unwrap_or(0);
+        let Fragment { text, .. } = Self::call(self.unit.select_helper(ty), operands);
         let text = if let Type::Enum(_) = ty { format!("({}){text}", self.unit.ty(ty)) } else { text };
-        self.shallow(Code { text, form: Form::Tight, depth }, ty)
+        self.shallow(Fragment { text, form: Form::Tight, depth }, ty)
     }
 
     /// `code`, or a variable for it if it nests too deeply.
-    fn shallow(&mut self, code: Code, ty: &Type) -> Code {
+    fn shallow(&mut self, code: Fragment, ty: &Type) -> Fragment {
         if code.depth < DEEPEST {
             return code;
         }
         let variable = self.temporary(ty);
         self.line(format_args!("{variable} = {};", code.text));
-        Code::opaque(variable, 0)
+        Fragment::opaque(variable, 0)
     }
 
-    fn call(helper: String, operands: &[Code]) -> Code {
-        Code::opaque(format!("{helper}({})", join(operands.iter().map(|operand| &operand.text), ", ")), 0)
+    fn call(helper: String, operands: &[Fragment]) -> Fragment {
+        Fragment::opaque(format!("{helper}({})", join(operands.iter().map(|operand| &operand.text), ", ")), 0)
     }
 
     /// A float that has been rounded to `ty`, whatever the compiler would like to do with it next.
-    fn rounded(&mut self, code: Code, ty: &Type) -> Code {
+    fn rounded(&mut self, code: Fragment, ty: &Type) -> Fragment {
         match code.form {
             Form::Rounded => code,
-            _ => Code { text: self.hidden(&code, ty), form: Form::Rounded, depth: 0 },
+            _ => Fragment { text: self.hidden(&code, ty), form: Form::Rounded, depth: 0 },
         }
     }
 
-    fn convert(&mut self, operand: Code, from: &Type, to: &Type) -> Code {
+    fn convert(&mut self, operand: Fragment, from: &Type, to: &Type) -> Fragment {
         match (from, to) {
             _ if from == to => operand,
             (_, Type::Bool) => {
@@ -108,7 +108,7 @@ impl Function<'_, '_> {
             // Where GCC 12 vectorizes, it drops a conversion to `float` that is followed by one back.
             (Type::Float(FloatType::F64), Type::Float(FloatType::F32)) => {
                 self.unit.tally.note(CONVERSION);
-                self.rounded(Code::opaque(format!("(float){}", operand.enclosed()), 0), to)
+                self.rounded(Fragment::opaque(format!("(float){}", operand.enclosed()), 0), to)
             }
             // tcc 0.9.27 keeps the sign when it makes this conversion in one step.
             (Type::Int(IntType::I8), Type::Int(IntType::U16)) => {
@@ -117,35 +117,39 @@ impl Function<'_, '_> {
             }
             _ => {
                 self.unit.tally.note(CONVERSION);
-                Code { text: format!("({}){}", self.unit.ty(to), operand.enclosed()), form: Form::Tight, ..operand }
+                Fragment { text: format!("({}){}", self.unit.ty(to), operand.enclosed()), form: Form::Tight, ..operand }
             }
         }
     }
 
     /// `code`, which is of the [`carrier`] of `ty`, brought into `ty`.
-    fn wrapped(&mut self, code: Code, ty: &Type) -> Code {
+    fn wrapped(&mut self, code: Fragment, ty: &Type) -> Fragment {
         let Type::Bits(width) = ty else { return code };
-        Self::call(self.unit.wrap_helper(*width), &[Code::opaque(format!("(uint64_t){}", code.enclosed()), 0)])
+        Self::call(self.unit.wrap_helper(*width), &[Fragment::opaque(format!("(uint64_t){}", code.enclosed()), 0)])
     }
 
-    fn round(&mut self, op: Op, int: IntType, operand: Code) -> Code {
+    fn round(&mut self, op: Op, int: IntType, operand: Fragment) -> Fragment {
         self.unit.tally.note(FLOAT_CAST);
         Self::call(self.unit.real_helper(op, int), &[operand])
     }
 
-    pub fn compare(&mut self, op: Op, ty: &Type, a: Code, b: Code) -> Code {
+    pub fn compare(&mut self, op: Op, ty: &Type, a: Fragment, b: Fragment) -> Fragment {
         let symbol = comparison_symbol(op);
         self.unit.has_floats |= ty.is_real();
         if a.text != b.text && (ty.is_real() || *ty == Type::Bool || (a.form, b.form) == (Form::Opaque, Form::Opaque)) {
-            return Code { text: format!("{} {symbol} {}", a.enclosed(), b.enclosed()), form: Form::Loose, depth: 0 };
+            return Fragment {
+                text: format!("{} {symbol} {}", a.enclosed(), b.enclosed()),
+                form: Form::Loose,
+                depth: 0,
+            };
         }
         Self::call(self.unit.comparison_helper(op, symbol, ty), &[a, b])
     }
 
     /// `op` on operands that are converted already, the first of them to `operand_type`.
-    fn scalar(&mut self, op: Op, ty: &Type, mut operands: Vec<Code>, operand_type: &Type) -> Code {
-        let loose = |text| Code { text, form: Form::Loose, depth: 0 };
-        let infix = |symbol: &str| loose(join(operands.iter().map(Code::enclosed), symbol));
+    fn scalar(&mut self, op: Op, ty: &Type, mut operands: Vec<Fragment>, operand_type: &Type) -> Fragment {
+        let loose = |text| Fragment { text, form: Form::Loose, depth: 0 };
+        let infix = |symbol: &str| loose(join(operands.iter().map(Fragment::enclosed), symbol));
         match (op, ty) {
             (Op::Cast, _) => self.convert(operands.remove(0), operand_type, ty),
             (_, Type::Bits(_)) => {

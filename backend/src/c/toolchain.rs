@@ -169,7 +169,7 @@ impl Toolchain {
         self.invoke(self.command[1..].iter(), folder, args, limit)
     }
 
-    /// The same on the user's code, which owes nothing to C99 or to the warnings.
+    /// The same on the user's code, which need not be C99 or free of warnings.
     pub(super) fn lenient(&self, folder: &Path, args: &[PathBuf]) -> Result<Finished, ToolError> {
         let flags = self.command[1..].iter().filter(|word| STRICT.iter().all(|strict| word != strict));
         self.invoke(flags, folder, args, self.limit)

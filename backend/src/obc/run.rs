@@ -136,7 +136,10 @@ impl Machine for Interpreter<'_> {
             row.push(match &variables[y.index()] {
                 _ if !(is_active && vars.ancestry(vars[y].clock).all(holds)) => Sample::Absent,
                 Sample::Absent => {
-                    return Err(Stuck::Trap { kind: UNDEFINED_READ, detail: format!("`{}` in `{name}`", vars[y].name) });
+                    return Err(Stuck::Trap {
+                        kind: UNDEFINED_READ,
+                        detail: format!("`{}` in `{name}`", vars[y].name),
+                    });
                 }
                 present => present.clone(),
             });

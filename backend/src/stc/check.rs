@@ -51,9 +51,9 @@ pub fn check(program: &Program) -> Result<(), IllFormed> {
         if let Some(position) = uses.iter().position(|uses| !matches!(uses, (1, 0 | 1))) {
             return Err(format!("`{}` must have one step, and one reset at most", system.instances[position].name));
         }
-        system.needs().knots().first().map_or(Ok(()), |knot| {
+        system.needs().cyclic_components().first().map_or(Ok(()), |component| {
             let reason = "a variable depends on itself in the same tick";
-            Err(in_equation(reason, vars, system.constraints[knot[0]].written()))
+            Err(in_equation(reason, vars, system.constraints[component[0]].written()))
         })
     })
 }

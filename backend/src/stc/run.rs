@@ -18,7 +18,8 @@ pub enum Reading {
 impl Program {
     /// The main system of a well-formed program, before its first tick.
     pub fn machine(&self, reading: Reading) -> Run<'_> {
-        let routines = self.systems.iter().enumerate().map(|(n, system)| routine(system, reading, n == self.main.index()));
+        let routines =
+            self.systems.iter().enumerate().map(|(n, system)| routine(system, reading, n == self.main.index()));
         Run::new(routines.collect(), self.main)
     }
 }
@@ -52,7 +53,9 @@ fn routine(system: &System, reading: Reading, is_observed: bool) -> Routine<'_> 
             Constraint::Def { var, rhs } => lowering.control(&mut code, Slot::from(*var), rhs),
             Constraint::Next { var, rhs } => lowering.value(&mut code, kept[var.index()], rhs),
             Constraint::Reset { instance, .. } => code.reset(*instance),
-            Constraint::Step { outputs, instance, clock, args } => lowering.step(&mut code, outputs, *instance, *clock, args),
+            Constraint::Step { outputs, instance, clock, args } => {
+                lowering.step(&mut code, outputs, *instance, *clock, args)
+            }
         }
     }
     // As a stream, a variable of the state is what it was before the tick, where its clock ticks.

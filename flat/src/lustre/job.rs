@@ -69,11 +69,20 @@ impl<'p> Lowering<'p> {
     }
 
     /// Gives the slots that `job` fills.
-    fn job(&mut self, code: &mut Builder<'p>, job: Job<'p>, context: Context, delays: &mut Vec<Delay<'p>>) -> order::Filled {
+    fn job(
+        &mut self,
+        code: &mut Builder<'p>,
+        job: Job<'p>,
+        context: Context,
+        delays: &mut Vec<Delay<'p>>,
+    ) -> order::Filled {
         let mut delay = |this: &mut Self, code: &mut Builder<'p>, (to, pace), first: Stream<'p>, next| {
             let held = memory(code, context);
             paced(code, pace, |code| {
-                code.if_present(held, |code, is_held| if is_held { code.copy(to, held) } else { this.value(code, to, first, context) })
+                code.if_present(
+                    held,
+                    |code, is_held| if is_held { code.copy(to, held) } else { this.value(code, to, first, context) },
+                )
             });
             delays.push(Delay { held, pace, next, context });
         };
@@ -108,7 +117,9 @@ impl<'p> Lowering<'p> {
                 to
             }
             Job::Merge { to, tested, branches } => {
-                paced(code, Pace::Like(tested), |code| code.merge(tested, &branches, |code, from| code.copy(to, *from)));
+                paced(code, Pace::Like(tested), |code| {
+                    code.merge(tested, &branches, |code, from| code.copy(to, *from))
+                });
                 to
             }
             Job::Restart { to, condition } => {
@@ -138,7 +149,13 @@ impl<'p> Lowering<'p> {
     }
 
     /// What `write` does where `condition` is present and true, and where a reset block around it starts afresh.
-    fn where_true(&mut self, code: &mut Builder<'p>, condition: &'p Expr, context: Context, write: impl Fn(&mut Builder<'p>)) {
+    fn where_true(
+        &mut self,
+        code: &mut Builder<'p>,
+        condition: &'p Expr,
+        context: Context,
+        write: impl Fn(&mut Builder<'p>),
+    ) {
         let own = self.argument(code, (condition, 0), context);
         context.restart.into_iter().chain([own]).for_each(|slot| code.guarded([(slot, Tag::TRUE)], &write));
     }
@@ -216,7 +233,13 @@ impl<'p> Lowering<'p> {
     }
 
     /// The slot of the `condition` of `cases`. It is computed once, however many streams they have.
-    fn condition(&mut self, code: &mut Builder<'p>, condition: &'p Expr, cases: &Cases<Vec<Expr>>, context: Context) -> Slot {
+    fn condition(
+        &mut self,
+        code: &mut Builder<'p>,
+        condition: &'p Expr,
+        cases: &Cases<Vec<Expr>>,
+        context: Context,
+    ) -> Slot {
         if condition.as_var().is_some() || !self.bound.is_empty() || !has_lists(cases) {
             return self.operand(code, (condition, 0), context);
         }
@@ -239,7 +262,13 @@ impl<'p> Lowering<'p> {
     }
 
     /// An earlier element of the `array` that is being defined.
-    fn own(&mut self, code: &mut Builder<'p>, to: Slot, (array, indices, span): (VarId, &'p [Expr], Span), context: Context) {
+    fn own(
+        &mut self,
+        code: &mut Builder<'p>,
+        to: Slot,
+        (array, indices, span): (VarId, &'p [Expr], Span),
+        context: Context,
+    ) {
         let whole = &self.node.vars[array].ty;
         let binder = |depth| Binder { ty: whole.clone(), domain: Some(0..whole.element(depth).arity() as i64) };
         let (binders, ty) = (Vec::from_iter((0..indices.len()).map(binder)), whole.element(indices.len()));

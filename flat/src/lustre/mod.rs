@@ -90,7 +90,9 @@ fn is_supported(expr: &Expr) -> bool {
     match &expr.kind {
         ExprKind::Call(call) => call.activation.is_none(),
         ExprKind::Loop(repeated) => !repeated.body.runs() && job::is_small(repeated),
-        ExprKind::Free(_) | ExprKind::Any(..) | ExprKind::Lazy(..) | ExprKind::Current(..) | ExprKind::Iterate(_) => false,
+        ExprKind::Free(_) | ExprKind::Any(..) | ExprKind::Lazy(..) | ExprKind::Current(..) | ExprKind::Iterate(_) => {
+            false
+        }
         ExprKind::Const(..) | ExprKind::Named(_) | ExprKind::Var(_) | ExprKind::Last(_) | ExprKind::Op(..) => true,
         ExprKind::Fby(..) | ExprKind::Arrow(..) | ExprKind::When(..) | ExprKind::Merge(..) | ExprKind::Case(..) => true,
         ExprKind::Bound(..) | ExprKind::Own(..) => true,
@@ -104,7 +106,8 @@ impl<'p> Lowering<'p> {
                 Block::Equation(equation) => {
                     let mut lhs = &equation.lhs[..];
                     for expr in &equation.rhs {
-                        let own = lhs.split_off(..if equation.rhs.len() == 1 { lhs.len() } else { expr.width(self.program) })?;
+                        let own = lhs
+                            .split_off(..if equation.rhs.len() == 1 { lhs.len() } else { expr.width(self.program) })?;
                         self.define(code, own, expr, context)?;
                     }
                 }
@@ -225,7 +228,9 @@ impl<'p> Lowering<'p> {
     /// When `stream` is present. That rests on nothing but what its first value needs in the same tick.
     fn pace(&self, (expr, n): Stream<'p>, context: Context) -> Pace {
         match &expr.kind {
-            ExprKind::Var(x) | ExprKind::Last(x) | ExprKind::Merge(x, _) | ExprKind::Own(x, _) => self.pace_of(*x, context),
+            ExprKind::Var(x) | ExprKind::Last(x) | ExprKind::Merge(x, _) | ExprKind::Own(x, _) => {
+                self.pace_of(*x, context)
+            }
             ExprKind::When(_, x, tag) => Pace::On(Slot::from(*x), *tag),
             ExprKind::Op(_, _, list) => self.pace(self.nth(list, 0), context),
             ExprKind::Fby(first, _) | ExprKind::Arrow(first, _) => self.pace(self.nth(first, n), context),
@@ -233,7 +238,11 @@ impl<'p> Lowering<'p> {
             ExprKind::Loop(repeated) => self.pace((&repeated.body, 0), context),
             ExprKind::Call(call) => Pace::Like(self.calls[&&raw const **call][n]),
             ExprKind::Const(..) | ExprKind::Named(_) | ExprKind::Bound(..) => context.base,
-            ExprKind::Free(_) | ExprKind::Any(..) | ExprKind::Lazy(..) | ExprKind::Current(..) | ExprKind::Iterate(_) => {
+            ExprKind::Free(_)
+            | ExprKind::Any(..)
+            | ExprKind::Lazy(..)
+            | ExprKind::Current(..)
+            | ExprKind::Iterate(_) => {
                 unreachable!("it is not supported")
             }
         }

@@ -42,7 +42,8 @@ pub(super) fn sort(routine: &mut Routine, pieces: Vec<Piece>) -> Option<()> {
     let part = |is_last: bool| ordered.clone().filter(move |it| it.filled.is_none() == is_last);
     let mut sorted = Vec::with_capacity(routine.step.len());
     for piece in [false, true].into_iter().flat_map(part) {
-        sorted.extend(routine.step[piece.code.clone()].iter_mut().map(|it| std::mem::replace(it, Instruction::Skip(0))));
+        sorted
+            .extend(routine.step[piece.code.clone()].iter_mut().map(|it| std::mem::replace(it, Instruction::Skip(0))));
     }
     routine.step = sorted;
     Some(())

@@ -158,7 +158,7 @@ impl<'a> Elaborator<'a> {
             None => Ok(value),
         });
         value.map(Some).map_err(|why| {
-            Diagnostic::error(name.span, format!("`{text}` is no value for `{}`: {why}", name.name)).into()
+            Diagnostic::error(name.span, format!("`{text}` is not a value for `{}`: {why}", name.name)).into()
         })
     }
 

@@ -71,9 +71,9 @@ impl<'a> Elaborator<'a> {
                 return fail(Diagnostic::error(equation.span, "an array defined by index needs an equation to itself"));
             };
             let ty = &scope.node.vars[x].ty;
-            let is_knotted = self.knotted.as_ref().is_none_or(|it| it.contains(&scope.node.vars[x].span.start));
+            let is_in_cycle = self.in_cycles.as_ref().is_none_or(|it| it.contains(&scope.node.vars[x].span.start));
             let is_unrolled =
-                is_knotted && self.unrolled.contains(&scope.node.span.start) && ty.leaves() <= MOST_UNROLLED;
+                is_in_cycle && self.unrolled.contains(&scope.node.span.start) && ty.leaves() <= MOST_UNROLLED;
             let array = self.by_index(scope, x, &indices, &equation.rhs, is_unrolled);
             (scope.own, scope.binders) = (None, Vec::new());
             return Ok(vec![array?]);

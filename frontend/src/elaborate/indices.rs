@@ -48,7 +48,7 @@ impl Elaborator<'_> {
                             Diagnostic::error(span, format!("this element of `{}` is not defined yet", name(array)))
                                 .label(span, format!("`{0}[{reader}]` reads `{0}[{read}]`", name(array)))
                                 .help("read a lower index, or delay the array with `pre`");
-                        self.knotted.iter_mut().for_each(|it| it.push(node.vars[array].span.start));
+                        self.in_cycles.iter_mut().for_each(|it| it.push(node.vars[array].span.start));
                         self.unrolled.extend(is_argument.then_some(node.span.start));
                         self.unless_lenient(error)
                     }

@@ -140,8 +140,8 @@ struct Elaborator<'a> {
     /// The nodes whose arrays and records are taken part by part, each by the place of its name.
     unrolled: Vec<u32>,
     /// The same for the arrays in those whose definitions by index are unrolled, unless all are.
-    knotted: Option<Vec<u32>>,
-    /// Whether an index is wrong as it is written, which no unrolling mends.
+    in_cycles: Option<Vec<u32>>,
+    /// Whether an index is wrong as it is written, which no unrolling fixes.
     has_wrong_index: bool,
     /// The defaults of fields that are being elaborated, each by its place.
     defaults: Vec<u32>,
@@ -152,12 +152,12 @@ struct Elaborator<'a> {
 /// Elaborates a file that declares one node at least.
 pub(crate) fn elaborate(file: &ast::File, rules: Rules) -> Elaborated {
     let (mut sizes, mut unrolled, mut unchecked) = (Vec::new(), Vec::new(), Vec::new());
-    let (mut first_cycles, mut knotted) = (None, Some(Vec::new()));
+    let (mut first_cycles, mut in_cycles) = (None, Some(Vec::new()));
     loop {
         let mut elaborator = Elaborator::new(file, rules);
         (elaborator.sizes, elaborator.unrolled, elaborator.unchecked) =
             (sizes.clone(), unrolled.clone(), unchecked.clone());
-        elaborator.knotted.clone_from(&knotted);
+        elaborator.in_cycles.clone_from(&in_cycles);
         elaborator.everything();
         if elaborator.sizes.len() > sizes.len() {
             sizes = elaborator.sizes;
@@ -165,9 +165,9 @@ pub(crate) fn elaborate(file: &ast::File, rules: Rules) -> Elaborated {
             unchecked = elaborator.unchecked;
         } else if unrolled.is_empty() && !elaborator.unrolled.is_empty() && !elaborator.has_wrong_index {
             // Arrays that depend on one another as wholes may not do so element by element.
-            (unrolled, knotted, first_cycles) = (elaborator.unrolled, elaborator.knotted, Some(elaborator.out));
-        } else if first_cycles.is_some() && elaborator.out.is_rejected() && knotted.take().is_some() {
-            // A cycle shows only some of the arrays of its knot.
+            (unrolled, in_cycles, first_cycles) = (elaborator.unrolled, elaborator.in_cycles, Some(elaborator.out));
+        } else if first_cycles.is_some() && elaborator.out.is_rejected() && in_cycles.take().is_some() {
+            // A cycle shows only some of the arrays of its strongly connected component.
         } else {
             return first_cycles.filter(|_| elaborator.out.is_rejected()).unwrap_or(elaborator.out);
         }
@@ -218,7 +218,7 @@ impl<'a> Elaborator<'a> {
             node_names: Fresh::avoiding(file.nodes.iter().map(|decl| &decl.name.name)),
             sizes: Vec::new(),
             unrolled: Vec::new(),
-            knotted: None,
+            in_cycles: None,
             has_wrong_index: false,
             defaults: Vec::new(),
             positions: FxHashMap::default(),
@@ -271,7 +271,7 @@ impl<'a> Elaborator<'a> {
             self.unrolled.extend(largest.map(|_| node.span.start));
             for cycle in of_node {
                 let places = || cycle.path.iter().map(|label| node.vars[label.var()].span);
-                self.knotted.iter_mut().for_each(|it| it.extend(places().map(|span| span.start)));
+                self.in_cycles.iter_mut().for_each(|it| it.extend(places().map(|span| span.start)));
                 count += 1;
                 let error = match count <= MOST_DIAGNOSTICS {
                     true => crate::cycle::report(program, cycle),

@@ -61,7 +61,8 @@ impl<'a> Elaborator<'a> {
         let is_global = |name| self.constants.contains_key(name) || self.constructors.contains_key(name);
         let shown = decl.statics.iter().map(|it| &it.name).chain(interface.iter().map(|(var, _)| &var.name));
         let shown = FxHashSet::from_iter(shown.map(|it| &it.name));
-        let hiding = scope.names.keys().filter(|name| !shown.contains(name) && (is_global(*name) || !self.rules.lenient));
+        let hiding =
+            scope.names.keys().filter(|name| !shown.contains(name) && (is_global(*name) || !self.rules.lenient));
         for name in hiding.cloned().collect::<Vec<_>>() {
             scope.names.remove(&name);
         }

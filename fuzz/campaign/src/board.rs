@@ -33,7 +33,7 @@ impl Board {
         };
         let mut forms = Vec::from_iter(all.iter().filter(is_sibling).cloned().chain([Arc::new(cause.clone())]));
         let earlier = forms.len() - 1;
-        let neighbours = forms.iter().filter(|_| cause.failure.is_signed).filter_map(|it| it.trigger.widened());
+        let neighbours = forms.iter().filter(|_| cause.failure.has_signature).filter_map(|it| it.trigger.widened());
         let neighbours = neighbours.map(|trigger| Cause { trigger, ..cause.clone() });
         // A variant is steered round its own faults alone, so each that has a form gets the hazards.
         let hazards = forms.iter().rev().map(|it| Cause { trigger: cause.hazards.clone(), ..Cause::clone(it) });
@@ -48,7 +48,9 @@ impl Board {
             let is_covered = forms.iter().any(|wide| wide.trigger == cause.hazards && wide.covers(it));
             is_covered && cause.hazards.is_part_of(&it.hazards) && !it.trigger.is_part_of(&it.hazards)
         };
-        for form in all.iter_mut().filter(|it| !it.failure.is_signed && !cause.failure.is_signed && is_narrow(it)) {
+        for form in
+            all.iter_mut().filter(|it| !it.failure.has_signature && !cause.failure.has_signature && is_narrow(it))
+        {
             Arc::make_mut(form).is_superseded = true;
         }
     }

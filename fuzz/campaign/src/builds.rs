@@ -51,7 +51,8 @@ impl Harnesses {
 
     /// The build and the harness of the case with this number.
     pub fn for_case(&self, index: u64) -> &(Build, Harness) {
-        let share = SHARES.iter().find(|(_, batches)| index % BATCH < SAMPLE && batches.contains(&(index / BATCH % ROUND)));
+        let share =
+            SHARES.iter().find(|(_, batches)| index % BATCH < SAMPLE && batches.contains(&(index / BATCH % ROUND)));
         self.0.iter().find(|(build, _)| share.is_some_and(|share| share.0 == *build)).unwrap_or(&self.0[0])
     }
 }

@@ -64,10 +64,11 @@ impl Campaign {
         let pool = rayon::ThreadPoolBuilder::new().num_threads(self.jobs).stack_size(32 << 20).build();
         let pool = pool.map_err(|error| Error::Impossible(format!("cannot start {} threads: {error}", self.jobs)))?;
         // The other cases go on while one is shrunk.
-        let ahead = if harness.outsider.as_ref().is_some_and(|it| it.company() == 1) { 32 } else { 4 };
+        let ahead = if harness.outsider.as_ref().is_some_and(|it| it.batch_size() == 1) { 32 } else { 4 };
         let (next, (sender, receiver)) = (AtomicU64::new(0), mpsc::sync_channel::<(u64, Batch)>(ahead * self.jobs));
         let mut ledger = Ledger::new(self, harnesses, clock, board);
-        let guide = harness.outsider.as_deref().filter(|_| self.is_guided).map(|it| Guide::new(it, self.corpus.as_deref()));
+        let guide =
+            harness.outsider.as_deref().filter(|_| self.is_guided).map(|it| Guide::new(it, self.corpus.as_deref()));
         let supply = Supply { campaign: self, clock, board, guide: guide.as_ref() };
         let stop_learning = || clock.is_over() || clock.elapsed() > clock.time_to_learn();
         pool.install(|| self.known.replay(harness, &self.setup, &stop_learning))?
@@ -130,7 +131,7 @@ impl Supply<'_> {
         let (Campaign { limit, setup, shard, .. }, first) = (self.campaign, &harnesses.for_case(0).1);
         // Where each case waits for a solver or a tool, Ctrl-C should not wait for many. A guide must know what each has reached.
         let size = match &first.outsider {
-            Some(outsider) if self.guide.is_none() => outsider.company() as u64,
+            Some(outsider) if self.guide.is_none() => outsider.batch_size() as u64,
             None if !setup.prove => BATCH,
             _ => 1,
         };

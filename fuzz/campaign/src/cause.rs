@@ -73,7 +73,7 @@ impl Cause {
         let is_as_wide =
             failure.variant.as_deref().is_none_or(|it| it == USUAL) || failure.variant == self.failure.variant;
         match () {
-            _ if failure.is_signed => self.failure.is_like(failure),
+            _ if failure.has_signature => self.failure.is_like(failure),
             // Memory that is overwritten gives a crash in one case, and a wrong value in the next.
             _ if !self.trigger.is_empty() && self.trigger == other.trigger && is_as_wide => true,
             _ if self.hazards.is_part_of(&other.hazards) && is_as_wide && self.failure.is_akin(failure) => true,
@@ -133,7 +133,7 @@ pub(crate) fn explain(harness: &Harness, causes: &[Arc<Cause>], mut case: Case, 
             let Some(next) = next else { return all };
             failure = next;
         }
-        let signed = causes.iter().position(|it| failure.is_signed && it.failure.is_like(&failure));
+        let signed = causes.iter().position(|it| failure.has_signature && it.failure.is_like(&failure));
         all.causes.extend(signed);
         if signed.is_some() && (round == MOST_ROUNDS || failure.outsider.is_none()) {
             return all;
@@ -151,12 +151,12 @@ pub(crate) fn explain(harness: &Harness, causes: &[Arc<Cause>], mut case: Case, 
             failure = next;
             continue;
         }
-        let suspects = present(causes, &case, |it| !failure.is_signed && it.failure.is_akin(&failure));
+        let suspects = present(causes, &case, |it| !failure.has_signature && it.failure.is_akin(&failure));
         if signed.is_none() && (suspects.is_empty() || round == MOST_ROUNDS) {
             break;
         }
         // The other triggers go too, or each would take a run of its own.
-        let is_gone = |it: &Cause| it.is_known() || it.failure.is_signed || it.failure.is_akin(&failure);
+        let is_gone = |it: &Cause| it.is_known() || it.failure.has_signature || it.failure.is_akin(&failure);
         let pinned = harness.until(&failure);
         let mut behind = again(&pinned, without(causes, &case, is_gone), &failure);
         if let Some(cause) = signed.filter(|_| behind.as_ref().is_none_or(|(_, report)| fails_like(report, &failure))) {

@@ -162,7 +162,7 @@ impl<'a> Ledger<'a> {
     /// fault from the others. Without one that takes a trigger, and without that it is pending.
     fn settle(&mut self, index: u64, finding: Finding, trigger: Option<Trigger>) -> Result<Option<usize>, Error> {
         let (causes, failure) = (self.board.causes(), &finding.failure);
-        if trigger.is_none() && !failure.is_signed {
+        if trigger.is_none() && !failure.has_signature {
             match self.report.pending.len() < pending::MOST_STORED {
                 true => {
                     self.report.pending.push(self.store(index, &finding, None, &pending::folder(&self.campaign.out))?)
@@ -187,7 +187,7 @@ impl<'a> Ledger<'a> {
                 causes.len()
             }
         };
-        if let (false, Place::New(n)) = (failure.is_signed, self.board.causes()[position].place) {
+        if let (false, Place::New(n)) = (failure.has_signature, self.board.causes()[position].place) {
             self.report.findings[n].examined.push(index);
         }
         Ok(Some(position))
@@ -236,7 +236,7 @@ impl<'a> Ledger<'a> {
         let (causes, findings, mut gone) = (self.board.causes(), &mut self.report.findings, Vec::new());
         for &(place, ref own, ref case) in &self.shrunk {
             let is_later =
-                |it: &Cause| it.place > own.place && !it.failure.is_signed && it.failure.is_akin(&own.failure);
+                |it: &Cause| it.place > own.place && !it.failure.has_signature && it.failure.is_akin(&own.failure);
             let wider = cause::present(&causes, case, is_later).into_iter().map(|n| &causes[n]);
             let first = wider.chain(causes.iter().filter(|it| is_later(it) && it.has_form(own))).next();
             if let Some(Place::New(other)) = first.map(|it| it.place) {

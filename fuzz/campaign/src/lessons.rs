@@ -52,7 +52,7 @@ impl Lessons {
         })
     }
 
-    /// What case number `index` keeps of `features`. The features of a fault take turns to go, so none is always lost.
+    /// What case number `index` keeps of `features`. Each case drops another feature of a fault, so none is always lost.
     pub fn leave(&self, features: Features, index: u64) -> Features {
         let all = self.0.read().unwrap_or_else(PoisonError::into_inner);
         let needs = |it: Feature, other: Feature| Features::from_iter([it]).with_prerequisites().has(other);

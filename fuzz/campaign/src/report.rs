@@ -176,7 +176,7 @@ impl FindingSummary {
             cases: 1,
             program: finding.program_text(),
             code: (failure.outsider.is_some() && failure.stage != Stage::Source).then(|| finding.evidence.code.clone()),
-            constructs: if failure.outsider.is_some() && !failure.is_signed {
+            constructs: if failure.outsider.is_some() && !failure.has_signature {
                 constructs(&finding.case.program)
             } else {
                 Vec::new()

@@ -95,7 +95,7 @@ impl Setup {
         Pipeline::new(self.end(), self.optimize, &self.skip).map_err(Error::Impossible)
     }
 
-    /// What its pass owes.
+    /// What its pass must satisfy.
     pub fn duty(&self) -> Duty {
         self.replace.map_or(Duty::Keep(self.stage.unwrap_or(Stage::Source)), Duty::Replace)
     }

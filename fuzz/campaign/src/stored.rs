@@ -191,8 +191,9 @@ impl StoredFinding {
         let plain =
             |text: &str| String::from_iter(text.chars().filter(|it| !it.is_ascii_digit() && !it.is_whitespace()));
         let first = self.manifest.message.lines().next().unwrap_or_default();
-        let said =
-            first.split_once(": ").filter(|_| failure.is_signed && failure.theorem == self.manifest.theorem.as_str());
+        let said = first
+            .split_once(": ")
+            .filter(|_| failure.has_signature && failure.theorem == self.manifest.theorem.as_str());
         let kind = self.kind();
         failure.blamed() == self.blamed()
             && (failure.kind == kind

@@ -89,7 +89,8 @@ impl Student<'_> {
     }
 
     pub fn examine(self, case: &Case, failure: &Failure) -> Study {
-        let signed = |causes: &Causes| causes.iter().position(|it| failure.is_signed && it.failure.is_like(failure));
+        let signed =
+            |causes: &Causes| causes.iter().position(|it| failure.has_signature && it.failure.is_like(failure));
         if let Some(position) = signed(&self.board.causes()) {
             return Study::Explained(position);
         }
@@ -100,7 +101,7 @@ impl Student<'_> {
         let (mut finding, stop) = (self.shrunk(case.clone(), failure.clone()), || self.deadline.is_over());
         // A trigger that could not be taken out of the whole case may well come out of what is left.
         if !stop()
-            && !failure.is_signed
+            && !failure.has_signature
             && let Explanation { causes: found, rest: None, .. } =
                 explain(self.harness, &self.board.causes(), finding.case.clone(), finding.failure.clone())
             && let Some(&position) = found.first()
@@ -130,7 +131,7 @@ impl Student<'_> {
     pub fn shrunk(self, case: Case, failure: Failure) -> Finding {
         let causes = self.board.causes();
         let present =
-            |case: &Case| cause::present(&causes, case, |it| !failure.is_signed && it.failure.is_akin(&failure));
+            |case: &Case| cause::present(&causes, case, |it| !failure.has_signature && it.failure.is_akin(&failure));
         let is_allowed = |candidate: &Case, best: &Case| {
             let (now, before) = (present(candidate), std::cell::LazyCell::new(|| present(best)));
             now.iter().all(|it| before.contains(it)) || cause::means_the_same(candidate, best)

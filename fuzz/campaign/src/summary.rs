@@ -29,7 +29,7 @@ impl CampaignReport {
         }
         let count = |holds: fn(&&KnownSummary) -> bool| self.known.iter().filter(holds).count();
         if let unseen @ 1.. = count(|it| it.reproduces && it.cases == 0) {
-            writeln!(f, "known, and in no case: {}", counted(unseen, "finding"))?;
+            writeln!(f, "known, and not met in this campaign: {}", counted(unseen, "finding"))?;
         }
         if let untried @ 1.. = count(|it| it.untried) {
             writeln!(
@@ -85,20 +85,20 @@ impl fmt::Display for CampaignReport {
         }
         let turns = self.coverage.turns();
         if let (Some(least), Some(most)) = (turns.values().min(), turns.values().max()) {
-            writeln!(f, "theorems on the front end and the reference: each on {least} to {most} of the cases")?;
+            writeln!(f, "self-checks of the front end and the reference: each on {least} to {most} of the cases")?;
         }
         if self.setup.prove {
             let [valid, unknown, falsified] = self.proofs;
             match self.subject {
                 Some(_) => writeln!(
                     f,
-                    "changed programs that runs did not tell apart: {valid} proved, {falsified} differ, {unknown} unknown"
+                    "changed programs that agreed on every run: {valid} proved, {falsified} differ, {unknown} unknown"
                 )?,
                 None => writeln!(f, "properties: {valid} valid, {falsified} falsified, {unknown} unknown")?,
             }
         }
         if let Some(tried) = self.coverage.shares().get(sheen_outside::TRIED) {
-            writeln!(f, "planted errors: {}, each in a program that is taken without it", tried.part)?;
+            writeln!(f, "planted errors: {}, each in a program that is accepted without the error", tried.part)?;
         }
         if self.writes.naive > 0 {
             writeln!(f, "argument initialization: {}", self.writes)?;

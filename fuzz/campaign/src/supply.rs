@@ -62,7 +62,7 @@ impl Supply<'_> {
         };
         let is_avoided = |(position, it): &(usize, &Arc<Cause>)| {
             let stays =
-                is_unsteered || index.is_multiple_of(UNSTEERED) || (it.failure.is_signed && is_spared(*position));
+                is_unsteered || index.is_multiple_of(UNSTEERED) || (it.failure.has_signature && is_spared(*position));
             let counts = it.is_stored || (is_timed && it.failure.outsider.is_some());
             counts && it.is_shown_by(variant) && (it.failure.is_time_out() || !stays)
         };
@@ -73,11 +73,11 @@ impl Supply<'_> {
     /// Counts what has come of `case` for each trigger of a crash that it has.
     pub fn count_trials(&self, harness: &Harness, case: &Case, report: &Report) {
         let (causes, variant) = (self.board.causes(), harness.outsider.as_ref().and_then(|it| it.variant(case)));
-        let outcome = |position: usize| match report.failures.iter().find(|it| it.is_signed) {
+        let outcome = |position: usize| match report.failures.iter().find(|it| it.has_signature) {
             Some(failure) => failure.is_like(&causes[position].failure).then_some((position, true)),
             None => Some((position, false)),
         };
-        let tried = present(&causes, case, |it| it.failure.is_signed && it.is_shown_by(variant));
+        let tried = present(&causes, case, |it| it.failure.has_signature && it.is_shown_by(variant));
         self.board.trials.record(tried.into_iter().filter_map(outcome));
     }
 

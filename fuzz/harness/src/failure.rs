@@ -27,7 +27,7 @@ pub struct Failure {
     /// The variant of that tool's commands, if it has such.
     pub variant: Option<std::sync::Arc<String>>,
     /// Whether `kind` has what a tool said, and so tells this fault from others.
-    pub is_signed: bool,
+    pub has_signature: bool,
     /// The use of a tool's quick commands that still shows it.
     pub quick: Quick,
     /// The theorem.
@@ -97,7 +97,7 @@ impl Failure {
             stage: Stage::Source,
             outsider: None,
             variant: None,
-            is_signed: true,
+            has_signature: true,
             quick: Quick::Never,
             theorem,
             kind: kind.into(),
@@ -125,7 +125,7 @@ impl Failure {
 
     /// Whether what came out is another trace than it should be, or cannot be read as one.
     pub fn is_wrong_trace(&self) -> bool {
-        self.difference.is_some() || (self.theorem == Theorem::RefinesReference && !self.is_signed)
+        self.difference.is_some() || (self.theorem == Theorem::RefinesReference && !self.has_signature)
     }
 
     /// The same, which this use of the quick commands shows.
@@ -140,7 +140,7 @@ impl Failure {
 
     /// The same, where many faults have this kind.
     pub fn unsigned(self) -> Failure {
-        Failure { is_signed: false, ..self }
+        Failure { has_signature: false, ..self }
     }
 
     /// Whether what is under test did not end in time.

@@ -55,7 +55,7 @@ pub enum Error {
 impl Error {
     /// No generated program is one that the tool of this name takes.
     pub fn takes_nothing(name: &str) -> Error {
-        Error::Impossible(format!("no program is found that `{name}` takes: let it take more"))
+        Error::Impossible(format!("no generated program has only what `{name}` takes: add features to `takes`"))
     }
 
     /// The file at `path` does not hold what it should.

@@ -29,7 +29,7 @@ pub trait Outsider: Send + Sync {
     }
 
     /// How many cases it would [clear](Outsider::clear) at a time.
-    fn company(&self) -> usize {
+    fn batch_size(&self) -> usize {
         1
     }
 
@@ -53,7 +53,7 @@ pub trait Outsider: Send + Sync {
         Some(case)
     }
 
-    /// An edited case, for as many ticks as it owes the outputs; if it may be expected to get that right.
+    /// An edited case, cut to the ticks at which its outputs are specified; if it may be expected to get that right.
     fn trimmed(&self, case: Case) -> Option<Case> {
         Some(case)
     }

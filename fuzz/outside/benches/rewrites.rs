@@ -11,7 +11,7 @@ use std::time::Instant;
 
 use rayon::prelude::*;
 use suite::Rewrite;
-use suite::hunt::{Hunt, PATIENCE, STACK, hunt};
+use suite::trial::{PATIENCE, STACK, Trial, trial};
 
 struct Options {
     set: Option<String>,
@@ -37,16 +37,16 @@ fn options() -> Option<Options> {
     Some(options)
 }
 
-/// With an even number of hunts, the median is the worse of the middle two.
-fn row(rewrite: &Rewrite, hunts: &[Hunt]) -> String {
-    let mut catches: Vec<u64> = hunts.iter().map(|it| it.caught.unwrap_or(u64::MAX)).collect();
+/// With an even number of trials, the median is the worse of the middle two.
+fn row(rewrite: &Rewrite, trials: &[Trial]) -> String {
+    let mut catches: Vec<u64> = trials.iter().map(|it| it.caught.unwrap_or(u64::MAX)).collect();
     catches.sort_unstable();
     let median = match catches[catches.len() / 2] {
         u64::MAX => "missed".to_owned(),
         cases => cases.to_string(),
     };
-    let cases: u64 = hunts.iter().map(|it| it.caught.unwrap_or(PATIENCE)).sum();
-    let share = 100.0 * hunts.iter().map(|it| it.applied).sum::<u64>() as f64 / cases as f64;
+    let cases: u64 = trials.iter().map(|it| it.caught.unwrap_or(PATIENCE)).sum();
+    let share = 100.0 * trials.iter().map(|it| it.applied).sum::<u64>() as f64 / cases as f64;
     let blocks = if rewrite.needs_blocks { ", blocks" } else { "" };
     let name = rewrite.name.replace('|', "\\|");
     format!("| {}{blocks} | {name} | {} | {median} | {share:.1}% |", rewrite.dialect, rewrite.corner)
@@ -71,15 +71,15 @@ fn main() -> ExitCode {
         }
         rewrites.retain(|it| it.name.contains(&options.only));
         let start = Instant::now();
-        let hunts = |it| (1..=options.seeds).into_par_iter().map(|seed| hunt(it, seed, options.is_timed)).collect();
-        let hunts: Vec<Vec<Hunt>> = rewrites.par_iter().with_max_len(1).map(hunts).collect();
+        let trials = |it| (1..=options.seeds).into_par_iter().map(|seed| trial(it, seed, options.is_timed)).collect();
+        let trials: Vec<Vec<Trial>> = rewrites.par_iter().with_max_len(1).map(trials).collect();
         if !options.totals {
-            rewrites.iter().zip(&hunts).for_each(|(rewrite, hunts)| println!("{}", row(rewrite, hunts)));
+            rewrites.iter().zip(&trials).for_each(|(rewrite, trials)| println!("{}", row(rewrite, trials)));
         }
-        let caught = hunts.iter().flatten().filter(|it| it.caught.is_some()).count();
-        let all = hunts.iter().flatten().count();
+        let caught = trials.iter().flatten().filter(|it| it.caught.is_some()).count();
+        let all = trials.iter().flatten().count();
         let seconds = start.elapsed().as_secs_f64();
-        let mut times = Vec::from_iter(hunts.iter().flatten().map(|it| it.time));
+        let mut times = Vec::from_iter(trials.iter().flatten().map(|it| it.time));
         times.sort_unstable();
         let median =
             times.get(all / 2).filter(|_| options.is_timed).map(|time| format!("; the median took {time:.0?}"));

@@ -3,7 +3,7 @@
 //! `cargo bench -p sheen-outside --bench triage -- [STEP [CASES]]` takes every STEPth rewrite.
 
 #[path = "../tests/rewrites/suite/mod.rs"]
-#[allow(dead_code, reason = "the witnesses and the hunts are for others")]
+#[allow(dead_code, reason = "the witnesses and the trials are for others")]
 mod suite;
 
 use std::path::Path;
@@ -13,7 +13,7 @@ use sheen_backend::Stage;
 use sheen_campaign::{Campaign, CampaignReport, Known, Limit};
 use sheen_generate::Config;
 use suite::Rewrite;
-use suite::hunt::{STACK, harness};
+use suite::trial::{STACK, harness};
 
 fn campaign(rewrite: &Rewrite, cases: u64, out: &Path, known: Known) -> CampaignReport {
     let mut campaign = Campaign::new(1, out.to_owned());

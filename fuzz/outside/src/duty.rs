@@ -1,4 +1,4 @@
-//! What a pass owes: the promises of the stage whose code it takes, or the theorems of the pass that it replaces.
+//! What a pass must satisfy: the promises of the stage whose code it takes, or the theorems of the pass that it replaces.
 
 use sheen_backend::{Code, Language, Stage, arginit};
 use sheen_case::Case;
@@ -16,7 +16,7 @@ use crate::rewrite;
 pub enum Duty {
     /// It gets the code of this stage, and must keep what the stage promises.
     Keep(Stage),
-    /// It gets the code before this stage, and owes the theorems of Sheen's pass.
+    /// It gets the code before this stage, and must satisfy the theorems of Sheen's pass.
     Replace(Stage),
 }
 
@@ -30,7 +30,7 @@ impl Duty {
     }
 
     /// The stage of the code that it gives.
-    pub fn owed(self) -> Stage {
+    pub fn produced(self) -> Stage {
         let (Duty::Keep(stage) | Duty::Replace(stage)) = self;
         stage
     }
@@ -42,7 +42,7 @@ impl Duty {
 
     /// Well-formed `after`, which the pass has made of `before`, does this duty.
     pub(crate) fn check(self, before: &Code, after: &Code, oracle: &mut Oracle) -> Holds {
-        let (stage, is_changed) = (self.owed(), before != after);
+        let (stage, is_changed) = (self.produced(), before != after);
         oracle.observe_interface_only();
         oracle.outcome.is_changed = is_changed;
         oracle.outcome.made = oracle.options.records.then(|| after.to_string());

@@ -94,8 +94,10 @@ impl Filter {
         };
         // A pass may well drop the comment that states the dialect. One that writes another means it.
         let dialect = (self.form == Form::Json || !states_dialect(&text)).then_some(source.dialect);
-        let (options, stage) =
-            (Options { dialect, numbers: Some(source.numbers), lenient: true, ..Options::default() }, self.duty.owed());
+        let (options, stage) = (
+            Options { dialect, numbers: Some(source.numbers), lenient: true, ..Options::default() },
+            self.duty.produced(),
+        );
         let mut after = read(&self.file("output", stage), text.as_bytes(), self.form, stage.language(), &options)
             .map_err(|rejected| {
                 let (what, first) = ("its output is no valid program", &rejected.diagnostics[0].message);
@@ -128,7 +130,7 @@ impl Filter {
 
     /// Its `answer` to `before`, which it was given as `text`, does its duty.
     fn judge(&self, answer: Answer, (before, text): (&Code, &str), oracle: &mut Oracle) -> Result<Holds, Error> {
-        let is_same = self.duty.given().language() == self.duty.owed().language()
+        let is_same = self.duty.given().language() == self.duty.produced().language()
             && matches!(&answer, Answer::Program(made) if made.trim() == text.trim());
         if is_same {
             return Ok(self.duty.check(before, before, oracle));

@@ -12,7 +12,7 @@ use crate::Duty;
 pub struct Function<F> {
     /// What its findings are blamed on.
     pub name: String,
-    /// What it owes.
+    /// What it must satisfy.
     pub duty: Duty,
     /// The function.
     pub pass: F,

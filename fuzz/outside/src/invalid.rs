@@ -57,7 +57,7 @@ impl<R: Reader> Outsider for Invalid<R> {
             Err(failure) if failure.theorem == Theorem::TakesValidPrograms => Ok(()),
             Err(mut failure) => {
                 let what = |text: &str| format!("on a program with {breach}, {text}");
-                (failure.kind, failure.message, failure.is_signed) =
+                (failure.kind, failure.message, failure.has_signature) =
                     (what(&failure.kind), what(&failure.message), true);
                 Err(failure)
             }

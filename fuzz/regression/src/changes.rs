@@ -106,7 +106,7 @@ impl Changes {
         let (mut text, path) =
             (String::from_iter(self.changed.iter().map(|it| format!("{}\n", it.line))), path.display());
         self.new.iter().for_each(|name| put!(text, "`{name}` is a new output, which `{path}` does not have\n"));
-        self.gone.iter().for_each(|name| put!(text, "`{path}` has a column `{name}`, which is no output now\n"));
+        self.gone.iter().for_each(|name| put!(text, "`{path}` has a column `{name}`, which is no longer an output\n"));
         for (old, new) in self.gone.iter().zip(&self.new) {
             let cells = |sheet: &'_ Sheet, name: &String| sheet.iter().find(|it| it.0 == *name).map(|it| it.1.clone());
             let Some((before, after)) = cells(&self.recorded, old).zip(cells(&self.now, new)) else { continue };

@@ -61,7 +61,7 @@ impl Migration {
         let (position, (name, text)) = given.max_by_key(|(_, (name, _))| name.len())?;
         self.note([self.renames.len() + position]);
         let wrong = |why| {
-            format!("`--default {name}={text}` is no value for `{}`, which is `{}`: {why}\n", column.name, column.ty)
+            format!("`--default {name}={text}` is not a value for `{}`, which is `{}`: {why}\n", column.name, column.ty)
         };
         Some(Value::parse(text, &column.ty).map_err(wrong))
     }

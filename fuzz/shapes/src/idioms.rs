@@ -155,6 +155,15 @@ impl Idioms {
         &IDIOMS
     }
 
+    /// Common formulas that those models seldom have, such as a quotient that is rounded up.
+    pub(crate) fn textbook() -> &'static Idioms {
+        static IDIOMS: LazyLock<Idioms> = LazyLock::new(|| {
+            let rows = include_str!("textbook.txt").lines().filter(|line| !line.starts_with('#'));
+            Idioms(rows.map(|line| (1, Term::parse(line).expect("the table is well-formed"))).collect())
+        });
+        &IDIOMS
+    }
+
     /// Those of `programs`, each with its path. The count of a shape is that of the programs that have it, or that of the distinct
     /// expressions that do if that is less. So neither the copies of a model nor one large model weigh much.
     pub fn of<'p>(programs: impl IntoIterator<Item = &'p (PathBuf, Program)>) -> Idioms {
@@ -220,6 +229,21 @@ mod tests {
             mined(&[least, least, "y = 5 + (if a * a < b then a * a else b);", "y = 0 -> if c then pre y + 7 else 7;"]);
         assert!(table.lines().any(|line| line == "2\t(if (lt x y) x y)"), "{table}");
         assert!(table.lines().any(|line| line == "1\t(-> 0 (if p (add (pre N) k) k))"), "{table}");
+    }
+
+    #[test]
+    fn each_formula_of_the_textbook_is_causal_and_makes_a_valid_equation() {
+        let mut config = sheen_generate::Config::default();
+        config.features = sheen_generate::Features::ALL;
+        for (_, term) in &Idioms::textbook().0 {
+            let program = |seed: u64| {
+                let mut pack = crate::pack::Pack::new(&config, sheen_language::Dialect::Velus, seed);
+                pack.add(term, &pack.int());
+                Some(pack.finish(1)?.program)
+            };
+            let program = (0..20).find_map(program).unwrap_or_else(|| panic!("no type fits {term}"));
+            sheen_language::lustre::check(&program).unwrap_or_else(|why| panic!("{why}\n{program}"));
+        }
     }
 
     #[test]

@@ -123,7 +123,7 @@ pub fn numbered(seed: u64, index: u64, config: &Config, idioms: Option<&Idioms>)
             nests(&mut pack, (seed, nth), outputs)
         }
         Kind::Idioms => {
-            instances(&mut pack, idioms.unwrap_or_else(|| Idioms::built_in()), outputs);
+            instances(&mut pack, idioms, outputs);
             Vec::new()
         }
     };
@@ -212,13 +212,14 @@ fn nests(pack: &mut Pack, (seed, nth): (u64, u64), outputs: u64) -> Vec<Taken> {
     NESTS.map(of_depth).into()
 }
 
-/// Fills a pack with `idioms`: as they are, as near misses, and on slower clocks.
-fn instances(pack: &mut Pack, idioms: &Idioms, outputs: u64) {
+/// Fills a pack with the user's `own` idioms, or else Sheen's: as they are, as near misses, and on slower clocks.
+fn instances(pack: &mut Pack, own: Option<&Idioms>, outputs: u64) {
     let numbers = [pack.any_number(), pack.any_number()];
     pack.chains = true;
     // Each has several operators.
     for _ in 0..outputs * 2 / 3 {
         let rng = &mut pack.rng;
+        let idioms = own.unwrap_or_else(|| if rng.u8(..3) == 0 { Idioms::textbook() } else { Idioms::built_in() });
         let Some(mut term) = idioms.draw(rng).cloned() else { return };
         for _ in 0..[0, 0, 1, 1, 1, 2][rng.usize(..6)] {
             term = term.near_miss(rng);

@@ -11,12 +11,12 @@ use crate::{FloatType, IntType, Type, Value, View};
 pub struct Math {
     /// Its name there.
     pub name: &'static str,
-    code: Code,
+    code: Implementation,
 }
 
 /// Built-in code on `double`s and on `float`s, or the inputs of a function that has none.
 #[derive(Clone, Copy, Debug)]
-enum Code {
+enum Implementation {
     Reals(usize, fn(&[f64]) -> f64, fn(&[f32]) -> f32),
     Library(usize),
     /// A real and an `int`.
@@ -27,7 +27,7 @@ enum Code {
 macro_rules! functions {
     ($($name:ident $code:tt,)*) => { &[$((stringify!($name), concat!(stringify!($name), "f"), functions!(@ $code))),*] };
     (@ [$($arg:ident),* => $value:expr]) => {
-        Code::Reals(
+        Implementation::Reals(
             [$(stringify!($arg)),*].len(),
             |args| if let &[$($arg),*] = args { $value } else { f64::NAN },
             |args| if let &[$($arg),*] = args { $value } else { f32::NAN },
@@ -36,7 +36,7 @@ macro_rules! functions {
     (@ ($code:expr)) => { $code };
 }
 
-const FUNCTIONS: &[(&str, &str, Code)] = functions! {
+const FUNCTIONS: &[(&str, &str, Implementation)] = functions! {
     sin [x => x.sin()],
     cos [x => x.cos()],
     tan [x => x.tan()],
@@ -71,19 +71,19 @@ const FUNCTIONS: &[(&str, &str, Code)] = functions! {
     fmin [x, y => if x == y && x.is_sign_negative() { x } else if x == y { y } else { x.min(y) }],
     fmax [x, y => if x == y && x.is_sign_positive() { x } else if x == y { y } else { x.max(y) }],
     copysign [x, y => if y.is_nan() { x.abs() } else { x.copysign(y) }],
-    asinh (Code::Library(1)),
-    acosh (Code::Library(1)),
-    atanh (Code::Library(1)),
-    cbrt (Code::Library(1)),
-    erf (Code::Library(1)),
-    erfc (Code::Library(1)),
-    tgamma (Code::Library(1)),
-    lgamma (Code::Library(1)),
-    logb (Code::Library(1)),
-    remainder (Code::Library(2)),
-    nextafter (Code::Library(2)),
-    ldexp (Code::Scaling),
-    scalbn (Code::Scaling),
+    asinh (Implementation::Library(1)),
+    acosh (Implementation::Library(1)),
+    atanh (Implementation::Library(1)),
+    cbrt (Implementation::Library(1)),
+    erf (Implementation::Library(1)),
+    erfc (Implementation::Library(1)),
+    tgamma (Implementation::Library(1)),
+    lgamma (Implementation::Library(1)),
+    logb (Implementation::Library(1)),
+    remainder (Implementation::Library(2)),
+    nextafter (Implementation::Library(2)),
+    ldexp (Implementation::Scaling),
+    scalbn (Implementation::Scaling),
 };
 
 /// Each function, with the type that it computes in.
@@ -100,8 +100,8 @@ impl Math {
         let (math, float) = all().find(|(math, _)| math.name == name)?;
         let real = Type::Float(float);
         let inputs = match math.code {
-            Code::Reals(count, ..) | Code::Library(count) => vec![real.clone(); count],
-            Code::Scaling => vec![real.clone(), Type::Int(IntType::I32)],
+            Implementation::Reals(count, ..) | Implementation::Library(count) => vec![real.clone(); count],
+            Implementation::Scaling => vec![real.clone(), Type::Int(IntType::I32)],
         };
         (signature.inputs == inputs && signature.outputs == [real]).then_some(math)
     }
@@ -113,12 +113,12 @@ impl Math {
 
     /// Whether it can be computed before it is linked.
     pub(super) fn is_built_in(&self) -> bool {
-        matches!(self.code, Code::Reals(..))
+        matches!(self.code, Implementation::Reals(..))
     }
 
     /// Its result on defined arguments, if it is built in.
     pub(super) fn apply(&self, args: &[Value]) -> Option<Value> {
-        let Code::Reals(count, double, float) = self.code else { return None };
+        let Implementation::Reals(count, double, float) = self.code else { return None };
         let reals: [f64; 3] = std::array::from_fn(|n| args.get(n).and_then(Value::to_double).unwrap_or_default());
         Some(match args[0].view() {
             View::F32(_) => Value::from(float(&reals.map(|x| x as f32)[..count])),

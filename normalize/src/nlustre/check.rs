@@ -34,8 +34,12 @@ fn check_node(program: &Program, node: &Node, earlier: &[Node]) -> Result<(), St
     for equation in &node.equations {
         check(equation).map_err(|reason| in_equation(reason, &node.vars, equation.defined()))?;
     }
-    node.dependencies().knots().first().map_or(Ok(()), |knot| {
-        Err(in_equation("a variable depends on itself in the same tick", &node.vars, node.equations[knot[0]].defined()))
+    node.dependencies().cyclic_components().first().map_or(Ok(()), |component| {
+        Err(in_equation(
+            "a variable depends on itself in the same tick",
+            &node.vars,
+            node.equations[component[0]].defined(),
+        ))
     })
 }
 

@@ -63,7 +63,9 @@ impl<'p> Lowering<'p> {
     /// `to = control`, whose clock ticks.
     pub fn control(&self, code: &mut Builder<'p>, to: Slot, control: &'p Control) {
         match control {
-            Control::Merge(x, branches) => code.merge(self.places[x.index()], branches, |code, it| self.control(code, to, it)),
+            Control::Merge(x, branches) => {
+                code.merge(self.places[x.index()], branches, |code, it| self.control(code, to, it))
+            }
             Control::Case(condition, cases) => {
                 let on = self.operand(code, condition);
                 code.case(to, on, cases, |code, arm| self.control(code, to, arm));

@@ -7,6 +7,8 @@
 //! y = twice(a + 1);     ⇒     x_1 = a + 1;  y = 2 * x_1;
 //! ```
 
+use std::collections::VecDeque;
+
 use sheen_language::{Clock, Fresh, Role, Var, VarId, Vars};
 
 use super::edit::moved;
@@ -23,17 +25,30 @@ rules! {
 /// The most equations that an inlined node has, with what has been inlined into it.
 const LARGEST: usize = 64;
 
+/// The main node takes in a node of any size, for as long as it then has no more equations than this.
+const LARGEST_MAIN: usize = 2000;
+
 /// Inlines within each node.
 pub fn run(program: &Program, tally: &mut Tally) -> Program {
     program.map_nodes(|earlier, node| {
-        let mut fresh = program.fresh(&node.vars);
-        for equation in std::mem::take(&mut node.equations) {
+        let (mut fresh, is_main) = (program.fresh(&node.vars), earlier.len() == program.main.index());
+        let mut pending = VecDeque::from(std::mem::take(&mut node.equations));
+        while let Some(equation) = pending.pop_front() {
+            let size = node.equations.len() + pending.len();
+            let room = LARGEST.max(if is_main { LARGEST_MAIN.saturating_sub(size) } else { 0 });
             match equation {
-                Equation::Call { outputs, node: id, clock, args, restart } if suits(&earlier[id.index()], restart) => {
+                Equation::Call { outputs, node: id, clock, args, restart }
+                    if suits(&earlier[id.index()], restart, room) =>
+                {
                     tally.note(INLINED);
                     tally.add(SLOW, usize::from(clock != Clock::Base));
                     tally.add(STATELESS, usize::from(restart.is_some()));
+                    let before = node.equations.len();
                     inline(node, &mut fresh, &earlier[id.index()], (args, outputs), clock);
+                    // The calls that were too large for the callee may not be so here.
+                    if is_main {
+                        node.equations.drain(before..).rev().for_each(|it| pending.push_front(it));
+                    }
                 }
                 kept => {
                     tally.add(KEPT, usize::from(matches!(kept, Equation::Call { .. })));
@@ -44,9 +59,9 @@ pub fn run(program: &Program, tally: &mut Tally) -> Program {
     })
 }
 
-fn suits(callee: &Node, restart: Option<VarId>) -> bool {
+fn suits(callee: &Node, restart: Option<VarId>, room: usize) -> bool {
     let is_stateless = || callee.equations.iter().all(|equation| matches!(equation, Equation::Def { .. }));
-    callee.equations.len() <= LARGEST && !callee.is_external() && (restart.is_none() || is_stateless())
+    callee.equations.len() <= room && !callee.is_external() && (restart.is_none() || is_stateless())
 }
 
 fn inline(node: &mut Node, fresh: &mut Fresh, callee: &Node, (args, outputs): (Vec<Expr>, Vec<VarId>), base: Clock) {

@@ -1,7 +1,8 @@
 //! Selection: a choice between cheap values computes both, and so needs no branch that a processor could mispredict.
 //!
 //! That is safe since no operator has an effect, and since both values are on the clock of the choice. A test that
-//! nearly always goes one way, such as that of an initialization flag, stays a branch. Last, the clocks on which all is
+//! nearly always goes one way, such as that of an initialization flag, stays a branch. So does a choice between floats, which costs
+//! more without a branch than a predicted branch does. Last, the clocks on which all is
 //! cheap are taken out.
 //!
 //! ```text
@@ -23,14 +24,18 @@ rules! {
     COSTLY = "a conditional stays, for a branch is costly",
 }
 
-/// How many operators a value may take that is computed for nothing.
-const BUDGET: usize = 12;
+/// How many operators may be computed for nothing: in a value of a choice, and in the second operand of `and` or `or`. Inputs often
+/// stay the same for many ticks, and a branch is then free, so these are few.
+const BUDGETS: [usize; 2] = [1, 4];
+
+/// The most equations of a node whose choices become selections. In a larger one, they make long chains that must wait for one another.
+const SMALL_NODE: usize = 100;
 
 /// Makes the selections of each node.
 pub fn run(program: &Program, tally: &mut Tally) -> Program {
     program.map_nodes(|_, node| {
         let odds = Odds::of(&node.vars, &node.equations, &node.order());
-        let mut pass = Selection { vars: &node.vars, odds, tally };
+        let mut pass = Selection { vars: &node.vars, odds, is_small: node.equations.len() <= SMALL_NODE, tally };
         for equation in &mut node.equations {
             equation.walk_mut(&mut |expr| pass.logic(expr));
             if let Equation::Def { var, rhs } = equation {
@@ -81,6 +86,7 @@ pub(super) fn select(ty: &Type, operands: [Expr; 3]) -> Expr {
 struct Selection<'a> {
     vars: &'a Vars,
     odds: Odds<'a>,
+    is_small: bool,
     tally: &'a mut Tally,
 }
 
@@ -89,7 +95,7 @@ impl Selection<'_> {
         if let Expr::Op(Operator { function, ty: Type::Bool, .. }, operands) = expr
             && let Function::Scalar(op @ (Op::And | Op::Or)) = function
             && self.odds.is_erratic(&operands[0])
-            && is_cheap(&operands[1], self.vars, &mut { BUDGET })
+            && is_cheap(&operands[1], self.vars, &mut { BUDGETS[1] })
             && let (Some(b), Some(a)) = (operands.pop(), operands.pop())
         {
             self.tally.note(LOGIC);
@@ -100,7 +106,11 @@ impl Selection<'_> {
 
     fn control(&mut self, control: &mut Control, ty: &Type) {
         let cheap = |branch: &Control| match branch {
-            Control::Expr(expr) if !ty.is_aggregate() && is_cheap(expr, self.vars, &mut { BUDGET }) => {
+            Control::Expr(expr)
+                if !(ty.is_aggregate() || ty.is_real())
+                    && self.is_small
+                    && is_cheap(expr, self.vars, &mut { BUDGETS[0] }) =>
+            {
                 Some(expr.clone())
             }
             _ => None,

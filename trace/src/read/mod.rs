@@ -33,7 +33,7 @@ pub struct TraceError {
     pub tick: Option<usize>,
     /// The heading of the column.
     pub column: Option<String>,
-    /// The cause, and what would mend it.
+    /// The cause, and what would fix it.
     pub message: String,
 }
 
@@ -217,7 +217,7 @@ impl<'r> Reader<'r> {
     /// An input that contradicts its clock, or its being `const`, and how.
     fn contradiction(&mut self, row: &[Sample]) -> Option<(VarId, String)> {
         if let Some(mut x) = misaligned(self.vars.inputs(), row, row.iter().any(Sample::is_present)) {
-            // If the variable that its clock tests is wrong too, that is the one to mend.
+            // If the variable that its clock tests is wrong too, that is the one to fix.
             for (tested, _) in self.vars.ancestry(self.vars[x].clock) {
                 if Sample::ticks(self.vars[tested].clock, row, true) == Some(!row[tested.index()].is_present()) {
                     x = tested;

@@ -12,7 +12,7 @@ pub(super) fn equations(points: impl IntoIterator<Item = Vec<BigInt>>, dimension
             let used = equation.iter().zip(&point).filter(|(coefficient, _)| !coefficient.is_zero());
             used.fold(equation[dimension].clone(), |sum, (coefficient, x)| sum + coefficient * x)
         };
-        // One equation that the point breaks is given up, to mend the others.
+        // One equation that the point breaks is given up, to fix the others.
         let Some(broken) = basis.iter().rposition(|equation| !at(equation).is_zero()) else { continue };
         let pivot = basis.remove(broken);
         for equation in &mut basis[..broken] {

@@ -1,6 +1,6 @@
 //! Transition systems (§4 of the Pipit paper): a node as a step function of its state and of free variables.
 //!
-//! It is made from the source program, and owes nothing to the compiler. Every instance is expanded, and every array
+//! It is made from the source program, and shares no code with the compiler. Every instance is expanded, and every array
 //! and record is taken apart. Each stream is a value and a condition for its presence.
 
 mod builder;

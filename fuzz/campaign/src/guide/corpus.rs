@@ -95,7 +95,8 @@ impl Corpus {
         let own = redundant.iter().map(|&position| &self.cases[position]).filter(is_own);
         // Another shard may have removed it.
         let is_removed = |(path, case): &&(PathBuf, Case)| {
-            let others = self.spelled(case, subject).map(|(path, _)| path).into_iter().chain([path.with_extension("csv")]);
+            let others =
+                self.spelled(case, subject).map(|(path, _)| path).into_iter().chain([path.with_extension("csv")]);
             std::iter::once(path.clone()).chain(others).filter(|path| std::fs::remove_file(path).is_ok()).count() > 0
         };
         Ok(own.filter(is_removed).count())

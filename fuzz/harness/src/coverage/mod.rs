@@ -55,7 +55,7 @@ struct Table {
     /// For the constructs, and for each stage, how often each construct or rule was met.
     counts: BTreeMap<String, BTreeMap<String, u64>>,
     shares: BTreeMap<String, Share>,
-    /// For each theorem that takes turns, on how many cases it was checked.
+    /// For each sampled self-check, on how many cases it was checked.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
     turns: BTreeMap<String, u64>,
 }
@@ -124,7 +124,7 @@ impl Coverage {
         Coverage { tally, shares, stored: Table::default() }
     }
 
-    /// For each theorem that takes turns, on how many cases it was checked.
+    /// For each sampled self-check, on how many cases it was checked.
     pub fn turns(&self) -> &BTreeMap<String, u64> {
         &self.stored.turns
     }

@@ -84,7 +84,7 @@ impl Harness {
     }
 
     /// For a campaign. It counts what each case covers, and tries a program that an outside pass has changed on
-    /// [further inputs](crate::Oracle::on_further_traces). The theorems about the front end and the reference take turns.
+    /// [further inputs](crate::Oracle::on_further_traces). The theorems about the front end and the reference run on a sample of the cases.
     pub fn exploring(self) -> Harness {
         Harness { explores: true, quick: Quick::First, ..self }
     }
@@ -178,7 +178,7 @@ impl Harness {
         has_numbers && self.adopt(case.clone()).is_some()
     }
 
-    /// An edited case, for as many ticks as what is under test owes its outputs; if it may be expected to get that right.
+    /// An edited case, cut to the ticks at which its outputs are specified; if it may be expected to get that right.
     pub fn trimmed(&self, case: Case) -> Option<Case> {
         match &self.outsider {
             Some(outsider) => outsider.trimmed(case),

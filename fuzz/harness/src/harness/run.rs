@@ -144,7 +144,11 @@ impl Run<'_> {
         }
         theorems::history_such_that(new, &expected.inputs, |history| {
             expected.is_refined_by(&history.trace, history.stuck.as_ref())?;
-            if stage == Stage::Lower { Ok(()) } else { theorems::nil_is_kept(&expected.main, &expected.trace, &history.trace) }
+            if stage == Stage::Lower {
+                Ok(())
+            } else {
+                theorems::nil_is_kept(&expected.main, &expected.trace, &history.trace)
+            }
         })
     }
 

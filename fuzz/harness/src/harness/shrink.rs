@@ -117,7 +117,7 @@ impl Harness {
 
     /// How `case` fails, if that is like `failure`. A hang is not waited out.
     pub fn fails_like(&self, case: &Case, failure: &Failure) -> Option<Failure> {
-        let harness = Harness { sought: Some(failure.theorem).filter(|_| failure.is_signed), ..self.clone() };
+        let harness = Harness { sought: Some(failure.theorem).filter(|_| failure.has_signature), ..self.clone() };
         let failures = self.briefly(failure, || harness.check(case)).map(|report| report.failures).unwrap_or_default();
         // What a run has shown should not be left to an analysis to claim.
         let is_like = |found: &Failure| found.is_like(failure) && (found.tick.is_some() || failure.tick.is_none());

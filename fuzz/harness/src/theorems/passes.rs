@@ -82,7 +82,11 @@ pub fn history_is_preserved(before: &Program, expected: &History, after: &Progra
 
 /// The history of a well-formed `program`, if `check` holds of it. Flat code is tried first, and a failure is the reference's to
 /// find.
-pub(crate) fn history_such_that(program: &Program, inputs: &Trace, check: impl Fn(&History) -> Holds) -> Holds<History> {
+pub(crate) fn history_such_that(
+    program: &Program,
+    inputs: &Trace,
+    check: impl Fn(&History) -> Holds,
+) -> Holds<History> {
     let checked = |history: History| check(&history).map(|()| history);
     let flat = History::record_flat(program, inputs).map(checked).filter(Result::is_ok);
     flat.unwrap_or_else(|| checked(History::record_in_place(program, inputs)))
@@ -98,7 +102,8 @@ fn has_the_same_streams(before: &Program, expected: &History, actual: &History) 
     }
     let differences = theirs.iter().zip(&ours).filter_map(|(theirs, ours)| {
         let node = &before[theirs.node];
-        Failure::compare(NAME, (&node.name, &theirs.recorded(&node.vars)), [&theirs.trace, &ours.trace], Sample::eq).err()
+        Failure::compare(NAME, (&node.name, &theirs.recorded(&node.vars)), [&theirs.trace, &ours.trace], Sample::eq)
+            .err()
     });
     // Among the earliest, the innermost instance is nearest to the cause.
     match (differences.rev().min_by_key(|failure| failure.tick), &actual.stuck) {

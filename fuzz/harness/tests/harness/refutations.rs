@@ -1,6 +1,6 @@
 //! The theorems about the front end and the reference, each given something of which it does not hold.
 //!
-//! Those about the passes have the planted bugs of `teeth`.
+//! Those about the passes have the planted bugs of `planted`.
 
 use sheen_backend::{Code, Pipeline, Stage};
 use sheen_case::Case;

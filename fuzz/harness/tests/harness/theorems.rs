@@ -94,6 +94,22 @@ theorems! {
         theorems::restarts_in_place_agree(&case.program, &case.inputs, &reference(&case)?)?;
     }
 
+    flat_code_gives_the_history_of_the_reference(case) {
+        for stage in [Stage::Automata, Stage::Switch, Stage::Last, Stage::Reset, Stage::Lower, Stage::Unnest, Stage::Init] {
+            let program = lustre(stage, &case);
+            let expected = History::record(&program, &case.inputs);
+            let Some(actual) = History::record_flat(&program, &case.inputs) else {
+                prop_assert!(stage < Stage::Unnest || expected.stuck.is_some(), "{stage}: no flat code for\n{program}");
+                continue;
+            };
+            prop_assert_eq!(actual.instances().len(), expected.instances().len());
+            for (actual, expected) in actual.instances().into_iter().zip(expected.instances()) {
+                let is_same = (&actual.trace, &actual.active) == (&expected.trace, &expected.active);
+                prop_assert!(is_same, "{stage}: `{}` differs in\n{program}", program[actual.node].name);
+            }
+        }
+    }
+
     order_is_immaterial(case) {
         theorems::order_is_immaterial(&case.program, &case.inputs, &reference(&case)?, case.seed)?;
     }

@@ -16,7 +16,7 @@ use super::names::Sort;
 use super::{Target, names};
 
 impl Target {
-    /// A case on the numbers that the tool has, for as many ticks as it owes; if it can be given the program at all.
+    /// A case on the numbers that the tool has, cut to the ticks at which its outputs are specified; if it can be given the program at all.
     pub(super) fn adopt_case(&self, case: Case) -> Option<Case> {
         let program = self.adopt(&case.program).ok().filter(|program| self.spell(program).is_ok())?;
         let sample =

@@ -7,7 +7,7 @@ use sheen_trace::Trace;
 
 use super::Tool;
 use super::union::Union;
-use super::variant::Way;
+use super::variant::Variant;
 use crate::complaint::Step;
 
 /// One case in so many is checked alone, so that the tool also sees main nodes of every kind.
@@ -17,13 +17,13 @@ const ALONE: u64 = 24;
 const LEAST_HALF: usize = 3;
 
 impl Tool {
-    /// Which of `cases` the tool gets right, in the way that a campaign has for each.
+    /// Which of `cases` the tool gets right, each in the variant that a campaign has for it.
     pub(super) fn clear_all(&self, cases: &[&Case]) -> Result<Vec<bool>, Error> {
         let mut cleared = vec![false; cases.len()];
         let may_join = |case: &Case| !(case.seed >> 8).is_multiple_of(ALONE) && !case.vars().outputs().is_empty();
-        for way in &self.ways {
-            let is_member = |&n: &usize| may_join(cases[n]) && std::ptr::eq(self.way_of(cases[n].seed), way);
-            self.clear_some(way, cases, &Vec::from_iter((0..cases.len()).filter(is_member)), false, &mut cleared)?;
+        for variant in &self.variants {
+            let is_member = |&n: &usize| may_join(cases[n]) && std::ptr::eq(self.variant_of(cases[n].seed), variant);
+            self.clear_some(variant, cases, &Vec::from_iter((0..cases.len()).filter(is_member)), false, &mut cleared)?;
         }
         Ok(cleared)
     }
@@ -32,7 +32,7 @@ impl Tool {
     /// some, the others; and else each half, unless that is not worth a build.
     fn clear_some(
         &self,
-        way: &Way,
+        variant: &Variant,
         cases: &[&Case],
         members: &[usize],
         are_taken: bool,
@@ -41,27 +41,30 @@ impl Tool {
         if members.len() < 2 {
             return Ok(());
         }
-        let company = Vec::from_iter(members.iter().map(|&n| cases[n]));
+        let batch = Vec::from_iter(members.iter().map(|&n| cases[n]));
         let kept = |keeps: &dyn Fn(usize, usize) -> bool| {
             Vec::from_iter(members.iter().enumerate().filter(|&(position, &n)| keeps(position, n)).map(|(_, &n)| n))
         };
-        match self.together(way, &company)? {
+        match self.together(variant, &batch)? {
             Ok(verdicts) => members.iter().zip(verdicts).for_each(|(&n, is_right)| cleared[n] = is_right),
             Err((Step::Compile, _)) if !are_taken => {
                 let is_taken = |_, n: usize| {
-                    self.trial(way, &cases[n].program, &cases[n].inputs).is_ok_and(|it| it.is_taken(&cases[n].program))
+                    self.trial(variant, &cases[n].program, &cases[n].inputs)
+                        .is_ok_and(|it| it.is_taken(&cases[n].program))
                 };
-                self.clear_some(way, cases, &kept(&is_taken), true, cleared)?;
+                self.clear_some(variant, cases, &kept(&is_taken), true, cleared)?;
             }
             Err((_, said)) => {
                 let is_named = |position: usize, n: usize| {
                     cases[n].program.nodes.iter().any(|node| said.contains(&format!("{}_{position}_", node.name)))
                 };
                 match kept(&|position, n| !is_named(position, n)) {
-                    others if others.len() < members.len() => self.clear_some(way, cases, &others, true, cleared)?,
+                    others if others.len() < members.len() => {
+                        self.clear_some(variant, cases, &others, true, cleared)?
+                    }
                     _ => {
                         for half in members.chunks(members.len().div_ceil(2)).filter(|it| it.len() >= LEAST_HALF) {
-                            self.clear_some(way, cases, half, true, cleared)?;
+                            self.clear_some(variant, cases, half, true, cleared)?;
                         }
                     }
                 }
@@ -71,9 +74,9 @@ impl Tool {
     }
 
     /// Whether each of `cases` has the right outputs in their union; or the step that fails, with what it said.
-    fn together(&self, way: &Way, cases: &[&Case]) -> Result<Result<Vec<bool>, (Step, String)>, Error> {
+    fn together(&self, variant: &Variant, cases: &[&Case]) -> Result<Result<Vec<bool>, (Step, String)>, Error> {
         let union = Union::of(cases);
-        let Ok(trial) = self.trial(way, &union.case.program, &union.case.inputs) else {
+        let Ok(trial) = self.trial(variant, &union.case.program, &union.case.inputs) else {
             return Ok(Err((Step::Build, String::new())));
         };
         let printed = match trial.run_through(&union.case.program, Step::Interpret)? {

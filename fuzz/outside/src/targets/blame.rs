@@ -32,12 +32,16 @@ impl Tool {
             )
         };
         let (mut failing, mut passing, mut lines) = (Vec::new(), Vec::new(), Vec::new());
-        for way in self.ways.iter().filter(|_| self.ways.len() > 1) {
-            if self.judge(way, &mut oracle())?.is_ok() { passing.push(&way.name) } else { failing.push(&way.name) }
+        for variant in self.variants.iter().filter(|_| self.variants.len() > 1) {
+            if self.judge(variant, &mut oracle())?.is_ok() {
+                passing.push(&variant.name)
+            } else {
+                failing.push(&variant.name)
+            }
         }
         let listed = |names: &[&String]| if names.is_empty() { "none".to_owned() } else { join(names, ", ") };
         lines.extend(
-            (self.ways.len() > 1)
+            (self.variants.len() > 1)
                 .then(|| format!("variants that fail: {}; that pass: {}", listed(&failing), listed(&passing))),
         );
 

@@ -30,7 +30,7 @@ pub(super) type Words = Spanned<Vec<String>>;
 #[derive(Clone, Debug, Deserialize)]
 #[serde(deny_unknown_fields, rename_all = "kebab-case")]
 pub(super) struct Description {
-    #[allow(dead_code, reason = "it is read before the rest, since it decides what the rest may be")]
+    #[allow(dead_code, reason = "it is read first, since the other keys depend on it")]
     version: u64,
     pub name: Spanned<String>,
     pub reads: Option<Parsed<Dialect>>,
@@ -65,7 +65,7 @@ pub(super) struct Description {
     #[serde(default)]
     pub lists: BTreeMap<String, Spanned<List>>,
     #[serde(default)]
-    pub variants: BTreeMap<String, Variant>,
+    pub variants: BTreeMap<String, VariantKeys>,
     #[serde(default)]
     pub dumps: Vec<Spanned<Dump>>,
     /// The errors that its own rules do not forbid.
@@ -162,7 +162,7 @@ pub(super) struct Quick {
 /// Other commands, or other spellings, in place of some of the usual ones.
 #[derive(Clone, Debug, Default, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub(super) struct Variant {
+pub(super) struct VariantKeys {
     pub compile: Option<Words>,
     pub build: Option<Words>,
     pub run: Option<Words>,

@@ -235,7 +235,7 @@ impl Target {
             && self.defined_ticks(case, true) == case.inputs.ticks()
     }
 
-    /// For how many ticks the tool owes the outputs of a case: until an input is idle, or an operator faults, or
+    /// For how many ticks the outputs of a case are specified: until an input is idle, or an operator faults, or
     /// overflows where the tool leaves that undefined. With `outputs`, also until an output is `nil`.
     pub fn defined_ticks(&self, case: &Case, outputs: bool) -> usize {
         let mut program = lower::without_specifications(&remove(&case.program));

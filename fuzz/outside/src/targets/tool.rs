@@ -20,7 +20,7 @@ use sheen_trace::Trace;
 use super::description::{Place, USUAL};
 use super::exchange::SURPLUS;
 use super::trial::{Shortcuts, Trial};
-use super::variant::Way;
+use super::variant::Variant;
 use super::{Target, Written};
 use crate::complaint::Step;
 use crate::trivial::Vetted;
@@ -32,8 +32,8 @@ const USUAL_COMMANDS: u64 = 64;
 /// A target whose tool is installed.
 pub struct Tool {
     pub(super) target: Target,
-    /// The usual way to run it, and its variants; or else one for each sanitizer.
-    pub(super) ways: Vec<Way>,
+    /// The default variant, and then the others; or else one for each sanitizer.
+    pub(super) variants: Vec<Variant>,
     is_sanitized: bool,
     /// How long a command may take.
     limit: Duration,
@@ -53,7 +53,7 @@ impl Tool {
             places.push((name.clone(), found));
         }
         let own = target.description.commands.seconds.map(|seconds| Duration::from_secs(seconds.get().into()));
-        let ways = if sanitize { target.sanitized_ways(&places)? } else { target.ways(&places) };
+        let variants = if sanitize { target.sanitized_variants(&places)? } else { target.variants(&places) };
         let is_installed = |quick: &super::description::Quick| {
             let name = &quick.build.get_ref()[0];
             name.contains(['/', '{'])
@@ -65,7 +65,7 @@ impl Tool {
         Ok(Tool {
             shortcuts: (!sanitize && (shortcuts.build.is_some() || shortcuts.resident.is_some())).then_some(shortcuts),
             target,
-            ways,
+            variants,
             is_sanitized: sanitize,
             limit: limit.or(own).unwrap_or(COMMAND_TIME),
             vetted: Vetted::default(),
@@ -74,8 +74,8 @@ impl Tool {
     }
 
     /// Why the tool gives no outputs at all for `case`, if it gives none.
-    fn objection(&self, way: &Way, case: &Case) -> Result<Option<String>, Error> {
-        let trial = self.trial(way, &case.program, &case.inputs)?;
+    fn objection(&self, variant: &Variant, case: &Case) -> Result<Option<String>, Error> {
+        let trial = self.trial(variant, &case.program, &case.inputs)?;
         let printed = match trial.run(&case.program)? {
             Ok(printed) => printed,
             Err(failure) => return Ok(Some(failure.message.trim_end().to_owned())),
@@ -89,15 +89,15 @@ impl Tool {
         Ok(Some(no_trace(&why, &printed).message.trim_end().to_owned()))
     }
 
-    pub(super) fn judge(&self, way: &Way, oracle: &mut Oracle) -> Result<Holds, Error> {
+    pub(super) fn judge(&self, variant: &Variant, oracle: &mut Oracle) -> Result<Holds, Error> {
         oracle.observe_interface_only();
-        let trial = self.trial(way, oracle.source, &oracle.expected.inputs)?;
-        let holds = self.judge_trial(way, &trial, oracle);
+        let trial = self.trial(variant, oracle.source, &oracle.expected.inputs)?;
+        let holds = self.judge_trial(variant, &trial, oracle);
         oracle.outcome.made = oracle.options.records.then(|| trial.generated()).flatten();
         holds
     }
 
-    fn judge_trial(&self, way: &Way, trial: &Trial, oracle: &Oracle) -> Result<Holds, Error> {
+    fn judge_trial(&self, variant: &Variant, trial: &Trial, oracle: &Oracle) -> Result<Holds, Error> {
         let Options { sought, quick, explores, seed, .. } = oracle.options;
         // What the compiler itself says comes before the build, which takes far longer.
         let is_brief = sought.is_some_and(|it| [Theorem::TakesValidPrograms, Theorem::NeverCrashes].contains(&it))
@@ -105,7 +105,7 @@ impl Tool {
         let attempt = |first: Step, shortcuts: Option<&Shortcuts>| {
             let last = if is_brief { Step::Compile } else { Step::Interpret };
             Ok::<_, Error>(match trial.run_steps(oracle.source, first..=last, shortcuts)? {
-                Ok(_) if is_brief || !way.is_compared => Ok(()),
+                Ok(_) if is_brief || !variant.is_compared => Ok(()),
                 Ok(printed) => {
                     self.compare(&printed, trial, &oracle.expected).map_err(|it| (Step::Interpret, Box::new(it)))
                 }
@@ -144,23 +144,30 @@ impl Tool {
         }
     }
 
-    pub(super) fn trial<'t>(&'t self, way: &'t Way, program: &Program, inputs: &Trace) -> Result<Trial<'t>, Error> {
+    pub(super) fn trial<'t>(
+        &'t self,
+        variant: &'t Variant,
+        program: &Program,
+        inputs: &Trace,
+    ) -> Result<Trial<'t>, Error> {
         Trial::new(
             &self.target,
-            way,
+            variant,
             self.limit,
             (program, self.written.as_deref().filter(|it| it.program == *program)),
             inputs,
         )
     }
 
-    /// The way in which a campaign runs the case with this seed: the usual one for half of them, and else a variant.
-    pub(super) fn way_of(&self, seed: u64) -> &Way {
-        self.ways.get(1 + seed as usize % (2 * self.ways.len()).saturating_sub(2).max(1)).unwrap_or(&self.ways[0])
+    /// The variant in which a campaign runs the case with this seed: the default one for half of the cases, and else another.
+    pub(super) fn variant_of(&self, seed: u64) -> &Variant {
+        self.variants
+            .get(1 + seed as usize % (2 * self.variants.len()).saturating_sub(2).max(1))
+            .unwrap_or(&self.variants[0])
     }
 
-    fn way_named(&self, name: Option<&str>) -> Option<&Way> {
-        self.ways.iter().find(|way| Some(way.name.as_str()) == name)
+    fn variant_named(&self, name: Option<&str>) -> Option<&Variant> {
+        self.variants.iter().find(|variant| Some(variant.name.as_str()) == name)
     }
 
     /// Adds the files and the commands of `trial` to `evidence`, as far as the step `last`.
@@ -185,7 +192,7 @@ impl Reader for Tool {
     }
 
     fn read(&self, case: &Case, text: &str, evidence: &mut Evidence) -> Result<Holds, Error> {
-        let mut trial = self.trial(&self.ways[0], &case.program, &case.inputs)?;
+        let mut trial = self.trial(&self.variants[0], &case.program, &case.inputs)?;
         trial.rewrite(text)?;
         let read = trial.run_through(&case.program, trial.first_step())?;
         self.exhibit(&trial, trial.first_step(), None, evidence);
@@ -201,17 +208,20 @@ impl Outsider for Tool {
     /// The tool takes the oracle's program, and gives its outputs. If it gives none even for a trivial program, its set-up
     /// is at fault.
     fn check(&self, _: Stage, _: &Code, oracle: &mut Oracle) -> Result<Holds, Error> {
-        let pinned = self.way_named(oracle.options.variant.as_deref());
-        let only = pinned.or((oracle.options.explores && !self.is_sanitized).then(|| self.way_of(oracle.options.seed)));
-        for way in only.map_or(&self.ways[..], std::slice::from_ref) {
-            let Err(mut failure) = self.judge(way, oracle)? else { continue };
-            if let Some(why) = self.vetted.excuse(&failure, oracle.source, |trivial| self.objection(way, trivial))? {
-                let variant = if way.name == USUAL { String::new() } else { format!(" as `{}`", way.name) };
+        let pinned = self.variant_named(oracle.options.variant.as_deref());
+        let only =
+            pinned.or((oracle.options.explores && !self.is_sanitized).then(|| self.variant_of(oracle.options.seed)));
+        for variant in only.map_or(&self.variants[..], std::slice::from_ref) {
+            let Err(mut failure) = self.judge(variant, oracle)? else { continue };
+            if let Some(why) =
+                self.vetted.excuse(&failure, oracle.source, |trivial| self.objection(variant, trivial))?
+            {
+                let named = if variant.name == USUAL { String::new() } else { format!(" as `{}`", variant.name) };
                 return Err(self
                     .target
-                    .unable(format!("it fails even on a trivial program{variant}, so check its set-up: {why}")));
+                    .unable(format!("it fails even on a trivial program{named}, so check its set-up: {why}")));
             }
-            failure.variant = Some(way.name.clone().into());
+            failure.variant = Some(variant.name.clone().into());
             return Ok(Err(failure));
         }
         Ok(Ok(()))
@@ -219,15 +229,16 @@ impl Outsider for Tool {
 
     /// The files and the commands that show what the tool makes of a case, and where in the tool that goes wrong.
     fn show(&self, case: &Case, failure: &Failure, _: Code, evidence: &mut Evidence) {
-        let way = self.way_named(failure.variant.as_deref().map(String::as_str)).unwrap_or(&self.ways[0]);
-        let Ok(trial) = self.trial(way, &case.program, &case.inputs) else { return };
+        let variant = self.variant_named(failure.variant.as_deref().map(String::as_str)).unwrap_or(&self.variants[0]);
+        let Ok(trial) = self.trial(variant, &case.program, &case.inputs) else { return };
         let printed = trial.run(&case.program).ok().and_then(Result::ok);
         self.exhibit(&trial, Step::Interpret, printed.filter(|_| !self.target.description.commands.endless), evidence);
         evidence.blame = self.blame(case, &trial).unwrap_or_default();
     }
 
     fn generated(&self, case: &Case) -> Result<Option<String>, Error> {
-        let (trial, files) = (self.trial(&self.ways[0], &case.program, &case.inputs)?, &self.target.description.files);
+        let (trial, files) =
+            (self.trial(&self.variants[0], &case.program, &case.inputs)?, &self.target.description.files);
         if files.generated.is_none() {
             return Err(self.target.unable("its file does not name what it has `generated`"));
         }
@@ -237,10 +248,10 @@ impl Outsider for Tool {
 
     fn spelled(&self, case: &Case) -> Option<(&str, String)> {
         let extension = self.target.program_file().rsplit_once('.').map_or("txt", |(_, extension)| extension);
-        Some((extension, self.target.spelled(&case.program, &self.way_of(case.seed).name).ok()?))
+        Some((extension, self.target.spelled(&case.program, &self.variant_of(case.seed).name).ok()?))
     }
 
-    fn company(&self) -> usize {
+    fn batch_size(&self) -> usize {
         self.target
             .description
             .commands
@@ -275,7 +286,7 @@ impl Outsider for Tool {
     }
 
     fn variant(&self, case: &Case) -> Option<&str> {
-        (!self.is_sanitized).then(|| self.way_of(case.seed).name.as_str())
+        (!self.is_sanitized).then(|| self.variant_of(case.seed).name.as_str())
     }
 
     fn features(&self, case: &Case) -> Features {

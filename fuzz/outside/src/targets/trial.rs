@@ -1,4 +1,4 @@
-//! One program on its way through the commands of a target.
+//! One program as it goes through the commands of a target.
 
 use std::fs::File;
 use std::io;
@@ -17,7 +17,7 @@ use sheen_trace::Trace;
 use super::description::{Dump, Quick, Words};
 use super::kept::Kept;
 use super::names::{Names, Sort};
-use super::variant::Way;
+use super::variant::Variant;
 use super::{Target, Written};
 use crate::backtrace::with_backtraces;
 use crate::complaint::{Step, complaint};
@@ -42,7 +42,7 @@ pub(super) struct Shortcuts {
 /// A program and its inputs, in a folder of their own.
 pub(super) struct Trial<'t> {
     target: &'t Target,
-    way: &'t Way,
+    variant: &'t Variant,
     /// How long a command may take.
     limit: Duration,
     pub scratch: Scratch,
@@ -64,7 +64,7 @@ pub(super) struct Trial<'t> {
 impl<'t> Trial<'t> {
     pub fn new(
         target: &'t Target,
-        way: &'t Way,
+        variant: &'t Variant,
         limit: Duration,
         (program, written): (&Program, Option<&Written>),
         inputs: &Trace,
@@ -79,7 +79,7 @@ impl<'t> Trial<'t> {
             None => (
                 names.interface(&main.vars),
                 names.get(Sort::Node, &main.name).to_string(),
-                target.spelled(program, &way.name)?,
+                target.spelled(program, &variant.name)?,
             ),
         };
         let mut files = vec![
@@ -88,7 +88,7 @@ impl<'t> Trial<'t> {
         ];
         let own = [&files[0].0, &files[1].0, &node, &inputs.ticks().to_string()].map(String::clone);
         let (mut holes, mut links) = (Vec::from_iter(super::HOLES.map(String::from).into_iter().zip(own)), Vec::new());
-        let (mut places, mut modules, mut more_to_build) = (way.places.clone(), Vec::new(), Vec::new());
+        let (mut places, mut modules, mut more_to_build) = (variant.places.clone(), Vec::new(), Vec::new());
         // The user's headers come before those that the tool generates for an interface.
         for (file, count) in written.iter().flat_map(|it| &it.linked).zip(1..) {
             // The name of a hole has no digits.
@@ -123,7 +123,7 @@ impl<'t> Trial<'t> {
         });
         Ok(Trial {
             target,
-            way,
+            variant,
             limit,
             scratch: scratch.map_err(|cause| target.unable(cause))?,
             holes,
@@ -138,11 +138,11 @@ impl<'t> Trial<'t> {
 
     fn build(&self) -> Option<&Words> {
         let modules = self.target.description.modules.as_ref().filter(|_| !self.more_to_build.is_empty());
-        modules.and_then(|it| it.build.as_ref()).or(self.way.commands.build.as_ref())
+        modules.and_then(|it| it.build.as_ref()).or(self.variant.commands.build.as_ref())
     }
 
     pub fn steps(&self) -> impl Iterator<Item = (Step, &Words)> {
-        let commands = &self.way.commands;
+        let commands = &self.variant.commands;
         let run = if commands.compile.is_some() { Step::Run } else { Step::Interpret };
         let steps =
             [(Step::Compile, commands.compile.as_ref()), (Step::Build, self.build()), (run, commands.run.as_ref())];
@@ -179,7 +179,7 @@ impl<'t> Trial<'t> {
 
     /// The step that reads the program.
     pub fn first_step(&self) -> Step {
-        if self.way.commands.compile.is_some() { Step::Compile } else { Step::Interpret }
+        if self.variant.commands.compile.is_some() { Step::Compile } else { Step::Interpret }
     }
 
     /// Whether that step ends well.
@@ -227,12 +227,12 @@ impl<'t> Trial<'t> {
                     .build
                     .as_ref()
                     .map(|it| &it.build)
-                    .filter(|_| self.way.is_usual[1] && self.more_to_build.is_empty()),
+                    .filter(|_| self.variant.is_usual[1] && self.more_to_build.is_empty()),
                 _ => it
                     .resident
                     .as_ref()
                     .map(|(words, _)| words)
-                    .filter(|_| step == self.first_step() && self.way.is_usual[0] && self.modules.is_empty()),
+                    .filter(|_| step == self.first_step() && self.variant.is_usual[0] && self.modules.is_empty()),
             });
             let words = self.words(shortcut.unwrap_or(words));
             let name = &words[0];

@@ -1,4 +1,4 @@
-//! The ways in which a target's commands are run: as they are, as one of its variants, or with a sanitizer.
+//! The variants of a target's commands: the default one, those of its file, and one for each sanitizer.
 
 use std::ffi::OsString;
 use std::path::Path;
@@ -8,7 +8,7 @@ use sheen_harness::Error;
 use toml::Spanned;
 
 use super::Target;
-use super::description::{Description, SYNONYMS, USUAL, Variant, Words};
+use super::description::{Description, SYNONYMS, USUAL, VariantKeys, Words};
 use crate::COMMAND_TIME;
 
 /// The place that stands for the C compiler.
@@ -20,10 +20,10 @@ const SANITIZERS: [(&str, Option<&str>, &str); 2] = [
     ("MemorySanitizer", Some("clang"), "-g -fsanitize=memory -fsanitize-memory-param-retval"),
 ];
 
-/// One way to run the commands.
-pub(super) struct Way {
+/// The commands of one variant, with the defaults filled in.
+pub(super) struct Variant {
     pub name: String,
-    pub commands: Variant,
+    pub commands: VariantKeys,
     /// What `{here}`, `{sheen}` and the places of the target stand for.
     pub places: Vec<(String, OsString)>,
     /// Whether the values count. They do not if the compiler is not the one whose flags the target gives.
@@ -43,37 +43,31 @@ impl Description {
 }
 
 impl Target {
-    /// The usual way, and then each variant.
-    pub(super) fn ways(&self, places: &[(String, OsString)]) -> Vec<Way> {
-        let (usual, none) = (&self.description.commands, Variant::default());
-        let way = |(name, it): (&str, &Variant)| {
+    /// The default variant, and then those of the file.
+    pub(super) fn variants(&self, places: &[(String, OsString)]) -> Vec<Variant> {
+        let (usual, none) = (&self.description.commands, VariantKeys::default());
+        let variant = |(name, it): (&str, &VariantKeys)| {
             let or = |own: &Option<Words>, usual: Option<&Words>| own.as_ref().or(usual).cloned();
-            let commands = Variant {
+            let commands = VariantKeys {
                 compile: or(&it.compile, usual.compile.as_ref()),
                 build: or(&it.build, usual.build.as_ref()),
                 run: or(&it.run, Some(&usual.run)),
-                ..Variant::default()
+                ..VariantKeys::default()
             };
             let is_usual = [it.compile.is_none() && it.run.is_none(), it.build.is_none()];
-            Way {
-                name: name.to_owned(),
-                commands,
-                places: places.to_vec(),
-                is_compared: true,
-                is_usual,
-            }
+            Variant { name: name.to_owned(), commands, places: places.to_vec(), is_compared: true, is_usual }
         };
         let has_synonyms = !self.description.synonyms.is_empty();
         [(USUAL, &none)]
             .into_iter()
             .chain(self.description.variants.iter().map(|(name, it)| (name.as_str(), it)))
             .chain(has_synonyms.then_some((SYNONYMS, &none)))
-            .map(way)
+            .map(variant)
             .collect()
     }
 
-    /// The usual way with each sanitizer that is installed.
-    pub(super) fn sanitized_ways(&self, places: &[(String, OsString)]) -> Result<Vec<Way>, Error> {
+    /// The default variant with each sanitizer that is installed.
+    pub(super) fn sanitized_variants(&self, places: &[(String, OsString)]) -> Result<Vec<Variant>, Error> {
         let build = self.description.commands.build.as_ref().map(|it| it.get_ref().clone()).unwrap_or_default();
         let hole = format!("{{{CC}}}");
         let is_compiler = |word: &String| ["cc", "gcc", "clang"].iter().any(|it| Path::new(word).ends_with(it));
@@ -89,18 +83,12 @@ impl Target {
             }
         };
         let has_memory = Toolchain::new(Build::MemorySanitized, COMMAND_TIME).is_ok();
-        let way = |(name, other, flags): (&str, Option<&str>, &str)| {
-            let Way { commands, mut places, .. } = self.ways(places).swap_remove(0);
+        let variant = |(name, other, flags): (&str, Option<&str>, &str)| {
+            let Variant { commands, mut places, .. } = self.variants(places).swap_remove(0);
             places.insert(0, (CC.to_owned(), format!("{} {flags}", other.unwrap_or(&compiler)).into()));
-            let commands = Variant { build: Some(Spanned::new(0..0, build.clone())), ..commands };
-            Way {
-                name: name.to_owned(),
-                commands,
-                places,
-                is_compared: other.is_none(),
-                is_usual: [false; 2],
-            }
+            let commands = VariantKeys { build: Some(Spanned::new(0..0, build.clone())), ..commands };
+            Variant { name: name.to_owned(), commands, places, is_compared: other.is_none(), is_usual: [false; 2] }
         };
-        Ok(SANITIZERS.into_iter().filter(|(_, other, _)| other.is_none() || has_memory).map(way).collect())
+        Ok(SANITIZERS.into_iter().filter(|(_, other, _)| other.is_none() || has_memory).map(variant).collect())
     }
 }

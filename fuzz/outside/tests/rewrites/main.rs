@@ -1,13 +1,13 @@
-//! Wrong rewrites, each right but for a corner, as a test of the generator. `benches/rewrites.rs` hunts them all.
+//! Wrong rewrites, each right but for a corner, as a test of the generator. `benches/rewrites.rs` trials them all.
 
 mod suite;
 
 use rayon::prelude::*;
 use suite::Rewrite;
-use suite::hunt::{STACK, harness, hunt, is_wrong};
+use suite::trial::{STACK, harness, is_wrong, trial};
 
-/// The rewrites that a test may hunt.
-fn hunted() -> impl Iterator<Item = Rewrite> {
+/// The rewrites that a test may try.
+fn tried() -> impl Iterator<Item = Rewrite> {
     suite::known::all().into_iter().chain(suite::aside::all())
 }
 
@@ -27,7 +27,7 @@ fn expect_of(
 
 #[test]
 fn each_witness_shows_a_wrong_value() {
-    expect_of(hunted().chain(suite::fresh::all()), 0, |rewrite| {
+    expect_of(tried().chain(suite::fresh::all()), 0, |rewrite| {
         let case = rewrite.witness.case(rewrite.dialect)?;
         rewrite.apply(&case.program).ok_or("its witness is unchanged, or ill-formed once changed")?;
         is_wrong(&harness(rewrite).for_written_programs().check(&case).expect("no tool is run"))
@@ -36,13 +36,14 @@ fn each_witness_shows_a_wrong_value() {
     });
 }
 
-/// Over all the rewrites and several seeds, about one hunt in twelve ends without a catch.
+/// Over all the rewrites and several seeds, about one trial in twelve ends without a catch.
 #[test]
 fn the_seeded_part_is_caught_but_for_two_at_most() {
-    expect_of(hunted().step_by(6), 2, |rewrite| {
-        let hunt = hunt(rewrite, 1, false);
-        hunt.caught
+    expect_of(tried().step_by(6), 2, |rewrite| {
+        let trial = trial(rewrite, 1, false);
+        trial
+            .caught
             .map(drop)
-            .ok_or_else(|| format!("missed in {:.1?}, having changed {} cases", hunt.time, hunt.applied))
+            .ok_or_else(|| format!("missed in {:.1?}, having changed {} cases", trial.time, trial.applied))
     });
 }

@@ -31,7 +31,7 @@ impl Cycle {
     }
 }
 
-/// The cycles of a program, one for each knot of its variables.
+/// The cycles of a program, one for each strongly connected component of its variables.
 pub fn cycles(program: &Program) -> Vec<Cycle> {
     find(program, true)
 }
@@ -46,21 +46,21 @@ fn find(program: &Program, conditions: bool) -> Vec<Cycle> {
     let (mut summaries, mut found) = (Vec::new(), Vec::new());
     for (id, node) in program.node_ids().zip(&program.nodes) {
         let (mut graph, mut lasts) = Dependencies::of(program, node, None, conditions).finish();
-        let mut knots = graph.knots();
-        if !knots.is_empty() && program.dialect.allows_feedback() {
+        let mut components = graph.cyclic_components();
+        if !components.is_empty() && program.dialect.allows_feedback() {
             while let Some(callee) = program.nodes[..id.index()].get(summaries.len()) {
                 let (graph, _) = Dependencies::of(program, callee, Some(&summaries), conditions).finish();
                 summaries.push(summarize(callee, &graph));
             }
             (graph, lasts) = Dependencies::of(program, node, Some(&summaries), conditions).finish();
-            knots = graph.knots();
+            components = graph.cyclic_components();
         }
         let label = |vertex: usize| match vertex < node.vars.count() {
             true => Some(Label::Var(VarId(vertex as u32))),
             false => lasts.get(&vertex).copied().map(Label::Last),
         };
-        for knot in &knots {
-            let cycle = graph.cycle_through(knot.iter().copied().min().unwrap_or_default(), knot);
+        for component in &components {
+            let cycle = graph.cycle_through(component.iter().copied().min().unwrap_or_default(), component);
             found.push(Cycle { node: id, path: cycle.into_iter().filter_map(label).collect() });
         }
     }
@@ -75,7 +75,7 @@ pub fn feedback(program: &Program, node: &Node) -> Vec<usize> {
         Some(dependencies.calls[call].1)
     };
     let mut equations: Vec<usize> = Graph::new(dependencies.vertices as usize, &dependencies.edges)
-        .knots()
+        .cyclic_components()
         .iter()
         .flatten()
         .filter_map(equation_of)

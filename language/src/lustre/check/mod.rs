@@ -105,7 +105,10 @@ impl Vars {
         }
         require(self.all().is_sorted_by_key(|var| rank(var.role)), "the variables are out of order")?;
         let backward = edges.iter().all(|(x, y)| y < x);
-        Ok(require(backward || Graph::new(self.count(), &edges).knots().is_empty(), "a clock depends on itself")?)
+        Ok(require(
+            backward || Graph::new(self.count(), &edges).cyclic_components().is_empty(),
+            "a clock depends on itself",
+        )?)
     }
 
     /// Checks that `defined` lists each variable that `needs` an equation once, and no other.

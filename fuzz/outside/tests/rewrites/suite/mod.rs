@@ -7,9 +7,9 @@
 pub mod aside;
 mod build;
 pub mod fresh;
-pub mod hunt;
 pub mod known;
 mod pattern;
+pub mod trial;
 mod witness;
 
 use std::sync::Arc;

@@ -1,4 +1,4 @@
-//! Rewrites that are held back. To read them, or to hunt them, while tuning the generator would spoil the measure.
+//! Rewrites that are held back. To read them, or to try them, while tuning the generator would spoil the measure.
 
 mod blocks;
 mod calls;

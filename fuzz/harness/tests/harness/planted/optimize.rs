@@ -59,10 +59,10 @@ pub fn bugs() -> Vec<Bug> {
                 node.equations.retain(|equation| !matches!(equation.defined(), [x] if conditions.contains(x)));
             }
         }),
-        bug!(Select, "a selection of reals has its values reversed", |_ = Nlustre, after = Nlustre| {
+        bug!(Select, "a selection of integers has its values reversed", |_ = Nlustre, after = Nlustre| {
             each(after, |_, equation| match equation {
                 Equation::Def { rhs: Control::Expr(Expr::Op(operator, operands)), .. }
-                    if operator.function == Function::Select && matches!(operator.ty, Type::Float(_)) =>
+                    if operator.function == Function::Select && matches!(operator.ty, Type::Int(_)) =>
                 {
                     operands.swap(1, 2)
                 }

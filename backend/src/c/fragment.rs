@@ -5,7 +5,7 @@ pub(super) const DEEPEST: usize = 24;
 
 /// A C expression without effects. If its type is an array or a record, it is an lvalue.
 #[derive(Clone, Debug)]
-pub(super) struct Code {
+pub(super) struct Fragment {
     pub text: String,
     pub form: Form,
     pub depth: usize,
@@ -22,9 +22,9 @@ pub(super) enum Form {
     Loose,
 }
 
-impl Code {
-    pub fn opaque(text: String, depth: usize) -> Code {
-        Code { text, form: Form::Opaque, depth }
+impl Fragment {
+    pub fn opaque(text: String, depth: usize) -> Fragment {
+        Fragment { text, form: Form::Opaque, depth }
     }
 
     pub fn enclosed(&self) -> String {

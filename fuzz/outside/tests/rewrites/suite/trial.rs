@@ -15,11 +15,11 @@ use super::Rewrite;
 /// How many cases a rewrite should be caught within.
 pub const PATIENCE: u64 = 2_000;
 
-/// The bytes of stack that a thread needs to hunt.
+/// The bytes of stack that a thread needs for a trial.
 pub const STACK: usize = 32 << 20;
 
-/// How a hunt ended.
-pub struct Hunt {
+/// How a trial ended.
+pub struct Trial {
     /// The cases up to the catch, that one included.
     pub caught: Option<u64>,
     /// The cases that the rewrite changed.
@@ -46,7 +46,7 @@ pub fn is_wrong(report: &Report) -> bool {
 
 /// Checks the programs that a campaign with this `seed` would, variations included, until [`PATIENCE`] runs out. Unless it
 /// `is_timed`, those that the rewrite leaves as they are go unchecked.
-pub fn hunt(rewrite: &Rewrite, seed: u64, is_timed: bool) -> Hunt {
+pub fn trial(rewrite: &Rewrite, seed: u64, is_timed: bool) -> Trial {
     let mut config = Config::default();
     (config.dialect, config.numbers) = (Some(rewrite.dialect), Numbers::Machine);
     if rewrite.needs_blocks {
@@ -64,5 +64,5 @@ pub fn hunt(rewrite: &Rewrite, seed: u64, is_timed: bool) -> Hunt {
         varied = (!is_variation).then(|| harness.variations(&case, &report, &config)).flatten();
         is_wrong(&report)
     });
-    Hunt { caught, applied, time: start.elapsed() }
+    Trial { caught, applied, time: start.elapsed() }
 }

@@ -1,7 +1,7 @@
 //! Measures the harness: bugs of the kinds that real compilers have had are planted one at a time, and each must be
 //! found, blamed on its stage, and shrunk.
 //!
-//! `SEEDS=9 cargo test --release --workspace --test harness teeth -- --nocapture` prints the table in the manual.
+//! `SEEDS=9 cargo test --release --workspace --test harness planted -- --nocapture` prints the table in the manual.
 
 mod blocks;
 mod dataflow;
@@ -36,7 +36,7 @@ struct Bug {
 /// A bug that changes the result of a pass in place.
 macro_rules! bug {
     ($stage:ident, $what:literal, |$before:pat_param = $from:ident, $after:ident = $to:ident| $body:expr) => {
-        $crate::teeth::Bug {
+        $crate::planted::Bug {
             stage: sheen_backend::Stage::$stage,
             what: $what,
             pass: std::sync::Arc::new(move |before, mut after| {
@@ -51,9 +51,9 @@ macro_rules! bug {
 pub(crate) use bug;
 
 /// How many cases and milliseconds it took, and the equations, the states and the ticks of the shrunk case.
-type Hunt = [usize; 5];
+type Trial = [usize; 5];
 
-fn hunt(bug: &Bug, seed: u64) -> Result<Hunt, String> {
+fn trial(bug: &Bug, seed: u64) -> Result<Trial, String> {
     let pass = Arc::clone(&bug.pass);
     let pipeline = if bug.stage.is_optimization() { Pipeline::optimizing() } else { Pipeline::standard() };
     let pipeline = pipeline.amend(bug.stage, move |before, after| pass(before, after));
@@ -100,18 +100,18 @@ fn every_planted_bug_is_found_blamed_and_shrunk() {
     bugs.retain(|bug| std::env::var("BUG").map_or(true, |part| bug.what.contains(&part)));
     bugs.sort_by_key(|bug| bug.stage);
     let pool = rayon::ThreadPoolBuilder::new().stack_size(32 << 20).build().unwrap();
-    let hunts: Vec<Result<Vec<Hunt>, String>> = pool.install(|| {
-        bugs.par_iter().with_max_len(1).map(|bug| (1..=seeds).map(|seed| hunt(bug, seed)).collect()).collect()
+    let trials: Vec<Result<Vec<Trial>, String>> = pool.install(|| {
+        bugs.par_iter().with_max_len(1).map(|bug| (1..=seeds).map(|seed| trial(bug, seed)).collect()).collect()
     });
     println!(
         "| stage | planted bug | cases, median | cases, most | equations, most | states, most | ticks, most |\n| --- | --- | --: | --: | --: | --: | --: |"
     );
     let mut medians = Vec::new();
-    for (bug, hunts) in bugs.iter().zip(&hunts) {
-        let Ok(hunts) = hunts else { continue };
+    for (bug, trials) in bugs.iter().zip(&trials) {
+        let Ok(trials) = trials else { continue };
         let [cases, equations, states, ticks] =
-            [0, 2, 3, 4].map(|column| hunts.iter().map(|hunt| hunt[column]).max().unwrap());
-        medians.push(median(hunts.iter().map(|hunt| hunt[0]).collect()));
+            [0, 2, 3, 4].map(|column| trials.iter().map(|trial| trial[column]).max().unwrap());
+        medians.push(median(trials.iter().map(|trial| trial[0]).collect()));
         println!(
             "| {} | {} | {} | {cases} | {equations} | {states} | {ticks} |",
             bug.stage,
@@ -120,9 +120,9 @@ fn every_planted_bug_is_found_blamed_and_shrunk() {
         );
     }
     println!("{} bugs, and a median of {} cases", bugs.len(), median(medians.clone()));
-    let times: Vec<usize> = hunts.iter().flatten().flatten().map(|hunt| hunt[1]).collect();
+    let times: Vec<usize> = trials.iter().flatten().flatten().map(|trial| trial[1]).collect();
     println!("without shrinking, all take {} ms, and the median {} ms", times.iter().sum::<usize>(), median(times));
-    let missed: Vec<String> = hunts.into_iter().filter_map(Result::err).collect();
+    let missed: Vec<String> = trials.into_iter().filter_map(Result::err).collect();
     assert!(missed.is_empty(), "{}", missed.join("\n"));
     assert!(median(medians) <= 100);
 }
