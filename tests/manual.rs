@@ -26,13 +26,17 @@ fn is_like(text: &str, expected: &str) -> bool {
         .is_some_and(|text| (0..=text.len()).any(|skipped| text.get(skipped..).is_some_and(|it| is_like(it, rest))))
 }
 
-/// The transcripts of a page are run in turn, in a folder that has the corpus and the examples.
+/// The transcripts of a page are run in turn, in a folder that has the corpus, the examples, and the programs of the page. Each
+/// of those begins with its path, as a comment.
 #[test]
 fn transcripts_are_what_the_commands_print() {
     let mut commands = 0;
     for (path, page) in pages() {
         let sandbox = Sandbox::new();
         sandbox.shell(&format!("cp -r '{0}/corpus' '{0}/examples' .", env!("CARGO_MANIFEST_DIR"))).expect(0);
+        for program in blocks(&page, "lustre") {
+            sandbox.write(program.lines().next().unwrap().trim_start_matches("-- "), program);
+        }
         for exchange in blocks(&page, "console").concat().split("$ ").skip(1) {
             let (command, expected) = exchange.split_once('\n').unwrap();
             if command.contains("prove") && !has("Z3", sandbox.shell("z3 --version").status == 0) {
@@ -74,7 +78,7 @@ fn commands_have_flags_that_exist() {
 #[test]
 fn links_lead_somewhere() {
     let anchor = |heading: &str| {
-        heading.trim_start_matches(['#', ' ']).to_lowercase().replace(' ', "-").replace(['`', ',', '\'', ':'], "")
+        heading.trim_start_matches(['#', ' ']).to_lowercase().replace(' ', "-").replace(['`', ',', '\'', ':', '.'], "")
     };
     for (path, page) in pages() {
         for link in
