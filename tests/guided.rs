@@ -135,8 +135,8 @@ fn guidance_keeps_to_the_features_that_are_allowed() {
 
 #[test]
 fn a_corpus_has_each_program_as_its_tool_reads_it() {
-    let (sandbox, target) = (Sandbox::new(), format!("--target '{}/examples/sheen.toml'", env!("CARGO_MANIFEST_DIR")));
-    sandbox.sheen(&format!("fuzz {target} --size small --guided --cases 3 --corpus kept")).expect(0);
+    let sandbox = Sandbox::new().file("tool.toml", include_str!("../examples/sheen.toml"));
+    sandbox.sheen("fuzz --target tool.toml --size small --guided --cases 3 --corpus kept").expect(0);
     assert!(programs(&sandbox, "kept") > 0 && programs(&sandbox, "kept/tool") == programs(&sandbox, "kept"));
     sandbox.shell("sheen check kept/tool/case_*.lus").expect(0);
 }

@@ -49,7 +49,8 @@ fn variations_try_a_rewrite_with_constants_that_no_case_had() {
 
 #[test]
 fn variations_do_not_depend_on_the_jobs() {
-    let line = r"sheen fuzz --pass 'sed -E s/\\+\ 0\;/\;/' --dialect velus --size small --cases 150 --format json";
+    let line =
+        r"sheen fuzz --pass 'sed -E s/\\+\ 0\;/\;/' --dialect velus --size small --seed 2 --cases 150 --format json";
     let run = |jobs: u8| {
         let report = json(&Sandbox::new().shell(&format!("{line} --jobs {jobs}")).stdout);
         ["variations", "changed", "equations", "findings"].map(|it| report[it].clone())

@@ -37,8 +37,8 @@ fn shards_under_gnu_parallel_merge_to_what_one_run_gives() {
                 Vec::from_iter(report["findings"].as_array().unwrap().iter().map(|it| it["trigger"].clone()))
             };
             assert!(triggers(&whole).iter().all(|it| triggers(&merged).contains(it)), "{whole:#}{merged:#}");
-            // So is what it can still compare of a case that fails.
-            assert!(merged["compared"].as_u64().unwrap().abs_diff(whole["compared"].as_u64().unwrap()) <= 2);
+            // Each of the three further shards meets the invalid output once, before it avoids that.
+            assert!(merged["compared"].as_u64().unwrap().abs_diff(whole["compared"].as_u64().unwrap()) <= 3);
             for member in ["findings", "compared"] {
                 merged[member] = whole[member].clone();
             }

@@ -289,7 +289,8 @@ fn synonyms_mean_the_same_and_reach_a_fault_that_only_they_show() {
 #[test]
 fn a_variant_may_have_spellings_of_its_own() {
     let variant = "\n[variants.marked.syntax]\npreamble = \"-- marked\\n\"\n";
-    let sandbox = faulty(Sandbox::new(), "if grep -q '^-- marked' program.lus; then exit 1; fi", "");
+    let sandbox =
+        faulty(Sandbox::new(), "if grep -q '^-- marked' program.lus && grep -q fby program.lus; then exit 1; fi", "");
     sandbox.write("tool.toml", sandbox.read("tool.toml") + variant);
     let found = findings(&sandbox, "--cases 48 --only fby");
     assert_eq!(found[0]["blame"][0], "variants that fail: marked; that pass: usual, optimized");

@@ -22,7 +22,7 @@ fn each_language_runs_as_its_source_does() {
     }
     assert_eq!(run("stc.stc --node sum"), run("p.lus --node sum"));
     assert!(run("nlustre.nlus --all").starts_with("o,slow,a,b"));
-    sandbox.sheen("check fuse.obc --stage schedule").complains(2, "is Obc, and `schedule` is no stage of that");
+    sandbox.sheen("check fuse.obc --stage schedule").complains(2, "is Obc, and `schedule` is not a stage of that");
 }
 
 #[test]

@@ -26,6 +26,17 @@ fn so_are_the_small_programs_and_the_idioms() {
     }
 }
 
+#[test]
+fn a_campaign_on_the_front_end_rewords_one_case_in_eight() {
+    let out = tempfile::tempdir().unwrap();
+    let mut campaign = Campaign::new(1, out.path().to_owned());
+    (campaign.limit, campaign.setup.until) = (Limit::Cases(1000), Stage::Reset);
+    campaign.config.source = Some(Source::Random);
+    let report = campaign.run(&false.into(), &mut |report| assert!(report.findings.is_empty(), "{report}")).unwrap();
+    let turns = report.coverage.turns();
+    assert!(turns.iter().any(|(name, cases)| name.starts_with("rewording") && (90..170).contains(cases)), "{turns:?}");
+}
+
 fn assert_clean(optimize: bool) {
     let out = tempfile::tempdir().unwrap();
     let mut campaign = Campaign::new(1, out.path().to_owned());
@@ -40,14 +51,13 @@ fn assert_clean(optimize: bool) {
     assert!(groups.len() > Stage::ALL.len() / 2, "{groups:?}");
     let rows: Vec<_> = groups.iter().flat_map(|(_, rows)| rows).collect();
     assert!(rows.iter().any(|(_, count)| *count > 10_000), "{rows:?}");
-    // What is inlined leaves the back end fewer calls, so only the paper's pipeline owes all of its rules.
-    let owed = |(group, _): &(String, _)| !optimize || group.parse().is_ok_and(Stage::is_optimization);
+    // What is inlined leaves the back end fewer calls, so only the paper's pipeline must meet all of its rules.
+    let is_required = |(group, _): &(String, _)| !optimize || group.parse().is_ok_and(Stage::is_optimization);
     let unmet: Vec<_> =
-        groups.into_iter().filter(owed).flat_map(|(_, rows)| rows).filter(|(_, count)| *count == 0).collect();
+        groups.into_iter().filter(is_required).flat_map(|(_, rows)| rows).filter(|(_, count)| *count == 0).collect();
     assert_eq!(unmet, [], "each construct and each rule is met");
     let turns = report.coverage.turns();
-    let due = |name: &str| if name.starts_with("rewording") { 90..170 } else { 15..100 };
-    assert!(turns.len() == 8 && turns.iter().all(|(name, cases)| due(name).contains(cases)), "{turns:?}");
+    assert!(turns.len() == 8 && turns.iter().all(|(_, cases)| (15..100).contains(cases)), "{turns:?}");
     for (name, share) in report.coverage.shares() {
         // Many operators are in a branch that is not taken, or on a clock that does not tick, in one short run.
         let least = if name.starts_with("operators") { 60.0 } else { 70.0 };

@@ -3,14 +3,8 @@
 use sheen_backend::Stage;
 use sheen_case::Case;
 
-/// After how many cases a turn comes round.
+/// A self-check runs on one case in so many.
 const ROUND: u64 = 32;
-
-/// One short program in so many is reworded, and one of the others in so many. That costs three times what a case does.
-const REWORDED: [u64; 2] = [8, 64];
-
-/// The most equations of a short program.
-const SHORT_PROGRAM: usize = 16;
 
 /// A theorem about the oracle, or a costly measure.
 #[derive(Clone, Copy)]
@@ -44,12 +38,14 @@ impl Turn {
         match self {
             // A front end has more corners than a rule of the semantics, and an estimate needs its samples.
             Turn::FrontEnd | Turn::Observation => case.seed % (ROUND / 2) == self as u64,
-            Turn::Rewording => {
-                let is_drawn = |one_in: u64| (case.seed / ROUND).is_multiple_of(one_in);
-                is_drawn(REWORDED[1]) || (is_drawn(REWORDED[0]) && case.equations() <= SHORT_PROGRAM)
-            }
             _ => case.seed % ROUND == self as u64,
         }
+    }
+
+    /// Whether `case` is reworded in a campaign that stops at `last`. That costs as much as three cases, so it is more frequent only
+    /// in a campaign that is about the front end and the control blocks.
+    pub fn rewords(case: &Case, last: Stage) -> bool {
+        if last <= Stage::Reset { (case.seed / ROUND).is_multiple_of(8) } else { Turn::Rewording.falls_on(case) }
     }
 
     /// The stage whose code is read back for `case`, if it is the turn of any. Each has one case in 256.

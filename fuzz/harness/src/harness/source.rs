@@ -54,7 +54,7 @@ impl Harness {
     /// The reworded text of a case that is right so far, and its case, if that is due.
     pub(super) fn reworded(&self, case: &Case) -> Holds<Option<(String, Case)>> {
         let is_sought = self.sought.is_none_or(|it| it == Theorem::RewordingChangesNothing);
-        if !(self.rewords && is_sought && (!self.explores || Turn::Rewording.falls_on(case))) {
+        if !(self.rewords && is_sought && (!self.explores || Turn::rewords(case, self.pipeline.end()))) {
             return Ok(None);
         }
         let case = case.with_program(with_places(case.program.clone()));
