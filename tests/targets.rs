@@ -294,6 +294,11 @@ fn a_variant_may_have_spellings_of_its_own() {
     sandbox.write("tool.toml", sandbox.read("tool.toml") + variant);
     let found = findings(&sandbox, "--cases 48 --only fby");
     assert_eq!(found[0]["blame"][0], "variants that fail: marked; that pass: usual, optimized");
+    // Where even a trivial program fails with them, a refusal is a mistake in the file, and a crash is a bug of the tool.
+    for (failure, status) in [("exit 1", 2), ("kill -SEGV $$", 1)] {
+        sandbox.write("tool.sh", format!("grep -q '^-- marked' program.lus && {failure}\n\"$@\""));
+        sandbox.sheen("fuzz --target tool.toml --size small --cases 24 --only fby").expect(status);
+    }
     sandbox.write("tool.toml", sandbox.read("tool.toml") + "preambel = \"\"\n");
     sandbox.sheen("target tool.toml").complains(2, "preambel");
 }

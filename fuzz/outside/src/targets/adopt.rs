@@ -7,8 +7,8 @@ use sheen_case::Case;
 use sheen_frontend::{Options, load};
 use sheen_generate::Feature;
 use sheen_harness::Error;
-use sheen_language::lustre::{ExprKind, Program, Style};
-use sheen_language::{FloatType, Fresh, Name, Type, Value, View};
+use sheen_language::lustre::{Expr, ExprKind, Node, Program, Style, streams};
+use sheen_language::{FloatType, Fresh, Name, Op, Type, Value, View};
 use sheen_normalize::{Tally, expand};
 use sheen_semantics::Sample;
 
@@ -18,7 +18,7 @@ use super::{Target, names};
 impl Target {
     /// A case on the numbers that the tool has, cut to the ticks at which its outputs are specified; if it can be given the program at all.
     pub(super) fn adopt_case(&self, case: Case) -> Option<Case> {
-        let program = self.adopt(&case.program).ok().filter(|program| self.spell(program).is_ok())?;
+        let program = self.adopt(&case.program).ok().filter(|it| !has_wrong_index(it) && self.spell(it).is_ok())?;
         let sample =
             |it: &Sample| it.value().filter(|_| self.narrows()).map_or(it.clone(), |it| Sample::Present(single(it)));
         let rows = case.inputs.rows().take(self.description.most_ticks.map_or(usize::MAX, usize::from));
@@ -83,5 +83,34 @@ fn single(value: &Value) -> Value {
         View::F64(x) => Value::from(x as f32),
         View::Aggregate(parts) => parts.iter().map(single).collect(),
         _ => value.clone(),
+    }
+}
+
+/// Whether a constant index is out of range, as it may be after a mutation. A tool may refuse that even where it is never reached.
+fn has_wrong_index(program: &Program) -> bool {
+    let is_wrong = |node: &Node, expr: &Expr| match &expr.kind {
+        ExprKind::Op(Op::Index | Op::WithIndex, _, operands) if let Some(index) = operands[1].fold(&[]) => {
+            index.position(streams(program, &node.vars, &operands[0])[0].ty.arity()).is_none()
+        }
+        _ => false,
+    };
+    program.nodes.iter().any(|node| node.exprs().any(|whole| whole.any(&|expr| is_wrong(node, expr))))
+}
+
+#[cfg(test)]
+mod tests {
+    use sheen_case::Case;
+    use sheen_trace::{RandomInputs, Temper};
+
+    #[test]
+    fn an_edited_case_with_a_constant_index_out_of_range_is_not_given_to_a_tool() {
+        let is_adopted = |index: u8| {
+            let text =
+                format!("--@dialect jkind\nnode main(c: bool) returns (y: bool); let y = [c, true][{index}]; tel");
+            let program = sheen_frontend::parse(&text).unwrap();
+            let inputs = RandomInputs::new(&program.main().vars, 0, Temper::Mild).take(2).collect();
+            crate::Target::open("jkind").unwrap().adopt_case(Case { program, inputs, seed: 0 }).is_some()
+        };
+        assert_eq!([1, 2].map(is_adopted), [true, false]);
     }
 }

@@ -213,10 +213,12 @@ impl Outsider for Tool {
             pinned.or((oracle.options.explores && !self.is_sanitized).then(|| self.variant_of(oracle.options.seed)));
         for variant in only.map_or(&self.variants[..], std::slice::from_ref) {
             let Err(mut failure) = self.judge(variant, oracle)? else { continue };
-            if let Some(why) =
-                self.vetted.excuse(&failure, oracle.source, |trivial| self.objection(variant, trivial))?
-            {
-                let named = if variant.name == USUAL { String::new() } else { format!(" as `{}`", variant.name) };
+            // If only the spelling differs, a crash is the tool's bug even on a trivial program.
+            let is_bug =
+                failure.theorem == Theorem::NeverCrashes && variant.is_usual == [true; 2] && !self.is_sanitized;
+            let vetted = if is_bug { &self.variants[0] } else { variant };
+            if let Some(why) = self.vetted.excuse(&failure, oracle.source, |trivial| self.objection(vetted, trivial))? {
+                let named = if vetted.name == USUAL { String::new() } else { format!(" as `{}`", vetted.name) };
                 return Err(self
                     .target
                     .unable(format!("it fails even on a trivial program{named}, so check its set-up: {why}")));
