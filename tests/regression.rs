@@ -110,7 +110,7 @@ fn coverage_is_a_summary_lcov_and_a_page_and_an_extension_leaves_the_inputs_on_f
     let said = sandbox.sheen("test m --bless --extend --coverage --no-solver --until source").expect(0);
     assert!(said.contains("blessed m/vault.2.in.csv") && said.contains("branches 3/4, boundaries 2/2"), "{said}");
     assert_eq!(sandbox.read("m/vault.in.csv"), inputs);
-    sandbox.sheen("test m --bless --extend --no-solver --until source").complains(0, "0 new cases");
+    sandbox.sheen("test m --bless --extend --no-solver --until source").complains(0, "adds no case");
     sandbox.write("sheen-coverage/index.html", "mine");
     sandbox.sheen("test m --coverage --no-solver --until source").complains(2, "index.html");
 }

@@ -91,3 +91,11 @@ fn a_difference_in_a_large_array_of_a_called_node_is_seen() {
     let failure = sheen_harness::theorems::history_is_preserved(&before, &history, &after, &inputs).unwrap_err();
     assert!(failure.message.contains("`digest(copy)`"), "{}", failure.message);
 }
+
+#[test]
+fn the_largest_number_that_a_run_gives_reads_back() {
+    let sandbox = Sandbox::with("--@dialect kind2\nnode main(x: int) returns (y: int) let y = x; tel");
+    let digits = "9".repeat(315_000);
+    sandbox.write("in.csv", format!("x\n{digits}\n"));
+    assert!(sandbox.sheen("run p.lus --input in.csv --format csv").expect(0) == format!("y\n{digits}\n"));
+}

@@ -86,15 +86,17 @@ pub struct Step {
     amendment: Option<Amendment>,
 }
 
-impl Step {
-    /// Whether it has anything to do in compiling `source`. `expand` and the passes for control blocks may have nothing.
-    pub fn applies_to(&self, source: &Program) -> bool {
-        match self.stage {
+impl Stage {
+    /// Whether its pass has anything to do in compiling `source`. `expand` and the passes for control blocks may have nothing.
+    pub fn applies_to(self, source: &Program) -> bool {
+        match self {
             Stage::Expand => sheen_normalize::expand::is_needed(source),
             stage => !stage.is_for_blocks() || source.has_blocks(),
         }
     }
+}
 
+impl Step {
     /// The code after this pass. `prefix` begins the global names of C.
     pub fn run(&self, before: &Code, prefix: &str, tally: &mut Tally) -> Code {
         let after = if self.skipped { before.clone() } else { self.stage.pass(before, prefix, tally) };
@@ -180,7 +182,7 @@ impl Pipeline {
 
     /// The same, where `prefix` begins the names that the C exports.
     pub fn compile_with(&self, source: &Program, prefix: &Prefix) -> Code {
-        let (steps, tally) = (self.steps.iter().filter(|step| step.applies_to(source)), &mut Tally::default());
+        let (steps, tally) = (self.steps.iter().filter(|step| step.stage.applies_to(source)), &mut Tally::default());
         steps.fold(source.into(), |code, step| step.run(&code, prefix.as_str(), tally))
     }
 }

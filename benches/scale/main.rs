@@ -14,6 +14,9 @@ use std::time::Duration;
 
 const ROUNDS: usize = 3;
 
+/// The clock counts hundredths of a second, so a quick command is repeated for this long.
+const LEAST_SECONDS: f64 = 0.2;
+
 /// The most megabytes that `sheen` takes on `p.lus`, of which it must give a verdict.
 fn megabytes(folder: &Path, line: &str) -> f64 {
     let mut peak = 0.0;
@@ -45,8 +48,9 @@ fn row(what: &str, line: &str, programs: [(String, &str); 2]) {
             [seconds / runs as f64, peak]
         }
     });
+    let runs = (LEAST_SECONDS / large(1)[0].max(0.01)).ceil() as usize;
     let round = |_| {
-        let (mean, large) = (small(10), large(1));
+        let (mean, large) = (small(10 * runs), large(runs));
         [large[0], large[0] / mean[0], large[1], large[1] / mean[1]]
     };
     let mut rounds = Vec::from_iter((0..ROUNDS).map(round));

@@ -10,7 +10,7 @@ pub const ROWS: [(&str, Shape, usize, &[&str]); 9] = [
     ("fields in a record", record, 10_000, &["compile -O"]),
     ("misspelt names", misspelt, 5000, &["check"]),
     ("cycles", cycles, 5000, &["check"]),
-    ("inputs and outputs", ports, 10_000, &["run --ticks 10", "compile -O --main"]),
+    ("inputs and outputs", ports, 10_000, &["run --ticks 10", "compile -O --main -o out"]),
     ("enumerations", enumerations, 5000, &["compile -O"]),
     ("updates of an array, by `foldi`", updates, 3000, &["compile -O", "diff --until arginit --ticks 3"]),
 ];

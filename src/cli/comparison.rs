@@ -35,8 +35,8 @@ impl Comparison {
     /// A row for each stage of `setup`, and then one for the `outsider` that was under test.
     pub fn of_run(case: Case, report: &Report, setup: &Setup, outsider: Option<&str>) -> Outcome<Comparison> {
         let ticks = counted(report.ticks, "tick");
-        let applies = |stage: &Stage| !stage.is_for_blocks() || case.program.has_blocks();
-        let stages = setup.stages()?.into_iter().filter(applies).map(|stage| (stage.name(), Some(stage)));
+        let stages = setup.stages()?.into_iter().filter(|stage| stage.applies_to(&case.program));
+        let stages = stages.map(|stage| (stage.name(), Some(stage)));
         let row = |(name, stage): (&str, Option<Stage>)| {
             let remark = match report.writes.filter(|it| stage == it.paper.map_or(Some(Stage::Arginit), |_| None)) {
                 _ if stage.is_some_and(|stage| setup.skip.contains(&stage)) => "; the pass is skipped".to_owned(),

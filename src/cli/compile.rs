@@ -27,7 +27,7 @@ const C: Kind = Kind { is_derived: true, ..Kind::signed("C", |text| text.starts_
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Compile {
-    /// Print this stage: source, lower, unnest, init, nlustre, stc, schedule, obc, fuse, arginit, c, one of -O;
+    /// Print this stage: source, lower, unnest, init, nlustre, stc, schedule, obc, fuse, arginit, c, a stage that -O adds;
     /// for control blocks, complete, automata, switch, flatten, last or reset; or smt, the transition system [default: c]
     #[arg(long, value_name = "STAGE", conflicts_with = "out")]
     emit: Option<Emit>,

@@ -39,7 +39,7 @@ Ctrl-C ends a campaign with its report and its findings.
 Exit status: 0 no findings but known ones, 1 findings, 2 it could not go on, compared too little,
 left a failure pending, or was interrupted.";
 
-/// Check every stage on random programs, and shrink what fails
+/// Test your pass, your compiler or Sheen's own on random programs, and shrink what fails
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Fuzz {

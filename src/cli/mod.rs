@@ -33,7 +33,8 @@ pub use sheen_verdict::Status;
 const EXAMPLES: &str = "\
 Examples:
   sheen fuzz --cases 1000              test each pass of Sheen's compiler on random programs
-  sheen fuzz --target heptagon         test another compiler in the same way
+  sheen fuzz --pass ./my-pass          test your pass in the same way
+  sheen fuzz --target heptagon         test another compiler
   sheen run model.lus --ticks 10       run a program on the reference semantics
   sheen diff model.lus                 compare each stage with the reference, down to the C
   sheen test models/                   run a folder of regression cases

@@ -19,8 +19,8 @@ use super::{Outcome, Unable};
 #[derive(Args)]
 #[command(next_help_heading = "The pipeline")]
 pub struct Passes {
-    /// The last stage: source, lower, unnest, init, nlustre, stc, schedule, obc, fuse, arginit, c, one of -O, or
-    /// one for control blocks
+    /// The last stage: source, lower, unnest, init, nlustre, stc, schedule, obc, fuse, arginit, c, or a stage that
+    /// -O or control blocks add
     #[arg(long, value_name = "STAGE", default_value = "c")]
     until: Stage,
     /// Leave out `fuse`, `arginit` or a pass of -O, and keep its checks
@@ -135,7 +135,7 @@ pub struct Generator {
     /// Where every case comes from: random, small (each small program in turn) or idioms (of real models) [default: each has a share]
     #[arg(long, value_name = "SOURCE")]
     source: Option<Source>,
-    /// Generate only these constructs and those that they need, such as `clocks,restart,fby`. Corner values stay on
+    /// Generate only these constructs and those that they need, such as `clocks,restart,fby`. The feature `boundaries` stays on
     #[arg(long, value_name = "FEATURES", value_delimiter = ',')]
     only: Vec<Feature>,
     /// Generate these features too. A pass gets `blocks`, `iterators`, `lazy`, `any` and `names` only if they are named here

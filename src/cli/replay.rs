@@ -8,7 +8,7 @@ use sheen_campaign::StoredFinding;
 use sheen_language::counted;
 
 use super::comparison::Comparison;
-use super::{Outcome, interrupt, terminal};
+use super::{Outcome, Unable, interrupt, terminal};
 
 /// Check the case of a finding again, with the settings that found it
 #[derive(Args)]
@@ -25,6 +25,12 @@ pub struct Replay {
 
 impl Replay {
     pub fn run(self) -> Outcome {
+        if self.finding.join("report.json").exists() {
+            let folder = self.finding.display();
+            return Err(Unable::Because(format!(
+                "`{folder}` is the output of a campaign: name one of its folders, or replay all with `sheen test {folder} --outside`"
+            )));
+        }
         let finding = StoredFinding::open(&self.finding)?;
         let setup = finding.setup();
         // They come from the folder, which may come from anyone.

@@ -75,7 +75,7 @@ pub struct Test {
     /// Print the coverage of the cases, and write it as LCOV and as an HTML page
     #[arg(long)]
     coverage: bool,
-    /// Fail if the cases cover less than this share of all targets
+    /// Fail if the cases cover less than this percentage of the nodes, branches, conditions and other coverage targets
     #[arg(long, value_name = "PERCENT", value_parser = percent)]
     fail_under: Option<f64>,
     /// The folder for the files of --coverage [default: sheen-coverage]
@@ -325,7 +325,10 @@ impl Session<'_> {
         accepts: Accepts,
     ) -> Outcome<()> {
         if let Some((model, Searched { added, coverage, premises })) = model.zip(searched) {
-            let count = counted(added.iter().map(|(_, cases)| cases).sum::<usize>(), "new case");
+            let count = match added.iter().map(|(_, cases)| cases).sum::<usize>() {
+                0 => "the search for coverage adds no case".to_owned(),
+                count => counted(count, "new case"),
+            };
             let nodes = join(added.iter().map(|(node, _)| format!("`{node}`")), ", ");
             let nodes = if nodes.is_empty() { nodes } else { format!("\n  nodes: {nodes}") };
             let coverage = coverage.to_string().trim_end().replace('\n', "\n  ");

@@ -169,3 +169,11 @@ fn each_planted_bug_of_arginit_is_caught_in_a_command() {
         assert!((0..20).any(|seed| is_caught(&fuzz(position, seed))), "{what}");
     }
 }
+
+#[test]
+fn a_pass_that_fails_on_every_program_gets_a_hint_and_so_does_a_replay_of_the_whole_campaign() {
+    let sandbox = Sandbox::new();
+    let report = sandbox.sheen("fuzz --pass false --size small --cases 3 --out found").expect(1);
+    assert!(report.contains("it fails even on an empty node") && !report.contains("changed no program"), "{report}");
+    sandbox.sheen("replay found").complains(2, "`found` is the output of a campaign");
+}

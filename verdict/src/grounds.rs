@@ -97,7 +97,7 @@ pub enum Gap {
     )]
     FewCompared { compared: u64, cases: u64 },
     #[error(
-        "there was no time to explain {cases} of the failures; the next run with this `--out`, or `sheen replay`, goes on"
+        "there was no time to shrink {cases} of the failures; `sheen replay`, or the next run with this `--out`, finishes that"
     )]
     Pending { cases: u64 },
     #[error("the campaign was interrupted")]

@@ -206,10 +206,18 @@ impl FindingSummary {
 
     /// What else there is to say of it, a line for each thing.
     pub fn details(&self) -> Vec<String> {
-        let trigger = self.trigger.iter().filter(|_| !self.examined.is_empty()).map(|it| format!("trigger: {it}"));
+        let trigger = self
+            .trigger
+            .iter()
+            .filter(|it| !it.is_empty() && !self.examined.is_empty())
+            .map(|it| format!("trigger: {it}"));
         let further =
             self.unfinished.then(|| "its shrinking was cut short: `sheen replay --shrink` takes it further".to_owned());
-        trigger.chain(self.blame.iter().cloned()).chain(further).collect()
+        let is_trivial = self.stage == "pass" && self.equations == 0 && self.tick.is_none();
+        let setup = is_trivial.then(|| {
+            "it fails even on an empty node: check the command, and whether it needs `--exchange json` or `--resident`".to_owned()
+        });
+        trigger.chain(self.blame.iter().cloned()).chain(setup).chain(further).collect()
     }
 }
 

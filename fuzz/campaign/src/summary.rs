@@ -76,7 +76,9 @@ impl fmt::Display for CampaignReport {
             writeln!(f, "values were compared in {}", counted(self.compared(), "case"))?;
         }
         match self.changed {
-            Some(0) => writeln!(f, "the pass changed no program")?,
+            // A program that could not be read back may well have been changed.
+            Some(0) if !self.findings.is_empty() => {}
+            Some(0) => writeln!(f, "the pass changed no program, so none of its rewrites was tested")?,
             Some(changed) => {
                 writeln!(f, "the pass changed {}", counted(changed, "program"))?;
                 writeln!(f, "variations on what it changed: {}", counted(self.variations, "more program"))?

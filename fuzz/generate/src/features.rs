@@ -137,7 +137,7 @@ pub enum Feature {
     /// Values that may be `nil` or a fault.
     #[strum(message = "y = pre x")]
     Undefined,
-    /// Names that C or a pass has a use for.
+    /// Names that may clash with those of C or of a pass.
     #[strum(message = "var self, int32_t: int")]
     AwkwardNames,
     /// `assert`.
@@ -146,7 +146,7 @@ pub enum Feature {
     /// Properties and contracts.
     #[strum(message = "check y >= 0")]
     Properties,
-    /// Without `Clocks`: `merge`, each branch of which is sampled on the spot.
+    /// Without `Clocks`: `merge`, with a `when` directly in each branch.
     #[strum(message = "y = merge(c; x when c; 0 when not c)")]
     Merges,
     /// Indices that are not constants.

@@ -218,7 +218,7 @@ impl Run<'_> {
                     update.trace = Some((path.clone(), mark, changes));
                 }
                 _ if inputs.text.is_some() => {
-                    update.summary = "its inputs are for the old interface; its outputs are the same\n".to_owned()
+                    update.summary = "its inputs need the new interface; its outputs are unchanged\n".to_owned()
                 }
                 _ if undefined.len() == columns(case.vars(), case.vars().output_ids()).len() => {
                     return refusal.map_or(Outcome::Passed, Outcome::Unable);

@@ -191,7 +191,7 @@ impl fmt::Display for Mutation {
             writeln!(
                 f,
                 "unnoticed: {spot}: {what}{}",
-                if *fate == Fate::Differs { "; the solver has inputs that show it" } else { "" }
+                if *fate == Fate::Differs { "; `--extend` adds a case that detects it" } else { "" }
             )?;
         }
         let count = |wanted: Fate| self.0.values().filter(|fate| **fate == wanted).count();

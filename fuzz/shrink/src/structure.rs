@@ -94,10 +94,10 @@ pub(super) fn one_output(case: &Case, site: usize) -> Proposals {
     Some(with_outputs(case, &[outer.nth(site)?.0]))
 }
 
-/// If `equation` is a call of `callee`, takes out what receives the output at `position`, and the default of that.
+/// If `equation` calls or iterates `callee`, takes out what receives the output at `position`, and the default of that.
 fn drop_result(equation: &mut Equation, callee: NodeId, position: usize) {
-    if let [Expr { kind: ExprKind::Call(call), .. }] = equation.rhs.as_mut_slice()
-        && call.node == callee
+    if let [expr] = equation.rhs.as_mut_slice()
+        && let Some(call) = expr.as_call_mut().filter(|call| call.node == callee)
     {
         if let Some(activation) = call.activation.as_mut().filter(|it| it.defaults.len() == equation.lhs.len()) {
             activation.defaults.remove(position);

@@ -83,7 +83,8 @@ fn parse_decimal(text: &str) -> Option<BigRational> {
     let (integral, decimals) = mantissa.split_once('.').unwrap_or((mantissa, ""));
     let digits = format!("{}{decimals}", integral.strip_prefix(['-', '+']).unwrap_or(integral));
     let exponent = i64::from(exponent.parse::<i32>().ok()?) - decimals.len() as i64;
-    let too_large = digits.len() + exponent.unsigned_abs() as usize > limits::NUMBER_BITS / 4;
+    // A bit is 0.30103 digits, so any number that a run can give reads back.
+    let too_large = digits.len() + exponent.unsigned_abs() as usize > 1 + limits::NUMBER_BITS * 302 / 1000;
     if too_large || !digits.bytes().all(|byte| byte.is_ascii_digit()) {
         return None;
     }

@@ -62,7 +62,7 @@ impl Refinement {
 impl fmt::Display for Refinement {
     fn fmt(&self, f: &mut fmt::Formatter) -> fmt::Result {
         match self {
-            Refinement::Holds(None) => write!(f, "proved for all inputs: the outputs are the same terms"),
+            Refinement::Holds(None) => write!(f, "proved for all inputs: both compute the same terms"),
             Refinement::Holds(Some(engine)) => write!(f, "proved for all inputs, by {engine}"),
             Refinement::Differs(inputs) => write!(f, "differs within {}", counted(inputs.ticks(), "tick")),
             Refinement::Unknown { searched, doubt, mishaps } => {

@@ -146,7 +146,7 @@ impl Harness {
             evidence.code[0] = code.to_string();
             traces[0] = outputs(History::record(&case.program, &case.inputs).trace);
             for step in self.pipeline.steps() {
-                if !step.applies_to(&case.program) {
+                if !step.stage.applies_to(&case.program) {
                     continue;
                 }
                 evidence.code[0] = code.to_string();

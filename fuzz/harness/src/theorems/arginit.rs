@@ -28,8 +28,11 @@ pub fn arguments_are_defined(before: &Program, after: &Program, inputs: &Trace) 
             let had = &had[x.index()];
             had.is_present() && !has[y.index()].refines(had)
         };
-        if let Some(&(x, _)) = pairs.iter().find(is_lost) {
-            let message = format!("`{}` had a value, and now has another", old.vars()[x].name);
+        if let Some(&(x, y)) = pairs.iter().find(is_lost) {
+            let var = &old.vars()[x];
+            let [was, is] = [&had[x.index()], &has[y.index()]]
+                .map(|it| it.value().map_or("undefined".to_owned(), |value| value.display(&var.ty).to_string()));
+            let message = format!("`{}` was {was} before the pass, and is {is} after it", var.name);
             return Err(Failure::new(NAME, "a value is overwritten", message).at_tick(tick));
         }
     }
