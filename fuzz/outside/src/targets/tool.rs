@@ -75,9 +75,14 @@ impl Tool {
 
     /// Why the tool gives no outputs at all for `case`, if it gives none.
     fn objection(&self, variant: &Variant, case: &Case) -> Result<Option<String>, Error> {
+        let is_respelled = variant.name != USUAL && variant.is_usual == [true; 2] && !self.is_sanitized;
         let trial = self.trial(variant, &case.program, &case.inputs)?;
         let printed = match trial.run(&case.program)? {
             Ok(printed) => printed,
+            // If only the spelling makes it crash, that is a bug of the tool.
+            Err(failure) if failure.theorem == Theorem::NeverCrashes && is_respelled => {
+                return self.objection(&self.variants[0], case);
+            }
             Err(failure) => return Ok(Some(failure.message.trim_end().to_owned())),
         };
         let (expected, _) = Trace::record(&mut Reference::new(&case.program, case.program.main), &case.inputs);
@@ -213,12 +218,10 @@ impl Outsider for Tool {
             pinned.or((oracle.options.explores && !self.is_sanitized).then(|| self.variant_of(oracle.options.seed)));
         for variant in only.map_or(&self.variants[..], std::slice::from_ref) {
             let Err(mut failure) = self.judge(variant, oracle)? else { continue };
-            // If only the spelling differs, a crash is the tool's bug even on a trivial program.
-            let is_bug =
-                failure.theorem == Theorem::NeverCrashes && variant.is_usual == [true; 2] && !self.is_sanitized;
-            let vetted = if is_bug { &self.variants[0] } else { variant };
-            if let Some(why) = self.vetted.excuse(&failure, oracle.source, |trivial| self.objection(vetted, trivial))? {
-                let named = if vetted.name == USUAL { String::new() } else { format!(" as `{}`", vetted.name) };
+            if let Some(why) =
+                self.vetted.excuse(&failure, oracle.source, |trivial| self.objection(variant, trivial))?
+            {
+                let named = if variant.name == USUAL { String::new() } else { format!(" as `{}`", variant.name) };
                 return Err(self
                     .target
                     .unable(format!("it fails even on a trivial program{named}, so check its set-up: {why}")));
