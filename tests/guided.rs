@@ -138,5 +138,5 @@ fn a_corpus_has_each_program_as_its_tool_reads_it() {
     let sandbox = Sandbox::new().file("tool.toml", include_str!("../examples/sheen.toml"));
     sandbox.sheen("fuzz --target tool.toml --size small --guided --cases 3 --corpus kept").expect(0);
     assert!(programs(&sandbox, "kept") > 0 && programs(&sandbox, "kept/tool") == programs(&sandbox, "kept"));
-    sandbox.shell("sheen check kept/tool/case_*.lus").expect(0);
+    sandbox.shell("sheen check --dialect velus kept/tool/case_*.lus").expect(0);
 }

@@ -141,20 +141,31 @@ impl<'p> Survey<'p> {
     fn real_twins(&self) -> Vec<Found<'p>> {
         let is_real = |it: &Expr| matches!(&it.kind, ExprKind::Const(value, ty) if ty.find(&Type::is_real).is_some() && value.is_defined());
         let is_shared = |it: &Expr| match &it.kind {
-            ExprKind::Const(_, ty) => ty.is_aggregate(),
+            _ if it.as_slow_constant().is_some() => {
+                it.any(&|it| matches!(&it.kind, ExprKind::Const(_, ty) if ty.is_aggregate()))
+            }
             ExprKind::Op(op, ty, _) => op.is_comparison() || ty.is_aggregate(),
             kind => it.is_delay() || matches!(kind, ExprKind::Case(..) | ExprKind::Merge(..)),
+        };
+        // A compiler may first put a constant in place of its variable.
+        let named = |node: NodeId, it: &Expr| match it.kind {
+            ExprKind::Var(x) => self.sides.get(&(node, x)).copied().filter(|side| is_real(side)),
+            _ => None,
         };
         let mut first = FxHashMap::default();
         let is_twin = |site: &&Site<'p>| {
             let mut outline = Vec::new();
             site.expr.walk(&mut |it| {
+                let it = named(site.node, it).unwrap_or(it);
                 let constant = it.as_constant().filter(|_| !is_real(it)).and_then(|value| value.to_integer());
                 outline.push((traits::form(it), it.mentioned(), constant));
             });
             *first.entry((site.node, outline)).or_insert(site.expr) != site.expr
         };
-        let candidates = self.sites.iter().filter(|site| is_shared(site.expr) && site.expr.any(&is_real));
+        let candidates = self
+            .sites
+            .iter()
+            .filter(|site| is_shared(site.expr) && site.expr.any(&|it| is_real(it) || named(site.node, it).is_some()));
         candidates.filter(is_twin).map(|site| Found::Expressions(vec![site.expr])).collect()
     }
 
@@ -287,6 +298,7 @@ mod tests {
             Trigger::learn(&case, &mut |_| false).hazards(&case).to_string().contains("differ only in real")
         };
         assert!(twins("0.0 fby 1.0", "0.0 fby 2.0"));
+        assert!(twins("1.0", "(if 0.0 < 0.0 then 1.0 else 1.0) + (if u < 1.0 then 1.0 else 1.0)"));
         assert!(twins("if 0.0 < (a : float64) then 1 else a", "if 2.0 < (a : float64) then a else 1"));
         assert!(!twins("0.0 fby 1.0", "0.0 fby 1.0") && !twins("if c then 0.0 else 1.0", "if r then 0.0 else 2.0"));
     }

@@ -25,8 +25,7 @@ impl Harness {
             }
             return Ok((Cow::Borrowed(&case.program), history));
         }
-        // A case of a campaign gets those whose turn it is. One that is shrunk or replayed gets all.
-        let is_due = |turn: Turn| !self.explores || turn.falls_on(case);
+        let is_due = |turn: Turn| self.is_due(turn, case);
         let (text, program) = match is_due(Turn::FrontEnd) {
             true => theorems::reads_back(&case.program, case.style()).map(|(text, read)| (Some(text), read))?,
             false => (None, with_places(case.program.clone())),
@@ -51,10 +50,19 @@ impl Harness {
         Ok((Cow::Owned(program), history))
     }
 
+    /// A case of a campaign gets a sample of the self-checks. One that is shrunk or replayed gets all.
+    fn is_due(&self, turn: Turn, case: &Case) -> bool {
+        match turn {
+            _ if !self.explores => true,
+            Turn::Rewording => Turn::rewords(case, self.pipeline.end()),
+            _ => turn.falls_on(case),
+        }
+    }
+
     /// The reworded text of a case that is right so far, and its case, if that is due.
     pub(super) fn reworded(&self, case: &Case) -> Holds<Option<(String, Case)>> {
         let is_sought = self.sought.is_none_or(|it| it == Theorem::RewordingChangesNothing);
-        if !(self.rewords && is_sought && (!self.explores || Turn::rewords(case, self.pipeline.end()))) {
+        if !(self.rewords && is_sought && self.is_due(Turn::Rewording, case)) {
             return Ok(None);
         }
         let case = case.with_program(with_places(case.program.clone()));

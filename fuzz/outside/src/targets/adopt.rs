@@ -8,7 +8,7 @@ use sheen_frontend::{Options, load};
 use sheen_generate::Feature;
 use sheen_harness::Error;
 use sheen_language::lustre::{Expr, ExprKind, Node, Program, Style, streams};
-use sheen_language::{FloatType, Fresh, Name, Op, Type, Value, View};
+use sheen_language::{FloatType, Fresh, Name, Type, Value, View};
 use sheen_normalize::{Tally, expand};
 use sheen_semantics::Sample;
 
@@ -89,7 +89,10 @@ fn single(value: &Value) -> Value {
 /// Whether a constant index is out of range, as it may be after a mutation. A tool may refuse that even where it is never reached.
 fn has_wrong_index(program: &Program) -> bool {
     let is_wrong = |node: &Node, expr: &Expr| match &expr.kind {
-        ExprKind::Op(Op::Index | Op::WithIndex, _, operands) if let Some(index) = operands[1].fold(&[]) => {
+        ExprKind::Op(op, _, operands)
+            if (op.reads_element() || op.writes_element())
+                && let Some(index) = operands[1].fold(&[]) =>
+        {
             index.position(streams(program, &node.vars, &operands[0])[0].ty.arity()).is_none()
         }
         _ => false,
