@@ -298,9 +298,14 @@ mod tests {
             Trigger::learn(&case, &mut |_| false).hazards(&case).to_string().contains("differ only in real")
         };
         assert!(twins("0.0 fby 1.0", "0.0 fby 2.0"));
-        assert!(twins("1.0", "(if 0.0 < 0.0 then 1.0 else 1.0) + (if u < 1.0 then 1.0 else 1.0)"));
         assert!(twins("if 0.0 < (a : float64) then 1 else a", "if 2.0 < (a : float64) then a else 1"));
         assert!(!twins("0.0 fby 1.0", "0.0 fby 1.0") && !twins("if c then 0.0 else 1.0", "if r then 0.0 else 2.0"));
+    }
+
+    #[test]
+    fn a_variable_that_is_a_real_constant_makes_a_twin_too() {
+        let case = case("var u: float64; let u = 0.0; y = if (0.0 < 0.0) = (u < 1.0) then 1 else 0; tel;");
+        assert!(Trigger::learn(&case, &mut |_| false).hazards(&case).to_string().contains("differ only in real"));
     }
 
     #[test]
