@@ -138,7 +138,7 @@ static int sheen_read_decimal(const char **text, struct sheen_natural *digits, s
             exponent = exponent > INT32_MAX ? exponent : 10 * exponent + (**text - '0');
         decimal->power += negative ? -exponent : exponent;
     }
-    decimal->vast = written + (decimal->power < 0 ? -decimal->power : decimal->power) > 262144;
+    decimal->vast = written + (decimal->power < 0 ? -decimal->power : decimal->power) > 316670;
     return written > 0;
 }
 
