@@ -165,6 +165,11 @@ impl Pipeline {
         self
     }
 
+    /// Those of its passes that [apply](Stage::applies_to) to `source`.
+    pub fn steps_for(&self, source: &Program) -> impl Iterator<Item = &Step> {
+        self.steps.iter().filter(|step| step.stage.applies_to(source))
+    }
+
     /// Its passes, in order.
     pub fn steps(&self) -> &[Step] {
         &self.steps
@@ -182,7 +187,7 @@ impl Pipeline {
 
     /// The same, where `prefix` begins the names that the C exports.
     pub fn compile_with(&self, source: &Program, prefix: &Prefix) -> Code {
-        let (steps, tally) = (self.steps.iter().filter(|step| step.stage.applies_to(source)), &mut Tally::default());
+        let (steps, tally) = (self.steps_for(source), &mut Tally::default());
         steps.fold(source.into(), |code, step| step.run(&code, prefix.as_str(), tally))
     }
 }

@@ -35,12 +35,7 @@ impl Other {
             )));
         }
         let program = second.program.rooted_at(theirs.main);
-        if code.is_some() {
-            sheen_backend::linked(&program)
-        } else {
-            sheen_backend::runnable(&*source::plain(&program)?)
-        }
-        .map_err(Unable::Because)?;
+        source::comparable(&program, code.is_some())?;
         let code = code.cloned().unwrap_or(Code::Lustre(program));
         stage.map_or(Ok(()), |stage| code::check_language(path, code.language(), stage))?;
         Ok(Other { name: path.display().to_string(), code, stage })

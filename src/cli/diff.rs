@@ -227,12 +227,7 @@ impl Diff {
         if setup.until < Stage::C && target.is_none() && other.is_none() && setup.pass.is_none() {
             premises.extend(super::source::stand_in_for_imported(&mut program, self.inputs.seed));
         }
-        if before.is_some() {
-            sheen_backend::linked(&program)
-        } else {
-            sheen_backend::runnable(&*source::plain(&program)?)
-        }
-        .map_err(Unable::Because)?;
+        source::comparable(&program, before.is_some())?;
         if let Some(target) = target {
             premises.extend(setup.aim(target, loaded, &mut program)?);
         }

@@ -276,3 +276,9 @@ impl Inputs {
         Ok(Box::new(rows))
     }
 }
+
+/// Fails unless `program` can be run in a comparison. If it `is_embedded` code of a later stage, it need only be linked.
+pub fn comparable(program: &Program, is_embedded: bool) -> Outcome<()> {
+    let checked = if is_embedded { sheen_backend::linked(program) } else { sheen_backend::runnable(&*plain(program)?) };
+    checked.map_err(Unable::Because)
+}

@@ -23,8 +23,13 @@ pub trait Outsider: Send + Sync {
         Ok(None)
     }
 
-    /// The extension and the text of the file that it reads for `case`, if it has a syntax of its own.
-    fn spelled(&self, _: &Case) -> Option<(&str, String)> {
+    /// The extension of the files that it reads, if it has a syntax of its own.
+    fn extension(&self) -> Option<&str> {
+        None
+    }
+
+    /// The program of `case` in that syntax.
+    fn spelled(&self, _: &Case) -> Option<String> {
         None
     }
 

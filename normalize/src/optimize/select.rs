@@ -24,9 +24,12 @@ rules! {
     COSTLY = "a conditional stays, for a branch is costly",
 }
 
-/// How many operators may be computed for nothing: in a value of a choice, and in the second operand of `and` or `or`. Inputs often
-/// stay the same for many ticks, and a branch is then free, so these are few.
-const BUDGETS: [usize; 2] = [1, 4];
+/// How many operators a value of a choice may compute for nothing. Inputs often stay the same for many ticks, and a branch is then
+/// free, so these are few.
+const VALUE_BUDGET: usize = 1;
+
+/// The same for the second operand of `and` or `or`.
+const LOGIC_BUDGET: usize = 4;
 
 /// The most equations of a node whose choices become selections. In a larger one, they make long chains that must wait for one another.
 const SMALL_NODE: usize = 100;
@@ -95,7 +98,7 @@ impl Selection<'_> {
         if let Expr::Op(Operator { function, ty: Type::Bool, .. }, operands) = expr
             && let Function::Scalar(op @ (Op::And | Op::Or)) = function
             && self.odds.is_erratic(&operands[0])
-            && is_cheap(&operands[1], self.vars, &mut { BUDGETS[1] })
+            && is_cheap(&operands[1], self.vars, &mut { LOGIC_BUDGET })
             && let (Some(b), Some(a)) = (operands.pop(), operands.pop())
         {
             self.tally.note(LOGIC);
@@ -109,7 +112,7 @@ impl Selection<'_> {
             Control::Expr(expr)
                 if !(ty.is_aggregate() || ty.is_real())
                     && self.is_small
-                    && is_cheap(expr, self.vars, &mut { BUDGETS[0] }) =>
+                    && is_cheap(expr, self.vars, &mut { VALUE_BUDGET }) =>
             {
                 Some(expr.clone())
             }

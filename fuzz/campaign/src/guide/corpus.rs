@@ -66,18 +66,18 @@ impl Corpus {
         self.folder.join(format!("{:016x}.lus", case.seed))
     }
 
-    /// Where `case` is in the syntax of `subject`, and that text. Some tools name a module after its file, which must then begin
-    /// with a letter.
-    fn spelled(&self, case: &Case, subject: &dyn Outsider) -> Option<(PathBuf, String)> {
-        let (extension, text) = subject.spelled(case)?;
-        Some((self.folder.join(format!("tool/case_{:016x}.{extension}", case.seed)), text))
+    /// Where `case` is in the syntax of `subject`. Some tools name a module after its file, which must then begin with a letter.
+    fn tool_path(&self, case: &Case, subject: &dyn Outsider) -> Option<PathBuf> {
+        Some(self.folder.join(format!("tool/case_{:016x}.{}", case.seed, subject.extension()?)))
     }
 
     /// Stores what is not yet there of `case`. The program comes last, so that none is without its inputs.
     pub(super) fn add(&self, case: &Case, subject: &dyn Outsider) -> Result<(), Error> {
         let path = self.path(case);
         let files = [(path.with_extension("csv"), case.inputs_csv()), (path, case.program.to_string())];
-        for (path, text) in self.spelled(case, subject).into_iter().chain(files).filter(|(path, _)| !path.exists()) {
+        let missing = self.tool_path(case, subject).filter(|path| !path.exists());
+        let spelled = missing.and_then(|path| Some((path, subject.spelled(case)?)));
+        for (path, text) in spelled.into_iter().chain(files).filter(|(path, _)| !path.exists()) {
             Output::claim(&path, Kind { is_derived: true, ..Kind::REPLACED })?.write(text)?;
         }
         Ok(())
@@ -95,8 +95,7 @@ impl Corpus {
         let own = redundant.iter().map(|&position| &self.cases[position]).filter(is_own);
         // Another shard may have removed it.
         let is_removed = |(path, case): &&(PathBuf, Case)| {
-            let others =
-                self.spelled(case, subject).map(|(path, _)| path).into_iter().chain([path.with_extension("csv")]);
+            let others = self.tool_path(case, subject).into_iter().chain([path.with_extension("csv")]);
             std::iter::once(path.clone()).chain(others).filter(|path| std::fs::remove_file(path).is_ok()).count() > 0
         };
         Ok(own.filter(is_removed).count())

@@ -80,14 +80,14 @@ impl Run<'_> {
 
     /// The code of the last stage, with nothing checked.
     fn unchecked(&mut self, source: &Program) -> Code {
-        let steps = self.harness.pipeline.steps().iter().filter(|step| step.stage.applies_to(source));
+        let steps = self.harness.pipeline.steps_for(source);
         steps.fold(source.into(), |code, step| step.run(&code, "", &mut self.tally))
     }
 
     /// The same, with the theorems of each stage but C.
     fn compile(&mut self, position: usize, case: &Case, oracle: &mut Oracle) -> Holds<Code> {
         let (mut code, prefix) = (Code::from(oracle.source), format!("p{position}_"));
-        for step in self.harness.pipeline.steps().iter().filter(|step| step.stage.applies_to(oracle.source)) {
+        for step in self.harness.pipeline.steps_for(oracle.source) {
             self.blamed.0 = step.stage;
             let after = step.run(&code, &prefix, &mut self.tally);
             if step.stage == Stage::C {

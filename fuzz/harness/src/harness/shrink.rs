@@ -145,10 +145,7 @@ impl Harness {
             let outputs = |trace| Some(Excerpt::new(vars, vars.output_ids(), trace));
             evidence.code[0] = code.to_string();
             traces[0] = outputs(History::record(&case.program, &case.inputs).trace);
-            for step in self.pipeline.steps() {
-                if !step.stage.applies_to(&case.program) {
-                    continue;
-                }
+            for step in self.pipeline.steps_for(&case.program) {
                 evidence.code[0] = code.to_string();
                 code = step.run(&code, "", &mut Tally::default());
             }

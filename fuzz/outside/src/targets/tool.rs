@@ -251,9 +251,12 @@ impl Outsider for Tool {
         Ok(text.map(|text| files.volatile.iter().fold(text, |text, it| it.0.replace_all(&text, "").into_owned())))
     }
 
-    fn spelled(&self, case: &Case) -> Option<(&str, String)> {
-        let extension = self.target.program_file().rsplit_once('.').map_or("txt", |(_, extension)| extension);
-        Some((extension, self.target.spelled(&case.program, &self.variant_of(case.seed).name).ok()?))
+    fn extension(&self) -> Option<&str> {
+        Some(self.target.program_file().rsplit_once('.').map_or("txt", |(_, extension)| extension))
+    }
+
+    fn spelled(&self, case: &Case) -> Option<String> {
+        self.target.spelled(&case.program, &self.variant_of(case.seed).name).ok()
     }
 
     fn batch_size(&self) -> usize {
